@@ -1,10 +1,12 @@
 // Sets a large database, with a long audit log, against one of a tenth of its size with none.
+import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asClient } from '../support/api.js';
 import { createDatabase, ENGINE } from '../support/database.js';
 import { factories } from '../support/factories.js';
+import { fhirOf, referenceOf } from '../support/fhir.js';
 import { serve, UNLIMITED } from '../support/process.js';
 import { seedLog } from './audit-seed.js';
 import { byTurns } from './load.js';
@@ -53,7 +55,20 @@ async function prepared(database, resources, events) {
     url: server.url,
     request: (n) => ({ token: system.token, ...request(row(n), n, nurse.token) }),
   });
-  return { server, side };
+  return { server, side, erase: () => erasure(system, residents.at(-1)) };
+}
+
+/** How long it takes to erase a resident who has a scan, which another's record might link to as well. */
+async function erasure(api, resident) {
+  const fhir = fhirOf(api);
+  const scan = await fhir.create({ resourceType: 'Binary', contentType: 'application/pdf' });
+  await fhir.create({
+    ...{ resourceType: 'DocumentReference', status: 'current', subject: { reference: `Patient/${resident}` } },
+    content: [{ attachment: { url: referenceOf(scan) } }],
+  });
+  const began = performance.now();
+  await api.must('POST', `/v2/resident/${resident}/erase`, { reason: 'Benchmark' });
+  return Math.round(performance.now() - began);
 }
 
 async function bytesOf(database, prefix, counted) {
@@ -92,6 +107,9 @@ export async function measure({ resources, events, seconds, only }) {
       await bytesOf(databases[1], 'audit', 'audit_event'),
     ];
     console.log(`\n${resources} resources of ${perResource} bytes, and ${events} audit events of ${perEvent} bytes\n`);
+    // Otherwise the first workload would share the disk with gigabytes that seeding left unwritten.
+    if (ENGINE === 'postgres') await databases[1].query('CHECKPOINT');
+    execFileSync('sync');
     const before = await scansOf(databases[1]);
 
     const misses = [];
@@ -112,6 +130,10 @@ export async function measure({ resources, events, seconds, only }) {
       if (large.p99 >= MOST_P99) misses.push(`${name}, p99`);
       if (large.longest >= MOST_MILLISECONDS) misses.push(`${name}, longest`);
     }
+
+    const erasing = await sites[1].erase();
+    console.log(`\nErasing a resident took ${erasing} ms.`);
+    if (erasing >= MOST_MILLISECONDS) misses.push('erasing a resident');
 
     for (const [table, scans] of await scansOf(databases[1]))
       if (LARGE_TABLES.test(table) && scans > (before.get(table) ?? 0)) misses.push(`a plan reads all of ${table}`);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { linkSitesOf, localReference } from '#fhir';
 import { chunks, Conflict } from '#platform';
-import type { PastVersion, StoredResource, Version } from '../store/record.entity.js';
+import type { PastVersion, Version } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
 import { isLive, residentsOf, resourceOf, typeOf } from '../store/versions.js';
@@ -101,17 +101,20 @@ export class PersonalRecord {
 
   /** The files that name no resident themselves, and that nothing which stays uses too, as it would a blank form. */
   private async unshared(references: string[], going: ReadonlyMap<number, string>): Promise<Held[]> {
-    const used = new Set(
-      (await this.personal.mentioning(references))
-        .filter((row) => !going.has(row.resource_key))
-        .flatMap((row) => this.binariesIn(row)),
-    );
     const found: Held[] = [];
-    for (const reference of references.filter((one) => !used.has(one))) {
-      const row: StoredResource | null = await this.record.find(reference);
-      if (row?.residents === '') found.push({ resource_key: row.resource_key, reference });
+    for (const reference of references) {
+      const row = await this.record.find(reference);
+      if (row?.residents === '' && !(await this.isUsed(reference, going)))
+        found.push({ resource_key: row.resource_key, reference });
     }
     return found;
+  }
+
+  private async isUsed(file: string, going: ReadonlyMap<number, string>): Promise<boolean> {
+    const staying = (await this.personal.keysMentioning(file)).filter((key) => !going.has(key));
+    for (const part of chunks(staying, BATCH))
+      if ((await this.record.findByKeys(part)).some((row) => this.binariesIn(row).includes(file))) return true;
+    return false;
   }
 
   /** Those of this server. */

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
 import { chunks, Database } from '#platform';
-import { REFERENCES, RESIDENTS } from '../store/encoding.js';
+import { FILES, REFERENCES, RESIDENTS } from '../store/encoding.js';
 import { FormerResident, PastVersion, StoredResource } from '../store/record.entity.js';
 
 export type Referrer = Pick<StoredResource, 'resource_key' | 'reference'>;
@@ -43,17 +43,13 @@ export class PersonalRepository {
     return found.flat().map((row) => ({ ...row, resource_key: Number(row.resource_key) }));
   }
 
-  /** Attachments' URLs are not indexed, so this reads the whole table. */
-  async mentioning(references: string[]): Promise<StoredResource[]> {
-    const found: StoredResource[][] = [];
-    for (const part of chunks(references, 100)) {
-      const tests = part.map((_, index) => `content LIKE :${index}`).join(' OR ');
-      const parameters = part.map((reference) => `%${reference}%`);
-      found.push(
-        await this.database.select({ sql: `SELECT * FROM fhir_resource WHERE ${tests}`, parameters }, StoredResource),
-      );
-    }
-    return found.flat();
+  /** Of the resources that name a Binary of that id, on this server or another. */
+  async keysMentioning(file: string): Promise<number[]> {
+    const rows = await this.database.select<{ resource_key: string }>({
+      sql: `SELECT resource_key FROM fhir_term WHERE slot = ${FILES} AND term = :file`,
+      parameters: { file },
+    });
+    return rows.map(({ resource_key }) => Number(resource_key));
   }
 
   async removeResources(keys: number[]): Promise<void> {

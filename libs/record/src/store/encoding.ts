@@ -10,9 +10,11 @@ import { FOLDED_LENGTH, sha256 } from '#platform';
 //   string      of the path     the folded text         a hash of the exact text
 //   reference   REFERENCES      Type/id, or the URL     the path's slot, or 0 if no parameter reads it
 //   resident    RESIDENTS       the resident's id       0
+//   file        FILES           Binary/id               0
 
 export const REFERENCES = 1;
 export const RESIDENTS = 2;
+export const FILES = 3;
 
 /** What is indexed of an element. `tail` is the rest of a long string, for `:contains`. */
 export type Aspect = 'token' | 'string' | 'tail' | 'label' | 'link' | 'logical' | 'uri' | 'date' | 'amount';

@@ -15,7 +15,17 @@ import {
   type TypedValue,
 } from '#fhir';
 import { fold, FOLDED_LENGTH, foldedKey } from '#platform';
-import { clampedTime, exactTerm, hashOf, orderOf, qualifierOf, REFERENCES, RESIDENTS, slotOf } from './encoding.js';
+import {
+  clampedTime,
+  exactTerm,
+  FILES,
+  hashOf,
+  orderOf,
+  qualifierOf,
+  REFERENCES,
+  RESIDENTS,
+  slotOf,
+} from './encoding.js';
 import type { Range, Term } from './record.entity.js';
 
 /** Pieces of a long string overlap by this much, so any text up to this long lies whole in one of them. */
@@ -26,6 +36,7 @@ const MOST_INDEXED_CHARACTERS = 10_000;
 const UNINDEXED = ['_id', '_lastUpdated'];
 
 const FEW_TERMS = 50;
+const FILE_LINK = /(?<=["/])Binary\/[A-Za-z0-9.-]{1,64}(?=["/])/g;
 const keyOf = ({ slot, qualifier, term }: Term): string => `${slot} ${qualifier} ${term}`;
 
 type Plan = [ParameterKind, Path][];
@@ -67,6 +78,12 @@ export class IndexRows {
     }
     for (const reference of references) if (!this.linked.has(reference)) this.term(REFERENCES, reference, 0);
     for (const resident of residents) this.term(RESIDENTS, resident, 0);
+    return this;
+  }
+
+  /** The Binaries that it may link to, under any base. An erasure finds by these whether others use a file too. */
+  addFiles(content: string): this {
+    if (content.includes('Binary/')) for (const file of content.match(FILE_LINK) ?? []) this.term(FILES, file, 0);
     return this;
   }
 

@@ -87,6 +87,8 @@ export class Versioning {
     references = this.referencesOf(linkSitesOf(resource)),
   ): IndexRows {
     const rows = new IndexRows(row.resource_key, { base: this.base, zone: this.settings.timeZone });
-    return rows.add(resource, this.catalogue.parameters.of(row.type), references.keys(), residentsOf(row));
+    return rows
+      .add(resource, this.catalogue.parameters.of(row.type), references.keys(), residentsOf(row))
+      .addFiles(row.content);
   }
 }
