@@ -1,16 +1,16 @@
 import type { AuditEventDto } from '#audit';
 import { isResourceType, type Resource } from '#fhir';
+import { AUDIT_ACTIONS } from '#platform';
 
 const TERMINOLOGY = 'http://terminology.hl7.org/CodeSystem';
 const OWN = 'urn:rai-api';
 
-/** The log's actions under each of FHIR's. */
+const CRUD = { C: ['create'], R: ['read'], U: ['update', 'complete'], D: ['delete', 'erase'] };
+
+/** The log's actions under each of FHIR's. Whatever is none of the other four is an execution. */
 export const ACTIONS: Record<string, string[]> = {
-  C: ['create'],
-  R: ['read'],
-  U: ['update', 'complete'],
-  D: ['delete', 'erase'],
-  E: ['search', 'export', 'validate', 'batch', 'authorize', 'token', 'revoke', 'introspect', 'unknown'],
+  ...CRUD,
+  E: [...AUDIT_ACTIONS, 'unknown'].filter((action) => !Object.values(CRUD).flat().includes(action)),
 };
 
 /** The log's outcomes under each of FHIR's. */
