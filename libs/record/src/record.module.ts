@@ -36,10 +36,12 @@ import { ReindexRepository } from './store/reindex.repository.js';
 import { Reindexer } from './store/reindexer.js';
 import { Versioning } from './store/versioning.js';
 import { Attribution } from './write/attribution.js';
+import { ChangeWriter } from './write/change-writer.js';
 import { ReferenceChecks } from './write/reference-checks.js';
 import { ReferenceTargets } from './write/reference-targets.js';
 import { Targets } from './write/targets.js';
 import { Twins } from './write/twins.js';
+import { WriteBarrier } from './write/write-barrier.js';
 import { WriteRules } from './write/write-rules.js';
 import { WriteService } from './write/write.service.js';
 
@@ -57,9 +59,10 @@ import { WriteService } from './write/write.service.js';
     ReindexRepository,
     Twins,
     Versioning,
+    WriteBarrier,
     WriteRules,
   ],
-  exports: [Catalogue, PersonalRecord, Reassignment, RecordRepository, Twins, Versioning, WriteRules],
+  exports: [Catalogue, PersonalRecord, Reassignment, RecordRepository, Twins, Versioning, WriteBarrier, WriteRules],
 })
 export class RecordModule {}
 
@@ -80,6 +83,7 @@ export class SearchModule {}
     AuditEvents,
     BundleService,
     Capabilities,
+    ChangeWriter,
     CompartmentRepository,
     Everything,
     HistoryRepository,

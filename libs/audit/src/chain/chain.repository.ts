@@ -15,11 +15,15 @@ export const PERIOD_LENGTH = 8;
 export class ChainRepository {
   constructor(private readonly database: Database) {}
 
-  async append(events: AuditEvent[], group: PendingGroup): Promise<void> {
+  async append(events: AuditEvent[]): Promise<void> {
     const residents = events.flatMap(({ id, resident_ids }) =>
       splitWords(resident_ids).map((resident_id) => ({ event_id: id, resident_id })),
     );
-    await this.database.insertAll([AuditEvent, events], [AuditResident, residents], [PendingGroup, [group]]);
+    await this.database.insertAll([AuditEvent, events], [AuditResident, residents]);
+  }
+
+  addPending(group: PendingGroup): Promise<void> {
+    return this.database.insert(PendingGroup, [group]);
   }
 
   pendingAfter(id: string, take: number): Promise<PendingGroup[]> {

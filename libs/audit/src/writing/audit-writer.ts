@@ -31,7 +31,9 @@ export class AuditWriter implements OnApplicationShutdown {
 
   /** Adds the event to the current transaction, so that it commits with the change or not at all. */
   withChange(facts: EventFacts): Promise<void> {
-    return this.append([facts]);
+    const event = this.signed(facts);
+    this.database.atCommit(this.queueForSeal, [event.id]);
+    return this.chain.append([event]);
   }
 
   /** Resolves once the event is durable. Events that wait together share one commit. */
@@ -52,7 +54,11 @@ export class AuditWriter implements OnApplicationShutdown {
       await nextTurn();
       const group = this.queue.splice(0, MOST_IN_A_GROUP);
       try {
-        await this.database.transaction(() => this.append(group.map(({ facts }) => facts)));
+        const events = group.map(({ facts }) => this.signed(facts));
+        await this.database.transaction(async () => {
+          await this.chain.append(events);
+          await this.queueForSeal(events.map(({ id }) => id));
+        });
         for (const { resolve } of group) resolve();
       } catch (error) {
         for (const { reject } of group) reject(error);
@@ -61,13 +67,15 @@ export class AuditWriter implements OnApplicationShutdown {
     this.draining = undefined;
   }
 
-  private async append(group: EventFacts[]): Promise<void> {
-    const events = group.map((facts) => {
-      const id = newId();
-      const event = { id, occurred_at: timeOfId(id), ...facts };
-      return { ...event, ...this.keys.sign(eventContent(event)) };
-    });
-    const pending = { id: newId(), event_ids: joinWords(events.map(({ id }) => id)) };
-    await this.chain.append(events, { ...pending, ...this.keys.sign(pendingContent(pending)) });
+  private signed(facts: EventFacts): AuditEvent {
+    const id = newId();
+    const event = { id, occurred_at: timeOfId(id), ...facts };
+    return { ...event, ...this.keys.sign(eventContent(event)) };
   }
+
+  /** One row for all the events of a commit. */
+  private readonly queueForSeal = (eventIds: string[]): Promise<void> => {
+    const pending = { id: newId(), event_ids: joinWords(eventIds) };
+    return this.chain.addPending({ ...pending, ...this.keys.sign(pendingContent(pending)) });
+  };
 }

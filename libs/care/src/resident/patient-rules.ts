@@ -23,6 +23,7 @@ export class PatientRules {
     twins.register('Patient', {
       route: (id) => `/v2/resident/${id}`,
       lockName: (id) => residentLock(canonicalId(id)),
+      createsUnlocked: true,
       apply: (id, patient, isNew) => this.apply(id, patient, isNew).catch(asElementFault),
     });
   }

@@ -57,6 +57,15 @@ describe('a transaction', () => {
     expect([database.faultKind(error), await notes()]).toEqual(['duplicate', []]);
   });
 
+  it('does its last work once for all that share its commit, and alone if that fails', async () => {
+    const finish = (items) => (items.includes('bad') ? Promise.reject(new Error('no')) : add(items.join(' and ')));
+    const commit = (item) => database.transaction(async () => database.atCommit(finish, [item]));
+    await Promise.all(['a', 'b'].map(commit));
+    const ends = await Promise.allSettled(['c', 'bad', 'd'].map(commit));
+    expect(ends.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled']);
+    expect(await notes()).toEqual(['a and b', 'c', 'd']);
+  });
+
   it('refuses a query that outlives it', async () => {
     let straggler;
     await database.transaction(async () => void (straggler = sleep(5).then(() => add('late'))));

@@ -40,11 +40,12 @@ export class Database {
       this.dialect,
       dataSource.driver,
       (query) => this.alone((_, runner) => query(runner)),
-      ({ insertions, checks }) =>
+      ({ insertions, lastWork }) =>
         this.attempt(async () => {
-          await checks.run();
-          await this.requireTransaction().runner();
-          await this.requireTransaction().insert(insertions);
+          const transaction = this.requireTransaction();
+          await lastWork.run();
+          await transaction.insert(insertions);
+          await transaction.runner();
         }),
       (error) => this.faultKind(error) === 'outage',
     );
@@ -210,17 +211,13 @@ export class Database {
     await this.alone(async (_, runner) => this.dialect.dropOldCopies?.(runner));
   }
 
-  /** Gathers items for `finish`, which gets them all in one call as the last work of the transaction. */
+  /**
+   * Gathers items for `finish`, which gets them all in one call as the last work of the transaction. If that shares its
+   * commit, `finish` gets the others' items too and runs ahead of their inserts, so it must look at neither the call nor
+   * those rows. It may check what was read `apart`, and throw `Overtaken` if that no longer holds.
+   */
   atCommit<T>(finish: LastWork<T>, items: T[]): void {
     this.requireTransaction().lastWork.add(finish, items);
-  }
-
-  /**
-   * Lets a transaction that only inserts rely on what it read `apart`, and still share its commit. `check` runs just
-   * before the inserts commit, with the items of all that share it, and throws `Overtaken` if one no longer holds.
-   */
-  checkAtCommit<T>(check: LastWork<T>, items: T[]): void {
-    this.requireTransaction().checks.add(check, items);
   }
 
   /** Whether the transaction has done nothing yet. A second attempt never says so, and thus cannot be overtaken again. */

@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import { Gathering } from './gathering.js';
 
 async function gather(items) {
@@ -20,4 +21,31 @@ it.each([
   ['splits a long list', Array(150).fill(1), Array(150).fill(2), [100, 50]],
 ])('%s', async (_, items, results, groups) => {
   expect(await gather(items)).toEqual({ results, groups });
+});
+
+describe('while a group is under way', () => {
+  let gathering, groups, finish;
+  beforeEach(async () => {
+    jest.useFakeTimers();
+    groups = [];
+    const work = (items) => new Promise((resolve) => (groups.push(items), (finish = () => resolve(items))));
+    gathering = new Gathering(work, () => false);
+    for (const item of [1, 2, 3]) {
+      void gathering.add(item);
+      await jest.advanceTimersByTimeAsync(1);
+    }
+  });
+  afterEach(() => jest.useRealTimers());
+
+  it('gathers what comes for the next', async () => {
+    expect(groups).toEqual([[1]]);
+    finish();
+    await jest.advanceTimersByTimeAsync(1);
+    expect(groups).toEqual([[1], [2, 3]]);
+  });
+
+  it('starts the next all the same if that one is stuck', async () => {
+    await jest.advanceTimersByTimeAsync(20);
+    expect(groups).toEqual([[1], [2, 3]]);
+  });
 });

@@ -1,4 +1,6 @@
 const MOST_IN_A_GROUP = 100;
+/** A group that is stuck, as on a lock, holds up the next for no longer than this. */
+const PATIENCE_MILLISECONDS = 20;
 
 interface Waiting<Item, Result> {
   item: Item;
@@ -6,9 +8,14 @@ interface Waiting<Item, Result> {
   reject: (error: unknown) => void;
 }
 
-/** Does in one go the work that is asked for in one turn of the event loop. It starts after the last is asked for. */
+/**
+ * Does in one go the work that is asked for in one turn of the event loop, or while the group before it is under way.
+ * Groups thus grow with the load. Each starts after the last of its items is asked for.
+ */
 export class Gathering<Item, Result> {
   private readonly waiting: Waiting<Item, Result>[] = [];
+  private underWay = 0;
+  private patience: NodeJS.Timeout | undefined;
 
   /**
    * @param work Does all of it or none, and gives results in the order of the items.
@@ -21,12 +28,21 @@ export class Gathering<Item, Result> {
 
   add(item: Item): Promise<Result | undefined> {
     return new Promise((resolve, reject) => {
-      if (this.waiting.push({ item, resolve, reject }) === 1) setImmediate(() => this.flush());
+      if (this.waiting.push({ item, resolve, reject }) > 1) return;
+      if (this.underWay === 0) setImmediate(this.flush);
+      else this.patience = setTimeout(this.flush, PATIENCE_MILLISECONDS);
     });
   }
 
-  private flush(): void {
-    while (this.waiting.length > 0) void this.settle(this.waiting.splice(0, MOST_IN_A_GROUP));
+  private readonly flush = (): void => {
+    clearTimeout(this.patience);
+    while (this.waiting.length > 0) void this.start(this.waiting.splice(0, MOST_IN_A_GROUP));
+  };
+
+  private async start(group: Waiting<Item, Result>[]): Promise<void> {
+    this.underWay++;
+    await this.settle(group);
+    if (--this.underWay === 0 && this.waiting.length > 0) setImmediate(this.flush);
   }
 
   private async settle(group: Waiting<Item, Result>[]): Promise<void> {

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 
 const STRIPES = 512;
 
@@ -9,7 +9,7 @@ const STRIPES = 512;
 export function stripesOf(names: readonly string[]): string[] {
   const stripes = names.map((name) => {
     const kind = name.slice(0, name.indexOf(':') + 1);
-    return kind ? kind + String(createHash('sha256').update(name).digest().readUInt16BE() % STRIPES) : name;
+    return kind ? kind + String(hash('sha256', name, 'buffer').readUInt16BE() % STRIPES) : name;
   });
   return [...new Set(stripes)].sort();
 }

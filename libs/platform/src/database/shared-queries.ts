@@ -11,7 +11,7 @@ type Alone = <T>(query: (runner: QueryRunner) => Promise<T>) => Promise<T>;
 /** What a transaction leaves to do if it has made no query. */
 export interface Commit {
   insertions: Insertion[];
-  checks: Deferred;
+  lastWork: Deferred;
 }
 
 /** Work that needs no connection of its own. Calls that are ready together share a round trip, and a commit. */
@@ -67,10 +67,10 @@ export class SharedQueries {
   private async insert(commits: Commit[]): Promise<never[]> {
     const { dialect } = this;
     const insertions = commits.flatMap((commit) => commit.insertions);
-    const checks = Deferred.joined(commits.map((commit) => commit.checks));
-    if (checks.isEmpty && dialect.insertAlone)
+    const lastWork = Deferred.joined(commits.map((commit) => commit.lastWork));
+    if (lastWork.isEmpty && dialect.insertAlone)
       await this.alone(async (runner) => dialect.insertAlone?.(runner, insertions));
-    else await this.transaction({ insertions, checks });
+    else await this.transaction({ insertions, lastWork });
     return [];
   }
 }

@@ -17,7 +17,6 @@ export interface Connection {
 export class Transaction {
   readonly afterCommit: (() => void)[] = [];
   readonly lastWork = new Deferred();
-  readonly checks = new Deferred();
   hasEnded = false;
   private connection: Promise<Connection> | undefined;
   private waiting: Insertion[] = [];
@@ -37,9 +36,8 @@ export class Transaction {
   async perform<T>(work: () => Promise<T>): Promise<T> {
     try {
       const result = await work();
-      await this.lastWork.run();
-      // Otherwise they are made in the commit that it shares.
-      if (this.connection) await this.checks.run();
+      // Otherwise it is done in the commit that this shares.
+      if (this.connection) await this.lastWork.run();
       return result;
     } finally {
       this.hasEnded = true;
@@ -66,8 +64,9 @@ export class Transaction {
   }
 
   async commit(): Promise<void> {
+    const { waiting: insertions, lastWork } = this;
     if (this.connection) await this.dialect.commit(await this.runner());
-    else if (this.waiting.length > 0) await this.shared.commit({ insertions: this.waiting, checks: this.checks });
+    else if (insertions.length > 0 || !lastWork.isEmpty) await this.shared.commit({ insertions, lastWork });
   }
 
   /** Gives the first error, as that explains the rest. The server may have rolled back already. */

@@ -22,7 +22,7 @@ export interface RecordEvent {
   key: number;
 }
 
-/** What one transaction has to tell. */
+/** What one commit has to tell. */
 @Entity('outbox')
 export class OutboxEntry {
   @TextColumn({ primary: true }) id!: string;

@@ -1,14 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Database, Gathering, Overtaken } from '#platform';
 import { RecordRepository } from '../store/record.repository.js';
+import { UNLOCKED_MILLISECONDS } from './write-barrier.js';
 import type { WriteRequest } from './write-request.js';
 import { WriteRules } from './write-rules.js';
 
 /** Gives those of the references that name a live resource, each with its `residents`. That holds until the commit. */
 export type Existing = (references: string[]) => Promise<Map<string, string>>;
-
-/** How long after a write got its time it may still lack the lock on references. An export waits this out. */
-export const UNLOCKED_MILLISECONDS = 1000;
 
 /** What a write has read without the lock. */
 interface Premises {
@@ -34,22 +32,23 @@ export class ReferenceTargets {
   ) {}
 
   /** Call it before taking any other lock. */
-  async guard(requests: WriteRequest[], mayRefer: boolean): Promise<Existing> {
+  async guard(requests: WriteRequest[]): Promise<Existing> {
     if (requests.some(({ method }) => method === 'DELETE')) await this.rules.lockReferences('exclusive');
-    else if (mayRefer && this.onlyInserts(requests)) return this.presuming();
-    else if (mayRefer) await this.rules.lockReferences('shared');
+    else if (this.takesNoOtherLock(requests)) return this.presuming();
+    else await this.rules.lockReferences('shared');
     return (references) => this.record.existing(references);
   }
 
-  /** Such a write takes no other lock, so this one can wait for a commit that many share. */
-  private onlyInserts([request, another]: WriteRequest[]): boolean {
+  /** This one can then wait for a commit that many share. */
+  private takesNoOtherLock([request, another]: WriteRequest[]): boolean {
     if (another || request?.method !== 'POST' || request.condition || !this.database.mayShareCommit) return false;
-    return !this.rules.actsOn(request.type);
+    const carrier = this.rules.carrierOf(request.type);
+    return !carrier || carrier.createsUnlocked === true;
   }
 
   private presuming(): Existing {
     const premises: Premises = { since: Date.now(), residents: new Map() };
-    this.database.checkAtCommit(this.confirm, [premises]);
+    this.database.atCommit(this.confirm, [premises]);
     return async (references) => {
       // On SQLite, a transaction that has begun holds the only connection.
       const sharesQuery = references.length > 0 && this.database.mayShareCommit;

@@ -6,6 +6,7 @@ import { RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
 import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
 import { changedElements } from './change.js';
+import { WriteBarrier } from './write-barrier.js';
 import { type TypeRules, type Watcher, WriteRules } from './write-rules.js';
 
 export type Twin = Resource & { id: string };
@@ -19,6 +20,7 @@ export class Twins {
     private readonly record: RecordRepository,
     private readonly versioning: Versioning,
     private readonly rules: WriteRules,
+    private readonly barrier: WriteBarrier,
   ) {}
 
   register(type: string, rules: TypeRules): void {
@@ -62,6 +64,7 @@ export class Twins {
     if (!isLive(previous)) throw new Error(`A ${type} has lost its twin.`);
     const resource = change(resourceOf(previous));
     const method = resource ? 'PUT' : 'DELETE';
+    await this.barrier.holdForTwins();
     await this.record.write([
       this.versioning.next({ reference, method, previous, resource, isReadOnly: this.isReadOnly(reference) }),
     ]);
@@ -94,13 +97,14 @@ export class Twins {
     return new Set([...(await this.record.referenced(ids.map((id) => `${type}/${id}`)))].map(idOf));
   }
 
-  private write(changes: { resource: Twin; previous: StoredResource | undefined }[]): Promise<void> {
+  private async write(changes: { resource: Twin; previous: StoredResource | undefined }[]): Promise<void> {
+    await this.barrier.holdForTwins();
     const versions = changes.map(({ resource, previous }) => {
       const reference = referenceOf(resource);
       const isReadOnly = this.isReadOnly(reference);
       return this.versioning.next({ reference, method: previous ? 'PUT' : 'POST', previous, resource, isReadOnly });
     });
-    return this.record.write(versions);
+    await this.record.write(versions);
   }
 
   private isReadOnly(reference: string): boolean {

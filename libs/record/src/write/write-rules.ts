@@ -19,11 +19,13 @@ export interface TypeRules {
    * as that row's read-only twin. Like `apply`, it must refuse before it writes.
    */
   adopt?(id: string, resource: Resource, hasNewId: boolean): Promise<boolean>;
+  /** `apply` takes no lock for a new id, so a create may share its commit. */
+  createsUnlocked?: true;
   /** What `adopt` would lock, so that a Bundle can take all its locks in one order. */
   lockedToAdopt?(resource: Resource): string | undefined;
 }
 
-/** Hears of a new version in the transaction that writes it, unless that is a bulk load of history. */
+/** Hears of a new version in the transaction that writes it, unless that is a bulk load of history. It takes no lock. */
 export type Watcher = (reference: string, resource: Resource, previous: Resource | undefined) => Promise<void>;
 
 @Injectable()
@@ -41,13 +43,13 @@ export class WriteRules {
     return this.byType.get(type);
   }
 
-  /** Whether a module does work of its own when one is written. */
-  actsOn(type: string): boolean {
-    const rules = this.of(type) ?? {};
-    return 'apply' in rules || 'adopt' in rules || this.watchers.some(({ types }) => types.includes(type));
+  /** The type's rules, if a FHIR write changes a module's own rows too. */
+  carrierOf(type: string): TypeRules | undefined {
+    const rules = this.of(type);
+    return rules && ('apply' in rules || 'adopt' in rules) ? rules : undefined;
   }
 
-  /** Writes that add references share this, and a delete has it alone, so neither misses the other. It comes first. */
+  /** FHIR writes share this, and a delete has it alone, so neither misses the other. It comes first. */
   lockReferences(mode: 'shared' | 'exclusive'): Promise<void> {
     return this.database.lock('references', mode);
   }

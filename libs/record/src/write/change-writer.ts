@@ -1,0 +1,153 @@
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { stringifyFhirJson } from '#fhir';
+import { caller, canonicalId, chunks, currentCall, Forbidden, smartNeed, trail } from '#platform';
+import { atEntry, inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
+import { Rights } from '../rights.js';
+import { type NewVersion, RecordRepository } from '../store/record.repository.js';
+import { Versioning } from '../store/versioning.js';
+import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
+import { type Attributed, Attribution } from './attribution.js';
+import { type Change, changedElements } from './change.js';
+import { conditionIn } from './placeholders.js';
+import { type Prospect, ReferenceChecks } from './reference-checks.js';
+import type { Existing } from './reference-targets.js';
+import { PERMISSIONS, type WriteRequest, type WriteResult } from './write-request.js';
+import { type TypeRules, WriteRules } from './write-rules.js';
+
+/** A large transaction lets other requests in after this many entries. */
+export const SLICE = 500;
+/** A database server stores these while the next are prepared. */
+const SENT_TOGETHER = 50;
+/** How long a chain of conditional references to the transaction's own entries may be. */
+const MOST_ROUNDS = 10;
+
+export type Results = Map<WriteRequest, WriteResult>;
+
+/** The second half of a write: checks what the changes refer to and whom they are about, and stores them. */
+@Injectable()
+export class ChangeWriter {
+  constructor(
+    private readonly record: RecordRepository,
+    private readonly references: ReferenceChecks,
+    private readonly attribution: Attribution,
+    private readonly versioning: Versioning,
+    private readonly rules: WriteRules,
+    private readonly rights: Rights,
+  ) {}
+
+  /** A conditional reference may name what another entry creates, so entries that wait for one go in a later round. */
+  async applyAll(changes: Change[], existing: Existing, results: Results): Promise<void> {
+    const those = (holds: (change: Change) => unknown): Set<string> =>
+      new Set(changes.filter(holds).map(({ reference }) => reference));
+    const prospect = {
+      written: those(({ resource }) => resource),
+      created: those(({ previous }) => !previous),
+      deleted: those(({ resource }) => !resource),
+      existing,
+    };
+    const byReference = new Map(changes.map((change) => [change.reference, change]));
+    for (let waiting = changes, round = 1; waiting.length > 0; round++) {
+      const known = new Map<string, string | undefined>();
+      const unresolved = new Map<Change, Refusal>();
+      for (const change of waiting.filter(({ sites }) => sites.some(conditionIn))) {
+        const refusal = await inEntry(change.request.entry, () =>
+          this.references.resolveConditional(change, prospect, known),
+        );
+        if (refusal) unresolved.set(change, refusal);
+      }
+      const [stuck] = unresolved;
+      if (stuck && (unresolved.size === waiting.length || round === MOST_ROUNDS))
+        throw atEntry(stuck[0].request.entry, stuck[1]);
+      const ready = waiting.filter((change) => !unresolved.has(change));
+      for (const [index, slice] of chunks(ready, SLICE).entries()) {
+        if (index > 0) await yieldToRequests();
+        await this.apply(await this.attribution.of(slice, byReference, existing), prospect, results);
+      }
+      waiting = [...unresolved.keys()];
+    }
+  }
+
+  private async apply(changes: Attributed[], prospect: Prospect, results: Results): Promise<void> {
+    for (const change of changes) inEntryNow(change.request.entry, () => this.requireConfined(change));
+    await this.requireReach(
+      changes.filter(({ request }) => request.type !== 'Patient'),
+      prospect,
+    );
+    await this.references.requireTargets(changes, prospect);
+    const versions: NewVersion[] = [];
+    for (const change of changes) {
+      const { request, reference, previous, resource, references, residents, warnings } = change;
+      const changed = changedElements(change);
+      if (resource && isLive(previous) && changed.length === 0) {
+        results.set(request, { status: 200, row: previous, warnings, isIdle: true });
+        continue;
+      }
+      if (!resource) await inEntry(request.entry, () => this.references.requireUnreferenced(change, prospect));
+      const carrier = this.rules.carrierOf(request.type);
+      const isReadOnly = carrier && (await inEntry(request.entry, () => carryOver(change, carrier)));
+      const { method } = request;
+      const version = this.versioning.next({
+        reference,
+        method,
+        previous,
+        resource,
+        references,
+        residents,
+        isReadOnly,
+      });
+      versions.push(version);
+      for (const { types, watcher } of this.rules.watchers)
+        if (resource && !request.isLoaded && types.includes(request.type))
+          await watcher(reference, resource, isLive(previous) ? resourceOf(previous) : undefined);
+      if (resource) trail().changed(...changed.map((element) => `${request.type}.${element}`));
+      results.set(request, { status: !resource ? 204 : isLive(previous) ? 200 : 201, row: version.row, warnings });
+      if (versions.length === SENT_TOGETHER) await this.record.write(versions.splice(0));
+    }
+    await this.record.write(versions);
+  }
+
+  private requireConfined({ request: { type, method }, reference, resource, residents }: Attributed): void {
+    if (!resource || !caller().confinements(smartNeed(type, PERMISSIONS[method]))) return;
+    this.rights.requireConfined(
+      { type, reference, residents: residents.join(' '), content: stringifyFhirJson(resource) },
+      PERMISSIONS[method],
+    );
+  }
+
+  /** A limited caller may write only about residents in reach. One who does not exist is refused alike. */
+  private async requireReach(changes: Attributed[], { created }: Prospect): Promise<void> {
+    // The caller reaches a Patient whom they are creating.
+    const newcomers = new Set([...created].flatMap((to) => (typeOf(to) === 'Patient' ? canonicalId(idOf(to)) : [])));
+    for (const { request, resource, residents: all } of changes) {
+      const others = all.filter((id) => !newcomers.has(id));
+      if (!resource || (all.length > 0 && others.length === 0)) continue;
+      // As `reaches` would find, without a promise for each of thousands of entries.
+      if (this.rights.mayEverywhere(request.type, PERMISSIONS[request.method])) {
+        trail().concerns(...others);
+        continue;
+      }
+      if (await this.rights.reaches({ type: request.type, residents: others.join(' ') }, PERMISSIONS[request.method]))
+        continue;
+      const refusal = new Forbidden(
+        `Your roles allow a ${request.type} only if it refers to a resident, and only to ones in your organizations.`,
+      );
+      throw atEntry(request.entry, refusal);
+    }
+  }
+}
+
+/** Hands a change to the care module of its type, and tells whether that adopted it. */
+function carryOver({ request, reference, resource, isFresh, warnings }: Change, rules: TypeRules): Promise<boolean> {
+  return currentCall().needing([smartNeed(request.type, PERMISSIONS[request.method])], async () => {
+    await rules.apply?.(idOf(reference), resource, isFresh);
+    try {
+      return (resource && (await rules.adopt?.(idOf(reference), resource, isFresh))) ?? false;
+    } catch (error) {
+      if (!request.isLoaded || !(error instanceof Refusal)) throw error;
+      const message = `It is stored as an ordinary resource, which /v2 does not show. ${error.message}`;
+      warnings.push({ severity: 'warning', code: 'business-rule', path: '', message });
+      return false;
+    }
+  });
+}
