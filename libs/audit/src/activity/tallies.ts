@@ -38,8 +38,8 @@ export const keyOf = ({ series, grain, starts_at }: Omit<AuditTally, keyof Count
 /** What these events add to each series, at both grains. */
 export function talliesOf(events: TalliedEvent[]): AuditTally[] {
   const tallies = new Map<string, AuditTally>();
-  for (const event of events) {
-    const counts = countsOf(event.outcome, 1, event.alert ? 1 : 0);
+  for (const { event, times } of runsOf(events)) {
+    const counts = countsOf(event.outcome, times, event.alert ? times : 0);
     for (const series of ['all', ...TALLIED.flatMap((field) => (event[field] ? `${field}=${event[field]}` : []))]) {
       for (const grain of [FINE_GRAIN, COARSE_GRAIN]) {
         const period = { series, grain, starts_at: Math.floor(event.occurred_at / grain) * grain };
@@ -52,3 +52,19 @@ export function talliesOf(events: TalliedEvent[]): AuditTally[] {
   }
   return [...tallies.values()];
 }
+
+/** A busy log has long runs of events that count alike. */
+function runsOf(events: TalliedEvent[]): { event: TalliedEvent; times: number }[] {
+  const runs: { event: TalliedEvent; times: number }[] = [];
+  for (const event of events) {
+    const last = runs.at(-1);
+    if (last && countsAlike(last.event, event)) last.times++;
+    else runs.push({ event, times: 1 });
+  }
+  return runs;
+}
+
+const countsAlike = (a: TalliedEvent, b: TalliedEvent): boolean =>
+  Math.floor(a.occurred_at / FINE_GRAIN) === Math.floor(b.occurred_at / FINE_GRAIN) &&
+  a.alert === b.alert &&
+  TALLIED.every((field) => a[field] === b[field]);

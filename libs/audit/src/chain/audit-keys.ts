@@ -1,4 +1,4 @@
-import { createHmac } from 'node:crypto';
+import { createHmac, createSecretKey, type KeyObject } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { createKeyFile, dataFile, readKeyFile, type Settings, SetupError, sha256 } from '#platform';
 import type { Signature } from './signed-content.js';
@@ -7,11 +7,11 @@ const KEY_FILE = 'audit.key';
 
 /** The first key signs, and any of them verifies. They stay outside the database, whose rows they vouch for. */
 export class AuditKeys {
-  private readonly byId: Map<string, string>;
-  private readonly signing: [id: string, key: string];
+  private readonly byId: Map<string, KeyObject>;
+  private readonly signing: [id: string, key: KeyObject];
 
   constructor(keys: string[]) {
-    this.byId = new Map(keys.map((key) => [sha256(`audit key id ${key}`).slice(0, 12), key]));
+    this.byId = new Map(keys.map((key) => [sha256(`audit key id ${key}`).slice(0, 12), createSecretKey(key, 'utf8')]));
     const [first] = this.byId;
     if (!first) throw new SetupError(`${KEY_FILE} in RAI_DATA_DIR is empty. Restore it from a backup.`);
     this.signing = first;
@@ -47,6 +47,6 @@ export class AuditKeys {
   }
 }
 
-function macOf(content: unknown[], key: string): string {
+function macOf(content: unknown[], key: KeyObject): string {
   return createHmac('sha256', key).update(JSON.stringify(content)).digest('base64url');
 }

@@ -28,12 +28,18 @@ export async function allowOrigins(server: FastifyInstance, { corsOrigins }: Set
   const checks: OriginCheck[] = [(origin) => Promise.resolve(corsOrigins.includes(origin))];
   server.decorate('originChecks', checks);
 
-  async function optionsFor({ headers: { origin }, url }: FastifyRequest): Promise<FastifyCorsOptions> {
-    if (origin === undefined || SIGN_IN_PATH.test(url)) return { origin: false };
+  async function optionsFor(origin: string, url: string): Promise<FastifyCorsOptions> {
+    if (SIGN_IN_PATH.test(url)) return { origin: false };
     if (DISCOVERY_PATH.test(url)) return { ...ALLOWED, origin: '*' };
     // Without the database, the call itself will say what is wrong.
     for (const isKnown of checks) if (await isKnown(origin).catch(() => false)) return { ...ALLOWED, origin };
     return { origin: false };
   }
-  await server.register(import('@fastify/cors'), { delegator: optionsFor });
+  await server.register(import('@fastify/cors'), {
+    // By a callback, so that a call from a server waits for no promise.
+    delegator({ headers: { origin }, url }: FastifyRequest, done: (error: null, options: FastifyCorsOptions) => void) {
+      if (origin === undefined) done(null, { origin: false });
+      else void optionsFor(origin, url).then((options) => done(null, options));
+    },
+  });
 }

@@ -35,10 +35,15 @@ export function daysBetween(from: string, to: string): number {
 /** Reads days and zoneless times in the deployment's zone, never in the process's own. */
 @Injectable()
 export class Clock {
+  private known = { minute: 0, day: '' };
+
   constructor(private readonly settings: Settings) {}
 
+  /** Every zone's day begins on a whole minute, and looking up its offset is slow. */
   today(): string {
-    return this.dayAt(Date.now());
+    const minute = Math.floor(Date.now() / 60_000);
+    if (minute !== this.known.minute) this.known = { minute, day: this.dayAt(minute * 60_000) };
+    return this.known.day;
   }
 
   dayAt(epochMilliseconds: number): string {

@@ -12,7 +12,7 @@ import {
 import { DomainError, NotFound } from '#platform';
 import { ReadService, requireLive } from '../read/read.service.js';
 import type { FhirRequest } from '../rest/fhir-request.js';
-import { type Query, requireKnown } from '../search/query.js';
+import { escaped, type Query, requireKnown } from '../search/query.js';
 import { choiceOf, GENERAL_PARAMETERS } from '../search/result-options.js';
 import { SearchService } from '../search/search.service.js';
 import { resourceOf } from '../store/versions.js';
@@ -80,9 +80,7 @@ export class Translate {
     if (!url && !system) throw new DomainError(400, "Name the ConceptMap by its url, or give the code's system.");
     const [from, to] = reverse ? [targetSystem, system] : [system, targetSystem];
     const wanted = url ? { url, version } : { 'source-system': from, 'target-system': to };
-    const query = Object.entries(wanted).flatMap(([name, value]): Query =>
-      value ? [[name, value.replace(/[\\,|$]/g, '\\$&')]] : [],
-    );
+    const query = Object.entries(wanted).flatMap(([name, value]): Query => (value ? [[name, escaped(value)]] : []));
     const rows = await this.search.matching('ConceptMap', query, MOST_MAPS + 1);
     if (rows.length > MOST_MAPS)
       throw new DomainError(400, `More than ${MOST_MAPS} ConceptMaps fit. Name one by its url.`);

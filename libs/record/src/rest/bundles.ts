@@ -30,6 +30,8 @@ export function bundle(
   return withText(head, 'entry', entries.length > 0 ? `[${entries.join(',')}]` : undefined);
 }
 
+const [MATCH, INCLUDE] = ['{"mode":"match"}', '{"mode":"include"}'];
+
 export interface SearchsetParts {
   base: string;
   self: string;
@@ -43,8 +45,10 @@ export interface SearchsetParts {
 }
 
 export function searchset({ base, matches, included = [], subset, ignored = [], ...paging }: SearchsetParts): string {
-  const entry = (row: Shown, search: object, part?: Subset): string =>
-    withText({ fullUrl: `${base}/${row.reference}`, search }, 'resource', disclose(row, part));
+  // A stored reference is a type and an id, which need no escapes.
+  const start = `{"fullUrl":${JSON.stringify(base).slice(0, -1)}/`;
+  const entry = (row: Shown, search: string, part?: Subset): string =>
+    `${start}${row.reference}","search":${search},"resource":${disclose(row, part)}}`;
   const warnings = ignored.map((name) => ({
     severity: 'warning' as const,
     code: 'not-supported',
@@ -52,9 +56,9 @@ export function searchset({ base, matches, included = [], subset, ignored = [], 
     message: `The parameter ${name} is not known, and was ignored.`,
   }));
   const entries = [
-    ...matches.map((row) => entry(row, { mode: 'match', ...row.search }, subset)),
+    ...matches.map((row) => entry(row, row.search ? JSON.stringify({ mode: 'match', ...row.search }) : MATCH, subset)),
     // `_elements` names elements of the type that was searched.
-    ...included.map((row) => entry(row, { mode: 'include' }, subset && 'summary' in subset ? subset : undefined)),
+    ...included.map((row) => entry(row, INCLUDE, subset && 'summary' in subset ? subset : undefined)),
     ...(warnings.length > 0
       ? [JSON.stringify({ fullUrl: `urn:uuid:${newId()}`, search: { mode: 'outcome' }, resource: outcomeOf(warnings) })]
       : []),

@@ -22,14 +22,15 @@ export interface FhirRequest {
 }
 
 export function addressOf(url: string): Pick<FhirRequest, 'path' | 'segments' | 'isPostedSearch' | 'query'> {
-  const [, path = '', query = ''] = /^([^?]*)(?:\?([^]*))?$/.exec(url) ?? [];
+  const mark = url.indexOf('?');
+  const [path, query] = mark < 0 ? [url, []] : [url.slice(0, mark), parseQuery(url.slice(mark + 1))];
   const segments = path
     .split('/')
     .filter(Boolean)
     .map((segment) => segment.replace(/^%24/, '$'));
   const isPostedSearch = segments.at(-1) === '_search';
   if (isPostedSearch) segments.pop();
-  return { path: segments.join('/'), segments, isPostedSearch, query: parseQuery(query) };
+  return { path: segments.join('/'), segments, isPostedSearch, query };
 }
 
 /** Searches and operations are POSTed too, but change nothing. */

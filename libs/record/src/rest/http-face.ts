@@ -51,8 +51,7 @@ function requestOf({ method, url, headers, body }: FastifyRequest): FhirRequest 
   const address = addressOf(url.slice('/fhir'.length));
   const text = typeof body === 'string' ? body : '';
   const header = (name: string): string | undefined => headers[name]?.toString();
-  const preference = (name: string): string | undefined =>
-    new RegExp(`\\b${name} *= *"?([\\w-]+)`, 'i').exec(header('prefer') ?? '')?.[1]?.toLowerCase();
+  const preference = (pattern: RegExp): string | undefined => header('prefer')?.match(pattern)?.[1]?.toLowerCase();
   const condition = header('if-none-exist');
   return {
     // Fastify drops the body of a HEAD itself, after it has counted it.
@@ -64,8 +63,8 @@ function requestOf({ method, url, headers, body }: FastifyRequest): FhirRequest 
     ifNoneMatch: header('if-none-match'),
     ifNoneExist: condition && headerText(condition),
     ifModifiedSince: header('if-modified-since'),
-    isLenient: preference('handling') === 'lenient',
-    returns: preference('return'),
+    isLenient: preference(/\bhandling *= *"?([\w-]+)/i) === 'lenient',
+    returns: preference(/\breturn *= *"?([\w-]+)/i),
   };
 }
 

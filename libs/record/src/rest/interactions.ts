@@ -45,11 +45,13 @@ export class Interactions {
     // Also an entry of a Bundle, which is a writing route.
     const { isReading } = trail();
     trail().isReading = true;
-    const answer = await Promise.resolve()
-      .then(() => this.route(request))
-      .finally(() => (trail().isReading = isReading));
-    const response = typeof answer === 'string' ? { status: 200, text: answer } : answer;
-    return request.method === 'HEAD' ? { ...response, text: undefined } : response;
+    try {
+      const answer = await this.route(request);
+      const response = typeof answer === 'string' ? { status: 200, text: answer } : answer;
+      return request.method === 'HEAD' ? { ...response, text: undefined } : response;
+    } finally {
+      trail().isReading = isReading;
+    }
   }
 
   async write(request: FhirRequest): Promise<FhirResponse> {

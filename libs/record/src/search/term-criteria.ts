@@ -28,7 +28,7 @@ function terms(slots: Where, alternatives: Where, rank = RANK.unsure): IndexCrit
 }
 
 /** A range, which unlike LIKE uses the index on every database. */
-export const startsWith = (column: string, prefix: string, sql: Sql): string =>
+const startsWith = (column: string, prefix: string, sql: Sql): string =>
   `(${column} >= ${sql.value(prefix)} AND ${column} < ${sql.value(`${prefix}\u{10FFFF}`)})`;
 
 function foldedValues({ name, values }: Given, most: number): string[] {

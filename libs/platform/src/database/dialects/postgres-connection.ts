@@ -14,10 +14,13 @@ export interface Query {
   values: unknown[];
 }
 
+export type Answered = (error: Error | undefined, result: { rows: Row[] }) => void;
+
 export interface Client extends EventEmitter {
   readyForQuery: boolean;
   connection: { stream: Socket };
-  query(query: Query | string, done: (error: Error | undefined, result: { rows: Row[] }) => void): void;
+  constructor: { Query: new (text: string) => Query };
+  query(query: Query | string, done: Answered): void;
 }
 
 const unhurried = new WeakSet<Client>();

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import type { Row } from '../table.js';
-import type { Client, Query } from './postgres-connection.js';
+import type { Answered, Client, Query } from './postgres-connection.js';
 
 /** Searches have shapes without end, and the server keeps each named one on every connection. */
 const MOST_NAMED_SEARCHES = 100;
@@ -31,7 +31,7 @@ export async function send(runner: QueryRunner, query: Query | string): Promise<
   return new Promise((resolve, reject) => {
     stream.cork();
     dropOldPlans(client);
-    client.query(query, (error, result) => (error ? reject(error) : resolve(result.rows)));
+    submit(client, query, (error, result) => (error ? reject(error) : resolve(result.rows)));
     flush(stream);
   });
 }
@@ -42,7 +42,7 @@ export async function sendAhead(runner: QueryRunner, query: Query | string, star
   const { stream } = client.connection;
   stream.cork();
   dropOldPlans(client);
-  client.query(query, (error) => {
+  submit(client, query, (error) => {
     if (error && !faults.has(runner)) faults.set(runner, error);
   });
   if (startsNow) flush(stream);
@@ -51,6 +51,15 @@ export async function sendAhead(runner: QueryRunner, query: Query | string, star
 
 /** The first error of what was sent ahead. Answers come in order, so it is known by the time of a later one. */
 export const earlierFault = (runner: QueryRunner): Error | undefined => faults.get(runner);
+
+/** Given a plain object, the driver copies it by its property descriptors, which costs more than encoding it. */
+function submit(client: Client, query: Query | string, done: Answered): void {
+  if (typeof query === 'string') return client.query(query, done);
+  client.query(
+    Object.assign(new client.constructor.Query(query.text), { name: query.name, values: query.values }),
+    done,
+  );
+}
 
 function flush(stream: Socket): void {
   while (stream.writableCorked > 0) stream.uncork();

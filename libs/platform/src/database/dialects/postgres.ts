@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { countRows, MANY_ROWS } from '../insertions.js';
 import type { Row } from '../table.js';
 import type { Dialect, Insertion, LockMode } from './dialect.js';
@@ -12,7 +12,7 @@ const OUTAGE_CODE = /^(08|53|57|58|25006$|E[A-Z_]{4,}$)/;
 const OUTAGE_MESSAGE = /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable)/;
 
 function locking(names: string[], mode: LockMode): Query {
-  const keys = names.map((name) => createHash('sha256').update(name).digest().readBigInt64BE().toString());
+  const keys = names.map((name) => hash('sha256', name, 'buffer').readBigInt64BE().toString());
   const take = mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock';
   return named(`SELECT ${take}(name) FROM unnest($1::bigint[]) name`, [keys]);
 }
