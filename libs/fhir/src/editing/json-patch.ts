@@ -65,10 +65,13 @@ function apply(document: unknown, operation: Operation, budget: { copied: number
     return document;
   }
   if (operation.op !== 'move' && operation.op !== 'copy') {
-    valueAt(document, operation.op === 'add' ? operation.path.replace(/\/[^/]*$/, '') : operation.path);
+    if (operation.op === 'add') requirePlace(document, operation.path);
+    else valueAt(document, operation.path);
     return run(operation);
   }
   const value = valueAt(document, operation.from);
+  if (operation.op === 'move' && operation.path.startsWith(`${operation.from}/`))
+    throw new Error('a value cannot move into itself');
   if (operation.op === 'move') run({ op: 'remove', path: operation.from });
   else if ((budget.copied += stringifyFhirJson(value).length) > MOST_COPIED_CHARACTERS)
     throw new Error('it copies too much');
@@ -77,6 +80,16 @@ function apply(document: unknown, operation: Operation, budget: { copied: number
     { op: 'add', path: operation.path, value: operation.op === 'move' ? value : cloneFhirJson(value) },
     budget,
   );
+}
+
+/** The library would write into a decimal, whose text is stored unquoted, and takes a faulty index for another. */
+function requirePlace(document: unknown, pointer: string): void {
+  const parent = valueAt(document, pointer.replace(/\/[^/]*$/, ''));
+  if (pointer === '' || isJsonObject(parent)) return;
+  if (!Array.isArray(parent)) throw new Error('only an object or an array can be added to');
+  const index = pointer.slice(pointer.lastIndexOf('/') + 1);
+  if (index !== '-' && !(/^(0|[1-9]\d*)$/.test(index) && Number(index) <= parent.length))
+    throw new Error(`the index must be - or from 0 to ${parent.length}`);
 }
 
 /** Own properties of JSON containers only, so that no pointer reaches a prototype or the inside of a decimal. */
