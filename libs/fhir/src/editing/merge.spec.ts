@@ -101,3 +101,18 @@ it("keeps a date of death, other contacts and a contact's phone", () => {
   const stored = { deceasedDateTime: '2026', contact: [one, other] };
   expect(merge('Patient', stored, { deceasedBoolean: true, contact: [{ name: other.name }] })).toEqual(stored);
 });
+
+it.each([
+  ['2026-03-01T22:00:00-05:00', '2026-03-02'],
+  ['2026-03-01T22:00:00-05:00', '2026-03-02T01:00:00-05:00'],
+])('keeps a stay from %s to %s closed when its start is sent again', (start, end) => {
+  const closed = { status: 'finished', period: { start, end } };
+  expect(merge('Encounter', closed, { status: 'in-progress', period: { start } })).toEqual(closed);
+});
+
+it("takes a start on the day after an evening's discharge for a new stay", () => {
+  const closed = { status: 'finished', period: { start: '2026-02-01', end: '2026-03-01T22:00:00-05:00' } };
+  const sent = { status: 'in-progress', period: { start: '2026-03-02' } };
+  for (const defaults of [[], ['period.start']])
+    expect(merge('Encounter', closed, sent, { default: defaults })).toEqual(sent);
+});

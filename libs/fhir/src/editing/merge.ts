@@ -2,6 +2,7 @@ import { typeInfo } from '../definitions/tables.js';
 import { stringifyFhirJson } from '../json/stringify.js';
 import { cloneFhirJson, isJsonObject, objectsIn } from '../json/values.js';
 import type { JsonObject, Resource } from '../resource.js';
+import { inOrder } from '../validation/plain-invariants.js';
 import { fittedPeriod } from './period.js';
 import { isOutdated } from './precedence.js';
 
@@ -64,7 +65,7 @@ export function merged(stored: Resource, sent: Resource, rules: MergeRules): Res
 
 function defaultsFor(kept: JsonObject, sent: JsonObject, rules: MergeRules): string[] {
   const [{ end } = {}, { start } = {}] = [kept, sent].map(({ period }) => objectsIn([period])[0]);
-  const isReadmission = Date.parse(String(start)) > Date.parse(String(end)) && !String(start).startsWith(String(end));
+  const isReadmission = startsAfterEnd({ start, end });
   const knowsWhen = kept.deceasedDateTime !== undefined && sent.deceasedBoolean === true;
   return [
     ...rules.default.filter((path) => !isReadmission || path !== 'period.start'),
@@ -113,9 +114,14 @@ function mergeObject(kept: JsonObject, sent: JsonObject, type: string, at: strin
 
 /** A start after the stored end is a later stay under the same number. */
 function periodAfter(period: JsonObject, sent: JsonObject): JsonObject {
-  if (sent.end === undefined && Date.parse(String(period.start)) > Date.parse(String(period.end)))
-    remove(period, 'end');
+  if (sent.end === undefined && startsAfterEnd(period)) remove(period, 'end');
   return period;
+}
+
+/** A day is compared with a moment's own day. As midnight in UTC, it could fall on the wrong side. */
+function startsAfterEnd(period: JsonObject): boolean {
+  const { start, end } = fittedPeriod(period);
+  return !inOrder(start, end);
 }
 
 /** Items keep their places, so that sending the same again changes nothing. */

@@ -22,7 +22,7 @@ function objectIn(value: unknown): JsonObject {
 }
 
 /** A day and a moment within it have no order in FHIRPath, so HL7's validator refuses the pair, as this does. */
-function inOrder(start: unknown, end: unknown): boolean {
+export function inOrder(start: unknown, end: unknown): boolean {
   if (typeof start !== 'string' || typeof end !== 'string') return true;
   if (start.length > 10 && end.length > 10) return !(Date.parse(start) > Date.parse(end));
   const length = Math.min(start.length, end.length);
