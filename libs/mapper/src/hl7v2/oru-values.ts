@@ -97,7 +97,8 @@ export function value(holder: JsonObject): [type: string, value: string, unit: s
   if (isJsonObject(valueRatio)) {
     const [above = '', below = ''] = [valueRatio.numerator, valueRatio.denominator].map((one) => unit(objectIn(one)));
     const units = above === below ? above : `${above.split('^')[0]}/${below.split('^')[0]}`;
-    return ['SN', `^${amount(valueRatio.numerator)}^:^${amount(valueRatio.denominator)}`, units];
+    const comparator = text(objectIn(valueRatio.numerator).comparator);
+    return ['SN', `${comparator}^${amount(valueRatio.numerator)}^:^${amount(valueRatio.denominator)}`, units];
   }
   if (valueCodeableConcept) return ['CWE', concept(valueCodeableConcept), ''];
   if (valueDateTime) return ['TS', time(valueDateTime), ''];
