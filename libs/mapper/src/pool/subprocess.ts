@@ -33,6 +33,8 @@ export class Subprocess<Kind> {
     this.ready = this.reply(START_SECONDS).catch((cause: unknown) => {
       throw new Error('A process did not start.', { cause });
     });
+    // The first task reports it. Until then, a rejection that nobody awaits would end the server.
+    this.ready.catch(() => undefined);
   }
 
   async run(task: object, seconds: number): Promise<unknown> {
