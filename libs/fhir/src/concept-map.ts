@@ -25,7 +25,7 @@ const OPPOSITES: Record<string, string> = {
 export const isMatch = ({ equivalence, concept }: Match): boolean => !!concept && !NO_MATCH.includes(equivalence);
 
 /** A target that depends on other elements is left out, as nothing here can tell whether they hold. */
-export function matchesIn(map: Resource, { code, system, targetSystem, reverse }: Question): Match[] {
+export function matchesIn(map: Resource, { code, system, targetSystem, reverse = false }: Question): Match[] {
   const fits = (given: unknown, wanted: string | undefined): boolean =>
     !wanted || given === undefined || given === wanted;
   return objectsIn(map.group).flatMap((group) => {
@@ -37,7 +37,7 @@ export function matchesIn(map: Resource, { code, system, targetSystem, reverse }
         typeof concept.code === 'string' ? { system: to, code: concept.code, display: concept.display } : undefined,
       source: map.url,
     });
-    const elements = objectsIn(group.element).filter((element) => reverse ?? element.code === code);
+    const elements = objectsIn(group.element).filter((element) => reverse || element.code === code);
     const found = elements.flatMap((element) =>
       objectsIn(element.target).flatMap((target) => {
         const equivalence = String(target.equivalence);
