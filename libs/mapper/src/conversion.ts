@@ -13,6 +13,10 @@ export class ConversionError extends Error {
   }
 }
 
+export function noBuiltInFor(what: string): never {
+  throw new ConversionError('unsupported', `No built-in template converts ${what}. Name a template of your own.`);
+}
+
 export interface Translation {
   id?: string;
   url?: string;

@@ -2,7 +2,7 @@ import { objectsIn } from '../json/values.js';
 import type { Resource } from '../resource.js';
 
 /** On an Encounter: when its sender recorded the event that it last told of. */
-export const RECORDED_EXTENSION = 'urn:rai-api:event-recorded';
+const RECORDED_EXTENSION = 'urn:rai-api:event-recorded';
 
 /** A result goes through these in order, unless a later time of issue says otherwise. */
 const RANKS = new Map(

@@ -1,3 +1,4 @@
+import { UCUM } from '../units.js';
 import { childrenOf, isOfType, type Node } from './node.js';
 import {
   type Evaluate,
@@ -98,7 +99,7 @@ class Parser {
     if (token.length > 1 && token.startsWith("'")) return constant(unescaped(token.slice(1, -1)), 'string');
     if (/^\d/.test(token)) return constant(Number(token), 'decimal');
     if (token === 'true' || token === 'false') return constant(token === 'true', 'boolean');
-    if (token === '%ucum') return constant('http://unitsofmeasure.org', 'string');
+    if (token === '%ucum') return constant(UCUM, 'string');
     if (token === '%resource')
       return (_, __, { resource }) => [{ value: resource, type: String(resource.resourceType) }];
     if (token === '$this') return (_, self) => self;

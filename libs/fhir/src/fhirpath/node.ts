@@ -46,7 +46,7 @@ export function spellingsOf(type: TypeInfo, name: string): Spelling[] {
   return byName.get(name) ?? [];
 }
 
-export function nodeOf(element: ElementInfo, value: unknown, extras?: unknown, index?: number): Node {
+function nodeOf(element: ElementInfo, value: unknown, extras?: unknown, index?: number): Node {
   const type = element.type === 'Resource' && isJsonObject(value) ? String(value.resourceType) : element.type;
   return { value: value ?? undefined, type, element, index, extras: isJsonObject(extras) ? extras : undefined };
 }

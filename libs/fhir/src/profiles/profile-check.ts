@@ -2,7 +2,7 @@ import type { Slicing, TypeReference } from '../definitions/source.js';
 import { typeInfo } from '../definitions/tables.js';
 import { childrenOf, isOfType, type Node, type Scope, spellingsOf, typeOf } from '../fhirpath/node.js';
 import { stringifyFhirJson } from '../json/stringify.js';
-import { isJsonObject } from '../json/values.js';
+import { isJsonObject, objectsIn } from '../json/values.js';
 import { checkBinding } from '../validation/codes.js';
 import { Findings, quote } from '../validation/findings.js';
 import { checkInvariant } from '../validation/invariants.js';
@@ -138,7 +138,7 @@ export class ProfileCheck {
 
   private scopeOf(resource: Scope['resource'], elementName: string): Scope {
     if (elementName === 'contained') return { ...this.scope, resource };
-    const contained = Array.isArray(resource.contained) ? resource.contained.filter(isJsonObject) : [];
+    const contained = objectsIn(resource.contained);
     return { resource, root: resource, contained: new Map(contained.map((inner) => [inner.id, inner])) };
   }
 

@@ -2,11 +2,10 @@
 import type { Node, Scope } from '../fhirpath/node.js';
 import { isJsonObject, objectsIn } from '../json/values.js';
 import type { JsonObject } from '../resource.js';
+import { UCUM } from '../units.js';
 import { targetTypeOf } from './references.js';
 
 type PlainTest = (object: JsonObject, scope: Scope) => boolean;
-
-const UCUM = 'http://unitsofmeasure.org';
 
 function has(object: JsonObject, name: string): boolean {
   return object[name] !== undefined || object[`_${name}`] !== undefined;

@@ -1,7 +1,6 @@
 // CDA's codes and their R4 counterparts, after the concept maps of HL7's C-CDA on FHIR guide where it has one.
 
-const table = (codes: Record<string, string>): ReadonlyMap<string, string> =>
-  new Map(Object.entries(codes).flatMap(([to, from]) => from.split(' ').map((code): [string, string] => [code, to])));
+import { table } from '../code-table.js';
 
 const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
   Object.entries({

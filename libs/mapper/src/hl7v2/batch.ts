@@ -1,7 +1,7 @@
 import { ConversionError } from '../conversion.js';
 import { decode, wideCharsetOf } from '../input/decode.js';
 
-export const MOST_MESSAGES = 1000;
+const MOST_MESSAGES = 1000;
 
 /** MLLP's framing, a UTF-8 byte-order mark before a header, and DOS's end of file, as Latin-1. */
 // eslint-disable-next-line no-control-regex

@@ -50,17 +50,13 @@ export function oruOf({ report, patient, results, specimens, base, controlId, no
     patientSegment(patient, base),
     segment('ORC', { 1: 'RE', ...order }),
     segment('OBR', {
-      ...{
-        1: '1',
-        ...order,
-        4: concept(report.code),
-        7: time(report.effectiveDateTime ?? period.start),
-        8: time(period.end),
-      },
-      ...{
-        22: time(report.issued),
-        24: text(sections.findLast(({ system }) => String(system).endsWith('v2-0074'))?.code),
-      },
+      1: '1',
+      ...order,
+      4: concept(report.code),
+      7: time(report.effectiveDateTime ?? period.start),
+      8: time(period.end),
+      22: time(report.issued),
+      24: text(sections.findLast(({ system }) => String(system).endsWith('v2-0074'))?.code),
       25: report.status === 'unknown' ? undefined : reportStatus,
     }),
     ...notes([report.conclusion]),
@@ -121,14 +117,12 @@ function resultSegments(result: Resource, next: () => string): string[] {
       text(objectsIn(coding)[0]?.code ?? word),
     );
     return segment('OBX', {
-      ...{
-        1: next(),
-        2: type,
-        3: concept(holder.code),
-        4: parts.length > 1 ? String(index + 1) : '',
-        5: content,
-        6: unit,
-      },
+      1: next(),
+      2: type,
+      3: concept(holder.code),
+      4: parts.length > 1 ? String(index + 1) : '',
+      5: content,
+      6: unit,
       7: text(range.text) || (low && high ? `${low}-${high}` : low ? `>=${low}` : high && `<=${high}`),
       8: flags.join('~'),
       // Version 2.5.1 has no A for amended.

@@ -22,14 +22,8 @@ type Amount = number | Decimal;
 /** A unit is coded only if the sender says that it is UCUM: `G/L` is valid there, and means gauss per litre. */
 export function quantityOf(value: Amount, unit: Field | undefined, comparator?: string): JsonObject {
   const first = [1, 4].find((number) => unit?.text(number + 2)?.toUpperCase() === 'UCUM');
-  const code = first && unit?.text(first)?.replace(/\s+/g, '');
-  return {
-    value,
-    comparator,
-    unit: unitIn(unit),
-    system: code ? UCUM : undefined,
-    code: code === 0 ? undefined : code,
-  };
+  const code = first ? unit?.text(first)?.replace(/\s+/g, '') : undefined;
+  return { value, comparator, unit: unitIn(unit), system: code ? UCUM : undefined, code };
 }
 
 /** An unescaped 10^9/L or kg/m^2 arrives as two components. */
@@ -142,7 +136,7 @@ export function referenceRangeIn(segment: Segment): JsonObject | undefined {
 }
 
 /** An ED holds the data, and an RP points at it. */
-export function attachmentIn(field: Field, type: string): JsonObject {
+function attachmentIn(field: Field, type: string): JsonObject {
   const subtype = field.text(type === 'ED' ? 3 : 4) ?? '';
   const given = /^[\w.+-]+\/[\w.+-]+$/.test(subtype) ? subtype.toLowerCase() : undefined;
   const contentType =

@@ -1,7 +1,6 @@
 // Codes of HL7 v2's tables and their R4 counterparts, after the concept maps of HL7's v2-to-FHIR guide.
 
-const table = (codes: Record<string, string>): ReadonlyMap<string, string> =>
-  new Map(Object.entries(codes).flatMap(([to, from]) => from.split(' ').map((code): [string, string] => [code, to])));
+import { table } from '../code-table.js';
 
 export const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
   Object.entries({

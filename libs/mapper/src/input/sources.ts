@@ -1,13 +1,12 @@
 import { FhirJsonError, isJsonObject, type JsonObject, parseFhirJson } from '#fhir';
 import { CdaDocument } from '../ccda/document.js';
-import { ConversionError } from '../conversion.js';
+import { ConversionError, noBuiltInFor } from '../conversion.js';
 import { splitMessages } from '../hl7v2/batch.js';
 import { Message } from '../hl7v2/message.js';
 import { adoptSender } from '../hl7v2/sender.js';
 import { decode, wideCharsetOf } from './decode.js';
 
-export const FORMATS = ['hl7v2', 'ccda', 'json'] as const;
-export type Format = (typeof FORMATS)[number];
+export type Format = 'hl7v2' | 'ccda' | 'json';
 
 /** One message or document, as a template sees it. */
 export interface Source {
@@ -55,7 +54,7 @@ function messageSource(message: Message): Source {
     scope: { hl7v2Data: message, msg: message },
     builtIn: () =>
       BUILT_IN_BY_TYPE.find(([type]) => type.test(message.type))?.[1] ??
-      unsupported(
+      noBuiltInFor(
         `${message.type.slice(0, 20).replace('_', '^') || 'a message without MSH-9'}: they take ADT, ORU^R01, ORM^O01 and OML^O21`,
       ),
     prepare: () => adoptSender(message),
@@ -67,7 +66,8 @@ function documentSource(text: string, warnings: string[]): Source {
   const document = new CdaDocument(text);
   return {
     scope: { msg: document.data },
-    builtIn: () => (document.data.ClinicalDocument ? 'builtin/CCD' : unsupported('XML that is not a ClinicalDocument')),
+    builtIn: () =>
+      document.data.ClinicalDocument ? 'builtin/CCD' : noBuiltInFor('XML that is not a ClinicalDocument'),
     prepare: () => document.begin(),
     remarks: () => [...warnings, ...document.remarks()],
   };
@@ -86,13 +86,9 @@ function jsonSource(text: string, warnings: string[]): Source {
   return {
     scope: { ...fields, msg },
     builtIn: () =>
-      typeof fields.resourceType === 'string' ? 'builtin/STU3' : unsupported('JSON that is not a FHIR resource'),
+      typeof fields.resourceType === 'string' ? 'builtin/STU3' : noBuiltInFor('JSON that is not a FHIR resource'),
     remarks: () => warnings,
   };
-}
-
-function unsupported(what: string): never {
-  throw new ConversionError('unsupported', `No built-in template converts ${what}. Name a template of your own.`);
 }
 
 const DOCUMENT_TYPES =

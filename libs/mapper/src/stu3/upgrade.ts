@@ -1,5 +1,5 @@
 import { type ElementInfo, isJsonObject, type JsonObject, objectsIn, typeInfo } from '#fhir';
-import { conversion, ConversionError } from '../conversion.js';
+import { conversion, ConversionError, noBuiltInFor } from '../conversion.js';
 import { Draft } from './draft.js';
 import { DATA_ABSENT, type Item } from './extensions.js';
 import { canonicalInR4, resourceUrlInR4, systemInR4, typeIn, typeInR4, WITHDRAWN_TYPES } from './names.js';
@@ -29,10 +29,8 @@ export function upgradeResource(resource: unknown, container?: Scope): JsonObjec
     throw new ConversionError('input', 'A resource must be an object with a resourceType.');
   const { resourceType: type, ...fields } = resource;
   const resourceType = typeInR4(type);
-  if (!entryOf(RULES, type) || !typeInfo(resourceType)?.elements.has('implicitRules')) {
-    const what = `the STU3 resource type ${type.slice(0, 60)}`;
-    throw new ConversionError('unsupported', `No built-in template converts ${what}. Name a template of your own.`);
-  }
+  if (!entryOf(RULES, type) || !typeInfo(resourceType)?.elements.has('implicitRules'))
+    noBuiltInFor(`the STU3 resource type ${type.slice(0, 60)}`);
   const contained =
     container?.contained ??
     new Map(objectsIn(fields.contained).map((one) => [`#${String(one.id)}`, typeInR4(String(one.resourceType))]));

@@ -10,7 +10,7 @@ import {
   stringifyFhirJson,
 } from '#fhir';
 
-export const WARNING_EXTENSION = 'urn:rai-api:conversion-warning';
+const WARNING_EXTENSION = 'urn:rai-api:conversion-warning';
 
 export const isBundle = (value: unknown, type?: string): value is Resource =>
   isJsonObject(value) && value.resourceType === 'Bundle' && (!type || value.type === type);
