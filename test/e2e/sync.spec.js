@@ -2,6 +2,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { useDeployment } from '../support/deployment.js';
 import { concept, fhirOf, mrn, observation, patient, to, UCUM } from '../support/fhir.js';
 import { listen, sendJson } from '../support/loopback.js';
@@ -196,6 +197,19 @@ describe('against a source that pages oddly and fails', () => {
     expect(await site.database.query("SELECT id FROM sync_cursor WHERE id LIKE '% Patient'")).toHaveLength(2);
   });
 
+  it("points an identifier's assigner back to the source, like any other reference", async () => {
+    script = [page([person('e', { identifier: [{ ...mrn(), assigner: { reference: 'Organization/registry' } }] })])];
+    expect(await run()).toMatchObject({ code: 0, stdout: 'Patient: 1 created\n' });
+    expect(await fhirOf(site.admin).all('Patient?family=Mocke')).toMatchObject([
+      { identifier: [{ assigner: { reference: `${mock.url}/r4/Organization/registry` } }] },
+    ]);
+  });
+
+  it('asks for credentials if it was given none and the source wants some', async () => {
+    script = [(response) => response.writeHead(401).end()];
+    expect(await sync([`${mock.url}/r4`])).toMatchObject({ code: 2, stderr: expect.stringContaining('--client-id') });
+  });
+
   it('does not call an address that is not allowed', async () => {
     expect(await sync([mock.url], { RAI_OUTBOUND_ALLOW: '' })).toMatchObject({
       code: 2,
@@ -203,4 +217,42 @@ describe('against a source that pages oddly and fails', () => {
     });
     expect(asked).toEqual([]);
   });
+});
+
+it('gives a role only within its period, whatever its zone, and takes it away when that runs out', async () => {
+  const inZone = (instant, hours) =>
+    new Date(instant + hours * 3_600_000).toISOString().slice(0, 19) + (hours < 0 ? `${hours}:00` : `+${hours}:00`);
+  const ward = { resourceType: 'Organization', id: 'ward', name: 'Temporary Ward' };
+  const staff = ['former', 'locum'].map((id) => ({ resourceType: 'Practitioner', id, name: [{ family: id }] }));
+  const roleOf = (practitioner, end) => ({
+    resourceType: 'PractitionerRole',
+    id: practitioner.id,
+    practitioner: to(practitioner),
+    organization: to(ward),
+    code: [concept('rn', 'urn:example:roles')],
+    period: { end },
+  });
+  let end;
+  const mock = await listen((request, response) => {
+    const { pathname, searchParams } = new URL(request.url, mock.url);
+    const [, type, id] = pathname.split('/');
+    if (type === 'PractitionerRole') end ??= Date.now() + 4000;
+    const roles = end && [roleOf(staff[0], inZone(end - 3_600_000, 10)), roleOf(staff[1], inZone(end, -10))];
+    const all = { Organization: [ward], Practitioner: staff, PractitionerRole: roles }[type] ?? [];
+    // Nothing is ever updated, so a later search finds nothing.
+    const entry = searchParams.has('_lastUpdated') ? [] : all.map((resource) => ({ resource }));
+    sendJson(response, id ? all.find((one) => one.id === id) : { resourceType: 'Bundle', type: 'searchset', entry });
+  });
+  async function rolesAfterRun() {
+    expect(await sync([mock.url, '--role', 'rn=nurse', '--no-push'])).toMatchObject({ code: 0 });
+    const users = await Promise.all(staff.map(({ id }) => site.admin.read(`/v2/user?username=${id}`)));
+    return users.map(([{ roles }]) => roles.map(({ role_id }) => role_id));
+  }
+  try {
+    expect(await rolesAfterRun()).toEqual([[], ['nurse']]);
+    await sleep(Math.max(0, end + 1000 - Date.now()));
+    expect(await rolesAfterRun()).toEqual([[], []]);
+  } finally {
+    await mock.close();
+  }
 });

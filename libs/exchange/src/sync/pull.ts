@@ -4,12 +4,19 @@ import { issuesOf, typeOf } from '#record';
 import { Declined, type Mapping, remoteIn, type SyncContext } from './mapping.js';
 import type { Pulled, Source } from './source.js';
 import { type Observer, OVERLAP_MILLISECONDS } from './sync-options.js';
+import type { Link } from './sync.entity.js';
 
 const AT_ONCE = 50;
 const MOST_DEPTH = 25;
 
 /** Runs a change in one audited transaction. */
 export type Audited = <T>(action: 'import' | 'export', work: () => Promise<T>) => Promise<T>;
+
+/** What a resource's link says once it has been carried over. */
+type Mark = Pick<Link, 'is_pending'> & { digest: string };
+
+const isUpToDate = (link: Link | null, { digest, is_pending }: Mark): boolean =>
+  link?.digest === digest && link.is_pending === is_pending;
 
 const referenceOf = ({ resourceType, id }: Pulled): string => `${resourceType}/${id}`;
 
@@ -61,7 +68,7 @@ export class Pull {
     this.early.set(remote, undefined);
     const resource = await this.source.read(remote);
     if (resource) await this.take([resource], depth + 1);
-    if (resource) this.early.set(remote, this.digestOf(resource));
+    if (resource) this.early.set(remote, this.markOf(resource).digest);
     return resource !== undefined;
   }
 
@@ -69,15 +76,13 @@ export class Pull {
     const { links, options } = this.context;
     const changed: Pulled[] = [];
     for (const resource of resources) {
-      const [remote, mapping, digest] = [
-        referenceOf(resource),
-        this.mappings[resource.resourceType],
-        this.digestOf(resource),
-      ];
+      const remote = referenceOf(resource);
+      const mapping = this.mappings[resource.resourceType];
+      const mark = this.markOf(resource);
       const link = await links.link(remote);
-      if (this.early.get(remote) === digest) continue;
+      if (this.early.get(remote) === mark.digest) continue;
       if (mapping?.skips?.(resource, this.context)) this.observe(remote, 'skipped');
-      else if (link?.digest === digest && !link.is_pending) this.observe(remote, 'unchanged');
+      else if (isUpToDate(link, mark)) this.observe(remote, 'unchanged');
       else if (options.isDryRun) this.observe(remote, link?.local ? 'updated' : 'created');
       else {
         for (const needed of mapping?.needs.flatMap((name) => remoteIn(resource[name], this.context) ?? []) ?? [])
@@ -85,7 +90,7 @@ export class Pull {
         changed.push(resource);
       }
     }
-    const left = changed.filter((resource) => this.early.get(referenceOf(resource)) !== this.digestOf(resource));
+    const left = changed.filter((resource) => this.early.get(referenceOf(resource)) !== this.markOf(resource).digest);
     if (left.length > 0)
       for (const outcome of await this.audited('import', () => this.apply(left))) this.observe(...outcome);
   }
@@ -95,17 +100,17 @@ export class Pull {
     const outcomes: Parameters<Observer>[] = [];
     await links.lock();
     for (const resource of resources) {
-      const [remote, digest] = [referenceOf(resource), this.digestOf(resource)];
+      const [remote, mark] = [referenceOf(resource), this.markOf(resource)];
       const link = await links.link(remote);
-      if (link?.digest === digest && !link.is_pending) continue;
+      if (isUpToDate(link, mark)) continue;
       try {
         const mapping = this.mappings[resource.resourceType];
         const local = await mapping?.apply(resource, link?.local ?? undefined, this.context);
-        await links.save(remote, { local, digest, is_pending: mapping?.isAwaited?.(resource) ?? false });
+        await links.save(remote, { local, ...mark });
         outcomes.push([remote, link?.local ? 'updated' : local ? 'created' : 'skipped']);
       } catch (error) {
         if (error instanceof Declined) {
-          await links.save(remote, { digest, is_pending: false });
+          await links.save(remote, mark);
           outcomes.push([remote, 'skipped']);
           continue;
         }
@@ -118,8 +123,11 @@ export class Pull {
     return outcomes;
   }
 
-  private digestOf({ meta, ...content }: Pulled): string {
-    return sha256(stringifyFhirJson({ ...content, security: meta?.security }) + this.salt(content.resourceType));
+  private markOf(resource: Pulled): Mark {
+    const { meta, ...content } = resource;
+    const phase = this.mappings[resource.resourceType]?.phaseOf?.(resource, this.context);
+    const text = stringifyFhirJson({ ...content, security: meta?.security });
+    return { digest: sha256(text + this.salt(resource.resourceType) + (phase ?? '')), is_pending: phase !== undefined };
   }
 
   private salt(type: string): string {

@@ -11,9 +11,8 @@ import {
 } from '#fhir';
 import { DomainError } from '#platform';
 import { idOf, isLive, RecordRepository, resourceOf, SearchService, Versioning, WriteService } from '#record';
-import { Declined, localIdOf, type Mapping, remoteIn, type SyncContext } from './mapping.js';
+import { Declined, localIdOf, type Mapping, remoteIn, type SyncContext, unpulled } from './mapping.js';
 import type { Pulled } from './source.js';
-import { unpulled } from './staff-mappings.js';
 import { OWN_IDENTIFIER } from './sync-options.js';
 
 const MOST_IDENTIFIERS = 50;
@@ -42,23 +41,10 @@ export class RecordMappings {
       const reference = local ?? (await this.residentLike(patient, context));
       const stored = reference ? await this.record.find(reference) : null;
       if (reference && !isLive(stored)) throw new Declined();
-      // What the source has never had a word on stays, and so do the identifiers of other systems.
       const remote = `Patient/${patient.id}`;
       const earlier = (await context.links.link(remote))?.elements?.split(' ') ?? [];
-      const before = isLive(stored) ? resourceOf(stored) : patient;
-      const own = Object.entries(isLive(stored) ? before : {}).filter(([name]) => !earlier.includes(name));
-      const systems = identifiersOf(patient).map(({ system }) => system);
-      const identifier = [
-        ...objectsIn(patient.identifier),
-        ...identifiersOf(before).filter(({ system }) => !systems.includes(system)),
-      ];
       const pulled = await this.localized(patient, context);
-      const merged = { ...Object.fromEntries(own), ...pulled, ...(identifier.length > 0 && { identifier }) };
-      for (const choice of ['deceased', 'multipleBirth'].filter((name) =>
-        Object.keys(pulled).some((key) => key.startsWith(name)),
-      ))
-        for (const key of Object.keys(merged))
-          if (key.startsWith(choice) && !(key in pulled)) Reflect.deleteProperty(merged, key);
+      const merged = isLive(stored) ? overlaid(resourceOf(stored), pulled, earlier) : pulled;
       const written = await this.store(merged, reference ? idOf(reference) : pulled.id);
       await context.links.save(remote, { elements: Object.keys(pulled).join(' ') });
       // A resident who was here before may have assessments to push.
@@ -132,4 +118,24 @@ export class RecordMappings {
     ]);
     return `${type}/${id}`;
   }
+}
+
+/**
+ * What the source has never had a word on stays, and so do the identifiers of other systems.
+ * @param earlier The elements that the source gave last time.
+ */
+function overlaid(stored: Resource, pulled: Resource, earlier: string[]): Resource {
+  // A choice, such as deceased[x], may come in another type than the one that is stored.
+  const choices = ['deceased', 'multipleBirth'].filter((name) =>
+    Object.keys(pulled).some((key) => key.startsWith(name)),
+  );
+  const own = Object.entries(stored).filter(
+    ([key]) => !earlier.includes(key) && !choices.some((name) => key.startsWith(name)),
+  );
+  const systems = identifiersOf(pulled).map(({ system }) => system);
+  const identifier = [
+    ...objectsIn(pulled.identifier),
+    ...identifiersOf(stored).filter(({ system }) => !systems.includes(system)),
+  ];
+  return { ...Object.fromEntries(own), ...pulled, ...(identifier.length > 0 && { identifier }) };
 }

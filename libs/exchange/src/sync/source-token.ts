@@ -3,7 +3,7 @@ import { SignJWT } from 'jose';
 import { clip, FORM_TYPE, isObject, type OutboundAnswer, type OutboundRequest } from '#platform';
 import { SourceFailed, type SyncOptions } from './sync-options.js';
 
-export type Send = (url: string, request: Partial<OutboundRequest>) => Promise<OutboundAnswer<string>>;
+type Send = (url: string, request: Partial<OutboundRequest>) => Promise<OutboundAnswer<string>>;
 
 type Credentials = Pick<SyncOptions, 'url'> & Partial<SyncOptions>;
 

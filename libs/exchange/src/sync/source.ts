@@ -113,7 +113,8 @@ export class Source {
       };
       const answer = await this.send(url, { ...request, headers });
       if (answer.status !== 401) return answer;
-      if (isRenewed || !this.token) throw new SourceFailed(`Signing in did not help: ${faultIn(answer)}`);
+      if (!this.token) throw new SourceFailed(`Give --client-id to sign in, as ${faultIn(answer)}`);
+      if (isRenewed) throw new SourceFailed(`Signing in did not help: ${faultIn(answer)}`);
       this.token = undefined;
     }
   }

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { CreateUserDto, UserRepository, UserRoleService, UserService } from '#access';
 import { CreateOrganizationDto, OrganizationService } from '#care';
-import { objectsIn } from '#fhir';
-import { clip, DomainError, NotFound, sha256, validated } from '#platform';
+import { dateSpan, objectsIn } from '#fhir';
+import { clip, NotFound, Settings, sha256, validated } from '#platform';
 import { idOf } from '#record';
-import { localIdOf, type Mapping, remoteIn, type SyncContext } from './mapping.js';
+import { localIdOf, type Mapping, remoteIn, type SyncContext, unpulled } from './mapping.js';
 import type { Pulled } from './source.js';
 
 const textIn = (value: unknown): string | undefined =>
@@ -18,6 +18,7 @@ export class StaffMappings {
     private readonly users: UserService,
     private readonly accounts: UserRepository,
     private readonly roles: UserRoleService,
+    private readonly settings: Settings,
   ) {}
 
   readonly organization: Mapping = {
@@ -64,7 +65,10 @@ export class StaffMappings {
 
   readonly role: Mapping = {
     needs: ['practitioner', 'organization'],
-    isAwaited: ({ period }) => isToCome(period),
+    phaseOf: (resource, context) => {
+      const phase = roleFor(resource, context) && this.phaseIn(resource.period);
+      return phase === 'to begin' || phase === 'to end' ? phase : undefined;
+    },
     apply: async (resource, local, context) => {
       const given = await this.grantOf(resource, context);
       const [user = '', role_id = '', organization_id] = given?.split(' ') ?? [];
@@ -76,24 +80,22 @@ export class StaffMappings {
   };
 
   /** The user, the role and the organization, with spaces between. A role is never given everywhere. */
-  private async grantOf(
-    { active, code, period, practitioner, organization }: Pulled,
-    context: SyncContext,
-  ): Promise<string | undefined> {
-    const codes = objectsIn(code).flatMap(({ coding }) => objectsIn(coding));
-    const names = codes.flatMap((one) => [`${String(one.system)}|${String(one.code)}`, String(one.code)]);
-    const role = names.map((name) => context.options.roles.get(name)).find(Boolean);
-    const [{ end } = {}] = objectsIn([period]);
-    if (
-      !role ||
-      active === false ||
-      isToCome(period) ||
-      String(end) < new Date().toISOString().slice(0, String(end).length)
-    )
-      return undefined;
+  private async grantOf(resource: Pulled, context: SyncContext): Promise<string | undefined> {
+    const { period, practitioner, organization } = resource;
+    const role = roleFor(resource, context);
+    if (!role || ['to begin', 'ended'].includes(this.phaseIn(period))) return undefined;
     const [user, place] = [await localIdOf(practitioner, context), await localIdOf(organization, context)];
     if (!user || !place) throw unpulled(user ? 'organization' : 'practitioner');
     return [user, role, place].join(' ');
+  }
+
+  /** A period includes the whole of its last day. */
+  private phaseIn(period: unknown): 'to begin' | 'to end' | 'ended' | 'open' {
+    const [{ start, end } = {}] = objectsIn([period]);
+    const [first, last] = [start, end].map((moment) => dateSpan(String(moment), this.settings.timeZone));
+    if (first && first.low > Date.now()) return 'to begin';
+    if (!last) return 'open';
+    return last.high < Date.now() ? 'ended' : 'to end';
   }
 
   private async revoke(grant: string): Promise<void> {
@@ -104,7 +106,9 @@ export class StaffMappings {
   }
 }
 
-const isToCome = (period: unknown): boolean => Date.parse(String(objectsIn([period])[0]?.start)) > Date.now();
-
-export const unpulled = (element: string): DomainError =>
-  new DomainError(422, `Its ${element} is missing, or names something that could not be pulled.`);
+/** The role here that `--role` gives for an active PractitionerRole's code. */
+function roleFor({ active, code }: Pulled, { options }: SyncContext): string | undefined {
+  const codes = active === false ? [] : objectsIn(code).flatMap(({ coding }) => objectsIn(coding));
+  const names = codes.flatMap((one) => [`${String(one.system)}|${String(one.code)}`, String(one.code)]);
+  return names.map((name) => options.roles.get(name)).find(Boolean);
+}

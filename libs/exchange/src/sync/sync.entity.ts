@@ -16,7 +16,7 @@ export class Link {
   @TextColumn() digest!: string | null;
   /** The names of those that the source last gave, with spaces between. */
   @TextColumn() elements!: string | null;
-  /** It failed or has not begun, and is asked for again by the next run. */
+  /** It failed or is still to begin or end, and is asked for again by the next run. */
   @FlagColumn() is_pending!: boolean;
 }
 
