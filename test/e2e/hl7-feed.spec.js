@@ -223,3 +223,14 @@ describe('a sender', () => {
     ).toBe(1);
   });
 });
+
+it("finds a sender's own template by EVN-1, where a message of version 2.1 has its event", async () => {
+  const own = await site.make.client(SCOPE);
+  await site.admin.must('POST', '/v2/hl7-sender', { name: 'Old', client_id: own.id, template_folder: 'old' });
+  const template = Buffer.from('{"resourceType": "Patient", "id": "by-own-template"}');
+  await site.admin.must('PUT', '/fhir/templates/old%2FADT_A28', template, { 'content-type': 'text/plain' });
+  const data = message(msh('ADT', { 12: '2.1' }), 'EVN|A28|202602011000', pid(unique('M')));
+  expect((await post(data, await asClient(site.url, own))).code).toBe('AA');
+  expect(await fhir.ids('Patient?_id=by-own-template')).toEqual(['by-own-template']);
+  expect(await site.admin.read(`/v2/hl7-messages?client_id=${own.id}`)).toMatchObject([{ type: 'ADT_A28' }]);
+});

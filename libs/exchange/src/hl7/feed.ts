@@ -30,7 +30,7 @@ const REMEMBERED_MILLISECONDS = 30 * 86_400_000;
 const NEVER = Number.MAX_SAFE_INTEGER;
 const MOST_FAILED = 10_000;
 
-export interface Origin {
+interface Origin {
   mandate: Mandate;
   ip: string | null;
   charset?: string;
@@ -75,18 +75,12 @@ export class Feed {
 
   private async take(origin: Origin, bytes: Buffer): Promise<{ header?: Message; verdict: Verdict }> {
     const clientId = origin.mandate.client_id ?? '';
-    const digest = hash(
-      'sha256',
-      `${clientId} ${bytes
-        .toString('latin1')
-        .trim()
-        .replace(/[\r\n]+/g, '\r')}`,
-    );
+    const digest = digestOf(clientId, bytes);
     const arrival = { ...origin, bytes, digest, id: newId(), header: Message.headerOf(bytes, origin.charset) };
     try {
       const sender = await this.senders.ofClient(clientId);
       arrival.charset ??= sender?.charset ?? undefined;
-      arrival.header = Message.headerOf(bytes, arrival.charset);
+      arrival.header = headerOf(bytes, arrival.charset);
       const earlier = await this.messages.withDigest(digest);
       arrival.id = earlier?.id ?? arrival.id;
       const isNew = earlier?.status !== 'accepted';
@@ -191,6 +185,23 @@ export class Feed {
 }
 
 const errandOf = ({ id }: Arrival): Errand => ({ action: 'import', resource_type: 'hl7-message', resource_id: id });
+
+/** A resend is the same message whatever its line ends. */
+function digestOf(clientId: string, bytes: Buffer): string {
+  const text = bytes.toString('latin1').trim();
+  return hash('sha256', `${clientId} ${text.replace(/[\r\n]+/g, '\r')}`);
+}
+
+/** Before version 2.3.1 the event may be in EVN alone, and then MSH does not tell the type. */
+function headerOf(bytes: Buffer, charset: string | undefined): Message | undefined {
+  const header = Message.headerOf(bytes, charset);
+  try {
+    return header?.type.endsWith('_') ? Message.read(bytes, charset) : header;
+  } catch (error) {
+    if (error instanceof ConversionError) return header;
+    throw error;
+  }
+}
 
 /** What cannot be split is taken as one message, which then fails with the reason and is kept. */
 function partsOf(data: Buffer): Buffer[] {
