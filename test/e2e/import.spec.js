@@ -269,6 +269,16 @@ it('imports files and folders from the command line', async () => {
   expect((await rai(['import', join(folder, 'absent')], site.database.env)).stderr).toContain('There is no file');
 });
 
+it('looks inside a folder that is named like a file, as Spark writes them', async () => {
+  const folder = join(site.database.dataDir, 'spark');
+  mkdirSync(join(folder, 'Patient.json'), { recursive: true });
+  writeFileSync(join(folder, 'Patient.json', 'part-00000.json'), ndjson([someone()]));
+  expect(await rai(['import', folder], site.database.env)).toMatchObject({
+    code: 0,
+    stdout: '1 imported, 0 skipped, 0 errors, 0 warnings.\n',
+  });
+});
+
 it('never replaces a resource through a condition that misses, or a placeholder that is used again', async () => {
   const stored = await fhir.store(someone());
   expect(

@@ -53,11 +53,11 @@ function filesAt(path: string): string[] {
   const found = statSync(path, { throwIfNoEntry: false });
   if (!found) throw new SetupError(`There is no file or folder ${path}.`);
   if (!found.isDirectory()) return [path];
-  const inside = readdirSync(path, { recursive: true, encoding: 'utf8' }).filter((name) =>
-    DATA_FILE.test(basename(name)),
-  );
+  const inside = readdirSync(path, { recursive: true, encoding: 'utf8' })
+    .map((name) => join(path, name))
+    .filter((one) => DATA_FILE.test(basename(one)) && !statSync(one).isDirectory());
   if (inside.length === 0) throw new SetupError(`${path} holds no .ndjson, .jsonl or .json file, plain or .gz.`);
-  return inside.sort().map((name) => join(path, name));
+  return inside.sort();
 }
 
 function* streamsOf(files: string[]): Iterable<NamedStream> {
@@ -75,8 +75,10 @@ async function follow(app: INestApplication, started: Import): Promise<Import> {
     barIncompleteChar: '.',
   });
   let job = started;
-  const cancel = (): void => void app.get(Database).transaction(() => app.get(Jobs).cancel(job));
-  process.once('SIGINT', cancel);
+  let cancelling: Promise<void> | undefined;
+  const cancel = (): void => void (cancelling ??= app.get(Database).transaction(() => app.get(Jobs).cancel(job)));
+  // Under npx, Ctrl-C arrives twice, and the second must not end the process before the job is cancelled.
+  process.on('SIGINT', cancel);
   bar.start(0, 0, { errors: 0 });
   while (job.run_at !== null) {
     if (job.run_at + HEAD_START_MILLISECONDS < Date.now()) void app.get(JobRunner).offer(job);
@@ -87,7 +89,7 @@ async function follow(app: INestApplication, started: Import): Promise<Import> {
     bar.update(processed, { errors });
   }
   bar.stop();
-  process.off('SIGINT', cancel);
+  if (!cancelling) process.off('SIGINT', cancel);
   return job;
 }
 

@@ -22,7 +22,8 @@ export async function sync(url: string, flags: SyncFlags): Promise<void> {
   if (seconds !== undefined && !(seconds >= 1 && seconds <= MOST_SECONDS))
     throw new SetupError(`--every must be from 1 to ${MOST_SECONDS} seconds.`);
   const stopper = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopper.abort());
+  // Not `once`: under npx, Ctrl-C arrives twice.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stopper.abort());
 
   await withApplication(settingsFor(flags), async (app) => {
     const fault = [url, options.tokenUrl ?? url].map((one) => app.get(Outbound).faultIn(one)).find(Boolean);
