@@ -207,3 +207,11 @@ it('shows an auditor no resident, says when the server fails, renews its token, 
   await see('You are signed out');
   expect((await apiOf(server.url, access_token).get('/v2/audit-events')).status).toBe(401);
 });
+
+it('has words for a token request, and for a resident with no name', async () => {
+  await admin.must('PUT', '/fhir/Patient/nameless', { resourceType: 'Patient', id: 'nameless' });
+  await open('/audit?action=token');
+  await page.getByRole('cell', { name: 'token request', exact: true }).first().waitFor();
+  await page.goto(`${server.url}/console/residents/nameless`);
+  await page.getByRole('heading', { level: 1, name: 'No name' }).waitFor();
+});

@@ -4,7 +4,7 @@ import { ActionButton, download } from '../parts/forms';
 import { Page, Section } from '../parts/page';
 import { PagedTable, usePages } from '../parts/tables';
 import { useUrlFilter } from '../parts/url-filter';
-import { Tag, timeOf } from '../parts/words';
+import { actionOf, Tag, timeOf } from '../parts/words';
 import { useSession } from '../session/session';
 import { ActivityChart } from './activity-chart';
 import { ChainStatus } from './chain-status';
@@ -53,7 +53,7 @@ export default function AuditPage(): ReactNode {
             ),
             User: ({ user }) => user,
             Client: ({ client }) => client,
-            Action: ({ action, resource_type }) => `${action} ${resource_type ?? ''}`,
+            Action: actionOf,
             Residents: residentsIn,
             Outcome: ({ outcome, alert }) => (
               <Group gap={4}>

@@ -2,7 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Dialog, Facts, To } from '../parts/page';
 import { Loaded } from '../parts/states';
-import { Tag, timeOf } from '../parts/words';
+import { actionOf, Tag, timeOf } from '../parts/words';
 import { useSession } from '../session/session';
 import { named } from './events';
 
@@ -33,7 +33,7 @@ export function EventDetail({ id, onClose }: { id: string; onClose: () => void }
               User: by('user_id', event.user_id, event.user),
               Client: by('client_id', event.client_id, event.client),
               Address: event.ip,
-              Action: `${event.action} ${event.resource_type ?? ''} ${event.resource_id ?? ''}`,
+              Action: `${actionOf(event)} ${event.resource_id ?? ''}`,
               Route: event.route && `${event.method} ${event.route}`,
               Outcome: (
                 <>

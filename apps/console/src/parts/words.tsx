@@ -29,6 +29,10 @@ export const wordsOf = (code: string): string => code.replaceAll(/[_-]/g, ' ');
 export const nameOf = ({ firstname, lastname }: { firstname?: string | null; lastname?: string | null }): string =>
   [firstname, lastname].filter(Boolean).join(' ');
 
+/** The action `token` is on the resource `token`, and the two together would say nothing. */
+export const actionOf = ({ action, resource_type }: { action: string; resource_type: string | null }): string =>
+  action === 'token' ? 'token request' : `${action} ${resource_type ?? ''}`;
+
 /** A status, coloured by whether it needs attention. */
 export function Tag({ code }: { code: string | null | undefined }): ReactNode {
   const [tone = 'plain'] = Object.entries(TONES).find(([, codes]) => codes.includes(code ?? '')) ?? [];

@@ -2,7 +2,7 @@ import { Group } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { Section, To } from '../parts/page';
 import { PagedTable, usePages } from '../parts/tables';
-import { nameOf, Tag, timeOf } from '../parts/words';
+import { actionOf, nameOf, Tag, timeOf } from '../parts/words';
 import { useSession } from '../session/session';
 
 export function Accesses({ id }: { id: string }): ReactNode {
@@ -22,9 +22,9 @@ export function Accesses({ id }: { id: string }): ReactNode {
           Who: ({ by, user }) =>
             user ? nameOf(user) || user.username : by === 'staff' ? 'A member of staff' : 'A system',
           Through: ({ system }) => system,
-          What: ({ action, resource_type, alert }) => (
+          What: (access) => (
             <Group gap="xs">
-              {action} {resource_type} <Tag code={alert} />
+              {actionOf(access)} <Tag code={access.alert} />
             </Group>
           ),
           Purpose: ({ purpose }) => purpose,

@@ -17,7 +17,7 @@ export default function ResidentPage({ params: { id } }: { params: { id: string 
   const { may } = useSession();
   const query = useResident(id);
   return (
-    <Page title={(query.data && nameOf(query.data)) ?? 'Resident'} tab="Resident">
+    <Page title={query.data ? nameOf(query.data) || 'No name' : 'Resident'} tab="Resident">
       <Loaded query={query}>
         {(resident) => (
           <>
