@@ -3,7 +3,6 @@ import { basename } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { bestCode, matchesIn, parseFhirJson, type Resource } from '#fhir';
 import {
-  ConversionError,
   ConverterPool,
   decode,
   MOST_INPUT_BYTES,
@@ -13,6 +12,7 @@ import {
   type Translation,
 } from '#mapper';
 import { readSettings, SetupError } from '#platform';
+import { asSetupError, readInput } from '../input-file.js';
 
 export interface ConvertFlags {
   template?: string;
@@ -30,7 +30,8 @@ export async function convert(file: string, flags: ConvertFlags): Promise<void> 
     const { template, templates } = templatesFor(flags);
     const maps = (flags.conceptMap ?? []).map(conceptMapAt);
     const settings = { localZone, nniSystem, seconds, authority: flags.authority };
-    const request = { data: await dataIn(file), template, charset: flags.charset, settings };
+    const data = file === '-' ? await buffer(process.stdin) : readInput(file, MOST_INPUT_BYTES);
+    const request = { data, template, charset: flags.charset, settings };
     const set = { revision: 1, load: () => Promise.resolve(templates) };
     const { outputs, warnings } = await pool.convert(request, set, (question) =>
       Promise.resolve(translate(maps, question)),
@@ -44,25 +45,11 @@ export async function convert(file: string, flags: ConvertFlags): Promise<void> 
   }
 }
 
-export function asSetupError(error: unknown): unknown {
-  const { code, path, message } = error as NodeJS.ErrnoException;
-  if (error instanceof ConversionError) return new SetupError(message);
-  return path ? new SetupError(`Cannot read ${path}: ${code}.`) : error;
-}
-
 function templatesFor({ template, templates: folder }: ConvertFlags): { template?: string; templates: TemplateText[] } {
   const templates = folder ? templatesIn(folder) : [];
   if (!template || !existsSync(template) || !statSync(template).isFile()) return { template, templates };
   const name = basename(template);
   return { template: name, templates: [...templates, { ...templateAt(template), name }] };
-}
-
-async function dataIn(file: string): Promise<Buffer> {
-  if (file === '-') return buffer(process.stdin);
-  const stats = statSync(file);
-  if (stats.isDirectory()) throw new SetupError(`${file} is a folder. Name one file.`);
-  if (stats.size > MOST_INPUT_BYTES) throw new SetupError(`${file} is over ${MOST_INPUT_BYTES} bytes. Split it.`);
-  return readFileSync(file);
 }
 
 function conceptMapAt(path: string): Resource {

@@ -3,8 +3,8 @@ import { withApplication } from '#api';
 import { CodeRepository, loincRowsIn } from '#lab';
 import { decode } from '#mapper';
 import { SetupError } from '#platform';
+import { asSetupError } from '../input-file.js';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
-import { asSetupError } from './convert.js';
 
 const MOST_BYTES = 300 * 1024 * 1024;
 

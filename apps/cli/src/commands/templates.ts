@@ -2,8 +2,8 @@ import { withApplication } from '#api';
 import { TemplateService } from '#exchange';
 import { templatesIn } from '#mapper';
 import { DomainError, SetupError } from '#platform';
+import { asSetupError } from '../input-file.js';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
-import { asSetupError } from './convert.js';
 
 /** All or none. A template whose text is the same keeps its version. */
 export async function loadTemplates(folder: string, options: { prefix?: string; sandbox?: boolean }): Promise<void> {
