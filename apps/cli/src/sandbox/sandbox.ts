@@ -11,7 +11,7 @@ interface Credentials {
   bootstrapSecret: string;
 }
 
-export interface Sandbox {
+interface Sandbox {
   server: Server;
   credentials: Credentials;
 }

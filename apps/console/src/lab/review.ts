@@ -11,7 +11,7 @@ interface Params {
   header: { 'If-Match': string };
 }
 
-export type Edit = (change: (params: Params) => Promise<Report>) => Promise<void>;
+type Edit = (change: (params: Params) => Promise<Report>) => Promise<void>;
 
 export function useReport(id: string): UseQueryResult<Report> {
   const { api } = useSession();

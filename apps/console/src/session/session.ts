@@ -2,7 +2,7 @@ import { createClient, type RaiClient, RaiError, type Schemas, type Tokens } fro
 import { createContext, use } from 'react';
 import { beginSignIn, CLIENT, finishSignIn, SERVER, SIGNED_OUT } from './sign-in';
 
-export interface Session {
+interface Session {
   api: RaiClient;
   username: string;
   may: (scope: string) => boolean;

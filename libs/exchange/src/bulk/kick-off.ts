@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { isJsonObject, objectsIn, RESOURCE_TYPES } from '#fhir';
 import {
-  Answer,
+  type Answer,
   caller,
   Database,
   DomainError,
@@ -14,19 +14,13 @@ import {
   trail,
   type Upload,
 } from '#platform';
-import { FHIR_JSON, mediaTypeFor, outcomeOf, parseBody, parseQuery, type Query, Rights } from '#record';
+import { mediaTypeFor, parseBody, parseQuery, type Query, Rights } from '#record';
 import { type ExportAsked, ExportRequest } from '../export/export-request.js';
 import { ExportJob } from '../export/export.job.js';
 import { manifestIn, MOST_MANIFEST_BYTES, RANGE_RULE, rangeIn, sourcesIn } from '../import/import-request.js';
 import type { Source } from '../import/import-state.js';
 import { ImportJob } from '../import/import.job.js';
-
-export const jobPath = (id: string): `/${string}` => `/fhir/_jobs/${id}`;
-
-export function accepted(message: string, headers: Record<string, string> = {}): Answer<string> {
-  const outcome = outcomeOf([{ severity: 'information', code: 'informational', path: '', message }]);
-  return new Answer(202, JSON.stringify(outcome), { ...headers, 'content-type': `${FHIR_JSON}; charset=utf-8` });
-}
+import { accepted, jobPath } from './answers.js';
 
 /** Starts imports and exports. */
 @Injectable()

@@ -18,7 +18,7 @@ import {
   PublicUrl,
   trail,
 } from '#platform';
-import { FHIR_JSON, FHIR_TYPES, outcomeOf } from '#record';
+import { FHIR_TYPES, outcomeOf } from '#record';
 import {
   DELETED,
   EXPORT_MILLISECONDS,
@@ -28,7 +28,7 @@ import {
 } from '../export/export-state.js';
 import { stillSees } from '../export/sight.js';
 import { type ImportInput, type ImportState, REPORTS } from '../import/import-state.js';
-import { accepted, jobPath } from './kick-off.js';
+import { accepted, failed, jobPath } from './answers.js';
 
 export const NDJSON_TYPE = 'application/fhir+ndjson';
 
@@ -49,10 +49,7 @@ export class Polling {
     negotiate(http, FHIR_TYPES);
     const job = await this.find(id);
     const { status, state, error, created_at, started_at, updated_at } = job;
-    if (status === 'failed') {
-      const outcome = outcomeOf([{ severity: 'error', code: 'processing', path: '', message: String(error) }]);
-      return new Answer(500, JSON.stringify(outcome), { 'content-type': `${FHIR_JSON}; charset=utf-8` });
-    }
+    if (status === 'failed') return failed(String(error));
     const isDone = status === 'completed';
     const body = {
       ...{ status, ...state.progress, transactionTime: isoInstant(created_at), request: job.input.request },

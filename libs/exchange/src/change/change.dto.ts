@@ -8,7 +8,7 @@ class Start {
 
 export class ChangeQuery extends Paged(Start) {}
 
-export class SubjectDto {
+class SubjectDto {
   @Shown({ type: String, example: EXAMPLE_ID }) id!: string;
   @Shown({ type: 'integer', optional: true, example: 1 }) version?: number;
   @Shown({ type: String, optional: true, example: EXAMPLE_ID }) resident_id?: string;

@@ -6,7 +6,8 @@ import { parseQuery, resourceOf, SearchService } from '#record';
 export const OTHER_BIRTH_DATE = 'The birth date differs from that of the resident who has this identifier.';
 const RETIRED = 'The identifier has been merged into another, so the details of the resident were not updated.';
 
-const keyOf = ({ system, value }: JsonObject): string => JSON.stringify([system, value]);
+/** An identifier as text, for comparing. */
+export const keyOf = ({ system, value }: JsonObject): string => JSON.stringify([system, value]);
 
 /** Holds a transaction's Patients against the residents whom their identifiers find, before anything is written. */
 @Injectable()

@@ -6,7 +6,7 @@ import { BundleService, parseBody, type WriteResult } from '#record';
 import { IdentityChecks } from './identity-checks.js';
 import { PatientMerges } from './patient-merges.js';
 
-export interface Stored {
+interface Stored {
   /** The transaction-response. */
   response: string;
   results: WriteResult[];

@@ -4,6 +4,7 @@ import { isJsonObject, type JsonObject, objectsIn, type Resource } from '#fhir';
 import { KEY_SYSTEM } from '#mapper';
 import { Conflict } from '#platform';
 import { parseQuery, replacing, resourceOf, SearchService, Twins, WriteService } from '#record';
+import { keyOf } from './identity-checks.js';
 
 const isKey = (type: string, { system }: JsonObject): boolean => system === KEY_SYSTEM || type === 'Encounter';
 
@@ -70,5 +71,3 @@ export class PatientMerges {
     return (await this.search.matching('Patient', parseQuery(search), 3)).map(resourceOf);
   }
 }
-
-const keyOf = ({ system, value }: JsonObject): string => JSON.stringify([system, value]);

@@ -8,7 +8,7 @@ import type { Delivery } from './delivery.entity.js';
 import { DeliveryRepository } from './delivery.repository.js';
 
 /** A webhook or a Subscription, by its id. */
-export type Receiver = { webhook: string } | { subscription: string };
+type Receiver = { webhook: string } | { subscription: string };
 
 const timeOf = (instant: number | null): string | null => (instant === null ? null : isoInstant(instant));
 

@@ -4,7 +4,7 @@ const DAY = 86_400_000;
 /** Seconds after each failure in turn. The last is repeated. */
 const DELAYS = [1, 2, 5, 15, 30, 60, 300, 900, 1800];
 
-export type Schedule = Pick<Delivery, 'status' | 'attempts' | 'due_at' | 'give_up_at' | 'expires_at'>;
+type Schedule = Pick<Delivery, 'status' | 'attempts' | 'due_at' | 'give_up_at' | 'expires_at'>;
 
 export function dueNow(now = Date.now()): Schedule {
   return { status: 'pending', attempts: 0, due_at: now, give_up_at: now + DAY, expires_at: now + 30 * DAY };

@@ -135,8 +135,9 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
       const file = (state.files[name] ??= { count: 0, parts: 0, sights: {} });
       const bytes = Buffer.from(`${lines.join('\n')}\n`);
       trail().concerns(...rows.flatMap(residentsOf));
+      const sight = sightOf(type);
       // A file made under changing rights matches none of them.
-      file.sights[type] = (file.sights[type] ?? sightOf(type)) === sightOf(type) ? sightOf(type) : '';
+      file.sights[type] = (file.sights[type] ?? sight) === sight ? sight : '';
       file.count += lines.length;
       size += bytes.length;
       parts.push(await this.files.pack(`${id}/${name}`, file.parts++, bytes, 2 * EXPORT_MILLISECONDS));

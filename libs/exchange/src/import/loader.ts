@@ -21,7 +21,7 @@ import { Resolver } from './resolver.js';
 import { WaitingRepository } from './waiting.repository.js';
 
 /** What a step's transaction does besides writing. It gets the state to change, and the entries that were not written. */
-export type Conclusion = (state: ImportState, unwritten: Entry[]) => Promise<void>;
+type Conclusion = (state: ImportState, unwritten: Entry[]) => Promise<void>;
 
 /** Validates and writes an import's lines, a step at a time. A step commits with its report and its place. */
 @Injectable()

@@ -8,7 +8,7 @@ import type { Report } from './report.js';
 import { fullUrlIn } from './staging.js';
 import type { WaitingRepository } from './waiting.repository.js';
 
-export interface ResolverParts {
+interface ResolverParts {
   base: string;
   checksReferences: boolean;
   record: RecordRepository;

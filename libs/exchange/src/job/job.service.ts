@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { caller, isoInstant, type Job, JobRepository, Jobs, Links, NotFound, type Page } from '#platform';
-import { jobPath } from '../bulk/kick-off.js';
+import { jobPath } from '../bulk/answers.js';
 import type { JobDto, JobQuery } from './job.dto.js';
 import { isOwn, oversees, visibleOwner } from './oversight.js';
 

@@ -41,11 +41,9 @@ export class SubscriptionRules {
     if (!resource) return before ? this.remove(before) : undefined;
 
     const channel = isJsonObject(resource.channel) ? resource.channel : {};
-    const [active, url, now] = [
-      resource.status !== 'off',
-      typeof channel.endpoint === 'string' ? channel.endpoint : '',
-      Date.now(),
-    ];
+    const active = resource.status !== 'off';
+    const url = typeof channel.endpoint === 'string' ? channel.endpoint : '';
+    const now = Date.now();
     const subscription = active ? await this.termsOf(resource, channel, url) : null;
     const headers = headersIn(
       channel,
@@ -56,16 +54,16 @@ export class SubscriptionRules {
       : { id: newId(), version: 1, created_at: now, updated_at: now, deleted_at: null };
     const { mandate } = caller();
     const hook: Hook = {
-      ...{
-        ...row,
-        owner: ownerOf(mandate),
-        mandate,
-        url,
-        active,
-        since: before?.active ? before.since : now,
-        events: [],
-      },
-      ...{ subscription_id, subscription, sealed: this.hooks.seal(row.id, JSON.stringify(headers)) },
+      ...row,
+      owner: ownerOf(mandate),
+      mandate,
+      url,
+      active,
+      since: before?.active ? before.since : now,
+      events: [],
+      subscription_id,
+      subscription,
+      sealed: this.hooks.seal(row.id, JSON.stringify(headers)),
     };
     await (before ? this.hooks.update(hook) : this.hooks.insert(hook));
     if (channel.header) channel.header = Object.keys(headers).map((name) => `${name}: ${MASK}`);

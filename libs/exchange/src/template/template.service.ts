@@ -10,9 +10,9 @@ import { type Summary, TemplateRepository } from './template.repository.js';
 const MOST_TEMPLATES = 5000;
 const MOST_BYTES = 32 * 1024 * 1024;
 
-export type Draft = Omit<TemplateText, 'type'> & { type?: TemplateType };
+type Draft = Omit<TemplateText, 'type'> & { type?: TemplateType };
 
-export interface Saved {
+interface Saved {
   template: TemplateDto;
   change: 'created' | 'updated' | 'none';
 }

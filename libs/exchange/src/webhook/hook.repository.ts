@@ -58,11 +58,10 @@ export class HookRepository {
   }
 
   /** In a transaction: puts every secret under the current key. */
-  async reseal(): Promise<number> {
+  async reseal(): Promise<void> {
     await this.lock();
-    const all = await this.all();
-    for (const hook of all) await this.update({ ...hook, sealed: this.seal(hook.id, this.secretOf(hook)) });
-    return all.length;
+    for (const hook of await this.all())
+      await this.update({ ...hook, sealed: this.seal(hook.id, this.secretOf(hook)) });
   }
 
   private all(): Promise<Hook[]> {
