@@ -1,8 +1,9 @@
 import { asClient, statuses } from '../support/api.js';
 import { ASYNC, bulkOf, countsOf, withoutStamp } from '../support/bulk.js';
+import { connectPostgres, ENGINE } from '../support/database.js';
 import { deploy, eventually, useDeployment } from '../support/deployment.js';
 import { unique } from '../support/factories.js';
-import { concept, fhirOf, observation, referenceOf, to } from '../support/fhir.js';
+import { concept, fhirOf, observation, patient, post, referenceOf, to } from '../support/fhir.js';
 
 const site = useDeployment();
 let fhir, bulk, stays, people, results, group;
@@ -153,4 +154,27 @@ it('gives the same resources after an import into an empty server, twins and sto
   } finally {
     await empty.end();
   }
+});
+
+(ENGINE === 'postgres' ? it : it.skip).each([
+  ['a create', () => fhir.post(patient())],
+  ['a transaction with no references', () => fhir.transaction([post(patient()), post(patient())])],
+  ['a /v2 change', () => site.make.resident()],
+])('waits for %s that got its time before the export, and is slow to commit', async (_, write) => {
+  const waitsFor = (event) =>
+    eventually(async () => {
+      const sql = `SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = '${event}'`;
+      expect(await site.database.query(sql)).not.toHaveLength(0);
+    });
+  const since = new Date().toISOString();
+  const rival = await connectPostgres(site.database.env.DATABASE_URL);
+  await rival.query('BEGIN; LOCK TABLE fhir_resource IN SHARE MODE');
+  const writing = write();
+  await waitsFor('relation');
+  const exporting = bulk.export(`$export?_type=Patient&_since=${since}`);
+  await Promise.any([waitsFor('advisory'), exporting]);
+  await rival.query('COMMIT').finally(() => rival.end());
+  await writing;
+  const written = await fhir.ids(`Patient?_lastUpdated=ge${since}`);
+  expect([written.length > 0, (await exporting).map(({ id }) => id)]).toEqual([true, written]);
 });

@@ -26,4 +26,4 @@ export * from './personal/reassignment.js';
 export { ReadService, requireLive } from './read/read.service.js';
 export { BundleService } from './rest/bundle.service.js';
 export { countLoaded } from './store/load-budget.js';
-export * from './write/write-barrier.js';
+export { WriteBarrier } from './write/write-barrier.js';

@@ -98,7 +98,7 @@ export class Relay implements BeforeApplicationShutdown {
 }
 
 /** The outbox is in the order of the instances' clocks. Among its own places, each resource's events go by version. */
-export function inVersionOrder(events: Timed<DomainEvent>[]): Timed<DomainEvent>[] {
+function inVersionOrder(events: Timed<DomainEvent>[]): Timed<DomainEvent>[] {
   const subjectOf = ({ facts }: Timed<DomainEvent>): string => facts.event.replace(/\..*/, '/') + facts.id;
   const bySubject = new Map<string, Timed<DomainEvent>[]>();
   for (const event of events)

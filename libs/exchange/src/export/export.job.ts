@@ -1,4 +1,4 @@
-import { setTimeout as sleep, setImmediate as yieldToRequests } from 'node:timers/promises';
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Delegates } from '#access';
 import {
@@ -21,7 +21,7 @@ import {
   Rights,
   SearchService,
   type StoredResource,
-  UNLOCKED_MILLISECONDS,
+  WriteBarrier,
 } from '#record';
 import { DELETED, EXPORT_MILLISECONDS, type ExportInput, type ExportRun, type ExportState } from './export-state.js';
 import { type Candidate, ExportRepository } from './export.repository.js';
@@ -53,6 +53,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
     private readonly files: FileRepository,
     private readonly delegates: Delegates,
     private readonly jobs: Jobs,
+    private readonly barrier: WriteBarrier,
   ) {
     jobs.register(this);
   }
@@ -67,9 +68,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
 
   async run(run: ExportRun): Promise<void> {
     const { job } = run;
-    // For writes that were given their time just before the export's, and hold no lock yet.
-    await sleep(Math.max(0, job.created_at + UNLOCKED_MILLISECONDS - Date.now()));
-    await this.repository.awaitWriters();
+    await this.barrier.pass(job.created_at);
     for (let limit = FIRST_STEP_RESOURCES; ; await yieldToRequests()) {
       run.signal.throwIfAborted();
       const step = await this.nextStep(job, limit);

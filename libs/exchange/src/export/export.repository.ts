@@ -18,9 +18,4 @@ export class ExportRepository {
     });
     return rows.map((row) => ({ ...row, resource_key: Number(row.resource_key), updated_at: Number(row.updated_at) }));
   }
-
-  /** Resolves once the writes that were under way have committed. */
-  awaitWriters(): Promise<void> {
-    return this.database.transaction(() => this.database.lock('references'));
-  }
 }

@@ -56,7 +56,7 @@ export class Translate {
       target,
       targetsystem: targetSystem,
     } = Object.fromEntries(query);
-    const reverse = choiceOf(query, 'reverse', ['true', 'false']) === 'true' || undefined;
+    const reverse = choiceOf(query, 'reverse', ['true', 'false']) === 'true';
     const asked = [...(code ? [{ code, system }] : []), ...codings];
     if (asked.length === 0) throw new DomainError(400, 'Give code and system, coding, or codeableConcept.');
     const matches: Match[] = [];
