@@ -1,7 +1,6 @@
 import { createReadStream } from 'node:fs';
-import { open, readdir } from 'node:fs/promises';
+import { open, readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { pipeline as connect } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
@@ -56,22 +55,14 @@ export async function archivesIn(folder: string): Promise<number[]> {
 }
 
 /** Resolves once the file is on disk. */
-export async function writeLines(path: string, batches: AsyncIterable<Line[]>): Promise<void> {
-  const file = await open(path, 'wx', 0o600);
-  try {
-    await pipeline(
-      async function* () {
-        for await (const lines of batches) yield lines.map((line) => `${JSON.stringify(line)}\n`).join('');
-      },
-      createGzip(),
-      async (bytes: AsyncIterable<Buffer>) => {
-        for await (const part of bytes) await file.writeFile(part);
-      },
-    );
-    await file.sync();
-  } finally {
-    await file.close();
-  }
+export function writeLines(path: string, batches: AsyncIterable<Line[]>): Promise<void> {
+  return pipeline(
+    async function* () {
+      for await (const lines of batches) yield lines.map((line) => `${JSON.stringify(line)}\n`).join('');
+    },
+    createGzip(),
+    (bytes: AsyncIterable<Buffer>) => writeFile(path, bytes, { flag: 'wx', mode: 0o600, flush: true }),
+  );
 }
 
 export async function* readLines(path: string): AsyncIterable<Line> {
@@ -79,7 +70,7 @@ export async function* readLines(path: string): AsyncIterable<Line> {
   const input = connect(createReadStream(path), createGunzip(), () => undefined);
   let number = 0;
   try {
-    for await (const line of createInterface({ input })) {
+    for await (const line of linesIn(input.setEncoding('utf8'))) {
       number++;
       yield LINE.parse(JSON.parse(line));
     }
@@ -90,6 +81,17 @@ export async function* readLines(path: string): AsyncIterable<Line> {
   } finally {
     input.destroy();
   }
+}
+
+/** Not `readline`, which in Node.js 24 also ends a line at U+2028, and JSON leaves that unescaped in a purpose. */
+async function* linesIn(parts: AsyncIterable<string>): AsyncIterable<string> {
+  let rest = '';
+  for await (const part of parts) {
+    const lines = (rest + part).split('\n');
+    rest = lines.pop() ?? '';
+    yield* lines;
+  }
+  if (rest) yield rest;
 }
 
 /** Makes a new name in the folder survive a power cut. Windows cannot open a folder. */

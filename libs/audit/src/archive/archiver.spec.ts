@@ -39,9 +39,9 @@ async function openLog() {
     chain,
     query: (sql) => source.query(sql),
     verify: (checkpoint, files = shelf) => new Verification(chain, keys).run(checkpoint, files),
-    async grow(seals, events = 2) {
+    async grow(seals, events = 2, purpose = null) {
       for (let count = 0; count < seals; count++) {
-        const facts = { ...factsOfSystemWork(new Call(newId(), []), 'test'), resident_ids: 'a b' };
+        const facts = { ...factsOfSystemWork(new Call(newId(), []), 'test'), resident_ids: 'a b', purpose };
         await Promise.all(Array.from({ length: events }, () => writer.alone(facts)));
         await new Sealer(chain, keys, database, { info: () => undefined }).onApplicationShutdown();
       }
@@ -87,6 +87,12 @@ it('keeps every event and checkpoint through several archives, and always leaves
   await expect(log.verify(checkpoint, null)).rejects.toThrow('The checkpoint is in audit-0000000001.ndjson.gz');
   expect(await verifyArchives(shelf, keys, checkpoint)).toMatchObject({ findings: [], head: { position: 4 } });
   expect((await log.verify({ ...checkpoint, mac: 'other' })).findings).toEqual([expect.stringContaining('checkpoint')]);
+});
+
+it('archives purposes with Unicode line separators, and letters that straddle the parts of a file', async () => {
+  await log.grow(2, 100, `pasted\u2028from\u2029elsewhere ${'€'.repeat(150)}`);
+  expect(await log.archive()).toEqual([[1, 1]]);
+  expect(await verifyArchives(shelf, keys)).toMatchObject({ findings: [], events: 100 });
 });
 
 it('takes up a file that was left without its record', async () => {
