@@ -92,6 +92,21 @@ describe('the stream', () => {
     expect(own[0].route).toBe('/v2/audit-events/stream');
   });
 
+  it('says that there is more when a page ends within the newest seal and not once it has given all', async () => {
+    let before, newest;
+    await eventually(async () => {
+      await times(5, () => nurse.get('/v2/residents?limit=1'));
+      await sealed();
+      [before, newest] = (await seals()).slice(-2);
+      expect(idsIn([newest]).length).toBeGreaterThan(1);
+    });
+    const expected = idsIn([newest]);
+    const from = { cursor: `${before.position}:${before.mac}`, own_reads: true };
+    const [part, all] = await Promise.all([expected.length - 1, 1000].map((limit) => stream({ ...from, limit })));
+    expect([ids(part.body.events), part.body.has_more]).toEqual([expected.slice(0, -1), true]);
+    expect([ids(all.body.events).slice(0, expected.length), all.body.has_more]).toEqual([expected, false]);
+  });
+
   it('is followed by the example, which keeps its place', async () => {
     const place = join(site.database.dataDir, 'cursor');
     const env = { RAI_URL: site.url, RAI_CLIENT_ID: 'bootstrap', RAI_CLIENT_SECRET: BOOTSTRAP_SECRET };

@@ -77,7 +77,7 @@ export class ChainRepository {
     const parts = [];
     for (const part of chunks(ids, 500)) {
       const events = await this.database.findAmong(AuditEvent, 'id', part);
-      const residents = await this.database.findAmong(AuditResident, 'event_id', part);
+      const residents = await this.residentsOf(part);
       parts.push({ events, residents });
       await yieldToRequests();
     }
@@ -95,5 +95,14 @@ export class ChainRepository {
         .getRawMany<{ period: string; events: number | string }>(),
     );
     return new Map(rows.map((row) => [row.period, Number(row.events)]));
+  }
+
+  /** The range adds nothing to the list. Without it PostgreSQL reads the whole table until it has statistics of it. */
+  private residentsOf(ids: string[]): Promise<AuditResident[]> {
+    const sorted = ids.toSorted();
+    return this.database.select({
+      sql: 'SELECT event_id, resident_id FROM audit_resident WHERE event_id IN (:...ids) AND event_id BETWEEN :first AND :last',
+      parameters: { ids, first: sorted[0], last: sorted.at(-1) },
+    });
   }
 }

@@ -73,14 +73,18 @@ export class AuditEventService {
   async present(events: AuditEvent[]): Promise<AuditEventDto[]> {
     const named = events.flatMap((event) => splitWords(event.resident_ids));
     const visible = await this.limits.residentsWithin(currentCall().scopes[0] ?? 'audit:read', named);
-    return events.map(({ id, occurred_at, key_id: _key, mac: _mac, ...event }) => ({
-      id,
-      time: isoInstant(occurred_at),
-      ...event,
-      resource_id: splitWords(event.resident_ids).every((resident) => visible.has(resident)) ? event.resource_id : null,
-      resident_ids: splitWords(event.resident_ids).filter((resident) => visible.has(resident)),
-      changed_fields: splitWords(event.changed_fields),
-      _links: this.links.of({ self: `GET /v2/audit-event/${id}` }),
-    }));
+    return events.map(({ id, occurred_at, key_id: _key, mac: _mac, ...event }) => {
+      const residents = splitWords(event.resident_ids);
+      const shown = residents.filter((resident) => visible.has(resident));
+      return {
+        id,
+        time: isoInstant(occurred_at),
+        ...event,
+        resource_id: shown.length === residents.length ? event.resource_id : null,
+        resident_ids: shown,
+        changed_fields: splitWords(event.changed_fields),
+        _links: this.links.of({ self: `GET /v2/audit-event/${id}` }),
+      };
+    });
   }
 }

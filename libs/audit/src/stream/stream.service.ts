@@ -13,7 +13,8 @@ import { formatCursor, parseCursor, type StreamCursor } from './stream-cursor.js
 import type { StreamDto, StreamQuery } from './stream.dto.js';
 
 export const STREAM_ROUTE = '/v2/audit-events/stream';
-const SEALS_PER_QUERY = 50;
+/** A seal holds one event or thousands, so the first query takes few, and each later one twice as many. */
+const SEALS_PER_QUERY = { first: 4, most: 64 };
 
 /** Follows the seals, not the ids: an event may commit after a later one, but a seal is only ever added at the end. */
 @Injectable()
@@ -71,19 +72,17 @@ export class StreamService {
       }
       if (start.taken !== undefined) take(seal, start.taken);
     }
-    while (end.taken === undefined) {
-      const seals = await this.chain.sealsAfter(
-        end.seal?.position ?? 0,
-        Math.min(SEALS_PER_QUERY, limit - ids.length + 1),
-      );
-      if (seals.length === 0) return { ids, end, hasMore: false };
+    for (let size = SEALS_PER_QUERY.first; end.taken === undefined; size *= 2) {
+      const asked = Math.min(size, SEALS_PER_QUERY.most, limit - ids.length + 1);
+      const seals = await this.chain.sealsAfter(end.seal?.position ?? 0, asked);
       for (const seal of seals) {
         if (ids.length === limit) return { ids, end, hasMore: true };
         inspection.checkLink(seal, end.seal);
         take(seal, 0);
       }
+      if (seals.length < asked) break;
     }
-    return { ids, end, hasMore: true };
+    return { ids, end, hasMore: end.taken !== undefined };
   }
 }
 
