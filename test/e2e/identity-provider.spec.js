@@ -10,7 +10,8 @@ import { listen, sendJson } from '../support/loopback.js';
 // A provider that says whatever a test tells it to. A real one is driven in Chromium by test/docs.
 const site = useDeployment();
 const keys = await generateKeyPair('RS256');
-let idp, open, closed, app, ward, next;
+let idp, env, open, closed, app, ward, next;
+let methods = ['client_secret_basic'];
 
 beforeAll(async () => {
   idp = await listen(async (request, response) => {
@@ -21,7 +22,7 @@ beforeAll(async () => {
         authorization_endpoint: `${idp.url}/auth`,
         token_endpoint: `${idp.url}/token`,
         jwks_uri: `${idp.url}/jwks`,
-        token_endpoint_auth_methods_supported: ['client_secret_basic'],
+        token_endpoint_auth_methods_supported: methods,
       });
     next.form = Object.fromEntries(new URLSearchParams(await text(request)));
     next.authorization = request.headers.authorization;
@@ -33,7 +34,7 @@ beforeAll(async () => {
     { group: 'audit', role: 'auditor' },
     { group: 'ward', role: 'gone' },
   ];
-  const env = {
+  env = {
     RAI_IDP_ISSUER: idp.url,
     RAI_IDP_CLIENT_ID: 'rai',
     RAI_IDP_CLIENT_SECRET: 'secret',
@@ -81,6 +82,16 @@ it('creates a user with no password, through state and PKCE, whose roles follow 
     ['auditor', null],
   ]);
   expect((await apiOf(open.url, body.access_token).get('/v2/residents')).status).toBe(403);
+});
+
+it('keeps a role that came from a group once an administrator has given it too', async () => {
+  const person = { sub: unique('s'), preferred_username: unique('ad.') };
+  await signIn({ ...person, groups: ['ward', 'audit'] });
+  const { id, username } = await userNamed(person.preferred_username);
+  const given = await site.admin.post(`/v2/user/${id}/role`, { role_id: 'auditor' });
+  await signIn({ ...person, groups: [] });
+  expect([given.status, rolesOf(await userNamed(username))]).toEqual([200, [['auditor', null]]]);
+  expect((await site.eventOf(given)).detail).toBe('granted auditor in every organization');
 });
 
 it("never takes an account by its name or e-mail, only by an administrator's link", async () => {
@@ -151,4 +162,14 @@ it('sends its secret as Basic to a provider that takes no other, and shows why a
   expect([next.authorization, next.form.client_secret]).toEqual([`Basic ${btoa('rai:secret')}`, undefined]);
   const answer = { code: '', error: 'access_denied', error_description: 'AADSTS50105: <not assigned>' };
   expect((await signIn({}, { answer })).page.body).toContain('AADSTS50105: &#60;not');
+});
+
+// OpenID Connect Discovery 1.0, section 3: "If omitted, the default is client_secret_basic".
+it.each([
+  [undefined, `Basic ${btoa('rai:secret')}`, undefined],
+  [['client_secret_post'], undefined, 'secret'],
+])('sends its secret as a provider that lists the methods %j takes it', async (listed, header, field) => {
+  methods = listed;
+  await signIn({ sub: unique('s') }, { server: await site.start(env) });
+  expect([next.authorization, next.form.client_secret]).toEqual([header, field]);
 });

@@ -53,7 +53,8 @@ export class IdpStrategy extends PassportStrategy(OAuth2Strategy, 'identity-prov
     // The library has an HTTP client of its own, and can send the secret only in the form.
     (this._oauth2 as unknown as { _request: Send })._request = (method, url, given, body, _token, done): void => {
       const [form, headers] = [new URLSearchParams(body), { ...given }];
-      if (endpoints.token_endpoint_auth_methods_supported?.includes('client_secret_post') === false) {
+      // OpenID Connect Discovery: a provider that lists no methods takes Basic.
+      if (!endpoints.token_endpoint_auth_methods_supported?.includes('client_secret_post')) {
         form.delete('client_secret');
         headers.authorization = `Basic ${btoa([provider.clientId, provider.clientSecret].map(encodeURIComponent).join(':'))}`;
       }

@@ -8,6 +8,7 @@ import {
   nextVersion,
   NotFound,
   OrganizationLimits,
+  revised,
   trail,
 } from '#platform';
 import { CallerCache } from '../privilege/caller-cache.js';
@@ -42,12 +43,17 @@ export class UserRoleService {
     if (!organizationExists) throw Invalid.field('organization_id', 'names no organization');
     (await this.privileges.authority()).require('Granting this role', ...this.staff.power([{ role, organization_id }]));
 
-    if (roles.some((held) => held.role_id === role_id && held.organization_id === organization_id)) {
-      return new Answer(200, await this.staff.presentOne(user));
+    const had = roles.find((held) => held.role_id === role_id && held.organization_id === organization_id);
+    const granted = `granted ${role_id} in ${organization_id ?? 'every organization'}`;
+    if (had?.from_group) {
+      // From now on it no longer goes with the group at the identity provider.
+      await this.assignments.update(revised(had, { from_group: false }));
+      trail().detail = granted;
     }
+    if (had) return new Answer(200, await this.staff.presentOne(user));
     if (roles.length >= MOST_ROLES) throw new Conflict(`A user has at most ${MOST_ROLES} roles. Grant one higher up.`);
     await this.assignments.insert(created({ user_id: userId, role_id, organization_id }));
-    trail().detail = `granted ${role_id} in ${organization_id ?? 'every organization'}`;
+    trail().detail = granted;
     return new Answer(201, await this.staff.presentOne(await this.noteChange(user)));
   }
 
