@@ -125,6 +125,15 @@ describe('the pages', () => {
     );
   });
 
+  it('say that a write scope also deletes, and put every kind of scope into words', async () => {
+    const browser = await begin(site.url, await site.make.app('case:write lab-report:review'));
+    const { body } = await browser.signIn(nurse);
+    expect([...body.matchAll(/<span>(.*?) <small>/g)].map(([, words]) => words)).toEqual([
+      'Add, change and delete cases',
+      'Review lab reports',
+    ]);
+  });
+
   it('grant only what was both asked for and ticked, and send a denial back', async () => {
     const browser = await begin(site.url, app, { scope: 'resident:read user/Patient.rs offline_access' });
     await browser.signIn(nurse);

@@ -3,7 +3,12 @@ import { canonicalScope } from '../privilege/scope-aliases.js';
 import { parseSmartScope } from '../privilege/smart-scopes.js';
 
 const VERBS = { c: 'add', r: 'read', u: 'change', d: 'delete', s: 'search' };
-const ACTIONS: Record<string, string> = { read: 'Read', write: 'Add and change', erase: 'Erase' };
+const ACTIONS: Record<string, string> = {
+  read: 'Read',
+  write: 'Add, change and delete',
+  review: 'Review',
+  erase: 'Erase',
+};
 const THINGS: Record<string, string> = {
   audit: 'the audit log',
   metrics: "the server's metrics",
