@@ -14,7 +14,6 @@ import {
 import { GRANT_TYPES } from '../client/client.dto.js';
 import { ClientRepository } from '../client/client.repository.js';
 import { Callers } from '../guard/callers.js';
-import { canonicalScope } from '../privilege/scope-aliases.js';
 import { TokenRepository } from '../token/token.repository.js';
 import { UserRepository } from '../user/user.repository.js';
 import { ClientMetadata } from './client-metadata.js';
@@ -103,13 +102,13 @@ export class OAuthService implements OnModuleInit {
     const client = user && (await this.enrolled.find(client_id));
     if (!user || !client) return undefined;
     const holder = await this.callers.of(client, user.id, scope.split(' '));
-    const permitted = scope.split(' ').filter((name) => /^[\w-]+:\w+$/.test(name) && holder.may(canonicalScope(name)));
+    const permitted = scope.split(' ').filter((name) => /^[\w-]+:\w+$/.test(name) && holder.may(name));
     return { username: user.username, permitted_scope: permitted.join(' ') };
   }
 
   /** What SMART adds to a token response and to an introspection. */
   private async contextOf(value: string, scope: string): Promise<LaunchAnswerDto | undefined> {
-    if (!/(^| )(launch\b|patient\/|fhirUser)/.test(scope)) return undefined;
+    if (!/(^| )(launch(?!:)|patient\/|fhirUser)/.test(scope)) return undefined;
     const { grant_id, user_id } = (await this.tokens.find(value)) ?? {};
     const { residentId, patientId, encounterId } =
       (grant_id ? await this.tokens.find(grant_id) : null)?.payload.context ?? {};

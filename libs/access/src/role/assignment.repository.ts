@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { In } from 'typeorm';
 import { chunks, Database } from '#platform';
 import { User } from '../user/user.entity.js';
 import { ADMINISTRATOR } from './built-in-roles.js';
-import { Assignment, Role } from './role.entity.js';
+import { Assignment, type Role } from './role.entity.js';
 
-export type HeldRole = Assignment & { role: Role };
+export type HeldRole = Assignment & { role: Pick<Role, 'name' | 'privileges'> };
 
 @Injectable()
 export class AssignmentRepository {
@@ -16,20 +15,18 @@ export class AssignmentRepository {
     return this.database.lock('staff');
   }
 
+  /** By hand, as TypeORM is slow to hydrate a join, and a page of users has a row for each of their roles. */
   async ofUsers(userIds: string[]): Promise<HeldRole[]> {
-    const found: HeldRole[][] = [];
+    const found: HeldRole[] = [];
     for (const part of chunks(userIds)) {
-      const rows = await this.database.run((manager) =>
-        manager
-          .createQueryBuilder(Assignment, 'assignment')
-          .innerJoinAndMapOne('assignment.role', Role, 'held', 'held.id = assignment.role_id')
-          .where({ user_id: In(part) })
-          .orderBy('assignment.id')
-          .getMany(),
-      );
-      found.push(rows as HeldRole[]);
+      const sql =
+        'SELECT given.*, held.name, held.privileges FROM user_role given JOIN "role" held ON held.id = given.role_id ' +
+        'WHERE given.user_id IN (:...part) AND given.deleted_at IS NULL AND held.deleted_at IS NULL ORDER BY given.id';
+      const rows = await this.database.select({ sql, parameters: { part } }, Assignment);
+      for (const { name, privileges, ...given } of rows as (Assignment & Record<'name' | 'privileges', string>)[])
+        found.push({ ...given, role: { name, privileges: JSON.parse(privileges) as string[] } });
     }
-    return found.flat();
+    return found;
   }
 
   countBy(column: 'role_id' | 'organization_id', ids: string[]): Promise<Map<string, number>> {

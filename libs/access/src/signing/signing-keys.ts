@@ -78,7 +78,8 @@ export class SigningKeys implements OnApplicationBootstrap, OnApplicationShutdow
   private async add(): Promise<JsonWebKey | undefined> {
     const key = await this.generate();
     await this.keys.lock();
-    if (await this.usable()) return this.usable();
+    const addedMeanwhile = await this.usable();
+    if (addedMeanwhile) return addedMeanwhile;
     if ((await this.keys.newestFirst()).some(signs))
       this.log.warn(
         'the key ring does not open the signing key: instances must share RAI_KEYS, or sign-ins that cross them fail',
