@@ -23,6 +23,7 @@ import { OAuthController } from './oauth/oauth.controller.js';
 import { OAuthService } from './oauth/oauth.service.js';
 import { ProviderHost } from './oauth/provider-host.js';
 import { ProviderStore } from './oauth/provider-store.js';
+import { PublishedKeys } from './oauth/published-keys.js';
 import { PrivilegeModule } from './privilege/privilege.module.js';
 import { RoleModule } from './role/role.module.js';
 import { SignIn } from './sign-in/sign-in.js';
@@ -39,6 +40,7 @@ const oauth = [
   OAuthService,
   ProviderHost,
   ProviderStore,
+  PublishedKeys,
   SigningKeyRepository,
   SigningKeys,
 ];

@@ -8,11 +8,15 @@ export interface Gate {
   thumbprints: string[] | undefined;
 }
 
+export function certificatesOf({ certificates }: Client): X509Certificate[] {
+  return (certificates ?? []).flatMap((pem) => parseCertificate(pem) ?? []);
+}
+
 /** @param boundTo The thumbprint of the certificate that a token was issued to. */
-export function gateOf({ allowed_ips, certificates }: Client, boundTo?: string): Gate {
-  const enrolled = (certificates ?? []).flatMap((pem) => parseCertificate(pem) ?? []).map(thumbprintOf);
+export function gateOf(client: Client, boundTo?: string): Gate {
+  const enrolled = certificatesOf(client).map(thumbprintOf);
   return {
-    addresses: allowed_ips?.length ? allowed_ips : undefined,
+    addresses: client.allowed_ips?.length ? client.allowed_ips : undefined,
     thumbprints: boundTo ? enrolled.filter((one) => one === boundTo) : enrolled.length > 0 ? enrolled : undefined,
   };
 }

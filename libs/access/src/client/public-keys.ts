@@ -23,8 +23,12 @@ export function isSigningKey(key: unknown): key is JsonWebKey {
   }
 }
 
+export function keysIn(jwks: unknown): unknown[] {
+  return isObject(jwks) && Array.isArray(jwks.keys) ? jwks.keys : [];
+}
+
 export function checkJwks(jwks: unknown): string | undefined {
-  const keys: unknown[] = isObject(jwks) && Array.isArray(jwks.keys) ? jwks.keys : [];
+  const keys = keysIn(jwks);
   if (keys.length === 0 || keys.length > MOST_KEYS || JSON.stringify(jwks).length > MOST_JWKS_BYTES)
     return `must be {"keys": […]} with 1 to ${MOST_KEYS} keys`;
   return keys.every(isSigningKey) ? undefined : 'must hold only public keys: RSA of at least 2048 bits, P-256 or P-384';

@@ -1,30 +1,18 @@
 import type { JsonWebKey, X509Certificate } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { LRUCache } from 'lru-cache';
 import type { AdapterPayload } from 'oidc-provider';
-import {
-  type Call,
-  canonicalId,
-  currentCall,
-  isId,
-  isObject,
-  Log,
-  Outbound,
-  parseCertificate,
-  PublicUrl,
-  trail,
-} from '#platform';
+import { type Call, canonicalId, currentCall, isId, PublicUrl, trail } from '#platform';
 import { hasSecret, methodOf } from '../client/client-rules.js';
 import type { Client } from '../client/client.entity.js';
 import { ClientRepository } from '../client/client.repository.js';
 import { redirectsOf } from '../client/console-client.js';
-import { gateOf, refusalAt } from '../client/gate.js';
-import { isSigningKey, type Jwks, MOST_JWKS_BYTES, MOST_KEYS } from '../client/public-keys.js';
+import { certificatesOf, gateOf, refusalAt } from '../client/gate.js';
+import type { Jwks } from '../client/public-keys.js';
 import { Privileges } from '../privilege/privileges.js';
+import { PublishedKeys } from './published-keys.js';
 
 /** The provider wants one, and would sort web from native URIs by rules of its own. `registered_uris` decides. */
 const PLACEHOLDER_URI = 'https://redirect.invalid/';
-const KEYS_SECONDS = { least: 1, usual: 60, most: 3600 };
 
 /** A call in which a client proves who it is, rather than sends a browser. */
 interface BackChannel {
@@ -36,14 +24,12 @@ interface BackChannel {
 @Injectable()
 export class ClientMetadata {
   readonly backChannels = new WeakMap<Call, BackChannel>();
-  private readonly fetched = new LRUCache<string, Promise<Jwks>>({ max: 1000, ttl: KEYS_SECONDS.usual * 1000 });
 
   constructor(
     private readonly clients: ClientRepository,
     private readonly privileges: Privileges,
-    private readonly outbound: Outbound,
+    private readonly published: PublishedKeys,
     private readonly url: PublicUrl,
-    private readonly log: Log,
   ) {}
 
   async find(id: string): Promise<AdapterPayload | undefined> {
@@ -72,41 +58,9 @@ export class ClientMetadata {
   }
 
   private async keysOf(client: Client, isAuthenticating: boolean): Promise<Jwks | undefined> {
-    if (methodOf(client) === 'self_signed_tls_client_auth')
-      return { keys: (client.certificates ?? []).flatMap((pem) => parseCertificate(pem) ?? []).map(jwkOf) };
+    if (methodOf(client) === 'self_signed_tls_client_auth') return { keys: certificatesOf(client).map(jwkOf) };
     if (!client.jwks_uri) return client.jwks ?? undefined;
-    if (!isAuthenticating) return { keys: [] };
-    const keys = this.fetched.get(client.jwks_uri) ?? this.fetch(client.id, client.jwks_uri);
-    if (!this.fetched.has(client.jwks_uri)) this.fetched.set(client.jwks_uri, keys);
-    return keys;
-  }
-
-  /** Kept no longer than its Cache-Control allows, but for a second, as anyone can make the server ask. */
-  private async fetch(client_id: string, uri: string): Promise<Jwks> {
-    const keep = (jwks: Jwks, seconds: number): Jwks => {
-      const ttl = 1000 * Math.min(Math.max(seconds, KEYS_SECONDS.least), KEYS_SECONDS.most);
-      this.fetched.set(uri, Promise.resolve(jwks), { ttl });
-      return jwks;
-    };
-    try {
-      const {
-        status,
-        body: text,
-        headers,
-      } = await this.outbound.send(uri, { milliseconds: 5000, mostBytes: MOST_JWKS_BYTES });
-      if (status !== 200) throw new Error(`The URL answered ${status}.`);
-      const document: unknown = JSON.parse(text);
-      const keys: unknown[] = isObject(document) && Array.isArray(document.keys) ? document.keys : [];
-      const control = headers['cache-control'] ?? '';
-      const seconds = /no-cache|no-store/i.test(control)
-        ? 0
-        : Number(/\bmax-age=(\d+)/i.exec(control)?.[1] ?? KEYS_SECONDS.usual);
-      return keep({ keys: keys.filter(isSigningKey).slice(0, MOST_KEYS) }, seconds);
-    } catch (error) {
-      const cause = error instanceof SyntaxError ? 'It is not JSON.' : (error as Error).message;
-      this.log.warn("a client's jwks_uri could not be read", { client_id, cause });
-      return keep({ keys: [] }, 0);
-    }
+    return isAuthenticating ? this.published.of(client.id, client.jwks_uri) : { keys: [] };
   }
 }
 
