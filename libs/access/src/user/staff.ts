@@ -46,7 +46,9 @@ export class Staff {
   /** @param lost Roles of one user that are about to stop counting. */
   async keepAnAdministrator(lost: HeldRole[]): Promise<void> {
     if (await this.lastAdministratorAmong(lost)) {
-      throw new Conflict('This is the last administrator. First make another active user an administrator everywhere.');
+      throw new Conflict(
+        'This is the last administrator. First make another active user, who has a password, an administrator everywhere.',
+      );
     }
   }
 
