@@ -7,7 +7,7 @@ import type { LaunchContext } from '../token/token.entity.js';
 import type { Frame } from './pages.js';
 
 /** How far the user has come. */
-export interface Progress {
+interface Progress {
   userId?: string;
   signedInAt?: number;
   residentId?: string;

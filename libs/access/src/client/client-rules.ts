@@ -1,7 +1,7 @@
 import { type FieldError, Invalid, isLoopbackHost } from '#platform';
 import type { Client } from './client.entity.js';
 
-export const BY_SECRET = 'client_secret_basic';
+const BY_SECRET = 'client_secret_basic';
 export const AUTH_METHODS = [
   BY_SECRET,
   'client_secret_post',

@@ -13,7 +13,7 @@ const FAMILY_SECONDS = 93 * 24 * 3600;
 /** SMART's five minutes, and one for a clock that runs ahead. */
 const MOST_ASSERTION_SECONDS = 360;
 
-export interface ProviderParts extends BrowserParts {
+interface ProviderParts extends BrowserParts {
   accessTokenSeconds: number;
   signingKey: JsonWebKey;
   store: ProviderStore;

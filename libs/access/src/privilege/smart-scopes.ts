@@ -22,7 +22,7 @@ const GOVERNED_BY: Record<string, string> = {
   AuditEvent: 'audit',
 };
 
-export interface SmartScope {
+interface SmartScope {
   context: string;
   type: string;
   permissions: SmartPermission[];

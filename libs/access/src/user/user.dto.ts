@@ -89,7 +89,7 @@ export class UnassignRoleQuery {
   organization_id?: string;
 }
 
-export class HeldRoleDto {
+class HeldRoleDto {
   @Shown({ type: String, example: 'nurse' }) role_id!: string;
   @Shown({ type: String, example: 'nurse' }) name!: string;
   @Id({ nullable: true, description: '`null` means everywhere.' }) organization_id!: string | null;

@@ -6,7 +6,7 @@ import type { AuditEvent } from '../event/audit-event.entity.js';
 import { Damaged, readLines } from './archive-file.js';
 import type { Archive } from './archive.entity.js';
 
-export interface ArchiveContents {
+interface ArchiveContents {
   /** Missing if the file is too damaged to have one. */
   archive?: Archive;
   seals: Seal[];

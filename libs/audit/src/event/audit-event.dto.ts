@@ -12,7 +12,7 @@ import {
   Text,
 } from '#platform';
 
-export const OUTCOMES = ['success', 'denied', 'failure', 'error'] as const;
+const OUTCOMES = ['success', 'denied', 'failure', 'error'] as const;
 export const EXPORT_TYPES = { csv: 'text/csv', ndjson: 'application/x-ndjson' };
 
 /** `unknown` is a call to a route that does not exist. */

@@ -31,7 +31,7 @@ export interface Stretch {
 }
 
 /** Events of one outcome in one interval. */
-export interface OutcomeCount {
+interface OutcomeCount {
   bucket: number;
   outcome: string;
   events: number;
