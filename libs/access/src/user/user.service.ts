@@ -100,7 +100,12 @@ export class UserService {
   /** A sync that sends the same password again keeps the hash, and so does not sign the user out. */
   private async hashFor(id: string, password: string): Promise<string> {
     const { password_hash } = await this.staff.find(id);
-    return password_hash && (await matchesHash(password, password_hash)) ? password_hash : hashPassword(password);
+    // Both are always done, or the time of a refusal would tell whether a guess was right.
+    const [isSame, fresh] = await Promise.all([
+      password_hash && matchesHash(password, password_hash),
+      hashPassword(password),
+    ]);
+    return password_hash && isSame ? password_hash : fresh;
   }
 
   /** A link decides which roles a group brings, and could be made before someone's first sign-in to take their place. */
