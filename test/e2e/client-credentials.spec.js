@@ -54,6 +54,17 @@ describe('Backend Services', () => {
     expect((await apiOf(site.url, body.access_token).get('/fhir/Patient')).status).toBe(200);
   });
 
+  it('does not give a client its old secret back after it has changed to keys', async () => {
+    const client = await enrol({});
+    const path = `/v2/client/${client.id}`;
+    const { jwks } = await keyPair('ES384');
+    await site.admin.must('PUT', path, { token_endpoint_auth_method: 'private_key_jwt', jwks });
+    await site.admin.must('PUT', path, { token_endpoint_auth_method: 'client_secret_basic', jwks: null });
+    const refused = await bySecret(client, client.client_secret);
+    const { client_secret } = await site.admin.must('POST', `${path}/secret`);
+    expect([refused.status, (await bySecret(client, client_secret)).status]).toEqual([401, 200]);
+  });
+
   it('refuses a bad grant type, assertion type or JWT', async () => {
     const key = await keyPair('ES384');
     const client = await enrol({ jwks: key.jwks });

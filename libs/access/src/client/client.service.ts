@@ -112,6 +112,8 @@ export class ClientService {
       // Refresh tokens of a confidential client must not become usable without its secret.
       if (methodOf(client) === 'none' && methodOf(before) !== 'none') await this.tokens.revokeAll({ client_id: id });
       if (!client.active) await this.shutOut(client);
+      // It may be given up because it has leaked, so it must not come back with the method.
+      if (hasSecret(before) && !hasSecret(client)) Object.assign(client, unknownSecret());
       await this.clients.update(client);
       this.callers.forget();
     }
@@ -193,4 +195,8 @@ function mayLockOut(before: Client, after: Client): boolean {
     before.grant_types.some((grant) => !after.grant_types.includes(grant)) ||
     (Boolean(after.allowed_ips?.length) && !isInRanges(currentCall().ip, after.allowed_ips ?? []))
   );
+}
+
+function unknownSecret(): Partial<Client> {
+  return { secret_hash: hashRandomSecret(randomSecret()), former_secret_hash: null, former_secret_until: null };
 }
