@@ -130,11 +130,16 @@ describe('a create that races with a change of what it refers to', () => {
   });
 
   (ENGINE === 'postgres' ? describe : describe.skip)('between its look-up and its commit', () => {
-    /** Holds the lock that a delete holds, until the create waits for it. */
-    async function overtaken(resource, meanwhile) {
+    /** The one that a delete holds. */
+    async function holdingTheLock() {
       const rival = await connectPostgres(site.database.env.DATABASE_URL);
       const key = createHash('sha256').update('references').digest().readBigInt64BE();
       await rival.query(`BEGIN; SELECT pg_advisory_xact_lock(${key})`);
+      return rival;
+    }
+
+    async function overtaken(resource, meanwhile) {
+      const rival = await holdingTheLock();
       const answer = fhir.post(resource);
       const waiting = `SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'`;
       await eventually(async () => expect(await site.database.query(waiting)).not.toHaveLength(0));
@@ -152,6 +157,14 @@ describe('a create that races with a change of what it refers to', () => {
       );
       expect([answer.status, pathsIn(answer)]).toEqual([400, ['Observation.specimen.reference']]);
       expect(await site.eventOf(answer)).toMatchObject({ status: 400 });
+    });
+
+    it('holds no lock yet, as it could not share its commit otherwise', async () => {
+      const rival = await holdingTheLock();
+      const answer = await fhir
+        .post(observation({ specimen: { reference: 'Specimen/none' } }))
+        .finally(() => rival.end());
+      expect(answer.status).toBe(400);
     });
 
     it('gets a new time after a long wait, as an export may have passed the old one', async () => {

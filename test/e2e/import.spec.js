@@ -56,6 +56,7 @@ it('keeps ids and decimals, fails a bad line alone with its reason, and changes 
   });
   expect((await found.text()).match(/"value":1\.50/g)).toHaveLength(1);
   const events = await site.admin.read(`/v2/audit-events?resident_id=${good.id}&action=import`);
+  expect(await fhir.ids(`AuditEvent?patient=${good.id}&action=E`)).toContain(events[0].id);
   expect(events[0]).toMatchObject({ client_id: 'bootstrap', resource_type: 'job' });
 });
 

@@ -2,7 +2,6 @@ import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFile
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { jest } from '@jest/globals';
 import { DataSource } from 'typeorm';
 import { Call, Database, migrate, newId } from '#platform';
 import { AuditKeys } from '../chain/audit-keys.js';
@@ -21,6 +20,8 @@ import { verifyArchives } from './archive-verification.js';
 import { Archive, Permit } from './archive.entity.js';
 import { ArchiveRepository } from './archive.repository.js';
 import { Archiver } from './archiver.js';
+
+const { jest } = import.meta;
 
 const keys = new AuditKeys(['k'.repeat(32)]);
 let folder, shelf, log;

@@ -1,5 +1,6 @@
-import { jest } from '@jest/globals';
 import { Gathering } from './gathering.js';
+
+const { jest } = import.meta;
 
 async function gather(items) {
   const groups = [];
