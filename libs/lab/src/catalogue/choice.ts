@@ -2,7 +2,7 @@ import { type LabTest, TESTS } from './catalogue.js';
 import type { Coding, Question, Specimen } from './coding.js';
 import { matchName, type NameMatch } from './name-match.js';
 import { ucumOf } from './printed-unit.js';
-import { specimenIn } from './specimen.js';
+import { isOfBlood, specimenIn } from './specimen.js';
 import { fit } from './unit-fit.js';
 
 /** Under the threshold of automatic approval. */
@@ -35,7 +35,6 @@ function capped(coding: Coding, quality: number, reason: string): Coding {
   return coding.quality <= quality ? coding : { ...coding, quality, reason };
 }
 
-const isBlood = ({ specimen }: LabTest): boolean => ['serum', 'blood', 'arterial', 'venous'].includes(specimen);
 const fits = ({ coding }: Option): number => Number(coding.quality >= FITTING);
 
 function optionsFor(match: NameMatch, question: Question, specimen: Specimen | undefined): Option[] {
@@ -67,7 +66,8 @@ function specimenDoubt(best: Option, others: Option[], question: Question, given
     return given === 'arterial' && best.test.specimen === 'serum' ? 'This code is for serum or plasma.' : undefined;
   if (/PF\]|24/.test(ucumOf(question.unit ?? '') ?? '')) return undefined;
   const hasRival =
-    !isBlood(best.test) && others.some(({ test, explained }) => isBlood(test) && explained >= best.explained);
+    !isOfBlood(best.test.specimen) &&
+    others.some(({ test, explained }) => isOfBlood(test.specimen) && explained >= best.explained);
   return best.test.needsSpecimen || hasRival ? 'The report does not say what the specimen is.' : undefined;
 }
 

@@ -3,5 +3,5 @@ export { codingFor, codingOf } from './choice.js';
 export { isKnownName } from './name-match.js';
 export { isUnit, ucumOf } from './printed-unit.js';
 export { searchCatalogue } from './search.js';
-export { specimenIn } from './specimen.js';
+export { isOfBlood, specimenIn } from './specimen.js';
 export { foldName } from './words.js';

@@ -52,6 +52,8 @@ const PREFIXES: Record<string, Specimen | undefined> = {
   pt: undefined,
 };
 
+export const isOfBlood = (specimen: Specimen): boolean => ['serum', 'blood', 'arterial', 'venous'].includes(specimen);
+
 function firstIn(text: string, patterns: [Specimen, RegExp][]): Specimen | undefined {
   return patterns.find(([, pattern]) => text.search(pattern) >= 0)?.[0];
 }

@@ -52,9 +52,10 @@ export function readingsOf(text: string, today: string): Readings | undefined {
     return (dmy ?? mdy) ? { dmy, mdy } : undefined;
   }
   const [day, month] = [DAY_FIRST.exec(text), MONTH_FIRST.exec(text)];
-  return both(
-    dateOf(month?.[3], monthOf(month?.[1]), month?.[2], today) ?? dateOf(day?.[3], monthOf(day?.[2]), day?.[1], today),
-  );
+  const dayFirst = dateOf(day?.[3], monthOf(day?.[2]), day?.[1], today);
+  // In "17-Nov-26 2015" the last number is a time.
+  if (dayFirst && day?.index === 0) return both(dayFirst);
+  return both(dateOf(month?.[3], monthOf(month?.[1]), month?.[2], today) ?? dayFirst);
 }
 
 /** One date if the order is known or makes no difference, and otherwise two. */

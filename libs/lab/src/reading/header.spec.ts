@@ -81,6 +81,34 @@ describe('labels', () => {
     expect(read(HEADER, TABLE, '\n\n\n\nExample Labs, 1200 Elm Street').laboratory.name).toBe('Example Labs');
   });
 
+  it.each([
+    ['Sex: N/A', null],
+    ['Ikä: 85 v', null],
+    ['Ikä: 85 v      Sukupuoli: Nainen', 'female'],
+    ['Sukupuoli: N', 'female'],
+    ['Sexo: V', 'male'],
+    ['Edad/Sexo: 85 / H', 'male'],
+  ])('in %j, finds the gender %s', (header, gender) =>
+    expect(read(HEADER, header, TABLE)).toMatchObject({ patient: { gender }, issues: [] }),
+  );
+
+  it.each([
+    ['Received: 11/17/2026     Time: 10:45\nCollected: 11/17/2026    Time: 08:10', '08:10'],
+    ['Collected: 11/17/2026\nReported: 11/18/2026     Time: 10:45', null],
+    ['Collected: 11/17/2026\nReported: 11/18/2026     Collection Time: 08:10', '08:10'],
+    ['Collected: 11/17/2026\nTime: 08:10', '08:10'],
+  ])('in %j, finds the time of collection %s', (header, time) =>
+    expect(read(header, TABLE).collection_time).toBe(time),
+  );
+
+  it.each([
+    ['Final', 'final'],
+    ['Not final', 'preliminary'],
+    ['Incomplete', 'preliminary'],
+  ])('takes the status %j as %s', (printed, status) =>
+    expect(read(HEADER, `Status: ${printed}`, TABLE).report_status).toBe(status),
+  );
+
   it('puts the month first beside an address in the United States, if nothing else tells', () => {
     const header = 'Dayton, OH 45402\nCollected: 03/04/2026';
     expect(read(header, TABLE).collection_date).toBe('2026-03-04');
@@ -178,6 +206,11 @@ describe('the specimen', () => {
   it.each(['Source: Urine', 'Specimen: MSU'])('codes for urine after %j', (line) =>
     expect(read(HEADER, line, TABLE).results[0].loinc.code).toBe('2955-3'),
   );
+
+  it('is urine for the blood cells that are counted in it', () => {
+    const { results } = read(HEADER, 'Specimen: Urine', TABLE, 'Red blood cells  3            /hpf       0-5');
+    expect(results[1]).toMatchObject({ test_name: 'Red blood cells', specimen: 'urine' });
+  });
 
   it.each([
     ['Specimen: Vitreous', false],

@@ -29,13 +29,17 @@ const SURE_READING = 0.8;
 const LONGEST_WAIT = 9 * 86_400_000;
 const FOOTER_LINES = 4;
 const STAFF = /\b(dra?|md|director|manager|\w+(ist|ian|ant|isor))\b/;
+const EVENTS: Label[] = ['collected', 'received', 'reported', 'printed'];
 const NUMBERED: Label[] = ['report', 'order', 'specimen', 'filing'];
 const LABORATORY = /\b(\w*labs?|lab(?!el)\w+|\w*laborator\w*|patholog\w*|diagnosti(cs|ca)|analisis clinicos)\b/;
 const INSTITUTION = /\b(hospital|clinic\w*|medical|health|\w*sairaala|centro)\b/;
 const TITLE = /\b(reports?|results?|informe|reporte|resultados?|\w*(vastaus|tulokset|lausunto|raportti|tutkimukset))\b/;
 const STATUSES: [Header['report_status'], RegExp][] = [
   ['corrected', /\b(corrected|amended|revised|corregido|rectificado|modificado|korjattu)\b/],
-  ['preliminary', /\b(preliminary|interim|partial|provisional|preliminar|parcial|alustava|osavastaus)\b/],
+  [
+    'preliminary',
+    /\b(preliminary|not final|incomplete|interim|partial|provisional|preliminar|parcial|alustava|osavastaus)\b/,
+  ],
   ['final', /\b(final|complete|completed|definitivo|validado|lopullinen|valmis)\b/],
 ];
 
@@ -93,17 +97,14 @@ export function headerOf(
     issues.push('The report is dated before its collection');
   if (collected && mayLackDigit(collected, fields, Date.parse(report_date ?? '') - Date.parse(collection_date ?? '')))
     issues.push(`The collection date ${collected.text} may have lost a digit`);
-  const time = fields.find(
-    ({ label, line }) =>
-      label === 'time' && Math.abs(line.middle - (collected?.line.middle ?? -Infinity)) < 2 * line.height,
-  );
   return {
     patient,
     laboratory: { name: clipped(laboratoryOf(fields, lines) ?? '') || null },
     report_id: NUMBERED.map((label) => numberOf(fields, label, today)).find(Boolean) ?? null,
     report_date,
     collection_date,
-    collection_time: timeOf(collected?.text ?? '') ?? timeOf(time?.text ?? '') ?? timeBeside(collected) ?? null,
+    collection_time:
+      (collected && (timeOf(collected.text) ?? timeNear(collected, fields) ?? timeBeside(collected))) ?? null,
     report_status: statusOf(fields, lines),
     isMixed,
     issues: [...issues, ...misreadings(fields).slice(0, 10)],
@@ -125,8 +126,21 @@ function mayLackDigit({ text, line }: Field, fields: Field[], wait: number): boo
   );
 }
 
-function timeBeside(field: Field | undefined): string | undefined {
-  const next = field?.line.cells.find((cell) => cell.left > (field.words.at(-1)?.box.x ?? Infinity));
+/** A bare "Time" belongs to the date before it on its line, which may be that of another event. */
+function timeNear({ line: own }: Field, fields: Field[]): string | undefined {
+  const near = fields.filter(
+    ({ line }) => line.page === own.page && Math.abs(line.middle - own.middle) < 2 * line.height,
+  );
+  const time = near.find(({ label, caption, text, line, left }) => {
+    if (label !== 'time') return label === 'collected' && /^\d\d?:\d\d/.test(text);
+    const event = near.findLast((field) => field.line === line && field.left < left && EVENTS.includes(field.label));
+    return !event || event.label === 'collected' || plain(caption).includes(' ');
+  });
+  return time && timeOf(time.text);
+}
+
+function timeBeside(field: Field): string | undefined {
+  const next = field.line.cells.find((cell) => cell.left > (field.words.at(-1)?.box.x ?? Infinity));
   return next && /^\d\d?:\d\d/.test(next.text) ? timeOf(next.text) : undefined;
 }
 

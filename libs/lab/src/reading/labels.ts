@@ -68,7 +68,7 @@ const LABELS: [Label, RegExp][] = Object.entries({
   collected: `${when(`(${SAMPLE} )?(collected|collection|collect|drawn|draw|taken|sampled|sampling|coll|obtained)`)}, ${DATE} (of )?(service|${SAMPLE}),
     (service|${SAMPLE}) ${DATE}, ${cuando(`(toma|extraccion|recoleccion|coleccion|recogida|obtencion|muestreo)(${MUESTRA})?`)}, ${FECHA} muestra,
     ${cuando('muestra (tomada|recogida|extraida|obtenida)')}, tomada, naytteen ?otto(${PVM})?, (nayte )?otettu, (otto|nayte)${PVM}`,
-  time: '(collection|draw) time, time collected, time, hora( de (toma|extraccion))?, klo, kellonaika',
+  time: 'time collected, time, hora( de (toma|extraccion))?, klo, kellonaika',
   received: `${when(`(${SAMPLE} )?(received|recd|registered|ordered|receipt|entered|requested)`)}, (order|request|registration) ${DATE},
     ${cuando(`(recepcion|ingreso|registro|recibid[oa])(${MUESTRA})?`)}, ${FECHA} (solicitud|peticion), vastaanotettu, saapunut, pyydetty`,
   reported: `${when('((report|results?|last) )?(reported|reporting|issued?|released?|resulted|verified|validated|approved|completed|(authori|finali)[sz]ed)')},

@@ -135,6 +135,10 @@ describe('dates', () => {
     expect(datesOf(readingsOf('25 Mar 41', TODAY), undefined)).toEqual(['1941-03-25']);
   });
 
+  it.each(['17-Nov-26 2015', '17 Nov 26 1930', 'Nov 17 2026 2015'])('takes no time for the year in %s', (text) =>
+    expect(datesOf(readingsOf(text, TODAY), undefined)).toEqual(['2026-11-17']),
+  );
+
   it('reads the time beside a date', () => {
     expect(['11/17/2026 12:05 AM', '17.11.2026 klo 8.10', '17.11.2026'].map(timeOf)).toEqual([
       '00:05',

@@ -57,10 +57,12 @@ export function ageIn(fields: Field[]): number | undefined {
 
 function genderIn({ label, text, caption }: Field): ('male' | 'female')[] {
   if (label !== 'gender' && label !== 'age') return [];
-  const words = plain(text.replace(/\d+/g, ' '));
+  const words = plain(text.replace(/\d+|\bn[/.]a\b/gi, ' '));
   if (/\b(f|female|woman|femenin[oa]|fem|mujer|nainen|n)\b/.test(words)) return ['female'];
   // Under "Sexo" an M is masculino beside F, but mujer beside H.
   if (/\bm\b/.test(words))
     return /sexo|genero/.test(plain(caption)) || !/sex|gender|suku/i.test(caption) ? [] : ['male'];
-  return /\b(male|man|masculino|masc|hombre|varon|h|v|mies)\b/.test(words) ? ['male'] : [];
+  // A V is varón in Spanish, but years after a Finnish age.
+  if (/\b[hv]\b/.test(words) && /sexo|genero|edad/.test(plain(caption))) return ['male'];
+  return /\b(male|man|masculino|masc|hombre|varon|mies)\b/.test(words) ? ['male'] : [];
 }

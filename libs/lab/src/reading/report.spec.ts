@@ -310,6 +310,11 @@ describe('the header', () => {
     expect(reasonsOf(read(`${line}\n${TABLE}`))).toMatch(reason);
   });
 
+  it('takes no time of collection from another page', () => {
+    const pages = [pageOf(`Collected: 11/17/2026\n${TABLE}`), pageOf('Time: 14:30', 2)];
+    expect(extract(pages).collection_time).toBeNull();
+  });
+
   it('does not date results by the day of printing alone', () => {
     expect(readHeader('Patient: Test Resident\nPrinted: 11/17/2026').issues).toEqual([
       'No collection date or report date was found',

@@ -1,5 +1,5 @@
 import type { Coding, Specimen } from '../catalogue/coding.js';
-import { specimenIn, ucumOf } from '../catalogue/index.js';
+import { isOfBlood, specimenIn, ucumOf } from '../catalogue/index.js';
 import type { LabResult, Printed } from '../extraction.js';
 import { codeRow, type KnownCode } from './coding.js';
 import { confidenceOf, DOUBTFUL, findingsOf, sideOf } from './confidence.js';
@@ -27,7 +27,7 @@ export function resultsOf(rows: PlacedRow[], report: Report): LabResult[] {
 function resultOf(row: PlacedRow, report: Report, convention: DecimalMark | undefined, isFlagging: boolean): LabResult {
   const [name, unit] = [clipped(row.name), clipped(row.unit?.text ?? '')];
   const specimen = row.section.specimen ?? report.specimen;
-  const printed = { test_name: name, unit, specimen: specimenIn(row.name) ?? specimen };
+  const printed = { test_name: name, unit, specimen: specimenOf(name, specimen) };
   const section = specimen
     ? row.section
     : { ...row.section, otherSpecimen: row.section.otherSpecimen ?? report.otherSpecimen };
@@ -59,7 +59,7 @@ function resultOf(row: PlacedRow, report: Report, convention: DecimalMark | unde
     reference_low: range?.low ?? null,
     reference_high: range?.high ?? null,
     flag: row.flag === 'A' && (side === 'H' || side === 'L') ? side : (row.flag ?? null),
-    specimen: specimenIn(name) ?? specimen,
+    specimen: printed.specimen,
     confidence: confidenceOf(findings),
     doubts: findings.map(({ field, reason }) => ({ field, reason: clipped(reason) })),
     page: row.line.page.number,
@@ -67,6 +67,13 @@ function resultOf(row: PlacedRow, report: Report, convention: DecimalMark | unde
       [...row.nameCells, row.value, ...row.ranges, ...(row.unit ? [row.unit] : [])].flatMap(({ words }) => words),
     ),
   };
+}
+
+/** The name's own comes first, but "Red blood cells" are counted in urine too. */
+function specimenOf(name: string, around: Specimen | null): Specimen | null {
+  const named = specimenIn(name);
+  const isElsewhere = around !== null && !isOfBlood(around);
+  return named === undefined || (named === 'blood' && isElsewhere) ? around : named;
 }
 
 /** The mark by which a number such as 1,250 is read; none if the row and the rest of the report leave it open. */

@@ -45,8 +45,8 @@ export function sectionAfter(
   if (METHOD.test(words) || !/\p{L}{4}/u.test(text) || (!isSetApart && !isLetterhead && /\p{Ll}/u.test(text)))
     return undefined;
   const former = current.specimen ?? current.otherSpecimen;
-  const isOfBlood = former === 'blood' || former === 'serum';
-  return { heading: text, specimen: null, otherSpecimen: isOfBlood ? undefined : former };
+  const isAssumed = former === 'blood' || former === 'serum';
+  return { heading: text, specimen: null, otherSpecimen: isAssumed ? undefined : former };
 }
 
 /** A report of "Blood, Urine" says nothing of any one row. */
