@@ -24,7 +24,8 @@ export interface Evidence {
 /** Below the 0.85 at which a result is approved unseen. */
 export const DOUBTFUL = 0.7;
 const WRONG = 0.4;
-const SURE_READING = 0.8;
+/** The least confidence of OCR at which a word counts as read. */
+export const SURE_READING = 0.8;
 
 const CHECKS = [reading, coded, plausible, flagAgrees, pointKept, signKept, rangeIsUsual];
 
@@ -47,7 +48,23 @@ export function sideOf({ value }: Value, ranges: Range[]): 'H' | 'L' | 'N' | und
   return range.low !== null && value < Number(range.low) ? 'L' : 'N';
 }
 
-export const flagFits = (flag: string, side: string): boolean => (flag === 'A' ? side !== 'N' : flag.startsWith(side));
+/** None for a value on a bound, where rounding may have put a flagged one. */
+function clearSideOf(value: Value, ranges: Range[]): 'H' | 'L' | 'N' | undefined {
+  return boundsOf(ranges).map(Number).includes(Number(value.value)) ? undefined : sideOf(value, ranges);
+}
+
+export function flagDoubts(flag: string | null | undefined, value: Value, ranges: Range[]): Doubt[] {
+  const side = clearSideOf(value, ranges);
+  if (!flag || !side || (flag === 'A' ? side !== 'N' : flag.startsWith(side))) return [];
+  return [{ field: 'flag', reason: `The flag ${flag} disagrees with the value and the range` }];
+}
+
+export function limitDoubts({ value_text }: Value, coding: Coding | undefined): Doubt[] {
+  const number = Number(value_text.replace(/^[<>]=?/, ''));
+  const { low = -Infinity, high = Infinity } = coding?.limits ?? {};
+  const isOutside = (number < low && !value_text.startsWith('<')) || number > high;
+  return isOutside ? [{ field: 'value', reason: `${value_text} is outside the credible ${low} to ${high}` }] : [];
+}
 
 function isScanned({ line }: Row): boolean {
   return line.page.source === 'ocr';
@@ -87,24 +104,13 @@ function* coded({ coding }: Evidence): Iterable<Finding> {
 }
 
 function* plausible({ value, coding }: Evidence): Iterable<Finding> {
-  const number = Number(value.value_text.replace(/^[<>]=?/, ''));
-  const { low = -Infinity, high = Infinity } = coding?.limits ?? {};
-  if ((number < low && !value.value_text.startsWith('<')) || number > high) {
-    yield { field: 'value', reason: `${value.value_text} is outside the credible ${low} to ${high}`, ceiling: WRONG };
-  }
+  for (const doubt of limitDoubts(value, coding)) yield { ...doubt, ceiling: WRONG };
 }
 
-function* flagAgrees({ row, value, ranges, isFlagging }: Evidence): Iterable<Finding> {
-  const side = sideOf(value, ranges);
-  // Rounding puts a flagged value on its bound.
-  if (!side || boundsOf(ranges).map(Number).includes(Number(value.value))) return;
-  const { flag } = row;
-  if (!flag) {
-    if (side !== 'N' && isFlagging)
-      yield { field: 'flag', reason: 'The value is out of range but has no flag, as others have', ceiling: DOUBTFUL };
-  } else if (!flagFits(flag, side)) {
-    yield { field: 'flag', reason: `The flag ${flag} disagrees with the value and the range`, ceiling: 0.5 };
-  }
+function* flagAgrees({ row: { flag }, value, ranges, isFlagging }: Evidence): Iterable<Finding> {
+  for (const doubt of flagDoubts(flag, value, ranges)) yield { ...doubt, ceiling: 0.5 };
+  if (!flag && isFlagging && (clearSideOf(value, ranges) ?? 'N') !== 'N')
+    yield { field: 'flag', reason: 'The value is out of range but has no flag, as others have', ceiling: DOUBTFUL };
 }
 
 function* pointKept({ row, value, ranges, coding }: Evidence): Iterable<Finding> {

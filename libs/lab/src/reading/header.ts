@@ -1,5 +1,6 @@
 import type { Extraction } from '../extraction.js';
 import type { Language } from '../pages/page.js';
+import { SURE_READING } from './confidence.js';
 import { type DateOrder, datesOf, orderOf, type Readings, readingsOf, timeOf } from './dates.js';
 import type { Field } from './fields.js';
 import { isChecked } from './identifiers.js';
@@ -25,7 +26,6 @@ export type Header = Pick<
   isMixed: boolean;
 };
 
-const SURE_READING = 0.8;
 const LONGEST_WAIT = 9 * 86_400_000;
 const FOOTER_LINES = 4;
 const STAFF = /\b(dra?|md|director|manager|\w+(ist|ian|ant|isor))\b/;

@@ -1,6 +1,6 @@
 import { codingFor, codingOf, ucumOf } from '../catalogue/index.js';
 import type { Doubt } from '../extraction.js';
-import { flagFits, sideOf } from '../reading/confidence.js';
+import { flagDoubts, limitDoubts } from '../reading/confidence.js';
 import { readRange, readValue } from '../reading/values.js';
 import type { Row } from '../report/report.entity.js';
 import type { CorrectRowDto } from './review.dto.js';
@@ -24,39 +24,35 @@ export function corrected(before: Row, changes: CorrectRowDto, display: string |
 
   const settled = new Set(Object.keys(changes).map((field) => field.replace('_code', '')));
   const doubts: Doubt[] = [];
-  const isNumeric = /^[<>=-]*\d/.test(row.value_text);
   if (loinc_code !== undefined) {
     Object.assign(row, { loinc: { code: loinc_code, display }, isCodeConfirmed: loinc_code ? true : undefined });
   } else if (!row.isCodeConfirmed && (test_name !== before.test_name || unit !== before.unit)) {
-    const isTitre = row.value_text.includes('1:');
+    const [isNumeric, isTitre] = [isAmount(row), row.value_text.includes('1:')];
     const chosen = codingFor({ name: test_name, unit, specimen: row.specimen, section: null, isNumeric, isTitre });
     row.loinc = { code: chosen?.code ?? null, display: chosen?.display ?? null };
     settled.add('loinc');
     if (!chosen || chosen.reason) doubts.push({ field: 'loinc', reason: chosen?.reason ?? 'The test is not known' });
   }
 
-  const coding = row.loinc.code ? codingOf(row.loinc.code, unit || null) : undefined;
-  if (coding?.reason && isNumeric && loinc_code) doubts.push({ field: 'unit', reason: coding.reason });
-  const { low = -Infinity, high = Infinity } = coding?.limits ?? {};
-  if (typeof row.value === 'number' && (row.value < low || row.value > high)) {
-    settled.add('value');
-    doubts.push({ field: 'value', reason: `${row.value_text} is outside the credible ${low} to ${high}` });
-  }
+  doubts.push(...catalogueDoubts(row));
+  // A flag that was read beside a wrong value would otherwise outlive its correction.
   if (['value', 'reference_range', 'flag'].some((field) => settled.has(field))) {
+    const { reference_low: low, reference_high: high } = row;
     settled.add('flag');
-    doubts.push(...flagDoubts(row));
+    doubts.push(...flagDoubts(flag, row, (low ?? high) === null ? [] : [{ low, high }]));
   }
-  row.doubts = [...before.doubts.filter(({ field }) => !settled.has(field)), ...doubts];
+  const redone = catalogueDoubts(before).map(({ reason }) => reason);
+  const standing = before.doubts.filter(({ field, reason }) => !settled.has(field) && !redone.includes(reason));
+  row.doubts = [...standing, ...doubts];
   row.confidence = row.doubts.length === 0 ? 1 : Math.min(before.confidence, doubts.length > 0 ? 0.5 : 1);
   return row;
 }
 
-/** A flag that was read beside a wrong value would otherwise outlive its correction. */
-function flagDoubts(row: Row): Doubt[] {
-  const { flag, value, reference_low: low, reference_high: high } = row;
-  const side = (low ?? high) === null ? undefined : sideOf(row, [{ low, high }]);
-  const isOnBound = [low, high].some((bound) => bound !== null && Number(bound) === value);
-  return flag && side && !isOnBound && !flagFits(flag, side)
-    ? [{ field: 'flag', reason: `The flag ${flag} disagrees with the value and the range` }]
-    : [];
+const isAmount = ({ value_text }: Row): boolean => /^[<>=-]*\d/.test(value_text);
+
+/** They follow from the code, the unit and the value together, so a change to any one may raise or end them. */
+function catalogueDoubts(row: Row): Doubt[] {
+  const coding = row.loinc.code ? codingOf(row.loinc.code, row.unit || null) : undefined;
+  const reason = row.isCodeConfirmed && isAmount(row) ? coding?.reason : undefined;
+  return [...(reason ? [{ field: 'unit' as const, reason }] : []), ...limitDoubts(row, coding)];
 }
