@@ -1,4 +1,4 @@
-import { Decimal, type JsonObject } from '#fhir';
+import { Decimal, isJsonObject, type JsonObject, objectsIn, type Resource } from '#fhir';
 import type { LabResult } from '../extraction.js';
 
 export const LOINC = 'http://loinc.org';
@@ -10,6 +10,9 @@ export type Result = Omit<LabResult, 'page' | 'box'>;
 export const concept = (system: string, code: string): JsonObject => ({
   coding: [{ system: `${TERMINOLOGY}/${system}`, code }],
 });
+
+export const loincIn = ({ code }: Resource): unknown[] =>
+  objectsIn(isJsonObject(code) ? code.coding : []).flatMap((coding) => (coding.system === LOINC ? coding.code : []));
 
 /** What an Observation says of one row. Its digits are kept as printed, as 1.10 is more precise than 1.1. */
 export function observationOf(result: Result): JsonObject {

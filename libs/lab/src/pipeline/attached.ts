@@ -30,7 +30,7 @@ export function attachmentsIn(resource: Resource): JsonObject[] {
 export const isWithdrawn = ({ status, docStatus }: Resource): boolean =>
   WITHDRAWN.includes(String(status)) || WITHDRAWN.includes(String(docStatus));
 
-const isLabTest = (code: string): boolean => Object.hasOwn(PANELS, code) || codingOf(code, null) !== undefined;
+const isLabTest = (code: string): boolean => PANELS.has(code) || codingOf(code, null) !== undefined;
 
 export const isPreliminary = ({ status, docStatus }: Resource): boolean =>
   ['preliminary', 'partial', 'registered'].includes(String(docStatus ?? status));

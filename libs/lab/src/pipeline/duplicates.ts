@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { isJsonObject, objectsIn, type Resource } from '#fhir';
-import { LOINC } from '../fhir/observation.js';
+import { loincIn } from '../fhir/observation.js';
 import { dayOf, REPORT_SYSTEM } from '../fhir/report.js';
 import type { LabReport, Reading, Row } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
@@ -110,9 +110,6 @@ function repeatedIn(held: Resource[], results: Row[]): Resource | undefined {
     )
   );
 }
-
-export const loincIn = ({ code }: Resource): unknown[] =>
-  objectsIn(isJsonObject(code) ? code.coding : []).flatMap((coding) => (coding.system === LOINC ? coding.code : []));
 
 function valueIn({ valueQuantity, valueString }: Resource): string[] {
   if (!isJsonObject(valueQuantity)) return typeof valueString === 'string' ? [valueString] : [];

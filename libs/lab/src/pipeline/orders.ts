@@ -1,7 +1,6 @@
 import { objectsIn, type Resource } from '#fhir';
-import type { Result } from '../fhir/observation.js';
+import { loincIn, type Result } from '../fhir/observation.js';
 import { type Content, dayOf } from '../fhir/report.js';
-import { loincIn } from './duplicates.js';
 
 /** Tests that show a panel to have been done: one code of each group. */
 const SODIUM_AND_CREATININE = [['2951-2'], ['2160-0', '14682-9']];
@@ -10,21 +9,21 @@ const LIPIDS = [
   ['2093-3', '14647-2'],
   ['2085-9', '14646-4'],
 ];
-export const PANELS: Record<string, string[][]> = {
-  '51990-0': SODIUM_AND_CREATININE,
-  '24321-2': SODIUM_AND_CREATININE,
-  '24323-8': [...SODIUM_AND_CREATININE, ['1751-7'], ['6768-6']],
-  '58410-2': BLOOD_COUNT,
-  '57021-8': BLOOD_COUNT,
-  '24331-1': LIPIDS,
-  '57698-3': LIPIDS,
-};
+export const PANELS = new Map([
+  ['51990-0', SODIUM_AND_CREATININE],
+  ['24321-2', SODIUM_AND_CREATININE],
+  ['24323-8', [...SODIUM_AND_CREATININE, ['1751-7'], ['6768-6']]],
+  ['58410-2', BLOOD_COUNT],
+  ['57021-8', BLOOD_COUNT],
+  ['24331-1', LIPIDS],
+  ['57698-3', LIPIDS],
+]);
 
 /** Gives the open orders that a result answers, or with none, that the report does. Two for one test leave it unlinked. */
 export function ordersAnswered(content: Content, open: Resource[]): (result?: Result) => string[] {
   const codes = content.results.map(({ loinc }) => loinc.code);
   const isDone = (code: unknown): boolean =>
-    (PANELS[String(code)] ?? [[String(code)]]).every((group) => group.some((one) => codes.includes(one)));
+    (PANELS.get(String(code)) ?? [[String(code)]]).every((group) => group.some((one) => codes.includes(one)));
   const isNumbered = ({ identifier, requisition }: Resource): boolean =>
     [...objectsIn(identifier), ...objectsIn([requisition])].some(({ value }) => value === content.report_id);
   const isDue = ({ authoredOn, occurrenceDateTime, occurrencePeriod }: Resource): boolean =>
