@@ -2,7 +2,7 @@ import type { Word } from '../pages/page.js';
 import { restOfDate, restOfName, withWholeCaptions } from './captions.js';
 import { type Label, labelOf } from './labels.js';
 import { clipped } from './limits.js';
-import { type Cell, cellOf, gapBetween, type Line, partOf } from './lines.js';
+import { type Cell, cellOf, formOf, gapBetween, type Line, partOf } from './lines.js';
 import { plain } from './vocabulary.js';
 
 /** A label of the header with what stands beside or below it. */
@@ -113,7 +113,6 @@ function inBlock(label: Label, caption: Cell, lines: Line[], at: number): Label 
 
 /** A list of patients has a further line of the same form under its labels. */
 function repeated(field: Field, line: Line | undefined): Field[] {
-  const formOf = (text: string): string => text.replace(/\d/g, '0');
   const span = cellOf(field.words);
   const cell = line?.cells.find((each) => gapBetween(each, span) < 0 && formOf(each.text) === formOf(field.text));
   return cell && ['identifier', 'birth'].includes(field.label)

@@ -4,12 +4,13 @@ import { SURE_READING } from './confidence.js';
 import { type DateOrder, datesOf, orderOf, type Readings, readingsOf, timeOf } from './dates.js';
 import type { Field } from './fields.js';
 import { isChecked } from './identifiers.js';
-import { type Label, labelOf } from './labels.js';
+import type { Label } from './labels.js';
+import { laboratoryOf } from './laboratory.js';
 import { clipped } from './limits.js';
-import { type Cell, cellOf, type Line } from './lines.js';
+import { formOf, type Line } from './lines.js';
 import { ageIn, patientOf } from './patient.js';
 import type { Tables } from './tables.js';
-import { plain } from './vocabulary.js';
+import { plain, REPORT_TITLE } from './vocabulary.js';
 
 export type Header = Pick<
   Extraction,
@@ -27,13 +28,8 @@ export type Header = Pick<
 };
 
 const LONGEST_WAIT = 9 * 86_400_000;
-const FOOTER_LINES = 4;
-const STAFF = /\b(dra?|md|director|manager|\w+(ist|ian|ant|isor))\b/;
 const EVENTS: Label[] = ['collected', 'received', 'reported', 'printed'];
 const NUMBERED: Label[] = ['report', 'order', 'specimen', 'filing'];
-const LABORATORY = /\b(\w*labs?|lab(?!el)\w+|\w*laborator\w*|patholog\w*|diagnosti(cs|ca)|analisis clinicos)\b/;
-const INSTITUTION = /\b(hospital|clinic\w*|medical|health|\w*sairaala|centro)\b/;
-const TITLE = /\b(reports?|results?|informe|reporte|resultados?|\w*(vastaus|tulokset|lausunto|raportti|tutkimukset))\b/;
 const STATUSES: [Header['report_status'], RegExp][] = [
   ['corrected', /\b(corrected|amended|revised|corregido|rectificado|modificado|korjattu)\b/],
   [
@@ -153,54 +149,7 @@ function numberOf(fields: Field[], label: Label, today: string): string | undefi
 
 /** A cumulative report has a number for each of its columns. */
 function isOneOfSeveral({ text, line }: Field): boolean {
-  const formOf = (number: string): string => number.replace(/\d/g, '0');
   return line.cells.filter((cell) => formOf(cell.text) === formOf(text)).length > 1 && line.cells[1]?.text === text;
-}
-
-/** The letterhead, which is the same on every report, counts before a label that may name a branch. */
-function laboratoryOf(fields: Field[], lines: Line[]): string | null {
-  const labelled = fields.find(
-    ({ label, text, caption }) =>
-      (label === 'laboratory' && /\p{L}{3}/u.test(text) && (caption.includes(' ') || caption.endsWith(':'))) ||
-      (plain(caption) === 'issued by' && LABORATORY.test(plain(text))),
-  );
-  const values = new Set(fields.filter(({ label }) => label !== 'laboratory').flatMap(({ words }) => words));
-  const top = lines.filter(({ page }) => page === lines[0]?.page).slice(0, 8);
-  const cells = top
-    .flatMap((line) => line.cells.flatMap(besideTitle))
-    .filter(({ text, words }) => words.length <= 9 && !/[:@]|www|\d{3}/.test(text) && /^(?:\p{Lu}.{3}|lab)/u.test(text))
-    .filter(
-      ({ text, words }) =>
-        !TITLE.test(plain(text)) &&
-        !/information$/i.test(text) &&
-        !labelOf(text) &&
-        !words.some((word) => values.has(word)),
-    );
-  const named = cells.find(({ text }) => LABORATORY.test(plain(text)))?.text ?? labelled?.text;
-  return (
-    named ??
-    (cells.find(({ text }) => INSTITUTION.test(plain(text))) ?? cells.find((cell) => top[0]?.cells.includes(cell)))
-      ?.text ??
-    elsewhere(lines) ??
-    null
-  );
-}
-
-/** With no letterhead, the name may begin an address in the footer. */
-function elsewhere(lines: Line[]): string | undefined {
-  return lines
-    .slice(-FOOTER_LINES)
-    .flatMap(({ cells }) => cells.map(({ text }) => text.split(/,| [-–·•] /)[0] ?? ''))
-    .filter((text) => /^(?:\p{Lu}[\p{L}.']*(?: |$)){2,5}$/u.test(text) && !labelOf(text))
-    .find((text) => LABORATORY.test(plain(text)) && !TITLE.test(plain(text)) && !STAFF.test(plain(text)));
-}
-
-/** "Lab Results - Example Labs" is a title and a name. */
-function besideTitle(cell: Cell): Cell[] {
-  const at = cell.words.findIndex(({ text }) => /^[-–—·•]$/.test(text));
-  return at > 0 && TITLE.test(plain(cell.text))
-    ? [cell.words.slice(0, at), cell.words.slice(at + 1)].map(cellOf)
-    : [cell];
 }
 
 function statusOf(fields: Field[], lines: Line[]): Header['report_status'] {
@@ -208,7 +157,7 @@ function statusOf(fields: Field[], lines: Line[]): Header['report_status'] {
     .flatMap((line) => line.cells.filter((cell) => cell.words.length <= 5).map((cell) => plain(cell.text)))
     .filter(
       (text) =>
-        (TITLE.test(text) && !/\b(to follow|will|blood|count)\b/.test(text)) ||
+        (REPORT_TITLE.test(text) && !/\b(to follow|will|blood|count)\b/.test(text)) ||
         /^(final|preliminary|corrected|amended|preliminar|alustava|korjattu|lopullinen)$/.test(text),
     );
   const texts = [...fields.filter(({ label }) => label === 'status').map(({ text }) => plain(text)), ...titles];

@@ -37,6 +37,11 @@ export function textOf(line: Line): string {
   return line.cells.map((cell) => cell.text).join(' ');
 }
 
+/** The same for two numbers of one kind. */
+export function formOf(text: string): string {
+  return text.replace(/\d/g, '0');
+}
+
 export function boxAround(words: Word[]): Box {
   let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
   for (const { box } of words) {

@@ -146,3 +146,7 @@ export const SUBSECTION = anyOf(
   tira, formula, diferencial, serie, kemiallinen, liuska\\w*, sakka, partikkeli\\w*, erittely\\w*`,
   '\\b$&\\b',
 );
+
+/** What a report calls itself. */
+export const REPORT_TITLE =
+  /\b(reports?|results?|informe|reporte|resultados?|\w*(vastaus|tulokset|lausunto|raportti|tutkimukset))\b/;
