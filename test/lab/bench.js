@@ -1,5 +1,5 @@
 import { closeReaders, readPages } from '../../dist/libs/lab/src/pages/read-pages.js';
-import { extractionOf } from '../../dist/libs/lab/src/reading/index.js';
+import { extractionOf } from '../../dist/libs/lab/src/reading/report.js';
 import { labPdf } from './generate.js';
 import { randomOf } from './random.js';
 import { cleanScan } from './scan.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { codingOf } from '../../dist/libs/lab/src/catalogue/index.js';
 import { closeReaders, readPages } from '../../dist/libs/lab/src/pages/read-pages.js';
-import { extractionOf } from '../../dist/libs/lab/src/reading/index.js';
+import { extractionOf } from '../../dist/libs/lab/src/reading/report.js';
 import { verdictOf } from '../../dist/libs/lab/src/verdict.js';
 import { testData } from '../conformance/test-data.js';
 import { score } from './score.js';

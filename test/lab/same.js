@@ -30,7 +30,7 @@ function unitOf(text) {
 /** The UCUM code is what a record computes with, so it decides wherever there is one. */
 export const sameUnit = (row, result) => unitOf(row.unit) === unitOf(result.ucum ?? result.unit);
 
-export const plain = (text) => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
+const plain = (text) => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
 
 const valueOf = (value) =>
   plain(String(value))

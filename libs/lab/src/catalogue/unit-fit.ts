@@ -1,14 +1,10 @@
 import type { Variant } from './catalogue.js';
-import type { Coding } from './coding.js';
+import type { Coding, Question } from './coding.js';
 import { measureOf } from './measure.js';
 import { ucumOf } from './printed-unit.js';
 
 /** What a row shows of the kind of its result. */
-export interface Result {
-  unit: string | null;
-  isNumeric: boolean;
-  isTitre?: boolean;
-}
+type Result = Pick<Question, 'unit' | 'isNumeric' | 'isTitre'>;
 
 const NO_UNIT = /^[\s\-–—.]*$/;
 

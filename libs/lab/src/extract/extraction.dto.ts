@@ -3,7 +3,7 @@ import { type Language, LANGUAGES } from '../pages/page.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './answer.js';
 
 export const FLAGS = ['H', 'HH', 'L', 'LL', 'N', 'A'];
-export const VERDICTS = ['approved', 'review_required', 'rejected'];
+const VERDICTS = ['approved', 'review_required', 'rejected'];
 
 export const OrNull = (example: string, description?: string): PropertyDecorator =>
   Shown({ type: String, nullable: true, example, description });
@@ -25,12 +25,12 @@ export class LoincDto {
   @OrNull('Creatinine [Mass/volume] in Serum or Plasma') display!: string | null;
 }
 
-export class DoubtDto {
+class DoubtDto {
   @Shown({ type: String, example: 'value' }) field!: string;
   @Shown({ type: String, example: '110 may have lost a decimal point' }) reason!: string;
 }
 
-export class BoxDto {
+class BoxDto {
   @Shown({ type: Number, example: 50 }) x!: number;
   @Shown({ type: Number, example: 188 }) y!: number;
   @Shown({ type: Number, example: 420 }) width!: number;
@@ -64,7 +64,7 @@ export class LabResultDto {
   box?: BoxDto;
 }
 
-export class PrintedPatientDto {
+class PrintedPatientDto {
   @OrNull('Test Resident') name!: string | null;
   @OrNull('TEST-0001', 'The first of `identifiers`.') id!: string | null;
   @Lines(['TEST-0001']) identifiers!: string[];
@@ -73,11 +73,11 @@ export class PrintedPatientDto {
   @OrNull('female') gender!: string | null;
 }
 
-export class LaboratoryDto {
+class LaboratoryDto {
   @OrNull('Example Laboratory') name!: string | null;
 }
 
-export class PageDto {
+class PageDto {
   @Shown({ type: 'integer', example: 1 }) number!: number;
   @Shown({ type: Number, example: 612 }) width!: number;
   @Shown({ type: Number, example: 792 }) height!: number;

@@ -3,7 +3,7 @@ import type { Reply } from '#mapper';
 import { Unreadable } from '../pages/page.js';
 import { readPages } from '../pages/read-pages.js';
 import { renderPage } from '../pages/render-page.js';
-import { extractionOf } from '../reading/index.js';
+import { extractionOf } from '../reading/report.js';
 import { printedAs, type Read, type Task } from './protocol.js';
 
 async function perform(task: Task): Promise<unknown> {

@@ -1,5 +1,5 @@
 import { verdictOf } from '../verdict.js';
-import { extractionOf } from './index.js';
+import { extractionOf } from './report.js';
 
 const HEADER = 'Patient: Test Resident       MRN: 7001234\nCollected: 11/17/2026';
 const TABLE = `

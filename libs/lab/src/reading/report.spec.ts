@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { verdictOf } from '../verdict.js';
-import { extractionOf } from './index.js';
+import { extractionOf } from './report.js';
 
 const HEADER = `
 Example Laboratory

@@ -14,20 +14,20 @@ class Criteria {
 
 export class ReportQuery extends Paged(Criteria) {}
 
-export class RowDto extends LabResultDto {
+class RowDto extends LabResultDto {
   @Shown({ type: String, example: '1' }) id!: string;
   @Shown({ type: Boolean, description: 'Whether a reviewer has changed or added it.', example: false })
   is_corrected!: boolean;
 }
 
-export class StepDto {
+class StepDto {
   @Shown({ type: String, example: 'read' }) name!: string;
   @Shown({ type: String, format: 'date-time', example: EXAMPLE_TIME }) at!: string;
   @Shown({ type: 'integer', example: 84 }) milliseconds!: number;
   @OrNull(EXAMPLE_ID) user_id!: string | null;
 }
 
-export class LabDeliveryDto {
+class LabDeliveryDto {
   @Shown({ type: String, enum: ['none', 'pending', 'delivered', 'failed'], example: 'delivered' }) status!: string;
   @Shown({ type: 'integer', example: 1 }) attempts!: number;
   @OrNull('The server answered 200.') outcome!: string | null;

@@ -114,9 +114,10 @@ export class ReportRepository {
 
   async update(report: LabReport, before: LabReport): Promise<void> {
     const { id, version, status, resident_id } = report;
-    if (status !== before.status)
+    if (status !== before.status) {
       this.outbox.emit([{ event: `lab_report.${status}`, id, version, resident_id: resident_id ?? undefined }]);
-    if (status !== before.status) this.rates.decided(before.status, status);
+      this.rates.decided(before.status, status);
+    }
     if (resident_id) trail().concerns(resident_id);
     await this.database.update(LabReport, { ...report, ...keysOf(report.reading) });
   }

@@ -17,6 +17,7 @@ import { Duplicates } from '../pipeline/duplicates.js';
 import { Filing } from '../pipeline/filing.js';
 import { testOf } from '../pipeline/likeness.js';
 import { Rejection } from '../pipeline/rejection.js';
+import { MOST_RESULTS } from '../reading/limits.js';
 import type { Presented } from '../report/report.dto.js';
 import type { LabReport, Reading, Row } from '../report/report.entity.js';
 import { isReviewable, ReportPresenter } from '../report/report.presenter.js';
@@ -25,8 +26,6 @@ import { ReportService } from '../report/report.service.js';
 import { withStep } from '../report/steps.js';
 import type { AddRowDto, ApproveReportDto, CorrectReportDto, CorrectRowDto, RejectReportDto } from './review.dto.js';
 import { BLANK_ROW, corrected } from './rows.js';
-
-const MOST_ROWS = 500;
 
 /** A report, and the version that the reviewer has seen. */
 export interface Seen {
@@ -64,7 +63,7 @@ export class ReviewService {
 
   addRow(seen: Seen, fields: AddRowDto): Promise<Presented> {
     return this.editRows(seen, 'row added', async (rows, { version }) => {
-      if (rows.length >= MOST_ROWS) throw new Conflict(`A report may have ${MOST_ROWS} results.`);
+      if (rows.length >= MOST_RESULTS) throw new Conflict(`A report may have ${MOST_RESULTS} results.`);
       // By the version, so that it is never that of a dropped row.
       return [...rows, await this.changed({ id: `added-${version}`, ...BLANK_ROW }, fields)];
     });

@@ -110,6 +110,6 @@ function invert({ data }: Raster, runs: number[]): void {
   each((at, grey) => (data[at] = Math.min(255, (255 * (255 - grey)) / (255 - ground))));
 }
 
-export function paint({ data }: Raster, runs: number[], grey: number): void {
+function paint({ data }: Raster, runs: number[], grey: number): void {
   for (let run = 0; run < runs.length; run += 2) data.fill(grey, runs[run], runs[run + 1]);
 }

@@ -137,7 +137,7 @@ function withoutText(pdfium: Pdfium, { texts }: PageObjects, drawPage: () => Ras
 
 function scanOf(pdfium: Pdfium, page: number): Scan {
   const objects = objectsOf(pdfium, page);
-  const [pageWidth, pageHeight] = [pdfium._FPDF_GetPageWidth(page), pdfium._FPDF_GetPageHeight(page)];
+  const [pageWidth, pageHeight] = sizeOf(pdfium, page, 0);
   // Of a scan stored in layers, the finest holds the text.
   const [picture] = objects.pictures
     .filter(({ area }) => area > (pageWidth * pageHeight) / 8)
