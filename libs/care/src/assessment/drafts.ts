@@ -7,6 +7,7 @@ import type { Instrument } from '../instrument/instrument.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
+import { ResidentRepository } from '../resident/resident.repository.js';
 import { changedItems, evaluate } from './answers.js';
 import type { Answers, Assessment } from './assessment.entity.js';
 import { AssessmentRepository } from './assessment.repository.js';
@@ -43,6 +44,7 @@ export class Drafts {
   constructor(
     private readonly assessments: AssessmentRepository,
     private readonly cases: CaseRepository,
+    private readonly residents: ResidentRepository,
     private readonly instruments: InstrumentRepository,
     private readonly reach: ReachRepository,
     private readonly twin: AssessmentTwin,
@@ -55,9 +57,9 @@ export class Drafts {
   }
 
   async hold(id: string): Promise<Held> {
-    const stay = await this.cases.findLocked((await this.find(id)).case_id);
-    if (!stay) throw NotFound.of('assessment', id);
-    const assessment = await this.find(id);
+    const assessment = await this.residents.underLock(() => this.assessments.find(id));
+    const stay = assessment && (await this.cases.find(assessment.case_id));
+    if (!assessment || !stay) throw NotFound.of('assessment', id);
     await this.requireWritable(stay);
     return { assessment, stay, instrument: await this.instruments.of(assessment) };
   }

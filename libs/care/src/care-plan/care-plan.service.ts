@@ -19,6 +19,7 @@ import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
+import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
 import { aimsFrom } from './aims.js';
 import type { CarePlanDto, CreateCarePlanDto, UpdateCarePlanDto } from './care-plan.dto.js';
@@ -40,6 +41,7 @@ export class CarePlanService {
     private readonly instruments: InstrumentRepository,
     private readonly cases: CaseRepository,
     private readonly residents: ResidentService,
+    private readonly residentRows: ResidentRepository,
     private readonly reach: ReachRepository,
     private readonly twin: CarePlanTwin,
     private readonly present: CarePlanPresenter,
@@ -49,11 +51,11 @@ export class CarePlanService {
   }
 
   async create({ assessment_id, title = null, status = 'active', goals }: CreateCarePlanDto): Promise<CarePlanDto> {
-    const found = await this.assessments.find(assessment_id);
+    const found = await this.residentRows.underLock(() => this.assessments.find(assessment_id));
     if (!found) throw Invalid.field('assessment_id', 'names no assessment');
     if (found.status !== 'completed') throw Conflict.field('assessment_id', 'names a draft: complete it first');
     const { resident_id, case_id } = found;
-    await this.holdCase(case_id);
+    await this.requireWritable(case_id);
     if (status === 'active') await this.requireRoom(resident_id);
 
     const baseline = await this.assessments.inForce(assessment_id);
@@ -75,9 +77,9 @@ export class CarePlanService {
   }
 
   async update(id: string, { goals, ...changes }: UpdateCarePlanDto, expected: ExpectedVersions): Promise<CarePlanDto> {
-    const { case_id, goals: seen } = await this.find(id);
+    const { goals: seen } = await this.find(id);
     if (goals && seen.some((goal) => !goals.some((kept) => kept.id === goal.id))) await this.twin.prepareToDelete();
-    const before = await this.findForChange(id, case_id, expected);
+    const before = await this.findForChange(id, expected);
     if ((changes.assessment_id ?? before.assessment_id) !== before.assessment_id)
       throw Invalid.field('assessment_id', 'cannot be changed: make a new plan from the other assessment');
     if (changes.status === 'active' && before.status !== 'active') await this.requireRoom(before.resident_id);
@@ -89,7 +91,7 @@ export class CarePlanService {
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     await this.twin.prepareToDelete();
-    const plan = await this.findForChange(id, (await this.find(id)).case_id, expected);
+    const plan = await this.findForChange(id, expected);
     await this.twin.remove(plan);
     await this.plans.update(deleted(plan));
   }
@@ -130,16 +132,17 @@ export class CarePlanService {
     return plan;
   }
 
-  private async findForChange(id: string, caseId: string, expected: ExpectedVersions): Promise<CarePlan> {
-    await this.holdCase(caseId);
-    const plan = await this.find(id);
+  private async findForChange(id: string, expected: ExpectedVersions): Promise<CarePlan> {
+    const plan = await this.residentRows.underLock(() => this.plans.find(id));
+    if (!plan) throw NotFound.of('care plan', id);
+    await this.requireWritable(plan.case_id);
     requireVersion(plan, expected);
     return plan;
   }
 
-  private async holdCase(id: string): Promise<void> {
-    const stay = await this.cases.findLocked(id);
-    if (!stay) throw NotFound.of('case', id);
+  private async requireWritable(caseId: string): Promise<void> {
+    const stay = await this.cases.find(caseId);
+    if (!stay) throw NotFound.of('case', caseId);
     requireCovered(await this.reach.coverageOf('care-plan:write'), stay.organization_id);
   }
 

@@ -19,12 +19,8 @@ export class CaseRepository {
     return this.reach.find(Case, id, 'resident_id');
   }
 
-  /** Read twice: the first read only tells whose lock to take. */
-  async findLocked(id: string): Promise<Case | null> {
-    const unlocked = await this.find(id);
-    if (!unlocked) return null;
-    await this.residents.lock(unlocked.resident_id);
-    return this.find(id);
+  findLocked(id: string): Promise<Case | null> {
+    return this.residents.underLock(() => this.find(id));
   }
 
   /** @param resident One whom the caller has been found to reach. */

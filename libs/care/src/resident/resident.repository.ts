@@ -35,6 +35,18 @@ export class ResidentRepository {
     return this.database.lock(residentLock(id));
   }
 
+  /** Reads a row under its resident's lock. The first read tells whose that is, which a merge may change meanwhile. */
+  async underLock<Row extends { resident_id: string }>(read: () => Promise<Row | null>): Promise<Row | null> {
+    let locked: string | undefined;
+    let row = await read();
+    while (row && row.resident_id !== locked) {
+      locked = row.resident_id;
+      await this.lock(locked);
+      row = await read();
+    }
+    return row;
+  }
+
   /** Taken before a resident's lock, in a fixed order. */
   lockIdentifiers(identifiers: Identifier[]): Promise<void> {
     return this.database.lock(identifiers.map(identifierTerm));
