@@ -16,10 +16,7 @@ import type { AssessmentDto } from '../assessment/assessment.dto.js';
 import { AssessmentService } from '../assessment/assessment.service.js';
 import { CarePlanService } from '../care-plan/care-plan.service.js';
 import { CaseService } from '../case/case.service.js';
-
-const BATCH = 50;
-
-type Pages = (request: PageRequest) => Promise<Page<object>>;
+import { exportJson, type Pages } from './export-json.js';
 
 @Injectable()
 export class ExportService {
@@ -48,43 +45,10 @@ export class ExportService {
       else lists[name] = AsyncResource.bind((request: PageRequest) => page(id, request));
     }
     const head = { exported_at: isoInstant(Date.now()), resident, cases, withheld };
-    return new Answer(
-      200,
-      Readable.from(this.parts(head, lists, this.record.versionsOf(id, caller().mayEverywhere('record:read'))), {
-        objectMode: false,
-      }),
-      {
-        'content-type': `${JSON_TYPE}; charset=utf-8`,
-        'content-disposition': 'attachment; filename="resident.json"',
-      },
-    );
+    const versions = this.record.versionsOf(id, caller().mayEverywhere('record:read'));
+    return new Answer(200, Readable.from(exportJson(head, lists, versions), { objectMode: false }), {
+      'content-type': `${JSON_TYPE}; charset=utf-8`,
+      'content-disposition': 'attachment; filename="resident.json"',
+    });
   }
-
-  private async *parts(
-    head: object,
-    lists: Record<string, Pages>,
-    versions: ReturnType<PersonalRecord['versionsOf']>,
-  ): AsyncIterable<string> {
-    yield withoutLinks(head).slice(0, -1);
-    for (const [name, pages] of Object.entries(lists)) {
-      yield `,"${name}":[`;
-      for (let page = await pages({ limit: BATCH }); ; page = await pages({ limit: BATCH, cursor: page.next })) {
-        yield page.items.map(withoutLinks).join(',') + (page.next ? ',' : ']');
-        if (!page.next) break;
-      }
-    }
-    const shared: string[] = [];
-    let separator = '';
-    yield ',"fhir":[';
-    for await (const { kind, reference, content } of versions) {
-      if (kind === 'shared') shared.push(reference);
-      else yield `${separator}{"current":${kind === 'current'},"resource":${content}}`;
-      if (kind !== 'shared') separator = ',';
-    }
-    yield `],"shared_with_others":${JSON.stringify(shared)}}`;
-  }
-}
-
-function withoutLinks(value: object): string {
-  return JSON.stringify(value, (name, child: unknown) => (name === '_links' ? undefined : child));
 }
