@@ -75,6 +75,17 @@ it('waits for an assessment that looked, and follows corrections of either end',
   expect(await outcomesOf(made)).toEqual(['met', 'met']);
 });
 
+it('looks at the 20 assessments after the baseline, whatever else was completed on its day', async () => {
+  const stay = await site.make.case();
+  await site.make.careCore(stay, '2026-02-01');
+  const baseline = await site.make.careCore(stay, '2026-02-01', TROUBLED);
+  const made = await plan(baseline, goal('falls'), goal('mood', { scale: 'drs', value: 0 }));
+  for (let count = 1; count < 20; count++) await site.make.careCore(stay, '2026-02-01', { fall: '-', crying: '-' });
+  await site.make.careCore(stay, '2026-03-01', { crying: '-' });
+  await site.make.careCore(stay, '2026-04-01');
+  expect(await outcomesOf(made)).toEqual(['met', undefined]);
+});
+
 it('names each fault, and needs a completed assessment', async () => {
   const { id: assessment_id } = await site.make.completed();
   const goals = [

@@ -1,17 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { In, IsNull, MoreThanOrEqual } from 'typeorm';
+import { IsNull } from 'typeorm';
 import { Database, Outbox, type Page, pageById, type PageRequest } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
 import type { Resident } from '../resident/resident.entity.js';
 import { Assessment } from './assessment.entity.js';
-import { type Dated, inTime } from './timeline.js';
+import { type Dated, inTime, originalIdOf } from './timeline.js';
 
 /** Completed, and not replaced by a correction. */
-const IN_FORCE = { status: 'completed', superseded_by: IsNull() } as const;
-const DATED = { id: true, original_id: true, reference_date: true, instrument: true, instrument_version: true };
+const IN_FORCE = "status = 'completed' AND superseded_by IS NULL AND deleted_at IS NULL";
+/** With the reference date, the order of `inTime`. */
+const ORIGINAL = 'COALESCE(original_id, id)';
 
-export type Summary = Dated & Pick<Assessment, 'instrument' | 'instrument_version'>;
-export type Scored = Summary & Pick<Assessment, 'scales'>;
+export type Scored = Dated & Pick<Assessment, 'instrument' | 'instrument_version' | 'scales'>;
 
 /** Only `find` applies the caller's limits. The rest take a resident or case that the caller has been found to reach. */
 @Injectable()
@@ -39,13 +39,13 @@ export class AssessmentRepository {
   /** By the id of each that has one, its correction, whether a draft or completed. */
   async correctionsOf(assessments: Assessment[]): Promise<Map<string | null, string>> {
     if (assessments.length === 0) return new Map();
-    const where = {
-      case_id: In([...new Set(assessments.map(({ case_id }) => case_id))]),
-      corrects: In(assessments.map(({ id }) => id)),
-    };
-    const rows = await this.database.run((manager) =>
-      manager.find(Assessment, { select: { id: true, corrects: true }, where }),
-    );
+    const rows = await this.database.select<Pick<Assessment, 'id' | 'corrects'>>({
+      sql: 'SELECT id, corrects FROM assessment WHERE case_id IN (:...cases) AND corrects IN (:...ids) AND deleted_at IS NULL',
+      parameters: {
+        cases: [...new Set(assessments.map(({ case_id }) => case_id))],
+        ids: assessments.map(({ id }) => id),
+      },
+    });
     return new Map(rows.map(({ corrects, id }) => [corrects, id]));
   }
 
@@ -53,8 +53,15 @@ export class AssessmentRepository {
   async scoresOf(resident_id: string, take: number): Promise<Scored[]> {
     const rows = await this.database.run((manager) =>
       manager.find(Assessment, {
-        select: { ...DATED, scales: true },
-        where: { resident_id, ...IN_FORCE },
+        select: {
+          id: true,
+          original_id: true,
+          reference_date: true,
+          instrument: true,
+          instrument_version: true,
+          scales: true,
+        },
+        where: { resident_id, status: 'completed', superseded_by: IsNull() },
         order: { reference_date: 'DESC', id: 'DESC' },
         take,
       }),
@@ -64,9 +71,10 @@ export class AssessmentRepository {
 
   /** A case's latest assessment in force with each instrument, oldest first. */
   async latestOfEachInstrument(case_id: string): Promise<Scored[]> {
-    const all = await this.database.run((manager) =>
-      manager.find(Assessment, { select: DATED, where: { case_id, ...IN_FORCE } }),
-    );
+    const all = await this.database.select<Dated & Pick<Assessment, 'instrument'>>({
+      sql: `SELECT id, original_id, reference_date, instrument FROM assessment WHERE case_id = :case_id AND ${IN_FORCE}`,
+      parameters: { case_id },
+    });
     const latest = new Map(all.sort(inTime).map(({ instrument, id }) => [instrument, id]));
     return (await this.database.findAmong(Assessment, 'id', [...latest.values()])).sort(inTime);
   }
@@ -79,16 +87,14 @@ export class AssessmentRepository {
   }
 
   /** The next in force with the same instrument, in any of the resident's cases. */
-  async after(earlier: Assessment, take: number): Promise<Assessment[]> {
+  after(earlier: Assessment, limit: number): Promise<Assessment[]> {
     const { resident_id, instrument, reference_date } = earlier;
-    const rows = await this.database.run((manager) =>
-      manager.find(Assessment, {
-        where: { resident_id, instrument, reference_date: MoreThanOrEqual(reference_date), ...IN_FORCE },
-        order: { reference_date: 'ASC', id: 'ASC' },
-        take,
-      }),
-    );
-    return rows.filter((row) => inTime(row, earlier) > 0).sort(inTime);
+    const sql =
+      `SELECT * FROM assessment WHERE resident_id = :resident_id AND instrument = :instrument AND ${IN_FORCE} ` +
+      `AND (reference_date > :reference_date OR (reference_date = :reference_date AND ${ORIGINAL} > :original)) ` +
+      `ORDER BY reference_date ASC, ${ORIGINAL} ASC`;
+    const parameters = { resident_id, instrument, reference_date, original: originalIdOf(earlier) };
+    return this.database.select({ sql, parameters, limit }, Assessment);
   }
 
   /** Deleted ones too, as their twins keep the id. */

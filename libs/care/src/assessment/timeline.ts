@@ -6,6 +6,6 @@ export const originalIdOf = ({ id, original_id }: Dated): string => original_id 
 
 /** By reference date. Within a day by creation, where a correction takes the place of what it corrects. */
 export function inTime(a: Dated, b: Dated): number {
-  const [first, second] = [a, b].map((one) => one.reference_date + originalIdOf(one));
-  return Number(String(first) > String(second)) - Number(String(first) < String(second));
+  const [first, second] = [a.reference_date + originalIdOf(a), b.reference_date + originalIdOf(b)];
+  return Number(first > second) - Number(first < second);
 }

@@ -1,10 +1,8 @@
 import { isValue } from '#scales';
 import type { Assessment } from '../assessment/assessment.entity.js';
 import type { Evaluation } from '../assessment/evaluation.js';
-import { flagsOf } from '../assessment/flags.js';
-import type { FlagDto } from '../assessment/results.dto.js';
 import { conditionsOf, isMet } from '../instrument/conditions.js';
-import type { ConditionDto, FlagDefinitionDto } from '../instrument/definition.dto.js';
+import type { ConditionDto, CriterionDto, FlagDefinitionDto } from '../instrument/definition.dto.js';
 import { isNumeric } from '../instrument/item-values.js';
 import { changeBetween, comparableValue } from '../scale/series.js';
 import type { GoalEvaluationDto, MeasureDto } from './care-plan.dto.js';
@@ -30,25 +28,27 @@ export function evaluateGoal(
   return { ...aim, baseline, evaluation: { ...now, change, outcome: outcomeOf(aim, now, change) } };
 }
 
-const raised = (flag: string, { form }: Assessed): FlagDto | undefined => flagsOf(form).find(({ id }) => id === flag);
+/** The criteria that raise a flag, if it is raised. */
+const causesOf = (flag: string, assessed: Assessed): CriterionDto[] =>
+  definitionOf(flag, assessed)?.criteria.filter((criterion) => isMet(criterion, assessed.form)) ?? [];
 
 function measure({ flag, target }: Aim, assessed: Assessed): MeasureDto {
   return {
     assessment_id: assessed.assessment.id,
     reference_date: assessed.assessment.reference_date,
     value: (target && scoreOn(target.scale, assessed)) ?? null,
-    flag_raised: raised(flag, assessed) !== undefined,
+    flag_raised: causesOf(flag, assessed).length > 0,
   };
 }
 
 /** A flag is also absent when nobody looked. It has cleared only if what raised it was assessed again. */
 function tellsOf(flag: string, next: Assessed, first: Assessed): boolean {
-  if (raised(flag, next)) return true;
+  if (causesOf(flag, next).length > 0) return true;
   const { criteria = [], reassessed = [] } = definitionOf(flag, next) ?? {};
   const isAssessed = ({ item = '', scale }: ConditionDto): boolean =>
     (scale ? scoreOn(scale, next) !== undefined : hasFinding(item, next.form)) ||
     reassessed.some((other) => (other.causes?.includes(scale ?? item) ?? true) && isMet(other, next.form));
-  const causes = definitionOf(flag, first)?.criteria.filter((criterion) => isMet(criterion, first.form)) ?? [];
+  const causes = causesOf(flag, first);
   return causes.length > 0
     ? causes.flatMap(conditionsOf).every(isAssessed)
     : criteria.flatMap(conditionsOf).some(isAssessed);
