@@ -1,5 +1,6 @@
 import jsonld from 'jsonld';
 import { apiOf, badFields, ids, statuses, times } from '../support/api.js';
+import { begin, valuesOf } from '../support/browser.js';
 import { useDeployment } from '../support/deployment.js';
 import { MISSING_ID, residentBody, unique } from '../support/factories.js';
 
@@ -207,6 +208,18 @@ describe('searching', () => {
     expect(await found({ firstname: 'SOST', lastname: 'maki' })).toEqual([id]);
     for (const lastname of ['akitesti', 'asa', '%', 'm_kitesti', '[m]aki'])
       expect(await found({ lastname })).toEqual([]);
+  });
+
+  it("finds names of several words in an app's picker, as the picker itself writes them too", async () => {
+    const { id } = await site.make.resident({ firstname: 'Pia Poimi', lastname: 'von Valitsin' });
+    const browser = await begin(site.url, await site.make.app('patient/*.rs'), {
+      scope: 'launch/patient patient/*.rs',
+    });
+    await browser.signIn(await site.make.user('nurse'));
+    const picked = async (find) => valuesOf((await browser.submit({ step: 'find', find })).body, 'resident');
+    for (const text of ['von valit', 'pia poimi', 'pia valit', 'Pia von Valitsin', 'von Valitsin, Pia Poimi'])
+      expect([text, await picked(text)]).toEqual([text, [id]]);
+    expect(await picked('Pia von Muu')).toEqual([]);
   });
 
   it('finds by nni, birth date, ward and the whole of a long identifier', async () => {

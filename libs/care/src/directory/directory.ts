@@ -2,9 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { Database, fold, type ListedResident, ResidentDirectory, type StaffMember } from '#platform';
 import { Twins } from '#record';
 import { IdentityRules } from '../resident/identity-rules.js';
+import { NNI_LENGTH, type ResidentCriteria } from '../resident/resident.dto.js';
 import type { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { patientIdOf } from '../resident/resident.twin.js';
+
+/** Each costs two searches. */
+const MOST_WORDS = 4;
 
 @Injectable()
 export class Directory extends ResidentDirectory {
@@ -23,24 +27,18 @@ export class Directory extends ResidentDirectory {
     return resident ? listed(resident) : undefined;
   }
 
-  /** Two words may be the names in either order. */
   async search(text: string, limit: number): Promise<ListedResident[]> {
-    const [first, second] = text.split(/[\s,]+/).filter((word) => /[\p{L}\p{N}]/u.test(fold(word)));
-    const byName = second
-      ? [
-          { lastname: first, firstname: second },
-          { firstname: first, lastname: second },
-        ]
-      : [{ lastname: first }, { firstname: first }];
+    const byName = namesIn(text);
+    const nni = this.rules.canonicalNni(text.slice(0, NNI_LENGTH));
     const found = new Map<string, Resident>();
-    for (const criteria of first ? [{ nni: String(this.rules.canonicalNni(text.slice(0, 64))) }, ...byName] : [{}]) {
+    for (const criteria of byName.length > 0 ? [{ nni }, ...byName] : [{}]) {
       for (const resident of (await this.residents.search(criteria, { limit })).items) found.set(resident.id, resident);
     }
     return [...found.values()].slice(0, limit).map(listed);
   }
 
   async identify({ id, nni = '' }: { id?: string; nni?: string }): Promise<string | undefined> {
-    const found = id ?? (await this.residents.holderOfNni(String(this.rules.canonicalNni(nni))));
+    const found = id ?? (await this.residents.holderOfNni(this.rules.canonicalNni(nni)));
     if (found === undefined) return undefined;
     // Or an erasure could miss what the caller goes on to store.
     await this.residents.lock(found);
@@ -60,6 +58,21 @@ export class Directory extends ResidentDirectory {
       name: [{ family: lastname ?? username, given: firstname ? [firstname] : undefined }],
     });
   }
+}
+
+/** Every way to read the words as one name or as both, in either order: a name may have several words. */
+function namesIn(text: string): ResidentCriteria[] {
+  const words = text
+    .split(/[\s,]+/)
+    .filter((word) => /[\p{L}\p{N}]/u.test(fold(word)))
+    .slice(0, MOST_WORDS);
+  return words.flatMap((_, index) => {
+    const [one, other] = [words.slice(0, index + 1).join(' '), words.slice(index + 1).join(' ') || undefined];
+    return [
+      { lastname: one, firstname: other },
+      { firstname: one, lastname: other },
+    ];
+  });
 }
 
 function listed(resident: Resident): ListedResident {
