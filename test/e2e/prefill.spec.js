@@ -151,6 +151,14 @@ it('takes any Observation or component with the LOINC code of an item, by its me
   expect((await prefill()).answers).toEqual({ GG0130C5: '06', GG0130A5: '04', J1800: '1', B0700: '1', C0200: '2' });
 });
 
+it('fills an item that has only other LOINC codes', async () => {
+  const items = [{ id: 'FELL', text: 'Fell?', type: 'boolean', other_loinc: ['54853-7'] }];
+  const { id } = await site.make.instrument({ sections: [{ id: 'A', title: 'A', items }] });
+  const { record, prefill } = await start({ instrument: id });
+  await record('54853-7', '2026-07-30', { valueBoolean: true });
+  expect((await prefill()).answers).toEqual({ FELL: '1' });
+});
+
 it("does not feed on the server's own scores", async () => {
   const stay = await site.make.case();
   await site.make.careCore(stay, '2026-08-01');

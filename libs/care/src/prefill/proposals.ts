@@ -49,9 +49,9 @@ export class Proposer {
       const rival = byCode.get(item.loinc);
       if (item.loinc && (!rival || (!isBegun(rival) && isBegun(item)))) byCode.set(item.loinc, item);
     }
-    this.items = all.filter(
-      (item) => (item.prefill ?? byCode.get(item.loinc) === item) && !item.no_prefill && !instrument.totalIn(item.id),
-    );
+    const hasSource = (item: ItemDto): boolean =>
+      item.loinc && !item.prefill ? byCode.get(item.loinc) === item : Boolean(item.prefill ?? item.other_loinc?.length);
+    this.items = all.filter((item) => hasSource(item) && !item.no_prefill && !instrument.totalIn(item.id));
     this.weight = all.find(({ prefill }) => prefill?.from === 'weight') ?? WEIGHT;
   }
 
