@@ -17,7 +17,7 @@ export function bindingFaults({ scale, inputs, recode = {}, total }: BindingDto,
     return [[`${at}.total`, `must be a number that takes ${min} to ${max}`]];
   return Object.keys({ ...wanted, ...inputs, ...recode }).flatMap((name): Fault[] => {
     const field = `${at}.inputs.${name}`;
-    const takes = wanted[name];
+    const takes = Object.hasOwn(wanted, name) ? wanted[name] : undefined;
     const bound = placed.get(inputs[name] ?? '');
     if (!takes) return [[field, `is not an input of ${scale} (known: ${Object.keys(wanted).join(', ')})`]];
     if (!bound) return [[field, 'must name an item of this instrument']];

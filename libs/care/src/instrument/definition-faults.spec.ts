@@ -25,6 +25,7 @@ describe('an instrument definition', () => {
       'must come after',
     ],
     ['an unbound input', (form) => delete form.scales[0].inputs.year, 'inputs.year must name an item'],
+    ['an input named as a method of objects', (form) => (form.scales[0].inputs.toString = 'C0200'), 'not an input'],
     ['an unknown input', (form) => (form.scales[0].inputs.age = 'C0200'), 'is not an input of bims'],
     [
       'an input with codes that the scale would misread',

@@ -39,7 +39,7 @@ export function groupIdOf({ id }: SectionDto, instrument: Instrument): string {
   return instrument.items.has(id) ? `section ${id}` : id;
 }
 
-export function codingOf({ system, code, label }: CodeDto): JsonObject {
+function codingOf({ system, code, label }: CodeDto): JsonObject {
   return { system, code, display: label };
 }
 

@@ -4,7 +4,6 @@ import { definitionFaults } from './definition-faults.js';
 import { InstrumentDefinition } from './definition.dto.js';
 import { fromQuestionnaire } from './from-questionnaire.js';
 import { InstrumentDto, QuestionnaireUpload } from './instrument.dto.js';
-import { Instrument } from './instrument.js';
 
 /** The definition in any of the forms of an upload, checked, and with its defaults filled in so that two compare. */
 export function definitionIn(body: unknown, conformance: Conformance): InstrumentDefinition {
@@ -15,8 +14,7 @@ export function definitionIn(body: unknown, conformance: Conformance): Instrumen
 }
 
 export function withDefaults(definition: InstrumentDefinition): InstrumentDefinition {
-  const { description = null, rules = [], edits = [], scales = [], flags = [] } = definition;
-  const reassess_days = new Instrument(definition, 0).reassessDays;
+  const { description = null, reassess_days = null, rules = [], edits = [], scales = [], flags = [] } = definition;
   const whole = { ...definition, description, reassess_days, rules, edits, scales, flags };
   return JSON.parse(JSON.stringify(whole)) as InstrumentDefinition;
 }
