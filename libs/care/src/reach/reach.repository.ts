@@ -35,9 +35,14 @@ export class ReachRepository extends OrganizationLimits {
   async listingCondition(column: string): Promise<SqlCondition | undefined> {
     const roots = currentCall().scopes.flatMap((scope) => limitedTo(caller().reach(scope)) ?? []);
     if (roots.length === 0) return this.residentCondition(column);
-    const reached = await this.database.run((manager) => manager.countBy(OrganizationPath, { ancestor_id: In(roots) }));
-    const all = await this.database.run((manager) => manager.count(Organization));
-    return this.conditionFor(currentCall().scopes, column, reached < all * NARROW_SHARE ? amongReached : eachReached);
+    const [sizes] = await this.database.select<Record<'reached' | 'total', string | number>>({
+      sql:
+        'SELECT (SELECT COUNT(*) FROM organization_path WHERE ancestor_id IN (:...roots)) AS reached, ' +
+        'COUNT(*) AS total FROM organization WHERE deleted_at IS NULL',
+      parameters: { roots },
+    });
+    const isNarrow = Number(sizes?.reached) < Number(sizes?.total) * NARROW_SHARE;
+    return this.conditionFor(currentCall().scopes, column, isNarrow ? amongReached : eachReached);
   }
 
   /** A row about a resident, if it is within reach. One that is not looks absent, but is audited as a refusal. */
@@ -74,15 +79,21 @@ export class ReachRepository extends OrganizationLimits {
     return within;
   }
 
-  /** For links: whether the caller may use each scope on each resident. Scopes of equal reach share a query. */
+  /**
+   * For links: whether the caller may use each scope on each resident. Scopes of equal reach share a query.
+   * @param foundUnder Scopes whose limits have just let every one of them through, and so need no query.
+   */
   async permissions<Scope extends string>(
     scopes: Scope[],
     residentIds: string[],
+    foundUnder: readonly string[] = [],
   ): Promise<(scope: Scope, residentId: string) => boolean> {
-    const byReach = new Map<string, Set<string>>();
+    const reachOf = (scope: string): string =>
+      JSON.stringify([caller().reach(scope), caller().emergencyResidents(scope)]);
+    const byReach = new Map(foundUnder.map((scope) => [reachOf(scope), new Set(residentIds)]));
     const byScope = new Map<Scope, Set<string>>();
     for (const scope of scopes) {
-      const reach = JSON.stringify([caller().reach(scope), caller().emergencyResidents(scope)]);
+      const reach = reachOf(scope);
       const within = byReach.get(reach) ?? (await this.residentsWithin(scope, residentIds));
       byReach.set(reach, within);
       byScope.set(scope, within);

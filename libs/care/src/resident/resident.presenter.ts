@@ -1,10 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { caller, Links, single, smartNeed, trail } from '#platform';
+import { caller, currentCall, Links, single, smartNeed, trail } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { IdentityRules } from './identity-rules.js';
 import type { ResidentDto, ResidentProperty, ResidentPropertyDto } from './resident.dto.js';
 import type { Resident } from './resident.entity.js';
-import { ResidentTwin } from './resident.twin.js';
+import { patientIdOf, ResidentTwin } from './resident.twin.js';
+
+/** What saves a query: nothing refers to a `new` resident, and one just `found` is within the route's limits. */
+type Origin = 'new' | 'found';
 
 /** Residents as callers see them. Whoever is presented is named in the audit event. */
 @Injectable()
@@ -16,20 +19,22 @@ export class ResidentPresenter {
     private readonly links: Links,
   ) {}
 
-  /** @param age Nothing refers to a new resident, which saves asking. */
-  one(resident: Resident, age?: 'new'): Promise<ResidentDto> {
-    return single(this.many([resident], age));
+  one(resident: Resident, origin?: Origin): Promise<ResidentDto> {
+    return single(this.many([resident], origin));
   }
 
-  async many(residents: Resident[], age?: 'new'): Promise<ResidentDto[]> {
+  async many(residents: Resident[], origin?: Origin): Promise<ResidentDto[]> {
     const ids = residents.map(({ id }) => id);
     trail().concerns(...ids);
     const may = await this.reach.permissions(
       ['resident:read', 'resident:write', 'case:read', 'case:write', 'assessment:read'],
       ids,
+      origin === 'found' ? currentCall().scopes : [],
     );
     // A case is among what refers to a Patient, through its own twin.
-    const referenced = await this.twin.referenced(age ? [] : residents.filter(({ id }) => may('resident:write', id)));
+    const referenced = await this.twin.referenced(
+      origin === 'new' ? [] : residents.filter(({ id }) => may('resident:write', id)),
+    );
     return residents.map((resident) => {
       const { id, firstname, lastname, nni, gender, birth_date, deceased, identifiers } = resident;
       return {
@@ -46,7 +51,7 @@ export class ResidentPresenter {
           self: `GET /v2/resident/${id}`,
           cases: may('resident:read', id) && may('case:read', id) && `GET /v2/resident/${id}/cases`,
           assessments: may('assessment:read', id) && `GET /v2/resident/${id}/cases/assessment`,
-          fhir: caller().may(smartNeed('Patient', 'r')) && `GET /fhir/Patient/${resident.patient_id ?? id}`,
+          fhir: caller().may(smartNeed('Patient', 'r')) && `GET /fhir/Patient/${patientIdOf(resident)}`,
           update: may('resident:write', id) && `PUT /v2/resident/${id}`,
           open_case: may('case:write', id) && 'POST /v2/case',
           delete: may('resident:write', id) && !referenced.has(resident) && `DELETE /v2/resident/${id}`,

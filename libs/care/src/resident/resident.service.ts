@@ -81,11 +81,11 @@ export class ResidentService {
 
   async search(criteria: ResidentCriteria, request: PageRequest): Promise<Page<ResidentDto>> {
     const page = await this.residents.search({ ...criteria, nni: this.rules.canonicalNni(criteria.nni) }, request);
-    return page.with(await this.present.many(page.items));
+    return page.with(await this.present.many(page.items, 'found'));
   }
 
   async get(id: string): Promise<ResidentDto> {
-    return this.present.one(await this.find(id));
+    return this.present.one(await this.find(id), 'found');
   }
 
   async getProperty(id: string, property: ResidentProperty): Promise<ResidentPropertyDto> {
