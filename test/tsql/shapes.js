@@ -8,7 +8,7 @@ export function shapesOf(sql) {
     .replaceAll(/\b(t|by|reach)\d+/g, '$1_')
     .replace(/ VALUES \(.*\)$/, ' VALUES (@0, NULL), (@0, NULL)')
     // Debian's sqlfluff does not know this clause. Only its documented form, straight after a sort key, is taken out.
-    .replace(/(?<= ORDER BY [^()]+ (ASC|DESC)) OFFSET \d+ ROWS FETCH NEXT [1-9]\d* ROWS ONLY$/, '');
+    .replace(/(?<= ORDER BY ([^()]|\([^()]+\))+ (ASC|DESC)) OFFSET \d+ ROWS FETCH NEXT [1-9]\d* ROWS ONLY$/, '');
   return apart(plain).map((piece) => (piece.startsWith('CREATE') ? piece : withoutRepeats(piece)));
 }
 
