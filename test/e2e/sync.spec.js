@@ -1,10 +1,11 @@
-import { generateKeyPairSync } from 'node:crypto';
+import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { useDeployment } from '../support/deployment.js';
 import { concept, fhirOf, mrn, observation, patient, to, UCUM } from '../support/fhir.js';
+import { adt, pid } from '../support/hl7.js';
 import { listen, sendJson } from '../support/loopback.js';
 import { rai } from '../support/process.js';
 
@@ -255,4 +256,73 @@ it('gives a role only within its period, whatever its zone, and takes it away wh
   } finally {
     await mock.close();
   }
+});
+
+describe('after a merge', () => {
+  let mock, held, pushed;
+  beforeEach(async () => {
+    [held, pushed] = [[], []];
+    mock = await listen(async (request, response) => {
+      const type = new URL(request.url, mock.url).pathname.split('/').at(-1);
+      if (request.method !== 'GET') {
+        const resource = JSON.parse(await text(request));
+        if (type === 'QuestionnaireResponse') pushed.push(resource.subject.reference);
+        return sendJson(response, { ...resource, id: 'pushed' });
+      }
+      const entry = held.filter(({ resourceType }) => resourceType === type).map((resource) => ({ resource }));
+      return sendJson(response, { resourceType: 'Bundle', type: 'searchset', entry });
+    });
+  });
+  afterEach(() => mock.close());
+
+  const identifierOf = (value) => ({ system: 'urn:rai-api:authority:HOME', value });
+  const person = (id, fields) =>
+    patient({ id, identifier: [identifierOf(id)], name: [{ family: id }], birthDate: '1938-04-02', ...fields });
+  const result = (id) => observation({ id: `of-${id}`, subject: { reference: `Patient/${id}` } });
+  const merge = (gone, kept) =>
+    site.admin.must('POST', '/v2/hl7', Buffer.from(adt('A40', pid(kept, { 5: kept }), `MRG|${gone}^^^HOME^MR`)));
+  const assess = async ({ id }) => site.make.completed({ case_id: (await site.make.case({ resident_id: id })).id });
+  async function run(...resources) {
+    held = resources;
+    const { code, stdout, stderr } = await sync([mock.url]);
+    expect([code, stderr]).toEqual([0, '']);
+    return stdout;
+  }
+  const filedUnder = async (id) =>
+    (await fhirOf(site.admin).all('Observation?_count=500'))
+      .filter(({ meta }) => meta.source === `${mock.url}/Observation/of-${id}`)
+      .map(({ subject }) => subject.reference);
+
+  it("files the retired Patient's results under the survivor, whose details and pushes stay their own", async () => {
+    await run(person('Twin'), person('Single'));
+    const [[gone], [kept]] = [await find('Twin'), await find('Single')];
+    await assess(gone);
+    await merge('Twin', 'Single');
+
+    const stdout = await run(person('Twin', { active: false }), result('Twin'));
+    expect(await filedUnder('Twin')).toEqual([`Patient/${kept.id}`]);
+    expect([stdout, pushed]).toEqual([expect.stringContaining('Patient: 1 skipped'), ['Patient/Single']]);
+    expect(await find('Single')).toMatchObject([{ id: kept.id }]);
+
+    for (const { id } of [gone, kept]) await site.admin.must('POST', `/v2/resident/${id}/erase`, { reason: 'Test' });
+    await run(person('Twin', { gender: 'male' }), person('Single', { gender: 'male' }), result('Twin'));
+    expect([await find('Twin'), await find('Single'), await filedUnder('Twin')]).toEqual([[], [], []]);
+  });
+
+  it('pushes to the retired Patient until the source has the survivor, also once the retired one is erased', async () => {
+    const kept = await fhirOf(site.admin).store({ ...person('Stayer'), id: randomUUID().toUpperCase() });
+    const keptId = kept.id.toLowerCase();
+    await assess({ id: keptId });
+    await run(person('Leaver'));
+    // As if the assessment were from long before that run.
+    await site.database.query(`UPDATE sync_cursor SET since = ${Date.now() + 60_000} WHERE id LIKE '% push'`);
+    await merge('Leaver', 'Stayer');
+    await site.admin.must('POST', `/v2/resident/${(await find('Leaver'))[0].id}/erase`, { reason: 'Test' });
+
+    await run(result('Leaver'));
+    expect([await filedUnder('Leaver'), pushed]).toEqual([[`Patient/${kept.id}`], ['Patient/Leaver']]);
+    await assess({ id: keptId });
+    expect(await run(person('Stayer'))).toContain('Patient: 1 created');
+    expect([(await find('Stayer')).length, pushed]).toEqual([1, ['Patient/Leaver', 'Patient/Stayer']]);
+  });
 });

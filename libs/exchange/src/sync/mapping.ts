@@ -20,7 +20,7 @@ export interface Mapping {
   apply(resource: Pulled, local: string | undefined, context: SyncContext): Promise<string | null>;
 }
 
-/** Its resident was deleted or erased here, so it is neither carried over nor tried again. */
+/** Its resident was deleted, erased or merged into another here, so it is neither carried over nor tried again. */
 export class Declined extends Error {}
 
 export const unpulled = (element: string): DomainError =>

@@ -42,7 +42,10 @@ export class RecordMappings {
       const stored = reference ? await this.record.find(reference) : null;
       if (reference && !isLive(stored)) throw new Declined();
       const remote = `Patient/${patient.id}`;
-      const earlier = (await context.links.link(remote))?.elements?.split(' ') ?? [];
+      const link = await context.links.link(remote);
+      // A retired Patient's details, such as being inactive, are not the survivor's.
+      if (link?.merged_at) throw new Declined();
+      const earlier = link?.elements?.split(' ') ?? [];
       const pulled = await this.localized(patient, context);
       const merged = isLive(stored) ? overlaid(resourceOf(stored), pulled, earlier) : pulled;
       const written = await this.store(merged, reference ? idOf(reference) : pulled.id);
@@ -81,7 +84,8 @@ export class RecordMappings {
       typeof birthDate === 'string' ? birthDate.slice(0, 10) : '',
     );
     const isContradicted = !ours.startsWith(theirs) && !theirs.startsWith(ours);
-    if (another ?? (isContradicted || (await links.linksTo(match.reference)).length > 0))
+    const isTaken = (await links.linksTo(match.reference)).some(({ merged_at }) => merged_at === null);
+    if (another ?? (isContradicted || isTaken))
       throw new DomainError(
         409,
         `It shares an identifier with ${match.reference}, but may be someone else: another resident or Patient has one too, or the birth dates differ.`,

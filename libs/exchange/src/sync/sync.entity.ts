@@ -18,6 +18,8 @@ export class Link {
   @TextColumn() elements!: string | null;
   /** It failed or is still to begin or end, and is asked for again by the next run. */
   @FlagColumn() is_pending!: boolean;
+  /** When its resident was merged into another, whom `local` then names. */
+  @InstantColumn() merged_at!: number | null;
 }
 
 @Entity('sync_cursor')

@@ -1,15 +1,16 @@
 import { Module } from '@nestjs/common';
 import { AccessModule, UserModule } from '#access';
-import { OrganizationModule } from '#care';
+import { OrganizationModule, ResidentModule } from '#care';
 import { FhirModule } from '#record';
 import { ExportRepository } from '../export/export.repository.js';
+import { MergedLinks } from './merged-links.js';
 import { Push } from './push.js';
 import { RecordMappings } from './record-mappings.js';
 import { StaffMappings } from './staff-mappings.js';
 import { Sync } from './sync.js';
 
 @Module({
-  imports: [AccessModule, FhirModule, OrganizationModule, UserModule],
-  providers: [ExportRepository, Push, RecordMappings, StaffMappings, Sync],
+  imports: [AccessModule, FhirModule, OrganizationModule, ResidentModule, UserModule],
+  providers: [ExportRepository, MergedLinks, Push, RecordMappings, StaffMappings, Sync],
 })
 export class SyncModule {}

@@ -21,8 +21,11 @@ export class SyncRepository {
     return this.database.findUnique(Link, { id: sha256(`${this.source} ${remote}`) });
   }
 
-  linksTo(local: string): Promise<Link[]> {
-    return this.database.run((manager) => manager.findBy(Link, { source: this.source, local }));
+  /** Its own come first, and then those from merges, the latest first. */
+  async linksTo(local: string): Promise<Link[]> {
+    const links = await this.database.run((manager) => manager.findBy(Link, { source: this.source, local }));
+    const rankOf = ({ merged_at }: Link): number => merged_at ?? Number.MAX_SAFE_INTEGER;
+    return links.sort((a, b) => rankOf(b) - rankOf(a));
   }
 
   pending(after: string, limit: number): Promise<Link[]> {
@@ -43,6 +46,7 @@ export class SyncRepository {
       digest: null,
       elements: null,
       is_pending: false,
+      merged_at: null,
     };
     await (before
       ? this.database.update(Link, { ...before, ...changes })

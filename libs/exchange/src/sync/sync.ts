@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Delegates } from '#access';
 import { Caller, Database, newId, Outbound, trail } from '#platform';
+import { Twins } from '#record';
 import { type Audited, Pull } from './pull.js';
 import { Push } from './push.js';
 import { RecordMappings } from './record-mappings.js';
@@ -16,6 +17,7 @@ export class Sync {
     private readonly staff: StaffMappings,
     private readonly records: RecordMappings,
     private readonly push: Push,
+    private readonly twins: Twins,
     private readonly delegates: Delegates,
     private readonly outbound: Outbound,
     private readonly database: Database,
@@ -27,6 +29,8 @@ export class Sync {
     const audited: Audited = (action, work) =>
       asSystem(() =>
         this.delegates.commit({ action, resource_type: 'sync', resource_id: id }, async () => {
+          // A merge must not move a link between its being read and written.
+          await this.twins.prepareToRefer();
           const result = await work();
           trail().detail = new URL(options.url).host;
           return result;
