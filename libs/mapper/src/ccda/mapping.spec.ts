@@ -221,6 +221,24 @@ describe('results and vital signs', () => {
     expect(one('DiagnosticReport').result).toHaveLength(1);
   });
 
+  it.each([
+    ['20260302', '202603012200-0500', '2026-03-01T22:00:00-05:00'],
+    ['202603', '202602282200-0500', '2026-02-28T22:00:00-05:00'],
+    ['20260302', '202603020100+0300', '2026-03-02'],
+    ['202603012300-0500', '202603020100+0300', '2026-03-02T01:00:00+03:00'],
+  ])('dates a panel of results from %s and %s as %s', (one, other, earliest) => {
+    for (const times of [
+      [one, other],
+      [other, one],
+    ]) {
+      const parts = times.map(
+        (time) => `<component>${result('718-7', `<effectiveTime value="${time}"/>`)}</component>`,
+      );
+      const report = mapped('30954-2', `<organizer>${parts.join('')}</organizer>`).one('DiagnosticReport');
+      expect(report.effectiveDateTime).toBe(earliest);
+    }
+  });
+
   it('pairs blood pressures in their order', () => {
     const halves = [
       ['8462-4', '80'],

@@ -1,6 +1,6 @@
 import { fittedPeriod } from '#fhir';
 import { conversion } from '../conversion.js';
-import { dateTimeOf, isBackwards, readTimestamp } from '../time/timestamp.js';
+import { byTime, dateTimeOf, isBackwards, readTimestamp } from '../time/timestamp.js';
 import { all, attribute, first } from './elements.js';
 import { warnAt } from './warnings.js';
 
@@ -43,5 +43,5 @@ export function whenIn(holder: unknown): { time?: string; period?: Period } | un
 export function earliestIn(times: unknown): string | undefined {
   return all(times)
     .flatMap((one) => timeIn(one) ?? [])
-    .sort((a, b) => Date.parse(a) - Date.parse(b))[0];
+    .sort(byTime)[0];
 }

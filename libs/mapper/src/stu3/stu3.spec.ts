@@ -212,3 +212,14 @@ it('keeps repeated answers, and entries that share an id', () => {
   const bundle = { resourceType: 'Bundle', type: 'collection', entry: [{ resource }, { resource }] };
   expect(converted(bundle).json).toEqual(bundle);
 });
+
+it('dates a forecast by its latest part, where a day follows the evening before it in any zone', () => {
+  const recommendation = ['2026-03-01T22:00:00-05:00', '2026-03-02'].map((date) => ({
+    date,
+    vaccineCode: code,
+    forecastStatus: code,
+  }));
+  expect(upgraded({ resourceType: 'ImmunizationRecommendation', patient: subject, recommendation }).r4.date).toBe(
+    '2026-03-02',
+  );
+});

@@ -66,3 +66,9 @@ export function isBackwards(start: string, end: string): boolean {
   const length = Math.min(start.length, end.length);
   return end.slice(0, length) < start.slice(0, length);
 }
+
+/** For sorting, earliest first. A day is compared with a moment's own day, and comes before the moments within it. */
+export function byTime(one: string, other: string): number {
+  const order = Number(isBackwards(one, other)) - Number(isBackwards(other, one));
+  return order || Math.min(one.length, 11) - Math.min(other.length, 11);
+}

@@ -1,4 +1,5 @@
 import { objectsIn } from '#fhir';
+import { byTime } from '../../time/timestamp.js';
 import { ABSENT, CHOICE, CONCEPT, REFERENCE, type Rules } from '../rule.js';
 import { REQUEST, REQUESTER } from './requests.js';
 
@@ -66,7 +67,7 @@ export const MEDICATIONS: Rules = {
       const dates = objectsIn(forecast.fields.recommendation).flatMap(({ date }) =>
         typeof date === 'string' ? date : [],
       );
-      const [latest] = dates.sort((a, b) => Date.parse(b) - Date.parse(a));
+      const [latest] = dates.sort((a, b) => byTime(b, a));
       if (latest) forecast.fields.date ??= latest;
     },
     assumed: { date: ABSENT },
