@@ -322,4 +322,10 @@ it("puts a loaded package's profile and search parameters in force on a running 
     code: 2,
     stderr: expect.stringContaining('none'),
   });
+
+  writeFileSync(`${folder}/broken.json`, JSON.stringify(parameter('broken', 'string', 'Device.lotNumber.where(')));
+  expect(await rai(['fhir', 'load-package', folder], site.database.env)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('https://example.org/SearchParameter/broken'),
+  });
 });

@@ -42,12 +42,22 @@ export class SearchParameters {
       const kind = KINDS.find((known) => known === declared);
       // The first of a name wins, as guides restate the standard ones. `phonetic` would only be a plain match.
       if (!kind || !expression || code === 'phonetic' || parameters.has(code)) continue;
-      const paths = compilePaths(expression, type);
+      const paths = pathsOf(url, expression, type);
       const narrowed = paths.flatMap(({ onlyTarget }) => onlyTarget ?? []);
       const targets = narrowed.length === paths.length ? [...new Set(narrowed)] : (target ?? RESOURCE_TYPES);
       if (paths.length > 0) parameters.set(code, { code, url, kind, paths, targets });
     }
     return parameters;
+  }
+}
+
+function pathsOf(url: string, expression: unknown, type: string): Path[] {
+  try {
+    if (typeof expression !== 'string') throw new Error('it must be text');
+    return compilePaths(expression, type);
+  } catch (error) {
+    const message = `The SearchParameter ${url} has an expression that is not FHIRPath: ${(error as Error).message}`;
+    throw new Error(message, { cause: error });
   }
 }
 

@@ -107,3 +107,9 @@ it('compiles every plain standard parameter of every type without the interprete
   );
   expect(uncompiled).toEqual([]);
 });
+
+it.each([['Device.lotNumber.where('], [7]])('names a loaded parameter whose expression is %j', (expression) => {
+  const url = 'https://example.org/SearchParameter/lot';
+  const loaded = { resourceType: 'SearchParameter', url, code: 'lot', base: ['Device'], type: 'string', expression };
+  expect(() => new SearchParameters([loaded]).of('Device')).toThrow(`The SearchParameter ${url} has an expression`);
+});

@@ -39,8 +39,6 @@ function describe(parameters: SearchParameters, type: string): string {
       [...parameters.of(type).values()].map(({ kind, paths }) => paths.map(({ key }) => `${kind} ${key}`)),
     );
   } catch (error) {
-    throw new SetupError(
-      `A SearchParameter for ${type} has an expression that is not FHIRPath: ${(error as Error).message}`,
-    );
+    throw new SetupError((error as Error).message);
   }
 }
