@@ -1,24 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { useDeployment } from '../support/deployment.js';
 import { fhirOf, pathsIn, resourcesIn, statusesIn } from '../support/fhir.js';
-import { testData } from './test-data.js';
+import { rowsOf, testData, textOf } from './test-data.js';
 
-const read = (path) => readFileSync(testData(`ccda/${path}`));
-const samples = read('index.tsv')
-  .toString()
-  .trim()
-  .split('\n')
-  .slice(1)
-  .map((line) => line.trim().split('\t'))
-  .map(([input, , expected]) => ({
-    name: input.replace(/^input\/|\.ccda$/g, ''),
-    xml: read(input),
-    peer: JSON.parse(
-      read(expected)
-        .toString()
-        .replace(/^\ufeff/, ''),
-    ),
-  }));
+const samples = rowsOf('ccda/index.tsv').map(([input, , expected]) => ({
+  name: input.replace(/^input\/|\.ccda$/g, ''),
+  xml: readFileSync(testData(`ccda/${input}`)),
+  peer: JSON.parse(textOf(`ccda/${expected}`)),
+}));
 
 const site = useDeployment();
 const convert = (xml, query = '') =>

@@ -5,12 +5,12 @@ import { useDeployment } from '../support/deployment.js';
 import { bundleOf, fhirOf, observation, pathsIn, patient, post, referenceOf, resourcesIn } from '../support/fhir.js';
 import { rai } from '../support/process.js';
 import { parameterOf } from './plain-filter.js';
-import { testData } from './test-data.js';
+import { rowsOf, testData, textOf } from './test-data.js';
 
 const filesIn = (folder) =>
   readdirSync(testData(folder))
     .sort()
-    .map((name) => ({ name, text: readFileSync(testData(`${folder}/${name}`), 'utf8').replace(/^\ufeff/, '') }));
+    .map((name) => ({ name, text: textOf(`${folder}/${name}`) }));
 const definitions = filesIn('us-core/definitions').map(({ text }) => JSON.parse(text));
 
 describe('with the reference check relaxed', () => {
@@ -49,12 +49,7 @@ describe('with the reference check relaxed', () => {
   });
 
   it("$validate agrees with HL7's validator on every verdict", async () => {
-    const verdicts = readFileSync(testData('invalid-fhir/verdicts.tsv'), 'utf8')
-      .trim()
-      .split('\n')
-      .slice(1)
-      .map((line) => line.split('\t'));
-    for (const [file, verdict] of verdicts) {
+    for (const [file, verdict] of rowsOf('invalid-fhir/verdicts.tsv')) {
       const bytes = readFileSync(testData(`invalid-fhir/${file}`));
       const [, type] = /"resourceType"\s*:\s*"(\w+)"/.exec(bytes);
       const body =

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { cloneFhirJson, Conformance, FhirJsonError, parseFhirJson, readPackage, validateResource } from '#fhir';
-import { testData } from './test-data.js';
+import { rowsOf, testData } from './test-data.js';
 
 const builtIn = new Conformance();
 const usCore = new Conformance((await readPackage(testData('us-core/definitions'))).resources);
@@ -43,8 +43,6 @@ const errorsOf = (...parameters) => validateResource(...parameters).filter(({ se
 const report = (line) => process.stderr.write(`${line}\n`);
 
 describe("the verdicts of HL7's validator", () => {
-  const rows = readFileSync(testData('invalid-fhir/verdicts.tsv'), 'utf8').trim().split('\n').slice(1);
-
   function verdictOn(file) {
     try {
       const resource = parseFhirJson(readFileSync(testData(`invalid-fhir/${file}`), 'utf8'));
@@ -55,7 +53,7 @@ describe("the verdicts of HL7's validator", () => {
     }
   }
 
-  it.each(rows.map((row) => row.split('\t').slice(0, 2)))('%s is %s', (file, verdict) => {
+  it.each(rowsOf('invalid-fhir/verdicts.tsv').map((row) => row.slice(0, 2)))('%s is %s', (file, verdict) => {
     expect(verdictOn(file)).toBe(verdict);
   });
 });

@@ -1,21 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { useDeployment } from '../support/deployment.js';
 import { fhirOf, statusesIn } from '../support/fhir.js';
-import { testData } from './test-data.js';
+import { rowsOf, testData, textOf } from './test-data.js';
 
 const site = useDeployment();
 const read = (path) => readFileSync(testData(path));
-const jsonAt = (path) => JSON.parse(String(read(path)).replace(/^\uFEFF/, ''));
-const samples = String(read('hl7v2/index.tsv'))
-  .trim()
-  .split('\n')
-  .slice(1)
-  .map((line) => line.trim().split('\t'))
-  .map(([input, , expected]) => ({
-    name: input.slice(6, -4),
-    data: read(`hl7v2/${input}`),
-    expected: expected?.endsWith('.json') && expected,
-  }));
+const jsonAt = (path) => JSON.parse(textOf(path));
+const samples = rowsOf('hl7v2/index.tsv').map(([input, , expected]) => ({
+  name: input.slice(6, -4),
+  data: read(`hl7v2/${input}`),
+  expected: expected?.endsWith('.json') && expected,
+}));
 const convert = (data, query = '') => site.admin.must('POST', `/fhir/$convert-data${query}`, data);
 
 it.each(samples)('$name is valid R4, and storing it again changes nothing', async ({ data }) => {

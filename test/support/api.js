@@ -67,7 +67,7 @@ export function oauth(url, endpoint, form, headers) {
   return apiOf(url).post(`/oauth/${endpoint}`, new URLSearchParams(form), headers);
 }
 
-export async function withToken(url, form) {
+async function withToken(url, form) {
   return apiOf(url, (await apiOf(url).must('POST', '/oauth/token', new URLSearchParams(form))).access_token);
 }
 

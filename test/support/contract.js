@@ -23,7 +23,7 @@ const schemas = Object.fromEntries(
 const ajv = addFormats(new Ajv({ strict: false, allErrors: true })).addSchema({ components: { schemas } }, 'api');
 const validators = new Map();
 
-export function operationFor(method, pathname) {
+function operationFor(method, pathname) {
   const matches = operations.filter(
     (operation) =>
       operation.method === method &&

@@ -8,7 +8,7 @@ export const MISSING_ID = '00000000-0000-4000-8000-000000000000';
 
 /** The worked example of the PACIO cognitive status guide, whose BIMS total is 9. */
 export const BIMS_9 = { C0200: '2', C0300A: '2', C0300B: '1', C0300C: '1', C0400A: '1', C0400B: '1', C0400C: '1' };
-export const PHQ_1 = { D0150A1: '1', D0150A2: '1', D0150B1: '0', D0150B2: '0' };
+const PHQ_1 = { D0150A1: '1', D0150A2: '1', D0150B1: '0', D0150B2: '0' };
 export const WHOLE_FORM = { B0100: '0', B0700: '0', C0100: '1', ...BIMS_9, D0100: '1', ...PHQ_1 };
 
 export const residentBody = (fields) => ({ firstname: 'Test', lastname: unique('Resident'), ...fields });
@@ -85,7 +85,7 @@ export function factories(api) {
 const each = (items, code) => Object.fromEntries(items.split(' ').map((item) => [item, code]));
 
 /** A whole care-core form of someone with no trouble at all. */
-export const WELL = {
+const WELL = {
   ...each('coma memory decisions understood cognitive_decline self_harm', '0'),
   ...each('negative_statements anger fears health_complaints anxious_complaints sad_expression crying', '0'),
   ...each('verbal_abuse physical_abuse disruptive resists_care wandering', '0'),

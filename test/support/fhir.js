@@ -77,7 +77,7 @@ export function fhirOf(api) {
             'transaction',
             resources.map((one) => post(one)),
           ),
-          { prefer: 'return=representation' },
+          WHOLE,
         ),
       ),
     async pages(path) {
