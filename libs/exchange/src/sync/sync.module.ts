@@ -3,7 +3,7 @@ import { AccessModule, UserModule } from '#access';
 import { OrganizationModule, ResidentModule } from '#care';
 import { FhirModule } from '#record';
 import { ExportRepository } from '../export/export.repository.js';
-import { MergedLinks } from './merged-links.js';
+import { MergedLinkRepository } from './merged-link.repository.js';
 import { Push } from './push.js';
 import { RecordMappings } from './record-mappings.js';
 import { StaffMappings } from './staff-mappings.js';
@@ -11,6 +11,6 @@ import { Sync } from './sync.js';
 
 @Module({
   imports: [AccessModule, FhirModule, OrganizationModule, ResidentModule, UserModule],
-  providers: [ExportRepository, MergedLinks, Push, RecordMappings, StaffMappings, Sync],
+  providers: [ExportRepository, MergedLinkRepository, Push, RecordMappings, StaffMappings, Sync],
 })
 export class SyncModule {}

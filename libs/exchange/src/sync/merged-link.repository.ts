@@ -5,7 +5,7 @@ import { Cursor, Link } from './sync.entity.js';
 
 /** Makes every source's links follow a merge. An erasure leaves them, or the next run would bring the resident back. */
 @Injectable()
-export class MergedLinks {
+export class MergedLinkRepository {
   constructor(
     private readonly residents: ResidentRepository,
     private readonly database: Database,
