@@ -309,6 +309,14 @@ describe('after a merge', () => {
     expect([await find('Twin'), await find('Single'), await filedUnder('Twin')]).toEqual([[], [], []]);
   });
 
+  it('keeps the retired number when the source updates the survivor', async () => {
+    await run(person('Former'), person('Latter'));
+    await merge('Former', 'Latter');
+    expect(await run(person('Latter', { gender: 'other' }))).toContain('Patient: 1 updated');
+    const { identifier } = await site.admin.read(`/fhir/Patient/${(await find('Latter'))[0].id}`);
+    expect(identifier).toMatchObject([identifierOf('Latter'), { ...identifierOf('Former'), use: 'old' }]);
+  });
+
   it('pushes to the retired Patient until the source has the survivor, also once the retired one is erased', async () => {
     const kept = await fhirOf(site.admin).store({ ...person('Stayer'), id: randomUUID().toUpperCase() });
     const keptId = kept.id.toLowerCase();

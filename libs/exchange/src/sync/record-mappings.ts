@@ -125,7 +125,8 @@ export class RecordMappings {
 }
 
 /**
- * What the source has never had a word on stays, and so do the identifiers of other systems.
+ * What the source has never had a word on stays. So do the identifiers of other systems, and old ones, under which a
+ * late result may still come.
  * @param earlier The elements that the source gave last time.
  */
 function overlaid(stored: Resource, pulled: Resource, earlier: string[]): Resource {
@@ -136,10 +137,9 @@ function overlaid(stored: Resource, pulled: Resource, earlier: string[]): Resour
   const own = Object.entries(stored).filter(
     ([key]) => !earlier.includes(key) && !choices.some((name) => key.startsWith(name)),
   );
-  const systems = identifiersOf(pulled).map(({ system }) => system);
-  const identifier = [
-    ...objectsIn(pulled.identifier),
-    ...identifiersOf(stored).filter(({ system }) => !systems.includes(system)),
-  ];
+  const given = identifiersOf(pulled);
+  const stays = (ours: JsonObject): boolean =>
+    !given.some(({ system, value }) => system === ours.system && (ours.use !== 'old' || value === ours.value));
+  const identifier = [...objectsIn(pulled.identifier), ...identifiersOf(stored).filter(stays)];
   return { ...Object.fromEntries(own), ...pulled, ...(identifier.length > 0 && { identifier }) };
 }
