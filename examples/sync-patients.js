@@ -65,9 +65,10 @@ async function syncPatient(api, ward, patient) {
   const resident = await api.post('/v2/resident/_upsert', { body: toResident(patient) });
   await assess(api, await admit(api, resident, ward, patient.deceasedDateTime));
   const { scales } = await api.get('/v2/resident/{id}/cases/assessment', at(resident.id, { latest: '1' }));
-  const scores = Object.entries(scales).map(
-    ([id, { value, band, reason }]) => `${id} ${value ?? '-'} (${band ?? reason})`,
-  );
+  // A scale with no value has a `reason`, such as the items that are not answered yet.
+  const scores = Object.entries(scales)
+    .filter(([, { value }]) => value !== null)
+    .map(([id, { value, band }]) => `${id} ${value}${band ? ` (${band})` : ''}`);
   console.log(`${resident.lastname}, ${resident.firstname}: ${scores.join(', ')}`);
 }
 

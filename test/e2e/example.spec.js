@@ -15,7 +15,9 @@ function syncText(content) {
 it('syncs, admits and assesses, and changes nothing on later runs however the file was saved', async () => {
   const first = await syncPatients(site, FILE);
   expect(first.code).toBe(0);
-  expect(first.stdout).toContain('Påhittad, Exempel Två: bims 12 (moderately impaired), phq9 1 (minimal)');
+  expect(first.stdout).toContain(
+    'Påhittad, Exempel Två: bims 12 (moderately impaired), phq9 1 (minimal), cfs 2 (mildly impaired)\n',
+  );
   const rows = await careRows(site);
   expect(Object.values(rows).map(({ length }) => length)).toEqual([1, 3, 3, 3]);
 
