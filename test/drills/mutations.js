@@ -106,6 +106,12 @@ function placesIn(holder) {
   ]);
 }
 
+/** An array must not take the name: as an index, it could make billions of items. */
+function addTo(holder, name, value) {
+  if (Array.isArray(holder)) holder.push(value);
+  else Object.defineProperty(holder, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
 /** One change somewhere in a JSON value. */
 export function mutatedJson(random, value) {
   const root = { value: structuredClone(value) };
@@ -119,13 +125,7 @@ export function mutatedJson(random, value) {
     () => (holder[key] = typeof old === 'string' ? mutatedText(random, old) : [old]),
     () => (holder[key] = Array.isArray(old) ? [...old, ...old] : structuredClone(other[otherKey])),
     () => (Array.isArray(holder) ? holder.splice(Number(key), 1) : delete holder[key]),
-    () =>
-      Object.defineProperty(holder, random.oneIn(2) ? `_${key}` : oddText(random), {
-        value: oddValue(random),
-        enumerable: true,
-        writable: true,
-        configurable: true,
-      }),
+    () => addTo(holder, random.oneIn(2) ? `_${key}` : oddText(random), oddValue(random)),
   ])();
   return root.value ?? null;
 }
