@@ -57,6 +57,17 @@ it('leaves public only the sign-in, token, discovery, metadata and health routes
   ]);
 });
 
+it('finds nothing at a path with NUL in it, which PostgreSQL cannot even be asked for', async () => {
+  const system = await asClient(site.url);
+  for (const { method, path } of guarded) {
+    for (const [parameter] of path.matchAll(/\{\w+\}/g)) {
+      const url = urlOf(path.replace(parameter, 'a%00b'));
+      const answers = [await system.call(method, url), await apiOf(site.url).call(method, url)];
+      expect([method, url, ...answers.map(({ status }) => status)]).toEqual([method, url, 404, 401]);
+    }
+  }
+});
+
 describe.each(guarded)('$method $path', (operation) => {
   const { method, path, requestBody } = operation;
   const needed = operation.security[0].oauth2;

@@ -1,4 +1,5 @@
 import { type ExecutionContext, Injectable, type Type } from '@nestjs/common';
+import { NotFound } from '../errors.js';
 import { Uploads } from '../files/uploads.js';
 import { fieldsOf } from './dto/field.js';
 import { isObject } from './dto/fields.js';
@@ -19,6 +20,8 @@ export class RequestStep implements Step {
     // Refused here, before a write is made whose answer the caller would not take.
     if (operation.acceptable) negotiate(request, operation.acceptable, '; fhirVersion=4.0');
     else if (operation.scopes.length > 0 && !operation.produces) negotiate(request);
+    if (Object.values(request.params as Record<string, string>).some((part) => part.includes('\0')))
+      throw new NotFound('Nothing has a path with NUL in it.');
     Object.keys(request.query as object).forEach(refuseReservedName);
     if (operation.upload) {
       request.body = await this.uploads.receive(request, operation.upload);
