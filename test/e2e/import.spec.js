@@ -251,6 +251,16 @@ it('can be cancelled, stops when its client is disabled, and leaves nothing behi
   await host.close();
 });
 
+it('fails a file that cannot be unpacked, and logs that as no error of its own', async () => {
+  const cut = gzipSync(ndjson([patient()])).subarray(0, 12);
+  const id = (await bulk.location(site.admin.post('/fhir/$import', cut, NDJSON))).split('/').at(-1);
+  await eventually(async () => {
+    expect((await site.admin.read(`/v2/job/${id}`)).status).toBe('failed');
+    const logged = site.server.logs().filter(({ job_id, level }) => job_id === id && level !== 'info');
+    expect(logged).toMatchObject([{ level: 'warn', msg: 'job refused', status: 400 }]);
+  });
+});
+
 it('imports files and folders from the command line', async () => {
   const [folder, who] = [join(site.database.dataDir, 'files'), someone()];
   mkdirSync(folder);

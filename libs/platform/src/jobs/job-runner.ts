@@ -112,8 +112,12 @@ export class JobRunner {
   private async failed(job: Job, kind: JobKind, cause: unknown): Promise<void> {
     const isExplained = cause instanceof DomainError || cause instanceof MissingKey;
     const error = isExplained ? cause.message : 'The server failed. Give operations the id of the job.';
-    const isFinal = (cause instanceof DomainError && cause.status < 500) || job.attempts >= MOST_ATTEMPTS;
-    this.log.error(isFinal ? 'job failed' : 'job will be tried again', cause, { job_id: job.id, kind: job.kind });
+    const isRefused = cause instanceof DomainError && cause.status < 500;
+    const isFinal = isRefused || job.attempts >= MOST_ATTEMPTS;
+    const facts = { job_id: job.id, kind: job.kind };
+    // A caller's bad file must not look to operations like a fault of the server's.
+    if (isRefused && !kind.isChore) this.log.warn('job refused', { ...facts, status: cause.status });
+    else this.log.error(isFinal ? 'job failed' : 'job will be tried again', cause, facts);
     this.countFailure({ kind: kind.name });
     if (isFinal && !kind.isChore) await this.end(job, kind, { status: 'failed', error });
     else
