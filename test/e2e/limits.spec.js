@@ -1,10 +1,10 @@
-import { Redis } from 'ioredis';
 import { apiOf, asClient, asUser, statuses, times } from '../support/api.js';
 import { useDeployment } from '../support/deployment.js';
 import { unique } from '../support/factories.js';
 import { entry, fhirOf, patient, post } from '../support/fhir.js';
 import { listen } from '../support/loopback.js';
 import { rai } from '../support/process.js';
+import { dropKeys } from '../support/redis.js';
 
 const site = useDeployment();
 const enrol = (fields) =>
@@ -97,7 +97,6 @@ describe('with Redis', () => {
   (REDIS_URL ? it : it.skip)('both are shared between instances', async () => {
     const env = { REDIS_URL, RAI_REDIS_PREFIX: unique('rai-test-') + ':' };
     const instances = [await site.start(env), await site.start(env)];
-    const redis = new Redis(REDIS_URL);
     try {
       const residents = await times(6, () => site.make.resident());
       for (const limit of [{ rate_limit: 4 }, { read_allowance: 4 }]) {
@@ -106,8 +105,7 @@ describe('with Redis', () => {
         expect(statuses(answers)).toEqual([200, 200, 200, 200, 429, 429]);
       }
     } finally {
-      const keys = await redis.keys(`${env.RAI_REDIS_PREFIX}*`);
-      await Promise.all(keys.map((key) => redis.del(key))).finally(() => redis.disconnect());
+      await dropKeys(REDIS_URL, env.RAI_REDIS_PREFIX);
     }
   });
 

@@ -9,13 +9,15 @@ import { deploy, eventually } from '../support/deployment.js';
 import { unique } from '../support/factories.js';
 import { formOf, labResident, reportFor, UNKNOWN } from '../support/lab.js';
 import { rai, work } from '../support/process.js';
+import { dropKeys } from '../support/redis.js';
 
 const { TEST_REDIS_URL: REDIS_URL = '', TEST_TSQL_LOG } = process.env;
+const RAI_REDIS_PREFIX = `${unique('rai-test-')}:`;
 let site, scraper, anyone;
 const command = (args, env, input) => rai(args, { ...site.database.env, ...env }, input);
 
 beforeAll(async () => {
-  site = await deploy({ RAI_DRAIN_SECONDS: '1', REDIS_URL, RAI_REDIS_PREFIX: unique('rai-test-') });
+  site = await deploy({ RAI_DRAIN_SECONDS: '1', REDIS_URL, RAI_REDIS_PREFIX });
   anyone = apiOf(site.url);
   const scope = 'metrics:read';
   const { key } = await site.admin.must('POST', '/v2/api-key', { client_id: 'bootstrap', name: 'Scraper', scope });
@@ -24,6 +26,7 @@ beforeAll(async () => {
 
 afterAll(async () => {
   await site?.end();
+  if (REDIS_URL) await dropKeys(REDIS_URL, RAI_REDIS_PREFIX);
 });
 
 async function metrics(api = scraper) {

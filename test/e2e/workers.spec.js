@@ -1,4 +1,3 @@
-import { Redis } from 'ioredis';
 import { apiOf } from '../support/api.js';
 import { bulkOf, countsOf } from '../support/bulk.js';
 import { deploy, eventually } from '../support/deployment.js';
@@ -7,6 +6,7 @@ import { fhirOf, observation, patient, to } from '../support/fhir.js';
 import { listen } from '../support/loopback.js';
 import { work } from '../support/process.js';
 import { receiver } from '../support/receiver.js';
+import { dropKeys } from '../support/redis.js';
 
 const { TEST_REDIS_URL: REDIS_URL } = process.env;
 const [PEOPLE, RESULTS] = [100, 2400];
@@ -67,9 +67,8 @@ it('resumes an import and its deliveries after the only server is killed, with R
   'loses nothing with two servers and two workers, when workers die mid-import and mid-delivery',
   async () => {
     const RAI_REDIS_PREFIX = `${unique('rai-test-')}:`;
-    const redis = new Redis(REDIS_URL);
-    const emptyRedis = async () => Promise.all((await redis.keys(`${RAI_REDIS_PREFIX}*`)).map((key) => redis.del(key)));
-    endings.push(() => emptyRedis().finally(() => redis.disconnect()));
+    const emptyRedis = () => dropKeys(REDIS_URL, RAI_REDIS_PREFIX);
+    endings.push(emptyRedis);
     const { site, partner, worker } = await setUp({ REDIS_URL, RAI_REDIS_PREFIX });
     const [second, ...workers] = await Promise.all([site.start(), worker(), worker()]);
     const other = apiOf(second.url, site.admin.token);
