@@ -63,7 +63,9 @@ async function erasure(api, resident) {
   const fhir = fhirOf(api);
   const scan = await fhir.create({ resourceType: 'Binary', contentType: 'application/pdf' });
   await fhir.create({
-    ...{ resourceType: 'DocumentReference', status: 'current', subject: { reference: `Patient/${resident}` } },
+    resourceType: 'DocumentReference',
+    status: 'current',
+    subject: { reference: `Patient/${resident}` },
     content: [{ attachment: { url: referenceOf(scan) } }],
   });
   const began = performance.now();

@@ -15,3 +15,4 @@ export * from './merge/merge.module.js';
 export * from './merge/merge.service.js';
 export * from './resident/resident.module.js';
 export { ResidentRepository } from './resident/resident.repository.js';
+export { ResidentTwin } from './resident/resident.twin.js';

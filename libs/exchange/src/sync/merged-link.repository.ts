@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ResidentRepository } from '#care';
+import { ResidentTwin } from '#care';
 import { Database, ResidentHolders } from '#platform';
 import { Cursor, Link } from './sync.entity.js';
 
@@ -7,7 +7,7 @@ import { Cursor, Link } from './sync.entity.js';
 @Injectable()
 export class MergedLinkRepository {
   constructor(
-    private readonly residents: ResidentRepository,
+    private readonly twin: ResidentTwin,
     private readonly database: Database,
     holders: ResidentHolders,
   ) {
@@ -15,7 +15,8 @@ export class MergedLinkRepository {
   }
 
   private async move(from: string, to: string): Promise<void> {
-    const [retired, local] = [await this.patientOf(from), await this.patientOf(to)];
+    const { reference: retired } = await this.twin.referenceTo(from);
+    const { reference: local } = await this.twin.referenceTo(to);
     const links = await this.database.findAmong(Link, 'local', [retired, local]);
     for (const link of links.filter((one) => one.local === retired)) {
       await this.database.update(Link, { ...link, local, merged_at: link.merged_at ?? Date.now() });
@@ -26,9 +27,5 @@ export class MergedLinkRepository {
   /** The survivor's assessments were passed over while the source did not know them. */
   private async pushAgain(source: string): Promise<void> {
     await this.database.run((manager) => manager.update(Cursor, { id: `${source} push` }, { since: 0 }));
-  }
-
-  private async patientOf(residentId: string): Promise<string> {
-    return `Patient/${(await this.residents.patientIdOf(residentId)) ?? residentId}`;
   }
 }

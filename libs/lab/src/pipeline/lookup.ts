@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ResidentRepository } from '#care';
+import { ResidentTwin } from '#care';
 import { objectsIn, type Resource } from '#fhir';
 import { Call, Caller, caller, currentCall } from '#platform';
 import { isLive, type Query, RecordRepository, resourceOf, SearchService } from '#record';
@@ -23,7 +23,7 @@ export class Lookup {
   constructor(
     private readonly search: SearchService,
     private readonly record: RecordRepository,
-    private readonly residents: ResidentRepository,
+    private readonly twin: ResidentTwin,
   ) {}
 
   async find(type: string, query: Query): Promise<Resource[]> {
@@ -35,7 +35,8 @@ export class Lookup {
   }
 
   async patientOf(residentId: string): Promise<Resource | undefined> {
-    const [patient] = await this.read([`Patient/${(await this.residents.patientIdOf(residentId)) ?? residentId}`]);
+    const { reference } = await this.twin.referenceTo(residentId);
+    const [patient] = await this.read([reference]);
     return patient && !isRetired(patient) ? patient : undefined;
   }
 }
