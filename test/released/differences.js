@@ -1,0 +1,56 @@
+// Every way in which today's server is meant to answer otherwise than a release did about the same stored data.
+import { mayGrow } from './answers.js';
+
+/**
+ * Each entry edits the recorded answers into what is expected today. `until` is the last release that answered in the
+ * old way. Assign a value that has changed, `delete` a field that is no longer compared, and mark with `mayGrow` a
+ * list that gains items. An edit is given:
+ *
+ * - `ids`: the fixture's rows by name, from its `facts.json`;
+ * - `bodyOf(path)`: one recorded body;
+ * - `copiesOf(id)`: each object with that id in any answer, except in FHIR's versions, which never change;
+ * - `unlist(id, pattern)`: takes that object out of the lists whose paths match.
+ */
+const DIFFERENCES = [
+  {
+    reason: 'A release may add built-in roles and scopes, and give those to the built-in roles and the console.',
+    until: Infinity,
+    edit({ bodyOf, copiesOf }) {
+      for (const role of mayGrow(bodyOf('/v2/roles'))) if (role.built_in) mayGrow(role.privileges);
+      for (const client of copiesOf('console')) delete client.scope;
+    },
+  },
+  {
+    reason: 'A release may add built-in instruments and versions of them, and the list shows only the newest.',
+    until: Infinity,
+    edit({ bodyOf, unlist }) {
+      for (const id of ['mds3-core', 'care-core']) unlist(id, /^\/v2\/instruments$/);
+      mayGrow(bodyOf('/v2/instruments'));
+      mayGrow(bodyOf('/fhir/Questionnaire?_count=1000'));
+    },
+  },
+];
+
+export function expectedToday(release, recorded, ids) {
+  const answers = { ...recorded.lasting, ...recorded.passing };
+  const bodiesAt = (pattern) =>
+    Object.entries(answers).flatMap(([path, { body }]) => (pattern.test(path) ? [body] : []));
+  const tools = {
+    ids,
+    bodyOf: (path) => answers[path].body,
+    copiesOf: (id) => [...objectsIn(bodiesAt(/^(?!.*\/_history\/)/))].filter((one) => one.id === id),
+    unlist(id, pattern) {
+      const lists = bodiesAt(pattern).filter((body) => Array.isArray(body) && body.some((one) => one.id === id));
+      if (lists.length === 0) throw new Error(`No list at ${pattern} has ${id}.`);
+      for (const list of lists) list.splice(0, list.length, ...list.filter((one) => one.id !== id));
+    },
+  };
+  for (const { until, edit } of DIFFERENCES) if (Number(release) <= until) edit(tools);
+  return recorded;
+}
+
+function* objectsIn(value) {
+  if (typeof value !== 'object' || value === null) return;
+  yield value;
+  for (const child of Object.values(value)) yield* objectsIn(child);
+}
