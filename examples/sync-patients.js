@@ -32,7 +32,9 @@ function toResident(patient) {
     lastname: name?.family,
     gender: GENDERS[patient.gender] ?? patient.gender,
     birth_date: patient.birthDate,
-    deceased: Boolean(patient.deceasedDateTime ?? patient.deceasedBoolean),
+    // A Patient that says nothing of a death must not take back one that a nurse has recorded.
+    deceased: patient.deceasedBoolean,
+    deceased_date: patient.deceasedDateTime?.slice(0, 10),
   };
 }
 
@@ -42,10 +44,11 @@ async function findOrCreateWard(api) {
 }
 
 /** Someone who had died before the first sync gets a closed case on their last day. Nobody is discharged here. */
-async function admit(api, resident, ward, diedAt = '') {
+async function admit(api, resident, ward) {
   const { cases } = await api.get('/v2/resident/{id}/cases', at(resident.id));
-  const lastDay = /^\d{4}-\d\d-\d\d/.exec(diedAt)?.[0];
-  const period = { start_date: lastDay ?? new Date().toISOString().slice(0, 10), end_date: lastDay };
+  const today = new Date().toISOString().slice(0, 10);
+  const day = resident.deceased_date ? `${resident.deceased_date}-01-01`.slice(0, 10) : today;
+  const period = { start_date: day, end_date: resident.deceased ? day : undefined };
   return (
     cases.find(({ organization_id }) => organization_id === ward.id) ??
     api.post('/v2/case', { body: { resident_id: resident.id, organization_id: ward.id, ...period } })
@@ -63,7 +66,7 @@ async function assess(api, stay) {
 
 async function syncPatient(api, ward, patient) {
   const resident = await api.post('/v2/resident/_upsert', { body: toResident(patient) });
-  await assess(api, await admit(api, resident, ward, patient.deceasedDateTime));
+  await assess(api, await admit(api, resident, ward));
   const { scales } = await api.get('/v2/resident/{id}/cases/assessment', at(resident.id, { latest: '1' }));
   // A scale with no value has a `reason`, such as the items that are not answered yet.
   const scores = Object.entries(scales)

@@ -96,7 +96,15 @@ describe('completing', () => {
       completed_by: { client_id: 'bootstrap', user_id: expect.any(String) },
       scales: { bims: { value: 9 }, phq9: { value: 1 } },
     });
-    expect(Object.keys(completed._links)).toEqual(['self', 'resident', 'case', 'instrument', 'correct', 'plan_care']);
+    expect(Object.keys(completed._links)).toEqual([
+      'self',
+      'resident',
+      'case',
+      'instrument',
+      'correct',
+      'withdraw',
+      'plan_care',
+    ]);
 
     const path = pathOf(draft);
     const attempts = [

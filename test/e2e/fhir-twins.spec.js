@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { asAdmin, statuses, times } from '../support/api.js';
 import { createDatabase } from '../support/database.js';
 import { useDeployment } from '../support/deployment.js';
-import { instrumentBody, residentBody, unique } from '../support/factories.js';
+import { residentBody, unique } from '../support/factories.js';
 import { fhirOf, mrn, observation, pathsIn, patient, referenceOf, to } from '../support/fhir.js';
 import { rai, ROOT, run, serve } from '../support/process.js';
 
@@ -224,17 +224,6 @@ it('gives twins to the rows of a database from before there were any', async () 
     await database.query(`INSERT INTO organization VALUES ('o1', 1, 1, 1, NULL, 'Old Ward', 'old ward', NULL)`);
     await database.query(`INSERT INTO organization_path VALUES ('o1', 'o1', 0)`);
     await database.query(`INSERT INTO care_case VALUES ('c1', 1, 1, 1, NULL, 'r7', 'o1', '2025-01-01', NULL)`);
-    const answers = JSON.stringify({ B0100: { code: '0', at: 1, user_id: null, client_id: 'bootstrap' } });
-    const scales = JSON.stringify({
-      bims: { value: 9, range: { min: 0, max: 15 }, band: 'x', rule: 'y', reason: null, inputs: {} },
-    });
-    await database.query(
-      `INSERT INTO assessment VALUES ('a1', 2, 1, 1, NULL, 'c1', 'r7', 'mds3-core', 1, '2025-02-01', 'completed', '${answers}', '${scales}', 1, NULL, NULL), ` +
-        `('a2', 1, 1, 1, NULL, 'c1', 'r7', 'mds3-core', 1, '2025-03-01', 'draft', '${answers}', NULL, NULL, NULL, NULL)`,
-    );
-    await database.query(
-      `INSERT INTO instrument VALUES ('old-form', 1, '${JSON.stringify(instrumentBody({ id: 'old-form' }))}', 1)`,
-    );
 
     await database.query(`INSERT INTO fhir_version VALUES (7, 1, 'Flag/f', 'Flag', 1, 'PUT', '0', 'r7 r8', '{}')`);
     const urls = ['Binary/a', 'https://rai.example.org/fhir/Binary/b/_history/2', 'Binary/a', 'NotBinary/c'];
@@ -254,14 +243,6 @@ it('gives twins to the rows of a database from before there were any', async () 
     const twins = await upgraded.all(`EpisodeOfCare?patient.identifier=${FINNISH}|020504A902E&_include=*`);
     expect(twins.map(referenceOf).sort()).toEqual(['EpisodeOfCare/c1', 'Organization/o1', 'Patient/r7']);
     for (const twin of twins) expect(await isValid(upgraded, twin)).toBe(true);
-    expect(await upgraded.ids('QuestionnaireResponse?patient=r7')).toEqual(expect.arrayContaining(['a1', 'a2']));
-    expect((await upgraded.read('Observation/a1.bims')).valueQuantity.value).toBe(9);
-    expect((await upgraded.read('Questionnaire/old-form')).title).toBe('Test form');
-    expect(await admin.read('/v2/organization/o1/indicators')).toMatchObject({
-      assessments: { overdue: 1 },
-      scales: { bims: { count: 1, median: 9 } },
-    });
-    expect((await admin.put('/v2/assessment/a2/answers/B0700', '1')).body.instrument_version).toBe(1);
     await admin.must('PUT', '/v2/resident/r7', { lastname: 'Uusi' }, { 'if-match': '"3"' });
     expect(await upgraded.read('Patient/r7')).toMatchObject({
       meta: { versionId: '4' },

@@ -29,8 +29,10 @@ describe('over MLLP', () => {
     tcp.close();
     expect(seen).toEqual([
       [east, '2026-02-01', null],
-      [west, '2026-02-01', null],
-      [west, '2026-02-01', '2026-03-01'],
+      [east, '2026-02-01', '2026-02-10'],
+      [west, '2026-02-10', null],
+      [east, '2026-02-01', '2026-02-10'],
+      [west, '2026-02-10', '2026-03-01'],
     ]);
     const id = await resident();
     expect(await fhir.all(`Encounter?patient=${id}`)).toMatchObject([

@@ -11,7 +11,10 @@ describe('cases', () => {
     await send('A02', '0210', { 3: 'WEST', 6: 'EAST' });
     await send('A03', '0301', { 3: 'WEST' });
     await send('A13', '0302', { 3: 'WEST', 45: '20260301' });
-    expect(await periods()).toEqual([[west, '2026-02-01', null]]);
+    expect(await periods()).toEqual([
+      [east, '2026-02-01', '2026-02-10'],
+      [west, '2026-02-10', null],
+    ]);
     await send('A12', '0303', { 3: 'EAST' });
     expect(await periods()).toEqual([[east, '2026-02-01', null]]);
     await send('A11', '0304', { 3: 'EAST' });
@@ -62,7 +65,10 @@ describe('cases', () => {
       const visit = stay(mrn, unique('V'));
       for (const event of ['A04', 'A03']) await visit.send(event, '0215', fields);
     }
-    expect(await periods()).toEqual([[west, '2026-02-01', null]]);
+    expect(await periods()).toEqual([
+      [east, '2026-02-01', '2026-02-10'],
+      [west, '2026-02-10', null],
+    ]);
   });
 
   it('follow a stay with no visit number, and a second one under the same number', async () => {
@@ -96,7 +102,7 @@ describe('a resident', () => {
     const other = adt('A08', pid(wrong.mrn, { 5: 'Other^Person', 7: '19500101' }));
     await accepted(adt('A28', pid(wrong.mrn)));
     const id = await wrong.resident();
-    expect(await post(other)).toMatchObject({ code: 'AE', reason: expect.stringContaining('both differ') });
+    expect(await post(other)).toMatchObject({ code: 'AE', reason: expect.stringContaining('another person') });
     await accepted(adt('A47', pid(right.mrn), `MRG|${wrong.mrn}^^^HOME^MR`));
     await accepted(other);
     expect([await right.resident(), (await wrong.resident()) === id]).toEqual([id, false]);

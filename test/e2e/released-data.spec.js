@@ -11,6 +11,7 @@ import { eventually } from '../support/eventually.js';
 import { factories } from '../support/factories.js';
 import { fhirOf, observation } from '../support/fhir.js';
 import { ackIn, adt, obr, obx, oru, pid, pv1 } from '../support/hl7.js';
+import { ADMIN_PASSWORD } from '../support/process.js';
 
 const TEN_YEARS = 3653 * 86_400_000;
 
@@ -74,10 +75,23 @@ describeEach(RELEASES)('what release %s stored, a minute later', (release) => {
 
   it('knows a request again by its Idempotency-Key', async () => {
     const { body, headers } = site.facts.secrets.repeatable;
-    expect(await site.admin.post('/v2/resident', body, headers)).toMatchObject({
-      headers: { 'idempotent-replayed': 'true' },
-      body: { id: site.facts.ids.assessed },
+    // A key belongs to its token's scopes, and today's administrator has more of them.
+    const { scope } = jsonIn(release, `${ENGINE}/answers.json`).lasting['/v2/client/bootstrap'].body;
+    const admin = await asUser(
+      site.url,
+      { username: 'admin', password: ADMIN_PASSWORD },
+      { scope: scope.replace(' patient/*.*', '') },
+    );
+    // The replay is the release's own answer, which today's schema does not describe.
+    const answer = await fetch(`${site.url}/v2/resident`, {
+      method: 'POST',
+      body: JSON.stringify(body),
+      headers: { ...headers, authorization: `Bearer ${admin.token}`, 'content-type': 'application/json' },
     });
+    expect([answer.headers.get('idempotent-replayed'), (await answer.json()).id]).toEqual([
+      'true',
+      site.facts.ids.assessed,
+    ]);
   });
 
   it('makes the delivery that was pending', async () => {

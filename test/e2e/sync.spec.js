@@ -324,8 +324,9 @@ describe('after a merge', () => {
     await run(person('Leaver'));
     // As if the assessment were from long before that run.
     await site.database.query(`UPDATE sync_cursor SET since = ${Date.now() + 60_000} WHERE id LIKE '% push'`);
+    const [leaver] = await find('Leaver');
     await merge('Leaver', 'Stayer');
-    await site.admin.must('POST', `/v2/resident/${(await find('Leaver'))[0].id}/erase`, { reason: 'Test' });
+    await site.admin.must('POST', `/v2/resident/${leaver.id}/erase`, { reason: 'Test' });
 
     await run(result('Leaver'));
     expect([await filedUnder('Leaver'), pushed]).toEqual([[`Patient/${kept.id}`], ['Patient/Leaver']]);

@@ -5,7 +5,7 @@ import { fhirOf } from './fhir.js';
 import { ackIn, adt, mllpPortOf, pid, pv1 } from './hl7.js';
 
 export const SCOPE = 'hl7:write system/*.cruds case:write resident:write';
-/** A deployment with one HL7 sender and two wards, for the tests of a file. */
+/** A deployment with one HL7 sender, which has two wards and sends only residents, for the tests of a file. */
 export const site = useDeployment({ RAI_MLLP_PORT: '0' });
 export let fhir, port, east, west, client, sender, feed;
 
@@ -22,6 +22,7 @@ beforeAll(async () => {
     client_id: client.id,
     addresses: ['127.0.0.1'],
     wards,
+    all_patients: true,
     time_zone: 'Europe/Helsinki',
   });
   feed = await asClient(site.url, client);

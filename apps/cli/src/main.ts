@@ -3,6 +3,7 @@ import { SetupError, VERSION } from '#platform';
 import type { VerifyFlags } from './commands/audit-verify.js';
 import type { ConvertFlags } from './commands/convert.js';
 import type { ExtractFlags } from './commands/extract.js';
+import type { ImportOptions } from './commands/import.js';
 import type { SyncFlags } from './commands/sync.js';
 import { addOperations } from './operations.js';
 
@@ -29,8 +30,9 @@ program
   .description('import FHIR resources from NDJSON, JSON arrays or Bundles, plain or gzipped')
   .argument('<paths...>', 'files, or folders of them')
   .option('--errors <file>', 'write the lines that failed there, with their reasons')
+  .option('--source <name>', "the system that they come from, to keep its ids apart from other systems'")
   .option('--sandbox', 'import into the sandbox')
-  .action(async (paths: string[], options: { sandbox?: boolean; errors?: string }) =>
+  .action(async (paths: string[], options: ImportOptions) =>
     (await import('./commands/import.js')).importFiles(paths, options),
   );
 

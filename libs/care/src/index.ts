@@ -16,3 +16,13 @@ export * from './merge/merge.service.js';
 export * from './resident/resident.module.js';
 export { ResidentRepository } from './resident/resident.repository.js';
 export { ResidentTwin } from './resident/resident.twin.js';
+export type { CreateCaseDto, UpdateCaseDto } from './case/case.dto.js';
+
+export { openLeaveOf } from './case/leaves.js';
+export { IdentityConflictRepository } from './identity-conflict/identity-conflict.repository.js';
+export { requireEverywhere } from './reach/require-covered.js';
+export type { Identifier, Resident } from './resident/resident.entity.js';
+export * from './transfer/transfer.module.js';
+export * from './transfer/transfer.service.js';
+export * from './transfer/transfers.js';
+export { includesDay } from './case/period.js';

@@ -10,3 +10,4 @@ export { Sync } from './sync/sync.js';
 export { MessageRepository } from './hl7/message/message.repository.js';
 export { MllpListener } from './hl7/mllp/listener.js';
 export { TemplateService } from './template/template.service.js';
+export { ORIGIN_RULE, originIn } from './import/origin.js';

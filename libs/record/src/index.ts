@@ -27,3 +27,10 @@ export { ReadService, requireLive } from './read/read.service.js';
 export { BundleService } from './rest/bundle.service.js';
 export { countLoaded } from './store/load-budget.js';
 export { WriteBarrier } from './write/write-barrier.js';
+export * from './identity/demographics.js';
+export * from './identity/identity-check.js';
+export * from './identity/old-numbers.js';
+
+export { isRetired, replacedBy } from './identity/retired.js';
+export type { ResourceSummary } from './personal/personal.repository.js';
+export type { MessageOf } from './write/patient-claims.js';

@@ -6,6 +6,7 @@ import { Catalogue } from './catalogue/catalogue.js';
 import { DefinitionRepository } from './catalogue/definition.repository.js';
 import { PackageLoader } from './catalogue/package-loader.js';
 import { Confinements } from './confinements.js';
+import { IdentityCheck } from './identity/identity-check.js';
 import { CompartmentRepository } from './operations/compartment.repository.js';
 import { Everything } from './operations/everything.js';
 import { LastN } from './operations/last-n.js';
@@ -37,6 +38,7 @@ import { Reindexer } from './store/reindexer.js';
 import { Versioning } from './store/versioning.js';
 import { Attribution } from './write/attribution.js';
 import { ChangeWriter } from './write/change-writer.js';
+import { PatientClaims } from './write/patient-claims.js';
 import { ReferenceChecks } from './write/reference-checks.js';
 import { ReferenceTargets } from './write/reference-targets.js';
 import { Targets } from './write/targets.js';
@@ -50,6 +52,7 @@ import { WriteService } from './write/write.service.js';
   providers: [
     Catalogue,
     DefinitionRepository,
+    IdentityCheck,
     PackageLoader,
     PersonalRecord,
     PersonalRepository,
@@ -62,7 +65,17 @@ import { WriteService } from './write/write.service.js';
     WriteBarrier,
     WriteRules,
   ],
-  exports: [Catalogue, PersonalRecord, Reassignment, RecordRepository, Twins, Versioning, WriteBarrier, WriteRules],
+  exports: [
+    Catalogue,
+    IdentityCheck,
+    PersonalRecord,
+    Reassignment,
+    RecordRepository,
+    Twins,
+    Versioning,
+    WriteBarrier,
+    WriteRules,
+  ],
 })
 export class RecordModule {}
 
@@ -94,6 +107,7 @@ export class SearchModule {}
     LastN,
     ListedResults,
     Paging,
+    PatientClaims,
     PatientMatch,
     ReadService,
     ReferenceChecks,

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { INestApplication } from '@nestjs/common';
 import { SingleBar } from 'cli-progress';
 import { withApplication } from '#api';
-import { type ImportInput, ImportJob, type ImportState } from '#exchange';
+import { type ImportInput, ImportJob, type ImportState, ORIGIN_RULE, originIn } from '#exchange';
 import {
   Caller,
   Database,
@@ -22,6 +22,12 @@ import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 type Import = Job<ImportInput, ImportState>;
 
+export interface ImportOptions {
+  sandbox?: boolean;
+  errors?: string;
+  source?: string;
+}
+
 const DATA_FILE = /^[^.].*\.(ndjson|jsonl|json)(\.gz)?$/i;
 /** A running server or worker takes the job in this time. On SQLite that keeps two processes from taking turns. */
 const HEAD_START_MILLISECONDS = 1000;
@@ -29,13 +35,15 @@ const POLL_MILLISECONDS = 200;
 const MOST_FILES = 100_000;
 const MOST_SHOWN = 10;
 
-export async function importFiles(paths: string[], options: { sandbox?: boolean; errors?: string }): Promise<void> {
+export async function importFiles(paths: string[], options: ImportOptions): Promise<void> {
+  const origin = originIn(options.source);
+  if (options.source !== undefined && !origin) throw new SetupError(`--source ${ORIGIN_RULE}.`);
   const files = paths.flatMap(filesAt);
   if (files.length > MOST_FILES) throw new SetupError(`An import has at most ${MOST_FILES} files.`);
   await withApplication(settingsFor(options), async (app, audited) => {
     const upload = await app.get(Uploads).store(streamsOf(files), { bytes: Infinity, files: files.length });
     const sources = upload.files.map(({ name, parts }) => ({ name, parts }));
-    const input = { request: 'rai import', folder: upload.folder, sources };
+    const input = { request: 'rai import', folder: upload.folder, sources, origin };
     const job = await follow(
       app,
       (await audited('start an import', () => app.get(ImportJob).start(Caller.system.mandate, input))) as Import,

@@ -1,5 +1,6 @@
 import { SigningKeys } from '#access';
 import { withApplication } from '#api';
+import { IdentityConflictRepository } from '#care';
 import { HookRepository, MessageRepository } from '#exchange';
 import { KeyRing } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
@@ -14,10 +15,11 @@ export async function rotateKeys(options: { sandbox?: boolean }): Promise<void> 
     const id = await audited('rotate keys', async () => {
       await app.get(HookRepository).reseal();
       await app.get(MessageRepository).reseal();
+      await app.get(IdentityConflictRepository).reseal();
       return app.get(SigningKeys).rotate();
     });
     console.log(
-      `Id tokens are now signed with key ${id}, and webhooks' secrets and failed HL7 messages are sealed anew.`,
+      `Id tokens are now signed with key ${id}, and webhooks' secrets, HL7 messages and identity conflicts are sealed anew.`,
     );
     console.log('Keep the older keys for seven days, until the files of imports and exports have expired.');
   });

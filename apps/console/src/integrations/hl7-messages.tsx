@@ -8,6 +8,12 @@ import { PagedTable, usePages } from '../parts/tables';
 import { timeOf } from '../parts/words';
 import { useSession } from '../session/session';
 
+const OUTCOMES = {
+  accepted: 'was accepted',
+  skipped: 'is about no resident, and was not stored',
+  failed: 'failed again',
+};
+
 export function Hl7Messages(): ReactNode {
   const { api, may } = useSession();
   const query = usePages(['hl7'], (page) =>
@@ -18,7 +24,7 @@ export function Hl7Messages(): ReactNode {
 
   async function replay(id: string): Promise<void> {
     const { control_id, status } = await api.post('/v2/hl7-message/{id}/replay', { params: { path: { id } } });
-    setOutcome(`Message ${control_id} ${status === 'accepted' ? 'was accepted' : 'failed again'}.`);
+    setOutcome(`Message ${control_id} ${OUTCOMES[status]}.`);
   }
   return (
     <Section

@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
 import { ApiBody, ApiParam, ApiResponse, ApiTags, getSchemaPath } from '@nestjs/swagger';
 import { type ExpectedVersions, IdParam, IfMatch, JSON_TYPE, Operation, type Page, singleValue } from '#platform';
+import { ReasonDto } from '../signature/signature.js';
 import {
   AnswerDto,
   AssessmentDto,
@@ -104,13 +105,17 @@ export class AssessmentController {
   }
 
   @Post('assessment/:id/correct')
+  @ApiBody({
+    type: CorrectionDto,
+    examples: { answer: { value: { reason: 'The year was right after all.', answers: { C0300A: '3' } } } },
+  })
   @Operation({
     ...changesDraft,
     summary: 'Start a correction of a completed assessment',
     description:
       'It gives a new draft with the same answers. Completing that supersedes this one, which stays readable.',
     audit: 'create',
-    conflict: 'The assessment is a draft, or has a correction already.',
+    conflict: 'The assessment is a draft, is withdrawn, or has a correction already.',
   })
   correct(
     @IdParam() id: string,
@@ -118,6 +123,23 @@ export class AssessmentController {
     @IfMatch() expected: ExpectedVersions,
   ): Promise<AssessmentDto> {
     return this.assessments.correct(id, correction, expected);
+  }
+
+  @Post('assessment/:id/withdraw')
+  @Operation({
+    ...changesDraft,
+    summary: 'Withdraw a completed assessment',
+    description:
+      'For one that should never have been made, as for the wrong resident. It stays readable and counts nowhere.',
+    conflict: 'The assessment is a draft, is withdrawn already, or has been superseded.',
+    strictBody: true,
+  })
+  withdraw(
+    @IdParam() id: string,
+    @Body() { reason }: ReasonDto,
+    @IfMatch() expected: ExpectedVersions,
+  ): Promise<AssessmentDto> {
+    return this.assessments.withdraw(id, reason, expected);
   }
 
   @Delete('assessment/:id')

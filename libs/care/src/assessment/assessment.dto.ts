@@ -13,6 +13,8 @@ import {
   Shown,
   Text,
 } from '#platform';
+import { SignatureDto } from '../signature/signature.js';
+import { ASSESSMENT_STATUSES } from './assessment.entity.js';
 import {
   AnswerSourceDto,
   CODES_BY_ITEM,
@@ -56,12 +58,18 @@ export class AnswerDto {
 }
 
 export class AssessmentQuery extends PageQuery {
-  @Choice(['1', 'true', '0', 'false'], { optional: true, description: 'With `1`, only the one last created, or 404.' })
+  @Choice(['1', 'true', '0', 'false'], {
+    optional: true,
+    description: 'With `1`, only the one last created that is not withdrawn, or 404.',
+  })
   latest?: string;
 }
 
 export class CorrectionDto {
   @Text({ max: 1000, example: 'The year was right after all.' }) reason!: string;
+  @Id({ optional: true, description: 'It cannot be changed.', example: undefined }) case_id?: string;
+  @Id({ optional: true, description: 'It cannot be changed.', example: undefined }) resident_id?: string;
+  @Id({ optional: true, description: 'It cannot be changed.', example: undefined }) instrument?: string;
   @Day({ optional: true, example: '2026-03-01' }) reference_date?: string;
 
   @Field({ optional: true, description: 'Those that change.', example: { C0300A: '3' } }, CODES_OR_NULL, checkObject)
@@ -72,7 +80,7 @@ export class CorrectionDto {
 export class AssessmentDto extends RepresentationOf(CreateAssessmentDto) {
   @Id({}) resident_id!: string;
   @Shown({ type: 'integer', example: 1 }) instrument_version!: number;
-  @Shown({ type: String, enum: ['draft', 'completed'], example: 'draft' }) status!: string;
+  @Shown({ type: String, enum: ASSESSMENT_STATUSES, example: 'draft' }) status!: string;
 
   @Shown({ ...CODES_BY_ITEM, description: 'Skips and totals that follow from the answers.', example: { C0500: '9' } })
   implied_answers!: Record<string, string>;
@@ -127,4 +135,7 @@ export class AssessmentDto extends RepresentationOf(CreateAssessmentDto) {
 
   @Id({ nullable: true, description: 'The completed correction that is in force in its place.', example: null })
   superseded_by!: string | null;
+
+  @Shown({ type: SignatureDto, optional: true, description: 'Who withdrew it, when and why.' })
+  withdrawal?: SignatureDto;
 }

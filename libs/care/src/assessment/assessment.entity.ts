@@ -1,5 +1,6 @@
 import { Entity } from 'typeorm';
 import { InstantColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#platform';
+import type { Signature } from '../signature/signature.js';
 import type { ScaleResultDto } from './results.dto.js';
 
 export interface Answer {
@@ -15,6 +16,8 @@ export interface Answer {
 /** By item id. */
 export type Answers = Record<string, Answer>;
 
+export const ASSESSMENT_STATUSES = ['draft', 'completed', 'withdrawn'] as const;
+
 @Entity('assessment')
 export class Assessment extends Stored {
   @TextColumn() case_id!: string;
@@ -23,7 +26,7 @@ export class Assessment extends Stored {
   @TextColumn() instrument!: string;
   @IntegerColumn() instrument_version!: number;
   @TextColumn() reference_date!: string;
-  @TextColumn() status!: 'draft' | 'completed';
+  @TextColumn() status!: (typeof ASSESSMENT_STATUSES)[number];
   @JsonColumn() answers!: Answers;
   /** As they stood on completion. A draft's are computed when it is read. */
   @JsonColumn() scales!: Record<string, ScaleResultDto> | null;
@@ -35,6 +38,7 @@ export class Assessment extends Stored {
   @TextColumn() original_id!: string | null;
   @TextColumn() correction_reason!: string | null;
   @TextColumn() superseded_by!: string | null;
+  @JsonColumn() withdrawal!: Signature | null;
   /** The id of its QuestionnaireResponse, if the sender chose one. Its own id must rise with time. */
   @TextColumn() response_id!: string | null;
 }

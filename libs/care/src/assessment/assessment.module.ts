@@ -4,6 +4,8 @@ import { CaseModule } from '../case/case.module.js';
 import { IndicatorModule } from '../indicator/indicator.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
+import { TransferModule } from '../transfer/transfer.module.js';
+import { AssessmentTransfers } from './assessment-transfers.js';
 import { AssessmentController } from './assessment.controller.js';
 import { AssessmentPresenter } from './assessment.presenter.js';
 import { AssessmentRepository } from './assessment.repository.js';
@@ -12,13 +14,14 @@ import { AssessmentTwin } from './assessment.twin.js';
 import { Completion } from './completion.js';
 import { Drafts } from './drafts.js';
 import { ResponseRules } from './response-rules.js';
+import { Withdrawal } from './withdrawal.js';
 
-const shared = [AssessmentPresenter, AssessmentRepository, AssessmentTwin, Completion, Drafts];
+const shared = [AssessmentPresenter, AssessmentRepository, AssessmentTwin, Completion, Drafts, Withdrawal];
 
 @Module({
-  imports: [CaseModule, IndicatorModule, InstrumentModule, RecordModule, ResidentModule],
+  imports: [CaseModule, IndicatorModule, InstrumentModule, RecordModule, ResidentModule, TransferModule],
   controllers: [AssessmentController],
-  providers: [...shared, AssessmentService, ResponseRules],
+  providers: [...shared, AssessmentService, AssessmentTransfers, ResponseRules],
   exports: [...shared, AssessmentService],
 })
 export class AssessmentModule {}

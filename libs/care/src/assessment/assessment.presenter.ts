@@ -3,6 +3,7 @@ import { caller, isoInstant, Links, single } from '#platform';
 import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';
+import { presentSignature } from '../signature/signature.js';
 import { codesOf, evaluate, sourcesOf } from './answers.js';
 import type { AssessmentDto } from './assessment.dto.js';
 import type { Assessment } from './assessment.entity.js';
@@ -58,6 +59,7 @@ export class AssessmentPresenter {
             editable && this.completion.obstacles(assessment, evaluation).length === 0 && `POST ${path}/complete`,
           delete: editable && `DELETE ${path}`,
           correct: isInForce && writes(assessment) && !corrections.has(id) && `POST ${path}/correct`,
+          withdraw: isInForce && writes(assessment) && `POST ${path}/withdraw`,
           plan_care: isInForce && plans(assessment) && 'POST /v2/care-plan',
         }),
       });
@@ -94,5 +96,6 @@ function fieldsOf(
     corrects,
     correction_reason,
     superseded_by,
+    withdrawal: assessment.withdrawal ? presentSignature(assessment.withdrawal) : undefined,
   };
 }

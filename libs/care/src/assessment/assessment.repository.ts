@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { IsNull } from 'typeorm';
-import { Database, Outbox, type Page, pageById, type PageRequest } from '#platform';
+import { IsNull, Not } from 'typeorm';
+import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
-import type { Resident } from '../resident/resident.entity.js';
 import { Assessment } from './assessment.entity.js';
+import { responseIdOf } from './assessment.fhir.js';
 import { type Dated, inTime, originalIdOf } from './timeline.js';
 
 /** Completed, and not replaced by a correction. */
@@ -16,19 +16,27 @@ export type Scored = Dated & Pick<Assessment, 'instrument' | 'instrument_version
 /** Only `find` applies the caller's limits. The rest take a resident or case that the caller has been found to reach. */
 @Injectable()
 export class AssessmentRepository {
+  readonly heldRows: HeldRows;
+
   constructor(
     private readonly database: Database,
     private readonly outbox: Outbox,
     private readonly reach: ReachRepository,
-  ) {}
+  ) {
+    this.heldRows = new ResidentTable(database, Assessment, {
+      save: (assessment) => this.update(assessment),
+      resourcesOf: (assessment) => [`QuestionnaireResponse/${responseIdOf(assessment)}`],
+    });
+  }
 
   find(id: string): Promise<Assessment | null> {
     return this.reach.find(Assessment, id, 'resident_id');
   }
 
-  newestFirst(resident: Resident, page: PageRequest): Promise<Page<Assessment>> {
+  newestFirst(resident_id: string, page: PageRequest, withWithdrawn = true): Promise<Page<Assessment>> {
+    const where = withWithdrawn ? { resident_id } : { resident_id, status: Not('withdrawn') };
     return this.database.run((manager) =>
-      pageById(manager.createQueryBuilder(Assessment, 'assessment').where({ resident_id: resident.id }), page, 'DESC'),
+      pageById(manager.createQueryBuilder(Assessment, 'assessment').where(where), page, 'DESC'),
     );
   }
 
@@ -69,11 +77,11 @@ export class AssessmentRepository {
     return rows.sort(inTime);
   }
 
-  /** A case's latest assessment in force with each instrument, oldest first. */
-  async latestOfEachInstrument(case_id: string): Promise<Scored[]> {
+  /** The latest assessment in force with each instrument in these cases, oldest first. */
+  async latestOfEachInstrument(caseIds: string[]): Promise<Scored[]> {
     const all = await this.database.select<Dated & Pick<Assessment, 'instrument'>>({
-      sql: `SELECT id, original_id, reference_date, instrument FROM assessment WHERE case_id = :case_id AND ${IN_FORCE}`,
-      parameters: { case_id },
+      sql: `SELECT id, original_id, reference_date, instrument FROM assessment WHERE case_id IN (:...caseIds) AND ${IN_FORCE}`,
+      parameters: { caseIds },
     });
     const latest = new Map(all.sort(inTime).map(({ instrument, id }) => [instrument, id]));
     return (await this.database.findAmong(Assessment, 'id', [...latest.values()])).sort(inTime);

@@ -6,7 +6,9 @@ import {
   Invalid,
   NotFound,
   type Page,
+  type PageRequest,
   requireVersion,
+  ResidentHolders,
   trail,
 } from '#platform';
 import { CaseRepository } from '../case/case.repository.js';
@@ -20,12 +22,14 @@ import type {
   CreateAssessmentDto,
   UpdateAssessmentDto,
 } from './assessment.dto.js';
+import { Assessment } from './assessment.entity.js';
 import { AssessmentPresenter } from './assessment.presenter.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
 import { Completion } from './completion.js';
 import { Drafts, newDraft } from './drafts.js';
 import { originalIdOf } from './timeline.js';
+import { Withdrawal } from './withdrawal.js';
 
 @Injectable()
 export class AssessmentService {
@@ -37,8 +41,16 @@ export class AssessmentService {
     private readonly drafts: Drafts,
     private readonly completion: Completion,
     private readonly twin: AssessmentTwin,
+    private readonly withdrawal: Withdrawal,
     private readonly present: AssessmentPresenter,
-  ) {}
+    holders: ResidentHolders,
+  ) {
+    holders.register({
+      name: 'assessments',
+      rows: assessments.heldRows,
+      exported: { scope: 'assessment:read', page: (id, request) => this.page(id, request) },
+    });
+  }
 
   async create({ case_id, reference_date, answers = {}, ...input }: CreateAssessmentDto): Promise<AssessmentDto> {
     const stay = await this.cases.findLocked(case_id);
@@ -61,11 +73,8 @@ export class AssessmentService {
 
   async ofResident(residentId: string, query: AssessmentQuery): Promise<Page<AssessmentDto> | AssessmentDto> {
     const resident = await this.residents.find(residentId);
-    if (query.latest !== '1' && query.latest !== 'true') {
-      const page = await this.assessments.newestFirst(resident, query);
-      return page.with(await this.present.many(page.items));
-    }
-    const [latest] = (await this.assessments.newestFirst(resident, { limit: 1 })).items;
+    if (query.latest !== '1' && query.latest !== 'true') return this.page(resident.id, query);
+    const [latest] = (await this.assessments.newestFirst(resident.id, { limit: 1 }, false)).items;
     if (!latest) throw new NotFound(`Resident ${residentId} has no assessment.`);
     trail().resourceId = latest.id;
     return this.present.one(latest);
@@ -75,9 +84,7 @@ export class AssessmentService {
   async update(id: string, changes: UpdateAssessmentDto, expected: ExpectedVersions): Promise<AssessmentDto> {
     const held = await this.drafts.holdDraft(id, expected);
     const draft = held.assessment;
-    const fixed = (['case_id', 'instrument'] as const).filter((name) => (changes[name] ?? draft[name]) !== draft[name]);
-    if (fixed.length > 0) throw new Invalid(fixed.map((field) => ({ field, message: 'cannot be changed' })));
-
+    requireSame(draft, changes, 'cannot be changed');
     const answers = withAnswers(draft.answers, changes.answers ?? {}, held.instrument);
     return this.present.one(await this.drafts.change(held, { reference_date: changes.reference_date, answers }));
   }
@@ -94,6 +101,8 @@ export class AssessmentService {
   async correct(id: string, correction: CorrectionDto, expected: ExpectedVersions): Promise<AssessmentDto> {
     const { assessment: wrong, stay, instrument } = await this.drafts.hold(id);
     if (wrong.status === 'draft') throw new Conflict('The assessment is still a draft: change it with PUT.');
+    if (wrong.status === 'withdrawn') throw new Conflict('The assessment is withdrawn. Start a new one.');
+    requireSame(wrong, correction, `cannot be changed: POST /v2/assessment/${id}/withdraw, and start a new assessment`);
     const other = (await this.assessments.correctionsOf([wrong])).get(id);
     if (other) {
       const advice = wrong.superseded_by ? 'Correct that one instead' : 'Complete or delete that draft';
@@ -113,10 +122,38 @@ export class AssessmentService {
     return this.present.one(draft);
   }
 
+  async withdraw(id: string, reason: string, expected: ExpectedVersions): Promise<AssessmentDto> {
+    const { assessment, stay } = await this.drafts.hold(id);
+    if (assessment.status === 'draft') throw new Conflict('The assessment is still a draft: delete it instead.');
+    if (assessment.status === 'withdrawn') throw new Conflict('The assessment is withdrawn already.');
+    if (assessment.superseded_by) {
+      const { id: last } = await this.assessments.inForce(id);
+      throw new Conflict(`The assessment has been superseded. To withdraw it with its corrections, withdraw ${last}.`);
+    }
+    requireVersion(assessment, expected);
+    return this.present.one(await this.withdrawal.withdraw(assessment, stay, reason));
+  }
+
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     await this.twin.prepareToDelete();
     const { assessment } = await this.drafts.holdDraft(id, expected);
     await this.twin.remove(assessment);
     await this.assessments.update(deleted(assessment));
   }
+
+  private async page(residentId: string, request: PageRequest): Promise<Page<AssessmentDto>> {
+    const page = await this.assessments.newestFirst(residentId, request);
+    return page.with(await this.present.many(page.items));
+  }
+}
+
+const FIXED_FIELDS = ['case_id', 'resident_id', 'instrument'] as const;
+
+function requireSame(
+  assessment: Assessment,
+  given: Partial<Pick<Assessment, (typeof FIXED_FIELDS)[number]>>,
+  message: string,
+): void {
+  const changed = FIXED_FIELDS.filter((field) => (given[field] ?? assessment[field]) !== assessment[field]);
+  if (changed.length > 0) throw new Invalid(changed.map((field) => ({ field, message })));
 }

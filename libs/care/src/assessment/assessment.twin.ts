@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { linkSitesOf } from '#fhir';
 import { Twins } from '#record';
 import type { Case } from '../case/case.entity.js';
 import { ResidentTwin } from '../resident/resident.twin.js';
@@ -35,9 +36,18 @@ export class AssessmentTwin {
     await this.twins.put(...toScoreObservations(assessment, subject, organization_id));
   }
 
-  async withdraw(superseded: Assessment, stay: Case): Promise<void> {
-    await this.twins.update(RESPONSE, responseIdOf(superseded), (before) => ({ ...before, status: WITHDRAWN }));
-    await this.putScores(superseded, stay);
+  /** For one that is withdrawn or superseded. */
+  async withdraw(assessment: Assessment, stay: Case): Promise<void> {
+    await this.twins.update(RESPONSE, responseIdOf(assessment), (before) => ({ ...before, status: WITHDRAWN }));
+    await this.putScores(assessment, stay);
+  }
+
+  moveToCase(assessment: Assessment, caseId: string): Promise<void> {
+    return this.twins.update(RESPONSE, responseIdOf(assessment), (response) => {
+      for (const site of linkSitesOf(response))
+        if (this.twins.idIn('EpisodeOfCare', site.text) === assessment.case_id) site.replace(`EpisodeOfCare/${caseId}`);
+      return response;
+    });
   }
 
   prepareToDelete(): Promise<void> {

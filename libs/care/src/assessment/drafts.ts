@@ -21,7 +21,7 @@ export interface Held {
 }
 
 const NOT_COMPLETED = { scales: null, completed_at: null, completed_by_user: null, completed_by_client: null };
-const ORIGINAL = { corrects: null, original_id: null, correction_reason: null, superseded_by: null };
+const ORIGINAL = { corrects: null, original_id: null, correction_reason: null, superseded_by: null, withdrawal: null };
 
 /** Not stored yet. */
 export function newDraft(stay: Case, instrument: Instrument, reference_date: string, answers: Answers): Assessment {
@@ -66,6 +66,8 @@ export class Drafts {
 
   async holdDraft(id: string, expected: ExpectedVersions): Promise<Held> {
     const held = await this.hold(id);
+    if (held.assessment.status === 'withdrawn')
+      throw new Conflict('The assessment is withdrawn, and cannot be changed or deleted.');
     if (held.assessment.status !== 'draft') {
       throw new Conflict(
         `The assessment is completed, and cannot be changed or deleted. To correct it, POST /v2/assessment/${id}/correct.`,
@@ -96,6 +98,8 @@ export class Drafts {
 }
 
 function requireWithin(stay: Case, day: string): void {
+  if (stay.death && day > stay.death.day)
+    throw Conflict.field('reference_date', `must not be after ${stay.death.day}, as the resident has died`);
   if (!includesDay(stay, day))
     throw Conflict.field('reference_date', `must lie within the case, ${describePeriod(stay)}`);
 }

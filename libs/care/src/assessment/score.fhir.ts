@@ -26,7 +26,7 @@ export function quantityOf({ unit = '{score}' }: Scale, value: number): JsonObje
 
 /** An Observation for each scale that has a value, in the pattern of PACIO's guide to functioning. */
 export function toScoreObservations(assessment: Assessment, subject: JsonObject, organizationId: string): Twin[] {
-  const { id, corrects, superseded_by, reference_date, completed_at } = assessment;
+  const { id, corrects, superseded_by, withdrawal, reference_date, completed_at } = assessment;
   return Object.entries(assessment.scales ?? {}).flatMap(([name, { value, band, rule }]) => {
     if (value === null) return [];
     const scale = scaleNamed(name);
@@ -35,7 +35,7 @@ export function toScoreObservations(assessment: Assessment, subject: JsonObject,
       resourceType: 'Observation',
       id: scoreIdOf(id, name),
       meta: { profile: [`${US_CORE}observation-screening-assessment`] },
-      status: superseded_by ? WITHDRAWN : corrects ? 'corrected' : 'final',
+      status: (superseded_by ?? withdrawal) ? WITHDRAWN : corrects ? 'corrected' : 'final',
       category: [{ coding: [{ system: CATEGORY, code: 'survey' }] }, { coding: [domain] }],
       code: conceptOf(scale),
       subject,

@@ -1,9 +1,14 @@
 import { Module } from '@nestjs/common';
-import { AssessmentModule } from '../assessment/assessment.module.js';
+import { AuditModule } from '#audit';
+import { RecordModule } from '#record';
+import { CaseModule } from '../case/case.module.js';
 import { IndicatorModule } from '../indicator/indicator.module.js';
-import { InstrumentModule } from '../instrument/instrument.module.js';
+import { ResidentModule } from '../resident/resident.module.js';
 import { Backfill } from './backfill.js';
 import { BackfillRepository } from './backfill.repository.js';
 
-@Module({ imports: [AssessmentModule, IndicatorModule, InstrumentModule], providers: [Backfill, BackfillRepository] })
+@Module({
+  imports: [AuditModule, CaseModule, IndicatorModule, RecordModule, ResidentModule],
+  providers: [Backfill, BackfillRepository],
+})
 export class BackfillModule {}

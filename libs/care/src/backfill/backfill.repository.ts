@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { MoreThan } from 'typeorm';
-import { Database } from '#platform';
-import { Case } from '../case/case.entity.js';
+import { Database, type EntityClass, Stored } from '#platform';
+import { Resident } from '../resident/resident.entity.js';
 import { BackfillTask } from './backfill.entity.js';
 
 @Injectable()
@@ -16,10 +15,16 @@ export class BackfillRepository {
     return this.database.findUnique(BackfillTask, { id });
   }
 
-  nextCases({ after_id }: BackfillTask, take: number): Promise<Case[]> {
-    return this.database.run((manager) =>
-      manager.find(Case, { where: { id: MoreThan(after_id) }, order: { id: 'ASC' }, take }),
-    );
+  /** Those who may have died or been merged away. */
+  nextResidents({ after_id }: BackfillTask, limit: number): Promise<Resident[]> {
+    const sql =
+      "SELECT * FROM resident WHERE id > :after_id AND deleted_at IS NULL AND (deceased = :yes OR (nni IS NULL AND identifiers = '[]')) ORDER BY id ASC";
+    return this.database.select({ sql, parameters: { after_id, yes: true }, limit }, Resident);
+  }
+
+  /** The row says what it said before, so it gets no new version. */
+  fill<Row extends Stored>(entity: EntityClass<Row>, row: Row): Promise<void> {
+    return this.database.update(entity, row);
   }
 
   advance(task: BackfillTask, after_id: string): Promise<void> {

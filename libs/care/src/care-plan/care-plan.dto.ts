@@ -2,6 +2,7 @@ import { Amount, ChangesOf, Choice, Day, EXAMPLE_ID, Id, Part, Parts, Representa
 import { SCALES } from '#scales';
 
 export const PLAN_STATUSES = ['active', 'completed', 'revoked'] as const;
+export const PLAN_END_REASONS = ['deceased', 'assessment_withdrawn'] as const;
 export const OUTCOMES = ['met', 'improved', 'unchanged', 'worsened', 'not_met'] as const;
 
 export class TargetDto {
@@ -85,4 +86,13 @@ export class UpdateCarePlanDto extends ChangesOf(CreateCarePlanDto) {}
 export class CarePlanDto extends RepresentationOf(CreateCarePlanDto) {
   @Id({}) resident_id!: string;
   @Id({}) case_id!: string;
+
+  @Shown({
+    type: String,
+    enum: PLAN_END_REASONS,
+    optional: true,
+    description: 'Why the server revoked it, if it did.',
+    example: 'deceased',
+  })
+  end_reason?: (typeof PLAN_END_REASONS)[number];
 }

@@ -1,6 +1,13 @@
 import { Entity } from 'typeorm';
 import { JsonColumn, Stored, TextColumn } from '#platform';
-import type { GoalEvaluationDto, InterventionDto, MeasureDto, PLAN_STATUSES, TargetDto } from './care-plan.dto.js';
+import {
+  type GoalEvaluationDto,
+  type InterventionDto,
+  type MeasureDto,
+  PLAN_END_REASONS,
+  type PLAN_STATUSES,
+  type TargetDto,
+} from './care-plan.dto.js';
 
 export interface Aim {
   id: string;
@@ -23,5 +30,6 @@ export class CarePlan extends Stored {
   @TextColumn() assessment_id!: string;
   @TextColumn() title!: string | null;
   @TextColumn() status!: (typeof PLAN_STATUSES)[number];
+  @TextColumn() end_reason!: (typeof PLAN_END_REASONS)[number] | null;
   @JsonColumn() goals!: Goal[];
 }

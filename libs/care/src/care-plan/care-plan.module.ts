@@ -4,16 +4,19 @@ import { AssessmentModule } from '../assessment/assessment.module.js';
 import { CaseModule } from '../case/case.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
+import { TransferModule } from '../transfer/transfer.module.js';
 import { CarePlanController } from './care-plan.controller.js';
+import { CarePlanListeners } from './care-plan.listeners.js';
 import { CarePlanPresenter } from './care-plan.presenter.js';
 import { CarePlanRepository } from './care-plan.repository.js';
 import { CarePlanService } from './care-plan.service.js';
 import { CarePlanTwin } from './care-plan.twin.js';
+import { CarePlanWriter } from './care-plan.writer.js';
 
 @Module({
-  imports: [AssessmentModule, CaseModule, InstrumentModule, RecordModule, ResidentModule],
+  imports: [AssessmentModule, CaseModule, InstrumentModule, RecordModule, ResidentModule, TransferModule],
   controllers: [CarePlanController],
-  providers: [CarePlanPresenter, CarePlanRepository, CarePlanService, CarePlanTwin],
+  providers: [CarePlanListeners, CarePlanPresenter, CarePlanRepository, CarePlanService, CarePlanTwin, CarePlanWriter],
   exports: [CarePlanService],
 })
 export class CarePlanModule {}

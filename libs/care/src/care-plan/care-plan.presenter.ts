@@ -30,6 +30,7 @@ export class CarePlanPresenter {
         assessment_id,
         title,
         status,
+        end_reason: plan.end_reason ?? undefined,
         goals: goals.map((goal) => ({ ...goal, target: goal.target ?? undefined })),
         ...this.links.stored(plan, {
           self: `GET /v2/care-plan/${id}`,

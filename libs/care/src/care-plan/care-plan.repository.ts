@@ -1,16 +1,20 @@
 import { Injectable } from '@nestjs/common';
-import { Database, Outbox, type Page, pageById, type PageRequest } from '#platform';
+import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { CarePlan } from './care-plan.entity.js';
 
 /** Only `find` applies the caller's limits. The rest take a resident whom the caller has been found to reach. */
 @Injectable()
 export class CarePlanRepository {
+  readonly heldRows: HeldRows;
+
   constructor(
     private readonly database: Database,
     private readonly outbox: Outbox,
     private readonly reach: ReachRepository,
-  ) {}
+  ) {
+    this.heldRows = new ResidentTable(database, CarePlan, { save: (plan) => this.update(plan) });
+  }
 
   find(id: string): Promise<CarePlan | null> {
     return this.reach.find(CarePlan, id, 'resident_id');
@@ -20,6 +24,10 @@ export class CarePlanRepository {
     return this.database.run((manager) =>
       pageById(manager.createQueryBuilder(CarePlan, 'care_plan').where({ resident_id }), page, 'DESC'),
     );
+  }
+
+  ofResident(resident_id: string): Promise<CarePlan[]> {
+    return this.database.run((manager) => manager.findBy(CarePlan, { resident_id }));
   }
 
   active(resident_id: string): Promise<CarePlan[]> {

@@ -9,29 +9,28 @@ import {
   type Page,
   type PageRequest,
   requireVersion,
-  revised,
+  ResidentHolders,
 } from '#platform';
-import { evaluate } from '../assessment/answers.js';
 import type { Assessment } from '../assessment/assessment.entity.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
-import { Completion } from '../assessment/completion.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
+import { describeDeath } from '../resident/deaths.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
 import { aimsFrom } from './aims.js';
 import type { CarePlanDto, CreateCarePlanDto, UpdateCarePlanDto } from './care-plan.dto.js';
-import type { Aim, CarePlan, Goal } from './care-plan.entity.js';
+import type { CarePlan } from './care-plan.entity.js';
+import { CarePlanListeners } from './care-plan.listeners.js';
 import { CarePlanPresenter } from './care-plan.presenter.js';
 import { CarePlanRepository } from './care-plan.repository.js';
 import { CarePlanTwin } from './care-plan.twin.js';
-import { type Assessed, evaluateGoal } from './goal-evaluation.js';
+import { CarePlanWriter } from './care-plan.writer.js';
 
-// Completing an assessment evaluates each active plan of the resident against this many that follow its baseline.
+/** Completing an assessment evaluates each of them. */
 const MOST_ACTIVE = 50;
-const MOST_FOLLOWING = 20;
 
 @Injectable()
 export class CarePlanService {
@@ -45,26 +44,31 @@ export class CarePlanService {
     private readonly reach: ReachRepository,
     private readonly twin: CarePlanTwin,
     private readonly present: CarePlanPresenter,
-    completion: Completion,
+    private readonly writer: CarePlanWriter,
+    listeners: CarePlanListeners,
+    holders: ResidentHolders,
   ) {
-    completion.onCompleted((assessment) => this.reevaluate(assessment));
+    holders.register({
+      name: 'care_plans',
+      rows: plans.heldRows,
+      exported: { scope: 'care-plan:read', page: (id, request) => this.page(id, request) },
+      afterMove: async (id) => listeners.moved(id, new Set((await assessments.heldRows.of(id)).map((row) => row.id))),
+    });
   }
 
   async create({ assessment_id, title = null, status = 'active', goals }: CreateCarePlanDto): Promise<CarePlanDto> {
     const found = await this.residentRows.underLock(() => this.assessments.find(assessment_id));
     if (!found) throw Invalid.field('assessment_id', 'names no assessment');
-    if (found.status !== 'completed') throw Conflict.field('assessment_id', 'names a draft: complete it first');
+    if (found.status === 'withdrawn') throw Conflict.field('assessment_id', 'names a withdrawn assessment');
+    if (found.status === 'draft') throw Conflict.field('assessment_id', 'names a draft: complete it first');
     const { resident_id, case_id } = found;
     await this.requireWritable(case_id);
-    if (status === 'active') await this.requireRoom(resident_id);
-
     const baseline = await this.assessments.inForce(assessment_id);
-    const blank = created({ resident_id, case_id, assessment_id, title, status, goals: [] });
+    if (status === 'active') await this.requireActivatable(baseline);
+
+    const blank = created({ resident_id, case_id, assessment_id, title, status, end_reason: null, goals: [] });
     const aims = aimsFrom(goals, blank.id, [], await this.instruments.of(baseline));
-    const plan = { ...blank, goals: await this.evaluated(aims, baseline) };
-    await this.plans.insert(plan);
-    await this.twin.create(plan, baseline);
-    return this.present.one(plan);
+    return this.present.one(await this.writer.insert(blank, aims, baseline));
   }
 
   async get(id: string): Promise<CarePlanDto> {
@@ -72,8 +76,7 @@ export class CarePlanService {
   }
 
   async ofResident(residentId: string, request: PageRequest): Promise<Page<CarePlanDto>> {
-    const page = await this.plans.newestFirst((await this.residents.find(residentId)).id, request);
-    return page.with(await this.present.many(page.items));
+    return this.page((await this.residents.find(residentId)).id, request);
   }
 
   async update(id: string, { goals, ...changes }: UpdateCarePlanDto, expected: ExpectedVersions): Promise<CarePlanDto> {
@@ -82,11 +85,13 @@ export class CarePlanService {
     const before = await this.findForChange(id, expected);
     if ((changes.assessment_id ?? before.assessment_id) !== before.assessment_id)
       throw Invalid.field('assessment_id', 'cannot be changed: make a new plan from the other assessment');
-    if (changes.status === 'active' && before.status !== 'active') await this.requireRoom(before.resident_id);
-
     const baseline = await this.assessments.inForce(before.assessment_id);
+    const isNewStatus = (changes.status ?? before.status) !== before.status;
+    if (isNewStatus && changes.status === 'active') await this.requireActivatable(baseline);
     const aims = goals ? aimsFrom(goals, id, before.goals, await this.instruments.of(baseline)) : before.goals;
-    return this.present.one(await this.save(before, changes, aims, baseline));
+    return this.present.one(
+      await this.writer.change(before, { ...changes, end_reason: isNewStatus ? null : undefined }, aims),
+    );
   }
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
@@ -96,34 +101,9 @@ export class CarePlanService {
     await this.plans.update(deleted(plan));
   }
 
-  /** The new assessment may follow a plan's baseline, or correct the baseline or what followed it. */
-  private async reevaluate({ resident_id }: Assessment): Promise<void> {
-    for (const plan of await this.plans.active(resident_id))
-      await this.save(plan, {}, plan.goals, await this.assessments.inForce(plan.assessment_id));
-  }
-
-  private async save(
-    before: CarePlan,
-    changes: Partial<CarePlan>,
-    aims: Aim[],
-    baseline: Assessment,
-  ): Promise<CarePlan> {
-    const plan = revised(before, { ...changes, goals: await this.evaluated(aims, baseline) });
-    if (plan === before) return before;
-    await this.plans.update(plan);
-    await this.twin.update(plan, baseline, before);
-    return plan;
-  }
-
-  private async evaluated(aims: Aim[], baseline: Assessment): Promise<Goal[]> {
-    const read = async (assessment: Assessment): Promise<Assessed> => ({
-      assessment,
-      form: evaluate(assessment, await this.instruments.of(assessment)),
-    });
-    const first = await read(baseline);
-    const later: Assessed[] = [];
-    for (const assessment of await this.assessments.after(baseline, MOST_FOLLOWING)) later.push(await read(assessment));
-    return aims.map((aim) => evaluateGoal(aim, first, later));
+  private async page(residentId: string, request: PageRequest): Promise<Page<CarePlanDto>> {
+    const page = await this.plans.newestFirst(residentId, request);
+    return page.with(await this.present.many(page.items));
   }
 
   private async find(id: string): Promise<CarePlan> {
@@ -146,8 +126,11 @@ export class CarePlanService {
     requireCovered(await this.reach.coverageOf('care-plan:write'), stay.organization_id);
   }
 
-  private async requireRoom(residentId: string): Promise<void> {
-    if ((await this.plans.active(residentId)).length >= MOST_ACTIVE)
+  private async requireActivatable({ resident_id, status }: Assessment): Promise<void> {
+    if (status === 'withdrawn') throw new Conflict("The plan's assessment has been withdrawn. Make a new plan.");
+    const resident = await this.residentRows.findEvenIfDeleted(resident_id);
+    if (resident?.deceased) throw new Conflict(`${describeDeath(resident)}, so no plan can be active.`);
+    if ((await this.plans.active(resident_id)).length >= MOST_ACTIVE)
       throw new Conflict(`A resident has at most ${MOST_ACTIVE} active care plans. Complete or revoke one.`);
   }
 }

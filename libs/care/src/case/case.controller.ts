@@ -1,8 +1,10 @@
 import { Body, Controller, Delete, Get, Post, Put } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { type ExpectedVersions, IdParam, IfMatch, Operation } from '#platform';
-import { CaseDto, CreateCaseDto, ResidentWithCasesDto, UpdateCaseDto } from './case.dto.js';
+import { CaseDto, CreateCaseDto, LeaveDayDto, ResidentWithCasesDto, UpdateCaseDto } from './case.dto.js';
 import { CaseService } from './case.service.js';
+
+const changesLeaves = { scope: 'case:write', audit: 'update', returns: CaseDto, strictBody: true } as const;
 
 @ApiTags('case')
 @Controller('v2')
@@ -15,7 +17,8 @@ export class CaseController {
     scope: 'case:write',
     audit: 'create',
     returns: CaseDto,
-    conflict: 'It would overlap another case of the resident in that organization.',
+    conflict:
+      'It would overlap another case of the resident in that organization, or the resident has died or been merged into another.',
   })
   create(@Body() stay: CreateCaseDto): Promise<CaseDto> {
     return this.cases.create(stay);
@@ -41,10 +44,12 @@ export class CaseController {
   @Put('case/:id')
   @Operation({
     summary: 'Update or close a case',
+    description: 'Changing `organization_id` corrects a mistake. A move to another ward is a transfer.',
     scope: 'case:write',
     audit: 'update',
     returns: CaseDto,
-    conflict: 'It would overlap another case, or leave one of its assessments outside.',
+    conflict:
+      "It would overlap another case, leave one of its assessments outside, or last beyond the resident's death.",
   })
   update(
     @IdParam() id: string,
@@ -52,6 +57,31 @@ export class CaseController {
     @IfMatch() expected: ExpectedVersions,
   ): Promise<CaseDto> {
     return this.cases.update(id, changes, expected);
+  }
+
+  @Post('case/:id/leave')
+  @Operation({
+    ...changesLeaves,
+    summary: 'Record that the resident has gone on leave',
+    description: 'The case stays open, with its assessment schedule. To correct a leave, PUT `leaves`.',
+    conflict: 'The resident is on leave already, or the date lies outside the case.',
+  })
+  leave(@IdParam() id: string, @Body() { date }: LeaveDayDto, @IfMatch() expected: ExpectedVersions): Promise<CaseDto> {
+    return this.cases.leave(id, date, expected);
+  }
+
+  @Post('case/:id/return')
+  @Operation({
+    ...changesLeaves,
+    summary: 'Record that the resident has come back from leave',
+    conflict: 'The resident is not on leave, or the date lies before the leave or outside the case.',
+  })
+  comeBack(
+    @IdParam() id: string,
+    @Body() { date }: LeaveDayDto,
+    @IfMatch() expected: ExpectedVersions,
+  ): Promise<CaseDto> {
+    return this.cases.comeBack(id, date, expected);
   }
 
   @Delete('case/:id')

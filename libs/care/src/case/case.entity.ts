@@ -1,5 +1,18 @@
 import { Entity } from 'typeorm';
-import { Stored, TextColumn } from '#platform';
+import { JsonColumn, Stored, TextColumn } from '#platform';
+import type { Period } from './period.js';
+
+export const END_REASONS = ['discharged', 'transferred', 'deceased'] as const;
+export type EndReason = (typeof END_REASONS)[number];
+
+/** What a death did to a case, so that correcting the death can put it back. */
+export interface DeathOfCase {
+  /** The date of death or, if that is not known, the day on which it was recorded. */
+  day: string;
+  /** The end that the case had before. */
+  end_date: string | null;
+  end_reason: EndReason | null;
+}
 
 /** A period in which an organization cares for a resident. `case` is a reserved word in SQL. */
 @Entity('care_case')
@@ -8,4 +21,16 @@ export class Case extends Stored {
   @TextColumn() organization_id!: string;
   @TextColumn() start_date!: string;
   @TextColumn() end_date!: string | null;
+  /** Null while the case is open, and for one that ended before reasons were recorded. */
+  @TextColumn() end_reason!: EndReason | null;
+  /** The case whose assessment schedule this one carries on. */
+  @TextColumn() previous_case_id!: string | null;
+  /** From the day of leaving to the day of coming back, in order. */
+  @JsonColumn() leaves!: Period[];
+  @JsonColumn() death!: DeathOfCase | null;
+  /** The organization that has yet to accept a transfer, and the day proposed to it. */
+  @TextColumn() offered_to!: string | null;
+  @TextColumn() offered_date!: string | null;
 }
+
+export const NO_OFFER = { offered_to: null, offered_date: null };

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { caller, Database, Outbox } from '#platform';
+import { In, IsNull } from 'typeorm';
+import { caller, Database, type HeldRows, Outbox, ResidentTable } from '#platform';
 import { Assessment } from '../assessment/assessment.entity.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import type { Resident } from '../resident/resident.entity.js';
@@ -8,12 +9,16 @@ import { Case } from './case.entity.js';
 
 @Injectable()
 export class CaseRepository {
+  readonly heldRows: HeldRows;
+
   constructor(
     private readonly database: Database,
     private readonly outbox: Outbox,
     private readonly reach: ReachRepository,
     private readonly residents: ResidentRepository,
-  ) {}
+  ) {
+    this.heldRows = new ResidentTable(database, Case, { save: (stay) => this.update(stay) });
+  }
 
   find(id: string): Promise<Case | null> {
     return this.reach.find(Case, id, 'resident_id');
@@ -21,6 +26,19 @@ export class CaseRepository {
 
   findLocked(id: string): Promise<Case | null> {
     return this.residents.underLock(() => this.find(id));
+  }
+
+  /** With no limits, and deleted ones too. */
+  findAll(ids: string[]): Promise<Case[]> {
+    return this.database.findAmong(Case, 'id', ids);
+  }
+
+  /** With no limits. They are few, as each waits for a person. */
+  offered(): Promise<Case[]> {
+    return this.database.select(
+      { sql: 'SELECT * FROM care_case WHERE offered_to IS NOT NULL AND deleted_at IS NULL' },
+      Case,
+    );
   }
 
   /** @param resident One whom the caller has been found to reach. */
@@ -44,11 +62,26 @@ export class CaseRepository {
     return this.database.countBy(Assessment, 'case_id', ids);
   }
 
-  async assessmentDays(id: string): Promise<string[]> {
+  /** The days of the assessments that count: neither withdrawn nor superseded. */
+  async assessmentDays(case_id: string, withDrafts = true): Promise<string[]> {
+    const where = { case_id, status: In(withDrafts ? ['draft', 'completed'] : ['completed']), superseded_by: IsNull() };
     const rows = await this.database.run((manager) =>
-      manager.find(Assessment, { select: { id: true, reference_date: true }, where: { case_id: id } }),
+      manager.find(Assessment, { select: { id: true, reference_date: true }, where }),
     );
     return rows.map(({ reference_date }) => reference_date);
+  }
+
+  /** The assessment in force with the latest date, in any of the resident's cases. */
+  async lastCompleted(resident_id: string): Promise<Pick<Assessment, 'id' | 'reference_date'> | undefined> {
+    const [last] = await this.database.run((manager) =>
+      manager.find(Assessment, {
+        select: { id: true, reference_date: true },
+        where: { resident_id, status: 'completed', superseded_by: IsNull() },
+        order: { reference_date: 'DESC' },
+        take: 1,
+      }),
+    );
+    return last;
   }
 
   insert(stay: Case): Promise<void> {

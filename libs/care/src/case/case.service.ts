@@ -2,32 +2,34 @@ import { Injectable } from '@nestjs/common';
 import {
   Conflict,
   created,
-  deleted,
   type ExpectedVersions,
   type FieldError,
+  Forbidden,
   Invalid,
-  Links,
   NotFound,
+  Page,
   refuseIfDependedOn,
-  requireVersion,
+  ResidentHolders,
   revised,
-  single,
+  trail,
 } from '#platform';
 import { Twins } from '#record';
 import { Standings } from '../indicator/standings.js';
 import { ReachRepository } from '../reach/reach.repository.js';
-import { requireCovered } from '../reach/require-covered.js';
+import { describeDeath } from '../resident/deaths.js';
+import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
-import { patientIdOf } from '../resident/resident.twin.js';
-import type { CaseDto, CreateCaseDto, ResidentWithCasesDto, UpdateCaseDto } from './case.dto.js';
-import type { Case } from './case.entity.js';
-import { toEpisodeOfCare } from './case.fhir.js';
+import { CaseDeaths } from './case-deaths.js';
+import { CaseDto, CreateCaseDto, MAX_LEAVES, ResidentWithCasesDto, UpdateCaseDto } from './case.dto.js';
+import { Case, NO_OFFER } from './case.entity.js';
+import { CasePresenter } from './case.presenter.js';
 import { CaseRepository } from './case.repository.js';
-import { describePeriod, includesDay, overlap } from './period.js';
-
-/** A resident's cases are answered together, unpaged. */
-const MOST_CASES = 1000;
+import { CaseRules } from './case.rules.js';
+import { CaseWriter } from './case.writer.js';
+import { withoutDeath } from './death.js';
+import { afterLeaving, afterReturning, inOrder } from './leaves.js';
+import { includesDay, laterEnd, type Period } from './period.js';
 
 @Injectable()
 export class CaseService {
@@ -35,128 +37,154 @@ export class CaseService {
     private readonly cases: CaseRepository,
     private readonly residents: ResidentService,
     private readonly residentRows: ResidentRepository,
+    private readonly rules: CaseRules,
+    private readonly writer: CaseWriter,
+    private readonly deaths: CaseDeaths,
+    private readonly present: CasePresenter,
     private readonly reach: ReachRepository,
-    private readonly links: Links,
     private readonly twins: Twins,
-    private readonly standings: Standings,
+    standings: Standings,
+    holders: ResidentHolders,
   ) {
-    twins.register('EpisodeOfCare', { route: (id) => `/v2/case/${id}` });
+    holders.register({
+      name: 'cases',
+      rows: cases.heldRows,
+      exported: {
+        scope: 'case:read',
+        page: async (id) => new Page(await present.many(await cases.ofResident({ id }))),
+      },
+      afterMove: async (id) => {
+        for (const stay of await cases.ofResident({ id })) await standings.refresh(stay);
+      },
+    });
   }
 
-  async create({ resident_id, organization_id, start_date, end_date = null }: CreateCaseDto): Promise<CaseDto> {
-    const stay = created({ resident_id, organization_id, start_date, end_date });
-    const errors = await this.faultsOf(stay);
-    await this.residentRows.lock(resident_id);
+  async create(input: CreateCaseDto): Promise<CaseDto> {
+    const { resident_id, organization_id, start_date, end_date = null, previous_case_id = null, leaves = [] } = input;
+    const end_reason = input.end_reason ?? (end_date === null ? null : 'discharged');
+    const stay: Case = {
+      ...created({ resident_id, organization_id, start_date, end_date, end_reason, previous_case_id }),
+      ...NO_OFFER,
+      leaves: inOrder(leaves),
+      death: null,
+    };
+    const errors = await this.rules.faultsOf(stay);
     // Within reach already, or anyone could reach any resident by admitting them.
-    const resident = await this.residentRows.find(resident_id);
+    const resident = await this.residentRows.findForWrite(resident_id);
     if (!resident) throw new Invalid([{ field: 'resident_id', message: 'names no resident' }, ...errors]);
     await this.check(stay, errors);
-    await this.cases.insert(stay);
-    await this.twins.create(toEpisodeOfCare(stay, { reference: `Patient/${patientIdOf(resident)}` }));
-    await this.standings.open(stay);
-    return single(this.present([stay]));
+    const settled = await this.withinLife(stay, resident);
+    await this.writer.insert(settled, resident);
+    await this.recordDeath(settled, resident);
+    return this.present.one(settled);
   }
 
   async get(id: string): Promise<CaseDto> {
     const stay = await this.cases.find(id);
     if (!stay) throw NotFound.of('case', id);
-    return single(this.present([stay]));
+    return this.present.one(stay);
   }
 
   async ofResident(residentId: string): Promise<ResidentWithCasesDto> {
     const resident = await this.residents.get(residentId);
-    return { ...resident, cases: await this.present(await this.cases.ofResident(resident)) };
+    return { ...resident, cases: await this.present.many(await this.cases.ofResident(resident)) };
   }
 
   async update(id: string, changes: UpdateCaseDto, expected: ExpectedVersions): Promise<CaseDto> {
-    const before = await this.findForChange(id, expected);
-    const stay = revised(before, changes);
+    const before = await this.rules.findForChange(id, expected);
+    const stay = revised(before, {
+      ...changes,
+      ...endAfter(before, changes),
+      leaves: changes.leaves && inOrder(changes.leaves),
+    });
     if (stay.resident_id !== before.resident_id) {
       throw Invalid.field('resident_id', 'cannot be changed: open a case for the other resident');
     }
-    if (stay !== before) {
-      await this.check(stay, await this.faultsOf(stay));
-      const outside = (await this.cases.assessmentDays(id)).find((day) => !includesDay(stay, day));
-      if (outside)
-        throw new Conflict(`The case has an assessment of ${outside}, which these dates would leave outside.`);
-      await this.cases.update(stay);
-      await this.twins.update('EpisodeOfCare', id, ({ patient }) => toEpisodeOfCare(stay, patient));
-      await this.standings.refresh(stay);
-    }
-    return single(this.present([stay]));
+    if (stay === before) return this.present.one(before);
+
+    await this.check(stay, await this.rules.faultsOf(stay), before);
+    const isRedated = stay.start_date !== before.start_date || stay.end_date !== before.end_date;
+    if (isRedated) await this.requireAssessmentsWithin(stay);
+    const resident = await this.residents.find(stay.resident_id);
+    const settled =
+      isRedated || stay.end_reason !== before.end_reason ? await this.withinLife(stay, resident, before) : stay;
+    const saved = await this.writer.change(before, settled);
+    await this.recordDeath(saved, resident);
+    return this.present.one(saved);
+  }
+
+  async leave(id: string, day: string, expected: ExpectedVersions): Promise<CaseDto> {
+    const stay = await this.rules.findForChange(id, expected);
+    return this.changeLeaves(stay, afterLeaving(stay, day));
+  }
+
+  async comeBack(id: string, day: string, expected: ExpectedVersions): Promise<CaseDto> {
+    const stay = await this.rules.findForChange(id, expected);
+    return this.changeLeaves(stay, afterReturning(stay, day));
   }
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     await this.twins.prepareToDelete();
-    const stay = await this.findForChange(id, expected);
+    const stay = await this.rules.findForChange(id, expected);
     refuseIfDependedOn('case', { assessment: (await this.cases.countAssessments([id])).get(id) ?? 0 });
-    await this.twins.remove('EpisodeOfCare', id, 'case');
-    await this.cases.update(deleted(stay));
-    await this.standings.refresh(deleted(stay));
+    await this.twins.requireUnreferenced('EpisodeOfCare', id, 'case');
+    await this.writer.remove(stay);
+    for (const next of await this.cases.ofResident({ id: stay.resident_id }))
+      if (next.previous_case_id === id) await this.writer.change(next, { previous_case_id: stay.previous_case_id });
   }
 
-  private async findForChange(id: string, expected: ExpectedVersions): Promise<Case> {
-    await this.reach.lockTree('shared');
-    const stay = await this.cases.findLocked(id);
-    if (!stay) throw NotFound.of('case', id);
-    requireCovered(await this.reach.coverageOf('case:write'), stay.organization_id);
-    requireVersion(stay, expected);
-    return stay;
+  private async changeLeaves(stay: Case, leaves: Period[]): Promise<CaseDto> {
+    if (leaves.length > MAX_LEAVES) throw new Conflict(`A case has at most ${MAX_LEAVES} leaves.`);
+    return this.present.one(await this.writer.change(stay, { leaves }));
   }
 
-  private async faultsOf({ organization_id, start_date, end_date }: Case): Promise<FieldError[]> {
-    const errors: FieldError[] = [];
-    if (!(await this.reach.hold(organization_id)))
-      errors.push({ field: 'organization_id', message: 'names no organization' });
-    if (end_date !== null && end_date < start_date)
-      errors.push({ field: 'end_date', message: 'must not be before start_date' });
-    return errors;
-  }
-
-  private async check(stay: Case, errors: FieldError[]): Promise<void> {
+  private async check(stay: Case, errors: FieldError[], before?: Case): Promise<void> {
     if (errors.length > 0) throw new Invalid(errors);
-    requireCovered(await this.reach.coverageOf('case:write'), stay.organization_id);
-    const others = (await this.cases.ofResident({ id: stay.resident_id })).filter(({ id }) => id !== stay.id);
-    if (others.length >= MOST_CASES) throw new Conflict(`A resident has at most ${MOST_CASES} cases.`);
-    const clash = others.find((other) => other.organization_id === stay.organization_id && overlap(other, stay));
-    if (clash) {
-      throw new Conflict(
-        `It would overlap the resident's case ${clash.id} in that organization, ${describePeriod(clash)}.`,
-      );
-    }
+    await this.rules.requireCovered(stay);
+    await this.rules.requireRoom(stay, before);
   }
 
-  private async present(cases: Case[]): Promise<CaseDto[]> {
-    const may = await this.reach.permissions(
-      ['resident:read'],
-      cases.map(({ resident_id }) => resident_id),
-    );
-    const seesOrganization = await this.reach.coverageOf('organization:read');
-    const writes = await this.reach.coverageOf('case:write');
-    const assesses = await this.reach.coverageOf('assessment:write');
-    const writable = cases.filter((stay) => writes(stay.organization_id)).map(({ id }) => id);
-    const assessed = await this.cases.countAssessments(writable);
-    const referenced = await this.twins.referenced(
-      'EpisodeOfCare',
-      writable.filter((id) => !assessed.has(id)),
-    );
-    return cases.map((stay) => {
-      const { id, resident_id, organization_id, start_date, end_date } = stay;
-      return {
-        id,
-        resident_id,
-        organization_id,
-        start_date,
-        end_date,
-        ...this.links.stored(stay, {
-          self: `GET /v2/case/${id}`,
-          resident: may('resident:read', resident_id) && `GET /v2/resident/${resident_id}`,
-          organization: seesOrganization(organization_id) && `GET /v2/organization/${organization_id}`,
-          update: writes(organization_id) && `PUT /v2/case/${id}`,
-          start_assessment: assesses(organization_id) && 'POST /v2/assessment',
-          delete: writes(organization_id) && !assessed.has(id) && !referenced.has(id) && `DELETE /v2/case/${id}`,
-        }),
-      };
-    });
+  /** A case that ends with a death may leave drafts outside. */
+  private async requireAssessmentsWithin(stay: Case): Promise<void> {
+    const days = await this.cases.assessmentDays(stay.id, stay.end_reason !== 'deceased');
+    const outside = days.find((day) => !includesDay(stay, day));
+    if (outside) throw new Conflict(`The case has an assessment of ${outside}, which these dates would leave outside.`);
   }
+
+  /** Nothing of a case may lie after the resident's death. One that ends with it notes what to go back to. */
+  private async withinLife(stay: Case, resident: Resident, before?: Case): Promise<Case> {
+    const { end_date, end_reason } = stay;
+    const day = resident.deceased ? await this.deaths.lastDayOf(resident) : undefined;
+    if (day && (end_date === null || end_date > day))
+      throw new Conflict(
+        `${describeDeath(resident)}, so a case must end by ${day}. If that is wrong, correct the resident first.`,
+      );
+    if (end_reason !== 'deceased' || end_date === null) return { ...stay, death: null };
+    if (day && end_date < day)
+      throw new Conflict(`${describeDeath(resident)}. To change the day, correct deceased_date of the resident.`);
+    const otherwise = before ? withoutDeath(before) : { end_date: null, end_reason: null };
+    return {
+      ...stay,
+      death: { day: end_date, end_date: laterEnd(otherwise.end_date, end_date), end_reason: otherwise.end_reason },
+    };
+  }
+
+  /** A case that ends with a death is one way to record it. The death then ends the resident's other cases too. */
+  private async recordDeath(stay: Case, resident: Resident): Promise<void> {
+    if (stay.end_reason !== 'deceased' || resident.deceased) return;
+    if ((await this.reach.residentsWithin('resident:write', [resident.id])).size === 0) {
+      trail().deny('missing resident:write');
+      throw new Forbidden('To record a death, the token needs resident:write too.');
+    }
+    await this.residents.update(resident.id, { deceased_date: stay.end_date }, undefined);
+  }
+}
+
+/** A reason that was only sent back as it was read does not keep a case from being opened again. */
+function endAfter(before: Case, changes: UpdateCaseDto): Partial<Case> {
+  const end_date = changes.end_date === undefined ? before.end_date : changes.end_date;
+  const given = changes.end_reason === before.end_reason ? undefined : changes.end_reason;
+  if (end_date === before.end_date) return { end_reason: given ?? before.end_reason };
+  const usual = end_date === null ? null : (before.end_reason ?? 'discharged');
+  return { ...NO_OFFER, end_reason: given ?? usual };
 }

@@ -19,3 +19,8 @@ export function overlap(a: Period, b: Period): boolean {
 export function describePeriod({ start_date, end_date }: Period): string {
   return end_date === null ? `from ${start_date} onwards` : `from ${start_date} to ${end_date}`;
 }
+
+/** No end is later than any. */
+export function laterEnd(one: string | null, other: string | null): string | null {
+  return (one ?? OPEN) > (other ?? OPEN) ? one : other;
+}

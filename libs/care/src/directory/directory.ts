@@ -24,7 +24,7 @@ export class Directory extends ResidentDirectory {
 
   async find(id: string): Promise<ListedResident | undefined> {
     const resident = await this.residents.find(id);
-    return resident ? listed(resident) : undefined;
+    return resident?.merged_into === null ? listed(resident) : undefined;
   }
 
   async search(text: string, limit: number): Promise<ListedResident[]> {
@@ -42,7 +42,9 @@ export class Directory extends ResidentDirectory {
     if (found === undefined) return undefined;
     // Or an erasure could miss what the caller goes on to store.
     await this.residents.lock(found);
-    return (await this.residents.findEvenIfDeleted(found))?.deleted_at === null ? found : undefined;
+    const resident = await this.residents.findEvenIfDeleted(found);
+    if (resident?.merged_into) return this.identify({ id: resident.merged_into });
+    return resident?.deleted_at === null ? found : undefined;
   }
 
   hasEncounter({ id }: ListedResident, encounterId: string): Promise<boolean> {

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
 import { chunks, Database, Page, type PageRequest } from '#platform';
+import { Case } from '../case/case.entity.js';
 import { Organization, OrganizationPath } from '../organization/organization.entity.js';
 import { dueEntry } from './entries.js';
 import { Standing, Tally } from './indicator.entity.js';
@@ -24,6 +25,10 @@ export class IndicatorRepository {
 
   organization(id: string): Promise<Organization | null> {
     return this.database.findUnique(Organization, { id });
+  }
+
+  casesOf(resident_id: string): Promise<Case[]> {
+    return this.database.run((manager) => manager.findBy(Case, { resident_id }));
   }
 
   standing(id: string): Promise<Standing | null> {

@@ -23,25 +23,42 @@ export class Standings {
     private readonly clock: Clock,
   ) {}
 
-  /** For a new case, which has neither assessments nor a standing to look up. */
+  /** For a new case, which has no standing to look up, nor assessments of its own. */
   async open(stay: Case): Promise<void> {
-    await this.indicators.replace(null, await this.standingOf(stay, []));
+    if (stay.previous_case_id !== null) return this.refresh(stay);
+    await this.indicators.replace(null, await this.standingOf(stay, stay.start_date, []));
   }
 
-  /** The caller holds the resident's lock. */
+  /** The cases that carry its schedule on are refreshed with it. The caller holds the resident's lock. */
   async refresh(stay: Case): Promise<void> {
+    const standsAlone = stay.previous_case_id === null && stay.end_date === null;
+    const others = standsAlone ? [] : await this.indicators.casesOf(stay.resident_id);
+    const byId = new Map([...others, stay].map((one) => [one.id, one]));
+    for (const one of byId.values()) {
+      const chain = chainOf(one, byId);
+      if (chain.includes(stay)) await this.replace(one, chain);
+    }
+  }
+
+  /** @param chain The case, and then those that it carries on. */
+  private async replace(stay: Case, chain: Case[]): Promise<void> {
     const before = await this.indicators.standing(stay.id);
-    const after = await this.standingOf(stay, await this.assessments.latestOfEachInstrument(stay.id));
+    const latest = this.counts(stay) ? await this.assessments.latestOfEachInstrument(chain.map(({ id }) => id)) : [];
+    const after = await this.standingOf(stay, (chain.at(-1) ?? stay).start_date, latest);
     if (!isDeepStrictEqual({ ...before }, { ...after })) await this.indicators.replace(before, after);
   }
 
-  /** @param latest Oldest first. */
-  private async standingOf(stay: Case, latest: Scored[]): Promise<Standing | null> {
-    const { id, resident_id, organization_id, start_date, end_date, deleted_at } = stay;
-    const until_date = end_date ?? NO_END;
-    if (deleted_at !== null || until_date < this.clock.today()) return null;
+  private counts(stay: Case): boolean {
+    return stay.deleted_at === null && stay.death === null && lastDayCounted(stay) >= this.clock.today();
+  }
 
-    let due = addDays(start_date, FIRST_DUE_ON_DAY - 1);
+  /** @param latest Oldest first. */
+  private async standingOf(stay: Case, admitted: string, latest: Scored[]): Promise<Standing | null> {
+    if (!this.counts(stay)) return null;
+    const { id, resident_id, organization_id } = stay;
+    const until_date = lastDayCounted(stay);
+
+    let due = addDays(admitted, FIRST_DUE_ON_DAY - 1);
     for (const assessment of latest) {
       const days = (await this.instruments.of(assessment)).reassessDays;
       if (days !== null) due = addDays(assessment.reference_date, days);
@@ -59,4 +76,19 @@ export class Standings {
     ];
     return { id, resident_id, organization_id, until_date, due_date, entries };
   }
+}
+
+/** On the day of a transfer the resident counts in the new ward alone. */
+function lastDayCounted({ end_date, end_reason }: Case): string {
+  if (end_date === null) return NO_END;
+  return end_reason === 'transferred' ? addDays(end_date, -1) : end_date;
+}
+
+function chainOf(stay: Case, byId: ReadonlyMap<string, Case>): Case[] {
+  const chain = new Set([stay]);
+  for (const { previous_case_id } of chain) {
+    const previous = byId.get(previous_case_id ?? '');
+    if (previous) chain.add(previous);
+  }
+  return [...chain];
 }

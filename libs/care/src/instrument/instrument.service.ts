@@ -28,7 +28,7 @@ export class InstrumentService implements OnApplicationBootstrap {
   }
 
   /** A Questionnaire that was stored under the id before the instrument had a twin is left as it is. */
-  renewTwin(id: string): Promise<void> {
+  private renewTwin(id: string): Promise<void> {
     return this.database.transaction(async () => {
       await this.instruments.lock(id);
       const newest = await this.instruments.newest(id);

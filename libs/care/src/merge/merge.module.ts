@@ -1,14 +1,20 @@
 import { Module } from '@nestjs/common';
-import { RecordModule } from '#record';
+import { RecordModule, SearchModule } from '#record';
 import { CaseModule } from '../case/case.module.js';
-import { IndicatorModule } from '../indicator/indicator.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
+import { MergeHistory } from './merge-history.js';
+import { MergeParties } from './merge-parties.js';
+import { MergeController } from './merge.controller.js';
 import { MergeRepository } from './merge.repository.js';
 import { MergeService } from './merge.service.js';
+import { PatientMergeController } from './patient-merge.controller.js';
+import { PatientMergeOperation } from './patient-merge.operation.js';
+import { UnmergeService } from './unmerge.service.js';
 
 @Module({
-  imports: [CaseModule, IndicatorModule, RecordModule, ResidentModule],
-  providers: [MergeRepository, MergeService],
+  imports: [CaseModule, RecordModule, ResidentModule, SearchModule],
+  controllers: [MergeController, PatientMergeController],
+  providers: [MergeHistory, MergeParties, MergeRepository, MergeService, PatientMergeOperation, UnmergeService],
   exports: [MergeService],
 })
 export class MergeModule {}

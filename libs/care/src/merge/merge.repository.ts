@@ -1,26 +1,41 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#platform';
-import { Assessment } from '../assessment/assessment.entity.js';
-import { CarePlan } from '../care-plan/care-plan.entity.js';
-import { Case } from '../case/case.entity.js';
+import { MoreThan } from 'typeorm';
+import { Database, Page, type PageRequest } from '#platform';
+import { Merge } from './merge.entity.js';
 
-const stamp = (): { version: () => string; updated_at: number } => ({
-  version: () => 'version + 1',
-  updated_at: Date.now(),
-});
-
-/** Rows that are marked as deleted move too, or an erasure would miss them. */
+/** It applies no limits: the service has found that the caller reaches the resident. */
 @Injectable()
 export class MergeRepository {
   constructor(private readonly database: Database) {}
 
-  async moveResident(from: string, resident_id: string): Promise<void> {
-    for (const table of [Case, Assessment, CarePlan])
-      await this.database.run((manager) => manager.update(table, { resident_id: from }, { resident_id, ...stamp() }));
+  /** The merges into a resident, undone or not, oldest first. */
+  into(resident_id: string): Promise<Merge[]> {
+    return this.database.run((manager) => manager.find(Merge, { where: { resident_id }, order: { id: 'ASC' } }));
   }
 
-  async moveCase(from: string, case_id: string): Promise<void> {
-    for (const table of [Assessment, CarePlan])
-      await this.database.run((manager) => manager.update(table, { case_id: from }, { case_id, ...stamp() }));
+  /** Those in which the resident had either part, without their journals. */
+  async page(id: string, { limit, cursor = '' }: PageRequest): Promise<Page<Merge>> {
+    const rows = await this.database.run((manager) =>
+      manager.find(Merge, {
+        select: { id: true, resident_id: true, source_id: true, merged: true, unmerged: true, added_since: true },
+        where: [{ resident_id: id }, { source_id: id }].map((party) => ({ ...party, id: MoreThan(cursor) })),
+        order: { id: 'ASC' },
+        take: limit + 1,
+      }),
+    );
+    return Page.of(rows, limit);
+  }
+
+  insert(merge: Merge): Promise<void> {
+    return this.database.insert(Merge, [merge]);
+  }
+
+  update(merge: Merge): Promise<void> {
+    return this.database.update(Merge, merge);
+  }
+
+  async erase(residentId: string): Promise<void> {
+    await this.database.deleteAmong(Merge, 'resident_id', [residentId]);
+    await this.database.deleteAmong(Merge, 'source_id', [residentId]);
   }
 }

@@ -1,75 +1,172 @@
 import { Injectable } from '@nestjs/common';
-import { caller, canonicalId, deleted, Forbidden, nextVersion, ResidentHolders, trail } from '#platform';
-import { type Move, Reassignment, Twins } from '#record';
-import type { Case } from '../case/case.entity.js';
-import { toEpisodeOfCare } from '../case/case.fhir.js';
+import type { Resource } from '#fhir';
+import { compare, created, describeDifferences, isAnotherPerson, Links, Outbox, trail } from '#platform';
+import { AnotherPerson, demographicsOf, Reassignment } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
-import { overlap } from '../case/period.js';
-import { Standings } from '../indicator/standings.js';
+import { CaseWriter } from '../case/case.writer.js';
+import { Deaths } from '../resident/deaths.js';
+import { type Holding, Holdings, rowsIn } from '../resident/holdings.js';
+import { PatientRules } from '../resident/patient-rules.js';
+import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
+import { ResidentTwin } from '../resident/resident.twin.js';
+import { sign } from '../signature/signature.js';
+import { joinCases, type JoinedCases, joinedFieldsOf } from './joined-cases.js';
+import {
+  gainedElements,
+  type IsRetiredNumber,
+  joinedPatient,
+  retiredPatient,
+  rivalNumbersOf,
+} from './joined-patient.js';
+import { countsOf, MergeParties, moveOf, type Parties } from './merge-parties.js';
+import { MergeReportDto, MergeRequestDto } from './merge.dto.js';
+import type { Journal } from './merge.entity.js';
 import { MergeRepository } from './merge.repository.js';
 
-const NEEDS = ['resident:write', 'case:write'];
+export interface MergeOptions {
+  isPreview?: boolean;
+  /** For a sender who says which numbers it has retired. */
+  isRetiredNumber?: IsRetiredNumber;
+}
 
-/** Two residents are one person: all that is stored of the one becomes the other's. */
+/** All that a merge is going to do, worked out before it changes anything. */
+interface Plan extends Parties {
+  patients: Record<'survivor' | 'source' | 'joined', Resource>;
+  holdings: Holding[];
+  cases: JoinedCases;
+}
+
+/** Two residents are one person: all that is stored of the source becomes the survivor's. Every door merges here. */
 @Injectable()
 export class MergeService {
   constructor(
     private readonly merges: MergeRepository,
+    private readonly parties: MergeParties,
     private readonly residents: ResidentRepository,
+    private readonly twin: ResidentTwin,
+    private readonly patients: PatientRules,
+    private readonly deaths: Deaths,
     private readonly cases: CaseRepository,
-    private readonly standings: Standings,
+    private readonly caseWriter: CaseWriter,
+    private readonly holdings: Holdings,
     private readonly reassignment: Reassignment,
-    private readonly twins: Twins,
-    private readonly holders: ResidentHolders,
+    private readonly outbox: Outbox,
+    private readonly links: Links,
   ) {}
 
-  /** By their Patients' ids. The Patients themselves are the caller's to change. */
-  async merge(retired: string, survivor: string, isKey: Move['isKey']): Promise<void> {
-    if (!NEEDS.every((scope) => caller().mayEverywhere(scope))) {
-      trail().deny('may not merge');
-      throw new Forbidden(`To merge residents, the token needs ${NEEDS.join(' and ')}, in every organization.`);
-    }
-    const [from, to] = [canonicalId(retired), canonicalId(survivor)];
-    await this.twins.prepareToDelete();
-    for (const id of [from, to].sort()) await this.residents.lock(id);
-    trail().concerns(from, to);
-
-    await this.merges.moveResident(from, to);
-    for (const holder of this.holders.all) await holder.move(from, to);
-    const { kept, folded } = joined(await this.cases.ofResident({ id: to }));
-    const targets = new Map([[`Patient/${retired}`, `Patient/${survivor}`]]);
-    for (const [gone, into] of folded) {
-      await this.merges.moveCase(gone.id, into);
-      targets.set(`EpisodeOfCare/${gone.id}`, `EpisodeOfCare/${into}`);
-    }
-    await this.reassignment.move({ from, to, targets, isKey });
-    for (const stay of [...[...folded.keys()].map(deleted), ...kept.map(nextVersion)]) {
-      await this.cases.update(stay);
-      const isGone = stay.deleted_at !== null;
-      await this.twins.update('EpisodeOfCare', stay.id, ({ patient }) =>
-        isGone ? undefined : toEpisodeOfCare(stay, patient),
+  async merge(
+    id: string,
+    request: MergeRequestDto,
+    { isPreview = false, isRetiredNumber }: MergeOptions = {},
+  ): Promise<MergeReportDto> {
+    const { source_id, reason, confirm_different } = request;
+    const plan = await this.plan(await this.parties.find(id, source_id, isPreview), isRetiredNumber);
+    const comparison = compare(demographicsOf(plan.patients.survivor), demographicsOf(plan.patients.source));
+    const report = {
+      id,
+      source_id,
+      dry_run: isPreview,
+      differences: comparison.differences,
+      needs_confirmation: isAnotherPerson(comparison),
+      moved: countsOf(plan.holdings, await this.reassignment.summariesAbout(source_id)),
+      folded_cases: [...plan.cases.folded].map(([folded, into]) => ({ id: folded, into })),
+      gained: gainedElements(plan.patients.survivor, plan.patients.joined),
+      _links: this.links.of({
+        self: `GET /v2/resident/${id}`,
+        unmerge: !isPreview && `POST /v2/resident/${id}/unmerge`,
+      }),
+    };
+    trail().detail = isPreview ? 'preview of a merge' : 'merge';
+    if (isPreview) return report;
+    if (report.needs_confirmation && !confirm_different)
+      throw new AnotherPerson(
+        `${describeDifferences(comparison.differences)} between the two residents, so they may be two people, and nothing was merged. ` +
+          `If they are one, POST /v2/resident/${id}/merge with confirm_different.`,
       );
-      await this.standings.refresh(stay);
-    }
-  }
-}
 
-/**
- * A resident's cases in one organization must not overlap, so those that do become the earliest of them.
- * @param cases By their start.
- */
-function joined(cases: Case[]): { kept: Case[]; folded: Map<Case, string> } {
-  const [kept, folded] = [[] as Case[], new Map<Case, string>()];
-  for (const stay of cases) {
-    const into = kept.find((other) => other.organization_id === stay.organization_id && overlap(other, stay));
-    if (!into) {
-      kept.push({ ...stay });
-      continue;
-    }
-    folded.set(stay, into.id);
-    if (into.end_date !== null && (stay.end_date === null || stay.end_date > into.end_date))
-      into.end_date = stay.end_date;
+    const journal = await this.carryOut(plan);
+    await this.merges.insert({
+      ...created({}),
+      resident_id: id,
+      source_id,
+      merged: sign(reason),
+      unmerged: null,
+      journal,
+      added_since: [],
+    });
+    trail().changed('merged_into');
+    const organization_ids = (await this.cases.ofResident({ id })).map(({ organization_id }) => organization_id);
+    this.outbox.emit([{ event: 'resident.merged', id, resident_id: id, organization_ids, details: { source_id } }]);
+    return report;
   }
-  return { kept, folded };
+
+  private async plan({ survivor, source }: Parties, isRetiredNumber?: IsRetiredNumber): Promise<Plan> {
+    if (source.merged_into) throw await this.residents.mergedAway(source);
+    const kept = await this.twin.read(survivor);
+    const gone = await this.twin.read(source);
+    return {
+      survivor,
+      source,
+      patients: {
+        survivor: kept,
+        source: gone,
+        joined: joinedPatient(kept, gone, isRetiredNumber ?? rivalNumbersOf(kept)),
+      },
+      holdings: await this.holdings.of(source.id),
+      cases: joinCases(await this.cases.ofResident(survivor), await this.cases.ofResident(source)),
+    };
+  }
+
+  private async carryOut(plan: Plan): Promise<Journal> {
+    const { survivor, source, patients, holdings } = plan;
+    const { folded } = plan.cases;
+    const own = await this.holdings.of(survivor.id);
+    // The source goes first, so that its national identifier is free for the survivor.
+    await this.patients.replace(source, retiredPatient(patients.source, patients.survivor), survivor.id);
+    await this.holdings.refile(own, survivor.id, folded);
+    await this.holdings.move(holdings, source.id, survivor.id, ({ id, case_id = '' }) => ({
+      id,
+      case_id: folded.get(case_id),
+    }));
+    const resources = await this.reassignment.merge(moveOf(plan, folded));
+    const changed_cases = await this.joinCases(survivor, plan.cases);
+
+    await this.patients.replace(survivor, patients.joined, null);
+    const joined = await this.residents.holderOf({ resident_id: survivor.id });
+    await this.deaths.check(joined);
+    await this.deaths.follow(joined);
+    await this.holdings.afterMove(survivor.id, folded);
+    await this.holdings.afterMove(source.id);
+    return {
+      finished_at: Date.now(),
+      source_version: Number(patients.source.meta?.versionId),
+      survivor_version: Number(patients.survivor.meta?.versionId),
+      source_rows: rowsIn(holdings).map(({ id }) => id),
+      survivor_rows: rowsIn(own).map(({ id }) => id),
+      folded_cases: [...folded],
+      refiled_rows: rowsIn([...own, ...holdings]).flatMap(({ id, case_id = '' }): [string, string][] =>
+        folded.has(case_id) ? [[id, case_id]] : [],
+      ),
+      changed_cases,
+      resources,
+    };
+  }
+
+  private async joinCases(survivor: Resident, { folded, changed }: JoinedCases): Promise<Journal['changed_cases']> {
+    const notes: Journal['changed_cases'] = [];
+    for (const stay of await this.cases.ofResident(survivor)) {
+      const joined = changed.find(({ id }) => id === stay.id);
+      if (folded.has(stay.id)) await this.caseWriter.remove(stay);
+      if (!joined) continue;
+      notes.push({ id: stay.id, before: joinedFieldsOf(stay), after: joinedFieldsOf(joined) });
+      await this.caseWriter.change(stay, {
+        ...joinedFieldsOf(joined),
+        end_date: joined.end_date,
+        end_reason: joined.end_reason,
+        death: joined.death,
+      });
+    }
+    return notes;
+  }
 }

@@ -1,21 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { EmergencyRepository, TokenRepository } from '#access';
-import {
-  caller,
-  Database,
-  deleted,
-  Jobs,
-  Log,
-  NotFound,
-  Outbox,
-  ReplayRepository,
-  ResidentHolders,
-  trail,
-} from '#platform';
+import { caller, Database, deleted, Jobs, Log, NotFound, Outbox, ReplayRepository, trail } from '#platform';
 import { PersonalRecord, Twins } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
 import { Standings } from '../indicator/standings.js';
 import { requireCovered } from '../reach/require-covered.js';
+import { Holdings } from '../resident/holdings.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ErasureRepository } from './erasure.repository.js';
 import type { ErasedDto, EraseDto } from './privacy.dto.js';
@@ -32,7 +22,7 @@ export class ErasureService {
     private readonly emergencies: EmergencyRepository,
     private readonly tokens: TokenRepository,
     private readonly replays: ReplayRepository,
-    private readonly holders: ResidentHolders,
+    private readonly holdings: Holdings,
     private readonly jobs: Jobs,
     private readonly outbox: Outbox,
     private readonly database: Database,
@@ -48,10 +38,27 @@ export class ErasureService {
     await this.residents.lock(id);
     if (!(await this.residents.findEvenIfDeleted(id))) throw NotFound.of('resident', id);
 
+    // Those who were merged into the resident are the same person.
+    const retired = (await this.residents.retiredInto(id)).map((one) => one.id);
+    await this.residents.lock(...retired);
+    const total = { id, cases: 0, fhir_resources: 0 };
+    for (const one of [...retired, id]) {
+      const { cases, fhir_resources } = await this.eraseOne(one);
+      total.cases += cases;
+      total.fhir_resources += fhir_resources;
+    }
+    await this.jobs.cancelCopies();
+    this.database.afterCommit(() => this.dropOldCopies());
+    return total;
+  }
+
+  private async eraseOne(id: string): Promise<ErasedDto> {
+    trail().concerns(id);
+
     const erased = await this.record.erase(id);
     const cases = await this.cases.ofResident({ id });
     for (const stay of cases) await this.standings.refresh(deleted(stay));
-    for (const holder of this.holders.all) await holder.erase(id);
+    await this.holdings.erase(id);
     await this.erasure.remove(id);
     await this.emergencies.erase(id);
     await this.tokens.revokeLaunchedFor(id);
@@ -59,11 +66,9 @@ export class ErasureService {
       id,
       erased.filter((reference) => reference.startsWith('Binary/')),
     );
-    await this.jobs.cancelCopies();
     this.outbox.emit([
       { event: 'resident.erased', id, resident_id: id, organization_ids: cases.map((stay) => stay.organization_id) },
     ]);
-    this.database.afterCommit(() => this.dropOldCopies());
     return { id, cases: cases.length, fhir_resources: erased.length };
   }
 

@@ -1,9 +1,7 @@
 import { Module } from '@nestjs/common';
-import { ClientModule, EmergencyModule, UserModule, TokenModule } from '#access';
+import { ClientModule, EmergencyModule, TokenModule, UserModule } from '#access';
 import { AuditModule } from '#audit';
 import { RecordModule } from '#record';
-import { AssessmentModule } from '../assessment/assessment.module.js';
-import { CarePlanModule } from '../care-plan/care-plan.module.js';
 import { CaseModule } from '../case/case.module.js';
 import { IndicatorModule } from '../indicator/indicator.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
@@ -18,9 +16,7 @@ import { PrivacyController } from './privacy.controller.js';
 @Module({
   imports: [
     TokenModule,
-    AssessmentModule,
     AuditModule,
-    CarePlanModule,
     CaseModule,
     ClientModule,
     EmergencyModule,

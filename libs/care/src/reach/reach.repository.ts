@@ -9,7 +9,6 @@ import {
   type EntityClass,
   OrganizationLimits,
   type Reach,
-  rowsOf,
   type SqlCondition,
   trail,
 } from '#platform';
@@ -51,17 +50,30 @@ export class ReachRepository extends OrganizationLimits {
     id: string,
     residentColumn: keyof Row & string,
   ): Promise<Row | null> {
+    const row = (await this.database.findUnique<ObjectLiteral>(entity, { id })) as Row | null;
+    return row && (await this.admits(entity, row, residentColumn)) ? row : null;
+  }
+
+  /** The same for a row that has been read. */
+  async admits<Row extends ObjectLiteral>(
+    entity: EntityClass<Row>,
+    row: Row,
+    residentColumn: keyof Row & string,
+  ): Promise<boolean> {
+    trail().concerns(String(row[residentColumn]));
     const condition = this.residentCondition(`found.${residentColumn}`);
-    const existing = await this.database.findUnique<ObjectLiteral>(entity, { id });
-    const [row = null] =
-      existing && condition
-        ? await this.database.run((manager) =>
-            rowsOf(limited(manager.createQueryBuilder(entity, 'found').where({ id }), condition)),
-          )
-        : [existing as Row | null];
-    if (existing) trail().concerns(String(existing[residentColumn]));
-    if (existing && !row) trail().deny('outside the organization limit');
-    return row;
+    if (!condition) return true;
+    const reached = await this.database.run((manager) =>
+      limited(
+        manager
+          .createQueryBuilder(entity, 'found')
+          .select('found.id', 'id')
+          .where({ id: String(row.id) }),
+        condition,
+      ).getRawMany(),
+    );
+    if (reached.length === 0) trail().deny('outside the organization limit');
+    return reached.length > 0;
   }
 
   async residentsWithin(scope: string, residentIds: string[]): Promise<Set<string>> {

@@ -1,4 +1,4 @@
-import { type Coverage, Forbidden, trail } from '#platform';
+import { caller, type Coverage, Forbidden, trail } from '#platform';
 
 /** Refuses a change to an organization, or to what is in it, outside the caller's subtrees. */
 export function requireCovered(covers: Coverage, organizationId: string | null): void {
@@ -6,4 +6,11 @@ export function requireCovered(covers: Coverage, organizationId: string | null):
   trail().deny('outside the organization limit');
   const place = organizationId === null ? 'at the top of the tree' : `in organization ${organizationId}`;
   throw new Forbidden(`Your roles do not allow this ${place}.`);
+}
+
+/** For what may be about anybody, and so belongs to no organization. */
+export function requireEverywhere(scope: string): void {
+  if (caller().mayEverywhere(scope)) return;
+  trail().deny('outside the organization limit');
+  throw new Forbidden(`This needs ${scope} in every organization.`);
 }

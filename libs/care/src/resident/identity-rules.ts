@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Clock, type FieldError, Invalid, Settings } from '#platform';
+import { addDays, Clock, type FieldError, Invalid, Settings } from '#platform';
 import { FINNISH_SYSTEM, readFinnishCode } from './finnish-identity-code.js';
 import type { Resident } from './resident.entity.js';
 
-type Identity = Pick<Resident, 'nni' | 'birth_date' | 'gender' | 'identifiers'>;
+type Identity = Pick<Resident, 'nni' | 'birth_date' | 'deceased_date' | 'gender' | 'identifiers'>;
 
 /** The checks on who a resident is that depend on the deployment's country and time zone. */
 @Injectable()
@@ -23,12 +23,19 @@ export class IdentityRules {
   }
 
   /** Checks only what is new, so a row from before the checks were turned on can still be updated. */
-  check({ nni, birth_date, identifiers }: Identity, before?: Identity): void {
+  check({ nni, birth_date, deceased_date, identifiers }: Identity, before?: Identity): void {
     const errors: FieldError[] = [];
     const fault = this.isFinnish && nni && nni !== before?.nni && readFinnishCode(nni).fault;
     if (fault) errors.push({ field: 'nni', message: fault });
     if (birth_date && birth_date !== before?.birth_date && birth_date > this.clock.today()) {
       errors.push({ field: 'birth_date', message: 'must not be in the future' });
+    }
+    if (deceased_date && (deceased_date !== before?.deceased_date || birth_date !== before.birth_date)) {
+      // A sender in another time zone may be a day ahead.
+      if (deceased_date > addDays(this.clock.today(), 1))
+        errors.push({ field: 'deceased_date', message: 'must not be in the future' });
+      if (birth_date && deceased_date < birth_date.slice(0, deceased_date.length))
+        errors.push({ field: 'deceased_date', message: 'must not be before the birth date' });
     }
     if (identifiers !== before?.identifiers && identifiers.some(({ system }) => system === this.settings.nniSystem)) {
       errors.push({ field: 'identifiers', message: `must not use ${this.settings.nniSystem}: send that one as nni` });

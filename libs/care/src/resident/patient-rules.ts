@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Resource } from '#fhir';
 import { caller, canonicalId, deleted, DomainError, nextVersion, Settings, trail } from '#platform';
 import { Refusal, Twins } from '#record';
+import { Deaths } from './deaths.js';
 import { IdentityRules } from './identity-rules.js';
 import { NNI_LENGTH } from './resident.dto.js';
 import type { Resident } from './resident.entity.js';
@@ -9,7 +10,11 @@ import { fromPatient, hasSeveralNnis } from './resident.fhir.js';
 import { residentLock, ResidentRepository } from './resident.repository.js';
 import { patientIdOf } from './resident.twin.js';
 
-const ELEMENTS: Record<string, string> = { nni: 'Patient.identifier', birth_date: 'Patient.birthDate' };
+const ELEMENTS: Record<string, string> = {
+  nni: 'Patient.identifier',
+  birth_date: 'Patient.birthDate',
+  deceased_date: 'Patient.deceasedDateTime',
+};
 
 /** Every Patient is a resident: this carries a FHIR write over to the resident's row, under the same rules. */
 @Injectable()
@@ -17,8 +22,9 @@ export class PatientRules {
   constructor(
     private readonly residents: ResidentRepository,
     private readonly rules: IdentityRules,
+    private readonly deaths: Deaths,
     private readonly settings: Settings,
-    twins: Twins,
+    private readonly twins: Twins,
   ) {
     twins.register('Patient', {
       route: (id) => `/v2/resident/${id}`,
@@ -28,8 +34,20 @@ export class PatientRules {
     });
   }
 
+  /** For a merge or an unmerge, which alone may retire a resident or bring one back. The caller holds the locks. */
+  async replace(resident: Resident, patient: Resource, merged_into: string | null): Promise<void> {
+    const patientId = patientIdOf(resident);
+    await this.apply(patientId, patient, false, merged_into);
+    await this.twins.update('Patient', patientId, () => patient, merged_into !== null);
+  }
+
   /** The record has checked the caller's reach, and that nothing refers to a Patient who is deleted. */
-  private async apply(patientId: string, patient: Resource | undefined, isNew: boolean): Promise<void> {
+  private async apply(
+    patientId: string,
+    patient: Resource | undefined,
+    isNew: boolean,
+    merged_into: string | null = null,
+  ): Promise<void> {
     const id = canonicalId(patientId);
     const stored = isNew ? undefined : await this.residents.findEvenIfDeleted(id);
     if (stored && patientIdOf(stored) !== patientId) {
@@ -51,11 +69,13 @@ export class PatientRules {
       ...row,
       ...details,
       patient_id: id === patientId ? null : patientId,
+      merged_into,
       deleted_at: null,
     };
     const before = stored?.deleted_at === null ? stored : undefined;
     this.rules.check(resident, before);
     if (resident.nni !== null && resident.nni !== before?.nni) await this.requireFree(resident.nni);
+    if (before) await this.deaths.changed(resident, before);
     await (stored ? this.residents.update(resident satisfies Resident, stored) : this.residents.insert(resident));
   }
 

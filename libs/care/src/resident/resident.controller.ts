@@ -28,7 +28,8 @@ const reads = { scope: 'resident:read', audit: 'read' } as const;
 const writes = {
   scope: 'resident:write',
   audit: 'update',
-  conflict: 'The nni or an identifier belongs to another resident.',
+  conflict:
+    'The nni or an identifier belongs to another resident, the resident has been merged into another, or a date of death is before a completed assessment.',
 } as const;
 
 const PropertyInPath = ApiParam({ name: 'property', enum: RESIDENT_PROPERTIES, example: 'lastname' });
@@ -56,7 +57,10 @@ export class ResidentController {
   @Operation({
     ...writes,
     summary: 'Create or update a resident by your own identifier',
-    description: 'Sending the same again changes nothing. Identifiers are added to those that the resident has.',
+    description:
+      'Sending the same again changes nothing. Identifiers are added to those that the resident has. ' +
+      'Of first name, last name, birth date and gender it may correct one: more is taken for another person.',
+    conflict: 'The details are those of another person, the identifier was retired by a merge, or as for an update.',
     returns: ResidentDto,
   })
   upsert(@Body() resident: UpsertResidentDto): Promise<Answer<ResidentDto>> {

@@ -25,6 +25,7 @@ export const RESIDENT_PROPERTIES = [
   'gender',
   'birth_date',
   'deceased',
+  'deceased_date',
   'identifiers',
 ] as const;
 export type ResidentProperty = (typeof RESIDENT_PROPERTIES)[number];
@@ -96,8 +97,22 @@ class ResidentDetails {
   @Text({ max: 100, shape: dayMonthOrYear, optional: true, nullable: true, example: '1994-05-01' })
   birth_date?: string | null;
 
-  @Flag({ optional: true, example: false })
+  @Flag({
+    optional: true,
+    description: 'A death ends open cases and care plans. `false` takes a recorded one back.',
+    example: false,
+  })
   deceased?: boolean;
+
+  @Text({
+    max: 100,
+    shape: dayMonthOrYear,
+    optional: true,
+    nullable: true,
+    description: 'Setting it sets `deceased`.',
+    example: null,
+  })
+  deceased_date?: string | null;
 
   @Parts(IdentifierDto, {
     max: MOST_IDENTIFIERS,
@@ -152,6 +167,9 @@ export class ResidentCriteria {
 }
 
 export class ResidentDto extends RepresentationOf(StoredResident) {
+  @Id({ nullable: true, description: "The resident who took this one's place in a merge.", example: null })
+  merged_into!: string | null;
+
   @Shown({ type: [FieldErrorDto], description: 'What disagrees with a Finnish identity code.', example: [] })
   warnings!: FieldErrorDto[];
 }

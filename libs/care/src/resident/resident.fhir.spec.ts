@@ -5,15 +5,23 @@ import { fromPatient, toPatient } from './resident.fhir.js';
 const name = fc
   .string({ unit: fc.constantFrom(...'aÖ -"'), minLength: 1, maxLength: 6 })
   .filter((text) => text.trim() !== '');
-const details = fc.record({
+const living = fc.record({
   firstname: name,
   lastname: name,
   nni: fc.constantFrom(null, 'N1', 'N2'),
   gender: fc.constantFrom(0, 1, 2, 9),
   birth_date: fc.constantFrom(null, '1940', '1940-02-29'),
-  deceased: fc.boolean(),
+
   identifiers: fc.shuffledSubarray(['1', '2', '3'].map((value) => ({ system: 'urn:mrn', value }))),
 });
+
+const death = fc.constantFrom(
+  { deceased: false, deceased_date: null },
+  { deceased: true, deceased_date: null },
+  { deceased: true, deceased_date: '2026-03' },
+  { deceased: true, deceased_date: '2026-03-01' },
+);
+const details = fc.tuple(living, death).map((parts) => Object.assign({}, ...parts));
 
 it('keeps a valid Patient that shows exactly the resident, and its other elements, through any changes', () => {
   const conformance = new Conformance();

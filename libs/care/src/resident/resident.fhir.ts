@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isJsonObject, type JsonObject, type Resource } from '#fhir';
-import { clip } from '#platform';
+import { clip, type Demographics } from '#platform';
 import { FINNISH_SYSTEM } from './finnish-identity-code.js';
 import type { Identifier, Resident } from './resident.entity.js';
 
 export type ResidentDetails = Pick<
   Resident,
-  'firstname' | 'lastname' | 'nni' | 'gender' | 'birth_date' | 'deceased' | 'identifiers'
+  'firstname' | 'lastname' | 'nni' | 'gender' | 'birth_date' | 'deceased' | 'deceased_date' | 'identifiers'
 >;
 
 const NAME_LENGTH = 200;
@@ -47,6 +47,7 @@ export function fromPatient(patient: Resource, nniSystem: string): ResidentDetai
     gender: Number(Object.keys(GENDERS).find((code) => GENDERS[Number(code)] === patient.gender) ?? 0),
     birth_date: textOf(patient.birthDate),
     deceased: patient.deceasedBoolean === true || patient.deceasedDateTime !== undefined,
+    deceased_date: textOf(patient.deceasedDateTime)?.slice(0, 10) ?? null,
     identifiers: [
       ...new Map(others.map(({ system, value }) => [JSON.stringify([system, value]), { system, value }])).values(),
     ],
@@ -66,10 +67,10 @@ export function toPatient(resident: ResidentDetails, current: Resource, nniSyste
     ...((differs('firstname') || differs('lastname')) && { name: namesOf(resident, shown, listOf(current.name)) }),
     ...(differs('gender') && { gender: GENDERS[resident.gender], _gender: undefined }),
     ...(differs('birth_date') && { birthDate: resident.birth_date ?? undefined, _birthDate: undefined }),
-    ...(differs('deceased') && {
-      deceasedBoolean: resident.deceased,
+    ...((differs('deceased') || differs('deceased_date')) && {
+      deceasedBoolean: resident.deceased_date ? undefined : resident.deceased,
       _deceasedBoolean: undefined,
-      deceasedDateTime: undefined,
+      deceasedDateTime: resident.deceased_date ?? undefined,
       _deceasedDateTime: undefined,
     }),
   });
@@ -109,4 +110,15 @@ function identifiersOf(
 
 function defined<T extends object>(object: T): T {
   return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T;
+}
+
+export function demographicsOfResident(
+  resident: Pick<Resident, 'firstname' | 'lastname' | 'birth_date' | 'gender'>,
+): Demographics {
+  const { firstname, lastname, birth_date, gender } = resident;
+  return {
+    names: [{ given: firstname ?? undefined, family: lastname ?? undefined }],
+    birthDate: birth_date ?? undefined,
+    gender: GENDERS[gender],
+  };
 }

@@ -1,5 +1,7 @@
 import { Module } from '@nestjs/common';
 import { RecordModule } from '#record';
+import { Deaths } from './deaths.js';
+import { Holdings } from './holdings.js';
 import { IdentityRules } from './identity-rules.js';
 import { PatientRules } from './patient-rules.js';
 import { ResidentController } from './resident.controller.js';
@@ -11,7 +13,25 @@ import { ResidentTwin } from './resident.twin.js';
 @Module({
   imports: [RecordModule],
   controllers: [ResidentController],
-  providers: [IdentityRules, PatientRules, ResidentPresenter, ResidentRepository, ResidentService, ResidentTwin],
-  exports: [IdentityRules, ResidentRepository, ResidentService, ResidentTwin],
+  providers: [
+    Deaths,
+    Holdings,
+    IdentityRules,
+    PatientRules,
+    ResidentPresenter,
+    ResidentRepository,
+    ResidentService,
+    ResidentTwin,
+  ],
+  exports: [
+    Deaths,
+    Holdings,
+    IdentityRules,
+    PatientRules,
+    ResidentPresenter,
+    ResidentRepository,
+    ResidentService,
+    ResidentTwin,
+  ],
 })
 export class ResidentModule {}

@@ -36,7 +36,9 @@ export class ResidentPresenter {
       origin === 'new' ? [] : residents.filter(({ id }) => may('resident:write', id)),
     );
     return residents.map((resident) => {
-      const { id, firstname, lastname, nni, gender, birth_date, deceased, identifiers } = resident;
+      const { id, firstname, lastname, nni, gender, birth_date, deceased, deceased_date, identifiers, merged_into } =
+        resident;
+      const writes = merged_into === null && may('resident:write', id);
       return {
         id,
         firstname,
@@ -45,16 +47,19 @@ export class ResidentPresenter {
         gender,
         birth_date,
         deceased,
+        deceased_date,
         identifiers,
+        merged_into,
         warnings: this.rules.warnings(resident),
         ...this.links.stored(resident, {
           self: `GET /v2/resident/${id}`,
           cases: may('resident:read', id) && may('case:read', id) && `GET /v2/resident/${id}/cases`,
           assessments: may('assessment:read', id) && `GET /v2/resident/${id}/cases/assessment`,
           fhir: caller().may(smartNeed('Patient', 'r')) && `GET /fhir/Patient/${patientIdOf(resident)}`,
-          update: may('resident:write', id) && `PUT /v2/resident/${id}`,
-          open_case: may('case:write', id) && 'POST /v2/case',
-          delete: may('resident:write', id) && !referenced.has(resident) && `DELETE /v2/resident/${id}`,
+          merged_into: merged_into !== null && `GET /v2/resident/${merged_into}`,
+          update: writes && `PUT /v2/resident/${id}`,
+          open_case: merged_into === null && !deceased && may('case:write', id) && 'POST /v2/case',
+          delete: writes && !referenced.has(resident) && `DELETE /v2/resident/${id}`,
         }),
       };
     });

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { In, type SelectQueryBuilder } from 'typeorm';
 import {
   chunks,
+  Conflict,
   Database,
   Outbox,
   type Page,
@@ -9,6 +10,7 @@ import {
   type PageRequest,
   type SqlCondition,
   startsWith,
+  trail,
 } from '#platform';
 import { Case } from '../case/case.entity.js';
 import { limited, ReachRepository } from '../reach/reach.repository.js';
@@ -31,8 +33,8 @@ export class ResidentRepository {
   ) {}
 
   /** One lock guards a resident together with their cases and assessments. */
-  lock(id: string): Promise<void> {
-    return this.database.lock(residentLock(id));
+  lock(...ids: string[]): Promise<void> {
+    return this.database.lock(ids.map(residentLock));
   }
 
   /** Reads a row under its resident's lock. The first read tells whose that is, which a merge may change meanwhile. */
@@ -52,13 +54,52 @@ export class ResidentRepository {
     return this.database.lock(identifiers.map(identifierTerm));
   }
 
-  find(id: string): Promise<Resident | null> {
-    return this.reach.find(Resident, id, 'id');
+  /** A retired resident has no cases, so it is within reach of whoever reaches the survivor. */
+  async find(id: string): Promise<Resident | null> {
+    const resident = await this.database.findUnique(Resident, { id });
+    if (!resident) return null;
+    trail().concerns(id);
+    const deciding = resident.merged_into ? await this.survivorOf(resident) : resident;
+    return (await this.reach.admits(Resident, deciding, 'id')) ? resident : null;
+  }
+
+  /** Takes the lock of a resident about whom something is to be stored. One whom a merge has retired is refused. */
+  async findForWrite(id: string): Promise<Resident | null> {
+    await this.lock(id);
+    const resident = await this.find(id);
+    if (resident?.merged_into) throw await this.mergedAway(resident);
+    return resident;
+  }
+
+  /** The refusal of a write to a retired resident, or about one. */
+  async mergedAway(retired: Resident): Promise<Conflict> {
+    return new Conflict(`Resident ${retired.id} was merged into ${(await this.survivorOf(retired)).id}. Use that one.`);
+  }
+
+  /** Whom a resident has become after any number of merges, with no limits. */
+  async survivorOf(resident: Resident): Promise<Resident> {
+    const next = resident.merged_into && (await this.findEvenIfDeleted(resident.merged_into));
+    return next ? this.survivorOf(next) : resident;
+  }
+
+  /** Those who were merged into a resident, directly or not, each before the one whom they were merged into. */
+  async retiredInto(id: string): Promise<Resident[]> {
+    const found: Resident[] = [];
+    for (const retired of await this.database.findAmong(Resident, 'merged_into', [id]))
+      found.push(...(await this.retiredInto(retired.id)), retired);
+    return found;
   }
 
   /** With no limits, for the rules of a Patient. */
   async findEvenIfDeleted(id: string): Promise<Resident | undefined> {
     return (await this.findAll([id]))[0];
+  }
+
+  /** The resident of a stored row, with no limits. */
+  async holderOf({ resident_id }: { resident_id: string }): Promise<Resident> {
+    const resident = await this.findEvenIfDeleted(resident_id);
+    if (!resident) throw new Error('A row has lost its resident.');
+    return resident;
   }
 
   /** With no limits, and deleted ones too. */
@@ -104,6 +145,17 @@ export class ResidentRepository {
       manager.findBy(ResidentTerm, { term: In(identifiers.map(identifierTerm)) }),
     );
     return [...new Set(terms.map(({ resident_id }) => resident_id))];
+  }
+
+  /** Those who have any of many identifiers, national ones too, across all organizations. */
+  async withAnyOf(identifiers: Identifier[], nniSystem: string): Promise<Resident[]> {
+    const nnis = identifiers.flatMap(({ system, value }) => (system === nniSystem ? value : []));
+    const terms = await this.database.findAmong(ResidentTerm, 'term', identifiers.map(identifierTerm));
+    const found = [
+      ...(await this.findAll([...new Set(terms.map(({ resident_id }) => resident_id))])),
+      ...(await this.database.findAmong(Resident, 'nni', nnis)),
+    ];
+    return [...new Map(found.map((one) => [one.id, one])).values()].filter(({ deleted_at }) => deleted_at === null);
   }
 
   countCases(ids: string[]): Promise<Map<string, number>> {
@@ -163,6 +215,7 @@ function termConditions({ firstname, lastname, identifier, identifiers }: Reside
 }
 
 function matching(query: SelectQueryBuilder<Resident>, criteria: ResidentCriteria): SelectQueryBuilder<Resident> {
+  query.andWhere('resident.merged_into IS NULL');
   for (const name of EXACT_CRITERIA) if (criteria[name] !== undefined) query.andWhere({ [name]: criteria[name] });
   const { organization_id } = criteria;
   if (organization_id) {

@@ -16,6 +16,8 @@ import {
   trail,
   validated,
 } from '#platform';
+import { IdentityCheck, isKnownByOldNumber } from '#record';
+import { deathAfter, Deaths } from './deaths.js';
 import { IdentityRules } from './identity-rules.js';
 import { identifierTerm } from './resident-terms.js';
 import {
@@ -40,23 +42,19 @@ export class ResidentService {
     private readonly rules: IdentityRules,
     private readonly present: ResidentPresenter,
     private readonly twin: ResidentTwin,
+    private readonly deaths: Deaths,
+    private readonly identities: IdentityCheck,
   ) {}
 
   async create(input: CreateResidentDto): Promise<ResidentDto> {
-    const {
-      firstname,
-      lastname,
-      nni = null,
-      gender = 0,
-      birth_date = null,
-      deceased = false,
-      identifiers = [],
-    } = input;
-    const details = { firstname, lastname, nni: this.rules.canonicalNni(nni), gender, birth_date, deceased };
+    const { firstname, lastname, nni = null, gender = 0, birth_date = null, identifiers = [] } = input;
+    const death = deathAfter({ deceased: false, deceased_date: null }, input);
+    const details = { firstname, lastname, nni: this.rules.canonicalNni(nni), gender, birth_date, ...death };
     const resident = {
       ...created({ ...details, identifiers: distinct(identifiers) }),
       created_by: caller().userId,
       patient_id: null,
+      merged_into: null,
     };
     this.rules.check(resident);
     await this.residents.lockIdentifiers(resident.identifiers);
@@ -67,7 +65,8 @@ export class ResidentService {
   }
 
   /** Creates or updates by the sender's own identifier. Identifiers from other senders are kept. */
-  async upsert({ identifier, identifiers = [], ...details }: UpsertResidentDto): Promise<Answer<ResidentDto>> {
+  async upsert(input: UpsertResidentDto): Promise<Answer<ResidentDto>> {
+    const { identifier, identifiers = [], ...details } = input;
     const sent = distinct([identifier, ...identifiers]);
     await this.residents.lockIdentifiers(sent);
     const [id, another] = await this.residents.holdersOf([identifier]);
@@ -76,6 +75,7 @@ export class ResidentService {
     await this.residents.lock(id);
     const before = another ? null : await this.residents.find(id);
     if (!before) throw Conflict.field('identifier', 'belongs to a resident whom you cannot reach, or to several');
+    await this.requireSamePerson(before, input);
     return new Answer(200, await this.change(before, { ...details, identifiers: [...before.identifiers, ...sent] }));
   }
 
@@ -122,10 +122,30 @@ export class ResidentService {
   }
 
   private async findForChange(id: string, expected: ExpectedVersions): Promise<Resident> {
-    await this.residents.lock(id);
-    const resident = await this.find(id);
+    const resident = await this.residents.findForWrite(id);
+    if (!resident) throw NotFound.of('resident', id);
     requireVersion(resident, expected);
     return resident;
+  }
+
+  private async requireSamePerson(resident: Resident, input: UpsertResidentDto): Promise<void> {
+    const { identifier, identifiers = [], firstname, lastname, gender = 0, birth_date = null } = input;
+    const stored = await this.twin.read(resident);
+    const sent = this.twin.blank({
+      ...resident,
+      firstname,
+      lastname,
+      gender,
+      birth_date,
+      nni: null,
+      identifiers: distinct([identifier, ...identifiers]),
+    });
+    if (isKnownByOldNumber(stored, sent))
+      throw Conflict.field(
+        'identifier',
+        `was retired by a merge into resident ${resident.id}: update that one by its id`,
+      );
+    await this.identities.require({ sent, stored, mayCorrect: true, message: () => JSON.stringify(input) });
   }
 
   private async change(before: Resident, { nni, identifiers, ...changes }: UpdateResidentDto): Promise<ResidentDto> {
@@ -135,12 +155,14 @@ export class ResidentService {
     if (cleared.length > 0) throw new Invalid(cleared.map((field) => ({ field, message: 'cannot be cleared' })));
     const resident = revised(before, {
       ...changes,
+      ...deathAfter(before, changes),
       nni: this.rules.canonicalNni(nni),
       identifiers: identifiers && distinct(identifiers),
     });
     if (resident !== before) {
       this.rules.check(resident, before);
       await this.requireUnique(resident, before);
+      await this.deaths.changed(resident, before);
       await this.residents.update(resident, before);
       await this.twin.update(resident);
     }

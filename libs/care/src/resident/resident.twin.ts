@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import type { Resource } from '#fhir';
 import { Settings } from '#platform';
 import { Twins } from '#record';
 import type { Resident } from './resident.entity.js';
-import { toPatient } from './resident.fhir.js';
+import { type ResidentDetails, toPatient } from './resident.fhir.js';
 import { ResidentRepository } from './resident.repository.js';
 
 export const patientIdOf = ({ id, patient_id }: Resident): string => patient_id ?? id;
@@ -20,11 +21,18 @@ export class ResidentTwin {
     return { reference: `Patient/${(await this.residents.patientIdOf(residentId)) ?? residentId}` };
   }
 
+  /** The Patient as it is, or as it was in an earlier version. */
+  read(resident: Resident, version?: number): Promise<Resource> {
+    return this.twins.read('Patient', patientIdOf(resident), version);
+  }
+
+  /** A Patient with these details and nothing else. */
+  blank(details: ResidentDetails): Resource {
+    return toPatient(details, { resourceType: 'Patient' }, this.settings.nniSystem);
+  }
+
   create(resident: Resident): Promise<void> {
-    return this.twins.create({
-      ...toPatient(resident, { resourceType: 'Patient' }, this.settings.nniSystem),
-      id: resident.id,
-    });
+    return this.twins.create({ ...this.blank(resident), id: resident.id });
   }
 
   update(resident: Resident): Promise<void> {

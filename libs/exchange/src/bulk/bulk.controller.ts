@@ -48,6 +48,7 @@ export class BulkController {
     ...started,
     summary: 'Import NDJSON from the body, from uploaded files, or from URLs',
     smart: 'cu',
+    query: { source: 'example-ehr' },
     audit: 'import',
     body: {
       types: [JSON_TYPE],

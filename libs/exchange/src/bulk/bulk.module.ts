@@ -1,24 +1,36 @@
 import { Module } from '@nestjs/common';
 import { AccessModule } from '#access';
+import { ResidentModule } from '#care';
 import { FhirModule } from '#record';
 import { ExportRequest } from '../export/export-request.js';
 import { ExportJob } from '../export/export.job.js';
 import { ExportRepository } from '../export/export.repository.js';
 import { FirstPass } from '../import/first-pass.js';
+import { ImportLinkRepository } from '../import/import-link.repository.js';
 import { ImportJob } from '../import/import.job.js';
 import { LaterRounds } from '../import/later-rounds.js';
 import { Loader } from '../import/loader.js';
+import { PatientMatcher } from '../import/patient-matcher.js';
 import { Staging } from '../import/staging.js';
 import { WaitingRepository } from '../import/waiting.repository.js';
 import { BulkController } from './bulk.controller.js';
 import { KickOff } from './kick-off.js';
 import { Polling } from './polling.js';
 
-const importing = [FirstPass, ImportJob, LaterRounds, Loader, Staging, WaitingRepository];
+const importing = [
+  FirstPass,
+  ImportJob,
+  ImportLinkRepository,
+  LaterRounds,
+  Loader,
+  PatientMatcher,
+  Staging,
+  WaitingRepository,
+];
 const exporting = [ExportJob, ExportRepository, ExportRequest];
 
 @Module({
-  imports: [AccessModule, FhirModule],
+  imports: [AccessModule, FhirModule, ResidentModule],
   controllers: [BulkController],
   providers: [KickOff, Polling, ...importing, ...exporting],
 })

@@ -18,8 +18,9 @@ import { mediaTypeFor, parseBody, parseQuery, type Query, Rights } from '#record
 import { type ExportAsked, ExportRequest } from '../export/export-request.js';
 import { ExportJob } from '../export/export.job.js';
 import { manifestIn, MOST_MANIFEST_BYTES, RANGE_RULE, rangeIn, sourcesIn } from '../import/import-request.js';
-import type { Source } from '../import/import-state.js';
+import type { ImportInput } from '../import/import-state.js';
 import { ImportJob } from '../import/import.job.js';
+import { ORIGIN_RULE, originIn } from '../import/origin.js';
 import { accepted, jobPath } from './answers.js';
 
 /** Starts imports and exports. */
@@ -41,10 +42,8 @@ export class KickOff {
     if (!RESOURCE_TYPES.some((type) => this.rights.may(type, 'u') || this.rights.may(type, 'c')))
       this.rights.require('Patient', 'u');
     const upload = http.body as Upload;
-    const sources = await this.sourcesOf(upload, query);
-    return this.started(
-      await this.imports.start(caller().mandate, { request: this.url.base + http.url, folder: upload.folder, sources }),
-    );
+    const input = { request: this.url.base + http.url, folder: upload.folder, ...(await this.inputOf(upload, query)) };
+    return this.started(await this.imports.start(caller().mandate, input));
   }
 
   async export(http: FastifyRequest, level: ExportAsked['level'], groupId?: string): Promise<Answer> {
@@ -67,24 +66,34 @@ export class KickOff {
     });
   }
 
-  private async sourcesOf({ folder, files }: Upload, query: Query): Promise<Source[]> {
+  private async inputOf({ folder, files }: Upload, query: Query): Promise<Pick<ImportInput, 'sources' | 'origin'>> {
     const [first, second] = files;
     if (files.every(({ bytes }) => bytes === 0))
       throw new DomainError(400, 'The body is empty. Send NDJSON, files, or {"input": [{"url": …}]}.');
     const given = Object.fromEntries(query.map(([name, value]) => [name.replace(/^range\./, ''), value]));
     const range = query.length > 0 ? rangeIn(given) : undefined;
-    if (query.some(([name]) => !['range.start', 'range.end', '_format'].includes(name)))
-      throw new DomainError(400, '$import takes only the parameters range.start and range.end.');
+    if (query.some(([name]) => !['range.start', 'range.end', 'source', '_format'].includes(name)))
+      throw new DomainError(400, '$import takes only the parameters source, range.start and range.end.');
     if (query.length > 0 && !range) throw Invalid.field('range', RANGE_RULE);
 
     if (first && !second && first.bytes < MOST_MANIFEST_BYTES) {
       for await (const bytes of this.files.read(`${folder}/0`, 1)) {
         const manifest = manifestIn(bytes);
-        if (manifest) return sourcesIn({ range, ...manifest }, (url) => this.outbound.faultIn(url));
+        if (manifest)
+          return {
+            sources: sourcesIn({ range, ...manifest }, (url) => this.outbound.faultIn(url)),
+            origin: originOf(manifest.source ?? given.source),
+          };
       }
     }
-    return files.map(({ name, parts }) => ({ name, parts, range }));
+    return { sources: files.map(({ name, parts }) => ({ name, parts, range })), origin: originOf(given.source) };
   }
+}
+
+function originOf(source: unknown): string | undefined {
+  const origin = originIn(source);
+  if (source !== undefined && !origin) throw Invalid.field('source', ORIGIN_RULE);
+  return origin;
 }
 
 function queryOf(http: FastifyRequest): Query {

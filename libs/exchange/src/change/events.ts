@@ -1,9 +1,9 @@
 const CHANGES = ['created', 'updated', 'deleted'];
 
 const BY_RESOURCE = {
-  resident: [...CHANGES, 'erased'],
-  case: CHANGES,
-  assessment: [...CHANGES, 'completed'],
+  resident: [...CHANGES, 'erased', 'merged', 'unmerged'],
+  case: [...CHANGES, 'transfer_offered'],
+  assessment: [...CHANGES, 'completed', 'withdrawn'],
   care_plan: CHANGES,
   lab_report: ['approved', 'review_required', 'rejected', 'duplicate'],
   extraction: ['completed'],

@@ -8,7 +8,6 @@ import { TemplateService } from '../template/template.service.js';
 import { ConvertController } from './convert.controller.js';
 import { ConvertService } from './convert.service.js';
 import { Converter } from './converter.js';
-import { IdentityChecks } from './identity-checks.js';
 import { Intake } from './intake.js';
 import { PatientMerges } from './patient-merges.js';
 import { ReportMessages } from './report-messages.js';
@@ -16,16 +15,7 @@ import { ReportMessages } from './report-messages.js';
 @Module({
   imports: [AuditModule, FhirModule, MergeModule],
   controllers: [ConvertController, TemplateController],
-  providers: [
-    Converter,
-    ConvertService,
-    IdentityChecks,
-    Intake,
-    PatientMerges,
-    ReportMessages,
-    TemplateRepository,
-    TemplateService,
-  ],
+  providers: [Converter, ConvertService, Intake, PatientMerges, ReportMessages, TemplateRepository, TemplateService],
   exports: [Converter, Intake, TemplateRepository],
 })
 export class ConvertModule {}

@@ -7,7 +7,9 @@ import { Answer, DomainError, JSON_TYPE, type RawBody } from '#platform';
 import { FHIR_JSON } from '#record';
 import { type ConvertQuery, orderOf } from './convert-request.js';
 import { Converter } from './converter.js';
+import { entriesOf } from './entries.js';
 import { Intake } from './intake.js';
+import { readable } from './readable.js';
 
 const MOST_HEADER_LENGTH = 2000;
 /** A template's HTML must not run as a page of this server. */
@@ -23,10 +25,16 @@ export class ConvertService {
 
   async convert(request: FastifyRequest, query: ConvertQuery, body: RawBody): Promise<Answer> {
     const stores = query.store === 'true';
-    const { type, outputs, warnings } = await this.converter.convert({ ...orderOf(body, query), apart: stores });
+    const order = orderOf(body, query);
+    const { type, outputs, warnings } = await this.converter.convert({ ...order, apart: stores });
     if (stores && type !== 'json')
       throw new DomainError(400, `Only the output of a json template can be stored, not ${type}.`);
-    if (stores) return this.write.run(request, () => this.store(outputs, warnings), 'import');
+    if (stores)
+      return this.write.run(
+        request,
+        () => this.store(outputs, warnings, () => readable(order.data, order.charset)),
+        'import',
+      );
     const [text = ''] = outputs;
     const media = {
       json: text.includes('"resourceType":') ? FHIR_JSON : JSON_TYPE,
@@ -36,10 +44,10 @@ export class ConvertService {
     return answer(text, media, warnings);
   }
 
-  private async store(outputs: string[], earlier: string[]): Promise<Answer> {
+  private async store(outputs: string[], earlier: string[], input: () => string): Promise<Answer> {
     const [entry, warnings] = [[] as object[], [...earlier]];
     for (const output of outputs) {
-      const stored = await this.intake.store(output);
+      const stored = await this.intake.store(entriesOf(output), input);
       entry.push(...objectsIn((JSON.parse(stored.response) as { entry?: unknown }).entry));
       warnings.push(...stored.warnings);
     }

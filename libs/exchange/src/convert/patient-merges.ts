@@ -1,73 +1,81 @@
 import { Injectable } from '@nestjs/common';
 import { MergeService } from '#care';
-import { isJsonObject, type JsonObject, objectsIn, type Resource } from '#fhir';
-import { KEY_SYSTEM } from '#mapper';
-import { Conflict } from '#platform';
-import { parseQuery, replacing, resourceOf, SearchService, Twins, WriteService } from '#record';
-import { keyOf } from './identity-checks.js';
+import { type JsonObject, objectsIn, type Resource } from '#fhir';
+import { canonicalId, Conflict, currentCall } from '#platform';
+import {
+  identifierKey,
+  IdentityCheck,
+  isKnownByOldNumber,
+  isOld,
+  parseQuery,
+  resourceOf,
+  SearchService,
+  Twins,
+} from '#record';
+import { patientSearchOf, survivorOf } from './entries.js';
 
-const isKey = (type: string, { system }: JsonObject): boolean => system === KEY_SYSTEM || type === 'Encounter';
-
-const searchOf = ({ request }: JsonObject): string | undefined =>
-  isJsonObject(request) ? /^Patient\?(.+)$/.exec(String(request.url))?.[1] : undefined;
+const keysOf = (patient?: Resource): Set<string> => new Set(objectsIn(patient?.identifier).map(identifierKey));
 
 /** Carries out the merges that a transaction describes: a Patient that is `replaced-by` another of its entries. */
 @Injectable()
 export class PatientMerges {
   constructor(
     private readonly merges: MergeService,
+    private readonly identities: IdentityCheck,
     private readonly search: SearchService,
-    private readonly writer: WriteService,
     private readonly twins: Twins,
   ) {}
 
   /** Gives the entries that are left to store. */
-  async carryOut(entries: JsonObject[]): Promise<JsonObject[]> {
+  async carryOut(entries: JsonObject[], message?: () => string): Promise<JsonObject[]> {
     const done = new Set<JsonObject>();
-    for (const retired of entries.filter(searchOf)) {
-      const link = objectsIn((retired.resource as Resource | undefined)?.link).find(
-        ({ type }) => type === 'replaced-by',
-      );
-      const url = isJsonObject(link?.other) && link.other.reference;
-      const survivor = entries.find((entry) => entry !== retired && entry.fullUrl === url && searchOf(entry));
-      if (!survivor || !isJsonObject(survivor.resource)) continue;
-      await this.merge(retired, survivor);
+    for (const retired of entries) {
+      const survivor = survivorOf(retired, entries);
+      if (!survivor) continue;
+      await this.merge(retired, survivor, message);
       done.add(retired);
     }
     return entries.filter((entry) => !done.has(entry));
   }
 
   /** The survivor gets the old identifiers, so that a late result under one of them still finds the resident. */
-  private async merge(retired: JsonObject, survivor: JsonObject): Promise<void> {
+  private async merge(retired: JsonObject, survivor: JsonObject, message?: () => string): Promise<void> {
     await this.twins.prepareToDelete();
-    const [olds, news] = [await this.found(searchOf(retired)), await this.found(searchOf(survivor))];
-    const sent = survivor.resource as Resource;
+    const olds = await this.found(retired);
+    const news = await this.found(survivor);
     // An identifier that both carry, such as the national one, finds both.
     const [old, secondOld] = olds.length > 1 ? olds.filter((one) => !news.some(({ id }) => id === one.id)) : olds;
     const [kept, secondKept] = news.filter(({ id }) => id !== old?.id);
     if (secondOld ?? secondKept ?? (olds.length > 1 && !old))
       throw new Conflict('The identifiers do not tell which resident is to be merged into which.');
 
-    const current = new Set(objectsIn(sent.identifier).map(keyOf));
-    const former = objectsIn((old && kept ? old : (retired.resource as Resource)).identifier)
-      .filter(
-        (identifier) =>
-          !current.has(keyOf(identifier)) && !objectsIn(kept?.identifier).map(keyOf).includes(keyOf(identifier)),
-      )
-      .map((identifier) => ({ ...identifier, use: 'old' }));
-    sent.identifier = [...objectsIn(sent.identifier), ...former];
+    const sent = survivor.resource as Resource;
+    const listed = retired.resource as Resource;
+    // It repeats a merge that has been made, perhaps before a later one.
+    if (old && !kept && news.length > 0 && isKnownByOldNumber(old, listed)) return;
+    const current = keysOf(sent);
+    const staying = new Set([...current, ...keysOf(kept)]);
+    const former = objectsIn(listed.identifier).filter((one) => !staying.has(identifierKey(one)));
+    // Where an earlier merge went the other way, the survivor's number is current again.
+    const revived = new Set(objectsIn(old?.identifier).filter(isOld).map(identifierKey));
+    sent.identifier = [
+      ...objectsIn(sent.identifier).map((one) => (revived.has(identifierKey(one)) ? { use: 'usual', ...one } : one)),
+      ...former.map((one) => ({ ...one, use: 'old' })),
+    ];
     if (!old) return;
+    if (kept) {
+      const request = { source_id: canonicalId(String(old.id)), reason: `Merge message ${currentCall().requestId}` };
+      await this.merges.merge(canonicalId(String(kept.id)), request, {
+        isRetiredNumber: (one) => !current.has(identifierKey(one)),
+      });
+      return;
+    }
     // Only one of them is stored, and so gets the new identifier.
-    if (!kept) return void ((survivor.request as JsonObject).url = `Patient?_id=${old.id}`);
-
-    await this.merges.merge(String(old.id), String(kept.id), isKey);
-    // Read again, now that the merge holds its lock.
-    const [{ identifier: _moved, ...rest } = old] = await this.found(`_id=${old.id}`);
-    const link = [...objectsIn(rest.link), { other: { reference: `Patient/${kept.id}` }, type: 'replaced-by' }];
-    await this.writer.write([replacing({ ...rest, active: false, link })]);
+    await this.identities.require({ sent, stored: old, mayCorrect: true, message });
+    (survivor.request as JsonObject).url = `Patient?_id=${old.id}`;
   }
 
-  private async found(search = ''): Promise<Resource[]> {
-    return (await this.search.matching('Patient', parseQuery(search), 3)).map(resourceOf);
+  private async found(entry: JsonObject): Promise<Resource[]> {
+    return (await this.search.matching('Patient', parseQuery(patientSearchOf(entry) ?? ''), 3)).map(resourceOf);
   }
 }

@@ -2,30 +2,22 @@ import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Delegates, type Errand } from '#access';
 import { acknowledge, ConversionError, Message, splitMessages } from '#mapper';
-import {
-  caller,
-  clip,
-  Conflict,
-  DomainError,
-  Forbidden,
-  Log,
-  type Mandate,
-  newId,
-  SYSTEM_MANDATE,
-  trail,
-} from '#platform';
+import { caller, clip, DomainError, Forbidden, Log, type Mandate, newId, SYSTEM_MANDATE, trail } from '#platform';
+import { residentsOf } from '#record';
 import { Converter } from '../convert/converter.js';
-import { OTHER_BIRTH_DATE } from '../convert/identity-checks.js';
+import { entriesOf } from '../convert/entries.js';
 import { Intake } from '../convert/intake.js';
 import { TemplateRepository } from '../template/template.repository.js';
 import { newControlId } from './media.js';
 import type { ReceivedMessage } from './message/message.entity.js';
 import { MessageRepository } from './message/message.repository.js';
-import { refusalFor, type Verdict } from './refusals.js';
+import { PatientFilter } from './patient-filter.js';
+import { NotProduction, refusalFor, type Verdict } from './refusals.js';
 import type { Sender } from './sender/sender.entity.js';
 import { SenderRepository } from './sender/sender.repository.js';
-import { Stays } from './stays.js';
+import { Stays } from './stays/stays.js';
 
+/** How long a message that was acknowledged with AA is kept, and so known again. */
 const REMEMBERED_MILLISECONDS = 30 * 86_400_000;
 const NEVER = Number.MAX_SAFE_INTEGER;
 const MOST_FAILED = 10_000;
@@ -50,6 +42,7 @@ export class Feed {
     private readonly converter: Converter,
     private readonly intake: Intake,
     private readonly stays: Stays,
+    private readonly filter: PatientFilter,
     private readonly messages: MessageRepository,
     private readonly senders: SenderRepository,
     private readonly templates: TemplateRepository,
@@ -99,25 +92,52 @@ export class Feed {
   private async accept(arrival: Arrival, sender: Sender | null, isNew: boolean): Promise<Verdict> {
     if (!caller().may('hl7:write')) throw new Forbidden("The sender's client needs the scope hl7:write.");
     if (sender && !sender.active) throw new Forbidden('The sender has been switched off.');
+    const mode = arrival.header?.first('MSH')?.field(11)?.text() ?? 'P';
+    if (isNew && mode.toUpperCase() !== 'P' && !sender?.accepts_tests) throw new NotProduction(mode);
     const { output, warnings: earlier } = isNew ? await this.convert(arrival, sender) : { output: '', warnings: [] };
-    const adt =
-      isNew && arrival.header?.type.startsWith('ADT') ? Message.read(arrival.bytes, arrival.charset) : undefined;
+    const message =
+      isNew && sender && sender.wards.length > 0 ? Message.read(arrival.bytes, arrival.charset) : undefined;
     return this.delegates.commit(errandOf(arrival), async () => {
-      await this.stays.prepare(adt);
+      if (isNew) await this.stays.prepare(arrival.header);
       const before = await this.messages.withDigestLocked(arrival.digest);
       if (!isNew || before?.status === 'accepted') {
         trail().detail = 'resent';
         return { code: 'AA' };
       }
-      const stored = await this.intake.store(output);
-      // Nobody sees a warning in time to stop a result from being acted on.
-      if (stored.warnings.includes(OTHER_BIRTH_DATE))
-        throw new Conflict(`${OTHER_BIRTH_DATE} Correct the one that is wrong, then send or replay the message.`);
-      const moves = adt && sender ? await this.stays.follow(adt, sender.wards, stored.results) : [];
-      const warnings = [...moves, ...stored.warnings, ...earlier];
-      await this.messages.save(this.rowOf(arrival, before, 'accepted', warnings.join(' ')));
+      const all = entriesOf(output);
+      const {
+        entries,
+        warnings: leftOut,
+        doubt,
+      } = message && sender && !sender.all_patients
+        ? await this.filter.filter(all, message, sender)
+        : { entries: all, warnings: [] };
+      if (entries.length === 0 && leftOut.length > 0) return this.skip(arrival, before, leftOut, doubt);
+
+      const stored = await this.intake.store(entries, null);
+      const moves = message && sender ? await this.stays.follow(message, sender, stored.results) : [];
+      const warnings = [...leftOut, ...moves, ...stored.warnings, ...earlier];
+      // With a doubt about one of its patients, it must stay open to a replay.
+      const row = this.rowOf(arrival, before, doubt ? 'skipped' : 'accepted', [doubt ?? [], warnings].flat().join(' '));
+      await this.messages.save(
+        row,
+        stored.results.flatMap((result) => (result.row ? residentsOf(result.row) : [])),
+      );
       return { code: 'AA', warnings };
     });
+  }
+
+  /** The text of a message about someone else's patient is not ours to keep. */
+  private async skip(
+    arrival: Arrival,
+    before: ReceivedMessage | null,
+    warnings: string[],
+    doubt?: string,
+  ): Promise<Verdict> {
+    trail().detail = 'not a resident';
+    const row = this.rowOf(arrival, before, 'skipped', [...warnings, doubt].join(' ').trim());
+    await this.messages.save(doubt ? row : { ...row, sealed_content: null });
+    return { code: 'AA', warnings };
   }
 
   private async convert(
@@ -177,7 +197,7 @@ export class Feed {
       ...{ id, digest, mandate, status, client_id: mandate.client_id ?? '', attempts: (before?.attempts ?? 0) + 1 },
       ...{ type: label(header?.type, 20), control_id: label(header?.first('MSH')?.raw(10), 200) },
       sealed_reason: reason ? this.messages.seal(id, Buffer.from(clip(reason, 2000))) : null,
-      sealed_content: status === 'failed' ? this.messages.seal(id, bytes) : null,
+      sealed_content: this.messages.seal(id, bytes),
       ...{ received_at: before?.received_at ?? now, tried_at: now },
       expires_at: status === 'failed' ? NEVER : now + REMEMBERED_MILLISECONDS,
     };

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AccessModule, ClientModule, PrivilegeModule } from '#access';
-import { CaseModule, OrganizationModule } from '#care';
+import { CaseModule, OrganizationModule, ResidentModule, TransferModule } from '#care';
 import { FhirModule } from '#record';
 import { ConvertModule } from '../convert/convert.module.js';
 import { Feed } from './feed.js';
@@ -9,14 +9,45 @@ import { MessageRepository } from './message/message.repository.js';
 import { MessageService } from './message/message.service.js';
 import { MllpListener } from './mllp/listener.js';
 import { Peers } from './mllp/peers.js';
+import { PatientFilter } from './patient-filter.js';
 import { SenderController } from './sender/sender.controller.js';
 import { SenderRepository } from './sender/sender.repository.js';
 import { SenderService } from './sender/sender.service.js';
-import { Stays } from './stays.js';
+import { Admissions } from './stays/admissions.js';
+import { CaseSteps } from './stays/case-steps.js';
+import { LeaveEvents } from './stays/leave-events.js';
+import { Stays } from './stays/stays.js';
+import { TransferEvents } from './stays/transfer-events.js';
+import { Visits } from './stays/visits.js';
 
 @Module({
-  imports: [AccessModule, CaseModule, ClientModule, ConvertModule, FhirModule, OrganizationModule, PrivilegeModule],
+  imports: [
+    AccessModule,
+    CaseModule,
+    ClientModule,
+    ConvertModule,
+    FhirModule,
+    OrganizationModule,
+    PrivilegeModule,
+    ResidentModule,
+    TransferModule,
+  ],
   controllers: [MessageController, SenderController],
-  providers: [Feed, MessageRepository, MessageService, MllpListener, Peers, SenderRepository, SenderService, Stays],
+  providers: [
+    Admissions,
+    CaseSteps,
+    Feed,
+    LeaveEvents,
+    PatientFilter,
+    TransferEvents,
+    Visits,
+    MessageRepository,
+    MessageService,
+    MllpListener,
+    Peers,
+    SenderRepository,
+    SenderService,
+    Stays,
+  ],
 })
 export class Hl7Module {}

@@ -15,6 +15,7 @@ import {
 import { clip, DomainError, isId } from '#platform';
 import { parseQuery, type WriteRequest } from '#record';
 import type { Line } from './line.js';
+import { idFrom } from './origin.js';
 
 /** Stored ids depend on it. */
 const ID_NAMESPACE = '6f1d3a52-8c0e-4b57-9a41-2e7c5d90b3f8';
@@ -28,6 +29,8 @@ export interface Entry {
   fullUrl?: string;
   request: WriteRequest & { resource: Resource };
   warnings: Issue[];
+  /** The references that have been renamed, as the file had them. */
+  asWritten: Map<string, string>;
   /** Those that it refers to, and that are not stored. */
   needs: Need[];
 }
@@ -39,7 +42,7 @@ export interface Need {
 }
 
 /** Takes a resource, `{ifNoneExist, resource}` or an entry of a Bundle. */
-export function entryOf(line: Line): Entry {
+export function entryOf(line: Line, origin?: string): Entry {
   const value = parse(line.bytes);
   const wrapper = value.resourceType === undefined && isJsonObject(value.resource) ? value : { resource: value };
   const resource = wrapper.resource as Resource;
@@ -59,8 +62,9 @@ export function entryOf(line: Line): Entry {
   const [, addressed, search] = ADDRESS.exec(method === 'PUT' ? String(url) : '') ?? [];
   const given = resource.id ?? addressed;
   // The same line gets the same id each time. A placeholder alone would not do: generators use one for many people.
-  const id = given ?? nameBasedId((fullUrl ?? '') + stringifyFhirJson(resource), ID_NAMESPACE);
-  if (!isId(id)) throw bad('id must have 1 to 64 letters, digits, hyphens and dots.');
+  const own = given ?? nameBasedId((fullUrl ?? '') + stringifyFhirJson(resource), ID_NAMESPACE);
+  if (!isId(own)) throw bad('id must have 1 to 64 letters, digits, hyphens and dots.');
+  const id = origin ? idFrom(origin, type, own) : own;
   const condition = ifNoneExist?.replace(/^[^?=]*\?/, '') ?? search;
   resource.id = id;
   const request: Entry['request'] = {
@@ -74,7 +78,7 @@ export function entryOf(line: Line): Entry {
     mustBeNew: given === undefined && condition === undefined,
     isLoaded: true,
   };
-  return { line, reference: `${type}/${id}`, fullUrl, request, warnings: [], needs: [] };
+  return { line, reference: `${type}/${id}`, fullUrl, request, warnings: [], asWritten: new Map(), needs: [] };
 }
 
 /** The conditional references by identifier that would find it. */

@@ -53,7 +53,8 @@ export class FirstPass {
     }
   }
 
-  private async *stepsOf({ job }: ImportRun): AsyncGenerator<Step, undefined> {
+  private async *stepsOf(run: ImportRun): AsyncGenerator<Step, undefined> {
+    const { job } = run;
     // With one connection, a request also waits while the step is stored.
     const share = this.database.pool.size === 1 ? 0.5 : 1;
     let from = job.state.loaded;
@@ -63,7 +64,7 @@ export class FirstPass {
         const [some, report] = [stepFrom(lines, from, share), new Report()];
         await yieldToRequests();
         const read = await this.delegates.as(job.mandate, job.id, () =>
-          Promise.resolve(this.loader.read(some, report)),
+          Promise.resolve(this.loader.read(run, some, report)),
         );
         from = (from + some.length) % lines.length;
         yield { read, report, part: id, loaded: from };
@@ -74,10 +75,11 @@ export class FirstPass {
   private async load(
     run: ImportRun,
     resolver: Resolver,
-    { read, report }: Step,
+    { read: all, report }: Step,
     advance: (state: ImportState) => Promise<void>,
   ): Promise<void> {
     const { id } = run.job;
+    const read = await resolver.patients.screen(all, report);
     // Of lines with one id, the last counts.
     const latest = [...new Map(read.map((entry) => [entry.reference, entry])).values()];
     const superseded =

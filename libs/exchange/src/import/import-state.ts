@@ -14,6 +14,8 @@ export interface ImportInput {
   request: string;
   folder: string;
   sources: Source[];
+  /** The name of the system that the data comes from, which keeps its ids apart from other systems'. */
+  origin?: string;
 }
 
 export type Counts = Record<'total' | 'processed' | 'imported' | 'skipped' | 'errors' | 'warnings', number>;

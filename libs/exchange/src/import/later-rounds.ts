@@ -62,7 +62,7 @@ export class LaterRounds {
     const isHopeless = ({ reference }: Need): boolean =>
       round.isLast || (reference !== undefined && !beyond.has(reference));
     const doomed = blockedAmong(entries, isHopeless);
-    for (const [{ line }, need] of doomed) report.fail(line, refusalFor(need, beyond.size > 0));
+    for (const [entry, need] of doomed) report.fail(entry.line, refusalFor(entry, need, beyond.size > 0));
 
     const rest = entries.filter((entry) => !doomed.has(entry));
     await this.loader.commit(run, resolver, rest, report, async (state, unwritten) => {
@@ -90,7 +90,7 @@ export class LaterRounds {
         for (const id of ids) taken.add(id);
         size += lines.reduce((sum, { bytes }) => sum + bytes.length, 0);
         gathered.lines.push(...lines);
-        added.push(...(await resolver.resolve(this.loader.read(lines, report), report)));
+        added.push(...(await resolver.resolve(this.loader.read(run, lines, report), report)));
         await yieldToRequests();
       }
       gathered.entries.push(...added);
@@ -105,8 +105,8 @@ export class LaterRounds {
   }
 }
 
-function refusalFor({ site, reference }: Need, wasTooMuch: boolean): Refusal {
-  const text = clip(site.text, 300);
+function refusalFor({ asWritten }: Entry, { site, reference }: Need, wasTooMuch: boolean): Refusal {
+  const text = clip(asWritten.get(site.text) ?? site.text, 300);
   const cycle = wasTooMuch ? ` It may be in a cycle of over ${MOST_TOGETHER} resources, which cannot be imported.` : '';
   const message = reference
     ? `${text} is not stored, and is not in this import or failed in it.${cycle}`

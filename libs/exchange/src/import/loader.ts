@@ -15,7 +15,11 @@ import {
 import { blockedAmong } from './blocking.js';
 import { type Entry, entryOf } from './entry.js';
 import type { ImportRun, ImportState } from './import-state.js';
+import { ImportedPatients } from './imported-patients.js';
 import type { Line } from './line.js';
+import { keepWithin } from './origin.js';
+import { PatientMatcher } from './patient-matcher.js';
+import { RefusedIds } from './refused-ids.js';
 import type { Report } from './report.js';
 import { Resolver } from './resolver.js';
 import { WaitingRepository } from './waiting.repository.js';
@@ -37,25 +41,34 @@ export class Loader {
     private readonly files: FileRepository,
     private readonly delegates: Delegates,
     private readonly settings: Settings,
+    private readonly matcher: PatientMatcher,
   ) {}
 
   resolverFor(run: ImportRun): Resolver {
     const { record, search, waiting, settings, versioning } = this;
+    const patients = new ImportedPatients(run, this.matcher, new RefusedIds(run.job.id, waiting));
     return new Resolver(run, {
       record,
       search,
       waiting,
+      patients,
       checksReferences: settings.checksReferences,
       base: versioning.base,
     });
   }
 
-  read(lines: Line[], report: Report): Entry[] {
+  read({ job }: ImportRun, lines: Line[], report: Report): Entry[] {
+    const { origin } = job.input;
     return lines.flatMap((line) => {
+      let entry: Entry | undefined;
       try {
-        return this.validated(entryOf(line));
+        entry = entryOf(line, origin);
+        this.validate(entry);
+        if (origin) keepWithin(origin, entry);
+        return entry;
       } catch (error) {
         report.fail(line, error);
+        if (entry?.request.type === 'Patient') report.invalidPatients.push(entry);
         return [];
       }
     });
@@ -88,12 +101,13 @@ export class Loader {
           path: issue.path.replace(/^Bundle\.entry\[\d+](\.resource)?/, refused.request.type),
         }));
         report.fail(refused.line, new Refusal(error.status, issues));
+        if (refused.request.condition && error.status === 409) await resolver.patients.refuse([refused]);
         entries = entries.filter((entry) => entry !== refused);
       }
     }
   }
 
-  private validated(entry: Entry): Entry {
+  private validate(entry: Entry): void {
     const { type, resource, method } = entry.request;
     this.rights.require(type, method === 'POST' ? 'c' : 'u');
     const errorsIn = (): Refusal['issues'] =>
@@ -109,7 +123,6 @@ export class Loader {
     if (entry.warnings.length > 0) errors = errorsIn();
     if (errors.length > 0) throw new Refusal(400, errors);
     if (type === 'Subscription') switchOff(entry);
-    return entry;
   }
 
   private async step(

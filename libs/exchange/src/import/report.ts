@@ -1,6 +1,7 @@
 import type { Issue } from '#fhir';
 import { DomainError, type FilePart, type FileRepository } from '#platform';
 import { issuesOf, outcomeOf } from '#record';
+import type { Entry } from './entry.js';
 import { type ImportRun, type ImportState, REPORTS } from './import-state.js';
 import type { Line } from './line.js';
 
@@ -12,6 +13,10 @@ type Place = Pick<Line, 'source' | 'line'>;
 export class Report {
   readonly errors: [Place, Issue[]][] = [];
   readonly warnings: [Place, Issue[]][] = [];
+  /** Lines that are passed over, each with the reason. */
+  readonly skipped: [Place, Issue[]][] = [];
+  /** Patients that failed validation. They may still show that their id is another person's. */
+  readonly invalidPatients: Entry[] = [];
 
   /** Anything but a refusal is the server's fault, and is thrown on. */
   fail(place: Place, cause: unknown): void {
@@ -22,9 +27,11 @@ export class Report {
   /** Counts them in `state`, and gives the next parts of the job's report files. */
   async into(state: ImportState, { job }: ImportRun, files: FileRepository): Promise<FilePart[]> {
     const parts: FilePart[] = [];
-    state.progress.processed += this.errors.length;
-    for (const name of REPORTS.filter((one) => this[one].length > 0)) {
-      const lines = this[name].map(([{ source, line }, issues]) =>
+    state.progress.processed += this.errors.length + this.skipped.length;
+    state.progress.skipped += this.skipped.length;
+    const all = { errors: this.errors, warnings: [...this.skipped, ...this.warnings] };
+    for (const name of REPORTS.filter((one) => all[one].length > 0)) {
+      const lines = all[name].map(([{ source, line }, issues]) =>
         lineOf(String(job.input.sources[source]?.name), line, issues),
       );
       state.progress[name] += lines.length;

@@ -4,6 +4,7 @@ import { clip } from '#platform';
 import { conditionIn, parseQuery, type RecordRepository, Refusal, replaceLink, type SearchService } from '#record';
 import type { Entry } from './entry.js';
 import type { ImportRun } from './import-state.js';
+import { ImportedPatients } from './imported-patients.js';
 import type { Report } from './report.js';
 import { fullUrlIn } from './staging.js';
 import type { WaitingRepository } from './waiting.repository.js';
@@ -14,6 +15,7 @@ interface ResolverParts {
   record: RecordRepository;
   search: SearchService;
   waiting: WaitingRepository;
+  patients: ImportedPatients;
 }
 
 interface Link {
@@ -38,8 +40,13 @@ export class Resolver {
     private readonly parts: ResolverParts,
   ) {}
 
-  /** Gives the entries that have not failed. */
-  async resolve(entries: Entry[], report: Report): Promise<Entry[]> {
+  get patients(): ImportedPatients {
+    return this.parts.patients;
+  }
+
+  /** Gives the entries that have neither failed nor been passed over. */
+  async resolve(given: Entry[], report: Report): Promise<Entry[]> {
+    const entries = await this.patients.match(given, report);
     const failed = new Set<Entry>();
     const attempt = async ({ entry }: Link, step: () => Promise<void> | void): Promise<void> => {
       try {
@@ -59,6 +66,18 @@ export class Resolver {
       ...all.filter(isAttachment),
     ];
     for (const [link, target] of await this.aliased(renamed)) await attempt(link, () => follow(link.site, target));
+    // A Patient's id in the file may be a stored one of somebody else, so its alias counts even if that exists.
+    const toPatients = links.filter(({ site }) => site.text.startsWith('Patient/'));
+    for (const [link, target] of await this.aliased(toPatients)) await attempt(link, () => follow(link.site, target));
+    const local = links.flatMap((link) =>
+      failed.has(link.entry) ? [] : { ...link, target: this.targetOf(link.site) },
+    );
+    for (const entry of await this.patients.redirect(
+      entries.filter((one) => !failed.has(one)),
+      local,
+      report,
+    ))
+      failed.add(entry);
     for (const [link, target] of await this.aliased(await this.missing(links)))
       await attempt(link, () => follow(link.site, target));
 

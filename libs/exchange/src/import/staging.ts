@@ -97,7 +97,7 @@ export class Staging {
     pieces.forEach(({ line: number, bytes, fault, isElement }, index) => {
       const line = { source: before.source, ordinal: before.pieces + index, line: number, bytes };
       if (fault) return report.fail(line, new DomainError(400, fault));
-      if (isElement) aliases.push(...aliasOf(line));
+      if (isElement) aliases.push(...aliasOf(line, run.job.input.origin));
       const rank = rankOf(bytes);
       byRank
         .set(rank, byRank.get(rank) ?? [])
@@ -118,9 +118,9 @@ export class Staging {
 }
 
 /** A line that cannot be read is reported when it is loaded. */
-function aliasOf(line: Line): [string, string][] {
+function aliasOf(line: Line, origin?: string): [string, string][] {
   try {
-    const { fullUrl, reference } = line.bytes.includes('"fullUrl"') ? entryOf(line) : {};
+    const { fullUrl, reference } = line.bytes.includes('"fullUrl"') ? entryOf(line, origin) : {};
     return fullUrl && reference ? [[fullUrlIn(line.source, fullUrl), reference]] : [];
   } catch (error) {
     if (error instanceof DomainError) return [];

@@ -7,15 +7,31 @@ import {
   localReference,
   objectsIn,
   type Resource,
+  stringifyFhirJson,
   trimMidnights,
 } from '#fhir';
-import { DomainError } from '#platform';
-import { idOf, isLive, RecordRepository, resourceOf, SearchService, Versioning, WriteService } from '#record';
+import { Conflict } from '#platform';
+import {
+  AnotherPerson,
+  IdentityCheck,
+  idOf,
+  isKnownByOldNumber,
+  isLive,
+  RecordRepository,
+  resourceOf,
+  SearchService,
+  Versioning,
+  WriteService,
+} from '#record';
 import { Declined, localIdOf, type Mapping, remoteIn, type SyncContext, unpulled } from './mapping.js';
 import type { Pulled } from './source.js';
 import { OWN_IDENTIFIER } from './sync-options.js';
 
 const MOST_IDENTIFIERS = 50;
+/** Among a link's elements, it says that the source told of a death. */
+const DEAD = 'dead';
+/** In place of a link's digest, it says that the source's Patient has become another person than the resident. */
+const ANOTHER_PERSON = 'another person';
 
 const escaped = (text: unknown): string => String(text).replace(/[\\,|$]/g, '\\$&');
 const tokenOf = ({ system, value }: JsonObject): string => `${escaped(system)}|${escaped(value)}`;
@@ -32,6 +48,7 @@ export class RecordMappings {
     private readonly record: RecordRepository,
     private readonly search: SearchService,
     private readonly versioning: Versioning,
+    private readonly identities: IdentityCheck,
   ) {}
 
   readonly patient: Mapping = {
@@ -45,11 +62,14 @@ export class RecordMappings {
       const link = await context.links.link(remote);
       // A retired Patient's details, such as being inactive, are not the survivor's.
       if (link?.merged_at) throw new Declined();
+      if (isLive(stored)) await this.requireSamePerson(patient, resourceOf(stored), local !== undefined, context);
       const earlier = link?.elements?.split(' ') ?? [];
       const pulled = await this.localized(patient, context);
       const merged = isLive(stored) ? overlaid(resourceOf(stored), pulled, earlier) : pulled;
       const written = await this.store(merged, reference ? idOf(reference) : pulled.id);
-      await context.links.save(remote, { elements: Object.keys(pulled).join(' ') });
+      await context.links.save(remote, {
+        elements: [...Object.keys(pulled), ...(isDead(pulled) ? [DEAD] : [])].join(' '),
+      });
       // A resident who was here before may have assessments to push.
       if (reference && !local) await context.links.advance('push', 0);
       return written;
@@ -66,6 +86,8 @@ export class RecordMappings {
       const subject = await localIdOf(observation.subject, context);
       if (!subject) throw unpulled('subject');
       if ((await this.record.existing([`Patient/${subject}`])).size === 0) throw new Declined();
+      if ((await context.links.link(String(remoteIn(observation.subject, context))))?.digest === ANOTHER_PERSON)
+        throw new Conflict('Its Patient at the source has become another person than the resident.');
       const pulled = await this.localized(observation, context);
       return this.store(pulled, pulled.id);
     },
@@ -75,20 +97,43 @@ export class RecordMappings {
     return String(meta?.source).startsWith(`${this.versioning.base}/`);
   }
 
-  /** By a shared identifier. A birth date that disagrees makes it a matter for a person. */
+  /** @param isLinked Until a Patient has been linked to a resident, it is too doubtful to correct them. */
+  private async requireSamePerson(
+    sent: Pulled,
+    stored: Resource,
+    isLinked: boolean,
+    { links }: SyncContext,
+  ): Promise<void> {
+    const remote = `Patient/${sent.id}`;
+    const isByOldNumber = !isLinked && isKnownByOldNumber(stored, sent);
+    try {
+      await this.identities.require({
+        sent,
+        stored,
+        mayCorrect: isLinked,
+        isByOldNumber,
+        message: () => stringifyFhirJson(sent),
+      });
+    } catch (error) {
+      if (error instanceof AnotherPerson) await links.save(remote, { digest: ANOTHER_PERSON });
+      throw error;
+    }
+    if (!isByOldNumber) return;
+    await links.save(remote, { local: `Patient/${stored.id}`, merged_at: Date.now() });
+    throw new Declined();
+  }
+
+  /** By a shared identifier. */
   private async residentLike(patient: Pulled, { links }: SyncContext): Promise<string | undefined> {
     const tokens = identifiersOf(patient).slice(0, MOST_IDENTIFIERS).map(tokenOf).join(',');
     const [match, another] = tokens ? await this.search.matching('Patient', [['identifier', tokens]], 2) : [];
     if (!match) return undefined;
-    const [ours = '', theirs = ''] = [resourceOf(match), patient].map(({ birthDate }) =>
-      typeof birthDate === 'string' ? birthDate.slice(0, 10) : '',
-    );
-    const isContradicted = !ours.startsWith(theirs) && !theirs.startsWith(ours);
-    const isTaken = (await links.linksTo(match.reference)).some(({ merged_at }) => merged_at === null);
-    if (another ?? (isContradicted || isTaken))
-      throw new DomainError(
-        409,
-        `It shares an identifier with ${match.reference}, but may be someone else: another resident or Patient has one too, or the birth dates differ.`,
+    const isTaken =
+      !isKnownByOldNumber(resourceOf(match), patient) &&
+      (await links.linksTo(match.reference)).some(({ merged_at }) => merged_at === null);
+    if (another ?? isTaken)
+      throw new Conflict(
+        `It shares an identifier with ${match.reference}, but may be someone else: another resident or Patient has one too.`,
       );
     return match.reference;
   }
@@ -118,6 +163,7 @@ export class RecordMappings {
         expected: undefined,
         mustExist: false,
         mustBeNew: false,
+        hasForeignId: true,
       },
     ]);
     return `${type}/${id}`;
@@ -141,5 +187,14 @@ function overlaid(stored: Resource, pulled: Resource, earlier: string[]): Resour
   const stays = (ours: JsonObject): boolean =>
     !given.some(({ system, value }) => system === ours.system && (ours.use !== 'old' || value === ours.value));
   const identifier = [...objectsIn(pulled.identifier), ...identifiersOf(stored).filter(stays)];
-  return { ...Object.fromEntries(own), ...pulled, ...(identifier.length > 0 && { identifier }) };
+  const patient: Resource = { ...Object.fromEntries(own), ...pulled, ...(identifier.length > 0 && { identifier }) };
+  if (isDead(pulled) || !isDead(stored)) return patient;
+  // Only a source that told of a death can take it back. Any other has not heard of it.
+  const { deceasedBoolean: _alive, deceasedDateTime: _date, ...silent } = patient;
+  return earlier.includes(DEAD) || earlier.includes('deceasedDateTime')
+    ? { ...silent, deceasedBoolean: false }
+    : silent;
 }
+
+const isDead = ({ deceasedBoolean, deceasedDateTime }: Resource): boolean =>
+  deceasedBoolean === true || deceasedDateTime !== undefined;

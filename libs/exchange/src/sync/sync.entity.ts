@@ -14,12 +14,14 @@ export class Link {
   @TextColumn() local!: string | null;
   /** Of the content that was last carried over. */
   @TextColumn() digest!: string | null;
-  /** The names of those that the source last gave, with spaces between. */
+  /** The names of the elements that the source last gave, with spaces between, and `dead` if they told of a death. */
   @TextColumn() elements!: string | null;
   /** It failed or is still to begin or end, and is asked for again by the next run. */
   @FlagColumn() is_pending!: boolean;
   /** When its resident was merged into another, whom `local` then names. */
   @InstantColumn() merged_at!: number | null;
+  /** The resident whom `local` named before that. */
+  @TextColumn() merged_from!: string | null;
 }
 
 @Entity('sync_cursor')

@@ -35,7 +35,7 @@ export class SyncRepository {
 
   async save(
     remote: string,
-    changes: Partial<Pick<Link, 'local' | 'digest' | 'elements' | 'is_pending'>>,
+    changes: Partial<Pick<Link, 'local' | 'digest' | 'elements' | 'is_pending' | 'merged_at'>>,
   ): Promise<void> {
     const before = await this.link(remote);
     const blank = {
@@ -47,6 +47,7 @@ export class SyncRepository {
       elements: null,
       is_pending: false,
       merged_at: null,
+      merged_from: null,
     };
     await (before
       ? this.database.update(Link, { ...before, ...changes })

@@ -9,6 +9,9 @@ import { isOutdated } from './precedence.js';
 /** On an entry's `request`. It makes a PUT an update of what the resource mentions, as a message of HL7 v2 is. */
 export const MERGE_EXTENSION = 'urn:rai-api:merge';
 
+/** The system of identifiers that the mapper makes from what else tells a thing apart, as it has none of its own. */
+export const KEY_SYSTEM = 'urn:rai-api:key';
+
 /** The lists hold paths such as `period.end`. In `clear`, `telecom:work` is the items of that kind. */
 export interface MergeRules {
   /** Nothing stored is kept but identifiers, as a result is always sent whole. */

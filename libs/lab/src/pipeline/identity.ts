@@ -1,4 +1,4 @@
-import { fold } from '#platform';
+import { compare, fold, type Trait } from '#platform';
 import type { Extraction } from '../extraction.js';
 
 export type PrintedPatient = Extraction['patient'];
@@ -16,6 +16,12 @@ export interface Person {
 export type Match = { residentId: string } | { reason: string; candidates: string[] };
 
 const MOST_CANDIDATES = 10;
+const WORDS: Record<Trait, string> = {
+  'given name': 'name',
+  'family name': 'name',
+  'birth date': 'birth date',
+  sex: 'gender',
+};
 
 export const wordsOf = (name: string): string[] =>
   fold(name)
@@ -60,12 +66,14 @@ export const birthDatesOf = ({ birth_date, possible_birth_dates }: PrintedPatien
 const holds = (person: Person, identifier: string): boolean => person.identifiers.map(bare).includes(bare(identifier));
 
 function contradiction(printed: PrintedPatient, person: Person, day: string | null): string | undefined {
-  const [births, { birthDate, gender }] = [birthDatesOf(printed), person];
-  if (printed.name && compareNames(printed.name, person) === 'other') return 'has another name';
-  if (birthDate && births.length > 0 && !births.some((date) => date.startsWith(birthDate)))
-    return 'has another birth date';
-  if (printed.gender && (gender === 'male' || gender === 'female') && gender !== printed.gender)
-    return 'has another gender';
+  const { birthDate } = person;
+  const births = birthDatesOf(printed);
+  // A date that can be read either way is no contradiction if one of its readings fits.
+  const born = births.find((date) => date.startsWith(birthDate ?? '')) ?? births[0];
+  const sent = { names: [{ text: printed.name ?? undefined }], birthDate: born, gender: printed.gender ?? undefined };
+  // A report corrects nobody and a page may be misread, so any difference is for a reviewer.
+  const [difference] = compare(sent, person).differences;
+  if (difference) return `has another ${WORDS[difference]}`;
   // With none in common, a number of another length is as likely another person's as the laboratory's own.
   const digits = printed.identifiers.some((one) => holds(person, one)) ? /\d/g : /\d+/g;
   const shapes = person.identifiers

@@ -4,12 +4,16 @@ import {
   caller,
   currentCall,
   Database,
+  type HeldRow,
+  type HeldRows,
   Metrics,
+  nextVersion,
   OrganizationLimits,
   Outbox,
   ownerOf,
   type Page,
   pageById,
+  type RowMove,
   trail,
 } from '#platform';
 import { Twins } from '#record';
@@ -23,7 +27,7 @@ const MOST_COMPARED = 100;
 const RESIDENT_COLUMNS = ['resident_id', 'claimed_id'] as const;
 
 @Injectable()
-export class ReportRepository {
+export class ReportRepository implements HeldRows {
   constructor(
     private readonly database: Database,
     private readonly limits: OrganizationLimits,
@@ -134,14 +138,32 @@ export class ReportRepository {
     await this.database.run((manager) => manager.delete(LabReport, { id }));
   }
 
-  async erase(residentId: string): Promise<void> {
+  async of(residentId: string): Promise<HeldRow[]> {
+    const rows = new Map<string, HeldRow>();
     for (const column of RESIDENT_COLUMNS)
       for (const report of await this.database.findAmong(LabReport, column, [residentId]))
-        if (whoseIs(report) === residentId) await this.remove(report.id);
+        if (whoseIs(report) === residentId) rows.set(report.id, { id: report.id, resources: report.filed });
+    return [...rows.values()];
   }
 
-  async move(from: string, to: string): Promise<void> {
-    for (const column of RESIDENT_COLUMNS)
-      await this.database.run((manager) => manager.update(LabReport, { [column]: from }, { [column]: to }));
+  async move(rows: RowMove[], from: string, to: string): Promise<void> {
+    const renamed = <Id>(id: Id): Id | string => (id === from ? to : id);
+    for (const report of await this.database.findAmong(
+      LabReport,
+      'id',
+      rows.map(({ id }) => id),
+    )) {
+      const { resident_id, claimed_id, review } = report;
+      await this.database.update(LabReport, {
+        ...nextVersion(report),
+        resident_id: renamed(resident_id),
+        claimed_id: renamed(claimed_id),
+        review: { ...review, candidates: [...new Set(review.candidates.map(renamed))] },
+      });
+    }
+  }
+
+  async erase(residentId: string): Promise<void> {
+    for (const { id } of await this.of(residentId)) await this.remove(id);
   }
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import { ResidentRepository } from '#care';
 import {
   Answer,
   Conflict,
@@ -30,16 +31,16 @@ export class ReportService {
     private readonly presenter: ReportPresenter,
     private readonly inbox: Inbox,
     private readonly lookup: Lookup,
+    private readonly residents: ResidentRepository,
     private readonly reader: Reader,
     private readonly forms: Forms,
     private readonly files: FileRepository,
     holders: ResidentHolders,
   ) {
-    holders.all.push({
-      erase: (residentId) => reports.erase(residentId),
-      move: (from, to) => reports.move(from, to),
+    holders.register({
+      name: 'lab_reports',
+      rows: reports,
       exported: {
-        name: 'lab_reports',
         scope: 'lab-report:read',
         page: (resident_id, request) => this.list({ ...request, resident_id }),
       },
@@ -97,6 +98,8 @@ export class ReportService {
   }
 
   async requireResident(id: string): Promise<void> {
+    const resident = await this.residents.find(id);
+    if (resident?.merged_into) throw await this.residents.mergedAway(resident);
     if (!(await this.reports.reaches(id)) || !(await this.lookup.patientOf(id)))
       throw Invalid.field('resident_id', 'names no resident');
   }

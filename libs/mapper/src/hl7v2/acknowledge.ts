@@ -7,6 +7,7 @@ const CONDITIONS = {
   100: 'Segment sequence error',
   102: 'Data type error',
   200: 'Unsupported message type',
+  202: 'Unsupported processing id',
   206: 'Application record locked',
   207: 'Application internal error',
 } as const;

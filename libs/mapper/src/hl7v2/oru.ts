@@ -1,5 +1,4 @@
-import { type JsonObject, objectsIn, type Resource } from '#fhir';
-import { KEY_SYSTEM } from '../transaction/entry-key.js';
+import { type JsonObject, KEY_SYSTEM, objectsIn, type Resource } from '#fhir';
 import { attachment, authority, codeFor, concept, joined, objectIn, text, time, typeOf, value } from './oru-values.js';
 import { ATTACHMENT_EXTENSION } from './result-values.js';
 

@@ -25,6 +25,7 @@ export const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
       cancelled: 'A11 A27 A38',
       onleave: 'A21 A53',
     }),
+    dischargeFate: table({ died: '20 40 41 42 EXP' }),
     allergyCategory: table({ medication: 'DA', food: 'FA', environment: 'EA AA PA LA' }),
     allergySeverity: table({ severe: 'SV', moderate: 'MO', mild: 'MI' }),
     allergyCriticality: table({ high: 'SV', low: 'MI' }),

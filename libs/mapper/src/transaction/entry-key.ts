@@ -1,9 +1,6 @@
 import { hash } from 'node:crypto';
-import { type JsonObject, mergeExtension, type MergeRules } from '#fhir';
+import { type JsonObject, KEY_SYSTEM, mergeExtension, type MergeRules } from '#fhir';
 import { conversion } from '../conversion.js';
-
-/** The system of identifiers that are made from what else tells a thing apart, as it has none of its own. */
-export const KEY_SYSTEM = 'urn:rai-api:key';
 
 export interface Identifier extends JsonObject {
   system?: string;

@@ -7,11 +7,11 @@ import {
   type QueryRunner,
   QueryRunnerAlreadyReleasedError,
 } from 'typeorm';
-import type { Dialect, DriverError, FaultKind, LockMode } from './dialects/dialect.js';
-import { dialectOf } from './dialects/index.js';
 import { chunks } from './chunks.js';
 import { settingsOf } from './data-source.js';
 import { type LastWork, Overtaken } from './deferred.js';
+import type { Dialect, DriverError, FaultKind, LockMode } from './dialects/dialect.js';
+import { dialectOf } from './dialects/index.js';
 import { SharedQueries } from './shared-queries.js';
 import { bind, type Statement } from './statement.js';
 import { type EntityClass, type Row, Table } from './table.js';
@@ -230,6 +230,11 @@ export class Database {
     this.requireTransaction().afterCommit.push(effect);
   }
 
+  /** For what must be stored even if the transaction is rolled back. `work` runs outside it, and must not throw. */
+  afterEnd(work: () => Promise<void>): void {
+    this.requireTransaction().afterEnd.push(work);
+  }
+
   faultKind(error: unknown): FaultKind | undefined {
     if (error instanceof QueryRunnerAlreadyReleasedError) return 'outage';
     if (error instanceof Overtaken) return 'collision';
@@ -253,6 +258,7 @@ export class Database {
       throw await transaction.rollBack(error);
     } finally {
       await transaction.release();
+      for (const next of transaction.afterEnd) await this.apart(next);
     }
     for (const effect of transaction.afterCommit) effect();
     return result;

@@ -91,6 +91,16 @@ export class Schema {
     );
   }
 
+  /** Gives every row the same value in a column that has just been added. */
+  async fill(table: string, column: string, value: string | boolean): Promise<void> {
+    const statement = { sql: `UPDATE "${table}" SET "${column}" = :value`, parameters: { value } };
+    await this.runner.query(...bind(statement, this.runner.dataSource.driver));
+  }
+
+  async deleteAll(table: string): Promise<void> {
+    await this.runner.query(`DELETE FROM "${table}"`);
+  }
+
   /** For a table that exists. */
   async addIndex(table: string, index: Index): Promise<void> {
     const { name, columnNames, isUnique, where } = indexOptions(table, index);

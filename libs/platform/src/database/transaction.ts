@@ -16,6 +16,7 @@ export interface Connection {
  */
 export class Transaction {
   readonly afterCommit: (() => void)[] = [];
+  readonly afterEnd: (() => Promise<void>)[] = [];
   readonly lastWork = new Deferred();
   hasEnded = false;
   private connection: Promise<Connection> | undefined;

@@ -1,6 +1,6 @@
 import { applyDecorators, HttpCode, Res, SetMetadata, type Type } from '@nestjs/common';
-import { ApiBody, ApiConsumes, ApiExtension, ApiOperation, ApiResponse, ApiSecurity } from '@nestjs/swagger';
 import { FASTIFY_ROUTE_CONFIG_METADATA } from '@nestjs/platform-fastify/constants.js';
+import { ApiBody, ApiConsumes, ApiExtension, ApiOperation, ApiResponse, ApiSecurity } from '@nestjs/swagger';
 import { ANY_SMART_NEED } from '../context/smart-need.js';
 import type { UploadRules } from '../files/uploads.js';
 import type { JsonLimits } from './json-body.js';
@@ -61,13 +61,15 @@ export type OperationOptions = Permission & {
   streams?: true;
   /** Bulk or analytic work, which has a rate limit of its own. */
   bulk?: true | 'if large';
+  /** The body is no form of the answer, so a field that only the answer has is refused rather than ignored. */
+  strictBody?: true;
   /** Fields of the body or the answer that must not be kept for an idempotent replay. */
   secrets?: string[];
 };
 
 export interface OperationSpec extends Pick<
   OperationOptions,
-  'audit' | 'text' | 'bytes' | 'upload' | 'json' | 'produces' | 'acceptable' | 'bulk' | 'streams'
+  'audit' | 'text' | 'bytes' | 'upload' | 'json' | 'produces' | 'acceptable' | 'bulk' | 'streams' | 'strictBody'
 > {
   /** Empty for a public route. */
   scopes: string[];
@@ -140,5 +142,6 @@ function specOf(options: OperationOptions): OperationSpec {
     bulk,
     secrets,
     streams,
+    strictBody: options.strictBody,
   };
 }

@@ -41,8 +41,12 @@ export class RequestStep implements Step {
   }
 }
 
-function withoutReadOnly(body: unknown, { returns, writes }: OperationSpec, context: ExecutionContext): unknown {
-  if (!isObject(body) || !returns || !writes) return body;
+function withoutReadOnly(
+  body: unknown,
+  { returns, writes, strictBody }: OperationSpec,
+  context: ExecutionContext,
+): unknown {
+  if (!isObject(body) || !returns || !writes || strictBody) return body;
   const parameters = Reflect.getMetadata(
     'design:paramtypes',
     context.getClass().prototype as object,

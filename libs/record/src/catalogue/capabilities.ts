@@ -18,7 +18,7 @@ const INTERACTIONS = [
   'search-type',
 ];
 const OPERATIONS: Record<string, string[]> = {
-  Patient: ['everything', 'match'],
+  Patient: ['everything', 'match', 'merge'],
   Observation: ['lastn'],
   ConceptMap: ['translate'],
 };

@@ -40,18 +40,22 @@ export class PersonalRecord {
 
   /**
    * A few resources at a time, as they may hold attachments. Of one about others too, only its address is given.
+   * @param residentIds A resident, and those who were merged into them.
    * @param readsAnyFile Anyone can link to a Binary that names no resident, so a link is no right to it.
    */
-  async *versionsOf(residentId: string, readsAnyFile: boolean): AsyncIterable<ExportedVersion> {
+  async *versionsOf(residentIds: string[], readsAnyFile: boolean): AsyncIterable<ExportedVersion> {
     const binaries = new Set<string>();
-    for (const part of chunks(await this.personal.keysAbout(residentId), BATCH)) {
+    const keys = new Set<number>();
+    for (const id of residentIds) for (const key of await this.personal.keysAbout(id)) keys.add(key);
+    for (const part of chunks([...keys], BATCH)) {
       const current = await this.record.findByKeys(part);
       for (const row of [...current, ...(await this.personal.pastVersions(part))].filter(isLive)) {
         const [reference, isCurrent] = [row.reference, current.includes(row)];
-        if (row.residents === residentId) {
+        const theirs = residentsOf(row).filter((id) => residentIds.includes(id));
+        if (theirs.length > 0 && theirs.length === residentsOf(row).length) {
           for (const binary of this.binariesIn(row)) binaries.add(binary);
           yield { kind: isCurrent ? 'current' : 'earlier', reference, content: row.content };
-        } else if (isCurrent && residentsOf(row).includes(residentId)) yield { kind: 'shared', reference, content: '' };
+        } else if (isCurrent && theirs.length > 0) yield { kind: 'shared', reference, content: '' };
       }
     }
     for (const reference of binaries) {

@@ -6,6 +6,8 @@ import { FormerResident, PastVersion, StoredResource } from '../store/record.ent
 
 export type Referrer = Pick<StoredResource, 'resource_key' | 'reference'>;
 
+export type ResourceSummary = Pick<StoredResource, 'resource_key' | 'reference' | 'updated_at' | 'is_read_only'>;
+
 /** Everything that the record holds of one resident, with no caller's limits. */
 @Injectable()
 export class PersonalRepository {
@@ -20,6 +22,31 @@ export class PersonalRepository {
       parameters: { residentId },
     });
     return rows.map(({ resource_key }) => Number(resource_key)).sort((a, b) => a - b);
+  }
+
+  /** The resources that are about them now, their Patient apart, oldest first. */
+  async summariesAbout(residentId: string): Promise<ResourceSummary[]> {
+    const about = this.database.among(
+      'resource_key',
+      `SELECT resource_key FROM fhir_term WHERE slot = ${RESIDENTS} AND term = :residentId`,
+    );
+    const rows = await this.database.select<ResourceSummary>({
+      sql: `SELECT resource_key, reference, updated_at, is_read_only FROM fhir_resource WHERE ${about}`,
+      parameters: { residentId },
+    });
+    return rows
+      .filter(({ reference }) => !reference.startsWith('Patient/'))
+      .map(({ resource_key, reference, updated_at, is_read_only }) => ({
+        resource_key: Number(resource_key),
+        reference,
+        updated_at: Number(updated_at),
+        is_read_only: Boolean(is_read_only),
+      }))
+      .sort((a, b) => a.resource_key - b.resource_key);
+  }
+
+  formerlyAbout(residentId: string): Promise<FormerResident[]> {
+    return this.database.findAmong(FormerResident, 'resident_id', [residentId]);
   }
 
   pastVersions(keys: number[]): Promise<PastVersion[]> {

@@ -4,6 +4,7 @@ import { DomainError } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { countLoaded } from '../store/load-budget.js';
 import { Versioning } from '../store/versioning.js';
+import type { MessageOf } from '../write/patient-claims.js';
 import { withTargets } from '../write/placeholders.js';
 import { type WriteRequest, writeRequestOf, type WriteResult } from '../write/write-request.js';
 import { WriteService } from '../write/write.service.js';
@@ -35,8 +36,12 @@ export class BundleService {
   }
 
   /** For a transaction that the server has made. The results are those of its writes. */
-  async transact(body: unknown): Promise<{ text: string; results: WriteResult[] }> {
-    const { responses, results } = await this.transaction(envelopeOf(body).entries, this.reader(false, 'minimal'));
+  async transact(body: unknown, messageOf: MessageOf | null): Promise<{ text: string; results: WriteResult[] }> {
+    const { responses, results } = await this.transaction(
+      envelopeOf(body).entries,
+      this.reader(false, 'minimal'),
+      messageOf,
+    );
     return { text: this.textOf('transaction', responses), results };
   }
 
@@ -74,6 +79,7 @@ export class BundleService {
   private async transaction(
     entries: unknown[],
     read: (entry: unknown) => FhirRequest,
+    messageOf?: MessageOf | null,
   ): Promise<{ responses: FhirResponse[]; results: WriteResult[] }> {
     const requests: FhirRequest[] = [];
     const writes = [];
@@ -89,7 +95,7 @@ export class BundleService {
       writes.push({ ...(await inEntry(entry, () => writeRequestOf(request))), entry, fullUrl });
     }
 
-    const results = await this.writer.write(writes);
+    const results = await this.writer.write(writes, messageOf);
     const written = new Map(writes.map(({ entry }, index) => [entry, results[index]]));
     const targets = new Map(writes.map(({ fullUrl }, index) => [fullUrl, results[index]?.row?.reference]));
     const responses: FhirResponse[] = [];

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { canonicalId, DomainError } from '#platform';
+import { withoutRetired } from '../identity/retired.js';
 import { searchset, type SearchsetParts } from '../rest/bundles.js';
 import type { FhirRequest } from '../rest/fhir-request.js';
 import { Rights } from '../rights.js';
@@ -10,7 +11,7 @@ import { Criteria } from './criteria.js';
 import { type Criterion, RANK } from './criterion.js';
 import { type Include, Includes, MOST_INCLUDES } from './includes.js';
 import { Paging, type Place } from './paging.js';
-import { parseQuery, badParameter, only, type Query, UnknownParameter } from './query.js';
+import { badParameter, only, parseQuery, type Query, UnknownParameter } from './query.js';
 import { choiceOf, countOf, GENERAL_PARAMETERS, subsetIn } from './result-options.js';
 import { SearchRepository } from './search.repository.js';
 import type { SortKey } from './sort.js';
@@ -60,7 +61,7 @@ export class SearchService {
 
     const selection = await this.repository.plan(
       type,
-      patientId ? [aboutResident(canonicalId(patientId)), ...criteria] : criteria,
+      patientId ? [aboutResident(canonicalId(patientId)), ...criteria] : [...criteria, ...withoutRetired(type, used)],
     );
     const found: Found =
       count === 0
@@ -91,7 +92,10 @@ export class SearchService {
     const given = query.filter(([name]) => !GENERAL_PARAMETERS.includes(name));
     if (given.length === 0)
       throw new DomainError(400, `Name one ${type} by its id, or give search parameters that find it.`);
-    const criteria = given.map(([name, value]) => this.criteria.read(type, name, value));
+    const criteria = [
+      ...given.map(([name, value]) => this.criteria.read(type, name, value)),
+      ...withoutRetired(type, given),
+    ];
     return this.repository.inKeyOrder(await this.repository.plan(type, criteria), limit);
   }
 

@@ -9,7 +9,7 @@ export class Sql {
   private aliases = 0;
   private count = 0;
 
-  value(value: string | number): string {
+  value(value: string | number | boolean): string {
     const name = `p${this.count}`;
     this.parameters[name] = value;
     if (++this.count > MOST_PARAMETERS)

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { chunks, Database, Outbox } from '#platform';
+import { isRetired } from '../identity/retired.js';
 import { REFERENCES } from './encoding.js';
 import type { IndexRows } from './index-rows.js';
 import { FormerResident, PastVersion, Range, StoredResource, Term } from './record.entity.js';
@@ -10,6 +11,12 @@ export interface NewVersion {
   previous: StoredResource | undefined;
   /** Absent for a deletion. */
   index: IndexRows | undefined;
+}
+
+/** What a write must know of a resource that it refers to. */
+export interface Referent {
+  residents: string;
+  isRetired: boolean;
 }
 
 /** Resources by their address, with no caller's limits: whoever shows one passes it through `Rights` first. */
@@ -40,8 +47,8 @@ export class RecordRepository {
     return keys.flatMap((key) => rows.get(key) ?? []);
   }
 
-  /** Those of the references that name a resource which is not deleted, each with its `residents`. */
-  existing(references: string[]): Promise<Map<string, string>> {
+  /** Those of the references that name a resource which is not deleted. */
+  existing(references: string[]): Promise<Map<string, Referent>> {
     return this.among(references, `method <> 'DELETE'`);
   }
 
@@ -57,16 +64,17 @@ export class RecordRepository {
   }
 
   async referrersOf(reference: string, limit: number): Promise<string[]> {
-    const referring = this.database.among(
-      'resource_key',
-      `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND term = :reference`,
-    );
     const rows = await this.database.select<{ reference: string }>({
-      sql: `SELECT reference FROM fhir_resource WHERE ${referring} ORDER BY resource_key + 0 ASC`,
+      sql: `SELECT reference FROM fhir_resource WHERE ${this.referring} ORDER BY resource_key + 0 ASC`,
       parameters: { reference },
       limit,
     });
     return rows.map((row) => row.reference);
+  }
+
+  patientsReferringTo(reference: string): Promise<StoredResource[]> {
+    const sql = `SELECT * FROM fhir_resource WHERE ${this.referring} AND CONCAT(type, '') = 'Patient'`;
+    return this.database.select({ sql, parameters: { reference } }, StoredResource);
   }
 
   /** The caller holds each resource's lock. */
@@ -83,6 +91,11 @@ export class RecordRepository {
     await this.addIndex(versions.flatMap(({ index }) => index ?? []));
   }
 
+  /** It makes no new version, as the content stays what it is. */
+  async makeReadOnly(reference: string): Promise<void> {
+    await this.database.run((manager) => manager.update(StoredResource, { reference }, { is_read_only: true }));
+  }
+
   async dropIndex(keys: number[]): Promise<void> {
     await this.database.deleteAmong(Term, 'resource_key', keys);
     await this.database.deleteAmong(Range, 'resource_key', keys);
@@ -96,16 +109,21 @@ export class RecordRepository {
     );
   }
 
-  private async among(references: string[], condition: string): Promise<Map<string, string>> {
-    const found = new Map<string, string>();
+  private get referring(): string {
+    return this.database.among(
+      'resource_key',
+      `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND term = :reference`,
+    );
+  }
+
+  private async among(references: string[], condition: string): Promise<Map<string, Referent>> {
+    const found = new Map<string, Referent>();
     for (const part of chunks(references)) {
-      const sql = `SELECT reference, residents FROM fhir_resource named WHERE reference IN (:...part) AND ${condition}`;
-      const rows = await this.database.select<{ reference: string; residents: string }>({
-        sql,
-        parameters: { part },
-        hasOnePlan: true,
-      });
-      for (const { reference, residents } of rows) found.set(reference, residents);
+      const sql = `SELECT reference, type, residents, is_read_only FROM fhir_resource named WHERE reference IN (:...part) AND ${condition}`;
+      const rows = await this.database.select<
+        Pick<StoredResource, 'reference' | 'type' | 'residents' | 'is_read_only'>
+      >({ sql, parameters: { part }, hasOnePlan: true });
+      for (const row of rows) found.set(row.reference, { residents: row.residents, isRetired: isRetired(row) });
     }
     return found;
   }

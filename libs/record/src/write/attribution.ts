@@ -33,7 +33,7 @@ export class Attribution {
     return own.map((one) => {
       const inherited = sources
         .get(one)
-        ?.flatMap((to) => entry(to)?.residents ?? residentsOf({ residents: stored.get(to) ?? '' }));
+        ?.flatMap((to) => entry(to)?.residents ?? residentsOf({ residents: stored.get(to)?.residents ?? '' }));
       return inherited ? { ...one, residents: [...new Set(inherited)] } : one;
     });
   }

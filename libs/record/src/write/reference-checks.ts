@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { isMalformedReference, type Issue, type LinkSite } from '#fhir';
 import { clip, Settings } from '#platform';
+import { IdentityCheck } from '../identity/identity-check.js';
 import { atEntry, Refusal } from '../rest/outcome.js';
 import { Rights } from '../rights.js';
 import { parseQuery } from '../search/query.js';
 import { SearchService } from '../search/search.service.js';
-import { RecordRepository } from '../store/record.repository.js';
+import { RecordRepository, type Referent } from '../store/record.repository.js';
 import { type References, Versioning } from '../store/versioning.js';
 import { addedLinks, type Change } from './change.js';
 import { conditionIn, replace } from './placeholders.js';
@@ -31,6 +32,7 @@ export class ReferenceChecks {
     private readonly settings: Settings,
     private readonly rights: Rights,
     private readonly versioning: Versioning,
+    private readonly identities: IdentityCheck,
   ) {}
 
   /**
@@ -66,12 +68,17 @@ export class ReferenceChecks {
 
   async requireTargets(
     changes: (Change & { references: References })[],
-    { written, deleted, existing: lookUp }: Prospect,
+    { written, created, deleted, existing: lookUp }: Prospect,
   ): Promise<void> {
-    if (!this.settings.checksReferences) return;
+    const { checksReferences } = this.settings;
     const outside = new Set<string>();
-    for (const { references } of changes) for (const to of references.keys()) if (!written.has(to)) outside.add(to);
+    for (const { references } of changes)
+      for (const to of references.keys())
+        if (to.startsWith('Patient/') ? !created.has(to) : checksReferences && !written.has(to)) outside.add(to);
     const existing = await lookUp([...outside]);
+    if ([...existing.values()].some(({ isRetired }) => isRetired)) await this.refuseRetired(changes, existing);
+    if (!checksReferences) return;
+
     const { base } = this.versioning;
     for (const change of changes) {
       const { request, references, sites } = change;
@@ -95,14 +102,25 @@ export class ReferenceChecks {
     }
   }
 
+  /** Nobody would see what was filed on a retired resident. Another Patient may still link to one. */
+  private async refuseRetired(
+    changes: (Change & { references: References })[],
+    existing: Map<string, Referent>,
+  ): Promise<void> {
+    for (const { request, references } of changes.filter(({ request }) => request.type !== 'Patient')) {
+      const retired = [...references.keys()].find((to) => existing.get(to)?.isRetired);
+      if (retired) throw atEntry(request.entry, await this.identities.mergedAway(retired));
+    }
+  }
+
   /** A new link to a resource that the caller does not reach is refused as if there were none. */
   private async outOfReach(
     change: Change & { references: References },
-    existing: Map<string, string>,
+    existing: Map<string, Referent>,
   ): Promise<LinkSite[]> {
     const { type, method } = change.request;
     const targets = [...change.references].flatMap(([to, site]) => {
-      const residents = existing.get(to);
+      const residents = existing.get(to)?.residents;
       return residents ? { type, residents, site } : [];
     });
     const reached = new Set(await this.rights.permitted(targets, PERMISSIONS[method]));

@@ -1,23 +1,24 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { Database, Gathering, Overtaken } from '#platform';
-import { RecordRepository } from '../store/record.repository.js';
+import { RecordRepository, type Referent } from '../store/record.repository.js';
 import { UNLOCKED_MILLISECONDS } from './write-barrier.js';
 import type { WriteRequest } from './write-request.js';
 import { WriteRules } from './write-rules.js';
 
-/** Gives those of the references that name a live resource, each with its `residents`. That holds until the commit. */
-export type Existing = (references: string[]) => Promise<Map<string, string>>;
+/** Gives those of the references that name a live resource. That holds until the commit. */
+export type Existing = (references: string[]) => Promise<Map<string, Referent>>;
 
 /** What a write has read without the lock. */
 interface Premises {
   since: number;
-  residents: Map<string, string | undefined>;
+  referents: Map<string, Referent | undefined>;
 }
 
 /** Keeps what a write refers to from being deleted, merged or erased under it. */
 @Injectable()
 export class ReferenceTargets {
-  private readonly lookups = new Gathering<string[], Map<string, string>>(
+  private readonly lookups = new Gathering<string[], Map<string, Referent>>(
     async (lists) => {
       const found = await this.database.apart(() => this.record.existing([...new Set(lists.flat())]));
       return lists.map(() => found);
@@ -47,7 +48,7 @@ export class ReferenceTargets {
   }
 
   private presuming(): Existing {
-    const premises: Premises = { since: Date.now(), residents: new Map() };
+    const premises: Premises = { since: Date.now(), referents: new Map() };
     this.database.atCommit(this.confirm, [premises]);
     return async (references) => {
       // On SQLite, a transaction that has begun holds the only connection.
@@ -55,11 +56,11 @@ export class ReferenceTargets {
       const found = sharesQuery ? await this.lookups.add(references) : await this.record.existing(references);
       // Of two readings the first counts, so a change between them is noticed too.
       for (const reference of references)
-        if (!premises.residents.has(reference)) premises.residents.set(reference, found?.get(reference));
+        if (!premises.referents.has(reference)) premises.referents.set(reference, found?.get(reference));
       return new Map(
         references.flatMap((reference) => {
-          const residents = premises.residents.get(reference);
-          return residents === undefined ? [] : [[reference, residents]];
+          const referent = premises.referents.get(reference);
+          return referent ? [[reference, referent]] : [];
         }),
       );
     };
@@ -67,9 +68,10 @@ export class ReferenceTargets {
 
   private readonly confirm = async (all: Premises[]): Promise<void> => {
     await this.rules.lockReferences('shared');
-    const presumed = all.flatMap(({ residents }) => [...residents]);
+    const presumed = all.flatMap(({ referents }) => [...referents]);
     const found = await this.record.existing([...new Set(presumed.map(([reference]) => reference))]);
     const isLate = all.some(({ since }) => Date.now() - since >= UNLOCKED_MILLISECONDS);
-    if (isLate || presumed.some(([reference, residents]) => found.get(reference) !== residents)) throw new Overtaken();
+    if (isLate || presumed.some(([reference, referent]) => !isDeepStrictEqual(found.get(reference), referent)))
+      throw new Overtaken();
   };
 }

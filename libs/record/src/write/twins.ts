@@ -56,8 +56,16 @@ export class Twins {
     await this.write(changes);
   }
 
-  /** @param change Gets the twin as it is, so that it can keep what `/v2` does not show. Undefined deletes it. */
-  async update(type: string, id: string, change: (twin: Resource) => Resource | undefined): Promise<void> {
+  /**
+   * @param change Gets the twin as it is, so that it can keep what `/v2` does not show. Undefined deletes it.
+   * @param isReadOnly In place of the type's usual.
+   */
+  async update(
+    type: string,
+    id: string,
+    change: (twin: Resource) => Resource | undefined,
+    isReadOnly?: boolean,
+  ): Promise<void> {
     const reference = `${type}/${id}`;
     await this.rules.lock([reference]);
     const previous = await this.record.find(reference);
@@ -66,8 +74,25 @@ export class Twins {
     const method = resource ? 'PUT' : 'DELETE';
     await this.barrier.holdForTwins();
     await this.record.write([
-      this.versioning.next({ reference, method, previous, resource, isReadOnly: this.isReadOnly(reference) }),
+      this.versioning.next({
+        reference,
+        method,
+        previous,
+        resource,
+        isReadOnly: isReadOnly ?? this.isReadOnly(reference),
+      }),
     ]);
+  }
+
+  /** A twin as it is, or as it was in an earlier version. */
+  async read(type: string, id: string, version?: number): Promise<Resource> {
+    const current = await this.record.find(`${type}/${id}`);
+    const row =
+      current && version && version < current.version
+        ? await this.record.findPast(current.resource_key, version)
+        : current;
+    if (!isLive(row)) throw new Error(`A ${type} has lost its twin.`);
+    return resourceOf(row);
   }
 
   /** Call it before taking any other lock. */
@@ -77,8 +102,12 @@ export class Twins {
 
   /** @param name What `/v2` calls it. */
   async remove(type: string, id: string, name: string): Promise<void> {
-    refuseIfReferredTo(name, await this.record.referrersOf(`${type}/${id}`, MOST_COUNTED), new Set([`${type}/${id}`]));
+    await this.requireUnreferenced(type, id, name);
     await this.update(type, id, () => undefined);
+  }
+
+  async requireUnreferenced(type: string, id: string, name: string): Promise<void> {
+    refuseIfReferredTo(name, await this.record.referrersOf(`${type}/${id}`, MOST_COUNTED), new Set([`${type}/${id}`]));
   }
 
   /** The id, if the text names a resource of that type on this server. */
@@ -89,7 +118,7 @@ export class Twins {
 
   /** Whether a resource exists, and is about that resident alone. */
   async isAbout(reference: string, residentId: string): Promise<boolean> {
-    return (await this.record.existing([reference])).get(reference) === residentId;
+    return (await this.record.existing([reference])).get(reference)?.residents === residentId;
   }
 
   /** Those of the ids whose twins something refers to. */

@@ -26,6 +26,8 @@ export interface WriteRequest {
    * it is, and is stored as an ordinary resource if a care module refuses to adopt it.
    */
   isLoaded?: true;
+  /** Its `id` follows from another system's, and so is a number like any other to the identity check. */
+  hasForeignId?: true;
   /** Its place in a transaction, and the name by which other entries know it. */
   entry?: number;
   fullUrl?: string;

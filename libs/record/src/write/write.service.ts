@@ -1,8 +1,18 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { type Issue, linkSitesOf, merged, readsValues, type Resource, validateResource } from '#fhir';
+import {
+  type Issue,
+  linkSitesOf,
+  merged,
+  readsValues,
+  type Resource,
+  stringifyFhirJson,
+  validateResource,
+} from '#fhir';
 import { chunks, Conflict, DomainError, NotFound, trail } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
+import { IdentityCheck } from '../identity/identity-check.js';
+import { isRetired } from '../identity/retired.js';
 import { inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
 import { Rights } from '../rights.js';
 import { countLoaded } from '../store/load-budget.js';
@@ -11,6 +21,7 @@ import { RecordRepository } from '../store/record.repository.js';
 import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
 import { ChangeWriter, type Results, SLICE } from './change-writer.js';
 import { type Change, changedElements, patched, requirePreconditions, sentLinks } from './change.js';
+import { type MessageOf, PatientClaims } from './patient-claims.js';
 import { Placeholders } from './placeholders.js';
 import { ReferenceTargets } from './reference-targets.js';
 import { type Target, Targets } from './targets.js';
@@ -28,10 +39,15 @@ export class WriteService {
     private readonly rules: WriteRules,
     private readonly rights: Rights,
     private readonly catalogue: Catalogue,
+    private readonly claims: PatientClaims,
+    private readonly identities: IdentityCheck,
   ) {}
 
-  /** Gives a result for each request, in their order. With one request, a refusal comes before anything is written. */
-  async write(requests: WriteRequest[]): Promise<WriteResult[]> {
+  /**
+   * Gives a result for each request, in their order. With one request, a refusal comes before anything is written.
+   * @param messageOf What is kept for a person if the identity check refuses it. `null` keeps nothing.
+   */
+  async write(requests: WriteRequest[], messageOf: MessageOf | null = sentIn(requests)): Promise<WriteResult[]> {
     const results: Results = new Map();
     for (const [index, request] of requests.entries()) {
       results.set(request, { status: 204, warnings: inEntryNow(request.entry, () => this.admit(request)) });
@@ -41,6 +57,7 @@ export class WriteService {
 
     const targets = await this.targets.resolve(requests);
     const changes = await this.changesOf(targets, results);
+    await this.checkIdentities(targets, changes, results, messageOf ?? undefined);
     const placeholders = new Placeholders(targets);
     for (const change of changes) inEntryNow(change.request.entry, () => placeholders.rewrite(sentLinks(change)));
     for (const change of changes) inEntryNow(change.request.entry, () => this.merge(change));
@@ -51,7 +68,7 @@ export class WriteService {
       if (!satisfiedBy) continue;
       const row = satisfiedBy === 'earlier entry' ? rows.get(reference) : satisfiedBy;
       if (row && row !== satisfiedBy) countLoaded([row]);
-      results.set(request, { status: 200, warnings: [], row, isIdle: true });
+      results.set(request, { status: 200, warnings: results.get(request)?.warnings ?? [], row, isIdle: true });
     }
     for (const { row } of results.values()) if (row) trail().concerns(...residentsOf(row));
     return [...results.values()];
@@ -78,6 +95,32 @@ export class WriteService {
         headers: { allow: 'GET' },
       });
     return resource && !isLoaded ? this.validate(resource) : [];
+  }
+
+  private async checkIdentities(
+    targets: Target[],
+    changes: Change[],
+    results: Results,
+    messageOf?: MessageOf,
+  ): Promise<void> {
+    for (const change of changes)
+      if (change.previous?.type === 'Patient')
+        await inEntry(change.request.entry, () => this.claims.checkChange(change, messageOf));
+    for (const { request, reference = '', satisfiedBy } of targets) {
+      if (!satisfiedBy) continue;
+      const found =
+        request.type !== 'Patient'
+          ? undefined
+          : satisfiedBy === 'earlier entry'
+            ? changes.find((change) => change.reference === reference)?.resource
+            : resourceOf(satisfiedBy);
+      const warnings = found
+        ? await inEntry(request.entry, () =>
+            this.claims.checkFound(request, { ...found, id: idOf(reference) }, messageOf),
+          )
+        : [];
+      results.set(request, { status: 200, warnings });
+    }
   }
 
   private validate(resource: Resource): Issue[] {
@@ -133,9 +176,18 @@ export class WriteService {
   ): Promise<void> {
     const id = idOf(previous.reference);
     if (!(await this.rights.reaches(previous, PERMISSIONS[method]))) throw NotFound.of(type, id);
-    if (previous.is_read_only && !(isLoaded && changedElements({ previous, resource }).length === 0))
-      throw new Conflict(
-        `${previous.reference} is read-only over FHIR. Change it at ${await this.rules.of(type)?.route(id)}.`,
-      );
+    if (!previous.is_read_only || (isLoaded && changedElements({ previous, resource }).length === 0)) return;
+    if (isRetired(previous)) throw await this.identities.mergedAway(previous.reference);
+    throw new Conflict(
+      `${previous.reference} is read-only over FHIR. Change it at ${await this.rules.of(type)?.route(id)}.`,
+    );
   }
+}
+
+/** The entries of a transaction belong together, but the lines of a bulk load are about anybody. */
+function sentIn(requests: WriteRequest[]): MessageOf {
+  return (refused) => {
+    const sent = (refused.isLoaded ? [refused] : requests).flatMap(({ resource, patch }) => resource ?? patch ?? []);
+    return stringifyFhirJson(sent.length === 1 ? sent[0] : sent);
+  };
 }

@@ -52,11 +52,11 @@ export class MessageController {
 
   @Post('hl7-message/:id/replay')
   @Operation({
-    summary: 'Try a failed message again',
+    summary: 'Try a failed or skipped message again',
     scope: 'hl7-message:write',
     audit: 'receive',
     returns: MessageDto,
-    conflict: 'It has been accepted.',
+    conflict: 'It has been accepted, or its text was not kept.',
   })
   replay(@IdParam() id: string): Promise<MessageDto> {
     return this.messages.replay(id, currentCall().ip);

@@ -6,6 +6,7 @@ const time = { type: String, format: 'date-time', example: EXAMPLE_TIME };
 class MessageFilter {
   @Choice(MESSAGE_STATUSES, { optional: true }) status?: ReceivedMessage['status'];
   @Id({ optional: true }) client_id?: string;
+  @Id({ optional: true, description: 'Those that were stored in the record of this resident.' }) resident_id?: string;
 }
 
 export class MessageQuery extends Paged(MessageFilter) {}
@@ -23,7 +24,12 @@ export class MessageDto extends LinkedDto {
     example: 'PID-3 has no identifier.',
   })
   reason!: string | null;
-  @Shown({ type: String, optional: true, description: 'Of one failed message.', example: 'MSH|^~\\&|EHR' })
+  @Shown({
+    type: String,
+    optional: true,
+    description: 'When one message is read, if its text is kept.',
+    example: 'MSH|^~\\&|EHR',
+  })
   content?: string;
   @Shown(time) received_at!: string;
   @Shown(time) last_attempt_at!: string;

@@ -1,9 +1,9 @@
 import { Entity } from 'typeorm';
 import { InstantColumn, IntegerColumn, JsonColumn, type Mandate, TextColumn } from '#platform';
 
-export const MESSAGE_STATUSES = ['accepted', 'failed'] as const;
+export const MESSAGE_STATUSES = ['accepted', 'failed', 'skipped'] as const;
 
-/** A failed message is kept whole until it is replayed or deleted. Of an accepted one, only enough to know a resend. */
+/** A failed message is kept until it is replayed or deleted, and any other until `expires_at`. */
 @Entity('hl7_message')
 export class ReceivedMessage {
   @TextColumn({ primary: true }) id!: string;
@@ -19,5 +19,14 @@ export class ReceivedMessage {
   @TextColumn() sealed_content!: string | null;
   @InstantColumn() received_at!: number;
   @InstantColumn() tried_at!: number;
+  @InstantColumn() expires_at!: number;
+}
+
+/** A resident whose record a message was stored in. */
+@Entity('hl7_message_resident')
+export class MessageResident {
+  @TextColumn({ primary: true }) id!: string;
+  @TextColumn() message_id!: string;
+  @TextColumn() resident_id!: string;
   @InstantColumn() expires_at!: number;
 }

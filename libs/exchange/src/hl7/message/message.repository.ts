@@ -1,29 +1,30 @@
 import { Injectable } from '@nestjs/common';
-import { IsNull, MoreThan, Not } from 'typeorm';
-import { Database, Expiry, Page, Vault } from '#platform';
+import { In, IsNull, MoreThan, Not } from 'typeorm';
+import { chunks, Database, Expiry, type HeldRow, type HeldRows, newId, Page, type RowMove, Vault } from '#platform';
 import type { MessageQuery } from './message.dto.js';
-import { ReceivedMessage } from './message.entity.js';
+import { MessageResident, ReceivedMessage } from './message.entity.js';
 
-const LISTED = {
-  id: true,
-  client_id: true,
-  type: true,
-  control_id: true,
-  status: true,
-  attempts: true,
-  sealed_reason: true,
-  received_at: true,
-  tried_at: true,
-};
+const LISTED = [
+  'id',
+  'client_id',
+  'type',
+  'control_id',
+  'status',
+  'attempts',
+  'sealed_reason',
+  'received_at',
+  'tried_at',
+];
 
 @Injectable()
-export class MessageRepository {
+export class MessageRepository implements HeldRows {
   constructor(
     private readonly database: Database,
     private readonly vault: Vault,
     expiry: Expiry,
   ) {
     expiry.sweeps(ReceivedMessage);
+    expiry.sweeps(MessageResident);
   }
 
   find(id: string): Promise<ReceivedMessage | null> {
@@ -42,28 +43,71 @@ export class MessageRepository {
   }
 
   /** Without their content. */
-  async page({ status, client_id, limit, cursor }: MessageQuery): Promise<Page<ReceivedMessage>> {
+  async page({ status, client_id, resident_id, limit, cursor }: MessageQuery): Promise<Page<ReceivedMessage>> {
     const where = {
       ...(status && { status }),
       ...(client_id && { client_id }),
       ...(cursor && { id: MoreThan(cursor) }),
     };
-    const listed = { select: LISTED, where, order: { id: 'ASC' }, take: limit + 1 } as const;
-    return Page.of(await this.database.run((manager) => manager.find(ReceivedMessage, listed)), limit);
+    const rows = await this.database.run((manager) => {
+      const query = manager.createQueryBuilder(ReceivedMessage, 'message').where(where);
+      query.select(LISTED.map((column) => `message.${column}`));
+      if (resident_id)
+        query.andWhere('message.id IN (SELECT message_id FROM hl7_message_resident WHERE resident_id = :resident_id)', {
+          resident_id,
+        });
+      return query
+        .orderBy('message.id', 'ASC')
+        .limit(limit + 1)
+        .getMany();
+    });
+    return Page.of(rows, limit);
+  }
+
+  async residentsOf(messageId: string): Promise<string[]> {
+    return (await this.database.findAmong(MessageResident, 'message_id', [messageId])).map(
+      ({ resident_id }) => resident_id,
+    );
   }
 
   countFailed(client_id: string): Promise<number> {
     return this.database.run((manager) => manager.countBy(ReceivedMessage, { client_id, status: 'failed' }));
   }
 
-  save(message: ReceivedMessage): Promise<void> {
-    return message.attempts === 1
+  /** @param residentIds Those in whose records it was stored. */
+  async save(message: ReceivedMessage, residentIds: string[] = []): Promise<void> {
+    const { id: message_id, attempts, expires_at } = message;
+    await (attempts === 1
       ? this.database.insert(ReceivedMessage, [message])
-      : this.database.update(ReceivedMessage, message);
+      : this.database.update(ReceivedMessage, message));
+    await this.database.insert(
+      MessageResident,
+      [...new Set(residentIds)].map((resident_id) => ({ id: newId(), message_id, resident_id, expires_at })),
+    );
   }
 
   async remove(id: string): Promise<void> {
-    await this.database.run((manager) => manager.delete(ReceivedMessage, { id }));
+    await this.database.deleteAmong(MessageResident, 'message_id', [id]);
+    await this.database.deleteAmong(ReceivedMessage, 'id', [id]);
+  }
+
+  async of(residentId: string): Promise<HeldRow[]> {
+    return (await this.database.findAmong(MessageResident, 'resident_id', [residentId])).map(({ id }) => ({ id }));
+  }
+
+  async move(rows: RowMove[], _from: string, resident_id: string): Promise<void> {
+    for (const ids of chunks(rows.map(({ id }) => id)))
+      await this.database.run((manager) => manager.update(MessageResident, { id: In(ids) }, { resident_id }));
+  }
+
+  /** A message's digest stays, so that a resend does not bring the resident back. */
+  async erase(residentId: string): Promise<void> {
+    const links = await this.database.findAmong(MessageResident, 'resident_id', [residentId]);
+    for (const ids of chunks(links.map(({ message_id }) => message_id)))
+      await this.database.run((manager) =>
+        manager.update(ReceivedMessage, { id: In(ids) }, { sealed_content: null, sealed_reason: null }),
+      );
+    await this.database.deleteAmong(MessageResident, 'resident_id', [residentId]);
   }
 
   seal(id: string, plain: Buffer): string {
@@ -76,7 +120,7 @@ export class MessageRepository {
 
   /** In a transaction: puts what is sealed under the current key. */
   async reseal(): Promise<void> {
-    const where = { sealed_reason: Not(IsNull()) };
+    const where = [{ sealed_reason: Not(IsNull()) }, { sealed_content: Not(IsNull()) }];
     const rows = await this.database.run((manager) =>
       manager.find(ReceivedMessage, { select: { id: true, digest: true }, where }),
     );

@@ -1,6 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { ConversionError, decode } from '#mapper';
-import { caller, Conflict, Forbidden, isoInstant, Links, NotFound, type Page, trail } from '#platform';
+import { requireEverywhere } from '#care';
+import {
+  caller,
+  Conflict,
+  isoInstant,
+  Links,
+  NotFound,
+  type Page,
+  type PageRequest,
+  ResidentHolders,
+  trail,
+} from '#platform';
+import { readable } from '../../convert/readable.js';
 import { Feed } from '../feed.js';
 import { SenderRepository } from '../sender/sender.repository.js';
 import type { MessageDto, MessageQuery } from './message.dto.js';
@@ -14,12 +25,23 @@ export class MessageService {
     private readonly senders: SenderRepository,
     private readonly feed: Feed,
     private readonly links: Links,
-  ) {}
+    holders: ResidentHolders,
+  ) {
+    // A message may be about several people, so an export lists the messages and leaves out their text.
+    const page = (resident_id: string, request: PageRequest): Promise<Page<MessageDto>> =>
+      this.page({ ...request, resident_id });
+    holders.register({
+      name: 'hl7_messages',
+      rows: messages,
+      exported: { scope: 'hl7-message:read', page },
+      isBookkeeping: true,
+    });
+  }
 
   async list(query: MessageQuery): Promise<Page<MessageDto>> {
     requireEverywhere('hl7-message:read');
-    const page = await this.messages.page(query);
-    return page.with(page.items.map((message) => this.present(message)));
+    if (query.resident_id) trail().concerns(query.resident_id);
+    return this.page(query);
   }
 
   async get(id: string): Promise<MessageDto> {
@@ -34,8 +56,9 @@ export class MessageService {
 
   /** With the rights that its sender has now. */
   async replay(id: string, ip: string | null): Promise<MessageDto> {
-    const { sealed_content, mandate } = await this.find(id, 'hl7-message:write');
-    if (!sealed_content) throw new Conflict('The message has been accepted, and is no longer kept.');
+    const { status, sealed_content, mandate } = await this.find(id, 'hl7-message:write');
+    if (status === 'accepted') throw new Conflict('The message has been accepted already.');
+    if (!sealed_content) throw new Conflict('The text of the message was not kept. Have it sent again.');
     await this.feed.replay({ mandate, ip }, this.messages.open(id, sealed_content));
     return this.present(await this.find(id, 'hl7-message:write'));
   }
@@ -45,10 +68,16 @@ export class MessageService {
     await this.messages.remove(id);
   }
 
+  private async page(query: MessageQuery): Promise<Page<MessageDto>> {
+    const page = await this.messages.page(query);
+    return page.with(page.items.map((message) => this.present(message)));
+  }
+
   private async find(id: string, scope: string): Promise<ReceivedMessage> {
     requireEverywhere(scope);
     const message = await this.messages.find(id);
     if (!message) throw NotFound.of('message', id);
+    trail().concerns(...(await this.messages.residentsOf(id)));
     return message;
   }
 
@@ -70,26 +99,12 @@ export class MessageService {
       last_attempt_at: isoInstant(times.tried_at),
       _links: this.links.of({
         self: `GET /v2/hl7-message/${id}`,
-        replay: writes && status === 'failed' && `POST /v2/hl7-message/${id}/replay`,
+        replay:
+          writes &&
+          (status === 'failed' || (status === 'skipped' && Boolean(times.sealed_content))) &&
+          `POST /v2/hl7-message/${id}/replay`,
         delete: writes && `DELETE /v2/hl7-message/${id}`,
       }),
     };
-  }
-}
-
-/** A message that failed belongs to no resident yet, and so to no organization. */
-function requireEverywhere(scope: string): void {
-  if (caller().mayEverywhere(scope)) return;
-  trail().deny('outside the organization limit');
-  throw new Forbidden(`This needs ${scope} in every organization.`);
-}
-
-/** It may have failed for its very charset. */
-function readable(bytes: Buffer, charset?: string | null): string {
-  try {
-    return decode(bytes, charset ?? undefined).text;
-  } catch (error) {
-    if (error instanceof ConversionError) return bytes.toString('latin1');
-    throw error;
   }
 }

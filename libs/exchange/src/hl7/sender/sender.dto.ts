@@ -11,6 +11,16 @@ const unset = { optional: true, nullable: true };
 
 export class WardDto {
   @Text({ max: 100, description: 'PV1-3.1, the point of care.', example: 'WARD1' }) code!: string;
+
+  @Text({
+    max: 200,
+    optional: true,
+    description:
+      'PV1-3.4 or, where that is empty, MSH-4. Without it, PV1-3.4 must be empty, or be MSH-4, MSH-6 or `authority`.',
+    example: 'EXAMPLE',
+  })
+  facility?: string;
+
   @Id({}) organization_id!: string;
 }
 
@@ -48,6 +58,16 @@ export class CreateSenderDto {
     example: 'hospital',
   })
   template_folder?: string | null;
+
+  @Flag({ optional: true, description: 'Store messages whose MSH-11 is not `P` too.', example: false })
+  accepts_tests?: boolean;
+
+  @Flag({
+    optional: true,
+    description: 'With `wards`: make a resident of every patient, also of one who is in none of them.',
+    example: false,
+  })
+  all_patients?: boolean;
 
   @Flag({ optional: true, description: 'While `false`, its messages are rejected.', example: true }) active?: boolean;
 }

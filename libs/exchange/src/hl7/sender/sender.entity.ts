@@ -3,6 +3,7 @@ import { FlagColumn, JsonColumn, Stored, TextColumn } from '#platform';
 
 export interface Ward {
   code: string;
+  facility?: string;
   organization_id: string;
 }
 
@@ -17,5 +18,7 @@ export class Sender extends Stored {
   @TextColumn() charset!: string | null;
   @TextColumn() authority!: string | null;
   @TextColumn() template_folder!: string | null;
+  @FlagColumn() accepts_tests!: boolean;
+  @FlagColumn() all_patients!: boolean;
   @FlagColumn() active!: boolean;
 }

@@ -33,7 +33,15 @@ export class SenderService {
   ) {}
 
   async create(input: CreateSenderDto): Promise<SenderDto> {
-    const { name, client_id, addresses = [], wards = [], active = true } = input;
+    const {
+      name,
+      client_id,
+      addresses = [],
+      wards = [],
+      active = true,
+      accepts_tests = false,
+      all_patients = false,
+    } = input;
     const { time_zone = null, charset = null, authority = null, template_folder = null } = input;
     const sender = created({
       name,
@@ -44,6 +52,8 @@ export class SenderService {
       charset,
       authority,
       template_folder,
+      accepts_tests,
+      all_patients,
       active,
     });
     await this.senders.lock();
@@ -83,8 +93,8 @@ export class SenderService {
       throw Conflict.field('client_id', 'has a sender already');
     if (others.some((other) => other.addresses.some((address) => addresses.includes(address))))
       throw Conflict.field('addresses', "has one that is another sender's: tell them apart by certificates");
-    if (new Set(wards.map(({ code }) => code.toUpperCase())).size < wards.length)
-      throw Invalid.field('wards', 'must not list a code twice');
+    if (new Set(wards.map(({ code, facility }) => JSON.stringify([code, facility]).toUpperCase())).size < wards.length)
+      throw Invalid.field('wards', 'must not list a code twice for one facility');
     const known = new Set(before?.wards.map(({ organization_id }) => organization_id));
     for (const [index, { organization_id }] of wards.entries()) {
       if (known.has(organization_id)) continue;
@@ -124,6 +134,8 @@ export class SenderService {
     const writes = caller().may('hl7-sender:write');
     return {
       ...{ id, name, client_id, addresses, wards, time_zone, charset, authority, template_folder, active },
+      accepts_tests: sender.accepts_tests,
+      all_patients: sender.all_patients,
       ...this.links.stored(sender, {
         self: `GET /v2/hl7-sender/${id}`,
         update: writes && `PUT /v2/hl7-sender/${id}`,
@@ -134,4 +146,8 @@ export class SenderService {
 }
 
 const plain = (wards: WardDto[]): Ward[] =>
-  wards.map(({ code, organization_id }) => ({ code: code.trim(), organization_id }));
+  wards.map(({ code, facility, organization_id }) => ({
+    code: code.trim(),
+    ...(facility && { facility: facility.trim() }),
+    organization_id,
+  }));

@@ -1,0 +1,54 @@
+import { Injectable } from '@nestjs/common';
+import { revised } from '#platform';
+import { evaluate } from '../assessment/answers.js';
+import { Assessment } from '../assessment/assessment.entity.js';
+import { AssessmentRepository } from '../assessment/assessment.repository.js';
+import { InstrumentRepository } from '../instrument/instrument.repository.js';
+import { type Aim, CarePlan, type Goal } from './care-plan.entity.js';
+import { CarePlanRepository } from './care-plan.repository.js';
+import { CarePlanTwin } from './care-plan.twin.js';
+import { type Assessed, evaluateGoal } from './goal-evaluation.js';
+
+/** Completing an assessment evaluates each active plan of the resident against this many that follow its baseline. */
+const MAX_FOLLOWING = 20;
+
+/** Evaluates a plan's goals, and stores it with its twins. The caller holds the resident's lock. */
+@Injectable()
+export class CarePlanWriter {
+  constructor(
+    private readonly plans: CarePlanRepository,
+    private readonly assessments: AssessmentRepository,
+    private readonly instruments: InstrumentRepository,
+    private readonly twin: CarePlanTwin,
+  ) {}
+
+  async insert(blank: CarePlan, aims: Aim[], baseline: Assessment): Promise<CarePlan> {
+    const plan = { ...blank, goals: await this.evaluated(aims, baseline) };
+    await this.plans.insert(plan);
+    await this.twin.create(plan, baseline);
+    return plan;
+  }
+
+  /** It writes nothing if nothing differs. */
+  async change(before: CarePlan, changes: Partial<CarePlan> = {}, aims: Aim[] = before.goals): Promise<CarePlan> {
+    const baseline = await this.assessments.inForce(before.assessment_id);
+    const plan = revised(before, { ...changes, goals: await this.evaluated(aims, baseline) });
+    if (plan === before) return before;
+    await this.plans.update(plan);
+    await this.twin.update(plan, baseline, before);
+    return plan;
+  }
+
+  private async evaluated(aims: Aim[], baseline: Assessment): Promise<Goal[]> {
+    const read = async (assessment: Assessment): Promise<Assessed> => ({
+      assessment,
+      form: evaluate(assessment, await this.instruments.of(assessment)),
+    });
+    const first = await read(baseline);
+    const later: Assessed[] = [];
+    // Nothing can be measured against a baseline that has been withdrawn.
+    const following = baseline.status === 'withdrawn' ? [] : await this.assessments.after(baseline, MAX_FOLLOWING);
+    for (const assessment of following) later.push(await read(assessment));
+    return aims.map((aim) => evaluateGoal(aim, first, later));
+  }
+}

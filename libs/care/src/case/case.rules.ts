@@ -1,0 +1,72 @@
+import { Injectable } from '@nestjs/common';
+import { Conflict, type ExpectedVersions, type FieldError, Invalid, NotFound, requireVersion } from '#platform';
+import { ReachRepository } from '../reach/reach.repository.js';
+import { requireCovered } from '../reach/require-covered.js';
+import { Case } from './case.entity.js';
+import { CaseRepository } from './case.repository.js';
+import { faultsInLeaves } from './leaves.js';
+import { describePeriod, overlap } from './period.js';
+
+/** A resident's cases are answered together, unpaged. */
+const MAX_CASES = 1000;
+
+/** What must hold of a case, whichever route opens or changes it. */
+@Injectable()
+export class CaseRules {
+  constructor(
+    private readonly cases: CaseRepository,
+    private readonly reach: ReachRepository,
+  ) {}
+
+  /** A case under its resident's lock, in an organization where the caller may change it. */
+  async findForChange(id: string, expected: ExpectedVersions): Promise<Case> {
+    await this.reach.lockTree('shared');
+    const stay = await this.cases.findLocked(id);
+    if (!stay) throw NotFound.of('case', id);
+    await this.requireCovered(stay);
+    requireVersion(stay, expected);
+    return stay;
+  }
+
+  async requireCovered({ organization_id }: Case): Promise<void> {
+    requireCovered(await this.reach.coverageOf('case:write'), organization_id);
+  }
+
+  /** What is wrong with the case in itself. */
+  async faultsOf(stay: Case): Promise<FieldError[]> {
+    const { organization_id, start_date, end_date, end_reason } = stay;
+    const errors: FieldError[] = [];
+    if (!(await this.reach.hold(organization_id)))
+      errors.push({ field: 'organization_id', message: 'names no organization' });
+    if (end_date !== null && end_date < start_date)
+      errors.push({ field: 'end_date', message: 'must not be before start_date' });
+    else errors.push(...faultsInLeaves(stay));
+    if (end_date === null && end_reason !== null) errors.push({ field: 'end_reason', message: 'needs an end_date' });
+    return errors;
+  }
+
+  /** Holds the case against the resident's others. */
+  async requireRoom(stay: Case, before?: Case): Promise<void> {
+    const others = (await this.cases.ofResident({ id: stay.resident_id })).filter(({ id }) => id !== stay.id);
+    if (others.length >= MAX_CASES) throw new Conflict(`A resident has at most ${MAX_CASES} cases.`);
+    const clash = others.find((other) => other.organization_id === stay.organization_id && overlap(other, stay));
+    if (clash) {
+      throw new Conflict(
+        `It would overlap the resident's case ${clash.id} in that organization, ${describePeriod(clash)}.`,
+      );
+    }
+
+    const previous = others.find(({ id }) => id === stay.previous_case_id);
+    const isNewLink = stay.previous_case_id !== null && stay.previous_case_id !== before?.previous_case_id;
+    if (isNewLink && !(previous && endsBefore(previous, stay)))
+      throw Invalid.field('previous_case_id', 'must name a case of the resident that had ended by start_date');
+    const next = others.find(({ previous_case_id }) => previous_case_id === stay.id);
+    if (next && stay.end_date !== before?.end_date && !endsBefore(stay, next))
+      throw new Conflict(
+        `The case goes on as ${next.id} from ${next.start_date}, so it cannot last longer. ` +
+          `To take a transfer back, POST /v2/case/${stay.id}/transfer/undo.`,
+      );
+  }
+}
+
+const endsBefore = ({ end_date }: Case, { start_date }: Case): boolean => end_date !== null && end_date <= start_date;

@@ -1,0 +1,51 @@
+import { Injectable } from '@nestjs/common';
+import { deleted, nextVersion, revised } from '#platform';
+import { Twins } from '#record';
+import { Standings } from '../indicator/standings.js';
+import { Resident } from '../resident/resident.entity.js';
+import { patientIdOf } from '../resident/resident.twin.js';
+import { Case } from './case.entity.js';
+import { toEpisodeOfCare } from './case.fhir.js';
+import { CaseRepository } from './case.repository.js';
+
+/** Stores a case together with its twin and its part in the indicators. The caller holds the resident's lock. */
+@Injectable()
+export class CaseWriter {
+  constructor(
+    private readonly cases: CaseRepository,
+    private readonly twins: Twins,
+    private readonly standings: Standings,
+  ) {
+    twins.register('EpisodeOfCare', { route: (id) => `/v2/case/${id}` });
+  }
+
+  async insert(stay: Case, resident: Resident): Promise<void> {
+    await this.cases.insert(stay);
+    await this.twins.create(toEpisodeOfCare(stay, { reference: `Patient/${patientIdOf(resident)}` }));
+    await this.standings.open(stay);
+  }
+
+  /** It writes nothing if nothing differs. */
+  async change(before: Case, changes: Partial<Case>): Promise<Case> {
+    const stay = revised(before, changes);
+    if (stay === before) return before;
+    await this.cases.update(stay);
+    await this.twins.update('EpisodeOfCare', stay.id, ({ patient }) => toEpisodeOfCare(stay, patient));
+    await this.standings.refresh(stay);
+    return stay;
+  }
+
+  /** The caller has made sure that nothing refers to its twin. */
+  async remove(stay: Case): Promise<void> {
+    await this.twins.update('EpisodeOfCare', stay.id, () => undefined);
+    await this.cases.update(deleted(stay));
+    await this.standings.refresh(deleted(stay));
+  }
+
+  /** Brings back a case that a merge folded into another. */
+  async restore(removed: Case, resident: Resident): Promise<void> {
+    const stay = { ...nextVersion(removed), deleted_at: null };
+    await this.cases.update(stay);
+    await this.twins.put(toEpisodeOfCare(stay, { reference: `Patient/${patientIdOf(resident)}` }));
+  }
+}

@@ -1,0 +1,16 @@
+import { Entity } from 'typeorm';
+import { JsonColumn, Stored, TextColumn, type Trait } from '#platform';
+
+/** A write that the identity check refused, kept until a person has looked at it. */
+@Entity('identity_conflict')
+export class IdentityConflict extends Stored {
+  /** The resident whom its number named. */
+  @TextColumn() resident_id!: string;
+  /** Of the sender and what it sent, so that a repeat is kept once. */
+  @TextColumn() digest!: string;
+  /** `ownerOf` whoever sent it. */
+  @TextColumn() owner!: string;
+  @TextColumn() request_id!: string;
+  @JsonColumn() differences!: Trait[];
+  @TextColumn() sealed_content!: string;
+}

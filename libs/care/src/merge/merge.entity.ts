@@ -1,0 +1,39 @@
+import { Entity } from 'typeorm';
+import { JsonColumn, Stored, TextColumn } from '#platform';
+import type { Rewritten } from '#record';
+import { Case } from '../case/case.entity.js';
+import type { Signature } from '../signature/signature.js';
+import { AddedDto } from './merge.dto.js';
+
+/** The fields of a case that joining it with others may change. */
+export type JoinedFields = Pick<Case, 'start_date' | 'end_date' | 'end_reason' | 'previous_case_id' | 'leaves'>;
+
+/** What a merge did, in enough detail to undo it. */
+export interface Journal {
+  /** Whatever changed after this instant is no work of the merge. */
+  finished_at: number;
+  /** The versions that the two Patients had. */
+  source_version: number;
+  survivor_version: number;
+  /** The ids of the rows that each had, in any module. */
+  source_rows: string[];
+  survivor_rows: string[];
+  /** Each case that was folded, and the case that it became part of. */
+  folded_cases: [string, string][];
+  /** Each row of such a case, and that case. */
+  refiled_rows: [string, string][];
+  changed_cases: { id: string; before: JoinedFields; after: JoinedFields }[];
+  resources: Rewritten[];
+}
+
+@Entity('resident_merge')
+export class Merge extends Stored {
+  /** The survivor. A later merge of the survivor does not change it. */
+  @TextColumn() resident_id!: string;
+  @TextColumn() source_id!: string;
+  @JsonColumn() merged!: Signature;
+  @JsonColumn() unmerged!: Signature | null;
+  /** Null once the merge is undone. */
+  @JsonColumn() journal!: Journal | null;
+  @JsonColumn() added_since!: AddedDto[];
+}

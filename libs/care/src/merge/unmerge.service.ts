@@ -1,0 +1,201 @@
+import { Injectable } from '@nestjs/common';
+import { Conflict, type HeldRow, Links, nextVersion, Outbox, trail } from '#platform';
+import { idOf, type Move, Reassignment, type ResourceSummary } from '#record';
+import { ownerOf } from '../assessment/score.fhir.js';
+import { Case } from '../case/case.entity.js';
+import { episodeTargets } from '../case/case.fhir.js';
+import { CaseRepository } from '../case/case.repository.js';
+import { CaseWriter } from '../case/case.writer.js';
+import { ReachRepository } from '../reach/reach.repository.js';
+import { Deaths } from '../resident/deaths.js';
+import { type Holding, Holdings, rowsIn } from '../resident/holdings.js';
+import { PatientRules } from '../resident/patient-rules.js';
+import { Resident } from '../resident/resident.entity.js';
+import { ResidentRepository } from '../resident/resident.repository.js';
+import { patientIdOf, ResidentTwin } from '../resident/resident.twin.js';
+import { sign } from '../signature/signature.js';
+import { joinCases, separatedCase } from './joined-cases.js';
+import { separatedPatient } from './joined-patient.js';
+import { countsOf, MergeParties, moveOf, type Parties } from './merge-parties.js';
+import { AddedDto, UnmergeReportDto, UnmergeRequestDto } from './merge.dto.js';
+import { type Journal, Merge } from './merge.entity.js';
+import { MergeRepository } from './merge.repository.js';
+import { separate, type Separation } from './separation.js';
+
+interface Undoing extends Parties {
+  journal: Journal;
+  holdings: Holding[];
+  resources: ResourceSummary[];
+  separation: Separation;
+}
+
+/** Gives each of two merged residents back what they had. */
+@Injectable()
+export class UnmergeService {
+  constructor(
+    private readonly merges: MergeRepository,
+    private readonly parties: MergeParties,
+    private readonly residents: ResidentRepository,
+    private readonly twin: ResidentTwin,
+    private readonly patients: PatientRules,
+    private readonly deaths: Deaths,
+    private readonly cases: CaseRepository,
+    private readonly caseWriter: CaseWriter,
+    private readonly reach: ReachRepository,
+    private readonly holdings: Holdings,
+    private readonly reassignment: Reassignment,
+    private readonly outbox: Outbox,
+    private readonly links: Links,
+  ) {}
+
+  async unmerge(id: string, request: UnmergeRequestDto, isPreview: boolean): Promise<UnmergeReportDto> {
+    const { source_id, reason, assign_to_source = [] } = request;
+    const parties = await this.parties.find(id, source_id, isPreview);
+    const { merge, journal } = await this.mergeOf(parties);
+    const holdings = await this.holdings.of(id);
+    const resources = await this.reassignment.summariesAbout(id);
+    const separation = separate(merge, journal, { holdings, resources }, assign_to_source);
+
+    const theirs = await this.reassignment.formerlyOf(source_id, journal.resources);
+    const returning = new Set(
+      resources.flatMap(({ resource_key, reference }) => (theirs.has(resource_key) ? reference : [])),
+    );
+    const added_since = [
+      ...(await this.changedDetails(parties.survivor, journal)),
+      ...separation.added.map((item) => (returning.has(item.id) ? { ...item, resident_id: source_id } : item)),
+    ];
+    for (const item of added_since) if (item.resident_id === source_id) returning.add(item.id);
+    const moved = countsOf(
+      holdings.map(({ holder, rows }) => ({
+        holder,
+        rows: rows.flatMap((row) => (separation.returning.has(row.id) ? asRestored(row, journal) : [])),
+      })),
+      resources.filter(({ reference }) => returning.has(reference)),
+    );
+
+    trail().detail = isPreview ? 'preview of an unmerge' : 'unmerge';
+    if (!isPreview) {
+      await this.carryOut({ ...parties, journal, holdings, resources, separation });
+      await this.merges.update({ ...nextVersion(merge), unmerged: sign(reason), journal: null, added_since });
+      trail().changed('merged_into');
+      this.outbox.emit([{ event: 'resident.unmerged', id, resident_id: id, details: { source_id } }]);
+    }
+    const _links = this.links.of({ self: `GET /v2/resident/${id}`, source: `GET /v2/resident/${source_id}` });
+    return { id, source_id, dry_run: isPreview, moved, added_since, _links };
+  }
+
+  private async mergeOf({ survivor, source }: Parties): Promise<{ merge: Merge; journal: Journal }> {
+    if (source.merged_into !== survivor.id)
+      throw Conflict.field('source_id', 'names a resident who is not merged into this one');
+    const standing = (await this.merges.into(survivor.id)).filter(({ journal }) => journal);
+    const at = standing.findIndex(({ source_id }) => source_id === source.id);
+    const merge = standing[at];
+    if (!merge?.journal)
+      throw new Conflict(
+        'The merge was made by a release that kept no record of what it moved, so it cannot be undone.',
+      );
+    const touched = new Set([...merge.journal.source_rows, ...merge.journal.folded_cases.flat()]);
+    const later = standing
+      .slice(at + 1)
+      .findLast(({ journal }) => journal?.folded_cases.flat().some((caseId) => touched.has(caseId)));
+    if (later) throw new Conflict(`The later merge of ${later.source_id} joined the same cases. Undo that one first.`);
+    return { merge, journal: merge.journal };
+  }
+
+  /** A name, a death or a number that came since may be either person's. */
+  private async changedDetails(survivor: Resident, journal: Journal): Promise<AddedDto[]> {
+    const { meta } = await this.twin.read(survivor);
+    if (Number(meta?.versionId) <= journal.survivor_version + 1) return [];
+    return [{ kind: 'Patient', id: `Patient/${patientIdOf(survivor)}`, resident_id: survivor.id }];
+  }
+
+  private async carryOut(undoing: Undoing): Promise<void> {
+    const { survivor, source, journal, holdings, separation } = undoing;
+    const { returning, cases } = separation;
+    await this.holdings.move(holdings, survivor.id, source.id, ({ id }) =>
+      returning.has(id) ? { id, case_id: cases.get(id) } : undefined,
+    );
+    await this.holdings.move(holdings, survivor.id, survivor.id, ({ id }) =>
+      !returning.has(id) && cases.has(id) ? { id, case_id: cases.get(id) } : undefined,
+    );
+    await this.separateRecords(undoing);
+    await this.separateCases(undoing);
+
+    const original = await this.twin.read(source, journal.source_version);
+    const before = await this.twin.read(survivor, journal.survivor_version);
+    const after = await this.twin.read(survivor, journal.survivor_version + 1);
+    // The survivor goes first, so that a national identifier is free for the source.
+    await this.patients.replace(
+      survivor,
+      separatedPatient(await this.twin.read(survivor), { before, after, source: original }),
+      null,
+    );
+    await this.patients.replace(source, original, null);
+    for (const resident of await this.residents.findAll([survivor.id, source.id])) {
+      await this.deaths.follow(resident);
+      await this.holdings.afterMove(resident.id);
+    }
+  }
+
+  /** The twins of a row go where the row has gone, also those that were made since the merge. */
+  private async separateRecords({
+    survivor,
+    source,
+    journal,
+    holdings,
+    resources,
+    separation,
+  }: Undoing): Promise<void> {
+    await this.reassignment.undo(journal.resources, moveOf({ survivor, source }, journal.folded_cases));
+    const back = (cases: [string, string][]): Move => moveOf({ survivor: source, source: survivor }, cases);
+    const byOwner = new Map<string, number[]>();
+    for (const { reference, resource_key, is_read_only } of resources)
+      for (const owner of is_read_only ? [reference, ownerOf(idOf(reference))] : [reference])
+        byOwner.set(owner, [...(byOwner.get(owner) ?? []), resource_key]);
+
+    for (const { id, case_id = '', resources: named = [] } of rowsIn(holdings)) {
+      const caseId = separation.cases.get(id);
+      const refiled: [string, string][] = caseId ? [[case_id, caseId]] : [];
+      const keys = [...new Set([id, ...named].flatMap((owner) => byOwner.get(owner) ?? []))];
+      if (separation.returning.has(id)) await this.reassignment.move(keys, back(refiled));
+      else if (caseId)
+        await this.reassignment.move(keys, { from: survivor.id, to: survivor.id, targets: episodeTargets(refiled) });
+    }
+    await this.reassignment.move(
+      separation.assigned.map(({ resource_key }) => resource_key),
+      back([]),
+    );
+  }
+
+  private async separateCases({ survivor, source, journal }: Undoing): Promise<void> {
+    for (const folded of await this.cases.findAll(journal.folded_cases.map(([id]) => id))) {
+      if (!(await this.reach.hold(folded.organization_id)))
+        throw new Conflict(
+          `The organization of case ${folded.id} has been deleted, so the case cannot be brought back.`,
+        );
+      await this.caseWriter.restore(folded, folded.resident_id === source.id ? source : survivor);
+    }
+    for (const resident of [survivor, source]) {
+      const cases = await this.cases.ofResident(resident);
+      const separated: Case[] = [];
+      for (const stay of cases) {
+        const joined = journal.changed_cases.find(({ id }) => id === stay.id);
+        const own = joined
+          ? separatedCase(stay, joined.before, joined.after, await this.cases.assessmentDays(stay.id))
+          : stay;
+        const previous_case_id = cases.find(({ id }) => id === own.previous_case_id)?.id ?? null;
+        separated.push(await this.caseWriter.change(stay, { ...own, previous_case_id }));
+      }
+      const [clash] = joinCases(separated, []).folded;
+      if (clash)
+        throw new Conflict(
+          `The cases ${clash.join(' and ')} would overlap after the unmerge. Change the dates of the newer one first.`,
+        );
+    }
+  }
+}
+
+/** A case that the merge folded is brought back, and so counts. */
+function asRestored(row: HeldRow, { folded_cases }: Journal): HeldRow {
+  return folded_cases.some(([id]) => id === row.id) ? { ...row, isDeleted: false } : row;
+}

@@ -1,0 +1,107 @@
+import { Injectable } from '@nestjs/common';
+import { addDays, Clock, Conflict, created, Invalid } from '#platform';
+import { Reassignment } from '#record';
+import { TransferDto } from '../case/case.dto.js';
+import { Case, NO_OFFER } from '../case/case.entity.js';
+import { episodeTargets } from '../case/case.fhir.js';
+import { CaseRepository } from '../case/case.repository.js';
+import { CaseRules } from '../case/case.rules.js';
+import { CaseWriter } from '../case/case.writer.js';
+import { joinLeaves, splitLeaves } from '../case/leaves.js';
+import { describePeriod, includesDay } from '../case/period.js';
+import { Holdings } from '../resident/holdings.js';
+import { ResidentRepository } from '../resident/resident.repository.js';
+
+type Listener = (from: Case, to: Case) => Promise<void>;
+
+/** Ends one case and opens the next, and takes that back. The caller has checked its rights and holds the locks. */
+@Injectable()
+export class Transfers {
+  private readonly listeners: Listener[] = [];
+
+  constructor(
+    private readonly cases: CaseRepository,
+    private readonly residents: ResidentRepository,
+    private readonly rules: CaseRules,
+    private readonly writer: CaseWriter,
+    private readonly holdings: Holdings,
+    private readonly reassignment: Reassignment,
+    private readonly clock: Clock,
+  ) {}
+
+  /** A listener runs in the same transaction, once both cases are stored. */
+  onTransferred(listener: Listener): void {
+    this.listeners.push(listener);
+  }
+
+  /** The case that a transfer of this one opened. */
+  async nextOf({ id, resident_id, end_date, end_reason }: Case): Promise<Case | undefined> {
+    if (end_reason !== 'transferred') return undefined;
+    const cases = await this.cases.ofResident({ id: resident_id });
+    return cases.find(({ previous_case_id, start_date }) => previous_case_id === id && start_date === end_date);
+  }
+
+  /** The next case, not stored yet. It refuses a transfer that cannot be made. */
+  async plan(stay: Case, { organization_id, date }: TransferDto): Promise<Case> {
+    const { id, resident_id, end_date, end_reason } = stay;
+    if (organization_id === stay.organization_id)
+      throw Invalid.field('organization_id', 'is where the case is already');
+    if (stay.death) throw new Conflict('The resident has died, so the case cannot be transferred.');
+    if (end_date !== null && (end_date <= this.clock.today() || end_reason !== 'discharged'))
+      throw new Conflict(`The case ended on ${end_date}, so it cannot be transferred.`);
+    if (!includesDay(stay, date)) throw Conflict.field('date', `must lie within the case, ${describePeriod(stay)}`);
+    const next: Case = {
+      ...created({ resident_id, organization_id, start_date: date, end_date, end_reason, previous_case_id: id }),
+      ...NO_OFFER,
+      leaves: splitLeaves(stay.leaves, date).after,
+      death: null,
+    };
+    const errors = await this.rules.faultsOf(next);
+    if (errors.length > 0) throw new Invalid(errors);
+    await this.rules.requireRoom({ ...next, previous_case_id: null });
+    return next;
+  }
+
+  /** Gives the new case. */
+  async carryOut(stay: Case, transfer: TransferDto): Promise<Case> {
+    const next = await this.plan(stay, transfer);
+    // The resident would be counted in both wards until then. A sender in another time zone may be a day ahead.
+    if (transfer.date > addDays(this.clock.today(), 1))
+      throw Conflict.field('date', 'is in the future: record a transfer once it is made');
+    const later = await this.continuing(stay);
+    const ended = await this.writer.change(stay, {
+      ...NO_OFFER,
+      end_date: transfer.date,
+      end_reason: 'transferred',
+      leaves: splitLeaves(stay.leaves, transfer.date).before,
+    });
+    await this.writer.insert(next, await this.residents.holderOf(stay));
+    for (const one of later) await this.writer.change(one, { previous_case_id: next.id });
+    for (const listener of this.listeners) await listener(ended, next);
+    return next;
+  }
+
+  /** Folds the new case into the old one, with all that was recorded in it. The caller holds the references' lock alone. */
+  async undo(stay: Case, next: Case): Promise<Case> {
+    if (await this.nextOf(next))
+      throw new Conflict(`The resident has been transferred again since. Undo the transfer of case ${next.id} first.`);
+    const { resident_id } = stay;
+    const folded = new Map([[next.id, stay.id]]);
+    await this.holdings.refile(await this.holdings.of(resident_id), resident_id, folded);
+    const keys = (await this.reassignment.summariesAbout(resident_id)).map(({ resource_key }) => resource_key);
+    await this.reassignment.move(keys, { from: resident_id, to: resident_id, targets: episodeTargets(folded) });
+    for (const one of await this.continuing(next)) await this.writer.change(one, { previous_case_id: stay.id });
+    await this.writer.remove(next);
+
+    const { end_date, end_reason, death } = next;
+    const changes = { end_date, end_reason, death, leaves: joinLeaves([...stay.leaves, ...next.leaves]) };
+    await this.rules.requireRoom({ ...stay, ...changes }, stay);
+    const restored = await this.writer.change(stay, changes);
+    await this.holdings.afterMove(resident_id, folded);
+    return restored;
+  }
+
+  private async continuing({ id, resident_id }: Case): Promise<Case[]> {
+    return (await this.cases.ofResident({ id: resident_id })).filter(({ previous_case_id }) => previous_case_id === id);
+  }
+}

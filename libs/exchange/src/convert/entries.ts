@@ -1,0 +1,37 @@
+import { isJsonObject, isResourceType, type JsonObject, objectsIn, type Resource } from '#fhir';
+import { isBundle } from '#mapper';
+import { DomainError } from '#platform';
+import { parseBody, replacedBy } from '#record';
+
+/** The search by which an entry finds its Patient, if it has one. */
+export function patientSearchOf({ resource, request }: JsonObject): string | undefined {
+  if (!isJsonObject(resource) || resource.resourceType !== 'Patient' || !isJsonObject(request)) return undefined;
+  const { url, ifNoneExist } = request;
+  return typeof ifNoneExist === 'string'
+    ? ifNoneExist.replace(/^[^?=]*\?/, '')
+    : /^Patient\?(.+)$/.exec(String(url))?.[1];
+}
+
+/** A batch or a collection is stored whole or not at all too. What has no request is put under its id, if it has one. */
+export function entriesOf(text: string): JsonObject[] {
+  const output = parseBody(text);
+  if (!isJsonObject(output) || typeof output.resourceType !== 'string' || !isResourceType(output.resourceType))
+    throw new DomainError(422, "The template's output is not a FHIR resource, so it cannot be stored.");
+  const isList = isBundle(output) && ['transaction', 'batch', 'collection'].includes(String(output.type));
+  return (isList ? objectsIn(output.entry) : [{ resource: output }]).map((entry: JsonObject) => {
+    if (entry.request ?? !isJsonObject(entry.resource)) return entry;
+    const { resourceType, id } = entry.resource as Resource;
+    return {
+      ...entry,
+      request: id ? { method: 'PUT', url: `${resourceType}/${id}` } : { method: 'POST', url: resourceType },
+    };
+  });
+}
+
+/** The entry of the Patient that an entry's Patient is to be merged into. */
+export function survivorOf(retired: JsonObject, entries: JsonObject[]): JsonObject | undefined {
+  const isUpdate = (entry: JsonObject): boolean =>
+    patientSearchOf(entry) !== undefined && (entry.request as JsonObject).method === 'PUT';
+  const url = isUpdate(retired) && replacedBy(retired.resource as Resource);
+  return url ? entries.find((entry) => entry !== retired && entry.fullUrl === url && isUpdate(entry)) : undefined;
+}

@@ -1,0 +1,126 @@
+import { Injectable } from '@nestjs/common';
+import { Case, CaseRepository, CaseService, openLeaveOf } from '#care';
+import { Twins } from '#record';
+import { CaseSteps } from './case-steps.js';
+import { isOutpatient, linkedTo, type Stay, transferredFrom } from './stay.js';
+import { Visits } from './visits.js';
+
+/** Admissions and discharges, and their corrections. */
+@Injectable()
+export class Admissions {
+  constructor(
+    private readonly steps: CaseSteps,
+    private readonly cases: CaseService,
+    private readonly rows: CaseRepository,
+    private readonly visits: Visits,
+    private readonly twins: Twins,
+  ) {}
+
+  async admit(stay: Stay): Promise<string | undefined> {
+    const { current, encounter, ended, began = stay.day } = stay;
+    if (current?.end_date === null) return isOutpatient(encounter) ? undefined : this.readmit(stay, current);
+    // It repeats the admission of a stay that has ended.
+    if (current && (ended ?? began < current.end_date)) return undefined;
+    const elsewhere = stay.cases.find(
+      ({ end_date, organization_id }) => end_date === null && stay.mapped.has(organization_id),
+    );
+    const { organization_id, name } = stay.place;
+    if (!elsewhere || !organization_id || ended || isOutpatient(encounter)) return this.steps.open(stay, began);
+
+    if (began < elsewhere.start_date) {
+      stay.warnings.push(
+        `The resident has been in another ward since ${elsewhere.start_date}, so this case ends then.`,
+      );
+      return this.steps.open(stay, began, { end_date: elsewhere.start_date, end_reason: 'transferred' });
+    }
+    stay.warnings.push(`The resident had an open case in another ward, and was transferred to ${name}.`);
+    await this.comeBack(stay, elsewhere, began);
+    return this.steps.transfer(elsewhere, organization_id, began, stay.warnings);
+  }
+
+  /** Of a visit whose later events have opened no case, as an update does not. */
+  async admitLate(stay: Stay): Promise<string | undefined> {
+    const { episodeOfCare, status } = stay.encounter;
+    return !episodeOfCare && (status === 'in-progress' || status === 'onleave') ? this.admit(stay) : undefined;
+  }
+
+  async discharge({ current, place, ended, day, warnings }: Stay): Promise<string | undefined> {
+    if (current?.end_reason === 'deceased') return current.id;
+    // One that a transfer out of the mapped wards has closed stays as it is.
+    if (current)
+      return current.end_date === null || place.organization_id
+        ? this.steps.change(current, { end_date: ended ?? day })
+        : undefined;
+    if (place.organization_id) warnings.push('The resident has no open case in the ward, so none was closed.');
+    return undefined;
+  }
+
+  async cancelDischarge(stay: Stay): Promise<string | undefined> {
+    const { current, place, began, day } = stay;
+    if (current && (place.organization_id ?? !place.name)) return this.steps.change(current, { end_date: null });
+    return this.steps.open(stay, began ?? day);
+  }
+
+  async correct({ current, cases, began, ended, place, warnings }: Stay): Promise<string | undefined> {
+    if (!current || (!place.organization_id && current.end_date !== null)) return undefined;
+    const previous = transferredFrom(current, cases);
+    if (began && began !== current.start_date && !previous)
+      warnings.push('The case keeps its own start, which is not the day of PV1-44.');
+    // The sender has not heard of a transfer that was made here.
+    const isBehind = previous !== undefined && previous.organization_id === place.organization_id;
+    if (isBehind)
+      warnings.push(
+        `The resident was transferred from ${place.name} on ${current.start_date}, and was not moved back.`,
+      );
+    return this.steps.change(current, {
+      organization_id: isBehind ? undefined : place.organization_id,
+      end_date: current.end_reason === 'deceased' ? undefined : ended,
+    });
+  }
+
+  /** A case that was there before the admission stays, and one that has been assessed is closed: nothing is lost. */
+  async cancelAdmission({ current, cases, encounter, began, day, warnings }: Stay): Promise<undefined> {
+    if (!current) return;
+    let first = current;
+    for (
+      let previous;
+      (previous = transferredFrom(first, cases)) && first.start_date >= (began ?? '');
+      first = previous
+    ) {
+      await this.steps.undoTransfer(previous);
+      // The admission was itself the transfer, from a case that is none of this visit's.
+      if (first.start_date === began && !linkedTo(encounter).includes(previous.id))
+        return void (await this.visits.relink(encounter, (ids) => ids.filter((id) => id !== previous?.id)));
+    }
+    const { id, start_date } = first;
+    if (began && start_date < began) return void warnings.push('The case began before this admission, and was left.');
+    const isAssessed = (await this.rows.countAssessments([id])).has(id);
+    if (!isAssessed) await this.visits.relink(encounter, (ids) => ids.filter((other) => other !== id));
+    if (!isAssessed && (await this.twins.referenced('EpisodeOfCare', [id])).size === 0)
+      return void (await this.cases.remove(id, undefined));
+    warnings.push('The case has assessments or other records, so it was closed rather than deleted.');
+    await this.steps.change(first, {
+      end_date: [day, start_date, ...(await this.rows.assessmentDays(id))].sort().at(-1),
+    });
+  }
+
+  /** The visit's case is open already: it was opened by hand, or the resident comes back with no discharge before. */
+  private async readmit(stay: Stay, current: Case): Promise<string | undefined> {
+    const { place, ended, began = stay.day, day, cases, warnings } = stay;
+    if (ended) return this.discharge(stay);
+    const arrived = began > current.start_date ? began : day;
+    await this.comeBack(stay, current, arrived);
+    const { organization_id = current.organization_id } = place;
+    // An admission that is sent again names the ward that the resident has left since.
+    const isRepeat = transferredFrom(current, cases) !== undefined && arrived <= current.start_date;
+    if (organization_id === current.organization_id || isRepeat || arrived < current.start_date) return current.id;
+    warnings.push(`The resident had an open case in another ward, and was transferred to ${place.name}.`);
+    return this.steps.transfer(current, organization_id, arrived, warnings);
+  }
+
+  private async comeBack({ encounter }: Stay, stay: Case, day: string): Promise<void> {
+    const away = openLeaveOf(stay);
+    if (away && away.start_date <= day && encounter.status !== 'onleave')
+      await this.cases.comeBack(stay.id, day, undefined);
+  }
+}

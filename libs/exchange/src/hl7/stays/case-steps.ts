@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { Case, CaseService, CreateCaseDto, ResidentRepository, TransferService, UpdateCaseDto } from '#care';
+import { objectsIn } from '#fhir';
+import { daysBetween, isDay } from '#platform';
+import type { Stay } from './stay.js';
+import { Visits } from './visits.js';
+
+/** CMS counts a return within 30 days of a discharge with return anticipated as a reentry, not as a new admission. */
+const MAX_DAYS_AWAY = 30;
+/** The dispositions of PV1-36 that say that the resident went home, to another long-term facility or to custody. */
+const GONE_FOR_GOOD = /^(0?[134678]|21|50|64|8[13467]|92|HOME)$/i;
+
+/** The changes to cases that the events share. They go through the services of `/v2`, and so obey its rules. */
+@Injectable()
+export class CaseSteps {
+  constructor(
+    private readonly cases: CaseService,
+    private readonly transfers: TransferService,
+    private readonly residents: ResidentRepository,
+    private readonly visits: Visits,
+  ) {}
+
+  async open(
+    stay: Stay,
+    start_date: string,
+    end: Pick<CreateCaseDto, 'end_date' | 'end_reason'> = {},
+  ): Promise<string | undefined> {
+    const { resident_id, place, ended, cases, warnings } = stay;
+    const { organization_id } = place;
+    if (!organization_id) {
+      warnings.push(
+        `${place.name ? `The ward ${place.name} is not mapped to an organization` : 'PV1-3 names no ward'}, so no case was opened.`,
+      );
+      return undefined;
+    }
+    const { deceased_date: died } = await this.residents.holderOf(stay);
+    const end_date = end.end_date ?? ended;
+    // The news of the death may have come before that of the admission.
+    const endsInDeath = died && isDay(died) && start_date <= died && died <= (end_date ?? died);
+    const opened = await this.cases.create({
+      resident_id,
+      organization_id,
+      start_date,
+      end_date: endsInDeath ? died : end_date,
+      end_reason: endsInDeath ? 'deceased' : end.end_reason,
+      previous_case_id: (await this.returnsTo(stay, start_date))?.id,
+    });
+    const other = opened.end_date === null && cases.find((one) => one.end_date === null);
+    if (other) warnings.push(`The resident also has the open case ${other.id}, in another organization.`);
+    return opened.id;
+  }
+
+  async change({ id }: Case, changes: UpdateCaseDto): Promise<string> {
+    return (await this.cases.update(id, changes, undefined)).id;
+  }
+
+  /** Gives the id of the next case. */
+  async transfer({ id }: Case, organization_id: string, date: string, warnings: string[]): Promise<string> {
+    const { body } = await this.transfers.transfer(id, { organization_id, date }, undefined);
+    if (body.transfer_offer)
+      warnings.push('The sender may not write in the new ward, so the transfer was offered to it.');
+    return body.id;
+  }
+
+  /** @param stay The case that the transfer ended. */
+  async undoTransfer({ id }: Case): Promise<string> {
+    return (await this.transfers.undo(id, 'Cancelled by the sender', undefined)).id;
+  }
+
+  /** The case that a resident comes back to, as from hospital. A sender who does not say where they went is taken to mean that. */
+  private async returnsTo({ cases, mapped }: Stay, day: string): Promise<Case | undefined> {
+    const last = cases
+      .filter(({ organization_id, end_date }) => mapped.has(organization_id) && end_date !== null && end_date <= day)
+      .toSorted((a, b) => String(a.end_date).localeCompare(String(b.end_date)))
+      .at(-1);
+    if (!last?.end_date || daysBetween(last.end_date, day) > MAX_DAYS_AWAY) return undefined;
+    if (cases.some(({ previous_case_id }) => previous_case_id === last.id)) return undefined;
+    const codes = (await this.visits.of(last)).flatMap(({ hospitalization }) =>
+      objectsIn(objectsIn([objectsIn([hospitalization])[0]?.dischargeDisposition])[0]?.coding),
+    );
+    return codes.some(({ code }) => GONE_FOR_GOOD.test(String(code))) ? undefined : last;
+  }
+}

@@ -1,0 +1,137 @@
+import { Injectable } from '@nestjs/common';
+import { type Identifier, Resident, ResidentRepository, ResidentTwin } from '#care';
+import { objectsIn, type Resource } from '#fhir';
+import { canonicalId, Database, Settings } from '#platform';
+import { IdentityCheck, isKnownByOldNumber, isLive, isOld, isRetired, RecordRepository, resourceOf } from '#record';
+import type { Entry } from './entry.js';
+import { ImportLinkRepository } from './import-link.repository.js';
+
+const MAX_NUMBERS = 50;
+/** The types of identifier that are a record number. An insurance or licence number may be a whole family's. */
+const RECORD_NUMBERS = ['MR', 'MRN', 'PI', 'PT'];
+
+/** The resident whom a Patient of a file is. */
+export interface Match {
+  stored: Resource;
+  /** The Patient is stored under the file's own id. */
+  isOwn: boolean;
+  /** A merge has retired it, or the only number by which the file knows it. */
+  isRetired: boolean;
+}
+
+/** Finds the residents whom the Patients of a file are, whatever the caller's limits. The write applies those. */
+@Injectable()
+export class PatientMatcher {
+  constructor(
+    private readonly record: RecordRepository,
+    private readonly residents: ResidentRepository,
+    private readonly twin: ResidentTwin,
+    private readonly links: ImportLinkRepository,
+    private readonly identities: IdentityCheck,
+    private readonly database: Database,
+    private readonly settings: Settings,
+  ) {}
+
+  /**
+   * For each entry that may be a resident: by its id, else by a number, else as an earlier import found it.
+   * @param since A resident made since then is the same file's, which has given the two an id each.
+   */
+  async candidatesOf(entries: Entry[], since: number): Promise<Map<Entry, Match[]>> {
+    const own = new Map(
+      (await this.record.findAll(entries.map(({ reference }) => reference)))
+        .filter(isLive)
+        .map((row) => [row.reference, row]),
+    );
+    const others = entries.filter(({ reference }) => !own.has(reference));
+    const numbers = new Map(others.map((entry) => [entry, this.numbersOf(entry.request.resource)]));
+    const holders = (await this.residents.withAnyOf([...numbers.values()].flat(), this.settings.nniSystem)).filter(
+      ({ created_at }) => created_at < since,
+    );
+    const linked = await this.linkedTo(others.map(({ reference }) => reference));
+
+    const found = new Map<Entry, Match[]>();
+    for (const entry of entries) {
+      const row = own.get(entry.reference);
+      if (row) {
+        found.set(entry, [{ stored: resourceOf(row), isOwn: true, isRetired: isRetired(row) }]);
+        continue;
+      }
+      const byNumber = holders.filter((resident) => numbers.get(entry)?.some((number) => this.holds(resident, number)));
+      for (const resident of byNumber.length > 0 ? byNumber : [linked.get(entry.reference) ?? []].flat()) {
+        const stored = await this.twin.read(resident);
+        found.set(entry, [
+          ...(found.get(entry) ?? []),
+          { stored, isOwn: false, isRetired: isKnownByOldNumber(stored, entry.request.resource) },
+        ]);
+      }
+    }
+    return found;
+  }
+
+  /** Runs the identity check, and remembers a resident who has another id than the file's. */
+  confirm(
+    { reference, request: { resource: sent }, line }: Entry,
+    { stored, isOwn, isRetired: isByOldNumber }: Match,
+  ): Promise<void> {
+    return this.database.transaction(async () => {
+      await this.identities.require({
+        sent,
+        stored,
+        mayCorrect: true,
+        isByOldNumber,
+        message: () => line.bytes.toString(),
+      });
+      if (!isOwn) await this.links.save(reference, canonicalId(String(stored.id)));
+    });
+  }
+
+  /** What references to Patients become: that of a linked resident, or of the survivor of a merge. */
+  async targetsOf(references: string[]): Promise<Record<'linked' | 'survivors', Map<string, string>>> {
+    const existing = await this.record.existing(references);
+    const linked = new Map<string, string>();
+    for (const [reference, resident] of await this.linkedTo(references.filter((one) => !existing.has(one))))
+      linked.set(reference, (await this.twin.referenceTo(resident.id)).reference);
+    const survivors = new Map<string, string>();
+    for (const [reference, { isRetired }] of existing)
+      if (isRetired) survivors.set(reference, await this.identities.survivorOf(reference));
+    return { linked, survivors };
+  }
+
+  /** For each of the references that is stored and is about one resident, that resident. */
+  async residentsOf(references: string[]): Promise<Map<string, string>> {
+    const existing = [...(await this.record.existing(references))];
+    return new Map(
+      existing.flatMap(([reference, { residents }]) => (/^\S+$/.test(residents) ? [[reference, residents]] : [])),
+    );
+  }
+
+  private async linkedTo(references: string[]): Promise<Map<string, Resident>> {
+    const links = await this.links.residentsOf(references);
+    const residents = (await this.residents.findAll([...new Set(links.values())])).filter(
+      ({ deleted_at }) => deleted_at === null,
+    );
+    return new Map(
+      [...links].flatMap(([reference, id]) =>
+        residents.flatMap((one) => (one.id === id ? [[reference, one] as const] : [])),
+      ),
+    );
+  }
+
+  private numbersOf({ identifier }: Resource): Identifier[] {
+    const numbers = objectsIn(identifier).flatMap((one) => {
+      const { system, value, type } = one;
+      if (typeof system !== 'string' || typeof value !== 'string' || value.includes('\0') || isOld(one)) return [];
+      const codes = objectsIn(objectsIn([type])[0]?.coding).map(({ code }) => String(code));
+      const identifies =
+        system === this.settings.nniSystem || codes.length === 0 || codes.some((code) => RECORD_NUMBERS.includes(code));
+      return identifies ? { system, value } : [];
+    });
+    return numbers.slice(0, MAX_NUMBERS);
+  }
+
+  private holds({ nni, identifiers }: Resident, { system, value }: Identifier): boolean {
+    return system === this.settings.nniSystem
+      ? nni === value
+      : identifiers.some((one) => one.system === system && one.value === value);
+  }
+}

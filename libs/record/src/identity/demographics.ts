@@ -1,0 +1,21 @@
+import { objectsIn, type Resource } from '#fhir';
+import { clip, type Demographics } from '#platform';
+
+/** A Patient may list any number of names, and each of ours is compared with each of theirs. */
+const MAX_NAMES = 20;
+const MAX_NAME_LENGTH = 400;
+
+export function demographicsOf({ name, birthDate, gender }: Resource): Demographics {
+  return {
+    names: objectsIn(name)
+      .slice(0, MAX_NAMES)
+      .map(({ given, family, text }) => ({ given: textIn(given), family: textIn(family), text: textIn(text) })),
+    birthDate: textIn(birthDate),
+    gender: textIn(gender),
+  };
+}
+
+function textIn(value: unknown): string | undefined {
+  const parts = [value].flat().filter((part) => typeof part === 'string');
+  return clip(parts.join(' '), MAX_NAME_LENGTH) || undefined;
+}

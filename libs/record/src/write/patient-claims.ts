@@ -1,0 +1,71 @@
+import { Injectable } from '@nestjs/common';
+import { type Issue, linkSitesOf, objectsIn, type Resource } from '#fhir';
+import { Conflict } from '#platform';
+import { IdentityCheck } from '../identity/identity-check.js';
+import { identifierKey, isKnownByOldNumber, isOld } from '../identity/old-numbers.js';
+import { isLive, resourceOf } from '../store/versions.js';
+import type { Change } from './change.js';
+import type { WriteRequest } from './write-request.js';
+
+/** Gives the text to keep for a person if a Patient is refused. */
+export type MessageOf = (sent: WriteRequest) => string;
+
+const OLD_NUMBER = 'The identifier has been merged into another, so the details of the resident were not updated.';
+
+/** Puts the identity check before every write that finds a Patient by anything but our own id. */
+@Injectable()
+export class PatientClaims {
+  constructor(private readonly identities: IdentityCheck) {}
+
+  /** For a conditional create that has found its Patient. It gives warnings. */
+  async checkFound(request: WriteRequest, stored: Resource, messageOf?: MessageOf): Promise<Issue[]> {
+    const { resource: sent, condition } = request;
+    if (!sent || !isByNumber(request)) return [];
+    const isByOldNumber = isKnownByOldNumber(stored, sent, condition);
+    const message = messageOf && (() => messageOf(request));
+    return this.identities.require({ sent, stored, mayCorrect: false, isByOldNumber, message });
+  }
+
+  /** For an update. It may change the resource that is to be stored. */
+  async checkChange(change: Change, messageOf?: MessageOf): Promise<void> {
+    const { request, previous, resource: sent, reference, warnings } = change;
+    if (!sent || !isLive(previous) || !isByNumber(request)) return;
+    const stored = resourceOf(previous);
+    // A patched Patient has all the stored identifiers, whichever of them the sender knows.
+    const known = request.resource ?? { resourceType: 'Patient' };
+    const isByOldNumber = isKnownByOldNumber(stored, known, request.condition);
+    if (isByOldNumber && !request.merge)
+      throw new Conflict(`The identifier was retired by a merge into ${reference}. Update that one by its id.`);
+
+    const message = messageOf && (() => messageOf(request));
+    warnings.push(
+      ...(await this.identities.require({ sent, stored, mayCorrect: !isByOldNumber, isByOldNumber, message })),
+    );
+    if (isByOldNumber) {
+      // A message of HL7 v2 has more to store than the resident's details, so it goes on.
+      warnings.unshift({ severity: 'warning', code: 'value', path: '', message: OLD_NUMBER });
+      change.resource = stored;
+      request.merge = undefined;
+    } else if (request.method === 'PUT' && !request.merge) change.resource = withWhatIsNotDenied(sent, stored);
+    change.sites = linkSitesOf(change.resource ?? sent);
+  }
+}
+
+function isByNumber({ type, condition, hasForeignId, isLoaded }: WriteRequest): boolean {
+  if (type !== 'Patient') return false;
+  return Boolean(hasForeignId ?? isLoaded) || (condition !== undefined && !condition.some(([name]) => name === '_id'));
+}
+
+/** A sender who has not heard of a death or a merge says nothing of it, and that must not undo it. */
+function withWhatIsNotDenied(sent: Resource, stored: Resource): Resource {
+  const { deceasedBoolean, deceasedDateTime } = stored;
+  const listed = objectsIn(sent.identifier);
+  const keys = new Set(listed.map(identifierKey));
+  const old = objectsIn(stored.identifier).filter((one) => isOld(one) && !keys.has(identifierKey(one)));
+  const patient: Resource = old.length > 0 ? { ...sent, identifier: [...listed, ...old] } : { ...sent };
+  if (sent.deceasedDateTime !== undefined || sent.deceasedBoolean === false) return patient;
+  if (deceasedBoolean === true) return { ...patient, deceasedBoolean };
+  if (deceasedDateTime === undefined) return patient;
+  const { deceasedBoolean: _undated, _deceasedBoolean, ...rest } = patient;
+  return { ...rest, deceasedDateTime };
+}
