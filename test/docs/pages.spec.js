@@ -32,6 +32,18 @@ it('the commands of the mapper and the HL7 feed run as they are written', async 
   expect([code, stdout]).toEqual([0, expect.stringMatching(/201 Created.*"birthDate":"1938-04-02".*"code":"WARD1"/s)]);
 });
 
+it('the commands of merging and transferring run as they are written', async () => {
+  const script = [
+    'set -euo pipefail',
+    ...['residents', 'cases'].flatMap((page) => codeBlocks(`docs/${page}.md`, 'sh')),
+  ];
+  const { code, stdout } = await run('bash', ['-c', script.join('\n')], { RAI_URL: site.url, TOKEN: site.admin.token });
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringMatching(/"dry_run":true.*"added_since":\[\].*"start_date":"2026-03-01".*"end_date":null/s),
+  ]);
+});
+
 it("the lab reports page's commands run as they are written", async () => {
   const cwd = mkdtempSync(join(tmpdir(), 'rai-lab-'));
   try {
