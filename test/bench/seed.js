@@ -100,6 +100,7 @@ function rowsOf(number, wards, results) {
     ...person,
     birth_date: `${1920 + (number % 40)}-06-15`,
     deceased: false,
+    deceased_date: null,
     identifiers: [identifierOf(number)],
   });
   const stay = created({
@@ -107,6 +108,7 @@ function rowsOf(number, wards, results) {
     organization_id: wards[number % wards.length],
     start_date: '2026-01-01',
     end_date: null,
+    leaves: [],
   });
   const observations = Array.from({ length: results }, (_, n) => ({
     ...result(`Patient/${resident.id}`, n),

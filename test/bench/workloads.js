@@ -4,6 +4,7 @@ import { accessWorkloads } from './access-workloads.js';
 import { exchangeWorkloads } from './exchange-workloads.js';
 import { fhirWorkloads } from './fhir-workloads.js';
 import { labWorkloads } from './lab-workloads.js';
+import { lifeWorkloads } from './life-workloads.js';
 import { mapperWorkloads } from './mapper-workloads.js';
 import { nameOf } from './records.js';
 import { identifierOf } from './seed.js';
@@ -87,7 +88,16 @@ export async function workloads(url, data, records, receiver) {
     ['POST /v2/resident/_search', (n) => ({ body: { lastname: nameOf(n).toUpperCase() } }), { note: 'last name' }],
     ['POST /v2/resident/_search', (n) => ({ body: { lastname: nameOf(n).slice(0, 2) } }), { note: 'two letters' }],
     ['POST /v2/resident/_search', (n) => ({ body: { nni: `BENCH-${spread(n)}` } }), { note: 'nni' }],
-    ['POST /v2/resident/_upsert', (n) => ({ body: residentBody({ identifier: identifierOf(spread(n)) }) })],
+    [
+      'POST /v2/resident/_upsert',
+      (n) => ({
+        body: residentBody({
+          identifier: identifierOf(spread(n)),
+          firstname: nameOf(spread(n) * 7 + 3),
+          lastname: `${nameOf(spread(n))}-Other`,
+        }),
+      }),
+    ],
     [
       'POST /v2/resident',
       () => ({ body: residentBody({ nni: unique('N'), identifiers: [identifierOf(unique(''))] }) }),
@@ -95,7 +105,7 @@ export async function workloads(url, data, records, receiver) {
     ],
     ['PUT /v2/resident/{id}', onMade('residents', () => ({ lastname: unique('Put') }))],
     ['PATCH /v2/resident/{id}', onMade('residents', () => ({ firstname: unique('Patch') }))],
-    ['PUT /v2/resident/{id}/{property}', (n) => ({ ids: [any(n, 'resident'), 'deceased'], body: { value: true } })],
+    ['PUT /v2/resident/{id}/{property}', (n) => ({ ids: [any(n, 'resident'), 'gender'], body: { value: 9 } })],
 
     ['GET /v2/case/{id}', reads('case')],
     ['GET /v2/resident/{id}/cases', reads('resident')],
@@ -211,6 +221,7 @@ export async function workloads(url, data, records, receiver) {
   ];
   const all = [
     ...list,
+    ...(await lifeWorkloads(url, data, made)),
     ...(await fhirWorkloads(url, data, records, made)),
     ...(await exchangeWorkloads(url, receiver)),
     ...(await mapperWorkloads(url, data)),

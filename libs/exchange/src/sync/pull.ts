@@ -91,8 +91,12 @@ export class Pull {
       }
     }
     const left = changed.filter((resource) => this.early.get(referenceOf(resource)) !== this.markOf(resource).digest);
-    if (left.length > 0)
-      for (const outcome of await this.audited('import', () => this.apply(left))) this.observe(...outcome);
+    if (left.length === 0) return;
+    const outcomes = await this.audited('import', () => this.apply(left));
+    for (const outcome of outcomes) this.observe(...outcome);
+    // What needs one that has failed must not fetch it and report it a second time.
+    for (const [remote, outcome] of outcomes)
+      if (outcome === 'failed' && !this.early.has(remote)) this.early.set(remote, undefined);
   }
 
   private async apply(resources: Pulled[]): Promise<Parameters<Observer>[]> {

@@ -35,6 +35,7 @@ export class ReportController {
     status: 201,
     returns: LabReportDto,
     upload: uploadOf(1),
+    conflict: 'The resident has been merged into another.',
   })
   submit(@Body() upload: Upload, @PrefersAsync() isAsync: boolean): Promise<Answer> {
     return this.reports.submit(upload, isAsync);
