@@ -8,7 +8,7 @@ const DELIVERIES = 50;
 
 /** Starting and ending jobs would disturb whatever is measured next, and a run would make more webhooks and senders than are allowed. */
 export const UNMEASURED =
-  /\$(import|export)$|^DELETE .*(job|tasks|webhook|hl7|lab-name)|^POST \/v2\/(webhook|hl7-sender|.*deliver)$/;
+  /\$(import|export)$|^DELETE .*(job|tasks|webhook|hl7|lab-name|identity-conflict)|^POST \/v2\/(webhook|hl7-sender|.*deliver)$/;
 
 /** The feed, the delivery log and jobs, in the form of `workloads`. Nothing is delivered while anything is measured. */
 export async function exchangeWorkloads(url, receiver) {

@@ -60,6 +60,43 @@ describe('a time in hospital', () => {
   });
 });
 
+describe('a case that two visits name', () => {
+  it('follows the visit under which the resident came back', async () => {
+    const one = await assessed();
+    const back = stay(one.mrn, 'V2');
+    await one.send('A21', '0310', { 3: 'EAST' });
+    await back.send('A01', '0313', { 3: 'EAST' });
+    await one.send('A03', '0314', { 3: 'EAST', 45: '20260310' });
+    await back.send('A02', '0320', { 3: 'WEST' });
+    await back.send('A03', '0401', { 3: 'WEST' });
+    expect([await one.periods(), (await one.cases())[0].leaves]).toEqual([
+      [
+        [east, '2026-02-01', '2026-03-20'],
+        [west, '2026-03-20', '2026-04-01'],
+      ],
+      [{ start_date: '2026-03-10', end_date: '2026-03-13' }],
+    ]);
+  });
+
+  it('follows either after a merge, and takes a death under the retired number', async () => {
+    const [kept, gone] = [await assessed(), stay(undefined, 'V2')];
+    await gone.send('A01', '0203', { 3: 'EAST' });
+    await accepted(adt('A40', pid(kept.mrn), `MRG|${gone.mrn}^^^HOME^MR`));
+    await kept.send('A03', '0310', { 3: 'EAST' });
+    expect(await kept.periods()).toEqual([[east, '2026-02-01', '2026-03-10']]);
+    await accepted(adt('A08', pid(gone.mrn, { 29: '20260315' })));
+    expect((await residentOf(kept)).deceased_date).toBe('2026-03-15');
+  });
+});
+
+it("takes a discharge to hospital despite next month's draft, which the return takes over", async () => {
+  const one = await assessed();
+  const draft = await site.make.assessment({ case_id: (await one.cases())[0].id, reference_date: '2026-04-10' });
+  await one.send('A03', '0310', { 3: 'EAST', 36: '02' });
+  await stay(one.mrn, 'V2').send('A01', '0313', { 3: 'EAST' });
+  expect((await site.admin.read(`/v2/assessment/${draft.id}`)).case_id).toBe((await one.cases())[1].id);
+});
+
 describe('a move to another ward', () => {
   const MOVED = () => [
     [east, '2026-02-01', '2026-03-10'],
@@ -87,6 +124,18 @@ describe('a move to another ward', () => {
     expect(await one.periods()).toEqual(MOVED());
     await one.send('A03', '0401', { 3: 'WEST' });
     expect((await one.periods())[1]).toEqual([west, '2026-03-10', '2026-04-01']);
+  });
+
+  it.each(['0203', '0310'])('keeps its history when an update on %s comes just before the A02', async (day) => {
+    const one = stay();
+    await one.send('A01', '0201', { 3: 'EAST' });
+    expect((await one.send('A08', day, { 3: 'WEST' })).reason).toContain('WEST');
+    await one.send('A02', day, { 3: 'WEST', 6: 'EAST' });
+    const date = `2026-${day.slice(0, 2)}-${day.slice(2)}`;
+    expect(await one.periods()).toEqual([
+      [east, '2026-02-01', date],
+      [west, date, null],
+    ]);
   });
 
   it('that comes after later events waits for a person', async () => {
@@ -122,7 +171,7 @@ describe('a move to another ward', () => {
 it.each([
   ['PID-29', { 29: '202603092350', 30: 'Y' }, {}, '2026-03-09'],
   ['PID-30', { 30: 'Y' }, {}, '2026-03-10'],
-  ['PV1-36', {}, { 36: '20' }, '2026-03-10'],
+  ['PV1-36', { 30: 'N' }, { 36: '20' }, '2026-03-10'],
 ])(
   "takes a death from %s of an A03 despite next month's draft, until PID-30 takes it back",
   async (_, person, visit, died) => {

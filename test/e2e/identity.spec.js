@@ -162,6 +162,34 @@ it('keeps a death through an update by number that says nothing of it', async ()
   expect(await read(resident)).toMatchObject({ deceased: true, deceased_date: '2026-03-01' });
 });
 
+it('lets only whoever reported a death take it back by a number', async () => {
+  const resident = await aino();
+  const { identifier } = resident;
+  const says = async (fields) => ackRefusal(await post(adt('A08', pidOf(AINO, identifier, fields))));
+  await site.admin.must('PUT', `/v2/resident/${resident.id}`, { deceased_date: '2026-03-01' });
+  const ehr = await site.make.scoped('resident:write');
+  expect([
+    await says({ 30: 'N' }),
+    refusalIn(await ehr.post('/v2/resident/_upsert', { ...AINO, identifier, deceased: false })),
+  ]).toEqual(Array(2).fill(expect.stringContaining('died on 2026-03-01')));
+  await site.admin.must('PUT', `/v2/resident/${resident.id}`, { deceased: false });
+  expect([await says({ 30: 'Y' }), await says({ 30: 'N' }), (await read(resident)).deceased]).toEqual([
+    undefined,
+    undefined,
+    false,
+  ]);
+});
+
+it.each(['A08', '_upsert', 'a conditional update', 'an import'])('lets %s wear no detail down', async (door) => {
+  const resident = await aino();
+  await CORRECTING[door]({ ...AINO, firstname: 'A', birth_date: '1938' }, resident.identifier);
+  await CORRECTING[door](
+    { ...AINO, lastname: 'Uusinen', birth_date: { A08: '""', _upsert: null }[door], gender: 0 },
+    resident.identifier,
+  );
+  expect(await read(resident)).toMatchObject({ ...AINO, lastname: 'Uusinen' });
+});
+
 it('keeps a conflict once, sealed and from limited roles, until it is discarded or its resident erased', async () => {
   const [resident, other] = [await aino(), await aino()];
   for (const { identifier } of [resident, resident, other]) await CORRECTING._upsert(EINO, identifier);

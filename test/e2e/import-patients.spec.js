@@ -103,6 +103,18 @@ describe("two homes' exports with the same ids", () => {
     expect([(await site.admin.read(`/v2/resident/${id}`)).firstname, await resultsOf(id)]).toEqual(['Aino', []]);
   });
 
+  it('are not mixed up when both people are in the census, nor by a search for the number', async () => {
+    const { id, hers, his, a, b } = homes();
+    const first = await site.make.resident({ ...AINO, identifiers: [hers] });
+    const second = await site.make.resident({ ...EINO, identifiers: [his] });
+    await bulk.import([a[0]]);
+    expect(countsOf(await bulk.import([b[0], b[1]]))).toEqual([2, 0, 0, 2]);
+    const searching = observation({ subject: { reference: `Patient?${byIdentifier(hers)}` } });
+    expect(countsOf(await bulk.import([patientOf(EINO, hers, { id: unique('p') }), searching]))).toEqual([2, 0, 0, 2]);
+    await bulk.import([result(id)]);
+    expect([(await resultsOf(first.id)).length, await resultsOf(second.id)]).toEqual([1, []]);
+  });
+
   it('stay apart when the source is named, however that is typed', async () => {
     const { id, shared, his, a, b } = homes();
     await bulk.import(a);

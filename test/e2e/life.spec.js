@@ -61,7 +61,8 @@ describe('leave', () => {
     expect([
       (await act(stay, 'return', { date: day(-5) })).status,
       (await act(stay, 'leave', { date: day(-101) })).status,
-    ]).toEqual([409, 409]);
+      (await act(stay, 'leave', { date: day(9) })).status,
+    ]).toEqual([409, 409, 409]);
 
     const put = (leaves) => site.admin.put(`/v2/case/${stay.id}`, { leaves });
     expect(badFields(await put([{ start_date: day(-9) }, { start_date: day(-5), end_date: day(-4) }]))).toEqual([
@@ -71,7 +72,7 @@ describe('leave', () => {
   });
 
   it('that was recorded as a discharge keeps the schedule if the next case says so', async () => {
-    const { stay, east, standing } = await settled();
+    const { stay, east, plan, standing } = await settled();
     const next = {
       resident_id: stay.resident_id,
       organization_id: east,
@@ -82,8 +83,10 @@ describe('leave', () => {
     expect(
       badFields(await site.admin.post('/v2/case', { ...next, previous_case_id: (await site.make.case()).id })),
     ).toEqual(['previous_case_id']);
-    await site.make.case(next);
-    expect(await standing()).toEqual(ON_SCHEDULE);
+    const { id } = await site.make.case(next);
+    expect([await standing(), (await read('care-plan', plan)).case_id]).toEqual([ON_SCHEDULE, id]);
+    await site.admin.must('DELETE', `/v2/case/${id}`);
+    expect((await read('care-plan', plan)).case_id).toBe(stay.id);
   });
 });
 
@@ -132,6 +135,21 @@ describe('a transfer', () => {
       (await site.eventOf(undone)).purpose,
       (await act(stay, 'transfer/undo', { reason: 'Again' })).status,
     ]).toEqual(['Wrong resident', 409]);
+  });
+
+  it('is moved to another day with the start of its new case', async () => {
+    const { stay, east, west } = await settled();
+    const next = (await act(stay, 'transfer', { organization_id: west, date: day(-5) })).body;
+    const move = (offset) => site.admin.put(`/v2/case/${next.id}`, { start_date: day(offset) });
+    expect([
+      (await move(-40)).status,
+      (await site.admin.put(`/v2/case/${stay.id}`, { end_date: day(-9) })).status,
+      (await move(-9)).status,
+    ]).toEqual([409, 409, 200]);
+    expect(await periodsOf(stay)).toEqual([
+      [east, day(-100), day(-9), 'transferred'],
+      [west, day(-9), null, null],
+    ]);
   });
 
   it('keeps the first due date, and follows a withdrawal in the case before', async () => {
@@ -197,6 +215,7 @@ describe('a transfer', () => {
       404,
     ]);
     await offer();
+    expect((await taker.post(offered._links.accept.href, { date: day(-50) })).status).toBe(409);
     expect(await taker.must('POST', offered._links.accept.href)).toMatchObject({
       organization_id: west,
       start_date: day(0),

@@ -1,74 +1,18 @@
 import { badFields, ids, statuses } from '../support/api.js';
-import { eventually, useDeployment } from '../support/deployment.js';
+import { eventually } from '../support/deployment.js';
 import { MISSING_ID, unique } from '../support/factories.js';
-import { byIdentifier, fhirOf, observation, statusesIn, post as posting } from '../support/fhir.js';
-import { adt, obr, obx, oru } from '../support/hl7.js';
+import { fhirOf, observation } from '../support/fhir.js';
 import { formOf, reportFor } from '../support/lab.js';
-import { AINO, EINO, number, patientOf, pidOf } from '../support/people.js';
-
-const site = useDeployment();
-let fhir;
-beforeAll(() => void (fhir = fhirOf(site.admin)));
-
-const GOALS = [{ flag: 'cognition', description: 'Remembers more', target: { scale: 'bims', value: 10 } }];
-const subject = ({ id }) => ({ reference: `Patient/${id}` });
-const read = (type, { id }) => site.admin.read(`/v2/${type}/${id}`);
-const hl7 = (text) => site.admin.must('POST', '/v2/hl7', Buffer.from(text));
-const send =
-  (action) =>
-  (survivor, source, more, query = '') =>
-    site.admin.post(`/v2/resident/${survivor.id}/${action}${query}`, {
-      source_id: source.id,
-      reason: 'Checked',
-      ...more,
-    });
-const [merge, unmerge] = ['merge', 'unmerge'].map(send);
-
-async function resident(fields) {
-  const identifier = number();
-  return { ...(await site.make.resident({ ...AINO, identifiers: [identifier], ...fields })), identifier };
-}
-
-/** A resident with something of every kind. */
-async function withRecord(organization_id, start_date, fields) {
-  const one = await resident(fields);
-  const stay = await site.make.case({ resident_id: one.id, organization_id, start_date });
-  await site.admin.must('POST', `/v2/case/${stay.id}/leave`, { date: start_date });
-  await site.admin.must('POST', `/v2/case/${stay.id}/return`, { date: '2026-01-25' });
-  const assessment = await site.make.completed({ case_id: stay.id, reference_date: start_date });
-  const draft = await site.make.assessment({ case_id: stay.id });
-  const plan = await site.admin.must('POST', '/v2/care-plan', { assessment_id: assessment.id, goals: GOALS });
-  await hl7(adt('A08', pidOf(one, one.identifier), 'PV1|1|I|||||||||||||||||V1', 'AL1|1|DA|7980^Penicillin G^RXNORM'));
-  return { ...one, stay, assessment, draft, plan };
-}
-
-/** All that an export says of a resident now, apart from versions and the trail. */
-async function stateOf({ id }) {
-  const {
-    fhir: versions,
-    exported_at,
-    merges,
-    hl7_messages,
-    ...rows
-  } = await site.admin.read(`/v2/resident/${id}/export`);
-  const state = { ...rows, fhir: versions.filter(({ current }) => current), messages: ids(hl7_messages) };
-  return JSON.parse(
-    JSON.stringify(state, (name, value) =>
-      ['version', 'updated_at', 'versionId', 'lastUpdated'].includes(name) ? undefined : value,
-    ),
-  );
-}
+import { fhir, merge, read, resident, site, stateOf, subject, unmerge, withRecord } from '../support/merges.js';
+import { AINO, EINO, number } from '../support/people.js';
 
 it('previews, merges and unmerges, and each then has exactly what they had', async () => {
   const [ward, other] = [await site.make.organization(), await site.make.organization()];
   const survivor = await withRecord(ward.id, '2026-01-20', { birth_date: undefined });
   const source = await withRecord(ward.id, '2026-01-10', { lastname: 'Vanhanen', nni: unique('N') });
   await site.make.case({ resident_id: source.id, organization_id: other.id });
-  const report = await site.admin.must(
-    'POST',
-    '/v2/lab-report',
-    formOf(reportFor({ name: 'Aino Vanhanen', id: source.identifier.value, birthDate: AINO.birth_date })),
-  );
+  const printed = { name: 'Aino Vanhanen', birthDate: AINO.birth_date };
+  const report = await site.admin.must('POST', '/v2/lab-report', formOf(await reportFor(printed)));
   expect(report).toMatchObject({ status: 'approved', resident_id: source.id });
   const whole = async () => [
     await stateOf(survivor),
@@ -179,101 +123,6 @@ it('lists what was added since, sends back what hangs on the source, and lets a 
     await site.admin.must('POST', `/v2/resident/${id}/erase`, { reason: 'Test' });
 });
 
-describe('a retired resident', () => {
-  let survivor, source, ward;
-  beforeAll(async () => {
-    const lastname = unique('Retired');
-    [survivor, source, ward] = [
-      await resident({ lastname }),
-      await resident({ lastname }),
-      await site.make.organization(),
-    ];
-    await site.make.case({ resident_id: source.id, organization_id: ward.id });
-    await merge(survivor, source);
-  });
-
-  it('names the survivor, also to a ward nurse, and leaves lists and searches', async () => {
-    const nurse = await site.make.signedIn(['nurse', ward.id]);
-    expect(await nurse.read(`/v2/resident/${source.id}`)).toMatchObject({ merged_into: survivor.id, identifiers: [] });
-    expect(
-      (
-        await (
-          await site.make.signedIn(['nurse', (await site.make.organization()).id])
-        ).get(`/v2/resident/${source.id}`)
-      ).status,
-    ).toBe(404);
-    expect(ids(await site.admin.allPages('/v2/residents?limit=1000'))).not.toContain(source.id);
-    expect(ids(await site.admin.must('POST', '/v2/resident/_search', { lastname: source.lastname }))).toEqual([
-      survivor.id,
-    ]);
-    const searches = [
-      `family=${source.lastname}`,
-      byIdentifier(source.identifier),
-      `_id=${source.id}`,
-      `link=${survivor.id}`,
-    ];
-    expect(await Promise.all(searches.map((query) => fhir.ids(`Patient?${query}`)))).toEqual([
-      [survivor.id],
-      [survivor.id],
-      [source.id],
-      [source.id],
-    ]);
-  });
-
-  it('refuses every write with 409, naming the survivor', async () => {
-    const path = `/v2/resident/${source.id}`;
-    const before = await read('resident', survivor);
-    const renamed = { ...AINO, lastname: 'Muutettu' };
-    const allergy = {
-      resourceType: 'AllergyIntolerance',
-      patient: subject(source),
-      verificationStatus: {
-        coding: [
-          { system: 'http://terminology.hl7.org/CodeSystem/allergyintolerance-verification', code: 'entered-in-error' },
-        ],
-      },
-    };
-    for (const answer of [
-      await fhir.post(allergy),
-      await fhir.put({ ...observation({ subject: subject(source) }), id: unique('o') }),
-      await fhir.put(patientOf(renamed, undefined, { id: source.id })),
-      await fhir.call('DELETE', `Patient/${source.id}`),
-      await fhir.call('PUT', `Patient?${byIdentifier(source.identifier)}`, patientOf(renamed, source.identifier)),
-      await fhir.patch(`Patient?${byIdentifier(source.identifier)}`, [{ op: 'add', path: '/active', value: false }]),
-      await site.admin.put(path, renamed),
-      await site.admin.put(`${path}/lastname`, { value: 'Muutettu' }),
-      await site.admin.delete(path),
-      await site.admin.post('/v2/resident/_upsert', { ...renamed, identifier: source.identifier }),
-      await site.admin.post('/v2/case', { resident_id: source.id, organization_id: ward.id, start_date: '2026-06-01' }),
-      await site.admin.post('/v2/lab-report', formOf(reportFor({ name: 'Aino Testinen' }), { resident_id: source.id })),
-      await merge(source, await resident()),
-      await merge(await resident(), source),
-    ])
-      expect([answer.status, JSON.stringify(answer.body)]).toEqual([409, expect.stringContaining(survivor.id)]);
-    expect(statusesIn((await fhir.batch([posting(allergy), posting(observation())])).body)).toEqual([409, 201]);
-    expect(await read('resident', survivor)).toEqual(before);
-  });
-
-  it("keeps its number through the survivor's updates, so that a late result is filed", async () => {
-    await fhir.must('PUT', `Patient?${byIdentifier(survivor.identifier)}`, patientOf(survivor, survivor.identifier));
-    await hl7(oru(pidOf(source, source.identifier), obr('F1'), obx('NM', '4.1')));
-    expect(await fhir.ids(`Observation?patient=${survivor.id}`)).toHaveLength(1);
-  });
-
-  it("is in the survivor's export, and goes with the survivor's erasure", async () => {
-    const { fhir: versions } = await site.admin.read(`/v2/resident/${survivor.id}/export`);
-    expect(versions.filter(({ resource }) => resource.id === source.id)).toHaveLength(2);
-    await site.admin.must('POST', `/v2/resident/${survivor.id}/erase`, { reason: 'Test' });
-    expect([
-      (await site.admin.get(`/v2/resident/${source.id}`)).status,
-      (await fhir.get(`Patient/${source.id}/_history`)).status,
-    ]).toEqual([404, 404]);
-    expect(JSON.stringify(await site.database.query('SELECT resident_id FROM resident_merge'))).not.toContain(
-      survivor.id,
-    );
-  });
-});
-
 it('needs a reason, two residents, rights everywhere, and a confirmation for two who differ', async () => {
   const [one, other] = [await resident(), await resident(EINO)];
   expect([
@@ -340,6 +189,55 @@ it('undoes a chain of merges from its end', async () => {
   expect((await unmerge(c, a)).body.detail).toContain(`later merge of ${b.id}`);
   expect([(await unmerge(c, b)).status, (await unmerge(c, a)).status]).toEqual([200, 200]);
   expect(await Promise.all([a, b, c].map(stateOf))).toEqual(before);
+});
+
+it("leaves nothing of the source in the survivor's history after an unmerge", async () => {
+  const [east, west] = [await site.make.organization(), await site.make.organization()];
+  const [survivor, source] = [
+    await withRecord(east.id, '2026-01-10'),
+    await withRecord(west.id, '2026-01-10', { nni: unique('N') }),
+  ];
+  const [kept, deleted] = await fhir.createAll(
+    [1, 2].map(() => observation({ subject: subject(source), valueString: 'SECRET' })),
+  );
+  expect((await merge(survivor, source)).body.warnings).toEqual([expect.stringContaining('several cases open')]);
+  await fhir.store({ ...kept, subject: subject(survivor), status: 'amended' });
+  await fhir.must('DELETE', `Observation/${deleted.id}`);
+  await unmerge(survivor, source);
+  const nurse = fhirOf(await site.make.signedIn(['nurse', east.id]));
+  const seen = [
+    await site.admin.read(`/v2/resident/${survivor.id}/export`),
+    await nurse.pages('Observation/_history'),
+    await nurse.pages(`Patient/${survivor.id}/_history`),
+  ];
+  expect(JSON.stringify(seen)).not.toMatch(new RegExp(`SECRET|${source.nni}|"id":"${source.assessment.id}`));
+  await site.admin.must('POST', `/v2/resident/${source.id}/erase`, { reason: 'Test' });
+  for (const table of ['fhir_version', 'fhir_resource'])
+    expect(JSON.stringify(await site.database.query(`SELECT content FROM ${table}`))).not.toMatch(
+      new RegExp(`SECRET|${source.nni}`),
+    );
+});
+
+it('keeps a transfer against a copy that nobody closed, and keeps an undoing from mixing the two', async () => {
+  const [east, west] = ids([await site.make.organization(), await site.make.organization()]);
+  for (const copyIn of [east, west]) {
+    const [survivor, source] = [await resident(), await resident()];
+    const first = await site.make.case({ resident_id: source.id, organization_id: east });
+    await site.admin.must('POST', `/v2/case/${first.id}/transfer`, { organization_id: west, date: '2026-03-01' });
+    await site.make.completed({
+      case_id: (await site.make.case({ resident_id: survivor.id, organization_id: copyIn })).id,
+    });
+    const before = [await stateOf(survivor), await stateOf(source)];
+    await merge(survivor, source);
+    const { cases } = await site.admin.read(`/v2/resident/${survivor.id}/cases`);
+    expect(cases.filter(({ end_date }) => !end_date).map(({ organization_id }) => organization_id)).toEqual([west]);
+    expect(
+      (await site.admin.post(`/v2/case/${cases.find(({ end_date }) => end_date).id}/transfer/undo`, { reason: 'Test' }))
+        .status,
+    ).toBe(409);
+    await unmerge(survivor, source);
+    expect([await stateOf(survivor), await stateOf(source)]).toEqual(before);
+  }
 });
 
 it('lets one of two opposite merges win, and loses no result that is posted meanwhile', async () => {

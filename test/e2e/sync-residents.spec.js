@@ -31,7 +31,7 @@ function run(...resources) {
 }
 const result = (id) => observation({ id: unique('o'), subject: { reference: `Patient/${id}` } });
 const read = ({ id }) => site.admin.read(`/v2/resident/${id}`);
-const resultsOf = async ({ id }) => (await fhirOf(site.admin).ids(`Observation?patient=${id}`)).length;
+const resultsOf = async ({ id }) => (await fhirOf(site.admin).ids(`Observation?patient=${id}&code=718-7`)).length;
 
 async function aino() {
   const identifier = number();
@@ -46,16 +46,23 @@ async function aino() {
 it('holds back a Patient who is or becomes another person, with their results, until the source is right again', async () => {
   const [linked, fresh] = [await aino(), await aino()];
   await run(linked.as(AINO));
+  await site.make.completed({ case_id: (await site.make.case({ resident_id: linked.id })).id });
   const results = [linked, fresh].map(({ remote }) => result(remote));
   const { code, stderr } = await run(linked.as(EINO), fresh.as(EINO), ...results);
-  expect([code, stderr.trim().split('\n').length, stderr]).toEqual([1, 4, expect.stringContaining('another person')]);
+  expect([code, stderr.trim().split('\n').length, stderr, pushed]).toEqual([
+    1,
+    5,
+    expect.stringContaining('another person'),
+    [],
+  ]);
   for (const one of [linked, fresh]) expect([await read(one), await resultsOf(one)]).toMatchObject([AINO, 0]);
   expect(await site.admin.read('/v2/identity-conflicts')).toMatchObject([
     { resident_id: linked.id, client_id: null },
     { resident_id: fresh.id },
   ]);
 
-  expect((await run(linked.as({ ...AINO, birth_date: '1938-04-20' }), fresh.as(AINO), ...results)).code).toBe(0);
+  expect((await run(linked.as({ ...AINO, birth_date: '1938-04-20' }), fresh.as(AINO), ...results)).stderr).toBe('');
+  expect(pushed[0].resourceType).toBe('QuestionnaireResponse');
   expect([(await read(linked)).birth_date, await resultsOf(linked), await resultsOf(fresh)]).toEqual([
     '1938-04-20',
     1,

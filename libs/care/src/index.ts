@@ -26,3 +26,4 @@ export * from './transfer/transfer.module.js';
 export * from './transfer/transfer.service.js';
 export * from './transfer/transfers.js';
 export { includesDay } from './case/period.js';
+export * from './case/succession.js';

@@ -34,3 +34,6 @@ export * from './identity/old-numbers.js';
 export { isRetired, replacedBy } from './identity/retired.js';
 export type { ResourceSummary } from './personal/personal.repository.js';
 export type { MessageOf } from './write/patient-claims.js';
+export type { WriteManner } from './write/write-rules.js';
+export { withDeathOf } from './identity/kept-details.js';
+export * from './personal/version-owners.js';

@@ -17,6 +17,7 @@ import { Validate } from './operations/validate.js';
 import { PersonalRecord } from './personal/personal-record.js';
 import { PersonalRepository } from './personal/personal.repository.js';
 import { Reassignment } from './personal/reassignment.js';
+import { VersionOwners } from './personal/version-owners.js';
 import { HistoryRepository } from './read/history.repository.js';
 import { HistoryService } from './read/history.service.js';
 import { ReadService } from './read/read.service.js';
@@ -62,6 +63,7 @@ import { WriteService } from './write/write.service.js';
     ReindexRepository,
     Twins,
     Versioning,
+    VersionOwners,
     WriteBarrier,
     WriteRules,
   ],
@@ -73,6 +75,7 @@ import { WriteService } from './write/write.service.js';
     RecordRepository,
     Twins,
     Versioning,
+    VersionOwners,
     WriteBarrier,
     WriteRules,
   ],

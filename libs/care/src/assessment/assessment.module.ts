@@ -4,7 +4,6 @@ import { CaseModule } from '../case/case.module.js';
 import { IndicatorModule } from '../indicator/indicator.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
-import { TransferModule } from '../transfer/transfer.module.js';
 import { AssessmentTransfers } from './assessment-transfers.js';
 import { AssessmentController } from './assessment.controller.js';
 import { AssessmentPresenter } from './assessment.presenter.js';
@@ -19,7 +18,7 @@ import { Withdrawal } from './withdrawal.js';
 const shared = [AssessmentPresenter, AssessmentRepository, AssessmentTwin, Completion, Drafts, Withdrawal];
 
 @Module({
-  imports: [CaseModule, IndicatorModule, InstrumentModule, RecordModule, ResidentModule, TransferModule],
+  imports: [CaseModule, IndicatorModule, InstrumentModule, RecordModule, ResidentModule],
   controllers: [AssessmentController],
   providers: [...shared, AssessmentService, AssessmentTransfers, ResponseRules],
   exports: [...shared, AssessmentService],

@@ -3,9 +3,9 @@ import { Assessment } from '../assessment/assessment.entity.js';
 import { Completion } from '../assessment/completion.js';
 import { Withdrawal } from '../assessment/withdrawal.js';
 import { Case } from '../case/case.entity.js';
+import { CaseWriter } from '../case/case.writer.js';
 import { Deaths } from '../resident/deaths.js';
 import { Resident } from '../resident/resident.entity.js';
-import { Transfers } from '../transfer/transfers.js';
 import { CarePlan } from './care-plan.entity.js';
 import { CarePlanRepository } from './care-plan.repository.js';
 import { CarePlanWriter } from './care-plan.writer.js';
@@ -18,12 +18,12 @@ export class CarePlanListeners {
     private readonly writer: CarePlanWriter,
     completion: Completion,
     withdrawal: Withdrawal,
-    transfers: Transfers,
+    cases: CaseWriter,
     deaths: Deaths,
   ) {
     completion.onCompleted((assessment) => this.completed(assessment));
     withdrawal.onWithdrawn((assessments) => this.withdrawn(assessments));
-    transfers.onTransferred((from, to) => this.transferred(from, to));
+    cases.onContinued((from, to) => this.continued(from, to));
     deaths.onChanged({ follow: (resident) => this.deathChanged(resident) });
   }
 
@@ -49,7 +49,7 @@ export class CarePlanListeners {
   }
 
   /** The new ward carries out an active plan, and so must be able to change it. */
-  private async transferred(from: Case, to: Case): Promise<void> {
+  private async continued(from: Case, to: Case): Promise<void> {
     for (const plan of await this.plans.active(from.resident_id))
       if (plan.case_id === from.id) await this.writer.change(plan, { case_id: to.id });
   }

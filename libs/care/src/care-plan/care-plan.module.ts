@@ -4,7 +4,6 @@ import { AssessmentModule } from '../assessment/assessment.module.js';
 import { CaseModule } from '../case/case.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
-import { TransferModule } from '../transfer/transfer.module.js';
 import { CarePlanController } from './care-plan.controller.js';
 import { CarePlanListeners } from './care-plan.listeners.js';
 import { CarePlanPresenter } from './care-plan.presenter.js';
@@ -14,7 +13,7 @@ import { CarePlanTwin } from './care-plan.twin.js';
 import { CarePlanWriter } from './care-plan.writer.js';
 
 @Module({
-  imports: [AssessmentModule, CaseModule, InstrumentModule, RecordModule, ResidentModule, TransferModule],
+  imports: [AssessmentModule, CaseModule, InstrumentModule, RecordModule, ResidentModule],
   controllers: [CarePlanController],
   providers: [CarePlanListeners, CarePlanPresenter, CarePlanRepository, CarePlanService, CarePlanTwin, CarePlanWriter],
   exports: [CarePlanService],

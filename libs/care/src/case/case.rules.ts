@@ -1,11 +1,21 @@
 import { Injectable } from '@nestjs/common';
-import { Conflict, type ExpectedVersions, type FieldError, Invalid, NotFound, requireVersion } from '#platform';
+import {
+  addDays,
+  Clock,
+  Conflict,
+  type ExpectedVersions,
+  type FieldError,
+  Invalid,
+  NotFound,
+  requireVersion,
+} from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
 import { Case } from './case.entity.js';
 import { CaseRepository } from './case.repository.js';
 import { faultsInLeaves } from './leaves.js';
 import { describePeriod, overlap } from './period.js';
+import { transferredTo } from './succession.js';
 
 /** A resident's cases are answered together, unpaged. */
 const MAX_CASES = 1000;
@@ -16,6 +26,7 @@ export class CaseRules {
   constructor(
     private readonly cases: CaseRepository,
     private readonly reach: ReachRepository,
+    private readonly clock: Clock,
   ) {}
 
   /** A case under its resident's lock, in an organization where the caller may change it. */
@@ -30,6 +41,12 @@ export class CaseRules {
 
   async requireCovered({ organization_id }: Case): Promise<void> {
     requireCovered(await this.reach.coverageOf('case:write'), organization_id);
+  }
+
+  /** For a leave, a return or a transfer, which takes effect at once. A sender in another time zone may be a day ahead. */
+  requireHappened(date: string): void {
+    if (date > addDays(this.clock.today(), 1))
+      throw Conflict.field('date', 'is in the future: record it once it has happened');
   }
 
   /** What is wrong with the case in itself. */
@@ -58,14 +75,17 @@ export class CaseRules {
 
     const previous = others.find(({ id }) => id === stay.previous_case_id);
     const isNewLink = stay.previous_case_id !== null && stay.previous_case_id !== before?.previous_case_id;
-    if (isNewLink && !(previous && endsBefore(previous, stay)))
+    const isMovedBack = previous !== undefined && stay.start_date !== before?.start_date;
+    if ((isNewLink || isMovedBack) && !(previous && endsBefore(previous, stay)))
       throw Invalid.field('previous_case_id', 'must name a case of the resident that had ended by start_date');
     const next = others.find(({ previous_case_id }) => previous_case_id === stay.id);
-    if (next && stay.end_date !== before?.end_date && !endsBefore(stay, next))
+    if (!next || !before || stay.end_date === before.end_date) return;
+    if (transferredTo(before, [next]))
       throw new Conflict(
-        `The case goes on as ${next.id} from ${next.start_date}, so it cannot last longer. ` +
-          `To take a transfer back, POST /v2/case/${stay.id}/transfer/undo.`,
+        `A transfer ended the case. To move it, change start_date of ${next.id}. To take it back, POST /v2/case/${stay.id}/transfer/undo.`,
       );
+    if (!endsBefore(stay, next))
+      throw new Conflict(`The case goes on as ${next.id} from ${next.start_date}, so it cannot last longer.`);
   }
 }
 

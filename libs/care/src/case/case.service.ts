@@ -17,6 +17,7 @@ import { Twins } from '#record';
 import { Standings } from '../indicator/standings.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { describeDeath } from '../resident/deaths.js';
+import { Holdings } from '../resident/holdings.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
@@ -30,6 +31,7 @@ import { CaseWriter } from './case.writer.js';
 import { withoutDeath } from './death.js';
 import { afterLeaving, afterReturning, inOrder } from './leaves.js';
 import { includesDay, laterEnd, type Period } from './period.js';
+import { transferredFrom } from './succession.js';
 
 @Injectable()
 export class CaseService {
@@ -41,6 +43,7 @@ export class CaseService {
     private readonly writer: CaseWriter,
     private readonly deaths: CaseDeaths,
     private readonly present: CasePresenter,
+    private readonly holdings: Holdings,
     private readonly reach: ReachRepository,
     private readonly twins: Twins,
     standings: Standings,
@@ -90,7 +93,13 @@ export class CaseService {
     return { ...resident, cases: await this.present.many(await this.cases.ofResident(resident)) };
   }
 
-  async update(id: string, changes: UpdateCaseDto, expected: ExpectedVersions): Promise<CaseDto> {
+  /** @param isExpectedBack Drafts may then be left outside, for the next case to take over. */
+  async update(
+    id: string,
+    changes: UpdateCaseDto,
+    expected: ExpectedVersions,
+    isExpectedBack = false,
+  ): Promise<CaseDto> {
     const before = await this.rules.findForChange(id, expected);
     const stay = revised(before, {
       ...changes,
@@ -102,9 +111,10 @@ export class CaseService {
     }
     if (stay === before) return this.present.one(before);
 
+    if (stay.start_date !== before.start_date) await this.moveTransfer(before, stay.start_date);
     await this.check(stay, await this.rules.faultsOf(stay), before);
     const isRedated = stay.start_date !== before.start_date || stay.end_date !== before.end_date;
-    if (isRedated) await this.requireAssessmentsWithin(stay);
+    if (isRedated) await this.requireAssessmentsWithin(stay, !isExpectedBack && stay.end_reason !== 'deceased');
     const resident = await this.residents.find(stay.resident_id);
     const settled =
       isRedated || stay.end_reason !== before.end_reason ? await this.withinLife(stay, resident, before) : stay;
@@ -115,12 +125,12 @@ export class CaseService {
 
   async leave(id: string, day: string, expected: ExpectedVersions): Promise<CaseDto> {
     const stay = await this.rules.findForChange(id, expected);
-    return this.changeLeaves(stay, afterLeaving(stay, day));
+    return this.changeLeaves(stay, afterLeaving(stay, day), day);
   }
 
   async comeBack(id: string, day: string, expected: ExpectedVersions): Promise<CaseDto> {
     const stay = await this.rules.findForChange(id, expected);
-    return this.changeLeaves(stay, afterReturning(stay, day));
+    return this.changeLeaves(stay, afterReturning(stay, day), day);
   }
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
@@ -128,12 +138,20 @@ export class CaseService {
     const stay = await this.rules.findForChange(id, expected);
     refuseIfDependedOn('case', { assessment: (await this.cases.countAssessments([id])).get(id) ?? 0 });
     await this.twins.requireUnreferenced('EpisodeOfCare', id, 'case');
+    // The plans that it took over go back.
+    if (stay.previous_case_id)
+      await this.holdings.refile(
+        await this.holdings.of(stay.resident_id),
+        stay.resident_id,
+        new Map([[id, stay.previous_case_id]]),
+      );
     await this.writer.remove(stay);
     for (const next of await this.cases.ofResident({ id: stay.resident_id }))
       if (next.previous_case_id === id) await this.writer.change(next, { previous_case_id: stay.previous_case_id });
   }
 
-  private async changeLeaves(stay: Case, leaves: Period[]): Promise<CaseDto> {
+  private async changeLeaves(stay: Case, leaves: Period[], day: string): Promise<CaseDto> {
+    this.rules.requireHappened(day);
     if (leaves.length > MAX_LEAVES) throw new Conflict(`A case has at most ${MAX_LEAVES} leaves.`);
     return this.present.one(await this.writer.change(stay, { leaves }));
   }
@@ -144,9 +162,24 @@ export class CaseService {
     await this.rules.requireRoom(stay, before);
   }
 
-  /** A case that ends with a death may leave drafts outside. */
-  private async requireAssessmentsWithin(stay: Case): Promise<void> {
-    const days = await this.cases.assessmentDays(stay.id, stay.end_reason !== 'deceased');
+  /** The start of a case that a transfer opened is also the end of the one before. */
+  private async moveTransfer(stay: Case, day: string): Promise<void> {
+    const previous = transferredFrom(stay, await this.cases.ofResident({ id: stay.resident_id }));
+    if (!previous) return;
+    const moved = { ...previous, end_date: day };
+    if (day < previous.start_date)
+      throw Conflict.field(
+        'start_date',
+        `must not be before the case that it was transferred from began, on ${previous.start_date}`,
+      );
+    await this.rules.requireCovered(moved);
+    await this.rules.requireRoom(moved, moved);
+    await this.requireAssessmentsWithin(moved, true);
+    await this.writer.change(previous, { end_date: day });
+  }
+
+  private async requireAssessmentsWithin(stay: Case, withDrafts: boolean): Promise<void> {
+    const days = await this.cases.assessmentDays(stay.id, withDrafts);
     const outside = days.find((day) => !includesDay(stay, day));
     if (outside) throw new Conflict(`The case has an assessment of ${outside}, which these dates would leave outside.`);
   }

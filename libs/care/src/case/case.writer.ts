@@ -8,9 +8,13 @@ import { Case } from './case.entity.js';
 import { toEpisodeOfCare } from './case.fhir.js';
 import { CaseRepository } from './case.repository.js';
 
+type Listener = (previous: Case, next: Case) => Promise<void>;
+
 /** Stores a case together with its twin and its part in the indicators. The caller holds the resident's lock. */
 @Injectable()
 export class CaseWriter {
+  private readonly listeners: Listener[] = [];
+
   constructor(
     private readonly cases: CaseRepository,
     private readonly twins: Twins,
@@ -19,10 +23,18 @@ export class CaseWriter {
     twins.register('EpisodeOfCare', { route: (id) => `/v2/case/${id}` });
   }
 
+  /** A listener hears of a new case that carries another on, after a transfer or a return, in the same transaction. */
+  onContinued(listener: Listener): void {
+    this.listeners.push(listener);
+  }
+
   async insert(stay: Case, resident: Resident): Promise<void> {
     await this.cases.insert(stay);
     await this.twins.create(toEpisodeOfCare(stay, { reference: `Patient/${patientIdOf(resident)}` }));
     await this.standings.open(stay);
+    if (!stay.previous_case_id) return;
+    for (const previous of await this.cases.findAll([stay.previous_case_id]))
+      for (const listener of this.listeners) await listener(previous, stay);
   }
 
   /** It writes nothing if nothing differs. */

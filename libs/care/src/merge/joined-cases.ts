@@ -3,6 +3,7 @@ import { Case } from '../case/case.entity.js';
 import { withDeath, withoutDeath } from '../case/death.js';
 import { inOrder, joinLeaves } from '../case/leaves.js';
 import { includesDay, laterEnd, overlap } from '../case/period.js';
+import { transferredTo } from '../case/succession.js';
 import type { JoinedFields } from './merge.entity.js';
 
 export interface JoinedCases {
@@ -10,22 +11,39 @@ export interface JoinedCases {
   folded: Map<string, string>;
   /** The cases that stay and change, as they become. */
   changed: Case[];
+  /** All the cases that stay, as they become. */
+  kept: Case[];
 }
 
-/** A resident's cases in one organization must not overlap, so those that do become one, which is the survivor's. */
-export function joinCases(survivors: Case[], sources: Case[]): JoinedCases {
+/**
+ * A resident's cases in one organization must not overlap, so those that do become one, which is the survivor's.
+ * @param assessedOn The days of each case's assessments.
+ */
+export function joinCases(
+  survivors: Case[],
+  sources: Case[],
+  assessedOn: ReadonlyMap<string, string[]> = new Map(),
+): JoinedCases {
   const all = [...survivors, ...sources];
   const folded = new Map<string, string>();
   const kept = overlappingGroups(all).map((group) => {
     const keeper = group.find((stay) => survivors.includes(stay)) ?? group[0];
     for (const { id } of group) if (id !== keeper.id) folded.set(id, keeper.id);
-    return group.length > 1 ? spanning(keeper, group) : keeper;
+    if (group.length === 1) return keeper;
+    // A copy that nobody closed must not undo a transfer, unless it shows that the resident stayed on.
+    const days = group.flatMap(({ id, start_date, leaves }) => [
+      start_date,
+      ...(assessedOn.get(id) ?? []),
+      ...leaves.map((leave) => leave.end_date ?? leave.start_date),
+    ]);
+    const left = group.find((stay) => transferredTo(stay, all) && days.every((day) => day <= String(stay.end_date)));
+    return spanning(keeper, group, left);
   });
   const linked = kept.map((stay) => {
     const previous = folded.get(stay.previous_case_id ?? '');
     return previous ? { ...stay, previous_case_id: previous === stay.id ? null : previous } : stay;
   });
-  return { folded, changed: linked.filter((stay) => !all.includes(stay)) };
+  return { folded, kept: linked, changed: linked.filter((stay) => !all.includes(stay)) };
 }
 
 /** As the case is but for a death, which is worked out anew for whoever has the case. */
@@ -72,11 +90,14 @@ function overlappingGroups(cases: Case[]): Group[] {
   return groups;
 }
 
-function spanning(keeper: Case, group: Group): Case {
+/** @param ending The case whose end they get, if that is not the last. */
+function spanning(keeper: Case, group: Group, ending?: Case): Case {
   const [first] = group;
-  const last = group
-    .map(withoutDeath)
-    .reduce((one, other) => (laterEnd(one.end_date, other.end_date) === one.end_date ? one : other));
+  const last =
+    ending ??
+    group
+      .map(withoutDeath)
+      .reduce((one, other) => (laterEnd(one.end_date, other.end_date) === one.end_date ? one : other));
   const stay = {
     ...withoutDeath(keeper),
     start_date: first.start_date,

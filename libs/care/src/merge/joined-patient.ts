@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type JsonObject, objectsIn, type Resource } from '#fhir';
-import { identifierKey, isOld } from '#record';
+import { identifierKey, isOld, withDeathOf } from '#record';
 
 /** The survivor gets these from the source if it has none of its own. */
 const FILLED = ['name', 'birthDate', 'gender', 'telecom', 'address', 'maritalStatus', 'contact', 'communication'];
@@ -29,9 +29,8 @@ export function joinedPatient(survivor: Resource, source: Resource, isRetiredNum
     .map((one) => (isRetiredNumber(one) ? { ...one, use: 'old' } : one));
   const lacking = FILLED.filter((name) => (survivor[name] ?? 'unknown') === 'unknown' && source[name] !== undefined);
   // A death that only one of the two has heard of is still a death.
-  const taken = [...lacking, ...(knowledgeOfDeath(source) > knowledgeOfDeath(survivor) ? DEATH : [])];
-  return withElements(survivor, {
-    ...Object.fromEntries(taken.map((name) => [name, source[name]])),
+  return withElements(withDeathOf(source, survivor), {
+    ...Object.fromEntries(lacking.map((name) => [name, source[name]])),
     ...(gained.length > 0 && { identifier: [...own, ...gained] }),
   });
 }
@@ -55,10 +54,6 @@ export function separatedPatient(now: Resource, versions: Record<'before' | 'aft
 /** The names of the elements that the merge gives the survivor. */
 export function gainedElements(survivor: Resource, joined: Resource): string[] {
   return Object.keys(joined).filter((name) => !isDeepStrictEqual(joined[name], survivor[name]));
-}
-
-function knowledgeOfDeath({ deceasedBoolean, deceasedDateTime }: Resource): number {
-  return deceasedDateTime ? 2 : Number(deceasedBoolean === true);
 }
 
 /** An undefined value removes its element. */

@@ -73,6 +73,8 @@ export class MergeReportDto extends ReportDto {
     example: ['identifier'],
   })
   gained!: string[];
+
+  @Shown({ type: [String], description: 'What a person should look at.', example: [] }) warnings!: string[];
 }
 
 export class AddedDto {

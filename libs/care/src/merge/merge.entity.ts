@@ -10,6 +10,7 @@ export type JoinedFields = Pick<Case, 'start_date' | 'end_date' | 'end_reason' |
 
 /** What a merge did, in enough detail to undo it. */
 export interface Journal {
+  started_at: number;
   /** Whatever changed after this instant is no work of the merge. */
   finished_at: number;
   /** The versions that the two Patients had. */

@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { RecordModule, SearchModule } from '#record';
 import { CaseModule } from '../case/case.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
+import { TransferModule } from '../transfer/transfer.module.js';
 import { MergeHistory } from './merge-history.js';
 import { MergeParties } from './merge-parties.js';
 import { MergeController } from './merge.controller.js';
@@ -12,7 +13,7 @@ import { PatientMergeOperation } from './patient-merge.operation.js';
 import { UnmergeService } from './unmerge.service.js';
 
 @Module({
-  imports: [CaseModule, RecordModule, ResidentModule, SearchModule],
+  imports: [CaseModule, RecordModule, ResidentModule, SearchModule, TransferModule],
   controllers: [MergeController, PatientMergeController],
   providers: [MergeHistory, MergeParties, MergeRepository, MergeService, PatientMergeOperation, UnmergeService],
   exports: [MergeService],

@@ -8,6 +8,7 @@ import { Deaths } from '../resident/deaths.js';
 import { type Holding, Holdings, rowsIn } from '../resident/holdings.js';
 import { PatientRules } from '../resident/patient-rules.js';
 import { Resident } from '../resident/resident.entity.js';
+import { fromPatient } from '../resident/resident.fhir.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentTwin } from '../resident/resident.twin.js';
 import { sign } from '../signature/signature.js';
@@ -72,6 +73,7 @@ export class MergeService {
       moved: countsOf(plan.holdings, await this.reassignment.summariesAbout(source_id)),
       folded_cases: [...plan.cases.folded].map(([folded, into]) => ({ id: folded, into })),
       gained: gainedElements(plan.patients.survivor, plan.patients.joined),
+      warnings: await this.warningsOf(plan),
       _links: this.links.of({
         self: `GET /v2/resident/${id}`,
         unmerge: !isPreview && `POST /v2/resident/${id}/unmerge`,
@@ -105,6 +107,10 @@ export class MergeService {
     if (source.merged_into) throw await this.residents.mergedAway(source);
     const kept = await this.twin.read(survivor);
     const gone = await this.twin.read(source);
+    const survivors = await this.cases.ofResident(survivor);
+    const sources = await this.cases.ofResident(source);
+    const assessedOn = new Map<string, string[]>();
+    for (const { id } of [...survivors, ...sources]) assessedOn.set(id, await this.cases.assessmentDays(id));
     return {
       survivor,
       source,
@@ -114,13 +120,29 @@ export class MergeService {
         joined: joinedPatient(kept, gone, isRetiredNumber ?? rivalNumbersOf(kept)),
       },
       holdings: await this.holdings.of(source.id),
-      cases: joinCases(await this.cases.ofResident(survivor), await this.cases.ofResident(source)),
+      cases: joinCases(survivors, sources, assessedOn),
     };
+  }
+
+  private async warningsOf({ survivor, source, cases, patients }: Plan): Promise<string[]> {
+    const { deceased, deceased_date } = fromPatient(patients.joined, '');
+    const warnings: string[] = [];
+    const open = cases.kept.filter(({ end_date }) => end_date === null).map(({ id }) => id);
+    if (open.length > 1 && !deceased) warnings.push(`The merge leaves several cases open: ${open.join(', ')}.`);
+    if (deceased && !(survivor.deceased && source.deceased))
+      warnings.push('One of the two has died, so the merge ends the care of the other.');
+    for (const { id } of deceased_date ? [survivor, source] : []) {
+      const last = await this.cases.lastCompleted(id);
+      if (last && last.reference_date.slice(0, deceased_date?.length) > String(deceased_date))
+        warnings.push(`The assessment ${last.id} is dated after the death, so the merge will be refused.`);
+    }
+    return warnings;
   }
 
   private async carryOut(plan: Plan): Promise<Journal> {
     const { survivor, source, patients, holdings } = plan;
     const { folded } = plan.cases;
+    const started_at = Date.now();
     const own = await this.holdings.of(survivor.id);
     // The source goes first, so that its national identifier is free for the survivor.
     await this.patients.replace(source, retiredPatient(patients.source, patients.survivor), survivor.id);
@@ -139,6 +161,7 @@ export class MergeService {
     await this.holdings.afterMove(survivor.id, folded);
     await this.holdings.afterMove(source.id);
     return {
+      started_at,
       finished_at: Date.now(),
       source_version: Number(patients.source.meta?.versionId),
       survivor_version: Number(patients.survivor.meta?.versionId),

@@ -94,7 +94,7 @@ function flagIn(parameters: JsonObject[], name: string): boolean {
   return given.includes(true);
 }
 
-function issuesIn({ dry_run, moved, differences, needs_confirmation }: MergeReportDto): Issue[] {
+function issuesIn({ dry_run, moved, differences, needs_confirmation, warnings }: MergeReportDto): Issue[] {
   const counts = Object.entries(moved).map(([kind, count]) => `${kind}: ${count}`);
   const summary = `${dry_run ? 'Nothing was changed. The merge would move' : 'The merge moved'} ${counts.join(', ') || 'nothing'}.`;
   const advice = dry_run && needs_confirmation ? ' The merge needs confirm-different.' : '';
@@ -106,5 +106,6 @@ function issuesIn({ dry_run, moved, differences, needs_confirmation }: MergeRepo
       path: '',
       message: `${describeDifferences(differences)}.${advice}`,
     });
+  for (const message of warnings) issues.push({ severity: 'warning', code: 'business-rule', path: '', message });
   return issues;
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Conflict, type HeldRow, Links, nextVersion, Outbox, trail } from '#platform';
-import { idOf, type Move, Reassignment, type ResourceSummary } from '#record';
+import { idOf, type Move, Reassignment, type ResourceSummary, VersionOwners } from '#record';
 import { ownerOf } from '../assessment/score.fhir.js';
 import { Case } from '../case/case.entity.js';
 import { episodeTargets } from '../case/case.fhir.js';
@@ -14,6 +14,7 @@ import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { patientIdOf, ResidentTwin } from '../resident/resident.twin.js';
 import { sign } from '../signature/signature.js';
+import { Transfers } from '../transfer/transfers.js';
 import { joinCases, separatedCase } from './joined-cases.js';
 import { separatedPatient } from './joined-patient.js';
 import { countsOf, MergeParties, moveOf, type Parties } from './merge-parties.js';
@@ -45,8 +46,12 @@ export class UnmergeService {
     private readonly holdings: Holdings,
     private readonly reassignment: Reassignment,
     private readonly outbox: Outbox,
+    private readonly history: VersionOwners,
     private readonly links: Links,
-  ) {}
+    transfers: Transfers,
+  ) {
+    transfers.beforeUndo((from, to) => this.requireOneSide(from, to));
+  }
 
   async unmerge(id: string, request: UnmergeRequestDto, isPreview: boolean): Promise<UnmergeReportDto> {
     const { source_id, reason, assign_to_source = [] } = request;
@@ -102,6 +107,20 @@ export class UnmergeService {
     return { merge, journal: merge.journal };
   }
 
+  /** Folding one resident's case into the other's would leave an unmerge nothing to give back. */
+  private async requireOneSide(from: Case, to: Case): Promise<void> {
+    for (const { id } of [{ id: from.resident_id }, ...(await this.residents.retiredInto(from.resident_id))])
+      for (const { journal, source_id } of await this.merges.into(id)) {
+        const sides = [journal?.source_rows, journal?.survivor_rows].filter(
+          (rows) => rows?.includes(from.id) === true || rows?.includes(to.id),
+        );
+        if (sides.length > 1)
+          throw new Conflict(
+            `The merge of ${source_id} joined these cases. Undo that merge first, and repeat it afterwards.`,
+          );
+      }
+  }
+
   /** A name, a death or a number that came since may be either person's. */
   private async changedDetails(survivor: Resident, journal: Journal): Promise<AddedDto[]> {
     const { meta } = await this.twin.read(survivor);
@@ -124,17 +143,41 @@ export class UnmergeService {
     const original = await this.twin.read(source, journal.source_version);
     const before = await this.twin.read(survivor, journal.survivor_version);
     const after = await this.twin.read(survivor, journal.survivor_version + 1);
+    const now = await this.twin.read(survivor);
     // The survivor goes first, so that a national identifier is free for the source.
-    await this.patients.replace(
-      survivor,
-      separatedPatient(await this.twin.read(survivor), { before, after, source: original }),
-      null,
-    );
+    await this.patients.replace(survivor, separatedPatient(now, { before, after, source: original }), null);
     await this.patients.replace(source, original, null);
     for (const resident of await this.residents.findAll([survivor.id, source.id])) {
       await this.deaths.follow(resident);
       await this.holdings.afterMove(resident.id);
+      await this.requireWhole(resident);
     }
+    await this.separateHistories(undoing, Number(now.meta?.versionId));
+  }
+
+  private async requireWhole({ id }: Resident): Promise<void> {
+    const rows = rowsIn(await this.holdings.of(id)).filter(({ isDeleted }) => !isDeleted);
+    const own = new Set(rows.map((row) => row.id));
+    const stray = rows.find(({ case_id }) => case_id && !own.has(case_id));
+    if (stray)
+      throw new Conflict(
+        `After the unmerge, ${stray.id} would lie in a case that is not its resident's, ${stray.case_id}.`,
+      );
+  }
+
+  /** Whoever reaches only the survivor must not read the source's record in the versions that the merge made. */
+  private async separateHistories({ survivor, source, journal }: Undoing, lastVersion: number): Promise<void> {
+    await this.history.giveBack(survivor.id, source.id, journal.started_at);
+    // An erasure of the source removes a shared version, and another merge may still need it.
+    const others = (await this.merges.into(survivor.id)).flatMap((merge) =>
+      merge.source_id === source.id ? [] : (merge.journal ?? []),
+    );
+    const needed = others.flatMap(({ survivor_version }) => [survivor_version, survivor_version + 1]);
+    await this.history.share(
+      `Patient/${patientIdOf(survivor)}`,
+      source.id,
+      (version) => version > journal.survivor_version && version <= lastVersion && !needed.includes(version),
+    );
   }
 
   /** The twins of a row go where the row has gone, also those that were made since the merge. */

@@ -3,6 +3,7 @@ import { Migration, Schema } from '#platform';
 export class Lives1797700001800 extends Migration {
   protected async change(schema: Schema): Promise<void> {
     await schema.addColumn('resident', 'deceased_date', schema.day());
+    await schema.addColumn('resident', 'death_reported_by', schema.text(130));
     await schema.addColumn('resident', 'merged_into', schema.id());
     await schema.addIndex('resident', { on: ['merged_into'], where: 'merged_into IS NOT NULL' });
 

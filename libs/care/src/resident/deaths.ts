@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Invalid } from '#platform';
+import { caller, Conflict, Invalid, ownerOf } from '#platform';
 import { Resident } from './resident.entity.js';
 
 export type Death = Pick<Resident, 'deceased' | 'deceased_date'>;
@@ -50,4 +50,19 @@ export function deathAfter(before: Death, { deceased, deceased_date }: Partial<D
 /** Such as "The resident died on 2026-03-01". */
 export function describeDeath({ deceased_date }: Death): string {
   return deceased_date ? `The resident died on ${deceased_date}` : 'The resident has died';
+}
+
+/** Who has reported the death once a change is made. */
+export function reporterOf({ deceased }: Death, before?: Resident): string | null {
+  if (!deceased) return null;
+  return before?.deceased ? before.death_reported_by : ownerOf(caller().mandate);
+}
+
+/** For a write by a number. Many systems say "alive" of everyone until they hear otherwise. */
+export function requireReporter({ deceased }: Death, before: Resident): void {
+  if (deceased || !before.deceased || before.death_reported_by === ownerOf(caller().mandate)) return;
+  throw new Conflict(
+    `${describeDeath(before)}, as someone else has recorded, but this says that they are alive. ` +
+      "If they are, take the death back by the resident's id.",
+  );
 }

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '#fhir';
 import { caller, canonicalId, deleted, DomainError, nextVersion, Settings, trail } from '#platform';
-import { Refusal, Twins } from '#record';
-import { Deaths } from './deaths.js';
+import { Refusal, Twins, type WriteManner } from '#record';
+import { Deaths, reporterOf, requireReporter } from './deaths.js';
 import { IdentityRules } from './identity-rules.js';
 import { NNI_LENGTH } from './resident.dto.js';
 import type { Resident } from './resident.entity.js';
@@ -30,14 +30,14 @@ export class PatientRules {
       route: (id) => `/v2/resident/${id}`,
       lockName: (id) => residentLock(canonicalId(id)),
       createsUnlocked: true,
-      apply: (id, patient, isNew) => this.apply(id, patient, isNew).catch(asElementFault),
+      apply: (id, patient, how) => this.apply(id, patient, how).catch(asElementFault),
     });
   }
 
   /** For a merge or an unmerge, which alone may retire a resident or bring one back. The caller holds the locks. */
   async replace(resident: Resident, patient: Resource, merged_into: string | null): Promise<void> {
     const patientId = patientIdOf(resident);
-    await this.apply(patientId, patient, false, merged_into);
+    await this.apply(patientId, patient, { hasNewId: false, isByNumber: false }, merged_into);
     await this.twins.update('Patient', patientId, () => patient, merged_into !== null);
   }
 
@@ -45,11 +45,11 @@ export class PatientRules {
   private async apply(
     patientId: string,
     patient: Resource | undefined,
-    isNew: boolean,
+    { hasNewId, isByNumber }: WriteManner,
     merged_into: string | null = null,
   ): Promise<void> {
     const id = canonicalId(patientId);
-    const stored = isNew ? undefined : await this.residents.findEvenIfDeleted(id);
+    const stored = hasNewId ? undefined : await this.residents.findEvenIfDeleted(id);
     if (stored && patientIdOf(stored) !== patientId) {
       throw Refusal.at(
         'Patient.id',
@@ -65,14 +65,16 @@ export class PatientRules {
     const row = stored
       ? nextVersion(stored)
       : { id, version: 1, created_at: now, updated_at: now, created_by: caller().userId };
+    const before = stored?.deleted_at === null ? stored : undefined;
     const resident = {
       ...row,
       ...details,
       patient_id: id === patientId ? null : patientId,
       merged_into,
+      death_reported_by: reporterOf(details, before),
       deleted_at: null,
     };
-    const before = stored?.deleted_at === null ? stored : undefined;
+    if (before && isByNumber) requireReporter(resident, before);
     this.rules.check(resident, before);
     if (resident.nni !== null && resident.nni !== before?.nni) await this.requireFree(resident.nni);
     if (before) await this.deaths.changed(resident, before);

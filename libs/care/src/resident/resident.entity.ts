@@ -18,6 +18,8 @@ export class Resident extends Stored {
   @FlagColumn() deceased!: boolean;
   /** Like `birth_date`. It may be unknown although `deceased` is set. */
   @TextColumn() deceased_date!: string | null;
+  /** `ownerOf` whoever first reported the death. */
+  @TextColumn() death_reported_by!: string | null;
   @JsonColumn() identifiers!: Identifier[];
   /** Until the resident has a case, this user reaches them whatever the user's organization limits. */
   @TextColumn() created_by!: string | null;

@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import type { Issue } from '#fhir';
 import {
+  abbreviates,
   Answer,
   caller,
   Conflict,
@@ -17,7 +19,7 @@ import {
   validated,
 } from '#platform';
 import { IdentityCheck, isKnownByOldNumber } from '#record';
-import { deathAfter, Deaths } from './deaths.js';
+import { deathAfter, Deaths, reporterOf, requireReporter } from './deaths.js';
 import { IdentityRules } from './identity-rules.js';
 import { identifierTerm } from './resident-terms.js';
 import {
@@ -55,6 +57,7 @@ export class ResidentService {
       created_by: caller().userId,
       patient_id: null,
       merged_into: null,
+      death_reported_by: reporterOf(death),
     };
     this.rules.check(resident);
     await this.residents.lockIdentifiers(resident.identifiers);
@@ -75,8 +78,10 @@ export class ResidentService {
     await this.residents.lock(id);
     const before = another ? null : await this.residents.find(id);
     if (!before) throw Conflict.field('identifier', 'belongs to a resident whom you cannot reach, or to several');
-    await this.requireSamePerson(before, input);
-    return new Answer(200, await this.change(before, { ...details, identifiers: [...before.identifiers, ...sent] }));
+    const warnings = await this.requireSamePerson(before, input);
+    requireReporter(deathAfter(before, details), before);
+    const changes = withFullerDetails(details, before, warnings.length > 0);
+    return new Answer(200, await this.change(before, { ...changes, identifiers: [...before.identifiers, ...sent] }));
   }
 
   async search(criteria: ResidentCriteria, request: PageRequest): Promise<Page<ResidentDto>> {
@@ -128,7 +133,7 @@ export class ResidentService {
     return resident;
   }
 
-  private async requireSamePerson(resident: Resident, input: UpsertResidentDto): Promise<void> {
+  private async requireSamePerson(resident: Resident, input: UpsertResidentDto): Promise<Issue[]> {
     const { identifier, identifiers = [], firstname, lastname, gender = 0, birth_date = null } = input;
     const stored = await this.twin.read(resident);
     const sent = this.twin.blank({
@@ -145,7 +150,7 @@ export class ResidentService {
         'identifier',
         `was retired by a merge into resident ${resident.id}: update that one by its id`,
       );
-    await this.identities.require({ sent, stored, mayCorrect: true, message: () => JSON.stringify(input) });
+    return this.identities.require({ sent, stored, mayCorrect: true, message: () => JSON.stringify(input) });
   }
 
   private async change(before: Resident, { nni, identifiers, ...changes }: UpdateResidentDto): Promise<ResidentDto> {
@@ -163,7 +168,7 @@ export class ResidentService {
       this.rules.check(resident, before);
       await this.requireUnique(resident, before);
       await this.deaths.changed(resident, before);
-      await this.residents.update(resident, before);
+      await this.residents.update({ ...resident, death_reported_by: reporterOf(resident, before) }, before);
       await this.twin.update(resident);
     }
     return this.present.one(resident);
@@ -184,6 +189,18 @@ export class ResidentService {
           "has one that is another resident's: to update them, use POST /v2/resident/_upsert",
         );
   }
+}
+
+/** As for a Patient that is updated by a number: see `PatientClaims`. */
+function withFullerDetails(details: UpdateResidentDto, before: Resident, isCorrection: boolean): UpdateResidentDto {
+  const { firstname, birth_date, gender } = details;
+  const isVaguerDate = birth_date ? before.birth_date?.startsWith(birth_date) : isCorrection;
+  return {
+    ...details,
+    firstname: abbreviates(firstname ?? undefined, before.firstname ?? undefined) ? undefined : firstname,
+    birth_date: isVaguerDate ? undefined : birth_date,
+    gender: isCorrection && gender === 0 ? undefined : gender,
+  };
 }
 
 function distinct(identifiers: Identifier[]): Identifier[] {

@@ -64,8 +64,11 @@ export class TransferService {
     const { stay, offer, isReceiver } = await this.findOffered(id);
     requireCovered(() => isReceiver, offer.organization_id);
     const today = this.clock.today();
-    const day = date ?? (offer.date > today ? today : offer.date);
-    return this.present.one(await this.transfers.carryOut(stay, { ...offer, date: day }));
+    const earliest = offer.date > today ? today : offer.date;
+    // An earlier day would take from the other ward what it has not offered.
+    if (date && date < earliest)
+      throw Conflict.field('date', `must not be before ${earliest}: ask the other ward for a new offer`);
+    return this.present.one(await this.transfers.carryOut(stay, { ...offer, date: date ?? earliest }));
   }
 
   /** The one ward withdraws its offer, or the other declines it. */

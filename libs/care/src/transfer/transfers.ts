@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { addDays, Clock, Conflict, created, Invalid } from '#platform';
+import { Clock, Conflict, created, Invalid } from '#platform';
 import { Reassignment } from '#record';
 import { TransferDto } from '../case/case.dto.js';
 import { Case, NO_OFFER } from '../case/case.entity.js';
@@ -9,15 +9,16 @@ import { CaseRules } from '../case/case.rules.js';
 import { CaseWriter } from '../case/case.writer.js';
 import { joinLeaves, splitLeaves } from '../case/leaves.js';
 import { describePeriod, includesDay } from '../case/period.js';
+import { transferredTo } from '../case/succession.js';
 import { Holdings } from '../resident/holdings.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 
-type Listener = (from: Case, to: Case) => Promise<void>;
+type Guard = (from: Case, to: Case) => Promise<void>;
 
 /** Ends one case and opens the next, and takes that back. The caller has checked its rights and holds the locks. */
 @Injectable()
 export class Transfers {
-  private readonly listeners: Listener[] = [];
+  private readonly guards: Guard[] = [];
 
   constructor(
     private readonly cases: CaseRepository,
@@ -29,16 +30,14 @@ export class Transfers {
     private readonly clock: Clock,
   ) {}
 
-  /** A listener runs in the same transaction, once both cases are stored. */
-  onTransferred(listener: Listener): void {
-    this.listeners.push(listener);
+  /** A guard may refuse to let a transfer be undone. */
+  beforeUndo(guard: Guard): void {
+    this.guards.push(guard);
   }
 
   /** The case that a transfer of this one opened. */
-  async nextOf({ id, resident_id, end_date, end_reason }: Case): Promise<Case | undefined> {
-    if (end_reason !== 'transferred') return undefined;
-    const cases = await this.cases.ofResident({ id: resident_id });
-    return cases.find(({ previous_case_id, start_date }) => previous_case_id === id && start_date === end_date);
+  async nextOf(stay: Case): Promise<Case | undefined> {
+    return transferredTo(stay, await this.cases.ofResident({ id: stay.resident_id }));
   }
 
   /** The next case, not stored yet. It refuses a transfer that cannot be made. */
@@ -65,11 +64,9 @@ export class Transfers {
   /** Gives the new case. */
   async carryOut(stay: Case, transfer: TransferDto): Promise<Case> {
     const next = await this.plan(stay, transfer);
-    // The resident would be counted in both wards until then. A sender in another time zone may be a day ahead.
-    if (transfer.date > addDays(this.clock.today(), 1))
-      throw Conflict.field('date', 'is in the future: record a transfer once it is made');
+    this.rules.requireHappened(transfer.date);
     const later = await this.continuing(stay);
-    const ended = await this.writer.change(stay, {
+    await this.writer.change(stay, {
       ...NO_OFFER,
       end_date: transfer.date,
       end_reason: 'transferred',
@@ -77,7 +74,7 @@ export class Transfers {
     });
     await this.writer.insert(next, await this.residents.holderOf(stay));
     for (const one of later) await this.writer.change(one, { previous_case_id: next.id });
-    for (const listener of this.listeners) await listener(ended, next);
+
     return next;
   }
 
@@ -85,6 +82,7 @@ export class Transfers {
   async undo(stay: Case, next: Case): Promise<Case> {
     if (await this.nextOf(next))
       throw new Conflict(`The resident has been transferred again since. Undo the transfer of case ${next.id} first.`);
+    for (const guard of this.guards) await guard(stay, next);
     const { resident_id } = stay;
     const folded = new Map([[next.id, stay.id]]);
     await this.holdings.refile(await this.holdings.of(resident_id), resident_id, folded);

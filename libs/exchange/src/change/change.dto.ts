@@ -12,6 +12,14 @@ class SubjectDto {
   @Shown({ type: String, example: EXAMPLE_ID }) id!: string;
   @Shown({ type: 'integer', optional: true, example: 1 }) version?: number;
   @Shown({ type: String, optional: true, example: EXAMPLE_ID }) resident_id?: string;
+
+  @Shown({
+    type: String,
+    optional: true,
+    description: 'Of a merge or an unmerge: the other resident.',
+    example: EXAMPLE_ID,
+  })
+  source_id?: string;
   @Shown({ type: String, example: `https://rai.example.org/v2/resident/${EXAMPLE_ID}` }) url!: string;
   @Shown({ type: String, optional: true, description: 'This and the rest are of an extraction.', example: EXAMPLE_ID })
   extraction_id?: string;

@@ -20,13 +20,17 @@ export class Intake {
 
   /** @param messageOf What is kept for a person if it is about another person than its number names. */
   async store(entries: JsonObject[], messageOf: (() => string) | null): Promise<Stored> {
-    const entry = await this.merges.carryOut(entries, messageOf ?? undefined);
+    const { left: entry, warnings: ofMerges } = await this.merges.carryOut(entries, messageOf ?? undefined);
     const { text, results } = await this.bundles.transact(
       { resourceType: 'Bundle', type: 'transaction', entry },
       messageOf,
     );
     // Those that name an element are the validator's, about what the template made.
     const warnings = results.flatMap((result) => result.warnings.filter(({ path }) => path === ''));
-    return { response: text, results, warnings: [...new Set(warnings.map(({ message }) => message))] };
+    return {
+      response: text,
+      results,
+      warnings: [...new Set([...ofMerges, ...warnings.map(({ message }) => message)])],
+    };
   }
 }

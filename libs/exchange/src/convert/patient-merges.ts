@@ -26,20 +26,25 @@ export class PatientMerges {
     private readonly twins: Twins,
   ) {}
 
-  /** Gives the entries that are left to store. */
-  async carryOut(entries: JsonObject[], message?: () => string): Promise<JsonObject[]> {
+  /** Gives the entries that are left to store, and warnings. */
+  async carryOut(entries: JsonObject[], message?: () => string): Promise<{ left: JsonObject[]; warnings: string[] }> {
+    const warnings: string[] = [];
     const done = new Set<JsonObject>();
     for (const retired of entries) {
       const survivor = survivorOf(retired, entries);
       if (!survivor) continue;
-      await this.merge(retired, survivor, message);
+      warnings.push(...((await this.merge(retired, survivor, message))?.warnings ?? []));
       done.add(retired);
     }
-    return entries.filter((entry) => !done.has(entry));
+    return { left: entries.filter((entry) => !done.has(entry)), warnings };
   }
 
   /** The survivor gets the old identifiers, so that a late result under one of them still finds the resident. */
-  private async merge(retired: JsonObject, survivor: JsonObject, message?: () => string): Promise<void> {
+  private async merge(
+    retired: JsonObject,
+    survivor: JsonObject,
+    message?: () => string,
+  ): Promise<{ warnings: string[] } | undefined> {
     await this.twins.prepareToDelete();
     const olds = await this.found(retired);
     const news = await this.found(survivor);
@@ -65,10 +70,9 @@ export class PatientMerges {
     if (!old) return;
     if (kept) {
       const request = { source_id: canonicalId(String(old.id)), reason: `Merge message ${currentCall().requestId}` };
-      await this.merges.merge(canonicalId(String(kept.id)), request, {
+      return this.merges.merge(canonicalId(String(kept.id)), request, {
         isRetiredNumber: (one) => !current.has(identifierKey(one)),
       });
-      return;
     }
     // Only one of them is stored, and so gets the new identifier.
     await this.identities.require({ sent, stored: old, mayCorrect: true, message });

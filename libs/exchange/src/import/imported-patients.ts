@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { LinkSite } from '#fhir';
 import { canonicalId, compare, Conflict, type Demographics, isAnotherPerson } from '#platform';
 import { AnotherPerson, demographicsOf, idOf, Refusal, replaceLink } from '#record';
-import type { Entry } from './entry.js';
+import { conditionsFinding, type Entry } from './entry.js';
 import type { ImportRun } from './import-state.js';
 import { type Match, PatientMatcher } from './patient-matcher.js';
 import { RefusedIds } from './refused-ids.js';
@@ -31,7 +31,9 @@ export class ImportedPatients {
   ) {}
 
   refuse(entries: Entry[]): Promise<void> {
-    return this.refused.add(entries.map(({ reference }) => reference));
+    return this.refused.add(
+      entries.flatMap((entry) => [entry.reference, ...(isPatient(entry) ? conditionsFinding(entry) : [])]),
+    );
   }
 
   /** Fails a Patient whose id an earlier line gave to another person, and gives the other entries. */
@@ -61,10 +63,7 @@ export class ImportedPatients {
           throw new Conflict('Its identifiers belong to several residents. Merge them, or correct the identifiers.');
         await this.matcher.confirm(entry, match);
       } catch (error) {
-        report.fail(
-          entry.line,
-          error instanceof AnotherPerson && match.isOwn ? new Conflict(`${error.message} ${ADVICE}`) : error,
-        );
+        report.fail(entry.line, error instanceof AnotherPerson ? new Conflict(`${error.message} ${ADVICE}`) : error);
         refused.push(entry);
         continue;
       }
@@ -113,7 +112,8 @@ export class ImportedPatients {
     return [...failed];
   }
 
-  private async failReferrers(links: LocalLink[], failed: Set<Entry>, report: Report): Promise<void> {
+  /** Adds to `failed` the entries with a link whose target, or whose search, names something that was refused. */
+  async failReferrers(links: LocalLink[], failed: Set<Entry>, report: Report): Promise<void> {
     const refused = await this.refused.among([...new Set(links.flatMap(({ target }) => target ?? []))]);
     for (const { entry, site, target = '' } of links) {
       if (!refused.has(target) || failed.has(entry)) continue;

@@ -1,8 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { type Identifier, Resident, ResidentRepository, ResidentTwin } from '#care';
 import { objectsIn, type Resource } from '#fhir';
-import { canonicalId, Database, Settings } from '#platform';
-import { IdentityCheck, isKnownByOldNumber, isLive, isOld, isRetired, RecordRepository, resourceOf } from '#record';
+import { canonicalId, compare, Database, isAnotherPerson, Settings } from '#platform';
+import {
+  demographicsOf,
+  IdentityCheck,
+  isKnownByOldNumber,
+  isLive,
+  isOld,
+  isRetired,
+  RecordRepository,
+  resourceOf,
+} from '#record';
 import type { Entry } from './entry.js';
 import { ImportLinkRepository } from './import-link.repository.js';
 
@@ -57,13 +66,20 @@ export class PatientMatcher {
         continue;
       }
       const byNumber = holders.filter((resident) => numbers.get(entry)?.some((number) => this.holds(resident, number)));
-      for (const resident of byNumber.length > 0 ? byNumber : [linked.get(entry.reference) ?? []].flat()) {
+      const earlier = linked.get(entry.reference);
+      const matches: Match[] = [];
+      for (const resident of new Set([earlier ?? [], byNumber.filter(({ id }) => id !== earlier?.id)].flat())) {
         const stored = await this.twin.read(resident);
-        found.set(entry, [
-          ...(found.get(entry) ?? []),
-          { stored, isOwn: false, isRetired: isKnownByOldNumber(stored, entry.request.resource) },
-        ]);
+        matches.push({ stored, isOwn: false, isRetired: isKnownByOldNumber(stored, entry.request.resource) });
       }
+      // A number counts for more than an earlier import's link, unless that shows the id to be another person's.
+      const [first] = matches;
+      const isTaken =
+        earlier &&
+        first &&
+        isAnotherPerson(compare(demographicsOf(entry.request.resource), demographicsOf(first.stored)));
+      const isOutdated = earlier && byNumber.length > 0 && !byNumber.some(({ id }) => id === earlier.id);
+      found.set(entry, isTaken ? [first] : matches.slice(isOutdated ? 1 : 0));
     }
     return found;
   }

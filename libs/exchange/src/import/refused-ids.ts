@@ -16,7 +16,7 @@ export class RefusedIds {
     if (references.length === 0) return;
     await this.waiting.addAliases(
       this.jobId,
-      [ANY, ...references].map((reference) => [nameOf(reference), reference]),
+      [ANY, ...references].map((reference) => [nameOf(reference), '']),
     );
     this.hasAny = true;
   }
@@ -29,6 +29,6 @@ export class RefusedIds {
 
   private async stored(references: string[]): Promise<Set<string>> {
     const aliases = await this.waiting.aliases(this.jobId, references.map(nameOf));
-    return new Set([...aliases.values()].map(([reference]) => reference));
+    return new Set(references.filter((reference) => aliases.has(nameOf(reference))));
   }
 }

@@ -58,6 +58,11 @@ export class Resolver {
     };
     const all = entries.flatMap((entry) => linkSitesOf(entry.request.resource).map((site) => ({ entry, site })));
     const links = all.filter(({ site }) => site.kind === 'reference');
+    await this.patients.failReferrers(
+      links.flatMap((link) => (link.site.text.startsWith('Patient?') ? { ...link, target: searchIn(link.site) } : [])),
+      failed,
+      report,
+    );
     const fruitless = new Set<string>();
     for (const link of links) if (conditionIn(link.site)) await attempt(link, () => this.search(link.site, fruitless));
 
@@ -102,14 +107,8 @@ export class Resolver {
 
   private async aliased(links: Link[]): Promise<[Link, [string, string]][]> {
     if (!this.run.job.state.hasAliases) return [];
-    const nameOf = ({ entry, site }: Link): string => {
-      const condition = conditionIn(site);
-      if (condition)
-        return `${condition.type}?${parseQuery(condition.search)
-          .map((pair) => pair.join('='))
-          .join('&')}`;
-      return ABSOLUTE.test(site.text) ? fullUrlIn(entry.line.source, site.text) : site.text;
-    };
+    const nameOf = ({ entry, site }: Link): string =>
+      searchIn(site) ?? (ABSOLUTE.test(site.text) ? fullUrlIn(entry.line.source, site.text) : site.text);
     const aliases = await this.parts.waiting.aliases(this.run.job.id, links.map(nameOf));
     return links.flatMap((link) => {
       const target = aliases.get(nameOf(link));
@@ -129,6 +128,13 @@ export class Resolver {
   private targetOf({ text }: LinkSite): string | undefined {
     return localReference(text, this.parts.base);
   }
+}
+
+/** A conditional reference, without the escapes of a URL. */
+function searchIn(site: LinkSite): string | undefined {
+  const condition = conditionIn(site);
+  const pairs = condition && parseQuery(condition.search).map((pair) => pair.join('='));
+  return pairs && `${condition.type}?${pairs.join('&')}`;
 }
 
 const isAttachment = ({ entry, site }: Link): boolean =>

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { isJsonObject, type Resource } from '#fhir';
-import { DomainError, trail } from '#platform';
+import { Conflict, DomainError, trail } from '#platform';
 import {
   idOf,
   isLive,
@@ -16,6 +16,7 @@ import type { SyncContext } from './mapping.js';
 import type { Audited } from './pull.js';
 import type { Source } from './source.js';
 import { type Observer, OVERLAP_MILLISECONDS, OWN_IDENTIFIER } from './sync-options.js';
+import { ANOTHER_PERSON } from './sync.entity.js';
 
 const RESPONSE = 'QuestionnaireResponse';
 const AT_ONCE = 100;
@@ -56,6 +57,8 @@ export class Push {
         const patient = await this.patientIfDue(row, context);
         if (!patient) continue;
         try {
+          if ((await links.link(patient))?.digest === ANOTHER_PERSON)
+            throw new Conflict(`${patient} at the source has become another person than the resident.`);
           if (!options.isDryRun) await this.send(row, patient, source, context, audited);
           observe(row.reference, 'pushed');
         } catch (error) {

@@ -26,12 +26,11 @@ import {
 import { Declined, localIdOf, type Mapping, remoteIn, type SyncContext, unpulled } from './mapping.js';
 import type { Pulled } from './source.js';
 import { OWN_IDENTIFIER } from './sync-options.js';
+import { ANOTHER_PERSON } from './sync.entity.js';
 
 const MOST_IDENTIFIERS = 50;
 /** Among a link's elements, it says that the source told of a death. */
 const DEAD = 'dead';
-/** In place of a link's digest, it says that the source's Patient has become another person than the resident. */
-const ANOTHER_PERSON = 'another person';
 
 const escaped = (text: unknown): string => String(text).replace(/[\\,|$]/g, '\\$&');
 const tokenOf = ({ system, value }: JsonObject): string => `${escaped(system)}|${escaped(value)}`;

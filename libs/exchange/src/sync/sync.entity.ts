@@ -1,6 +1,9 @@
 import { Entity } from 'typeorm';
 import { FlagColumn, InstantColumn, TextColumn } from '#platform';
 
+/** In place of a link's digest, it says that the source's Patient has become another person than the resident. */
+export const ANOTHER_PERSON = 'another person';
+
 /** What a resource of the source is here, or what was pushed to it. */
 @Entity('sync_link')
 export class Link {

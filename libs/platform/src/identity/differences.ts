@@ -159,3 +159,11 @@ function wordsOf(name = ''): Word[] {
       .match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
   return words.map((word) => [fold(word), fold(word.replace(/[äöøüå]/g, (sign) => WITHOUT_UMLAUT[sign] ?? sign))]);
 }
+
+/** Whether some given names are others with an initial in place of a name. */
+export function abbreviates(short?: string, full?: string): boolean {
+  const names = wordsOf(full);
+  const isShortened = (word: Word): boolean =>
+    names.some((name) => isInitialOf(word, name)) && !names.some((name) => isSame(word, name));
+  return areAmong(wordsOf(short), names) && wordsOf(short).some(isShortened);
+}

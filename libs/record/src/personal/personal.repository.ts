@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
-import { chunks, Database } from '#platform';
+import { chunks, Database, type EntityClass } from '#platform';
 import { FILES, REFERENCES, RESIDENTS } from '../store/encoding.js';
-import { FormerResident, PastVersion, StoredResource } from '../store/record.entity.js';
+import { FormerResident, PastVersion, StoredResource, Version } from '../store/record.entity.js';
+import { residentsOf } from '../store/versions.js';
 
 export type Referrer = Pick<StoredResource, 'resource_key' | 'reference'>;
 
@@ -77,6 +78,21 @@ export class PersonalRepository {
       parameters: { file },
     });
     return rows.map(({ resource_key }) => Number(resource_key));
+  }
+
+  /** For a version that the index does not know: a past one, or a deletion. */
+  async attribute(entity: EntityClass<Version>, row: Version, residentIds: string[]): Promise<void> {
+    const { resource_key, version } = row;
+    await this.database.run((manager) =>
+      manager.update(entity, { resource_key, version }, { residents: residentIds.join(' ') }),
+    );
+    await this.database.run((manager) =>
+      manager.delete(FormerResident, { resource_key, version, resident_id: In([...residentsOf(row), ...residentIds]) }),
+    );
+    await this.database.insert(
+      FormerResident,
+      residentIds.map((resident_id) => ({ resident_id, resource_key, version })),
+    );
   }
 
   async removeResources(keys: number[]): Promise<void> {

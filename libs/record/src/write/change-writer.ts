@@ -2,6 +2,7 @@ import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { stringifyFhirJson } from '#fhir';
 import { caller, canonicalId, chunks, currentCall, Forbidden, smartNeed, trail } from '#platform';
+import { IdentityCheck } from '../identity/identity-check.js';
 import { atEntry, inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
 import { Rights } from '../rights.js';
 import { type NewVersion, RecordRepository } from '../store/record.repository.js';
@@ -9,6 +10,7 @@ import { Versioning } from '../store/versioning.js';
 import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
 import { type Attributed, Attribution } from './attribution.js';
 import { type Change, changedElements } from './change.js';
+import { isByNumber } from './patient-claims.js';
 import { conditionIn } from './placeholders.js';
 import { type Prospect, ReferenceChecks } from './reference-checks.js';
 import type { Existing } from './reference-targets.js';
@@ -34,6 +36,7 @@ export class ChangeWriter {
     private readonly versioning: Versioning,
     private readonly rules: WriteRules,
     private readonly rights: Rights,
+    private readonly identities: IdentityCheck,
   ) {}
 
   /** A conditional reference may name what another entry creates, so entries that wait for one go in a later round. */
@@ -119,7 +122,8 @@ export class ChangeWriter {
   private async requireReach(changes: Attributed[], { created }: Prospect): Promise<void> {
     // The caller reaches a Patient whom they are creating.
     const newcomers = new Set([...created].flatMap((to) => (typeOf(to) === 'Patient' ? canonicalId(idOf(to)) : [])));
-    for (const { request, resource, residents: all } of changes) {
+    for (const change of changes) {
+      const { request, resource, residents: all } = change;
       const others = all.filter((id) => !newcomers.has(id));
       if (!resource || (all.length > 0 && others.length === 0)) continue;
       // As `reaches` would find, without a promise for each of thousands of entries.
@@ -129,10 +133,21 @@ export class ChangeWriter {
       }
       if (await this.rights.reaches({ type: request.type, residents: others.join(' ') }, PERMISSIONS[request.method]))
         continue;
+      await this.refuseRetired(change);
       const refusal = new Forbidden(
         `Your roles allow a ${request.type} only if it refers to a resident, and only to ones in your organizations.`,
       );
       throw atEntry(request.entry, refusal);
+    }
+  }
+
+  /** A retired resident is in no organization, but one who reaches the survivor may be told where to write. */
+  private async refuseRetired({ request, references }: Attributed): Promise<void> {
+    for (const reference of [...references.keys()].filter((to) => typeOf(to) === 'Patient')) {
+      const survivor = await this.identities.survivorOf(reference);
+      const about = { type: request.type, residents: canonicalId(idOf(survivor)) };
+      if (survivor !== reference && (await this.rights.reaches(about, PERMISSIONS[request.method])))
+        throw atEntry(request.entry, await this.identities.mergedAway(reference));
     }
   }
 }
@@ -140,7 +155,7 @@ export class ChangeWriter {
 /** Hands a change to the care module of its type, and tells whether that adopted it. */
 function carryOver({ request, reference, resource, isFresh, warnings }: Change, rules: TypeRules): Promise<boolean> {
   return currentCall().needing([smartNeed(request.type, PERMISSIONS[request.method])], async () => {
-    await rules.apply?.(idOf(reference), resource, isFresh);
+    await rules.apply?.(idOf(reference), resource, { hasNewId: isFresh, isByNumber: isByNumber(request) });
     try {
       return (resource && (await rules.adopt?.(idOf(reference), resource, isFresh))) ?? false;
     } catch (error) {

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { type Issue, linkSitesOf, objectsIn, type Resource } from '#fhir';
+import { type Issue, linkSitesOf, type Resource } from '#fhir';
 import { Conflict } from '#platform';
 import { IdentityCheck } from '../identity/identity-check.js';
-import { identifierKey, isKnownByOldNumber, isOld } from '../identity/old-numbers.js';
+import { withDeathOf, withFullerDetails, withWhatIsNotDenied } from '../identity/kept-details.js';
+import { isKnownByOldNumber } from '../identity/old-numbers.js';
 import { isLive, resourceOf } from '../store/versions.js';
 import type { Change } from './change.js';
 import type { WriteRequest } from './write-request.js';
@@ -38,34 +39,23 @@ export class PatientClaims {
       throw new Conflict(`The identifier was retired by a merge into ${reference}. Update that one by its id.`);
 
     const message = messageOf && (() => messageOf(request));
-    warnings.push(
-      ...(await this.identities.require({ sent, stored, mayCorrect: !isByOldNumber, isByOldNumber, message })),
-    );
+    const found = await this.identities.require({ sent, stored, mayCorrect: !isByOldNumber, isByOldNumber, message });
+    warnings.push(...found);
     if (isByOldNumber) {
       // A message of HL7 v2 has more to store than the resident's details, so it goes on.
       warnings.unshift({ severity: 'warning', code: 'value', path: '', message: OLD_NUMBER });
-      change.resource = stored;
+      change.resource = withDeathOf(sent, stored);
       request.merge = undefined;
-    } else if (request.method === 'PUT' && !request.merge) change.resource = withWhatIsNotDenied(sent, stored);
+    } else if (request.method === 'PUT') {
+      const isCorrection = found.length > 0;
+      const fuller = withFullerDetails(sent, stored, isCorrection);
+      change.resource = request.merge ? fuller : withWhatIsNotDenied(fuller, stored);
+    }
     change.sites = linkSitesOf(change.resource ?? sent);
   }
 }
 
-function isByNumber({ type, condition, hasForeignId, isLoaded }: WriteRequest): boolean {
+export function isByNumber({ type, condition, hasForeignId, isLoaded }: WriteRequest): boolean {
   if (type !== 'Patient') return false;
   return Boolean(hasForeignId ?? isLoaded) || (condition !== undefined && !condition.some(([name]) => name === '_id'));
-}
-
-/** A sender who has not heard of a death or a merge says nothing of it, and that must not undo it. */
-function withWhatIsNotDenied(sent: Resource, stored: Resource): Resource {
-  const { deceasedBoolean, deceasedDateTime } = stored;
-  const listed = objectsIn(sent.identifier);
-  const keys = new Set(listed.map(identifierKey));
-  const old = objectsIn(stored.identifier).filter((one) => isOld(one) && !keys.has(identifierKey(one)));
-  const patient: Resource = old.length > 0 ? { ...sent, identifier: [...listed, ...old] } : { ...sent };
-  if (sent.deceasedDateTime !== undefined || sent.deceasedBoolean === false) return patient;
-  if (deceasedBoolean === true) return { ...patient, deceasedBoolean };
-  if (deceasedDateTime === undefined) return patient;
-  const { deceasedBoolean: _undated, _deceasedBoolean, ...rest } = patient;
-  return { ...rest, deceasedDateTime };
 }

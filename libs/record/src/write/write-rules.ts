@@ -3,6 +3,12 @@ import type { Resource } from '#fhir';
 import { Database } from '#platform';
 import { idOf, typeOf } from '../store/versions.js';
 
+export interface WriteManner {
+  hasNewId: boolean;
+  /** It found its resource by another system's number, not by our own id. */
+  isByNumber: boolean;
+}
+
 /** How a care module governs a resource type. `record` never imports `care`, so the modules register these. */
 export interface TypeRules {
   /** The `/v2` route that changes a twin of this type. */
@@ -13,7 +19,7 @@ export interface TypeRules {
    * Carries a FHIR write over to the module's own row, or refuses it. Without `resource` it is a deletion.
    * It must refuse before it writes anything: an entry of a batch that fails is not rolled back.
    */
-  apply?(id: string, resource: Resource | undefined, hasNewId: boolean): Promise<void>;
+  apply?(id: string, resource: Resource | undefined, how: WriteManner): Promise<void>;
   /**
    * Offers the module a resource that is no twin. If it makes a row of it, it gives true, and the resource is stored
    * as that row's read-only twin. Like `apply`, it must refuse before it writes.

@@ -1,9 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { Case, CaseRepository, CaseService, openLeaveOf } from '#care';
+import { Case, CaseRepository, CaseService, openLeaveOf, transferredFrom } from '#care';
+import { daysBetween } from '#platform';
 import { Twins } from '#record';
 import { CaseSteps } from './case-steps.js';
-import { isOutpatient, linkedTo, type Stay, transferredFrom } from './stay.js';
+import { dispositionsOf, isGoneForGood, isOutpatient, linkedTo, type Stay } from './stay.js';
 import { Visits } from './visits.js';
+
+/** A wrong ward is noticed in a case's first days. After that, another ward means that the resident has moved. */
+const DAYS_TO_CORRECT_WARD = 7;
 
 /** Admissions and discharges, and their corrections. */
 @Injectable()
@@ -18,7 +22,11 @@ export class Admissions {
 
   async admit(stay: Stay): Promise<string | undefined> {
     const { current, encounter, ended, began = stay.day } = stay;
-    if (current?.end_date === null) return isOutpatient(encounter) ? undefined : this.readmit(stay, current);
+    if (current?.end_date === null) {
+      // A registration beside a stay that goes on, as for a consultation, has no say in its case.
+      const isBeside = stay.type === 'ADT_A04' && (await this.visits.goingOn(current, encounter)).length > 0;
+      return isBeside || isOutpatient(encounter) ? undefined : this.readmit(stay, current);
+    }
     // It repeats the admission of a stay that has ended.
     if (current && (ended ?? began < current.end_date)) return undefined;
     const elsewhere = stay.cases.find(
@@ -44,15 +52,15 @@ export class Admissions {
     return !episodeOfCare && (status === 'in-progress' || status === 'onleave') ? this.admit(stay) : undefined;
   }
 
-  async discharge({ current, place, ended, day, warnings }: Stay): Promise<string | undefined> {
+  async discharge({ current, encounter, place, ended, day, warnings }: Stay): Promise<string | undefined> {
     if (current?.end_reason === 'deceased') return current.id;
+    if (!current && place.organization_id)
+      warnings.push('The resident has no open case in the ward, so none was closed.');
     // One that a transfer out of the mapped wards has closed stays as it is.
-    if (current)
-      return current.end_date === null || place.organization_id
-        ? this.steps.change(current, { end_date: ended ?? day })
-        : undefined;
-    if (place.organization_id) warnings.push('The resident has no open case in the ward, so none was closed.');
-    return undefined;
+    if (!current || (current.end_date !== null && !place.organization_id)) return undefined;
+    const codes = dispositionsOf(encounter);
+    const isExpectedBack = codes.length > 0 && !codes.some(isGoneForGood);
+    return (await this.cases.update(current.id, { end_date: ended ?? day }, undefined, isExpectedBack)).id;
   }
 
   async cancelDischarge(stay: Stay): Promise<string | undefined> {
@@ -61,21 +69,27 @@ export class Admissions {
     return this.steps.open(stay, began ?? day);
   }
 
-  async correct({ current, cases, began, ended, place, warnings }: Stay): Promise<string | undefined> {
+  async correct({ current, cases, began, ended, day, place, warnings }: Stay): Promise<string | undefined> {
     if (!current || (!place.organization_id && current.end_date !== null)) return undefined;
     const previous = transferredFrom(current, cases);
     if (began && began !== current.start_date && !previous)
       warnings.push('The case keeps its own start, which is not the day of PV1-44.');
+    const end_date = current.end_reason === 'deceased' ? undefined : ended;
+    const { organization_id = current.organization_id, name } = place;
+    if (organization_id === current.organization_id) return this.steps.change(current, { end_date });
+
     // The sender has not heard of a transfer that was made here.
-    const isBehind = previous !== undefined && previous.organization_id === place.organization_id;
-    if (isBehind)
-      warnings.push(
-        `The resident was transferred from ${place.name} on ${current.start_date}, and was not moved back.`,
-      );
-    return this.steps.change(current, {
-      organization_id: isBehind ? undefined : place.organization_id,
-      end_date: current.end_reason === 'deceased' ? undefined : ended,
-    });
+    const isBehind = previous?.organization_id === organization_id;
+    if (!isBehind && daysBetween(current.start_date, ended ?? day) < DAYS_TO_CORRECT_WARD) {
+      warnings.push(`The ward of the case was corrected to ${name}.`);
+      return this.steps.change(current, { organization_id, end_date });
+    }
+    if (isBehind || ended || current.end_date !== null) {
+      warnings.push(`The case is in another ward than ${name} since ${current.start_date}, and was not moved.`);
+      return this.steps.change(current, { end_date });
+    }
+    warnings.push(`The update names another ward, so the resident was transferred to ${name}.`);
+    return this.steps.transfer(current, organization_id, day, warnings);
   }
 
   /** A case that was there before the admission stays, and one that has been assessed is closed: nothing is lost. */

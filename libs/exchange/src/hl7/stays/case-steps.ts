@@ -1,14 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { Case, CaseService, CreateCaseDto, ResidentRepository, TransferService, UpdateCaseDto } from '#care';
-import { objectsIn } from '#fhir';
 import { daysBetween, isDay } from '#platform';
-import type { Stay } from './stay.js';
+import { dispositionsOf, isGoneForGood, type Stay } from './stay.js';
 import { Visits } from './visits.js';
 
 /** CMS counts a return within 30 days of a discharge with return anticipated as a reentry, not as a new admission. */
 const MAX_DAYS_AWAY = 30;
-/** The dispositions of PV1-36 that say that the resident went home, to another long-term facility or to custody. */
-const GONE_FOR_GOOD = /^(0?[134678]|21|50|64|8[13467]|92|HOME)$/i;
 
 /** The changes to cases that the events share. They go through the services of `/v2`, and so obey its rules. */
 @Injectable()
@@ -75,9 +72,6 @@ export class CaseSteps {
       .at(-1);
     if (!last?.end_date || daysBetween(last.end_date, day) > MAX_DAYS_AWAY) return undefined;
     if (cases.some(({ previous_case_id }) => previous_case_id === last.id)) return undefined;
-    const codes = (await this.visits.of(last)).flatMap(({ hospitalization }) =>
-      objectsIn(objectsIn([objectsIn([hospitalization])[0]?.dischargeDisposition])[0]?.coding),
-    );
-    return codes.some(({ code }) => GONE_FOR_GOOD.test(String(code))) ? undefined : last;
+    return (await this.visits.of(last)).flatMap(dispositionsOf).some(isGoneForGood) ? undefined : last;
   }
 }

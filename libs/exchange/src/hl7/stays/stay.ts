@@ -8,8 +8,11 @@ export interface Stay {
   resident_id: string;
   encounter: Resource;
 
-  /** That of PV1-3. */
+  /** Such as `ADT_A01`. */
+  type: string;
+  /** Those of PV1-3 and PV1-6. */
   place: Place;
+  prior: Place;
   /** The days of the admission, the discharge and the event. */
   began: string | undefined;
   ended: string | undefined;
@@ -36,12 +39,11 @@ export const linkedTo = ({ episodeOfCare }: Resource): string[] =>
 /** As the sender's own clock showed it. */
 export const dayOf = (time: unknown): string | undefined => /^\d{4}-\d\d-\d\d/.exec(String(time))?.[0];
 
-const follows = (next: Case, stay: Case): boolean =>
-  next.previous_case_id === stay.id && stay.end_reason === 'transferred' && next.start_date === stay.end_date;
+/** The codes of PV1-36. */
+export function dispositionsOf({ hospitalization }: Resource): string[] {
+  const [disposition] = objectsIn([objectsIn([hospitalization])[0]?.dischargeDisposition]);
+  return objectsIn(disposition?.coding).map(({ code }) => String(code));
+}
 
-/** The case that a transfer of this one opened. */
-export const transferredTo = (stay: Case, cases: Case[]): Case | undefined => cases.find((next) => follows(next, stay));
-
-/** The case whose transfer opened this one. */
-export const transferredFrom = (next: Case, cases: Case[]): Case | undefined =>
-  cases.find((stay) => follows(next, stay));
+/** Whether a disposition says that the resident went home, to another long-term facility or into custody. */
+export const isGoneForGood = (code: string): boolean => /^(0?[134678]|21|50|64|8[13467]|92|HOME)$/i.test(code);

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Case, CaseRepository } from '#care';
-import { isJsonObject } from '#fhir';
+import { Case, CaseRepository, transferredTo } from '#care';
+import { isJsonObject, type Resource } from '#fhir';
 import type { Message } from '#mapper';
 import { caller, Clock, currentCall, Forbidden } from '#platform';
 import { isLive, residentsOf, resourceOf, Twins, type WriteResult } from '#record';
@@ -8,7 +8,7 @@ import { Sender } from '../sender/sender.entity.js';
 import { placeOf } from '../wards.js';
 import { Admissions } from './admissions.js';
 import { LeaveEvents } from './leave-events.js';
-import { dayOf, isOutpatient, linkedTo, type Stay, type Step, transferredTo } from './stay.js';
+import { dayOf, isOutpatient, linkedTo, type Stay, type Step } from './stay.js';
 import { TransferEvents } from './transfer-events.js';
 import { Visits } from './visits.js';
 
@@ -76,14 +76,18 @@ export class Stays {
 
     const encounter = resourceOf(row);
     const header = message.first('MSH');
-    const [place = {}, prior] = [3, 6].map((number) => placeOf(message.first('PV1')?.field(number), header, sender));
+    const [place = {}, prior = {}] = [3, 6].map((number) =>
+      placeOf(message.first('PV1')?.field(number), header, sender),
+    );
     const { start, end } = isJsonObject(encounter.period) ? encounter.period : {};
     const event = message.first('EVN');
     const when = (event?.field(6) ?? event?.field(2) ?? header?.field(7))?.text() ?? '';
     const stay: Stay = {
       resident_id,
       encounter,
+      type,
       place,
+      prior,
       began: dayOf(start),
       ended: dayOf(end),
       day: dayOf(when.replace(/^(\d{4})(\d\d)(\d\d)/, '$1-$2-$3')) ?? this.clock.today(),
@@ -92,7 +96,7 @@ export class Stays {
       current: undefined,
       warnings: [],
     };
-    stay.current = (await this.linkedCase(stay)) ?? unlinkedCase(stay, type, prior?.organization_id);
+    stay.current = (await this.linkedCase(stay)) ?? unlinkedCase(stay);
     if (stay.current && !ADMISSIONS.includes(type) && (await this.isAnothers(stay.current, stay)))
       return type === 'ADT_A08' ? [] : ['The case is also that of another visit that goes on, and was left.'];
     const caseId = await currentCall().needing(['case:write'], () => step(stay));
@@ -109,17 +113,25 @@ export class Stays {
     return stay;
   }
 
-  private async isAnothers(current: Case, { cases, encounter }: Stay): Promise<boolean> {
-    return transferredTo(current, cases) !== undefined || this.visits.servesAnother(current, encounter);
+  /**
+   * A case that two visits name, as after a merge or a readmission with no discharge, follows the events of either.
+   * Only a visit that began on the day of the event or later has taken it over.
+   */
+  private async isAnothers(current: Case, { cases, encounter, type, ended, day }: Stay): Promise<boolean> {
+    if (transferredTo(current, cases)) return true;
+    const others = await this.visits.goingOn(current, encounter);
+    if (linkedTo(encounter).length === 0 || type === 'ADT_A11') return others.length > 0;
+    return others.some(
+      (other) => startOf(other) > startOf(encounter) && (dayOf(startOf(other)) ?? '') >= (ended ?? day),
+    );
   }
 }
 
+const startOf = ({ period }: Resource): string =>
+  isJsonObject(period) && typeof period.start === 'string' ? period.start : '';
+
 /** A stay may have begun before the feed did, with a case that somebody opened by hand. */
-function unlinkedCase(
-  { cases, encounter, place, ended, mapped }: Stay,
-  type: string,
-  from: string | undefined,
-): Case | undefined {
+function unlinkedCase({ cases, encounter, type, place, prior, ended, mapped }: Stay): Case | undefined {
   if (type === 'ADT_A11' || type === 'ADT_A08') return undefined;
   const admits = ADMISSIONS.includes(type);
   // An outpatient's visit says nothing of a case that it did not open.
@@ -137,7 +149,7 @@ function unlinkedCase(
   const [only, another] = open.filter((one) => mapped.has(one.organization_id));
   // A visit to a ward that is not mapped, such as a clinic, must not end the stay in one that is.
   return (
-    within(from) ??
+    within(prior.organization_id) ??
     within(place.organization_id) ??
     (another || (place.name && !place.organization_id) ? undefined : only)
   );

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { includesDay } from '#care';
+import { Case, includesDay, transferredFrom } from '#care';
 import { Conflict } from '#platform';
 import { CaseSteps } from './case-steps.js';
-import { type Stay, transferredFrom } from './stay.js';
+import { linkedTo, type Stay } from './stay.js';
 
 /** Transfers between wards, and their cancellation. */
 @Injectable()
@@ -13,7 +13,11 @@ export class TransferEvents {
     const { current, place, ended, day, warnings } = stay;
     if (ended ?? current?.end_reason === 'deceased') return this.transferLate(stay);
     if (current?.end_date !== null) return this.steps.open(stay, day);
-    if (!place.name || place.organization_id === current.organization_id) return current.id;
+    if (!place.name) return current.id;
+    if (place.organization_id === current.organization_id) {
+      if (!wasCorrectedAhead(current, stay)) return current.id;
+      await this.steps.change(current, { organization_id: stay.prior.organization_id });
+    }
     if (place.organization_id) return this.steps.transfer(current, place.organization_id, day, warnings);
     warnings.push(`The ward ${place.name} is not mapped to an organization, so the case was closed.`);
     return this.steps.change(current, { end_date: day, end_reason: 'transferred' });
@@ -39,4 +43,16 @@ export class TransferEvents {
     if (!current || !place.organization_id) return this.transfer(stay);
     return this.steps.change(current, { organization_id: place.organization_id, end_date: null });
   }
+}
+
+/** An update that came just before its transfer has put the whole case in the new ward, and PV1-6 says where it was. */
+function wasCorrectedAhead(current: Case, { prior, day, cases, encounter }: Stay): boolean {
+  const { organization_id: from = current.organization_id } = prior;
+  const isRecorded = transferredFrom(current, cases)?.organization_id === from;
+  return (
+    from !== current.organization_id &&
+    current.start_date < day &&
+    !isRecorded &&
+    linkedTo(encounter).includes(current.id)
+  );
 }

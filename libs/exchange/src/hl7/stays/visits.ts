@@ -21,14 +21,14 @@ export class Visits {
     );
   }
 
-  /** Whether another visit than this one goes on in the case. */
-  async servesAnother(stay: Case, encounter: Resource): Promise<boolean> {
+  /** The other visits than this one that go on in the case. */
+  async goingOn(stay: Case, encounter: Resource): Promise<Resource[]> {
     const going = await this.of(stay, [
       ['status', 'in-progress,onleave'],
       // A merge of residents takes the number from the second copy of a visit, and no message will end that copy.
       ['identifier:missing', 'false'],
     ]);
-    return going.some((other) => other.id !== encounter.id && linkedTo(other).at(-1) === stay.id);
+    return going.filter((other) => other.id !== encounter.id && linkedTo(other).at(-1) === stay.id);
   }
 
   /** The Encounter is read again, as undoing a transfer rewrites it. */

@@ -1,0 +1,41 @@
+import { Injectable } from '@nestjs/common';
+import { chunks } from '#platform';
+import { PastVersion, StoredResource, Version } from '../store/record.entity.js';
+import { RecordRepository } from '../store/record.repository.js';
+import { isLive, residentsOf } from '../store/versions.js';
+import { PersonalRepository } from './personal.repository.js';
+
+const BATCH = 50;
+
+/** Changes whom past versions count as being about, which decides who may read them and whose erasure removes them. */
+@Injectable()
+export class VersionOwners {
+  constructor(
+    private readonly personal: PersonalRepository,
+    private readonly record: RecordRepository,
+  ) {}
+
+  /** After an unmerge: what the source's resources were since the merge began is the source's, not the survivor's. */
+  async giveBack(survivorId: string, sourceId: string, since: number): Promise<void> {
+    const isMerged = (row: Version): boolean => row.residents === survivorId && row.updated_at >= since;
+    for (const keys of chunks(await this.personal.keysAbout(sourceId), BATCH)) {
+      const current = await this.record.findByKeys(keys);
+      // One that was deleted meanwhile has not come back, and goes by its last version.
+      const deleted = current.filter((row) => !isLive(row) && isMerged(row));
+      const theirs = [...current.filter(({ residents }) => residents === sourceId), ...deleted];
+      for (const row of deleted) await this.personal.attribute(StoredResource, row, [sourceId]);
+      for (const past of (await this.personal.pastVersions(theirs.map(({ resource_key }) => resource_key))).filter(
+        isMerged,
+      ))
+        await this.personal.attribute(PastVersion, past, [sourceId]);
+    }
+  }
+
+  /** Makes some past versions of a resource another resident's too. */
+  async share(reference: string, residentId: string, isShared: (version: number) => boolean): Promise<void> {
+    const row = await this.record.find(reference);
+    for (const past of row ? await this.personal.pastVersions([row.resource_key]) : [])
+      if (isShared(past.version))
+        await this.personal.attribute(PastVersion, past, [...new Set([...residentsOf(past), residentId])]);
+  }
+}
