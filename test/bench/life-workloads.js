@@ -20,6 +20,7 @@ export async function lifeWorkloads(url, { rows, provider }, made) {
     body: typeof body === 'function' ? body(n) : body,
     ...more,
   });
+  const lastHundred = Buffer.from(`after:${rows.at(-101).resident}`).toString('base64url');
   const transfer = { organization_id: elsewhere.id, date: '2026-06-01' };
   const undo = { reason: 'Mistaken' };
   const parties = (n) => ({ source_id: whole[n].resident, ...undo });
@@ -37,6 +38,12 @@ export async function lifeWorkloads(url, { rows, provider }, made) {
     },
   });
   return [
+    // Each request compares the last hundred residents with all the others.
+    [
+      'GET /v2/resident-duplicates',
+      () => ({ suffix: `?cursor=${lastHundred}` }),
+      { note: '100 residents', resources: 100 },
+    ],
     ['POST /v2/case/{id}/leave', on('case', { date: '2026-05-01' })],
     ['POST /v2/case/{id}/return', on('case', { date: '2026-05-04' })],
     ['POST /v2/case/{id}/transfer', on('case', transfer, { token: headNurse.token }), { note: 'offer' }],
@@ -56,6 +63,5 @@ export async function lifeWorkloads(url, { rows, provider }, made) {
     ['PUT /v2/resident/{id}', on('resident', { deceased_date: '2026-07-01' }), { note: 'a death' }],
     ['GET /v2/identity-conflicts', () => ({})],
     ['GET /v2/identity-conflict/{id}', () => ({ ids: [conflict.id] })],
-    ['GET /v2/resident-duplicates', () => ({ suffix: '?limit=1' }), { note: 'one page', resources: 5000 }],
   ];
 }

@@ -1,3 +1,4 @@
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Page, type PageRequest, type Trait } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
@@ -9,7 +10,8 @@ import { DuplicateRepository } from './duplicate.repository.js';
 import { differencesIfLikely } from './likely-duplicate.js';
 
 const BATCH = 100;
-/** A page ends after this many residents, however few of them have a duplicate. */
+/** A page ends after this many residents or this long, however few of them have a duplicate. */
+const MAX_MILLISECONDS = 2000;
 const MAX_COMPARED = 5000;
 const MAX_DUPLICATES = 10;
 
@@ -32,12 +34,14 @@ export class DuplicateService {
   async list({ limit, cursor }: PageRequest): Promise<Page<ResidentWithDuplicatesDto>> {
     const found: Found[] = [];
     let compared = 0;
+    const deadline = Date.now() + MAX_MILLISECONDS;
     do {
       const batch = await this.residents.search({}, { limit: BATCH, cursor });
       if (batch.items.length > 0) found.push(...(await this.among(batch.items)));
       compared += BATCH;
       cursor = batch.next;
-    } while (cursor && found.length <= limit && compared < MAX_COMPARED);
+      await yieldToRequests();
+    } while (cursor && found.length <= limit && compared < MAX_COMPARED && Date.now() < deadline);
     const page = Page.of(found, limit);
     return new Page(await this.presented(page.items), page.next ?? cursor);
   }
@@ -51,11 +55,15 @@ export class DuplicateService {
     const current = (await this.residents.findAll([...reached])).filter(
       (one) => one.deleted_at === null && !one.merged_into,
     );
+    const candidates = new Map<string, string[]>();
+    for (const { id, other_id } of pairs)
+      candidates
+        .set(id, candidates.get(id) ?? [])
+        .get(id)
+        ?.push(other_id);
     const byId = new Map(current.map((one) => [one.id, one]));
     return batch.flatMap((resident) => {
-      const others = new Set(
-        pairs.flatMap(({ id, other_id }) => (id === resident.id ? (byId.get(other_id) ?? []) : [])),
-      );
+      const others = new Set(candidates.get(resident.id)?.flatMap((id) => byId.get(id) ?? []));
       const duplicates = [...others]
         .flatMap((other) => {
           const differences = differencesIfLikely(resident, other);
