@@ -85,8 +85,10 @@ export class Pull {
       else if (isUpToDate(link, mark)) this.observe(remote, 'unchanged');
       else if (options.isDryRun) this.observe(remote, link?.local ? 'updated' : 'created');
       else {
-        for (const needed of mapping?.needs.flatMap((name) => remoteIn(resource[name], this.context) ?? []) ?? [])
-          if (!(await links.link(needed))?.local) await this.takeEarly(needed, depth);
+        for (const needed of mapping?.needs.flatMap((name) => remoteIn(resource[name], this.context) ?? []) ?? []) {
+          const known = await links.link(needed);
+          if (!known?.local || known.is_pending) await this.takeEarly(needed, depth);
+        }
         changed.push(resource);
       }
     }
