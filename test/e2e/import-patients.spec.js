@@ -172,3 +172,37 @@ it('refuses a Patient who has the numbers of two residents, and links two lines 
   });
   expect(await resultsOf(residents[0].id)).toHaveLength(2);
 });
+
+it("refuses a stored Patient's line that has another resident's number, and keeps it", async () => {
+  const [hers, his, id] = [number(), number(), unique('p')];
+  const other = await fhir.create(patientOf(EINO, his));
+  await bulk.import([patientOf(AINO, hers, { id })]);
+  expect(countsOf(await bulk.import([patientOf(AINO, his, { id }), result(id)]))).toEqual([2, 0, 0, 2]);
+  expect(await fhir.ids(`Patient?${byIdentifier(his)}`)).toEqual([other.id]);
+  expect(await site.admin.allPages('/v2/identity-conflicts')).toContainEqual(
+    expect.objectContaining({ resident_id: other.id }),
+  );
+});
+
+it("files the data of a retired Patient whose line has the survivor's newer details", async () => {
+  const [identifier, id] = [number(), unique('p')];
+  const survivor = await site.make.resident(AINO);
+  await bulk.import([patientOf(AINO, identifier, { id })]);
+  await site.admin.must('POST', `/v2/resident/${survivor.id}/merge`, { source_id: id, reason: 'Twice' });
+  const corrected = { ...AINO, lastname: 'Kokeinen', birth_date: '1938-02-04' };
+  await site.admin.must('PUT', `/v2/resident/${survivor.id}`, corrected);
+  expect(countsOf(await bulk.import([patientOf(corrected, identifier, { id }), result(id)]))).toEqual([2, 1, 1, 0]);
+  expect(await resultsOf(survivor.id)).toHaveLength(1);
+});
+
+it("gives a file's later data to the source after an unmerge, if its id was first seen during the merge", async () => {
+  const [identifier, id] = [number(), unique('p')];
+  const survivor = await site.make.resident({ ...EINO, identifiers: [number()] });
+  const source = await site.make.resident({ ...AINO, identifiers: [identifier] });
+  const body = { source_id: source.id, reason: 'Checked' };
+  await site.admin.must('POST', `/v2/resident/${survivor.id}/merge`, { ...body, confirm_different: true });
+  await bulk.import([patientOf(AINO, identifier, { id }), result(id)]);
+  await site.admin.must('POST', `/v2/resident/${survivor.id}/unmerge`, body);
+  await bulk.import([result(id, 'after-unmerge')]);
+  expect([(await resultsOf(survivor.id)).length, await resultsOf(source.id)]).toEqual([1, ['after-unmerge']]);
+});

@@ -56,12 +56,11 @@ export class ImportedPatients {
     const aimedAt = new Set(patients.map(({ reference }) => reference));
     const done = new Set<Entry>();
     const refused: Entry[] = [];
-    for (const [entry, [match, another]] of await this.matcher.candidatesOf(patients, this.run.job.created_at)) {
+    for (const [entry, matches] of await this.matcher.candidatesOf(patients, this.run.job.created_at)) {
+      const [match] = matches;
       if (!match) continue;
       try {
-        if (another)
-          throw new Conflict('Its identifiers belong to several residents. Merge them, or correct the identifiers.');
-        await this.matcher.confirm(entry, match);
+        await this.matcher.confirm(entry, matches);
       } catch (error) {
         report.fail(entry.line, error instanceof AnotherPerson ? new Conflict(`${error.message} ${ADVICE}`) : error);
         refused.push(entry);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type Identifier, Resident, ResidentRepository, ResidentTwin } from '#care';
 import { objectsIn, type Resource } from '#fhir';
-import { canonicalId, compare, Database, isAnotherPerson, Settings } from '#platform';
+import { canonicalId, compare, Conflict, Database, isAnotherPerson, Settings } from '#platform';
 import {
   demographicsOf,
   IdentityCheck,
@@ -11,6 +11,7 @@ import {
   isRetired,
   RecordRepository,
   resourceOf,
+  type StoredResource,
 } from '#record';
 import type { Entry } from './entry.js';
 import { ImportLinkRepository } from './import-link.repository.js';
@@ -42,7 +43,7 @@ export class PatientMatcher {
   ) {}
 
   /**
-   * For each entry that may be a resident: by its id, else by a number, else as an earlier import found it.
+   * For each entry that may be a resident: by its id and by a number, else as an earlier import found it.
    * @param since A resident made since then is the same file's, which has given the two an id each.
    */
   async candidatesOf(entries: Entry[], since: number): Promise<Map<Entry, Match[]>> {
@@ -52,7 +53,7 @@ export class PatientMatcher {
         .map((row) => [row.reference, row]),
     );
     const others = entries.filter(({ reference }) => !own.has(reference));
-    const numbers = new Map(others.map((entry) => [entry, this.numbersOf(entry.request.resource)]));
+    const numbers = new Map(entries.map((entry) => [entry, this.newNumbersOf(entry, own.get(entry.reference))]));
     const holders = (await this.residents.withAnyOf([...numbers.values()].flat(), this.settings.nniSystem)).filter(
       ({ created_at }) => created_at < since,
     );
@@ -61,13 +62,9 @@ export class PatientMatcher {
     const found = new Map<Entry, Match[]>();
     for (const entry of entries) {
       const row = own.get(entry.reference);
-      if (row) {
-        found.set(entry, [{ stored: resourceOf(row), isOwn: true, isRetired: isRetired(row) }]);
-        continue;
-      }
       const byNumber = holders.filter((resident) => numbers.get(entry)?.some((number) => this.holds(resident, number)));
       const earlier = linked.get(entry.reference);
-      const matches: Match[] = [];
+      const matches: Match[] = row ? [await this.ownMatch(row)] : [];
       for (const resident of new Set([earlier ?? [], byNumber.filter(({ id }) => id !== earlier?.id)].flat())) {
         const stored = await this.twin.read(resident);
         matches.push({ stored, isOwn: false, isRetired: isKnownByOldNumber(stored, entry.request.resource) });
@@ -85,19 +82,19 @@ export class PatientMatcher {
   }
 
   /** Runs the identity check, and remembers a resident who has another id than the file's. */
-  confirm(
-    { reference, request: { resource: sent }, line }: Entry,
-    { stored, isOwn, isRetired: isByOldNumber }: Match,
-  ): Promise<void> {
+  confirm({ reference, request: { resource: sent }, line }: Entry, matches: Match[]): Promise<void> {
     return this.database.transaction(async () => {
-      await this.identities.require({
-        sent,
-        stored,
-        mayCorrect: true,
-        isByOldNumber,
-        message: () => line.bytes.toString(),
-      });
-      if (!isOwn) await this.links.save(reference, canonicalId(String(stored.id)));
+      const [match, another] = matches;
+      const message = (): string => line.bytes.toString();
+      // Where only numbers find several residents, none of them is the one to compare with.
+      for (const { stored, isRetired: isByOldNumber } of another && !match?.isOwn ? [] : matches)
+        await this.identities.require({ sent, stored, mayCorrect: true, isByOldNumber, message });
+      if (another)
+        throw new Conflict('Its identifiers belong to several residents. Merge them, or correct the identifiers.');
+      if (!match || match.isOwn) return;
+      // A link to the survivor would stay with them after an unmerge, and bring them the other's later files.
+      const retired = match.isRetired ? await this.identities.retiredLike(sent, match.stored) : undefined;
+      await this.links.save(reference, canonicalId(String((retired ?? match.stored).id)));
     });
   }
 
@@ -123,14 +120,33 @@ export class PatientMatcher {
 
   private async linkedTo(references: string[]): Promise<Map<string, Resident>> {
     const links = await this.links.residentsOf(references);
-    const residents = (await this.residents.findAll([...new Set(links.values())])).filter(
-      ({ deleted_at }) => deleted_at === null,
-    );
-    return new Map(
-      [...links].flatMap(([reference, id]) =>
-        residents.flatMap((one) => (one.id === id ? [[reference, one] as const] : [])),
-      ),
-    );
+    const residents = new Map((await this.residents.findAll([...new Set(links.values())])).map((one) => [one.id, one]));
+    const linked = new Map<string, Resident>();
+    for (const [reference, id] of links) {
+      let resident = residents.get(id);
+      while (resident?.merged_into) [resident] = await this.residents.findAll([resident.merged_into]);
+      if (resident?.deleted_at === null) linked.set(reference, resident);
+    }
+    return linked;
+  }
+
+  /** The file may have followed the survivor's details since a merge, so a retired Patient is compared as an old number is. */
+  private async ownMatch(row: StoredResource): Promise<Match> {
+    const survivor = isRetired(row) && (await this.record.find(await this.identities.survivorOf(row.reference)));
+    return {
+      stored: resourceOf(survivor && isLive(survivor) ? survivor : row),
+      isOwn: true,
+      isRetired: isRetired(row),
+    };
+  }
+
+  /** A stored Patient's line names someone else only by a number that it adds. A retired one's are the survivor's. */
+  private newNumbersOf({ request }: Entry, own: StoredResource | undefined): Identifier[] {
+    const numbers = this.numbersOf(request.resource);
+    if (!own) return numbers;
+    if (isRetired(own)) return [];
+    const held = objectsIn(resourceOf(own).identifier);
+    return numbers.filter(({ system, value }) => !held.some((one) => one.system === system && one.value === value));
   }
 
   private numbersOf({ identifier }: Resource): Identifier[] {

@@ -81,6 +81,17 @@ export class IdentityCheck {
     return next ? this.survivorOf(next) : reference;
   }
 
+  /** Of the Patients that were merged into a survivor, the one that is most like what was sent. */
+  async retiredLike(sent: Resource, survivor: Resource): Promise<Resource | undefined> {
+    const compared = (await this.retiredInto(survivor)).map((patient) => ({
+      patient,
+      comparison: compare(demographicsOf(sent), demographicsOf(patient)),
+    }));
+    return compared
+      .filter(({ comparison }) => !isAnotherPerson(comparison))
+      .sort((a, b) => a.comparison.differences.length - b.comparison.differences.length)[0]?.patient;
+  }
+
   /** The refusal of a write to a retired Patient, or about one. */
   async mergedAway(reference: string): Promise<Conflict> {
     return new Conflict(`${reference} was merged into ${await this.survivorOf(reference)}. Use that one.`);
