@@ -47,6 +47,17 @@ describe('a time in hospital', () => {
     expect(await leaves(one)).toEqual([]);
   });
 
+  it('is divided between the cases when its A21 and A22 come after a transfer', async () => {
+    const leaves = async (who) => (await who.cases()).map((one) => one.leaves.map(Object.values));
+    const one = await assessed();
+    const [{ id }] = await one.cases();
+    await site.admin.must('POST', `/v2/case/${id}/transfer`, { organization_id: west, date: '2026-03-20' });
+    await one.send('A21', '0310', { 3: 'EAST' });
+    expect(await leaves(one)).toEqual([[['2026-03-10', '2026-03-20']], [['2026-03-20', null]]]);
+    await one.send('A22', '0313', { 3: 'EAST' });
+    expect(await leaves(one)).toEqual([[['2026-03-10', '2026-03-13']], []]);
+  });
+
   it.each([
     ['to hospital, for three days', '02', '0313', '2026-05-08'],
     ['with no word of where to', '', '0313', '2026-05-08'],

@@ -18,7 +18,7 @@ export { ResidentRepository } from './resident/resident.repository.js';
 export { ResidentTwin } from './resident/resident.twin.js';
 export type { CreateCaseDto, UpdateCaseDto } from './case/case.dto.js';
 
-export { openLeaveOf } from './case/leaves.js';
+export { joinLeaves, openLeaveOf, splitLeaves } from './case/leaves.js';
 export { IdentityConflictRepository } from './identity-conflict/identity-conflict.repository.js';
 export { requireEverywhere } from './reach/require-covered.js';
 export type { Identifier, Resident } from './resident/resident.entity.js';

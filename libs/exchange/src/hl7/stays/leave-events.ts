@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { CaseService, openLeaveOf } from '#care';
+import { Case, CaseService, includesDay, joinLeaves, openLeaveOf, splitLeaves, transferredTo } from '#care';
 import { objectsIn } from '#fhir';
 import { CaseSteps } from './case-steps.js';
-import { dayOf, type Stay } from './stay.js';
+import { dayOf, isOutpatient, type Stay } from './stay.js';
 
 const RECORDED = 'urn:rai-api:event-recorded';
 
@@ -14,7 +14,10 @@ export class LeaveEvents {
     private readonly cases: CaseService,
   ) {}
 
-  async leave({ current, day, warnings }: Stay): Promise<string | undefined> {
+  async leave(stay: Stay): Promise<string | undefined> {
+    const { current, day, warnings } = stay;
+    const since = casesSince(stay);
+    if (since) return this.spread(since, (leaves) => [...leaves, { start_date: day, end_date: null }]);
     if (!current) return void warnings.push('The resident has no open case in the ward, so no leave was recorded.');
     return (await this.cases.leave(current.id, day, undefined)).id;
   }
@@ -26,12 +29,18 @@ export class LeaveEvents {
     const back = dayOf(objectsIn(encounter.extension).find(({ url }) => url === RECORDED)?.valueDateTime);
     if (!current || !back || encounter.status === 'onleave') return this.leave(stay);
     warnings.push(`The leave came after a later event, and was taken to end with that, on ${back}.`);
-    return this.steps.change(current, { leaves: [...current.leaves, { start_date: day, end_date: back }] });
+    return this.spread(casesSince(stay) ?? [current], (leaves) => [...leaves, { start_date: day, end_date: back }]);
   }
 
-  async comeBack({ current, cases, day, warnings }: Stay): Promise<string | undefined> {
-    const away = current && openLeaveOf(current);
-    if (current && away && away.start_date <= day) return (await this.cases.comeBack(current.id, day, undefined)).id;
+  async comeBack(stay: Stay): Promise<string | undefined> {
+    const { current, cases, day, warnings } = stay;
+    const since = casesSince(stay);
+    const leaves = since ? joinLeaves(since.flatMap((one) => one.leaves)) : (current?.leaves ?? []);
+    const away = openLeaveOf({ leaves });
+    if (away && away.start_date <= day) {
+      if (since) return this.spread(since, (all) => all.map((one) => ({ ...one, end_date: one.end_date ?? day })));
+      if (current) return (await this.cases.comeBack(current.id, day, undefined)).id;
+    }
     if (!cases.some(({ leaves }) => leaves.some(({ end_date }) => end_date === day)))
       warnings.push('The resident was not on leave, so no return was recorded.');
     return current?.id;
@@ -48,4 +57,28 @@ export class LeaveEvents {
     if (!current || !last) return void warnings.push('The resident has had no leave, so no return was cancelled.');
     return this.steps.change(current, { leaves: [...current.leaves.slice(0, -1), { ...last, end_date: null }] });
   }
+
+  /** Changes the leaves of cases that transfers link as if they were one, and divides them again at each transfer. */
+  private async spread(
+    linked: Case[],
+    change: (leaves: Case['leaves']) => Case['leaves'],
+  ): Promise<string | undefined> {
+    let rest = joinLeaves(change(joinLeaves(linked.flatMap(({ leaves }) => leaves))));
+    for (const [index, one] of linked.entries()) {
+      const next = linked[index + 1];
+      const { before, after } = next ? splitLeaves(rest, next.start_date) : { before: rest, after: [] };
+      await this.steps.change(one, { leaves: before });
+      rest = after;
+    }
+    return linked.at(-1)?.id;
+  }
+}
+
+/** If the case of the event's day has ended since, gives it and the cases that transfers have opened after it. */
+function casesSince({ cases, current, place, day, encounter }: Stay): Case[] | undefined {
+  if (current ? includesDay(current, day) : isOutpatient(encounter)) return undefined;
+  const linked: Case[] = [];
+  let one = cases.find((stay) => stay.organization_id === place.organization_id && includesDay(stay, day));
+  for (; one; one = transferredTo(one, cases)) linked.push(one);
+  return linked.length > 0 && (!current || linked.includes(current)) ? linked : undefined;
 }
