@@ -94,7 +94,7 @@ export class Admissions {
 
   /** A case that was there before the admission stays, and one that has been assessed is closed: nothing is lost. */
   async cancelAdmission({ current, cases, encounter, began, day, warnings }: Stay): Promise<undefined> {
-    if (!current) return;
+    if (!current) return void warnings.push('The visit has no case, so none was deleted.');
     let first = current;
     for (
       let previous;
