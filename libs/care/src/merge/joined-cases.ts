@@ -27,7 +27,8 @@ export function joinCases(
   const all = [...survivors, ...sources];
   const folded = new Map<string, string>();
   const kept = overlappingGroups(all).map((group) => {
-    const keeper = group.find((stay) => survivors.includes(stay)) ?? group[0];
+    // What is recorded next goes into the keeper and stays there after an unmerge, so it is the survivor's latest.
+    const keeper = group.findLast((stay) => survivors.includes(stay)) ?? group[0];
     for (const { id } of group) if (id !== keeper.id) folded.set(id, keeper.id);
     if (group.length === 1) return keeper;
     // A copy that nobody closed must not undo a transfer, unless it shows that the resident stayed on.
