@@ -8,6 +8,7 @@ import { Deaths } from '../resident/deaths.js';
 import { Resident } from '../resident/resident.entity.js';
 import { CarePlan } from './care-plan.entity.js';
 import { CarePlanRepository } from './care-plan.repository.js';
+import { CarePlanTwin } from './care-plan.twin.js';
 import { CarePlanWriter } from './care-plan.writer.js';
 
 /** Keeps a resident's plans in line with what happens to the resident and their assessments. */
@@ -16,6 +17,7 @@ export class CarePlanListeners {
   constructor(
     private readonly plans: CarePlanRepository,
     private readonly writer: CarePlanWriter,
+    private readonly twin: CarePlanTwin,
     completion: Completion,
     withdrawal: Withdrawal,
     cases: CaseWriter,
@@ -29,9 +31,11 @@ export class CarePlanListeners {
 
   /** A closed plan keeps its evaluation, unless that rests on an assessment which is no longer the resident's. */
   async moved(residentId: string, assessmentIds: ReadonlySet<string>): Promise<void> {
-    for (const plan of await this.plans.ofResident(residentId))
+    for (const plan of await this.plans.ofResident(residentId)) {
+      await this.twin.catchUp(plan);
       if (plan.status === 'active' || evaluatedBy(plan).some((id) => !assessmentIds.has(id)))
         await this.writer.change(plan);
+    }
   }
 
   /** The new assessment may follow a plan's baseline, or correct the baseline or what followed it. */

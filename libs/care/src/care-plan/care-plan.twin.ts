@@ -30,6 +30,12 @@ export class CarePlanTwin {
     await this.removeGoals(before.goals.filter(({ id }) => !plan.goals.some((goal) => goal.id === id)));
   }
 
+  /** The CarePlan does not name its case, so a move to another raises only the row's version. */
+  async catchUp({ id, version }: CarePlan): Promise<void> {
+    const { meta } = await this.twins.read('CarePlan', id);
+    if (Number(meta?.versionId) < version) await this.twins.update('CarePlan', id, (twin) => twin);
+  }
+
   /** Call it before taking any other lock. */
   prepareToDelete(): Promise<void> {
     return this.twins.prepareToDelete();

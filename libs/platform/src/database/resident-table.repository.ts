@@ -36,8 +36,10 @@ export class ResidentTable<Row extends ResidentRow> implements HeldRows {
   async move(moves: RowMove[], _from: string, resident_id: string): Promise<void> {
     const cases = new Map(moves.map(({ id, case_id }) => [id, case_id]));
     for (const row of await this.database.findAmong(this.entity, 'id', [...cases.keys()])) {
-      const moved = { ...nextVersion(row), resident_id, case_id: cases.get(row.id) ?? row.case_id };
-      const save = row.deleted_at === null ? this.options.save : undefined;
+      // A deleted row's twin gets no new version, and the two must agree if an unmerge brings them back.
+      const isLive = row.deleted_at === null;
+      const moved = { ...(isLive ? nextVersion(row) : row), resident_id, case_id: cases.get(row.id) ?? row.case_id };
+      const save = isLive ? this.options.save : undefined;
       await (save ? save(moved) : this.database.update(this.entity, moved));
     }
   }
