@@ -51,7 +51,7 @@ describe('over MLLP', () => {
       'latin1',
     );
     const bytes = Buffer.concat(
-      [latin, message(msh('SIU^S12', { 10: 'two' })), message(msh('ADT^A08', { 10: 'three' }), 'PID|1')].map(frame),
+      [latin, message(msh('QRY^A19', { 10: 'two' })), message(msh('ADT^A08', { 10: 'three' }), 'PID|1')].map(frame),
     );
     const acks = await mllp(port, [bytes.subarray(0, 30), bytes.subarray(30)]);
     expect(acks.map(({ code, controlId }) => [code, controlId])).toEqual([

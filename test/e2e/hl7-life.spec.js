@@ -149,9 +149,16 @@ describe('a move to another ward', () => {
     ]);
   });
 
-  it('that comes after later events waits for a person', async () => {
+  it('that comes after later events in the new ward is made on its own day', async () => {
     const one = await assessed();
     await one.send('A21', '0320', { 3: 'WEST' });
+    await one.send('A02', '0310', { 3: 'WEST' });
+    expect(await one.periods()).toEqual(MOVED());
+  });
+
+  it.each(['A12', 'A21'])('that comes after an %s in the old ward waits for a person', async (event) => {
+    const one = await assessed();
+    await one.send(event, '0320', { 3: 'EAST' });
     const { code, controlId } = await post(one.text('A02', '0310', { 3: 'WEST' }));
     expect([code, (await failed(controlId)).reason]).toEqual([
       'AE',

@@ -158,6 +158,28 @@ describeEach(RELEASES)('what release %s stored, ten years later', (release) => {
     expect(await fhirOf(site.admin).ids(`Observation?patient=${chainC}&code=2823-3`)).toHaveLength(1);
   });
 
+  it('finds a stored result by a resend, and by a correction of its time', async () => {
+    const feed = await asClient(site.url, site.facts.secrets.feed);
+    const fhir = fhirOf(site.admin);
+    const valuesAfter = async (...segments) => {
+      const text = oru(pid('survivor', { 5: 'survivor^Test' }), ...segments);
+      expect(ackIn(await feed.must('POST', '/v2/hl7', Buffer.from(text), { 'content-type': 'text/plain' })).code).toBe(
+        'AA',
+      );
+      const { survivor } = site.facts.ids;
+      const results = await fhir.all(`Observation?patient=${survivor}&code=2823-3`);
+      return [
+        (await fhir.ids(`DiagnosticReport?patient=${survivor}`)).length,
+        results.map((one) => one.valueQuantity.value),
+      ];
+    };
+    expect(await valuesAfter(obr('F1'), obx('NM', '4.1'))).toEqual([1, [4.1]]);
+    expect(await valuesAfter(obr('F1', { 7: '202602282300', 25: 'C' }), obx('NM', '4.2', { 11: 'C' }))).toEqual([
+      1,
+      [4.2],
+    ]);
+  });
+
   it('has an audit log that verifies, from the archive through the old checkpoint to the new events', async () => {
     await eventually(async () => expect(await site.database.query('SELECT id FROM audit_pending')).toEqual([]));
     const flags = ['--archive', pathIn(release, `${ENGINE}/audit-archive`), '--checkpoint', site.facts.checkpoint];

@@ -40,7 +40,7 @@ it.each(SEEDS)(
     ...Object.keys(HAPPENINGS),
     ...Object.entries(DOORS).flatMap(([door, kinds]) => Object.keys(kinds).map((kind) => `${kind} by ${door}`)),
     ...['v2', 'upsert', 'fhir', 'transaction', 'hl7', 'ccda', 'import'].map((door) => `repeat by ${door}`),
-    ...['result', 'leave', 'return', 'transfer'].map((kind) => `late ${kind}`),
+    ...['result', 'admit', 'discharge', 'leave', 'return', 'transfer'].map((kind) => `late ${kind}`),
     ...['mistyped', 'unknownNumber', 'resent', 'testMode', 'stranger', 'otherSite'],
     ...['messages', 'conflicts', 'imports'].map((queue) => `waiting in ${queue}`),
     ...['refused result', 'unassigned result', 'unmerged copy'],

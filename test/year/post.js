@@ -7,6 +7,7 @@ const NOT_OF_THE_CASE = ['result', 'assess', 'draft', 'correct', 'withdraw', 'pl
 
 const isOneOf = ({ kind }, ...kinds) => kinds.flat().includes(kind);
 const isMove = (event) => isOneOf(event, 'transfer', 'discharge', 'death');
+const isOfVisit = (event, late) => event.door === 'hl7' && event.visit === late.visit && !event.refusal;
 
 /**
  * The kinds that may come late, by which `doors`, and which of the same person's events may overtake them. Any other
@@ -18,6 +19,15 @@ const LATE = {
     // The model does not follow a hospital's number through a second merge.
     yieldsTo: (event, late) => !(late.copyOf && event.kind === 'wrongMerge'),
   },
+  admit: {
+    doors: ['hl7'],
+    yieldsTo: (event, late) => isOfVisit(event, late) && isOneOf(event, 'transfer', 'discharge', 'cancelAdmission'),
+  },
+  discharge: {
+    doors: ['hl7'],
+    yieldsTo: (event, late) => event.kind === 'result' || (isOfVisit(event, late) && event.kind === 'cancelDischarge'),
+  },
+  cancelDischarge: { doors: ['hl7'], yieldsTo: (event) => event.kind === 'result' },
   leave: {
     doors: ['hl7'],
     // The feed takes any later event of the visit for the return.
@@ -27,7 +37,11 @@ const LATE = {
     doors: ['hl7'],
     yieldsTo: (event) => isOneOf(event, NOT_OF_THE_CASE) || (isMove(event) && event.door !== 'hl7Admission'),
   },
-  transfer: { doors: ['hl7'], yieldsTo: (event) => isOneOf(event, NOT_OF_THE_CASE, 'leave', 'return') },
+  transfer: {
+    doors: ['hl7'],
+    yieldsTo: (event, late) =>
+      isOneOf(event, NOT_OF_THE_CASE, 'leave', 'return') || (isOfVisit(event, late) && event.kind === 'discharge'),
+  },
 };
 
 /** These doors find a resident by a number, and are also told who is meant. */
@@ -50,7 +64,9 @@ export class Post {
     this.#release((late) => concerns(event, late) && !mayOvertake(event, late));
     for (const { event: late } of this.#held) if (concerns(event, late)) late.overtakenBy.push(event);
     if (!event.refusal) this.#sendStrays(event);
-    if (LATE[event.kind]?.doors.includes(event.door) && !event.makesCopy && this.random.chance(0.5)) {
+    // A resident whom an admission creates has no id until it arrives, and no other message could be sent for them.
+    const isKnown = event.kind !== 'admit' || this.model.residents.has(event.resident);
+    if (LATE[event.kind]?.doors.includes(event.door) && !event.makesCopy && isKnown && this.random.chance(0.5)) {
       this.#hold({ ...event, trouble: 'late' });
     } else this.#arrive(event);
   }

@@ -1,14 +1,14 @@
 export { ConversionError, type ConversionSettings, type Translation } from './conversion.js';
 export { MOST_INPUT_BYTES } from './limits.js';
 export type { ConversionRequest, Converted } from './convert.js';
-export { type Acknowledgement, acknowledge } from './hl7v2/acknowledge.js';
+export { type Acknowledgement, acknowledge, answersTo, isAcknowledgement } from './hl7v2/acknowledge.js';
 export { splitMessages } from './hl7v2/batch.js';
 export type { Field } from './hl7v2/field.js';
 export { Message } from './hl7v2/message.js';
 export { oruOf } from './hl7v2/oru.js';
 export type { Segment } from './hl7v2/segment.js';
 export { charsetNamed, decode, encode } from './input/decode.js';
-export type { Format } from './input/sources.js';
+export { type Format, hasBuiltIn } from './input/sources.js';
 export { ConverterPool, type TemplateSet } from './pool/converter-pool.js';
 export { ProcessPool } from './pool/process-pool.js';
 export type { Reply, Subprocess } from './pool/subprocess.js';

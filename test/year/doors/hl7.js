@@ -1,5 +1,5 @@
 import { ackIn, message, msh, obr, obx, pid, pv1, segment } from '../../support/hl7.js';
-import { compact } from '../days.js';
+import { compact, today } from '../days.js';
 import { FACILITY } from '../provider.js';
 import { Refusal } from './refusal.js';
 import { RESULT_CODE } from './resources.js';
@@ -22,7 +22,9 @@ const visitOf = ({ visit, ward, facility = FACILITY }, fields) =>
   visit ? pv1(visit, { 3: `${ward}^^^${facility}`, ...fields }) : [];
 
 async function send(event, { feed }, type, ...segments) {
-  const header = msh(type, { 4: FACILITY, 7: timeOf(event), 10: event.key, 11: event.refusal === 'test' ? 'T' : 'P' });
+  // A sender stamps a resend with a new time.
+  const sentAt = event.trouble === 'resent' ? `${compact(today())}0000` : timeOf(event);
+  const header = msh(type, { 4: FACILITY, 7: sentAt, 10: event.key, 11: event.refusal === 'test' ? 'T' : 'P' });
   const text = Buffer.from(message(header, ...segments));
   const post = async () =>
     ackIn(await feed.must('POST', '/v2/hl7', text, { 'content-type': 'x-application/hl7-v2+er7' }));

@@ -35,3 +35,18 @@ export function survivorOf(retired: JsonObject, entries: JsonObject[]): JsonObje
   const url = isUpdate(retired) && replacedBy(retired.resource as Resource);
   return url ? entries.find((entry) => entry !== retired && entry.fullUrl === url && isUpdate(entry)) : undefined;
 }
+
+/** What storing a message has to say besides its results. */
+export interface Remarks {
+  warnings: string[];
+  /** Why a person may have to replay the message. */
+  doubt?: string;
+}
+
+/** Makes a text one value of a search parameter. */
+export const escaped = (text: string): string => text.replace(/[\\,|$]/g, '\\$&');
+
+export function withoutExtension({ extension, ...resource }: Resource, url: string): Resource {
+  const others = objectsIn(extension).filter((one) => one.url !== url);
+  return others.length > 0 ? { ...resource, extension: others } : resource;
+}

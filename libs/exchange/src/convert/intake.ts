@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import type { JsonObject } from '#fhir';
 import { BundleService, type WriteResult } from '#record';
+import type { Remarks } from './entries.js';
+import { EntryMatcher } from './entry-matcher.js';
 import { PatientMerges } from './patient-merges.js';
 
-interface Stored {
+interface Stored extends Remarks {
   /** The transaction-response. */
   response: string;
   results: WriteResult[];
-  warnings: string[];
 }
 
 /** Stores what a template gave, as one transaction on the record's one write path. */
@@ -16,11 +17,13 @@ export class Intake {
   constructor(
     private readonly bundles: BundleService,
     private readonly merges: PatientMerges,
+    private readonly matcher: EntryMatcher,
   ) {}
 
   /** @param messageOf What is kept for a person if it is about another person than its number names. */
   async store(entries: JsonObject[], messageOf: (() => string) | null): Promise<Stored> {
     const { left: entry, warnings: ofMerges } = await this.merges.carryOut(entries, messageOf ?? undefined);
+    const { warnings: ofMatching, doubt } = await this.matcher.match(entry);
     const { text, results } = await this.bundles.transact(
       { resourceType: 'Bundle', type: 'transaction', entry },
       messageOf,
@@ -30,7 +33,10 @@ export class Intake {
     return {
       response: text,
       results,
-      warnings: [...new Set([...ofMerges, ...warnings.map(({ message }) => message)])],
+      doubt,
+      warnings: [
+        ...new Set([...(doubt ? [doubt] : []), ...ofMerges, ...ofMatching, ...warnings.map(({ message }) => message)]),
+      ],
     };
   }
 }

@@ -1,13 +1,32 @@
-import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Delegates, type Errand } from '#access';
-import { acknowledge, ConversionError, Message, splitMessages } from '#mapper';
-import { caller, clip, DomainError, Forbidden, Log, type Mandate, newId, SYSTEM_MANDATE, trail } from '#platform';
+import {
+  acknowledge,
+  answersTo,
+  ConversionError,
+  hasBuiltIn,
+  isAcknowledgement,
+  Message,
+  splitMessages,
+} from '#mapper';
+import {
+  caller,
+  clip,
+  DomainError,
+  Forbidden,
+  Log,
+  type Mandate,
+  Metrics,
+  newId,
+  SYSTEM_MANDATE,
+  trail,
+} from '#platform';
 import { residentsOf } from '#record';
 import { Converter } from '../convert/converter.js';
 import { entriesOf } from '../convert/entries.js';
 import { Intake } from '../convert/intake.js';
 import { TemplateRepository } from '../template/template.repository.js';
+import { digestsOf } from './digests.js';
 import { newControlId } from './media.js';
 import type { ReceivedMessage } from './message/message.entity.js';
 import { MessageRepository } from './message/message.repository.js';
@@ -21,6 +40,9 @@ import { Stays } from './stays/stays.js';
 const REMEMBERED_MILLISECONDS = 30 * 86_400_000;
 const NEVER = Number.MAX_SAFE_INTEGER;
 const MOST_FAILED = 10_000;
+/** A query waits for data, so AA would be no answer to it. */
+const QUERIES = /^(Q..|.QQ|VXQ|SQM|MFQ|NMQ|OSQ|RQ.|SPQ)_/;
+const CLINICAL = /^(ORU|OUL|ORM|OML|RDE|RAS|VXU|MDM|PPR)_/;
 
 interface Origin {
   mandate: Mandate;
@@ -38,6 +60,8 @@ interface Arrival extends Origin {
 /** Stores messages, however they came. Each commits alone, with its audit event, before it is acknowledged. */
 @Injectable()
 export class Feed {
+  private readonly countUnstored: (labels: Record<string, string>) => void;
+
   constructor(
     private readonly converter: Converter,
     private readonly intake: Intake,
@@ -48,18 +72,27 @@ export class Feed {
     private readonly templates: TemplateRepository,
     private readonly delegates: Delegates,
     private readonly log: Log,
-  ) {}
+    metrics: Metrics,
+  ) {
+    this.countUnstored = metrics.counter(
+      { name: 'rai_hl7_unstored_total', help: 'HL7 v2 messages of a type that is not stored.' },
+      () => [{}],
+    );
+  }
 
-  /** Gives the ACK, or a batch of them, and the charset that the sender writes in. */
-  async receive(origin: Origin, data: Buffer): Promise<{ text: string; charset: string }> {
+  /** Gives the answers that the sender has asked for, in their order, and its charset. A batch gets at most one. */
+  async receive(origin: Origin, data: Buffer): Promise<{ answers: string[]; charset: string }> {
     const acks: string[] = [];
+    const parts = partsOf(data);
     let charset = 'utf-8';
-    for (const bytes of partsOf(data)) {
+    for (const bytes of parts) {
       const { header, verdict } = await this.take(origin, bytes);
-      acks.push(acknowledge(header, { ...verdict, id: newControlId() }));
+      const due = answersTo(header, verdict).slice(parts.length > 1 ? -1 : 0);
+      acks.push(...due.map((answer) => acknowledge(header, { ...answer, id: newControlId() })));
       charset = header?.encoding.charset ?? charset;
     }
-    return { text: acks.length > 1 ? `BHS|^~\\&\r${acks.join('')}BTS|${acks.length}\r` : acks.join(''), charset };
+    const isBatch = parts.length > 1 && acks.length > 0;
+    return { answers: isBatch ? [`BHS|^~\\&\r${acks.join('')}BTS|${acks.length}\r`] : acks, charset };
   }
 
   async replay(origin: Origin, bytes: Buffer): Promise<void> {
@@ -68,13 +101,15 @@ export class Feed {
 
   private async take(origin: Origin, bytes: Buffer): Promise<{ header?: Message; verdict: Verdict }> {
     const clientId = origin.mandate.client_id ?? '';
-    const digest = digestOf(clientId, bytes);
+    const digests = digestsOf(clientId, bytes);
+    const [digest] = digests;
     const arrival = { ...origin, bytes, digest, id: newId(), header: Message.headerOf(bytes, origin.charset) };
     try {
       const sender = await this.senders.ofClient(clientId);
       arrival.charset ??= sender?.charset ?? undefined;
       arrival.header = headerOf(bytes, arrival.charset);
-      const earlier = await this.messages.withDigest(digest);
+      const earlier = await this.messages.withAnyDigest(digests);
+      arrival.digest = earlier?.digest ?? digest;
       arrival.id = earlier?.id ?? arrival.id;
       const isNew = earlier?.status !== 'accepted';
       const verdict = await this.delegates.as(
@@ -94,7 +129,11 @@ export class Feed {
     if (sender && !sender.active) throw new Forbidden('The sender has been switched off.');
     const mode = arrival.header?.first('MSH')?.field(11)?.text() ?? 'P';
     if (isNew && mode.toUpperCase() !== 'P' && !sender?.accepts_tests) throw new NotProduction(mode);
-    const { output, warnings: earlier } = isNew ? await this.convert(arrival, sender) : { output: '', warnings: [] };
+    const template = isNew ? await this.ownTemplate(arrival, sender) : undefined;
+    if (isNew && !template && isUnstored(arrival.header)) return this.passOver(arrival);
+    const { output, warnings: earlier } = isNew
+      ? await this.convert(arrival, sender, template)
+      : { output: '', warnings: [] };
     const message =
       isNew && sender && sender.wards.length > 0 ? Message.read(arrival.bytes, arrival.charset) : undefined;
     return this.delegates.commit(errandOf(arrival), async () => {
@@ -117,8 +156,9 @@ export class Feed {
       const stored = await this.intake.store(entries, null);
       const moves = message && sender ? await this.stays.follow(message, sender, stored.results) : [];
       const warnings = [...leftOut, ...moves, ...stored.warnings, ...earlier];
-      // With a doubt about one of its patients, it must stay open to a replay.
-      const row = this.rowOf(arrival, before, doubt ? 'skipped' : 'accepted', [doubt ?? [], warnings].flat().join(' '));
+      // With a doubt about one of its patients or reports, it must stay open to a replay.
+      const status = (doubt ?? stored.doubt) ? 'skipped' : 'accepted';
+      const row = this.rowOf(arrival, before, status, [doubt ?? [], warnings].flat().join(' '));
       await this.messages.save(
         row,
         stored.results.flatMap((result) => (result.row ? residentsOf(result.row) : [])),
@@ -140,12 +180,28 @@ export class Feed {
     return { code: 'AA', warnings };
   }
 
-  private async convert(
-    { bytes, header, charset }: Arrival,
-    sender: Sender | null,
-  ): Promise<{ output: string; warnings: string[] }> {
+  /** A refusal would stop the sender's queue. The text is dropped, as it may be about anybody. */
+  private async passOver(arrival: Arrival): Promise<Verdict> {
+    const warning = `Messages of the type ${clip(arrival.header?.type ?? '', 20).replace('_', '^')} are not stored.`;
+    await this.delegates.commit(errandOf(arrival), async () => {
+      trail().detail = 'type not stored';
+      const before = await this.messages.withDigestLocked(arrival.digest);
+      await this.messages.save({ ...this.rowOf(arrival, before, 'skipped', warning), sealed_content: null });
+    });
+    this.countUnstored({});
+    return { code: 'AA', warnings: [warning] };
+  }
+
+  private async ownTemplate({ header }: Arrival, sender: Sender | null): Promise<string | undefined> {
     const own = sender?.template_folder && `${sender.template_folder}/${clip(header?.type ?? '', 19)}`;
-    const template = own && (await this.templates.find(own))?.is_current ? own : undefined;
+    return own && (await this.templates.find(own))?.is_current ? own : undefined;
+  }
+
+  private async convert(
+    { bytes, charset }: Arrival,
+    sender: Sender | null,
+    template: string | undefined,
+  ): Promise<{ output: string; warnings: string[] }> {
     const [zone, authority] = [sender?.time_zone ?? undefined, sender?.authority ?? undefined];
     const { type, outputs, warnings } = await this.converter.convert({
       data: bytes,
@@ -206,10 +262,13 @@ export class Feed {
 
 const errandOf = ({ id }: Arrival): Errand => ({ action: 'import', resource_type: 'hl7-message', resource_id: id });
 
-/** A resend is the same message whatever its line ends. */
-function digestOf(clientId: string, bytes: Buffer): string {
-  const text = bytes.toString('latin1').trim();
-  return hash('sha256', `${clientId} ${text.replace(/[\r\n]+/g, '\r')}`);
+/** Another event of a type that we store, such as ORU^R40, holds clinical data, so it is refused and kept. */
+function isUnstored(header: Message | undefined): boolean {
+  const type = header?.type ?? '';
+  return (
+    isAcknowledgement(header) ||
+    (/^[A-Z\d]{3}_/.test(type) && !hasBuiltIn(type) && !QUERIES.test(type) && !CLINICAL.test(type))
+  );
 }
 
 /** Before version 2.3.1 the event may be in EVN alone, and then MSH does not tell the type. */

@@ -12,6 +12,12 @@ export const MERGE_EXTENSION = 'urn:rai-api:merge';
 /** The system of identifiers that the mapper makes from what else tells a thing apart, as it has none of its own. */
 export const KEY_SYSTEM = 'urn:rai-api:key';
 
+/** The system of identifiers that results share if they differ only in their times, as the draws of one order do. */
+export const SERIES_SYSTEM = 'urn:rai-api:series';
+
+/** On an entry's `request`. It holds the value of a key under which the entry's resource may have been stored before. */
+export const FORMER_KEY_EXTENSION = 'urn:rai-api:former-key';
+
 /** The lists hold paths such as `period.end`. In `clear`, `telecom:work` is the items of that kind. */
 export interface MergeRules {
   /** Nothing stored is kept but identifiers, as a result is always sent whole. */
@@ -27,7 +33,7 @@ const LISTS = ['clear', 'default', 'add'] as const;
 const MOST_RULES = 200;
 
 /** In these lists, what is sent replaces only the items of its own kind. */
-const KINDS = new Map<string, (item: JsonObject) => unknown>([
+export const KINDS = new Map<string, (item: JsonObject) => unknown>([
   ['identifier', ({ system, value }) => JSON.stringify([system, value])],
   ['contact', ({ name }) => (isJsonObject(name) ? JSON.stringify([name.family, name.given]) : '')],
   ['extension', ({ url }) => url],

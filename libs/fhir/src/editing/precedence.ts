@@ -1,8 +1,11 @@
 import { objectsIn } from '../json/values.js';
 import type { Resource } from '../resource.js';
 
-/** On an Encounter: when its sender recorded the event that it last told of. */
-const RECORDED_EXTENSION = 'urn:rai-api:event-recorded';
+/** When the sender recorded the latest event that the resource has been told of. */
+export const RECORDED_EXTENSION = 'urn:rai-api:event-recorded';
+
+/** No sender's clock or zone is further ahead than this, so a time beyond it is mistyped. */
+const MAX_MILLISECONDS_AHEAD = 2 * 86_400_000;
 
 /** A result goes through these in order, unless a later time of issue says otherwise. */
 const RANKS = new Map(
@@ -12,18 +15,39 @@ const RANKS = new Map(
   }),
 );
 
-const recordedOf = ({ extension }: Resource): number =>
-  Date.parse(String(objectsIn(extension).find(({ url }) => url === RECORDED_EXTENSION)?.valueDateTime));
+export const isResult = ({ resourceType }: Resource): boolean =>
+  resourceType === 'Observation' || resourceType === 'DiagnosticReport';
 
-/** Whether what is sent is an earlier state than the stored one, as after a late resend. */
+export function recordedOf({ extension }: Resource): string | undefined {
+  const time = objectsIn(extension).find(({ url }) => url === RECORDED_EXTENSION)?.valueDateTime;
+  return typeof time === 'string' ? time : undefined;
+}
+
+/** It is false if either time is unknown. A day is compared with a moment's own day. */
+export function isEarlier(time: string | undefined, other: string | undefined): boolean {
+  if (!time || !other) return false;
+  if (time.length > 10 && other.length > 10) return Date.parse(time) < Date.parse(other);
+  const length = Math.min(time.length, other.length);
+  return time.slice(0, length) < other.slice(0, length);
+}
+
+/** A stored time in the future yields to any real one, or one mistyped year would shut out every later message. */
+export function isOvertaken(sent: string | undefined, stored: string | undefined): boolean {
+  const isAhead = (time = ''): boolean => Date.parse(time) > Date.now() + MAX_MILLISECONDS_AHEAD;
+  return isEarlier(sent, stored) && (!isAhead(stored) || isAhead(sent));
+}
+
+export const isRecordedEarlier = (stored: Resource, sent: Resource): boolean =>
+  isOvertaken(recordedOf(sent), recordedOf(stored));
+
+/** Whether what is sent whole is an earlier state than the stored one, as after a late resend. */
 export function isOutdated(stored: Resource, sent: Resource): boolean {
-  // A discharge counts however late it comes, or the stay would never end.
-  if (stored.resourceType === 'Encounter') return sent.status !== 'finished' && recordedOf(sent) < recordedOf(stored);
-  if (!['Observation', 'DiagnosticReport'].includes(stored.resourceType)) return false;
+  if (!isResult(stored)) return isRecordedEarlier(stored, sent);
   const [before = Number.NaN, after = Number.NaN] = [stored, sent].map(({ status }) => RANKS.get(String(status)));
   const later = Date.parse(String(sent.issued)) - Date.parse(String(stored.issued));
   if (later < 0 || (after === 0 && before > 0)) return true;
+  if (later > 0 || after > before) return false;
   // A report is final again once a further result is.
   const isReopened = stored.resourceType === 'DiagnosticReport' && before === 3 && after === 2;
-  return !(later > 0) && after < before && !isReopened;
+  return (after < before && !isReopened) || isRecordedEarlier(stored, sent);
 }

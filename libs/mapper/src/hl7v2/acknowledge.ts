@@ -13,7 +13,7 @@ const CONDITIONS = {
 } as const;
 
 export interface Acknowledgement {
-  code: 'AA' | 'AE' | 'AR';
+  code: 'AA' | 'AE' | 'AR' | 'CA' | 'CE' | 'CR';
   /** Its own control id. */
   id: string;
   condition?: keyof typeof CONDITIONS;
@@ -21,7 +21,33 @@ export interface Acknowledgement {
   warnings?: string[];
 }
 
-/** An ACK in original mode, with the message's delimiters and version. */
+type Verdict = Omit<Acknowledgement, 'id'>;
+
+export const isAcknowledgement = (message: Message | undefined): boolean => message?.type.startsWith('ACK_') ?? false;
+
+/** Table 0155. Any other value counts as none, as it is mostly that of a neighbouring field. */
+function conditionIn(message: Message | undefined, number: 15 | 16): string | undefined {
+  return /^(AL|NE|ER|SU)$/.exec(message?.first('MSH')?.field(number)?.text()?.toUpperCase() ?? '')?.[0];
+}
+
+/** The acknowledgements that MSH-15 and MSH-16 ask for, of which the accept acknowledgement comes first. */
+export function answersTo(message: Message | undefined, verdict: Verdict): Verdict[] {
+  if (isAcknowledgement(message)) return [];
+  const accept = conditionIn(message, 15) ?? 'NE';
+  // The original mode is the same as NE and AL.
+  const application = conditionIn(message, 16) ?? (accept === 'NE' ? 'AL' : 'NE');
+  const asks = (condition: string, isGood: boolean): boolean =>
+    condition === 'AL' || condition === (isGood ? 'SU' : 'ER');
+  const { code } = verdict;
+  const last = asks(application, code === 'AA') ? [verdict] : [];
+  if (code === 'AR') return asks(accept, false) ? [{ ...verdict, code: 'CR' }] : last;
+  // A faulty message has been kept, but that must not be the last word that its sender hears.
+  if (code === 'AE' && last.length === 0) return asks(accept, false) ? [{ ...verdict, code: 'CE' }] : [];
+  const committed: Verdict = last.length > 0 ? { code: 'CA' } : { ...verdict, code: 'CA' };
+  return asks(accept, true) ? [committed, ...last] : last;
+}
+
+/** An ACK with the message's delimiters and version. */
 export function acknowledge(
   message: Message | undefined,
   { code, id, condition = 207, reason, warnings = [] }: Acknowledgement,
@@ -42,6 +68,9 @@ export function acknowledge(
       : ['ERR', '', '', [number, name, 'HL70357'].join(component), severity, '', '', '', text(why)];
   const now = DateTime.utc().toFormat('yyyyMMddHHmmssZZZ');
   const delimiters = component + repetition + encoding.escape + subcomponent;
+  // In the enhanced mode an ACK says that it wants no answer.
+  const never = (conditionIn(message, 15) ?? conditionIn(message, 16)) ? 'NE' : '';
+  const closing = ['', '', never, never, '', echo(18)];
   const segments = [
     [
       'MSH',
@@ -53,7 +82,7 @@ export function acknowledge(
       id,
       echo(11) || 'P',
       text(version),
-      ...(echo(18) ? ['', '', '', '', '', echo(18)] : []),
+      ...closing.slice(0, closing.findLastIndex(Boolean) + 1),
     ],
     ['MSA', code, echo(10), ...((reason ?? warnings[0]) ? [text(reason ?? warnings[0])] : [])],
     ...(reason ? [error(condition, CONDITIONS[condition], 'E', reason)] : []),

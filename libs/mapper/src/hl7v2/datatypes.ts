@@ -42,18 +42,31 @@ function systemOf(name: string | undefined, oid: string | undefined): string | u
   return /^(urn:|https?:\/\/)\S+$/.test(name) ? name : LOCAL_CODES + encodeURIComponent(name);
 }
 
-/** A CE, CWE or CNE. `table` is HL7's for the field, whose codes need no coding system. */
-export function conceptIn(field: Field, table?: string): JsonObject {
+/** A CE, CWE or CNE. `table` is HL7's for the field, whose codes need no coding system. `method` names one from another field. */
+export function conceptIn(field: Field, table?: string, method?: string): JsonObject {
   const coding = (first: number, oid: number, usual?: string): JsonObject[] => {
     const code = field.text(first)?.replace(/\s+/g, ' ');
     if (!code) return [];
-    const system = systemOf(field.text(first + 2), field.text(oid)) ?? (usual && tableWith(usual, code));
+    const system =
+      systemOf(field.text(first + 2), field.text(oid)) ??
+      (usual && tableWith(usual, code)) ??
+      systemOf(first === 1 ? method : undefined, undefined);
     return [{ system, code, display: field.text(first + 1) }];
   };
   return {
     coding: [...coding(1, 14, table), ...coding(4, 17), ...coding(10, 20)],
     text: field.text(9) ?? field.text(2) ?? field.text(5),
   };
+}
+
+/** The first code or text that a CWE has, counting its alternates. */
+export const nameOf = (field: Field): string | undefined =>
+  present(...[1, 2, 4, 5, 9, 10].map((n) => field.text(n)))[0];
+
+/** A local code may be a catch-all, such as "other", so its text tells things apart too. */
+export function termOf(field: Field): string | undefined {
+  const isKnown = CODING_SYSTEMS.has(field.text(3) ?? '') && field.text(1);
+  return [field.text(1), field.text(isKnown ? 3 : 2)].join(' ').trim() || undefined;
 }
 
 /** An XPN or, from its second component on, an XCN. */

@@ -2,6 +2,7 @@ import type { JsonObject } from '#fhir';
 import { conversion } from '../conversion.js';
 import { decimalIn, type Filters, textOf, toArray } from '../liquid/values.js';
 import type { Identifier } from '../transaction/entry-key.js';
+import { allergiesIn } from './allergies.js';
 import {
   addressIn,
   codeIn,
@@ -10,16 +11,20 @@ import {
   dateTimeIn,
   locationIn,
   nameIn,
+  nameOf,
   periodOf,
   practitionerIn,
+  termOf,
 } from './datatypes.js';
+import { doseOf, dosagesOf, givenStatusIn, routeIn } from './dosage.js';
 import { Field } from './field.js';
-import { groupsOf } from './groups.js';
+import { groupsOf, type Order, type Result } from './groups.js';
 import { entityIdentifier, extendedIdentifier, matchingIdentifiers, tableWith } from './identifiers.js';
-import { quantityOf, referenceRangeIn, valueOf } from './result-values.js';
+import { recordedIn } from './recorded.js';
+import { attachmentsIn, quantityOf, referenceRangeIn, valueOf } from './result-values.js';
 import { messageIn } from './segment-filters.js';
 import { Segment } from './segment.js';
-import { CODING_SYSTEMS, INTERPRETATIONS, VITAL_SIGNS } from './tables.js';
+import { INTERPRETATIONS, VITAL_SIGNS } from './tables.js';
 
 const INTERPRETATION = 'http://terminology.hl7.org/CodeSystem/v3-ObservationInterpretation';
 
@@ -48,6 +53,13 @@ function interpretationIn(field: Field): JsonObject {
   return INTERPRETATIONS.has(code)
     ? { coding: [{ system: INTERPRETATION, code }], text: field.text(2) }
     : conceptIn(field);
+}
+
+/** The flags of all the lines of a text. A normal line does not make the whole normal. */
+function flagsIn(lines: Segment[]): JsonObject[] {
+  const flags = lines.flatMap((line) => line.field(8)?.Repeats ?? []);
+  const notable = flags.filter((flag) => lines.length === 1 || flag.text() !== 'N');
+  return (notable.length > 0 ? notable : flags).map(interpretationIn);
 }
 
 /** Consecutive NTE are the lines of one comment. */
@@ -100,12 +112,23 @@ export const HL7_FILTERS: Filters = {
   v2_range: (segment) => segmentsIn(segment).flatMap((one) => referenceRangeIn(one) ?? []),
   v2_interpretations: each(interpretationIn),
   v2_is_vital_sign: first((field) => VITAL_SIGNS.has(field.text(1) ?? '') || VITAL_SIGNS.has(field.text(4) ?? '')),
-  /** A local code may be a catch-all, such as "other", so its text tells things apart too. */
-  v2_term: first(
-    (field) =>
-      [field.text(1), CODING_SYSTEMS.has(field.text(3) ?? '') && field.text(1) ? field.text(3) : field.text(2)]
-        .join(' ')
-        .trim() || undefined,
-  ),
+  v2_term: first(termOf),
+  v2_name: first(nameOf),
+  v2_concept_of: (value, method) => first((field) => conceptIn(field, undefined, fieldIn(method)?.text()))(value),
+  /** For a field whose codes each site defines, so that its text may say more. */
+  v2_coded: first((field, table = '') => codeIn(table, field.text(2)) ?? codeIn(table, field.text(1))),
+  /** One spelling of a time, whatever its precision and offset, to make a key of. */
+  v2_moment(value) {
+    const time = dateTimeIn(fieldIn(value));
+    return time?.includes('T') ? new Date(time).toISOString() : time;
+  },
+  v2_recorded: (...fields) => recordedIn(fields.map(fieldIn)),
+  v2_flags: (segments) => flagsIn(segmentsIn(segments)),
+  v2_allergies: (segments) => allergiesIn(segmentsIn(segments)),
+  v2_attachments: (results) => attachmentsIn(toArray(results) as Result[]),
+  v2_dosages: (order) => dosagesOf(order as Order),
+  v2_dose: (low, high, unit) => doseOf(fieldIn(low), fieldIn(high), fieldIn(unit)),
+  v2_route: (segment) => segmentsIn(segment).map(routeIn)[0],
+  v2_given_status: (segment) => segmentsIn(segment).map(givenStatusIn)[0],
   v2_authority: () => conversion().authority,
 };

@@ -55,7 +55,11 @@ export class Message extends Drop {
   get type(): string {
     const field = this.first('MSH')?.field(9);
     const kind = field?.text(1) ?? '';
-    const event = field?.text(2) ?? this.first('EVN')?.field(1)?.text() ?? { ORU: 'R01', ORM: 'O01' }[kind] ?? '';
+    const event =
+      field?.text(2) ??
+      this.first('EVN')?.field(1)?.text() ??
+      { ORU: 'R01', ORM: 'O01', RDE: 'O01', RAS: 'O01', VXU: 'V04' }[kind] ??
+      '';
     return kind && `${kind}_${event}`;
   }
 

@@ -1,4 +1,4 @@
-import { type JsonObject, KEY_SYSTEM, objectsIn, type Resource } from '#fhir';
+import { type JsonObject, KEY_SYSTEM, objectsIn, type Resource, SERIES_SYSTEM } from '#fhir';
 import { attachment, authority, codeFor, concept, joined, objectIn, text, time, typeOf, value } from './oru-values.js';
 import { ATTACHMENT_EXTENSION } from './result-values.js';
 
@@ -35,7 +35,9 @@ export function oruOf({ report, patient, results, specimens, base, controlId, no
       return segment('OBX', { ...fields, 11: reportStatus === 'F' || reportStatus === 'C' ? reportStatus : 'P' });
     }),
   ];
-  const numbers = objectsIn(report.identifier).filter(({ system }) => system !== KEY_SYSTEM);
+  const numbers = objectsIn(report.identifier).filter(
+    ({ system }) => system !== KEY_SYSTEM && system !== SERIES_SYSTEM,
+  );
   const entity = (one?: JsonObject): string | undefined => one && joined([text(one.value), ...authority(one.system)]);
   const filler = numbers.find((one) => typeOf(one) === 'FILL') ?? numbers.find((one) => typeOf(one) !== 'PLAC');
   const order = {

@@ -3,6 +3,7 @@ import { conversion, ConversionError } from '../conversion.js';
 import { decimalIn } from '../liquid/values.js';
 import { conceptIn, dateTimeIn, periodOf } from './datatypes.js';
 import type { Field } from './field.js';
+import type { Result } from './groups.js';
 import type { Segment } from './segment.js';
 
 /** R4's Observation has no attachment, so this is R5's, as HL7's guide does it. */
@@ -133,6 +134,22 @@ export function referenceRangeIn(segment: Segment): JsonObject | undefined {
     decimalIn,
   );
   return { ...(rangeOf(low, high, segment.field(6))?.valueRange as JsonObject | undefined), text };
+}
+
+/** A document's OBX and their notes. All that is not an attachment makes one plain text. */
+export function attachmentsIn(results: Result[]): JsonObject[] {
+  const attachments: JsonObject[] = [];
+  const texts: string[] = [];
+  for (const { OBX, lines, NTE } of results) {
+    const type = OBX.field(2)?.text()?.toUpperCase();
+    if (type === 'ED' || type === 'RP')
+      attachments.push(...(OBX.field(5)?.Repeats ?? []).map((one) => attachmentIn(one, type)));
+    else texts.push(...lines.map((line) => [line.field(5)?.Lines ?? '', unitIn(line.field(6)) ?? []].flat().join(' ')));
+    texts.push(...NTE.map((note) => note.field(3)?.Lines ?? ''));
+  }
+  const text = texts.join('\n').trim();
+  const plain = { contentType: 'text/plain; charset=utf-8', data: Buffer.from(text).toString('base64') };
+  return text ? [plain, ...attachments] : attachments;
 }
 
 /** An ED holds the data, and an RP points at it. */

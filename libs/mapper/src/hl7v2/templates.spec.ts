@@ -115,7 +115,16 @@ it.each([
   ],
   ['CE', '^Negative', { valueCodeableConcept: { text: 'Negative' } }],
   ['DT', '202603', { valueDateTime: '2026-03' }],
-  ['ED', '^IM^PNG^Hex^666f6f', { extension: [{ valueAttachment: { contentType: 'image/png', data: 'Zm9v' } }] }],
+  [
+    'ED',
+    '^IM^PNG^Hex^666f6f',
+    {
+      extension: [
+        { valueAttachment: { contentType: 'image/png', data: 'Zm9v' } },
+        { url: 'urn:rai-api:event-recorded' },
+      ],
+    },
+  ],
 ])('maps a result of type %s, %s', (type, value, expected) => {
   expect(result(obx(type, value, { 6: 'mmol/L^^UCUM' })).one('Observation')).toMatchObject(expected);
 });

@@ -21,8 +21,11 @@ export interface Source {
 
 const BUILT_IN_BY_TYPE: [RegExp, string][] = [
   [/^ADT_/, 'builtin/ADT'],
-  [/^ORU_R01$/, 'builtin/ORU'],
-  [/^(ORM_O01|OML_O21)$/, 'builtin/Order'],
+  [/^(ORU_R(01|3[012])|OUL_R2[1-4])$/, 'builtin/ORU'],
+  [/^(ORM_O01|OML_O21|OMG_O19|OMP_O09|RDE_O(01|11|25)|RAS_O(01|17))$/, 'builtin/Order'],
+  [/^VXU_V04$/, 'builtin/VXU'],
+  [/^MDM_T(0[1-9]|1[01])$/, 'builtin/MDM'],
+  [/^PPR_PC[123]$/, 'builtin/PPR'],
 ];
 
 /** Gives a way to read each, so that a batch is never all in memory, and a fault can name its message. */
@@ -49,13 +52,16 @@ function formatOf(bytes: Buffer): Format {
   );
 }
 
+/** @param type Such as `ADT_A01`. */
+export const hasBuiltIn = (type: string): boolean => BUILT_IN_BY_TYPE.some(([pattern]) => pattern.test(type));
+
 function messageSource(message: Message): Source {
   return {
     scope: { hl7v2Data: message, msg: message },
     builtIn: () =>
       BUILT_IN_BY_TYPE.find(([type]) => type.test(message.type))?.[1] ??
       noBuiltInFor(
-        `${message.type.slice(0, 20).replace('_', '^') || 'a message without MSH-9'}: they take ADT, ORU^R01, ORM^O01 and OML^O21`,
+        `${message.type.slice(0, 20).replace('_', '^') || 'a message without MSH-9'}: they take ADT, results, orders, drug administrations, VXU, MDM and PPR`,
       ),
     prepare: () => adoptSender(message),
     remarks: () => message.remarks(),
@@ -97,7 +103,7 @@ const DOCUMENT_TYPES =
 /** Whether it is one of the names that other converters give their root templates, and so asks for the built-in one. */
 export function namesBuiltIn(name: string, source: Source): boolean {
   const { hl7v2Data, msg, resourceType } = source.scope;
-  if (hl7v2Data instanceof Message) return BUILT_IN_BY_TYPE.some(([type]) => type.test(name));
+  if (hl7v2Data instanceof Message) return hasBuiltIn(name);
   if (isJsonObject(msg) && msg.ClinicalDocument) return DOCUMENT_TYPES.test(name);
   return name === resourceType;
 }

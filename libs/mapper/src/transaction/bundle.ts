@@ -1,13 +1,14 @@
 import {
   isJsonObject,
   type JsonObject,
-  merged,
+  MERGE_EXTENSION,
   mergeExtension,
   type MergeRules,
   mergeRulesIn,
   objectsIn,
   type Resource,
   stringifyFhirJson,
+  updated,
 } from '#fhir';
 
 const WARNING_EXTENSION = 'urn:rai-api:conversion-warning';
@@ -52,8 +53,12 @@ function followedBy(earlier: JsonObject, later: JsonObject): JsonObject {
   const [before, after] = [earlier, later].map(({ request }) => mergeRulesIn(request));
   const request = later.request as JsonObject | undefined;
   if (!after) return request?.method === 'POST' ? earlier : later;
-  const resource = merged(earlier.resource as Resource, later.resource as Resource, after);
-  if (!resource) return earlier;
+  const first = earlier.resource as Resource;
+  const { resource } = updated(
+    before ? updated(undefined, first, before).resource : first,
+    later.resource as Resource,
+    after,
+  );
   const isDefault = ({ resource: sent }: JsonObject, rules: MergeRules | undefined, path: string): boolean =>
     !rules || rules.default.includes(path) || valueAt(sent, path) === undefined;
   const rules = {
@@ -65,7 +70,8 @@ function followedBy(earlier: JsonObject, later: JsonObject): JsonObject {
       (path) => isDefault(earlier, before, path) && isDefault(later, after, path),
     ),
   };
-  return { ...later, resource, request: { ...request, extension: [mergeExtension(rules)] } };
+  const others = objectsIn(request?.extension).filter(({ url }) => url !== MERGE_EXTENSION);
+  return { ...later, resource, request: { ...request, extension: [mergeExtension(rules), ...others] } };
 }
 
 const valueAt = (resource: unknown, path: string): unknown =>

@@ -1,4 +1,4 @@
-import { isJsonObject } from '#fhir';
+import { FORMER_KEY_EXTENSION, isJsonObject, objectsIn, SERIES_SYSTEM } from '#fhir';
 import { type Filters, namedIn, textOf, toArray } from '../liquid/values.js';
 import { type EntryKey, type Identifier, keyByIdentifiers, keyByParts, requestFor } from './entry-key.js';
 
@@ -25,11 +25,20 @@ export const ENTRY_FILTERS: Filters = {
   identifier_paths: (identifiers) =>
     (toArray(identifiers) as Identifier[]).map(({ system, value }) => `identifier:${JSON.stringify([system, value])}`),
   entry_request(key, ...parameters) {
-    const [named, [given]] = namedIn(parameters, 'clear', 'default', 'add');
+    const [named, [given]] = namedIn(parameters, 'clear', 'default', 'add', 'formerly');
     const mode = textOf(given);
     if (!['create', 'merge', 'replace'].includes(mode))
       throw new Error('entry_request needs create, merge or replace.');
     const rules = { clear: wordsIn(named.clear), default: wordsIn(named.default), add: wordsIn(named.add) };
-    return requestFor(keyIn(key), mode === 'create' ? undefined : { ...rules, replaces: mode === 'replace' });
+    const request = requestFor(keyIn(key), mode === 'create' ? undefined : { ...rules, replaces: mode === 'replace' });
+    const former = toArray(named.formerly).map((one) => ({
+      url: FORMER_KEY_EXTENSION,
+      valueString: keyIn(one).identifier?.value,
+    }));
+    return former.length > 0 ? { ...request, extension: [...objectsIn(request.extension), ...former] } : request;
   },
+  series_identifier: (type, ...parts) => ({
+    system: SERIES_SYSTEM,
+    value: keyByParts(textOf(type), parts.map(textOf)).identifier?.value,
+  }),
 };

@@ -45,6 +45,12 @@ export class BundleService {
     return { text: this.textOf('transaction', responses), results };
   }
 
+  /** For a caller that reads what the entries will change, before it hands them to `transact`. */
+  lockAhead(entries: unknown[]): Promise<void> {
+    const read = this.reader(false, 'minimal');
+    return this.writer.lockAhead(entries.flatMap((entry) => writeIn(entry, read) ?? []));
+  }
+
   private reader(isLenient: boolean, returns: string): (entry: unknown) => FhirRequest {
     return (entry) => ({ ...requestIn(entry, this.versioning.base), isLenient, returns });
   }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type Issue, linkSitesOf, type Resource } from '#fhir';
+import { isRecordedEarlier, type Issue, linkSitesOf, type Resource } from '#fhir';
 import { Conflict } from '#platform';
 import { IdentityCheck } from '../identity/identity-check.js';
 import { withDeathOf, withFullerDetails, withWhatIsNotDenied } from '../identity/kept-details.js';
@@ -40,11 +40,13 @@ export class PatientClaims {
 
     const message = messageOf && (() => messageOf(request));
     const found = await this.identities.require({ sent, stored, mayCorrect: !isByOldNumber, isByOldNumber, message });
-    warnings.push(...found);
+    // A late message corrects nothing that a later one has stated.
+    const isLate = request.merge !== undefined && isRecordedEarlier(stored, sent);
+    if (!isLate) warnings.push(...found);
     if (isByOldNumber) {
       // A message of HL7 v2 has more to store than the resident's details, so it goes on.
       warnings.unshift({ severity: 'warning', code: 'value', path: '', message: OLD_NUMBER });
-      change.resource = withDeathOf(sent, stored);
+      change.resource = isLate && stored.deceasedBoolean === false ? stored : withDeathOf(sent, stored);
       request.merge = undefined;
     } else if (request.method === 'PUT') {
       const isCorrection = found.length > 0;

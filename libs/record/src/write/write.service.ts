@@ -3,10 +3,10 @@ import { Injectable } from '@nestjs/common';
 import {
   type Issue,
   linkSitesOf,
-  merged,
   readsValues,
   type Resource,
   stringifyFhirJson,
+  updated,
   validateResource,
 } from '#fhir';
 import { chunks, Conflict, DomainError, NotFound, trail } from '#platform';
@@ -161,12 +161,13 @@ export class WriteService {
   /** Once the entries' references are final, so that a list can tell which of its items it has already. */
   private merge(change: Change): void {
     const { request, previous, resource, warnings } = change;
-    if (!request.merge || !resource || !isLive(previous)) return;
-    const result = merged(resourceOf(previous), resource, request.merge);
+    if (!request.merge || !resource) return;
+    const update = updated(isLive(previous) ? resourceOf(previous) : undefined, resource, request.merge);
+    if (update.resource === resource) return;
     const message = `A later state of a ${request.type} is stored, and was kept.`;
-    if (result) this.validate(result);
-    else warnings.push({ severity: 'warning', code: 'conflict', path: '', message });
-    change.resource = result ?? resourceOf(previous);
+    this.validate(update.resource);
+    if (update.isLate) warnings.push({ severity: 'warning', code: 'conflict', path: '', message });
+    change.resource = update.resource;
     change.sites = linkSitesOf(change.resource);
   }
 

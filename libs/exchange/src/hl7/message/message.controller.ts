@@ -21,7 +21,8 @@ export class MessageController {
   @ApiResponse({ status: 200, content: { [HL7_TYPE]: { schema: { type: 'string' }, example: EXAMPLE_ACK } } })
   @Operation({
     summary: 'Send an HL7 v2 message or batch',
-    description: 'The answer is its ACK, with status 200 whether that is AA, AE or AR.',
+    description:
+      'The answer is its ACK, with status 200 whatever its code. It is empty if MSH-15 and MSH-16 ask for none.',
     scope: 'hl7:write',
     audit: 'receive',
     returns: 'described',
@@ -29,8 +30,9 @@ export class MessageController {
     bytes: { type: HL7_TYPE, limit: MOST_INPUT_BYTES, example: EXAMPLE_MESSAGE },
   })
   async receive(@Body() { bytes, charset }: RawBody): Promise<Answer> {
-    const { text } = await this.feed.receive({ mandate: caller().mandate, ip: currentCall().ip, charset }, bytes);
-    return new Answer(200, text, { 'content-type': `${HL7_TYPE}; charset=utf-8` });
+    const { answers } = await this.feed.receive({ mandate: caller().mandate, ip: currentCall().ip, charset }, bytes);
+    // There is room for one answer, and the last says the most.
+    return new Answer(200, answers.at(-1) ?? '', { 'content-type': `${HL7_TYPE}; charset=utf-8` });
   }
 
   @Get('hl7-messages')

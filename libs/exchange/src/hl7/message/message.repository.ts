@@ -31,8 +31,9 @@ export class MessageRepository implements HeldRows {
     return this.database.findUnique(ReceivedMessage, { id });
   }
 
-  withDigest(digest: string): Promise<ReceivedMessage | null> {
-    return this.database.findUnique(ReceivedMessage, { digest });
+  async withAnyDigest(digests: string[]): Promise<ReceivedMessage | null> {
+    const rows = await this.database.findAmong(ReceivedMessage, 'digest', digests);
+    return rows.find(({ digest }) => digest === digests.at(-1)) ?? rows[0] ?? null;
   }
 
   /** So that a message that comes twice at once is stored once. */

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { createServer as createTlsServer, TLSSocket } from 'node:tls';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
-import { acknowledge, encode, Message, MOST_INPUT_BYTES } from '#mapper';
+import { acknowledge, answersTo, encode, Message, MOST_INPUT_BYTES } from '#mapper';
 import { Log, Settings, SetupError, withinDates } from '#platform';
 import { Feed } from '../feed.js';
 import { newControlId } from '../media.js';
@@ -110,13 +110,15 @@ export class MllpListener implements BeforeApplicationShutdown {
       reject(socket, frame, UNKNOWN);
       return false;
     }
-    const { text, charset } = await this.feed.receive({ mandate, ip: peer.ip }, frame);
-    socket.write(framed(encode(text, charset)));
+    const { answers, charset } = await this.feed.receive({ mandate, ip: peer.ip }, frame);
+    for (const text of answers) socket.write(framed(encode(text, charset)));
     // A sender that never reads its answers must not fill the memory with them.
     return socket.writableLength < MOST_INPUT_BYTES;
   }
 }
 
 function reject(socket: Socket, head: Buffer, reason: string): void {
-  socket.write(framed(Buffer.from(acknowledge(Message.headerOf(head), { code: 'AR', id: newControlId(), reason }))));
+  const header = Message.headerOf(head);
+  for (const answer of answersTo(header, { code: 'AR', reason }))
+    socket.write(framed(Buffer.from(acknowledge(header, { ...answer, id: newControlId() }))));
 }

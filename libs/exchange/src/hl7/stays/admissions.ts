@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { Case, CaseRepository, CaseService, openLeaveOf, transferredFrom } from '#care';
+import { recordedOf } from '#fhir';
 import { daysBetween } from '#platform';
 import { Twins } from '#record';
 import { CaseSteps } from './case-steps.js';
-import { dispositionsOf, isGoneForGood, isOutpatient, linkedTo, type Stay } from './stay.js';
+import { casesOfVisit, dayOf, dispositionsOf, isGoneForGood, isOutpatient, linkedTo, type Stay } from './stay.js';
 import { Visits } from './visits.js';
 
 /** A wrong ward is noticed in a case's first days. After that, another ward means that the resident has moved. */
@@ -46,10 +47,31 @@ export class Admissions {
     return this.steps.transfer(elsewhere, organization_id, began, stay.warnings);
   }
 
-  /** Of a visit whose later events have opened no case, as an update does not. */
+  /** The visit's later events have opened no case, or one that begins too late. */
   async admitLate(stay: Stay): Promise<string | undefined> {
-    const { episodeOfCare, status } = stay.encounter;
-    return !episodeOfCare && (status === 'in-progress' || status === 'onleave') ? this.admit(stay) : undefined;
+    const { encounter, began = stay.day, day } = stay;
+    const { episodeOfCare, status } = encounter;
+    // An admission of an earlier day than the Encounter's start was of another stay, or has been corrected.
+    if (status === 'cancelled' || status === 'planned' || day < began) return undefined;
+    const [first] = casesOfVisit(stay);
+    if (first) return isOutpatient(encounter) ? undefined : this.steps.openBefore(stay, first, began);
+    const id = episodeOfCare ? undefined : await this.admit(stay);
+    const left = dayOf(recordedOf(encounter));
+    if (id && left && status === 'onleave' && !stay.current) await this.cases.leave(id, left, undefined);
+    return id;
+  }
+
+  /** The Encounter has an end only if no later event has taken that back. */
+  async endLate(stay: Stay): Promise<string | undefined> {
+    const { ended, encounter, type, current } = stay;
+    if (!ended || encounter.status !== 'finished' || (type === 'ADT_A08' && !current)) return undefined;
+    return this.discharge(stay);
+  }
+
+  async cancelDischargeLate(stay: Stay): Promise<string | undefined> {
+    const { ended, encounter, current } = stay;
+    const isDischarged = current !== undefined && current.end_date !== null && current.end_reason !== 'transferred';
+    return isDischarged && !ended && encounter.status !== 'cancelled' ? this.cancelDischarge(stay) : undefined;
   }
 
   async discharge({ current, encounter, place, ended, day, warnings }: Stay): Promise<string | undefined> {

@@ -1,5 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { Case, CaseService, CreateCaseDto, ResidentRepository, TransferService, UpdateCaseDto } from '#care';
+import {
+  Case,
+  CaseService,
+  CreateCaseDto,
+  ResidentRepository,
+  splitLeaves,
+  transferredFrom,
+  transferredTo,
+  TransferService,
+  UpdateCaseDto,
+} from '#care';
+import type { Resource } from '#fhir';
 import { daysBetween, isDay } from '#platform';
 import { dispositionsOf, isGoneForGood, type Stay } from './stay.js';
 import { Visits } from './visits.js';
@@ -47,12 +58,65 @@ export class CaseSteps {
     return opened.id;
   }
 
+  /** Gives a visit the part of its stay that came before its first case. */
+  async openBefore(stay: Stay, first: Case, day: string): Promise<undefined> {
+    const { place, cases, encounter } = stay;
+    if (day >= first.start_date || !place.organization_id || transferredFrom(first, cases)) return;
+    // Another case has those days already, as one that was opened by hand may.
+    if (
+      cases.some(
+        (one) => one !== first && one.start_date < first.start_date && (one.end_date ?? first.start_date) > day,
+      )
+    )
+      return;
+    if (place.organization_id === first.organization_id) return void (await this.change(first, { start_date: day }));
+    await this.change(first, { previous_case_id: null });
+    const others = cases.filter((one) => one !== first);
+    const id = await this.open({ ...stay, cases: others }, day, {
+      end_date: first.start_date,
+      end_reason: 'transferred',
+    });
+    if (!id) return;
+    await this.change(first, { previous_case_id: id });
+    await this.visits.relink(encounter, (ids) => [id, ...ids]);
+  }
+
+  /** Puts a transfer into a case that has ended. It is refused if an assessment would be left outside. */
+  async divide(
+    { cases, encounter }: Stay,
+    whole: Case,
+    organization_id: string,
+    day: string,
+    from = whole.organization_id,
+  ): Promise<undefined> {
+    const { resident_id, end_date, end_reason } = whole;
+    const later = transferredTo(whole, cases) ?? cases.find(({ previous_case_id }) => previous_case_id === whole.id);
+    const { before, after } = splitLeaves(whole.leaves, day);
+    if (later) await this.change(later, { previous_case_id: null });
+    await this.change(whole, { organization_id: from, end_date: day, end_reason: 'transferred', leaves: before });
+    const { id } = await this.cases.create({
+      resident_id,
+      organization_id,
+      start_date: day,
+      end_date,
+      end_reason,
+      previous_case_id: whole.id,
+      leaves: after,
+    });
+    if (later) await this.change(later, { previous_case_id: id });
+    await this.visits.relink(encounter, (ids) => ids.flatMap((one) => (one === whole.id ? [one, id] : one)));
+  }
+
+  link(encounter: Resource, caseId: string): Promise<void> {
+    return this.visits.relink(encounter, (ids) => [...ids, caseId]);
+  }
+
   async change({ id }: Case, changes: UpdateCaseDto): Promise<string> {
     return (await this.cases.update(id, changes, undefined)).id;
   }
 
   /** Gives the id of the next case. */
-  async transfer({ id }: Case, organization_id: string, date: string, warnings: string[]): Promise<string> {
+  async transfer({ id }: Pick<Case, 'id'>, organization_id: string, date: string, warnings: string[]): Promise<string> {
     const { body } = await this.transfers.transfer(id, { organization_id, date }, undefined);
     if (body.transfer_offer)
       warnings.push('The sender may not write in the new ward, so the transfer was offered to it.');

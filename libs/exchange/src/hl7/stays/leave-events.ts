@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { Case, CaseService, includesDay, joinLeaves, openLeaveOf, splitLeaves, transferredTo } from '#care';
-import { objectsIn } from '#fhir';
+import { recordedOf } from '#fhir';
 import { CaseSteps } from './case-steps.js';
-import { dayOf, isOutpatient, type Stay } from './stay.js';
+import { dayOf, isOutpatient, mayBeCancelled, type Stay } from './stay.js';
 
-const RECORDED = 'urn:rai-api:event-recorded';
+const MAY_BE_CANCELLED = 'It came after a cancellation that may be its own, so no case was changed.';
 
 /** Leaves of absence, and their cancellation. */
 @Injectable()
@@ -26,7 +26,8 @@ export class LeaveEvents {
   async leaveLate(stay: Stay): Promise<string | undefined> {
     const { current, cases, encounter, day, warnings } = stay;
     if (cases.some(({ leaves }) => leaves.some(({ start_date }) => start_date === day))) return undefined;
-    const back = dayOf(objectsIn(encounter.extension).find(({ url }) => url === RECORDED)?.valueDateTime);
+    if (mayBeCancelled(stay, 'leave')) return void warnings.push(MAY_BE_CANCELLED);
+    const back = dayOf(recordedOf(encounter));
     if (!current || !back || encounter.status === 'onleave') return this.leave(stay);
     warnings.push(`The leave came after a later event, and was taken to end with that, on ${back}.`);
     return this.spread(casesSince(stay) ?? [current], (leaves) => [...leaves, { start_date: day, end_date: back }]);
@@ -44,6 +45,22 @@ export class LeaveEvents {
     if (!cases.some(({ leaves }) => leaves.some(({ end_date }) => end_date === day)))
       warnings.push('The resident was not on leave, so no return was recorded.');
     return current?.id;
+  }
+
+  async comeBackLate(stay: Stay): Promise<string | undefined> {
+    return mayBeCancelled(stay, 'return') ? void stay.warnings.push(MAY_BE_CANCELLED) : this.comeBack(stay);
+  }
+
+  async cancelLeaveLate(stay: Stay): Promise<string | undefined> {
+    const away = stay.current && openLeaveOf(stay.current);
+    return away && away.start_date <= stay.day && stay.encounter.status !== 'onleave'
+      ? this.cancelLeave(stay)
+      : undefined;
+  }
+
+  async cancelReturnLate(stay: Stay): Promise<string | undefined> {
+    const back = stay.current?.leaves.at(-1)?.end_date;
+    return back && back <= stay.day ? this.cancelReturn(stay) : undefined;
   }
 
   async cancelLeave({ current, warnings }: Stay): Promise<string | undefined> {

@@ -13,6 +13,8 @@ export interface Stay {
   /** Those of PV1-3 and PV1-6. */
   place: Place;
   prior: Place;
+  /** Whether the latest event of the visit has it in the ward of PV1-3 too. */
+  isStillThere: boolean;
   /** The days of the admission, the discharge and the event. */
   began: string | undefined;
   ended: string | undefined;
@@ -47,3 +49,15 @@ export function dispositionsOf({ hospitalization }: Resource): string[] {
 
 /** Whether a disposition says that the resident went home, to another long-term facility or into custody. */
 export const isGoneForGood = (code: string): boolean => /^(0?[134678]|21|50|64|8[13467]|92|HOME)$/i.test(code);
+
+/** The day of the visit's last event of a kind, such as `transfer`. */
+export const lastDayOf = ({ extension }: Resource, kind: string): string | undefined =>
+  dayOf(objectsIn(extension).find(({ url }) => url === `urn:rai-api:last-${kind}`)?.valueDateTime);
+
+/** Whether the sender has cancelled an event of this kind since the day of this one. */
+export const mayBeCancelled = ({ encounter, day }: Stay, kind: 'transfer' | 'leave' | 'return'): boolean =>
+  (lastDayOf(encounter, `cancelled-${kind}`) ?? '') >= day;
+
+/** The cases that the visit has been in, by their start. */
+export const casesOfVisit = ({ cases, encounter }: Stay): Case[] =>
+  cases.filter(({ id }) => linkedTo(encounter).includes(id));

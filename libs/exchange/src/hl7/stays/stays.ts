@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Case, CaseRepository, transferredTo } from '#care';
-import { isJsonObject, type Resource } from '#fhir';
+import { isJsonObject, objectsIn, type Resource } from '#fhir';
 import type { Message } from '#mapper';
 import { caller, Clock, currentCall, Forbidden } from '#platform';
 import { isLive, residentsOf, resourceOf, Twins, type WriteResult } from '#record';
@@ -53,9 +53,15 @@ export class Stays {
     });
     this.lateSteps = byType({
       'A01 A04': (stay) => admissions.admitLate(stay),
+      'A03 A08': (stay) => admissions.endLate(stay),
+      A11: async (stay) => (stay.encounter.status === 'cancelled' ? admissions.cancelAdmission(stay) : undefined),
+      A13: (stay) => admissions.cancelDischargeLate(stay),
       'A02 A06': (stay) => transfers.transferLate(stay),
+      A12: (stay) => transfers.cancelLate(stay),
+      A52: (stay) => leaves.cancelLeaveLate(stay),
+      A53: async (stay) => (stay.encounter.status === 'onleave' ? leaves.cancelReturnLate(stay) : undefined),
       A21: (stay) => leaves.leaveLate(stay),
-      A22: (stay) => leaves.comeBack(stay),
+      A22: (stay) => leaves.comeBackLate(stay),
     });
   }
 
@@ -88,6 +94,7 @@ export class Stays {
       type,
       place,
       prior,
+      isStillThere: isIn(encounter, message.first('PV1')?.field(3)?.text()),
       began: dayOf(start),
       ended: dayOf(end),
       day: dayOf(when.replace(/^(\d{4})(\d\d)(\d\d)/, '$1-$2-$3')) ?? this.clock.today(),
@@ -125,6 +132,12 @@ export class Stays {
       (other) => startOf(other) > startOf(encounter) && (dayOf(startOf(other)) ?? '') >= (ended ?? day),
     );
   }
+}
+
+/** The display of a location lists its levels, of which the ward is one. */
+function isIn({ location }: Resource, ward = ''): boolean {
+  const display = objectsIn([objectsIn(location)[0]?.location])[0]?.display;
+  return typeof display === 'string' && display.toUpperCase().split(', ').includes(ward.toUpperCase());
 }
 
 const startOf = ({ period }: Resource): string =>

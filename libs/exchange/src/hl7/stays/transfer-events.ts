@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Case, includesDay, transferredFrom } from '#care';
 import { Conflict } from '#platform';
 import { CaseSteps } from './case-steps.js';
-import { linkedTo, type Stay } from './stay.js';
+import { casesOfVisit, lastDayOf, linkedTo, mayBeCancelled, type Stay } from './stay.js';
 
 /** Transfers between wards, and their cancellation. */
 @Injectable()
@@ -23,14 +23,49 @@ export class TransferEvents {
     return this.steps.change(current, { end_date: day, end_reason: 'transferred' });
   }
 
-  /** What came since may have cancelled it, so only a person can tell whether it belongs in the history. */
-  transferLate({ place, day, cases }: Stay): Promise<undefined> {
-    const isKnown = cases.some((stay) => stay.organization_id === place.organization_id && includesDay(stay, day));
-    if (!place.organization_id || isKnown) return Promise.resolve(undefined);
+  /** Puts the transfer into the visit's history. If what came since leaves that in doubt, a person must. */
+  async transferLate(stay: Stay): Promise<string | undefined> {
+    const { place, prior, day, cases, encounter, isStillThere, current, warnings } = stay;
+    const { organization_id } = place;
+    if (!organization_id || encounter.status === 'cancelled') return undefined;
+    const isSure = !mayBeCancelled(stay, 'transfer');
+    const own = casesOfVisit(stay);
+    const [first] = own;
+    const known = cases.find((one) => one.organization_id === organization_id && includesDay(one, day));
+    if (known) {
+      // The next transfer's PV1-6 has put the whole of the earlier stay in this ward.
+      const isTooLong =
+        isSure && known.end_reason === 'transferred' && day < String(known.end_date) && wasCorrectedAhead(known, stay);
+      if (!isTooLong) return undefined;
+      await this.steps.divide(stay, known, organization_id, day, prior.organization_id);
+      return undefined;
+    }
+    if (isSure && !first && !current && isStillThere) return this.steps.open(stay, day);
+    if (isSure && first && day < first.start_date) return this.steps.openBefore(stay, first, day);
+    const then = [...own, ...(current ? [current] : [])].findLast((one) => includesDay(one, day));
+    if (isSure && then && !then.death) {
+      if (then.end_date === null && isStillThere) return this.steps.transfer(then, organization_id, day, warnings);
+      // The move back came first, and found the resident in that ward already.
+      const back = lastDayOf(encounter, 'transfer') ?? '';
+      if (then.end_date === null && back > day) {
+        const id = await this.steps.transfer(then, organization_id, day, warnings);
+        await this.steps.link(encounter, id);
+        return this.steps.transfer({ id }, then.organization_id, back, warnings);
+      }
+      if (then.end_date !== null && (isStillThere || then.end_reason === 'transferred'))
+        return this.steps.divide(stay, then, organization_id, day);
+    }
     throw new Conflict(
       `The transfer to ${place.name} on ${day} came after later events of the stay, so no case was moved. ` +
         "If it took place, record it in the resident's cases.",
     );
+  }
+
+  /** It counts if the later events have the resident in the ward that it goes back to. */
+  async cancelLate({ current, cases, place, day, isStillThere }: Stay): Promise<string | undefined> {
+    const previous = current && current.start_date <= day ? transferredFrom(current, cases) : undefined;
+    const isDue = previous && isStillThere && previous.organization_id === place.organization_id;
+    return isDue ? this.steps.undoTransfer(previous) : undefined;
   }
 
   /** PV1-3 is where the resident was before the transfer. */

@@ -1,0 +1,160 @@
+import {
+  FORMER_KEY_EXTENSION,
+  isEarlier,
+  type JsonObject,
+  KEY_SYSTEM,
+  objectsIn,
+  recordedOf,
+  type Resource,
+  SERIES_SYSTEM,
+} from '#fhir';
+
+// Decides which stored report or observation a message means. Another time is another result, unless the message
+// corrects one, or the stored one was only a forerunner.
+
+/** An entry of a transaction. */
+export interface Sent extends JsonObject {
+  resource: Resource;
+  request: JsonObject;
+}
+
+export type Pairs = Map<Sent, Resource>;
+type Rule = (sent: Sent, free: Resource[]) => Resource | undefined;
+
+/** On a report that was first heard of in a correction. */
+export const ORIGINAL_MISSING = 'urn:rai-api:original-missing';
+
+const CORRECTIONS = ['corrected', 'amended', 'entered-in-error'];
+const FORERUNNERS = ['registered', 'preliminary'];
+
+export const isCorrection = ({ status }: Resource): boolean => CORRECTIONS.includes(String(status));
+export const extensionOf = ({ extension }: Resource, url: string): JsonObject | undefined =>
+  objectsIn(extension).find((one) => one.url === url);
+export const valuesOf = ({ identifier }: Resource, system: string): unknown[] =>
+  objectsIn(identifier).flatMap((one) => (one.system === system ? one.value : []));
+export const numberOf = ({ identifier }: Resource, type: 'FILL' | 'PLAC'): JsonObject | undefined =>
+  objectsIn(identifier).find((one) => objectsIn(objectsIn([one.type])[0]?.coding)[0]?.code === type);
+export const formerKeysOf = ({ request }: Sent): unknown[] =>
+  objectsIn(request.extension).flatMap(({ url, valueString }) => (url === FORMER_KEY_EXTENSION ? valueString : []));
+
+export function timeOf({ effectiveDateTime, effectivePeriod }: Resource): string | undefined {
+  const time = effectiveDateTime ?? objectsIn([effectivePeriod])[0]?.start;
+  return typeof time === 'string' ? time : undefined;
+}
+
+export function isSameTime(one: Resource, other: Resource): boolean {
+  const [a, b] = [one, other].map(timeOf);
+  return !a === !b && !isEarlier(a, b) && !isEarlier(b, a);
+}
+
+const issueOf = (result: Resource): string | undefined =>
+  typeof result.issued === 'string' ? result.issued : recordedOf(result);
+const seriesOf = (result: Resource): unknown => valuesOf(result, SERIES_SYSTEM)[0];
+const hasKey = (result: Resource, keys: unknown[]): boolean =>
+  valuesOf(result, KEY_SYSTEM).some((key) => keys.includes(key));
+const only = (results: Resource[]): Resource | undefined => (results.length === 1 ? results[0] : undefined);
+
+function codeOf({ code }: Resource): unknown {
+  const [concept] = objectsIn([code]);
+  return objectsIn(concept?.coding)[0]?.code ?? concept?.text;
+}
+
+function nearest(sent: Resource, results: Resource[]): Resource | undefined {
+  const distance = (one: Resource): number =>
+    Math.abs(Date.parse(timeOf(one) ?? '') - Date.parse(timeOf(sent) ?? '')) || 0;
+  return results.toSorted((a, b) => distance(a) - distance(b))[0];
+}
+
+/** Each rule is tried on every entry before the next rule is, so a guess never takes what another entry names exactly. */
+function paired(entries: Sent[], stored: Resource[], rules: Rule[]): Pairs {
+  const pairs: Pairs = new Map();
+  let free = stored;
+  for (const rule of [byKey, ...rules])
+    for (const sent of entries) {
+      const found = pairs.has(sent) ? undefined : rule(sent, free);
+      if (!found) continue;
+      pairs.set(sent, found);
+      free = free.filter((one) => one !== found);
+    }
+  return pairs;
+}
+
+const byKey: Rule = ({ resource }, free) => {
+  const keys = valuesOf(resource, KEY_SYSTEM);
+  // After a correction has moved a result to the time of another, both have that time's key.
+  return nearest(
+    resource,
+    free.filter((one) => hasKey(one, keys)),
+  );
+};
+
+/** Nothing is reported before its specimen is taken, so such a report is of an earlier draw. */
+const mayBeOriginalOf = (original: Resource, correction: Resource): boolean =>
+  !isEarlier(issueOf(original), timeOf(correction));
+
+/** @param corrections The entries that correct their report or one of its results. */
+export function pairReports(entries: Sent[], stored: Resource[], corrections: ReadonlySet<Sent>): Pairs {
+  const kin = (sent: Sent, reports: Resource[]): Resource[] => {
+    const { resource } = sent;
+    const type = numberOf(resource, 'FILL') ? 'FILL' : 'PLAC';
+    const number = numberOf(resource, type)?.value;
+    return reports.filter((one) => {
+      if (seriesOf(one)) return seriesOf(one) === seriesOf(resource);
+      const isAlike = number !== undefined && numberOf(one, type)?.value === number && codeOf(one) === codeOf(resource);
+      return (
+        hasKey(one, formerKeysOf(sent)) || (corrections.has(sent) && isAlike && valuesOf(one, KEY_SYSTEM).length > 0)
+      );
+    });
+  };
+  /** The one report that the filler's number has had so far. */
+  const sole = (sent: Sent, free: Resource[]): Resource | undefined =>
+    numberOf(sent.resource, 'FILL') && only(kin(sent, stored)) ? only(kin(sent, free)) : undefined;
+  return paired(entries, stored, [
+    (sent, free) => {
+      const alike = kin(sent, free).filter((one) => isSameTime(one, sent.resource));
+      return alike.find((one) => hasKey(one, formerKeysOf(sent))) ?? alike[0];
+    },
+    (sent, free) => {
+      if (!corrections.has(sent)) return undefined;
+      const near = nearest(sent.resource, kin(sent, free));
+      return sole(sent, free) ?? (near && mayBeOriginalOf(near, sent.resource) ? near : undefined);
+    },
+    (sent, free) => {
+      const { resource } = sent;
+      const report = sole(sent, free);
+      if (!report) return undefined;
+      const isOpen = [report, resource].some((one) => one.status === 'registered' || !timeOf(one));
+      const isOriginal =
+        extensionOf(report, ORIGINAL_MISSING) &&
+        mayBeOriginalOf(resource, report) &&
+        !isEarlier(issueOf(report), issueOf(resource));
+      return isOpen || isOriginal ? report : undefined;
+    },
+  ]);
+}
+
+/** @param isMoved Whether the report itself has another time than the stored one. */
+export function pairObservations(entries: Sent[], stored: Resource[], isMoved: boolean): Pairs {
+  const kin = (sent: Sent, results: Resource[]): Resource[] => {
+    const alike = results.filter((one) => codeOf(one) === codeOf(sent.resource));
+    const known = alike.filter(
+      (one) => seriesOf(one) === seriesOf(sent.resource) || (!seriesOf(one) && hasKey(one, formerKeysOf(sent))),
+    );
+    return known.length === 0 && isMoved ? alike.filter((one) => !seriesOf(one)) : known;
+  };
+  return paired(entries, stored, [
+    (sent, free) => free.find((one) => hasKey(one, formerKeysOf(sent).slice(0, 1)) && isSameTime(one, sent.resource)),
+    (sent, free) => kin(sent, free).find((one) => isSameTime(one, sent.resource)),
+    (sent, free) => (isMoved || isCorrection(sent.resource) ? nearest(sent.resource, kin(sent, free)) : undefined),
+    // A laboratory may give each state of one result the time of its analysis, and a status may come with no value.
+    (sent, free) => {
+      const result = only(kin(sent, stored)) && only(kin(sent, free));
+      if (!result) return undefined;
+      const isForerunner = [result, sent.resource].some(({ status }) => FORERUNNERS.includes(String(status)));
+      const isStatusOnly = !Object.keys(sent.resource).some((name) => /^(value|component)/.test(name));
+      const isOriginal =
+        isCorrection(result) && result.meta?.versionId === '1' && isEarlier(issueOf(sent.resource), issueOf(result));
+      return isForerunner || isStatusOnly || isOriginal ? result : undefined;
+    },
+  ]);
+}

@@ -1,0 +1,178 @@
+import { Injectable } from '@nestjs/common';
+import {
+  isOutdated,
+  type JsonObject,
+  KEY_SYSTEM,
+  objectsIn,
+  RECORDED_EXTENSION,
+  type Resource,
+  SERIES_SYSTEM,
+} from '#fhir';
+import { chunks } from '#platform';
+import { idOf, replacing, resourceOf, SearchService, WriteService } from '#record';
+import { DisplacedResults, DISPLACED, displacing } from './displaced-results.js';
+import { escaped, type Remarks, withoutExtension } from './entries.js';
+import {
+  extensionOf,
+  formerKeysOf,
+  isCorrection,
+  isSameTime,
+  numberOf,
+  ORIGINAL_MISSING,
+  pairObservations,
+  pairReports,
+  type Sent,
+  timeOf,
+  valuesOf,
+} from './result-pairs.js';
+
+/** A standing order of four draws a day has this many in three years. */
+const MAX_REPORTS = 5000;
+const IDS_PER_SEARCH = 400;
+
+const aim = (sent: Sent, { resourceType, id }: Resource): string => (sent.request.url = `${resourceType}?_id=${id}`);
+const referencesIn = (list: unknown): string[] => objectsIn(list).map(({ reference }) => String(reference));
+const extend = (resource: Resource, extension: JsonObject): unknown =>
+  (resource.extension = [...objectsIn(resource.extension), extension]);
+
+export const isSeriesReport = ({ resource }: Sent): boolean =>
+  resource.resourceType === 'DiagnosticReport' && valuesOf(resource, SERIES_SYSTEM).length > 0;
+
+/** Aims a message's reports and results at the stored ones that they mean, which their keys alone cannot tell. */
+@Injectable()
+export class StoredResults {
+  constructor(
+    private readonly search: SearchService,
+    private readonly writer: WriteService,
+    private readonly displaced: DisplacedResults,
+  ) {}
+
+  /** @param patient The resident's reference, or undefined if the message will create them. */
+  async match(entries: Sent[], patient: string | undefined, remarks: Remarks): Promise<void> {
+    const reports = entries.filter(isSeriesReport);
+    if (reports.length === 0) return;
+    const byUrl = new Map(entries.map((entry) => [entry.fullUrl, entry]));
+    const partsOf = (list: unknown): Sent[] => referencesIn(list).flatMap((url) => byUrl.get(url) ?? []);
+    const corrections = new Set(
+      reports.filter((report) =>
+        [report, ...partsOf(report.resource.result)].some((one) => isCorrection(one.resource)),
+      ),
+    );
+    const stored = patient ? await this.reportsLike(reports, patient) : [];
+    const pairs = pairReports(reports, stored, corrections);
+    for (const report of reports) {
+      const found = pairs.get(report);
+      const results = partsOf(report.resource.result);
+      if (!found) {
+        if (corrections.has(report)) extend(report.resource, { url: ORIGINAL_MISSING, valueBoolean: true });
+        if (corrections.has(report) && stored.length > 0)
+          remarks.warnings.push(
+            'The correction fits none of the stored reports of its number, and was stored beside them.',
+          );
+        continue;
+      }
+      aim(report, found);
+      const held =
+        corrections.has(report) || !isSameTime(found, report.resource) ? found : await this.confirmed(found, report);
+      const specimens = referencesIn(held.specimen);
+      for (const [index, specimen] of partsOf(report.resource.specimen).entries())
+        if (specimens[index]?.startsWith('Specimen/'))
+          aim(specimen, { resourceType: 'Specimen', id: idOf(specimens[index]) });
+      await this.matchResults(report, results, held, corrections.has(report), remarks);
+    }
+  }
+
+  private async matchResults(
+    report: Sent,
+    results: Sent[],
+    held: Resource,
+    corrects: boolean,
+    remarks: Remarks,
+  ): Promise<void> {
+    const sent = report.resource;
+    const stored = await this.resultsOf(held);
+    const isMoved = !isSameTime(held, sent);
+    const isLate = isOutdated(held, sent);
+    const pairs = pairObservations(results, stored, isMoved);
+    for (const [result, found] of pairs) aim(result, found);
+
+    if (isMoved && corrects && !isLate && timeOf(held) && timeOf(sent)) {
+      extend(sent, displacing(held, [...pairs.values()]));
+      remarks.warnings.push(`The correction moved a report from ${timeOf(held)} to ${timeOf(sent)}.`);
+    } else if (isMoved && !corrects && extensionOf(held, ORIGINAL_MISSING)) {
+      remarks.doubt =
+        `The report of ${timeOf(sent)} was taken for the original of the corrected one of ${timeOf(held)}. ` +
+        "If it is another draw, replay it once that one's original has come.";
+      // With its keys on the corrected report, a replay would be taken for the original again.
+      for (const { resource } of [report, ...pairs.keys()]) {
+        const others = objectsIn(resource.identifier).filter(({ system }) => system !== KEY_SYSTEM);
+        if (others.length > 0) resource.identifier = others;
+        else delete resource.identifier;
+      }
+    }
+    if (isMoved && !corrects && timeOf(held) && held.status !== 'registered') {
+      delete sent.effectiveDateTime;
+      delete sent.effectivePeriod;
+    }
+
+    if (isLate && held.status === 'cancelled') for (const { resource } of results) resource.status = 'cancelled';
+    if (isLate || sent.status !== 'cancelled') return;
+    const named = new Set(pairs.values());
+    const standing = stored.filter(
+      (one) => !named.has(one) && !['cancelled', 'entered-in-error'].includes(String(one.status)),
+    );
+    if (standing.length > 0) await this.writer.write(standing.map((one) => replacing(cancelled(one, sent))));
+  }
+
+  /** The original of a corrected report has come with the same time, so the correction did not move any other. */
+  private async confirmed(held: Resource, { resource: sent }: Sent): Promise<Resource> {
+    if (extensionOf(held, DISPLACED) && isOutdated(held, sent)) return this.displaced.restore(held);
+    if (!extensionOf(held, ORIGINAL_MISSING)) return held;
+    const plain = withoutExtension(held, ORIGINAL_MISSING);
+    await this.writer.write([replacing(plain)]);
+    return plain;
+  }
+
+  private async reportsLike(reports: Sent[], patient: string): Promise<Resource[]> {
+    const values = reports.flatMap((sent) => [
+      ...valuesOf(sent.resource, SERIES_SYSTEM),
+      ...formerKeysOf(sent),
+      (numberOf(sent.resource, 'FILL') ?? numberOf(sent.resource, 'PLAC'))?.value,
+    ]);
+    const found = new Map<string, Resource>();
+    for (const part of chunks(
+      [...new Set(values)].filter((one) => typeof one === 'string'),
+      IDS_PER_SEARCH,
+    )) {
+      const query: [string, string][] = [
+        ['identifier', part.map(escaped).join(',')],
+        ['patient', patient],
+      ];
+      for (const row of await this.search.matching('DiagnosticReport', query, MAX_REPORTS))
+        found.set(row.reference, resourceOf(row));
+    }
+    return [...found.values()];
+  }
+
+  private async resultsOf({ result, subject }: Resource): Promise<Resource[]> {
+    const ids = referencesIn(result).flatMap((one) => (one.startsWith('Observation/') ? idOf(one) : []));
+    const found: Resource[] = [];
+    for (const part of chunks(ids, IDS_PER_SEARCH)) {
+      const query: [string, string][] = [
+        ['_id', part.join(',')],
+        ['patient', referencesIn([subject]).join()],
+      ];
+      found.push(...(await this.search.matching('Observation', query, part.length)).map(resourceOf));
+    }
+    return found;
+  }
+}
+
+/** It takes the report's times, so that a late copy of the result does not bring it back. */
+function cancelled(result: Resource, report: Resource): Resource {
+  const changed: Resource = { ...withoutExtension(result, RECORDED_EXTENSION), status: 'cancelled' };
+  const recorded = extensionOf(report, RECORDED_EXTENSION);
+  if (recorded) extend(changed, recorded);
+  if (report.issued) changed.issued = report.issued;
+  return changed;
+}

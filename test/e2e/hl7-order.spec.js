@@ -1,0 +1,336 @@
+import fc from 'fast-check';
+import { unique } from '../support/factories.js';
+import { accepted, client, east, fhir, port, post, site, stay, west } from '../support/feed.js';
+import { frame, message, mllp, msh, obr, obx, pid, pv1, segment } from '../support/hl7.js';
+
+const MAX_ORDERS = 12;
+const codeOf = (concept) => concept?.coding[0].code;
+const sorted = (rows) => rows.toSorted((a, b) => JSON.stringify(a).localeCompare(JSON.stringify(b)));
+
+/** Gives a message as a function of the resident's number. `time` is its month, day and hour. */
+const at =
+  (time, type, ...segments) =>
+  (mrn) => {
+    const [person] = segments.filter((one) => typeof one === 'object');
+    return message(
+      msh(type, { 7: `2026${time}00` }),
+      pid(mrn, person),
+      segments.filter((one) => one !== person),
+    );
+  };
+
+/** All the orders of a few messages, and a seeded sample of those of more. */
+function ordersOf(messages) {
+  const shuffled = fc.sample(fc.shuffledSubarray(messages, { minLength: messages.length }), { seed: 15, numRuns: 60 });
+  const all = [messages, messages.toReversed(), ...shuffled];
+  return [...new Map(all.map((order) => [order.map((one) => messages.indexOf(one)).join(), order]))].slice(
+    0,
+    MAX_ORDERS,
+  );
+}
+
+/** Each order goes to a resident of its own, and its first message comes once more under another control id. */
+async function expectInAnyOrder(messages, read, expected) {
+  for (const [name, order] of ordersOf(messages)) {
+    const one = stay();
+    for (const text of [...order, order[0]]) {
+      const { code, reason } = await post(text(one.mrn));
+      expect([name, code === 'AA' || reason]).toEqual([name, true]);
+    }
+    const id = await one.resident();
+    const all = (type) => fhir.all(type === 'Patient' ? `Patient?_id=${id}` : `${type}?patient=${id}`);
+    expect([name, await read(all, one)]).toEqual([name, expected]);
+  }
+}
+
+describe('results', () => {
+  const result = (issued, taken, value, status = 'F', fields = {}) =>
+    at(
+      issued,
+      'ORU^R01',
+      obr('F1', { 7: `2026${taken}00`, 25: status, ...fields }),
+      ...(value ? [obx('NM', value, { 11: status })] : []),
+    );
+  const read = async (all) => [
+    (await all('DiagnosticReport')).map(({ result }) => result.length),
+    sorted(
+      (await all('Observation')).map((one) => [
+        one.effectiveDateTime.slice(5, 13),
+        one.valueQuantity.value,
+        one.status,
+      ]),
+    ),
+  ];
+
+  it.each([
+    ['filler', {}],
+    ['placer', { 2: 'P1', 3: '' }],
+  ])("of three draws under one %s's number stay three", (_, numbers) =>
+    expectInAnyOrder(
+      [
+        result('030108', '030107', '2.1', 'F', numbers),
+        result('030113', '030112', '6', 'F', numbers),
+        result('030118', '030117', '9', 'F', numbers),
+      ],
+      read,
+      [
+        [1, 1, 1],
+        [
+          ['03-01T07', 2.1, 'final'],
+          ['03-01T12', 6, 'final'],
+          ['03-01T17', 9, 'final'],
+        ],
+      ],
+    ),
+  );
+
+  it('of one report at other times are other results', () => {
+    const draw = (hour, value) =>
+      at(`0301${hour}`, 'ORU^R01', obr('F1'), obx('NM', value, { 14: `20260301${hour}00` }));
+    return expectInAnyOrder([draw('07', '2.1'), draw('12', '6')], read, [
+      [2],
+      [
+        ['03-01T07', 2.1, 'final'],
+        ['03-01T12', 6, 'final'],
+      ],
+    ]);
+  });
+
+  it('are replaced by a correction that moves their time to another month', () =>
+    expectInAnyOrder([result('020107', '013123', '6.8'), result('020109', '020101', '4.1', 'C')], read, [
+      [1],
+      [['02-01T01', 4.1, 'corrected']],
+    ]));
+
+  it('of another draw survive a correction that comes before its own original', () =>
+    expectInAnyOrder(
+      [result('030108', '030107', '2.1'), result('030113', '030112', '6'), result('030115', '030112', '7', 'C')],
+      read,
+      [
+        [1, 1],
+        [
+          ['03-01T07', 2.1, 'final'],
+          ['03-01T12', 7, 'corrected'],
+        ],
+      ],
+    ));
+
+  it('end with their last correction', () =>
+    expectInAnyOrder(
+      [
+        result('030108', '030107', '1', 'P'),
+        result('030109', '030107', '2'),
+        result('030110', '030107', '3', 'C'),
+        result('030111', '030107', '4', 'C'),
+      ],
+      read,
+      [[1], [['03-01T07', 4, 'corrected']]],
+    ));
+
+  it('are cancelled with their report', () =>
+    expectInAnyOrder([result('030108', '030107', '41'), result('030109', '030107', '', 'X')], read, [
+      [1],
+      [['03-01T07', 41, 'cancelled']],
+    ]));
+});
+
+it('keeps a death, the newer name and the older phone number', () =>
+  expectInAnyOrder(
+    [
+      at('020110', 'ADT^A08', { 13: '555-0100', 14: '555-0101', 30: 'N' }),
+      at('021010', 'ADT^A08', { 5: 'Renamed^Test', 14: '""' }),
+      at('030110', 'ADT^A08', { 5: 'Renamed^Test', 29: '20260301' }),
+    ],
+    async (all) =>
+      (await all('Patient')).map((one) => [
+        one.name[0].family,
+        one.telecom.map(({ value }) => value),
+        one.deceasedDateTime,
+      ]),
+    [['Renamed', ['555-0100'], '2026-03-01']],
+  ));
+
+describe('allergies', () => {
+  const read = async (all) =>
+    sorted(
+      (await all('AllergyIntolerance')).map((one) => [
+        codeOf(one.code),
+        codeOf(one.clinicalStatus),
+        one.reaction?.[0].manifestation[0].text,
+      ]),
+    );
+  const codeine = (time, rest) => at(time, 'ADT^A08', `AL1|1|DA|2670^Codeine^RXNORM|${rest}`);
+
+  it.each([[{ 6: 'D' }], [{ 6: 'U', 17: 'E' }]])('that were taken back by %j are active when listed again', (fields) =>
+    expectInAnyOrder(
+      [
+        codeine('010110', 'MI|Rash'),
+        at('020110', 'ADT^A60', segment('IAM', { 3: '2670^Codeine^RXNORM', ...fields })),
+        codeine('030110', 'SV|Anaphylaxis'),
+      ],
+      read,
+      [['2670', 'active', 'Anaphylaxis']],
+    ),
+  );
+
+  it('make "no known allergy" inactive, where they contradict it', () =>
+    expectInAnyOrder(
+      [at('010110', 'ADT^A08', 'AL1|1|DA|NKDA', 'AL1|2|FA|NKFA'), codeine('020110', 'SV|Anaphylaxis')],
+      read,
+      [
+        ['2670', 'active', 'Anaphylaxis'],
+        ['409137002', 'inactive', undefined],
+        ['429625007', 'active', undefined],
+      ],
+    ));
+});
+
+describe('a drug', () => {
+  const DRUG = '855332^Warfarin^RXNORM';
+  const read = async (all) => [
+    (await all('MedicationRequest')).map((one) => [
+      one.status,
+      one.dosageInstruction[0].doseAndRate[0].doseQuantity.value,
+    ]),
+    (await all('MedicationAdministration')).map(({ status }) => status),
+    await all('ServiceRequest'),
+  ];
+  const ordered = at('030108', 'OMP^O09', 'ORC|NW|P1', `RXO|${DRUG}|5||mg`);
+
+  it('is one order through its change, its dose and its end', () =>
+    expectInAnyOrder(
+      [
+        ordered,
+        at('030109', 'RDE^O11', 'ORC|XO|P1|F1', `RXE||${DRUG}|3||mg`),
+        at('030120', 'RAS^O17', 'ORC|RE|P1|F1', `RXA|0|1|202603011900||${DRUG}|3|mg`),
+        at('030208', 'RDE^O11', 'ORC|DC|P1'),
+      ],
+      read,
+      [[['stopped', 3]], ['completed'], []],
+    ));
+
+  it('is stopped by an ORM that has only its number', async () => {
+    const { mrn, resident } = stay();
+    for (const text of [ordered, at('030208', 'ORM^O01', 'ORC|DC|P1')]) await accepted(text(mrn));
+    expect(await read(async (type) => fhir.all(`${type}?patient=${await resident()}`))).toEqual([
+      [['stopped', 5]],
+      [],
+      [],
+    ]);
+  });
+});
+
+it('keeps the last state of documents, problems and vaccinations', () => {
+  const vaccine = (action) => ['ORC|RE||F1', segment('RXA', { 3: '20260105', 5: '88^Influenza^CVX', 21: action })];
+  return expectInAnyOrder(
+    [
+      at('030108', 'MDM^T02', segment('TXA', { 12: 'D1', 19: 'AV' }), obx('TX', 'one')),
+      at('030208', 'MDM^T10', segment('TXA', { 12: 'D2', 13: 'D1' }), obx('TX', 'two')),
+      at('030108', 'PPR^PC1', 'PRB|AD|202603010800|J18^Pneumonia^I10|X1'),
+      at('030208', 'PPR^PC2', 'PRB|UP|202603020800|J18^Pneumonia^I10|X1|||||20260302'),
+      at('030108', 'VXU^V04', ...vaccine('A')),
+      at('030208', 'VXU^V04', ...vaccine('D')),
+    ],
+    async (all) => [
+      sorted((await all('DocumentReference')).map(({ status, content }) => [status, atob(content[0].attachment.data)])),
+      (await all('Condition')).map(({ clinicalStatus }) => codeOf(clinicalStatus)),
+      (await all('Immunization')).map(({ status }) => status),
+    ],
+    [
+      [
+        ['current', 'two'],
+        ['superseded', 'one'],
+      ],
+      ['resolved'],
+      ['entered-in-error'],
+    ],
+  );
+});
+
+describe('a stay', () => {
+  const event = (type, day, ward, fields) =>
+    at(`${day}10`, `ADT^${type}`, pv1('V1', { 3: ward, 44: '202602011000', ...fields }));
+  const admitted = event('A01', '0201', 'EAST');
+  const read = (_, one) => one.periods();
+
+  it('has its case when it has ended', () =>
+    expectInAnyOrder([admitted, event('A08', '0210', 'EAST'), event('A03', '0301', 'EAST')], read, [
+      [east, '2026-02-01', '2026-03-01'],
+    ]));
+
+  it('goes on after a cancelled discharge', () =>
+    expectInAnyOrder(
+      [admitted, event('A03', '0301', 'EAST'), event('A13', '0302', 'EAST'), event('A08', '0310', 'EAST')],
+      read,
+      [[east, '2026-02-01', null]],
+    ));
+
+  it('has no case after a cancelled admission', () =>
+    expectInAnyOrder([admitted, event('A11', '0202', 'EAST')], read, []));
+
+  it('keeps its wards', () =>
+    expectInAnyOrder([admitted, event('A02', '0210', 'WEST', { 6: 'EAST' }), event('A03', '0301', 'WEST')], read, [
+      [east, '2026-02-01', '2026-02-10'],
+      [west, '2026-02-10', '2026-03-01'],
+    ]));
+
+  it('keeps a move and the move back', () =>
+    expectInAnyOrder(
+      [admitted, event('A02', '0210', 'WEST', { 6: 'EAST' }), event('A02', '0220', 'EAST', { 6: 'WEST' })],
+      read,
+      [
+        [east, '2026-02-01', '2026-02-10'],
+        [west, '2026-02-10', '2026-02-20'],
+        [east, '2026-02-20', null],
+      ],
+    ));
+});
+
+describe('the feed', () => {
+  const kept = async (id) =>
+    (await site.admin.allPages(`/v2/hl7-messages?client_id=${client.id}&limit=1000`)).filter(
+      ({ control_id }) => control_id === id,
+    );
+
+  it('knows a resend with a new MSH-7, and not another message under the same control id', async () => {
+    const [id, { mrn, resident }] = [unique('C'), stay()];
+    const named = (time, family, controlId = id) =>
+      message(msh('ADT^A08', { 7: time, 10: controlId }), pid(mrn, { 5: `${family}^Test` }));
+    const lastname = async () => (await site.admin.read(`/v2/resident/${await resident()}`)).lastname;
+    for (const text of [
+      named('202603010800', 'Old'),
+      named('202603020800', 'New', 'other'),
+      named('202603030800', 'Old'),
+    ])
+      await accepted(text);
+    expect([await lastname(), (await kept(id)).length]).toEqual(['New', 1]);
+    await accepted(named('202603040800', 'Third'));
+    expect(await lastname()).toBe('Third');
+  });
+
+  it.each(['SIU^S12', 'DFT^P03', 'BAR^P01'])('acknowledges and lists %s, and keeps nothing of it', async (type) => {
+    const { mrn, resident } = stay();
+    const { controlId, reason } = await accepted(message(msh(type), pid(mrn)));
+    const [{ status, _links }] = await kept(controlId);
+    expect([status, reason, await resident()]).toEqual(['skipped', expect.stringContaining('not stored'), undefined]);
+    expect((await site.admin.read(_links.self.href)).content).toBeUndefined();
+  });
+
+  it('sends the acknowledgements that are asked for, and none for an ACK', async () => {
+    const { mrn, resident } = stay();
+    const asking = (id, accept, application) =>
+      message(msh('ADT^A28', { 10: id, 15: accept, 16: application }), pid(mrn));
+    const texts = [
+      asking('a', 'NE', 'NE'),
+      message(msh('ACK^A01'), 'MSA|AA|1'),
+      asking('b', 'AL', 'AL'),
+      asking('c', 'AL', 'NE'),
+    ];
+    expect((await mllp(port, texts.map(frame))).map(({ code, controlId }) => `${code} ${controlId}`)).toEqual([
+      'CA b',
+      'AA b',
+      'CA c',
+    ]);
+    expect([(await post(asking('d', 'AL', 'AL'))).code, await resident()]).toEqual(['AA', expect.any(String)]);
+  });
+});
