@@ -127,6 +127,16 @@ describe('results', () => {
       [[1], [['03-01T07', 4, 'corrected']]],
     ));
 
+  it('are not replaced by a draw that was announced first', () =>
+    expectInAnyOrder(
+      [result('030106', '030112', '', 'I'), result('030108', '030107', '2.1'), result('030113', '030112', '6')],
+      async (all) => (await read(async (type) => (await all(type)).filter(({ status }) => status === 'final')))[1],
+      [
+        ['03-01T07', 2.1, 'final'],
+        ['03-01T12', 6, 'final'],
+      ],
+    ));
+
   it('are cancelled with their report', () =>
     expectInAnyOrder([result('030108', '030107', '41'), result('030109', '030107', '', 'X')], read, [
       [1],
@@ -209,15 +219,10 @@ describe('a drug', () => {
       [[['stopped', 3]], ['completed'], []],
     ));
 
-  it('is stopped by an ORM that has only its number', async () => {
-    const { mrn, resident } = stay();
-    for (const text of [ordered, at('030208', 'ORM^O01', 'ORC|DC|P1')]) await accepted(text(mrn));
-    expect(await read(async (type) => fhir.all(`${type}?patient=${await resident()}`))).toEqual([
-      [['stopped', 5]],
-      [],
-      [],
-    ]);
-  });
+  it('is stopped by an ORM that has only its number', () =>
+    expectInAnyOrder([ordered, at('030208', 'ORM^O01', 'ORC|DC|P1')], async (all) => (await read(all))[0], [
+      ['stopped', 5],
+    ]));
 });
 
 it('keeps the last state of documents, problems and vaccinations', () => {
@@ -267,6 +272,13 @@ describe('a stay', () => {
 
   it('has no case after a cancelled admission', () =>
     expectInAnyOrder([admitted, event('A11', '0202', 'EAST')], read, []));
+
+  it('keeps a leave', () =>
+    expectInAnyOrder(
+      [admitted, event('A21', '0210', 'EAST'), event('A22', '0213', 'EAST'), event('A08', '0220', 'EAST')],
+      async (_, one) => (await one.cases()).map(({ leaves }) => leaves),
+      [[{ start_date: '2026-02-10', end_date: '2026-02-13' }]],
+    ));
 
   it('keeps its wards', () =>
     expectInAnyOrder([admitted, event('A02', '0210', 'WEST', { 6: 'EAST' }), event('A03', '0301', 'WEST')], read, [

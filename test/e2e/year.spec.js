@@ -10,7 +10,7 @@ const { TEST_YEAR_SEEDS, TEST_YEAR_RESIDENTS } = process.env;
 const RESIDENTS = Number(TEST_YEAR_RESIDENTS ?? 6);
 
 /** The setting lists seeds and ranges, as in `7,20-49`. */
-const SEEDS = (TEST_YEAR_SEEDS ?? '5,49,115').split(',').flatMap((part) => {
+const SEEDS = (TEST_YEAR_SEEDS ?? '218,415,632').split(',').flatMap((part) => {
   const [first, last = first] = part.split('-').map(Number);
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 });

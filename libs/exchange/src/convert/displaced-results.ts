@@ -3,16 +3,13 @@ import { Injectable } from '@nestjs/common';
 import { type JsonObject, KEY_SYSTEM, objectsIn, type Resource } from '#fhir';
 import { BundleService, Twins } from '#record';
 import { withoutExtension } from './entries.js';
-import { extensionOf, valuesOf } from './result-pairs.js';
-
-/** On a report that a correction moved to another time. It lists the versions that the correction replaced. */
-export const DISPLACED = 'urn:rai-api:displaced';
+import { DISPLACED, extensionOf, valuesOf } from './result-pairs.js';
 
 export const displacing = (report: Resource, results: Resource[]): JsonObject => ({
   url: DISPLACED,
   extension: [report, ...results].map(({ resourceType, id, meta }) => ({
     url: 'version',
-    valueString: `${resourceType}/${id}/${meta?.versionId}`,
+    valueString: `${resourceType}/${id}/${String(meta?.versionId)}`,
   })),
 });
 

@@ -1,20 +1,34 @@
 import { Injectable } from '@nestjs/common';
-import { isJsonObject, type JsonObject, mergeExtension, objectsIn, recordedOf } from '#fhir';
-import { BundleService, parseQuery, resourceOf, Rights, SearchService } from '#record';
+import {
+  isJsonObject,
+  isRecordedEarlier,
+  type JsonObject,
+  mergeExtension,
+  objectsIn,
+  recordedOf,
+  type Resource,
+} from '#fhir';
+import { BundleService, parseQuery, type Query, resourceOf, Rights, SearchService } from '#record';
 import { AllergyDenials, isTimedAllergy } from './allergy-denials.js';
 import { escaped, patientSearchOf, type Remarks } from './entries.js';
 import { numberOf, type Sent } from './result-pairs.js';
 import { isSeriesReport, StoredResults } from './stored-results.js';
 
+const MAX_ORDERS = 10;
+
 const isSent = (entry: JsonObject): entry is Sent => isJsonObject(entry.resource) && isJsonObject(entry.request);
 const patientUrlOf = ({ resource }: Sent): unknown => objectsIn([resource.subject ?? resource.patient])[0]?.reference;
 
 /** An ORC with no other segment says that an order has ended or waits, and not what kind of order it is. */
-const isBareOrder = ({ resource }: Sent): boolean =>
+const isBareOrder = ({ resource }: Pick<Sent, 'resource'>): boolean =>
   resource.resourceType === 'ServiceRequest' &&
   !resource.code &&
   resource.status !== 'active' &&
   recordedOf(resource) !== undefined;
+
+const isDrugOrder = ({ resource }: Sent): boolean =>
+  resource.resourceType === 'MedicationRequest' && recordedOf(resource) !== undefined;
+const drugStatusOf = ({ status }: Resource): unknown => (status === 'revoked' ? 'stopped' : status);
 
 /** Settles what a template cannot, as it does not see the record. It changes the entries in place. */
 @Injectable()
@@ -31,7 +45,9 @@ export class EntryMatcher {
     const remarks: Remarks = { warnings: [] };
     const entries = all.filter(isSent);
     const urls = new Set(
-      entries.filter((one) => isSeriesReport(one) || isTimedAllergy(one) || isBareOrder(one)).map(patientUrlOf),
+      entries
+        .filter((one) => isSeriesReport(one) || isTimedAllergy(one) || isBareOrder(one) || isDrugOrder(one))
+        .map(patientUrlOf),
     );
     if (urls.size === 0) return remarks;
     await this.bundles.lockAhead(entries);
@@ -42,31 +58,41 @@ export class EntryMatcher {
       const own = entries.filter((one) => patientUrlOf(one) === entry.fullUrl);
       await this.results.match(own, patient?.reference, remarks);
       await this.denials.settle(own, patient?.reference, remarks);
-      if (patient) for (const order of own.filter(isBareOrder)) await this.aimAtDrugOrder(order, patient.reference);
+      if (!patient) continue;
+      for (const order of own.filter(isDrugOrder)) await this.applyEarlierNews(order, patient.reference);
+      for (const order of own.filter(isBareOrder)) await this.aimAtDrugOrder(order, patient.reference);
     }
     return remarks;
   }
 
+  /** The bare ORC that ended a drug order may have overtaken it, and was then taken for another kind of order. */
+  private async applyEarlierNews({ resource }: Sent, patient: string): Promise<void> {
+    const bare = await this.orderLike(resource, 'ServiceRequest', patient);
+    if (bare && isBareOrder({ resource: bare }) && isRecordedEarlier(bare, resource))
+      resource.status = drugStatusOf(bare);
+  }
+
+  private async orderLike(order: Resource, resourceType: string, patient: string): Promise<Resource | undefined> {
+    const type = numberOf(order, 'PLAC') ? 'PLAC' : 'FILL';
+    const number = numberOf(order, type)?.value;
+    if (typeof number !== 'string' || !this.rights.may(resourceType, 's')) return undefined;
+    const query: Query = [
+      ['identifier', escaped(number)],
+      ['patient', patient],
+    ];
+    const rows = await this.search.matching(resourceType, query, MAX_ORDERS);
+    return rows.map(resourceOf).find((one) => numberOf(one, type)?.value === number);
+  }
+
   private async aimAtDrugOrder(order: Sent, patient: string): Promise<void> {
     const { resource } = order;
-    const type = numberOf(resource, 'PLAC') ? 'PLAC' : 'FILL';
-    const number = numberOf(resource, type)?.value;
-    if (typeof number !== 'string' || !this.rights.may('MedicationRequest', 's')) return;
-    const rows = await this.search.matching(
-      'MedicationRequest',
-      [
-        ['identifier', escaped(number)],
-        ['patient', patient],
-      ],
-      10,
-    );
-    const drug = rows.map(resourceOf).find((one) => numberOf(one, type)?.value === number);
+    const drug = await this.orderLike(resource, 'MedicationRequest', patient);
     if (!drug) return;
     const { resourceType, intent, medicationCodeableConcept, medicationReference } = drug;
     order.resource = {
       resourceType,
       extension: resource.extension,
-      status: resource.status === 'revoked' ? 'stopped' : resource.status,
+      status: drugStatusOf(resource),
       intent,
       ...(medicationReference ? { medicationReference } : { medicationCodeableConcept }),
       subject: resource.subject,

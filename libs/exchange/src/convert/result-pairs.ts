@@ -1,8 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   FORMER_KEY_EXTENSION,
   isEarlier,
+  isOutdated,
   type JsonObject,
   KEY_SYSTEM,
+  mergeRulesIn,
   objectsIn,
   recordedOf,
   type Resource,
@@ -23,6 +26,8 @@ type Rule = (sent: Sent, free: Resource[]) => Resource | undefined;
 
 /** On a report that was first heard of in a correction. */
 export const ORIGINAL_MISSING = 'urn:rai-api:original-missing';
+/** On a report that a correction moved to another time. It lists the versions that the correction replaced. */
+export const DISPLACED = 'urn:rai-api:displaced';
 
 const CORRECTIONS = ['corrected', 'amended', 'entered-in-error'];
 const FORERUNNERS = ['registered', 'preliminary'];
@@ -79,12 +84,19 @@ function paired(entries: Sent[], stored: Resource[], rules: Rule[]): Pairs {
   return pairs;
 }
 
+export const sharesKey = (stored: Resource, sent: Resource): boolean => hasKey(stored, valuesOf(sent, KEY_SYSTEM));
+
+/** A result keeps the keys of its earlier times, for its own late messages. News of such a time is of another draw. */
 const byKey: Rule = ({ resource }, free) => {
-  const keys = valuesOf(resource, KEY_SYSTEM);
-  // After a correction has moved a result to the time of another, both have that time's key.
+  const isOwn = (one: Resource): boolean =>
+    isSameTime(one, resource) ||
+    !timeOf(resource) ||
+    isOutdated(one, resource) ||
+    [one, resource].some(isCorrection) ||
+    extensionOf(one, DISPLACED) !== undefined;
   return nearest(
     resource,
-    free.filter((one) => hasKey(one, keys)),
+    free.filter((one) => sharesKey(one, resource) && isOwn(one)),
   );
 };
 
@@ -123,7 +135,10 @@ export function pairReports(entries: Sent[], stored: Resource[], corrections: Re
       const { resource } = sent;
       const report = sole(sent, free);
       if (!report) return undefined;
-      const isOpen = [report, resource].some((one) => one.status === 'registered' || !timeOf(one));
+      const isOpen =
+        !timeOf(report) ||
+        !timeOf(resource) ||
+        (report.status === 'registered' && !isEarlier(issueOf(resource), issueOf(report)));
       const isOriginal =
         extensionOf(report, ORIGINAL_MISSING) &&
         mayBeOriginalOf(resource, report) &&
@@ -133,8 +148,12 @@ export function pairReports(entries: Sent[], stored: Resource[], corrections: Re
   ]);
 }
 
-/** @param isMoved Whether the report itself has another time than the stored one. */
-export function pairObservations(entries: Sent[], stored: Resource[], isMoved: boolean): Pairs {
+const valueOf = (result: Resource): unknown[] =>
+  Object.entries(result).filter(([name]) => /^(value|component)/.test(name));
+
+/** @param report The report that was sent, and `held` the stored one that it means. */
+export function pairObservations(entries: Sent[], stored: Resource[], report: Resource, held: Resource): Pairs {
+  const isMoved = !isSameTime(report, held);
   const kin = (sent: Sent, results: Resource[]): Resource[] => {
     const alike = results.filter((one) => codeOf(one) === codeOf(sent.resource));
     const known = alike.filter(
@@ -150,11 +169,21 @@ export function pairObservations(entries: Sent[], stored: Resource[], isMoved: b
     (sent, free) => {
       const result = only(kin(sent, stored)) && only(kin(sent, free));
       if (!result) return undefined;
-      const isForerunner = [result, sent.resource].some(({ status }) => FORERUNNERS.includes(String(status)));
-      const isStatusOnly = !Object.keys(sent.resource).some((name) => /^(value|component)/.test(name));
+      const { resource, request } = sent;
+      // Two unverified numbers of different times are two measurements, but a culture's text only grows.
+      const isForerunner =
+        [result, resource].some(({ status }) => FORERUNNERS.includes(String(status))) &&
+        (result.status !== resource.status || !resource.valueQuantity);
+      const isStatusOnly =
+        valueOf(resource).length === 0 && (isSameTime(resource, report) || !mergeRulesIn(request)?.replaces);
+      const isRepeated =
+        isCorrection(report) &&
+        (resource.status === 'unknown' || isDeepStrictEqual(valueOf(result), valueOf(resource)));
       const isOriginal =
-        isCorrection(result) && result.meta?.versionId === '1' && isEarlier(issueOf(sent.resource), issueOf(result));
-      return isForerunner || isStatusOnly || isOriginal ? result : undefined;
+        extensionOf(held, ORIGINAL_MISSING) !== undefined &&
+        isCorrection(result) &&
+        isEarlier(issueOf(resource), issueOf(result));
+      return isForerunner || isStatusOnly || isRepeated || isOriginal ? result : undefined;
     },
   ]);
 }

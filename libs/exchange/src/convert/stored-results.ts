@@ -10,9 +10,10 @@ import {
 } from '#fhir';
 import { chunks } from '#platform';
 import { idOf, replacing, resourceOf, SearchService, WriteService } from '#record';
-import { DisplacedResults, DISPLACED, displacing } from './displaced-results.js';
+import { DisplacedResults, displacing } from './displaced-results.js';
 import { escaped, type Remarks, withoutExtension } from './entries.js';
 import {
+  DISPLACED,
   extensionOf,
   formerKeysOf,
   isCorrection,
@@ -22,6 +23,7 @@ import {
   pairObservations,
   pairReports,
   type Sent,
+  sharesKey,
   timeOf,
   valuesOf,
 } from './result-pairs.js';
@@ -31,9 +33,15 @@ const MAX_REPORTS = 5000;
 const IDS_PER_SEARCH = 400;
 
 const aim = (sent: Sent, { resourceType, id }: Resource): string => (sent.request.url = `${resourceType}?_id=${id}`);
+const create = (sent: Sent): unknown => (sent.request = { method: 'POST', url: sent.resource.resourceType });
 const referencesIn = (list: unknown): string[] => objectsIn(list).map(({ reference }) => String(reference));
 const extend = (resource: Resource, extension: JsonObject): unknown =>
   (resource.extension = [...objectsIn(resource.extension), extension]);
+
+/** Its own key would find a result that has since moved to another time. */
+function keepApart(sent: Sent, stored: Resource[]): void {
+  if (stored.some((one) => sharesKey(one, sent.resource))) create(sent);
+}
 
 export const isSeriesReport = ({ resource }: Sent): boolean =>
   resource.resourceType === 'DiagnosticReport' && valuesOf(resource, SERIES_SYSTEM).length > 0;
@@ -64,6 +72,9 @@ export class StoredResults {
       const found = pairs.get(report);
       const results = partsOf(report.resource.result);
       if (!found) {
+        const namesakes = stored.filter((one) => sharesKey(one, report.resource));
+        if (namesakes.length > 0)
+          for (const one of [report, ...results, ...partsOf(report.resource.specimen)]) create(one);
         if (corrections.has(report)) extend(report.resource, { url: ORIGINAL_MISSING, valueBoolean: true });
         if (corrections.has(report) && stored.length > 0)
           remarks.warnings.push(
@@ -93,7 +104,8 @@ export class StoredResults {
     const stored = await this.resultsOf(held);
     const isMoved = !isSameTime(held, sent);
     const isLate = isOutdated(held, sent);
-    const pairs = pairObservations(results, stored, isMoved);
+    const pairs = pairObservations(results, stored, sent, held);
+    for (const result of results) if (!pairs.has(result)) keepApart(result, stored);
     for (const [result, found] of pairs) aim(result, found);
 
     if (isMoved && corrects && !isLate && timeOf(held) && timeOf(sent)) {
@@ -113,6 +125,7 @@ export class StoredResults {
     if (isMoved && !corrects && timeOf(held) && held.status !== 'registered') {
       delete sent.effectiveDateTime;
       delete sent.effectivePeriod;
+      if (isCorrection(held) && sent.status === 'final') sent.status = held.status;
     }
 
     if (isLate && held.status === 'cancelled') for (const { resource } of results) resource.status = 'cancelled';
@@ -128,9 +141,9 @@ export class StoredResults {
   private async confirmed(held: Resource, { resource: sent }: Sent): Promise<Resource> {
     if (extensionOf(held, DISPLACED) && isOutdated(held, sent)) return this.displaced.restore(held);
     if (!extensionOf(held, ORIGINAL_MISSING)) return held;
-    const plain = withoutExtension(held, ORIGINAL_MISSING);
-    await this.writer.write([replacing(plain)]);
-    return plain;
+    await this.writer.write([replacing(withoutExtension(held, ORIGINAL_MISSING))]);
+    // Its results are still to be matched with their originals, so the caller gets it with the mark.
+    return held;
   }
 
   private async reportsLike(reports: Sent[], patient: string): Promise<Resource[]> {

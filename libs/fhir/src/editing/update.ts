@@ -76,7 +76,7 @@ function updatedInParts(held: Resource | undefined, sent: Resource, rules: Merge
     times.set(path, isStated ? sentTimes.get(path) : times.get(path));
   }
   for (const [path, when] of cleared) times.set(path, when);
-  return { resource: withTimes(resource, (isLate && recordedOf(stored)) || time, times), isLate };
+  return { resource: withTimes(resource, recordedOf(isLate ? stored : sent) ?? time, times), isLate };
 }
 
 const isNamed = (type: string, path: string) => (rule: string) => partNamed(type, rule) === path;

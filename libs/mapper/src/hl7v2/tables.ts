@@ -28,6 +28,8 @@ export const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
     /** The events whose last time an Encounter keeps, as it tells what to do with an earlier one that comes late. */
     rememberedEvent: table({
       transfer: 'A02 A06',
+      leave: 'A21',
+      return: 'A22',
       'cancelled-transfer': 'A12',
       'cancelled-leave': 'A52',
       'cancelled-return': 'A53',

@@ -1,10 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { Case, CaseRepository, CaseService, openLeaveOf, transferredFrom } from '#care';
-import { recordedOf } from '#fhir';
 import { daysBetween } from '#platform';
 import { Twins } from '#record';
 import { CaseSteps } from './case-steps.js';
-import { casesOfVisit, dayOf, dispositionsOf, isGoneForGood, isOutpatient, linkedTo, type Stay } from './stay.js';
+import {
+  casesOfVisit,
+  dispositionsOf,
+  isGoneForGood,
+  isOutpatient,
+  lastDayOf,
+  linkedTo,
+  mayBeCancelled,
+  type Stay,
+} from './stay.js';
 import { Visits } from './visits.js';
 
 /** A wrong ward is noticed in a case's first days. After that, another ward means that the resident has moved. */
@@ -49,15 +57,16 @@ export class Admissions {
 
   /** The visit's later events have opened no case, or one that begins too late. */
   async admitLate(stay: Stay): Promise<string | undefined> {
-    const { encounter, began = stay.day, day } = stay;
+    const { encounter, began = stay.day } = stay;
     const { episodeOfCare, status } = encounter;
-    // An admission of an earlier day than the Encounter's start was of another stay, or has been corrected.
-    if (status === 'cancelled' || status === 'planned' || day < began) return undefined;
+    if (status === 'cancelled' || status === 'planned') return undefined;
     const [first] = casesOfVisit(stay);
     if (first) return isOutpatient(encounter) ? undefined : this.steps.openBefore(stay, first, began);
     const id = episodeOfCare ? undefined : await this.admit(stay);
-    const left = dayOf(recordedOf(encounter));
-    if (id && left && status === 'onleave' && !stay.current) await this.cases.leave(id, left, undefined);
+    const [left, back] = ['leave', 'return'].map((kind) => lastDayOf(encounter, kind));
+    if (!id || !left || stay.current || mayBeCancelled({ encounter, day: left }, 'leave')) return id;
+    const isBack = back !== undefined && back >= left && status !== 'onleave';
+    await this.cases.update(id, { leaves: [{ start_date: left, end_date: isBack ? back : null }] }, undefined);
     return id;
   }
 

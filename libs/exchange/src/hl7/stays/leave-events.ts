@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Case, CaseService, includesDay, joinLeaves, openLeaveOf, splitLeaves, transferredTo } from '#care';
 import { recordedOf } from '#fhir';
 import { CaseSteps } from './case-steps.js';
-import { dayOf, isOutpatient, mayBeCancelled, type Stay } from './stay.js';
+import { dayOf, isOutpatient, lastDayOf, mayBeCancelled, type Stay } from './stay.js';
 
 const MAY_BE_CANCELLED = 'It came after a cancellation that may be its own, so no case was changed.';
 
@@ -22,15 +22,17 @@ export class LeaveEvents {
     return (await this.cases.leave(current.id, day, undefined)).id;
   }
 
-  /** Unless the visit is still on leave, the event that overtook this one is the return, or came after it. */
+  /** Unless the visit is still on leave, the leave ends with its last return, or else with its latest event. */
   async leaveLate(stay: Stay): Promise<string | undefined> {
     const { current, cases, encounter, day, warnings } = stay;
     if (cases.some(({ leaves }) => leaves.some(({ start_date }) => start_date === day))) return undefined;
     if (mayBeCancelled(stay, 'leave')) return void warnings.push(MAY_BE_CANCELLED);
-    const back = dayOf(recordedOf(encounter));
-    if (!current || !back || encounter.status === 'onleave') return this.leave(stay);
-    warnings.push(`The leave came after a later event, and was taken to end with that, on ${back}.`);
-    return this.spread(casesSince(stay) ?? [current], (leaves) => [...leaves, { start_date: day, end_date: back }]);
+    const returned = lastDayOf(encounter, 'return') ?? '';
+    const back = returned >= day ? returned : dayOf(recordedOf(encounter));
+    const linked = casesSince(stay) ?? (current && [current]);
+    if (!linked || !back || encounter.status === 'onleave') return this.leave(stay);
+    warnings.push(`The leave came after later events, and was taken to end on ${back}.`);
+    return this.spread(linked, (leaves) => [...leaves, { start_date: day, end_date: back }]);
   }
 
   async comeBack(stay: Stay): Promise<string | undefined> {

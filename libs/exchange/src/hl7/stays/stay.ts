@@ -55,8 +55,10 @@ export const lastDayOf = ({ extension }: Resource, kind: string): string | undef
   dayOf(objectsIn(extension).find(({ url }) => url === `urn:rai-api:last-${kind}`)?.valueDateTime);
 
 /** Whether the sender has cancelled an event of this kind since the day of this one. */
-export const mayBeCancelled = ({ encounter, day }: Stay, kind: 'transfer' | 'leave' | 'return'): boolean =>
-  (lastDayOf(encounter, `cancelled-${kind}`) ?? '') >= day;
+export const mayBeCancelled = (
+  { encounter, day }: Pick<Stay, 'encounter' | 'day'>,
+  kind: 'transfer' | 'leave' | 'return',
+): boolean => (lastDayOf(encounter, `cancelled-${kind}`) ?? '') >= day;
 
 /** The cases that the visit has been in, by their start. */
 export const casesOfVisit = ({ cases, encounter }: Stay): Case[] =>
