@@ -1,148 +1,7 @@
-import fc from 'fast-check';
+import { at, codeOf, expectInAnyOrder, sorted } from '../support/any-order.js';
 import { unique } from '../support/factories.js';
-import { accepted, client, east, fhir, port, post, site, stay, west } from '../support/feed.js';
-import { frame, message, mllp, msh, obr, obx, pid, pv1, segment } from '../support/hl7.js';
-
-const MAX_ORDERS = 12;
-const codeOf = (concept) => concept?.coding[0].code;
-const sorted = (rows) => rows.toSorted((a, b) => JSON.stringify(a).localeCompare(JSON.stringify(b)));
-
-/** Gives a message as a function of the resident's number. `time` is its month, day and hour. */
-const at =
-  (time, type, ...segments) =>
-  (mrn) => {
-    const [person] = segments.filter((one) => typeof one === 'object');
-    return message(
-      msh(type, { 7: `2026${time}00` }),
-      pid(mrn, person),
-      segments.filter((one) => one !== person),
-    );
-  };
-
-/** All the orders of a few messages, and a seeded sample of those of more. */
-function ordersOf(messages) {
-  const shuffled = fc.sample(fc.shuffledSubarray(messages, { minLength: messages.length }), { seed: 15, numRuns: 60 });
-  const all = [messages, messages.toReversed(), ...shuffled];
-  return [...new Map(all.map((order) => [order.map((one) => messages.indexOf(one)).join(), order]))].slice(
-    0,
-    MAX_ORDERS,
-  );
-}
-
-/** Each order goes to a resident of its own, and its first message comes once more under another control id. */
-async function expectInAnyOrder(messages, read, expected) {
-  for (const [name, order] of ordersOf(messages)) {
-    const one = stay();
-    for (const text of [...order, order[0]]) {
-      const { code, reason } = await post(text(one.mrn));
-      expect([name, code === 'AA' || reason]).toEqual([name, true]);
-    }
-    const id = await one.resident();
-    const all = (type) => fhir.all(type === 'Patient' ? `Patient?_id=${id}` : `${type}?patient=${id}`);
-    expect([name, await read(all, one)]).toEqual([name, expected]);
-  }
-}
-
-describe('results', () => {
-  const result = (issued, taken, value, status = 'F', fields = {}) =>
-    at(
-      issued,
-      'ORU^R01',
-      obr('F1', { 7: `2026${taken}00`, 25: status, ...fields }),
-      ...(value ? [obx('NM', value, { 11: status })] : []),
-    );
-  const read = async (all) => [
-    (await all('DiagnosticReport')).map(({ result }) => result.length),
-    sorted(
-      (await all('Observation')).map((one) => [
-        one.effectiveDateTime.slice(5, 13),
-        one.valueQuantity.value,
-        one.status,
-      ]),
-    ),
-  ];
-
-  it.each([
-    ['filler', {}],
-    ['placer', { 2: 'P1', 3: '' }],
-  ])("of three draws under one %s's number stay three", (_, numbers) =>
-    expectInAnyOrder(
-      [
-        result('030108', '030107', '2.1', 'F', numbers),
-        result('030113', '030112', '6', 'F', numbers),
-        result('030118', '030117', '9', 'F', numbers),
-      ],
-      read,
-      [
-        [1, 1, 1],
-        [
-          ['03-01T07', 2.1, 'final'],
-          ['03-01T12', 6, 'final'],
-          ['03-01T17', 9, 'final'],
-        ],
-      ],
-    ),
-  );
-
-  it('of one report at other times are other results', () => {
-    const draw = (hour, value) =>
-      at(`0301${hour}`, 'ORU^R01', obr('F1'), obx('NM', value, { 14: `20260301${hour}00` }));
-    return expectInAnyOrder([draw('07', '2.1'), draw('12', '6')], read, [
-      [2],
-      [
-        ['03-01T07', 2.1, 'final'],
-        ['03-01T12', 6, 'final'],
-      ],
-    ]);
-  });
-
-  it('are replaced by a correction that moves their time to another month', () =>
-    expectInAnyOrder([result('020107', '013123', '6.8'), result('020109', '020101', '4.1', 'C')], read, [
-      [1],
-      [['02-01T01', 4.1, 'corrected']],
-    ]));
-
-  it('of another draw survive a correction that comes before its own original', () =>
-    expectInAnyOrder(
-      [result('030108', '030107', '2.1'), result('030113', '030112', '6'), result('030115', '030112', '7', 'C')],
-      read,
-      [
-        [1, 1],
-        [
-          ['03-01T07', 2.1, 'final'],
-          ['03-01T12', 7, 'corrected'],
-        ],
-      ],
-    ));
-
-  it('end with their last correction', () =>
-    expectInAnyOrder(
-      [
-        result('030108', '030107', '1', 'P'),
-        result('030109', '030107', '2'),
-        result('030110', '030107', '3', 'C'),
-        result('030111', '030107', '4', 'C'),
-      ],
-      read,
-      [[1], [['03-01T07', 4, 'corrected']]],
-    ));
-
-  it('are not replaced by a draw that was announced first', () =>
-    expectInAnyOrder(
-      [result('030106', '030112', '', 'I'), result('030108', '030107', '2.1'), result('030113', '030112', '6')],
-      async (all) => (await read(async (type) => (await all(type)).filter(({ status }) => status === 'final')))[1],
-      [
-        ['03-01T07', 2.1, 'final'],
-        ['03-01T12', 6, 'final'],
-      ],
-    ));
-
-  it('are cancelled with their report', () =>
-    expectInAnyOrder([result('030108', '030107', '41'), result('030109', '030107', '', 'X')], read, [
-      [1],
-      [['03-01T07', 41, 'cancelled']],
-    ]));
-});
+import { accepted, client, east, port, post, site, stay, west } from '../support/feed.js';
+import { frame, message, mllp, msh, obx, pid, pv1, segment } from '../support/hl7.js';
 
 it('keeps a death, the newer name and the older phone number', () =>
   expectInAnyOrder(
@@ -275,7 +134,7 @@ describe('a stay', () => {
 
   it('keeps a leave', () =>
     expectInAnyOrder(
-      [admitted, event('A21', '0210', 'EAST'), event('A22', '0213', 'EAST'), event('A08', '0220', 'EAST')],
+      [admitted, event('A21', '0210', 'EAST'), event('A22', '0213', 'EAST'), event('A03', '0220', 'EAST')],
       async (_, one) => (await one.cases()).map(({ leaves }) => leaves),
       [[{ start_date: '2026-02-10', end_date: '2026-02-13' }]],
     ));
@@ -284,6 +143,12 @@ describe('a stay', () => {
     expectInAnyOrder([admitted, event('A02', '0210', 'WEST', { 6: 'EAST' }), event('A03', '0301', 'WEST')], read, [
       [east, '2026-02-01', '2026-02-10'],
       [west, '2026-02-10', '2026-03-01'],
+    ]));
+
+  it('moves on the day of its transfer, not that of a later update', () =>
+    expectInAnyOrder([admitted, event('A02', '0215', 'WEST', { 6: 'EAST' }), event('A08', '0220', 'WEST')], read, [
+      [east, '2026-02-01', '2026-02-15'],
+      [west, '2026-02-15', null],
     ]));
 
   it('keeps a move and the move back', () =>

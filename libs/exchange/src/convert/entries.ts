@@ -41,6 +41,8 @@ export interface Remarks {
   warnings: string[];
   /** Why a person may have to replay the message. */
   doubt?: string;
+  /** Whether the resident's messages that were kept with a doubt can now be told apart. */
+  settlesDoubts?: boolean;
 }
 
 /** Makes a text one value of a search parameter. */

@@ -23,7 +23,7 @@ export class Intake {
   /** @param messageOf What is kept for a person if it is about another person than its number names. */
   async store(entries: JsonObject[], messageOf: (() => string) | null): Promise<Stored> {
     const { left: entry, warnings: ofMerges } = await this.merges.carryOut(entries, messageOf ?? undefined);
-    const { warnings: ofMatching, doubt } = await this.matcher.match(entry);
+    const { warnings: ofMatching, doubt, settlesDoubts } = await this.matcher.match(entry);
     const { text, results } = await this.bundles.transact(
       { resourceType: 'Bundle', type: 'transaction', entry },
       messageOf,
@@ -34,6 +34,7 @@ export class Intake {
       response: text,
       results,
       doubt,
+      settlesDoubts,
       warnings: [
         ...new Set([...(doubt ? [doubt] : []), ...ofMerges, ...ofMatching, ...warnings.map(({ message }) => message)]),
       ],

@@ -24,7 +24,7 @@ export interface Sent extends JsonObject {
 export type Pairs = Map<Sent, Resource>;
 type Rule = (sent: Sent, free: Resource[]) => Resource | undefined;
 
-/** On a report that was first heard of in a correction. */
+/** On a corrected report whose original may be yet to come. */
 export const ORIGINAL_MISSING = 'urn:rai-api:original-missing';
 /** On a report that a correction moved to another time. It lists the versions that the correction replaced. */
 export const DISPLACED = 'urn:rai-api:displaced';
@@ -101,7 +101,7 @@ const byKey: Rule = ({ resource }, free) => {
 };
 
 /** Nothing is reported before its specimen is taken, so such a report is of an earlier draw. */
-const mayBeOriginalOf = (original: Resource, correction: Resource): boolean =>
+export const mayBeOriginalOf = (original: Resource, correction: Resource): boolean =>
   !isEarlier(issueOf(original), timeOf(correction));
 
 /** @param corrections The entries that correct their report or one of its results. */
@@ -134,16 +134,16 @@ export function pairReports(entries: Sent[], stored: Resource[], corrections: Re
     (sent, free) => {
       const { resource } = sent;
       const report = sole(sent, free);
-      if (!report) return undefined;
-      const isOpen =
-        !timeOf(report) ||
-        !timeOf(resource) ||
-        (report.status === 'registered' && !isEarlier(issueOf(resource), issueOf(report)));
-      const isOriginal =
-        extensionOf(report, ORIGINAL_MISSING) &&
-        mayBeOriginalOf(resource, report) &&
-        !isEarlier(issueOf(report), issueOf(resource));
-      return isOpen || isOriginal ? report : undefined;
+      const isAnnounced = report?.status === 'registered' && !isEarlier(issueOf(resource), issueOf(report));
+      return report && (isAnnounced || !timeOf(report) || !timeOf(resource)) ? report : undefined;
+    },
+    (sent, free) => {
+      const { resource } = sent;
+      const waits = (one: Resource): boolean =>
+        extensionOf(one, ORIGINAL_MISSING) !== undefined &&
+        mayBeOriginalOf(resource, one) &&
+        !isEarlier(issueOf(one), issueOf(resource));
+      return numberOf(resource, 'FILL') && nearest(resource, kin(sent, free).filter(waits));
     },
   ]);
 }

@@ -18,6 +18,7 @@ import {
   formerKeysOf,
   isCorrection,
   isSameTime,
+  mayBeOriginalOf,
   numberOf,
   ORIGINAL_MISSING,
   pairObservations,
@@ -83,8 +84,7 @@ export class StoredResults {
         continue;
       }
       aim(report, found);
-      const held =
-        corrections.has(report) || !isSameTime(found, report.resource) ? found : await this.confirmed(found, report);
+      const held = corrections.has(report) ? found : await this.withOriginal(found, report.resource, remarks);
       const specimens = referencesIn(held.specimen);
       for (const [index, specimen] of partsOf(report.resource.specimen).entries())
         if (specimens[index]?.startsWith('Specimen/'))
@@ -110,11 +110,12 @@ export class StoredResults {
 
     if (isMoved && corrects && !isLate && timeOf(held) && timeOf(sent)) {
       extend(sent, displacing(held, [...pairs.values()]));
+      if (!mayBeOriginalOf(held, sent)) extend(sent, { url: ORIGINAL_MISSING, valueBoolean: true });
       remarks.warnings.push(`The correction moved a report from ${timeOf(held)} to ${timeOf(sent)}.`);
-    } else if (isMoved && !corrects && extensionOf(held, ORIGINAL_MISSING)) {
+    } else if (isMoved && !corrects && extensionOf(held, ORIGINAL_MISSING) && !sharesKey(held, sent)) {
       remarks.doubt =
         `The report of ${timeOf(sent)} was taken for the original of the corrected one of ${timeOf(held)}. ` +
-        "If it is another draw, replay it once that one's original has come.";
+        "If it is another draw, the feed replays it when that one's original comes.";
       // With its keys on the corrected report, a replay would be taken for the original again.
       for (const { resource } of [report, ...pairs.keys()]) {
         const others = objectsIn(resource.identifier).filter(({ system }) => system !== KEY_SYSTEM);
@@ -137,11 +138,15 @@ export class StoredResults {
     if (standing.length > 0) await this.writer.write(standing.map((one) => replacing(cancelled(one, sent))));
   }
 
-  /** The original of a corrected report has come with the same time, so the correction did not move any other. */
-  private async confirmed(held: Resource, { resource: sent }: Sent): Promise<Resource> {
-    if (extensionOf(held, DISPLACED) && isOutdated(held, sent)) return this.displaced.restore(held);
-    if (!extensionOf(held, ORIGINAL_MISSING)) return held;
-    await this.writer.write([replacing(withoutExtension(held, ORIGINAL_MISSING))]);
+  /** If a corrected report's own original comes after it, the correction was not of the draw that it had replaced. */
+  private async withOriginal(found: Resource, sent: Resource, remarks: Remarks): Promise<Resource> {
+    const isExact = isSameTime(found, sent);
+    const isOwn = (isExact || !sharesKey(found, sent)) && timeOf(sent) !== undefined && isOutdated(found, sent);
+    const held = isOwn && extensionOf(found, DISPLACED) ? await this.displaced.restore(found) : found;
+    if (isExact && extensionOf(held, ORIGINAL_MISSING)) {
+      await this.writer.write([replacing(withoutExtension(held, ORIGINAL_MISSING))]);
+      remarks.settlesDoubts = true;
+    }
     // Its results are still to be matched with their originals, so the caller gets it with the mark.
     return held;
   }

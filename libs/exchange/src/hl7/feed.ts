@@ -40,6 +40,7 @@ import { Stays } from './stays/stays.js';
 const REMEMBERED_MILLISECONDS = 30 * 86_400_000;
 const NEVER = Number.MAX_SAFE_INTEGER;
 const MOST_FAILED = 10_000;
+const MAX_REPLAYED = 100;
 /** A query waits for data, so AA would be no answer to it. */
 const QUERIES = /^(Q..|.QQ|VXQ|SQM|MFQ|NMQ|OSQ|RQ.|SPQ)_/;
 const CLINICAL = /^(ORU|OUL|ORM|OML|RDE|RAS|VXU|MDM|PPR)_/;
@@ -55,6 +56,8 @@ interface Arrival extends Origin {
   digest: string;
   id: string;
   header: Message | undefined;
+  /** The residents whose skipped messages are to be tried again once it is stored. */
+  settled?: string[];
 }
 
 /** Stores messages, however they came. Each commits alone, with its audit event, before it is acknowledged. */
@@ -103,7 +106,7 @@ export class Feed {
     const clientId = origin.mandate.client_id ?? '';
     const digests = digestsOf(clientId, bytes);
     const [digest] = digests;
-    const arrival = { ...origin, bytes, digest, id: newId(), header: Message.headerOf(bytes, origin.charset) };
+    const arrival: Arrival = { ...origin, bytes, digest, id: newId(), header: Message.headerOf(bytes, origin.charset) };
     try {
       const sender = await this.senders.ofClient(clientId);
       arrival.charset ??= sender?.charset ?? undefined;
@@ -118,9 +121,23 @@ export class Feed {
         () => this.accept(arrival, sender, isNew),
         origin.ip,
       );
+      await this.replaySkipped(origin, arrival).catch((cause: unknown) =>
+        this.log.error('skipped HL7 messages could not be replayed', cause),
+      );
       return { header: arrival.header, verdict };
     } catch (error) {
       return { header: arrival.header, verdict: await this.refuse(arrival, error) };
+    }
+  }
+
+  private async replaySkipped(origin: Origin, { settled = [], id: own }: Arrival): Promise<void> {
+    const client_id = origin.mandate.client_id ?? '';
+    for (const resident_id of settled) {
+      const { items } = await this.messages.page({ status: 'skipped', client_id, resident_id, limit: MAX_REPLAYED });
+      for (const { id } of items.filter((one) => one.id !== own)) {
+        const content = (await this.messages.find(id))?.sealed_content;
+        if (content) await this.take(origin, this.messages.open(id, content));
+      }
     }
   }
 
@@ -159,10 +176,9 @@ export class Feed {
       // With a doubt about one of its patients or reports, it must stay open to a replay.
       const status = (doubt ?? stored.doubt) ? 'skipped' : 'accepted';
       const row = this.rowOf(arrival, before, status, [doubt ?? [], warnings].flat().join(' '));
-      await this.messages.save(
-        row,
-        stored.results.flatMap((result) => (result.row ? residentsOf(result.row) : [])),
-      );
+      const residentIds = stored.results.flatMap((result) => (result.row ? residentsOf(result.row) : []));
+      await this.messages.save(row, residentIds);
+      arrival.settled = stored.settlesDoubts ? [...new Set(residentIds)] : [];
       return { code: 'AA', warnings };
     });
   }

@@ -3,16 +3,7 @@ import { Case, CaseRepository, CaseService, openLeaveOf, transferredFrom } from 
 import { daysBetween } from '#platform';
 import { Twins } from '#record';
 import { CaseSteps } from './case-steps.js';
-import {
-  casesOfVisit,
-  dispositionsOf,
-  isGoneForGood,
-  isOutpatient,
-  lastDayOf,
-  linkedTo,
-  mayBeCancelled,
-  type Stay,
-} from './stay.js';
+import { casesOfVisit, dispositionsOf, isGoneForGood, isOutpatient, linkedTo, type Stay } from './stay.js';
 import { Visits } from './visits.js';
 
 /** A wrong ward is noticed in a case's first days. After that, another ward means that the resident has moved. */
@@ -62,12 +53,7 @@ export class Admissions {
     if (status === 'cancelled' || status === 'planned') return undefined;
     const [first] = casesOfVisit(stay);
     if (first) return isOutpatient(encounter) ? undefined : this.steps.openBefore(stay, first, began);
-    const id = episodeOfCare ? undefined : await this.admit(stay);
-    const [left, back] = ['leave', 'return'].map((kind) => lastDayOf(encounter, kind));
-    if (!id || !left || stay.current || mayBeCancelled({ encounter, day: left }, 'leave')) return id;
-    const isBack = back !== undefined && back >= left && status !== 'onleave';
-    await this.cases.update(id, { leaves: [{ start_date: left, end_date: isBack ? back : null }] }, undefined);
-    return id;
+    return episodeOfCare ? undefined : this.steps.withLastLeave(stay, await this.admit(stay), began);
   }
 
   /** The Encounter has an end only if no later event has taken that back. */

@@ -12,7 +12,7 @@ import {
 } from '#care';
 import type { Resource } from '#fhir';
 import { daysBetween, isDay } from '#platform';
-import { dispositionsOf, isGoneForGood, type Stay } from './stay.js';
+import { dispositionsOf, isGoneForGood, lastDayOf, mayBeCancelled, type Stay } from './stay.js';
 import { Visits } from './visits.js';
 
 /** CMS counts a return within 30 days of a discharge with return anticipated as a reentry, not as a new admission. */
@@ -105,6 +105,19 @@ export class CaseSteps {
     });
     if (later) await this.change(later, { previous_case_id: id });
     await this.visits.relink(encounter, (ids) => ids.flatMap((one) => (one === whole.id ? [one, id] : one)));
+  }
+
+  /** Gives a case that a late event has opened the leave that came before it. */
+  async withLastLeave(
+    { encounter, current }: Stay,
+    id: string | undefined,
+    start: string,
+  ): Promise<string | undefined> {
+    const [left, back] = ['leave', 'return'].map((kind) => lastDayOf(encounter, kind));
+    if (!id || !left || left < start || current || mayBeCancelled({ encounter, day: left }, 'leave')) return id;
+    const isBack = back !== undefined && back >= left && encounter.status !== 'onleave';
+    await this.cases.update(id, { leaves: [{ start_date: left, end_date: isBack ? back : null }] }, undefined);
+    return id;
   }
 
   link(encounter: Resource, caseId: string): Promise<void> {

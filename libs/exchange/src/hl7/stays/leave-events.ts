@@ -50,7 +50,14 @@ export class LeaveEvents {
   }
 
   async comeBackLate(stay: Stay): Promise<string | undefined> {
-    return mayBeCancelled(stay, 'return') ? void stay.warnings.push(MAY_BE_CANCELLED) : this.comeBack(stay);
+    const { current, day, warnings } = stay;
+    if (mayBeCancelled(stay, 'return')) return void warnings.push(MAY_BE_CANCELLED);
+    // Its leave was late too, and was taken to end with a later event.
+    const isTooLong = ({ start_date, end_date }: Case['leaves'][number]): boolean =>
+      start_date < day && day < (end_date ?? '');
+    const linked = casesSince(stay) ?? (current ? [current] : []);
+    if (!joinLeaves(linked.flatMap(({ leaves }) => leaves)).some(isTooLong)) return this.comeBack(stay);
+    return this.spread(linked, (leaves) => leaves.map((one) => (isTooLong(one) ? { ...one, end_date: day } : one)));
   }
 
   async cancelLeaveLate(stay: Stay): Promise<string | undefined> {

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Case, includesDay, transferredFrom } from '#care';
+import { Case, includesDay, transferredFrom, transferredTo } from '#care';
 import { Conflict } from '#platform';
 import { CaseSteps } from './case-steps.js';
 import { casesOfVisit, lastDayOf, linkedTo, mayBeCancelled, type Stay } from './stay.js';
@@ -40,10 +40,14 @@ export class TransferEvents {
       await this.steps.divide(stay, known, organization_id, day, prior.organization_id);
       return undefined;
     }
-    if (isSure && !first && !current && isStillThere) return this.steps.open(stay, day);
+    if (isSure && !first && !current && isStillThere)
+      return this.steps.withLastLeave(stay, await this.steps.open(stay, day), day);
     if (isSure && first && day < first.start_date) return this.steps.openBefore(stay, first, day);
     const then = [...own, ...(current ? [current] : [])].findLast((one) => includesDay(one, day));
     if (isSure && then && !then.death) {
+      const next = transferredTo(then, cases);
+      // A later update has made this same transfer, on its own day.
+      if (next?.organization_id === organization_id) return void (await this.steps.change(next, { start_date: day }));
       if (then.end_date === null && isStillThere) return this.steps.transfer(then, organization_id, day, warnings);
       // The move back came first, and found the resident in that ward already.
       const back = lastDayOf(encounter, 'transfer') ?? '';
