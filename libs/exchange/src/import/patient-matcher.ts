@@ -47,11 +47,9 @@ export class PatientMatcher {
    * @param since A resident made since then is the same file's, which has given the two an id each.
    */
   async candidatesOf(entries: Entry[], since: number): Promise<Map<Entry, Match[]>> {
-    const own = new Map(
-      (await this.record.findAll(entries.map(({ reference }) => reference)))
-        .filter(isLive)
-        .map((row) => [row.reference, row]),
-    );
+    const own = new Map<string, Match>();
+    for (const row of (await this.record.findAll(entries.map(({ reference }) => reference))).filter(isLive))
+      own.set(row.reference, await this.ownMatch(row));
     const others = entries.filter(({ reference }) => !own.has(reference));
     const numbers = new Map(entries.map((entry) => [entry, this.newNumbersOf(entry, own.get(entry.reference))]));
     const holders = (await this.residents.withAnyOf([...numbers.values()].flat(), this.settings.nniSystem)).filter(
@@ -61,10 +59,9 @@ export class PatientMatcher {
 
     const found = new Map<Entry, Match[]>();
     for (const entry of entries) {
-      const row = own.get(entry.reference);
       const byNumber = holders.filter((resident) => numbers.get(entry)?.some((number) => this.holds(resident, number)));
       const earlier = linked.get(entry.reference);
-      const matches: Match[] = row ? [await this.ownMatch(row)] : [];
+      const matches = [own.get(entry.reference) ?? []].flat();
       for (const resident of new Set([earlier ?? [], byNumber.filter(({ id }) => id !== earlier?.id)].flat())) {
         const stored = await this.twin.read(resident);
         matches.push({ stored, isOwn: false, isRetired: isKnownByOldNumber(stored, entry.request.resource) });
@@ -140,13 +137,12 @@ export class PatientMatcher {
     };
   }
 
-  /** A stored Patient's line names someone else only by a number that it adds. A retired one's are the survivor's. */
-  private newNumbersOf({ request }: Entry, own: StoredResource | undefined): Identifier[] {
-    const numbers = this.numbersOf(request.resource);
-    if (!own) return numbers;
-    if (isRetired(own)) return [];
-    const held = objectsIn(resourceOf(own).identifier);
-    return numbers.filter(({ system, value }) => !held.some((one) => one.system === system && one.value === value));
+  /** A stored Patient's line names someone else only by a number that it adds.  */
+  private newNumbersOf({ request }: Entry, own: Match | undefined): Identifier[] {
+    const held = objectsIn(own?.stored.identifier);
+    return this.numbersOf(request.resource).filter(
+      ({ system, value }) => !held.some((one) => one.system === system && one.value === value),
+    );
   }
 
   private numbersOf({ identifier }: Resource): Identifier[] {
