@@ -139,15 +139,12 @@ export class CaseService {
     refuseIfDependedOn('case', { assessment: (await this.cases.countAssessments([id])).get(id) ?? 0 });
     await this.twins.requireUnreferenced('EpisodeOfCare', id, 'case');
     // The plans that it took over go back.
-    if (stay.previous_case_id)
-      await this.holdings.refile(
-        await this.holdings.of(stay.resident_id),
-        stay.resident_id,
-        new Map([[id, stay.previous_case_id]]),
-      );
+    const folded = stay.previous_case_id && new Map([[id, stay.previous_case_id]]);
+    if (folded) await this.holdings.refile(await this.holdings.of(stay.resident_id), stay.resident_id, folded);
     await this.writer.remove(stay);
     for (const next of await this.cases.ofResident({ id: stay.resident_id }))
       if (next.previous_case_id === id) await this.writer.change(next, { previous_case_id: stay.previous_case_id });
+    if (folded) await this.holdings.afterMove(stay.resident_id, folded);
   }
 
   private async changeLeaves(stay: Case, leaves: Period[], day: string): Promise<CaseDto> {
