@@ -10,7 +10,7 @@ const { TEST_YEAR_SEEDS, TEST_YEAR_RESIDENTS } = process.env;
 const RESIDENTS = Number(TEST_YEAR_RESIDENTS ?? 6);
 
 /** The setting lists seeds and ranges, as in `7,20-49`. */
-const SEEDS = (TEST_YEAR_SEEDS ?? '5,49,115').split(',').flatMap((part) => {
+const SEEDS = (TEST_YEAR_SEEDS ?? '45,47,49').split(',').flatMap((part) => {
   const [first, last = first] = part.split('-').map(Number);
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 });
@@ -23,10 +23,11 @@ it.each(SEEDS)(
   async (seed) => {
     const story = storyOf(seed, RESIDENTS, today());
     const { kept, excused } = await play(story, site);
-    for (const { happening, kind, door, trouble, isRepeated } of story.events) {
+    for (const { happening, kind, door, trouble, isRepeated, revivesPlan } of story.events) {
       if (trouble) seen.add(trouble).add(`${trouble} ${kind}`);
       else seen.add(happening).add(`${kind} by ${door}`);
       if (isRepeated) seen.add(`repeat by ${door}`);
+      if (revivesPlan && !trouble) seen.add('revived plan');
     }
     for (const { queue } of kept) seen.add(`waiting in ${queue}`);
     for (const excuse of excused) seen.add(excuse);
@@ -43,7 +44,7 @@ it.each(SEEDS)(
     ...['result', 'leave', 'return', 'transfer'].map((kind) => `late ${kind}`),
     ...['mistyped', 'unknownNumber', 'resent', 'testMode', 'stranger', 'otherSite'],
     ...['messages', 'conflicts', 'imports'].map((queue) => `waiting in ${queue}`),
-    ...['refused result', 'unassigned result', 'unmerged copy'],
+    ...['refused result', 'unassigned result', 'unmerged copy', 'revived plan'],
   ];
   expect(wanted.filter((one) => !seen.has(one))).toEqual([]);
 });

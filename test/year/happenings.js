@@ -151,7 +151,8 @@ export const HAPPENINGS = {
   cancelDeath: {
     weight: 10,
     when: ({ resident, person }) => resident?.died && person.death.isMistake,
-    fields: ({ person: { death } }) => ({
+    fields: ({ model, resident, person: { death } }) => ({
+      revivesPlan: model.plansOf(resident).some(({ endReason }) => endReason === 'deceased'),
       ward: death.ward,
       visit: death.visit,
       wasDischarge: death.door === 'hl7Discharge',

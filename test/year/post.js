@@ -142,6 +142,7 @@ export class Post {
       (other) =>
         this.model.holderOf(other) === other &&
         ![other.key, other.copyOf].includes(person) &&
+        other !== this.model.residents.get(person)?.wronglyMergedInto &&
         differencesOf(details, other.details).length >= 2,
     );
   }

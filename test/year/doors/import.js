@@ -25,6 +25,7 @@ export const ndjson = {
   result: (event, site) => load(event, site, { ...observationOf(event, `Patient/${fileIdOf(event)}`), id: event.key }),
   async assess(event, site) {
     await load(event, site, { ...(await responseOf(event, site, `Patient/${fileIdOf(event)}`)), id: event.key });
+    if (event.refusal) return;
     const { id } = await site.admin.read(`/v2/resident/${site.ids.get(event.holder)}/cases/assessment?latest=1`);
     site.ids.set(event.key, id);
     site.responseIds.set(id, event.key);
