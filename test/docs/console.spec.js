@@ -215,3 +215,25 @@ it('has words for a token request, and for a resident with no name', async () =>
   await page.goto(`${server.url}/console/residents/nameless`);
   await page.getByRole('heading', { level: 1, name: 'No name' }).waitFor();
 });
+
+it("leads from a merged record to the survivor's, which shows a transfer and a leave", async () => {
+  const make = factories(admin);
+  const [survivor, copy, ward] = [await make.resident(), await make.resident(), await make.organization()];
+  const stay = await make.case({ resident_id: copy.id });
+  const next = await admin.must('POST', `/v2/case/${stay.id}/transfer`, {
+    organization_id: ward.id,
+    date: '2026-03-01',
+  });
+  await admin.must('POST', `/v2/case/${next.id}/leave`, { date: '2026-04-01' });
+  await admin.must('POST', `/v2/resident/${survivor.id}/merge`, { source_id: copy.id, reason: 'Twice' });
+  await open(`/residents/${copy.id}`);
+  await page.getByText('merged into another').waitFor();
+  await inspect('merged');
+  await page.getByRole('link', { name: "Open the resident's record" }).click();
+  await page.getByText('Open, on leave since 2026-04-01').waitFor();
+  expect([page.url().endsWith(survivor.id), await page.getByText('2026-03-01, transferred').count()]).toEqual([
+    true,
+    1,
+  ]);
+  await inspect('survivor');
+});

@@ -1,5 +1,7 @@
+import { Anchor, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import { Link } from 'wouter';
 import { Facts, Page, Section } from '../parts/page';
 import { Loaded } from '../parts/states';
 import { ItemTable } from '../parts/tables';
@@ -19,30 +21,43 @@ export default function ResidentPage({ params: { id } }: { params: { id: string 
   return (
     <Page title={query.data ? nameOf(query.data) || 'No name' : 'Resident'} tab="Resident">
       <Loaded query={query}>
-        {(resident) => (
-          <>
-            <div className="halves">
-              <Details {...resident} />
-              {may('case:read') && <Cases id={id} />}
-            </div>
-            {may('assessment:read') && <Flags id={id} />}
-            {may('assessment:read') && <ScaleCharts id={id} />}
-            {may('care-plan:read') && <CarePlans id={id} />}
-            {may('record:read') && <LabResults {...resident} />}
-            {may('audit:read') && <Accesses id={id} />}
-          </>
-        )}
+        {(resident) =>
+          resident.merged_into ? (
+            <>
+              <Text>
+                This record has been merged into another, and holds nothing now.{' '}
+                <Anchor component={Link} href={`/residents/${resident.merged_into}`} underline="always">
+                  Open the resident's record
+                </Anchor>
+              </Text>
+              {may('audit:read') && <Accesses id={id} />}
+            </>
+          ) : (
+            <>
+              <div className="halves">
+                <Details {...resident} />
+                {may('case:read') && <Cases id={id} />}
+              </div>
+              {may('assessment:read') && <Flags id={id} />}
+              {may('assessment:read') && <ScaleCharts id={id} />}
+              {may('care-plan:read') && <CarePlans id={id} />}
+              {may('record:read') && <LabResults {...resident} />}
+              {may('audit:read') && <Accesses id={id} />}
+            </>
+          )
+        }
       </Loaded>
     </Page>
   );
 }
 
-function Details({ birth_date, gender, nni, identifiers, deceased }: Resident): ReactNode {
+function Details({ birth_date, gender, nni, identifiers, deceased, deceased_date }: Resident): ReactNode {
   return (
     <Section title="Details" actions={deceased && <Tag code="deceased" />}>
       <Facts
         facts={{
           Born: birth_date ?? 'Not known',
+          ...(deceased && { Died: deceased_date ?? 'Not known' }),
           Gender: GENDERS[gender] ?? 'Not known',
           'National identifier': nni,
           'Other identifiers': identifiers.map(({ value }) => value).join(', '),
@@ -68,7 +83,11 @@ function Cases({ id }: { id: string }): ReactNode {
             columns={{
               Organization: ({ organization_id }) => <Organization id={organization_id} />,
               From: ({ start_date }) => start_date,
-              To: ({ end_date }) => end_date ?? 'Open',
+              To: ({ end_date, end_reason, leaves }) => {
+                const away = leaves.find((leave) => !leave.end_date);
+                if (end_date) return end_reason ? `${end_date}, ${end_reason}` : end_date;
+                return away ? `Open, on leave since ${away.start_date}` : 'Open';
+              },
             }}
           />
         )}

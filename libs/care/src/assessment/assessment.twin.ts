@@ -6,7 +6,7 @@ import { ResidentTwin } from '../resident/resident.twin.js';
 import type { Assessment } from './assessment.entity.js';
 import { blankResponse, responseIdOf, toQuestionnaireResponse, WITHDRAWN } from './assessment.fhir.js';
 import type { Evaluation } from './evaluation.js';
-import { ownerOf, toScoreObservations } from './score.fhir.js';
+import { ownerOf, scoreIdOf, toScoreObservations } from './score.fhir.js';
 
 const RESPONSE = 'QuestionnaireResponse';
 
@@ -38,6 +38,10 @@ export class AssessmentTwin {
 
   /** For one that is withdrawn or superseded. */
   async withdraw(assessment: Assessment, stay: Case): Promise<void> {
+    const scores = Object.keys(assessment.scales ?? {}).map(
+      (scale) => `Observation/${scoreIdOf(assessment.id, scale)}`,
+    );
+    await this.twins.lock([`${RESPONSE}/${responseIdOf(assessment)}`, ...scores]);
     await this.twins.update(RESPONSE, responseIdOf(assessment), (before) => ({ ...before, status: WITHDRAWN }));
     await this.putScores(assessment, stay);
   }

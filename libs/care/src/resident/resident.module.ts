@@ -10,28 +10,16 @@ import { ResidentRepository } from './resident.repository.js';
 import { ResidentService } from './resident.service.js';
 import { ResidentTwin } from './resident.twin.js';
 
-@Module({
-  imports: [RecordModule],
-  controllers: [ResidentController],
-  providers: [
-    Deaths,
-    Holdings,
-    IdentityRules,
-    PatientRules,
-    ResidentPresenter,
-    ResidentRepository,
-    ResidentService,
-    ResidentTwin,
-  ],
-  exports: [
-    Deaths,
-    Holdings,
-    IdentityRules,
-    PatientRules,
-    ResidentPresenter,
-    ResidentRepository,
-    ResidentService,
-    ResidentTwin,
-  ],
-})
+const shared = [
+  Deaths,
+  Holdings,
+  IdentityRules,
+  PatientRules,
+  ResidentPresenter,
+  ResidentRepository,
+  ResidentService,
+  ResidentTwin,
+];
+
+@Module({ imports: [RecordModule], controllers: [ResidentController], providers: shared, exports: shared })
 export class ResidentModule {}

@@ -36,6 +36,11 @@ export class Twins {
     return this.rules.lockReferences('shared');
   }
 
+  /** For several changes in a row. Locks that are taken one by one can deadlock. */
+  lock(references: string[]): Promise<void> {
+    return this.rules.lock(references);
+  }
+
   /** For twins whose ids nobody can have known before. */
   create(...resources: Twin[]): Promise<void> {
     return this.write(resources.map((resource) => ({ resource, previous: undefined })));
