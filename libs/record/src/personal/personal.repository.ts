@@ -80,18 +80,21 @@ export class PersonalRepository {
     return rows.map(({ resource_key }) => Number(resource_key));
   }
 
-  /** For a version that the index does not know: a past one, or a deletion. */
-  async attribute(entity: EntityClass<Version>, row: Version, residentIds: string[]): Promise<void> {
-    const { resource_key, version } = row;
-    await this.database.run((manager) =>
-      manager.update(entity, { resource_key, version }, { residents: residentIds.join(' ') }),
-    );
-    await this.database.run((manager) =>
-      manager.delete(FormerResident, { resource_key, version, resident_id: In([...residentsOf(row), ...residentIds]) }),
-    );
+  /** For a batch of versions that the index does not know: past ones, or deletions. */
+  async attribute(entity: EntityClass<Version>, rows: Version[], residentIds: string[]): Promise<void> {
+    const resident_id = In([...new Set([...rows.flatMap(residentsOf), ...residentIds])]);
+    for (const version of new Set(rows.map((row) => row.version))) {
+      const resource_key = In(rows.flatMap((row) => (row.version === version ? row.resource_key : [])));
+      await this.database.run((manager) =>
+        manager.update(entity, { resource_key, version }, { residents: residentIds.join(' ') }),
+      );
+      await this.database.run((manager) => manager.delete(FormerResident, { resource_key, version, resident_id }));
+    }
     await this.database.insert(
       FormerResident,
-      residentIds.map((resident_id) => ({ resident_id, resource_key, version })),
+      rows.flatMap(({ resource_key, version }) =>
+        residentIds.map((id) => ({ resident_id: id, resource_key, version })),
+      ),
     );
   }
 

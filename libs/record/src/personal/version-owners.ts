@@ -23,11 +23,9 @@ export class VersionOwners {
       // One that was deleted meanwhile has not come back, and goes by its last version.
       const deleted = current.filter((row) => !isLive(row) && isMerged(row));
       const theirs = [...current.filter(({ residents }) => residents === sourceId), ...deleted];
-      for (const row of deleted) await this.personal.attribute(StoredResource, row, [sourceId]);
-      for (const past of (await this.personal.pastVersions(theirs.map(({ resource_key }) => resource_key))).filter(
-        isMerged,
-      ))
-        await this.personal.attribute(PastVersion, past, [sourceId]);
+      const past = await this.personal.pastVersions(theirs.map(({ resource_key }) => resource_key));
+      await this.personal.attribute(StoredResource, deleted, [sourceId]);
+      await this.personal.attribute(PastVersion, past.filter(isMerged), [sourceId]);
     }
   }
 
@@ -36,6 +34,6 @@ export class VersionOwners {
     const row = await this.record.find(reference);
     for (const past of row ? await this.personal.pastVersions([row.resource_key]) : [])
       if (isShared(past.version))
-        await this.personal.attribute(PastVersion, past, [...new Set([...residentsOf(past), residentId])]);
+        await this.personal.attribute(PastVersion, [past], [...new Set([...residentsOf(past), residentId])]);
   }
 }
