@@ -60,7 +60,10 @@ it('keeps ids and decimals, fails a bad line alone with its reason, and changes 
   expect(events[0]).toMatchObject({ client_id: 'bootstrap', resource_type: 'job' });
 });
 
-it('stores exactly those lines of any graph, in any order, that lead to nothing missing', async () => {
+it.each([
+  ['if strict, exactly those lines of any graph, in any order, that lead to nothing missing', true],
+  ['every valid line of any graph, in any order, and warns of exactly those that lack a target', false],
+])('stores %s', async (_, isStrict) => {
   const graphs = fc.array(fc.record({ links: fc.array(fc.nat(399), { maxLength: 2 }), fault: fc.nat(60) }), {
     minLength: 400,
     maxLength: 400,
@@ -82,9 +85,17 @@ it('stores exactly those lines of any graph, in any order, that lead to nothing 
         ...(hasMember.length > 0 && { hasMember }),
       });
     });
-    const failing = new Set(nodes.flatMap(({ fault }, index) => (fault === 7 || fault === 8 ? index : [])));
-    for (const failed of failing) nodes.forEach(({ links }, index) => links.includes(failed) && failing.add(index));
-    expect(countsOf(await bulk.import(lines))).toEqual([400, 400 - failing.size, 0, failing.size]);
+    const failing = new Set(
+      nodes.flatMap(({ fault }, index) => ((isStrict && fault === 7) || fault === 8 ? index : [])),
+    );
+    for (const failed of isStrict ? failing : [])
+      nodes.forEach(({ links }, index) => links.includes(failed) && failing.add(index));
+    const lacking = nodes.flatMap(({ fault, links }, index) =>
+      !failing.has(index) && (fault === 7 || links.some((to) => failing.has(to))) ? String(index + 1) : [],
+    );
+    const done = await bulk.import(lines, `?strict=${isStrict}`);
+    expect(countsOf(done)).toEqual([400, 400 - failing.size, 0, failing.size]);
+    expect(Object.keys(await bulk.reasons(done.warning ?? []))).toEqual(lacking);
     expect((await fhir.ids(`Observation?code:text=${code}&_count=400`)).sort()).toEqual(
       ids.filter((_, index) => !failing.has(index)).sort(),
     );

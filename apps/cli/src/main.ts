@@ -30,7 +30,9 @@ program
   .description('import FHIR resources from NDJSON, JSON arrays or Bundles, plain or gzipped')
   .argument('<paths...>', 'files, or folders of them')
   .option('--errors <file>', 'write the lines that failed there, with their reasons')
+  .option('--warnings <file>', 'write the warnings there, which say what was mended or left out')
   .option('--source <name>', "the system that they come from, to keep its ids apart from other systems'")
+  .option('--strict', 'fail a line for any fault or missing target, instead of mending it with a warning')
   .option('--sandbox', 'import into the sandbox')
   .action(async (paths: string[], options: ImportOptions) =>
     (await import('./commands/import.js')).importFiles(paths, options),
@@ -53,6 +55,7 @@ program
     (pair, all: string[] = []) => [...all, pair],
   )
   .option('--every <seconds>', 'run again after so long, until stopped')
+  .option('--strict', 'fail a resource for any fault or missing target, instead of mending it with a warning')
   .option('--no-push', 'only pull')
   .option('--dry-run', 'count what would be done, and change nothing')
   .option('--sandbox', 'sync the sandbox')

@@ -19,7 +19,7 @@ export { Versioning } from './store/versioning.js';
 export { idOf, isLive, residentsOf, resourceOf, typeOf } from './store/versions.js';
 export { conditionIn, replace as replaceLink } from './write/placeholders.js';
 export * from './write/twins.js';
-export { replacing, type WriteRequest, type WriteResult } from './write/write-request.js';
+export { mayBeMissing, replacing, type WriteRequest, type WriteResult } from './write/write-request.js';
 export * from './write/write.service.js';
 export * from './operations/translate.js';
 export * from './personal/reassignment.js';

@@ -39,6 +39,7 @@ import { Reindexer } from './store/reindexer.js';
 import { Versioning } from './store/versioning.js';
 import { Attribution } from './write/attribution.js';
 import { ChangeWriter } from './write/change-writer.js';
+import { LateAttribution } from './write/late-attribution.js';
 import { PatientClaims } from './write/patient-claims.js';
 import { ReferenceChecks } from './write/reference-checks.js';
 import { ReferenceTargets } from './write/reference-targets.js';
@@ -71,6 +72,7 @@ import { WriteService } from './write/write.service.js';
     Catalogue,
     IdentityCheck,
     PersonalRecord,
+    PersonalRepository,
     Reassignment,
     RecordRepository,
     Twins,
@@ -108,6 +110,7 @@ export class SearchModule {}
     Includes,
     Interactions,
     LastN,
+    LateAttribution,
     ListedResults,
     Paging,
     PatientClaims,

@@ -25,7 +25,9 @@ type Import = Job<ImportInput, ImportState>;
 export interface ImportOptions {
   sandbox?: boolean;
   errors?: string;
+  warnings?: string;
   source?: string;
+  strict?: boolean;
 }
 
 const DATA_FILE = /^[^.].*\.(ndjson|jsonl|json)(\.gz)?$/i;
@@ -43,14 +45,14 @@ export async function importFiles(paths: string[], options: ImportOptions): Prom
   await withApplication(settingsFor(options), async (app, audited) => {
     const upload = await app.get(Uploads).store(streamsOf(files), { bytes: Infinity, files: files.length });
     const sources = upload.files.map(({ name, parts }) => ({ name, parts }));
-    const input = { request: 'rai import', folder: upload.folder, sources, origin };
+    const input = { request: 'rai import', folder: upload.folder, sources, origin, isStrict: options.strict };
     const job = await follow(
       app,
       (await audited('start an import', () => app.get(ImportJob).start(Caller.system.mandate, input))) as Import,
     );
     const { imported, skipped, errors, warnings } = job.state.progress;
     console.log(`${imported} imported, ${skipped} skipped, ${errors} errors, ${warnings} warnings.`);
-    if (job.status !== 'cancelled') await report(app.get(FileRepository), job, options.errors);
+    if (job.status !== 'cancelled') await report(app.get(FileRepository), job, options);
     if (job.status !== 'completed')
       console.error(`The import was ${job.status === 'failed' ? `stopped: ${job.error}` : 'cancelled.'}`);
     process.exitCode = job.status !== 'completed' ? 2 : Number(errors > 0);
@@ -101,18 +103,20 @@ async function follow(app: INestApplication, started: Import): Promise<Import> {
   return job;
 }
 
-async function report(files: FileRepository, { id, state }: Import, errorFile: string | undefined): Promise<void> {
+async function report(files: FileRepository, { id, state }: Import, options: ImportOptions): Promise<void> {
   for (const name of ['warnings', 'errors'] as const) {
     const lines: string[] = [];
     for await (const { bytes } of files.parts(`${id}/${name}`))
       if (lines.push(...bytes.toString().trim().split('\n', MOST_SHOWN)) >= MOST_SHOWN) break;
     for (const line of lines.slice(0, MOST_SHOWN)) {
-      const [first] = (JSON.parse(line) as { issue: { severity: string; diagnostics: string }[] }).issue;
-      console.error(`${first?.severity}: ${first?.diagnostics.replace(/\p{Cc}/gu, ' ')}`);
+      const { issue } = JSON.parse(line) as { issue: { severity: string; diagnostics: string }[] };
+      // One error explains a failure, but each warning tells of something else that was left out.
+      for (const { severity, diagnostics } of name === 'errors' ? issue.slice(0, 1) : issue)
+        console.error(`${severity}: ${diagnostics.replace(/\p{Cc}/gu, ' ')}`);
     }
+    if (state.progress[name] <= (options[name] ? 0 : MOST_SHOWN)) continue;
+    const path = options[name] ?? `import-${name}-${id}.ndjson`;
+    await pipeline(files.read(`${id}/${name}`, state.parts[name]), createWriteStream(path, { mode: 0o600 }));
+    console.error(`All ${state.progress[name]} ${name} are in ${path}.`);
   }
-  if (state.progress.errors <= (errorFile ? 0 : MOST_SHOWN)) return;
-  const path = errorFile ?? `import-errors-${id}.ndjson`;
-  await pipeline(files.read(`${id}/errors`, state.parts.errors), createWriteStream(path, { mode: 0o600 }));
-  console.error(`All ${state.progress.errors} errors are in ${path}.`);
 }

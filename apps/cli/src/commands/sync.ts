@@ -11,6 +11,7 @@ export interface SyncFlags extends Pick<SyncOptions, 'clientId' | 'keyId' | 'tok
   every?: string;
   push: boolean;
   dryRun?: boolean;
+  strict?: boolean;
   sandbox?: boolean;
 }
 
@@ -36,7 +37,7 @@ export async function sync(url: string, flags: SyncFlags): Promise<void> {
 
 function optionsOf(
   url: string,
-  { privateKey: path, role = [], push, dryRun = false, ...flags }: SyncFlags,
+  { privateKey: path, role = [], push, dryRun = false, strict = false, ...flags }: SyncFlags,
 ): SyncOptions {
   const clientSecret = process.env.RAI_SYNC_CLIENT_SECRET;
   if (Boolean(flags.clientId) !== Boolean(path ?? clientSecret))
@@ -55,6 +56,7 @@ function optionsOf(
     roles: new Map(roles),
     pushes: push,
     isDryRun: dryRun,
+    isStrict: strict,
   };
 }
 
@@ -72,6 +74,7 @@ async function runOnce(application: Sync, options: SyncOptions, signal: AbortSig
   const tell = (text: string): void => console.error(text.replace(/\p{Cc}/gu, ' '));
   let code = 0;
   const observe: Observer = (reference, outcome, reason) => {
+    if (outcome === 'warning') return tell(`warning: ${reference}: ${reason}`);
     const type = reference.replace(/\/.*/, '');
     const ofType = counts.get(type) ?? new Map<string, number>();
     counts.set(type, ofType.set(outcome, (ofType.get(outcome) ?? 0) + 1));

@@ -48,7 +48,7 @@ export class BulkController {
     ...started,
     summary: 'Import NDJSON from the body, from uploaded files, or from URLs',
     smart: 'cu',
-    query: { source: 'example-ehr' },
+    query: { source: 'example-ehr', strict: 'false' },
     audit: 'import',
     body: {
       types: [JSON_TYPE],

@@ -66,14 +66,17 @@ export class KickOff {
     });
   }
 
-  private async inputOf({ folder, files }: Upload, query: Query): Promise<Pick<ImportInput, 'sources' | 'origin'>> {
+  private async inputOf(
+    { folder, files }: Upload,
+    query: Query,
+  ): Promise<Pick<ImportInput, 'sources' | 'origin' | 'isStrict'>> {
     const [first, second] = files;
     if (files.every(({ bytes }) => bytes === 0))
       throw new DomainError(400, 'The body is empty. Send NDJSON, files, or {"input": [{"url": …}]}.');
     const given = Object.fromEntries(query.map(([name, value]) => [name.replace(/^range\./, ''), value]));
     const range = query.length > 0 ? rangeIn(given) : undefined;
-    if (query.some(([name]) => !['range.start', 'range.end', 'source', '_format'].includes(name)))
-      throw new DomainError(400, '$import takes only the parameters source, range.start and range.end.');
+    if (query.some(([name]) => !['range.start', 'range.end', 'source', 'strict', '_format'].includes(name)))
+      throw new DomainError(400, '$import takes only the parameters source, strict, range.start and range.end.');
     if (query.length > 0 && !range) throw Invalid.field('range', RANGE_RULE);
 
     if (first && !second && first.bytes < MOST_MANIFEST_BYTES) {
@@ -83,10 +86,15 @@ export class KickOff {
           return {
             sources: sourcesIn({ range, ...manifest }, (url) => this.outbound.faultIn(url)),
             origin: originOf(manifest.source ?? given.source),
+            isStrict: isStrictIn(manifest.strict ?? given.strict),
           };
       }
     }
-    return { sources: files.map(({ name, parts }) => ({ name, parts, range })), origin: originOf(given.source) };
+    return {
+      sources: files.map(({ name, parts }) => ({ name, parts, range })),
+      origin: originOf(given.source),
+      isStrict: isStrictIn(given.strict),
+    };
   }
 }
 
@@ -94,6 +102,12 @@ function originOf(source: unknown): string | undefined {
   const origin = originIn(source);
   if (source !== undefined && !origin) throw Invalid.field('source', ORIGIN_RULE);
   return origin;
+}
+
+function isStrictIn(strict: unknown = false): boolean {
+  if (strict === true || strict === 'true') return true;
+  if (strict === false || strict === 'false') return false;
+  throw Invalid.field('strict', 'must be true or false');
 }
 
 function queryOf(http: FastifyRequest): Query {

@@ -3,13 +3,18 @@ import type { Entry, Need } from './entry.js';
 /**
  * The entries that cannot be written with the others, each with a need that keeps it. The rest can, cycles and all.
  * @param isLacking Whether a need that no entry here meets counts.
+ * @param counts Whether a need is looked at at all.
  */
-export function blockedAmong(entries: Entry[], isLacking: (need: Need) => boolean = () => true): Map<Entry, Need> {
+export function blockedAmong(
+  entries: Entry[],
+  isLacking: (need: Need) => boolean = () => true,
+  counts: (need: Need) => boolean = () => true,
+): Map<Entry, Need> {
   const provided = new Set(entries.map(({ reference }) => reference));
   const dependents = new Map<string, [Entry, Need][]>();
   const blocked = new Map<Entry, Need>();
   for (const entry of entries) {
-    for (const need of entry.needs) {
+    for (const need of entry.needs.filter(counts)) {
       const { reference = '' } = need;
       if (provided.has(reference))
         dependents

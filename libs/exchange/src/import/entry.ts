@@ -2,18 +2,22 @@ import { isUtf8 } from 'node:buffer';
 import { v5 as nameBasedId } from 'uuid';
 import {
   FhirJsonError,
+  foreignId,
   isJsonObject,
   isResourceType,
   type Issue,
   type JsonObject,
+  keepOriginalId,
   type LinkSite,
   objectsIn,
   parseFhirJson,
   type Resource,
   stringifyFhirJson,
+  validId,
 } from '#fhir';
 import { clip, DomainError, isId } from '#platform';
 import { parseQuery, type WriteRequest } from '#record';
+import type { ImportInput } from './import-state.js';
 import type { Line } from './line.js';
 import { idFrom } from './origin.js';
 
@@ -39,10 +43,12 @@ export interface Need {
   site: LinkSite;
   /** `Type/id`. A condition that finds nothing has none. */
   reference?: string;
+  /** The entry waits for it, but is stored even if it never comes. */
+  isOptional: boolean;
 }
 
 /** Takes a resource, `{ifNoneExist, resource}` or an entry of a Bundle. */
-export function entryOf(line: Line, origin?: string): Entry {
+export function entryOf(line: Line, { origin, isStrict }: ImportInput): Entry {
   const value = parse(line.bytes);
   const wrapper = value.resourceType === undefined && isJsonObject(value.resource) ? value : { resource: value };
   const resource = wrapper.resource as Resource;
@@ -62,9 +68,11 @@ export function entryOf(line: Line, origin?: string): Entry {
   const [, addressed, search] = ADDRESS.exec(method === 'PUT' ? String(url) : '') ?? [];
   const given = resource.id ?? addressed;
   // The same line gets the same id each time. A placeholder alone would not do: generators use one for many people.
-  const own = given ?? nameBasedId((fullUrl ?? '') + stringifyFhirJson(resource), ID_NAMESPACE);
-  if (!isId(own)) throw bad('id must have 1 to 64 letters, digits, hyphens and dots.');
-  const id = origin ? idFrom(origin, type, own) : own;
+  const sent = given ?? nameBasedId((fullUrl ?? '') + stringifyFhirJson(resource), ID_NAMESPACE);
+  const own = isStrict && !isId(sent) ? undefined : foreignId(sent);
+  if (own === undefined) throw bad('id must have 1 to 64 letters, digits, hyphens and dots.');
+  keepOriginalId(resource, own);
+  const id = origin ? idFrom(origin, type, validId(own)) : validId(own);
   const condition = ifNoneExist?.replace(/^[^?=]*\?/, '') ?? search;
   resource.id = id;
   const request: Entry['request'] = {

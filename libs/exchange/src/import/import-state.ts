@@ -16,6 +16,8 @@ export interface ImportInput {
   sources: Source[];
   /** The name of the system that the data comes from, which keeps its ids apart from other systems'. */
   origin?: string;
+  /** A line fails for any fault that would refuse an ordinary write. */
+  isStrict?: boolean;
 }
 
 export type Counts = Record<'total' | 'processed' | 'imported' | 'skipped' | 'errors' | 'warnings', number>;

@@ -8,7 +8,7 @@ import { Loader } from './loader.js';
 import { Staging } from './staging.js';
 import { WaitingRepository } from './waiting.repository.js';
 
-/** A resource is written only with or after all that it refers to, so the record is sound whenever the job stops. */
+/** A resource is written only with or after the Patients whom it is about, so the record is sound whenever the job stops. */
 @Injectable()
 export class ImportJob implements JobKind<ImportInput, ImportState> {
   readonly name = 'import';

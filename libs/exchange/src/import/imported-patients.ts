@@ -96,8 +96,11 @@ export class ImportedPatients {
       ? []
       : entries.filter((entry) => !isPatient(entry) && !entry.request.condition && residents.has(entry));
     const holders = await this.matcher.residentsOf(checked.map(({ reference }) => reference));
+    // A line about a refused Patient is another person's too, even if the stored one names the same id.
     const taken = checked.filter(
-      (entry) => holders.has(entry.reference) && !residents.get(entry)?.has(String(holders.get(entry.reference))),
+      (entry) =>
+        holders.has(entry.reference) &&
+        (failed.has(entry) || !residents.get(entry)?.has(String(holders.get(entry.reference)))),
     );
     for (const entry of taken.filter((one) => !failed.has(one))) {
       report.fail(

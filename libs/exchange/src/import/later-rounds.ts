@@ -1,13 +1,14 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Delegates } from '#access';
-import { chunks, clip, Database } from '#platform';
+import { chunks, Database } from '#platform';
 import { Refusal } from '#record';
 import { blockedAmong } from './blocking.js';
 import type { Entry, Need } from './entry.js';
 import type { ImportRun } from './import-state.js';
 import type { Line } from './line.js';
 import { Loader } from './loader.js';
+import { goWithout, textOf } from './missing-targets.js';
 import { Report } from './report.js';
 import type { Resolver } from './resolver.js';
 import { waitingIdOf, WaitingRepository } from './waiting.repository.js';
@@ -61,10 +62,17 @@ export class LaterRounds {
     const { lines, entries, beyond } = await this.gather(run, resolver, seeds, report);
     const isHopeless = ({ reference }: Need): boolean =>
       round.isLast || (reference !== undefined && !beyond.has(reference));
-    const doomed = blockedAmong(entries, isHopeless);
+    // A search that the resource cannot spare is as necessary as a Patient.
+    for (const entry of round.isLast ? entries : []) {
+      goWithout(entry, ({ reference }) => reference === undefined);
+      for (const need of entry.needs) need.isOptional &&= need.reference !== undefined;
+    }
+    const doomed = blockedAmong(entries, isHopeless, ({ isOptional }) => !isOptional);
     for (const [entry, need] of doomed) report.fail(entry.line, refusalFor(entry, need, beyond.size > 0));
 
     const rest = entries.filter((entry) => !doomed.has(entry));
+    const coming = new Set<string | undefined>(rest.map(({ reference }) => reference));
+    for (const entry of rest) goWithout(entry, (need) => isHopeless(need) && !coming.has(need.reference));
     await this.loader.commit(run, resolver, rest, report, async (state, unwritten) => {
       const staying = new Set(unwritten.map(({ line }) => line));
       const gone = lines.filter((line) => !staying.has(line)).map((line) => waitingIdOf(id, line));
@@ -105,8 +113,9 @@ export class LaterRounds {
   }
 }
 
-function refusalFor({ asWritten }: Entry, { site, reference }: Need, wasTooMuch: boolean): Refusal {
-  const text = clip(asWritten.get(site.text) ?? site.text, 300);
+function refusalFor(entry: Entry, need: Need, wasTooMuch: boolean): Refusal {
+  const { site, reference } = need;
+  const text = textOf(entry, need);
   const cycle = wasTooMuch ? ` It may be in a cycle of over ${MOST_TOGETHER} resources, which cannot be imported.` : '';
   const message = reference
     ? `${text} is not stored, and is not in this import or failed in it.${cycle}`

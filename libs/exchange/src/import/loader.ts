@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Delegates } from '#access';
-import { isJsonObject, trimMidnights, validateResource } from '#fhir';
+import { followValidIds, isJsonObject, repairResource } from '#fhir';
 import { FileRepository, Settings, trail } from '#platform';
 import {
   Catalogue,
@@ -58,12 +58,13 @@ export class Loader {
   }
 
   read({ job }: ImportRun, lines: Line[], report: Report): Entry[] {
-    const { origin } = job.input;
+    const { origin, isStrict = false } = job.input;
     return lines.flatMap((line) => {
       let entry: Entry | undefined;
       try {
-        entry = entryOf(line, origin);
-        this.validate(entry);
+        entry = entryOf(line, job.input);
+        if (!isStrict) entry.asWritten = followValidIds(entry.request.resource);
+        this.validate(entry, isStrict);
         if (origin) keepWithin(origin, entry);
         return entry;
       } catch (error) {
@@ -107,20 +108,14 @@ export class Loader {
     }
   }
 
-  private validate(entry: Entry): void {
+  private validate(entry: Entry, isStrict: boolean): void {
     const { type, resource, method } = entry.request;
-    this.rights.require(type, method === 'POST' ? 'c' : 'u');
-    const errorsIn = (): Refusal['issues'] =>
-      validateResource(resource, this.catalogue.conformance).filter(({ severity }) => severity === 'error');
-    let errors = errorsIn();
-    for (const path of errors.length > 0 ? trimMidnights(resource) : [])
-      entry.warnings.push({
-        severity: 'warning',
-        code: 'value',
-        path,
-        message: 'A time of midnight was left off this date.',
-      });
-    if (entry.warnings.length > 0) errors = errorsIn();
+    const permission = method === 'POST' ? 'c' : 'u';
+    this.rights.require(type, permission);
+    // To a limited caller, what is out of reach must look the same as what is missing.
+    entry.request.allowsMissingTargets = !isStrict && this.rights.mayEverywhere(type, permission);
+    const { errors, warnings } = repairResource(resource, this.catalogue.conformance, isStrict);
+    entry.warnings = warnings;
     if (errors.length > 0) throw new Refusal(400, errors);
     if (type === 'Subscription') switchOff(entry);
   }

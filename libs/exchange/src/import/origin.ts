@@ -30,7 +30,7 @@ export function keepWithin(origin: string, entry: Entry): void {
   for (const site of linkSitesOf(request.resource)) {
     const text = site.kind === 'reference' || site.text.startsWith('Binary/') ? renamed(site.text) : site.text;
     if (text === site.text) continue;
-    asWritten.set(text, site.text);
+    asWritten.set(text, asWritten.get(site.text) ?? site.text);
     site.replace(text);
   }
   request.condition &&= request.condition.map(([name, value]) => [

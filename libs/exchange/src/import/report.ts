@@ -5,7 +5,7 @@ import type { Entry } from './entry.js';
 import { type ImportRun, type ImportState, REPORTS } from './import-state.js';
 import type { Line } from './line.js';
 
-const MOST_ISSUES = 10;
+const MOST_ISSUES = 100;
 
 type Place = Pick<Line, 'source' | 'line'>;
 
@@ -42,7 +42,10 @@ export class Report {
 }
 
 function lineOf(file: string, line: number, issues: Issue[]): string {
-  const { issue } = outcomeOf(issues.slice(0, MOST_ISSUES)) as { issue: { diagnostics: string }[] };
+  const shown = issues.slice(0, MOST_ISSUES);
+  const message = `There are ${issues.length - shown.length} more.`;
+  if (issues.length > shown.length) shown.push({ severity: 'information', code: 'informational', path: '', message });
+  const { issue } = outcomeOf(shown) as { issue: { diagnostics: string }[] };
   const extension = [
     { url: 'urn:rai-api:extension:file', valueString: file },
     { url: 'urn:rai-api:extension:line', valueInteger: line },

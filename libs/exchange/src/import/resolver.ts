@@ -1,7 +1,16 @@
 import { LRUCache } from 'lru-cache';
-import { type LinkSite, linkSitesOf, localReference } from '#fhir';
+import { isDeadEnd, type LinkSite, linkSitesOf, localReference, unlink } from '#fhir';
 import { clip } from '#platform';
-import { conditionIn, parseQuery, type RecordRepository, Refusal, replaceLink, type SearchService } from '#record';
+import {
+  conditionIn,
+  mayBeMissing,
+  parseQuery,
+  type RecordRepository,
+  Refusal,
+  replaceLink,
+  type SearchService,
+  typeOf,
+} from '#record';
 import type { Entry } from './entry.js';
 import type { ImportRun } from './import-state.js';
 import { ImportedPatients } from './imported-patients.js';
@@ -86,9 +95,16 @@ export class Resolver {
     for (const [link, target] of await this.aliased(await this.missing(links)))
       await attempt(link, () => follow(link.site, target));
 
-    for (const { entry, site } of links) if (conditionIn(site)) entry.needs.push({ site });
-    for (const { entry, site } of await this.missing(links, this.run.job.state.hasAliases))
-      entry.needs.push({ site, reference: this.targetOf(site) });
+    for (const { entry, site } of links) {
+      const type = conditionIn(site)?.type;
+      if (type) entry.needs.push({ site, isOptional: mayBeMissing(entry.request, type) });
+      else if (this.parts.checksReferences && !this.run.job.input.isStrict && isDeadEnd(site, this.parts.base))
+        entry.warnings.push(...unlink(entry.request.resource, site.text));
+    }
+    for (const { entry, site } of await this.missing(links, this.run.job.state.hasAliases)) {
+      const reference = String(this.targetOf(site));
+      entry.needs.push({ site, reference, isOptional: mayBeMissing(entry.request, typeOf(reference)) });
+    }
     return entries.filter((entry) => !failed.has(entry));
   }
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database, DomainError, FileRepository, Outbound, OutboundError } from '#platform';
 import { entryOf } from './entry.js';
-import { type ImportRun, type ImportState, type Source, stagedIn } from './import-state.js';
+import { type ImportInput, type ImportRun, type ImportState, type Source, stagedIn } from './import-state.js';
 import { type Line, packLines } from './line.js';
 import { plainBytes, Unreadable } from './reading/plain-bytes.js';
 import { type Piece, Splitter } from './reading/splitter.js';
@@ -97,7 +97,7 @@ export class Staging {
     pieces.forEach(({ line: number, bytes, fault, isElement }, index) => {
       const line = { source: before.source, ordinal: before.pieces + index, line: number, bytes };
       if (fault) return report.fail(line, new DomainError(400, fault));
-      if (isElement) aliases.push(...aliasOf(line, run.job.input.origin));
+      if (isElement) aliases.push(...aliasOf(line, run.job.input));
       const rank = rankOf(bytes);
       byRank
         .set(rank, byRank.get(rank) ?? [])
@@ -118,9 +118,9 @@ export class Staging {
 }
 
 /** A line that cannot be read is reported when it is loaded. */
-function aliasOf(line: Line, origin?: string): [string, string][] {
+function aliasOf(line: Line, input: ImportInput): [string, string][] {
   try {
-    const { fullUrl, reference } = line.bytes.includes('"fullUrl"') ? entryOf(line, origin) : {};
+    const { fullUrl, reference } = line.bytes.includes('"fullUrl"') ? entryOf(line, input) : {};
     return fullUrl && reference ? [[fullUrlIn(line.source, fullUrl), reference]] : [];
   } catch (error) {
     if (error instanceof DomainError) return [];

@@ -1,10 +1,11 @@
 import { stringifyFhirJson } from '#fhir';
-import { chunks, DomainError, sha256 } from '#platform';
+import { chunks, DomainError, isId, sha256 } from '#platform';
 import { issuesOf, typeOf } from '#record';
-import { Declined, type Mapping, remoteIn, type SyncContext } from './mapping.js';
-import type { Pulled, Source } from './source.js';
+import { Declined, type Mapping, type Remarks, remoteIn, type SyncContext } from './mapping.js';
+import type { Pulled } from './page.js';
+import type { Source } from './source.js';
 import { type Observer, OVERLAP_MILLISECONDS } from './sync-options.js';
-import type { Link } from './sync.entity.js';
+import { type Link, remoteOf } from './sync.entity.js';
 
 const AT_ONCE = 50;
 const MOST_DEPTH = 25;
@@ -40,11 +41,19 @@ export class Pull {
       // Another mapping of roles must look at every PractitionerRole again.
       const name = type === 'PractitionerRole' ? `roles ${sha256(this.salt(type)).slice(0, 16)}` : type;
       let started: number | undefined;
-      for await (const { resources, at } of this.source.search(type, await links.cursor(name))) {
+      let isComplete = true;
+      const told = new Set<string>();
+      for await (const { resources, notices, at } of this.source.search(type, await links.cursor(name))) {
         started ??= at;
+        for (const { message, isLoss } of notices) {
+          if (!told.has(message)) this.observe(type, isLoss ? 'failed' : 'warning', message);
+          told.add(message);
+          isComplete &&= !isLoss;
+        }
         for (const part of chunks(resources, AT_ONCE)) await this.take(part, 0);
       }
-      if (started && !options.isDryRun) await links.advance(name, started - OVERLAP_MILLISECONDS);
+      // What the search left out cannot be asked for by id, so the next run searches from the same time.
+      if (started && isComplete && !options.isDryRun) await links.advance(name, started - OVERLAP_MILLISECONDS);
     }
   }
 
@@ -55,7 +64,7 @@ export class Pull {
       (pending = await links.pending(after, AT_ONCE)).length > 0;
       after = String(pending.at(-1)?.id)
     ) {
-      for (const { remote } of pending) {
+      for (const remote of pending.map(remoteOf)) {
         const isGone = !(await this.takeEarly(remote, 0));
         if (isGone && !options.isDryRun) await links.save(remote, { is_pending: false });
       }
@@ -102,7 +111,7 @@ export class Pull {
   }
 
   private async apply(resources: Pulled[]): Promise<Parameters<Observer>[]> {
-    const { links } = this.context;
+    const { links, options } = this.context;
     const outcomes: Parameters<Observer>[] = [];
     await links.lock();
     for (const resource of resources) {
@@ -110,10 +119,14 @@ export class Pull {
       const link = await links.link(remote);
       if (isUpToDate(link, mark)) continue;
       try {
+        if (options.isStrict && !isId(resource.id))
+          throw new DomainError(400, 'id must have 1 to 64 letters, digits, hyphens and dots.');
         const mapping = this.mappings[resource.resourceType];
-        const local = await mapping?.apply(resource, link?.local ?? undefined, this.context);
-        await links.save(remote, { local, ...mark });
+        const remarks: Remarks = { warnings: [], isIncomplete: false };
+        const local = await mapping?.apply(resource, link?.local ?? undefined, this.context, remarks);
+        await links.save(remote, remarks.isIncomplete ? { local, digest: null, is_pending: true } : { local, ...mark });
         outcomes.push([remote, link?.local ? 'updated' : local ? 'created' : 'skipped']);
+        for (const warning of remarks.warnings) outcomes.push([remote, 'warning', warning]);
       } catch (error) {
         if (error instanceof Declined) {
           await links.save(remote, mark);

@@ -16,6 +16,7 @@ import type { SyncContext } from './mapping.js';
 import type { Audited } from './pull.js';
 import type { Source } from './source.js';
 import { type Observer, OVERLAP_MILLISECONDS, OWN_IDENTIFIER } from './sync-options.js';
+import { remoteOf } from './sync.entity.js';
 import { ANOTHER_PERSON } from './sync.entity.js';
 
 const RESPONSE = 'QuestionnaireResponse';
@@ -81,7 +82,8 @@ export class Push {
       (status === 'entered-in-error' && !pushed)
     )
       return undefined;
-    return isJsonObject(subject) ? (await links.linksTo(String(subject.reference)))[0]?.remote : undefined;
+    const [link] = isJsonObject(subject) ? await links.linksTo(String(subject.reference)) : [];
+    return link && remoteOf(link);
   }
 
   private async send(

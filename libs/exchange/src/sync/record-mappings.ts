@@ -2,29 +2,48 @@ import { Injectable } from '@nestjs/common';
 import { v5 as nameBasedId } from 'uuid';
 import {
   cloneFhirJson,
+  followValidIds,
+  isDeadEnd,
+  type Issue,
   type JsonObject,
+  keepOriginalId,
+  type LinkSite,
   linkSitesOf,
-  localReference,
   objectsIn,
+  repairResource,
   type Resource,
   stringifyFhirJson,
-  trimMidnights,
+  unlink,
 } from '#fhir';
 import { Conflict } from '#platform';
 import {
   AnotherPerson,
+  Catalogue,
+  conditionIn,
   IdentityCheck,
   idOf,
   isKnownByOldNumber,
   isLive,
+  parseQuery,
   RecordRepository,
+  Refusal,
   resourceOf,
   SearchService,
   Versioning,
   WriteService,
 } from '#record';
-import { Declined, localIdOf, type Mapping, remoteIn, type SyncContext, unpulled } from './mapping.js';
-import type { Pulled } from './source.js';
+import {
+  Declined,
+  localIdOf,
+  type Mapping,
+  type Remarks,
+  remoteAt,
+  remoteIn,
+  type SyncContext,
+  unpulled,
+  urlOf,
+} from './mapping.js';
+import type { Pulled } from './page.js';
 import { OWN_IDENTIFIER } from './sync-options.js';
 import { ANOTHER_PERSON } from './sync.entity.js';
 
@@ -48,12 +67,13 @@ export class RecordMappings {
     private readonly search: SearchService,
     private readonly versioning: Versioning,
     private readonly identities: IdentityCheck,
+    private readonly catalogue: Catalogue,
   ) {}
 
   readonly patient: Mapping = {
     needs: [],
     skips: (resource) => this.cameFromHere(resource),
-    apply: async (patient, local, context) => {
+    apply: async (patient, local, context, remarks) => {
       const reference = local ?? (await this.residentLike(patient, context));
       const stored = reference ? await this.record.find(reference) : null;
       if (reference && !isLive(stored)) throw new Declined();
@@ -63,9 +83,10 @@ export class RecordMappings {
       if (link?.merged_at) throw new Declined();
       if (isLive(stored)) await this.requireSamePerson(patient, resourceOf(stored), local !== undefined, context);
       const earlier = link?.elements?.split(' ') ?? [];
-      const pulled = await this.localized(patient, context);
+      const pulled = await this.localized(patient, context, remarks);
       const merged = isLive(stored) ? overlaid(resourceOf(stored), pulled, earlier) : pulled;
-      const written = await this.store(merged, reference ? idOf(reference) : pulled.id);
+      if (merged !== pulled) this.repair(merged, context);
+      const written = await this.store(merged, reference ? idOf(reference) : pulled.id, context);
       await context.links.save(remote, {
         elements: [...Object.keys(pulled), ...(isDead(pulled) ? [DEAD] : [])].join(' '),
       });
@@ -81,14 +102,14 @@ export class RecordMappings {
       !remoteIn(resource.subject, context)?.startsWith('Patient/') ||
       identifiersOf(resource).some(({ system }) => system === OWN_IDENTIFIER) ||
       this.cameFromHere(resource),
-    apply: async (observation, _, context) => {
+    apply: async (observation, _, context, remarks) => {
       const subject = await localIdOf(observation.subject, context);
       if (!subject) throw unpulled('subject');
       if ((await this.record.existing([`Patient/${subject}`])).size === 0) throw new Declined();
       if ((await context.links.link(String(remoteIn(observation.subject, context))))?.digest === ANOTHER_PERSON)
         throw new Conflict('Its Patient at the source has become another person than the resident.');
-      const pulled = await this.localized(observation, context);
-      return this.store(pulled, pulled.id);
+      const pulled = await this.localized(observation, context, remarks);
+      return this.store(pulled, pulled.id, context);
     },
   };
 
@@ -138,20 +159,39 @@ export class RecordMappings {
   }
 
   /** Its references lead to what has been pulled, and otherwise back to the source. Its profiles are the source's business. */
-  private async localized(resource: Pulled, { options, links }: SyncContext): Promise<Pulled> {
-    const source = `${options.url}/${resource.resourceType}/${resource.id}`;
+  private async localized(resource: Pulled, context: SyncContext, remarks: Remarks): Promise<Pulled> {
+    const { options, links } = context;
+    const source = urlOf(`${resource.resourceType}/${resource.id}`, options);
     const meta = { source, ...(resource.meta?.security !== undefined && { security: resource.meta.security }) };
     const copy = { ...cloneFhirJson(resource), id: nameBasedId(source, nameBasedId.URL), meta };
-    trimMidnights(copy);
+    keepOriginalId(copy, resource.id);
+    const deadEnds = new Set<string>();
     for (const site of linkSitesOf(copy).filter(({ kind }) => kind === 'reference')) {
-      const remote = localReference(site.text, options.url);
+      const remote = remoteAt(site.text, options);
       const local = remote && (await links.link(remote))?.local;
-      if (remote) site.replace(local && /^(Patient|Organization)\//.test(local) ? local : `${options.url}/${remote}`);
+      if (remote) site.replace(local && /^(Patient|Organization)\//.test(local) ? local : urlOf(remote, options));
+      else if (isDeadEnd(site, this.versioning.base) || (await this.findsNothing(site))) deadEnds.add(site.text);
     }
+    if (!options.isStrict) followValidIds(copy);
+    const warnings = this.repair(copy, context);
+    for (const text of options.isStrict ? [] : deadEnds) warnings.push(...unlink(copy, text));
+    for (const { path, message } of warnings) remarks.warnings.push(`${path}: ${message}`);
     return copy;
   }
 
-  private async store(resource: Resource, id: string): Promise<string> {
+  private async findsNothing(site: LinkSite): Promise<boolean> {
+    const condition = conditionIn(site);
+    if (!condition) return false;
+    return (await this.search.matching(condition.type, parseQuery(condition.search), 1)).length === 0;
+  }
+
+  private repair(resource: Resource, { options }: SyncContext): Issue[] {
+    const { errors, warnings } = repairResource(resource, this.catalogue.conformance, options.isStrict);
+    if (errors.length > 0) throw new Refusal(400, errors);
+    return warnings;
+  }
+
+  private async store(resource: Resource, id: string, { options }: SyncContext): Promise<string> {
     const { resourceType: type } = resource;
     await this.writer.write([
       {
@@ -163,6 +203,8 @@ export class RecordMappings {
         mustExist: false,
         mustBeNew: false,
         hasForeignId: true,
+        isValidated: true,
+        allowsMissingTargets: !options.isStrict,
       },
     ]);
     return `${type}/${id}`;

@@ -1,6 +1,9 @@
+import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { MIMEType } from 'node:util';
 import {
   FhirJsonError,
+  foreignId,
   isJsonObject,
   type JsonObject,
   objectsIn,
@@ -10,8 +13,8 @@ import {
 } from '#fhir';
 import {
   clip,
+  decodeText,
   DomainError,
-  isId,
   isoInstant,
   type Outbound,
   type OutboundAnswer,
@@ -21,6 +24,8 @@ import {
   sha256,
 } from '#platform';
 import { FHIR_JSON } from '#record';
+import { urlOf } from './mapping.js';
+import { type Page, pageOf, type Pulled } from './page.js';
 import { tokenFor } from './source-token.js';
 import { OWN_IDENTIFIER, SourceFailed, type SyncOptions } from './sync-options.js';
 
@@ -28,8 +33,8 @@ const LIMITS = { milliseconds: 120_000, mostBytes: 64 * 1024 * 1024 };
 const MOST_TRIES = 8;
 const MOST_WAIT_SECONDS = 3600;
 const MOST_PAGES = 1_000_000;
-
-export type Pulled = Resource & { id: string };
+/** A link's `local` must hold the reference to what was pushed. */
+const MAX_PUSHED_ID = 170;
 
 /** The outside FHIR server. */
 export class Source {
@@ -42,7 +47,7 @@ export class Source {
   ) {}
 
   /** Each page's resources of that type, with the source's own time of it. A page may be empty, or repeat some. */
-  async *search(type: string, since: number | undefined): AsyncIterable<{ resources: Pulled[]; at: number }> {
+  async *search(type: string, since: number | undefined): AsyncIterable<Page & { at: number }> {
     const query = new URLSearchParams({ _count: '200', ...(since && { _lastUpdated: `ge${isoInstant(since)}` }) });
     const seen = new Set<string>();
     for (let url: string | undefined = `${this.options.url}/${type}?${query.toString()}`; url;) {
@@ -51,27 +56,25 @@ export class Source {
       const bundle = resourceIn(answer);
       if (answer.status !== 200 || bundle?.resourceType !== 'Bundle')
         throw new SourceFailed(`Searching for ${type}, ${faultIn(answer)}`);
-      const resources = objectsIn(bundle.entry).map(({ resource }) => resource);
-      const pulled = resources.filter(
-        (one): one is Pulled => isJsonObject(one) && one.resourceType === type && isId(one.id),
-      );
+      const { resources, notices } = pageOf(bundle, type);
       // Some servers keep the place themselves and give the same link each time, so a page is known by its content too.
-      const mark = sha256(url + pulled.map(({ id }) => id).join());
+      const mark = sha256(url + resources.map(({ id }) => id).join());
       if (seen.has(mark) || seen.size === MOST_PAGES)
         throw new SourceFailed(`The source's pages of ${type} go in a circle.`);
       seen.add(mark);
-      yield { resources: pulled, at: (Date.parse(answer.headers.date ?? '') || Date.now()) - (Date.now() - asked) };
+      yield { resources, notices, at: (Date.parse(answer.headers.date ?? '') || Date.now()) - (Date.now() - asked) };
       url = this.nextOf(bundle, url);
     }
   }
 
   async read(reference: string): Promise<Pulled | undefined> {
-    const answer = await this.call(`${this.options.url}/${reference}`);
+    const answer = await this.call(urlOf(reference, this.options));
     if ([403, 404, 410].includes(answer.status)) return undefined;
     const resource = resourceIn(answer);
-    if (`${resource?.resourceType}/${resource?.id}` !== reference)
+    const id = foreignId(resource?.id);
+    if (!resource || !id || `${resource.resourceType}/${id}` !== reference)
       throw new SourceFailed(`Reading a resource, ${faultIn(answer)}`);
-    return resource as Pulled;
+    return { ...resource, id };
   }
 
   /** A conditional update, which servers take that let no client choose an id. Gives the reference there, if it is told. */
@@ -89,7 +92,8 @@ export class Source {
       stored?.resourceType === type
         ? stored.id
         : new RegExp(`${type}/([^/?]+)`).exec(answer.headers.location ?? '')?.[1];
-    return isId(id) ? `${type}/${id}` : undefined;
+    const given = foreignId(id);
+    return given && given.length <= MAX_PUSHED_ID ? `${type}/${given}` : undefined;
   }
 
   /** The token goes only to the source. Behind a proxy, servers often name their inside host in this link. */
@@ -121,12 +125,10 @@ export class Source {
 
   private async send(url: string, request: Partial<OutboundRequest>): Promise<OutboundAnswer<string>> {
     for (let tries = 1; ; tries++) {
-      const answer = await this.outbound
-        .send(url, { ...LIMITS, ...request, signal: this.signal })
-        .catch((error: unknown) => {
-          if (!(error instanceof OutboundError)) throw error;
-          return error;
-        });
+      const answer = await this.fetch(url, request).catch((error: unknown) => {
+        if (!(error instanceof OutboundError)) throw error;
+        return error;
+      });
       const isFault = answer instanceof OutboundError;
       if (!isFault && answer.status !== 429 && answer.status < 500) return answer;
       const seconds = (isFault ? undefined : retryAfterIn(answer.headers)) ?? 2 ** tries / 8;
@@ -134,6 +136,26 @@ export class Source {
         throw new SourceFailed(isFault ? answer.message : `After ${tries} tries, ${faultIn(answer)}`);
       await sleep(seconds * 1000, undefined, { signal: this.signal });
     }
+  }
+
+  private async fetch(url: string, request: Partial<OutboundRequest>): Promise<OutboundAnswer<string>> {
+    const { status, headers, body } = await this.outbound.open(url, { ...LIMITS, ...request, signal: this.signal });
+    const charset = charsetIn(headers['content-type']);
+    const text = decodeText(await buffer(body), charset);
+    // A refusal or a passing fault is told by its status, whatever its text.
+    if (text === undefined && status < 300)
+      throw new SourceFailed(
+        `The source's answer is not valid ${clip(charset, 40)}. It must send UTF-8, or name its charset in Content-Type.`,
+      );
+    return { status, headers, body: text ?? '' };
+  }
+}
+
+function charsetIn(contentType = ''): string {
+  try {
+    return new MIMEType(contentType).params.get('charset') ?? 'UTF-8';
+  } catch {
+    return 'UTF-8';
   }
 }
 

@@ -4,8 +4,8 @@ import { CreateOrganizationDto, OrganizationService } from '#care';
 import { dateSpan, objectsIn } from '#fhir';
 import { clip, NotFound, Settings, sha256, validated } from '#platform';
 import { idOf } from '#record';
-import { localIdOf, type Mapping, remoteIn, type SyncContext, unpulled } from './mapping.js';
-import type { Pulled } from './source.js';
+import { goWithout, localIdOf, type Mapping, type Remarks, remoteIn, type SyncContext } from './mapping.js';
+import type { Pulled } from './page.js';
 
 const textIn = (value: unknown): string | undefined =>
   typeof value === 'string' && value.trim() ? clip(value.trim(), 200) : undefined;
@@ -23,9 +23,10 @@ export class StaffMappings {
 
   readonly organization: Mapping = {
     needs: ['partOf'],
-    apply: async ({ id, name, partOf }, local, context) => {
+    apply: async ({ id, name, partOf }, local, context, remarks) => {
       const parent_id = (await localIdOf(partOf, context)) ?? null;
-      if (remoteIn(partOf, context) && !parent_id) throw unpulled('partOf');
+      if (remoteIn(partOf, context) && !parent_id)
+        goWithout('partOf', 'It will be moved there once that arrives.', context, remarks);
       const fields = validated(CreateOrganizationDto, { name: textIn(name) ?? `Organization ${id}`, parent_id });
       // One with no parent there may have been given its place here.
       const changes = { name: fields.name, parent_id: parent_id ?? undefined };
@@ -69,8 +70,8 @@ export class StaffMappings {
       const phase = roleFor(resource, context) && this.phaseIn(resource.period);
       return phase === 'to begin' || phase === 'to end' ? phase : undefined;
     },
-    apply: async (resource, local, context) => {
-      const given = await this.grantOf(resource, context);
+    apply: async (resource, local, context, remarks) => {
+      const given = await this.grantOf(resource, context, remarks);
       const [user = '', role_id = '', organization_id] = given?.split(' ') ?? [];
       const isNew = given !== undefined && (await this.roles.assign(user, { role_id, organization_id })).status === 201;
       if (local && local !== given && (await context.links.linksTo(local)).length === 1) await this.revoke(local);
@@ -80,13 +81,14 @@ export class StaffMappings {
   };
 
   /** The user, the role and the organization, with spaces between. A role is never given everywhere. */
-  private async grantOf(resource: Pulled, context: SyncContext): Promise<string | undefined> {
+  private async grantOf(resource: Pulled, context: SyncContext, remarks: Remarks): Promise<string | undefined> {
     const { period, practitioner, organization } = resource;
     const role = roleFor(resource, context);
     if (!role || ['to begin', 'ended'].includes(this.phaseIn(period))) return undefined;
     const [user, place] = [await localIdOf(practitioner, context), await localIdOf(organization, context)];
-    if (!user || !place) throw unpulled(user ? 'organization' : 'practitioner');
-    return [user, role, place].join(' ');
+    if (user && place) return [user, role, place].join(' ');
+    goWithout(user ? 'organization' : 'practitioner', 'No role is given until that arrives.', context, remarks);
+    return undefined;
   }
 
   /** A period includes the whole of its last day. */

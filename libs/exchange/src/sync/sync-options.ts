@@ -12,11 +12,13 @@ export interface SyncOptions {
   roles: Map<string, string>;
   pushes: boolean;
   isDryRun: boolean;
+  /** A resource fails for any fault that would refuse an ordinary write. */
+  isStrict: boolean;
 }
 
-export type Outcome = 'created' | 'updated' | 'unchanged' | 'skipped' | 'pushed' | 'failed';
+export type Outcome = 'created' | 'updated' | 'unchanged' | 'skipped' | 'pushed' | 'failed' | 'warning';
 
-/** Told of each resource once. */
+/** Told of each resource once, and besides of each warning. What concerns a whole search has a type for its reference. */
 export type Observer = (reference: string, outcome: Outcome, reason?: string) => void;
 
 /** Marks what is pushed, so that it is pushed to the same place again and never pulled back. */

@@ -13,6 +13,8 @@ export class Link {
   @TextColumn() source!: string;
   /** `Type/id` there or, for what was pushed, `>` and our own reference. */
   @TextColumn() remote!: string;
+  /** All of `remote`, if that is too long for its column. */
+  @TextColumn() long_remote!: string | null;
   /** `Type/id`, `user/id`, or the role and organization that a PractitionerRole gave. */
   @TextColumn() local!: string | null;
   /** Of the content that was last carried over. */
@@ -26,6 +28,8 @@ export class Link {
   /** The resident whom `local` named before that. */
   @TextColumn() merged_from!: string | null;
 }
+
+export const remoteOf = ({ remote, long_remote }: Link): string => long_remote ?? remote;
 
 @Entity('sync_cursor')
 export class Cursor {

@@ -1,6 +1,8 @@
 import { type Database, sha256 } from '#platform';
 import { Cursor, Link } from './sync.entity.js';
 
+const MAX_REMOTE = 110;
+
 /** What is remembered of one source. */
 export class SyncRepository {
   private readonly source: string;
@@ -41,7 +43,8 @@ export class SyncRepository {
     const blank = {
       id: sha256(`${this.source} ${remote}`),
       source: this.source,
-      remote,
+      remote: remote.slice(0, MAX_REMOTE).toWellFormed(),
+      long_remote: remote.length > MAX_REMOTE ? remote : null,
       local: null,
       digest: null,
       elements: null,

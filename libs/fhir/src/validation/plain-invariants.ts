@@ -28,7 +28,7 @@ export function inOrder(start: unknown, end: unknown): boolean {
   return start === end || start.slice(0, length) < end.slice(0, length);
 }
 
-function localLinks(value: unknown, found = new Set<string>()): Set<string> {
+export function localLinks(value: unknown, found = new Set<string>()): Set<string> {
   if (typeof value === 'string' && value.startsWith('#')) found.add(value.slice(1));
   else if (typeof value === 'object' && value) for (const item of Object.values(value)) localLinks(item, found);
   return found;

@@ -4,20 +4,27 @@ import { type References, Versioning } from '../store/versioning.js';
 import { residentsOf } from '../store/versions.js';
 import type { Change } from './change.js';
 import type { Existing } from './reference-targets.js';
+import { WriteRules } from './write-rules.js';
 
 export type Attributed = Change & { references: References; residents: string[] };
 
 /** How many links are followed through a transaction's own entries. */
 const MOST_STEPS = 5;
 const MOST_FOLLOWED = 10_000;
+/** A database has room for only so many locks. */
+const MAX_LOCKED = 1000;
 
 /**
  * Whom a resource is about. A clinical one that refers to no Patient, such as a Provenance or a Binary with a
- * `securityContext`, is about the residents of what it does refer to, as they are when it is written.
+ * `securityContext`, is about the residents of what it does refer to, as they are when it is written or
+ * when they arrive.
  */
 @Injectable()
 export class Attribution {
-  constructor(private readonly versioning: Versioning) {}
+  constructor(
+    private readonly versioning: Versioning,
+    private readonly rules: WriteRules,
+  ) {}
 
   /** @param all The transaction's changes by reference, which are not all stored yet. */
   async of(changes: Change[], all: ReadonlyMap<string, Change>, existing: Existing): Promise<Attributed[]> {
@@ -29,7 +36,14 @@ export class Attribution {
       return known.get(reference);
     };
     const sources = new Map(own.filter(inherits).map((heir) => [heir, sourcesOf(heir, entry)]));
-    const stored = await existing([...new Set([...sources.values()].flat())].filter((to) => !all.has(to)));
+    const outside = [...new Set([...sources.values()].flat())].filter((to) => !all.has(to));
+    const stored = await existing(outside);
+    const missing = outside.filter((to) => !stored.has(to));
+    if (missing.length > 0 && changes.some(({ request }) => request.allowsMissingTargets)) {
+      // Without the lock, one that arrives just now would neither be seen here nor see what refers to it.
+      await this.rules.lock(missing.slice(0, MAX_LOCKED));
+      for (const [to, referent] of await existing(missing)) stored.set(to, referent);
+    }
     return own.map((one) => {
       const inherited = sources
         .get(one)

@@ -10,6 +10,7 @@ import { Versioning } from '../store/versioning.js';
 import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
 import { type Attributed, Attribution } from './attribution.js';
 import { type Change, changedElements } from './change.js';
+import { LateAttribution } from './late-attribution.js';
 import { isByNumber } from './patient-claims.js';
 import { conditionIn } from './placeholders.js';
 import { type Prospect, ReferenceChecks } from './reference-checks.js';
@@ -33,6 +34,7 @@ export class ChangeWriter {
     private readonly record: RecordRepository,
     private readonly references: ReferenceChecks,
     private readonly attribution: Attribution,
+    private readonly lateAttribution: LateAttribution,
     private readonly versioning: Versioning,
     private readonly rules: WriteRules,
     private readonly rights: Rights,
@@ -78,6 +80,7 @@ export class ChangeWriter {
       prospect,
     );
     await this.references.requireTargets(changes, prospect);
+    await this.lateAttribution.follow(changes, prospect.written);
     const versions: NewVersion[] = [];
     for (const change of changes) {
       const { request, reference, previous, resource, references, residents, warnings } = change;

@@ -8,11 +8,12 @@ import { parseQuery } from '../search/query.js';
 import { SearchService } from '../search/search.service.js';
 import { RecordRepository, type Referent } from '../store/record.repository.js';
 import { type References, Versioning } from '../store/versioning.js';
+import { typeOf } from '../store/versions.js';
 import { addedLinks, type Change } from './change.js';
 import { conditionIn, replace } from './placeholders.js';
 import type { Existing } from './reference-targets.js';
 import { refuseIfReferredTo } from './twins.js';
-import { PERMISSIONS } from './write-request.js';
+import { mayBeMissing, PERMISSIONS } from './write-request.js';
 
 /** What a transaction will have written and deleted once it is done. */
 export interface Prospect {
@@ -82,7 +83,9 @@ export class ReferenceChecks {
     const { base } = this.versioning;
     for (const change of changes) {
       const { request, references, sites } = change;
-      const missing = [...references.keys()].filter((to) => !written.has(to) && (!existing.has(to) || deleted.has(to)));
+      const missing = [...references.keys()].filter(
+        (to) => !written.has(to) && (!existing.has(to) || deleted.has(to)) && !mayBeMissing(request, typeOf(to)),
+      );
       // Those that `references` has are well formed.
       const strange = sites.filter(({ kind, text }) => kind === 'reference' && !references.has(text));
       const isLimited = !this.rights.mayEverywhere(request.type, PERMISSIONS[request.method]);

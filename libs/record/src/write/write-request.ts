@@ -26,6 +26,10 @@ export interface WriteRequest {
    * it is, and is stored as an ordinary resource if a care module refuses to adopt it.
    */
   isLoaded?: true;
+  /** From a sync, which has validated it. */
+  isValidated?: true;
+  /** What it refers to may be missing, unless that is a Patient whom it is about. Only for a caller with no limits. */
+  allowsMissingTargets?: boolean;
   /** Its `id` follows from another system's, and so is a number like any other to the identity check. */
   hasForeignId?: true;
   /** Its place in a transaction, and the name by which other entries know it. */
@@ -68,6 +72,11 @@ export function writeRequestOf(request: FhirRequest): WriteRequest {
     mustExist: ifMatch !== undefined && method !== 'POST',
     mustBeNew: request.ifNoneMatch?.trim() === '*',
   };
+}
+
+/** A Patient is about itself alone, so it can do without the others that it links to. */
+export function mayBeMissing({ type, allowsMissingTargets = false }: WriteRequest, targetType: string): boolean {
+  return allowsMissingTargets && (targetType !== 'Patient' || type === 'Patient');
 }
 
 /** A PUT of a stored resource that has been changed. The caller holds its lock. */

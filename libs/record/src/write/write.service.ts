@@ -86,7 +86,7 @@ export class WriteService {
     );
   }
 
-  private admit({ type, method, resource, patch, isLoaded }: WriteRequest): Issue[] {
+  private admit({ type, method, resource, patch, isLoaded, isValidated }: WriteRequest): Issue[] {
     this.rights.require(type, PERMISSIONS[method]);
     // A refusal of such a patch would tell what it read.
     if (readsValues(patch)) this.rights.require(type, 'r');
@@ -94,7 +94,7 @@ export class WriteService {
       throw new DomainError(405, 'AuditEvent is read-only: the server writes the log itself.', {
         headers: { allow: 'GET' },
       });
-    return resource && !isLoaded ? this.validate(resource) : [];
+    return resource && !isLoaded && !isValidated ? this.validate(resource) : [];
   }
 
   private async checkIdentities(
