@@ -67,6 +67,7 @@ it('stores what lacks a target other than its Patient, and the link works once t
       2: expect.stringContaining(referenceOf(place)),
     },
   ]);
+  expect((await site.admin.put(`/fhir/${referenceOf(who)}`, { ...who, gender: 'other' })).status).toBe(200);
   await fhir.store(stay);
   expect(await fhir.ids(`Observation?patient=${who.id}&encounter.status=finished`)).toEqual([weight.id]);
 });
@@ -99,6 +100,20 @@ it('loses an element and not the resource, unless it is strict or an ordinary wr
   expect(countsOf(await bulk.import(lines))).toEqual([7, 0, 7, 0]);
   const unowned = [urn(), '12345', 'Patient?name=nobody', 'Group?code=none'].map((reference) => result({ reference }));
   expect(countsOf(await bulk.import(unowned))).toEqual([4, 0, 0, 4]);
+});
+
+it("leaves out a Bundle's link that turns out to be of the wrong type, and keeps the right one to the same entry", async () => {
+  const [who, fullUrl] = [await fhir.store(someone()), urn()];
+  const stay = visit(to(who));
+  const weight = result(to(who), { encounter: { reference: fullUrl }, specimen: { reference: fullUrl } });
+  const bundle = {
+    resourceType: 'Bundle',
+    type: 'collection',
+    entry: [{ resource: weight }, { fullUrl, resource: stay }],
+  };
+  const done = await bulk.import([bundle]);
+  const { encounter, specimen } = await fhir.read(referenceOf(weight));
+  expect([encounter, specimen, done.warnings]).toEqual([to(stay), undefined, 1]);
 });
 
 describe('a resource that names no Patient and comes before its target', () => {

@@ -21,7 +21,7 @@ export function goWithout(entry: Entry, isMissing: (need: Need) => boolean): voi
       entry.warnings.push({ severity: 'warning', code: 'not-found', path: site.path(), message });
       return false;
     }
-    const warnings = unlink(entry.request.resource, site.text);
+    const warnings = unlink(entry.request.resource, site);
     entry.warnings.push(...warnings);
     if (warnings.length > 0) unlinked.add(site.text);
     return !unlinked.has(site.text);

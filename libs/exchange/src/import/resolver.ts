@@ -79,10 +79,10 @@ export class Resolver {
       ...links.filter(({ site }) => conditionIn(site) ?? ABSOLUTE.test(site.text)),
       ...all.filter(isAttachment),
     ];
-    for (const [link, target] of await this.aliased(renamed)) await attempt(link, () => follow(link.site, target));
+    for (const [link, target] of await this.aliased(renamed)) await attempt(link, () => this.follow(link, target));
     // A Patient's id in the file may be a stored one of somebody else, so its alias counts even if that exists.
     const toPatients = links.filter(({ site }) => site.text.startsWith('Patient/'));
-    for (const [link, target] of await this.aliased(toPatients)) await attempt(link, () => follow(link.site, target));
+    for (const [link, target] of await this.aliased(toPatients)) await attempt(link, () => this.follow(link, target));
     const local = links.flatMap((link) =>
       failed.has(link.entry) ? [] : { ...link, target: this.targetOf(link.site) },
     );
@@ -93,13 +93,13 @@ export class Resolver {
     ))
       failed.add(entry);
     for (const [link, target] of await this.aliased(await this.missing(links)))
-      await attempt(link, () => follow(link.site, target));
+      await attempt(link, () => this.follow(link, target));
 
     for (const { entry, site } of links) {
       const type = conditionIn(site)?.type;
       if (type) entry.needs.push({ site, isOptional: mayBeMissing(entry.request, type) });
       else if (this.parts.checksReferences && !this.run.job.input.isStrict && isDeadEnd(site, this.parts.base))
-        entry.warnings.push(...unlink(entry.request.resource, site.text));
+        entry.warnings.push(...unlink(entry.request.resource, site));
     }
     for (const { entry, site } of await this.missing(links, this.run.job.state.hasAliases)) {
       const reference = String(this.targetOf(site));
@@ -119,6 +119,18 @@ export class Resolver {
     }
     const reference = this.found.get(site.text);
     if (reference) replaceLink(site, reference);
+  }
+
+  private follow({ entry, site }: Link, [target, other]: [string, string]): void {
+    if (target !== other) throw ambiguous(site);
+    const type = typeOf(target);
+    // Validation could not tell the type from a placeholder.
+    const isWrong = site.targets?.includes(type) === false && type !== 'Patient' && !this.run.job.input.isStrict;
+    const warnings = isWrong
+      ? unlink(entry.request.resource, site, `leads to a ${type}, which is not allowed here`)
+      : [];
+    entry.warnings.push(...warnings);
+    if (warnings.length === 0) replaceLink(site, target);
   }
 
   private async aliased(links: Link[]): Promise<[Link, [string, string]][]> {
@@ -158,8 +170,3 @@ const isAttachment = ({ entry, site }: Link): boolean =>
 
 const ambiguous = (site: LinkSite): Refusal =>
   Refusal.at(site.path(), `More than one resource matches ${clip(site.text, 300)}.`, 412, 'multiple-matches');
-
-function follow(site: LinkSite, [target, other]: [string, string]): void {
-  if (target !== other) throw ambiguous(site);
-  replaceLink(site, target);
-}

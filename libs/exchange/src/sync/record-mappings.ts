@@ -165,16 +165,16 @@ export class RecordMappings {
     const meta = { source, ...(resource.meta?.security !== undefined && { security: resource.meta.security }) };
     const copy = { ...cloneFhirJson(resource), id: nameBasedId(source, nameBasedId.URL), meta };
     keepOriginalId(copy, resource.id);
-    const deadEnds = new Set<string>();
+    const deadEnds: LinkSite[] = [];
     for (const site of linkSitesOf(copy).filter(({ kind }) => kind === 'reference')) {
       const remote = remoteAt(site.text, options);
       const local = remote && (await links.link(remote))?.local;
       if (remote) site.replace(local && /^(Patient|Organization)\//.test(local) ? local : urlOf(remote, options));
-      else if (isDeadEnd(site, this.versioning.base) || (await this.findsNothing(site))) deadEnds.add(site.text);
+      else if (isDeadEnd(site, this.versioning.base) || (await this.findsNothing(site))) deadEnds.push(site);
     }
     if (!options.isStrict) followValidIds(copy);
     const warnings = this.repair(copy, context);
-    for (const text of options.isStrict ? [] : deadEnds) warnings.push(...unlink(copy, text));
+    for (const site of options.isStrict ? [] : deadEnds) warnings.push(...unlink(copy, site));
     for (const { path, message } of warnings) remarks.warnings.push(`${path}: ${message}`);
     return copy;
   }

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { linkSitesOf } from '../editing/links.js';
 import { cloneFhirJson } from '../json/values.js';
 import { Conformance } from '../profiles/conformance.js';
 import type { JsonObject, Resource } from '../resource.js';
@@ -128,6 +129,42 @@ describe('repairing', () => {
     expect([repairResource(sent, conformance).errors, sent]).toEqual([[], stored]);
   });
 
+  it.each([
+    [
+      condition({ clinicalStatus: { coding: [{ code: 'resolved' }] } }),
+      condition({ clinicalStatus: coded('condition-clinical', 'resolved') }),
+    ],
+    [
+      allergy({
+        clinicalStatus: { coding: [{ system: 'http://hl7.org/fhir/allergy-clinical-status', code: 'inactive' }] },
+      }),
+      allergy({ clinicalStatus: coded('allergyintolerance-clinical', 'inactive') }),
+    ],
+    [
+      { resourceType: 'Encounter', status: 'finished', location: [{ status: 'active' }] },
+      {
+        resourceType: 'Encounter',
+        status: 'finished',
+        class: unknown,
+        location: [{ status: 'active', location: unknown }],
+      },
+    ],
+    [
+      {
+        resourceType: 'Patient',
+        name: [{ family: 'Test', period: { start: '2026-03-01T08:00:00Z', end: '2026-03-01' } }],
+        telecom: [{ system: 'mobile', value: '555-0100' }, { value: '555-0101' }],
+      },
+      {
+        resourceType: 'Patient',
+        name: [{ family: 'Test', period: { start: '2026-03-01', end: '2026-03-01' } }],
+        telecom: [{ _system: unknown, value: '555-0101' }],
+      },
+    ],
+  ])('makes valid what has only one reading: %#', (sent, stored) => {
+    expect([repairResource(sent, conformance).errors, sent, errorsIn(sent)]).toEqual([[], stored, []]);
+  });
+
   it('keeps a period from a day to a time within it', () => {
     const sent = result({ effectivePeriod: { start: '2026-03-01', end: '2026-03-01T08:00:00Z' } });
     const resource = cloneFhirJson(sent);
@@ -146,6 +183,7 @@ describe('repairing', () => {
       'a status of another system',
       condition({ verificationStatus: { coding: [{ system: 'LOCAL', code: 'refuted' }] } }),
     ],
+    ['a result with no code', result({ code: {} })],
     ['a bad value', result({ valueQuantity: { value: '61,5' } })],
     ['a bad comparator', result({ valueQuantity: { value: 5, comparator: 'under' } })],
     ['a time with no zone', result({ effectiveDateTime: '2026-03-01T08:00:00' })],
@@ -179,13 +217,14 @@ it('keeps primitives beside their extensions when it closes gaps', () => {
 it('takes out a link that leads nowhere, but never the one that may say whom the resource is about', () => {
   const [placeholder, search] = ['urn:uuid:1', 'Practitioner?identifier=urn:example:staff|7'];
   const resource = result({ performer: [{ reference: placeholder }, { reference: search }] });
-  expect([unlink(resource, placeholder).length, unlink(resource, search).length, resource]).toEqual([
-    1,
-    1,
+  const unlinkAll = (one: Resource): unknown[] =>
+    linkSitesOf(one).flatMap((site) => (site.text === subject.reference ? [] : unlink(one, site)));
+  expect([unlinkAll(resource).length, resource]).toEqual([
+    2,
     result({ performer: [{ identifier: { system: 'urn:example:staff', value: '7' } }] }),
   ]);
   const unowned = result({ subject: { reference: placeholder }, performer: [{ reference: placeholder }] });
-  expect(unlink(unowned, placeholder)).toEqual([]);
+  expect(unlinkAll(unowned)).toEqual([]);
 });
 
 it('gives any id a valid one of its own, which references follow, and keeps the original', () => {

@@ -28,7 +28,8 @@ export function validId(id: string): string {
 
 /** The type and id that a relative reference names, whether or not FHIR allows that id. */
 export function foreignReference(text: string): { type: string; id: string } | undefined {
-  const [, type = '', written] = (text.length <= 2 * MAX_ID_LENGTH && RELATIVE.exec(text)) || [];
+  if (text.length > 2 * MAX_ID_LENGTH) return undefined;
+  const [, type = '', written] = RELATIVE.exec(text) ?? [];
   const id = foreignId(written);
   return id !== undefined && isResourceType(type) ? { type, id } : undefined;
 }

@@ -1,8 +1,9 @@
+import type { Conformance } from '../profiles/conformance.js';
 import { isJsonObject, objectsIn } from '../json/values.js';
 import type { Issue, JsonObject, Resource } from '../resource.js';
 import { localLinks } from '../validation/plain-invariants.js';
 import { absent, isWithinModifier, type Place, put } from './places.js';
-import { unlinkAt } from './unlink.js';
+import { SUBJECTS, unlinkAt } from './unlink.js';
 
 /** A validation error, and where it is. */
 export interface Fault {
@@ -13,6 +14,7 @@ export interface Fault {
   /** The value at the end of the path. */
   value: unknown;
   resource: Resource;
+  conformance: Conformance;
 }
 
 /** Mends a fault of its kind and says what it did, or gives undefined. */
@@ -66,7 +68,8 @@ const absentCode: Remedy = ({ places, issue, value }) => {
 };
 
 function saysNothing({ coding, text }: JsonObject): boolean {
-  const isBlank = (words: unknown): boolean => words === undefined || NO_VALUE_TEXT.test(String(words));
+  const isBlank = (words: unknown): boolean =>
+    words === undefined || (typeof words === 'string' && NO_VALUE_TEXT.test(words));
   const codings = objectsIn(coding);
   // A text beside the reason is commonly its display, but any other may be the status in the sender's own words.
   const repeatsReason = codings.some(({ code, display }) => code !== undefined && text === display);
@@ -77,6 +80,29 @@ function saysNothing({ coding, text }: JsonObject): boolean {
     )
   );
 }
+
+/** A status whose code is right, but has no system or the one that it had before R4. */
+const outdatedSystem: Remedy = ({ places, issue, value, conformance }) => {
+  const valueSet = places.at(-1)?.element?.valueSet;
+  if (issue.code !== 'code-invalid' || !valueSet || !isJsonObject(value)) return undefined;
+  const [coding, another] = objectsIn(value.coding);
+  const nameOf = (url: string): string | undefined =>
+    url
+      .split('/')
+      .at(-1)
+      ?.replace(/-?intolerance/, '')
+      .replace(/-status$/, '');
+  const { system, code } = coding ?? {};
+  const [right] = [...(conformance.expand(valueSet) ?? [])].filter(
+    ([url, codes]) =>
+      codes.has(String(code)) &&
+      (system === undefined ||
+        (typeof system === 'string' && system.startsWith('http://hl7.org/fhir/') && nameOf(system) === nameOf(url))),
+  );
+  if (!coding || another || !right) return undefined;
+  coding.system = right[0];
+  return `The code was taken to be of ${right[0]}.`;
+};
 
 /** The code and its display stay, and no longer claim a system that they are not of. */
 const badSystem: Remedy = ({ places, issue }) => {
@@ -95,6 +121,34 @@ const missingCompanion: Remedy = ({ invariant = '', value }) => {
   if (!name || !isJsonObject(value)) return undefined;
   value[`_${name}`] = absent('unknown');
   return `The ${name} is stored as unknown.`;
+};
+
+/** A detail that a part of the resource must have. What the resource or the part is of cannot be unknown. */
+const missingDetail: Remedy = ({ places, issue, value }) => {
+  const place = places.at(-1);
+  if (issue.code !== 'required' || !place?.element || value !== undefined || isWithinModifier(places)) return undefined;
+  const { name, type, isArray } = place.element;
+  const isDetail =
+    place.holder.resourceType === undefined ? name !== 'code' && !SUBJECTS.includes(name) : name === 'class';
+  if (!isDetail || !['CodeableConcept', 'Coding', 'Reference'].includes(type)) return undefined;
+  put(place, isArray ? [absent('unknown')] : absent('unknown'));
+  return 'It is stored as unknown.';
+};
+
+/** A Patient must stay valid for later updates, and the hour at which a name or an address began matters to nobody. */
+const nestedEnds: Remedy = (fault) => {
+  const { value, resource } = fault;
+  if (resource.resourceType !== 'Patient' || !isJsonObject(value) || !hasNestedEnds(fault)) return undefined;
+  const length = Math.min(String(value.start).length, String(value.end).length);
+  value.start = value.end = String(value.start).slice(0, length);
+  return 'Both are stored with the coarser precision.';
+};
+
+const badContactDetail: Remedy = ({ places }) => {
+  const place = places.find(({ element }) => element?.type === 'ContactPoint' || element?.type === 'Address');
+  if (!place || places.some(({ key }) => key === 'modifierExtension')) return undefined;
+  put(place, null);
+  return `This ${place.key} was left out.`;
 };
 
 /** A narrative of any other status may say more than the data does. */
@@ -138,8 +192,12 @@ export const REMEDIES: Remedy[] = [
   badExtension,
   badReference,
   absentCode,
+  outdatedSystem,
   badSystem,
   missingCompanion,
+  missingDetail,
+  nestedEnds,
+  badContactDetail,
   badNarrative,
   badStamp,
   unusedContained,
@@ -147,9 +205,16 @@ export const REMEDIES: Remedy[] = [
 ];
 
 /** Whether the fault is stored as it is, because mending it would mean making up a status or dropping a time. */
-export function isTolerated({ invariant, value }: Fault): boolean {
-  if (!isJsonObject(value)) return false;
-  if (invariant === 'ait-1' || invariant === 'con-4') return value.clinicalStatus === undefined;
-  const [start, end] = [value.start, value.end].map(String) as [string, string];
-  return invariant === 'per-1' && (start.startsWith(end) || end.startsWith(start));
+export function isTolerated(fault: Fault): boolean {
+  const { invariant, value } = fault;
+  if (invariant === 'ait-1' || invariant === 'con-4') return isJsonObject(value) && value.clinicalStatus === undefined;
+  return hasNestedEnds(fault);
+}
+
+/** A period whose ends have no order, as one lies within the other. */
+function hasNestedEnds({ invariant, value }: Fault): boolean {
+  if (invariant !== 'per-1' || !isJsonObject(value)) return false;
+  const start = String(value.start);
+  const end = String(value.end);
+  return start.startsWith(end) || end.startsWith(start);
 }

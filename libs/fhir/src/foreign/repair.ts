@@ -49,7 +49,7 @@ export function repairResource(resource: Resource, conformance: Conformance, isS
 /** Gives the faults that no remedy mends. */
 function mend(resource: Resource, conformance: Conformance, warnings: Issue[]): Fault[] {
   for (let round = 1; ; round++) {
-    const faults = errorsIn(resource, conformance).map((issue) => faultOf(resource, issue));
+    const faults = errorsIn(resource, conformance).map((issue) => faultOf(resource, issue, conformance));
     const before = warnings.length;
     for (const fault of round < MAX_ROUNDS ? faults : []) {
       const { path, message, code } = fault.issue;
@@ -65,10 +65,17 @@ function mend(resource: Resource, conformance: Conformance, warnings: Issue[]): 
   }
 }
 
-function faultOf(resource: Resource, issue: Issue): Fault {
+function faultOf(resource: Resource, issue: Issue, conformance: Conformance): Fault {
   const places = placesAlong(resource, issue.path);
   const invariant = issue.code === 'invariant' ? issue.message.split(':', 1)[0] : undefined;
-  return { issue, invariant, places, value: places.length > 0 ? places.at(-1)?.value : resource, resource };
+  return {
+    issue,
+    invariant,
+    places,
+    value: places.length > 0 ? places.at(-1)?.value : resource,
+    resource,
+    conformance,
+  };
 }
 
 /** The data is mended by the rules of R4 alone, so that nothing is dropped for a profile's sake. */

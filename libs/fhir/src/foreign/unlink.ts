@@ -6,7 +6,7 @@ import { pruneEmpties } from './empties.js';
 import { absent, isWithinModifier, type Place, placesAlong, put } from './places.js';
 
 /** The elements that say whom a resource is about. */
-const SUBJECTS = ['subject', 'patient', 'beneficiary', 'for', 'securityContext'];
+export const SUBJECTS = ['subject', 'patient', 'beneficiary', 'for', 'securityContext'];
 const CONDITIONAL = /^([A-Z][A-Za-z]+)\?/;
 const BY_IDENTIFIER = /^[A-Za-z]+\?identifier=(?:([^|&,\s]+)\|)?([^|&,\\]+)$/;
 
@@ -36,20 +36,26 @@ export function isDeadEnd({ kind, text }: LinkSite, base: string): boolean {
 }
 
 /**
- * Takes out the references with this text, which lead nowhere. It gives a warning for each, and leaves those that
+ * Takes out the references with this text and these allowed types. It gives a warning for each, and leaves those that
  * may be the only word on whom the resource is about.
  */
-export function unlink(resource: Resource, text: string): Issue[] {
+export function unlink(
+  resource: Resource,
+  { text, targets }: Pick<LinkSite, 'text' | 'targets'>,
+  fault = 'leads to no resource',
+): Issue[] {
   const hasSubject =
     resource.resourceType === 'Patient' ||
     objectsIn(SUBJECTS.map((name) => resource[name])).some(({ reference }) => (reference ?? text) !== text);
   const searched = CONDITIONAL.exec(text)?.[1];
   const warnings: Issue[] = [];
-  for (const site of linkSitesOf(resource).filter((one) => one.kind === 'reference' && one.text === text)) {
+  for (const site of linkSitesOf(resource).filter(
+    (one) => one.kind === 'reference' && one.text === text && one.targets === targets,
+  )) {
     const mayBePatient = searched ? searched === 'Patient' : (site.targets?.includes('Patient') ?? true);
     if (mayBePatient && !hasSubject) continue;
     const places = placesAlong(resource, site.path()).slice(0, -1);
-    const message = `${quote(text, 300)} leads to no resource, so the link was left out.`;
+    const message = `${quote(text, 300)} ${fault}, so the link was left out.`;
     if (unlinkAt(places, identifierIn(text)))
       warnings.push({ severity: 'warning', code: 'not-found', path: site.path(), message });
   }

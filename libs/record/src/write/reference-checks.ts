@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { isMalformedReference, type Issue, type LinkSite } from '#fhir';
+import { isMalformedReference, type Issue, type LinkSite, linkSitesOf } from '#fhir';
 import { clip, Settings } from '#platform';
 import { IdentityCheck } from '../identity/identity-check.js';
 import { atEntry, Refusal } from '../rest/outcome.js';
@@ -8,7 +8,7 @@ import { parseQuery } from '../search/query.js';
 import { SearchService } from '../search/search.service.js';
 import { RecordRepository, type Referent } from '../store/record.repository.js';
 import { type References, Versioning } from '../store/versioning.js';
-import { typeOf } from '../store/versions.js';
+import { isLive, resourceOf, typeOf } from '../store/versions.js';
 import { addedLinks, type Change } from './change.js';
 import { conditionIn, replace } from './placeholders.js';
 import type { Existing } from './reference-targets.js';
@@ -83,9 +83,10 @@ export class ReferenceChecks {
     const { base } = this.versioning;
     for (const change of changes) {
       const { request, references, sites } = change;
-      const missing = [...references.keys()].filter(
+      const absent = [...references.keys()].filter(
         (to) => !written.has(to) && (!existing.has(to) || deleted.has(to)) && !mayBeMissing(request, typeOf(to)),
       );
+      const missing = this.withoutHeld(change, absent, deleted);
       // Those that `references` has are well formed.
       const strange = sites.filter(({ kind, text }) => kind === 'reference' && !references.has(text));
       const isLimited = !this.rights.mayEverywhere(request.type, PERMISSIONS[request.method]);
@@ -103,6 +104,13 @@ export class ReferenceChecks {
       ];
       if (issues.length > 0) throw atEntry(request.entry, new Refusal(400, issues.slice(0, 100)));
     }
+  }
+
+  /** An import may have left a link open, which must not stop later updates of the resource. */
+  private withoutHeld({ previous }: Change, targets: string[], deleted: ReadonlySet<string>): string[] {
+    if (targets.length === 0 || !isLive(previous)) return targets;
+    const held = this.versioning.referencesOf(linkSitesOf(resourceOf(previous)));
+    return targets.filter((to) => !held.has(to) || deleted.has(to));
   }
 
   /** Nobody would see what was filed on a retired resident. Another Patient may still link to one. */
