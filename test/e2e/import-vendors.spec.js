@@ -175,3 +175,16 @@ it('tells of every warning on the command line, and fails the line with --strict
   });
   expect(JSON.parse(readFileSync(warnings, 'utf8')).issue).toHaveLength(2);
 });
+
+it('says when a saved page of a search was cut short', async () => {
+  const issue = [{ severity: 'warning', code: 'incomplete', diagnostics: 'Results were truncated.' }];
+  const entry = [
+    { resource: someone(), search: { mode: 'match' } },
+    { resource: { resourceType: 'OperationOutcome', issue }, search: { mode: 'outcome' } },
+  ];
+  const imported = await bulk.import([{ resourceType: 'Bundle', type: 'searchset', entry }]);
+  expect([countsOf(imported), await bulk.reasons(imported.error)]).toEqual([
+    [2, 1, 0, 1],
+    { 2: expect.stringContaining('Results were truncated.') },
+  ]);
+});

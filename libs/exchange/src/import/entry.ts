@@ -17,6 +17,7 @@ import {
 } from '#fhir';
 import { clip, DomainError, isId } from '#platform';
 import { parseQuery, type WriteRequest } from '#record';
+import { noticesIn } from '../bulk/search-notices.js';
 import type { ImportInput } from './import-state.js';
 import type { Line } from './line.js';
 import { idFrom } from './origin.js';
@@ -63,6 +64,11 @@ export function entryOf(line: Line, { origin, isStrict }: ImportInput): Entry {
     throw bad('The line must be a resource, with a resourceType, or hold one in "resource".');
   if (!isResourceType(type)) throw bad(`${clip(type, 60)} is not an R4 resource type.`);
   if (ifNoneExist !== undefined && typeof ifNoneExist !== 'string') throw bad('ifNoneExist must be a search, as text.');
+
+  // A saved page of a search may say that it is not whole.
+  const loss =
+    type === 'OperationOutcome' && isJsonObject(wrapper.search) && noticesIn(resource).find(({ isLoss }) => isLoss);
+  if (loss) throw bad(loss.message);
 
   const fullUrl = typeof wrapper.fullUrl === 'string' ? wrapper.fullUrl : undefined;
   const [, addressed, search] = ADDRESS.exec(method === 'PUT' ? String(url) : '') ?? [];
