@@ -114,6 +114,7 @@ describe('templates', () => {
     const files = {
       'Json/Root.liquid': `{% include 'Resource/Patient' %}`,
       'Json/Resource/_Patient.liquid': PATIENT,
+      'Json/Resource/_Broken.liquid': '\n{% if %',
       '.git/x.liquid': '{%',
       'data.json': '{"last": "Test"}',
     };
@@ -127,9 +128,10 @@ describe('templates', () => {
       rai(['convert', join(folder, 'data.json'), '--templates', folder, '--template', 'Json/Root']),
     ]);
     expect([loaded.stdout, JSON.parse(alone.stdout)]).toEqual([
-      'Templates: 2 added, 0 changed, 0 unchanged.\n',
+      'Templates: 2 added, 0 changed, 0 unchanged, 1 left out.\n',
       expected,
     ]);
+    expect(loaded.stderr).toMatch(/Json\/Resource\/Broken was left out.*line 2/);
     expect((await convert({ last: 'Test' }, '?template=Json/Root')).body).toEqual(expected);
   });
 });

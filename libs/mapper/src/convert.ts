@@ -55,7 +55,7 @@ export function convert(request: ConversionRequest, library: Library): Converted
     throw new ConversionError('limit', `The data must be at most ${MOST_INPUT_BYTES} bytes.`);
   const deadline = performance.now() + request.settings.seconds * 1000;
   const unanswered = new Set<string>();
-  const sources = sourcesIn(request.data, request.format, request.charset);
+  const sources = sourcesIn(request.data, request.format, request.charset, library.isConverters(request.template));
   const all = sources.flatMap((read, index): Rendered[] => {
     const prefix = sources.length > 1 ? `Message ${index + 1}: ` : '';
     try {

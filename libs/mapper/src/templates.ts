@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { lstatSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ConversionError } from './conversion.js';
 import { decode } from './input/decode.js';
@@ -14,6 +14,8 @@ export interface TemplateText {
 }
 
 export const BUILT_IN = 'builtin/';
+/** A template that begins with this has FHIR Converter's meaning wherever that differs from Liquid's. */
+export const CONVERTER_MARK = '{% # dialect: fhir-converter %}';
 export const MOST_TEMPLATE_BYTES = 2 * 1024 * 1024;
 export const MOST_NAME_LENGTH = 200;
 
@@ -42,14 +44,15 @@ export function faultInName(name: string): string | undefined {
 }
 
 /** A name is the file's path without its ending, and without the underscore that marks a partial. Links are not followed. */
-export function templatesIn(folder: string, within = ''): TemplateText[] {
+export function templatesIn(folder: string, within = '', isInConverterSet = false): TemplateText[] {
+  const isConverters = isInConverterSet || isConverterSet(join(folder, within));
   const found = readdirSync(join(folder, within), { withFileTypes: true }).flatMap((entry): TemplateText[] => {
     const path = within + entry.name;
     if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
-    if (entry.isDirectory()) return templatesIn(folder, `${path}/`);
+    if (entry.isDirectory()) return templatesIn(folder, `${path}/`, isConverters);
     const [, stem] = FILE.exec(path) ?? [];
     return entry.isFile() && stem
-      ? [{ ...templateAt(join(folder, path)), name: stem.replace(/(^|\/)_(?!.*\/)/, '$1') }]
+      ? [{ ...templateAt(join(folder, path), isConverters), name: stem.replace(/(^|\/)_(?!.*\/)/, '$1') }]
       : [];
   });
   const twice = found.find(({ name }, index) => found.findIndex((other) => other.name === name) < index);
@@ -57,9 +60,22 @@ export function templatesIn(folder: string, within = ''): TemplateText[] {
   return found;
 }
 
-export function templateAt(path: string): Omit<TemplateText, 'name'> {
+/** FHIR Converter asks for this file, with the type of the data, at the top of each set. */
+function isConverterSet(folder: string): boolean {
+  const path = join(folder, 'metadata.json');
+  const isFile = lstatSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+  return isFile && /"type"\s*:\s*"(hl7v2|ccda|json|fhir)"/i.test(textAt(path));
+}
+
+export function templateAt(path: string, isConverters = isConverterSet(dirname(path))): Omit<TemplateText, 'name'> {
+  const type = path.endsWith('.html.liquid') ? 'html' : /\.(txt\.liquid|json)$/.test(path) ? 'common' : 'json';
+  const text = textAt(path);
+  const needsMark = isConverters && path.endsWith('.liquid') && !text.startsWith(CONVERTER_MARK);
+  return { type, text: needsMark ? CONVERTER_MARK + text : text };
+}
+
+function textAt(path: string): string {
   if (statSync(path).size > MOST_TEMPLATE_BYTES)
     throw new ConversionError('limit', `${path} is over ${MOST_TEMPLATE_BYTES} bytes, the most for a template.`);
-  const type = path.endsWith('.html.liquid') ? 'html' : /\.(txt\.liquid|json)$/.test(path) ? 'common' : 'json';
-  return { type, text: decode(readFileSync(path)).text };
+  return decode(readFileSync(path)).text;
 }

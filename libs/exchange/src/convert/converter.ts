@@ -48,7 +48,7 @@ export class Converter implements OnApplicationShutdown {
     return this.inPool(() => this.pool.convert({ ...request, settings }, templates, this.translator()));
   }
 
-  check(templates: TemplateText[]): Promise<void> {
+  check(templates: TemplateText[]): Promise<(string | null)[]> {
     return this.inPool(() => this.pool.check(templates, this.settings.convertSeconds), 400);
   }
 

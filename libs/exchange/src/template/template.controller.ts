@@ -117,7 +117,7 @@ export class TemplateController {
   ): Promise<Answer> {
     const text = decodeText(body.bytes, body.charset);
     if (text === undefined) throw new DomainError(400, 'The template is not valid UTF-8. Save it as UTF-8.');
-    await this.templates.check([{ name, text }]);
+    await this.templates.check({ name, text });
     const { template, change } = await this.templates.save({ name, text, type }, expected);
     return new Answer(change === 'created' ? 201 : 200, template, { etag: `"${template.version}"` });
   }

@@ -47,13 +47,19 @@ export class TemplateService {
   }
 
   /** Call it before the transaction's first query, as it is slow. */
-  async check(drafts: Draft[]): Promise<void> {
-    for (const { name, text } of drafts) {
-      requireName(name);
-      if (!text.trim() || text.includes('\0'))
-        throw new DomainError(400, `The text of ${name} must not be blank, or contain NUL.`);
-    }
-    await this.converter.check(drafts.map((draft) => ({ type: 'json', ...draft })));
+  async check(draft: Draft): Promise<void> {
+    const [fault] = await this.faultsIn([draft]);
+    if (fault) throw new DomainError(400, fault);
+  }
+
+  /** For each draft, why it cannot be stored, if it cannot. It is as slow as `check`. */
+  async faultsIn(drafts: Draft[]): Promise<(string | undefined)[]> {
+    const unparsed = await this.converter.check(drafts.map((draft) => ({ type: 'json', ...draft })));
+    return drafts.map(({ name, text }, index) => {
+      const isText = text.trim() && !text.includes('\0');
+      const fault = isText ? unparsed[index] : `The text of ${name} must not be blank, or contain NUL.`;
+      return faultInName(name) ?? fault ?? undefined;
+    });
   }
 
   /** @param expected `new` if there must be none of that name. */

@@ -1,5 +1,6 @@
 import { isJsonObject, type JsonObject } from '#fhir';
 import { conversion, type Conversion } from '../conversion.js';
+import { parseConverterXml } from '../input/converter-xml.js';
 import { parseXml, type XmlElement } from '../input/xml.js';
 import { textOf, toArray } from '../liquid/values.js';
 import { all } from './elements.js';
@@ -18,9 +19,13 @@ export class CdaDocument {
   readonly entries = new Map<XmlElement, XmlElement[]>();
   private readonly unread = new Set<XmlElement>();
 
-  constructor(readonly text: string) {
+  /** @param isForConverter Whether the template is FHIR Converter's, which sees XML in a form of its own. */
+  constructor(
+    readonly text: string,
+    isForConverter = false,
+  ) {
     const { root, byId } = parseXml(text);
-    this.data = { ...root, _originalData: text };
+    this.data = isForConverter ? parseConverterXml(text) : { ...root, _originalData: text };
     this.byId = byId;
     for (const section of sectionsOf(this.data)) this.watch(section);
   }

@@ -26,14 +26,22 @@ const BUILT_IN_BY_TYPE: [RegExp, string][] = [
 ];
 
 /** Gives a way to read each, so that a batch is never all in memory, and a fault can name its message. */
-export function sourcesIn(bytes: Buffer, expected?: Format, charset?: string): (() => Source)[] {
+export function sourcesIn(
+  bytes: Buffer,
+  expected?: Format,
+  charset?: string,
+  isForConverter = false,
+): (() => Source)[] {
   const format = formatOf(bytes);
   if (expected && format !== expected) throw new ConversionError('input', `The data is ${format}, not ${expected}.`);
   if (format === 'hl7v2') return splitMessages(bytes).map((one) => () => messageSource(Message.read(one, charset)));
   const declared = /^[^>]*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)/.exec(bytes.toString('latin1', 0, 200))?.[1];
   const { text, warning } = decode(bytes, charset ?? declared);
   const warnings = warning ? [warning] : [];
-  return [() => (format === 'ccda' ? documentSource(text, warnings) : jsonSource(text, warnings))];
+  return [
+    () =>
+      format === 'ccda' ? documentSource(new CdaDocument(text, isForConverter), warnings) : jsonSource(text, warnings),
+  ];
 }
 
 function formatOf(bytes: Buffer): Format {
@@ -62,8 +70,7 @@ function messageSource(message: Message): Source {
   };
 }
 
-function documentSource(text: string, warnings: string[]): Source {
-  const document = new CdaDocument(text);
+function documentSource(document: CdaDocument, warnings: string[]): Source {
   return {
     scope: { msg: document.data },
     builtIn: () =>

@@ -8,19 +8,33 @@ const QUOTED_OR_NOT = /('[^']*'|"[^"]*")|[^'"]+/g;
 
 const snakeCase = (name: string): string => name.replace(/(?<=\w)[A-Z]/g, '_$&').toLowerCase();
 
+/** DotLiquid also passes over a doubled dot in a path and a spare brace, and published templates have both. */
 function respelled(code: string): string {
   return code
-    .replace(/(?<=^\{%-?\s*)elseif\b/, 'elsif')
+    .replace(/(?<=^\{%-?\s*)else\s*if\b/, 'elsif')
     .replaceAll('&&', ' and ')
     .replaceAll('||', ' or ')
     .replace(/(?<=\| {0,9})[A-Z]\w*/g, snakeCase)
-    .replace(/(?<= [A-Z][A-Z\d]{2})\.\.(?=\d)/g, '.');
+    .replace(/\([^()]*\)|(?<=\w)\.\.(?=\w)/g, (found) => (found === '..' ? '.' : found))
+    .replace(/^\{\{\{/, '{{')
+    .replace(/%\}\}$/, '}}');
 }
 
+/** To DotLiquid, names that differ in letter case are one variable. Tags and properties keep their spelling. */
+const withLowerCaseNames = (code: string): string =>
+  code.replace(/^\{%-?\s*\w+|\.\w+|(\w+)/g, (all, name?: string) => name?.toLowerCase() ?? all);
+
 /** Lines keep their numbers. A backslash in a quoted argument is itself, as regular expressions need. */
-export function asLiquid(text: string): string {
-  const part = (all: string, quoted?: string): string => quoted?.replaceAll('\\', '\\\\') ?? respelled(all);
-  return text.replace(MARKUP, (all, markup?: string) => markup?.replace(QUOTED_OR_NOT, part) ?? all);
+export function asLiquid(text: string, isConverters: boolean): string {
+  return text.replace(MARKUP, (all, markup?: string) => {
+    const isTag = all.startsWith('{%');
+    const part = (code: string, quoted?: string): string => {
+      if (quoted) return quoted.replaceAll('\\', '\\\\');
+      const liquid = respelled(isTag ? code.replace(/\{\{|\}\}/g, '') : code);
+      return isConverters ? withLowerCaseNames(liquid) : liquid;
+    };
+    return markup?.replace(QUOTED_OR_NOT, part) ?? all;
+  });
 }
 
 /** A variable that is not there is looked for again in any letter case. */

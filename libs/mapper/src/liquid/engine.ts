@@ -3,6 +3,7 @@ import {
   defaultOperators,
   Drop,
   Liquid,
+  type LiquidOptions,
   Parser,
   type Template,
   type TopLevelToken,
@@ -14,15 +15,20 @@ import { CCDA_FILTERS } from '../ccda/filters.js';
 import { HL7_FILTERS } from '../hl7v2/filters.js';
 import { SEGMENT_FILTERS } from '../hl7v2/segment-filters.js';
 import { STU3_FILTERS } from '../stu3/filters.js';
+import { CONVERTER_MARK } from '../templates.js';
 import { TIME_FILTERS } from '../time/filters.js';
 import { ENTRY_FILTERS } from '../transaction/filters.js';
 import { asLiquid } from './dot-liquid.js';
-import { batchRender, GENERAL_FILTERS } from './filters/general.js';
+import { BATCH_FILTERS } from './filters/batch.js';
+import { CONVERTER_FILTERS, unknownFilter } from './filters/converter.js';
+import { GENERAL_FILTERS } from './filters/general.js';
+import { JSON_FILTERS } from './filters/json.js';
 import { MATH_FILTERS } from './filters/math.js';
+import { REPLACE_FILTERS } from './filters/replace.js';
 import { TEXT_FILTERS } from './filters/text.js';
 import { located, renderAll } from './render.js';
 import { TAGS } from './tags.js';
-import { Inserted, textOf } from './values.js';
+import { type Filters, Inserted, textOf } from './values.js';
 
 /** Characters and items that filters and ranges may make in all. */
 const MOST_ALLOCATED = 200_000_000;
@@ -43,7 +49,7 @@ function comparable(value: unknown): unknown {
   return value instanceof Drop && 'Value' in value && toValue(value) === value ? value.Value : value;
 }
 
-export const engine = new Liquid({
+const OPTIONS: LiquidOptions = {
   // An empty set of named templates takes the place of the file system.
   templates: {},
   strictFilters: true,
@@ -59,19 +65,30 @@ export const engine = new Liquid({
     startswith: (text: unknown, part: unknown) => textOf(text).startsWith(textOf(part)),
     endswith: (text: unknown, part: unknown) => textOf(text).endsWith(textOf(part)),
   },
-});
+};
 
-// Liquid's tags take a plain result as they take a generator's.
-engine.renderer.renderTemplates = renderAll as never;
-for (const name of ['layout', 'block']) delete engine.tags[name];
-for (const [name, tag] of Object.entries(TAGS)) engine.registerTag(name, tag);
-engine.registerFilter('batch_render', batchRender);
-for (const filters of [
-  ...[TEXT_FILTERS, MATH_FILTERS, TIME_FILTERS, GENERAL_FILTERS, ENTRY_FILTERS],
-  ...[SEGMENT_FILTERS, HL7_FILTERS, CCDA_FILTERS, STU3_FILTERS],
-]) {
-  for (const [name, filter] of Object.entries(filters)) engine.registerFilter(name, filter);
+function engineWith(dialect: Filters): Liquid {
+  const liquid = new Liquid(OPTIONS);
+  // Liquid's tags take a plain result as they take a generator's.
+  liquid.renderer.renderTemplates = renderAll as never;
+  for (const name of ['layout', 'block']) delete liquid.tags[name];
+  for (const [name, tag] of Object.entries(TAGS)) liquid.registerTag(name, tag);
+  for (const filters of [
+    ...[TEXT_FILTERS, REPLACE_FILTERS, MATH_FILTERS, TIME_FILTERS, GENERAL_FILTERS, JSON_FILTERS, ENTRY_FILTERS],
+    ...[SEGMENT_FILTERS, HL7_FILTERS, CCDA_FILTERS, STU3_FILTERS, BATCH_FILTERS, dialect],
+  ]) {
+    for (const [name, filter] of Object.entries(filters)) liquid.registerFilter(name, filter);
+  }
+  return liquid;
 }
+
+export const engine = engineWith({});
+
+/** A template is bound to its filters when it is parsed, so the two dialects can include each other. */
+const converterEngine = engineWith(CONVERTER_FILTERS);
+Object.assign(converterEngine, {
+  filters: new Proxy(converterEngine.filters, { get: (known, name: string) => known[name] ?? unknownFilter(name) }),
+});
 
 /** Liquid takes each token with `shift`, which copies a long list every time. */
 class LinearParser extends Parser {
@@ -82,7 +99,8 @@ class LinearParser extends Parser {
 
 export function parseTemplate(name: string, text: string): Template[] {
   try {
-    return new LinearParser(engine).parse(asLiquid(text), name);
+    const isConverters = text.startsWith(CONVERTER_MARK);
+    return new LinearParser(isConverters ? converterEngine : engine).parse(asLiquid(text, isConverters), name);
   } catch (error) {
     throw located(error, { file: name, input: '', begin: 0 } as Template['token']);
   }

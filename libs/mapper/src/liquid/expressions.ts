@@ -8,6 +8,7 @@ import {
   TypeGuards,
   type Value,
 } from 'liquidjs';
+import { serializedFrom, SERIALIZERS } from './filters/json.js';
 import { asKey } from './values.js';
 
 // Liquid's parsed expressions as closures. Liquid itself decides anew at each run what kind every token is, and whether
@@ -32,7 +33,11 @@ const settled = (result: unknown): unknown =>
 
 export function compileValue({ initial, filters }: Value): Evaluate {
   const first = compileExpression(initial.postfix);
-  const steps = filters.map(compileFilter);
+  const steps = filters.map((filter, index) =>
+    filter.name === 'default' && SERIALIZERS.includes(filters[index - 1]?.name ?? '')
+      ? compileJsonDefault(filter)
+      : compileFilter(filter),
+  );
   if (steps.length === 0) return first;
   return (context) => {
     let value = first(context);
@@ -86,6 +91,14 @@ function compileToken(token: Token | undefined): Evaluate {
     }
     return general(context);
   };
+}
+
+/** After a filter that gives JSON, a default that the template spells out is JSON too, such as `'""'` or `'[]'`. */
+function compileJsonDefault(filter: Filter): (value: unknown, context: Context) => unknown {
+  const [given] = filter.args;
+  const written = TypeGuards.isQuotedToken(given) ? serializedFrom(given.content) : undefined;
+  const otherwise = compileFilter(filter);
+  return (value, context) => value ?? written ?? otherwise(value, context);
 }
 
 function compileFilter(filter: Filter): (value: unknown, context: Context) => unknown {

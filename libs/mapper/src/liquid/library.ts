@@ -1,6 +1,6 @@
 import type { Template } from 'liquidjs';
 import { isJsonObject, type JsonObject, parseFhirJson } from '#fhir';
-import { BUILT_IN, builtInTemplates, type TemplateText, type TemplateType } from '../templates.js';
+import { BUILT_IN, builtInTemplates, CONVERTER_MARK, type TemplateText, type TemplateType } from '../templates.js';
 import { parseTemplate } from './engine.js';
 
 /** Where other converters' template sets keep the tables of `get_property`. */
@@ -18,6 +18,11 @@ export class Library {
 
   typeOf(name: string): TemplateType | undefined {
     return this.find(name)?.type;
+  }
+
+  /** Whether the template is in FHIR Converter's dialect. */
+  isConverters(name = ''): boolean {
+    return this.own.get(name)?.text.startsWith(CONVERTER_MARK) ?? false;
   }
 
   partial(name: string, root: string): Template[] {

@@ -15,6 +15,7 @@ import {
 } from 'liquidjs';
 import { isJsonObject, type JsonObject } from '#fhir';
 import { JsonBuilder } from '../output/json-builder.js';
+import { CONVERTER_MARK } from '../templates.js';
 import { renderPartial } from './partials.js';
 import { renderAll } from './render.js';
 import { Fragment, Inserted, Serialized, textOf } from './values.js';
@@ -31,6 +32,9 @@ class Include extends Tag {
     this.readHead();
     this.partial = this.tokenizer.readValueOrThrow();
     this.variables = new Hash(this.tokenizer);
+    // Liquid takes a name without a value to be true, and DotLiquid passes over it.
+    if (token.input.startsWith(CONVERTER_MARK))
+      this.variables.hash = Object.fromEntries(Object.entries(this.variables.hash).filter(([, value]) => value));
   }
 
   protected readHead(): void {

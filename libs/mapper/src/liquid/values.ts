@@ -42,6 +42,10 @@ export class Fragment extends Drop implements Emitter {
   override valueOf(): string {
     return this.buffer;
   }
+
+  override toString(): string {
+    return this.buffer;
+  }
 }
 
 /** Text that a filter has escaped. An output that escapes by itself takes the original, so nothing is escaped twice. */
@@ -81,6 +85,8 @@ export function textOf(value: unknown): string {
   const isData = typeof plain === 'object' && !(plain instanceof Drop) && !(plain instanceof Decimal);
   return isData ? stringifyFhirJson(plain) : (plain as { toString(): string }).toString();
 }
+
+export const isNil = (value: unknown): boolean => (toValue(value) ?? undefined) === undefined;
 
 export function toArray(value: unknown): unknown[] {
   const plain: unknown = toValue(value);

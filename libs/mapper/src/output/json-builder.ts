@@ -121,6 +121,8 @@ export class JsonBuilder implements Emitter {
     this.word = '';
     this.isWordInserted = false;
     const value = WORDS.has(word) ? WORDS.get(word) : decimalIn(word.trim());
+    // A full stop in place of a comma says nothing, and published templates have some.
+    if (!isWordInserted && /^[.;]$/.test(word)) return;
     if (value === undefined && !isWordInserted) this.refuse(`${word.slice(0, 40)} needs quotes`);
     this.add(value === undefined ? word : value);
   }

@@ -52,9 +52,9 @@ export class ConverterPool extends ProcessPool<ConversionError['kind']> {
     );
   }
 
-  /** Refuses the first that does not parse. */
-  async check(templates: TemplateText[], seconds: number): Promise<void> {
-    await this.run({ check: templates }, seconds);
+  /** For each template, why it does not parse, or null if it does. */
+  async check(templates: TemplateText[], seconds: number): Promise<(string | null)[]> {
+    return (await this.run({ check: templates }, seconds)) as (string | null)[];
   }
 
   private run(work: Work, seconds: number, set?: TemplateSet): Promise<unknown> {

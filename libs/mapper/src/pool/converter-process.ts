@@ -3,16 +3,26 @@ import { ConversionError } from '../conversion.js';
 import { convert } from '../convert.js';
 import { parseTemplate } from '../liquid/engine.js';
 import { Library } from '../liquid/library.js';
+import type { TemplateText } from '../templates.js';
 import type { Reply, Task } from './protocol.js';
 
 let library = new Library();
+
+function faultIn({ name, text }: TemplateText): string | null {
+  try {
+    parseTemplate(name, text);
+    return null;
+  } catch (error) {
+    if (error instanceof ConversionError) return error.message;
+    throw error;
+  }
+}
 
 function perform(task: Task): Reply {
   if (task.templates) library = new Library(task.templates);
   try {
     if ('convert' in task) return { result: convert(task.convert, library) };
-    for (const { name, text } of task.check) parseTemplate(name, text);
-    return { result: null };
+    return { result: task.check.map(faultIn) };
   } catch (error) {
     return error instanceof ConversionError
       ? { kind: error.kind, message: error.message }

@@ -1,11 +1,9 @@
+import { filters } from 'liquidjs';
 import { DateTime } from 'luxon';
 import { conversion } from '../conversion.js';
 import { type Filters, numberOf, textOf } from '../liquid/values.js';
+import { inDotNetFormat, isDotNetFormat } from './dot-net-format.js';
 import { dateTimeOf, readTimestamp, type Timestamp } from './timestamp.js';
-
-/** .NET's format letters, where Luxon's differ. */
-const LETTERS: Record<string, string> = { dddd: 'cccc', ddd: 'ccc', tt: 'a', zzz: 'ZZ', zz: 'Z', z: 'Z', K: 'ZZ' };
-const TOKENS = /'[^']*'|([A-Za-z])\1*/g;
 
 function timestampIn(value: unknown): Timestamp | undefined {
   const text = textOf(value).trim();
@@ -25,12 +23,17 @@ function inZone(dateTime: string, handling: unknown = 'preserve'): string {
   return moved.toFormat("yyyy-MM-dd'T'HH:mm") + seconds + (moved.zoneName === 'UTC' ? 'Z' : moved.toFormat('ZZ'));
 }
 
-function luxonFormat(format: string): string {
-  return format.replace(TOKENS, (token) => {
-    if (/^[fF]/.test(token)) return ['uuu', 'uu'][token.length - 1] ?? 'SSS';
-    return LETTERS[token] ?? (/^['yMdHhms]/.test(token) ? token : `'${token}'`);
-  });
+/** A time keeps its own offset, so that its day stays the sender's. Text that is no time stays as it is. */
+export function dotNetDate(value: unknown, format: unknown): unknown {
+  const text = textOf(value).trim();
+  if (/^(now|today)$/i.test(text)) return inDotNetFormat(DateTime.utc(), textOf(format));
+  const timestamp = readTimestamp(text);
+  if (!timestamp || !textOf(format)) return value;
+  const { zone } = conversion();
+  return inDotNetFormat(DateTime.fromISO(dateTimeOf(timestamp, zone), { zone, setZone: true }), textOf(format));
 }
+
+const liquidDate = filters.date as Filters[string];
 
 export const TIME_FILTERS: Filters = {
   add_hyphens_date: (value) => timestampIn(value)?.date,
@@ -47,6 +50,13 @@ export const TIME_FILTERS: Filters = {
     });
     return inZone(later.toISO({ suppressMilliseconds: true }) ?? '', handling);
   },
-  now: (_, format = 'yyyy-MM-ddTHH:mm:ss.FFFZ') =>
-    DateTime.utc({ locale: 'en-US' }).toFormat(luxonFormat(textOf(format))),
+  format_as_hl7v2_date_time(value, handling) {
+    const timestamp = timestampIn(value);
+    const dateTime = timestamp && inZone(dateTimeOf(timestamp, conversion().zone), handling);
+    return dateTime?.replace(/(?<=^[\d-]{4,7})-|[T:]/g, '').replace('Z', '+0000');
+  },
+  now: (_, format = 'yyyy-MM-ddTHH:mm:ss.fffZ') => inDotNetFormat(DateTime.utc(), textOf(format)),
+  date(value, format, ...rest) {
+    return isDotNetFormat(textOf(format)) ? dotNetDate(value, format) : liquidDate.call(this, value, format, ...rest);
+  },
 };

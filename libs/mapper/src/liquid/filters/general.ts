@@ -1,9 +1,8 @@
 import { hash } from 'node:crypto';
-import { type Context, toValue } from 'liquidjs';
+import { toValue } from 'liquidjs';
 import { isJsonObject } from '#fhir';
 import { conversion, ConversionError, type Translation } from '../../conversion.js';
-import { renderPartial } from '../partials.js';
-import { type Filters, Fragment, namedIn, textOf, toArray } from '../values.js';
+import { type Filters, namedIn, textOf, toArray } from '../values.js';
 
 const own = (holder: unknown, key: string): unknown =>
   isJsonObject(holder) && Object.hasOwn(holder, key) ? holder[key] : undefined;
@@ -62,15 +61,3 @@ export const GENERAL_FILTERS: Filters = {
     throw new ConversionError('input', textOf(message).slice(0, 300));
   },
 };
-
-export function batchRender(
-  this: { context: Context },
-  collection: unknown,
-  name: unknown,
-  variable: unknown,
-): Fragment {
-  const output = new Fragment();
-  for (const item of toArray(collection))
-    renderPartial(textOf(name), { [textOf(variable)]: item }, this.context, output);
-  return output;
-}

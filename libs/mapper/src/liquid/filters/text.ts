@@ -1,13 +1,10 @@
 import { createHash } from 'node:crypto';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { toValue } from 'liquidjs';
 import { escapeHtml } from '../../output/html-writer.js';
-import { Escaped, type Filters, numberOf, Serialized, textOf } from '../values.js';
+import { Escaped, type Filters, isNil, numberOf, textOf } from '../values.js';
 
 const MOST_UNZIPPED = 32 * 1024 * 1024;
 
-const isNil = (value: unknown): boolean => (toValue(value) ?? undefined) === undefined;
-const serialized = (value: unknown): unknown => (isNil(value) ? undefined : new Serialized(toValue(value)));
 const escapedHtml = (value: unknown): unknown => new Escaped('html', textOf(value), escapeHtml(textOf(value)));
 
 export const TEXT_FILTERS: Filters = {
@@ -18,9 +15,6 @@ export const TEXT_FILTERS: Filters = {
   unescape_special_chars: (value) => (isNil(value) ? undefined : textOf(value).replace(/\\([\\"])/g, '$1')),
   match: (value, pattern) =>
     textOf(value) ? [...textOf(value).matchAll(new RegExp(textOf(pattern), 'g'))].map(([all]) => all) : [],
-  to_json_string: serialized,
-  json: serialized,
-  jsonify: serialized,
   escape: escapedHtml,
   xml_escape: escapedHtml,
   to_double: (value) => (textOf(value).trim() ? numberOf(value) : undefined),
