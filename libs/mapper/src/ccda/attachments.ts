@@ -16,7 +16,7 @@ export const originalAttachment = perDocument(({ text }): JsonObject => {
   return { contentType: 'application/xml', data: bytes.toString('base64'), size: bytes.length };
 });
 
-/** The ED of a nonXMLBody, which holds a file or points at one. The file is never fetched. */
+/** An ED, such as a nonXMLBody's, which holds a file or points at one. The file is never fetched. */
 export function bodyAttachment(holder: unknown): JsonObject | undefined {
   const element = first(holder);
   if (!element) return undefined;
@@ -30,6 +30,6 @@ export function bodyAttachment(holder: unknown): JsonObject | undefined {
     const data = Buffer.from(text, isPacked ? 'base64' : 'utf8').toString('base64');
     return { contentType: contentType ?? (isPacked ? 'application/octet-stream' : 'text/plain'), data };
   }
-  conversion().warn('The nonXMLBody is empty, compressed or not Base64, so it is kept only within the XML.');
+  conversion().warn('An attached file is empty, compressed or not Base64, so it is kept only within the XML.');
   return undefined;
 }

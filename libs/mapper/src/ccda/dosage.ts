@@ -65,7 +65,11 @@ function amountIn(activity: unknown, name: 'dose' | 'rate'): JsonObject {
     warnAt(element, `has a ${name} that is not a number or a range, which was left out`);
   // A dose without a unit counts tablets, puffs or the like.
   const form = name === 'dose' ? attribute(activity, 'administrationUnitCode.displayName') : undefined;
-  return { [`${name}Quantity`]: quantity && { ...quantity, unit: quantity.unit ?? form }, [`${name}Range`]: range };
+  const counted = (amount?: Quantity): Quantity | undefined => amount && { ...amount, unit: amount.unit ?? form };
+  return {
+    [`${name}Quantity`]: counted(quantity),
+    [`${name}Range`]: range && { low: counted(range.low), high: counted(range.high) },
+  };
 }
 
 export function dosageIn(activity: unknown): JsonObject {

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { XmlElement } from '../input/xml.js';
 import { type EntryKey, type Identifier, keyByIdentifiers, keyByParts } from '../transaction/entry-key.js';
-import { conceptIn, substanceIn } from './concepts.js';
+import { plainConceptIn, plainSubstanceIn } from './concepts.js';
 import { perDocument } from './document.js';
 import { courseOf } from './dosage.js';
 import { all, attribute, descendantsOf, first, templatesOf } from './elements.js';
@@ -26,11 +26,12 @@ function startOf(statement: unknown): string {
 
 /** The drug, allergen, problem or test that a statement is about. */
 function topicOf(statement: XmlElement, isState: boolean): string {
-  const state = (): ReturnType<typeof conceptIn> => substanceIn(allergenOf(statement)) ?? conceptIn(statement.value);
+  const state = (): ReturnType<typeof plainConceptIn> =>
+    plainSubstanceIn(allergenOf(statement)) ?? plainConceptIn(statement.value);
   const concept =
-    substanceIn(first(statement, 'consumable.manufacturedProduct.manufacturedMaterial')) ??
+    plainSubstanceIn(first(statement, 'consumable.manufacturedProduct.manufacturedMaterial')) ??
     (isState ? state() : undefined) ??
-    conceptIn(statement.code);
+    plainConceptIn(statement.code);
   return concept?.coding[0]?.code ?? concept?.text ?? wordsIn(statement, 'text') ?? '';
 }
 

@@ -7,13 +7,18 @@ import { bodyAttachment, originalAttachment } from './attachments.js';
 import { conceptIn, substanceIn } from './concepts.js';
 import { addressIn, displayOf, nameIn, telecomIn } from './demographics.js';
 import { courseOf, dosageIn } from './dosage.js';
-import { all, attribute, first, isNegated, related } from './elements.js';
+import { all, attribute, first, related } from './elements.js';
+import { findingsOf } from './findings.js';
 import { identifiersIn, recordNumbers } from './identifiers.js';
 import { allergenOf, knownVisit, statementKey, visitKey } from './keys.js';
+import { medicationStatusOf } from './medication-status.js';
 import { wordsIn } from './narrative.js';
 import { organizationIn, practitionerIn } from './parties.js';
+import { noAllergyIn, saysNothing } from './placeholders.js';
+import { certaintyOf, isDenied } from './qualifiers.js';
+import { reactionsOf, severityOf } from './reactions.js';
 import { readingsIn } from './readings.js';
-import { diagnosesOf, entriesOf } from './sections.js';
+import { diagnosesOf, directivesOf, entriesOf } from './sections.js';
 import { codeIn } from './tables.js';
 import { earliestIn, periodIn, timeIn, whenIn } from './times.js';
 import { quantityIn, referenceRangesIn, valueIn } from './values.js';
@@ -38,10 +43,15 @@ const one =
     return undefined;
   };
 
+function ownerIn(patient: unknown): EntryKey {
+  if (!isJsonObject(patient) || typeof patient.url !== 'string')
+    throw new Error("This filter needs the patient's key.");
+  return patient as unknown as EntryKey;
+}
+
 function keyOf(statements: unknown, type: unknown, ...parameters: unknown[]): EntryKey {
   const [{ patient }, context] = namedIn(parameters, 'patient');
-  if (!isJsonObject(patient) || typeof patient.url !== 'string') throw new Error("cda_key needs the patient's key.");
-  const owner = patient as unknown as EntryKey;
+  const owner = ownerIn(patient);
   return type === 'Encounter'
     ? visitKey(first(statements) ?? {}, owner)
     : statementKey(textOf(type), all(statements), owner, context.map(textOf));
@@ -50,11 +60,19 @@ function keyOf(statements: unknown, type: unknown, ...parameters: unknown[]): En
 export const MAPPING_FILTERS: Filters = {
   cda_entries: (kind) => entriesOf(textOf(kind)),
   cda_diagnoses: (visit) => diagnosesOf(related(visit, '80', '29308-4')),
+  cda_directives: directivesOf,
   cda_readings: (holders) => readingsIn([...all(holders), { observation: all(holders, 'statement') }]),
   cda_all: (holder, path) => all(holder, textOf(path)),
   cda_attribute: (holder, path) => attribute(holder, textOf(path)),
   cda_related: (statement, ...marks) => related(statement, ...marks.map(textOf)),
-  cda_negated: isNegated,
+  cda_negated: (statement, part) => isDenied(statement, part ? [textOf(part)] : undefined),
+  cda_certainty: (statement) => certaintyOf(statement),
+  cda_says_nothing: (words) => saysNothing(textOf(words)),
+  cda_reactions: reactionsOf,
+  cda_severity: severityOf,
+  cda_no_allergy: noAllergyIn,
+  cda_medication_status: (activity, written, isDose) => medicationStatusOf(activity, textOf(written), isDose === true),
+  cda_findings: (patient, written) => findingsOf(ownerIn(patient), textOf(written)),
   cda_warn: (element, fault) => warnAt(element, textOf(fault)),
   cda_key: keyOf,
   cda_visit: (holder, path) => knownVisit(all(holder, textOf(path)))?.reference,
@@ -62,8 +80,8 @@ export const MAPPING_FILTERS: Filters = {
   cda_text: one((element) => wordsIn(element)),
   cda_concept: one(conceptIn),
   cda_concepts: each(conceptIn),
-  cda_substance: one(substanceIn),
-  cda_allergen: (statement) => substanceIn(allergenOf(statement)),
+  cda_substance: one((element) => substanceIn(element)),
+  cda_allergen: (statement) => substanceIn(allergenOf(statement), false),
   cda_identifiers: each(identifiersIn),
   cda_matching: (identifiers) => recordNumbers(toArray(identifiers) as Identifier[]),
   cda_time: one(timeIn),

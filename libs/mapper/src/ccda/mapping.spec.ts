@@ -1,36 +1,24 @@
+import {
+  allergen,
+  coded,
+  codeOf,
+  concern,
+  document,
+  dose,
+  id,
+  link,
+  mapped,
+  organizer,
+  pq,
+  result,
+  RXNORM,
+  section,
+  SNOMED,
+  stated,
+  status,
+  urls,
+} from '../../../../test/support/ccda.js';
 import { converted } from '../../../../test/support/mapper.js';
-
-const [SNOMED, LOINC, RXNORM] = ['6.96', '6.1', '6.88'].map((arc) => `codeSystem="2.16.840.1.113883.${arc}"`);
-const id = (extension: string) => `<id root="2.999.3" extension="${extension}"/>`;
-const status = (code: string) => `<statusCode code="${code}"/>`;
-const coded = (code: string) => `<value xsi:type="CD" code="${code}" ${SNOMED}/>`;
-const link = (type: string, inner: string) => `<entryRelationship typeCode="${type}">${inner}</entryRelationship>`;
-const section = (code: string, entries: string[], more = '') =>
-  `<component><section><code code="${code}"/>${more}${entries.map((one) => `<entry>${one}</entry>`).join('')}</section></component>`;
-
-const document = (body = '', { ids = '<id root="2.999.2" extension="TEST-1"/>', header = '' } = {}) =>
-  `<ClinicalDocument xmlns="urn:hl7-org:v3" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
-    <id root="2.999.1" extension="D1"/><effectiveTime value="20260301120000-0600"/>
-    <recordTarget><patientRole>${ids}<patient><name><given>Zoë</given><family>Testperson</family></name></patient></patientRole></recordTarget>
-    ${header}<component><structuredBody>${body}</structuredBody></component>
-  </ClinicalDocument>`;
-const mapped = (code: string, ...entries: string[]) => converted(document(section(code, entries)));
-
-const concern = (inner: string, state = 'active', attributes = '') =>
-  `<act>${status(state)}${link('SUBJ', `<observation ${attributes}>${status('completed')}${inner}</observation>`)}</act>`;
-const stated = (code: string) => link('REFR', `<observation><code code="33999-4"/>${coded(code)}</observation>`);
-const allergen = (code: string) =>
-  `<participant typeCode="CSM"><participantRole><playingEntity><code ${code}/></playingEntity></participantRole></participant>`;
-const dose = (inner: string, attributes = 'moodCode="EVN"') =>
-  `<substanceAdministration ${attributes}>${inner}<consumable><manufacturedProduct><manufacturedMaterial>
-    <code code="1191" ${RXNORM}/></manufacturedMaterial></manufacturedProduct></consumable></substanceAdministration>`;
-const result = (code: string, inner: string, attributes = '') =>
-  `<observation ${attributes}>${id('R')}<code code="${code}" ${LOINC}/>${status('completed')}${inner}</observation>`;
-const organizer = (...parts: string[]) =>
-  `<organizer><effectiveTime value="202602010830"/>${parts.map((one) => `<component>${one}</component>`).join('')}</organizer>`;
-const pq = (value: string, unit: string) => `<value xsi:type="PQ" value="${value}" unit="${unit}"/>`;
-const codeOf = (concept?: { coding: { code: string }[] }) => concept?.coding[0]?.code;
-const urls = ({ json }: { json: { entry: { fullUrl: string }[] } }) => json.entry.map(({ fullUrl }) => fullUrl);
 
 describe('the header', () => {
   const ssn = '<id root="2.16.840.1.113883.4.1" extension="999-00-0001"/>';

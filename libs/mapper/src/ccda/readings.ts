@@ -1,7 +1,9 @@
 import type { XmlElement } from '../input/xml.js';
 import { conceptIn, hasCode } from './concepts.js';
-import { all, attribute, first, isNegated, statementsIn } from './elements.js';
+import { all, attribute, first, statementsIn } from './elements.js';
 import { wordsIn } from './narrative.js';
+import { isPlaceholder } from './placeholders.js';
+import { isAboutAnother, isDenied } from './qualifiers.js';
 import { timeIn } from './times.js';
 import { warnAt } from './warnings.js';
 
@@ -14,11 +16,13 @@ export interface Reading {
   pressures?: XmlElement[];
 }
 
-function faultIn(name: string, statement: XmlElement): string | undefined {
+/** Why a part cannot become an Observation. */
+export function faultIn(name: string, statement: XmlElement): string | undefined {
   if (name !== 'observation') return 'a part that is not an observation';
-  if (isNegated(statement)) return 'a negated observation';
+  if (isDenied(statement)) return 'a negated observation';
   if ((attribute(statement, 'moodCode') ?? 'EVN') !== 'EVN') return 'an observation that is only planned';
-  if (statement.subject) return 'an observation of somebody else';
+  if (isAboutAnother(statement)) return 'an observation of somebody else';
+  if (isPlaceholder(statement)) return 'an observation that only says that nothing is recorded';
   return (conceptIn(statement.code) ?? wordsIn(statement, 'text'))
     ? undefined
     : 'an observation without a code or a name';

@@ -85,6 +85,10 @@ const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
       suspended: 'suspended held',
       'entered-in-error': 'nullified',
     }),
+    directiveStatus: table({ inactive: 'aborted cancelled obsolete suspended', 'entered-in-error': 'nullified' }),
+    /** Codes that ask whether there is an advance directive, and not what it says. */
+    anyDirective: table({ general: '45473-6 75320-2 42348-3' }),
+    reply: table({ yes: '373066001 LA33-6 Y true', no: '373067005 LA32-8 N false', unknown: '261665006 LA4489-6' }),
     /** The categories of the US Office of Management and Budget. */
     origin: table({ race: '1002-5 2028-9 2054-5 2076-8 2106-3', ethnicity: '2135-2 2186-5' }),
   }),

@@ -15,23 +15,38 @@ export interface Quantity extends JsonObject {
   unit?: string;
 }
 
+const translatedUnit = (translation: unknown): string | undefined =>
+  wordsIn(translation, 'originalText') ?? attribute(translation, 'displayName') ?? attribute(translation, 'code');
+
 /** A PQ. A unit that UCUM lacks comes in a translation, and stays uncoded. */
 export function quantityIn(element: unknown, usualUnit?: string): Quantity | undefined {
   const own = attribute(element, 'value');
   const value = decimalIn(own ?? attribute(element, 'translation.value') ?? '');
   if (value === undefined) return undefined;
-  if (!own)
-    return {
-      value,
-      unit:
-        wordsIn(element, 'translation.originalText') ??
-        attribute(element, 'translation.displayName') ??
-        attribute(element, 'translation.code'),
-    };
-  const unit = attribute(element, 'unit') ?? usualUnit;
-  if (!unit || unit === '1') return { value };
-  return /^[!-~]+$/.test(unit) ? { value, unit, system: UCUM, code: unit } : { value, unit };
+  const unit = own && (attribute(element, 'unit') ?? usualUnit);
+  if (unit && unit !== '1') return /^[!-~]+$/.test(unit) ? { value, unit, system: UCUM, code: unit } : { value, unit };
+  // A translation with another number is in another unit, which this number must not get.
+  const alike = all(element, 'translation').filter((one) => Number(attribute(one, 'value') ?? value) === Number(value));
+  const translated = alike.map(translatedUnit).find(Boolean);
+  if (!translated && all(element, 'translation').some(translatedUnit))
+    warnAt(element, 'has an amount whose translation has another number, which was left out');
+  return { value, unit: translated };
 }
+
+/** An interval's bounds as they were written, for when R4 cannot hold them as numbers. */
+function boundsText(element: unknown): string | undefined {
+  const [low, high] = ['low', 'high'].map((name) => {
+    const bound = first(element, name);
+    const own = attribute(bound, 'value');
+    const amount = own ?? attribute(bound, 'translation.value');
+    const unit = (own && attribute(bound, 'unit')) ?? translatedUnit(first(bound, 'translation'));
+    return amount ? [amount, unit].filter(Boolean).join(' ') : /^.*\d.*$/.exec(wordsIn(bound) ?? '')?.[0];
+  });
+  return low && high ? `${low} to ${high}` : low ? `from ${low}` : high && `up to ${high}`;
+}
+
+/** The words within an interval are its bounds' units, and mean nothing by themselves. */
+const isInterval = (element: unknown): boolean => Boolean(first(element, 'low') ?? first(element, 'high'));
 
 /** An IVL_PQ. Undefined unless its bounds are in order. */
 export function rangeIn(element: unknown): { low?: Quantity; high?: Quantity } | undefined {
@@ -87,9 +102,10 @@ export function valueIn(holder: unknown): JsonObject {
   const typed = typedValue(element, type);
   if (typed) return typed;
   const given = attribute(element, 'value');
-  const text = given ? [given, attribute(element, 'unit')].filter(Boolean).join(' ') : wordsIn(element);
+  const words = isInterval(element) ? undefined : wordsIn(element);
+  const text = given ? [given, attribute(element, 'unit')].filter(Boolean).join(' ') : words;
   if (text && element?.representation !== 'B64') return { valueString: text };
-  if (text ?? attribute(element, 'low.value') ?? attribute(element, 'numerator.value'))
+  if (text ?? boundsText(element) ?? attribute(element, 'numerator.value'))
     warnAt(element, 'has a value that cannot be read, which was left out');
   const code = codeIn('absence', attribute(element, 'nullFlavor')) ?? 'unknown';
   return { dataAbsentReason: { coding: [{ system: ABSENCE, code }] } };
@@ -99,8 +115,11 @@ export function valueIn(holder: unknown): JsonObject {
 export function referenceRangesIn(observation: unknown): JsonObject[] {
   return all(observation, 'referenceRange.observationRange')
     .filter((range) => (attribute(range, 'interpretationCode.code') ?? 'N') === 'N')
-    .map((range) => ({
-      ...rangeIn(first(range, 'value')),
-      text: wordsIn(range, 'text') ?? wordsIn(range, 'value') ?? attribute(range, 'value.displayName'),
-    }));
+    .map((range) => {
+      const value = first(range, 'value');
+      const bounds = rangeIn(value);
+      const said = isInterval(value) ? undefined : (wordsIn(value) ?? attribute(value, 'displayName'));
+      const text = wordsIn(range, 'text') ?? said ?? (bounds ? undefined : boundsText(value));
+      return { ...bounds, text: text === (bounds?.low ?? bounds?.high)?.unit ? undefined : text };
+    });
 }
