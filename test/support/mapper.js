@@ -8,7 +8,7 @@ export function converted(data, { templates = {}, settings, ...request } = {}) {
   const own = Object.entries(templates).map(([name, one]) => ({
     name,
     type: 'json',
-    ...(one.text ? one : { text: one }),
+    ...(typeof one === 'string' ? { text: one } : one),
   }));
   const bytes = Buffer.isBuffer(data) ? data : Buffer.from(typeof data === 'string' ? data : JSON.stringify(data));
   const result = convert({ data: bytes, settings: { ...SETTINGS, ...settings }, ...request }, new Library(own));

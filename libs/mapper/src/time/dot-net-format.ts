@@ -23,7 +23,7 @@ export const isDotNetFormat = (format: string): boolean =>
 function fieldOf(time: DateTime, token: string): string {
   const { length } = token;
   const fraction = (digits: number): string => time.toFormat('SSS').padEnd(digits, '0').slice(0, digits);
-  switch (token.at(-1)) {
+  switch (token.slice(-1)) {
     case '%':
       return '';
     case 'y':
