@@ -26,6 +26,8 @@ export interface LabTest {
   specimen: Specimen;
   /** The names, such as "Colour", mean this test only where the report gives the specimen. */
   needsSpecimen?: boolean;
+  /** It is measured on the patient, so that the report's specimen says nothing against it. */
+  isOfPatient?: boolean;
   /** What the names leave open, so that a person must confirm the code. */
   doubt?: string;
   en: string[];

@@ -19,6 +19,7 @@ const SERVES: Record<Specimen | 'unknown', Specimen[]> = {
   urine24h: ['urine24h', 'urine'],
   csf: ['csf'],
   stool: ['stool'],
+  dried: ['dried'],
   other: ['other'],
   unknown: ['serum', 'blood', 'urine', 'urine24h', 'stool', 'other', 'arterial', 'venous', 'csf'],
 };
@@ -44,7 +45,7 @@ function optionsFor(match: NameMatch, question: Question, specimen: Specimen | u
       test,
       explained,
       coding: fit(variant, question),
-      place: served.indexOf(test.specimen),
+      place: test.isOfPatient ? 0 : served.indexOf(test.specimen),
     })),
   );
 }
@@ -92,7 +93,7 @@ export function codingFor(question: Question): Coding | undefined {
   const [best, ...others] = optionsFor(match, question, specimen).sort(byMerit);
   if (!best) return undefined;
   if (best.place < 0)
-    return match.specimen
+    return match.specimen || specimen === 'dried'
       ? undefined
       : capped(best.coding, 0.5, 'This code is for another specimen than the report gives.');
   const doubt =

@@ -1,4 +1,5 @@
-export type Specimen = 'blood' | 'serum' | 'urine' | 'urine24h' | 'csf' | 'stool' | 'arterial' | 'venous' | 'other';
+export type Specimen =
+  'blood' | 'serum' | 'urine' | 'urine24h' | 'csf' | 'stool' | 'arterial' | 'venous' | 'dried' | 'other';
 
 /** What a report says of one row. */
 export interface Question {

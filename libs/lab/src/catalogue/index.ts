@@ -1,6 +1,6 @@
 export type { Coding, Question, Specimen } from './coding.js';
 export { codingFor, codingOf } from './choice.js';
-export { isKnownName } from './name-match.js';
+export { isKnownName, isSameTest } from './name-match.js';
 export { isUnit, ucumOf } from './printed-unit.js';
 export { searchCatalogue } from './search.js';
 export { isOfBlood, specimenIn } from './specimen.js';

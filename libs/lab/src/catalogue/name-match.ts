@@ -86,3 +86,9 @@ export function matchName(printed: string): NameMatch | undefined {
 export function isKnownName(name: string): boolean {
   return name.length <= LONGEST_NAME && read(withoutUnit(name)) !== undefined;
 }
+
+/** Whether two names can mean one test, as a name and its translation do. */
+export function isSameTest(one: string, other: string): boolean {
+  const [ours = [], theirs = []] = [one, other].map((name) => matchName(name)?.tests.map(({ test }) => test));
+  return ours.some((test) => theirs.includes(test));
+}

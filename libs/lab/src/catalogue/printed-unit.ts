@@ -17,6 +17,8 @@ const WHOLE = spellings({
   kPa: 'kpa',
   'L/L': 'l/l 1/1 i/i osuus',
   '{ratio}': 'ratio {ratio}',
+  kg: 'kg kgs',
+  cm: 'cm cms',
   '{calc}': 'calc {calc}',
   '{INR}': 'inr {inr}',
   '{index}': 'index indice s/co coi {index}',

@@ -7,6 +7,7 @@ const IN_NAMES: [Specimen, RegExp][] = [
     'csf',
     /\b(csf|cerebro-?spinal fluid|spinal fluid|lcr(?<!p-lcr)|liquido cefalorraquideo|likvori?|aivo-?selkaydinneste\w*)\b/g,
   ],
+  ['dried', /\b((dried|dry) blood( spots?)?|blood ?spots?|dbs|(sangre|gota) seca|papel de filtro|veritapl\w+)\b/g],
   ['urine24h', /\b(24[ -]?(h|hrs?|hours?|horas?)|vuorokausivirtsa\w*|keraysvirtsa\w*)\b/g],
   ['urine', /\b(urine|urinary|urinalysis|ur|msu|orina|urinari[oa]s?|ur[io]analisis|virtsa(n|sta)?)\b/g],
   ['stool', /\b(stools?|fa?eces|fa?ecal|heces|materia fecal|ulostee(n|sta)|uloste)\b/g],

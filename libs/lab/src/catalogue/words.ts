@@ -72,7 +72,7 @@ export function wordsOf(name: string): string[] {
     .replace(/\b(?:w\/ ?|with )(?:reflex|rflx?)\b.*/, '')
     .replace(/(?:\/|\bper) ?1[.,]73 ?(?:m[*^]?2|square met(?:re|er)s)/, '')
     .replace(/\bd2\s*\+\s*d3\b/g, 'total')
-    .replace(/\b(b|t|ft|c|ca)[ -]+(\d+)\b/g, '$1$2')
+    .replace(/\b(b|t|ft|c|ca|cd)[ -]+(\d+)\b/g, '$1$2')
     .replace(/\b25-?(?=oh|h[iy]dro)/g, '25 ')
     .replace(/\b(\d)(?:a|st|ra)?\s*(?:h|hrs?|hours?|horas?)\b/g, '$1h')
     .replace(/[αβγ]/g, ' $& ');

@@ -17,6 +17,8 @@ export interface Word {
   confidence: number;
   /** For a word of OCR with a digit: why its reading is in doubt, such as a second reading that differs. */
   doubt?: string;
+  /** Whether a text layer prints it as faintly as a watermark. */
+  isPale?: boolean;
 }
 
 export interface Page {

@@ -165,6 +165,18 @@ describe('a scan', () => {
     expect(ink.filter((at) => !isBoxed((at % info.width) / scale, at / info.width / scale))).toEqual([]);
   });
 
+  it('is not poor if it is a screenshot, but is with the same small letters on grainy paper', async () => {
+    const shot = await sharp(await renderPage(await pdf(table), 1))
+      .resize(450)
+      .greyscale()
+      .raw()
+      .toBuffer({ resolveWithObject: true });
+    const pngOf = (data) => sharp(data, { raw: shot.info }).png().toBuffer();
+    const [clean] = await read(await pngOf(shot.data));
+    const [grainy] = await read(await pngOf(shot.data.map((grey, at) => Math.max(0, grey - (at % 7)))));
+    expect([clean.isPoor, textsOf(clean).slice(0, 2), grainy.isPoor]).toEqual([false, ['Potassium', '4.6'], true]);
+  });
+
   it('is poor on every page if it is a fax, whose pixels are made square', async () => {
     const pages = await read(await tiff(2, { xres: 8, yres: 4 }, 1728));
     const page = { source: 'ocr', isPoor: true, words: [], width: 1728, height: 64 };

@@ -1,4 +1,4 @@
-import { type Column, columnsOf, isDated } from './columns.js';
+import { type Column, columnsOf, isBareDate, isDated } from './columns.js';
 import { inLanes } from './lanes.js';
 import { type Cell, cellOf, gapBetween, type Line, textOf } from './lines.js';
 
@@ -8,12 +8,18 @@ export interface Block {
   lines: Line[];
   /** Whether the headings are those of a table before it, which may have been laid out otherwise. */
   isInherited: boolean;
+  /** The last line of its own headings. */
+  top?: Line;
 }
 
-/** Of the dates that head columns, the latest; none if that cannot be told. */
-export type Latest = (dates: string[]) => string | undefined;
+/** What the rest of the report tells of the dates that head columns. */
+export interface Calendar {
+  /** Gives none if that cannot be told. */
+  latest: (dates: string[]) => string | undefined;
+  isCollectionDay: (date: string) => boolean;
+}
 
-export function blocksOf(pages: Line[][], latest: Latest): Block[] {
+export function blocksOf(pages: Line[][], { latest, isCollectionDay }: Calendar): Block[] {
   const blocks: Block[] = [];
   let columns: Column[] = [];
   for (const lines of pages) {
@@ -22,8 +28,8 @@ export function blocksOf(pages: Line[][], latest: Latest): Block[] {
       for (let at = 0; at < run.length; at++) {
         const [headings, length] = headingsAt(run, at);
         if (headings.length) {
-          columns = withCurrent(headings, latest);
-          blocks.push({ columns, lines: [], isInherited: false });
+          columns = withCurrent(withDatedResult(headings, isCollectionDay), latest);
+          blocks.push({ columns, lines: [], isInherited: false, top: run[at + length - 1] });
           at += length - 1;
         } else blocks.at(-1)?.lines.push(...run.slice(at, at + 1));
       }
@@ -39,7 +45,7 @@ function headingsAt(lines: Line[], at: number): [Column[], number] {
   const own = columnsOf(line);
   const isTight =
     next && next.middle - line.middle < 1.9 * line.height && next.cells.length < 15 && line.cells.length < 15;
-  if (!isTight) return [own, 1];
+  if (!isTight || next.cells.some(({ text }) => /^[+±]+$/.test(text))) return [own, 1];
   const lower = columnsOf(next);
   if (own.length === 0 && (lower.length === 0 || !/prev|prior|anter|edell|aiem/i.test(textOf(line)))) return [own, 1];
   // Narrow columns bring their headings within one cell.
@@ -58,7 +64,16 @@ function wordsUnder(column: Column, { cells }: Line): Cell {
   return cellOf(cells.flatMap(({ words }) => words).filter((word) => gapBetween(cellOf([word]), column) < -1e-6));
 }
 
-function withCurrent(columns: Column[], latest: Latest): Column[] {
+/** "Results" followed by the day of collection is one heading, over a column as wide as both. */
+function withDatedResult(columns: Column[], isCollectionDay: Calendar['isCollectionDay']): Column[] {
+  const at = columns.findIndex(
+    (column) => column.role === 'previous' && isBareDate(column) && isCollectionDay(column.heading),
+  );
+  const [result, date] = [columns[at - 1], columns[at]];
+  return result?.role === 'value' && date ? columns.toSpliced(at - 1, 2, { ...result, right: date.right }) : columns;
+}
+
+function withCurrent(columns: Column[], latest: Calendar['latest']): Column[] {
   const dated = columns.filter((column) => column.role === 'value' && isDated(column));
   const current = latest(dated.map((column) => column.heading));
   if (!current) return columns;

@@ -39,7 +39,7 @@ export function candidateOf(line: Line, columns: Column[]): Candidate {
 }
 
 export function tidyName(text: string): string {
-  return text.replace(/^[•·▪>*-]+ ?|[ :=.*]+$/g, '');
+  return text.replace(/^[•·▪>*-]+ ?|(?<=\p{L}{2}|\d|\)) ?⁰[¹²³⁴-⁹]$|[ :=.*†‡]+$/gu, '');
 }
 
 /** A test's number before its name, and a code or a site's footnote after it, are no part of the name. */

@@ -4,6 +4,31 @@ import { type Cell, cellOf, type Line } from './lines.js';
 
 const MOST_CELLS = 12;
 
+/** Captions end in words such as these, and people's names do not. */
+export const CAPTION_WORD = new RegExp(
+  String.raw`\b(?:name|id|no|number|date|time|type|class|status|location|address|phone|weight|height|age|sex|gender|birth|` +
+    'facility|practice|clinic|physician|provider|account|payer|code|history|notes?|instructions|preparation|ordered|by)[.:]?$',
+  'i',
+);
+
+/** Where the value of a caption with no colon stands, if the cell beside it may be another caption that is not known. */
+export function sideOfValue(
+  caption: Cell,
+  neighbour: Cell,
+  under: (cell: Cell) => Word[],
+): 'beside' | 'below' | 'either' {
+  const own = under(caption);
+  const [first] = own;
+  if (!first || /\d/.test(neighbour.text) || Math.abs(first.box.x - caption.left) > first.box.height) return 'beside';
+  const { text } = cellOf(own);
+  if (CAPTION_WORD.test(text) || text.endsWith(':')) return 'beside';
+  const isAlike = (word: Word | undefined): boolean =>
+    Math.abs((word?.box.height ?? 0) / (caption.words[0]?.box.height ?? 1) - 1) < 0.05;
+  const isSmallPrint = first.confidence === 1 && isAlike(neighbour.words[0]) && !isAlike(first);
+  if (CAPTION_WORD.test(neighbour.text) || (isSmallPrint && under(neighbour).length > 0)) return 'below';
+  return under(neighbour).length > 0 && /^(?:\p{Lu}[\p{L},.'’-]*(?: |$)){2,4}$/u.test(text) ? 'either' : 'beside';
+}
+
 /** Joins each label that a narrow column broke in two, on the line that has its value. Each line keeps its place. */
 export function withWholeCaptions(printed: Line[]): Line[] {
   const lines = printed.map((line) => ({ ...line }));

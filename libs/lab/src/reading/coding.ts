@@ -6,6 +6,8 @@ import { CHALLENGE, plain } from './vocabulary.js';
 
 export type KnownCode = Pick<Coding, 'code' | 'display' | 'quality'>;
 
+const SPECIMEN_WORDS: Partial<Record<Specimen, string>> = { other: 'other than blood or urine', dried: 'dried blood' };
+
 export interface Coded {
   coding: Coding | undefined;
   /** Doubts of the code that come from the report rather than the catalogue. */
@@ -56,11 +58,9 @@ function codeDoubt(reason: string): Finding {
 function sectionDoubts(row: PlacedRow, coding: Coding): Finding[] {
   const { otherSpecimen, heading } = row.section;
   const other = otherSpecimen && listedFor(row, otherSpecimen);
-  const isOtherFluid = otherSpecimen === 'csf' || otherSpecimen === 'other';
+  const isOtherFluid = otherSpecimen === 'csf' || otherSpecimen === 'dried' || otherSpecimen === 'other';
   if (isOtherFluid || (other && other.code !== coding.code && other.quality >= Math.min(coding.quality, DOUBTFUL))) {
-    return [
-      codeDoubt(`The specimen may be ${otherSpecimen === 'other' ? 'other than blood or urine' : otherSpecimen}`),
-    ];
+    return [codeDoubt(`The specimen may be ${SPECIMEN_WORDS[otherSpecimen] ?? otherSpecimen}`)];
   }
   const isTimed = CHALLENGE.test(plain(heading ?? '')) && /^(Glucose|Insulin|Cortisol) \[[^-]*$/.test(coding.display);
   return isTimed ? [codeDoubt('The heading shows a timed test, which has a code of its own')] : [];

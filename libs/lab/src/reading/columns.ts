@@ -93,6 +93,10 @@ export function isDated(column: Column): boolean {
   return DATED.test(column.heading.replace(/^[\p{L} ]+ (?=\(?\d)/u, '')) || AGO.test(column.heading);
 }
 
+export function isBareDate(column: Column): boolean {
+  return DATED.test(column.heading);
+}
+
 /** For a heading such as "3 mo ago"; NaN for any other. */
 export function daysAgo(heading: string): number {
   const [, count, unit = ''] = AGO.exec(heading) ?? [];

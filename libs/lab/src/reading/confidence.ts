@@ -48,6 +48,14 @@ export function sideOf({ value }: Value, ranges: Range[]): 'H' | 'L' | 'N' | und
   return range.low !== null && value < Number(range.low) ? 'L' : 'N';
 }
 
+/** As `sideOf`, but it also places a value such as >10 where all that it may mean is on one side. */
+export function sideOfAmount(value: Value, range: Range): 'H' | 'L' | 'N' | undefined {
+  const [, sign, digits] = /^([<>])=?(-?[\d.]+)$/.exec(value.value_text) ?? [];
+  if (!sign) return sideOf(value, [range]);
+  if (sign === '>') return Number(digits) >= Number(range.high ?? Infinity) ? 'H' : undefined;
+  return Number(digits) <= Number(range.low ?? -Infinity) ? 'L' : undefined;
+}
+
 /** None for a value on a bound, where rounding may have put a flagged one. */
 function clearSideOf(value: Value, ranges: Range[]): 'H' | 'L' | 'N' | undefined {
   return boundsOf(ranges).map(Number).includes(Number(value.value)) ? undefined : sideOf(value, ranges);

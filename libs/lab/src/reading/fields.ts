@@ -1,5 +1,5 @@
 import type { Word } from '../pages/page.js';
-import { restOfDate, restOfName, withWholeCaptions } from './captions.js';
+import { CAPTION_WORD, restOfDate, restOfName, sideOfValue, withWholeCaptions } from './captions.js';
 import { type Label, labelOf } from './labels.js';
 import { clipped } from './limits.js';
 import { type Cell, cellOf, formOf, gapBetween, type Line, partOf } from './lines.js';
@@ -65,16 +65,19 @@ export function fieldsOf(printed: Line[]): Field[] {
       const label = apparent && caption && inBlock(apparent, caption, lines, at);
       if (!label || !caption) continue;
       const next = own[place + 1];
-      const beside =
-        next && !next.caption && !(isRowOfLabels && own.length > 2 && !caption.text.endsWith(':'))
-          ? next.words
-          : undefined;
-      const value = words.length ? words : (beside ?? below(caption, line, lines[at + 1], entries[at + 1] ?? []));
+      const under = (cell: Cell): Word[] => below(cell, line, lines[at + 1], entries[at + 1] ?? []);
+      const isBare = !words.length && !caption.text.endsWith(':');
+      const neighbour = next && !next.caption ? next.words : undefined;
+      const side = isBare && neighbour ? sideOfValue(caption, cellOf(neighbour), under) : 'beside';
+      const beside = side === 'below' || (isRowOfLabels && own.length > 2 && isBare) ? undefined : neighbour;
+      const value = words.length ? words : (beside ?? under(caption));
       const rest = WRAPPED[label]?.(caption, words.length ? words : (beside ?? []), lines, at) ?? [];
       const text = clipped(cellOf([...value, ...rest]).text).replace(/[ ,;]+$/, '');
       const field = { label, caption: caption.text, left: caption.left, text, words: value, line };
       const source = printed[at] ?? line;
       const listed = words.length || beside ? [] : repeated(field, lines[at + 2]);
+      // Both readings of a name are kept, so that the report is doubted for naming two patients.
+      if (side === 'either' && label === 'name' && beside) listed.push({ ...field, text: cellOf(under(caption)).text });
       fields.push(...[...paired(field), ...listed].map((each) => ({ ...each, line: source })));
     }
   }
@@ -200,5 +203,9 @@ function startsLabel(words: Word[], at: number): boolean {
 
 function isName(words: Word[]): boolean {
   const heading = /^(info|detail|demog|report|result|copy|data|id|name|portal|service|care)/i;
-  return words.length > 0 && words.every(({ text }) => /^\p{Lu}[\p{L},.'-]*$/u.test(text) && !heading.test(text));
+  return (
+    words.length > 0 &&
+    words.every(({ text }) => /^\p{Lu}[\p{L},.'-]*$/u.test(text) && !heading.test(text)) &&
+    !CAPTION_WORD.test(words[0]?.text ?? '')
+  );
 }

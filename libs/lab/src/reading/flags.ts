@@ -9,13 +9,13 @@ const WORDS: [Flag, RegExp][] = [
   [
     'H',
     anyOf(
-      'h, hi, (slightly |mildly |borderline )?(high|elevated|increased|raised), high h, above (high )?(normal|range|reference limit), aumentad[oa], alt[oa]( h)?, elevad[oa], korkea, koholla',
+      'h, hi, (slightly |mildly |borderline |very |markedly )?(high|elevated|increased|raised), high h, above (high )?(normal|range|reference limit), aumentad[oa], alt[oa]( h)?, elevad[oa], korkea, koholla',
     ),
   ],
   [
     'L',
     anyOf(
-      'l, lo, (slightly |mildly |borderline )?(low|decreased|reduced), low l, below (low )?(normal|range|reference limit), baj[oa]( l)?, disminuid[oa], matala, alhainen',
+      'l, lo, (slightly |mildly |borderline |very |markedly )?(low|decreased|reduced), low l, below (low )?(normal|range|reference limit), baj[oa]( l)?, disminuid[oa], matala, alhainen',
     ),
   ],
   ['N', anyOf('n, normal( n)?, normaali, wnl')],

@@ -1,4 +1,4 @@
-import { isKnownName, isUnit } from '../catalogue/index.js';
+import { isKnownName, isSameTest, isUnit } from '../catalogue/index.js';
 import { columnsOf } from './columns.js';
 import { flagOf } from './flags.js';
 import type { Cell, Line } from './lines.js';
@@ -51,12 +51,18 @@ function gutterOf(line: Line): number | undefined {
   const [first] = cells;
   if (!first || !isName(first) || flagOf(first.text) || (isUnit(first.text) && !isKnownName(first.text)))
     return undefined;
+  const isTranslation = (cell: Cell): boolean =>
+    isSameTest(first.text, cell.text) &&
+    !cells.some(
+      ({ left, text }) =>
+        left > cell.left && shapeOf(text) !== 'interval' && shapeOf(text.split(' ')[0] ?? '') === 'number',
+    );
   const second = cells.find(
     (cell, at) =>
       at > 0 &&
       isName(cell) &&
       (isInline(first) || cells.slice(1, at).some(hasValue)) &&
-      (isInline(cell) || (cells.slice(at + 1).some(hasValue) && isKnownName(cell.text))),
+      (isInline(cell) || (cells.slice(at + 1).some(hasValue) && isKnownName(cell.text) && !isTranslation(cell))),
   );
   return second && second.left - height;
 }

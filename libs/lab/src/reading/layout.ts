@@ -1,5 +1,5 @@
 import type { Candidate } from './candidates.js';
-import type { Column, Role } from './columns.js';
+import { type Column, isBareDate, nearestColumn, type Role } from './columns.js';
 import { gapBetween, median, type Span } from './lines.js';
 import type { Piece } from './pieces.js';
 
@@ -10,6 +10,8 @@ export interface Layout {
   ranges?: Span;
   /** Whether its rows are sentences, which have no columns to keep to. */
   isInline: boolean;
+  /** Whether a heading's words, or a row with two results, show that a column holds earlier results. */
+  isCumulative?: boolean;
 }
 
 export function layoutOf(candidates: Candidate[], columns: Column[]): Layout {
@@ -30,7 +32,15 @@ export function layoutOf(candidates: Candidate[], columns: Column[]): Layout {
   if (isInline) return { columns, isInline };
   // A row's only number may be an earlier result.
   const hasEarlier = columns.some(({ role }) => role === 'previous');
-  return { columns, values: hasEarlier ? undefined : spanOf(values), ranges: spanOf(ranges), isInline };
+  const isCumulative =
+    columns.some((column) => column.role === 'previous' && !isBareDate(column)) ||
+    candidates.some(({ pieces }) => hasBothResults(pieces, columns));
+  return { columns, values: hasEarlier ? undefined : spanOf(values), ranges: spanOf(ranges), isInline, isCumulative };
+}
+
+function hasBothResults(pieces: Piece[], columns: Column[]): boolean {
+  const roles = pieces.filter(({ kind }) => kind === 'number').map((piece) => nearestColumn(piece, columns)?.role);
+  return roles.includes('value') && roles.includes('previous');
 }
 
 export function has(layout: Layout, role: Role): boolean {

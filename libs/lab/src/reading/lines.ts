@@ -119,6 +119,19 @@ function widestStep(middles: number[], from: number, to: number, height: number)
   return best;
 }
 
+/** Justified prose has wide spaces, but unlike a table's they are all alike, and its words are in lower case. */
+function isJustified(words: Word[], cells: number): boolean {
+  if (
+    cells < 2 ||
+    words.length < 6 ||
+    words.filter(({ text }) => /^\p{Ll}{2,}[.,;]?$/u.test(text)).length < 0.4 * words.length
+  )
+    return false;
+  const gaps = words.slice(1).map(({ box }, at) => box.x - (words[at]?.box.x ?? 0) - (words[at]?.box.width ?? 0));
+  const usual = median(gaps);
+  return gaps.every((gap) => gap < 1.5 * usual) && gaps.filter((gap) => gap > 0.8 * usual).length > 0.8 * gaps.length;
+}
+
 function lineOf(page: Page, group: Word[]): Line {
   const words = group.toSorted((a, b) => a.box.x - b.box.x);
   const printed = words.filter((word) => word.text);
@@ -139,7 +152,7 @@ function lineOf(page: Page, group: Word[]): Line {
   }
   return {
     page,
-    cells: runs.map(cellOf),
+    cells: isJustified(printed, runs.length) && printed.length === words.length ? [cellOf(printed)] : runs.map(cellOf),
     middle: median(printed.map(middleOf)),
     height: median(printed.map((word) => word.box.height)),
   };

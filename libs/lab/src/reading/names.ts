@@ -1,4 +1,4 @@
-import { isKnownName, specimenIn } from '../catalogue/index.js';
+import { isKnownName, isSameTest, specimenIn } from '../catalogue/index.js';
 import { type Candidate, isInLineWith, tidyName } from './candidates.js';
 import type { Cell, Line } from './lines.js';
 import type { Row } from './rows.js';
@@ -62,6 +62,7 @@ export function mayContinue(row: Row, below: Candidate | undefined, next: Line |
   const { name, line } = below;
   const words = plain(name.text);
   if (METHOD.test(words) || name.words.length > 4 || /^\(|:|\.$/.test(name.text)) return false;
+  if (isSameTest(row.name, name.text)) return false;
   const [step, nextStep] = [line.middle - row.line.middle, (next?.middle ?? Infinity) - line.middle];
   if (isKnownName(`${row.name} ${name.text}`)) return step < 1.05 * nextStep && !plain(row.name).includes(words);
   // A method is printed smaller than its test, and a heading is nearer to the rows below it.

@@ -1,12 +1,13 @@
-import { isKnownName } from '../catalogue/index.js';
+import { isKnownName, isSameTest } from '../catalogue/index.js';
 import { type Candidate, tidyName } from './candidates.js';
 import { nearestColumn } from './columns.js';
 import { labelOf } from './labels.js';
 import { distanceTo, has, type Layout } from './layout.js';
-import { gapBetween, textOf } from './lines.js';
+import { gapBetween, type Line, textOf } from './lines.js';
 import { isAmount, type Piece } from './pieces.js';
 import type { Place } from './result-line.js';
-import { CATEGORY, CULTURE, FINDING, FOOTER, NO_VALUE, plain } from './vocabulary.js';
+import type { Row } from './rows.js';
+import { BANDS, CATEGORY, CULTURE, FINDING, FOOTER, NO_VALUE, plain } from './vocabulary.js';
 
 const SENTENCE = /^(\D{2,40}?)(?::| (?:was|is|of|fue|es|de|oli|on))? [<>]?\d[\d.,]* ?(?:%|\S+\/\S)/;
 
@@ -22,13 +23,18 @@ export function isPending({ line, name }: Candidate, layout: Layout): boolean {
 }
 
 /** Whether a line that was not taken as a result may be one, so that the report must not be approved without it. */
-export function isSuspect(candidate: Candidate, place: Place): boolean {
+export function isSuspect(candidate: Candidate, place: Place, rows: Row[]): boolean {
   const { name, pieces, isKnown, isInline, line } = candidate;
   const { layout, isInNotes, last } = place;
   const count = (...kinds: Piece['kind'][]): number => pieces.filter(({ kind }) => kinds.includes(kind)).length;
   const [hasNumber, hasUnit, hasRange] = [count('number') > 0, count('unit') > 0, count('interval', 'bound') > 0];
   const isInPlace = pieces.some((piece) => /\d/.test(piece.text) && distanceTo(piece, layout, 'value') < 0);
   if (hasOnlyEarlier(candidate, layout)) return false;
+  // A test that has its result may be listed again with the limits of its bands.
+  const isBanded = name && !hasNumber && count('interval', 'bound') > (isInNotes ? 0 : 1);
+  if (isBanded && isKnown && rows.slice(-40).some((row) => isSameTest(row.name, tidyName(name.text)))) return false;
+  // In the header these are details of the patient.
+  if (!rows.length && /^(patient |body )?[wh]eight\b/i.test(name?.text ?? '')) return false;
   if (hasNumber && hasUnit && hasRange && (isInPlace || !(isInNotes || isInline))) return true;
   if (!isKnown && (CATEGORY.test(plain(name?.text ?? '')) || labelOf(name?.text.split(':')[0] ?? ''))) return false;
   const isBelowLast = last?.line.page === line.page && line.middle - last.line.middle < 2 * line.height;
@@ -49,6 +55,14 @@ export function isSuspect(candidate: Candidate, place: Place): boolean {
   return start !== undefined && isKnownName(tidyName(start));
 }
 
+/** Whether the line heads a table of risk bands, as "Risk category" or "Desirable, Borderline, High" do. */
+export function headsBands(line: Line): boolean {
+  const cells = line.cells.map(({ text }) => plain(text));
+  if (cells.some((text) => /^\d/.test(text))) return false;
+  const bands = cells.slice(1).filter((text) => CATEGORY.test(text) && !/\d/.test(text));
+  return BANDS.test(cells[0] ?? '') || (new Set(bands).size > 1 && !isKnownName(line.cells[0]?.text ?? ''));
+}
+
 /** A cumulative report lists tests that were not done this time. On a scan, the empty cell may be a value that was missed. */
 function hasOnlyEarlier({ line, pieces }: Candidate, layout: Layout): boolean {
   const isUnder = (piece: Piece, role: string): boolean => {
@@ -56,6 +70,7 @@ function hasOnlyEarlier({ line, pieces }: Candidate, layout: Layout): boolean {
     return column?.role === role && (role === 'value' || gapBetween(piece, column) < 0);
   };
   const numbers = pieces.filter(({ kind }) => kind === 'number');
+  if (!layout.isCumulative) return false;
   if (line.page.source !== 'text' || !numbers.length || !numbers.every((piece) => isUnder(piece, 'previous')))
     return false;
   return !pieces.some((piece) => distanceTo(piece, layout, 'value') < line.height);

@@ -9,11 +9,12 @@ import { type Field, fieldsOf } from './fields.js';
 import { dateOrderOf, headerOf } from './header.js';
 import { languageOf } from './language.js';
 import { clipped, MOST_RESULTS, withinLimits } from './limits.js';
-import { type Line, linesOf, textOf } from './lines.js';
+import { type Cell, type Line, linesOf, textOf } from './lines.js';
 import { resultsOf } from './results.js';
 import { type Section, soleSpecimenIn } from './sections.js';
 import { type Tables, tablesOf } from './tables.js';
 import { BLOOD_SAMPLE, plain } from './vocabulary.js';
+import { withoutWatermarks } from './watermarks.js';
 
 export interface ExtractionOptions {
   language?: Language;
@@ -28,11 +29,17 @@ const MOST_SUSPECTS = 20;
 export function extractionOf(all: Page[], options: ExtractionOptions): Extraction {
   const { pages, issues: excesses } = withinLimits(all);
   const { language = languageOf(pages), today, known } = options;
-  const pageLines = pages.map(linesOf);
+  const pageLines = pages.map(withoutWatermarks).map(linesOf);
   const lines = pageLines.flat();
   const fields = pageLines.flatMap((own) => fieldsOf(own.filter((line) => columnsOf(line).length === 0)));
   const order = dateOrderOf(fields, lines, language, today);
-  const tables = tablesOf(pageLines, (headings) => latestOf(headings, order, today));
+  const dayOf = (text: string): string => datesOf(readingsOf(text, today), order).join();
+  const collected = fields.filter(({ label }) => label === 'collected').map(({ text }) => dayOf(text));
+  const tables = tablesOf(pageLines, {
+    latest: (headings) => latestOf(headings, order, today),
+    isCollectionDay: (heading) =>
+      dayOf(heading) !== '' && collected.every((day) => day === dayOf(heading)) && collected.length > 0,
+  });
   // Cover sheets and referrals have dates and letterheads of their own.
   const withResults = new Set(tables.rows.map((row) => row.line.page));
   const resultsFirst = <T>(items: T[], pageOf: (item: T) => Page): T[] =>
@@ -44,7 +51,12 @@ export function extractionOf(all: Page[], options: ExtractionOptions): Extractio
     order,
     today,
   );
-  const results = resultsOf(tables.rows.slice(0, MOST_RESULTS), { ...specimensOf(fields, tables), isMixed, known });
+  const results = resultsOf(tables.rows.slice(0, MOST_RESULTS), {
+    ...specimensOf(fields, lines, tables),
+    rowsBeforePanel: tables.rowsBeforePanel,
+    isMixed,
+    known,
+  });
   const total = results.reduce((sum, { confidence }) => sum + confidence, 0);
   return {
     ...header,
@@ -58,11 +70,15 @@ export function extractionOf(all: Page[], options: ExtractionOptions): Extractio
 }
 
 /** A specimen that is first named below some results may be that of the next ones only. */
-function specimensOf(fields: Field[], { rows: [first] }: Tables): Omit<Section, 'heading'> {
+function specimensOf(fields: Field[], lines: Line[], { rows: [first] }: Tables): Omit<Section, 'heading'> {
   const named = fields.filter(({ label }) => label === 'specimen');
   const specimen = soleSpecimenIn([...new Set(named.map(({ text }) => text))].join(', '));
   const isBelow = ({ line }: Field): boolean =>
     first !== undefined && (line.page.number - first.line.page.number || line.middle - first.line.middle) > 0;
+  // A title or a list of samples may be all that tells of dried blood.
+  const isDried = ({ text }: Cell): boolean => text.length < 60 && specimenIn(text) === 'dried';
+  if (specimen !== 'dried' && lines.some(({ cells }) => cells.some(isDried)))
+    return { specimen: null, otherSpecimen: 'dried' };
   if (!specimen && named.some(isUnknownSpecimen)) return { specimen, otherSpecimen: 'other' };
   const isAssumed = specimen === 'serum' || specimen === 'blood';
   return specimen && !isAssumed && named.every(isBelow) ? { specimen: null, otherSpecimen: specimen } : { specimen };
@@ -76,13 +92,14 @@ function isUnknownSpecimen({ caption, text, words, line }: Field): boolean {
   return !BLOOD_SAMPLE.test(plain(text)) && !words.some((word) => specimenIn(word.text)) && !specimenIn(text);
 }
 
-function tableIssues({ rows, suspects, unanswered }: Tables): string[] {
+function tableIssues({ rows, suspects, unaccounted, unanswered }: Tables): string[] {
   const quoted = (lines: Line[], say: (page: number) => string): string[] =>
     lines.slice(0, MOST_SUSPECTS).map((line) => `${say(line.page.number)}: ${textOf(line).slice(0, 120)}`);
   return [
     ...(rows.length ? [] : ['No result was found']),
     ...(rows.length > MOST_RESULTS ? [`Only the first ${MOST_RESULTS} of ${rows.length} results were read`] : []),
     ...quoted(suspects, (page) => `A line on page ${page} may be a result`),
+    ...quoted(unaccounted, (page) => `A line of the table on page ${page} was not understood`),
     ...quoted(unanswered, (page) => `A test on page ${page} has no result`),
   ];
 }

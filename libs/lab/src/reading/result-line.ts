@@ -11,6 +11,8 @@ export interface Place {
   isInNotes: boolean;
   /** The latest result above it. */
   last?: Row;
+  /** Whether it is among the first lines under a table's headings, before any result. */
+  isUnderHeadings: boolean;
 }
 
 const LONGEST_UNKNOWN_NAME = 9;
@@ -62,7 +64,8 @@ function endsInColon({ nameCells }: Row): boolean {
 }
 
 /** Signatures and footers may happen to stand under the headings, but not directly below a result. */
-function follows({ line, value }: Row, { last }: Place): boolean {
-  if (last?.line.page !== line.page || line.middle - last.line.middle > 4.5 * line.height) return false;
+function follows({ line, value }: Row, { last, isUnderHeadings }: Place): boolean {
+  const isNear = last?.line.page === line.page && line.middle - last.line.middle <= 4.5 * line.height;
+  if (!isNear && !isUnderHeadings) return false;
   return value.kind !== 'text' || value.words.length < 3;
 }

@@ -14,6 +14,8 @@ interface Report {
   specimen: Specimen | null;
   /** One that may hold for the rows that have none. */
   otherSpecimen?: Specimen;
+  /** It does not hold for so many of the first rows, as it is a later panel's own. */
+  rowsBeforePanel?: number;
   isMixed: boolean;
   known?: (row: Printed) => KnownCode | undefined;
 }
@@ -21,7 +23,9 @@ interface Report {
 export function resultsOf(rows: PlacedRow[], report: Report): LabResult[] {
   const mark = markOf(rows.flatMap((row) => [row.value, ...row.ranges].map(({ text }) => text)));
   const isFlagging = rows.some(({ flag }) => flag !== undefined);
-  return withoutRepeats(rows.map((row) => resultOf(row, report, mark, isFlagging)));
+  const reportAt = (at: number): Report =>
+    at < (report.rowsBeforePanel ?? 0) ? { ...report, otherSpecimen: undefined } : report;
+  return withoutRepeats(rows.map((row, at) => resultOf(row, reportAt(at), mark, isFlagging)));
 }
 
 function resultOf(row: PlacedRow, report: Report, convention: DecimalMark | undefined, isFlagging: boolean): LabResult {

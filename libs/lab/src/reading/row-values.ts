@@ -1,4 +1,4 @@
-import { isUnit } from '../catalogue/index.js';
+import { isSameTest, isUnit } from '../catalogue/index.js';
 import type { Candidate } from './candidates.js';
 import { type Column, nearestColumn } from './columns.js';
 import { flagOf } from './flags.js';
@@ -6,8 +6,14 @@ import { distanceTo, has, type Layout } from './layout.js';
 import { type Cell, cellOf, gapBetween } from './lines.js';
 import { isAmount, type Piece } from './pieces.js';
 
+const BLOOD_GROUP = /^["']?(?:AB?|B|O)["']?(?: ?(?:Rh ?\(?D?\)? ?)?(?:[-+](?:ve)?|pos\w*|neg\w*))?$/i;
+
 /** The pieces of a line that may be its value, from the left. */
 export function valuesOf({ pieces, name, line, isInline }: Candidate, layout: Layout): Piece[] {
+  // Beside a blood group, "A" is no flag.
+  const group = pieces.find(({ cell }) => BLOOD_GROUP.test(cell.text))?.cell;
+  if (group && name && ['ABO', 'ABO Rh'].some((test) => isSameTest(name.text, test)))
+    return [{ ...group, kind: 'word', cell: group, isAside: false }];
   const isHeaded = has(layout, 'value') && !isInline;
   let open = pieces.filter((piece, at) => mayBeValue(piece, pieces[at - 1]) && !isSiteCode(piece, pieces));
   if (isHeaded)

@@ -1,13 +1,16 @@
-import { isKnownName, isUnit, specimenIn } from '../catalogue/index.js';
+import { isKnownName, isSameTest, isUnit, specimenIn } from '../catalogue/index.js';
 import type { Doubt } from '../extraction.js';
 import { type Candidate, tidyName } from './candidates.js';
 import { type Column, isForAbnormal, isForPatients, nearestColumn } from './columns.js';
+import { sideOfAmount } from './confidence.js';
 import { type Flag, flagOf } from './flags.js';
 import { labelOf } from './labels.js';
 import { distanceTo, type Layout } from './layout.js';
 import { type Cell, cellOf, gapBetween, type Line } from './lines.js';
 import { isAmount, type Piece } from './pieces.js';
 import { valuesOf } from './row-values.js';
+import { leftoversOf } from './unaccounted.js';
+import { rangeOf, valueOf } from './values.js';
 import { CATEGORY, METHOD, NO_VALUE, plain, QUALIFIER } from './vocabulary.js';
 
 /** One result as it is printed. */
@@ -66,7 +69,7 @@ function rowOf({ line, name, isInline }: Candidate, value: Piece, all: Piece[], 
   const column = nearestColumn(value, columns, ['value']);
   const ranges = rangesOf(current, value, layout, columns);
   const flags = current.filter(
-    (piece) => isFlag(piece, ranges, current) && !(roleOf(piece) === 'other' && piece.text.length < 3),
+    (piece) => isFlag(piece, value, ranges, current) && !(roleOf(piece) === 'other' && piece.text.length < 3),
   );
   const printed = flags.map((piece) => flagOf(piece.words.map((word) => word.text).join(' ')) ?? flagOf(piece.text));
   const [nameText, unitInName] = splitUnit(name);
@@ -79,7 +82,12 @@ function rowOf({ line, name, isInline }: Candidate, value: Piece, all: Piece[], 
     value,
     unit,
     ranges,
-    rangeText: rangeTextOf(ranges, current, value, columns),
+    rangeText: rangeTextOf(
+      ranges,
+      current.filter((piece) => !flags.includes(piece)),
+      value,
+      columns,
+    ),
     flag: printed.find((flag) => flag !== 'A') ?? printed[0] ?? (column && isForAbnormal(column) ? 'A' : undefined),
     isInColumn: distance < 2 * line.height,
     specimenText: pieces.find((piece) => roleOf(piece) === 'specimen')?.cell.text,
@@ -89,6 +97,8 @@ function rowOf({ line, name, isInline }: Candidate, value: Piece, all: Piece[], 
     doubts: [],
   };
   row.doubts.push(...placeDoubts(row, current, layout));
+  for (const { text } of leftoversOf(row, current, columns))
+    row.doubts.push({ field: 'value', reason: `The line also says "${text}"` });
   if (name) readBesideName(row, name, columns);
   return row;
 }
@@ -108,6 +118,7 @@ function readBesideName(row: Row, name: Cell, columns: Column[]): void {
   if (column && column.role !== 'name' && gapBetween(cell, column) < 0) return;
   const joined = `${row.name} ${cell.text}`;
   if (specimenIn(cell.text) && !isKnownName(cell.text)) row.specimenText ??= cell.text;
+  else if (isSameTest(row.name, cell.text)) return;
   else if (isKnownName(joined) && !METHOD.test(plain(cell.text))) {
     row.name = joined;
     row.nameCells = [cellOf([...name.words, ...cell.words])];
@@ -134,11 +145,19 @@ function datesEarlier(piece: Piece, columns: Column[]): boolean {
   );
 }
 
-function isFlag(piece: Piece, ranges: Piece[], pieces: Piece[]): boolean {
+function isFlag(piece: Piece, value: Piece, ranges: Piece[], pieces: Piece[]): boolean {
   if (ranges.includes(piece) || !(piece.kind === 'flag' || (piece.kind === 'word' && flagOf(piece.text)))) return false;
   const own = pieces.filter((other) => other.cell === piece.cell);
-  const isLabel = piece.text.length > 2 && own.some((other) => ranges.includes(other) && other.left > piece.left);
+  const range = own.find((other) => ranges.includes(other) && other.left > piece.left);
+  const isLabel = piece.text.length > 2 && range !== undefined && !isBorneOut(piece, value, range);
   return !isLabel && !own.some((other) => other.kind === 'text' && /\p{L}{3}/u.test(other.text));
+}
+
+/** "Low 12 - 16" names a band, unless the value is below that range: then it is the value's flag. */
+function isBorneOut(word: Piece, value: Piece, range: Piece): boolean {
+  const flag = flagOf(word.text);
+  const side = sideOfAmount(valueOf(value.text, '.'), rangeOf(range.text, '.'));
+  return (side === 'H' || side === 'L') && (flag === 'A' || Boolean(flag?.startsWith(side)));
 }
 
 function rangesOf(pieces: Piece[], value: Piece, layout: Layout, columns: Column[]): Piece[] {

@@ -1,5 +1,5 @@
 import type { Specimen } from '../catalogue/coding.js';
-import { specimenIn } from '../catalogue/index.js';
+import { isOfBlood, specimenIn } from '../catalogue/index.js';
 import { BLOOD_PANEL, METHOD, plain, SUBSECTION } from './vocabulary.js';
 
 export interface Section {
@@ -28,6 +28,9 @@ export function sectionAfter(
   if (words.split(' ').length > 9 || !/^[^\p{Ll}(]/u.test(text) || /\p{Ll}{3}\.$/u.test(text)) return undefined;
   if (/^(method|metodo|menetelma)/.test(words)) return undefined;
   const specimen = specimenIn(text);
+  // Dried blood has the same panels as fresh blood, so their headings do not end it.
+  if (current.specimen === 'dried' && (specimen ?? 'blood') === 'blood' && isEmpty)
+    return { ...current, heading: text };
   if (specimen) return { heading: text, specimen };
   // Urine has its chemistry too, directly under its heading or after its physical examination.
   const isWithin = isEmpty || SUBSECTION.test(plain(current.heading ?? ''));
@@ -40,7 +43,9 @@ export function sectionAfter(
   }
   // A letterhead at the top of the next page ends no section for sure.
   const isLetterhead = /\b(labs?|laborator\w+)\b/.test(words);
-  if (BLOOD_PANEL.test(words) && !isLetterhead) return { heading: text, specimen: null };
+  // Directly under another specimen's heading, a panel may be done on that specimen.
+  const unused = isEmpty && current.specimen && !isOfBlood(current.specimen) ? current.specimen : undefined;
+  if (BLOOD_PANEL.test(words) && !isLetterhead) return { heading: text, specimen: null, otherSpecimen: unused };
   if (SUBSECTION.test(words) && (isSetApart || !METHOD.test(words))) return { ...current, heading: text };
   if (METHOD.test(words) || !/\p{L}{4}/u.test(text) || (!isSetApart && !isLetterhead && /\p{Ll}/u.test(text)))
     return undefined;

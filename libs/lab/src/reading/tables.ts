@@ -1,5 +1,5 @@
 import { isKnownName, type Specimen } from '../catalogue/index.js';
-import { type Block, blocksOf, type Latest } from './blocks.js';
+import { type Block, blocksOf, type Calendar } from './blocks.js';
 import { type Candidate, candidateOf } from './candidates.js';
 import { cardsIn } from './cards.js';
 import { type Column, isDated } from './columns.js';
@@ -8,13 +8,14 @@ import { labelOf } from './labels.js';
 import { type Layout, layoutOf } from './layout.js';
 import { type Cell, gapBetween, type Line, textOf } from './lines.js';
 import { joinWrappedName, mayContinue, underParent } from './names.js';
-import { isPending, isSuspect } from './omissions.js';
+import { headsBands, isPending, isSuspect } from './omissions.js';
 import { isAmount } from './pieces.js';
 import { isResult, type Place } from './result-line.js';
 import { type Row, rowsOf } from './rows.js';
 import { type Section, sectionAfter, soleSpecimenIn } from './sections.js';
+import { isUnaccounted } from './unaccounted.js';
 import { shapeOf } from './values.js';
-import { BLOOD_PANEL, EARLIER, EARLIER_PHRASE, GUIDANCE, NO_VALUE, NOTE, plain } from './vocabulary.js';
+import { AWAITED, BLOOD_PANEL, EARLIER, EARLIER_PHRASE, GUIDANCE, NO_VALUE, NOTE, plain } from './vocabulary.js';
 import { mendWrapped } from './wrapping.js';
 
 export interface PlacedRow extends Row {
@@ -25,12 +26,16 @@ export interface Tables {
   rows: PlacedRow[];
   /** Lines that look like results and were not taken. */
   suspects: Line[];
+  /** Other lines within a table that nothing explains. */
+  unaccounted: Line[];
   /** Lines of tests that are pending or were cancelled. */
   unanswered: Line[];
   /** The headings of the columns of a cumulative report that were taken as current. */
   columnDates: string[];
   /** Dates on the lines of results, or on a line of their own above them. */
   rowDates: string[];
+  /** How many rows stand above the first panel that names a specimen of its own. */
+  rowsBeforePanel?: number;
 }
 
 const SPECIMEN_LINE = /^(?:primary )?(?:specimen|sample|(?:tipo de )?muestra|nayte(?:tyyppi|laatu)?) /;
@@ -38,18 +43,23 @@ const BARE_DATE = /^\d\S+[-./]\d+(?: (?:klo )?\d\d?[:.]\d\d)?:?$/;
 const DATED_HEADING =
   /^(\p{L}[\p{L} ,]{3,40}?)[ (:–-]+(\d\d?[-/. ]\w{1,9}[-/. ]\d{2,4}|\d{4}-\d\d-\d\d|\p{L}{3,9} \d\d?, \d{4})\)?:?$/u;
 const MOST_RANGE_LINES = 12;
+/** A panel's title and its specimen may stand between a table's headings and its first result. */
+const FIRST_LINES = 3;
 
-export function tablesOf(pages: Line[][], latest: Latest): Tables {
+export function tablesOf(pages: Line[][], calendar: Calendar): Tables {
   const reader = new TableReader();
-  for (const block of blocksOf(pages, latest)) reader.read(block);
+  for (const block of blocksOf(pages, calendar)) reader.read(block);
   return reader.tables;
 }
 
 /** Walks down the lines, keeping the section that it is in and whether it is among notes. */
 class TableReader {
-  readonly tables: Tables = { rows: [], suspects: [], unanswered: [], columnDates: [], rowDates: [] };
+  readonly tables: Tables = { rows: [], suspects: [], unaccounted: [], unanswered: [], columnDates: [], rowDates: [] };
   private section: Section = { heading: null, specimen: null };
   private isInNotes = false;
+  private isUnderHeadings = false;
+  /** The line of the latest heading. */
+  private title?: Line;
   /** That of a heading which no result has followed yet. */
   private headingDate?: string;
 
@@ -66,7 +76,12 @@ class TableReader {
     );
     const taken = joinNames(candidates, found, cards);
     let last: Row | undefined;
+    const before = this.tables.rows.length;
+    const others: { candidate: Candidate; place: Place; next: number }[] = [];
     for (const [at, candidate] of candidates.entries()) {
+      const drop = candidate.line.middle - (candidates[at - 1]?.line ?? block.top ?? candidate.line).middle;
+      this.isUnderHeadings =
+        (at ? this.isUnderHeadings : !block.isInherited) && at < FIRST_LINES && drop < 4.5 * candidate.line.height;
       const [rows = [], above] = [found[at], candidates[at - 1]];
       if (describesSpecimen(candidate.line, above?.line)) last = undefined;
       else if (rows[0] && (cards.has(candidate.line) || isResult(rows[0], candidate, this.placeIn(layout)))) {
@@ -79,13 +94,21 @@ class TableReader {
         // A row that is dropped takes the lines of its name with it.
         if (rows[0] && rows[0].nameCells.length > 1 && isKnownName(rows[0].name))
           this.tables.suspects.push(candidate.line);
-        else this.readOther(candidate, layout, above?.line);
+        else if (!this.readOther(candidate, layout, above?.line)) {
+          const place = this.placeIn(layout);
+          if (this.tables.rows.length === before) place.last = undefined;
+          others.push({ candidate, place, next: this.tables.rows.length });
+          this.readHeading(candidate, above?.line);
+          place.isInNotes ||= this.isInNotes;
+        }
       }
     }
+    for (const { candidate, place, next } of others)
+      if (isUnaccounted(candidate, place, this.tables.rows[next])) this.tables.unaccounted.push(candidate.line);
   }
 
   private placeIn(layout: Layout): Place {
-    return { layout, isInNotes: this.isInNotes, last: this.tables.rows.at(-1) };
+    return { layout, isInNotes: this.isInNotes, last: this.tables.rows.at(-1), isUnderHeadings: this.isUnderHeadings };
   }
 
   private take(rows: Row[], above: Candidate[]): void {
@@ -101,10 +124,12 @@ class TableReader {
     if (texts.every((text) => BARE_DATE.test(text))) this.tables.rowDates.push(...texts);
     if (this.headingDate) this.tables.rowDates.push(this.headingDate);
     this.headingDate = undefined;
+    this.isUnderHeadings = false;
     this.isInNotes = false;
   }
 
-  private readOther(candidate: Candidate, layout: Layout, above: Line | undefined): void {
+  /** Gives false for a line that says nothing known, and may be a heading. */
+  private readOther(candidate: Candidate, layout: Layout, above: Line | undefined): boolean {
     const { line } = candidate;
     const text = textOf(line);
     const words = plain(text);
@@ -114,20 +139,26 @@ class TableReader {
     const rowAbove = last?.line === above && above && line.middle - above.middle < 2.2 * line.height ? last : undefined;
     const ownSpecimen =
       rowAbove && /^\(.{1,60}\)$|^(method|m[eé]todo|menetelmä)/i.test(text) ? soleSpecimenIn(text) : null;
-    if (isPending(candidate, layout)) {
+    if (AWAITED.test(words) && !/\b(no|if|any|when)\b|\b(none|0)$/.test(words)) this.tables.unanswered.push(line);
+    else if (isPending(candidate, layout)) {
       if (isOwed(candidate, this.isInNotes)) this.tables.unanswered.push(line);
     } else if (rowAbove && ownSpecimen)
       rowAbove.section = { ...rowAbove.section, specimen: ownSpecimen, otherSpecimen: undefined };
-    else if (specimen) this.readSpecimen(specimen, rowAbove);
-    else if (NOTE.test(words)) this.isInNotes = true;
-    else if (isSuspect(candidate, this.placeIn(layout))) this.tables.suspects.push(line);
+    else if (specimen) this.readSpecimen(specimen, candidate, above, rowAbove);
+    else if (NOTE.test(words) || headsBands(line)) this.isInNotes = true;
+    else if (isSuspect(candidate, this.placeIn(layout), this.tables.rows)) this.tables.suspects.push(line);
     else if (EARLIER.test(words) || (EARLIER_PHRASE.test(words) && (text.endsWith(':') || dateOfHeading(text))))
       this.section = { ...this.section, isEarlier: true };
-    else this.readHeading(candidate, above);
+    else return false;
+    return true;
   }
 
-  /** Directly below a result, a specimen may be that result's or that of those which follow. */
-  private readSpecimen(specimen: Specimen, rowAbove: PlacedRow | undefined): void {
+  /** Directly below a result, a specimen may be that result's or that of those which follow, unless it has a title. */
+  private readSpecimen(specimen: Specimen, { line }: Candidate, above?: Line, row?: PlacedRow): void {
+    const [first, second] = line.cells;
+    const hasTitle = second !== undefined && !/[:\d]/.test(first?.text ?? '') && !labelOf(first?.text ?? '');
+    if (hasTitle || (above && above === this.title)) this.tables.rowsBeforePanel ??= this.tables.rows.length;
+    const rowAbove = hasTitle ? undefined : row;
     const otherSpecimen = rowAbove && (this.section.specimen ?? 'serum');
     if (rowAbove) rowAbove.section = { ...rowAbove.section, otherSpecimen: specimen };
     this.section = { ...this.section, specimen, otherSpecimen };
@@ -144,6 +175,7 @@ class TableReader {
     if (section && GUIDANCE.test(words)) this.isInNotes = true;
     else if (section && (!this.isInNotes || isSetApart || !/\p{Ll}/u.test(heading.text))) {
       this.section = { ...section, isEarlier: this.section.isEarlier };
+      this.title = line;
       const isPanel = section.specimen !== null || BLOOD_PANEL.test(words);
       if (line.cells.length === 1 && (isSetApart || isPanel)) this.isInNotes = false;
     }

@@ -58,6 +58,8 @@ export function unbracketed(text: string): string {
 export function readValue(typed: string): Value | undefined {
   const text = typed.trim().replace(/\s+/g, ' ');
   if (NO_VALUE.test(plain(text)) || (text.includes(',') && isAmbiguous(text))) return undefined;
+  // 4..6, O.5 and e139 are slips of the finger, not a range or words.
+  if (/\.\.|^(?:[OolI]|\p{Ll}{1,2} ?)[\d.,]*\d$/u.test(text)) return undefined;
   if (shapeOf(text)) return valueOf(text, '.');
   return /^\p{L}/u.test(text) ? { value: text, value_text: text } : undefined;
 }

@@ -39,6 +39,28 @@ export const FINDING = anyOf(
   positiivinen, negatiivinen, (ei )?todettu`,
 );
 
+/** Words that report an outcome or a spoilt sample, and so may not be passed over in a table. */
+export const OUTCOME = anyOf(
+  `positive, negative, reactive, detected, isolated, growth, seen, critical, panic, ha?emoly[sz](ed|is), lipa?emic, icteric,
+  clotted, clump\\w*, contaminat\\w+, unsuitable, recollect\\w*, (positiv|negativ|reactiv|detectad|aislad|critic|hemolizad)[oa],
+  positiivinen, negatiivinen, todettu, kasvua?, hemolyy\\w+`,
+  '\\b$&\\b',
+);
+
+/** A laboratory says in these words, anywhere on a line, that it still owes a result. */
+export const AWAITED = anyOf(
+  `(results?|tests?|reports?)( s)? (is |are )?(still )?(to follow|will follow|pending|awaited|outstanding|in progress),
+  (pending|outstanding|awaited) (results?|tests?|investigations?), (resultados?|pruebas?|examenes|estudios?) (pendientes?|en proceso),
+  pendientes? de resultados?, (vastau\\w+|tulo\\w+|tutkimu\\w+) (kesken|tulossa), keskeneraiset,
+  (to follow|awaited|pending|pendiente)$, not yet (reported|available), (reported|sent|issued) separately`,
+  '\\b$&\\b',
+);
+
+/** These say that a row is finished or has a comment, which changes nothing of its result. */
+export const ROW_STATUS = anyOf(
+  'f, final, verified, validated, validado, valmis, (see )?(notes?|comments?|below), n a',
+);
+
 /** A culture is reported in sentences and lists, which are not read. */
 export const CULTURE = anyOf(
   'cultures?, cfu, ufc, susceptibilit\\w+, antibiogram\\w*, \\w*cultivo, \\w*viljely',
@@ -110,15 +132,21 @@ export const NOTE = anyOf(
 export const CATEGORY = anyOf(
   `(fe)?males?, (wo)?m[ae]n, adults?, child(ren)?, (near |above )?optimal, desirable, borderline, normal, very high,
   (low|high|moderate|average|intermediate|increased)(?! (density|sensitivity)), (pre ?|non ?)?diabet\\w*, impaired,
-  (in)?sufficien\\w*, deficien\\w*, toxic\\w*, therapeutic, target, goal, at risk, risk(?! ratio), stage, g[1-5][ab]?, [1-5][ab],
+  (in)?sufficien\\w*, deficien\\w*, toxic\\w*, therapeutic, target, goal, (\\w+ ){0,3}risk(?! (ratio|factor|index|score)), stage, g[1-5][ab]?, [1-5][ab],
   (good|fair|poor) control, (non ?)?smokers?, pregnan\\w*, hombres?, mujer(es)?, varones, adultos?, ninos?, deseable,
   optimo, limite, limitrofe, (muy )?alto, bajo, riesgo, (in)?suficien\\w*, objetivo, estadio, miehet, naiset, aikuiset,
   lapset, tavoite\\w*, normaali, suurentunut, koholla, puutos, riittava, esidiabetes`,
   '^$&\\b',
 );
 
+/** The heading of the first column of a table of bands. */
+export const BANDS = anyOf(
+  `(\\w+ ){0,3}risk (categor(y|ies)|groups?|levels?|class\\w*|stratification|bands?), (relative )?risk, categor(y|ies|ia), classification,
+  (categoria|nivel|grupo) de riesgo, riskiluok\\w+`,
+);
+
 export const METHOD = anyOf(
-  `method\\w*, metodo\\w*, menetelma, calculated, calculado, laskennallinen, \\w*metr(y|ic|ia|ico|inen), \\w*assay,
+  `method\\w*, metodo\\w*, menetelma, calculated, equation, calculado, laskennallinen, \\w*metr(y|ic|ia|ico|inen), \\w*assay,
   \\w*ensayo, en[zt]s?[iy]+m\\w*, \\w*lumini?s?esc?en\\w*, \\w*luminiscen\\w*, imped\\w*, e?clia, cmia, elisa, hplc, ise,
   ifcc, jaffe, hexo[kq]u?inas[ea], [kc]inetic[oa]?, electrode?o?, biuret, pcr`,
   '\\b$&\\b',

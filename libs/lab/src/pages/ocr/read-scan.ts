@@ -16,6 +16,10 @@ import { letterHeight, skewOf, type Survey, survey } from './survey.js';
 /** The height of capitals, in pixels, to which a page is scaled, and the least that it must have had in the file. */
 const LETTER = 26;
 const LEAST_LETTER = 13;
+/** Text that a computer drew has no blur or grain, and so stays legible at the size of a screen's. */
+const LEAST_DRAWN_LETTER = 9;
+/** In degrees. The skew of a few level lines is not measured more finely. */
+const LEVEL = 0.3;
 const NOISY_SPECKS = 1000;
 /** Several times the letters of the densest report: a photograph or a screen of dots. */
 const MOST_LETTERS = 40_000;
@@ -60,7 +64,8 @@ export async function readScan(
     readings.push(...mended(line, read));
   }
   const words = await proofread(page, readings, language);
-  const isCoarse = letterHeight(found.letters, page.rotation % 180 !== 0) * scan.detail < LEAST_LETTER;
+  const least = Math.abs(page.skew) < LEVEL && isDrawn(scan.raster) ? LEAST_DRAWN_LETTER : LEAST_LETTER;
+  const isCoarse = letterHeight(found.letters, page.rotation % 180 !== 0) * scan.detail < least;
   return {
     source: 'ocr',
     width: page.raster.width,
@@ -81,6 +86,13 @@ function isLight({ data }: Raster): boolean {
   let dark = 0;
   for (const grey of data) if (grey < 140) dark++;
   return dark < 0.03 * data.length;
+}
+
+/** A screenshot has a perfectly flat ground, and letters with smoothed edges, which a black-and-white scan lacks. */
+function isDrawn({ data }: Raster): boolean {
+  let flat = 0;
+  for (let at = 1; at < data.length; at++) if (data[at] === data[at - 1]) flat++;
+  return flat > 0.8 * data.length && new Set(data).size > 32;
 }
 
 function isNoisy({ specks }: Survey): boolean {

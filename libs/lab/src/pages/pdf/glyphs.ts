@@ -10,6 +10,7 @@ export interface Glyph {
   size: number;
   /** The same for characters drawn by one operator. */
   run: number;
+  isPale?: boolean;
 }
 
 export interface Glyphs {
@@ -25,6 +26,7 @@ interface Run {
   /** Degrees clockwise by which the page must turn for the run to be level, unless it is diagonal or invisible. */
   rotation: number | undefined;
   size: number;
+  isPale: boolean;
 }
 
 type Mapping = (x: number, y: number) => [number, number];
@@ -33,6 +35,8 @@ const INVISIBLE_MODES = [3, 7];
 /** Ten times a page of the smallest print. */
 const MOST_CHARACTERS = 200_000;
 const LEVEL_DEGREES = 3;
+/** Of 255. Grey captions are darker than this. */
+const PALE_INK = 80;
 const UNKNOWN = '\ufffd';
 
 /** The visible characters that run in the direction of most of the page's text. */
@@ -58,7 +62,10 @@ export function glyphsOf(pdfium: Pdfium, page: number): Glyphs {
     const upright = mappingOf(pdfium, page, rotation);
     const [width, height] = sizeOf(pdfium, page, rotation);
     const glyphs = characters
-      .map(({ index, run, size }) => glyphAt(pdfium, text, index, upright, run, size))
+      .map(({ index, run, size }) => ({
+        ...glyphAt(pdfium, text, index, upright, run, size),
+        isPale: runs.get(run)?.isPale,
+      }))
       .filter(({ left, right, baseline }) => right > 0 && left < width && baseline > 0 && baseline < height + 2);
     return { glyphs, width, height, rotation, unmapped: glyphs.filter((glyph) => glyph.text === UNKNOWN).length };
   } finally {
@@ -98,7 +105,16 @@ function runAt(pdfium: Pdfium, text: number, index: number, shown: Mapping): Run
   return {
     rotation: isUsable ? nearest % 360 : undefined,
     size: Math.abs((fontSize * (a * d - b * c)) / Math.hypot(a, b)),
+    isPale: isPale(pdfium, text, index),
   };
+}
+
+/** Pure white is not pale, as it is the ink of headings on a dark band. */
+function isPale(pdfium: Pdfium, text: number, index: number): boolean {
+  const out = pdfium.results;
+  if (!pdfium._FPDFText_GetFillColor(text, index, out, out + 4, out + 8, out + 12)) return false;
+  const ink = 255 - Math.min(integerAt(pdfium, 0), integerAt(pdfium, 1), integerAt(pdfium, 2));
+  return ink > 0 && (ink * integerAt(pdfium, 3)) / 255 <= PALE_INK;
 }
 
 function glyphAt(pdfium: Pdfium, text: number, index: number, upright: Mapping, run: number, size: number): Glyph {

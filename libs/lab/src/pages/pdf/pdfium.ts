@@ -18,6 +18,7 @@ type Name =
   | 'FPDFImageObj_GetImageMetadata'
   | 'FPDFTextObj_GetTextRenderMode'
   | `FPDFText_${'LoadPage' | 'ClosePage' | 'CountChars' | 'GetUnicode' | 'IsGenerated' | 'HasUnicodeMapError'}`
+  | 'FPDFText_GetFillColor'
   | `FPDFText_${'GetTextObject' | 'GetMatrix' | 'GetFontSize' | 'GetCharOrigin' | 'GetLooseCharBox' | 'IsHyphen'}`;
 
 /** PDFium's C interface. The package's own classes do not give the positions of characters. */

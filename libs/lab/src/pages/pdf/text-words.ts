@@ -6,21 +6,28 @@ const WORD_GAP = 0.17;
 /** In ems. An f, i or l is narrower, and a ligature of two wider. */
 const WIDEST_STEM = 0.47;
 const ASCENT = 0.8;
+/** A capital alone may be a flag. */
+const MARKS = /^(?:(?:\d\d?|[a-z†‡§]|[A-Z](?=,))(?:,|$))+$/;
+/** A raised digit belongs to these, as in mm³, FT⁴, CO² and Ca²⁺. */
+const TAKES_DIGIT = /(?:^|\P{L})(?:[cdmµμu]?m|[fF]T|\p{L}{0,2}O|Ca|Mg)$/u;
 
 interface Piece extends Omit<Glyph, 'run'> {
   /** Whether a space was drawn after it. */
   isClosed: boolean;
   isRaised: boolean;
+  /** Where the footnote marks after it end. */
+  marksEnd?: number;
 }
 
 /** Words by where their characters stand, however the file divides them into runs. */
 export function wordsOf(glyphs: Glyph[]): Word[] {
   return joined(piecesOf(withoutOverprint(glyphs)))
     .sort((a, b) => Math.round(a.baseline) - Math.round(b.baseline) || a.left - b.left)
-    .map(({ text, left, right, baseline, size }) => ({
+    .map(({ text, left, right, baseline, size, isPale }) => ({
       text: text.toWellFormed().normalize('NFC'),
       box: { x: left, y: baseline - ASCENT * size, width: right - left, height: size },
       confidence: 1,
+      ...(isPale && { isPale }),
     }));
 }
 
@@ -69,8 +76,13 @@ function joined(pieces: Piece[]): Piece[] {
   const words: Piece[] = [];
   let open: Piece[] = [];
   for (const piece of pieces.sort((a, b) => a.left - b.left)) {
-    open = open.filter((word) => !word.isClosed && word.right + word.size > piece.left);
-    const word = open.find((candidate) => continues(candidate, piece));
+    open = open.filter((word) => (word.marksEnd ?? word.right) + word.size > piece.left);
+    const marked = open.find((candidate) => isFootnoteOf(candidate, piece));
+    if (marked) {
+      marked.marksEnd = piece.right;
+      continue;
+    }
+    const word = open.find((candidate) => !candidate.isClosed && continues(candidate, piece));
     if (word) append(word, piece);
     else {
       words.push(piece);
@@ -80,7 +92,17 @@ function joined(pieces: Piece[]): Piece[] {
   return words;
 }
 
+/** A raised mark after a name points to a note or a site, and is no part of the name. */
+function isFootnoteOf(word: Piece, piece: Piece): boolean {
+  const rise = (word.baseline - piece.baseline) / word.size;
+  const gap = (piece.left - (word.marksEnd ?? word.right)) / word.size;
+  if (rise < 0.15 || rise > 0.6 || gap < -0.3 || gap > 0.6 || piece.size > 0.9 * word.size) return false;
+  if (!MARKS.test(piece.text) || !/\p{L}.|.\p{L}/u.test(word.text) || /(?<![\d.,])10$/.test(word.text)) return false;
+  return !(/^[234]$/.test(piece.text) && TAKES_DIGIT.test(word.text));
+}
+
 function continues(word: Piece, piece: Piece): boolean {
+  if (word.isPale !== piece.isPale) return false;
   const size = Math.max(word.size, piece.size);
   const gap = piece.left - word.right;
   if (gap >= WORD_GAP * size || gap < -0.3 * size) return false;
