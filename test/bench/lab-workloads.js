@@ -30,7 +30,7 @@ export async function labWorkloads(url, made) {
     ['GET /v2/lab-report/{id}', () => ({ ids: [id] })],
     ['GET /v2/lab-report/{id}/document', () => ({ ids: [id] })],
     ['GET /v2/lab-report/{id}/page/{number}', () => ({ ids: [id, 1] }), { resources: 1 }],
-    ['PUT /v2/lab-report/{id}', each({ resident_id: resident.id }), { resources: 1 }],
+    ['PUT /v2/lab-report/{id}', each({ resident_id: resident.id, confirm_different: true }), { resources: 1 }],
     ['POST /v2/lab-report/{id}/result', each({ test_name: 'Sodium', value: '140', unit: 'mmol/L' }), { resources: 1 }],
     ['PUT /v2/lab-report/{id}/result/{row}', each({ value: '1.20' }, 1), { resources: 1 }],
     ['DELETE /v2/lab-report/{id}/result/{row}', each(undefined, 2), { resources: 1 }],

@@ -177,7 +177,7 @@ describe('review', () => {
     expect((await site.admin.get(pathOf(report, '/page/1'))).type).toBe('image/png');
 
     expect((await act(report, 'approve')).body.detail).toContain('resident_id');
-    await site.admin.must('PUT', pathOf(report), { resident_id: one.id });
+    await site.admin.must('PUT', pathOf(report), { resident_id: one.id, confirm_different: true });
     expect((await act(report, 'approve')).body.detail).toContain('collection_date');
     await site.admin.must('PUT', pathOf(report), { collection_date: '2026-04-03' });
     const row = pathOf(report, '/result/1');
@@ -188,7 +188,7 @@ describe('review', () => {
     expect((await site.admin.put(row, { value: '1.10' }, { 'if-match': '"1"' })).status).toBe(412);
     await site.admin.must('PUT', row, { value: '1.10' });
     const potassium = async (value) => (await site.admin.put(pathOf(report, '/result/2'), { value })).body.results[1];
-    expect((await potassium('4.6')).doubts).toMatchObject([{ field: 'flag' }]);
+    expect(await potassium('4.6')).toMatchObject({ flag: 'N', doubts: [] });
     await potassium('5.6');
     await site.admin.must('DELETE', pathOf(report, '/result/3'));
     const added = await act(report, 'result', { test_name: 'Sodium', value: 140, unit: 'mmol/L' });

@@ -18,6 +18,7 @@ import { Inbox } from './pipeline/inbox.js';
 import { Lookup } from './pipeline/lookup.js';
 import { Matcher } from './pipeline/matcher.js';
 import { Rejection } from './pipeline/rejection.js';
+import { Replacement } from './pipeline/replacement.js';
 import { ReportJob } from './pipeline/report.job.js';
 import { WatchedFolder } from './pipeline/watched-folder.js';
 import { Reader } from './reader/reader.js';
@@ -47,6 +48,7 @@ import { ReviewService } from './review/review.service.js';
     Matcher,
     Reader,
     Rejection,
+    Replacement,
     ReportJob,
     ReportPresenter,
     ReportRepository,

@@ -56,7 +56,7 @@ export function RejectDialog({ report, onClose, onDone }: Props): ReactNode {
   const verb = isStored ? 'Withdraw' : 'Reject';
   return (
     <FormDialog title={`${verb} the report`} submit={verb} isDestructive onSubmit={reject} onClose={onClose} isAside>
-      {isStored && <Text>Its results will be marked as entered in error. That cannot be undone.</Text>}
+      {isStored && <Text>Its results will be marked as entered in error, and any that it replaced will return.</Text>}
       <TextInput name="reason" label="Reason" required={isStored} maxLength={500} data-autofocus />
     </FormDialog>
   );

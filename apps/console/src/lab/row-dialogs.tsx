@@ -27,9 +27,10 @@ export function RowDialog({ report, row, onClose }: Props & { row?: Row }): Reac
     const typed = (name: string): string | null =>
       name === 'loinc_code' ? (field(name)?.split(' ')[0] ?? null) : field(name);
     // A field that is sent counts as checked. A code is sent only if it was changed, as that teaches the server.
+    // A flag that was left alone follows a changed value.
     const isSent = ([name, before]: [string, unknown]): boolean =>
       (typed(name) ?? '') !== (before ?? '') ||
-      doubtsOf(row, name).length > 0 ||
+      (doubtsOf(row, name).length > 0 && (name !== 'flag' || typed('value') === shown.value)) ||
       (name === 'loinc_code' && field('confirm') !== null);
     const body = Object.fromEntries(
       Object.entries(shown)

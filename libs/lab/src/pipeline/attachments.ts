@@ -28,6 +28,7 @@ import { errandOf, withStep } from '../report/steps.js';
 import { attachmentsIn, CARRIER_TYPES, isPreliminary, isWithdrawn } from './attached.js';
 import { hashOf, Inbox } from './inbox.js';
 import { Rejection } from './rejection.js';
+import { isReplaced } from './replacement.js';
 
 const MOST_ATTACHMENTS = 20;
 const subjectOf = (resource: Resource | undefined): unknown => objectsIn([resource?.subject])[0]?.reference;
@@ -109,7 +110,8 @@ export class Attachments implements JobKind<string> {
   /** What the sender has taken back, or moved to another resident, must not stand as results. */
   private async recall(carrier: string, isAffected: (report: LabReport) => boolean): Promise<void> {
     const note = `${carrier} has been withdrawn, or given another subject`;
-    const isStanding = ({ status }: LabReport): boolean => status !== 'rejected' && status !== 'duplicate';
+    const isStanding = (report: LabReport): boolean =>
+      isReplaced(report) || (report.status !== 'rejected' && report.status !== 'duplicate');
     for (const { id } of (await this.reports.carriedBy(carrier)).filter(isStanding).filter(isAffected)) {
       await this.delegates.commit(errandOf(id), async () => {
         const began = performance.now();

@@ -6,13 +6,15 @@ import { replacing, WriteService } from '#record';
 import { ANY_TYPE } from '../extract/forms.js';
 import { provenanceOf } from '../fhir/provenance.js';
 import { type Identified, referenceTo, resourcesOf } from '../fhir/report.js';
-import type { LabReport, Reading, Row } from '../report/report.entity.js';
+import type { LabReport, Reading } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
 import { Lookup, unlimited } from './lookup.js';
 import { ordersAnswered } from './orders.js';
 
 /** A larger original is a Binary, so that a page of reports stays light. */
 const MOST_INLINE_BYTES = 512 * 1024;
+
+export const WITHDRAWN = 'entered-in-error';
 
 /** Puts a report's results in the record, as one transaction on its one write path. The caller holds the reports' lock. */
 @Injectable()
@@ -59,24 +61,17 @@ export class Filing {
     return { ...report, status: 'approved', filed: all.map(referenceTo) };
   }
 
-  async withdraw({ filed }: LabReport): Promise<void> {
-    await this.mark(
-      filed.filter((reference) => /^(Diagnostic|Observation)/.test(reference)),
-      'entered-in-error',
-    );
+  withdraw({ filed }: LabReport): Promise<void> {
+    const results = filed.filter((reference) => /^(Diagnostic|Observation)/.test(reference));
+    return this.mark(new Map(results.map((reference) => [reference, WITHDRAWN])));
   }
 
-  /** Withdraws some rows, whose Observations follow the DiagnosticReport in their order. */
-  async withdrawRows({ filed, reading }: LabReport, rows: Row[]): Promise<void> {
-    await this.mark(
-      rows.flatMap((row) => filed[(reading?.results.indexOf(row) ?? 0) + 1] ?? []),
-      'entered-in-error',
-    );
-    await this.mark(filed.slice(0, 1), 'corrected');
-  }
-
-  private async mark(references: string[], status: string): Promise<void> {
-    const stored = await this.lookup.read(references);
-    await unlimited(() => this.writer.write(stored.map((one) => replacing({ ...one, status }))));
+  /** Gives each resource, by its reference, a status. */
+  async mark(statuses: Map<string, string>): Promise<void> {
+    const changed = (await this.lookup.read([...statuses.keys()])).flatMap((one) => {
+      const status = statuses.get(`${one.resourceType}/${one.id}`);
+      return status === one.status ? [] : [replacing({ ...one, status })];
+    });
+    if (changed.length > 0) await unlimited(() => this.writer.write(changed));
   }
 }

@@ -1,4 +1,4 @@
-import { compare, fold, type Trait } from '#platform';
+import { compare, type Comparison, fold, type Trait } from '#platform';
 import type { Extraction } from '../extraction.js';
 
 export type PrintedPatient = Extraction['patient'];
@@ -65,14 +65,19 @@ export const birthDatesOf = ({ birth_date, possible_birth_dates }: PrintedPatien
 
 const holds = (person: Person, identifier: string): boolean => person.identifiers.map(bare).includes(bare(identifier));
 
-function contradiction(printed: PrintedPatient, person: Person, day: string | null): string | undefined {
+export function comparePrinted(printed: PrintedPatient, person: Person): Comparison {
   const { birthDate } = person;
   const births = birthDatesOf(printed);
   // A date that can be read either way is no contradiction if one of its readings fits.
   const born = births.find((date) => date.startsWith(birthDate ?? '')) ?? births[0];
   const sent = { names: [{ text: printed.name ?? undefined }], birthDate: born, gender: printed.gender ?? undefined };
+  return compare(sent, person);
+}
+
+function contradiction(printed: PrintedPatient, person: Person, day: string | null): string | undefined {
+  const { birthDate } = person;
   // A report corrects nobody and a page may be misread, so any difference is for a reviewer.
-  const [difference] = compare(sent, person).differences;
+  const [difference] = comparePrinted(printed, person).differences;
   if (difference) return `has another ${WORDS[difference]}`;
   // With none in common, a number of another length is as likely another person's as the laboratory's own.
   const digits = printed.identifiers.some((one) => holds(person, one)) ? /\d/g : /\d+/g;

@@ -31,7 +31,7 @@ export class Inbox {
     const { mandate } = caller();
     const fresh: LabReport = created({
       ...{ status: 'processing' as const, owner: ownerOf(mandate), resident_id: null, sha256: hashOf(bytes) },
-      ...{ claimed_id, carrier },
+      ...{ claimed_id, candidate_id: null, carrier },
       ...{ number_key: null, day: null, name_key: null, reading: null, filed: [], delivery: null, steps: [] },
       origin: {
         ...given,

@@ -7,6 +7,10 @@ export type Compared = Pick<LabReport, 'sha256' | 'resident_id' | 'claimed_id' |
 
 export const whoseIs = ({ resident_id, claimed_id }: Compared): string | null => resident_id ?? claimed_id;
 
+export function soleCandidateOf({ candidates: [first, another] }: LabReport['review']): string | null {
+  return another ? null : (first ?? null);
+}
+
 const keyOf = (text: string): string | null => (text ? sha256(text) : null);
 
 export function keysOf(reading: Reading | null): Pick<LabReport, 'number_key' | 'day' | 'name_key'> {

@@ -36,6 +36,11 @@ export class Matcher {
     return { reason: "The resident is outside the sender's organizations", candidates: [match.residentId] };
   }
 
+  async person(residentId: string | null): Promise<Person | undefined> {
+    const patient = residentId ? await this.lookup.patientOf(residentId) : undefined;
+    return patient && personOf(patient);
+  }
+
   private async maySendFor(residentId: string, claimedId: string | undefined): Promise<boolean> {
     // A claim was checked when it was made.
     return residentId === claimedId || (await this.limits.residentsWithin('lab-report:write', [residentId])).size > 0;

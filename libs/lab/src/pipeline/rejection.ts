@@ -2,19 +2,23 @@ import { Injectable } from '@nestjs/common';
 import type { LabReport } from '../report/report.entity.js';
 import { DeliveryJob } from './delivery.job.js';
 import { Filing } from './filing.js';
+import { isReplaced, Replacement } from './replacement.js';
 
 @Injectable()
 export class Rejection {
   constructor(
     private readonly filing: Filing,
     private readonly delivery: DeliveryJob,
+    private readonly replacement: Replacement,
   ) {}
 
-  /** What it stored is withdrawn, here and outside. The caller holds the reports' lock, and saves it. */
+  /** What it stored is withdrawn, here and outside, and what it replaced returns. The caller holds the reports' lock, and saves it. */
   async of(report: LabReport, note: string | null): Promise<LabReport> {
-    const rejected: LabReport = { ...report, status: 'rejected', review: { ...report.review, note } };
-    if (report.status !== 'approved') return rejected;
+    const review = { ...report.review, note, replaces: undefined, replaced: undefined };
+    const rejected: LabReport = { ...report, status: 'rejected', review };
+    if (report.status !== 'approved' && !isReplaced(report)) return rejected;
     await this.filing.withdraw(report);
+    await this.replacement.undo(report);
     return report.delivery ? this.delivery.queue(rejected) : rejected;
   }
 }

@@ -46,6 +46,17 @@ export interface Review {
   duplicate_of: string | null;
   /** Why it was rejected. */
   note: string | null;
+  /** The earlier reports of which it has replaced results. */
+  replaces?: string[];
+  /** Its resources that later reports have replaced, by reference. */
+  replaced?: Record<string, Replaced>;
+}
+
+export interface Replaced {
+  /** The status that it gets back. */
+  status: string;
+  /** It returns when all these reports have been withdrawn. */
+  by: string[];
 }
 
 export interface Delivery {
@@ -70,6 +81,8 @@ export class LabReport extends Stored {
   @TextColumn() resident_id!: string | null;
   /** Whose the sender says it is. Until it has a resident, it counts as theirs for access and erasure. */
   @TextColumn() claimed_id!: string | null;
+  /** Its only candidate. Until it has a resident, those who reach this one may review it. */
+  @TextColumn() candidate_id!: string | null;
   /** The resource that it was attached to. */
   @TextColumn() carrier!: string | null;
   @TextColumn() sha256!: string;

@@ -18,7 +18,7 @@ import {
 } from '#platform';
 import { Twins } from '#record';
 import { LabMetrics } from '../lab-metrics.js';
-import { keysOf, whoseIs } from '../pipeline/likeness.js';
+import { keysOf, soleCandidateOf, whoseIs } from '../pipeline/likeness.js';
 import type { ReportQuery } from './report.dto.js';
 import { LabFilePart, LabReport } from './report.entity.js';
 
@@ -52,14 +52,16 @@ export class ReportRepository implements HeldRows {
     return this.database.findUnique(LabReport, { id });
   }
 
-  /** Until it has a resident, a report is also for its sender and for those whom no organization limits. */
+  /** Until it has a resident, a report is also for its sender, its only candidate's ward, and those whom no organization limits. */
   async find(id: string): Promise<LabReport | null> {
     const report = await this.findAny(id);
     if (!report) return null;
     const whose = whoseIs(report);
     if (whose) trail().concerns(whose);
     const isOpen = !this.limits.residentCondition('any') || report.owner === ownerOf(caller().mandate);
-    const isReached = (isOpen && !report.resident_id) || (whose !== null && (await this.reaches(whose)));
+    const reachedBy = whose ?? report.candidate_id;
+    const isReached = (isOpen && !report.resident_id) || (reachedBy !== null && (await this.reaches(reachedBy)));
+    if (isReached && reachedBy) trail().concerns(reachedBy);
     if (!isReached) trail().deny('outside the organization limit');
     return isReached ? report : null;
   }
@@ -71,7 +73,7 @@ export class ReportRepository implements HeldRows {
   }
 
   page({ status, resident_id, ...page }: ReportQuery): Promise<Page<LabReport>> {
-    const limit = this.limits.residentCondition('COALESCE(listed.resident_id, listed.claimed_id)');
+    const limit = this.limits.residentCondition('COALESCE(listed.resident_id, listed.claimed_id, listed.candidate_id)');
     return this.database.run((manager) => {
       const query = manager
         .createQueryBuilder(LabReport, 'listed')
@@ -123,7 +125,11 @@ export class ReportRepository implements HeldRows {
       this.rates.decided(before.status, status);
     }
     if (resident_id) trail().concerns(resident_id);
-    await this.database.update(LabReport, { ...report, ...keysOf(report.reading) });
+    await this.database.update(LabReport, {
+      ...report,
+      ...keysOf(report.reading),
+      candidate_id: soleCandidateOf(report.review),
+    });
   }
 
   async original(report_id: string): Promise<Buffer> {
@@ -153,11 +159,12 @@ export class ReportRepository implements HeldRows {
       'id',
       rows.map(({ id }) => id),
     )) {
-      const { resident_id, claimed_id, review } = report;
+      const { resident_id, claimed_id, candidate_id, review } = report;
       await this.database.update(LabReport, {
         ...nextVersion(report),
         resident_id: renamed(resident_id),
         claimed_id: renamed(claimed_id),
+        candidate_id: renamed(candidate_id),
         review: { ...review, candidates: [...new Set(review.candidates.map(renamed))] },
       });
     }

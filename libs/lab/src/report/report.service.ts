@@ -15,6 +15,7 @@ import {
 import { ANY_TYPE, Forms } from '../extract/forms.js';
 import { Inbox } from '../pipeline/inbox.js';
 import { Lookup } from '../pipeline/lookup.js';
+import { isReplaced } from '../pipeline/replacement.js';
 import { Reader } from '../reader/reader.js';
 import { type Presented, ReportForm, type ReportQuery } from './report.dto.js';
 import type { LabReport } from './report.entity.js';
@@ -85,9 +86,12 @@ export class ReportService {
 
   async remove(id: string): Promise<void> {
     await this.reports.lock();
-    const { status } = await this.find(id);
+    const report = await this.find(id);
+    const { status } = report;
     if (status !== 'rejected' && status !== 'duplicate')
       throw new Conflict(`The report is ${status}. Only a rejected one or a duplicate can be deleted.`);
+    if (isReplaced(report))
+      throw new Conflict('Its results return if their replacement is withdrawn. Reject it with a reason first.');
     await this.reports.remove(id);
   }
 

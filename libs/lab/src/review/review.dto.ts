@@ -1,5 +1,5 @@
 import { applyDecorators } from '@nestjs/common';
-import { Canonical, ChangesOf, Choice, Day, Id, Text } from '#platform';
+import { Canonical, ChangesOf, Choice, Day, Flag, Id, Text } from '#platform';
 import { isLoincCode } from '../code/loinc-code.js';
 import { FLAGS } from '../extract/extraction.dto.js';
 import type { LabResult } from '../extraction.js';
@@ -9,6 +9,14 @@ const CLEARABLE = { optional: true, nullable: true };
 
 export class CorrectReportDto {
   @Id(CLEARABLE) resident_id?: string | null;
+
+  @Flag({
+    optional: true,
+    description: 'Needed to choose a resident who differs from the page in two or more of names, birth date and sex.',
+    example: false,
+  })
+  confirm_different?: boolean;
+
   @Text({ ...CLEARABLE, max: 200, example: 'Example Laboratory' }) laboratory_name?: string | null;
   @Text({ ...CLEARABLE, max: 200, example: 'A-1001' }) report_id?: string | null;
   @Day({ ...CLEARABLE, example: '2026-03-17' }) report_date?: string | null;
@@ -34,8 +42,7 @@ const Value = (): PropertyDecorator =>
       description: 'As text, which keeps trailing zeros.',
       example: '1.10',
       shape: {
-        // O.5 and l.10 are mistyped numbers, not words.
-        test: (text) => readValue(text) !== undefined && !/^\s*[OolI][\d.,]*\d\s*$/.test(text),
+        test: (text) => readValue(text) !== undefined,
         rule: 'must be a result such as 1.10, <0.5, 1:160 or Negative, with no thousands separator',
       },
     }),

@@ -3,8 +3,10 @@ import {
   addDays,
   Clock,
   Conflict,
+  describeDifferences,
   type ExpectedVersions,
   Invalid,
+  isAnotherPerson,
   nextVersion,
   NotFound,
   requireVersion,
@@ -13,10 +15,12 @@ import {
 import { CodeService } from '../code/code.service.js';
 import { dayOf } from '../fhir/report.js';
 import { DeliveryJob } from '../pipeline/delivery.job.js';
-import { Duplicates } from '../pipeline/duplicates.js';
+import { type Duplicate, Duplicates } from '../pipeline/duplicates.js';
 import { Filing } from '../pipeline/filing.js';
-import { testOf } from '../pipeline/likeness.js';
+import { comparePrinted, type Person } from '../pipeline/identity.js';
+import { Matcher } from '../pipeline/matcher.js';
 import { Rejection } from '../pipeline/rejection.js';
+import { isReplaced, Replacement } from '../pipeline/replacement.js';
 import { MOST_RESULTS } from '../reading/limits.js';
 import type { Presented } from '../report/report.dto.js';
 import type { LabReport, Reading, Row } from '../report/report.entity.js';
@@ -25,7 +29,7 @@ import { ReportRepository } from '../report/report.repository.js';
 import { ReportService } from '../report/report.service.js';
 import { withStep } from '../report/steps.js';
 import type { AddRowDto, ApproveReportDto, CorrectReportDto, CorrectRowDto, RejectReportDto } from './review.dto.js';
-import { BLANK_ROW, corrected } from './rows.js';
+import { BLANK_ROW, corrected, isMistyped } from './rows.js';
 
 /** A report, and the version that the reviewer has seen. */
 export interface Seen {
@@ -42,19 +46,26 @@ export class ReviewService {
     private readonly codes: CodeService,
     private readonly duplicates: Duplicates,
     private readonly filing: Filing,
+    private readonly matcher: Matcher,
     private readonly rejection: Rejection,
+    private readonly replacement: Replacement,
     private readonly delivery: DeliveryJob,
     private readonly clock: Clock,
   ) {}
 
-  correct(seen: Seen, changes: CorrectReportDto): Promise<Presented> {
-    return this.edit(seen, 'corrected', async (report, reading) => {
+  correct(seen: Seen, { confirm_different, ...changes }: CorrectReportDto): Promise<Presented> {
+    const step = confirm_different ? 'corrected, with a different resident confirmed' : 'corrected';
+    return this.edit(seen, step, async (report, reading) => {
       const { resident_id = report.resident_id, laboratory_name: name = reading.laboratory.name, ...heading } = changes;
       if (changes.resident_id) await this.service.requireResident(changes.resident_id);
+      const person = await this.matcher.person(resident_id);
+      if (person && resident_id !== report.resident_id && !confirm_different) requireAlike(reading, person);
+      const born = person?.birthDate ?? reading.patient.birth_date ?? '';
       for (const field of ['collection_date', 'report_date'] as const) {
         const day = heading[field];
         if (day && (day < '1900' || day > addDays(this.clock.today(), 1)))
           throw Invalid.field(field, 'must be from 1900 to today');
+        if (day && day < born) throw Invalid.field(field, `must not be before the birth date, ${born}`);
       }
       trail().changed(...Object.keys(changes));
       return { ...report, resident_id, reading: { ...reading, ...heading, laboratory: { name } } };
@@ -83,16 +94,16 @@ export class ReviewService {
   approve(seen: Seen, { on_duplicate }: ApproveReportDto): Promise<Presented> {
     return this.edit(seen, 'approved', async (report, reading) => {
       if (!report.resident_id) throw new Conflict('Choose the resident first: set resident_id.');
-      if (!dayOf(reading)) throw new Conflict('The report has no date. Set collection_date first.');
+      const day = dayOf(reading);
+      if (!day) throw new Conflict('The report has no date. Set collection_date first.');
+      if (day < ((await this.matcher.person(report.resident_id))?.birthDate ?? ''))
+        throw new Conflict('The report is dated before the resident was born. Correct collection_date or resident_id.');
       if (reading.results.length === 0) throw new Conflict('The report has no results. Add them, or reject it.');
       const stored = await this.duplicates.stored(report);
       const [first] = stored;
       if (first && !on_duplicate)
         throw new Conflict(`${first.reason}. Reject this one, or give on_duplicate: keep_both or replace.`);
-      for (const { name, earlier } of on_duplicate === 'replace' ? stored : []) {
-        if (!earlier) throw new Conflict(`${name} was not made from a lab report here. Correct it over FHIR.`);
-        await this.replace(earlier.id, report.id, reading);
-      }
+      const approved = first && on_duplicate === 'replace' ? await this.replace(report, reading, stored) : report;
       await this.codes.remember(
         reading.results.flatMap(({ isCodeConfirmed, lesson, test_name, unit, loinc: { code, display } }) =>
           // A code that was given for a corrected name or unit says nothing of the printed ones.
@@ -101,15 +112,15 @@ export class ReviewService {
             : [],
         ),
       );
-      return this.delivery.queue(await this.filing.file(report, reading, true));
+      return this.delivery.queue(await this.filing.file(approved, reading, true));
     });
   }
 
   reject(seen: Seen, { reason }: RejectReportDto): Promise<Presented> {
     return this.change(seen, 'rejected', async (report) => {
-      if (report.status === 'processing' || report.status === 'rejected')
+      if (report.status === 'processing' || (report.status === 'rejected' && !isReplaced(report)))
         throw new Conflict(`The report is ${report.status}.`);
-      if (report.status === 'approved' && !reason)
+      if (report.filed.length > 0 && !reason)
         throw Invalid.field('reason', 'is required to withdraw results that are in the record');
       return this.rejection.of(report, reason ?? null);
     });
@@ -124,23 +135,24 @@ export class ReviewService {
     });
   }
 
-  /** A correction of one test leaves the earlier report's others. */
-  private async replace(id: string, by: string, { results }: Reading): Promise<void> {
-    const tests = new Set(results.map(testOf));
-    await this.change({ id, expected: undefined }, 'replaced', async (earlier) => {
-      const rows = earlier.reading?.results ?? [];
-      const replaced = rows.filter((row) => tests.has(testOf(row)));
-      const isWhole = replaced.length === rows.length || replaced.length === 0;
-      if (isWhole) return this.rejection.of(earlier, `Replaced by lab-report/${by}`);
-      await this.filing.withdrawRows(earlier, replaced);
-      const review = { ...earlier.review, note: `Replaced in part by lab-report/${by}` };
-      return earlier.delivery ? this.delivery.queue({ ...earlier, review }) : { ...earlier, review };
-    });
+  /** Another resident's report may have the same number or file, but its results are never this one's to withdraw. */
+  private replace(report: LabReport, reading: Reading, stored: Duplicate[]): Promise<LabReport> {
+    const foreign = stored.find(({ earlier }) => !earlier);
+    if (foreign) throw new Conflict(`${foreign.name} was not made from a lab report here. Correct it over FHIR.`);
+    const own = stored.flatMap(({ earlier }) => (earlier?.resident_id === report.resident_id ? [earlier] : []));
+    if (own.length === 0)
+      throw new Conflict(
+        `${stored[0]?.name} is another resident's, and cannot be replaced. Give keep_both, and withdraw it if it is wrong.`,
+      );
+    return this.replacement.replace(report, reading, own);
   }
 
   private async changed(row: Row, changes: CorrectRowDto): Promise<Row> {
     trail().changed(...Object.keys(changes));
-    return corrected(row, changes, changes.loinc_code ? await this.codes.displayOf(changes.loinc_code) : null);
+    const after = corrected(row, changes, changes.loinc_code ? await this.codes.displayOf(changes.loinc_code) : null);
+    if (changes.value !== undefined && isMistyped(after))
+      throw Invalid.field('value', 'must be a number such as 1.10 or <0.5, as this test is measured');
+    return after;
   }
 
   private editRows(
@@ -184,6 +196,14 @@ export class ReviewService {
     await this.reports.update(report, before);
     return this.presenter.present(report);
   }
+}
+
+function requireAlike({ patient }: Reading, person: Person): void {
+  const comparison = comparePrinted(patient, person);
+  if (isAnotherPerson(comparison))
+    throw new Conflict(
+      `${describeDifferences(comparison.differences)} between the report and this resident. If it is theirs, give confirm_different.`,
+    );
 }
 
 function rowIn(rows: Row[], id: string): Row {

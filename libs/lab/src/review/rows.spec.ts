@@ -1,4 +1,6 @@
-import { BLANK_ROW, corrected } from './rows.js';
+import fc from 'fast-check';
+import { readValue } from '../reading/values.js';
+import { BLANK_ROW, corrected, isMistyped } from './rows.js';
 
 const after = (...changes) => changes.reduce((row, each) => corrected(row, each, null), { id: '1', ...BLANK_ROW });
 const doubted = (...changes) => after(...changes).doubts.map(({ field }) => field);
@@ -27,4 +29,34 @@ describe('a corrected row', () => {
     const [there, back] = [{ unit: 'µmol/L' }, { unit: 'mg/dL' }];
     expect(corrected(corrected(read, there, null), back, null).doubts).toEqual(read.doubts);
   });
+});
+
+describe('a corrected value', () => {
+  const POTASSIUM = { test_name: 'Potassium', value: '6.9', unit: 'mmol/L', reference_range: '3.5 - 5.1', flag: 'HH' };
+
+  it('gets the flag that its range gives it', () => {
+    fc.assert(
+      fc.property(fc.integer({ min: 20, max: 80 }), (tenths) => {
+        const { flag, doubts } = after(POTASSIUM, { value: (tenths / 10).toFixed(1) });
+        expect([flag, doubts]).toEqual([tenths < 35 ? 'L' : tenths > 51 ? 'HH' : 'N', []]);
+      }),
+      { seed: 15, numRuns: 60 },
+    );
+    expect(after(POTASSIUM, { value: '<2' }).flag).toBe('L');
+  });
+
+  it('loses its flag, and says so, if there is no range', () => {
+    const row = after({ ...POTASSIUM, reference_range: null }, { value: '4.1' });
+    expect(row).toMatchObject({ flag: null, doubts: [{ field: 'flag' }] });
+  });
+
+  it('keeps a flag that is given with it', () => {
+    expect(after(POTASSIUM, { value: '4.1', flag: 'H' })).toMatchObject({ flag: 'H', doubts: [{ field: 'flag' }] });
+  });
+
+  it.each(['4..6', 'e139', 'E139', 'O.5', 'x 4.6', 'four 6'])('is refused as %s', (value) => {
+    expect(readValue(value) === undefined || isMistyped(after(POTASSIUM, { value }))).toBe(true);
+  });
+
+  it.each(['4-6', 'abc'])('is doubted as %s', (value) => expect(doubted(POTASSIUM, { value })).toContain('value'));
 });

@@ -1,7 +1,7 @@
 import { codingFor, codingOf, ucumOf } from '../catalogue/index.js';
 import type { Doubt } from '../extraction.js';
-import { flagDoubts, limitDoubts } from '../reading/confidence.js';
-import { readRange, readValue } from '../reading/values.js';
+import { flagDoubts, limitDoubts, sideOfAmount } from '../reading/confidence.js';
+import { readRange, readValue, shapeOf } from '../reading/values.js';
 import type { Row } from '../report/report.entity.js';
 import type { CorrectRowDto } from './review.dto.js';
 
@@ -35,11 +35,15 @@ export function corrected(before: Row, changes: CorrectRowDto, display: string |
   }
 
   doubts.push(...catalogueDoubts(row));
-  // A flag that was read beside a wrong value would otherwise outlive its correction.
+  const isChanged = row.value_text !== before.value_text || row.reference_range !== before.reference_range;
+  if (isChanged && changes.flag === undefined) {
+    row.flag = flagFor(row);
+    if (flag && !row.flag) doubts.push({ field: 'flag', reason: `The flag ${flag} went with the old value or range` });
+  }
   if (['value', 'reference_range', 'flag'].some((field) => settled.has(field))) {
     const { reference_low: low, reference_high: high } = row;
     settled.add('flag');
-    doubts.push(...flagDoubts(flag, row, (low ?? high) === null ? [] : [{ low, high }]));
+    doubts.push(...flagDoubts(row.flag, row, (low ?? high) === null ? [] : [{ low, high }]));
   }
   const redone = catalogueDoubts(before).map(({ reason }) => reason);
   const standing = before.doubts.filter(({ field, reason }) => !settled.has(field) && !redone.includes(reason));
@@ -48,11 +52,27 @@ export function corrected(before: Row, changes: CorrectRowDto, display: string |
   return row;
 }
 
+/** A flag follows its value and range. One that still points the right way stays, as it may be the graver HH or LL. */
+function flagFor(row: Row): Row['flag'] {
+  const { flag, reference_low: low, reference_high: high } = row;
+  const side = (low ?? high) === null ? undefined : sideOfAmount(row, { low, high });
+  if (!side || (side === 'N' && !flag)) return null;
+  return flag?.startsWith(side) ? flag : side;
+}
+
+/** Whether a test with a unit has a value in which letters and digits are mixed. */
+export function isMistyped({ unit, value_text }: Row): boolean {
+  return unit !== '' && /\d/.test(value_text) && !shapeOf(value_text);
+}
+
 const isAmount = ({ value_text }: Row): boolean => /^[<>=-]*\d/.test(value_text);
 
 /** They follow from the code, the unit and the value together, so a change to any one may raise or end them. */
 function catalogueDoubts(row: Row): Doubt[] {
   const coding = row.loinc.code ? codingOf(row.loinc.code, row.unit || null) : undefined;
   const reason = row.isCodeConfirmed && isAmount(row) ? coding?.reason : undefined;
+  const isUncounted = coding?.limits && !row.ucum?.endsWith('PF]') && shapeOf(row.value_text) !== 'word';
+  if (isUncounted && !['number', 'bound'].includes(shapeOf(row.value_text) ?? ''))
+    return [{ field: 'value', reason: `${row.value_text} is not one number, as this test's results are` }];
   return [...(reason ? [{ field: 'unit' as const, reason }] : []), ...limitDoubts(row, coding)];
 }

@@ -91,9 +91,10 @@ export class Schema {
     );
   }
 
-  /** Gives every row the same value in a column that has just been added. */
-  async fill(table: string, column: string, value: string | boolean): Promise<void> {
-    const statement = { sql: `UPDATE "${table}" SET "${column}" = :value`, parameters: { value } };
+  /** Gives every row, or the one with an id, a value in a column that has just been added. */
+  async fill(table: string, column: string, value: string | boolean, id?: string): Promise<void> {
+    const sql = `UPDATE "${table}" SET "${column}" = :value${id ? ' WHERE id = :id' : ''}`;
+    const statement = { sql, parameters: { value, id } };
     await this.runner.query(...bind(statement, this.runner.dataSource.driver));
   }
 
