@@ -23,9 +23,11 @@ export { FORMER_KEY_EXTENSION, KEY_SYSTEM, MERGE_EXTENSION, SERIES_SYSTEM } from
 export { mergeExtension, type MergeRules, mergeRulesIn } from './editing/merge.js';
 export { isEarlier, isOutdated, isRecordedEarlier, RECORDED_EXTENSION, recordedOf } from './editing/precedence.js';
 export * from './editing/update.js';
-export * from './editing/midnights.js';
 export * from './editing/period.js';
 export * from './editing/subset.js';
+export * from './foreign/ids.js';
+export { repairResource } from './foreign/repair.js';
+export { isDeadEnd, unlink } from './foreign/unlink.js';
 export * from './search/date-span.js';
 export * from './search/number-span.js';
 export * from './search/parameters.js';

@@ -2,18 +2,23 @@ import { isUtf8 } from 'node:buffer';
 import { v5 as nameBasedId } from 'uuid';
 import {
   FhirJsonError,
+  foreignId,
   isJsonObject,
   isResourceType,
   type Issue,
   type JsonObject,
+  keepOriginalId,
   type LinkSite,
   objectsIn,
   parseFhirJson,
   type Resource,
   stringifyFhirJson,
+  validId,
 } from '#fhir';
 import { clip, DomainError, isId } from '#platform';
 import { parseQuery, type WriteRequest } from '#record';
+import { noticesIn } from '../bulk/search-notices.js';
+import type { ImportInput } from './import-state.js';
 import type { Line } from './line.js';
 import { idFrom } from './origin.js';
 
@@ -39,10 +44,12 @@ export interface Need {
   site: LinkSite;
   /** `Type/id`. A condition that finds nothing has none. */
   reference?: string;
+  /** The entry waits for it, but is stored even if it never comes. */
+  isOptional: boolean;
 }
 
 /** Takes a resource, `{ifNoneExist, resource}` or an entry of a Bundle. */
-export function entryOf(line: Line, origin?: string): Entry {
+export function entryOf(line: Line, { origin, isStrict }: ImportInput): Entry {
   const value = parse(line.bytes);
   const wrapper = value.resourceType === undefined && isJsonObject(value.resource) ? value : { resource: value };
   const resource = wrapper.resource as Resource;
@@ -58,13 +65,20 @@ export function entryOf(line: Line, origin?: string): Entry {
   if (!isResourceType(type)) throw bad(`${clip(type, 60)} is not an R4 resource type.`);
   if (ifNoneExist !== undefined && typeof ifNoneExist !== 'string') throw bad('ifNoneExist must be a search, as text.');
 
+  // A saved page of a search may say that it is not whole.
+  const loss =
+    type === 'OperationOutcome' && isJsonObject(wrapper.search) && noticesIn(resource).find(({ isLoss }) => isLoss);
+  if (loss) throw bad(loss.message);
+
   const fullUrl = typeof wrapper.fullUrl === 'string' ? wrapper.fullUrl : undefined;
   const [, addressed, search] = ADDRESS.exec(method === 'PUT' ? String(url) : '') ?? [];
   const given = resource.id ?? addressed;
   // The same line gets the same id each time. A placeholder alone would not do: generators use one for many people.
-  const own = given ?? nameBasedId((fullUrl ?? '') + stringifyFhirJson(resource), ID_NAMESPACE);
-  if (!isId(own)) throw bad('id must have 1 to 64 letters, digits, hyphens and dots.');
-  const id = origin ? idFrom(origin, type, own) : own;
+  const sent = given ?? nameBasedId((fullUrl ?? '') + stringifyFhirJson(resource), ID_NAMESPACE);
+  const own = isStrict && !isId(sent) ? undefined : foreignId(sent);
+  if (own === undefined) throw bad('id must have 1 to 64 letters, digits, hyphens and dots.');
+  keepOriginalId(resource, own);
+  const id = origin ? idFrom(origin, type, validId(own)) : validId(own);
   const condition = ifNoneExist?.replace(/^[^?=]*\?/, '') ?? search;
   resource.id = id;
   const request: Entry['request'] = {
