@@ -14,6 +14,7 @@ export * from './case/case.repository.js';
 export * from './merge/merge.module.js';
 export * from './merge/merge.service.js';
 export * from './resident/resident.module.js';
+export { NationalNumbers } from './resident/national-numbers.js';
 export { ResidentRepository } from './resident/resident.repository.js';
 export { ResidentTwin } from './resident/resident.twin.js';
 export type { CreateCaseDto, UpdateCaseDto } from './case/case.dto.js';

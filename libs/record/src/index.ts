@@ -28,6 +28,7 @@ export { BundleService } from './rest/bundle.service.js';
 export { countLoaded } from './store/load-budget.js';
 export { WriteBarrier } from './write/write-barrier.js';
 export * from './identity/demographics.js';
+export * from './identity/former-holders.js';
 export * from './identity/identity-check.js';
 export * from './identity/old-numbers.js';
 

@@ -6,6 +6,7 @@ import { Catalogue } from './catalogue/catalogue.js';
 import { DefinitionRepository } from './catalogue/definition.repository.js';
 import { PackageLoader } from './catalogue/package-loader.js';
 import { Confinements } from './confinements.js';
+import { FormerHolders } from './identity/former-holders.js';
 import { IdentityCheck } from './identity/identity-check.js';
 import { CompartmentRepository } from './operations/compartment.repository.js';
 import { Everything } from './operations/everything.js';
@@ -54,6 +55,7 @@ import { WriteService } from './write/write.service.js';
   providers: [
     Catalogue,
     DefinitionRepository,
+    FormerHolders,
     IdentityCheck,
     PackageLoader,
     PersonalRecord,
@@ -70,6 +72,7 @@ import { WriteService } from './write/write.service.js';
   ],
   exports: [
     Catalogue,
+    FormerHolders,
     IdentityCheck,
     PersonalRecord,
     PersonalRepository,

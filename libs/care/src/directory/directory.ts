@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database, fold, type ListedResident, ResidentDirectory, type StaffMember } from '#platform';
 import { Twins } from '#record';
 import { IdentityRules } from '../resident/identity-rules.js';
+import { NationalNumbers } from '../resident/national-numbers.js';
 import { NNI_LENGTH, type ResidentCriteria } from '../resident/resident.dto.js';
 import type { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
@@ -14,6 +15,7 @@ const MOST_WORDS = 4;
 export class Directory extends ResidentDirectory {
   constructor(
     private readonly residents: ResidentRepository,
+    private readonly numbers: NationalNumbers,
     private readonly rules: IdentityRules,
     private readonly twins: Twins,
     private readonly database: Database,
@@ -38,7 +40,7 @@ export class Directory extends ResidentDirectory {
   }
 
   async identify({ id, nni = '' }: { id?: string; nni?: string }): Promise<string | undefined> {
-    const found = id ?? (await this.residents.holderOfNni(this.rules.canonicalNni(nni)));
+    const found = id ?? (await this.numbers.holderOf(this.rules.canonicalNni(nni)));
     if (found === undefined) return undefined;
     // Or an erasure could miss what the caller goes on to store.
     await this.residents.lock(found);

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { isJsonObject, type Issue, type JsonObject, objectsIn, type Resource } from '#fhir';
 import { canonicalId, describeDifferences, Settings, trail, validated } from '#platform';
 import { outcomeOf, Refusal, Rights, Twins } from '#record';
+import { NationalNumbers } from '../resident/national-numbers.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentTwin } from '../resident/resident.twin.js';
@@ -19,6 +20,7 @@ export class PatientMergeOperation {
   constructor(
     private readonly merges: MergeService,
     private readonly residents: ResidentRepository,
+    private readonly numbers: NationalNumbers,
     private readonly twin: ResidentTwin,
     private readonly twins: Twins,
     private readonly rights: Rights,
@@ -67,7 +69,7 @@ export class PatientMergeOperation {
 
   private async holderOf({ system, value }: JsonObject): Promise<string | undefined> {
     if (typeof system !== 'string' || typeof value !== 'string' || value.includes('\0')) return undefined;
-    if (system === this.settings.nniSystem) return this.residents.holderOfNni(value);
+    if (system === this.settings.nniSystem) return this.numbers.holderOf(value);
     const [holder, another] = await this.residents.holdersOf([{ system, value }]);
     return another ? undefined : holder;
   }

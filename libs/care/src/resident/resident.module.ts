@@ -3,6 +3,7 @@ import { RecordModule } from '#record';
 import { Deaths } from './deaths.js';
 import { Holdings } from './holdings.js';
 import { IdentityRules } from './identity-rules.js';
+import { NationalNumbers } from './national-numbers.js';
 import { PatientRules } from './patient-rules.js';
 import { ResidentController } from './resident.controller.js';
 import { ResidentPresenter } from './resident.presenter.js';
@@ -14,6 +15,7 @@ const shared = [
   Deaths,
   Holdings,
   IdentityRules,
+  NationalNumbers,
   PatientRules,
   ResidentPresenter,
   ResidentRepository,

@@ -18,9 +18,11 @@ import { identifierTerm, nameTerm, termsOf } from './resident-terms.js';
 import type { ResidentCriteria } from './resident.dto.js';
 import { type Identifier, Resident, ResidentTerm } from './resident.entity.js';
 
-const EXACT_CRITERIA = ['nni', 'gender', 'birth_date', 'deceased'] as const;
+const EXACT_CRITERIA = ['id', 'nni', 'gender', 'birth_date', 'deceased'] as const;
 /** How many matches make a term common. */
 const COMMON_FROM = 1500;
+
+type Criteria = ResidentCriteria & { id?: string };
 
 export const residentLock = (id: string): string => `resident:${id}`;
 
@@ -112,11 +114,11 @@ export class ResidentRepository {
     return (await this.database.findUnique(Resident, { id }))?.patient_id ?? null;
   }
 
-  async search(criteria: ResidentCriteria, page: PageRequest): Promise<Page<Resident>> {
+  async search(criteria: Criteria, page: PageRequest): Promise<Page<Resident>> {
     const terms = termConditions(criteria);
     const [only, another] = terms;
     const isCommon = only !== undefined && !another && (await this.isCommon(only));
-    const isSelective = criteria.nni !== undefined || criteria.birth_date !== undefined || (only && !isCommon);
+    const isSelective = (criteria.id ?? criteria.nni ?? criteria.birth_date) !== undefined || (only && !isCommon);
     const limit = isSelective
       ? this.reach.residentCondition('resident.id')
       : await this.reach.listingCondition('resident.id');
@@ -214,7 +216,7 @@ function termConditions({ firstname, lastname, identifier, identifiers }: Reside
   return conditions;
 }
 
-function matching(query: SelectQueryBuilder<Resident>, criteria: ResidentCriteria): SelectQueryBuilder<Resident> {
+function matching(query: SelectQueryBuilder<Resident>, criteria: Criteria): SelectQueryBuilder<Resident> {
   query.andWhere('resident.merged_into IS NULL');
   for (const name of EXACT_CRITERIA) if (criteria[name] !== undefined) query.andWhere({ [name]: criteria[name] });
   const { organization_id } = criteria;

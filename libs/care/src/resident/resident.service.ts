@@ -21,6 +21,7 @@ import {
 import { IdentityCheck, isKnownByOldNumber } from '#record';
 import { deathAfter, Deaths, reporterOf, requireReporter } from './deaths.js';
 import { IdentityRules } from './identity-rules.js';
+import { NationalNumbers } from './national-numbers.js';
 import { identifierTerm } from './resident-terms.js';
 import {
   type CreateResidentDto,
@@ -41,6 +42,7 @@ import { ResidentTwin } from './resident.twin.js';
 export class ResidentService {
   constructor(
     private readonly residents: ResidentRepository,
+    private readonly numbers: NationalNumbers,
     private readonly rules: IdentityRules,
     private readonly present: ResidentPresenter,
     private readonly twin: ResidentTwin,
@@ -85,7 +87,10 @@ export class ResidentService {
   }
 
   async search(criteria: ResidentCriteria, request: PageRequest): Promise<Page<ResidentDto>> {
-    const page = await this.residents.search({ ...criteria, nni: this.rules.canonicalNni(criteria.nni) }, request);
+    const nni = this.rules.canonicalNni(criteria.nni);
+    let page = await this.residents.search({ ...criteria, nni }, request);
+    const id = nni && page.items.length === 0 && (await this.numbers.formerHoldersOf([nni])).get(nni);
+    if (id) page = await this.residents.search({ ...criteria, nni: undefined, id }, request);
     return page.with(await this.present.many(page.items, 'found'));
   }
 
@@ -176,7 +181,8 @@ export class ResidentService {
 
   /** The refusal tells that the other resident exists, so it is audited as concerning them. */
   private async requireUnique({ nni, identifiers }: Resident, before?: Resident): Promise<void> {
-    const nniHolder = nni && nni !== before?.nni ? await this.residents.holderOfNni(nni) : undefined;
+    const holder = nni && nni !== before?.nni ? await this.numbers.holderOf(nni) : undefined;
+    const nniHolder = holder === before?.id ? undefined : holder;
     const held = new Set(before?.identifiers.map(identifierTerm));
     const added = identifiers.filter((identifier) => !held.has(identifierTerm(identifier)));
     const holders = nniHolder ? [nniHolder] : await this.residents.holdersOf(added);

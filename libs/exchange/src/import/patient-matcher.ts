@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type Identifier, Resident, ResidentRepository, ResidentTwin } from '#care';
+import { type Identifier, NationalNumbers, Resident, ResidentRepository, ResidentTwin } from '#care';
 import { objectsIn, type Resource } from '#fhir';
 import { canonicalId, compare, Conflict, Database, isAnotherPerson, Settings } from '#platform';
 import {
@@ -35,6 +35,7 @@ export class PatientMatcher {
   constructor(
     private readonly record: RecordRepository,
     private readonly residents: ResidentRepository,
+    private readonly national: NationalNumbers,
     private readonly twin: ResidentTwin,
     private readonly links: ImportLinkRepository,
     private readonly identities: IdentityCheck,
@@ -52,14 +53,12 @@ export class PatientMatcher {
       own.set(row.reference, await this.ownMatch(row));
     const others = entries.filter(({ reference }) => !own.has(reference));
     const numbers = new Map(entries.map((entry) => [entry, this.newNumbersOf(entry, own.get(entry.reference))]));
-    const holders = (await this.residents.withAnyOf([...numbers.values()].flat(), this.settings.nniSystem)).filter(
-      ({ created_at }) => created_at < since,
-    );
+    const holders = (await this.holdersOf([...numbers.values()].flat())).filter(({ created_at }) => created_at < since);
     const linked = await this.linkedTo(others.map(({ reference }) => reference));
 
     const found = new Map<Entry, Match[]>();
     for (const entry of entries) {
-      const byNumber = holders.filter((resident) => numbers.get(entry)?.some((number) => this.holds(resident, number)));
+      const byNumber = holders.filter((holder) => numbers.get(entry)?.some((number) => holds(holder, number)));
       const earlier = linked.get(entry.reference);
       const matches = [own.get(entry.reference) ?? []].flat();
       for (const resident of new Set([earlier ?? [], byNumber.filter(({ id }) => id !== earlier?.id)].flat())) {
@@ -157,9 +156,22 @@ export class PatientMatcher {
     return numbers.slice(0, MAX_NUMBERS);
   }
 
-  private holds({ nni, identifiers }: Resident, { system, value }: Identifier): boolean {
-    return system === this.settings.nniSystem
-      ? nni === value
-      : identifiers.some((one) => one.system === system && one.value === value);
+  /** Each comes with its national identifiers, old ones too, among its `identifiers`. */
+  private async holdersOf(numbers: Identifier[]): Promise<Resident[]> {
+    const system = this.settings.nniSystem;
+    const former = [
+      ...(await this.national.formerHoldersOf(numbers.flatMap((one) => (one.system === system ? one.value : [])))),
+    ];
+    const found = [
+      ...(await this.residents.withAnyOf(numbers, system)),
+      ...(await this.residents.findAll(former.map(([, id]) => id))),
+    ];
+    return [...new Map(found.map((one) => [one.id, one])).values()].map((resident) => {
+      const nnis = [resident.nni ?? [], former.flatMap(([value, id]) => (id === resident.id ? value : []))].flat();
+      return { ...resident, identifiers: [...resident.identifiers, ...nnis.map((value) => ({ system, value }))] };
+    });
   }
 }
+
+const holds = ({ identifiers }: Resident, { system, value }: Identifier): boolean =>
+  identifiers.some((one) => one.system === system && one.value === value);

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { In } from 'typeorm';
 import { chunks, Database, Outbox } from '#platform';
 import { isRetired } from '../identity/retired.js';
 import { REFERENCES } from './encoding.js';
@@ -45,6 +46,18 @@ export class RecordRepository {
       (await this.database.findAmong(StoredResource, 'resource_key', keys)).map((row) => [row.resource_key, row]),
     );
     return keys.flatMap((key) => rows.get(key) ?? []);
+  }
+
+  /** The resources that have any of the terms in the index. */
+  async findByTerms(slots: number[], terms: string[], qualifier: number): Promise<StoredResource[]> {
+    const keys = new Set<number>();
+    for (const part of chunks(terms)) {
+      const found = await this.database.run((manager) =>
+        manager.findBy(Term, { slot: In(slots), term: In(part), qualifier }),
+      );
+      for (const { resource_key } of found) keys.add(resource_key);
+    }
+    return this.findByKeys([...keys]);
   }
 
   /** Those of the references that name a resource which is not deleted. */
