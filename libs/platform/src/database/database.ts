@@ -105,6 +105,11 @@ export class Database {
     return this.dialect.among(column, subquery);
   }
 
+  /** SQL for `column IN (list)` where each text of the list is known to match few rows. */
+  amongRare(column: string, list: string): string {
+    return this.dialect.amongRare?.(column, list) ?? `${column} IN (${list})`;
+  }
+
   /** A query written by hand, in SQL that all three databases take. With an entity, it selects that entity's columns. */
   async select<T extends object>(statement: Statement, entity?: EntityClass<T>): Promise<T[]> {
     const [text, values] = bind(statement, this.dataSource.driver);

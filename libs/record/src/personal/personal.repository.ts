@@ -59,7 +59,7 @@ export class PersonalRepository {
     for (const part of chunks(references)) {
       const referring = this.database.among(
         'resource_key',
-        `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND term IN (:...part)`,
+        `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND ${this.database.amongRare('term', ':...part')}`,
       );
       found.push(
         await this.database.select({

@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import { In } from 'typeorm';
 import { chunks, Database, Outbox } from '#platform';
 import { isRetired } from '../identity/retired.js';
 import { REFERENCES } from './encoding.js';
@@ -50,12 +49,14 @@ export class RecordRepository {
 
   /** The resources that have any of the terms in the index. */
   async findByTerms(slots: number[], terms: string[], qualifier: number): Promise<StoredResource[]> {
+    const sql = `SELECT resource_key FROM fhir_term WHERE slot IN (:...slots) AND ${this.database.amongRare('term', ':...part')} AND qualifier = :qualifier`;
     const keys = new Set<number>();
     for (const part of chunks(terms)) {
-      const found = await this.database.run((manager) =>
-        manager.findBy(Term, { slot: In(slots), term: In(part), qualifier }),
-      );
-      for (const { resource_key } of found) keys.add(resource_key);
+      const found = await this.database.select<{ resource_key: string }>({
+        sql,
+        parameters: { slots, part, qualifier },
+      });
+      for (const { resource_key } of found) keys.add(Number(resource_key));
     }
     return this.findByKeys([...keys]);
   }

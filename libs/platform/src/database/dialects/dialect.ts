@@ -47,6 +47,8 @@ export interface Dialect {
   rows(limit: number, offset: number): string;
   /** `column IN (subquery)`, written so that the subquery runs first, once, whatever the planner estimates. */
   among(column: string, subquery: string): string;
+  /** `column IN (list)` for texts that each match few rows. Without statistics, a planner may take a long list for most of a table. */
+  amongRare?(column: string, list: string): string;
   /** `column IN (values)` and its parameters, where one statement can take a list of any length. */
   oneOf?(column: string, values: string[]): [condition: string, parameters: unknown[]];
   faultKind(error: DriverError): FaultKind | undefined;

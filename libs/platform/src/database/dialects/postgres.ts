@@ -70,6 +70,7 @@ export const postgres: Dialect = {
     sendAhead(runner, mayKeepPlan ? named(text, values) : { text, values }),
 
   among: (column, subquery) => `${column} = ANY(ARRAY(${subquery}))`,
+  amongRare: (column, list) => `${column} = ANY(ARRAY(SELECT unnest(CAST(ARRAY[${list}] AS text[]))))`,
   oneOf: (column, values) => [`"${column}" = ANY(ARRAY(SELECT unnest($1::text[])))`, [values]],
   rows: (limit, offset) => `LIMIT ${limit} OFFSET ${offset}`,
 
