@@ -12,7 +12,7 @@ export { Decimal } from './json/decimal.js';
 export { FhirJsonError } from './json/fault.js';
 export { parseFhirJson } from './json/parse.js';
 export { stringifyFhirJson } from './json/stringify.js';
-export { cloneFhirJson, isJsonObject, objectsIn } from './json/values.js';
+export { cloneFhirJson, extensionOf, isJsonObject, objectsIn } from './json/values.js';
 export { PackageError } from './package/package-files.js';
 export { readPackage } from './package/read-package.js';
 export { Conformance } from './profiles/conformance.js';

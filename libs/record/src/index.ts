@@ -9,7 +9,7 @@ export { FHIR_TYPES, mediaTypeFor } from './rest/http-face.js';
 export { FHIR_JSON, issuesOf, outcomeOf, Refusal } from './rest/outcome.js';
 export * from './rights.js';
 export type { Criterion } from './search/criterion.js';
-export { parseQuery, type Query } from './search/query.js';
+export { escaped, parseQuery, type Query } from './search/query.js';
 export * from './search/resident-observations.js';
 export { SearchService } from './search/search.service.js';
 export type { StoredResource } from './store/record.entity.js';

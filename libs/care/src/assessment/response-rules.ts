@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { dateSpan, isJsonObject, type Issue, type Resource } from '#fhir';
+import { dateSpan, extensionOf, isJsonObject, type Issue, type Resource } from '#fhir';
 import { canonicalId, clip, Clock, currentCall, type FieldError, Settings } from '#platform';
 import { Refusal, Twins } from '#record';
 import type { Case } from '../case/case.entity.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { includesDay } from '../case/period.js';
-import { extensionOf } from '../instrument/fhir-values.js';
 import type { Instrument } from '../instrument/instrument.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';

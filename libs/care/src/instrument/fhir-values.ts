@@ -1,14 +1,10 @@
-import { amountIn, isJsonObject, type JsonObject, objectsIn } from '#fhir';
+import { amountIn, extensionOf, isJsonObject, type JsonObject } from '#fhir';
 import { DASH, SKIPPED } from '#scales';
 import type { ItemDto } from './definition.dto.js';
 import { CORE_EXTENSION, LOINC } from './instrument.fhir.js';
 import { codeFor, codesOfItem, isNumeric, roundedFor, typeOf } from './item-values.js';
 
 export const ABSENT_REASON = `${CORE_EXTENSION}data-absent-reason`;
-
-export function extensionOf(element: JsonObject, url: string): JsonObject | undefined {
-  return objectsIn(element.extension).find((extension) => extension.url === url);
-}
 
 /** The type and content of a choice element such as `value[x]`. */
 export function chosen(element: JsonObject, prefix: string): [type: string, value: unknown] {

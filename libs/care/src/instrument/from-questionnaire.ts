@@ -1,4 +1,12 @@
-import { type Conformance, isJsonObject, type JsonObject, objectsIn, type Resource, validateResource } from '#fhir';
+import {
+  type Conformance,
+  extensionOf,
+  isJsonObject,
+  type JsonObject,
+  objectsIn,
+  type Resource,
+  validateResource,
+} from '#fhir';
 import { clip, type FieldError, Invalid } from '#platform';
 import { DASH, SKIPPED } from '#scales';
 import type {
@@ -11,7 +19,7 @@ import type {
   RuleDto,
   SectionDto,
 } from './definition.dto.js';
-import { chosen, extensionOf, valueText } from './fhir-values.js';
+import { chosen, valueText } from './fhir-values.js';
 import { CORE_EXTENSION, LOINC } from './instrument.fhir.js';
 import { OWN_URL } from './instrument.js';
 import { isDigits } from './item-values.js';

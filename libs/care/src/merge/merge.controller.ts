@@ -1,9 +1,8 @@
 import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { IdParam, Operation, Page, PageQuery } from '#platform';
+import { IdParam, isTrue, Operation, Page, PageQuery } from '#platform';
 import { MergeHistory } from './merge-history.js';
 import {
-  isTrue,
   MergeDto,
   MergeQuery,
   MergeReportDto,

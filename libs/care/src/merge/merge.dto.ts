@@ -4,8 +4,6 @@ import { SignatureDto } from '../signature/signature.js';
 const TRUTHS = ['1', 'true', '0', 'false'];
 const SOURCE_ID = '019b3a40-7c00-7000-8000-000000000002';
 
-export const isTrue = (flag?: string): boolean => flag === '1' || flag === 'true';
-
 const Counts = (description: string, example: object): PropertyDecorator =>
   Shown({ type: Object, additionalProperties: { type: 'integer' }, description, example });
 

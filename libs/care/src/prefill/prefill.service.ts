@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Clock, type ExpectedVersions, Settings } from '#platform';
+import { Clock, type ExpectedVersions, isTrue, Settings } from '#platform';
 import { ResidentObservations } from '#record';
 import { AssessmentPresenter } from '../assessment/assessment.presenter.js';
 import { Drafts } from '../assessment/drafts.js';
@@ -31,7 +31,7 @@ export class PrefillService {
     const proposed = proposer.propose(readingsIn(observations, this.clock, this.settings.timeZone));
     const { answers, proposals } = merge(draft.answers, proposed, instrument);
     const withdrawn = Object.keys(draft.answers).filter((item) => !(item in answers));
-    const assessment = dry_run === '1' || dry_run === 'true' ? draft : await this.drafts.change(held, { answers });
+    const assessment = isTrue(dry_run) ? draft : await this.drafts.change(held, { answers });
     return { ...(await this.present.one(assessment)), proposals, withdrawn };
   }
 }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { ClientRepository, UserRepository } from '#access';
 import { AuditEventService } from '#audit';
-import { caller, Forbidden, type Page, trail } from '#platform';
+import { caller, Forbidden, isTrue, type Page, trail } from '#platform';
 import type { AccessDto, AccessReportQuery } from './privacy.dto.js';
 
 @Injectable()
@@ -14,7 +14,7 @@ export class AccessReportService {
 
   /** From the log alone, so it outlives an erasure. Refused calls showed nothing, and are left out. */
   async of(resident_id: string, { from, to, identities, ...request }: AccessReportQuery): Promise<Page<AccessDto>> {
-    const namesStaff = identities === 'true' || identities === '1';
+    const namesStaff = isTrue(identities);
     if (namesStaff && !caller().may('user:read')) {
       trail().deny('missing user:read');
       throw new Forbidden('Naming the staff also needs user:read.');

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { type JsonObject, KEY_SYSTEM, objectsIn, type Resource } from '#fhir';
+import { extensionOf, type JsonObject, KEY_SYSTEM, objectsIn, type Resource } from '#fhir';
 import { BundleService, Twins } from '#record';
 import { withoutExtension } from './entries.js';
-import { DISPLACED, extensionOf, valuesOf } from './result-pairs.js';
+import { DISPLACED, valuesOf } from './result-pairs.js';
 
 export const displacing = (report: Resource, results: Resource[]): JsonObject => ({
   url: DISPLACED,

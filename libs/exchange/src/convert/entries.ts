@@ -45,9 +45,6 @@ export interface Remarks {
   settlesDoubts?: boolean;
 }
 
-/** Makes a text one value of a search parameter. */
-export const escaped = (text: string): string => text.replace(/[\\,|$]/g, '\\$&');
-
 export function withoutExtension({ extension, ...resource }: Resource, url: string): Resource {
   const others = objectsIn(extension).filter((one) => one.url !== url);
   return others.length > 0 ? { ...resource, extension: others } : resource;

@@ -8,9 +8,9 @@ import {
   recordedOf,
   type Resource,
 } from '#fhir';
-import { BundleService, parseQuery, type Query, resourceOf, Rights, SearchService } from '#record';
+import { BundleService, escaped, parseQuery, type Query, resourceOf, Rights, SearchService } from '#record';
 import { AllergyDenials, isTimedAllergy } from './allergy-denials.js';
-import { escaped, patientSearchOf, type Remarks } from './entries.js';
+import { patientSearchOf, type Remarks } from './entries.js';
 import { numberOf, type Sent } from './result-pairs.js';
 import { isSeriesReport, StoredResults } from './stored-results.js';
 

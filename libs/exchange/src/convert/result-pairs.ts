@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
+  extensionOf,
   FORMER_KEY_EXTENSION,
   isEarlier,
   isOutdated,
@@ -33,8 +34,6 @@ const CORRECTIONS = ['corrected', 'amended', 'entered-in-error'];
 const FORERUNNERS = ['registered', 'preliminary'];
 
 export const isCorrection = ({ status }: Resource): boolean => CORRECTIONS.includes(String(status));
-export const extensionOf = ({ extension }: Resource, url: string): JsonObject | undefined =>
-  objectsIn(extension).find((one) => one.url === url);
 export const valuesOf = ({ identifier }: Resource, system: string): unknown[] =>
   objectsIn(identifier).flatMap((one) => (one.system === system ? one.value : []));
 export const numberOf = ({ identifier }: Resource, type: 'FILL' | 'PLAC'): JsonObject | undefined =>

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
+  extensionOf,
   isOutdated,
   type JsonObject,
   KEY_SYSTEM,
@@ -9,12 +10,11 @@ import {
   SERIES_SYSTEM,
 } from '#fhir';
 import { chunks } from '#platform';
-import { idOf, replacing, resourceOf, SearchService, WriteService } from '#record';
+import { escaped, idOf, replacing, resourceOf, SearchService, WriteService } from '#record';
 import { DisplacedResults, displacing } from './displaced-results.js';
-import { escaped, type Remarks, withoutExtension } from './entries.js';
+import { type Remarks, withoutExtension } from './entries.js';
 import {
   DISPLACED,
-  extensionOf,
   formerKeysOf,
   isCorrection,
   isSameTime,

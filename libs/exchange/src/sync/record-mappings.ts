@@ -20,6 +20,7 @@ import {
   AnotherPerson,
   Catalogue,
   conditionIn,
+  escaped,
   IdentityCheck,
   idOf,
   isKnownByOldNumber,
@@ -51,8 +52,7 @@ const MOST_IDENTIFIERS = 50;
 /** Among a link's elements, it says that the source told of a death. */
 const DEAD = 'dead';
 
-const escaped = (text: unknown): string => String(text).replace(/[\\,|$]/g, '\\$&');
-const tokenOf = ({ system, value }: JsonObject): string => `${escaped(system)}|${escaped(value)}`;
+const tokenOf = ({ system, value }: JsonObject): string => `${escaped(String(system))}|${escaped(String(value))}`;
 const identifiersOf = ({ identifier }: Resource): JsonObject[] =>
   objectsIn(identifier).filter(({ system, value }) =>
     [system, value].every((part) => typeof part === 'string' && /^[^\0]+$/.test(part)),

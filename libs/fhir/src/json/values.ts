@@ -19,3 +19,7 @@ export function cloneFhirJson<T>(value: T): T {
 export function objectsIn(value: unknown): JsonObject[] {
   return Array.isArray(value) ? value.filter(isJsonObject) : [];
 }
+
+export function extensionOf(element: JsonObject, url: string): JsonObject | undefined {
+  return objectsIn(element.extension).find((extension) => extension.url === url);
+}

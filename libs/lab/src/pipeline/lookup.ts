@@ -2,12 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { ResidentTwin } from '#care';
 import { objectsIn, type Resource } from '#fhir';
 import { Call, Caller, caller, currentCall } from '#platform';
-import { isLive, type Query, RecordRepository, resourceOf, SearchService } from '#record';
+import { escaped, isLive, type Query, RecordRepository, resourceOf, SearchService } from '#record';
 
 const MOST_FOUND = 500;
 
 /** Any of these, as the value of a search. */
-export const anyOf = (values: string[]): string => values.map((value) => value.replace(/[\\,|$]/g, '\\$&')).join();
+export const anyOf = (values: string[]): string => values.map(escaped).join();
 
 /** The lab scopes stand for what is read and stored on their behalf, as `/v2`'s do for twins. The audit names the caller. */
 export function unlimited<T>(work: () => T): T {

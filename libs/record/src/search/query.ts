@@ -67,4 +67,5 @@ export function splitUnescaped(text: string, separator: ',' | '|'): string[] {
 }
 
 export const unescaped = (text: string): string => text.replace(/\\([\\,|$])/g, '$1');
+/** Makes a text one value of a search parameter. */
 export const escaped = (text: string): string => text.replace(/[\\,|$]/g, '\\$&');

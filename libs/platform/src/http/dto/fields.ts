@@ -157,3 +157,6 @@ export function Shown(schema: FieldOptions & Record<string, unknown>): PropertyD
   const { optional, ...rest } = schema;
   return Field({ optional }, rest);
 }
+
+/** Reads a flag of a query string, where it is text. */
+export const isTrue = (flag?: string): boolean => flag === '1' || flag === 'true';
