@@ -1,6 +1,6 @@
 import { asClient } from '../support/api.js';
 import { unique } from '../support/factories.js';
-import { accepted, east, failed, fhir, post, SCOPE, site, stay, west } from '../support/feed.js';
+import { accepted, east, fhir, post, SCOPE, site, stay, west } from '../support/feed.js';
 import { adt, message, msh, obr, obx, oru, pid, pv1 } from '../support/hl7.js';
 
 const residentOf = async (one) => site.admin.read(`/v2/resident/${await one.resident()}`);
@@ -156,14 +156,24 @@ describe('a move to another ward', () => {
     expect(await one.periods()).toEqual(MOVED());
   });
 
-  it.each(['A12', 'A21'])('that comes after an %s in the old ward waits for a person', async (event) => {
+  it('that comes after its own A12 changes nothing', async () => {
     const one = await assessed();
-    await one.send(event, '0320', { 3: 'EAST' });
-    const { code, controlId } = await post(one.text('A02', '0310', { 3: 'WEST' }));
-    expect([code, (await failed(controlId)).reason]).toEqual([
-      'AE',
-      expect.stringContaining('transfer to WEST on 2026-03-10'),
-    ]);
+    await one.send('A12', '0320', { 3: 'EAST' });
+    const before = await one.cases();
+    await one.send('A02', '0310', { 3: 'WEST' });
+    expect(await one.cases()).toEqual(before);
+  });
+
+  it('that comes late takes along the assessments of its days', async () => {
+    const one = await assessed();
+    await one.send('A02', '0320', { 3: 'EAST', 6: 'WEST' });
+    const [{ id }] = await one.cases();
+    const made = [];
+    for (const day of ['15', '25'])
+      made.push(await site.make.completed({ case_id: id, reference_date: `2026-03-${day}` }));
+    await one.send('A02', '0310', { 3: 'WEST', 6: 'EAST' });
+    const read = await Promise.all(made.map((assessment) => site.admin.read(`/v2/assessment/${assessment.id}`)));
+    expect([id, ...read.map(({ case_id }) => case_id)]).toEqual((await one.cases()).map((stay) => stay.id));
   });
 
   it('goes with the admission that A11 cancels', async () => {

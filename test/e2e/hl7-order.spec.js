@@ -161,6 +161,59 @@ describe('a stay', () => {
         [east, '2026-02-20', null],
       ],
     ));
+
+  it('loses a cancelled transfer, and keeps two leaves', () =>
+    expectInAnyOrder(
+      [
+        admitted,
+        event('A21', '0205', 'EAST'),
+        event('A22', '0207', 'EAST'),
+        event('A02', '0210', 'WEST', { 6: 'EAST' }),
+        event('A12', '0211', 'EAST'),
+        event('A21', '0215', 'EAST'),
+        event('A22', '0217', 'EAST'),
+      ],
+      async (_, one) => (await one.cases()).map((stay) => [stay.organization_id, ...stay.leaves.map(Object.values)]),
+      [[east, ['2026-02-05', '2026-02-07'], ['2026-02-15', '2026-02-17']]],
+    ));
+
+  it('and a return from hospital under another number are two cases, each named by its Encounter', () =>
+    expectInAnyOrder(
+      [
+        admitted,
+        event('A03', '0301', 'EAST', { 36: '02' }),
+        at('030510', 'ADT^A01', pv1('V2', { 3: 'EAST', 44: '202603051000' })),
+      ],
+      async (all, one) => {
+        const cases = await one.cases();
+        const indexOf = (text) => cases.findIndex(({ id }) => text?.endsWith(id));
+        const links = (await all('Encounter')).map(({ identifier, episodeOfCare }) => [
+          identifier[0].value,
+          ...episodeOfCare.map(({ reference }) => indexOf(reference)),
+        ]);
+        return [cases.map((stay) => [stay.start_date, stay.end_date, indexOf(stay.previous_case_id)]), sorted(links)];
+      },
+      [
+        [
+          ['2026-02-01', '2026-03-01', -1],
+          ['2026-03-05', null, 0],
+        ],
+        [
+          ['V1', 0],
+          ['V2', 1],
+        ],
+      ],
+    ));
+
+  it('keeps its wards when it ends in a death', () =>
+    expectInAnyOrder(
+      [admitted, event('A02', '0210', 'WEST', { 6: 'EAST' }), event('A03', '0301', 'WEST', { 36: '20' })],
+      async (_, one) => (await one.cases()).map((stay) => [stay.organization_id, stay.end_date, stay.end_reason]),
+      [
+        [east, '2026-02-10', 'transferred'],
+        [west, '2026-03-01', 'deceased'],
+      ],
+    ));
 });
 
 describe('the feed', () => {

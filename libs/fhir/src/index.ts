@@ -21,7 +21,14 @@ export * from './editing/json-patch.js';
 export * from './editing/links.js';
 export { FORMER_KEY_EXTENSION, KEY_SYSTEM, MERGE_EXTENSION, SERIES_SYSTEM } from './editing/merge.js';
 export { mergeExtension, type MergeRules, mergeRulesIn } from './editing/merge.js';
-export { isEarlier, isOutdated, isRecordedEarlier, RECORDED_EXTENSION, recordedOf } from './editing/precedence.js';
+export {
+  isEarlier,
+  isOutdated,
+  isRecordedEarlier,
+  isTooFarAhead,
+  RECORDED_EXTENSION,
+  recordedOf,
+} from './editing/precedence.js';
 export * from './editing/update.js';
 export * from './editing/period.js';
 export * from './editing/subset.js';

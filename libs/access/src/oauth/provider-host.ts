@@ -1,6 +1,6 @@
 import type { JsonWebKey } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { inject, type Response } from 'light-my-request';
+import type { Response } from 'light-my-request';
 import type { Provider } from 'oidc-provider';
 import { type Call, currentCall, FORM_TYPE, JSON_TYPE, KeyRing, PublicUrl, Settings } from '#platform';
 import { LaunchService } from '../launch/launch.service.js';
@@ -40,6 +40,8 @@ export class ProviderHost {
   /** With a form it is a POST. */
   async call(path: string, headers: { authorization?: string; cookie?: string }, form?: string): Promise<Response> {
     const { handle } = await this.hosted();
+    // Jest cannot load it before Node 24.9, and unit tests import this library.
+    const { inject } = await import('light-my-request');
     const { host, protocol, pathname } = new URL(this.url.base);
     const given = Object.entries({ ...headers, 'content-type': form ? FORM_TYPE : undefined }).filter(
       ([, value]) => value,

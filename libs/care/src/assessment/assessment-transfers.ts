@@ -19,7 +19,7 @@ export class AssessmentTransfers {
   }
 
   /** Corrections stay with what they correct, so the one that counts decides for them all. */
-  private async follow(from: Case, to: Case): Promise<void> {
+  async follow(from: Case, to: Case): Promise<void> {
     const all = await this.assessments.ofCase(from.id);
     const counting = all.filter(
       ({ superseded_by, corrects, completed_at }) => !superseded_by && (!corrects || completed_at),

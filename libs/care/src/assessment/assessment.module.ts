@@ -15,12 +15,20 @@ import { Drafts } from './drafts.js';
 import { ResponseRules } from './response-rules.js';
 import { Withdrawal } from './withdrawal.js';
 
-const shared = [AssessmentPresenter, AssessmentRepository, AssessmentTwin, Completion, Drafts, Withdrawal];
+const shared = [
+  AssessmentPresenter,
+  AssessmentRepository,
+  AssessmentTransfers,
+  AssessmentTwin,
+  Completion,
+  Drafts,
+  Withdrawal,
+];
 
 @Module({
   imports: [CaseModule, IndicatorModule, InstrumentModule, RecordModule, ResidentModule],
   controllers: [AssessmentController],
-  providers: [...shared, AssessmentService, AssessmentTransfers, ResponseRules],
+  providers: [...shared, AssessmentService, ResponseRules],
   exports: [...shared, AssessmentService],
 })
 export class AssessmentModule {}

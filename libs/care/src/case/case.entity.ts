@@ -34,3 +34,9 @@ export class Case extends Stored {
 }
 
 export const NO_OFFER = { offered_to: null, offered_date: null };
+
+/** Where and when a case is. */
+export type CaseOutline = Pick<
+  Case,
+  'id' | 'organization_id' | 'start_date' | 'end_date' | 'end_reason' | 'leaves' | 'previous_case_id'
+>;

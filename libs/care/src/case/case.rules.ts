@@ -14,7 +14,7 @@ import { requireCovered } from '../reach/require-covered.js';
 import { Case } from './case.entity.js';
 import { CaseRepository } from './case.repository.js';
 import { faultsInLeaves } from './leaves.js';
-import { describePeriod, overlap } from './period.js';
+import { describePeriod, includesDay, overlap } from './period.js';
 import { transferredTo } from './succession.js';
 
 /** A resident's cases are answered together, unpaged. */
@@ -60,6 +60,12 @@ export class CaseRules {
     else errors.push(...faultsInLeaves(stay));
     if (end_date === null && end_reason !== null) errors.push({ field: 'end_reason', message: 'needs an end_date' });
     return errors;
+  }
+
+  async requireAssessmentsWithin(stay: Case, withDrafts: boolean): Promise<void> {
+    const days = await this.cases.assessmentDays(stay.id, withDrafts);
+    const outside = days.find((day) => !includesDay(stay, day));
+    if (outside) throw new Conflict(`The case has an assessment of ${outside}, which these dates would leave outside.`);
   }
 
   /** Holds the case against the resident's others. */

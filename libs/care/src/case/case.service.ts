@@ -30,7 +30,7 @@ import { CaseRules } from './case.rules.js';
 import { CaseWriter } from './case.writer.js';
 import { withoutDeath } from './death.js';
 import { afterLeaving, afterReturning, inOrder } from './leaves.js';
-import { includesDay, laterEnd, type Period } from './period.js';
+import { laterEnd, type Period } from './period.js';
 import { transferredFrom } from './succession.js';
 
 @Injectable()
@@ -93,13 +93,7 @@ export class CaseService {
     return { ...resident, cases: await this.present.many(await this.cases.ofResident(resident)) };
   }
 
-  /** @param isExpectedBack Drafts may then be left outside, for the next case to take over. */
-  async update(
-    id: string,
-    changes: UpdateCaseDto,
-    expected: ExpectedVersions,
-    isExpectedBack = false,
-  ): Promise<CaseDto> {
+  async update(id: string, changes: UpdateCaseDto, expected: ExpectedVersions): Promise<CaseDto> {
     const before = await this.rules.findForChange(id, expected);
     const stay = revised(before, {
       ...changes,
@@ -114,7 +108,7 @@ export class CaseService {
     if (stay.start_date !== before.start_date) await this.moveTransfer(before, stay.start_date);
     await this.check(stay, await this.rules.faultsOf(stay), before);
     const isRedated = stay.start_date !== before.start_date || stay.end_date !== before.end_date;
-    if (isRedated) await this.requireAssessmentsWithin(stay, !isExpectedBack && stay.end_reason !== 'deceased');
+    if (isRedated) await this.rules.requireAssessmentsWithin(stay, stay.end_reason !== 'deceased');
     const resident = await this.residents.find(stay.resident_id);
     const settled =
       isRedated || stay.end_reason !== before.end_reason ? await this.withinLife(stay, resident, before) : stay;
@@ -171,14 +165,8 @@ export class CaseService {
       );
     await this.rules.requireCovered(moved);
     await this.rules.requireRoom(moved, moved);
-    await this.requireAssessmentsWithin(moved, true);
+    await this.rules.requireAssessmentsWithin(moved, true);
     await this.writer.change(previous, { end_date: day });
-  }
-
-  private async requireAssessmentsWithin(stay: Case, withDrafts: boolean): Promise<void> {
-    const days = await this.cases.assessmentDays(stay.id, withDrafts);
-    const outside = days.find((day) => !includesDay(stay, day));
-    if (outside) throw new Conflict(`The case has an assessment of ${outside}, which these dates would leave outside.`);
   }
 
   /** Nothing of a case may lie after the resident's death. One that ends with it notes what to go back to. */

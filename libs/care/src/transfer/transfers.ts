@@ -78,25 +78,30 @@ export class Transfers {
     return next;
   }
 
-  /** Folds the new case into the old one, with all that was recorded in it. The caller holds the references' lock alone. */
+  /** Folds the new case into the old one. The caller holds the references' lock alone. */
   async undo(stay: Case, next: Case): Promise<Case> {
     if (await this.nextOf(next))
       throw new Conflict(`The resident has been transferred again since. Undo the transfer of case ${next.id} first.`);
-    for (const guard of this.guards) await guard(stay, next);
-    const { resident_id } = stay;
-    const folded = new Map([[next.id, stay.id]]);
-    await this.holdings.refile(await this.holdings.of(resident_id), resident_id, folded);
-    const keys = (await this.reassignment.summariesAbout(resident_id)).map(({ resource_key }) => resource_key);
-    await this.reassignment.move(keys, { from: resident_id, to: resident_id, targets: episodeTargets(folded) });
     for (const one of await this.continuing(next)) await this.writer.change(one, { previous_case_id: stay.id });
-    await this.writer.remove(next);
+    await this.fold(next, stay);
 
     const { end_date, end_reason, death } = next;
     const changes = { end_date, end_reason, death, leaves: joinLeaves([...stay.leaves, ...next.leaves]) };
     await this.rules.requireRoom({ ...stay, ...changes }, stay);
     const restored = await this.writer.change(stay, changes);
-    await this.holdings.afterMove(resident_id, folded);
+    await this.holdings.afterMove(stay.resident_id, new Map([[next.id, stay.id]]));
     return restored;
+  }
+
+  /** Gives all that was recorded in a case to another, and deletes it. The caller holds the references' lock alone. */
+  async fold(stay: Case, heir: Case): Promise<void> {
+    for (const guard of this.guards) await guard(heir, stay);
+    const { resident_id } = stay;
+    const folded = new Map([[stay.id, heir.id]]);
+    await this.holdings.refile(await this.holdings.of(resident_id), resident_id, folded);
+    const keys = (await this.reassignment.summariesAbout(resident_id)).map(({ resource_key }) => resource_key);
+    await this.reassignment.move(keys, { from: resident_id, to: resident_id, targets: episodeTargets(folded) });
+    await this.writer.remove(stay);
   }
 
   private async continuing({ id, resident_id }: Case): Promise<Case[]> {

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Delegates, type Errand } from '#access';
+import { MustDelete } from '#care';
 import {
   acknowledge,
   answersTo,
@@ -21,7 +22,7 @@ import {
   SYSTEM_MANDATE,
   trail,
 } from '#platform';
-import { residentsOf } from '#record';
+import { residentsOf, Twins } from '#record';
 import { Converter } from '../convert/converter.js';
 import { entriesOf } from '../convert/entries.js';
 import { Intake } from '../convert/intake.js';
@@ -43,6 +44,7 @@ const MOST_FAILED = 10_000;
 const MAX_REPLAYED = 100;
 /** A query waits for data, so AA would be no answer to it. */
 const QUERIES = /^(Q..|.QQ|VXQ|SQM|MFQ|NMQ|OSQ|RQ.|SPQ)_/;
+const MERGES = ['ADT_A34', 'ADT_A40'];
 const CLINICAL = /^(ORU|OUL|ORM|OML|RDE|RAS|VXU|MDM|PPR)_/;
 
 interface Origin {
@@ -74,6 +76,7 @@ export class Feed {
     private readonly senders: SenderRepository,
     private readonly templates: TemplateRepository,
     private readonly delegates: Delegates,
+    private readonly twins: Twins,
     private readonly log: Log,
     metrics: Metrics,
   ) {
@@ -153,8 +156,7 @@ export class Feed {
       : { output: '', warnings: [] };
     const message =
       isNew && sender && sender.wards.length > 0 ? Message.read(arrival.bytes, arrival.charset) : undefined;
-    return this.delegates.commit(errandOf(arrival), async () => {
-      if (isNew) await this.stays.prepare(arrival.header);
+    return this.commit(arrival, isNew && MERGES.includes(arrival.header?.type ?? ''), async (mayDelete) => {
       const before = await this.messages.withDigestLocked(arrival.digest);
       if (!isNew || before?.status === 'accepted') {
         trail().detail = 'resent';
@@ -171,16 +173,34 @@ export class Feed {
       if (entries.length === 0 && leftOut.length > 0) return this.skip(arrival, before, leftOut, doubt);
 
       const stored = await this.intake.store(entries, null);
-      const moves = message && sender ? await this.stays.follow(message, sender, stored.results) : [];
+      const { results } = stored;
+      const moves = message && sender ? await this.stays.follow({ message, sender, entries, results, mayDelete }) : [];
       const warnings = [...leftOut, ...moves, ...stored.warnings, ...earlier];
       // With a doubt about one of its patients or reports, it must stay open to a replay.
       const status = (doubt ?? stored.doubt) ? 'skipped' : 'accepted';
       const row = this.rowOf(arrival, before, status, [doubt ?? [], warnings].flat().join(' '));
-      const residentIds = stored.results.flatMap((result) => (result.row ? residentsOf(result.row) : []));
+      const residentIds = results.flatMap((result) => (result.row ? residentsOf(result.row) : []));
       await this.messages.save(row, residentIds);
       arrival.settled = stored.settlesDoubts ? [...new Set(residentIds)] : [];
       return { code: 'AA', warnings };
     });
+  }
+
+  /** Deleting needs a lock that comes before any other, and few messages turn out to need it. */
+  private async commit(
+    arrival: Arrival,
+    mayDelete: boolean,
+    work: (mayDelete: boolean) => Promise<Verdict>,
+  ): Promise<Verdict> {
+    try {
+      return await this.delegates.commit(errandOf(arrival), async () => {
+        if (mayDelete) await this.twins.prepareToDelete();
+        return work(mayDelete);
+      });
+    } catch (error) {
+      if (error instanceof MustDelete) return this.commit(arrival, true, work);
+      throw error;
+    }
   }
 
   /** The text of a message about someone else's patient is not ours to keep. */

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AccessModule, ClientModule, PrivilegeModule } from '#access';
-import { CaseModule, OrganizationModule, ResidentModule, TransferModule } from '#care';
+import { OrganizationModule, ResidentModule, TransferModule } from '#care';
 import { FhirModule } from '#record';
 import { ConvertModule } from '../convert/convert.module.js';
 import { Feed } from './feed.js';
@@ -13,17 +13,13 @@ import { PatientFilter } from './patient-filter.js';
 import { SenderController } from './sender/sender.controller.js';
 import { SenderRepository } from './sender/sender.repository.js';
 import { SenderService } from './sender/sender.service.js';
-import { Admissions } from './stays/admissions.js';
-import { CaseSteps } from './stays/case-steps.js';
-import { LeaveEvents } from './stays/leave-events.js';
+import { StayEventRepository } from './stays/stay-event.repository.js';
 import { Stays } from './stays/stays.js';
-import { TransferEvents } from './stays/transfer-events.js';
 import { Visits } from './stays/visits.js';
 
 @Module({
   imports: [
     AccessModule,
-    CaseModule,
     ClientModule,
     ConvertModule,
     FhirModule,
@@ -34,12 +30,8 @@ import { Visits } from './stays/visits.js';
   ],
   controllers: [MessageController, SenderController],
   providers: [
-    Admissions,
-    CaseSteps,
     Feed,
-    LeaveEvents,
     PatientFilter,
-    TransferEvents,
     Visits,
     MessageRepository,
     MessageService,
@@ -47,6 +39,7 @@ import { Visits } from './stays/visits.js';
     Peers,
     SenderRepository,
     SenderService,
+    StayEventRepository,
     Stays,
   ],
 })

@@ -31,10 +31,11 @@ export function isEarlier(time: string | undefined, other: string | undefined): 
   return time.slice(0, length) < other.slice(0, length);
 }
 
+export const isTooFarAhead = (time = ''): boolean => Date.parse(time) > Date.now() + MAX_MILLISECONDS_AHEAD;
+
 /** A stored time in the future yields to any real one, or one mistyped year would shut out every later message. */
 export function isOvertaken(sent: string | undefined, stored: string | undefined): boolean {
-  const isAhead = (time = ''): boolean => Date.parse(time) > Date.now() + MAX_MILLISECONDS_AHEAD;
-  return isEarlier(sent, stored) && (!isAhead(stored) || isAhead(sent));
+  return isEarlier(sent, stored) && (!isTooFarAhead(stored) || isTooFarAhead(sent));
 }
 
 export const isRecordedEarlier = (stored: Resource, sent: Resource): boolean =>

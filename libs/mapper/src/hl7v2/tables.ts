@@ -26,14 +26,6 @@ export const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
       onleave: 'A21 A53',
     }),
     /** The events whose last time an Encounter keeps, as it tells what to do with an earlier one that comes late. */
-    rememberedEvent: table({
-      transfer: 'A02 A06',
-      leave: 'A21',
-      return: 'A22',
-      'cancelled-transfer': 'A12',
-      'cancelled-leave': 'A52',
-      'cancelled-return': 'A53',
-    }),
     dischargeFate: table({ died: '20 40 41 42 EXP' }),
     allergyCategory: table({ medication: 'DA', food: 'FA', environment: 'EA AA PA LA' }),
     allergySeverity: table({ severe: 'SV', moderate: 'MO', mild: 'MI' }),

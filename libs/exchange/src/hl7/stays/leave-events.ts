@@ -1,110 +1,58 @@
-import { Injectable } from '@nestjs/common';
-import { Case, CaseService, includesDay, joinLeaves, openLeaveOf, splitLeaves, transferredTo } from '#care';
-import { recordedOf } from '#fhir';
-import { CaseSteps } from './case-steps.js';
-import { dayOf, isOutpatient, lastDayOf, mayBeCancelled, type Stay } from './stay.js';
+import { openLeaveOf } from '#care';
+import type { Scene } from './scene.js';
+import { addVisit, lastsOver, type Stay } from './stay.js';
 
-const MAY_BE_CANCELLED = 'It came after a cancellation that may be its own, so no case was changed.';
+export function leave(scene: Scene): void {
+  const { day } = scene.event;
+  const stay = stayOfDay(scene);
+  if (!stay) return scene.warn('The resident has no open case in the ward, so no leave was recorded.');
+  const { leaves } = stay;
+  const known = leaves.findLast(({ start_date }) => start_date === day);
+  // A second leave of one day carries on the first.
+  if (known?.end_date === day && scene.visit.returns.includes(day)) known.end_date = null;
+  if (known) return;
+  const away = leaves.find(({ start_date, end_date }) => start_date < day && day < (end_date ?? '~'));
+  if (away) return scene.warn(`The resident has been on leave since ${away.start_date}, so no new leave was recorded.`);
 
-/** Leaves of absence, and their cancellation. */
-@Injectable()
-export class LeaveEvents {
-  constructor(
-    private readonly steps: CaseSteps,
-    private readonly cases: CaseService,
-  ) {}
-
-  async leave(stay: Stay): Promise<string | undefined> {
-    const { current, day, warnings } = stay;
-    const since = casesSince(stay);
-    if (since) return this.spread(since, (leaves) => [...leaves, { start_date: day, end_date: null }]);
-    if (!current) return void warnings.push('The resident has no open case in the ward, so no leave was recorded.');
-    return (await this.cases.leave(current.id, day, undefined)).id;
-  }
-
-  /** Unless the visit is still on leave, the leave ends with its last return, or else with its latest event. */
-  async leaveLate(stay: Stay): Promise<string | undefined> {
-    const { current, cases, encounter, day, warnings } = stay;
-    if (cases.some(({ leaves }) => leaves.some(({ start_date }) => start_date === day))) return undefined;
-    if (mayBeCancelled(stay, 'leave')) return void warnings.push(MAY_BE_CANCELLED);
-    const returned = lastDayOf(encounter, 'return') ?? '';
-    const back = returned >= day ? returned : dayOf(recordedOf(encounter));
-    const linked = casesSince(stay) ?? (current && [current]);
-    if (!linked || !back || encounter.status === 'onleave') return this.leave(stay);
-    warnings.push(`The leave came after later events, and was taken to end on ${back}.`);
-    return this.spread(linked, (leaves) => [...leaves, { start_date: day, end_date: back }]);
-  }
-
-  async comeBack(stay: Stay): Promise<string | undefined> {
-    const { current, cases, day, warnings } = stay;
-    const since = casesSince(stay);
-    const leaves = since ? joinLeaves(since.flatMap((one) => one.leaves)) : (current?.leaves ?? []);
-    const away = openLeaveOf({ leaves });
-    if (away && away.start_date <= day) {
-      if (since) return this.spread(since, (all) => all.map((one) => ({ ...one, end_date: one.end_date ?? day })));
-      if (current) return (await this.cases.comeBack(current.id, day, undefined)).id;
-    }
-    if (!cases.some(({ leaves }) => leaves.some(({ end_date }) => end_date === day)))
-      warnings.push('The resident was not on leave, so no return was recorded.');
-    return current?.id;
-  }
-
-  async comeBackLate(stay: Stay): Promise<string | undefined> {
-    const { current, day, warnings } = stay;
-    if (mayBeCancelled(stay, 'return')) return void warnings.push(MAY_BE_CANCELLED);
-    // Its leave was late too, and was taken to end with a later event.
-    const isTooLong = ({ start_date, end_date }: Case['leaves'][number]): boolean =>
-      start_date < day && day < (end_date ?? '');
-    const linked = casesSince(stay) ?? (current ? [current] : []);
-    if (!joinLeaves(linked.flatMap(({ leaves }) => leaves)).some(isTooLong)) return this.comeBack(stay);
-    return this.spread(linked, (leaves) => leaves.map((one) => (isTooLong(one) ? { ...one, end_date: day } : one)));
-  }
-
-  async cancelLeaveLate(stay: Stay): Promise<string | undefined> {
-    const away = stay.current && openLeaveOf(stay.current);
-    return away && away.start_date <= stay.day && stay.encounter.status !== 'onleave'
-      ? this.cancelLeave(stay)
-      : undefined;
-  }
-
-  async cancelReturnLate(stay: Stay): Promise<string | undefined> {
-    const back = stay.current?.leaves.at(-1)?.end_date;
-    return back && back <= stay.day ? this.cancelReturn(stay) : undefined;
-  }
-
-  async cancelLeave({ current, warnings }: Stay): Promise<string | undefined> {
-    const away = current && openLeaveOf(current);
-    if (!current || !away) return void warnings.push('The resident is not on leave, so no leave was cancelled.');
-    return this.steps.change(current, { leaves: current.leaves.filter((leave) => leave !== away) });
-  }
-
-  async cancelReturn({ current, warnings }: Stay): Promise<string | undefined> {
-    const last = current?.leaves.at(-1);
-    if (!current || !last) return void warnings.push('The resident has had no leave, so no return was cancelled.');
-    return this.steps.change(current, { leaves: [...current.leaves.slice(0, -1), { ...last, end_date: null }] });
-  }
-
-  /** Changes the leaves of cases that transfers link as if they were one, and divides them again at each transfer. */
-  private async spread(
-    linked: Case[],
-    change: (leaves: Case['leaves']) => Case['leaves'],
-  ): Promise<string | undefined> {
-    let rest = joinLeaves(change(joinLeaves(linked.flatMap(({ leaves }) => leaves))));
-    for (const [index, one] of linked.entries()) {
-      const next = linked[index + 1];
-      const { before, after } = next ? splitLeaves(rest, next.start_date) : { before: rest, after: [] };
-      await this.steps.change(one, { leaves: before });
-      rest = after;
-    }
-    return linked.at(-1)?.id;
-  }
+  // It may have been recorded after its return, or after a later leave.
+  const later = leaves.filter(({ start_date }) => start_date > day);
+  const [end_date = null] = [...scene.visit.returns, ...later.map(({ start_date }) => start_date)]
+    .filter((end) => end > day && lastsOver(stay, end))
+    .sort();
+  leaves.splice(leaves.length - later.length, 0, { start_date: day, end_date });
+  if (end_date) scene.warn(`The leave was recorded after later events, and was taken to end on ${end_date}.`);
 }
 
-/** If the case of the event's day has ended since, gives it and the cases that transfers have opened after it. */
-function casesSince({ cases, current, place, day, encounter }: Stay): Case[] | undefined {
-  if (current ? includesDay(current, day) : isOutpatient(encounter)) return undefined;
-  const linked: Case[] = [];
-  let one = cases.find((stay) => stay.organization_id === place.organization_id && includesDay(stay, day));
-  for (; one; one = transferredTo(one, cases)) linked.push(one);
-  return linked.length > 0 && (!current || linked.includes(current)) ? linked : undefined;
+export function comeBack(scene: Scene): void {
+  const { day } = scene.event;
+  const leaves = stayOfDay(scene)?.leaves ?? [];
+  const away = leaves.find(({ start_date, end_date }) => start_date <= day && day < (end_date ?? '~'));
+  if (away) away.end_date = day;
+  else if (!leaves.some(({ end_date }) => end_date === day))
+    scene.warn('The resident was not on leave, so no return was recorded.');
+}
+
+export function cancelLeave(scene: Scene): void {
+  const { stay } = scene;
+  const away = stay && openLeaveOf(stay);
+  if (!stay || !away) return scene.warn('The resident is not on leave, so no leave was cancelled.');
+  const { leftOn = '', returns } = scene.visit;
+  // A leave that began on the day of a return may have become one with the leave before it.
+  if (leftOn > away.start_date && returns.includes(leftOn)) away.end_date = leftOn;
+  else stay.leaves = stay.leaves.filter((one) => one !== away);
+}
+
+export function cancelReturn(scene: Scene): void {
+  const last = scene.stay?.leaves.at(-1);
+  if (!last) return scene.warn('The resident has had no leave, so no return was cancelled.');
+  last.end_date = null;
+}
+
+/** A leave may be recorded once the resident has left its stay. */
+function stayOfDay(scene: Scene): Stay | undefined {
+  const { stay, stays, event } = scene;
+  const found =
+    stay && lastsOver(stay, event.day) ? stay : stays.findLast((one) => scene.isOwn(one) && lastsOver(one, event.day));
+  if (found) addVisit(found, event.visit);
+  return found;
 }

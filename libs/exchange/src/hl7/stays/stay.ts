@@ -1,65 +1,60 @@
-import { Case } from '#care';
-import { objectsIn, type Resource } from '#fhir';
-import { idOf } from '#record';
-import type { Place } from '../wards.js';
+import { type EndReason, includesDay, type Period } from '#care';
 
-/** What an ADT message, once it is stored, says of a stay. */
-export interface Stay {
-  resident_id: string;
-  encounter: Resource;
-
-  /** Such as `ADT_A01`. */
-  type: string;
-  /** Those of PV1-3 and PV1-6. */
-  place: Place;
-  prior: Place;
-  /** Whether the latest event of the visit has it in the ward of PV1-3 too. */
-  isStillThere: boolean;
-  /** The days of the admission, the discharge and the event. */
-  began: string | undefined;
-  ended: string | undefined;
+/** The day from which the resident is in an organization. */
+export interface Move {
   day: string;
-  /** All the resident's cases, by their start. */
-  cases: Case[];
-  /** The organizations of the sender's wards. */
-  mapped: ReadonlySet<string>;
-  /** The case that the visit is in now. */
-  current: Case | undefined;
-  warnings: string[];
+  organization_id: string;
 }
 
-/** Carries out an event, and gives the id of the case that the visit is in afterwards. */
-export type Step = (stay: Stay) => Promise<string | undefined>;
-
-export const isOutpatient = (encounter: Resource): boolean =>
-  ['AMB', 'EMER', 'PRENC'].includes(String(objectsIn([encounter.class])[0]?.code));
-
-/** The ids of the cases that an Encounter names, the latest last. */
-export const linkedTo = ({ episodeOfCare }: Resource): string[] =>
-  objectsIn(episodeOfCare).flatMap(({ reference }) => (typeof reference === 'string' ? idOf(reference) : []));
-
-/** As the sender's own clock showed it. */
-export const dayOf = (time: unknown): string | undefined => /^\d{4}-\d\d-\d\d/.exec(String(time))?.[0];
-
-/** The codes of PV1-36. */
-export function dispositionsOf({ hospitalization }: Resource): string[] {
-  const [disposition] = objectsIn([objectsIn([hospitalization])[0]?.dischargeDisposition]);
-  return objectsIn(disposition?.coding).map(({ code }) => String(code));
+/** A run of cases that transfers link, as it would be without a death. */
+export interface Stay {
+  /** In order. The first is the admission. */
+  moves: [Move, ...Move[]];
+  end_date: string | null;
+  end_reason: EndReason | null;
+  leaves: Period[];
+  /** Whether it carries on the assessment schedule of the stay before it. */
+  carriesOn: boolean;
+  /** The ids of its Encounters, sorted. */
+  visits: string[];
 }
 
-/** Whether a disposition says that the resident went home, to another long-term facility or into custody. */
-export const isGoneForGood = (code: string): boolean => /^(0?[134678]|21|50|64|8[13467]|92|HOME)$/i.test(code);
+export const startOf = ({ moves }: Stay): string => moves[0].day;
+export const lastMoveOf = ({ moves }: Stay): Move => moves.at(-1) ?? moves[0];
+export const periodOf = (stay: Stay): Period => ({ start_date: startOf(stay), end_date: stay.end_date });
+export const lastsOver = (stay: Stay, day: string): boolean => includesDay(periodOf(stay), day);
 
-/** The day of the visit's last event of a kind, such as `transfer`. */
-export const lastDayOf = ({ extension }: Resource, kind: string): string | undefined =>
-  dayOf(objectsIn(extension).find(({ url }) => url === `urn:rai-api:last-${kind}`)?.valueDateTime);
+export function copyOf(stay: Stay): Stay {
+  const [first, ...later] = stay.moves;
+  const moves: Stay['moves'] = [{ ...first }, ...later.map((move) => ({ ...move }))];
+  return { ...stay, moves, leaves: stay.leaves.map((leave) => ({ ...leave })) };
+}
 
-/** Whether the sender has cancelled an event of this kind since the day of this one. */
-export const mayBeCancelled = (
-  { encounter, day }: Pick<Stay, 'encounter' | 'day'>,
-  kind: 'transfer' | 'leave' | 'return',
-): boolean => (lastDayOf(encounter, `cancelled-${kind}`) ?? '') >= day;
+/** The move that the resident had made last by the end of a day. */
+export const moveBy = ({ moves }: Stay, day: string): Move => moves.findLast((move) => move.day <= day) ?? moves[0];
 
-/** The cases that the visit has been in, by their start. */
-export const casesOfVisit = ({ cases, encounter }: Stay): Case[] =>
-  cases.filter(({ id }) => linkedTo(encounter).includes(id));
+/** Puts moves in order, and leaves out each that leads to where the resident is already. */
+export function setMoves(stay: Stay, moves: Move[]): void {
+  const [first = stay.moves[0], ...rest] = moves
+    .toSorted((a, b) => a.day.localeCompare(b.day))
+    .filter((move, index, sorted) => move.organization_id !== sorted[index - 1]?.organization_id);
+  stay.moves = [first, ...rest];
+}
+
+export function addMove(stay: Stay, day: string, organization_id: string): void {
+  setMoves(stay, [...stay.moves, { day, organization_id }]);
+}
+
+export function setEnd(stay: Stay, day: string | null, reason: EndReason = stay.end_reason ?? 'discharged'): void {
+  stay.end_date = day;
+  stay.end_reason = day === null ? null : reason;
+}
+
+export function addVisit(stay: Stay, visit: string): void {
+  stay.visits = [...new Set([...stay.visits, visit])].sort();
+}
+
+export function inOrderOfStart(stays: Stay[]): Stay[] {
+  const keyOf = (stay: Stay): string => `${startOf(stay)} ${stay.end_date ?? 'open'} ${stay.moves[0].organization_id}`;
+  return stays.toSorted((a, b) => keyOf(a).localeCompare(keyOf(b)));
+}

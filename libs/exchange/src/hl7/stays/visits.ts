@@ -1,43 +1,47 @@
 import { Injectable } from '@nestjs/common';
-import { Case } from '#care';
-import type { Resource } from '#fhir';
-import { type Query, replacing, resourceOf, SearchService, Twins, WriteService } from '#record';
-import { linkedTo } from './stay.js';
+import { objectsIn, type Resource } from '#fhir';
+import { chunks } from '#platform';
+import { idOf, replacing, residentsOf, resourceOf, SearchService, WriteService } from '#record';
+import { factsOf } from './visit-event.js';
+import type { Visit } from './visit.js';
 
-const MAX_VISITS = 20;
+const CASES_PER_SEARCH = 100;
+const MAX_VISITS = 1000;
 
-/** The Encounters of a case. Each names its cases in `episodeOfCare`. */
+/** The ids of the cases that an Encounter names, the latest last. */
+export const linkedTo = ({ episodeOfCare }: Resource): string[] =>
+  objectsIn(episodeOfCare).flatMap(({ reference }) => (typeof reference === 'string' ? idOf(reference) : []));
+
+/** What a stored Encounter says of a visit that has no events. */
+export function visitOf(encounter: Resource): Visit {
+  // A merge of residents takes the number from the second copy of a visit, and no message will end that copy.
+  const isGoingOn = ['in-progress', 'onleave'].includes(String(encounter.status)) && encounter.identifier !== undefined;
+  return { ...factsOf(encounter), isAdmitted: true, isOver: !isGoingOn, returns: [] };
+}
+
+/** The Encounters of cases. Each names its cases in `episodeOfCare`. */
 @Injectable()
 export class Visits {
   constructor(
     private readonly search: SearchService,
     private readonly writer: WriteService,
-    private readonly twins: Twins,
   ) {}
 
-  async of({ id }: Case, criteria: Query = []): Promise<Resource[]> {
-    return (await this.search.matching('Encounter', [['episode-of-care', id], ...criteria], MAX_VISITS)).map(
-      resourceOf,
-    );
+  /** By their ids. */
+  async of(caseIds: string[]): Promise<Map<string, Resource>> {
+    const encounters = new Map<string, Resource>();
+    for (const ids of chunks(caseIds, CASES_PER_SEARCH))
+      for (const row of await this.search.matching('Encounter', [['episode-of-care', ids.join()]], MAX_VISITS))
+        encounters.set(idOf(row.reference), resourceOf(row));
+    return encounters;
   }
 
-  /** The other visits than this one that go on in the case. */
-  async goingOn(stay: Case, encounter: Resource): Promise<Resource[]> {
-    const going = await this.of(stay, [
-      ['status', 'in-progress,onleave'],
-      // A merge of residents takes the number from the second copy of a visit, and no message will end that copy.
-      ['identifier:missing', 'false'],
-    ]);
-    return going.filter((other) => other.id !== encounter.id && linkedTo(other).at(-1) === stay.id);
-  }
-
-  /** The Encounter is read again, as undoing a transfer rewrites it. */
-  async relink({ id }: Resource, change: (caseIds: string[]) => string[]): Promise<void> {
-    const stored = await this.twins.read('Encounter', String(id));
-    const { episodeOfCare: _linked, ...encounter } = stored;
-    const episodeOfCare = [...new Set(change(linkedTo(stored)))].map((caseId) => ({
-      reference: `EpisodeOfCare/${caseId}`,
-    }));
+  /** The Encounter may have been deleted since its events came, or have gone to another resident. */
+  async link(id: string, residentId: string, caseIds: string[]): Promise<void> {
+    const [row] = await this.search.matching('Encounter', [['_id', id]], 1);
+    if (!row || !residentsOf(row).includes(residentId)) return;
+    const { episodeOfCare: _linked, ...encounter } = resourceOf(row);
+    const episodeOfCare = caseIds.map((caseId) => ({ reference: `EpisodeOfCare/${caseId}` }));
     await this.writer.write([replacing(episodeOfCare.length > 0 ? { ...encounter, episodeOfCare } : encounter)]);
   }
 }
