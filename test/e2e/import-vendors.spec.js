@@ -188,3 +188,25 @@ it('says when a saved page of a search was cut short', async () => {
     { 2: expect.stringContaining('Results were truncated.') },
   ]);
 });
+
+it('says that a file is empty, and exits with 1 if all are', async () => {
+  const [empty, full] = ['empty.ndjson', 'full.ndjson'].map((name) => join(site.database.dataDir, name));
+  writeFileSync(empty, '\n');
+  writeFileSync(full, ndjson([someone()]));
+  const stderr = expect.stringContaining('empty.ndjson, line 1: The file holds no resource.');
+  expect(await rai(['import', empty], site.database.env)).toMatchObject({ code: 1, stderr });
+  expect(await rai(['import', empty, full], site.database.env)).toMatchObject({ code: 0, stderr });
+});
+
+it("warns of a resource whose Patient is another server's", async () => {
+  const done = await bulk.import([result({ reference: 'https://ehr.example.org/fhir/Patient/1' })]);
+  expect(await bulk.reasons(done.warning)).toEqual({ 1: expect.stringContaining("in no resident's record") });
+});
+
+it('stores a visit that ends before it starts, and moves it in a merge', async () => {
+  const [who, survivor] = [someone({ remarks: 'Seen' }), someone()];
+  const stay = { ...visit(to(who)), period: { start: '2026-03-02', end: '2026-03-01' } };
+  expect(await bulk.import([who, survivor, stay])).toMatchObject({ imported: 3, errors: 0, warnings: 2 });
+  await site.admin.must('POST', `/v2/resident/${survivor.id}/merge`, { source_id: who.id, reason: 'One person' });
+  expect(await fhir.all(`Encounter?patient=${survivor.id}`)).toMatchObject([{ period: stay.period }]);
+});

@@ -134,3 +134,18 @@ it('reads an answer in the charset that it names, and stores nothing of one that
     [{ name: [{ family: 'Testmäkelä' }] }],
   ]);
 });
+
+it('finds a resident by a number that had to be mended', async () => {
+  const [system, number] = [`urn:example:${unique('s')}`, 1001];
+  const resident = await site.admin.must(
+    'POST',
+    '/fhir/Patient',
+    patient({ identifier: [{ system, value: String(number) }] }),
+  );
+  const who = someone({ name: resident.name, identifier: { system, value: number }, remarks: 'Seen' });
+  held = [who, observation({ id: unique('o'), subject: to(who), effectiveDateTime: '2026-03-01T08:00:00+0000' })];
+  expect(await run('--no-push')).toMatchObject({ code: 0, stderr: expect.stringContaining('Patient.remarks') });
+  expect(await fhir.all(`Observation?patient=${resident.id}`)).toMatchObject([
+    { effectiveDateTime: '2026-03-01T08:00:00+00:00' },
+  ]);
+});

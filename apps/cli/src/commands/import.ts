@@ -50,12 +50,12 @@ export async function importFiles(paths: string[], options: ImportOptions): Prom
       app,
       (await audited('start an import', () => app.get(ImportJob).start(Caller.system.mandate, input))) as Import,
     );
-    const { imported, skipped, errors, warnings } = job.state.progress;
+    const { total, imported, skipped, errors, warnings } = job.state.progress;
     console.log(`${imported} imported, ${skipped} skipped, ${errors} errors, ${warnings} warnings.`);
     if (job.status !== 'cancelled') await report(app.get(FileRepository), job, options);
     if (job.status !== 'completed')
       console.error(`The import was ${job.status === 'failed' ? `stopped: ${job.error}` : 'cancelled.'}`);
-    process.exitCode = job.status !== 'completed' ? 2 : Number(errors > 0);
+    process.exitCode = job.status !== 'completed' ? 2 : Number(errors > 0 || total === 0);
   });
 }
 

@@ -33,6 +33,8 @@ interface Link {
 }
 
 const ABSOLUTE = /^(urn|https?):/;
+const PATIENT_URL = /^https?:.*\/Patient\//;
+const OWN_SUBJECT = /^\w+\.(subject|patient|beneficiary)\.reference$/;
 
 /** Replaces conditions and aliases by references, and finds what an entry needs that is not stored. One serves a run. */
 export class Resolver {
@@ -100,6 +102,10 @@ export class Resolver {
       if (type) entry.needs.push({ site, isOptional: mayBeMissing(entry.request, type) });
       else if (this.parts.checksReferences && !this.run.job.input.isStrict && isDeadEnd(site, this.parts.base))
         entry.warnings.push(...unlink(entry.request.resource, site));
+      else if (this.isPatientElsewhere(site)) {
+        const message = `${clip(site.text, 300)} is on another server, so this is in no resident's record.`;
+        entry.warnings.push({ severity: 'warning', code: 'not-found', path: site.path(), message });
+      }
     }
     for (const { entry, site } of await this.missing(links, this.run.job.state.hasAliases)) {
       const reference = String(this.targetOf(site));
@@ -151,6 +157,10 @@ export class Resolver {
     const wanted = asks ? [...new Set(unknown.flatMap(({ site }) => this.targetOf(site) ?? []))] : [];
     for (const reference of (await this.parts.record.existing(wanted)).keys()) this.stored.set(reference, true);
     return unknown.filter(isUnknown);
+  }
+
+  private isPatientElsewhere(site: LinkSite): boolean {
+    return PATIENT_URL.test(site.text) && !this.targetOf(site) && OWN_SUBJECT.test(site.path());
   }
 
   private targetOf({ text }: LinkSite): string | undefined {

@@ -51,7 +51,13 @@ export class Staging {
     } finally {
       await keeping;
     }
-    await this.keep(run, pieces, { source: index + 1, pieces: 0 });
+    const report = new Report();
+    if (seen === 0) {
+      const message = source.range ? 'The file has no resource in that range of lines.' : 'The file holds no resource.';
+      const place = { source: index, line: source.range?.start ?? 1 };
+      report.warnings.push([place, [{ severity: 'warning', code: 'not-found', path: '', message }]]);
+    }
+    await this.keep(run, pieces, { source: index + 1, pieces: 0 }, report);
   }
 
   private async *piecesOf(run: ImportRun, source: Source): AsyncIterable<Piece> {
@@ -89,9 +95,14 @@ export class Staging {
     yield* answer?.body ?? this.files.read(`${job.input.folder}/${job.state.source}`, parts);
   }
 
-  private async keep(run: ImportRun, pieces: Piece[], place: Partial<ImportState>): Promise<void> {
+  private async keep(
+    run: ImportRun,
+    pieces: Piece[],
+    place: Partial<ImportState>,
+    report = new Report(),
+  ): Promise<void> {
     const { id, state: before } = run.job;
-    const [state, report] = [{ ...structuredClone(before), ...place }, new Report()];
+    const state = { ...structuredClone(before), ...place };
     const byRank = new Map<string, Line[]>();
     const aliases: [string, string][] = [];
     pieces.forEach(({ line: number, bytes, fault, isElement }, index) => {

@@ -74,14 +74,17 @@ export class RecordMappings {
     needs: [],
     skips: (resource) => this.cameFromHere(resource),
     apply: async (patient, local, context, remarks) => {
-      const reference = local ?? (await this.residentLike(patient, context));
+      // Numbers and names are compared as they would be stored. Its faults are reported once it is known who it is.
+      const mended = cloneFhirJson(patient);
+      repairResource(mended, this.catalogue.conformance, context.options.isStrict);
+      const reference = local ?? (await this.residentLike(mended, context));
       const stored = reference ? await this.record.find(reference) : null;
       if (reference && !isLive(stored)) throw new Declined();
       const remote = `Patient/${patient.id}`;
       const link = await context.links.link(remote);
       // A retired Patient's details, such as being inactive, are not the survivor's.
       if (link?.merged_at) throw new Declined();
-      if (isLive(stored)) await this.requireSamePerson(patient, resourceOf(stored), local !== undefined, context);
+      if (isLive(stored)) await this.requireSamePerson(mended, resourceOf(stored), local !== undefined, context);
       const earlier = link?.elements?.split(' ') ?? [];
       const pulled = await this.localized(patient, context, remarks);
       const merged = isLive(stored) ? overlaid(resourceOf(stored), pulled, earlier) : pulled;

@@ -33,6 +33,11 @@ const allergy = (fields: JsonObject = {}): Resource => ({
 const errorsIn = (resource: Resource): unknown[] =>
   validateResource(resource, conformance).filter(({ severity }) => severity === 'error');
 
+const original = (valueString: string): JsonObject => ({
+  extension: [{ url: 'http://hl7.org/fhir/StructureDefinition/originalText', valueString }],
+});
+const xhtml = (inner: string): string => `<div xmlns="http://www.w3.org/1999/xhtml">${inner}</div>`;
+
 const good = { url: 'urn:example:good', valueString: 'Kept' };
 /** Elements of an Observation as they were sent, and as they are stored. No two share a name. */
 const MENDED: [string, JsonObject, JsonObject][] = [
@@ -47,6 +52,15 @@ const MENDED: [string, JsonObject, JsonObject][] = [
   ['a reference to nothing contained', { specimen: { reference: '#gone' } }, {}],
   ['a type that differs', { device: { reference: 'Device/1', type: 'Group' } }, { device: { reference: 'Device/1' } }],
   ['empty values', { note: [{ text: '' }], basedOn: [], issued: null }, {}],
+  ['unknown elements', { remarks: 'Seen', 'a.b': 1, _code: { id: 'x' } }, {}],
+  [
+    'an offset with no colon',
+    { effectiveDateTime: '2026-03-01T08:00:00+0000' },
+    { effectiveDateTime: '2026-03-01T08:00:00+00:00' },
+  ],
+  ['an item in place of a list', { category: { text: 'Vital signs' } }, { category: [{ text: 'Vital signs' }] }],
+  ['a number in place of a string', { identifier: [{ value: 17 }] }, { identifier: [{ value: '17' }] }],
+  ['a part with no code', { component: [{ valueInteger: '3' }] }, { component: [{ code: unknown, valueInteger: 3 }] }],
   ['a padded code', { method: { coding: [{ code: ' a  b ' }] } }, { method: { coding: [{ code: 'a b' }] } }],
   [
     'systems that are no URIs',
@@ -165,6 +179,75 @@ describe('repairing', () => {
     expect([repairResource(sent, conformance).errors, sent, errorsIn(sent)]).toEqual([[], stored, []]);
   });
 
+  it('spells any moment with a zone as the same instant', () => {
+    const moments = fc.date({ min: new Date('1900-01-02'), max: new Date('2100'), noInvalidDate: true });
+    const zones = fc.constantFrom(['z', 'Z'], ['+0530', '+05:30'], ['-05', '-05:00'], [' -0000', '-00:00']);
+    const holds = fc.property(moments, zones, fc.constantFrom('T', ' '), (date, [written, zone], divider) => {
+      const local = date.toISOString().slice(0, -1);
+      const resource = result({ issued: local.replace('T', divider) + written });
+      expect([repairResource(resource, conformance).errors, resource.issued]).toEqual([[], local + zone]);
+    });
+    fc.assert(holds, { seed: 15, numRuns: 100 });
+  });
+
+  it.each([
+    [
+      result({ effectiveDateTime: '2026-03-01T23:00:00', issued: '2026-03-02' }),
+      result({
+        effectiveDateTime: '2026-03-01',
+        _effectiveDateTime: original('2026-03-01T23:00:00'),
+        _issued: original('2026-03-02'),
+      }),
+    ],
+    [
+      allergy({ clinicalStatus: 'Active', category: ['Food', 'other'], criticality: 'CRITH' }),
+      allergy({
+        clinicalStatus: { ...coded('allergyintolerance-clinical', 'active'), text: 'Active' },
+        category: ['food', null],
+        _category: [null, original('other')],
+        _criticality: original('CRITH'),
+      }),
+    ],
+    [
+      result({ text: { status: 'additional', div: '<div>Fasting<br>&nbsp;</div>' } }),
+      result({ text: { status: 'additional', div: xhtml('<div>Fasting<br/>&#160;</div>') } }),
+    ],
+    [
+      result({ text: { status: 'additional', div: '<s>Fasting</s>' } }),
+      result({ text: { status: 'additional', div: xhtml('<pre>&#60;s&#62;Fasting&#60;/s&#62;</pre>') } }),
+    ],
+    [
+      { resourceType: 'Immunization', status: 'completed', patient: subject, vaccineCode: { text: 'Influenza' } },
+      {
+        resourceType: 'Immunization',
+        status: 'completed',
+        patient: subject,
+        vaccineCode: { text: 'Influenza' },
+        _occurrenceDateTime: unknown,
+      },
+    ],
+    [
+      { resourceType: 'Medication', amount: { numerator: { value: 5 } } },
+      { resourceType: 'Medication', amount: { numerator: { value: 5 }, denominator: unknown } },
+    ],
+    [
+      { resourceType: 'Patient', name: [{ family: 'Test', remarks: 'x', period: { start: '2021', end: '2020' } }] },
+      { resourceType: 'Patient', name: [{ family: 'Test', period: { end: '2020' } }] },
+    ],
+  ])('keeps what it cannot read, and makes nothing up: %#', (sent, stored) => {
+    expect([repairResource(sent, conformance).errors, sent, errorsIn(sent)]).toEqual([[], stored, []]);
+  });
+
+  it.each([
+    condition({ clinicalStatus: coded('condition-clinical', 'active'), abatementDateTime: '2026' }),
+    { resourceType: 'Procedure', status: 'completed', subject, performedPeriod: { start: '2026', end: '2025' } },
+    result({ referenceRange: [{ high: { value: 5, comparator: '<' } }] }),
+  ])('does not choose between elements that disagree: %#', (sent) => {
+    const resource = cloneFhirJson(sent);
+    expect(repairResource(resource, conformance)).toMatchObject({ errors: [], warnings: [{ code: 'invariant' }] });
+    expect(resource).toEqual(sent);
+  });
+
   it('keeps a period from a day to a time within it', () => {
     const sent = result({ effectivePeriod: { start: '2026-03-01', end: '2026-03-01T08:00:00Z' } });
     const resource = cloneFhirJson(sent);
@@ -186,12 +269,20 @@ describe('repairing', () => {
     ['a result with no code', result({ code: {} })],
     ['a bad value', result({ valueQuantity: { value: '61,5' } })],
     ['a bad comparator', result({ valueQuantity: { value: 5, comparator: 'under' } })],
-    ['a time with no zone', result({ effectiveDateTime: '2026-03-01T08:00:00' })],
+    ['a time that cannot be read', result({ effectiveDateTime: '03/01/2026' })],
+    ['a birth date that is a time in UTC', { resourceType: 'Patient', birthDate: '1938-04-01T22:00:00Z' }],
+    ['a result with no status', result({ status: undefined })],
+    [
+      'a status whose words differ',
+      condition({ clinicalStatus: { coding: [{ display: 'Resolved' }], text: 'Active' } }),
+    ],
     ['a period that ends before it starts', result({ effectivePeriod: { start: '2026-03-02', end: '2026-03-01' } })],
-    ['an unknown element', result({ notDone: true })],
+    ['an unknown element that may deny the rest', result({ notDone: true })],
+    ['one that may be the value', result({ valueQuantity: undefined, valueDecimal: 61.5 })],
+    ['one within an amount', result({ valueQuantity: { value: 61.5, units: 'lb' } })],
+    ['one that names a Patient', result({ subject: undefined, resident: subject })],
     ['a subject of the wrong type', result({ subject: { reference: 'Encounter/1' } })],
     ['a bad security label', result({ meta: { security: [{ system: 'LOCAL', code: 'R' }] } })],
-    ['a narrative that adds to the data', result({ text: { status: 'additional', div: '<div>Fasting<br></div>' } })],
     ['the loss of its only Patient', { resourceType: 'Device', owner: subject }],
     [
       'an order that would have no drug',

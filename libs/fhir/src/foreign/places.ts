@@ -1,6 +1,6 @@
 import type { ElementInfo } from '../definitions/model.js';
 import { typeInfo } from '../definitions/tables.js';
-import { isJsonObject } from '../json/values.js';
+import { isJsonObject, objectsIn } from '../json/values.js';
 import type { JsonObject, Resource } from '../resource.js';
 
 /** One step of a path through a resource. */
@@ -15,6 +15,8 @@ export interface Place {
 }
 
 export const ABSENT_REASON = 'http://hl7.org/fhir/StructureDefinition/data-absent-reason';
+const ORIGINAL_TEXT = 'http://hl7.org/fhir/StructureDefinition/originalText';
+const ESSENTIALS = ['value', 'effective', 'abatement', 'data', 'birthDate', 'gender'];
 
 export const absent = (reason: string): JsonObject => ({ extension: [{ url: ABSENT_REASON, valueCode: reason }] });
 
@@ -27,7 +29,12 @@ export function placesAlong(resource: Resource, path: string): Place[] {
   for (const [depth, step] of steps.entries()) {
     if (!isJsonObject(holder)) break;
     const [, name = '', position] = /^_?([^[]*)(?:\[(\d+)])?/.exec(step) ?? [];
-    const element = typeInfo(type)?.elements.get(name);
+    const elements = typeInfo(type)?.elements;
+    // A required choice that is missing is named without a type.
+    const isMissing = holder[name] === undefined && holder[step] === undefined;
+    const element =
+      elements?.get(name) ??
+      (isMissing ? [...(elements?.values() ?? [])].find(({ baseName }) => baseName === name) : undefined);
     // The extensions of a primitive lie beside it, and are shaped like those of any element.
     const isBeside = depth < steps.length - 1 && /^[a-z]/.test(element?.type ?? '');
     const key = isBeside ? `_${name}` : name;
@@ -48,7 +55,31 @@ export function put({ holder, key, index }: Place, value: unknown): void {
   else (holder[key] as unknown[])[index] = value;
 }
 
+/** Whether the remedy for another fault has changed the value since the place was found. */
+export function isChanged({ holder, key, index, value }: Place): boolean {
+  return (index === undefined ? holder[key] : (holder[key] as unknown[] | null)?.[index]) !== value;
+}
+
 /** Whether the path goes through something that changes what the resource means or who may see it. */
 export function isWithinModifier(places: Place[]): boolean {
   return places.some(({ element, key }) => element?.isModifier === true || key === 'security');
+}
+
+/** Whether the path goes through a modifier, or through what a record is read for or a person is known by. */
+export function isEssential(places: Place[]): boolean {
+  return isWithinModifier(places) || places.some(({ element }) => ESSENTIALS.includes(element?.baseName ?? ''));
+}
+
+/** Keeps a primitive as the sender wrote it, in an extension beside it. */
+export function keepOriginalText({ holder, key, index, value }: Place): void {
+  const withText = (extras: unknown): JsonObject => {
+    const own = isJsonObject(extras) ? extras : {};
+    return { ...own, extension: [...objectsIn(own.extension), { url: ORIGINAL_TEXT, valueString: String(value) }] };
+  };
+  const extras = holder[`_${key}`];
+  const list: unknown[] = Array.isArray(extras) ? extras : [];
+  holder[`_${key}`] =
+    index === undefined
+      ? withText(extras)
+      : (holder[key] as unknown[]).map((_, at) => (at === index ? withText(list[at]) : (list[at] ?? null)));
 }

@@ -1,43 +1,15 @@
-import type { Conformance } from '../profiles/conformance.js';
 import { isJsonObject, objectsIn } from '../json/values.js';
-import type { Issue, JsonObject, Resource } from '../resource.js';
+import type { JsonObject } from '../resource.js';
 import { localLinks } from '../validation/plain-invariants.js';
-import { absent, isWithinModifier, type Place, put } from './places.js';
+import { missingCompanion, patientsPeriod, statusOfMistake } from './broken-invariants.js';
+import type { Remedy } from './fault.js';
+import { absent, isWithinModifier, put } from './places.js';
+import { dayOfMoment, listOfOne, otherSpelling, paddedValue, spacedSystem } from './spelling.js';
 import { SUBJECTS, unlinkAt } from './unlink.js';
-
-/** A validation error, and where it is. */
-export interface Fault {
-  issue: Issue;
-  /** The key of the invariant, if it is one that failed. */
-  invariant: string | undefined;
-  places: Place[];
-  /** The value at the end of the path. */
-  value: unknown;
-  resource: Resource;
-  conformance: Conformance;
-}
-
-/** Mends a fault of its kind and says what it did, or gives undefined. */
-type Remedy = (fault: Fault) => string | undefined;
+import { badNarrative, badValue, unknownElement } from './unreadable.js';
 
 const NO_VALUE_SYSTEM = /\/(data-absent-reason|(v3[-/])?NullFlavor)$/i;
 const NO_VALUE_TEXT = /^(unknown|unk|no information|not asked|not applicable|masked|n\/a)$/i;
-const TRIMMED_TYPES = ['code', 'uri', 'url', 'canonical', 'date', 'dateTime', 'instant', 'time'];
-/** For each of these invariants, the element that it asks for beside a value. */
-const COMPANIONS = new Map([
-  ['att-1', 'contentType'],
-  ['cpt-2', 'system'],
-  ['qty-3', 'system'],
-]);
-
-const paddedValue: Remedy = ({ places, value }) => {
-  const place = places.at(-1);
-  if (!place || typeof value !== 'string' || !TRIMMED_TYPES.includes(place.element?.type ?? '')) return undefined;
-  const trimmed = place.element?.type === 'code' ? value.trim().replace(/\s+/g, ' ') : value.trim();
-  if (trimmed === value) return undefined;
-  put(place, trimmed);
-  return 'The extra spaces were left out.';
-};
 
 /** The outermost one goes whole, as a part of an extension may mean something else than all of it. */
 const badExtension: Remedy = ({ places }) => {
@@ -116,32 +88,38 @@ const badSystem: Remedy = ({ places, issue }) => {
   return isOid ? 'It was taken as an OID.' : 'The code is stored with no system.';
 };
 
-const missingCompanion: Remedy = ({ invariant = '', value }) => {
-  const name = COMPANIONS.get(invariant);
-  if (!name || !isJsonObject(value)) return undefined;
-  value[`_${name}`] = absent('unknown');
-  return `The ${name} is stored as unknown.`;
+/** A status whose words are one of R4's codes, as `Active` is. The sender's own codings stay beside it. */
+const statusInWords: Remedy = ({ places, issue, value, conformance }) => {
+  const valueSet = places.at(-1)?.element?.valueSet;
+  if (issue.code !== 'code-invalid' || !valueSet || !isJsonObject(value)) return undefined;
+  const codings = objectsIn(value.coding);
+  const found = [...(conformance.expand(valueSet) ?? [])].flatMap(([system, codes]) => {
+    const words = [
+      value.text,
+      ...codings.flatMap((one) => [one.display, one.system === system ? one.code : undefined]),
+    ];
+    const [code, another] = new Set(words.flatMap((one) => (typeof one === 'string' ? one.toLowerCase() : [])));
+    return code && !another && codes.has(code) ? { system, code } : [];
+  });
+  if (found.length !== 1) return undefined;
+  value.coding = [...found, ...codings.filter(({ system }) => system !== found[0]?.system)];
+  return `Its words were taken for the code ${found[0]?.code}.`;
 };
 
-/** A detail that a part of the resource must have. What the resource or the part is of cannot be unknown. */
+/** A required element. The resource's own status, whom it is about, and its test or drug cannot be unknown. */
 const missingDetail: Remedy = ({ places, issue, value }) => {
   const place = places.at(-1);
-  if (issue.code !== 'required' || !place?.element || value !== undefined || isWithinModifier(places)) return undefined;
-  const { name, type, isArray } = place.element;
-  const isDetail =
-    place.holder.resourceType === undefined ? name !== 'code' && !SUBJECTS.includes(name) : name === 'class';
-  if (!isDetail || !['CodeableConcept', 'Coding', 'Reference'].includes(type)) return undefined;
-  put(place, isArray ? [absent('unknown')] : absent('unknown'));
+  if (issue.code !== 'required' || !place?.element || value !== undefined) return undefined;
+  const { holder, element } = place;
+  const isOwn = holder.resourceType !== undefined;
+  const isTopic = element.baseName === 'medication' || (holder.resourceType === 'Observation' && place.key === 'code');
+  if (isTopic || SUBJECTS.includes(element.name) || isWithinModifier(isOwn ? places : places.slice(0, -1)))
+    return undefined;
+  // A part with elements of its own would lack those in turn.
+  if (element.type.includes('.')) return undefined;
+  const key = /^[a-z]/.test(element.type) ? `_${element.name}` : element.name;
+  holder[key] = element.isArray ? [absent('unknown')] : absent('unknown');
   return 'It is stored as unknown.';
-};
-
-/** A Patient must stay valid for later updates, and the hour at which a name or an address began matters to nobody. */
-const nestedEnds: Remedy = (fault) => {
-  const { value, resource } = fault;
-  if (resource.resourceType !== 'Patient' || !isJsonObject(value) || !hasNestedEnds(fault)) return undefined;
-  const length = Math.min(String(value.start).length, String(value.end).length);
-  value.start = value.end = String(value.start).slice(0, length);
-  return 'Both are stored with the coarser precision.';
 };
 
 const badContactDetail: Remedy = ({ places }) => {
@@ -149,17 +127,6 @@ const badContactDetail: Remedy = ({ places }) => {
   if (!place || places.some(({ key }) => key === 'modifierExtension')) return undefined;
   put(place, null);
   return `This ${place.key} was left out.`;
-};
-
-/** A narrative of any other status may say more than the data does. */
-const badNarrative: Remedy = ({ places }) => {
-  const place = places.find(({ element }) => element?.type === 'Narrative');
-  if (place?.element === undefined || !isJsonObject(place.value) || place.holder.resourceType === undefined)
-    return undefined;
-  if (!['generated', 'extensions', 'empty'].includes(String(place.value.status)) && place.value.div !== undefined)
-    return undefined;
-  put(place, null);
-  return 'The narrative, which only repeats the data, was left out.';
 };
 
 /** The server writes its own version and time, and a contained resource may have none. */
@@ -179,42 +146,27 @@ const unusedContained: Remedy = ({ places, invariant, resource }) => {
   return 'The contained resources that nothing refers to were left out.';
 };
 
-/** What was entered in error has no clinical status, whatever it had before. */
-const statusOfMistake: Remedy = ({ invariant, value }) => {
-  if ((invariant !== 'ait-2' && invariant !== 'con-5') || !isJsonObject(value)) return undefined;
-  value.clinicalStatus = null;
-  return 'It stays entered in error, and its clinicalStatus was left out.';
-};
-
 /** The first that applies is used. */
 export const REMEDIES: Remedy[] = [
   paddedValue,
+  listOfOne,
+  otherSpelling,
+  spacedSystem,
   badExtension,
+  badStamp,
+  dayOfMoment,
+  unknownElement,
   badReference,
   absentCode,
   outdatedSystem,
+  statusInWords,
   badSystem,
   missingCompanion,
-  missingDetail,
-  nestedEnds,
-  badContactDetail,
   badNarrative,
-  badStamp,
+  missingDetail,
+  patientsPeriod,
+  badContactDetail,
   unusedContained,
   statusOfMistake,
+  badValue,
 ];
-
-/** Whether the fault is stored as it is, because mending it would mean making up a status or dropping a time. */
-export function isTolerated(fault: Fault): boolean {
-  const { invariant, value } = fault;
-  if (invariant === 'ait-1' || invariant === 'con-4') return isJsonObject(value) && value.clinicalStatus === undefined;
-  return hasNestedEnds(fault);
-}
-
-/** A period whose ends have no order, as one lies within the other. */
-function hasNestedEnds({ invariant, value }: Fault): boolean {
-  if (invariant !== 'per-1' || !isJsonObject(value)) return false;
-  const start = String(value.start);
-  const end = String(value.end);
-  return start.startsWith(end) || end.startsWith(start);
-}

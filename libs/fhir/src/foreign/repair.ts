@@ -5,9 +5,11 @@ import type { Conformance } from '../profiles/conformance.js';
 import type { Issue, Resource } from '../resource.js';
 import { quote } from '../validation/findings.js';
 import { validateResource } from '../validation/structure.js';
+import { isTolerated } from './broken-invariants.js';
 import { pruneEmpties } from './empties.js';
-import { placesAlong } from './places.js';
-import { type Fault, isTolerated, REMEDIES } from './remedies.js';
+import type { Fault } from './fault.js';
+import { isChanged, placesAlong } from './places.js';
+import { REMEDIES } from './remedies.js';
 
 /** Validation reports 100 errors at a time, and one fault may hide another. */
 const MAX_ROUNDS = 20;
@@ -53,6 +55,7 @@ function mend(resource: Resource, conformance: Conformance, warnings: Issue[]): 
     const before = warnings.length;
     for (const fault of round < MAX_ROUNDS ? faults : []) {
       const { path, message, code } = fault.issue;
+      if (fault.places.some(isChanged)) continue;
       for (const remedy of REMEDIES) {
         const done = remedy(fault);
         if (done === undefined) continue;

@@ -1,6 +1,6 @@
 import { quote } from './findings.js';
 
-const XHTML = 'http://www.w3.org/1999/xhtml';
+export const XHTML = 'http://www.w3.org/1999/xhtml';
 const ROOT = `The narrative must be one <div xmlns="${XHTML}"> element`;
 
 /** Basic HTML 4.0 formatting, links and images, as txt-1 allows. */
