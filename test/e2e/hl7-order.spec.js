@@ -78,6 +78,35 @@ describe('a drug', () => {
       [[['stopped', 3]], ['completed'], []],
     ));
 
+  it('has its newest dose and its end, though every message has the time at which it was placed', () => {
+    const sent = (time, control, dose) =>
+      at(
+        time,
+        'RDE^O11',
+        segment('ORC', { 1: control, 2: 'P1', 5: 'IP', 9: '202603010700' }),
+        `RXE||${DRUG}|${dose}||mg`,
+      );
+    return expectInAnyOrder(
+      [sent('030108', 'NW', 5), sent('030208', 'XO', 9), sent('030308', 'DC', 2), sent('030408', 'XO', 2)],
+      async (all) => (await read(all))[0],
+      [['stopped', 2]],
+    );
+  });
+
+  it('keeps its newest components when a message without them ends it', () => {
+    const bag = (time, control, ...more) => at(time, 'RDE^O11', `ORC|${control}|P1`, 'RXE||^Infusion|1||bag', ...more);
+    const potassium = (amount) => `RXC|A|^Potassium chloride|${amount}|mmol`;
+    return expectInAnyOrder(
+      [bag('030108', 'NW', potassium(20)), bag('030208', 'XO', potassium(40)), bag('030308', 'DC')],
+      async (all) => {
+        const [{ status, medicationReference }] = await all('MedicationRequest');
+        const { ingredient } = await site.admin.read(`/fhir/${medicationReference.reference}`);
+        return [status, ingredient.map(({ strength }) => strength.numerator.value)];
+      },
+      ['stopped', [40]],
+    );
+  });
+
   it('is stopped by an ORM that has only its number', () =>
     expectInAnyOrder([ordered, at('030208', 'ORM^O01', 'ORC|DC|P1')], async (all) => (await read(all))[0], [
       ['stopped', 5],

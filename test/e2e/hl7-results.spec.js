@@ -1,6 +1,6 @@
 import { at, expectInAnyOrder, sorted } from '../support/any-order.js';
 import { accepted, fhir, site, stay } from '../support/feed.js';
-import { obr, obx } from '../support/hl7.js';
+import { obr, obx, segment } from '../support/hl7.js';
 
 describe('results', () => {
   const result = (issued, taken, value, status = 'F', fields = {}) =>
@@ -42,6 +42,33 @@ describe('results', () => {
       ],
     ),
   );
+
+  it("with only their specimens' times stay apart", () => {
+    const draw = (day, value) =>
+      at(
+        `${day}08`,
+        'OUL^R22',
+        segment('SPM', { 4: 'BLD', 17: `2026${day}0600` }),
+        obr('F1', { 7: '' }),
+        obx('NM', value),
+      );
+    return expectInAnyOrder([draw('0301', '2.1'), draw('0302', '6')], read, [
+      [1, 1],
+      [
+        ['03-01T06', 2.1, 'final'],
+        ['03-02T06', 6, 'final'],
+      ],
+    ]);
+  });
+
+  it('with no time of day do not replace each other in silence', async () => {
+    const { mrn } = stay();
+    const send = (issued, value) =>
+      accepted(at(issued, 'ORU^R01', obr('F1', { 7: '20260301' }), obx('NM', value))(mrn));
+    await send('030108', '2.10');
+    expect((await send('030109', '2.10')).reason).toBeUndefined();
+    expect((await send('030113', '6')).reason).toContain('Two final values');
+  });
 
   it('of one report at other times are other results', () => {
     const draw = (hour, value) =>

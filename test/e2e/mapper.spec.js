@@ -271,3 +271,10 @@ describe('a report as ORU^R01', () => {
     expect((await partial.get(`/fhir/DiagnosticReport/${id}/$hl7v2`)).status).toBe(403);
   });
 });
+
+it('says when it has stored a test message', async () => {
+  const warningOf = async (mode) =>
+    (await convert(adt('A08', pid(unique('M'))).replace('|P|', `|${mode}|`), '?store=true')).body.meta?.extension[0]
+      .valueString;
+  expect([await warningOf('T'), await warningOf('P')]).toEqual([expect.stringContaining('MSH-11 is T'), undefined]);
+});

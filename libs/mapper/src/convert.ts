@@ -31,6 +31,8 @@ export interface ConversionRequest {
   charset?: string;
   /** Gives each message of a batch an output of its own. */
   apart?: boolean;
+  /** Warns of each test message, for a caller who will store it without having been asked about those. */
+  warnsOfTests?: boolean;
   settings: ConversionSettings;
 }
 
@@ -62,6 +64,8 @@ export function convert(request: ConversionRequest, library: Library): Converted
       const source = read();
       const one = new Conversion(request.settings, library, rootFor(source, request, library), deadline, unanswered);
       const rendered = Conversion.run(one, () => render(source, one));
+      if (request.warnsOfTests && source.testMark)
+        rendered.warnings.unshift(`${source.testMark}: a test message was stored as if it were real.`);
       return [{ ...rendered, warnings: rendered.warnings.map((warning) => prefix + warning) }];
     } catch (error) {
       if (!(error instanceof ConversionError)) throw error;

@@ -26,7 +26,7 @@ export class ConvertService {
   async convert(request: FastifyRequest, query: ConvertQuery, body: RawBody): Promise<Answer> {
     const stores = query.store === 'true';
     const order = orderOf(body, query);
-    const { type, outputs, warnings } = await this.converter.convert({ ...order, apart: stores });
+    const { type, outputs, warnings } = await this.converter.convert({ ...order, apart: stores, warnsOfTests: stores });
     if (stores && type !== 'json')
       throw new DomainError(400, `Only the output of a json template can be stored, not ${type}.`);
     if (stores)

@@ -150,6 +150,13 @@ export function pairReports(entries: Sent[], stored: Resource[], corrections: Re
 const valueOf = (result: Resource): unknown[] =>
   Object.entries(result).filter(([name]) => /^(value|component)/.test(name));
 
+/** With no exact time, two draws cannot be told from one result that changed without being called a correction. */
+export function mayHideDraw(stored: Resource, sent: Resource): boolean {
+  const areFinal = stored.status === 'final' && sent.status === 'final';
+  const areMeasured = [stored, sent].every((one) => valueOf(one).length > 0);
+  return areFinal && areMeasured && !timeOf(sent)?.includes('T') && !isDeepStrictEqual(valueOf(stored), valueOf(sent));
+}
+
 /** @param report The report that was sent, and `held` the stored one that it means. */
 export function pairObservations(entries: Sent[], stored: Resource[], report: Resource, held: Resource): Pairs {
   const isMoved = !isSameTime(report, held);

@@ -19,6 +19,7 @@ import {
   isCorrection,
   isSameTime,
   mayBeOriginalOf,
+  mayHideDraw,
   numberOf,
   ORIGINAL_MISSING,
   pairObservations,
@@ -107,6 +108,10 @@ export class StoredResults {
     const pairs = pairObservations(results, stored, sent, held);
     for (const result of results) if (!pairs.has(result)) keepApart(result, stored);
     for (const [result, found] of pairs) aim(result, found);
+    if ([...pairs].some(([result, found]) => mayHideDraw(found, result.resource)))
+      remarks.warnings.push(
+        'Two final values of one order have no time of day, and only the later is kept. Send OBR-7 or OBX-14 to keep draws apart.',
+      );
 
     if (isMoved && corrects && !isLate && timeOf(held) && timeOf(sent)) {
       extend(sent, displacing(held, [...pairs.values()]));

@@ -147,8 +147,8 @@ export class Feed {
   private async accept(arrival: Arrival, sender: Sender | null, isNew: boolean): Promise<Verdict> {
     if (!caller().may('hl7:write')) throw new Forbidden("The sender's client needs the scope hl7:write.");
     if (sender && !sender.active) throw new Forbidden('The sender has been switched off.');
-    const mode = arrival.header?.first('MSH')?.field(11)?.text() ?? 'P';
-    if (isNew && mode.toUpperCase() !== 'P' && !sender?.accepts_tests) throw new NotProduction(mode);
+    const mode = arrival.header?.testMode;
+    if (isNew && mode && !sender?.accepts_tests) throw new NotProduction(mode);
     const template = isNew ? await this.ownTemplate(arrival, sender) : undefined;
     if (isNew && !template && isUnstored(arrival.header)) return this.passOver(arrival);
     const { output, warnings: earlier } = isNew

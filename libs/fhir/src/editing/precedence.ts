@@ -23,10 +23,14 @@ export function recordedOf({ extension }: Resource): string | undefined {
   return typeof time === 'string' ? time : undefined;
 }
 
+/** `Date` keeps only milliseconds. */
+const fractionOf = (time: string): number => Number(/\.\d+/.exec(time)?.[0] ?? 0);
+
 /** It is false if either time is unknown. A day is compared with a moment's own day. */
 export function isEarlier(time: string | undefined, other: string | undefined): boolean {
   if (!time || !other) return false;
-  if (time.length > 10 && other.length > 10) return Date.parse(time) < Date.parse(other);
+  if (time.length > 10 && other.length > 10)
+    return (Date.parse(time) - Date.parse(other) || fractionOf(time) - fractionOf(other)) < 0;
   const length = Math.min(time.length, other.length);
   return time.slice(0, length) < other.slice(0, length);
 }

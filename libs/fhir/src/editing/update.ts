@@ -50,9 +50,12 @@ function updatedInParts(held: Resource | undefined, sent: Resource, rules: Merge
   const timeOf = (path: string): string => sentTimes.get(path) ?? time;
   const isNewer = (path: string, when = timeOf(path)): boolean =>
     !isOvertaken(when, times.get(path)) && !isOvertaken(when, times.get(parentOf(path)));
-  const news = withParts(sent, (path) =>
-    path === 'deceased' && datesDeath(stored, sent) ? true : isNewer(path) && !revivesOrder(stored, sent, path),
-  );
+  const news = withParts(sent, (path) => {
+    if (path === 'deceased' && datesDeath(stored, sent)) return true;
+    if (path !== 'status' || !isOrderOfSameTime(stored, sent)) return isNewer(path);
+    if (ENDED.includes(String(stored.status))) return isNewer(path) && sent.status !== 'active';
+    return isNewer(path) || ENDED.includes(String(sent.status));
+  });
   if (isLate && news.identifier) news.identifier = lateIdentifiers(stored, sent, rules);
 
   const storedPaths = [...pathsOf(stored)];
@@ -86,9 +89,9 @@ const datesDeath = (stored: Resource, sent: Resource): boolean =>
   stored.deceasedBoolean === true && sent.deceasedDateTime !== undefined;
 
 /** Some senders give every message of an order the time at which it was placed. Only a later one restarts it. */
-function revivesOrder(stored: Resource, sent: Resource, path: string): boolean {
-  if (path !== 'status' || !ORDERS.includes(sent.resourceType)) return false;
-  return ENDED.includes(String(stored.status)) && sent.status === 'active' && recordedOf(sent) === recordedOf(stored);
+function isOrderOfSameTime(stored: Resource, sent: Resource): boolean {
+  const [before, after] = [stored, sent].map((one) => Date.parse(String(recordedOf(one))));
+  return ORDERS.includes(sent.resourceType) && before === after;
 }
 
 /** A late message must not bring back a number that a later one has replaced. */

@@ -149,6 +149,7 @@ describe('a placeholder', () => {
   it.each([
     ['11369-6', product('Nothing recorded for vaccines')],
     ['10160-0', product('No known medications.')],
+    ['10160-0', product('Patient is not taking any medications')],
     ['11450-4', concern('<text>No active problems</text>')],
     ['48765-2', concern('<text>Allergy information not available</text>')],
     ['47519-4', `<procedure>${named('None recorded')}</procedure>`],

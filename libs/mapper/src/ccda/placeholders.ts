@@ -20,6 +20,7 @@ const PLACEHOLDER = new RegExp(
     `^(none|nil|nothing|n/a|not applicable)$`,
     `^(none|nothing|not) (${KEPT})\\b`,
     `^(there (is|are) |(the )?patient has )?no( (${KINDS}|${THINGS}))* (${THINGS})($| (${KEPT}|is|are|was|were|ha(s|ve)|administered|given|performed|for|to|in|at)\\b)`,
+    `^((the )?patient )?((is )?not (currently )?(taking|on)|takes no|denies( taking)?)( any)?( (${KINDS}))* (${THINGS})$`,
     `^((${KINDS}|${THINGS}) )+((is|are) )?(not (${KEPT})|unavailable|unknown)$`,
   ].join('|'),
 );

@@ -1,6 +1,6 @@
 import type { JsonObject } from '#fhir';
 import { conversion } from '../conversion.js';
-import { codeIn, nameOf, termOf } from './datatypes.js';
+import { codeIn, nameOf, termOf, wordsOf } from './datatypes.js';
 import type { Field } from './field.js';
 import type { Segment } from './segment.js';
 
@@ -22,6 +22,10 @@ const DENIALS: [code: string, text: string, spelling: RegExp][] = [
   ],
 ];
 
+/** Where a sender must list something, these words say that nobody has found out. */
+const UNASSESSED =
+  /^(unable to (assess|obtain|verify)|not (assessed|asked|on file)|unobtainable|no allergy information( available)?|allerg(y|ies) not on file)$/i;
+
 /** What the AL1 and IAM segments of one message say of one allergen. The two share their first five fields. */
 interface Allergy {
   term: string;
@@ -42,7 +46,9 @@ export function allergiesIn(segments: Segment[]): Allergy[] {
   for (const segment of segments) {
     const allergen = segment.field(3)?.Repeats[0];
     const term = allergen && (termOf(allergen) ?? nameOf(allergen));
-    if (term) byTerm.set(term, [...(byTerm.get(term) ?? []), segment]);
+    if (UNASSESSED.test(wordsOf(allergen)) && !segment.field(5))
+      conversion().warn(`${segment.name}-3 only says that the allergies are not known, so the segment was left out.`);
+    else if (term) byTerm.set(term, [...(byTerm.get(term) ?? []), segment]);
     else conversion().warn(`${segment.name}-3 names no allergen, so the segment was left out.`);
   }
   return [...byTerm].flatMap(([term, all]) => {
@@ -55,7 +61,7 @@ export function allergiesIn(segments: Segment[]): Allergy[] {
 }
 
 function allergyOf(term: string, segment: Segment, all: Segment[]): Allergy {
-  const criticalities = all.map((one) => codeIn('allergyCriticality', one.field(4)?.text()));
+  const criticalities = all.map((one) => severityIn(one, 'allergyCriticality'));
   return {
     term,
     segment,
@@ -69,6 +75,11 @@ function allergyOf(term: string, segment: Segment, all: Segment[]): Allergy {
   };
 }
 
+function severityIn(segment: Segment, table: string): string | undefined {
+  const field = segment.field(4);
+  return codeIn(table, field?.text(1)) ?? codeIn(table, field?.text(2));
+}
+
 const iamField = (segment: Segment, number: number): string | undefined =>
   segment.name === 'IAM' ? segment.field(number)?.text()?.toUpperCase() : undefined;
 
@@ -79,7 +90,7 @@ function clinicalStatusOf(segment: Segment): string | undefined {
 }
 
 function reactionIn(segment: Segment): JsonObject | undefined {
-  const severity = codeIn('allergySeverity', segment.field(4)?.text());
+  const severity = severityIn(segment, 'allergySeverity');
   const manifestation = segment.field(5)?.Repeats.map((one) => ({ text: one.text(2) ?? one.Value }));
   return (manifestation ?? severity) ? { manifestation: manifestation ?? [UNKNOWN], severity } : undefined;
 }

@@ -35,6 +35,15 @@ describe('an allergy', () => {
     expect([allergy.clinicalStatus, allergy.verificationStatus].map(codeOf)).toEqual([clinical, verification]);
   });
 
+  it.each(['Severe', '4^Severe^L', '24484000^^SCT'])('whose severity is %s is critical', (severity) =>
+    expect(of('ADT^A08', `AL1|1|DA|^Codeine|${severity}`).one('AllergyIntolerance').criticality).toBe('high'),
+  );
+
+  it('is not made of words that say that nobody knows', () => {
+    const { all, warnings } = of('ADT^A08', 'AL1|1||^Unable to Assess');
+    expect([all('AllergyIntolerance'), warnings]).toEqual([[], [expect.stringContaining('not known')]]);
+  });
+
   it.each([
     ['NKDA', '409137002'],
     ['^No Known Drug Allergies (NKDA)', '409137002'],
@@ -215,5 +224,73 @@ it('converts any sequence of care segments to valid R4, or says why not', () => 
       }
     }),
     { seed: 15, numRuns: 300 },
+  );
+});
+
+describe('a mixture', () => {
+  const components = ['RXC|B|D5W^Dextrose 5%^L|1000|mL', 'RXC|A|KCL^Potassium chloride^L|20|mEq|2|mEq/mL'];
+
+  it("has the pharmacy's components, in place of the prescriber's", () => {
+    const { one, warnings } = of(
+      'RDE^O11',
+      'ORC|NW|P1',
+      'RXO|^Fluid',
+      'RXC|B|^Saline|1|L',
+      'RXE||^Infusion',
+      components,
+    );
+    expect(
+      one('Medication').ingredient.map((part) => [codeOf(part.itemCodeableConcept), part.strength.numerator]),
+    ).toEqual([
+      ['D5W', { value: 1000, unit: 'mL' }],
+      ['KCL', { value: 20, unit: 'mEq' }],
+    ]);
+    expect([one('MedicationRequest').medicationReference.display, warnings]).toEqual([
+      'Infusion: Dextrose 5% 1000 mL (base) + Potassium chloride 20 mEq (additive, strength 2 mEq/mL)',
+      [],
+    ]);
+  });
+
+  it('is an active order even if only its components name it', () =>
+    expect(of('OMP^O09', 'ORC|NW|P1', 'RXO|', components).one('MedicationRequest')).toMatchObject({
+      status: 'active',
+      medicationReference: { display: expect.stringMatching(/^Dextrose/) },
+    }));
+});
+
+it("keeps a tablet's strength, and the site of a dose that has no amount", () => {
+  const order = of('RDE^O11', 'ORC|NW|P1', segment('RXE', { 2: '^Warfarin', 3: 1, 5: 'TAB', 25: 5, 26: 'mg' }));
+  expect(order.one('MedicationRequest').dosageInstruction[0].additionalInstruction).toEqual([
+    { text: 'Strength: 5 mg' },
+  ]);
+  const patch = of('RAS^O17', 'ORC|RE|P1', rxa({ 6: '' }), 'RXR|TD|LA^Left arm');
+  expect(patch.one('MedicationAdministration').note).toEqual([{ text: 'Route: TD' }, { text: 'Site: Left arm' }]);
+});
+
+it('gives what was observed with a dose the time of that dose', () => {
+  const doses = ['01', '02'].flatMap((day) => [rxa({ 3: `202603${day}` }), obx('NM', '4')]);
+  const results = of('RAS^O17', 'ORC|RE|P1', doses).all('Observation');
+  expect(results.map((one) => one.effectiveDateTime)).toEqual(['2026-03-01', '2026-03-02']);
+});
+
+it('joins the pieces of a PDF wherever it was cut, and keeps the next PDF apart', () => {
+  const pdf = Buffer.from('%PDF-1.4 A fictitious discharge summary');
+  const data = pdf.toString('base64');
+  const next = Buffer.from('%PDF-1.4 Another').toString('base64');
+  const cuts = fc.oneof(
+    fc.integer({ min: 8, max: data.length - 1 }).map((at) => [data.slice(0, at), data.slice(at)]),
+    fc
+      .integer({ min: 5, max: pdf.length - 1 })
+      .map((at) => [pdf.subarray(0, at), pdf.subarray(at)].map((part) => part.toString('base64'))),
+  );
+  fc.assert(
+    fc.property(cuts, (pieces) => {
+      const lines = [...pieces, next].map((piece) => obx('ED', `^application^pdf^Base64^${piece}`));
+      const { masterIdentifier, content } = of('MDM^T02', segment('TXA', { 12: '^^D1' }), lines).one(
+        'DocumentReference',
+      );
+      expect([masterIdentifier.value, content.map(({ attachment }) => attachment.data)]).toEqual(['D1', [data, next]]);
+    }),
+    { seed: 15, numRuns: 30 },
   );
 });

@@ -63,6 +63,10 @@ export function conceptIn(field: Field, table?: string, method?: string): JsonOb
 export const nameOf = (field: Field): string | undefined =>
   present(...[1, 2, 4, 5, 9, 10].map((n) => field.text(n)))[0];
 
+/** The text of each repeat of a CWE, or else its code. */
+export const wordsOf = (field: Field | undefined): string =>
+  (field?.Repeats ?? []).map((one) => one.text(2) ?? one.text(5) ?? nameOf(one)).join(' ');
+
 /** A local code may be a catch-all, such as "other", so its text tells things apart too. */
 export function termOf(field: Field): string | undefined {
   const isKnown = CODING_SYSTEMS.has(field.text(3) ?? '') && field.text(1);

@@ -1,7 +1,7 @@
 import type { JsonObject } from '#fhir';
 import { conversion, ConversionError } from '../conversion.js';
 import { decimalIn } from '../liquid/values.js';
-import { codeIn, conceptIn, periodOf } from './datatypes.js';
+import { codeIn, conceptIn, periodOf, wordsOf } from './datatypes.js';
 import type { Field } from './field.js';
 import type { Order } from './groups.js';
 import { quantityOf } from './result-values.js';
@@ -42,8 +42,22 @@ interface Schedule {
   text?: string;
 }
 
-const wordsOf = (field: Field | undefined): string =>
-  (field?.Repeats ?? []).map((one) => one.text(2) ?? one.text(1)).join(' ');
+export const amountText = (amount: Field | undefined, unit: Field | undefined): string | undefined =>
+  amount && `${amount.Value} ${unit?.text() ?? unit?.text(2) ?? ''}`.trim();
+
+/** What a Dosage has no element for. A dose of one tablet means nothing without its strength. */
+function detailsOf({ RXO, RXE }: Order): JsonObject[] {
+  const total = RXE?.field(19);
+  const details = {
+    Strength: RXE ? amountText(RXE.field(25), RXE.field(26)) : amountText(RXO?.field(18), RXO?.field(19)),
+    Form: wordsOf(RXE ? RXE.field(6) : RXO?.field(5)),
+    'Given per': (RXE ? RXE.field(22) : RXO?.field(17))?.Value,
+    'Total daily dose': amountText(total?.part(1), total?.part(2)),
+    Dispensing: wordsOf(RXE?.field(21)),
+    'For the pharmacy': wordsOf(RXO?.field(6)),
+  };
+  return Object.entries(details).flatMap(([name, text]) => (text ? { text: `${name}: ${text}` } : []));
+}
 
 function scheduleOfSegment(TQ1: Segment): Schedule {
   const duration = TQ1.field(6);
@@ -93,7 +107,8 @@ export function doseOf(low: Field | undefined, high: Field | undefined, unit: Fi
 }
 
 /** The pharmacy's encoding of an order, RXE, counts before the prescriber's request, RXO. */
-export function dosagesOf({ ORC, RXO, RXE, timings, routes }: Order): JsonObject[] {
+export function dosagesOf(order: Order): JsonObject[] {
+  const { ORC, RXO, RXE, timings, routes } = order;
   const { text: amount, ...dose } = RXE
     ? doseOf(RXE.field(3), RXE.field(4), RXE.field(5))
     : doseOf(RXO?.field(2), RXO?.field(3), RXO?.field(4));
@@ -118,6 +133,7 @@ export function dosagesOf({ ORC, RXO, RXE, timings, routes }: Order): JsonObject
         { text: duration && `Duration: ${duration}` },
         { text: condition },
         ...alternatives,
+        ...detailsOf(order),
       ],
       timing: {
         repeat: { boundsPeriod: periodOf(start, end), ...(another ? {} : repeat) },

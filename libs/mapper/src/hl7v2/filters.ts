@@ -19,8 +19,16 @@ import {
 import { doseOf, dosagesOf, givenStatusIn, routeIn } from './dosage.js';
 import { Field } from './field.js';
 import { groupsOf, type Order, type Result } from './groups.js';
-import { entityIdentifier, extendedIdentifier, matchingIdentifiers, tableWith } from './identifiers.js';
-import { recordedIn } from './recorded.js';
+import {
+  authorityIn,
+  entityIdentifier,
+  extendedIdentifier,
+  identifierOf,
+  matchingIdentifiers,
+  tableWith,
+} from './identifiers.js';
+import { mixtureOf } from './mixture.js';
+import { orderRecordedIn, recordedIn } from './recorded.js';
 import { attachmentsIn, quantityOf, referenceRangeIn, valueOf } from './result-values.js';
 import { messageIn } from './segment-filters.js';
 import { Segment } from './segment.js';
@@ -97,6 +105,8 @@ export const HL7_FILTERS: Filters = {
   })),
   v2_identifiers: each(extendedIdentifier),
   v2_entity: first(entityIdentifier),
+  /** Some senders leave a document's EI empty but for its third component. */
+  v2_document: first((field) => entityIdentifier(field) ?? identifierOf(field.text(3), authorityIn(field.part(2)))),
   v2_matching: (identifiers) => matchingIdentifiers(toArray(identifiers) as Identifier[]),
   v2_names: each((field) => nameIn(field)),
   v2_addresses: each(addressIn),
@@ -123,10 +133,12 @@ export const HL7_FILTERS: Filters = {
     return time?.includes('T') ? new Date(time).toISOString() : time;
   },
   v2_recorded: (...fields) => recordedIn(fields.map(fieldIn)),
+  v2_order_recorded: (transaction, sending) => orderRecordedIn(fieldIn(transaction), fieldIn(sending)),
   v2_flags: (segments) => flagsIn(segmentsIn(segments)),
   v2_allergies: (segments) => allergiesIn(segmentsIn(segments)),
   v2_attachments: (results) => attachmentsIn(toArray(results) as Result[]),
   v2_dosages: (order) => dosagesOf(order as Order),
+  v2_mixture: (segments, drug) => mixtureOf(segmentsIn(segments), fieldIn(drug)),
   v2_dose: (low, high, unit) => doseOf(fieldIn(low), fieldIn(high), fieldIn(unit)),
   v2_route: (segment) => segmentsIn(segment).map(routeIn)[0],
   v2_given_status: (segment) => segmentsIn(segment).map(givenStatusIn)[0],

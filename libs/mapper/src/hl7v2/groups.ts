@@ -1,3 +1,4 @@
+import type { Field } from './field.js';
 import type { Message } from './message.js';
 import type { Segment } from './segment.js';
 
@@ -13,6 +14,8 @@ export interface Result extends Noted {
   lines: Segment[];
   /** Whether its order has another with the same code and sub-id. */
   isRepeated?: boolean;
+  /** RXA-3, if it was observed with a dose, as a pulse is before digoxin. */
+  givenAt?: Field;
 }
 
 interface Observed extends Noted {
@@ -24,9 +27,10 @@ type Specimen = Observed & { SPM: Segment };
 export interface Order extends Observed, Partial<Record<'ORC' | 'OBR' | 'TQ1' | 'RXO' | 'RXE', Segment>> {
   DG1: Segment[];
   specimens: Specimen[];
-  /** The TQ1 and RXR of its drug. Those after an RXE replace the earlier ones. */
+  /** The TQ1, RXR and RXC of its drug. Those after an RXE replace the earlier ones. */
   timings: Segment[];
   routes: Segment[];
+  components: Segment[];
   administrations: (Noted & { RXA: Segment; RXR?: Segment })[];
 }
 
@@ -91,13 +95,16 @@ class GroupReader {
     const { patient } = this;
     const order = patient.orders.at(-1);
     if (name === 'ORC' || name === 'OBR' || name === 'RXO' || name === 'RXE') return this.placeInOrder(name, segment);
-    if (name === 'OBX') return addResult(this.observed.results, segment);
+    if (name === 'OBX') {
+      const given = this.type.startsWith('RAS_') ? order?.administrations.at(-1) : undefined;
+      return addResult(this.observed.results, segment, given?.RXA.field(3));
+    }
     if (name === 'SPM') return this.placeSpecimen({ SPM: segment, NTE: [], results: [] }, order);
     if (name === 'RXA') return added((order ?? this.openOrder()).administrations, { RXA: segment, NTE: [] });
     if (name === 'PRB') return added(patient.problems, { PRB: segment, NTE: [] });
     if (name === 'TXA') return (this.observed = added(patient.documents, { TXA: segment, NTE: [], results: [] }));
     if (name === 'DG1') (order ?? patient).DG1.push(segment);
-    else if ((name === 'TQ1' || name === 'RXR') && order) this.placeDosage(segment, order);
+    else if ((name === 'TQ1' || name === 'RXR' || name === 'RXC') && order) this.placeDosage(segment, order);
     else if (name === 'NK1' || name === 'AL1' || name === 'IAM' || name === 'PR1') patient[name].push(segment);
     else if (['PID', 'PD1', 'PV1', 'PV2', 'MRG'].includes(name) && !order) patient[name as Single] ??= segment;
     return undefined;
@@ -110,14 +117,14 @@ class GroupReader {
     const isAfterSpecimen = this.specimen !== undefined && this.observed === this.specimen;
     const order = last && !last[name] && mayFollow && !isAfterSpecimen ? last : this.openOrder();
     order[name] = segment;
-    if (name === 'RXE') this.replaced.add('TQ1').add('RXR');
+    if (name === 'RXE') this.replaced.add('TQ1').add('RXR').add('RXC');
     return order;
   }
 
   private openOrder(): Order {
     const { specimen } = this;
     const order = added(this.patient.orders, {
-      ...{ NTE: [], results: [], DG1: [], timings: [], routes: [], administrations: [] },
+      ...{ NTE: [], results: [], DG1: [], timings: [], routes: [], components: [], administrations: [] },
       specimens: specimen ? [specimen] : [],
     });
     // What was observed of the specimen itself is stored once, with its first order.
@@ -137,7 +144,7 @@ class GroupReader {
     const given = order.administrations.at(-1);
     if (segment.name === 'RXR' && given) return void (given.RXR ??= segment);
     if (segment.name === 'TQ1') order.TQ1 ??= segment;
-    const list = segment.name === 'TQ1' ? order.timings : order.routes;
+    const list = segment.name === 'TQ1' ? order.timings : segment.name === 'RXR' ? order.routes : order.components;
     if (this.replaced.delete(segment.name)) for (const earlier of list.splice(0)) earlier.isRead = true;
     list.push(segment);
   }
@@ -148,15 +155,25 @@ function added<Item>(list: Item[], item: NoInfer<Item>): Item {
   return item;
 }
 
-function addResult(results: Result[], OBX: Segment): Result | undefined {
+function addResult(results: Result[], OBX: Segment, givenAt: Field | undefined): Result | undefined {
   const last = results.at(-1);
   const continues =
     last?.NTE.length === 0 &&
-    /^(TX|FT|ST)$/.test(OBX.raw(2)) &&
+    last.givenAt?.Value === givenAt?.Value &&
+    (/^(TX|FT|ST)$/.test(OBX.raw(2)) || continuesPdf(last.OBX, OBX)) &&
     [2, 3, 4, 6, 11, 14].every((n) => OBX.raw(n) === last.OBX.raw(n)) &&
     // A further line may leave out the range, method, site and id, but one that has others is another result.
     [7, 17, 20, 21].every((n) => !OBX.raw(n) || OBX.raw(n) === last.OBX.raw(n));
   if (continues) last.lines.push(OBX);
-  else results.push({ OBX, lines: [OBX], NTE: [] });
+  else results.push({ OBX, lines: [OBX], NTE: [], givenAt });
   return results.at(-1);
+}
+
+/** Senders cut a long PDF into several OBX. Every PDF begins with `%PDF`, so one that does not is a further piece. */
+function continuesPdf(first: Segment, OBX: Segment): boolean {
+  if (OBX.raw(2) !== 'ED') return false;
+  const [start, next] = [first, OBX].map((one) => one.field(5));
+  const begins = (field: Field | undefined): boolean => field?.text(5)?.startsWith('JVBER') ?? false;
+  const isWhole = start?.Repeats.length !== 1 || next?.Repeats.length !== 1 || next.text(3) !== start.text(3);
+  return !isWhole && begins(start) && !begins(next);
 }

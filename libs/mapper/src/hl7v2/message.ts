@@ -63,6 +63,12 @@ export class Message extends Drop {
     return kind && `${kind}_${event}`;
   }
 
+  /** MSH-11, if it says that the message is not for production, as T and D do. */
+  get testMode(): string | undefined {
+    const mode = this.first('MSH')?.field(11)?.text();
+    return mode?.toUpperCase() === 'P' ? undefined : mode;
+  }
+
   first(name: string): Segment | undefined {
     return this.Data.find((segment) => segment.name === name);
   }

@@ -57,7 +57,7 @@ export function valueOf(segments: Segment[]): JsonObject {
   if (!first || repeats.length === 0) return {};
   if (type === 'ED' || type === 'RP')
     return {
-      extension: repeats.map((field) => ({ url: ATTACHMENT_EXTENSION, valueAttachment: attachmentIn(field, type) })),
+      extension: filesIn(segments, type).map((valueAttachment) => ({ url: ATTACHMENT_EXTENSION, valueAttachment })),
     };
   const values = repeats.map((field) => typedValue(field, type, first.field(6)) ?? asText(field, type, first.field(6)));
   const code = first.field(3);
@@ -142,8 +142,7 @@ export function attachmentsIn(results: Result[]): JsonObject[] {
   const texts: string[] = [];
   for (const { OBX, lines, NTE } of results) {
     const type = OBX.field(2)?.text()?.toUpperCase();
-    if (type === 'ED' || type === 'RP')
-      attachments.push(...(OBX.field(5)?.Repeats ?? []).map((one) => attachmentIn(one, type)));
+    if (type === 'ED' || type === 'RP') attachments.push(...filesIn(lines, type));
     else texts.push(...lines.map((line) => [line.field(5)?.Lines ?? '', unitIn(line.field(6)) ?? []].flat().join(' ')));
     texts.push(...NTE.map((note) => note.field(3)?.Lines ?? ''));
   }
@@ -152,18 +151,27 @@ export function attachmentsIn(results: Result[]): JsonObject[] {
   return text ? [plain, ...attachments] : attachments;
 }
 
+/** The files of one OBX, or the one file whose further pieces are in the OBX after it. */
+function filesIn([first, ...rest]: Segment[], type: string): JsonObject[] {
+  const further = rest.map((one) => one.field(5)?.text(5) ?? '').join('');
+  return (first?.field(5)?.Repeats ?? []).map((field) => attachmentIn(field, type, further));
+}
+
 /** An ED holds the data, and an RP points at it. */
-function attachmentIn(field: Field, type: string): JsonObject {
+function attachmentIn(field: Field, type: string, further: string): JsonObject {
   const subtype = field.text(type === 'ED' ? 3 : 4) ?? '';
   const given = /^[\w.+-]+\/[\w.+-]+$/.test(subtype) ? subtype.toLowerCase() : undefined;
   const contentType =
     given ?? (Object.hasOwn(MEDIA_TYPES, subtype.toUpperCase()) ? MEDIA_TYPES[subtype.toUpperCase()] : undefined);
   if (type === 'RP') return { contentType, url: field.text(1)?.replace(/\s/g, encodeURIComponent) };
-  const [encoding, text = ''] = [field.text(4)?.toUpperCase(), field.text(5)];
+  const encoding = field.text(4)?.toUpperCase();
+  const text = (field.text(5) ?? '') + further;
   const packed = text.replace(/\s/g, '');
   const isValid = encoding === 'HEX' ? !/[^\da-f]/i.test(packed) && packed.length % 2 === 0 : !/[^\w+/=-]/.test(packed);
   if (encoding !== 'A' && !isValid)
     throw new ConversionError('input', `${field.place}.5 is not valid ${encoding === 'HEX' ? 'Hex' : 'Base64'}.`);
-  const bytes = encoding === 'A' ? Buffer.from(text) : Buffer.from(packed, encoding === 'HEX' ? 'hex' : 'base64');
+  // Decoding stops at padding, which each piece may have.
+  const decoded = (piece: string): Buffer => Buffer.from(piece, encoding === 'HEX' ? 'hex' : 'base64');
+  const bytes = encoding === 'A' ? Buffer.from(text) : Buffer.concat(packed.split(/=+/).map(decoded));
   return { contentType: contentType ?? 'application/octet-stream', data: bytes.toString('base64') };
 }

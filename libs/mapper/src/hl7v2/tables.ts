@@ -2,6 +2,10 @@
 
 import { table } from '../code-table.js';
 
+/** Sites fill table 0128 with words or the codes of SNOMED CT as well. */
+const SEVERE = 'SV SEVERE LIFE-THREATENING FATAL 24484000';
+const MILD = 'MI MILD 255604002';
+
 export const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
   Object.entries({
     gender: table({ male: 'M MALE 1', female: 'F FEMALE 2', other: 'O A N X 9', unknown: 'U 0' }),
@@ -28,8 +32,8 @@ export const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
     /** The events whose last time an Encounter keeps, as it tells what to do with an earlier one that comes late. */
     dischargeFate: table({ died: '20 40 41 42 EXP' }),
     allergyCategory: table({ medication: 'DA', food: 'FA', environment: 'EA AA PA LA' }),
-    allergySeverity: table({ severe: 'SV', moderate: 'MO', mild: 'MI' }),
-    allergyCriticality: table({ high: 'SV', low: 'MI' }),
+    allergySeverity: table({ severe: SEVERE, moderate: 'MO MODERATE 6736007', mild: MILD }),
+    allergyCriticality: table({ high: `${SEVERE} HIGH`, low: `${MILD} LOW` }),
     allergyVerification: table({ confirmed: 'C I', unconfirmed: 'U P S D', 'entered-in-error': 'E' }),
     /** PRB-13 and PRB-14 have no table, so these are words and the codes of SNOMED CT. */
     problemStatus: table({
@@ -54,6 +58,7 @@ export const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
       'on-hold': 'HD',
       'entered-in-error': 'ER',
     }),
+    componentRole: table({ additive: 'A', base: 'B' }),
     givenStatus: table({ completed: 'CP PA', 'not-done': 'RE NA' }),
     documentAvailability: table({ current: 'AV', superseded: 'OB', 'entered-in-error': 'CA' }),
     documentCompletion: table({ final: 'AU LA', preliminary: 'DI DO IN IP PA' }),

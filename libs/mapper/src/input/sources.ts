@@ -17,6 +17,8 @@ export interface Source {
   prepare?(): void;
   /** Runs after it: the warnings, such as of what it did not read. */
   remarks(): string[];
+  /** What marks it as a test, if anything does. */
+  testMark?: string;
 }
 
 const BUILT_IN_BY_TYPE: [RegExp, string][] = [
@@ -73,6 +75,7 @@ function messageSource(message: Message): Source {
       ),
     prepare: () => adoptSender(message),
     remarks: () => message.remarks(),
+    testMark: message.testMode && `MSH-11 is ${message.testMode.slice(0, 10)}, not P`,
   };
 }
 

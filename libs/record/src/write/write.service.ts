@@ -164,7 +164,7 @@ export class WriteService {
     if (!request.merge || !resource) return;
     const update = updated(isLive(previous) ? resourceOf(previous) : undefined, resource, request.merge);
     if (update.resource === resource) return;
-    const message = `A later state of a ${request.type} is stored, and was kept.`;
+    const message = `A later state of the ${request.type} is stored, and was kept.`;
     this.validate(update.resource);
     if (update.isLate) warnings.push({ severity: 'warning', code: 'conflict', path: '', message });
     change.resource = update.resource;
