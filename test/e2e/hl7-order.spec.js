@@ -107,6 +107,16 @@ describe('a drug', () => {
     );
   });
 
+  it('loses its components when it is changed to another drug', () =>
+    expectInAnyOrder(
+      [
+        at('030108', 'RDE^O11', 'ORC|NW|P1', 'RXE||^Infusion', 'RXC|B|^Saline|1|L'),
+        at('030208', 'RDE^O11', 'ORC|SC|P1', `RXE||${DRUG}`),
+      ],
+      async (all) => (await all('MedicationRequest')).map((one) => [one.medicationReference, codeOf(one.medicationCodeableConcept)]),
+      [[undefined, DRUG.split('^')[0]]],
+    ));
+
   it('is stopped by an ORM that has only its number', () =>
     expectInAnyOrder([ordered, at('030208', 'ORM^O01', 'ORC|DC|P1')], async (all) => (await read(all))[0], [
       ['stopped', 5],

@@ -48,8 +48,10 @@ function updatedInParts(held: Resource | undefined, sent: Resource, rules: Merge
   const times = timesOf(stored);
   const sentTimes = timesOf(sent);
   const timeOf = (path: string): string => sentTimes.get(path) ?? time;
-  const isNewer = (path: string, when = timeOf(path)): boolean =>
-    !isOvertaken(when, times.get(path)) && !isOvertaken(when, times.get(parentOf(path)));
+  const isNewer = (path: string, when = timeOf(path)): boolean => {
+    if (path === 'medication' && (detailsDrug(sent, stored) || detailsDrug(stored, sent))) return detailsDrug(sent, stored);
+    return !isOvertaken(when, times.get(path)) && !isOvertaken(when, times.get(parentOf(path)));
+  };
   const news = withParts(sent, (path) => {
     if (path === 'deceased' && datesDeath(stored, sent)) return true;
     if (path !== 'status' || !isOrderOfSameTime(stored, sent)) return isNewer(path);
@@ -87,6 +89,12 @@ const isNamed = (type: string, path: string) => (rule: string) => partNamed(type
 /** A later message that only says that the resident has died does not contradict the date. */
 const datesDeath = (stored: Resource, sent: Resource): boolean =>
   stored.deceasedBoolean === true && sent.deceasedDateTime !== undefined;
+
+/** A message that only names a mixture does not contradict its components, which its display lists after that name. */
+function detailsDrug({ medicationReference }: Resource, { medicationCodeableConcept: drug }: Resource): boolean {
+  if (!isJsonObject(medicationReference) || !isJsonObject(drug)) return false;
+  return String(medicationReference.display).startsWith(`${String(drug.text ?? objectsIn(drug.coding)[0]?.code)}: `);
+}
 
 /** Some senders give every message of an order the time at which it was placed. Only a later one restarts it. */
 function isOrderOfSameTime(stored: Resource, sent: Resource): boolean {
