@@ -113,7 +113,8 @@ describe('a drug', () => {
         at('030108', 'RDE^O11', 'ORC|NW|P1', 'RXE||^Infusion', 'RXC|B|^Saline|1|L'),
         at('030208', 'RDE^O11', 'ORC|SC|P1', `RXE||${DRUG}`),
       ],
-      async (all) => (await all('MedicationRequest')).map((one) => [one.medicationReference, codeOf(one.medicationCodeableConcept)]),
+      async (all) =>
+        (await all('MedicationRequest')).map((one) => [one.medicationReference, codeOf(one.medicationCodeableConcept)]),
       [[undefined, DRUG.split('^')[0]]],
     ));
 

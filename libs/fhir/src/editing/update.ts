@@ -49,7 +49,8 @@ function updatedInParts(held: Resource | undefined, sent: Resource, rules: Merge
   const sentTimes = timesOf(sent);
   const timeOf = (path: string): string => sentTimes.get(path) ?? time;
   const isNewer = (path: string, when = timeOf(path)): boolean => {
-    if (path === 'medication' && (detailsDrug(sent, stored) || detailsDrug(stored, sent))) return detailsDrug(sent, stored);
+    if (path === 'medication' && (detailsDrug(sent, stored) || detailsDrug(stored, sent)))
+      return detailsDrug(sent, stored);
     return !isOvertaken(when, times.get(path)) && !isOvertaken(when, times.get(parentOf(path)));
   };
   const news = withParts(sent, (path) => {

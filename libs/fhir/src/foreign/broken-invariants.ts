@@ -59,7 +59,8 @@ export function isTolerated(fault: Fault): boolean {
   const { invariant, places, resource } = fault;
   if (!invariant || STRUCTURAL.test(invariant)) return false;
   // The server itself acts on Patients and on definitions, such as profiles and questionnaires.
-  const isActedOn = resource.resourceType === 'Patient' || typeInfo(resource.resourceType)?.elements.has('publisher');
+  const isActedOn =
+    resource.resourceType === 'Patient' || typeInfo(resource.resourceType)?.elements.has('publisher') === true;
   return hasNestedEnds(fault) || !(isActedOn || isEssential(places));
 }
 

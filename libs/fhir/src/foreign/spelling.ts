@@ -64,7 +64,8 @@ function spellingOf({ value, places, conformance }: Fault, type: string): unknow
         : value + '='.repeat(4 - (value.length % 4));
     case 'code': {
       const valueSet = places.at(-1)?.element?.valueSet;
-      const codes = [...((valueSet && conformance.expand(valueSet)) || [])].flatMap(([, some]) => [...some]);
+      const expansion = valueSet ? conformance.expand(valueSet) : undefined;
+      const codes = [...(expansion?.values() ?? [])].flatMap((some) => [...some]);
       const [code, another] = codes.filter((one) => one.toLowerCase() === value.toLowerCase());
       return another ? undefined : code;
     }
@@ -87,7 +88,7 @@ export const spacedSystem: Remedy = ({ places, value }) => {
 /** The day is certain even if the zone is not. A birth date in UTC may be a local midnight of the next day. */
 export const dayOfMoment: Remedy = ({ places, value }) => {
   const place = places.at(-1);
-  const [, day, , , utc, hours] = (typeof value === 'string' && MOMENT.exec(value)) || [];
+  const [, day, , , utc, hours] = MOMENT.exec(typeof value === 'string' ? value : '') ?? [];
   if (!place || !day) return undefined;
   const type = place.element?.type;
   const isDay = type === 'date' ? place.key !== 'birthDate' || !utc : type === 'dateTime' && !(utc ?? hours);
