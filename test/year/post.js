@@ -7,47 +7,40 @@ const NOT_OF_THE_CASE = ['result', 'assess', 'draft', 'correct', 'withdraw', 'pl
 
 const isOneOf = ({ kind }, ...kinds) => kinds.flat().includes(kind);
 const isMove = (event) => isOneOf(event, 'transfer', 'discharge', 'death');
-const isOfVisit = (event, late) => event.door === 'hl7' && event.visit === late.visit && !event.refusal;
+const OF_THE_STAY = [
+  'admit',
+  'transfer',
+  'discharge',
+  'leave',
+  'return',
+  'cancelAdmission',
+  'cancelTransfer',
+  'cancelDischarge',
+];
+const isStayMessage = (event) => isHl7(event) && isOneOf(event, OF_THE_STAY) && !event.refusal;
 
 /**
- * The kinds that may come late, by which `doors`, and which of the same person's events may overtake them. Any other
- * event waits for them. To widen the test, add to this table.
+ * A stay's messages may come late, and in any order. These kinds may also be overtaken by the same person's events from
+ * other doors. Any other event waits for them. To widen the test, add to this table.
  */
-const LATE = {
-  result: {
-    doors: ['hl7', 'transaction', 'ccda'],
-    // The model does not follow a hospital's number through a second merge.
-    yieldsTo: (event, late) => !(late.copyOf && event.kind === 'wrongMerge'),
-  },
-  admit: {
-    doors: ['hl7'],
-    yieldsTo: (event, late) => isOfVisit(event, late) && isOneOf(event, 'transfer', 'discharge', 'cancelAdmission'),
-  },
-  discharge: {
-    doors: ['hl7'],
-    yieldsTo: (event, late) => event.kind === 'result' || (isOfVisit(event, late) && event.kind === 'cancelDischarge'),
-  },
-  cancelDischarge: { doors: ['hl7'], yieldsTo: (event) => event.kind === 'result' },
-  leave: {
-    doors: ['hl7'],
-    // The feed takes any later event of the visit for the return.
-    yieldsTo: (event) => isOneOf(event, NOT_OF_THE_CASE) || (isHl7(event) ? event.kind === 'return' : isMove(event)),
-  },
-  return: {
-    doors: ['hl7'],
-    yieldsTo: (event) => isOneOf(event, NOT_OF_THE_CASE) || (isMove(event) && event.door !== 'hl7Admission'),
-  },
-  transfer: {
-    doors: ['hl7'],
-    yieldsTo: (event, late) =>
-      isOneOf(event, NOT_OF_THE_CASE, 'leave', 'return') || (isOfVisit(event, late) && event.kind === 'discharge'),
-  },
+const YIELDS_TO = {
+  // The model does not follow a hospital's number through a second merge.
+  result: (event, late) => !(late.copyOf && event.kind === 'wrongMerge'),
+  discharge: (event) => event.kind === 'result',
+  cancelDischarge: (event) => event.kind === 'result',
+  leave: (event) => isOneOf(event, NOT_OF_THE_CASE) || isMove(event),
+  return: (event) => isOneOf(event, NOT_OF_THE_CASE) || isMove(event),
+  transfer: (event) => isOneOf(event, NOT_OF_THE_CASE, 'leave', 'return'),
 };
+
+const mayBeLate = (event) =>
+  event.kind === 'result' ? ['hl7', 'transaction', 'ccda'].includes(event.door) : isStayMessage(event);
 
 /** These doors find a resident by a number, and are also told who is meant. */
 const BY_NUMBER = ['upsert', 'fhir', 'transaction', 'hl7', 'hl7Admission', 'hl7Discharge', 'ccda', 'import'];
 
-const mayOvertake = (event, late) => late.trouble === 'resent' || LATE[late.kind].yieldsTo(event, late);
+const mayOvertake = (event, late) =>
+  late.trouble === 'resent' || (isStayMessage(late) && isStayMessage(event)) || YIELDS_TO[late.kind]?.(event, late);
 const concerns = (event, late) => [event.person, event.source].includes(late.person);
 
 /** Carries events to the server as real senders do: late, twice, mistyped, and among messages that are not ours. */
@@ -62,11 +55,10 @@ export class Post {
 
   send(event) {
     this.#release((late) => concerns(event, late) && !mayOvertake(event, late));
-    for (const { event: late } of this.#held) if (concerns(event, late)) late.overtakenBy.push(event);
     if (!event.refusal) this.#sendStrays(event);
     // A resident whom an admission creates has no id until it arrives, and no other message could be sent for them.
     const isKnown = event.kind !== 'admit' || this.model.residents.has(event.resident);
-    if (LATE[event.kind]?.doors.includes(event.door) && !event.makesCopy && isKnown && this.random.chance(0.5)) {
+    if (mayBeLate(event) && !event.makesCopy && isKnown && this.random.chance(0.5)) {
       this.#hold({ ...event, trouble: 'late' });
     } else this.#arrive(event);
   }
@@ -81,7 +73,7 @@ export class Post {
   }
 
   #hold(event) {
-    this.#held.push({ event: { ...event, overtakenBy: [] }, due: addDays(event.day, this.random.between(5, 60)) });
+    this.#held.push({ event, due: addDays(event.day, this.random.between(5, 60)) });
   }
 
   #release(isDue) {
@@ -108,7 +100,6 @@ export class Post {
       for (const one of this.arrived) if (one.resident === event.source && one.filedOn) one.isLeft = !one.isAssigned;
     }
     event.holder = resident && this.model.holderOf(resident).key;
-    event.mayWait = event.kind === 'transfer' && event.trouble === 'late' && event.overtakenBy.some(isHl7);
     this.arrived.push(event);
     if (isHl7(event) && !event.refusal && !event.trouble && this.random.chance(0.2))
       this.#hold({ ...sent, trouble: 'resent' });

@@ -9,10 +9,8 @@ async function deliver(event, site) {
   try {
     await DOORS[event.door][event.kind](event, site);
   } catch (error) {
-    const refusal = event.mayWait ? 'late' : event.refusal;
+    const { refusal } = event;
     if (!(error instanceof Refusal) || !REASONS[refusal]?.test(error.message)) throw error;
-    // A late transfer that the feed will not make is made by the person who reads its message.
-    if (event.mayWait) await DOORS.v2.transfer(event, site);
     return error.kept.map((place) => ({ ...place, key: event.key, event, refusal }));
   }
   if (event.refusal) throw new Error(`It was accepted, and should have been refused (${event.refusal}).`);

@@ -6,7 +6,6 @@ export const REASONS = {
   dead: /died|dead|death/,
   retired: /merged into/,
   test: /MSH-11/,
-  late: /late/,
 };
 
 /** Reads the queues in which things wait for a person, and gives each item's reason by queue and key. */

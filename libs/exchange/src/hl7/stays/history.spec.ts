@@ -117,13 +117,12 @@ const lives = fc
     { minLength: 1, maxLength: 12, size: 'max' },
   )
   .map(lifeOf)
-  // No resident may have two cases that both begin and end on one day in one ward.
+  // Cases have days and no times, so the order of three stays within one day cannot be told from them.
   .filter(({ events }) => {
-    const arrivals = events.filter(({ trigger }) => trigger === 'A01' || trigger === 'A02');
-    const keys = arrivals.map((event) => `${event.day} ${event.ward}`);
-    return keys.every((key) => keys.filter((other) => other === key).length <= 2);
+    const days = events.filter(({ trigger }) => trigger === 'A01').map((event) => event.day);
+    return days.every((one) => days.filter((other) => other === one).length <= 2);
   });
-const options = { seed: Number(process.env.TEST_SEED ?? 15), numRuns: Number(process.env.TEST_RUNS ?? 300) };
+const options = { seed: 15, numRuns: Number(process.env.TEST_RUNS ?? 1000) };
 
 it('has the resident where they were on each day', () =>
   fc.assert(

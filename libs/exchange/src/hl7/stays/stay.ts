@@ -55,6 +55,7 @@ export function addVisit(stay: Stay, visit: string): void {
 }
 
 export function inOrderOfStart(stays: Stay[]): Stay[] {
-  const keyOf = (stay: Stay): string => `${startOf(stay)} ${stay.end_date ?? 'open'} ${stay.moves[0].organization_id}`;
+  const keyOf = (stay: Stay): string =>
+    [startOf(stay), stay.end_date ?? 'open', stay.carriesOn, stay.moves[0].organization_id].join(' ');
   return stays.toSorted((a, b) => keyOf(a).localeCompare(keyOf(b)));
 }
