@@ -10,7 +10,7 @@ const { TEST_YEAR_SEEDS, TEST_YEAR_RESIDENTS } = process.env;
 const RESIDENTS = Number(TEST_YEAR_RESIDENTS ?? 6);
 
 /** The setting lists seeds and ranges, as in `7,20-49`. */
-const SEEDS = (TEST_YEAR_SEEDS ?? '148,466,1385').split(',').flatMap((part) => {
+const SEEDS = (TEST_YEAR_SEEDS ?? '662,846,3073').split(',').flatMap((part) => {
   const [first, last = first] = part.split('-').map(Number);
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 });
@@ -25,7 +25,7 @@ it.each(SEEDS)(
     const { kept, excused } = await play(story, site);
     for (const { happening, kind, door, trouble, isRepeated, revivesPlan } of story.events) {
       if (trouble) seen.add(trouble).add(`${trouble} ${kind}`);
-      else seen.add(happening).add(`${kind} by ${door}`);
+      if (!trouble || trouble === 'late') seen.add(happening).add(`${kind} by ${door}`);
       if (isRepeated) seen.add(`repeat by ${door}`);
       if (revivesPlan && !trouble) seen.add('revived plan');
     }
@@ -41,7 +41,7 @@ it.each(SEEDS)(
     ...Object.keys(HAPPENINGS),
     ...Object.entries(DOORS).flatMap(([door, kinds]) => Object.keys(kinds).map((kind) => `${kind} by ${door}`)),
     ...['v2', 'upsert', 'fhir', 'transaction', 'hl7', 'ccda', 'import'].map((door) => `repeat by ${door}`),
-    ...['result', 'admit', 'discharge', 'leave', 'return', 'transfer'].map((kind) => `late ${kind}`),
+    ...['result', 'admit', 'discharge', 'leave', 'return', 'transfer', 'cancelTransfer'].map((kind) => `late ${kind}`),
     ...['mistyped', 'unknownNumber', 'resent', 'testMode', 'stranger', 'otherSite'],
     ...['messages', 'conflicts', 'imports'].map((queue) => `waiting in ${queue}`),
     ...['refused result', 'unassigned result', 'unmerged copy', 'revived plan'],
