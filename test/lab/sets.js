@@ -1,10 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { testData } from '../conformance/test-data.js';
 import { pdfOf } from './generate.js';
+import { ENGLISH_FORMS } from './layouts/english-forms.js';
 import { ENGLISH } from './layouts/english.js';
+import { FINNISH_FORMS } from './layouts/finnish-forms.js';
 import { FINNISH } from './layouts/finnish.js';
 import { LISTINGS } from './layouts/listings.js';
 import { RECORD_SYSTEMS } from './layouts/record-systems.js';
+import { SPANISH_METHODS } from './layouts/spanish-methods.js';
 import { SPANISH } from './layouts/spanish.js';
 import { codesOf, linesOf } from './listing.js';
 import { randomOf } from './random.js';
@@ -14,6 +17,16 @@ import { Sheet } from './sheet.js';
 
 const TRUTH = new URL('truth/', import.meta.url);
 const TEXT_REPORTS = 3;
+const DEVELOPMENT = [
+  ENGLISH,
+  SPANISH,
+  FINNISH,
+  RECORD_SYSTEMS,
+  LISTINGS,
+  ENGLISH_FORMS,
+  SPANISH_METHODS,
+  FINNISH_FORMS,
+].flat();
 
 /** The lengths share no factor, so that each format meets several resolutions and turns. */
 const scannerOf = (index) => ({
@@ -54,7 +67,7 @@ export const SETS = {
   public: { title: 'Public sample reports (model-labelled)', reports: publicReports },
   development: {
     title: 'Generated reports, development layouts',
-    reports: (seed) => generatedReports([...ENGLISH, ...SPANISH, ...FINNISH, ...RECORD_SYSTEMS, ...LISTINGS], seed),
+    reports: (seed) => generatedReports(DEVELOPMENT, seed),
   },
   'held-out': {
     title: 'Generated reports, held-out layouts',

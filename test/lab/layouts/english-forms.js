@@ -1,5 +1,5 @@
+import { frame } from '../frame.js';
 import { column, headings, rows, table } from '../table.js';
-import { frame } from './frame.js';
 
 const right = { align: 'right' };
 const centre = { align: 'centre' };
@@ -89,7 +89,7 @@ function marked(value, { low, high }) {
 }
 
 const cumulative = {
-  name: 'australia-cumulative',
+  name: 'australia-latest',
   language: 'en',
   face: 'mono',
   size: 9.5,
@@ -267,4 +267,4 @@ const chartPrint = {
   },
 };
 
-export const ENGLISH = [flagFirst, cumulative, boxedForm, chartPrint];
+export const ENGLISH_FORMS = [flagFirst, cumulative, boxedForm, chartPrint];

@@ -1,5 +1,5 @@
+import { frame } from '../frame.js';
 import { column, headings, rows, table } from '../table.js';
-import { frame } from './frame.js';
 
 const right = { align: 'right' };
 const centre = { align: 'centre' };
@@ -204,4 +204,4 @@ const listing = {
   },
 };
 
-export const SPANISH = [techniques, methodColumn, listing];
+export const SPANISH_METHODS = [techniques, methodColumn, listing];

@@ -1,5 +1,5 @@
+import { frame } from '../frame.js';
 import { column, headings, rows, table } from '../table.js';
-import { frame } from './frame.js';
 
 const right = { align: 'right' };
 
@@ -102,4 +102,4 @@ const letter = {
   },
 };
 
-export const FINNISH = [numberedGrid, letter];
+export const FINNISH_FORMS = [numberedGrid, letter];
