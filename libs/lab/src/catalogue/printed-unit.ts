@@ -8,7 +8,7 @@ const WHOLE = spellings({
   'mg/dL': 'mg% mgs% mgm%',
   'ug/dL': 'ug% mcg%',
   fL: 'fl fi f1 femtoliter femtolitre femtolitros um3 u3 cumicron cumicrons',
-  pg: 'pg pgm picogram picograms picogramos pg/cell',
+  pg: 'pg pgm picogram picograms picogramos pg/cell pg/solu',
   fmol: 'fmol',
   s: 's sec secs second seconds seg segs segundos sek',
   min: 'min mins minutes minutos',
@@ -108,7 +108,7 @@ function tidy(printed: string): string {
     .toLowerCase()
     .replace(/μ/g, 'u')
     .replace(/×/g, 'x')
-    .replace(/(^|\s)(per|por)\s|^x\s*(?=campo)|\s(at|in)\s(?=1)/g, '/')
+    .replace(/(^|\s)(per|por)\s|^x\s*(?=campo)|\s(at|in|at the end of)\s(?=1)/g, '/')
     .replace(/[\s.,]/g, '')
     .replace(/(?<=.)\(calc\)$|(?<=mmol\/l)\/ph74$/, '')
     .replace(/^\((.*)\)$/, '$1');

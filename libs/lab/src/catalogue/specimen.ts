@@ -17,7 +17,7 @@ const IN_NAMES: [Specimen, RegExp][] = [
   ],
   [
     'serum',
-    /\b(serum|ser|sr|plasma(?! cells?)|serpl|suero|seric[oa]s?|plasmatic[oa]|seerumi(n|sta)?|plasma(n|sta))\b/g,
+    /\b(serum|ser|sr|(naf |fluoride |citrated? )?plasma(?! cells?)|serpl|suero|seric[oa]s?|plasmatic[oa]|seerumi(n|sta)?|plasma(n|sta))\b/g,
   ],
   ['arterial', /\b(arterial(es)?|abg|valtimoveri|valtimoveresta)\b/g],
   ['venous', /\b(venous|vbg|venos[oa]s?|laskimoveri|laskimoveresta)\b/g],
@@ -30,7 +30,7 @@ const IN_HEADINGS: [Specimen, RegExp][] = [
   ['blood', /\b(blood|sangre|veri|\w*verenkuva|cbc|fbc|ha?emogram|hemograma|ha?ematolog(y|ia)|biometria hematica)\b/],
 ];
 
-/** The Finnish national abbreviations' system prefixes. "Pt" is the patient, which says nothing of a specimen. */
+/** System prefixes of Finnish abbreviations and, in three letters, of Spanish names. "Pt" is the patient, which says nothing of a specimen. */
 const PREFIXES: Record<string, Specimen | undefined> = {
   s: 'serum',
   p: 'serum',
@@ -51,6 +51,10 @@ const PREFIXES: Record<string, Specimen | undefined> = {
   ps: 'other',
   ex: 'other',
   pt: undefined,
+  srm: 'serum',
+  pla: 'serum',
+  san: 'blood',
+  uri: 'urine',
 };
 
 export const isOfBlood = (specimen: Specimen): boolean => ['serum', 'blood', 'arterial', 'venous'].includes(specimen);
@@ -88,7 +92,8 @@ export function withoutSpecimen(name: string): Stripped[] {
 }
 
 function withoutPrefix(text: string, specimen: Specimen | undefined): Stripped | undefined {
-  const [, fasting, prefix = '', stem] = /^(f(?=[spbe]))?([a-z]{1,2})(?:\s*[-–—.]\s*|\s+)(\S.*)$/.exec(text) ?? [];
+  const [, fasting, prefix = '', stem] =
+    /^(f(?=[spbe]))?([a-z]{1,2}|srm|pla|san|uri)(?:\s*[-–—.]\s*|\s+)(\S.*)$/.exec(text) ?? [];
   if (!stem || !Object.hasOwn(PREFIXES, prefix)) return undefined;
   return { rest: fasting ? `${stem} fasting` : stem, specimen: specimen ?? PREFIXES[prefix] };
 }
