@@ -47,6 +47,8 @@ function headingsAt(lines: Line[], at: number): [Column[], number] {
     next && next.middle - line.middle < 1.9 * line.height && next.cells.length < 15 && line.cells.length < 15;
   if (!isTight || next.cells.some(({ text }) => /^[+±]+$/.test(text))) return [own, 1];
   const lower = columnsOf(next);
+  // "Latest" over a dated column only says what the dates do.
+  if (!own.length && lower.length && /^(latest|current)$/i.test(textOf(line))) return [lower, 2];
   if (own.length === 0 && (lower.length === 0 || !/prev|prior|anter|edell|aiem/i.test(textOf(line)))) return [own, 1];
   // Narrow columns bring their headings within one cell.
   const belows = lower.length ? lower.map((column) => wordsUnder(column, next)) : next.cells;

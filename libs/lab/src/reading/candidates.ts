@@ -2,7 +2,7 @@ import { isKnownName, isUnit } from '../catalogue/index.js';
 import { type Column, nearestColumn } from './columns.js';
 import { flagOf } from './flags.js';
 import { type Cell, cellOf, gapBetween, type Line } from './lines.js';
-import { isAmount, type Piece, piecesOf } from './pieces.js';
+import { isAmount, isValue, type Piece, piecesOf } from './pieces.js';
 import { shapeOf } from './values.js';
 import { METHOD, NO_VALUE, plain } from './vocabulary.js';
 
@@ -38,8 +38,13 @@ export function candidateOf(line: Line, columns: Column[]): Candidate {
   };
 }
 
+/** Whether tests run across the page, with their values or a key below. */
+export function namesTests({ cells }: Line): boolean {
+  return cells.slice(0, 20).filter(({ text }) => isKnownName(text)).length > 2;
+}
+
 export function tidyName(text: string): string {
-  return text.replace(/^[•·▪>*-]+ ?|(?<=\p{L}{2}|\d|\)) ?⁰[¹²³⁴-⁹]$|[ :=.*†‡]+$/gu, '');
+  return text.replace(/^(?:[•·▪>*+-]+|\(\*\)) ?|(?<=\p{L}{2}|\d|\)) ?⁰[¹²³⁴-⁹]$|[ :=.*†‡]+$/gu, '');
 }
 
 /** A test's number before its name, and a code or a site's footnote after it, are no part of the name. */
@@ -92,7 +97,7 @@ function nameCell(split: Map<Cell, Piece[]>, columns: Column[]): Cell | undefine
 function splitInline(cell: Cell, pieces: Piece[], hasNumber: boolean): [Cell, Piece[]] | undefined {
   const splits: { name: Cell; tail: Piece[]; score: number }[] = [];
   for (const [at, piece] of pieces.entries()) {
-    if (at === 0 || piece.isAside || !(isAmount(piece) || piece.kind === 'word')) continue;
+    if (at === 0 || piece.isAside || !isValue(piece)) continue;
     const start = pieces[at - 1]?.kind === 'flag' && at > 1 && /[*↑↓]|:/.test(endOf(pieces, at)) ? at - 1 : at;
     const name = cellOf(pieces.slice(0, start).flatMap((before) => before.words));
     const tail = pieces.slice(start);

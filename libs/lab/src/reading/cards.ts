@@ -3,7 +3,7 @@ import { tidyName } from './candidates.js';
 import { flagOf } from './flags.js';
 import { labelOf } from './labels.js';
 import { type Cell, cellOf, type Line } from './lines.js';
-import { isAmount, type Piece, piecesOf } from './pieces.js';
+import { isValue, type Piece, piecesOf } from './pieces.js';
 import type { Row } from './rows.js';
 import { CATEGORY, NOTE, plain } from './vocabulary.js';
 
@@ -65,7 +65,6 @@ function afterLabel(cell: Cell, label: RegExp): Piece[] {
 
 function cardOf(line: Line, title: Cell, body: Cell[][]): Row | undefined {
   const isUnder = (label: RegExp) => (cells: Cell[]) => label.test(cells[0]?.text ?? '');
-  const isValue = (piece: Piece): boolean => isAmount(piece) || piece.kind === 'word';
   // A value on the line of its method is a row of a table.
   if (!body.some(isUnder(VALUE_LABEL)) && !body.some(isUnder(RANGE_LABEL))) return undefined;
   const normal = body

@@ -1,6 +1,6 @@
 import type { Page } from '../pages/page.js';
 import { type Line, textOf } from './lines.js';
-import { ANIMAL, CONTROL_RUN, plain, WITHDRAWN } from './vocabulary.js';
+import { ANIMAL, asserted, CONTROL_RUN, WITHDRAWN } from './vocabulary.js';
 
 const PAGE_OF = /\b(?:page|p[aá]g(?:ina)?|hoja|sivu)\.?:? ?(\d{1,3}) ?(?:of|de|\/|\() ?(\d{1,3})\b/i;
 
@@ -16,7 +16,7 @@ export function pageIssues(pages: Page[], lines: Line[]): string[] {
     if (source === 'unreadable') return [`Page ${number} cannot be read${fault ? `: ${fault}` : ''}`];
     return isPoor ? [`Page ${number} is a fax or a poor scan`] : [];
   });
-  const texts = lines.map((line) => plain(textOf(line)));
+  const texts = lines.map((line) => asserted(textOf(line)));
   for (const [pattern, warning] of WARNINGS) {
     const line = lines[texts.findIndex((text) => pattern.test(text))];
     if (line) issues.push(`Page ${line.page.number} ${warning}: ${textOf(line)}`);

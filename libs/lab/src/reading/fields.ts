@@ -27,7 +27,7 @@ const TALLEST_BLOCK = 6;
 const BLOCK_TITLE = new RegExp(
   '^(?:(?:ordering|referring|requesting|attending|performing|datos del?(?: la)?) )?' +
     '(patient|resident|pacient|potila|asuk|physician|doctor|provider|clinician|specimen|sample|order|lab|facility|insur|' +
-    'guarantor|next of kin|medico|muestra|solicitante|laakari|tilaaja|nayt)[a-z]*(?: (?:info[a-z]*|details|tiedot))?$',
+    'testing performed by|guarantor|next of kin|medico|muestra|solicitante|laakari|tilaaja|nayt)[a-z]*(?: (?:info[a-z]*|details|tiedot))?$',
 );
 const MONTH = /^(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?$/i;
 const WEEKDAY =

@@ -95,7 +95,7 @@ export function headerOf(
     issues.push(`The collection date ${collected.text} may have lost a digit`);
   return {
     patient,
-    laboratory: { name: clipped(laboratoryOf(fields, lines) ?? '') || null },
+    laboratory: { name: clipped(laboratoryOf(fields, lines, tables.rows[0]?.line) ?? '') || null },
     report_id: NUMBERED.map((label) => numberOf(fields, label, today)).find(Boolean) ?? null,
     report_date,
     collection_date,

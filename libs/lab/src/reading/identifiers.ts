@@ -77,7 +77,7 @@ function identifierIn({ label, text }: Field): string[] {
   if (label === 'name') return /[([/] ?#?([A-Z]{0,4}-?\d{5,})[)\]]?$/.exec(text)?.slice(1) ?? [];
   const id =
     label === 'identifier'
-      ? /^(?:\d{3} \d{3} \d{4}\b|(?:[A-Z]{1,4} )?[\p{L}\d./-]*\d[\p{L}\d./-]*)/u.exec(text)?.[0]
+      ? /^(?:\d{2,4}(?: \d{3,5}){2,3}(?![\w/.-])|(?:[A-Z]{1,4} )?[\p{L}\d./-]*\d[\p{L}\d./-]*)/u.exec(text)?.[0]
       : undefined;
   return id && id.length > 2 ? [id.replace(/[./-]+$/, '')] : [];
 }

@@ -9,14 +9,16 @@ const LABORATORY = /\b(\w*labs?|lab(?!el)\w+|\w*laborator\w*|patholog\w*|diagnos
 const INSTITUTION = /\b(hospital|clinic\w*|medical|health|\w*sairaala|centro)\b/;
 
 /** The letterhead, which is the same on every report, counts before a label that may name a branch. */
-export function laboratoryOf(fields: Field[], lines: Line[]): string | null {
+export function laboratoryOf(fields: Field[], lines: Line[], firstResult: Line | undefined): string | null {
   const labelled = fields.find(
     ({ label, text, caption }) =>
       (label === 'laboratory' && /\p{L}{3}/u.test(text) && (caption.includes(' ') || caption.endsWith(':'))) ||
       (plain(caption) === 'issued by' && LABORATORY.test(plain(text))),
   );
   const values = new Set(fields.filter(({ label }) => label !== 'laboratory').flatMap(({ words }) => words));
-  const top = lines.filter(({ page }) => page === lines[0]?.page).slice(0, 8);
+  const top = lines
+    .filter(({ page, middle }) => page === lines[0]?.page && middle < (firstResult?.middle ?? Infinity))
+    .slice(0, 8);
   const cells = top
     .flatMap((line) => line.cells.flatMap(besideTitle))
     .filter(({ text, words }) => words.length <= 9 && !/[:@]|www|\d{3}/.test(text) && /^(?:\p{Lu}.{3}|lab)/u.test(text))

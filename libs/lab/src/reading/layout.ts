@@ -1,7 +1,7 @@
 import type { Candidate } from './candidates.js';
 import { type Column, isBareDate, nearestColumn, type Role } from './columns.js';
 import { gapBetween, median, type Span } from './lines.js';
-import type { Piece } from './pieces.js';
+import { isLimit, type Piece } from './pieces.js';
 
 /** Where a table keeps its values and ranges, by its headings and by the rows that can be read only one way. */
 export interface Layout {
@@ -25,7 +25,7 @@ export function layoutOf(candidates: Candidate[], columns: Column[]): Layout {
     if (!number || !isKnown) continue;
     if (isInline) inline++;
     if (!moreNumbers.length) values.push(number);
-    const range = pieces.find((piece) => piece.kind === 'interval' || piece.kind === 'bound');
+    const range = pieces.find(isLimit);
     if (range) ranges.push(range);
   }
   const isInline = inline > values.length / 2;

@@ -18,8 +18,8 @@ export interface Line {
   height: number;
 }
 
-/** Rules of a table and dotted leaders part cells as a wide gap does. */
-const DIVIDER = /[|¦│]+|[.·_]{3,}|…+[.…]*|[-=─]{3,}/g;
+/** Rules of a table, dotted leaders and the starred digits of a barcode's font part cells as a wide gap does. */
+const DIVIDER = /[|¦│]+|[.·_]{3,}|…+[.…]*|[-=─]{3,}|^\*[A-Z]*\d{8,}\*$/g;
 
 export function linesOf(page: Page): Line[] {
   const words = page.words.flatMap(withoutDividers).sort((a, b) => middleOf(a) - middleOf(b));

@@ -1,13 +1,14 @@
 import { isKnownName, isSameTest } from '../catalogue/index.js';
-import { type Candidate, tidyName } from './candidates.js';
+import { type Candidate, namesTests, tidyName } from './candidates.js';
 import { nearestColumn } from './columns.js';
+import { explainsLimits, isSubrange } from './guidance.js';
 import { labelOf } from './labels.js';
 import { distanceTo, has, type Layout } from './layout.js';
-import { gapBetween, type Line, textOf } from './lines.js';
-import { isAmount, type Piece } from './pieces.js';
+import { gapBetween, textOf } from './lines.js';
+import { isValue, type Piece } from './pieces.js';
 import type { Place } from './result-line.js';
 import type { Row } from './rows.js';
-import { BANDS, CATEGORY, CULTURE, FINDING, FOOTER, NO_VALUE, plain } from './vocabulary.js';
+import { CATEGORY, CULTURE, FINDING, FOOTER, NO_VALUE, plain } from './vocabulary.js';
 
 const SENTENCE = /^(\D{2,40}?)(?::| (?:was|is|of|fue|es|de|oli|on))? [<>]?\d[\d.,]* ?(?:%|\S+\/\S)/;
 
@@ -29,7 +30,7 @@ export function isSuspect(candidate: Candidate, place: Place, rows: Row[]): bool
   const count = (...kinds: Piece['kind'][]): number => pieces.filter(({ kind }) => kinds.includes(kind)).length;
   const [hasNumber, hasUnit, hasRange] = [count('number') > 0, count('unit') > 0, count('interval', 'bound') > 0];
   const isInPlace = pieces.some((piece) => /\d/.test(piece.text) && distanceTo(piece, layout, 'value') < 0);
-  if (hasOnlyEarlier(candidate, layout)) return false;
+  if (hasOnlyEarlier(candidate, layout) || explainsLimits(candidate, last) || isSubrange(candidate, last)) return false;
   // A test that has its result may be listed again with the limits of its bands.
   const isBanded = name && !hasNumber && count('interval', 'bound') > (isInNotes ? 0 : 1);
   if (isBanded && isKnown && rows.slice(-40).some((row) => isSameTest(row.name, tidyName(name.text)))) return false;
@@ -45,26 +46,16 @@ export function isSuspect(candidate: Candidate, place: Place, rows: Row[]): bool
     return isKnown && hasUnit && !isInline && (hasNumber || (isInPlace && count('interval', 'bound') === 1));
   const words = plain(textOf(line));
   if (words.split(' ').length <= 9 && CULTURE.test(words) && !/\b(reflex|if|si)\b/.test(words)) return true;
-  // Tests across the page, with their values below.
-  if (line.cells.slice(0, 20).filter(({ text }) => isKnownName(text)).length > 2) return true;
-  if (isKnown)
-    return hasNumber || hasUnit || hasRange || isInPlace || (line.page.source === 'ocr' && pieces.length > 1);
+  if (namesTests(line)) return true;
+  if (isKnown) return pieces.some(isValue) || hasUnit || isInPlace || (line.page.source === 'ocr' && pieces.length > 1);
   if (hasUnit && hasRange) return hasNumber || (!isInline && pieces.every((piece) => name && piece.left > name.left));
   if (hasNumber && (isInPlace ? hasUnit || hasRange : hasUnit && !name)) return true;
   const [, start] = SENTENCE.exec(textOf(line)) ?? [];
   return start !== undefined && isKnownName(tidyName(start));
 }
 
-/** Whether the line heads a table of risk bands, as "Risk category" or "Desirable, Borderline, High" do. */
-export function headsBands(line: Line): boolean {
-  const cells = line.cells.map(({ text }) => plain(text));
-  if (cells.some((text) => /^\d/.test(text))) return false;
-  const bands = cells.slice(1).filter((text) => CATEGORY.test(text) && !/\d/.test(text));
-  return BANDS.test(cells[0] ?? '') || (new Set(bands).size > 1 && !isKnownName(line.cells[0]?.text ?? ''));
-}
-
 /** A cumulative report lists tests that were not done this time. On a scan, the empty cell may be a value that was missed. */
-function hasOnlyEarlier({ line, pieces }: Candidate, layout: Layout): boolean {
+export function hasOnlyEarlier({ line, pieces }: Candidate, layout: Layout): boolean {
   const isUnder = (piece: Piece, role: string): boolean => {
     const column = nearestColumn(piece, layout.columns);
     return column?.role === role && (role === 'value' || gapBetween(piece, column) < 0);
@@ -86,7 +77,7 @@ function isFinding({ line }: Candidate): boolean {
 
 /** A name under the last result's name, with one value under its value. */
 function standsAsResult({ name, line, pieces, isInline }: Candidate, { last }: Place): boolean {
-  const [value, ...more] = pieces.filter((piece) => isAmount(piece) || piece.kind === 'word');
+  const [value, ...more] = pieces.filter(isValue);
   const above = last?.nameCells[0];
   if (!name || !value || !above || isInline || more.length > 1 || value.kind === 'interval') return false;
   const isWhole = value.words.length === value.cell.words.length;

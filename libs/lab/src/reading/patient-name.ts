@@ -128,9 +128,10 @@ function unlabelledName(fields: Field[], lines: Line[], isLaterPage: boolean): s
   }
   const left = first?.left ?? line.cells.find(({ text }) => isChecked(text))?.left ?? 0;
   const before = free(line)
-    .filter((cell) => cell.left < left || (!first && cell.left === left))
-    .slice(first ? -1 : -2)
-    .flatMap(({ text }) => bareName(text));
+    .filter((cell) => !first || cell.left < left)
+    .slice(first ? -1 : 0)
+    .flatMap(({ text }) => bareName(text))
+    .slice(0, 1);
   const start = line.cells.findLast((cell) => cell.left <= left)?.left ?? left;
   const above = lines
     .slice(0, Math.max(0, lines.indexOf(line)))

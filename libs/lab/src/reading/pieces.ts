@@ -14,6 +14,7 @@ export interface Piece extends Cell {
 }
 
 const DATE = /^\(?(?:\d{1,4}([-/.])(?:\d{1,2}|\p{L}{3})\1\d{2,4}|(?:0\d|1\d|2[0-3]):[0-5]\d(?::\d\d)?)\)?,?$/u;
+const WORDED_DATE = /^(?:\d\d? \p{Lu}\p{L}{2,8}|\p{Lu}\p{L}{2,8} \d\d?,) 20\d\d$/u;
 const CUE = anyOf(
   `(ref|reference|normal)( (range|interval|values?))?, range, rr, nr, v ?r, v ?n, (valor(es)?|rango|intervalo) de referencia,
   referencia, rango, viite(arvot?|vali|alue)?`,
@@ -22,9 +23,9 @@ const LONGEST_RUN = 7;
 /** A longer cell is prose. */
 const LONGEST_CELL = 24;
 
-export function isAmount(piece: Piece): boolean {
-  return piece.kind === 'number' || piece.kind === 'bound' || piece.kind === 'interval';
-}
+export const isLimit = ({ kind }: Piece): boolean => kind === 'bound' || kind === 'interval';
+export const isAmount = (piece: Piece): boolean => piece.kind === 'number' || isLimit(piece);
+export const isValue = (piece: Piece): boolean => piece.kind === 'word' || isAmount(piece);
 
 export function piecesOf(cell: Cell): Piece[] {
   if (cell.words.length > LONGEST_CELL) return [{ ...cell, kind: 'text', cell, isAside: false }];
@@ -51,6 +52,7 @@ function bare(text: string): string {
 function runAt(words: Word[], at: number): [Piece['kind'], number] {
   const texts = words.slice(at, at + LONGEST_RUN).map((word) => word.text);
   if (DATE.test(texts[0] ?? '')) return ['date', 1];
+  if (texts.length > 2 && WORDED_DATE.test(texts.slice(0, 3).join(' '))) return ['date', 3];
   for (let length = texts.length; length > 0; length--) {
     const printed = texts.slice(0, length).join(' ');
     const text = bare(printed);
@@ -60,7 +62,8 @@ function runAt(words: Word[], at: number): [Piece['kind'], number] {
     if (shape === 'number' && length > 1 && /^[-–]/.test(next)) continue;
     if (shape) return [shape, length];
     if (length > 4 || !text) continue;
-    if (length === 1 && /^\(calc\w*\.?\)$/i.test(printed)) return ['remark', 1];
+    // Hospital systems point to interpretive data and footnotes with i1 and f1.
+    if (length === 1 && /^(\([Cc](alc|ALC)\w*\.?\)|[if]\d)$/.test(printed)) return ['remark', 1];
     if (CUE.test(plain(text)) && /^\D+$/.test(text)) return ['cue', length];
     if (flagOf(printed)) return ['flag', length];
     if (isUnitRun(text, texts.slice(0, length))) return ['unit', length];

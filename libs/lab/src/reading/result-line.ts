@@ -1,7 +1,9 @@
 import { isKnownName } from '../catalogue/index.js';
-import type { Candidate } from './candidates.js';
+import { type Candidate, namesTests } from './candidates.js';
+import { explainsLimits, isSubrange } from './guidance.js';
 import { labelOf } from './labels.js';
 import { has, type Layout } from './layout.js';
+import { isAmount } from './pieces.js';
 import type { Row } from './rows.js';
 import { CATEGORY, FOOTER, NOTE, plain } from './vocabulary.js';
 
@@ -21,8 +23,8 @@ const LONGEST_UNKNOWN_NAME = 9;
 export function isResult(row: Row, candidate: Candidate, place: Place): boolean {
   const { name, value, unit, ranges } = row;
   const isOfBands = value.kind !== 'number' && !unit && new Set(ranges.map(({ cell }) => cell)).size > 1;
-  const isOfHeadings = value.kind === 'text' && isKnownName(value.text);
-  if (!/\p{L}/u.test(name) || isOfBands || isOfHeadings) return false;
+  const isOfHeadings = value.kind === 'text' && (isKnownName(value.text) || namesTests(row.line));
+  if (!/\p{L}/u.test(name) || isOfBands || isOfHeadings || isSubrange(candidate, place.last)) return false;
   return isKnownName(name) ? isKnownResult(row, candidate, place) : isUnknownResult(row, candidate, place);
 }
 
@@ -38,12 +40,14 @@ function isKnownResult(row: Row, { isInline }: Candidate, { layout, isInNotes }:
   return (value.kind !== 'interval' && ranges.length === 1) || (layout.isInline && endsInColon(row));
 }
 
-function isUnknownResult(row: Row, { isInline }: Candidate, place: Place): boolean {
+function isUnknownResult(row: Row, candidate: Candidate, place: Place): boolean {
+  const { isInline } = candidate;
   const { name, value, unit, ranges, isInColumn } = row;
   const { layout, isInNotes } = place;
   const words = plain(name);
   const isInPlace = isInColumn && !isInline;
   const hasRange = ranges.length > 0;
+  if (!unit && !hasRange && explainsLimits(candidate, place.last)) return false;
   if (labelOf(name.split(/:| \/ /)[0] ?? '') ?? (NOTE.test(words) || FOOTER.test(words))) return false;
   if (name.split(' ').length > LONGEST_UNKNOWN_NAME) return false;
   if (CATEGORY.test(words)) {
@@ -51,7 +55,8 @@ function isUnknownResult(row: Row, { isInline }: Candidate, place: Place): boole
     const isWorded = value.kind === 'word' && words.includes(' ') && !isInNotes && follows(row, place);
     return isInPlace && (isWorded || (value.kind === 'number' && hasRange));
   }
-  const isMeasured = value.kind === 'number' && (hasRange || /[/%]/.test(unit?.text ?? ''));
+  const isMeasured =
+    value.kind === 'number' && ((isInNotes ? ranges.some(isAmount) : hasRange) || /[/%]/.test(unit?.text ?? ''));
   if (isInline) return isMeasured && (layout.isInline || isInColumn ? !isInNotes || hasRange : !isInNotes && hasRange);
   if (isMeasured) return isInPlace || !isInNotes;
   if (!isInPlace || (isInNotes && !(unit && hasRange))) return false;

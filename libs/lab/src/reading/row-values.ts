@@ -4,7 +4,7 @@ import { type Column, nearestColumn } from './columns.js';
 import { flagOf } from './flags.js';
 import { distanceTo, has, type Layout } from './layout.js';
 import { type Cell, cellOf, gapBetween } from './lines.js';
-import { isAmount, type Piece } from './pieces.js';
+import { isAmount, isValue, type Piece } from './pieces.js';
 
 const BLOOD_GROUP = /^["']?(?:AB?|B|O)["']?(?: ?(?:Rh ?\(?D?\)? ?)?(?:[-+](?:ve)?|pos\w*|neg\w*))?$/i;
 
@@ -62,7 +62,7 @@ function isSiteCode(piece: Piece, pieces: Piece[]): boolean {
 
 /** Not an amount that a label in its cell explains, as in "Male: 13-17" or "Stage 3". */
 function mayBeValue(piece: Piece, before: Piece | undefined): boolean {
-  if (piece.isAside || !(isAmount(piece) || piece.kind === 'word')) return false;
+  if (piece.isAside || !isValue(piece)) return false;
   return !(before?.cell === piece.cell && before.kind === 'text' && /\p{L}{2}|:/u.test(before.text));
 }
 

@@ -6,8 +6,9 @@ import { sideOfAmount } from './confidence.js';
 import { type Flag, flagOf } from './flags.js';
 import { labelOf } from './labels.js';
 import { distanceTo, type Layout } from './layout.js';
-import { type Cell, cellOf, gapBetween, type Line } from './lines.js';
-import { isAmount, type Piece } from './pieces.js';
+import { type Cell, cellOf, gapBetween, type Line, textOf } from './lines.js';
+import { markOf } from './numbers.js';
+import { isAmount, isLimit, type Piece } from './pieces.js';
 import { valuesOf } from './row-values.js';
 import { leftoversOf } from './unaccounted.js';
 import { rangeOf, valueOf } from './values.js';
@@ -96,11 +97,21 @@ function rowOf({ line, name, isInline }: Candidate, value: Piece, all: Piece[], 
     owner: line.cells.find((cell) => isForPatients(nearestColumn(cell, columns)))?.text,
     doubts: [],
   };
+  row.flag ??= flagBeforeName(row);
   row.doubts.push(...placeDoubts(row, current, layout));
   for (const { text } of leftoversOf(row, current, columns))
     row.doubts.push({ field: 'value', reason: `The line also says "${text}"` });
   if (name) readBesideName(row, name, columns);
   return row;
+}
+
+/** A mark before the name may also be a bullet or a footnote, so it is a flag only if the value bears it out. */
+function flagBeforeName({ line, value, ranges: [range, another] }: Row): Flag | undefined {
+  const mark = /^(?:\*|\+\+?|--) /.exec(textOf(line))?.[0];
+  if (!mark || !range || another) return undefined;
+  const point = markOf([value.text, range.text]) ?? '.';
+  const side = sideOfAmount(valueOf(value.text, point), rangeOf(range.text, point));
+  return (side === 'H' && mark !== '-- ') || (side === 'L' && !mark.includes('+')) ? side : undefined;
 }
 
 /** A further cell of words in no column of its own may be the specimen, or the rest of the name. */
@@ -171,10 +182,7 @@ function rangesOf(pieces: Piece[], value: Piece, layout: Layout, columns: Column
     const text = low && high ? `${low.text} - ${high.text}` : `${low ? '>=' : '<='}${bound.text}`;
     return [{ ...bound, words: [low, high].flatMap((end) => end?.words ?? []), text, kind: 'interval' }];
   }
-  const amounts = pieces.filter(
-    (piece) =>
-      piece.kind === 'interval' || piece.kind === 'bound' || (piece.kind === 'number' && /^1 ?:/.test(piece.text)),
-  );
+  const amounts = pieces.filter((piece) => isLimit(piece) || (piece.kind === 'number' && /^1 ?:/.test(piece.text)));
   const placed = amounts.filter(
     (piece) => nearestColumn(piece.cell, columns)?.role !== 'other' || distanceTo(piece, layout, 'range') < 0,
   );
@@ -212,7 +220,8 @@ function unitOf(pieces: Piece[], value: Piece, columns: Column[]): Cell | undefi
   const known = units.find((piece) => piece.cell === value.cell) ?? units.find(isUnderUnit) ?? units[0];
   if (known) {
     const own = pieces.filter((piece) => piece.cell === known.cell);
-    const isPart = own.length > 1 && own.every((piece) => piece === known || piece.kind === 'text');
+    const isPart =
+      own.length > 1 && own.every((piece) => piece === known || (piece.kind === 'text' && !piece.text.endsWith(':')));
     return isPart && known.cell !== value.cell && own.length < 3 ? known.cell : known;
   }
   return pieces.find(

@@ -91,12 +91,130 @@ describe('text in a table', () => {
   });
 });
 
+describe('guidance under a result', () => {
+  it.each([
+    '                    Not calculated when triglycerides exceed 400 mg/dL.',
+    '                    A value of 240 mg/dL or greater needs a second sample.',
+    '  <200 mg/dL  Consistent with a low risk\n  > or =240   Consistent with a high risk',
+    'Mayor o igual a 240  Elevado',
+    '            Pregnancy Ranges\n  Early             140-210\n  Late              180-330',
+    'Chol/HDL Ratio      N/A',
+    'Second trimester    170-290',
+    '  Intensive therapy 2.5-3.5',
+    '  Targets for treated patients:\n  Cholesterol       <150 mg/dL',
+    '  Raised values may be due to a late meal or to some\n  contamination, as seen with the wrong tube.',
+    '  See the national guideline NG238',
+    '  https://example.org/lipids/faq164',
+    '  Cholesterol was 180. No action is needed, even if a relative is positive.',
+    '  Lipid Status      Total Cholesterol:',
+    '                    Delta: 170 on 11/15/26',
+    '                    **Verified by repeat analysis**',
+    'Do not test if the sample is clotted or mislabelled.',
+    'MBBS, MD            Pathologist',
+    '                    *439000001*',
+  ])('passes: %j', (lines) => {
+    const { rows, reasons } = table(CHOLESTEROL, lines, CALCIUM);
+    expect([rows, reasons]).toEqual([['Cholesterol|180||2093-3', 'Calcium|9.1||17861-6'], '']);
+  });
+
+  it('may say the result again in words', () => {
+    const under = (line) => table('HCV Antibody        Negative', line, CALCIUM).reasons;
+    expect(under('  HCV antibody was negative. No action is needed.')).toBe('');
+    expect(under('  HCV antibody was positive. No action is needed.')).toMatch(/was positive/);
+    expect(under('  HIV antibody was negative. No action is needed.')).toMatch(/HIV/);
+  });
+
+  it.each([
+    '                    A second run gave 260 mg/dL, which exceeds 240 mg/dL.',
+    'Troponin I is <0.01 ng/mL in this sample',
+    '  >100,000 CFU/mL Zorbella',
+    '  Zorbs 2-4 per field seen in the deposit',
+    '                    <3            Negative',
+    '  Zorbs             2-4',
+    '  Zorbulin and its kin  Few',
+    'Sample haemolysed',
+    'Slightly icteric, see reference ranges',
+    '                    Pending',
+    'If you have this result, disregard it.',
+    'The sample may have been mislabelled.',
+    'Antibiotic      MIC      Interpretation\nZorbicillin     >=32     Resistant',
+    'Zorbulin            Pending\n                    Photometric method.',
+    'Comment: none\nZorbulin            Pending',
+    'Comment: none\nZorbulin            <3',
+    'Comment: none\nZorbs               2-4                      0-5',
+    'Comment: none\nLipase',
+    'Sodium              n/a           mmol/L     135-145',
+    '                    Normal: >5.4\nLipase',
+    'Nitrite                                      Negative',
+  ])('hides no result, pending test or warning: %j', (lines) => {
+    expect(table(CHOLESTEROL, lines, CALCIUM).reasons).not.toBe('');
+  });
+
+  it('hides no row that follows it', () => {
+    const guidance = fc.constantFrom('  Pregnancy Ranges', '  <200  Low risk', '  Treatment goals:', 'Note: fasting');
+    const value = fc.constantFrom('12', '<3', '2-4', '0.5-1.5', 'Few', 'Zorbella', 'Pending', 'Positive');
+    fc.assert(
+      fc.property(guidance, value, fc.boolean(), (line, said, isLast) => {
+        const { reasons } = table(CHOLESTEROL, line, 'Zorbulin'.padEnd(20) + said, isLast ? '' : CALCIUM);
+        expect(reasons).toContain('Zorbulin');
+      }),
+      { seed: 15, numRuns: 200 },
+    );
+  });
+});
+
+describe('titles', () => {
+  it.each([
+    `\nCalcium, Total\n${HEADINGS}\n${CALCIUM}`,
+    `\nBONE STUDIES\n                    Latest\n${HEADINGS}\n${CALCIUM}`,
+    `Calcium\nAlbumin             4.1           g/dL       3.5-5.0\n${CALCIUM}`,
+  ])('are no results: %j', (lines) => expect(table(SODIUM, lines).reasons).toBe(''));
+
+  it('do not hide a first row under no headings', () => {
+    expect(typed(`${HEADER}\nZorbulin            Few\n${SODIUM}`).reasons).toMatch(/Zorbulin/);
+  });
+});
+
+describe('the header', () => {
+  const headed = (header) => typed(`${header}\n\n${HEADINGS}\n${SODIUM}`);
+
+  it.each([
+    ['Health Card #: 0000 998 777', { patient: { id: '0000 998 777' } }],
+    ['Ficha clínica: 7001234', { patient: { id: '7001234' } }],
+    ['250341-9027      KEKSITTY TESTI', { patient: { name: 'KEKSITTY TESTI' } }],
+    ['Tulokset valmistuneet    18.11.2026', { report_date: '2026-11-18' }],
+  ])('reads %j', (header, read) => expect(headed(header)).toMatchObject(read));
+
+  it('takes neither the laboratory from a result nor a patient from the list of sites', () => {
+    const sites =
+      'Testing Performed By\nCode      Name              Director\nEXL       Example Site      Ima Figment\nNotown';
+    const read = typed(`Patient: Test Resident\nCollected: 11/17/2026\n${SODIUM}     EXL LAB\n\n\n\n${sites}`);
+    expect(read).toMatchObject({ laboratory: { name: null }, reasons: '' });
+  });
+});
+
 describe('values', () => {
+  it.each([
+    ['++', 150, 'H'],
+    ['--', 130, 'L'],
+    ['*', 130, 'L'],
+    ['*', 140, null],
+    ['++', 130, null],
+  ])('takes %s before the name of a sodium of %d for the flag %s', (mark, value, flag) => {
+    const { results } = table(SODIUM.replace('Sodium   ', `${mark} Sodium`.padEnd(9)).replace('138', value));
+    expect(results).toMatchObject([{ test_name: 'Sodium', flag }]);
+  });
+
   it.each([
     ['Blood Group         A', 'Blood Group|A||883-9'],
     ['ABO/Rh              AB+', 'ABO/Rh|AB+||882-1'],
     ['CD3+CD4+ Cells      800           /uL', 'CD3+CD4+ Cells|800||24467-3'],
     ['NK Cells            12            %', 'NK Cells|12||8112-5'],
+    ['Srm-Glucosa         88            mg/dL', 'Srm-Glucosa|88||2345-7'],
+    ['Glucose, NaF Plasma  88           mg/dL', 'Glucose, NaF Plasma|88||2345-7'],
+    ['Homocyst(e)ine      9             umol/L', 'Homocyst(e)ine|9||13965-9'],
+    ['Glucose             88 i1         mg/dL', 'Glucose|88||2345-7'],
+    ['Glucose             88            See Note: mg/dL', 'Glucose|88||2345-7'],
     ['Rapid Strep         Negative', 'Rapid Strep|Negative||18481-2'],
     ['Patient Height      160           cm', 'Patient Height|160||8302-2'],
     ['Absolute CD 4 Helper  800         /uL', 'Absolute CD 4 Helper|800||24467-3'],
@@ -114,6 +232,10 @@ describe('values', () => {
       }),
       { seed: 15, numRuns: 40 },
     );
+  });
+
+  it.each(['2 Nov 2026', 'November 2, 2026'])('sees that a row of %s is of another day', (date) => {
+    expect(table(SODIUM, `${CALCIUM}      ${date}`).reasons).toBe('The results were collected on more than one date');
   });
 
   const gauge = (date, indent) =>

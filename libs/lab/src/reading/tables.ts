@@ -1,19 +1,20 @@
 import { isKnownName, type Specimen } from '../catalogue/index.js';
 import { type Block, blocksOf, type Calendar } from './blocks.js';
-import { type Candidate, candidateOf } from './candidates.js';
+import { type Candidate, candidateOf, namesTests } from './candidates.js';
 import { cardsIn } from './cards.js';
 import { type Column, isDated } from './columns.js';
 import { fieldsOf } from './fields.js';
+import { headsBands } from './guidance.js';
 import { labelOf } from './labels.js';
 import { type Layout, layoutOf } from './layout.js';
 import { type Cell, gapBetween, type Line, textOf } from './lines.js';
 import { joinWrappedName, mayContinue, underParent } from './names.js';
-import { headsBands, isPending, isSuspect } from './omissions.js';
-import { isAmount } from './pieces.js';
+import { isPending, isSuspect } from './omissions.js';
+import { isAmount, isLimit } from './pieces.js';
 import { isResult, type Place } from './result-line.js';
 import { type Row, rowsOf } from './rows.js';
 import { type Section, sectionAfter, soleSpecimenIn } from './sections.js';
-import { isUnaccounted } from './unaccounted.js';
+import { isUnaccounted, type Leftover } from './unaccounted.js';
 import { shapeOf } from './values.js';
 import { AWAITED, BLOOD_PANEL, EARLIER, EARLIER_PHRASE, GUIDANCE, NO_VALUE, NOTE, plain } from './vocabulary.js';
 import { mendWrapped } from './wrapping.js';
@@ -45,16 +46,27 @@ const DATED_HEADING =
 const MOST_RANGE_LINES = 12;
 /** A panel's title and its specimen may stand between a table's headings and its first result. */
 const FIRST_LINES = 3;
+/** A title such as "Erythrocytes" has a result of that name among so many below it. */
+const TITLED_ROWS = 4;
 
 export function tablesOf(pages: Line[][], calendar: Calendar): Tables {
   const reader = new TableReader();
   for (const block of blocksOf(pages, calendar)) reader.read(block);
-  return reader.tables;
+  return reader.finish();
 }
 
 /** Walks down the lines, keeping the section that it is in and whether it is among notes. */
 class TableReader {
-  readonly tables: Tables = { rows: [], suspects: [], unaccounted: [], unanswered: [], columnDates: [], rowDates: [] };
+  private readonly tables: Tables = {
+    rows: [],
+    suspects: [],
+    unaccounted: [],
+    unanswered: [],
+    columnDates: [],
+    rowDates: [],
+  };
+  /** Each has the number of results above it, and the row, kept or dropped, that took it for its name. */
+  private readonly others: (Omit<Leftover, 'following'> & { count: number; owner?: Row })[] = [];
   private section: Section = { heading: null, specimen: null };
   private isInNotes = false;
   private isUnderHeadings = false;
@@ -77,7 +89,7 @@ class TableReader {
     const taken = joinNames(candidates, found, cards);
     let last: Row | undefined;
     const before = this.tables.rows.length;
-    const others: { candidate: Candidate; place: Place; next: number }[] = [];
+    const first = this.others.length;
     for (const [at, candidate] of candidates.entries()) {
       const drop = candidate.line.middle - (candidates[at - 1]?.line ?? block.top ?? candidate.line).middle;
       this.isUnderHeadings =
@@ -89,22 +101,32 @@ class TableReader {
         this.take(rows, last ? [] : candidates.slice(Math.max(0, at - 2), at));
         last = rows.at(-1);
       } else if (last && continueRange(last, candidate, above?.line, taken.get(candidate) === last)) continue;
-      else if (!taken.has(candidate)) {
-        last = undefined;
+      else {
+        const owner = taken.get(candidate);
+        if (!owner) last = undefined;
         // A row that is dropped takes the lines of its name with it.
-        if (rows[0] && rows[0].nameCells.length > 1 && isKnownName(rows[0].name))
+        if (rows[0] && rows[0].nameCells.length > 1 && isKnownName(rows[0].name) && !namesTests(candidate.line))
           this.tables.suspects.push(candidate.line);
-        else if (!this.readOther(candidate, layout, above?.line)) {
+        else if (owner ? candidate.isKnown : !this.readOther(candidate, layout, above?.line)) {
           const place = this.placeIn(layout);
           if (this.tables.rows.length === before) place.last = undefined;
-          others.push({ candidate, place, next: this.tables.rows.length });
-          this.readHeading(candidate, above?.line);
+          this.others.push({ candidate, place, owner, above: above?.line, count: this.tables.rows.length });
+          if (!owner) this.readHeading(candidate, above?.line);
           place.isInNotes ||= this.isInNotes;
         }
       }
     }
-    for (const { candidate, place, next } of others)
-      if (isUnaccounted(candidate, place, this.tables.rows[next])) this.tables.unaccounted.push(candidate.line);
+    for (const other of this.others.slice(first)) other.next = this.tables.rows[other.count];
+  }
+
+  finish(): Tables {
+    const kept = new Set<Row | undefined>(this.tables.rows);
+    for (const { count, owner, ...other } of this.others) {
+      const { line } = other.candidate;
+      const following = this.tables.rows.slice(count, count + TITLED_ROWS).filter((row) => row.line.page === line.page);
+      if (!kept.has(owner) && isUnaccounted({ ...other, following })) this.tables.unaccounted.push(line);
+    }
+    return this.tables;
   }
 
   private placeIn(layout: Layout): Place {
@@ -145,7 +167,7 @@ class TableReader {
     } else if (rowAbove && ownSpecimen)
       rowAbove.section = { ...rowAbove.section, specimen: ownSpecimen, otherSpecimen: undefined };
     else if (specimen) this.readSpecimen(specimen, candidate, above, rowAbove);
-    else if (NOTE.test(words) || headsBands(line)) this.isInNotes = true;
+    else if (NOTE.test(words) || headsBands(candidate, last !== undefined)) this.isInNotes = true;
     else if (isSuspect(candidate, this.placeIn(layout), this.tables.rows)) this.tables.suspects.push(line);
     else if (EARLIER.test(words) || (EARLIER_PHRASE.test(words) && (text.endsWith(':') || dateOfHeading(text))))
       this.section = { ...this.section, isEarlier: true };
@@ -230,9 +252,11 @@ function takenApart({ lines, columns, isInherited }: Block): [Candidate[], Layou
 /** "Insufficient" also names a band of vitamin D, and a ratio that does not apply is not awaited. */
 function isOwed({ name, line, pieces }: Candidate, isInNotes: boolean): boolean {
   const [test = ''] = name?.text.split(':') ?? [];
-  if (/\b(not applicable|n a|no (aplica|procede))\b/.test(plain(textOf(line)))) return false;
+  if (/\b(not applicable|n a|no (aplica|procede))\b/.test(plain(textOf(line))))
+    return isKnownName(test) && !/ratio|\/|calc|ldl|gfr|relaci/i.test(test);
   if (pieces.some(isAmount) && NO_VALUE.test(plain(line.cells[0]?.text ?? ''))) return false;
-  return isKnownName(test) || (test !== '' && !isInNotes && !labelOf(test));
+  if (!test) return !isInNotes && !pieces.some(isAmount) && textOf(line).split(' ').length <= 6;
+  return isKnownName(test) || ((!isInNotes || line.cells.length === 2) && !labelOf(test));
 }
 
 /** The lines that were taken as parts of names, each with its row. */
@@ -240,9 +264,9 @@ function joinNames(candidates: Candidate[], found: Row[][], cards: Map<Line, Row
   const taken = new Map<Candidate, Row>();
   const free = (at: number): Candidate | undefined => {
     const candidate = candidates[at];
-    const isOwnRow =
-      candidate?.isKnown &&
-      candidate.pieces.some(({ kind, text }) => kind === 'unit' || kind === 'number' || NO_VALUE.test(plain(text)));
+    const isOwnRow = candidate?.pieces.some(
+      ({ kind, text }) => NO_VALUE.test(plain(text)) || (candidate.isKnown && (kind === 'unit' || kind === 'number')),
+    );
     return candidate && !found[at]?.length && !taken.has(candidate) && !isOwnRow ? candidate : undefined;
   };
   let parent: Cell | undefined;
@@ -275,8 +299,6 @@ function continueRange(row: Row, candidate: Candidate, above: Line | undefined, 
   if (isOtherName || row.ranges.length > MOST_RANGE_LINES || !cells.some(({ text }) => /\d/.test(text))) return false;
   if (pieces.some((piece) => piece.kind === 'number' && gapBetween(piece, row.value) < 0)) return false;
   row.rangeText = `${row.rangeText ?? ''}; ${cells.map(({ text }) => text).join(' ')}`;
-  row.ranges.push(
-    ...pieces.filter(({ kind, cell }) => (kind === 'interval' || kind === 'bound') && cells.includes(cell)),
-  );
+  row.ranges.push(...pieces.filter((piece) => isLimit(piece) && cells.includes(piece.cell)));
   return true;
 }

@@ -12,8 +12,8 @@ export interface Range {
 export type Shape = 'number' | 'bound' | 'interval' | 'word';
 
 const COMPARATORS: [RegExp, string][] = [
-  [/^(?:<\s?=|=<|≤|<\s?(?:or|o|\/)\s?=|up\s?to|hasta|enintään)\s?/i, '<='],
-  [/^(?:>\s?=|=>|≥|>\s?(?:or|o|\/)\s?=|at least|vähintään)\s?/i, '>='],
+  [/^(?:<\s?=|=<|≤|<\s?(?:or|o|\/)\s?=|up\s?to|hasta|menor o igual (?:a|que)|enintään)\s?/i, '<='],
+  [/^(?:>\s?=|=>|≥|>\s?(?:or|o|\/)\s?=|at least|mayor o igual (?:a|que)|vähintään)\s?/i, '>='],
   [/^(?:<|less than|below|under|(?:menor|menos|inferior)(?: de| a| que)?|alle)\s?/i, '<'],
   [/^(?:>|(?:more|greater) than|above|over|(?:mayor|m[aá]s|superior)(?: de| a| que)?|yli)\s?/i, '>'],
 ];

@@ -8,6 +8,11 @@ export function plain(text: string): string {
     .trim();
 }
 
+/** The plain words of a text, less what a disclaimer only supposes: "… if the sample is clotted or mislabelled". */
+export function asserted(text: string): string {
+  return plain(text.replace(/\b(if|unless|in case|en caso|jos|mikäli)\b((?!disregard)[^.;])*/gi, ''));
+}
+
 /** A pattern for any of some comma-separated phrases, each itself a pattern. `$&` in the frame stands for them. */
 export function anyOf(phrases: string, frame = '^$&$'): RegExp {
   return new RegExp(frame.split('$&').join(`(?:${phrases.trim().split(/,\s+/).join('|')})`));
@@ -95,7 +100,11 @@ export const QUALIFIER = anyOf(
 );
 
 /** How signatures and contact details begin. */
-export const FOOTER = anyOf('dra?, tel, phone, fax, puh, lic, licen[cs]e, reg no, page, pagina, sivu', '^$&\\b');
+export const FOOTER = anyOf(
+  `dra?, tel, phone, fax, puh, lic, licen[cs]e, reg no, page, pagina, sivu, m ?b ?b ?s, m ?d, ph ?d, q ?f ?b, fdo, consultant,
+  pathologist, https?, www`,
+  '^$&\\b',
+);
 
 /** The heading of a laboratory's own control runs. In a longer line it is a remark, such as that the controls passed. */
 export const CONTROL_RUN = anyOf(
@@ -123,7 +132,7 @@ export const CHALLENGE = anyOf(
 
 export const NOTE = anyOf(
   `(please )?notes?, comments?, remarks?, interpretations?, interpretive, clinical (significance|notes?|information), advice,
-  (flag )?key, legend, flags?, disclaimer, message, impression, notas?, comentarios?, observacion(es)?, interpretacion,
+  (flag |icon )?(key|legend), (testing )?perform(ed|ing) (by|at|sites?|labs?)$, flags?, disclaimer, message, impression, notas?, comentarios?, observacion(es)?, interpretacion,
   huom\\w*, lausunto, komment\\w*, tulkinta, lisatie\\w*, selit\\w*`,
   '^$&\\b',
 );
@@ -133,7 +142,9 @@ export const CATEGORY = anyOf(
   `(fe)?males?, (wo)?m[ae]n, adults?, child(ren)?, (near |above )?optimal, desirable, borderline, normal, very high,
   (low|high|moderate|average|intermediate|increased)(?! (density|sensitivity)), (pre ?|non ?)?diabet\\w*, impaired,
   (in)?sufficien\\w*, deficien\\w*, toxic\\w*, therapeutic, target, goal, (\\w+ ){0,3}risk(?! (ratio|factor|index|score)), stage, g[1-5][ab]?, [1-5][ab],
-  (good|fair|poor) control, (non ?)?smokers?, pregnan\\w*, hombres?, mujer(es)?, varones, adultos?, ninos?, deseable,
+  (excellent|good|fair( to good)?|poor|unsatisfactory|buen|mal) control, \\w+( \\w+)? trimest(er|re), (fase )?(foll?icular|lute(al|a))( phase)?$,
+  (pre|post) ?menopaus\\w+, (mild|moderate|severe)ly, lievasti, kohtalaisesti, vaikeasti, hoitoalue, (the )?cut ?offs?,
+  analytical sensitivity, sensibilidad analitica, newborns?, infants?, deficit, (or )?\\d[\\d ]* (years|yrs|anos), (non ?)?smokers?, pregnan\\w*, hombres?, mujer(es)?, varones, adultos?, ninos?, deseable,
   optimo, limite, limitrofe, (muy )?alto, bajo, riesgo, (in)?suficien\\w*, objetivo, estadio, miehet, naiset, aikuiset,
   lapset, tavoite\\w*, normaali, suurentunut, koholla, puutos, riittava, esidiabetes`,
   '^$&\\b',
@@ -141,8 +152,15 @@ export const CATEGORY = anyOf(
 
 /** The heading of the first column of a table of bands. */
 export const BANDS = anyOf(
-  `(\\w+ ){0,3}risk (categor(y|ies)|groups?|levels?|class\\w*|stratification|bands?), (relative )?risk, categor(y|ies|ia), classification,
+  `(\\w+ ){0,3}risk (categor(y|ies)|groups?|levels?|class\\w*|stratification|bands?), (relative )?risk, (gfr )?stages?, estadios?, categor(y|ies|ia), classification,
   (categoria|nivel|grupo) de riesgo, riskiluok\\w+`,
+);
+
+/** A short line with these words announces limits. */
+export const BANDS_TITLE = anyOf(
+  `ranges, ref(erence)? (range|interval|value|group)s?, relative risk, ^recommended, targets, goals, guidelines,
+  (valores|rangos) (de referencia|recomendados|deseables), viitearvot, tavoitearvot`,
+  '^(\\w+ ){0,5}$&( \\w+){0,6}$',
 );
 
 export const METHOD = anyOf(
