@@ -130,6 +130,20 @@ it("shows a report to its only candidate's ward, and to no other", async () => {
   expect(await valuesOf(one)).toEqual([6.9]);
 });
 
+it('shows a report with several candidates only to those who reach them all', async () => {
+  const [one, other] = [await resident(), await resident()];
+  const nurseOf = (...cases) => site.make.signedIn(...cases.map(({ organization_id }) => ['nurse', organization_id]));
+  const cases = [await site.make.case({ resident_id: one.id }), await site.make.case({ resident_id: other.id })];
+  const [ofOne, ofBoth] = [await nurseOf(cases[0]), await nurseOf(...cases)];
+  const report = await send({ ...other.printed, id: one.printed.id }, { rows: [potassium('6.9')] });
+  expect(report.candidates.toSorted()).toEqual([one.id, other.id].toSorted());
+  expect([await ofOne.allPages('/v2/lab-reports'), (await ofOne.get(pathOf(report))).status]).toEqual([[], 404]);
+  expect(ids(await ofBoth.allPages('/v2/lab-reports?status=review_required'))).toEqual([report.id]);
+  await ofBoth.must('PUT', pathOf(report), { resident_id: other.id });
+  await ofBoth.must('POST', pathOf(report, '/approve'), {});
+  expect(await valuesOf(other)).toEqual([6.9]);
+});
+
 it('notes the only candidate of each report that was waiting before the upgrade', async () => {
   const database = await createDatabase();
   const migrate = async (last) => {

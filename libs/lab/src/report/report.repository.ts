@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { In, Not } from 'typeorm';
+import { In, IsNull, Not } from 'typeorm';
 import {
   caller,
   currentCall,
@@ -24,6 +24,8 @@ import { LabFilePart, LabReport } from './report.entity.js';
 
 const PART_BYTES = 768 * 1024;
 const MOST_COMPARED = 100;
+/** SQL Server takes 2,100 parameters. */
+const MAX_UNDECIDED = 1000;
 const RESIDENT_COLUMNS = ['resident_id', 'claimed_id'] as const;
 
 @Injectable()
@@ -52,34 +54,39 @@ export class ReportRepository implements HeldRows {
     return this.database.findUnique(LabReport, { id });
   }
 
-  /** Until it has a resident, a report is also for its sender, its only candidate's ward, and those whom no organization limits. */
+  /**
+   * Until it has a resident, a report is also for its sender, those whom no organization limits, and those who reach all
+   * its candidates. Its pages may be any candidate's, so it is not enough to reach one.
+   */
   async find(id: string): Promise<LabReport | null> {
     const report = await this.findAny(id);
     if (!report) return null;
     const whose = whoseIs(report);
     if (whose) trail().concerns(whose);
     const isOpen = !this.limits.residentCondition('any') || report.owner === ownerOf(caller().mandate);
-    const reachedBy = whose ?? report.candidate_id;
-    const isReached = (isOpen && !report.resident_id) || (reachedBy !== null && (await this.reaches(reachedBy)));
-    if (isReached && reachedBy) trail().concerns(reachedBy);
+    const residents = whose ? [whose] : report.review.candidates;
+    const reached = await this.reached(residents);
+    const isReached = (isOpen && !report.resident_id) || isAll(residents, reached);
+    if (isReached) trail().concerns(...reached);
     if (!isReached) trail().deny('outside the organization limit');
     return isReached ? report : null;
   }
 
   async reaches(residentId: string): Promise<boolean> {
-    for (const scope of currentCall().scopes)
-      if (!(await this.limits.residentsWithin(scope, [residentId])).has(residentId)) return false;
-    return true;
+    return (await this.reached([residentId])).has(residentId);
   }
 
-  page({ status, resident_id, ...page }: ReportQuery): Promise<Page<LabReport>> {
+  async page({ status, resident_id, ...page }: ReportQuery): Promise<Page<LabReport>> {
     const limit = this.limits.residentCondition('COALESCE(listed.resident_id, listed.claimed_id, listed.candidate_id)');
+    const shared = limit ? await this.withCandidatesReached() : [];
+    const orShared = shared.length > 0 ? ' OR listed.id IN (:...shared)' : '';
     return this.database.run((manager) => {
       const query = manager
         .createQueryBuilder(LabReport, 'listed')
         .where({ ...(status && { status }), ...(resident_id && { resident_id }) });
       if (limit)
-        query.andWhere(`((${limit.sql}) OR (listed.resident_id IS NULL AND listed.owner = :owner))`, {
+        query.andWhere(`((${limit.sql}) OR (listed.resident_id IS NULL AND listed.owner = :owner)${orShared})`, {
+          shared,
           ...limit.parameters,
           owner: ownerOf(caller().mandate),
         });
@@ -173,4 +180,26 @@ export class ReportRepository implements HeldRows {
   async erase(residentId: string): Promise<void> {
     for (const { id } of await this.of(residentId)) await this.remove(id);
   }
+
+  private async reached(residentIds: string[]): Promise<Set<string>> {
+    let reached = new Set(residentIds);
+    for (const scope of currentCall().scopes) reached = await this.limits.residentsWithin(scope, [...reached]);
+    return reached;
+  }
+
+  /** The waiting reports that have several candidates, all of whom the caller reaches. */
+  private async withCandidatesReached(): Promise<string[]> {
+    const waiting = await this.database.run((manager) =>
+      manager.find(LabReport, {
+        select: { id: true, review: true },
+        where: { status: 'review_required', resident_id: IsNull(), claimed_id: IsNull(), candidate_id: IsNull() },
+        order: { id: 'DESC' },
+        take: MAX_UNDECIDED,
+      }),
+    );
+    const reached = await this.reached(waiting.flatMap(({ review }) => review.candidates));
+    return waiting.filter(({ review }) => isAll(review.candidates, reached)).map(({ id }) => id);
+  }
 }
+
+const isAll = (ids: string[], among: Set<string>): boolean => ids.length > 0 && ids.every((id) => among.has(id));
