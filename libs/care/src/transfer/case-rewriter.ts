@@ -4,6 +4,7 @@ import { Conflict, created, Invalid } from '#platform';
 import { Twins } from '#record';
 import { AssessmentTransfers } from '../assessment/assessment-transfers.js';
 import { CaseDeaths } from '../case/case-deaths.js';
+import type { TransferDto } from '../case/case.dto.js';
 import { Case, type CaseOutline, NO_OFFER } from '../case/case.entity.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { CaseRules } from '../case/case.rules.js';
@@ -35,6 +36,8 @@ interface Options {
   mayDelete: boolean;
   /** Is given the ids of the cases that remain, and lets go of any other before that is deleted. */
   relink: (ids: ReadonlySet<string>) => Promise<void>;
+  /** A transfer that is not to take place, and may be on offer. */
+  withdrawn?: TransferDto;
 }
 
 /** The lock for deleting comes before any other, so the caller must begin its transaction again with it. */
@@ -77,8 +80,11 @@ export class CaseRewriter {
    * @param wanted All the cases that the resident is to have, each after the one that it carries on.
    * @returns What could not be done as it was asked.
    */
-  async rewrite(sheet: CaseSheet, wanted: CaseOutline[], { mayDelete, relink }: Options): Promise<string[]> {
+  async rewrite(sheet: CaseSheet, wanted: CaseOutline[], options: Options): Promise<string[]> {
     const { resident, cases, outlines } = sheet;
+    const { mayDelete, relink, withdrawn } = options;
+    const known = new Set(outlines.flatMap(daysOfMoving));
+    for (const day of wanted.flatMap(daysOfMoving)) if (!known.has(day)) this.rules.requireHappened(day);
     const isNew = (one: CaseOutline): boolean => !cases.some(({ id }) => id === one.id);
     const offer = await this.offerAmong(wanted.filter(isNew), wanted, outlines);
     const settled = offer ? outlines : wanted;
@@ -90,6 +96,7 @@ export class CaseRewriter {
     for (const one of settled)
       if (!outlines.some((other) => isDeepStrictEqual(other, one))) changed.push(await this.write(sheet, one));
     await relink(remaining);
+    if (withdrawn) await this.withdrawOffer(resident, withdrawn);
     const remarks = offer ? [await offer()] : [];
     const open = settled.filter(({ end_date }) => end_date === null && !sheet.diedOn);
     if (open.some((one) => isNew(one) && !transferredFrom(one, settled)))
@@ -99,7 +106,11 @@ export class CaseRewriter {
     const folded = new Map<string, string>();
     for (const stay of gone.toReversed()) {
       await this.rules.requireCovered(stay);
-      const heir = changed.find((one) => overlap(one, stay)) ?? changed.find((one) => liesWithin(stay, one));
+      // The last one must get the active care plans.
+      const heir =
+        changed.findLast((one) => overlap(one, stay)) ??
+        changed.find((one) => liesWithin(stay, one)) ??
+        transferredFrom(stay, gone);
       if (heir) await this.transfers.fold(stay, heir);
       if (heir) folded.set(stay.id, heir.id);
       else remarks.push(...(await this.discard(stay)));
@@ -123,6 +134,11 @@ export class CaseRewriter {
       await this.transferService.transfer(from.id, { organization_id, date }, undefined);
       return 'The sender may not write in the new ward, so the transfer was offered to it.';
     };
+  }
+
+  private async withdrawOffer(resident: Resident, { organization_id, date }: TransferDto): Promise<void> {
+    for (const { id, offered_to, offered_date } of await this.cases.ofResident(resident))
+      if (offered_to === organization_id && offered_date === date) await this.transferService.dismiss(id);
   }
 
   private async write({ resident, cases, diedOn }: CaseSheet, outline: CaseOutline): Promise<Case> {
@@ -157,7 +173,8 @@ export class CaseRewriter {
     for (const stay of await this.cases.findAll([id])) {
       const days = [stay.start_date, ...stay.leaves.map(({ start_date, end_date }) => end_date ?? start_date)];
       const end_date = [...days, ...(await this.cases.assessmentDays(id))].sort().at(-1);
-      if (stay.end_date === null) await this.writer.change(stay, { ...NO_OFFER, end_date, end_reason: 'discharged' });
+      if (stay.end_date === null || stay.end_reason === 'transferred')
+        await this.writer.change(stay, { ...NO_OFFER, end_date, end_reason: 'discharged' });
     }
     return ['The case has assessments or other records, so it was closed rather than deleted.'];
   }
@@ -169,6 +186,13 @@ export class CaseRewriter {
     await this.rules.requireAssessmentsWithin(stay, false);
   }
 }
+
+/** The days of a case's leaves, returns and transfer. */
+const daysOfMoving = ({ leaves, end_date, end_reason }: CaseOutline): string[] =>
+  [
+    ...leaves.flatMap((leave) => [leave.start_date, leave.end_date]),
+    end_reason === 'transferred' ? end_date : null,
+  ].filter((day) => day !== null);
 
 const liesWithin = ({ start_date, end_date }: Case, other: Case): boolean =>
   end_date !== null && includesDay(other, start_date) && includesDay(other, end_date);

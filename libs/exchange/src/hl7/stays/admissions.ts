@@ -3,6 +3,7 @@ import { daysBetween } from '#platform';
 import type { Scene } from './scene.js';
 import { addMove, addVisit, lastMoveOf, moveBy, setEnd, setMoves, startOf, type Stay } from './stay.js';
 import { dayOf, firstDayOf } from './visit-event.js';
+import { endOf } from './visit.js';
 
 /** A wrong ward is noticed in a case's first days. After that, another ward means that the resident has moved. */
 const DAYS_TO_CORRECT_WARD = 7;
@@ -30,6 +31,7 @@ function admitAgain(scene: Scene, stay: Stay, ended: string | null): void {
   const others = scene.otherVisits(stay);
   // A registration beside a stay that goes on, as for a consultation, has no say in it.
   if (event.isOutpatient || (event.trigger === 'A04' && others.some(({ isOver }) => !isOver))) return;
+  if (scene.isLeftOver(stay)) setEnd(stay, null);
   const isFirstNews = !visit.isAdmitted && scene.isOwn(stay) && began < startOf(stay);
   const isFree = scene.stays.every((other) => startOf(other) >= startOf(stay) || (other.end_date ?? '~') <= began);
   if (isFirstNews && isFree && event.organization_id) addMove(stay, began, event.organization_id);
@@ -59,7 +61,7 @@ export function discharge(scene: Scene): void {
   // One that a transfer out of the mapped wards has closed stays as it is.
   if (stay.end_date !== null && !event.organization_id) return;
   addVisit(stay, event.visit);
-  if (event.ended) setEnd(stay, event.ended);
+  if (event.ended) setEnd(stay, endOf(scene.visit, event));
 }
 
 export function cancelDischarge(scene: Scene): void {

@@ -24,8 +24,6 @@ const STEPS: Record<Trigger, Step> = {
   A52: cancelLeave,
   A53: cancelReturn,
 };
-/** These alter whatever they find, which may be a person's work of a later day. */
-const REVISIONS: Trigger[] = ['A08', 'A11', 'A12', 'A13', 'A52', 'A53'];
 
 export interface Entry {
   event: VisitEvent;
@@ -37,7 +35,7 @@ export interface History<E extends Entry = Entry> extends Setting {
   stays: Stay[];
   /** In the order of their arrival. */
   entries: E[];
-  /** The visits of the stays that have no events, such as those that came by another door. */
+  /** The visits that had stays before any of the events, such as those that came by another door. */
   otherVisits: ReadonlyMap<string, Visit>;
 }
 
@@ -86,9 +84,9 @@ export function withEvent<E extends Entry>(history: History<E>, event: VisitEven
   for (const entry of later.toReversed()) {
     visits.set(entry.event.visit, visitsBefore.pop() ?? UNKNOWN_VISIT);
     const undone = undo(stays, entry.change);
-    const isRevision = REVISIONS.includes(entry.event.trigger) && isEmpty(entry.change);
-    if (!undone || (isRevision && !isEmpty(carryOut(undone, entry.event).change))) overruled.add(entry);
-    else stays = undone;
+    // An event alters whatever it finds. If it would not lead back to these stays, it has found somebody's later work.
+    if (undone && isEmpty(changeBetween(stays, carryOut(undone, entry.event).stays))) stays = undone;
+    else overruled.add(entry);
   }
 
   const own = carryOut(stays, event);

@@ -46,6 +46,12 @@ export class Scene {
     return this.setting.mapped.has(lastMoveOf(stay).organization_id);
   }
 
+  /** Whether the stay's admission was cancelled, and only its records have kept it. */
+  isLeftOver(stay: Stay): boolean {
+    const beganIt = ({ isCancelled, began }: Visit): boolean => !!isCancelled && dayOf(began ?? '') === startOf(stay);
+    return stay.visits.length === 0 && [...this.visits.values()].some(beganIt);
+  }
+
   /** A stay may have other inpatient visits than the event's, as after a merge or a readmission with no discharge. */
   otherVisits({ visits }: Stay): Visit[] {
     return visits

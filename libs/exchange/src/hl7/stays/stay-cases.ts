@@ -79,6 +79,7 @@ function previousOf(
 ): string | null {
   const linked = others.find(({ id }) => id === one.previous_case_id);
   const isSettled = linked !== undefined && !drawn.includes(linked);
+  if (isSettled && !mapped.has(one.organization_id)) return linked.id;
   const candidates = others.filter(
     (other) => other === linked || (isSettled ? drawn.includes(other) : mapped.has(other.organization_id)),
   );

@@ -14,10 +14,10 @@ export class StayEventRepository {
     holders.register({ name: 'hl7_stay_events', rows: new ResidentTable(database, StayEvent), isBookkeeping: true });
   }
 
-  /** The last to arrive, in that order. */
-  async of(resident_id: string, client_id: string): Promise<StayEvent[]> {
+  /** The last to arrive from any sender, in that order. */
+  async of(resident_id: string): Promise<StayEvent[]> {
     const rows = await this.database.run((manager) =>
-      manager.find(StayEvent, { where: { resident_id, client_id }, order: { id: 'DESC' }, take: MAX_EVENTS }),
+      manager.find(StayEvent, { where: { resident_id }, order: { id: 'DESC' }, take: MAX_EVENTS }),
     );
     return rows.reverse();
   }

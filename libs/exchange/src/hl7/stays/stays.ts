@@ -7,10 +7,11 @@ import { caller, Clock, Conflict, currentCall, Forbidden } from '#platform';
 import { isLive, residentsOf, resourceOf, type WriteResult } from '#record';
 import { Sender } from '../sender/sender.entity.js';
 import { type Outcome, withEvent } from './history.js';
+import { hasLinked, isOutdated } from './outdated.js';
 import { casesOf, casesOfVisit, staysOf } from './stay-cases.js';
 import type { StayEvent } from './stay-event.entity.js';
 import { StayEventRepository } from './stay-event.repository.js';
-import { eventOf, firstDayOf, isAdmission, triggerOf, type VisitEvent } from './visit-event.js';
+import { eventOf, firstDayOf, isAdmission, resourceIn, triggerOf, type VisitEvent } from './visit-event.js';
 import { linkedTo, visitOf, Visits } from './visits.js';
 
 /** A message that has just been stored. */
@@ -42,11 +43,20 @@ export class Stays {
     if (!caller().may('case:write'))
       throw new Forbidden("To open and close cases, the sender's client needs case:write.");
 
-    const event = eventOf(trigger, { message, sender, entries, stored: resourceOf(row), today: this.clock.today() });
+    const stored = resourceOf(row);
+    const event = eventOf(trigger, { message, sender, entries, stored, today: this.clock.today() });
     const { client_id } = sender;
     const sheet = await this.rewriter.read(resident_id);
-    const earlier = await this.events.of(resident_id, client_id);
+    const all = await this.events.of(resident_id);
     const encounters = await this.visits.of(sheet.cases.map(({ id }) => id));
+    const own = all.filter((entry) => entry.client_id === client_id);
+    const foreign = all.filter((entry) => entry.client_id !== client_id);
+    const isInherited = (id: string): boolean => encounters.has(id) && !hasLinked(own, id);
+    const sent = resourceIn(entries, 'Encounter') ?? stored;
+    if (isOutdated(event, { sent, stored, own, foreign, isInherited: isInherited(event.visit) }))
+      return ['A newer message about the visit says otherwise, so its cases were left.'];
+
+    const earlier = await this.withoutOrphans(own, event, resident_id);
     const followed = new Set([event.visit, ...earlier.map((entry) => entry.event.visit)]);
     // A merge takes the number from the second copy of a visit, whose events then no longer tell how it stands.
     const isTold = (id: string): boolean => followed.has(id) && encounters.get(id)?.identifier !== undefined;
@@ -58,7 +68,9 @@ export class Stays {
       {
         stays: [...before.keys()],
         entries: earlier.filter(({ event: { visit } }) => isTold(visit) || !encounters.has(visit)),
-        otherVisits: new Map([...encounters].flatMap(([id, one]) => (isTold(id) ? [] : [[id, visitOf(one)]]))),
+        otherVisits: new Map(
+          [...encounters].flatMap(([id, one]) => (isTold(id) && !isInherited(id) ? [] : [[id, visitOf(one)]])),
+        ),
         mapped,
         diedOn: sheet.diedOn,
       },
@@ -79,10 +91,36 @@ export class Stays {
       }
     };
     const remarks = await currentCall().needing(['case:write'], () =>
-      this.rewriter.rewrite(sheet, [...after.values()].flat(), { mayDelete, relink }),
+      this.rewriter.rewrite(sheet, [...after.values()].flat(), {
+        mayDelete,
+        relink,
+        withdrawn: cancelledBy(event, earlier),
+      }),
     );
     return [...outcome.warnings, ...remarks];
   }
+
+  /** The later events of an Encounter that is gone would no longer find their stay, so they are not taken back. */
+  private async withoutOrphans(entries: StayEvent[], event: VisitEvent, residentId: string): Promise<StayEvent[]> {
+    const later = entries.filter(
+      ({ event: { visit, recorded } }) => visit !== event.visit && recorded >= event.recorded,
+    );
+    const left = await this.visits.stillOf(residentId, [...new Set(later.map((entry) => entry.event.visit))]);
+    const orphans = new Set(later.filter((entry) => !left.has(entry.event.visit)));
+    return entries.filter((entry) => !orphans.has(entry));
+  }
+}
+
+/** The transfer that an A12 cancels, unless the visit has a later one. */
+function cancelledBy(event: VisitEvent, entries: StayEvent[]): { organization_id: string; date: string } | undefined {
+  if (event.trigger !== 'A12') return undefined;
+  const last = entries
+    .map((entry) => entry.event)
+    .filter(({ visit, trigger }) => visit === event.visit && (trigger === 'A02' || trigger === 'A06'))
+    .toSorted((a, b) => a.recorded - b.recorded)
+    .at(-1);
+  if (!last?.organization_id || last.recorded > event.recorded) return undefined;
+  return { organization_id: last.organization_id, date: last.day };
 }
 
 /** Stays are reckoned without the death, so they would take these events in silence. */

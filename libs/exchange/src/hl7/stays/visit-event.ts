@@ -1,5 +1,6 @@
 import { isJsonObject, isTooFarAhead, type JsonObject, objectsIn, recordedOf, type Resource } from '#fhir';
 import type { Message } from '#mapper';
+import { isDay } from '#platform';
 import { Sender } from '../sender/sender.entity.js';
 import { placeOf } from '../wards.js';
 
@@ -22,6 +23,8 @@ export interface VisitEvent extends VisitFacts {
   visit: string;
   trigger: Trigger;
   day: string;
+  /** Whether `ended` is only the day of an A03 that has no PV1-45. */
+  isEndAssumed?: boolean;
   /** When it was recorded, in epoch milliseconds, and the digits of MSH-7. */
   recorded: number;
   sent: string;
@@ -66,14 +69,18 @@ interface Source {
   today: string;
 }
 
+export const resourceIn = (entries: JsonObject[], type: string): Resource | undefined =>
+  (objectsIn(entries.map(({ resource }) => resource)) as Resource[]).find(({ resourceType }) => resourceType === type);
+
 export function eventOf(trigger: Trigger, { message, sender, entries, stored, today }: Source): VisitEvent {
-  const resources = objectsIn(entries.map(({ resource }) => resource)) as Resource[];
-  const encounter = resources.find(({ resourceType }) => resourceType === 'Encounter') ?? stored;
-  const patient = resources.find(({ resourceType }) => resourceType === 'Patient');
+  const encounter = resourceIn(entries, 'Encounter') ?? stored;
+  const patient = resourceIn(entries, 'Patient');
   const header = message.first('MSH');
   const [place = {}, prior = {}] = [3, 6].map((field) => placeOf(message.first('PV1')?.field(field), header, sender));
   const evn = message.first('EVN');
-  const when = (evn?.field(6) ?? evn?.field(2) ?? header?.field(7))?.text() ?? '';
+  const days = [evn?.field(6), evn?.field(2), header?.field(7)].map((field) =>
+    dayOf(field?.text()?.replace(/^(\d{4})(\d\d)(\d\d)/, '$1-$2-$3') ?? ''),
+  );
   const recorded = recordedOf(encounter);
   const { began, ended, isOutpatient, isGoneForGood } = factsOf(encounter);
   // The death ends the case, which must go on if the death is taken back.
@@ -82,7 +89,8 @@ export function eventOf(trigger: Trigger, { message, sender, entries, stored, to
   return {
     visit: String(stored.id),
     trigger,
-    day: dayOf(timeIn(when.replace(/^(\d{4})(\d\d)(\d\d)/, '$1-$2-$3')) ?? today),
+    day: days.find(isDay) ?? today,
+    isEndAssumed: trigger === 'A03' && !message.first('PV1')?.field(45),
     recorded: recorded && !isTooFarAhead(recorded) ? Date.parse(recorded) : Date.now(),
     sent: /^\d{0,14}/.exec(header?.field(7)?.text() ?? '')?.[0] ?? '',
     ward: place.name ?? null,

@@ -4,6 +4,7 @@ import { isAdmission, type VisitEvent, type VisitFacts } from './visit-event.js'
 export interface Visit extends VisitFacts {
   isAdmitted: boolean;
   isOver: boolean;
+  isCancelled?: boolean;
   /** The organization that its last admission or transfer named. It is absent before any. */
   placedIn?: string | null;
   /** The day on which its last leave began. */
@@ -22,14 +23,20 @@ export const UNKNOWN_VISIT: Visit = {
   returns: [],
 };
 
+/** A discharge that does not give its day leaves the one that is known. */
+export const endOf = (visit: Visit, { ended, isEndAssumed }: VisitEvent): string | null =>
+  ended && isEndAssumed ? (visit.ended ?? ended) : ended;
+
 export function visitAfter(visit: Visit, event: VisitEvent): Visit {
-  const { trigger, began, ended, day, isOutpatient, isGoneForGood } = event;
+  const { trigger, began, day, isOutpatient, isGoneForGood } = event;
+  const ended = endOf(visit, event);
   const goingOn = { ended: null, isOver: false, isGoneForGood: false };
   // Some senders give a second stay the number of the first.
   const beginsAgain = isAdmission(event) && visit.isAdmitted && visit.isOver && (began ?? day) >= (visit.ended ?? '');
   const next = { ...visit, isOutpatient, began: beginsAgain ? began : (visit.began ?? began) };
   if (beginsAgain || trigger === 'A13') Object.assign(next, goingOn);
   if (isAdmission(event)) next.isAdmitted = true;
+  if (isAdmission(event) || trigger === 'A11') next.isCancelled = trigger === 'A11';
   if (ended || trigger === 'A03' || trigger === 'A11') next.isOver = true;
   if (ended) Object.assign(next, { ended, isGoneForGood: isGoneForGood || next.isGoneForGood });
   if (isAdmission(event) || ['A02', 'A06', 'A12'].includes(trigger)) next.placedIn = event.organization_id;

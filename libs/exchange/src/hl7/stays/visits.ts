@@ -5,7 +5,7 @@ import { idOf, replacing, residentsOf, resourceOf, SearchService, WriteService }
 import { factsOf } from './visit-event.js';
 import type { Visit } from './visit.js';
 
-const CASES_PER_SEARCH = 100;
+const IDS_PER_SEARCH = 100;
 const MAX_VISITS = 1000;
 
 /** The ids of the cases that an Encounter names, the latest last. */
@@ -30,17 +30,25 @@ export class Visits {
   /** By their ids. */
   async of(caseIds: string[]): Promise<Map<string, Resource>> {
     const encounters = new Map<string, Resource>();
-    for (const ids of chunks(caseIds, CASES_PER_SEARCH))
+    for (const ids of chunks(caseIds, IDS_PER_SEARCH))
       for (const row of await this.search.matching('Encounter', [['episode-of-care', ids.join()]], MAX_VISITS))
         encounters.set(idOf(row.reference), resourceOf(row));
     return encounters;
   }
 
-  /** The Encounter may have been deleted since its events came, or have gone to another resident. */
+  /** By their ids. An Encounter may have been deleted since its events came, or have gone to another resident. */
+  async stillOf(residentId: string, visitIds: string[]): Promise<Map<string, Resource>> {
+    const encounters = new Map<string, Resource>();
+    for (const ids of chunks(visitIds, IDS_PER_SEARCH))
+      for (const row of await this.search.matching('Encounter', [['_id', ids.join()]], IDS_PER_SEARCH))
+        if (residentsOf(row).includes(residentId)) encounters.set(idOf(row.reference), resourceOf(row));
+    return encounters;
+  }
+
   async link(id: string, residentId: string, caseIds: string[]): Promise<void> {
-    const [row] = await this.search.matching('Encounter', [['_id', id]], 1);
-    if (!row || !residentsOf(row).includes(residentId)) return;
-    const { episodeOfCare: _linked, ...encounter } = resourceOf(row);
+    const stored = (await this.stillOf(residentId, [id])).get(id);
+    if (!stored) return;
+    const { episodeOfCare: _linked, ...encounter } = stored;
     const episodeOfCare = caseIds.map((caseId) => ({ reference: `EpisodeOfCare/${caseId}` }));
     await this.writer.write([replacing(episodeOfCare.length > 0 ? { ...encounter, episodeOfCare } : encounter)]);
   }
