@@ -169,7 +169,7 @@ describe('results', () => {
 it('commits each message of a batch alone, and nothing of one that fails', async () => {
   const [good, bad] = [stay(), stay()];
   await bad.send('A01', '0201', { 3: 'EAST' });
-  await site.make.assessment({ case_id: (await bad.cases())[0].id, reference_date: '2026-02-20' });
+  await site.make.completed({ case_id: (await bad.cases())[0].id, reference_date: '2026-02-20' });
   const { text } = await post(
     ['BHS|^~\\&', bad.text('A03', '0210', { 3: 'EAST' }), good.text('A01', '0201', { 3: 'EAST' }), 'BTS|2'].join('\r'),
   );

@@ -132,8 +132,8 @@ describe('a late event', () => {
 describe('an assessed stay that A11 has closed', () => {
   async function cancelled(...moves) {
     const one = await admitted();
-    await site.make.completed({ case_id: (await one.cases())[0].id, reference_date: '2026-02-03' });
     for (const day of moves) await one.send('A02', day, WEST);
+    await site.make.completed({ case_id: (await one.cases()).at(-1).id, reference_date: '2026-02-05' });
     await one.send('A11', '0206', EAST);
     return one;
   }
@@ -142,18 +142,25 @@ describe('an assessed stay that A11 has closed', () => {
     const one = await cancelled();
     await stay(one.mrn, visit).send('A01', '0207', { ...EAST, 44: '20260201' });
     expect(await one.periods()).toEqual(OPEN());
+    const due = await site.admin.allPages(`/v2/organization/${east}/due-cases?within_days=90`);
+    expect(due.map(({ resident_id }) => resident_id)).toContain(await one.resident());
   });
 
-  it('does not end in a transfer to a case that is gone', async () => {
-    const one = await cancelled('0205');
-    expect((await one.cases()).map(({ end_reason }) => end_reason)).toEqual(['discharged']);
+  it('is one case, without its transfers', async () => {
+    const one = await cancelled('0203');
+    expect(await one.cases()).toMatchObject([
+      { organization_id: east, end_date: '2026-02-05', end_reason: 'discharged' },
+    ]);
   });
 });
 
 it('offers a transfer to a ward in which the sender may not write, until an A12 cancels it', async () => {
   const one = await admitted();
   await otherSender({ id: 'bootstrap', name: 'Ward system' });
-  const role = await site.make.role(['hl7:write', 'record:read', 'record:write', 'case:write', 'resident:write']);
+  const role = await site.make.role([
+    'hl7:write',
+    ...['record', 'case', 'resident'].flatMap((one) => [`${one}:read`, `${one}:write`]),
+  ]);
   const limited = await site.make.signedIn([role.id, east]);
   const offerAfter = async (...parts) => {
     const { code, reason } = await post(one.text(...parts), limited);

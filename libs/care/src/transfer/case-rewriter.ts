@@ -77,6 +77,7 @@ export class CaseRewriter {
 
   /**
    * Assessments follow their days, and a case that is left out gives its records to the one that has taken its days.
+   * If a whole stay is left out, its first case gets them.
    * @param wanted All the cases that the resident is to have, each after the one that it carries on.
    * @returns What could not be done as it was asked.
    */
@@ -106,9 +107,8 @@ export class CaseRewriter {
     const folded = new Map<string, string>();
     for (const stay of gone.toReversed()) {
       await this.rules.requireCovered(stay);
-      // The last one must get the active care plans.
       const heir =
-        changed.findLast((one) => overlap(one, stay)) ??
+        changed.find((one) => overlap(one, stay)) ??
         changed.find((one) => liesWithin(stay, one)) ??
         transferredFrom(stay, gone);
       if (heir) await this.transfers.fold(stay, heir);

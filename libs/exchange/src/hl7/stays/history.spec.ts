@@ -147,6 +147,17 @@ it('gives the same cases and links in any order, with any repeats', () => {
   );
 });
 
+it("leaves the link between two cases outside the sender's wards", () => {
+  const record = new Record();
+  const outside = { organization_id: 'home', end_reason: null, end_date: null, leaves: [], previous_case_id: null };
+  record.cases = [
+    { ...outside, id: 'first', start_date: day(0), end_date: day(1), end_reason: 'discharged' },
+    { ...outside, id: 'second', start_date: day(9), previous_case_id: 'first' },
+  ];
+  record.receive(eventOf('A01', 2, 'east'), eventOf('A03', 5, 'east'));
+  expect(record.cases.at(-1)).toMatchObject({ id: 'second', previous_case_id: 'first' });
+});
+
 describe('a late event', () => {
   const admitted = eventOf('A01', 0, 'east');
 
