@@ -1,6 +1,6 @@
 import { at, codeOf, expectInAnyOrder, sorted } from '../support/any-order.js';
 import { unique } from '../support/factories.js';
-import { accepted, client, east, port, post, site, stay, west } from '../support/feed.js';
+import { accepted, client, east, failed, feed, port, post, sender, site, stay, west } from '../support/feed.js';
 import { frame, message, mllp, msh, obx, pid, pv1, segment } from '../support/hl7.js';
 
 it('keeps a death, the newer name and the older phone number', () =>
@@ -303,4 +303,17 @@ describe('the feed', () => {
     ]);
     expect([(await post(asking('d', 'AL', 'AL'))).code, await resident()]).toEqual(['AA', expect.any(String)]);
   });
+});
+
+it('replays a message in the charset that its request named', async () => {
+  const { mrn, resident } = stay();
+  const controlId = unique('C');
+  // These bytes are Prółęka in ISO 8859-2.
+  const text = message(msh('ADT^A28', { 10: controlId, 11: 'T' }), pid(mrn, { 5: 'Pr\xf3\xb3\xeaka^Test' }));
+  await feed.must('POST', '/v2/hl7', Buffer.from(text, 'latin1'), {
+    'content-type': 'x-application/hl7-v2+er7; charset=iso-8859-2',
+  });
+  await site.admin.must('PUT', sender._links.self.href, { accepts_tests: true });
+  await site.admin.must('POST', (await failed(controlId))._links.replay.href);
+  expect((await site.admin.read(`/v2/resident/${await resident()}`)).lastname).toBe('Prółęka');
 });

@@ -210,3 +210,24 @@ it('stores a visit that ends before it starts, and moves it in a merge', async (
   await site.admin.must('POST', `/v2/resident/${survivor.id}/merge`, { source_id: who.id, reason: 'One person' });
   expect(await fhir.all(`Encounter?patient=${survivor.id}`)).toMatchObject([{ period: stay.period }]);
 });
+
+it('keeps the newer state of a resource, whichever export is imported last', async () => {
+  const at = (day, resource, changes) => ({
+    ...resource,
+    ...changes,
+    meta: { lastUpdated: `2026-03-${day}T08:00:00Z` },
+  });
+  const who = someone();
+  const [weight, undated] = [result(to(who)), result(to(who))];
+  const older = [at('01', who, { active: true }), at('01', weight), { ...undated, status: 'preliminary' }];
+  const newer = [at('02', who, { active: false }), at('02', weight, { status: 'entered-in-error' }), undated];
+  const read = () => Promise.all([who, weight, undated].map((one) => site.admin.read(`/fhir/${referenceOf(one)}`)));
+  const expected = [{ active: false }, { status: 'entered-in-error' }, { status: 'final' }];
+  await bulk.import(older);
+  await bulk.import(newer);
+  expect(await bulk.import([...older, result(to(who))])).toMatchObject({ imported: 1, skipped: 3, warnings: 3 });
+  expect(await read()).toMatchObject(expected);
+
+  await site.admin.must('DELETE', `/fhir/${referenceOf(weight)}`);
+  expect(await bulk.import([at('01', weight)])).toMatchObject({ imported: 1 });
+});

@@ -12,6 +12,7 @@ import { LaterRounds } from '../import/later-rounds.js';
 import { Loader } from '../import/loader.js';
 import { PatientMatcher } from '../import/patient-matcher.js';
 import { Staging } from '../import/staging.js';
+import { SourceTimeRepository } from '../import/source-time.repository.js';
 import { WaitingRepository } from '../import/waiting.repository.js';
 import { BulkController } from './bulk.controller.js';
 import { KickOff } from './kick-off.js';
@@ -25,6 +26,7 @@ const importing = [
   Loader,
   PatientMatcher,
   Staging,
+  SourceTimeRepository,
   WaitingRepository,
 ];
 const exporting = [ExportJob, ExportRepository, ExportRequest];

@@ -4,6 +4,7 @@ import { MustDelete } from '#care';
 import {
   acknowledge,
   answersTo,
+  charsetNamed,
   ConversionError,
   hasBuiltIn,
   isAcknowledgement,
@@ -58,6 +59,8 @@ interface Arrival extends Origin {
   digest: string;
   id: string;
   header: Message | undefined;
+  /** The charset that came with it, where `charset` may be its sender's. */
+  namedCharset?: string;
   /** The residents whose skipped messages are to be tried again once it is stored. */
   settled?: string[];
 }
@@ -110,11 +113,12 @@ export class Feed {
     const digests = digestsOf(clientId, bytes);
     const [digest] = digests;
     const arrival: Arrival = { ...origin, bytes, digest, id: newId(), header: Message.headerOf(bytes, origin.charset) };
+    arrival.namedCharset = origin.charset;
     try {
       const sender = await this.senders.ofClient(clientId);
-      arrival.charset ??= sender?.charset ?? undefined;
-      arrival.header = headerOf(bytes, arrival.charset);
       const earlier = await this.messages.withAnyDigest(digests);
+      arrival.charset ??= sender?.charset ?? earlier?.charset ?? undefined;
+      arrival.header = headerOf(bytes, arrival.charset);
       arrival.digest = earlier?.digest ?? digest;
       arrival.id = earlier?.id ?? arrival.id;
       const isNew = earlier?.status !== 'accepted';
@@ -290,6 +294,7 @@ export class Feed {
       ...{ type: label(header?.type, 20), control_id: label(header?.first('MSH')?.raw(10), 200) },
       sealed_reason: reason ? this.messages.seal(id, Buffer.from(clip(reason, 2000))) : null,
       sealed_content: this.messages.seal(id, bytes),
+      charset: before?.charset ?? (arrival.namedCharset ? (charsetNamed(arrival.namedCharset) ?? null) : null),
       ...{ received_at: before?.received_at ?? now, tried_at: now },
       expires_at: status === 'failed' ? NEVER : now + REMEMBERED_MILLISECONDS,
     };

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Delegates } from '#access';
-import { followValidIds, isJsonObject, repairResource } from '#fhir';
+import { followValidIds, isJsonObject, type Issue, repairResource } from '#fhir';
 import { FileRepository, Settings, trail } from '#platform';
 import {
   Catalogue,
@@ -22,7 +22,15 @@ import { PatientMatcher } from './patient-matcher.js';
 import { RefusedIds } from './refused-ids.js';
 import type { Report } from './report.js';
 import { Resolver } from './resolver.js';
+import { SourceTimeRepository } from './source-time.repository.js';
 import { WaitingRepository } from './waiting.repository.js';
+
+const OUTDATED: Issue = {
+  severity: 'warning',
+  code: 'conflict',
+  path: '',
+  message: 'A state with a later meta.lastUpdated has been imported, and was kept.',
+};
 
 /** What a step's transaction does besides writing. It gets the state to change, and the entries that were not written. */
 type Conclusion = (state: ImportState, unwritten: Entry[]) => Promise<void>;
@@ -42,6 +50,7 @@ export class Loader {
     private readonly delegates: Delegates,
     private readonly settings: Settings,
     private readonly matcher: PatientMatcher,
+    private readonly sourceTimes: SourceTimeRepository,
   ) {}
 
   resolverFor(run: ImportRun): Resolver {
@@ -131,14 +140,22 @@ export class Loader {
     // An earlier try may have noted what was rolled back.
     trail().changedFields.clear();
     report.warnings.length = 0;
-    const results = await this.writer.write(ready.map(({ request }, entry) => ({ ...request, entry })));
+    const outdated = await this.sourceTimes.sortOut(ready);
+    for (const { line } of outdated) report.warnings.push([line, [OUTDATED]]);
+    state.progress.skipped += outdated.size;
+    const results = await this.writer.write(
+      ready.flatMap((one, entry) => (outdated.has(one) ? [] : { ...one.request, entry })),
+    );
     const aliases: [string, string][] = [];
-    ready.forEach(({ line, reference, warnings: own }, index) => {
+    const written = ready.filter((entry) => !outdated.has(entry));
+    written.forEach(({ line, reference, warnings: own }, index) => {
       const { isIdle, row, warnings = [] } = results[index] ?? {};
       state.progress[isIdle ? 'skipped' : 'imported']++;
       if (own.length + warnings.length > 0) report.warnings.push([line, [...own, ...warnings]]);
       if (row && row.reference !== reference) aliases.push([reference, row.reference]);
     });
+    for (const { reference, request } of outdated)
+      if (reference !== `${request.type}/${request.id}`) aliases.push([reference, `${request.type}/${request.id}`]);
     state.progress.processed += ready.length;
     state.hasAliases ||= aliases.length > 0;
     await this.waiting.addAliases(run.job.id, aliases);

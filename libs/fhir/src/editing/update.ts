@@ -3,7 +3,7 @@ import { isJsonObject, objectsIn } from '../json/values.js';
 import type { JsonObject, Resource } from '../resource.js';
 import { type ElementTimes, partNamed, pathsOf, timesOf, withParts, withTimes } from './element-times.js';
 import { KEY_SYSTEM, KINDS, merged, type MergeRules } from './merge.js';
-import { isEarlier, isOvertaken, isRecordedEarlier, isResult, recordedOf } from './precedence.js';
+import { isEarlier, isOutdated, isOvertaken, isRecordedEarlier, isResult, recordedOf } from './precedence.js';
 
 const NO_RULES: MergeRules = { replaces: false, clear: [], default: [], add: [] };
 const ORDERS = ['ServiceRequest', 'MedicationRequest'];
@@ -29,6 +29,12 @@ export function updated(stored: Resource | undefined, sent: Resource, rules: Mer
   // A laboratory repeats its final results with each further one, and that is no news.
   const isRepeat = time && stored.status === 'final' && isDeepStrictEqual(before, after);
   return { resource: isRepeat ? stored : resource, isLate: false };
+}
+
+/** Takes a whole resource in place of the stored one, unless it is an earlier state of that. */
+export function replaced(stored: Resource | undefined, sent: Resource): Update {
+  const isLate = stored !== undefined && isOutdated(stored, sent);
+  return { resource: isLate ? stored : sent, isLate };
 }
 
 /** An outdated report may still hold a result that the later one did not repeat. */

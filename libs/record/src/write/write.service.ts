@@ -4,6 +4,7 @@ import {
   type Issue,
   linkSitesOf,
   readsValues,
+  replaced,
   type Resource,
   stringifyFhirJson,
   updated,
@@ -161,8 +162,11 @@ export class WriteService {
   /** Once the entries' references are final, so that a list can tell which of its items it has already. */
   private merge(change: Change): void {
     const { request, previous, resource, warnings } = change;
-    if (!request.merge || !resource) return;
-    const update = updated(isLive(previous) ? resourceOf(previous) : undefined, resource, request.merge);
+    // A loaded line that says when it last changed has been ordered by that.
+    const isUndated = request.isLoaded && !resource?.meta?.lastUpdated;
+    if (!resource || !(request.merge ?? isUndated)) return;
+    const stored = isLive(previous) ? resourceOf(previous) : undefined;
+    const update = request.merge ? updated(stored, resource, request.merge) : replaced(stored, resource);
     if (update.resource === resource) return;
     const message = `A later state of the ${request.type} is stored, and was kept.`;
     this.validate(update.resource);

@@ -14,6 +14,8 @@ export class ReceivedMessage {
   @TextColumn() type!: string;
   @TextColumn() control_id!: string;
   @TextColumn() status!: (typeof MESSAGE_STATUSES)[number];
+  /** As the HTTP request named it. */
+  @TextColumn() charset!: string | null;
   @IntegerColumn() attempts!: number;
   @TextColumn() sealed_reason!: string | null;
   @TextColumn() sealed_content!: string | null;

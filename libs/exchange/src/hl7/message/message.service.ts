@@ -50,7 +50,7 @@ export class MessageService {
     const sender = await this.senders.ofClient(message.client_id);
     return {
       ...this.present(message),
-      content: readable(this.messages.open(id, message.sealed_content), sender?.charset),
+      content: readable(this.messages.open(id, message.sealed_content), sender?.charset ?? message.charset),
     };
   }
 
