@@ -1,4 +1,4 @@
-import { type Scale, unlessAssessed } from './scale.js';
+import { bandOf, type Scale, unlessAssessed } from './scale.js';
 
 const METRES: Record<string, number> = { cm: 0.01, m: 1, '[in_i]': 0.0254 };
 const KILOGRAMS: Record<string, number> = { kg: 1, '[lb_av]': 0.45359237 };
@@ -30,12 +30,18 @@ export const bmi: Scale<keyof typeof inputs> = {
     const isMds = height.unit === '[in_i]' && weight.unit === '[lb_av]';
     // The exact factor is 703.07, which would now and then differ from an MDS system in the last digit.
     const factor = isMds ? 703 : Number(KILOGRAMS[weight.unit ?? '']) / Number(METRES[height.unit ?? '']) ** 2;
-    const tenths = (10 * factor * Number(weight.code)) / Number(height.code) ** 2;
+    const index = (factor * Number(weight.code)) / Number(height.code) ** 2;
     // Cut first, so that a half which binary arithmetic left just below still goes up.
-    const value = Math.round(Number(tenths.toFixed(9))) / 10;
+    const hundredths = Number((100 * index).toFixed(8));
+    const value = Math.round(hundredths / 10) / 10;
     if (!(value >= bmi.min && value <= bmi.max)) {
       return { value: null, reason: `${height.item} and ${weight.item} give an impossible index. Check their units.` };
     }
-    return { value, rule: `${isMds ? 'Pounds × 703 / inches²' : 'Kilograms / metres²'}, rounded to one decimal.` };
+    const formula = isMds ? 'Pounds × 703 / inches²' : 'Kilograms / metres²';
+    const cut = Math.floor(hundredths) / 100;
+    if (cut < bmi.min || bandOf(bmi, cut) === bandOf(bmi, value))
+      return { value, rule: `${formula}, rounded to one decimal.` };
+    const rule = `${formula}, cut to two decimals, as rounding would change its band.`;
+    return { value: cut, rule, totals: [String(value), String(cut)] };
   },
 };

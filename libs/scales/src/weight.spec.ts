@@ -8,23 +8,30 @@ const index = (height, weight) => scoreOf(bmi, [height, weight].map(measured));
 
 describe('BMI', () => {
   it.each([
-    ['65 [in_i]', '150 [lb_av]', 25],
+    ['65 [in_i]', '150 [lb_av]', 24.95],
     ['175 cm', '70 kg', 22.9],
     ['1.75 m', '70 kg', 22.9],
-    ['200 cm', '73.8 kg', 18.5],
+    ['200 cm', '74.6 kg', 18.7],
+    ['200 cm', '74 kg', 18.5],
+    ['200 cm', '73.99 kg', 18.49],
+    ['200 cm', '73.88 kg', 18.47],
+    ['200 cm', '119.9 kg', 29.97],
     ['70 [in_i]', '70 kg', 22.1],
     ['0 cm', '70 kg', null],
     ['1.75 cm', '70 kg', null],
     ['- cm', '70 kg', null],
   ])('of %s and %s is %s', (height, weight, value) => expect(index(height, weight).value).toBe(value));
 
-  it('is pounds × 703 / inches², to one decimal with halves up, in whole-number arithmetic', () => {
+  it('is pounds × 703 / inches², to one decimal with halves up but never into the next band, in whole-number arithmetic', () => {
     const agrees = fc.property(
       fc.integer({ min: 55, max: 80 }),
       fc.integer({ min: 60, max: 600 }),
       (inches, pounds) => {
         const tenths = (BigInt(pounds) * 14_060n + BigInt(inches ** 2)) / BigInt(2 * inches ** 2);
-        return index(`${inches} [in_i]`, `${pounds} [lb_av]`).value === Number(tenths) / 10;
+        const hundredths = (BigInt(pounds) * 70_300n) / BigInt(inches ** 2);
+        const isLifted = [185n, 250n, 300n].includes(tenths) && hundredths < tenths * 10n;
+        const expected = isLifted ? Number(hundredths) / 100 : Number(tenths) / 10;
+        return index(`${inches} [in_i]`, `${pounds} [lb_av]`).value === expected;
       },
     );
     fc.assert(agrees, { seed: 4, numRuns: 3000 });

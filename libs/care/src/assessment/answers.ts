@@ -18,6 +18,14 @@ export function evaluate(
   return new Evaluation(instrument, codesOf(answers), scales);
 }
 
+export function withoutPrefilled(answers: Answers): Answers {
+  return Object.fromEntries(Object.entries(answers).filter(([, { prefilled }]) => !prefilled));
+}
+
+export function droppedItems(before: Answers, after: Answers): string[] {
+  return Object.keys(before).filter((item) => !(item in after));
+}
+
 export function answeredNow(code: string): Answer {
   return { code, at: Date.now(), user_id: caller().userId, client_id: caller().clientId };
 }

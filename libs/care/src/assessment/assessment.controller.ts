@@ -98,7 +98,8 @@ export class AssessmentController {
     summary: 'Complete an assessment',
     description: 'It needs `missing` and `conflicts` to be empty. Afterwards it can only be corrected.',
     audit: 'complete',
-    conflict: 'Answers are missing or in conflict (see `errors`), or it is completed already.',
+    conflict:
+      'Answers are missing, in conflict or prefilled from what no longer stands (see `errors`), or it is completed already.',
   })
   complete(@IdParam() id: string, @IfMatch() expected: ExpectedVersions): Promise<AssessmentDto> {
     return this.assessments.complete(id, expected);

@@ -138,4 +138,12 @@ export class AssessmentDto extends RepresentationOf(CreateAssessmentDto) {
 
   @Shown({ type: SignatureDto, optional: true, description: 'Who withdrew it, when and why.' })
   withdrawal?: SignatureDto;
+
+  @Shown({
+    type: [String],
+    optional: true,
+    description: 'After a prefill or a change of `reference_date`: the prefilled answers that this took away.',
+    example: [],
+  })
+  withdrawn?: string[];
 }

@@ -1,8 +1,9 @@
 import { Module } from '@nestjs/common';
-import { RecordModule } from '#record';
+import { RecordModule, SearchModule } from '#record';
 import { CaseModule } from '../case/case.module.js';
 import { IndicatorModule } from '../indicator/indicator.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
+import { RecordAnswers } from '../prefill/record-answers.js';
 import { ResidentModule } from '../resident/resident.module.js';
 import { AssessmentTransfers } from './assessment-transfers.js';
 import { AssessmentController } from './assessment.controller.js';
@@ -22,11 +23,12 @@ const shared = [
   AssessmentTwin,
   Completion,
   Drafts,
+  RecordAnswers,
   Withdrawal,
 ];
 
 @Module({
-  imports: [CaseModule, IndicatorModule, InstrumentModule, RecordModule, ResidentModule],
+  imports: [CaseModule, IndicatorModule, InstrumentModule, RecordModule, ResidentModule, SearchModule],
   controllers: [AssessmentController],
   providers: [...shared, AssessmentService, ResponseRules],
   exports: [...shared, AssessmentService],

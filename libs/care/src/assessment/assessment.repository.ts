@@ -105,6 +105,19 @@ export class AssessmentRepository {
     return this.database.select({ sql, parameters, limit }, Assessment);
   }
 
+  /** The latest earlier reference date in force with the same instrument in these cases, apart from what it corrects. */
+  async lastDayBefore(later: Assessment, caseIds: string[]): Promise<string | undefined> {
+    const { instrument, reference_date } = later;
+    const [last] = await this.database.select<Pick<Assessment, 'reference_date'>>({
+      sql:
+        `SELECT reference_date FROM assessment WHERE case_id IN (:...caseIds) AND instrument = :instrument AND ${IN_FORCE} ` +
+        `AND reference_date < :reference_date AND ${ORIGINAL} <> :original ORDER BY reference_date DESC`,
+      parameters: { caseIds, instrument, reference_date, original: originalIdOf(later) },
+      limit: 1,
+    });
+    return last?.reference_date;
+  }
+
   /** Deleted ones too, as their twins keep the id. */
   async idOfResponse(response_id: string): Promise<string> {
     const [row] = await this.database.findAmong(Assessment, 'response_id', [response_id]);

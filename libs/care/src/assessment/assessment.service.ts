@@ -13,8 +13,9 @@ import {
 } from '#platform';
 import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
+import { RecordAnswers } from '../prefill/record-answers.js';
 import { ResidentService } from '../resident/resident.service.js';
-import { evaluate, withAnswers } from './answers.js';
+import { droppedItems, evaluate, withAnswers } from './answers.js';
 import type {
   AssessmentDto,
   AssessmentQuery,
@@ -22,12 +23,12 @@ import type {
   CreateAssessmentDto,
   UpdateAssessmentDto,
 } from './assessment.dto.js';
-import { Assessment } from './assessment.entity.js';
+import { type Answers, Assessment } from './assessment.entity.js';
 import { AssessmentPresenter } from './assessment.presenter.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
 import { Completion } from './completion.js';
-import { Drafts, newDraft } from './drafts.js';
+import { Drafts, type Held, newDraft } from './drafts.js';
 import { originalIdOf } from './timeline.js';
 import { Withdrawal } from './withdrawal.js';
 
@@ -40,6 +41,7 @@ export class AssessmentService {
     private readonly instruments: InstrumentRepository,
     private readonly drafts: Drafts,
     private readonly completion: Completion,
+    private readonly record: RecordAnswers,
     private readonly twin: AssessmentTwin,
     private readonly withdrawal: Withdrawal,
     private readonly present: AssessmentPresenter,
@@ -85,21 +87,30 @@ export class AssessmentService {
     const held = await this.drafts.holdDraft(id, expected);
     const draft = held.assessment;
     requireSame(draft, changes, 'cannot be changed');
-    const answers = withAnswers(draft.answers, changes.answers ?? {}, held.instrument);
-    return this.present.one(await this.drafts.change(held, { reference_date: changes.reference_date, answers }));
+    const { reference_date = draft.reference_date } = changes;
+    const changed = {
+      ...draft,
+      reference_date,
+      answers: withAnswers(draft.answers, changes.answers ?? {}, held.instrument),
+    };
+    const { answers, withdrawn } = await this.afterMove(held, changed);
+    return { ...(await this.present.one(await this.drafts.change(held, { reference_date, answers }))), withdrawn };
   }
 
   async complete(id: string, expected: ExpectedVersions): Promise<AssessmentDto> {
     const held = await this.drafts.holdDraft(id, expected);
-    const signed = this.completion.sign(held.assessment, evaluate(held.assessment, held.instrument));
-    const completed = await this.drafts.change(held, signed);
+    const { assessment: draft, instrument } = held;
+    const answers = await this.record.stillSupported(held);
+    const signed = this.completion.sign(draft, evaluate(draft, instrument), droppedItems(draft.answers, answers));
+    const completed = await this.drafts.change(held, { ...signed, answers });
     await this.completion.followUp(completed, held.stay);
     return this.present.one(completed);
   }
 
   /** Starts a draft from a completed assessment, which stays in force until that draft is completed. */
   async correct(id: string, correction: CorrectionDto, expected: ExpectedVersions): Promise<AssessmentDto> {
-    const { assessment: wrong, stay, instrument } = await this.drafts.hold(id);
+    const held = await this.drafts.hold(id);
+    const { assessment: wrong, stay, instrument } = held;
     if (wrong.status === 'draft') throw new Conflict('The assessment is still a draft: change it with PUT.');
     if (wrong.status === 'withdrawn') throw new Conflict('The assessment is withdrawn. Start a new one.');
     requireSame(wrong, correction, `cannot be changed: POST /v2/assessment/${id}/withdraw, and start a new assessment`);
@@ -111,15 +122,17 @@ export class AssessmentService {
     requireVersion(wrong, expected);
 
     const { reason, reference_date = wrong.reference_date, answers = {} } = correction;
-    const draft = {
+    const copy = {
       ...newDraft(stay, instrument, reference_date, withAnswers(wrong.answers, answers, instrument)),
       corrects: id,
       original_id: originalIdOf(wrong),
       correction_reason: reason,
     };
+    const { answers: kept, withdrawn } = await this.afterMove(held, copy);
+    const draft = { ...copy, answers: kept };
     trail().changed('corrects', 'correction_reason');
     await this.drafts.insert(draft, instrument, wrong);
-    return this.present.one(draft);
+    return { ...(await this.present.one(draft)), withdrawn };
   }
 
   async withdraw(id: string, reason: string, expected: ExpectedVersions): Promise<AssessmentDto> {
@@ -139,6 +152,13 @@ export class AssessmentService {
     const { assessment } = await this.drafts.holdDraft(id, expected);
     await this.twin.remove(assessment);
     await this.assessments.update(deleted(assessment));
+  }
+
+  /** A new date moves the items' windows, so prefilled answers that the record does not give for it are withdrawn. */
+  private async afterMove(before: Held, draft: Assessment): Promise<{ answers: Answers; withdrawn?: string[] }> {
+    if (draft.reference_date === before.assessment.reference_date) return { answers: draft.answers };
+    const answers = await this.record.stillSupported({ ...before, assessment: draft });
+    return { answers, withdrawn: droppedItems(draft.answers, answers) };
   }
 
   private async page(residentId: string, request: PageRequest): Promise<Page<AssessmentDto>> {

@@ -50,7 +50,7 @@ describe.each(BUILT_IN_INSTRUMENTS)('$id version $version', (instrument) => {
 });
 
 describe('flags', () => {
-  const [, mds, care] = BUILT_IN_INSTRUMENTS;
+  const [first, mds, care] = BUILT_IN_INSTRUMENTS;
   const raised = (instrument, answers) => flagsOf(evaluate(instrument, answers));
 
   it.each([
@@ -60,7 +60,21 @@ describe('flags', () => {
     [mds, { GG0130C5: '03' }, ['adl']],
     [mds, { J0410: '3', J0600A: '4' }, ['pain']],
     [mds, { J0410: '2', J0600A: '6' }, []],
-    [mds, { J0410: '4', J0600A: '99' }, []],
+    [mds, { J0410: '4', J0600A: '99' }, ['pain']],
+    [mds, { J0410: '4' }, ['pain']],
+    [mds, { J0410: '3', J0600B: '9' }, ['pain']],
+    [mds, { J0410: '3', J0600A: '2' }, []],
+    [mds, { J0520: '4' }, ['pain']],
+    [mds, { J0850: '3' }, ['pain']],
+    [mds, { M0300D1: '1' }, ['pressure_ulcers']],
+    [mds, { M0210: '0', M0300G2: '1' }, ['pressure_ulcers']],
+    [mds, { M0300D1: '0', J1900C: '0' }, []],
+    [mds, { J1900C: '1' }, ['falls']],
+    [mds, { C0900Z: '1' }, ['cognition']],
+    [mds, { D0500I2: '1' }, ['self_harm', 'mood']],
+    [first, { D0150I1: '1' }, ['self_harm', 'mood']],
+    [care, { height: '170', weight: '53.4' }, ['nutrition']],
+    [care, { height: '170', weight: '86.6' }, []],
     [mds, { K0200A: '70', K0200B: '120' }, ['nutrition']],
     [mds, { M0150: '1', J1800: '-', B0700: '0' }, ['pressure_ulcers']],
     [care, { coma: '0', decisions: '1', understood: '0', memory: '1' }, ['cognition']],
@@ -75,6 +89,12 @@ describe('flags', () => {
     'are urgent for %j, however rare, unfinished or contradicted',
     (answers) => expect(raised(mds, answers)[0]).toMatchObject({ id: 'self_harm', urgent: true }),
   );
+
+  it('go by the true index where a stored BMI was rounded up to normal', () => {
+    const answers = new Map(Object.entries({ height: '170', weight: '53.4' }));
+    const stored = new Evaluation(care, answers, { bmi: { value: 18.5, band: 'normal' } });
+    expect(flagsOf(stored)).toMatchObject([{ id: 'nutrition', scales: { bmi: 18.47 } }]);
+  });
 
   it('name the answers behind a score', () => {
     expect(raised(care, { height: '170', weight: '50' })).toEqual([

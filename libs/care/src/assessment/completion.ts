@@ -33,9 +33,16 @@ export class Completion {
     return [...(isFuture ? [{ field: 'reference_date', message: 'is in the future' }] : []), ...evaluation.obstacles];
   }
 
-  /** The fields that make a draft completed. */
-  sign(draft: Assessment, evaluation: Evaluation): Partial<Assessment> {
-    const errors = this.obstacles(draft, evaluation);
+  /**
+   * The fields that make a draft completed.
+   * @param unsupported The items whose prefilled answers the record no longer gives.
+   */
+  sign(draft: Assessment, evaluation: Evaluation, unsupported: string[] = []): Partial<Assessment> {
+    const message = 'was prefilled, and the record no longer gives it: prefill again, or answer it yourself';
+    const errors = [
+      ...this.obstacles(draft, evaluation),
+      ...unsupported.map((item) => ({ field: `answers.${item}`, message })),
+    ];
     if (errors.length > 0)
       throw new Conflict(`The assessment cannot be completed yet: ${summarize(errors)}`, { errors });
     return {

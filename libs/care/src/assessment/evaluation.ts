@@ -3,7 +3,7 @@ import { bandOf, type Input, isValue, scaleNamed, type Score, SKIPPED } from '#s
 import { conditionsOf, type Facts, isMet, itemsIn } from '../instrument/conditions.js';
 import type { BindingDto, ItemDto, RuleDto, SectionDto } from '../instrument/definition.dto.js';
 import type { Instrument } from '../instrument/instrument.js';
-import { amountOf } from '../instrument/item-values.js';
+import { amountOf, answersIn } from '../instrument/item-values.js';
 import type { ScaleResultDto } from './results.dto.js';
 
 /** What an item may hold, given the answers before it. */
@@ -55,9 +55,10 @@ export class Evaluation implements Facts {
     return this.effective.get(item);
   }
 
-  codesIn(item: string): string[] {
-    const code = this.codeOf(item);
-    return code === undefined ? [] : this.instrument.items.get(item)?.repeats ? code.split(' ') : [code];
+  codesIn(id: string): string[] {
+    const item = this.instrument.items.get(id);
+    const code = this.codeOf(id);
+    return item && code !== undefined ? answersIn(item, code) : [];
   }
 
   amountIn(id: string): number | undefined {
@@ -65,8 +66,10 @@ export class Evaluation implements Facts {
     return item && amountOf(item, this.codeOf(id));
   }
 
+  /** A measurement is worked out anew, as the stored value may have been rounded across a flag's limit. */
   valueOf(scale: string): number | undefined {
-    return this.scales()[scale]?.value ?? undefined;
+    const measured = scaleNamed(scale).unit && this.bindings().find((one) => one.scale === scale);
+    return (measured ? this.score(measured) : this.scales()[scale])?.value ?? undefined;
   }
 
   leastOf(scale: string): number | undefined {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { revised } from '#platform';
-import { evaluate } from '../assessment/answers.js';
+import { evaluate, withoutPrefilled } from '../assessment/answers.js';
 import { Assessment } from '../assessment/assessment.entity.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
@@ -40,10 +40,11 @@ export class CarePlanWriter {
   }
 
   private async evaluated(aims: Aim[], baseline: Assessment): Promise<Goal[]> {
-    const read = async (assessment: Assessment): Promise<Assessed> => ({
-      assessment,
-      form: evaluate(assessment, await this.instruments.of(assessment)),
-    });
+    const read = async (assessment: Assessment): Promise<Assessed> => {
+      const instrument = await this.instruments.of(assessment);
+      const confirmed = evaluate({ answers: withoutPrefilled(assessment.answers), scales: null }, instrument);
+      return { assessment, form: evaluate(assessment, instrument), confirmed };
+    };
     const first = await read(baseline);
     const later: Assessed[] = [];
     // Nothing can be measured against a baseline that has been withdrawn.

@@ -20,7 +20,7 @@ describe('a goal with no target', () => {
     ['self_harm', { D0150I1: '1' }, { D0150A1: '0', D0150B1: '0' }],
     ['self_harm', { D0150I1: '1' }, { D0150I1: '9' }],
     ['communication', { B0700: '2' }, { B0100: '1' }],
-    ['pain', { J0600A: '9' }, { J0410: '4', J0600A: '99' }],
+    ['pain', { J0600A: '9' }, { J0410: '2', J0600A: '99' }],
     ['adl', column(5, '03'), column(5, '07')],
     ['falls', { E0900: '1' }, { J1800: '0' }],
     ['mood', { D0150A2: '3', D0150B2: '3', D0150C2: '3', D0150D2: '3' }, {}],
@@ -35,6 +35,9 @@ describe('a goal with no target', () => {
     ['pain', { J0600A: '9' }, { J0410: '1', J0600B: '1' }],
     ['adl', column(1, '02'), column(5, '06')],
     ['falls', { J1700A: '1' }, { J1800: '0' }],
+    ['falls', { J1800: '1', J1900C: '1' }, { J1800: '0' }],
+    ['pressure_ulcers', { M0210: '1', M0300D1: '1' }, { M0210: '0' }],
+    ['pain', { J0410: '3', J0600A: '99' }, { J0410: '1', J0600B: '1' }],
   ])('about %s is met after %j and then %j', (flag, before, after) => {
     const { baseline, evaluation } = evaluate({ flag, target: null }, before, after);
     expect([baseline.flag_raised, evaluation.outcome]).toEqual([true, 'met']);
@@ -45,4 +48,20 @@ it('does not judge a target by a score that counts dashes as no points', () => {
   const aim = { flag: 'adl', target: { scale: 'pdpm_nursing_function', value: 14, comparator: 'at_least' } };
   expect(evaluate(aim, column(1, '04'), { ...column(5, '-'), GG0130A5: '06' }).evaluation).toBeUndefined();
   expect(evaluate(aim, column(1, '04'), column(5, '03')).evaluation).toMatchObject({ change: -4, outcome: 'worsened' });
+});
+
+it.each([
+  [{ flag: 'self_harm' }, { D0150I1: '1' }, {}, { D0150I1: '0' }],
+  [{ flag: 'falls' }, { J1800: '1' }, { J1800: '0' }, { E0900: '2' }],
+  [
+    { flag: 'nutrition', target: { scale: 'bmi', value: 20, comparator: 'at_least' } },
+    { K0200A: '70', K0200B: '120' },
+    { K0200A: '70' },
+    { K0200B: '150' },
+  ],
+])('does not settle %j by prefilled answers', (aim, before, given, prefilled) => {
+  const after = assessed({ ...given, ...prefilled });
+  const evaluationBy = (confirmed) => evaluateGoal(aim, assessed(before), [{ ...after, confirmed }]).evaluation;
+  expect(evaluationBy(assessed(given).form)).toBeUndefined();
+  expect(evaluationBy(after.form)).toBeDefined();
 });

@@ -1,9 +1,8 @@
-import { isValue } from '#scales';
 import type { Assessment } from '../assessment/assessment.entity.js';
 import type { Evaluation } from '../assessment/evaluation.js';
 import { conditionsOf, isMet } from '../instrument/conditions.js';
 import type { ConditionDto, CriterionDto, FlagDefinitionDto } from '../instrument/definition.dto.js';
-import { isNumeric } from '../instrument/item-values.js';
+import { isFinding } from '../instrument/item-values.js';
 import { changeBetween, comparableValue } from '../scale/series.js';
 import type { GoalEvaluationDto, MeasureDto } from './care-plan.dto.js';
 import type { Aim, Goal } from './care-plan.entity.js';
@@ -11,6 +10,8 @@ import type { Aim, Goal } from './care-plan.entity.js';
 export interface Assessed {
   assessment: Pick<Assessment, 'id' | 'reference_date'>;
   form: Evaluation;
+  /** The form without its prefilled answers. */
+  confirmed?: Evaluation;
 }
 
 /** @param later Oldest first. The first that can tell decides. */
@@ -21,12 +22,24 @@ export function evaluateGoal(
 ): Goal {
   const aim = { id, flag, description, target, due_date, interventions };
   const baseline = measure(aim, first);
-  const next = later.find((one) => (target ? scoreOn(target.scale, one) !== undefined : tellsOf(flag, one, first)));
+  const next = later.find((one) => settles(aim, one, first));
   if (!next) return { ...aim, baseline };
   const now = measure(aim, next);
   const change = baseline.value === null || now.value === null ? null : changeBetween(baseline.value, now.value);
   return { ...aim, baseline, evaluation: { ...now, change, outcome: outcomeOf(aim, now, change) } };
 }
+
+/** What people answered must tell by itself, and tell the same as the whole form. */
+function settles({ flag, target }: Aim, next: Assessed, first: Assessed): boolean {
+  const confirmed = { assessment: next.assessment, form: next.confirmed ?? next.form };
+  if (!target) return tellsOf(flag, confirmed, first) && isRaised(flag, confirmed) === isRaised(flag, next);
+  // The two values are not compared, as a stored score may have been rounded otherwise.
+  const inputs = Object.keys(next.form.scales()[target.scale]?.inputs ?? {});
+  const isConfirmed = inputs.every((item) => confirmed.form.codeOf(item) === next.form.codeOf(item));
+  return isConfirmed && scoreOn(target.scale, next) !== undefined;
+}
+
+const isRaised = (flag: string, assessed: Assessed): boolean => causesOf(flag, assessed).length > 0;
 
 /** The criteria that raise a flag, if it is raised. */
 const causesOf = (flag: string, assessed: Assessed): CriterionDto[] =>
@@ -37,13 +50,13 @@ function measure({ flag, target }: Aim, assessed: Assessed): MeasureDto {
     assessment_id: assessed.assessment.id,
     reference_date: assessed.assessment.reference_date,
     value: (target && scoreOn(target.scale, assessed)) ?? null,
-    flag_raised: causesOf(flag, assessed).length > 0,
+    flag_raised: isRaised(flag, assessed),
   };
 }
 
 /** A flag is also absent when nobody looked. It has cleared only if what raised it was assessed again. */
 function tellsOf(flag: string, next: Assessed, first: Assessed): boolean {
-  if (causesOf(flag, next).length > 0) return true;
+  if (isRaised(flag, next)) return true;
   const { criteria = [], reassessed = [] } = definitionOf(flag, next) ?? {};
   const isAssessed = ({ item = '', scale }: ConditionDto): boolean =>
     (scale ? scoreOn(scale, next) !== undefined : hasFinding(item, next.form)) ||
@@ -59,12 +72,10 @@ const definitionOf = (flag: string, { form }: Assessed): FlagDefinitionDto | und
 
 const scoreOn = (scale: string, { form }: Assessed): number | undefined => comparableValue(form.scales()[scale]);
 
-/** Not a dash, a skip, "cannot answer" or a number's stand-in such as 99. */
 function hasFinding(id: string, form: Evaluation): boolean {
   const item = form.instrument.items.get(id);
-  if (!item || isNumeric(item)) return form.amountIn(id) !== undefined;
-  const isFinding = (code: string): boolean => !item.codes?.find((one) => one.code === code)?.no_finding;
-  return form.codesIn(id).some((code) => isValue(code) && isFinding(code));
+  const answer = form.codeOf(id);
+  return item !== undefined && answer !== undefined && isFinding(item, answer);
 }
 
 function outcomeOf(

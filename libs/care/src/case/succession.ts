@@ -10,3 +10,10 @@ export const transferredTo = <C extends CaseOutline>(stay: CaseOutline, cases: C
 /** The case whose transfer opened this one. */
 export const transferredFrom = <C extends CaseOutline>(next: CaseOutline, cases: C[]): C | undefined =>
   cases.find((stay) => follows(next, stay));
+
+/** The case, and then those that it was transferred from, back to the admission. */
+export function casesOfStay<C extends CaseOutline>(last: C, cases: C[]): C[] {
+  const chain = new Set([last]);
+  for (const one of chain) chain.add(transferredFrom(one, cases) ?? one);
+  return [...chain];
+}

@@ -90,7 +90,8 @@ function itemFaults(item: ItemDto, at: string, placed: Placed): Fault[] {
 }
 
 function prefillFaults({ id, unit, prefill }: ItemDto, at: string, placed: Placed): Fault[] {
-  if (!prefill) return [];
+  if (prefill?.ticked_by) return misfits(id, ['1'], `${at}.ticked_by`, placed);
+  if (!prefill?.from) return [];
   if (prefill.from !== 'weight_loss') return faultIf(!unit, at, 'needs the item to be a number with a unit');
   const { yes, no } = prefill;
   return yes && no ? misfits(id, [yes, no], at, placed) : [[at, 'needs the codes yes and no']];

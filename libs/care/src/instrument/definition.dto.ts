@@ -35,10 +35,45 @@ export class CodeDto {
   no_finding?: boolean;
 }
 
-export class PrefillDto {
-  @Choice(['height', 'weight', 'weight_loss'], { example: 'weight_loss' }) from!: 'height' | 'weight' | 'weight_loss';
+const WAYS_TO_COMBINE = ['any', 'worst', 'latest', 'usual'] as const;
+const WINDOWS = ['look_back', 'since_last_assessment', 'start_of_stay'] as const;
+
+/** Which readings count, and how they make one answer, whatever their source. */
+export class PrefillRuleDto {
+  @Choice(WAYS_TO_COMBINE, {
+    optional: true,
+    description: 'Without it, a graver reading is never replaced by a milder one.',
+    example: 'worst',
+  })
+  combine?: (typeof WAYS_TO_COMBINE)[number];
+
+  @Choice(['first', 'last'], { optional: true, description: 'The graver end of the codes or range.', example: 'last' })
+  gravest?: 'first' | 'last';
+
+  @Choice(WINDOWS, { optional: true, description: 'Without it, `look_back`.', example: 'look_back' })
+  window?: (typeof WINDOWS)[number];
+
+  @Flag({ optional: true, description: 'It is filled only once someone has begun its section.', example: false })
+  only_if_begun?: boolean;
+}
+
+export class PrefillDto extends PrefillRuleDto {
+  @Choice(['height', 'weight', 'weight_loss'], { optional: true, example: 'weight_loss' })
+  from?: 'height' | 'weight' | 'weight_loss';
+
   @Text({ ...word, optional: true, description: 'The code for a weight loss.', example: '1' }) yes?: string;
   @Text({ ...word, optional: true, description: 'The code for none.', example: '0' }) no?: string;
+
+  @Text({
+    ...loinc,
+    optional: true,
+    description: 'For a box of a list: the answer that sets it to 1.',
+    example: undefined,
+  })
+  ticked_by?: string;
+
+  @Flag({ optional: true, description: 'Only answer codes and words count, and no bare number.', example: false })
+  no_numbers?: boolean;
 }
 
 export class ItemDto {
@@ -68,7 +103,7 @@ export class ItemDto {
 
   @Flag({ optional: true, description: 'It is never prefilled.', example: false }) no_prefill?: boolean;
   @Integer({ ...days, description: "In place of its section's.", example: 7 }) look_back_days?: number;
-  @Part(PrefillDto, { optional: true, description: 'How it is prefilled, besides by its LOINC code.' })
+  @Part(PrefillDto, { optional: true, description: "How it is prefilled, in addition to its section's rule." })
   prefill?: PrefillDto;
 }
 
@@ -84,6 +119,9 @@ export class SectionDto {
 
   @Text({ ...word, optional: true, description: 'A section that may not be filled together with it.', example: 'B' })
   instead_of?: string;
+
+  @Part(PrefillRuleDto, { optional: true, description: 'For those of its items that do not say otherwise.' })
+  prefill?: PrefillRuleDto;
 
   @Parts(ItemDto, { min: 1, max: 2000 }) items!: ItemDto[];
 }

@@ -2,7 +2,7 @@ import { amountIn, extensionOf, isJsonObject, type JsonObject } from '#fhir';
 import { DASH, SKIPPED } from '#scales';
 import type { ItemDto } from './definition.dto.js';
 import { CORE_EXTENSION, LOINC } from './instrument.fhir.js';
-import { codeFor, codesOfItem, isNumeric, roundedFor, typeOf } from './item-values.js';
+import { codeFor, codesOfItem, isNumeric, isPlainUnit, roundedFor, typeOf } from './item-values.js';
 
 export const ABSENT_REASON = `${CORE_EXTENSION}data-absent-reason`;
 
@@ -65,8 +65,7 @@ function isYesOrNo(item: ItemDto): boolean {
   return no === 'no' && yes === 'yes';
 }
 
-/** A count or a score: at most an annotation such as {score} for its unit. */
 function plainAmount({ value, comparator, code = '1' }: JsonObject): number | undefined {
-  const isPlain = comparator === undefined && typeof code === 'string' && /^(1|\{.*\})$/.test(code);
+  const isPlain = comparator === undefined && typeof code === 'string' && isPlainUnit(code);
   return isPlain && value !== undefined ? Number(value) : undefined;
 }

@@ -1,4 +1,13 @@
-import type { BindingDto, InstrumentDefinition, ItemDto, RuleDto, SectionDto } from './definition.dto.js';
+import { conditionsOf, itemsIn } from './conditions.js';
+import type {
+  BindingDto,
+  FlagDefinitionDto,
+  InstrumentDefinition,
+  ItemDto,
+  PrefillRuleDto,
+  RuleDto,
+  SectionDto,
+} from './definition.dto.js';
 
 /** Not the server's address, which may change while responses keep naming the instrument. */
 export const OWN_URL = 'urn:rai-api:instrument:';
@@ -13,6 +22,7 @@ export class Instrument {
   readonly exclusiveSections: [SectionDto, SectionDto][] = [];
   private readonly sectionsByItem = new Map<string, SectionDto>();
   private readonly rulesByItem = new Map<string, RuleDto[]>();
+  private readonly flagsByItem = new Map<string, FlagDefinitionDto[]>();
   private readonly totals = new Map<string | undefined, BindingDto>();
 
   constructor(
@@ -33,6 +43,10 @@ export class Instrument {
         if (rules) rules.push(rule);
         else this.rulesByItem.set(item, [rule]);
       }
+    }
+    for (const flag of definition.flags ?? []) {
+      for (const item of itemsIn(flag.criteria.flatMap(conditionsOf)))
+        this.flagsByItem.set(item, [...this.flagsTesting(item), flag]);
     }
     for (const binding of definition.scales ?? []) this.totals.set(binding.total, binding);
   }
@@ -69,6 +83,16 @@ export class Instrument {
   /** The scale whose total the item holds. */
   totalIn(item: string): BindingDto | undefined {
     return this.totals.get(item);
+  }
+
+  /** The flags whose criteria name the item. */
+  flagsTesting(item: string): readonly FlagDefinitionDto[] {
+    return this.flagsByItem.get(item) ?? [];
+  }
+
+  /** The item's own rule, with its section's for what that leaves out. */
+  prefillOf({ id, prefill }: ItemDto): PrefillRuleDto {
+    return { ...this.sectionOf(id)?.prefill, ...prefill };
   }
 
   lookBackDays({ id, look_back_days }: ItemDto): number {

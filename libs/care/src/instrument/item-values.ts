@@ -14,6 +14,21 @@ export const isNumeric = (item: ItemDto): boolean => ['integer', 'decimal'].incl
 
 export const codesOfItem = (item: ItemDto): CodeDto[] => item.codes ?? (item.type === 'boolean' ? YES_OR_NO : []);
 
+/** A count or a score has at most an annotation such as {score} for its unit. */
+export const isPlainUnit = (unit: string): boolean => /^(1|\{.*\})$/.test(unit);
+
+export const isMeasurement = ({ unit }: ItemDto): boolean => unit !== undefined && !isPlainUnit(unit);
+
+/** The codes in an answer, which are several if the item repeats. */
+export const answersIn = (item: ItemDto, answer: string): string[] => (item.repeats ? answer.split(' ') : [answer]);
+
+/** Not a dash, a skip, "cannot answer" or a number's stand-in such as 99. */
+export function isFinding(item: ItemDto, answer: string): boolean {
+  if (isNumeric(item)) return amountOf(item, answer) !== undefined;
+  const says = (code: string): boolean => isValue(code) && !item.codes?.find((one) => one.code === code)?.no_finding;
+  return answersIn(item, answer).some(says);
+}
+
 const decimalsOf = (item: ItemDto): number => (item.type === 'decimal' ? (item.decimals ?? 6) : 0);
 
 /** The item's own spelling of an answer, as numbers may carry leading zeros. Undefined if the item does not take it. */

@@ -1,32 +1,29 @@
 import { isDeepStrictEqual } from 'node:util';
 import { chunks } from '#platform';
-import { answeredNow, evaluate } from '../assessment/answers.js';
+import { isValue } from '#scales';
+import { answeredNow, evaluate, withoutPrefilled } from '../assessment/answers.js';
 import type { Answer, Answers } from '../assessment/assessment.entity.js';
-import { Evaluation } from '../assessment/evaluation.js';
-import { isMet, itemsIn } from '../instrument/conditions.js';
 import type { Instrument } from '../instrument/instrument.js';
+import { Gravity } from './gravity.js';
 import type { ProposalDto } from './prefill.dto.js';
-import type { Proposal } from './proposals.js';
+import type { Proposal } from './proposal.js';
 
 type Usable = Proposal & { code: string };
 
-export function withoutPrefilled(answers: Answers): Answers {
-  return Object.fromEntries(Object.entries(answers).filter(([, { prefilled }]) => !prefilled));
+export interface Merged {
+  answers: Answers;
+  proposals: ProposalDto[];
 }
 
-/** Replaces what was prefilled before. A proposal gives way to anyone's answer, also one that it would contradict. */
-export function merge(
-  before: Answers,
-  proposed: Proposal[],
-  instrument: Instrument,
-): { answers: Answers; proposals: ProposalDto[] } {
-  const answers = withoutPrefilled(before);
-  // An edit that waits for one of several answers is no contradiction: a later proposal or a person may settle it.
-  const conflictsIn = (tried: Answers): string[] =>
-    evaluate({ answers: tried, scales: null }, instrument)
-      .conflicts.map(({ field }) => field.slice('answers.'.length))
-      .filter((item) => item in tried);
-  const existing = new Set(conflictsIn(answers));
+/**
+ * Replaces what was prefilled before. A proposal gives way to anyone's answer, also one that it would contradict, and
+ * to a graver proposal. A doubtful finding takes part too, so that no "No" is applied against it, but is not kept.
+ */
+export function merge(before: Answers, proposed: Proposal[], instrument: Instrument): Merged {
+  const given = withoutPrefilled(before);
+  const tried = { ...given };
+  const existing = contradictionsIn(given, instrument);
+  const refusals = new Map<string, string>();
 
   const answerFrom = ({ item, code, resources }: Usable): [string, Answer] => {
     const earlier = before[item];
@@ -36,25 +33,50 @@ export function merge(
   // All at once, and by halves only on a conflict: each try reads the whole form.
   const apply = (some: Usable[]): void => {
     const added = Object.fromEntries(some.map(answerFrom));
-    if (conflictsIn({ ...answers, ...added }).every((one) => existing.has(one))) Object.assign(answers, added);
+    const fresh = [...contradictionsIn({ ...tried, ...added }, instrument)].find(([item]) => !existing.has(item));
+    if (!fresh) Object.assign(tried, added);
     else if (some.length > 1) for (const half of chunks(some, Math.ceil(some.length / 2))) apply(half);
+    else for (const { item } of some) refusals.set(item, `With it, ${fresh.join(' ')}.`);
   };
-  const usable = proposed.filter((one): one is Usable => one.code !== null && !(one.item in answers));
-  const urgent = usable.filter((one) => isUrgent(one, instrument));
-  apply([...urgent, ...usable.filter((one) => !urgent.includes(one))]);
+  const ranked = proposed
+    .filter((one): one is Usable => one.code !== null && !(one.item in given) && !one.isAlternative)
+    .map((proposal) => ({ proposal, gravity: gravityOf(proposal.item, instrument)?.of(proposal.code) ?? 0 }))
+    .filter(({ proposal, gravity }) => !proposal.doubt || gravity > 0)
+    .sort((a, b) => b.gravity - a.gravity);
+  apply(ranked.map(({ proposal }) => proposal));
 
+  const doubtful = new Set(proposed.flatMap(({ item, doubt }) => (doubt && !(item in given) ? item : [])));
+  const answers = Object.fromEntries(Object.entries(tried).filter(([item]) => !doubtful.has(item)));
   const outcomeOf = ({ item, code }: Proposal): ProposalDto['outcome'] => {
     if (code === null) return 'unusable';
-    if (!(item in answers)) return 'in_conflict';
-    return answers[item]?.prefilled ? 'applied' : 'already_answered';
+    if (item in given) return 'already_answered';
+    if (refusals.has(item)) return 'in_conflict';
+    return doubtful.has(item) ? 'needs_confirmation' : 'applied';
   };
-  return { proposals: proposed.map((proposal) => ({ ...proposal, outcome: outcomeOf(proposal) })), answers };
+  const proposals = proposed.map((proposal) => {
+    const { item, code, resources, disagreeing, doubt } = proposal;
+    const explanation = [proposal.explanation, doubt, refusals.get(item)].filter(Boolean).join(' ');
+    return { item, code, outcome: outcomeOf(proposal), resources, explanation, disagreeing };
+  });
+  return { answers, proposals };
 }
 
-/** These go first, so that no other proposal can push out a recorded thought of self-harm. */
-function isUrgent({ item, code }: Usable, instrument: Instrument): boolean {
-  const criteria = (instrument.definition.flags ?? []).flatMap(({ urgent, criteria }) => (urgent ? criteria : []));
-  const about = criteria.filter(({ when = [] }) => itemsIn(when).includes(item));
-  const alone = about.length > 0 && new Evaluation(instrument, new Map([[item, code]]));
-  return alone && about.some((criterion) => isMet(criterion, alone));
+function gravityOf(id: string, instrument: Instrument): Gravity | undefined {
+  const item = instrument.items.get(id);
+  return item && new Gravity(item, instrument);
+}
+
+/** By item, what is wrong. An edit that waits for one of several answers is no contradiction: a person may settle it. */
+function contradictionsIn(answers: Answers, instrument: Instrument): Map<string, string> {
+  const { conflicts, implied } = evaluate({ answers, scales: null }, instrument);
+  const contradictions = new Map<string, string>();
+  for (const { field, message } of conflicts) {
+    const item = field.slice('answers.'.length);
+    if (item in answers) contradictions.set(item, message);
+  }
+  for (const [item, code] of Object.entries(implied)) {
+    if (isValue(code) && gravityOf(item, instrument)?.isDenial(code))
+      contradictions.set(item, 'would be denied without being asked');
+  }
+  return contradictions;
 }

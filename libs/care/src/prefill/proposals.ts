@@ -1,26 +1,18 @@
-import { amountIn, isJsonObject, objectsIn } from '#fhir';
-import { addDays, daysBetween } from '#platform';
-import { compareWeights, isValue, OLDEST_COMPARED_DAYS } from '#scales';
+import { addDays } from '#platform';
+import { OLDEST_COMPARED_DAYS } from '#scales';
 import type { Answers } from '../assessment/assessment.entity.js';
 import type { ItemDto } from '../instrument/definition.dto.js';
-import { knownCodeIn, valueText } from '../instrument/fhir-values.js';
 import type { Instrument } from '../instrument/instrument.js';
-import { amountOf, codeFor, codesOfItem, roundedFor } from '../instrument/item-values.js';
-import type { Reading } from './readings.js';
-
-export interface Proposal {
-  item: string;
-  /** Null if the record has something that the item cannot take. */
-  code: string | null;
-  resources: string[];
-  explanation: string;
-}
-
-const MEASURED = {
-  height: ['8302-2', '3137-7', '8306-3', '8308-9'],
-  weight: ['29463-7', '3141-9'],
-  weight_loss: [],
-};
+import { amountOf } from '../instrument/item-values.js';
+import type { Columns } from './columns.js';
+import { Combiner } from './combine.js';
+import { Gravity } from './gravity.js';
+import { MEASUREMENTS } from './measurements.js';
+import type { Proposal } from './proposal.js';
+import { codedFor, type CodedReading, sourceCodesOf } from './reading-codes.js';
+import type { Readings } from './readings.js';
+import { proposeWeightLoss, type Weighing } from './weight-loss.js';
+import { type Milestones, type Window, windowOf } from './windows.js';
 
 /** For a form that asks about weight loss, but not for the weight. */
 const WEIGHT: ItemDto = {
@@ -36,154 +28,95 @@ export class Proposer {
 
   constructor(
     private readonly instrument: Instrument,
-    private readonly referenceDate: string,
+    private readonly milestones: Milestones,
+    private readonly columns: Columns,
     /** Those that a person or a client gave. */
     private readonly answers: Answers,
   ) {
     const all = [...instrument.items.values()];
-    const isBegun = ({ id }: ItemDto): boolean =>
-      instrument.sectionOf(id)?.items.some((one) => one.id in answers) ?? false;
-    // The columns of MDS section GG share their codes, and only one of them is in use.
-    const byCode = new Map<string | undefined, ItemDto>();
-    for (const item of all) {
-      const rival = byCode.get(item.loinc);
-      if (item.loinc && (!rival || (!isBegun(rival) && isBegun(item)))) byCode.set(item.loinc, item);
-    }
-    const hasSource = (item: ItemDto): boolean =>
-      item.loinc && !item.prefill ? byCode.get(item.loinc) === item : Boolean(item.prefill ?? item.other_loinc?.length);
-    this.items = all.filter((item) => hasSource(item) && !item.no_prefill && !instrument.totalIn(item.id));
+    const hasSource = (item: ItemDto): boolean => isWeightLoss(item) || sourceCodesOf(item).length > 0;
+    this.items = all.filter(
+      (item) => hasSource(item) && !item.no_prefill && !instrument.totalIn(item.id) && columns.isOpen(item),
+    );
     this.weight = all.find(({ prefill }) => prefill?.from === 'weight') ?? WEIGHT;
   }
 
-  /** The LOINC codes to look for, and from which day. */
+  /** The LOINC codes to look for, and from which day. Earlier heights and weights show whether a later one is sound. */
   get wanted(): { codes: string[]; from: string } {
-    const comparesWeights = this.items.some(({ prefill }) => prefill?.from === 'weight_loss');
-    const items = [...this.items, ...(comparesWeights ? [this.weight] : [])];
-    const oldestWeight = addDays(this.firstDay(this.weight), comparesWeights ? -OLDEST_COMPARED_DAYS : 0);
-    const [from = oldestWeight] = [oldestWeight, ...items.map((item) => this.firstDay(item))].sort();
-    return { codes: [...new Set(items.flatMap(codesFor))], from };
+    const items = [...this.items, ...(this.items.some(isWeightLoss) ? [this.weight] : [])];
+    const codes = new Set(items.flatMap(sourceCodesOf));
+    const measured = Object.values(MEASUREMENTS).flatMap((one) =>
+      one.codes.some((code) => codes.has(code)) ? one.codes : [],
+    );
+    const firstDays = items.map((item) => this.windowOf(item).first);
+    if (measured.length > 0) firstDays.push(this.weightHistory.first);
+    const [from = this.milestones.referenceDate] = firstDays.sort();
+    return { codes: [...new Set([...codes, ...measured])], from };
   }
 
   /** In the order of the form. */
-  propose(readings: Reading[]): Proposal[] {
-    return this.items.flatMap((item) => {
-      const direct = this.latest(item, readings);
-      const computed = this.weightLoss(item, readings);
-      // Someone's "no" may be older than the weight that shows the loss.
-      const overrules = direct?.code === item.prefill?.no && computed?.code === item.prefill?.yes;
-      return (direct?.code && !overrules ? direct : (computed ?? direct)) ?? [];
+  propose(readings: Readings): Proposal[] {
+    const proposals = this.items.flatMap((item) => {
+      const recorded = this.recorded(item, readings);
+      return (isWeightLoss(item) ? this.weightLoss(item, readings, recorded) : recorded) ?? [];
     });
+    return this.columns.choose(proposals);
   }
 
-  private firstDay(item: ItemDto): string {
-    return addDays(this.referenceDate, 1 - this.instrument.lookBackDays(item));
+  private get weightHistory(): Window {
+    const { first, last } = this.windowOf(this.weight);
+    return { first: addDays(first, -OLDEST_COMPARED_DAYS), last };
   }
 
-  private within(item: ItemDto, readings: Reading[], first = this.firstDay(item)): Reading[] {
-    const codes = codesFor(item);
-    return readings.filter(
-      (one) => one.from >= first && one.day <= this.referenceDate && one.codes.some((code) => codes.includes(code)),
-    );
+  private windowOf(item: ItemDto): Window {
+    return windowOf(item, this.instrument, this.milestones);
   }
 
-  private latest(item: ItemDto, readings: Reading[]): Proposal | undefined {
-    const candidates = this.within(item, readings);
-    const index = candidates.findIndex((reading) => codeIn(item, reading) !== undefined);
-    const reading = candidates[Math.max(0, index)];
-    if (!reading) return undefined;
-    const passedOver = candidates.slice(0, Math.min(5, Math.max(0, index))).map(({ resource }) => resource);
-    const explanation = [
-      `${describe(reading)} on ${reading.day}${index < 0 ? ' is not a value that the item takes' : ''}.`,
-      ...(passedOver.length > 0 ? [`Newer, but not a value that the item takes: ${passedOver.join(', ')}.`] : []),
-    ];
-    return {
-      item: item.id,
-      code: codeIn(item, reading) ?? null,
-      resources: [reading.resource],
-      explanation: explanation.join(' '),
-    };
+  private within(item: ItemDto, readings: Readings, window = this.windowOf(item)): CodedReading[] {
+    return codedFor(item, readings.coded(sourceCodesOf(item), window));
   }
 
-  private weightLoss({ id, prefill }: ItemDto, readings: Reading[]): Proposal | undefined {
-    if (prefill?.from !== 'weight_loss') return undefined;
-    const { weight: item, referenceDate } = this;
-    const weighed = (first?: string): { weight: number; day: string; resource?: string }[] =>
-      this.within(item, readings, first).flatMap((reading) => {
-        const weight = amountOf(item, codeIn(item, reading));
-        return weight === undefined ? [] : { weight, day: reading.day, resource: reading.resource };
+  private recorded(item: ItemDto, readings: Readings): Proposal | undefined {
+    const found = this.within(item, readings);
+    if (found.length === 0) return undefined;
+    const { combine, window } = this.instrument.prefillOf(item);
+    const gravity = new Gravity(item, this.instrument);
+    const proposal = new Combiner(item, combine, gravity).propose(found);
+    if (!proposal?.code || proposal.doubt || window !== 'since_last_assessment') return proposal;
+
+    // A "no fall" of two months ago says nothing about the weeks since.
+    const recent = addDays(this.milestones.referenceDate, 1 - this.instrument.lookBackDays(item));
+    const isFinding = gravity.likely(proposal.code) > 0;
+    const isRecent = found.some(({ day, code }) => day >= recent && code === proposal.code);
+    return isFinding || isRecent ? proposal : { ...proposal, doubt: 'It says nothing about the days since.' };
+  }
+
+  private weightLoss(item: ItemDto, readings: Readings, recorded: Proposal | undefined): Proposal | undefined {
+    const { weight } = this;
+    const weighed = (window?: Window): Weighing[] =>
+      this.within(weight, readings, window).flatMap(({ code, day, resource, doubt }) => {
+        const amount = amountOf(weight, code);
+        return amount === undefined ? [] : { weight: amount, day, resource, doubt };
       });
-    const [recorded] = weighed();
-    const entered = amountOf(item, this.answers[item.id]?.code);
-    const current =
-      entered === undefined || entered === recorded?.weight ? recorded : { weight: entered, day: referenceDate };
-    if (!current) return undefined;
+    const inWindow = weighed();
+    const entered = amountOf(weight, this.answers[weight.id]?.code);
+    // A person who confirms the proposed weight does not move it to another day.
+    const source = [inWindow[0], inWindow.find(({ doubt }) => !doubt)].find((one) => one?.weight === entered);
+    const day = source?.day ?? this.milestones.referenceDate;
+    const current = entered === undefined ? inWindow : [{ weight: entered, day, resource: source?.resource }];
+    const computed = proposeWeightLoss(item, { current, all: weighed(this.weightHistory), unit: weight.unit });
 
-    const earlier = weighed('').map((one) => ({ ...one, daysBefore: daysBetween(one.day, current.day) }));
-    const comparisons = compareWeights(current.weight, earlier);
-    if (comparisons.length === 0) return undefined;
-    const findings = comparisons.map(
-      ({ days, percent, earlier, isLoss }) =>
-        `Closest to ${days} days before: ${earlier.weight} on ${earlier.day}, so ${isLoss === false ? 'no' : 'a'} loss of ${percent}%` +
-        (isLoss === null ? ', but perhaps before the period.' : '.'),
-    );
-    const isLoss = comparisons.some((comparison) => comparison.isLoss);
-    const isInDoubt = comparisons.some((comparison) => comparison.isLoss === null);
-    return {
-      item: id,
-      code: (isLoss ? prefill.yes : isInDoubt ? null : prefill.no) ?? null,
-      resources: [
-        ...new Set([current, ...comparisons.map((one) => one.earlier)].flatMap(({ resource }) => resource ?? [])),
-      ],
-      explanation: [
-        `${current.weight} ${item.unit} on ${current.day}.`,
-        ...findings,
-        ...(isLoss ? ['The record does not say whether it was intended.'] : []),
-      ].join(' '),
-    };
+    const no = item.prefill?.no;
+    if (!computed || !recorded) return computed ?? recorded;
+    if (recorded.code === null) return computed.code === no ? recorded : computed;
+    // Someone's "no" may be older than the weight that shows the loss.
+    if (recorded.code !== no || computed.code === no) return recorded;
+    const denials = this.within(item, readings)
+      .filter(({ code }) => code === no)
+      .slice(0, 1);
+    const disagreeing = denials.map((one) => ({ resource: one.resource, day: one.day, value: one.text, code: no }));
+    return { ...computed, disagreeing };
   }
 }
 
-function codesFor({ loinc, other_loinc = [], prefill }: ItemDto): string[] {
-  return [...(loinc ? [loinc] : []), ...other_loinc, ...(prefill ? MEASURED[prefill.from] : [])];
-}
-
-function codeIn(item: ItemDto, reading: Reading): string | undefined {
-  const text = textIn(item, reading);
-  const code = text === undefined ? undefined : codeFor(item, text);
-  return isValue(code) ? code : undefined;
-}
-
-/** The number of an answer in a system that the item does not name means nothing. A measurement must have a unit. */
-function textIn(item: ItemDto, { type, value }: Reading): string | undefined {
-  if (type === 'CodeableConcept' && isJsonObject(value)) {
-    const codings = objectsIn(value.coding);
-    const words = [value.text, ...codings.map(({ display }) => display)].map((text) => String(text).toLowerCase());
-    return [
-      ...codings.map((coding) => knownCodeIn(item, coding)),
-      codesOfItem(item).find(({ label }) => words.includes(label.toLowerCase()))?.code,
-      ...codings.map((coding) => (coding.system === undefined ? valueText(item, 'Coding', coding) : undefined)),
-    ].find((text) => text !== undefined && codeFor(item, text) !== undefined);
-  }
-  if (item.unit) {
-    const amount = type === 'Quantity' && isJsonObject(value) ? amountIn(item.unit, value) : undefined;
-    return amount === undefined ? undefined : String(roundedFor(item, amount));
-  }
-  return valueText(item, type, value);
-}
-
-function describe({ value }: Reading): string {
-  if (!isJsonObject(value)) return String(value);
-  const [coding] = objectsIn(value.coding);
-  const parts = [
-    value.comparator,
-    value.value,
-    value.unit ?? value.code,
-    value.text ?? coding?.display ?? coding?.code,
-  ];
-  return (
-    parts
-      .filter((part) => part !== undefined)
-      .map(String)
-      .join(' ') || 'The value'
-  );
-}
+const isWeightLoss = ({ prefill }: ItemDto): boolean => prefill?.from === 'weight_loss';

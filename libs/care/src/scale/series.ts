@@ -3,8 +3,8 @@ import type { Scored } from '../assessment/assessment.repository.js';
 import type { ScaleResultDto } from '../assessment/results.dto.js';
 import type { PointDto } from './scale.dto.js';
 
-/** No scale has more than one decimal. */
-export const changeBetween = (before: number, after: number): number => Math.round((after - before) * 10) / 10;
+/** No value has more than two decimals. */
+export const changeBetween = (before: number, after: number): number => Math.round((after - before) * 100) / 100;
 
 /** A partial score is right for payment, but says little of how the resident is doing. */
 export const comparableValue = (result?: ScaleResultDto): number | undefined =>

@@ -15,7 +15,10 @@ function load(id: string, version: number): Instrument {
   return new Instrument({ ...definition, sections }, version);
 }
 
-/** Every version that was ever released, oldest first. A released file never changes: add the next version. */
+/**
+ * Every version that was ever released, oldest first. A released version's items, codes, rules and scales never change,
+ * as stored answers rest on them: add the next version. Its prefill rules and flags are mended in place.
+ */
 export const BUILT_IN_INSTRUMENTS: readonly Instrument[] = [
   load('mds3-core', 1),
   load('mds3-core', 2),

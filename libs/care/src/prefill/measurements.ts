@@ -1,0 +1,67 @@
+import { amountIn, isJsonObject } from '#fhir';
+import { daysBetween } from '#platform';
+import type { Reading } from './readings.js';
+
+interface Measurement {
+  codes: string[];
+  unit: string;
+  /** What an adult is likely to measure. */
+  min: number;
+  max: number;
+  /** The share of the larger value by which two readings so many days apart are likely to differ at most. */
+  maxChange(days: number): number;
+}
+
+/** The limits are this project's own. They catch a wrong unit or a slipped digit, and only ever ask for a person's look. */
+export const MEASUREMENTS: Record<'height' | 'weight', Measurement> = {
+  height: { codes: ['8302-2', '3137-7', '8306-3', '8308-9'], unit: 'cm', min: 120, max: 220, maxChange: () => 0.1 },
+  weight: {
+    codes: ['29463-7', '3141-9'],
+    unit: 'kg',
+    min: 25,
+    max: 300,
+    maxChange: (days) => (days > 30 ? 0.35 : 0.2),
+  },
+};
+
+interface Measured {
+  reading: Reading;
+  amount: number;
+}
+
+/** Why each height or weight that may be a mistake is in doubt. The readings must be in the order of time. */
+export function doubtsAbout(readings: Reading[]): Map<Reading, string> {
+  const doubts = new Map<Reading, string>();
+  for (const measurement of Object.values(MEASUREMENTS)) {
+    const { codes, unit, min, max } = measurement;
+    // A reading that was sent twice does not confirm itself.
+    const copies = new Map<string, Measured[]>();
+    for (const reading of readings.filter((one) => one.codes.some((code) => codes.includes(code)))) {
+      const amount = isJsonObject(reading.value) ? amountIn(unit, reading.value) : undefined;
+      if (amount === undefined) continue;
+      const key = `${reading.time} ${Math.round(amount)}`;
+      if (amount < min || amount > max) doubts.set(reading, `It is outside ${min} to ${max} ${unit}.`);
+      else if (!reading.isPreliminary) copies.set(key, [...(copies.get(key) ?? []), { reading, amount }]);
+    }
+    const groups = [...copies.values()];
+    const series = groups.flatMap((group) => group.slice(0, 1));
+    for (const [index, one] of series.entries()) {
+      const other = contradictionOf(one, series.slice(Math.max(0, index - 2), index + 3), measurement)?.reading;
+      if (!other) continue;
+      for (const { reading } of groups[index] ?? [])
+        doubts.set(reading, `It is too far from the ${other.text} on ${other.day}, in ${other.resource}.`);
+    }
+  }
+  return doubts;
+}
+
+/** The nearest reading in time, if it differs too much and is not itself the odd one of three. */
+function contradictionOf(one: Measured, around: Measured[], measurement: Measurement): Measured | undefined {
+  const distance = ({ reading }: Measured): number => Math.abs(reading.time - one.reading.time);
+  const agree = (a: Measured, b: Measured): boolean =>
+    Math.abs(a.amount - b.amount) / Math.max(a.amount, b.amount) <=
+    measurement.maxChange(Math.abs(daysBetween(a.reading.day, b.reading.day)));
+  const [nearest, next] = around.filter((other) => other !== one).sort((a, b) => distance(a) - distance(b));
+  if (!nearest || agree(one, nearest)) return undefined;
+  return next && agree(one, next) && !agree(nearest, next) ? undefined : nearest;
+}
