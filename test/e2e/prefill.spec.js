@@ -225,6 +225,18 @@ describe('an urgent item', () => {
     ]);
   });
 
+  it('is not even offered as denied after another assessment in its window has a disclosure', async () => {
+    const stay = await site.make.case();
+    await site.make.careCore(stay, '2026-07-18', { self_harm: '1' });
+    const { chart, prefill } = await start({ case_id: stay.id });
+    await chart(SELF_HARM, { '2026-07-20': NO });
+    expect((await prefill()).proposals).toMatchObject([{ code: '0', outcome: 'needs_confirmation' }]);
+    const { id } = await site.make.careCore(stay, '2026-07-27', { self_harm: '1' });
+    expect((await prefill()).proposals).toMatchObject([
+      { code: null, outcome: 'unusable', disagreeing: [{ resource: `QuestionnaireResponse/${id}` }] },
+    ]);
+  });
+
   it("is known in a customer's form by its flag or its code, and is not denied through a rule", async () => {
     const instrument = await ownForm(
       [
@@ -317,9 +329,11 @@ describe('a window', () => {
     const first = await site.make.case();
     const { id: organization_id } = await site.make.organization();
     const earlier = await site.make.completed({ case_id: first.id, reference_date: '2026-05-01' });
-    await site.admin.must('POST', `/v2/case/${first.id}/transfer`, { organization_id, date: '2026-07-01' });
-    const cases = await site.admin.read(`/v2/resident/${first.resident_id}/cases`);
-    const { chart, prefill } = await start({ case_id: cases.find(({ id }) => id !== first.id).id });
+    const next = await site.admin.must('POST', `/v2/case/${first.id}/transfer`, {
+      organization_id,
+      date: '2026-07-01',
+    });
+    const { chart, prefill } = await start({ case_id: next.id });
     await chart(FELL, { '2026-05-01': YES, '2026-05-20': NO });
     expect((await prefill()).proposals).toMatchObject([{ item: 'J1800', code: '0', outcome: 'needs_confirmation' }]);
     await chart(FELL, { '2026-05-02': YES });
@@ -444,7 +458,15 @@ describe('a prefilled answer', () => {
     await prefill();
     const completed = (await complete()).body;
     expect([completed.answers.J1800, await outcome()]).toEqual(['0', undefined]);
-    await site.make.corrected(completed, { answers: { J1800: '0' } });
+    const confirmed = await site.make.corrected(completed, { answers: { J1800: '0' } });
     expect(await outcome()).toBe('met');
+
+    // This is how a goal that prefill had settled was stored, and what the migration leaves to do about it.
+    await site.database.query(
+      `UPDATE assessment SET answers = REPLACE(answers, '"J1800":{', '"J1800":{"prefilled":true,') WHERE id = '${confirmed.id}'`,
+    );
+    await site.database.query("INSERT INTO care_backfill (id, after_id) VALUES ('goals', '')");
+    await site.start();
+    expect(await outcome()).toBeUndefined();
   });
 });

@@ -18,6 +18,10 @@ export function evaluate(
   return new Evaluation(instrument, codesOf(answers), scales);
 }
 
+export function hasPrefilled(answers: Answers): boolean {
+  return Object.values(answers).some(({ prefilled }) => prefilled);
+}
+
 export function withoutPrefilled(answers: Answers): Answers {
   return Object.fromEntries(Object.entries(answers).filter(([, { prefilled }]) => !prefilled));
 }

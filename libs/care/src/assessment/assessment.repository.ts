@@ -40,6 +40,10 @@ export class AssessmentRepository {
     );
   }
 
+  findAll(ids: string[]): Promise<Assessment[]> {
+    return this.database.findAmong(Assessment, 'id', ids);
+  }
+
   ofCase(case_id: string): Promise<Assessment[]> {
     return this.database.run((manager) => manager.findBy(Assessment, { case_id }));
   }
@@ -116,6 +120,17 @@ export class AssessmentRepository {
       limit: 1,
     });
     return last?.reference_date;
+  }
+
+  /** The resident's other drafts and assessments in force, from a day to this one's reference date, the latest first. */
+  othersSince(one: Assessment, since: string, limit: number): Promise<Assessment[]> {
+    const { resident_id, reference_date } = one;
+    const sql =
+      "SELECT * FROM assessment WHERE resident_id = :resident_id AND status <> 'withdrawn' AND superseded_by IS NULL " +
+      `AND deleted_at IS NULL AND reference_date >= :since AND reference_date <= :reference_date AND ${ORIGINAL} <> :original ` +
+      'ORDER BY reference_date DESC';
+    const parameters = { resident_id, since, reference_date, original: originalIdOf(one) };
+    return this.database.select({ sql, parameters, limit }, Assessment);
   }
 
   /** Deleted ones too, as their twins keep the id. */

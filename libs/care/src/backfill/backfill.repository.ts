@@ -16,7 +16,7 @@ export class BackfillRepository {
   }
 
   /** Those who may have died or been merged away. */
-  nextResidents({ after_id }: BackfillTask, limit: number): Promise<Resident[]> {
+  nextResidents(after_id: string, limit: number): Promise<Resident[]> {
     const sql =
       "SELECT * FROM resident WHERE id > :after_id AND deleted_at IS NULL AND (deceased = :yes OR (nni IS NULL AND identifiers = '[]')) ORDER BY id ASC";
     return this.database.select({ sql, parameters: { after_id, yes: true }, limit }, Resident);

@@ -1,7 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { AuditWriter, factsOfSystemWork } from '#audit';
 import type { Resource } from '#fhir';
-import { Call, Caller, canonicalId, Clock, currentCall, Database, newId, Settings, trail } from '#platform';
+import { canonicalId, Clock, Settings, trail } from '#platform';
 import { idOf, RecordRepository, replacedBy, typeOf } from '#record';
 import { CaseDeaths } from '../case/case-deaths.js';
 import { Case } from '../case/case.entity.js';
@@ -12,15 +11,12 @@ import { Resident } from '../resident/resident.entity.js';
 import { fromPatient } from '../resident/resident.fhir.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { patientIdOf, ResidentTwin } from '../resident/resident.twin.js';
+import { BackfillRunner } from './backfill-runner.js';
 import { BackfillRepository } from './backfill.repository.js';
 
-const TASK = 'lives';
 const BATCH = 100;
 
-/**
- * Reads from the Patients the deaths and merges that were stored before residents had columns for them.
- * It works in small transactions, which resume after a crash.
- */
+/** Reads from the Patients the deaths and merges that were stored before residents had columns for them. */
 @Injectable()
 export class Backfill implements OnApplicationBootstrap {
   constructor(
@@ -32,35 +28,20 @@ export class Backfill implements OnApplicationBootstrap {
     private readonly caseDeaths: CaseDeaths,
     private readonly standings: Standings,
     private readonly record: RecordRepository,
-    private readonly audit: AuditWriter,
-    private readonly database: Database,
+    private readonly runner: BackfillRunner,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    while (await this.tasks.find(TASK)) {
-      const call = new Call(newId(), []);
-      call.caller = Caller.system;
-      await call.run(() => this.database.transaction(() => this.nextBatch()));
-    }
+    await this.runner.finish('lives', 'resident', (after) => this.nextBatch(after));
   }
 
-  private async nextBatch(): Promise<void> {
-    await this.tasks.lock();
-    const task = await this.tasks.find(TASK);
-    if (!task) return;
-    const residents = await this.tasks.nextResidents(task, BATCH);
+  private async nextBatch(after: string): Promise<string | undefined> {
+    const residents = await this.tasks.nextResidents(after, BATCH);
     await this.residents.lock(...residents.map(({ id }) => id));
     for (const resident of residents) await this.fill(resident);
-    if (trail().residentIds.size > 0)
-      await this.audit.withChange({
-        ...factsOfSystemWork(currentCall(), 'upgrade'),
-        action: 'update',
-        resource_type: 'resident',
-      });
-    const last = residents.at(-1);
-    await (last ? this.tasks.advance(task, last.id) : this.tasks.finish(task));
+    return residents.at(-1)?.id;
   }
 
   private async fill(stored: Resident): Promise<void> {

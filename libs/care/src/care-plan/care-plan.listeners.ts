@@ -6,10 +6,10 @@ import { Case } from '../case/case.entity.js';
 import { CaseWriter } from '../case/case.writer.js';
 import { Deaths } from '../resident/deaths.js';
 import { Resident } from '../resident/resident.entity.js';
-import { CarePlan } from './care-plan.entity.js';
 import { CarePlanRepository } from './care-plan.repository.js';
 import { CarePlanTwin } from './care-plan.twin.js';
 import { CarePlanWriter } from './care-plan.writer.js';
+import { evaluatedBy } from './goal-evaluation.js';
 
 /** Keeps a resident's plans in line with what happens to the resident and their assessments. */
 @Injectable()
@@ -67,6 +67,3 @@ export class CarePlanListeners {
     }
   }
 }
-
-const evaluatedBy = ({ goals }: CarePlan): string[] =>
-  goals.flatMap(({ evaluation }) => evaluation?.assessment_id ?? []);

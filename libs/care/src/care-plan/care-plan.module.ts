@@ -1,9 +1,11 @@
 import { Module } from '@nestjs/common';
 import { RecordModule } from '#record';
 import { AssessmentModule } from '../assessment/assessment.module.js';
+import { BackfillModule } from '../backfill/backfill.module.js';
 import { CaseModule } from '../case/case.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
+import { CarePlanBackfill } from './care-plan.backfill.js';
 import { CarePlanController } from './care-plan.controller.js';
 import { CarePlanListeners } from './care-plan.listeners.js';
 import { CarePlanPresenter } from './care-plan.presenter.js';
@@ -13,9 +15,17 @@ import { CarePlanTwin } from './care-plan.twin.js';
 import { CarePlanWriter } from './care-plan.writer.js';
 
 @Module({
-  imports: [AssessmentModule, CaseModule, InstrumentModule, RecordModule, ResidentModule],
+  imports: [AssessmentModule, BackfillModule, CaseModule, InstrumentModule, RecordModule, ResidentModule],
   controllers: [CarePlanController],
-  providers: [CarePlanListeners, CarePlanPresenter, CarePlanRepository, CarePlanService, CarePlanTwin, CarePlanWriter],
+  providers: [
+    CarePlanBackfill,
+    CarePlanListeners,
+    CarePlanPresenter,
+    CarePlanRepository,
+    CarePlanService,
+    CarePlanTwin,
+    CarePlanWriter,
+  ],
   exports: [CarePlanService],
 })
 export class CarePlanModule {}

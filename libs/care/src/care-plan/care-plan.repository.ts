@@ -35,6 +35,13 @@ export class CarePlanRepository {
     return this.database.select({ sql, parameters: { resident_id } }, CarePlan);
   }
 
+  /** Of all residents, by id. */
+  nextActive(after_id: string, limit: number): Promise<CarePlan[]> {
+    const sql =
+      "SELECT * FROM care_plan WHERE id > :after_id AND status = 'active' AND deleted_at IS NULL ORDER BY id ASC";
+    return this.database.select({ sql, parameters: { after_id }, limit }, CarePlan);
+  }
+
   insert(plan: CarePlan): Promise<void> {
     this.outbox.changed('care_plan', plan, plan.resident_id);
     return this.database.insert(CarePlan, [plan]);

@@ -5,7 +5,7 @@ import type { ConditionDto, CriterionDto, FlagDefinitionDto } from '../instrumen
 import { isFinding } from '../instrument/item-values.js';
 import { changeBetween, comparableValue } from '../scale/series.js';
 import type { GoalEvaluationDto, MeasureDto } from './care-plan.dto.js';
-import type { Aim, Goal } from './care-plan.entity.js';
+import type { Aim, CarePlan, Goal } from './care-plan.entity.js';
 
 export interface Assessed {
   assessment: Pick<Assessment, 'id' | 'reference_date'>;
@@ -28,6 +28,10 @@ export function evaluateGoal(
   const change = baseline.value === null || now.value === null ? null : changeBetween(baseline.value, now.value);
   return { ...aim, baseline, evaluation: { ...now, change, outcome: outcomeOf(aim, now, change) } };
 }
+
+/** The assessments that have settled a plan's goals. */
+export const evaluatedBy = ({ goals }: CarePlan): string[] =>
+  goals.flatMap(({ evaluation }) => evaluation?.assessment_id ?? []);
 
 /** What people answered must tell by itself, and tell the same as the whole form. */
 function settles({ flag, target }: Aim, next: Assessed, first: Assessed): boolean {

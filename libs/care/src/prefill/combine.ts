@@ -97,7 +97,6 @@ export class Combiner {
 
   private doubtAbout(chosen: Usable, readings: CodedReading[]): string | undefined {
     const { gravity } = this;
-    if (gravity.isDenial(chosen.code)) return 'An urgent question is asked anew, and never denied from the record.';
     if (chosen.doubt) return chosen.doubt;
     if (isMeasurement(this.item) || gravity.of(chosen.code) >= FLAGGED) return undefined;
 

@@ -25,7 +25,7 @@ export class ProposalDto {
   @Shown({ type: [String], description: 'Where it comes from.', example: ['Observation/w1'] }) resources!: string[];
   @Shown({ type: String, example: '68 kg on 2026-02-27.' }) explanation!: string;
 
-  @Shown({ type: [ReadingDto], description: 'Up to 20 readings in the window that say otherwise, the gravest first.' })
+  @Shown({ type: [ReadingDto], description: 'Readings in the window that say otherwise, the gravest first.' })
   disagreeing!: ReadingDto[];
 }
 

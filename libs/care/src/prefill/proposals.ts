@@ -82,7 +82,12 @@ export class Proposer {
     const { combine, window } = this.instrument.prefillOf(item);
     const gravity = new Gravity(item, this.instrument);
     const proposal = new Combiner(item, combine, gravity).propose(found);
-    if (!proposal?.code || proposal.doubt || window !== 'since_last_assessment') return proposal;
+    if (!proposal?.code) return proposal;
+    if (gravity.isDenial(proposal.code)) {
+      const doubt = 'An urgent question is asked anew, and never denied from the record.';
+      return { ...proposal, doubt, deniesSince: this.windowOf(item).first };
+    }
+    if (proposal.doubt || window !== 'since_last_assessment') return proposal;
 
     // A "no fall" of two months ago says nothing about the weeks since.
     const recent = addDays(this.milestones.referenceDate, 1 - this.instrument.lookBackDays(item));
