@@ -86,11 +86,11 @@ function itemFaults(item: ItemDto, at: string, placed: Placed): Fault[] {
       `must be distinct, and neither ${DASH} nor ${SKIPPED}`,
     ),
     ...prefillFaults(item, `${at}.prefill`, placed),
+    ...(item.prefill?.ticked_by ? misfits(id, ['1'], `${at}.prefill.ticked_by`, placed) : []),
   ];
 }
 
 function prefillFaults({ id, unit, prefill }: ItemDto, at: string, placed: Placed): Fault[] {
-  if (prefill?.ticked_by) return misfits(id, ['1'], `${at}.ticked_by`, placed);
   if (!prefill?.from) return [];
   if (prefill.from !== 'weight_loss') return faultIf(!unit, at, 'needs the item to be a number with a unit');
   const { yes, no } = prefill;

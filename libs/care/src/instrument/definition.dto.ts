@@ -68,7 +68,7 @@ export class PrefillDto extends PrefillRuleDto {
     ...loinc,
     optional: true,
     description: 'For a box of a list: the answer that sets it to 1.',
-    example: undefined,
+    example: 'LA9962-7',
   })
   ticked_by?: string;
 
