@@ -46,7 +46,8 @@ export function merge(before: Answers, proposed: Proposal[], instrument: Instrum
   apply(ranked.map(({ proposal }) => proposal));
 
   const doubtful = new Set(proposed.flatMap(({ item, doubt }) => (doubt && !(item in given) ? item : [])));
-  const answers = Object.fromEntries(Object.entries(tried).filter(([item]) => !doubtful.has(item)));
+  const answers = { ...given };
+  for (const { item } of proposed) if (tried[item] && !doubtful.has(item)) answers[item] = tried[item];
   const outcomeOf = ({ item, code }: Proposal): ProposalDto['outcome'] => {
     if (code === null) return 'unusable';
     if (item in given) return 'already_answered';
