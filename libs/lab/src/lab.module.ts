@@ -17,11 +17,14 @@ import { Filing } from './pipeline/filing.js';
 import { Inbox } from './pipeline/inbox.js';
 import { Lookup } from './pipeline/lookup.js';
 import { Matcher } from './pipeline/matcher.js';
+import { ReceivedCopies } from './pipeline/received-copies.js';
+import { Recall } from './pipeline/recall.js';
 import { Rejection } from './pipeline/rejection.js';
 import { Replacement } from './pipeline/replacement.js';
 import { ReportJob } from './pipeline/report.job.js';
 import { WatchedFolder } from './pipeline/watched-folder.js';
 import { Reader } from './reader/reader.js';
+import { ReportErasure } from './report/report-erasure.js';
 import { ReportController } from './report/report.controller.js';
 import { ReportPresenter } from './report/report.presenter.js';
 import { ReportRepository } from './report/report.repository.js';
@@ -47,8 +50,11 @@ import { ReviewService } from './review/review.service.js';
     Lookup,
     Matcher,
     Reader,
+    Recall,
+    ReceivedCopies,
     Rejection,
     Replacement,
+    ReportErasure,
     ReportJob,
     ReportPresenter,
     ReportRepository,

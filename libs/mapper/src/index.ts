@@ -6,6 +6,7 @@ export { splitMessages } from './hl7v2/batch.js';
 export type { Field } from './hl7v2/field.js';
 export { Message } from './hl7v2/message.js';
 export { oruOf } from './hl7v2/oru.js';
+export { personIn, type SentPerson } from './hl7v2/people.js';
 export type { Segment } from './hl7v2/segment.js';
 export { charsetNamed, decode, encode } from './input/decode.js';
 export { type Format, hasBuiltIn } from './input/sources.js';

@@ -8,6 +8,7 @@ export * from './context/call.js';
 export * from './context/caller.js';
 export * from './context/organization-limits.js';
 export * from './context/resident-directory.js';
+export * from './context/resident-copies.js';
 export * from './context/resident-holders.js';
 export * from './context/smart-need.js';
 export * from './context/trail.js';

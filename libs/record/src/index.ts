@@ -38,3 +38,7 @@ export type { MessageOf } from './write/patient-claims.js';
 export type { WriteManner } from './write/write-rules.js';
 export { withDeathOf } from './identity/kept-details.js';
 export * from './personal/version-owners.js';
+export { MentionedResidents } from './identity/mentioned-residents.js';
+export { LinkedFiles } from './personal/linked-files.js';
+export { numbersIn, type PatientNumber } from './store/mentions.js';
+export { type Address, patientIdIn } from './store/own-names.js';

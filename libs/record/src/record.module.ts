@@ -15,6 +15,11 @@ import { ListedResults } from './operations/listed-results.js';
 import { PatientMatch } from './operations/patient-match.js';
 import { Translate } from './operations/translate.js';
 import { Validate } from './operations/validate.js';
+import { LateMentions } from './personal/late-mentions.js';
+import { LinkedFiles } from './personal/linked-files.js';
+import { MentionRepository } from './personal/mention.repository.js';
+import { Refiling } from './personal/refiling.js';
+import { MentionedResidents } from './identity/mentioned-residents.js';
 import { PersonalRecord } from './personal/personal-record.js';
 import { PersonalRepository } from './personal/personal.repository.js';
 import { Reassignment } from './personal/reassignment.js';
@@ -52,16 +57,22 @@ import { WriteService } from './write/write.service.js';
 
 /** Storage alone, for care modules and for commands that serve nothing. */
 @Module({
+  imports: [AuditModule],
   providers: [
     Catalogue,
     DefinitionRepository,
     FormerHolders,
     IdentityCheck,
+    LateMentions,
+    LinkedFiles,
+    MentionedResidents,
+    MentionRepository,
     PackageLoader,
     PersonalRecord,
     PersonalRepository,
     Reassignment,
     RecordRepository,
+    Refiling,
     Reindexer,
     ReindexRepository,
     Twins,
@@ -74,10 +85,13 @@ import { WriteService } from './write/write.service.js';
     Catalogue,
     FormerHolders,
     IdentityCheck,
+    LinkedFiles,
+    MentionedResidents,
     PersonalRecord,
     PersonalRepository,
     Reassignment,
     RecordRepository,
+    Refiling,
     Twins,
     Versioning,
     VersionOwners,

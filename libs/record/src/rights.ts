@@ -4,6 +4,7 @@ import { caller, Forbidden, OrganizationLimits, type SmartPermission, smartNeed,
 import { Confinements, type Judged } from './confinements.js';
 import { byResource, type Sql } from './search/sql.js';
 import { RESIDENTS } from './store/encoding.js';
+import { ENVELOPES } from './store/mentions.js';
 import { RecordRepository } from './store/record.repository.js';
 import { residentsOf } from './store/versions.js';
 
@@ -66,6 +67,7 @@ export class Rights {
 
   /** The policy as a condition on a row of `fhir_resource`. */
   condition(type: string, permission: SmartPermission, row: string, sql: Sql): string[] {
+    if (ENVELOPES.includes(type) && !this.mayEverywhere(type, permission)) return ['1 = 0'];
     const named = sql.alias();
     const residents = `SELECT COUNT(*) FROM ${byResource('fhir_term')} ${named} WHERE ${named}.resource_key = ${row}.resource_key AND ${named}.slot = ${RESIDENTS}`;
     const everyResident = (test: string): string[] => [
@@ -96,6 +98,8 @@ export class Rights {
         const isReached = residents.length > 0 ? residents.every((id) => reached.has(id)) : mayBeNobodys;
         const judged = { ...row, content: row.content ?? contents.get(row.resource_key) };
         const mustBeOwn = needsResident(type) || !'rs'.includes(permission);
+        // A Bundle may also hold people who are no residents.
+        if (ENVELOPES.includes(type)) refused.add(row);
         if (!caller().may(need) || !isReached || !this.confinements.admits(judged, permission, mustBeOwn))
           refused.add(row);
       }

@@ -1,13 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { EmergencyRepository, TokenRepository } from '#access';
-import { caller, Database, deleted, Jobs, Log, NotFound, Outbox, ReplayRepository, trail } from '#platform';
+import { caller, Database, deleted, Jobs, type Leftover, Log, NotFound, Outbox, ReplayRepository, ResidentHolders, trail } from '#platform';
 import { PersonalRecord, Twins } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
 import { Standings } from '../indicator/standings.js';
 import { requireCovered } from '../reach/require-covered.js';
 import { Holdings } from '../resident/holdings.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
+import { ResidentTwin } from '../resident/resident.twin.js';
 import { ErasureRepository } from './erasure.repository.js';
+import { allLeft } from './leftovers.js';
 import type { ErasedDto, EraseDto } from './privacy.dto.js';
 
 @Injectable()
@@ -23,6 +25,8 @@ export class ErasureService {
     private readonly tokens: TokenRepository,
     private readonly replays: ReplayRepository,
     private readonly holdings: Holdings,
+    private readonly holders: ResidentHolders,
+    private readonly twin: ResidentTwin,
     private readonly jobs: Jobs,
     private readonly outbox: Outbox,
     private readonly database: Database,
@@ -42,20 +46,26 @@ export class ErasureService {
     const retired = (await this.residents.retiredInto(id)).map((one) => one.id);
     await this.residents.lock(...retired);
     const total = { id, cases: 0, fhir_resources: 0 };
+    const left: Leftover[] = [];
+    await this.record.gather((await this.twin.referenceTo(id)).reference);
     for (const one of [...retired, id]) {
-      const { cases, fhir_resources } = await this.eraseOne(one);
+      const { cases, fhir_resources, left: theirs } = await this.eraseOne(one);
+      left.push(...theirs);
       total.cases += cases;
       total.fhir_resources += fhir_resources;
     }
     await this.jobs.cancelCopies();
     this.database.afterCommit(() => this.dropOldCopies());
-    return total;
+    return { ...total, left: allLeft(left) };
   }
 
   private async eraseOne(id: string): Promise<ErasedDto> {
     trail().concerns(id);
 
+    const person = await this.record.personOf((await this.twin.referenceTo(id)).reference);
     const erased = await this.record.erase(id);
+    const left: Leftover[] = [];
+    for (const eraseCopies of this.holders.copyErasers) left.push(...(await eraseCopies(person)));
     const cases = await this.cases.ofResident({ id });
     for (const stay of cases) await this.standings.refresh(deleted(stay));
     await this.holdings.erase(id);
@@ -69,7 +79,7 @@ export class ErasureService {
     this.outbox.emit([
       { event: 'resident.erased', id, resident_id: id, organization_ids: cases.map((stay) => stay.organization_id) },
     ]);
-    return { id, cases: cases.length, fhir_resources: erased.length };
+    return { id, cases: cases.length, fhir_resources: erased.length, left };
   }
 
   private dropOldCopies(): void {

@@ -42,10 +42,17 @@ export class EraseDto {
   reason!: string;
 }
 
+export class LeftoverDto {
+  @Shown({ type: String, example: 'unfinished_imports' }) kind!: string;
+  @Shown({ type: String, example: 'These imports have not ended.' }) description!: string;
+  @Shown({ type: [String], description: 'At most 100.', example: [`job/${EXAMPLE_ID}`] }) items!: string[];
+}
+
 export class ErasedDto {
   @Id({ example: EXAMPLE_ID }) id!: string;
   @Shown({ type: 'integer', example: 2 }) cases!: number;
   @Shown({ type: 'integer', description: 'Each with all its versions.', example: 140 }) fhir_resources!: number;
+  @Shown({ type: [LeftoverDto], description: 'What the erasure could not remove.' }) left!: LeftoverDto[];
 }
 
 const Ids = (): PropertyDecorator => Texts({ max: 64 }, { max: 500, optional: true, example: [EXAMPLE_ID] });

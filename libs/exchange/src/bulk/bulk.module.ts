@@ -11,6 +11,7 @@ import { ImportJob } from '../import/import.job.js';
 import { LaterRounds } from '../import/later-rounds.js';
 import { Loader } from '../import/loader.js';
 import { PatientMatcher } from '../import/patient-matcher.js';
+import { ReportErasure } from '../import/report-erasure.js';
 import { Staging } from '../import/staging.js';
 import { SourceTimeRepository } from '../import/source-time.repository.js';
 import { WaitingRepository } from '../import/waiting.repository.js';
@@ -25,6 +26,7 @@ const importing = [
   LaterRounds,
   Loader,
   PatientMatcher,
+  ReportErasure,
   Staging,
   SourceTimeRepository,
   WaitingRepository,

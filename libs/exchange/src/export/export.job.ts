@@ -15,6 +15,7 @@ import {
 import {
   CompartmentRepository,
   isLive,
+  LinkedFiles,
   needsResident,
   parseQuery,
   residentsOf,
@@ -54,6 +55,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
     private readonly delegates: Delegates,
     private readonly jobs: Jobs,
     private readonly barrier: WriteBarrier,
+    private readonly linkedFiles: LinkedFiles,
   ) {
     jobs.register(this);
   }
@@ -150,6 +152,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
         rows,
         rows.map(({ content }) => content),
       );
+      await this.linkedFiles.noteRead(rows);
       state.progress.exported += rows.length;
       const deleted =
         input.since === undefined

@@ -30,16 +30,15 @@ import { Intake } from '../convert/intake.js';
 import { TemplateRepository } from '../template/template.repository.js';
 import { digestsOf } from './digests.js';
 import { newControlId } from './media.js';
-import type { ReceivedMessage } from './message/message.entity.js';
+import { type ReceivedMessage, REMEMBERED_MILLISECONDS } from './message/message.entity.js';
 import { MessageRepository } from './message/message.repository.js';
+import { UnstoredMessages } from './message/unstored-messages.js';
 import { PatientFilter } from './patient-filter.js';
 import { NotProduction, refusalFor, type Verdict } from './refusals.js';
 import type { Sender } from './sender/sender.entity.js';
 import { SenderRepository } from './sender/sender.repository.js';
 import { Stays } from './stays/stays.js';
 
-/** How long a message that was acknowledged with AA is kept, and so known again. */
-const REMEMBERED_MILLISECONDS = 30 * 86_400_000;
 const NEVER = Number.MAX_SAFE_INTEGER;
 const MOST_FAILED = 10_000;
 const MAX_REPLAYED = 100;
@@ -76,6 +75,7 @@ export class Feed {
     private readonly stays: Stays,
     private readonly filter: PatientFilter,
     private readonly messages: MessageRepository,
+    private readonly unstored: UnstoredMessages,
     private readonly senders: SenderRepository,
     private readonly templates: TemplateRepository,
     private readonly delegates: Delegates,
@@ -270,6 +270,7 @@ export class Feed {
     const keep = async (): Promise<boolean> => {
       const before = await this.messages.withDigestLocked(arrival.digest);
       if (before?.status === 'accepted') return true;
+      trail().concerns(...(await this.unstored.residentsIn(client_id ?? '', arrival.bytes)));
       if (!before && (await this.messages.countFailed(client_id ?? '')) >= MOST_FAILED) return false;
       await this.messages.save(this.rowOf(arrival, before, 'failed', refusal.reason));
       return true;

@@ -7,6 +7,7 @@ import { Feed } from './feed.js';
 import { MessageController } from './message/message.controller.js';
 import { MessageRepository } from './message/message.repository.js';
 import { MessageService } from './message/message.service.js';
+import { UnstoredMessages } from './message/unstored-messages.js';
 import { MllpListener } from './mllp/listener.js';
 import { Peers } from './mllp/peers.js';
 import { PatientFilter } from './patient-filter.js';
@@ -41,6 +42,7 @@ import { Visits } from './stays/visits.js';
     SenderService,
     StayEventRepository,
     Stays,
+    UnstoredMessages,
   ],
 })
 export class Hl7Module {}

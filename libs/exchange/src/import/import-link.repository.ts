@@ -17,6 +17,10 @@ export class ImportLinkRepository {
     return new Map(links.map(({ reference, resident_id }) => [reference, resident_id]));
   }
 
+  async referencesOf(residentId: string): Promise<string[]> {
+    return (await this.database.findAmong(ImportLink, 'resident_id', [residentId])).map(({ reference }) => reference);
+  }
+
   async save(reference: string, resident_id: string): Promise<void> {
     const [link] = await this.database.findAmong(ImportLink, 'reference', [reference]);
     if (!link) await this.database.insert(ImportLink, [{ ...created({}), reference, resident_id }]);

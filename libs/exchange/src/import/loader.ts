@@ -62,7 +62,7 @@ export class Loader {
       waiting,
       patients,
       checksReferences: settings.checksReferences,
-      base: versioning.base,
+      address: versioning.address,
     });
   }
 

@@ -4,10 +4,11 @@ import { issuesOf, outcomeOf } from '#record';
 import type { Entry } from './entry.js';
 import { type ImportRun, type ImportState, REPORTS } from './import-state.js';
 import type { Line } from './line.js';
+import { marksIn, subjectsOf } from './report-subjects.js';
 
 const MOST_ISSUES = 100;
 
-type Place = Pick<Line, 'source' | 'line'>;
+type Place = Pick<Line, 'source' | 'line'> & Partial<Pick<Line, 'bytes'>>;
 
 /** What one step has to say about its lines. */
 export class Report {
@@ -35,7 +36,10 @@ export class Report {
         lineOf(String(job.input.sources[source]?.name), line, issues),
       );
       state.progress[name] += lines.length;
-      parts.push(await files.pack(`${job.id}/${name}`, state.parts[name]++, Buffer.from(lines.join(''))));
+      const marks = all[name].map(([{ bytes }]) => marksIn(bytes, job.input.origin));
+      const ordinal = state.parts[name]++;
+      parts.push(await files.pack(`${job.id}/${name}`, ordinal, Buffer.from(lines.join(''))));
+      parts.push(await files.pack(subjectsOf(job.id, name), ordinal, Buffer.from(marks.join('\n'))));
     }
     return parts;
   }

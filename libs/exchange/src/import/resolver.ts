@@ -2,9 +2,11 @@ import { LRUCache } from 'lru-cache';
 import { isDeadEnd, type LinkSite, linkSitesOf, localReference, unlink } from '#fhir';
 import { clip } from '#platform';
 import {
+  type Address,
   conditionIn,
   mayBeMissing,
   parseQuery,
+  patientIdIn,
   type RecordRepository,
   Refusal,
   replaceLink,
@@ -19,7 +21,7 @@ import { fullUrlIn } from './staging.js';
 import type { WaitingRepository } from './waiting.repository.js';
 
 interface ResolverParts {
-  base: string;
+  address: Address;
   checksReferences: boolean;
   record: RecordRepository;
   search: SearchService;
@@ -100,9 +102,9 @@ export class Resolver {
     for (const { entry, site } of links) {
       const type = conditionIn(site)?.type;
       if (type) entry.needs.push({ site, isOptional: mayBeMissing(entry.request, type) });
-      else if (this.parts.checksReferences && !this.run.job.input.isStrict && isDeadEnd(site, this.parts.base))
+      else if (this.parts.checksReferences && !this.run.job.input.isStrict && isDeadEnd(site, this.parts.address.base))
         entry.warnings.push(...unlink(entry.request.resource, site));
-      else if (this.isPatientElsewhere(site)) {
+      else if (this.isPatientElsewhere(site) && !(await this.isOursToo(site))) {
         const message = `${clip(site.text, 300)} is on another server, so this is in no resident's record.`;
         entry.warnings.push({ severity: 'warning', code: 'not-found', path: site.path(), message });
       }
@@ -163,8 +165,13 @@ export class Resolver {
     return PATIENT_URL.test(site.text) && !this.targetOf(site) && OWN_SUBJECT.test(site.path());
   }
 
+  private async isOursToo({ text }: LinkSite): Promise<boolean> {
+    const id = patientIdIn(text, this.parts.address);
+    return id !== undefined && (await this.parts.record.existing([`Patient/${id}`])).size > 0;
+  }
+
   private targetOf({ text }: LinkSite): string | undefined {
-    return localReference(text, this.parts.base);
+    return localReference(text, this.parts.address.base);
   }
 }
 

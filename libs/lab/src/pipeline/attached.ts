@@ -5,20 +5,20 @@ import { PANELS } from './orders.js';
 
 /** LOINC's document types and class for laboratory reports, HL7's service section, and the Observation category. */
 const LAB_CODES = ['11502-2', '26436-6', 'LP29693-6', 'LAB', 'laboratory'];
-const WITHDRAWN = ['entered-in-error', 'cancelled'];
+const WITHDRAWN = ['entered-in-error', 'cancelled', 'superseded'];
 const DOCUMENT = /^(application\/(pdf|octet-stream)|image\/(png|jpe?g|tiff?|bmp))\b/i;
 
 export const CARRIER_TYPES = ['DocumentReference', 'DiagnosticReport', 'Observation'];
 
 /** The lab reports that a resource holds or links to. An ORU's PDF is a `presentedForm`, and its image an extension. */
 export function attachmentsIn(resource: Resource): JsonObject[] {
-  const { content, presentedForm, extension, status } = resource;
+  const { content, presentedForm, extension } = resource;
   const all = [
     ...objectsIn(presentedForm),
     ...objectsIn(objectsIn(content).map(({ attachment }) => attachment)),
     ...objectsIn(objectsIn(extension).map(({ valueAttachment }) => valueAttachment)),
   ].filter(({ contentType, data, url }) => (data ?? url) && DOCUMENT.test(String(contentType)));
-  if (all.length === 0 || status === 'superseded' || isWithdrawn(resource)) return [];
+  if (all.length === 0 || isWithdrawn(resource)) return [];
   if (objectsIn(resource.identifier).some(({ system }) => system === REPORT_SYSTEM)) return [];
   const concepts = [resource.type, ...objectsIn(resource.category)].filter(isJsonObject);
   const isLab = concepts

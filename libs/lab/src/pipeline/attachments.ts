@@ -5,7 +5,6 @@ import {
   caller,
   type JobKind,
   Jobs,
-  nextVersion,
   OrganizationLimits,
   type Run,
   smartNeed,
@@ -24,11 +23,9 @@ import {
 } from '#record';
 import type { LabReport } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { errandOf, withStep } from '../report/steps.js';
 import { attachmentsIn, CARRIER_TYPES, isPreliminary, isWithdrawn } from './attached.js';
 import { hashOf, Inbox } from './inbox.js';
-import { Rejection } from './rejection.js';
-import { isReplaced } from './replacement.js';
+import { isRecalled, Recall } from './recall.js';
 
 const MOST_ATTACHMENTS = 20;
 const subjectOf = (resource: Resource | undefined): unknown => objectsIn([resource?.subject])[0]?.reference;
@@ -44,7 +41,7 @@ export class Attachments implements JobKind<string> {
   constructor(
     private readonly inbox: Inbox,
     private readonly reports: ReportRepository,
-    private readonly rejection: Rejection,
+    private readonly recall: Recall,
     private readonly record: RecordRepository,
     private readonly rights: Rights,
     private readonly limits: OrganizationLimits,
@@ -54,11 +51,21 @@ export class Attachments implements JobKind<string> {
     twins: Twins,
   ) {
     jobs.register(this);
+    const start = async (carrier: string): Promise<void> => {
+      await jobs.start(this, { mandate: caller().mandate, input: carrier, state: { progress: {} } });
+    };
     twins.watch(CARRIER_TYPES, async (reference, resource, previous) => {
       const held = new Set((previous ? attachmentsIn(previous) : []).map(({ data, url }) => data ?? url));
-      const isRecalled = held.size > 0 && (isWithdrawn(resource) || subjectOf(resource) !== subjectOf(previous));
-      if (isRecalled || attachmentsIn(resource).some(({ data, url }) => !held.has(data ?? url)))
-        await jobs.start(this, { mandate: caller().mandate, input: reference, state: { progress: {} } });
+      if (attachmentsIn(resource).some(({ data, url }) => !held.has(data ?? url))) await start(reference);
+    });
+    twins.watchReplacements(CARRIER_TYPES, async (reference, resource, previous) => {
+      // By now it may have lost the attachment that was read, so its reports tell whether it is a carrier.
+      const isTakenBack =
+        !resource ||
+        (isWithdrawn(resource) && !isWithdrawn(previous)) ||
+        subjectOf(resource) !== subjectOf(previous);
+      if (isTakenBack && (attachmentsIn(previous).length > 0 || (await reports.carriedBy(reference)).length > 0))
+        await start(reference);
     });
   }
 
@@ -73,9 +80,9 @@ export class Attachments implements JobKind<string> {
 
   private async take(carrier: string, given?: string): Promise<void> {
     const row = await this.record.find(carrier);
+    await this.recall.follow(carrier, row);
     if (!isLive(row)) return;
     const [resource, [claimed_id]] = [resourceOf(row), residentsOf(row)];
-    await this.recall(carrier, (report) => isWithdrawn(resource) || report.claimed_id !== (claimed_id ?? null));
     const isUnfinished = [resource, ...(await this.resultsOf(resource))].some(isPreliminary);
     const doubt =
       given ??
@@ -85,7 +92,7 @@ export class Attachments implements JobKind<string> {
       const bytes = await this.bytesOf(attachment, row);
       if (!bytes?.length) continue;
       const sha256 = hashOf(bytes);
-      const isTaken = (one: LabReport): boolean => one.sha256 === sha256 && one.claimed_id === (claimed_id ?? null);
+      const isTaken = (one: LabReport): boolean => one.sha256 === sha256 && one.claimed_id === (claimed_id ?? null) && !isRecalled(one);
       if ((await this.reports.carriedBy(carrier)).some(isTaken)) continue;
       const file_name = typeof attachment.title === 'string' ? attachment.title : carrier;
       await this.inbox.receive(bytes, {
@@ -105,26 +112,6 @@ export class Attachments implements JobKind<string> {
       ({ reference }) => localReference(String(reference), this.versioning.base) ?? [],
     );
     return (await this.record.findAll(references)).filter(isLive).map(resourceOf);
-  }
-
-  /** What the sender has taken back, or moved to another resident, must not stand as results. */
-  private async recall(carrier: string, isAffected: (report: LabReport) => boolean): Promise<void> {
-    const note = `${carrier} has been withdrawn, or given another subject`;
-    const isStanding = (report: LabReport): boolean =>
-      isReplaced(report) || (report.status !== 'rejected' && report.status !== 'duplicate');
-    for (const { id } of (await this.reports.carriedBy(carrier)).filter(isStanding).filter(isAffected)) {
-      await this.delegates.commit(errandOf(id), async () => {
-        const began = performance.now();
-        await this.reports.lock();
-        const before = await this.reports.findAny(id);
-        if (!before || !isStanding(before)) return;
-        const report =
-          before.status === 'processing'
-            ? { ...before, origin: { ...before.origin, doubt: note } }
-            : await this.rejection.of(before, note);
-        await this.reports.update(withStep(nextVersion(report), 'recalled', began), before);
-      });
-    }
   }
 
   private async mayStoreFor(residentId: string | undefined): Promise<boolean> {

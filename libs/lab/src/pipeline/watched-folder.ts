@@ -6,6 +6,7 @@ import { Delegates } from '#access';
 import { Log, newId, Recurring, Settings, SetupError, SYSTEM_MANDATE } from '#platform';
 import { MAX_BYTES } from '../pages/limits.js';
 import { Inbox } from './inbox.js';
+import { RECEIVED } from './received-copies.js';
 
 const EVERY_MILLISECONDS = 1000;
 const STILL_MILLISECONDS = 2000;
@@ -29,7 +30,7 @@ export class WatchedFolder implements BeforeApplicationShutdown {
     const { folder } = this.settings.lab;
     if (!folder) return;
     try {
-      await mkdir(join(folder, 'received'), { recursive: true });
+      await mkdir(join(folder, RECEIVED), { recursive: true });
       await access(folder, constants.R_OK | constants.W_OK);
     } catch (error) {
       throw new SetupError(`RAI_LAB_FOLDER must be a folder that can be written to: ${codeOf(error)}.`);
@@ -79,7 +80,7 @@ export class WatchedFolder implements BeforeApplicationShutdown {
     const { id } = await this.delegates.as(SYSTEM_MANDATE, newId(), () =>
       this.inbox.receive(bytes, { source: 'folder', file_name }),
     );
-    if ((await stateOf(path)) === state) await move('received', id);
+    if ((await stateOf(path)) === state) await move(RECEIVED, id);
   }
 }
 

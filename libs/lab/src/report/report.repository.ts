@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { In, IsNull, Not } from 'typeorm';
+import { type FindOptionsWhere, In, IsNull, MoreThan, Not } from 'typeorm';
 import {
   caller,
   currentCall,
@@ -109,6 +109,16 @@ export class ReportRepository implements HeldRows {
     );
   }
 
+  /** The duplicates that were set aside because of this report. */
+  async repeatsOf({ id, sha256, resident_id }: LabReport): Promise<LabReport[]> {
+    const where = [{ sha256 }, ...(resident_id ? [{ resident_id }] : [])].map((keys) => ({
+      ...keys,
+      status: 'duplicate' as const,
+    }));
+    const duplicates = await this.database.run((manager) => manager.find(LabReport, { where }));
+    return duplicates.filter(({ review }) => review.duplicate_of === `lab-report/${id}`);
+  }
+
   carriedBy(carrier: string): Promise<LabReport[]> {
     return this.database.findAmong(LabReport, 'carrier', [carrier]);
   }
@@ -151,12 +161,28 @@ export class ReportRepository implements HeldRows {
     await this.database.run((manager) => manager.delete(LabReport, { id }));
   }
 
-  async of(residentId: string): Promise<HeldRow[]> {
-    const rows = new Map<string, HeldRow>();
+  async about(residentId: string): Promise<LabReport[]> {
+    const reports = new Map<string, LabReport>();
     for (const column of RESIDENT_COLUMNS)
       for (const report of await this.database.findAmong(LabReport, column, [residentId]))
-        if (whoseIs(report) === residentId) rows.set(report.id, { id: report.id, resources: report.filed });
-    return [...rows.values()];
+        if (whoseIs(report) === residentId) reports.set(report.id, report);
+    return [...reports.values()];
+  }
+
+  /** Those that are nobody's yet, a few at a time. */
+  async *withoutResident(): AsyncIterable<LabReport> {
+    for (let after: string | undefined = ''; after !== undefined;) {
+      const where: FindOptionsWhere<LabReport> = { resident_id: IsNull(), claimed_id: IsNull(), id: MoreThan(after) };
+      const reports = await this.database.run((manager) =>
+        manager.find(LabReport, { where, order: { id: 'ASC' }, take: MOST_COMPARED }),
+      );
+      yield* reports;
+      after = reports[MOST_COMPARED - 1]?.id;
+    }
+  }
+
+  async of(residentId: string): Promise<HeldRow[]> {
+    return (await this.about(residentId)).map(({ id, filed }) => ({ id, resources: filed }));
   }
 
   async move(rows: RowMove[], from: string, to: string): Promise<void> {

@@ -15,6 +15,7 @@ import {
 import { ANY_TYPE, Forms } from '../extract/forms.js';
 import { Inbox } from '../pipeline/inbox.js';
 import { Lookup } from '../pipeline/lookup.js';
+import { ReceivedCopies } from '../pipeline/received-copies.js';
 import { isReplaced } from '../pipeline/replacement.js';
 import { Reader } from '../reader/reader.js';
 import { type Presented, ReportForm, type ReportQuery } from './report.dto.js';
@@ -36,6 +37,7 @@ export class ReportService {
     private readonly reader: Reader,
     private readonly forms: Forms,
     private readonly files: FileRepository,
+    private readonly copies: ReceivedCopies,
     holders: ResidentHolders,
   ) {
     holders.register({
@@ -93,6 +95,7 @@ export class ReportService {
     if (isReplaced(report))
       throw new Conflict('Its results return if their replacement is withdrawn. Reject it with a reason first.');
     await this.reports.remove(id);
+    await this.copies.remove([report]);
   }
 
   async find(id: string): Promise<LabReport> {

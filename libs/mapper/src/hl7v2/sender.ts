@@ -8,8 +8,12 @@ export function adoptSender(message: Message): void {
   const current = conversion();
   const header = message.first('MSH');
   const { authority } = current.settings;
-  current.authority = authority
-    ? authorityNamed(authority)
-    : (authorityIn(header?.field(4)) ?? authorityIn(header?.field(3)));
+  current.authority = authority ? authorityNamed(authority) : authorityOf(message);
   current.zone = zoneStatedBy(header?.field(7)?.text(), current.zone);
+}
+
+/** The sending facility, or else the application. */
+export function authorityOf(message: Message): string | undefined {
+  const header = message.first('MSH');
+  return authorityIn(header?.field(4)) ?? authorityIn(header?.field(3));
 }

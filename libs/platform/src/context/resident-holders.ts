@@ -1,4 +1,5 @@
 import type { Page, PageRequest } from '../database/page.js';
+import type { CopyEraser } from './resident-copies.js';
 
 /** What a merge needs to know of a row. */
 export interface HeldRow {
@@ -45,12 +46,18 @@ export interface ResidentHolder {
 
 /** The one registration through which a module follows a merge, an unmerge, an export and an erasure. */
 export class ResidentHolders {
+  readonly copyErasers: CopyEraser[] = [];
   private readonly holders: ResidentHolder[] = [];
 
   register(holder: ResidentHolder): void {
     if (this.holders.some(({ name }) => name === holder.name))
       throw new Error(`Two modules have registered the name ${holder.name}.`);
     this.holders.push(holder);
+  }
+
+  /** The eraser runs in the erasure's transaction, before any module's rows go. */
+  registerCopies(eraser: CopyEraser): void {
+    this.copyErasers.push(eraser);
   }
 
   get all(): readonly ResidentHolder[] {

@@ -59,9 +59,14 @@ export class Jobs implements OnApplicationShutdown {
   /** For an erasure. */
   async cancelCopies(): Promise<void> {
     const kinds = [...this.kinds.values()].flatMap(({ name, copiesRecords }) => (copiesRecords ? name : []));
+    for await (const job of this.all(kinds)) await this.cancel(job);
+  }
+
+  /** Those that have not been cancelled, newest first. */
+  async *all(kinds: string[]): AsyncIterable<Job> {
     for (let cursor: string | undefined = ''; cursor !== undefined;) {
       const { items, next } = await this.jobs.newestFirst({ kinds }, { limit: 100, cursor });
-      for (const job of items) if (job.status !== 'cancelled') await this.cancel(job);
+      yield* items.filter(({ status }) => status !== 'cancelled');
       cursor = next;
     }
   }

@@ -1,10 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { linkSitesOf, localReference } from '#fhir';
-import { chunks, Conflict } from '#platform';
+import { canonicalId, chunks, Conflict, type Person } from '#platform';
+import { demographicsOf } from '../identity/demographics.js';
+import { MentionedResidents } from '../identity/mentioned-residents.js';
+import { ENVELOPES, holdsSeveralPeople, numbersIn } from '../store/mentions.js';
 import type { PastVersion, Version } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
-import { Versioning } from '../store/versioning.js';
-import { isLive, residentsOf, resourceOf, typeOf } from '../store/versions.js';
+import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
+import { LateMentions } from './late-mentions.js';
+import { type FileUser, LinkedFiles } from './linked-files.js';
 import { PersonalRepository } from './personal.repository.js';
 
 const BATCH = 20;
@@ -21,7 +24,7 @@ export interface ExportedVersion {
 /** What is stored about a resident, found once for an export or an erasure. */
 interface Holdings {
   /** Resources that are about them alone, or were when they were deleted. */
-  own: Held[];
+  own: (Held & { isFile: boolean })[];
   /** Current resources that are about others too. */
   shared: string[];
   /** Past versions about them, and those of their resources about nobody. */
@@ -35,16 +38,20 @@ export class PersonalRecord {
   constructor(
     private readonly personal: PersonalRepository,
     private readonly record: RecordRepository,
-    private readonly versioning: Versioning,
+    private readonly files: LinkedFiles,
+    private readonly mentioned: MentionedResidents,
+    private readonly lateMentions: LateMentions,
   ) {}
 
   /**
    * A few resources at a time, as they may hold attachments. Of one about others too, only its address is given.
    * @param residentIds A resident, and those who were merged into them.
    * @param readsAnyFile Anyone can link to a Binary that names no resident, so a link is no right to it.
+   * Nor may a limited caller read a Bundle.
    */
   async *versionsOf(residentIds: string[], readsAnyFile: boolean): AsyncIterable<ExportedVersion> {
     const binaries = new Set<string>();
+    const inUse = new Set<string>();
     const keys = new Set<number>();
     for (const id of residentIds) for (const key of await this.personal.keysAbout(id)) keys.add(key);
     for (const part of chunks([...keys], BATCH)) {
@@ -52,8 +59,12 @@ export class PersonalRecord {
       for (const row of [...current, ...(await this.personal.pastVersions(part))].filter(isLive)) {
         const [reference, isCurrent] = [row.reference, current.includes(row)];
         const theirs = residentsOf(row).filter((id) => residentIds.includes(id));
-        if (theirs.length > 0 && theirs.length === residentsOf(row).length) {
-          for (const binary of this.binariesIn(row)) binaries.add(binary);
+        const isClosed = ENVELOPES.includes(row.type) && (!readsAnyFile || holdsStrangers(row));
+        if (theirs.length > 0 && theirs.length === residentsOf(row).length && !isClosed) {
+          for (const binary of this.files.of(row)) {
+            binaries.add(binary);
+            if (isCurrent) inUse.add(binary);
+          }
           yield { kind: isCurrent ? 'current' : 'earlier', reference, content: row.content };
         } else if (isCurrent && theirs.length > 0) yield { kind: 'shared', reference, content: '' };
       }
@@ -61,10 +72,36 @@ export class PersonalRecord {
     for (const reference of binaries) {
       const row = await this.record.find(reference);
       if (!isLive(row) || row.residents !== '') continue;
+      // It has gone to another resident with a document that was misfiled.
+      if (!inUse.has(reference) && (await this.files.findUser(reference, (user) => !isNobodys(user)))) continue;
       yield readsAnyFile
         ? { kind: 'current', reference, content: row.content }
         : { kind: 'shared', reference, content: '' };
     }
+  }
+
+  /** What the resident is and has been known by. */
+  async personOf(patient: string): Promise<Person> {
+    const current = await this.record.find(patient);
+    const rows = current ? [current, ...(await this.personal.pastVersions([current.resource_key]))] : [];
+    const versions = rows.filter(isLive).map(resourceOf);
+    const distinct = <T>(all: T[]): T[] => [...new Map(all.map((one) => [JSON.stringify(one), one])).values()];
+    const identifiers = distinct(versions.flatMap(({ identifier }) => numbersIn(identifier)));
+    // A number that was mistyped may be another resident's by now.
+    const others = (await this.mentioned.holdersOf(identifiers)).filter(({ id }) => id !== idOf(patient));
+    const taken = new Set(others.flatMap(({ identifier }) => numbersIn(identifier)).map((one) => JSON.stringify(one)));
+    return {
+      id: canonicalId(idOf(patient)),
+      patientId: idOf(patient),
+      identifiers: identifiers.filter((one) => !taken.has(JSON.stringify(one))),
+      demographics: distinct(versions.map(demographicsOf)),
+    };
+  }
+
+  /** Readies an erasure by attributing what still only mentions the resident. The caller holds the references' lock. */
+  async gather(patient: string): Promise<void> {
+    const current = await this.record.find(patient);
+    if (isLive(current)) await this.lateMentions.gather([current]);
   }
 
   /** Removes every version and index row, and gives the resources' references. The caller holds the references' lock. */
@@ -72,7 +109,12 @@ export class PersonalRecord {
     const { own, shared, past, binaries } = await this.holdingsOf(residentId);
     const going = new Map(own.map(({ resource_key, reference }) => [resource_key, reference]));
     const referrers = await this.personal.referrersOf([...going.values()]);
-    refuseIfEntangled([...shared, ...referrers.flatMap((row) => (going.has(row.resource_key) ? [] : row.reference))]);
+    const stays = ({ resource_key }: Held): boolean => !going.has(resource_key);
+    // Their file may be another resident's document too.
+    const isOthers = (user: FileUser): boolean => stays(user) && !isNobodys(user);
+    for (const { reference } of own.filter((row) => row.isFile))
+      referrers.push(...[(await this.files.findUser(reference, isOthers)) ?? []].flat());
+    refuseIfEntangled([...shared, ...referrers.filter(stays).map(({ reference }) => reference)]);
     for (const { resource_key, reference } of await this.unshared([...binaries], going)) {
       going.set(resource_key, reference);
       past.push(...(await this.personal.pastVersions([resource_key])).filter(isNobodys).map(keyOf));
@@ -91,14 +133,14 @@ export class PersonalRecord {
     for (const part of chunks(await this.personal.keysAbout(residentId), BATCH)) {
       const current = (await this.record.findByKeys(part)).filter(isAbout);
       // What is deleted, and was shared, keeps only its versions about others alone.
-      const own = current.filter((row) => row.residents === residentId || !isLive(row));
+      const own = current.filter((row) => !isLive(row) || (row.residents === residentId && !holdsStrangers(row)));
       const past = (await this.personal.pastVersions(part)).filter(
         (row) => isAbout(row) || (isNobodys(row) && own.some(({ resource_key }) => resource_key === row.resource_key)),
       );
-      holdings.own.push(...own.map(({ resource_key, reference }) => ({ resource_key, reference })));
+      holdings.own.push(...own.map((row) => ({ resource_key: row.resource_key, reference: row.reference, isFile: row.type === 'Binary' && isLive(row) })));
       holdings.shared.push(...current.flatMap((row) => (own.includes(row) ? [] : row.reference)));
       for (const row of past) holdings.past.push(keyOf(row));
-      for (const binary of [...current, ...past].flatMap((row) => this.binariesIn(row))) holdings.binaries.add(binary);
+      for (const binary of [...current, ...past].flatMap((row) => this.files.of(row))) holdings.binaries.add(binary);
     }
     return holdings;
   }
@@ -108,29 +150,16 @@ export class PersonalRecord {
     const found: Held[] = [];
     for (const reference of references) {
       const row = await this.record.find(reference);
-      if (row?.residents === '' && !(await this.isUsed(reference, going)))
+      if (row?.residents === '' && !(await this.files.findUser(reference, (user) => !going.has(user.resource_key))))
         found.push({ resource_key: row.resource_key, reference });
     }
     return found;
   }
-
-  private async isUsed(file: string, going: ReadonlyMap<number, string>): Promise<boolean> {
-    const staying = (await this.personal.keysMentioning(file)).filter((key) => !going.has(key));
-    for (const part of chunks(staying, BATCH))
-      if ((await this.record.findByKeys(part)).some((row) => this.binariesIn(row).includes(file))) return true;
-    return false;
-  }
-
-  /** Those of this server. */
-  private binariesIn(row: Version): string[] {
-    if (!row.content.includes('Binary/')) return [];
-    return linkSitesOf(resourceOf(row))
-      .flatMap(({ text }) => localReference(text, this.versioning.base) ?? [])
-      .filter((reference) => typeOf(reference) === 'Binary');
-  }
 }
 
-const isNobodys = ({ residents }: Version): boolean => residents === '';
+const isNobodys = ({ residents }: Pick<Version, 'residents'>): boolean => residents === '';
+
+const holdsStrangers = (row: Version): boolean => ENVELOPES.includes(row.type) && holdsSeveralPeople(resourceOf(row));
 
 const keyOf = ({ resource_key, version }: PastVersion): Holdings['past'][number] => ({ resource_key, version });
 

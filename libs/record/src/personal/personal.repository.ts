@@ -7,6 +7,8 @@ import { residentsOf } from '../store/versions.js';
 
 export type Referrer = Pick<StoredResource, 'resource_key' | 'reference'>;
 
+type Owned = Pick<Version, 'resource_key' | 'version' | 'residents'>;
+
 export type ResourceSummary = Pick<StoredResource, 'resource_key' | 'reference' | 'updated_at' | 'is_read_only'>;
 
 /** Everything that the record holds of one resident, with no caller's limits. */
@@ -54,6 +56,12 @@ export class PersonalRepository {
     return this.database.findAmong(PastVersion, 'resource_key', keys);
   }
 
+  /** Whom a resource's past versions are about, without their content. */
+  pastOwners(resource_key: number): Promise<Owned[]> {
+    const select = { resource_key: true, version: true, residents: true };
+    return this.database.run((manager) => manager.find(PastVersion, { select, where: { resource_key } }));
+  }
+
   async referrersOf(references: string[]): Promise<Referrer[]> {
     const found: Referrer[][] = [];
     for (const part of chunks(references)) {
@@ -81,7 +89,7 @@ export class PersonalRepository {
   }
 
   /** For a batch of versions that the index does not know: past ones, or deletions. */
-  async attribute(entity: EntityClass<Version>, rows: Version[], residentIds: string[]): Promise<void> {
+  async attribute(entity: EntityClass<Version>, rows: Owned[], residentIds: string[]): Promise<void> {
     const resident_id = In([...new Set([...rows.flatMap(residentsOf), ...residentIds])]);
     for (const version of new Set(rows.map((row) => row.version))) {
       const resource_key = In(rows.flatMap((row) => (row.version === version ? row.resource_key : [])));

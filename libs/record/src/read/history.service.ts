@@ -4,6 +4,7 @@ import { Settings, type SmartPermission } from '#platform';
 import { bundle, disclose, withText } from '../rest/bundles.js';
 import type { FhirRequest } from '../rest/fhir-request.js';
 import { entryResponse } from '../rest/fhir-response.js';
+import { LinkedFiles } from '../personal/linked-files.js';
 import { Rights } from '../rights.js';
 import { Paging } from '../search/paging.js';
 import { badParameter, only, type Query, requireKnown } from '../search/query.js';
@@ -27,6 +28,7 @@ export class HistoryService {
     private readonly rights: Rights,
     private readonly paging: Paging,
     private readonly versioning: Versioning,
+    private readonly files: LinkedFiles,
     private readonly settings: Settings,
   ) {}
 
@@ -71,6 +73,7 @@ export class HistoryService {
     const lastShown = found[count - 1];
     const next = found.length > count ? lastShown && positionOf(lastShown) : from;
     const rest = query.filter(([name]) => name !== '_cursor');
+    await this.files.noteRead(found.slice(0, count));
     return bundle(
       'history',
       countLoaded(found.slice(0, count)).map((version) => this.entry(version)),

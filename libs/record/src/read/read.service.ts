@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DomainError, expectedVersions, NotFound } from '#platform';
+import { LinkedFiles } from '../personal/linked-files.js';
 import { disclose } from '../rest/bundles.js';
 import type { FhirRequest } from '../rest/fhir-request.js';
 import type { FhirResponse } from '../rest/fhir-response.js';
@@ -15,6 +16,7 @@ export class ReadService {
   constructor(
     private readonly record: RecordRepository,
     private readonly rights: Rights,
+    private readonly files: LinkedFiles,
   ) {}
 
   async read(type: string, id: string, request: FhirRequest): Promise<FhirResponse> {
@@ -37,6 +39,7 @@ export class ReadService {
     const row = await this.record.find(`${type}/${id}`);
     if (row) countLoaded([row]);
     if (!row || !(await this.rights.reaches(row, 'r'))) throw NotFound.of(type, id);
+    if (type === 'Binary') await this.files.noteRead([row]);
     return row;
   }
 }

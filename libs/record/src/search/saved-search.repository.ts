@@ -1,16 +1,20 @@
 import { Injectable } from '@nestjs/common';
-import { Database, Expiry, randomSecret } from '#platform';
+import { type FindOptionsWhere, MoreThan } from 'typeorm';
+import { Database, Expiry, fold, numbersOf, type Person, randomSecret, ResidentHolders } from '#platform';
 import { SavedSearch, type SearchState } from './saved-search.entity.js';
 
 const KEPT_MILLISECONDS = 3_600_000;
+const BATCH = 50;
 
 @Injectable()
 export class SavedSearchRepository {
   constructor(
     private readonly database: Database,
     expiry: Expiry,
+    holders: ResidentHolders,
   ) {
     expiry.sweeps(SavedSearch);
+    holders.registerCopies((person) => this.erase(person).then(() => []));
   }
 
   async save(path: string, state: SearchState): Promise<string> {
@@ -24,5 +28,23 @@ export class SavedSearchRepository {
   async find(path: string, id: string): Promise<SearchState | undefined> {
     const saved = await this.database.findUnique(SavedSearch, { id });
     return saved?.state.path === path && saved.expires_at > Date.now() ? saved.state : undefined;
+  }
+
+  /** A search that has one of the person's numbers or family names expires now. */
+  private async erase(person: Person): Promise<void> {
+    const names = person.demographics.flatMap(({ names }) => names.flatMap(({ family, text }) => family ?? text ?? []));
+    const terms = [...numbersOf(person), ...names].map(fold);
+    for (let after: string | undefined = ''; after !== undefined;) {
+      const where: FindOptionsWhere<SavedSearch> = { id: MoreThan(after) };
+      const rows = await this.database.run((manager) =>
+        manager.find(SavedSearch, { where, order: { id: 'ASC' }, take: BATCH }),
+      );
+      const theirs = rows.filter(({ state }) => {
+        const asked = fold([state.path, ...state.query.map(([, value]) => value)].join(' '));
+        return terms.some((term) => asked.includes(term));
+      });
+      await this.database.deleteAmong(SavedSearch, 'id', theirs.map(({ id }) => id));
+      after = rows[BATCH - 1]?.id;
+    }
   }
 }

@@ -3,6 +3,7 @@ import { canonicalId, DomainError } from '#platform';
 import { withoutRetired } from '../identity/retired.js';
 import { searchset, type SearchsetParts } from '../rest/bundles.js';
 import type { FhirRequest } from '../rest/fhir-request.js';
+import { LinkedFiles } from '../personal/linked-files.js';
 import { Rights } from '../rights.js';
 import type { StoredResource } from '../store/record.entity.js';
 import { Versioning } from '../store/versioning.js';
@@ -46,6 +47,7 @@ export class SearchService {
     private readonly paging: Paging,
     private readonly rights: Rights,
     private readonly versioning: Versioning,
+    private readonly files: LinkedFiles,
   ) {}
 
   /** @param patientId Confines it to that patient's compartment. */
@@ -83,6 +85,7 @@ export class SearchService {
       subset,
       ignored,
     };
+    await this.files.noteRead([...found.rows, ...(parts.included ?? [])]);
     return searchset(parts);
   }
 

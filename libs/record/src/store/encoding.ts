@@ -2,6 +2,8 @@ import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Path } from '#fhir';
 import { FOLDED_LENGTH, sha256 } from '#platform';
+import type { Mention } from './mentions.js';
+import type { Term } from './record.entity.js';
 
 // How search values become index columns. Stored rows depend on it: a change needs a migration that asks for a reindex.
 //
@@ -11,10 +13,15 @@ import { FOLDED_LENGTH, sha256 } from '#platform';
 //   reference   REFERENCES      Type/id, or the URL     the path's slot, or 0 if no parameter reads it
 //   resident    RESIDENTS       the resident's id       0
 //   file        FILES           Binary/id               0
+//   mention     MENTIONS        an identifier's value   a hash of its system
+//                               or Patient/id           0
 
 export const REFERENCES = 1;
 export const RESIDENTS = 2;
 export const FILES = 3;
+export const MENTIONS = 8;
+/** A migration's mark on a resource whose residents are to be worked out anew. */
+export const UNCHECKED = 9;
 
 /** What is indexed of an element. `tail` is the rest of a long string, for `:contains`. */
 export type Aspect = 'token' | 'string' | 'tail' | 'label' | 'link' | 'logical' | 'uri' | 'date' | 'amount';
@@ -50,6 +57,13 @@ export function slotOf(path: Path, aspect: Aspect): number {
 /** Text to be matched whole. If an index would cut it, or SQL Server would ignore its last space, it is hashed. */
 export function exactTerm(text: string): string {
   return text.length < FOLDED_LENGTH && !text.endsWith(' ') ? text : `#${sha256(text)}`;
+}
+
+export type MentionTerm = Pick<Term, 'term' | 'qualifier'>;
+
+export function mentionTermsOf({ id, identifiers }: Pick<Mention, 'id' | 'identifiers'>): MentionTerm[] {
+  const numbers = identifiers.map(({ system, value }) => ({ term: exactTerm(value), qualifier: qualifierOf(system) }));
+  return id ? [{ term: `Patient/${id}`, qualifier: 0 }, ...numbers] : numbers;
 }
 
 export function clampedTime(time: number): number {

@@ -20,12 +20,15 @@ import {
   exactTerm,
   FILES,
   hashOf,
+  MENTIONS,
+  mentionTermsOf,
   orderOf,
   qualifierOf,
   REFERENCES,
   RESIDENTS,
   slotOf,
 } from './encoding.js';
+import type { Mention } from './mentions.js';
 import type { Range, Term } from './record.entity.js';
 
 /** Pieces of a long string overlap by this much, so any text up to this long lies whole in one of them. */
@@ -84,6 +87,13 @@ export class IndexRows {
   /** The Binaries that it may link to, under any base. An erasure finds by these whether others use a file too. */
   addFiles(content: string): this {
     if (content.includes('Binary/')) for (const file of content.match(FILE_LINK) ?? []) this.term(FILES, file, 0);
+    return this;
+  }
+
+  /** A resident who arrives later finds by these what has named them. */
+  addMentions(mentions: Mention[]): this {
+    for (const mention of mentions)
+      for (const { term, qualifier } of mentionTermsOf(mention)) this.term(MENTIONS, term, qualifier);
     return this;
   }
 

@@ -22,10 +22,17 @@ export interface Referent {
 /** Resources by their address, with no caller's limits: whoever shows one passes it through `Rights` first. */
 @Injectable()
 export class RecordRepository {
+  private listener: ((versions: NewVersion[]) => Promise<void>) | undefined;
+
   constructor(
     private readonly database: Database,
     private readonly outbox: Outbox,
   ) {}
+
+  /** The listener is called in the transaction, after the versions of every door. */
+  onWritten(listener: (versions: NewVersion[]) => Promise<void>): void {
+    this.listener = listener;
+  }
 
   find(reference: string): Promise<StoredResource | null> {
     return this.database.findUnique(StoredResource, { reference });
@@ -48,8 +55,9 @@ export class RecordRepository {
   }
 
   /** The resources that have any of the terms in the index. */
-  async findByTerms(slots: number[], terms: string[], qualifier: number): Promise<StoredResource[]> {
-    const sql = `SELECT resource_key FROM fhir_term WHERE slot IN (:...slots) AND ${this.database.amongRare('term', ':...part')} AND qualifier = :qualifier`;
+  async findByTerms(slots: number[], terms: string[], qualifier?: number): Promise<StoredResource[]> {
+    const qualified = qualifier === undefined ? '' : ' AND qualifier = :qualifier';
+    const sql = `SELECT resource_key FROM fhir_term WHERE slot IN (:...slots) AND ${this.database.amongRare('term', ':...part')}${qualified}`;
     const keys = new Set<number>();
     for (const part of chunks(terms)) {
       const found = await this.database.select<{ resource_key: string }>({
@@ -103,6 +111,7 @@ export class RecordRepository {
       [FormerResident, versions.flatMap(formerResidentsOf)],
     );
     await this.addIndex(versions.flatMap(({ index }) => index ?? []));
+    await this.listener?.(versions);
   }
 
   /** It makes no new version, as the content stays what it is. */

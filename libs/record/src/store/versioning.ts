@@ -3,6 +3,8 @@ import { type LinkSite, linkSitesOf, localReference, type Resource, stringifyFhi
 import { canonicalId, isoInstant, PublicUrl, Settings } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { IndexRows } from './index-rows.js';
+import { mentionsIn } from './mentions.js';
+import type { Address } from './own-names.js';
 import type { StoredResource, WriteMethod } from './record.entity.js';
 import type { NewVersion } from './record.repository.js';
 import { idOf, nextResourceKey, residentsOf, resourceOf, typeOf } from './versions.js';
@@ -33,6 +35,10 @@ export class Versioning {
 
   get base(): string {
     return `${this.url.base}/fhir`;
+  }
+
+  get address(): Address {
+    return { base: this.base, port: this.settings.port };
   }
 
   referencesOf(sites: LinkSite[]): References {
@@ -89,6 +95,7 @@ export class Versioning {
     const rows = new IndexRows(row.resource_key, { base: this.base, zone: this.settings.timeZone });
     return rows
       .add(resource, this.catalogue.parameters.of(row.type), references.keys(), residentsOf(row))
-      .addFiles(row.content);
+      .addFiles(row.content)
+      .addMentions(mentionsIn(resource, this.address));
   }
 }

@@ -25,5 +25,9 @@ export function residentsOf({ residents }: Pick<Version, 'residents'>): string[]
   return residents === '' ? [] : residents.split(' ');
 }
 
+export function sameResidents(some: string[], others: string[]): boolean {
+  return new Set([...some, ...others]).size === some.length && some.length === others.length;
+}
+
 export const typeOf = (reference: string): string => reference.slice(0, reference.indexOf('/'));
 export const idOf = (reference: string): string => reference.slice(reference.indexOf('/') + 1);

@@ -54,7 +54,9 @@ export class Attribution {
 
   private direct(change: Change): Attributed {
     const references = this.versioning.referencesOf(change.sites);
-    return { ...change, references, residents: this.versioning.residentsIn(change.reference, references) };
+    const referred = this.versioning.residentsIn(change.reference, references);
+    const residents = change.mentioned ? [...new Set([...referred, ...change.mentioned])] : referred;
+    return { ...change, references, residents };
   }
 }
 

@@ -3,11 +3,12 @@ import { Injectable } from '@nestjs/common';
 import { stringifyFhirJson } from '#fhir';
 import { caller, canonicalId, chunks, currentCall, Forbidden, smartNeed, trail } from '#platform';
 import { IdentityCheck } from '../identity/identity-check.js';
+import { Refiling } from '../personal/refiling.js';
 import { atEntry, inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
 import { Rights } from '../rights.js';
 import { type NewVersion, RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
-import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
+import { idOf, isLive, residentsOf, resourceOf, sameResidents, typeOf } from '../store/versions.js';
 import { type Attributed, Attribution } from './attribution.js';
 import { type Change, changedElements } from './change.js';
 import { LateAttribution } from './late-attribution.js';
@@ -39,6 +40,7 @@ export class ChangeWriter {
     private readonly rules: WriteRules,
     private readonly rights: Rights,
     private readonly identities: IdentityCheck,
+    private readonly refiling: Refiling,
   ) {}
 
   /** A conditional reference may name what another entry creates, so entries that wait for one go in a later round. */
@@ -82,10 +84,11 @@ export class ChangeWriter {
     await this.references.requireTargets(changes, prospect);
     await this.lateAttribution.follow(changes, prospect.written);
     const versions: NewVersion[] = [];
+    const replacing: NewVersion[] = [];
     for (const change of changes) {
       const { request, reference, previous, resource, references, residents, warnings } = change;
       const changed = changedElements(change);
-      if (resource && isLive(previous) && changed.length === 0) {
+      if (resource && isLive(previous) && changed.length === 0 && !isLeftBehind(change)) {
         results.set(request, { status: 200, row: previous, warnings, isIdle: true });
         continue;
       }
@@ -103,6 +106,9 @@ export class ChangeWriter {
         isReadOnly,
       });
       versions.push(version);
+      if (isLive(previous)) replacing.push(version);
+      for (const { types, watcher } of this.rules.replacementWatchers)
+        if (isLive(previous) && types.includes(request.type)) await watcher(reference, resource, resourceOf(previous));
       for (const { types, watcher } of this.rules.watchers)
         if (resource && !request.isLoaded && types.includes(request.type))
           await watcher(reference, resource, isLive(previous) ? resourceOf(previous) : undefined);
@@ -111,6 +117,7 @@ export class ChangeWriter {
       if (versions.length === SENT_TOGETHER) await this.record.write(versions.splice(0));
     }
     await this.record.write(versions);
+    if (replacing.length > 0) await this.refiling.follow(replacing, prospect.written);
   }
 
   private requireConfined({ request: { type, method }, reference, resource, residents }: Attributed): void {
@@ -153,6 +160,11 @@ export class ChangeWriter {
         throw atEntry(request.entry, await this.identities.mergedAway(reference));
     }
   }
+}
+
+/** A Binary may be sent again as it is, in the transaction that refiles the document which it names. */
+function isLeftBehind({ previous, residents }: Attributed): boolean {
+  return previous?.type === 'Binary' && !sameResidents(residents, residentsOf(previous));
 }
 
 /** Hands a change to the care module of its type, and tells whether that adopted it. */

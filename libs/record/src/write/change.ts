@@ -27,6 +27,8 @@ export interface Change {
   resource: Resource | undefined;
   sites: LinkSite[];
   warnings: Issue[];
+  /** The residents whom it names otherwise than by a reference. */
+  mentioned?: string[];
 }
 
 export function requirePreconditions(

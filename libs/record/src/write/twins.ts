@@ -7,7 +7,7 @@ import { Versioning } from '../store/versioning.js';
 import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
 import { changedElements } from './change.js';
 import { WriteBarrier } from './write-barrier.js';
-import { type TypeRules, type Watcher, WriteRules } from './write-rules.js';
+import { type ReplacementWatcher, type TypeRules, type Watcher, WriteRules } from './write-rules.js';
 
 export type Twin = Resource & { id: string };
 
@@ -29,6 +29,10 @@ export class Twins {
 
   watch(types: readonly string[], watcher: Watcher): void {
     this.rules.watchers.push({ types, watcher });
+  }
+
+  watchReplacements(types: readonly string[], watcher: ReplacementWatcher): void {
+    this.rules.replacementWatchers.push({ types, watcher });
   }
 
   /** Keeps deletions, merges and erasures out until the transaction ends. It comes before any other lock. */

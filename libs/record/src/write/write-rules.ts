@@ -34,9 +34,13 @@ export interface TypeRules {
 /** Hears of a new version in the transaction that writes it, unless that is a bulk load of history. It takes no lock. */
 export type Watcher = (reference: string, resource: Resource, previous: Resource | undefined) => Promise<void>;
 
+/** Hears of every update and deletion, a bulk load's too, in the transaction that makes it. It takes no lock. */
+export type ReplacementWatcher = (reference: string, resource: Resource | undefined, previous: Resource) => Promise<void>;
+
 @Injectable()
 export class WriteRules {
   readonly watchers: { types: readonly string[]; watcher: Watcher }[] = [];
+  readonly replacementWatchers: { types: readonly string[]; watcher: ReplacementWatcher }[] = [];
   private readonly byType = new Map<string, TypeRules>();
 
   constructor(private readonly database: Database) {}

@@ -13,6 +13,7 @@ import {
 import { chunks, Conflict, DomainError, NotFound, trail } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { IdentityCheck } from '../identity/identity-check.js';
+import { MentionedResidents } from '../identity/mentioned-residents.js';
 import { isRetired } from '../identity/retired.js';
 import { inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
 import { Rights } from '../rights.js';
@@ -42,6 +43,7 @@ export class WriteService {
     private readonly catalogue: Catalogue,
     private readonly claims: PatientClaims,
     private readonly identities: IdentityCheck,
+    private readonly mentioned: MentionedResidents,
   ) {}
 
   /**
@@ -57,11 +59,14 @@ export class WriteService {
     const existing = await this.referenceTargets.guard(requests);
 
     const targets = await this.targets.resolve(requests);
+    // A loaded line with no id is compared with its stored copy, whose references have been linked.
+    await this.mentioned.link(requests.flatMap((one) => (one.isLoaded && one.mustBeNew ? (one.resource ?? []) : [])));
     const changes = await this.changesOf(targets, results);
     await this.checkIdentities(targets, changes, results, messageOf ?? undefined);
     const placeholders = new Placeholders(targets);
     for (const change of changes) inEntryNow(change.request.entry, () => placeholders.rewrite(sentLinks(change)));
     for (const change of changes) inEntryNow(change.request.entry, () => this.merge(change));
+    await this.linkMentions(changes);
     await this.writer.applyAll(changes, existing, results);
 
     const rows = new Map([...results.values()].map(({ row }) => [row?.reference, row]));
@@ -173,6 +178,24 @@ export class WriteService {
     if (update.isLate) warnings.push({ severity: 'warning', code: 'conflict', path: '', message });
     change.resource = update.resource;
     change.sites = linkSitesOf(change.resource);
+  }
+
+  private async linkMentions(changes: Change[]): Promise<void> {
+    const arriving = (): Resource[] =>
+      changes.flatMap(({ resource, reference }) =>
+        resource?.resourceType === 'Patient' ? { ...resource, id: idOf(reference) } : [],
+      );
+    const linked = await this.mentioned.link(
+      changes.flatMap(({ resource }) => resource ?? []),
+      arriving,
+    );
+    for (const change of linked.size > 0 ? changes : []) {
+      const found = change.resource && linked.get(change.resource);
+      if (!change.resource || !found) continue;
+      change.mentioned = found.residents;
+      change.warnings.push(...found.warnings);
+      if (found.isRewritten) change.sites = linkSitesOf(change.resource);
+    }
   }
 
   private async requireChangeable(

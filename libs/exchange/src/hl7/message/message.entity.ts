@@ -3,6 +3,9 @@ import { InstantColumn, IntegerColumn, JsonColumn, type Mandate, TextColumn } fr
 
 export const MESSAGE_STATUSES = ['accepted', 'failed', 'skipped'] as const;
 
+/** How long a message that was acknowledged with AA is kept, and so known again. */
+export const REMEMBERED_MILLISECONDS = 30 * 86_400_000;
+
 /** A failed message is kept until it is replayed or deleted, and any other until `expires_at`. */
 @Entity('hl7_message')
 export class ReceivedMessage {

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { In, IsNull, MoreThan, Not } from 'typeorm';
+import { type FindOptionsWhere, In, IsNull, MoreThan, Not } from 'typeorm';
 import { chunks, Database, Expiry, type HeldRow, type HeldRows, newId, Page, type RowMove, Vault } from '#platform';
 import type { MessageQuery } from './message.dto.js';
 import { MessageResident, ReceivedMessage } from './message.entity.js';
 
+const BATCH = 20;
 const LISTED = [
   'id',
   'client_id',
@@ -43,8 +44,11 @@ export class MessageRepository implements HeldRows {
     return row ?? null;
   }
 
-  /** Without their content. */
-  async page({ status, client_id, resident_id, limit, cursor }: MessageQuery): Promise<Page<ReceivedMessage>> {
+  /**
+   * Without their content.
+   * @param unstored The ids of the resident's messages that are in nobody's record.
+   */
+  async page({ status, client_id, resident_id, limit, cursor }: MessageQuery, unstored: string[] = []): Promise<Page<ReceivedMessage>> {
     const where = {
       ...(status && { status }),
       ...(client_id && { client_id }),
@@ -53,9 +57,11 @@ export class MessageRepository implements HeldRows {
     const rows = await this.database.run((manager) => {
       const query = manager.createQueryBuilder(ReceivedMessage, 'message').where(where);
       query.select(LISTED.map((column) => `message.${column}`));
+      const stored = 'message.id IN (SELECT message_id FROM hl7_message_resident WHERE resident_id = :resident_id)';
       if (resident_id)
-        query.andWhere('message.id IN (SELECT message_id FROM hl7_message_resident WHERE resident_id = :resident_id)', {
+        query.andWhere(unstored.length > 0 ? `(${stored} OR message.id IN (:...unstored))` : stored, {
           resident_id,
+          unstored,
         });
       return query
         .orderBy('message.id', 'ASC')
@@ -65,10 +71,27 @@ export class MessageRepository implements HeldRows {
     return Page.of(rows, limit);
   }
 
-  async residentsOf(messageId: string): Promise<string[]> {
-    return (await this.database.findAmong(MessageResident, 'message_id', [messageId])).map(
+  async residentsOf(messageIds: string[]): Promise<string[]> {
+    return (await this.database.findAmong(MessageResident, 'message_id', messageIds)).map(
       ({ resident_id }) => resident_id,
     );
+  }
+
+  /** The failed and skipped messages whose text is kept. They are read a few at a time. */
+  async *unstored(): AsyncIterable<ReceivedMessage> {
+    for (const status of ['failed', 'skipped'] as const)
+      for (let after: string | undefined = ''; after !== undefined;) {
+        const where: FindOptionsWhere<ReceivedMessage> = { status, sealed_content: Not(IsNull()), id: MoreThan(after) };
+        const rows = await this.database.run((manager) =>
+          manager.find(ReceivedMessage, { where, order: { id: 'ASC' }, take: BATCH }),
+        );
+        yield* rows;
+        after = rows[BATCH - 1]?.id;
+      }
+  }
+
+  rewrite(message: ReceivedMessage): Promise<void> {
+    return this.database.update(ReceivedMessage, message);
   }
 
   countFailed(client_id: string): Promise<number> {

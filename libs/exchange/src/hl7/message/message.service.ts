@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { requireEverywhere } from '#care';
+import { requireEverywhere, ResidentTwin } from '#care';
 import {
   caller,
   Conflict,
@@ -11,18 +11,23 @@ import {
   ResidentHolders,
   trail,
 } from '#platform';
+import { PersonalRecord } from '#record';
 import { readable } from '../../convert/readable.js';
 import { Feed } from '../feed.js';
 import { SenderRepository } from '../sender/sender.repository.js';
 import type { MessageDto, MessageQuery } from './message.dto.js';
 import type { ReceivedMessage } from './message.entity.js';
 import { MessageRepository } from './message.repository.js';
+import { UnstoredMessages } from './unstored-messages.js';
 
 @Injectable()
 export class MessageService {
   constructor(
     private readonly messages: MessageRepository,
     private readonly senders: SenderRepository,
+    private readonly unstored: UnstoredMessages,
+    private readonly record: PersonalRecord,
+    private readonly twin: ResidentTwin,
     private readonly feed: Feed,
     private readonly links: Links,
     holders: ResidentHolders,
@@ -41,7 +46,12 @@ export class MessageService {
   async list(query: MessageQuery): Promise<Page<MessageDto>> {
     requireEverywhere('hl7-message:read');
     if (query.resident_id) trail().concerns(query.resident_id);
-    return this.page(query);
+    const page = await this.page(query);
+    // A reason may quote its message.
+    const reasoned = page.items.filter(({ reason }) => reason);
+    trail().concerns(...(await this.messages.residentsOf(reasoned.map(({ id }) => id))));
+    for (const { id, status } of reasoned) if (status !== 'accepted') await this.noteUnstored(await this.messages.find(id));
+    return page;
   }
 
   async get(id: string): Promise<MessageDto> {
@@ -69,15 +79,33 @@ export class MessageService {
   }
 
   private async page(query: MessageQuery): Promise<Page<MessageDto>> {
-    const page = await this.messages.page(query);
+    const page = await this.messages.page(query, await this.unstoredFor(query));
     return page.with(page.items.map((message) => this.present(message)));
+  }
+
+  /** Only as many as the page can show, as a query has room for few parameters. */
+  private async unstoredFor({ resident_id, status, client_id, cursor = '', limit }: MessageQuery): Promise<string[]> {
+    if (!resident_id || status === 'accepted') return [];
+    const person = await this.record.personOf((await this.twin.referenceTo(resident_id)).reference);
+    return (await this.unstored.listAbout(person))
+      .filter((one) => one.id > cursor && one.status === (status ?? one.status) && one.client_id === (client_id ?? one.client_id))
+      .map(({ id }) => id)
+      .sort()
+      .slice(0, limit + 1);
+  }
+
+  private async noteUnstored(message: ReceivedMessage | null): Promise<void> {
+    if (!message?.sealed_content || message.status === 'accepted') return;
+    const bytes = this.messages.open(message.id, message.sealed_content);
+    trail().concerns(...(await this.unstored.residentsIn(message.client_id, bytes)));
   }
 
   private async find(id: string, scope: string): Promise<ReceivedMessage> {
     requireEverywhere(scope);
     const message = await this.messages.find(id);
     if (!message) throw NotFound.of('message', id);
-    trail().concerns(...(await this.messages.residentsOf(id)));
+    trail().concerns(...(await this.messages.residentsOf([id])));
+    await this.noteUnstored(message);
     return message;
   }
 

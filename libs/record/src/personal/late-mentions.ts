@@ -1,0 +1,145 @@
+import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { AuditWriter, factsOfSystemWork } from '#audit';
+import { Call, Caller, chunks, currentCall, Database, Log, newId, Recurring, smartNeed, trail } from '#platform';
+import { MentionedResidents } from '../identity/mentioned-residents.js';
+import { isRetired } from '../identity/retired.js';
+import { MENTIONS, mentionTermsOf } from '../store/encoding.js';
+import { numbersIn } from '../store/mentions.js';
+import type { StoredResource } from '../store/record.entity.js';
+import { type NewVersion, RecordRepository } from '../store/record.repository.js';
+import { Versioning } from '../store/versioning.js';
+import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
+import { WriteRules } from '../write/write-rules.js';
+import { MentionRepository } from './mention.repository.js';
+import { PersonalRepository } from './personal.repository.js';
+import { Refiling } from './refiling.js';
+
+const BATCH = 20;
+/** How long it is believed that no resource mentions anybody. */
+const BELIEVED_MILLISECONDS = 1000;
+/** By then a Patient who was written at the same moment, or by an instance that believed so, has been committed. */
+const SECOND_LOOK_MILLISECONDS = 3000;
+const TO_REGISTER = ['resident:write', smartNeed('Patient', 'c'), smartNeed('Patient', 'u')];
+
+/** Gives a resident the resources that named them before they arrived, or before they got that identifier. */
+@Injectable()
+export class LateMentions implements OnApplicationBootstrap, BeforeApplicationShutdown {
+  private belief = { hasAny: true, until: 0 };
+  private readonly recent: { keys: number[]; due: number }[] = [];
+  private readonly looking: Recurring;
+
+  constructor(
+    private readonly mentions: MentionRepository,
+    private readonly mentioned: MentionedResidents,
+    private readonly refiling: Refiling,
+    private readonly personal: PersonalRepository,
+    private readonly record: RecordRepository,
+    private readonly versioning: Versioning,
+    private readonly rules: WriteRules,
+    private readonly audit: AuditWriter,
+    private readonly database: Database,
+    log: Log,
+  ) {
+    this.looking = new Recurring('attributing resources', log, () => this.lookAgain());
+    record.onWritten((versions) => this.notice(versions));
+  }
+
+  /** What a migration has marked is attributed before the server listens, in steps that resume after a crash. */
+  async onApplicationBootstrap(): Promise<void> {
+    for (let keys; (keys = await this.mentions.unchecked(BATCH)).length > 0;) {
+      const batch = keys;
+      await this.asSystem('upgrade', () => this.check(batch));
+    }
+    this.looking.start(BELIEVED_MILLISECONDS);
+  }
+
+  async beforeApplicationShutdown(): Promise<void> {
+    await this.looking.stop();
+  }
+
+  /** Attributes whatever names one of the Patients. */
+  async gather(patients: StoredResource[]): Promise<void> {
+    const terms = patients.flatMap((row) =>
+      mentionTermsOf({ id: idOf(row.reference), identifiers: numbersIn(resourceOf(row).identifier) }),
+    );
+    for (const keys of chunks(await this.mentions.keysWith(terms), BATCH)) await this.attribute(keys);
+  }
+
+  private async notice(versions: NewVersion[]): Promise<void> {
+    const keys = versions.flatMap(({ row, index }) =>
+      index?.terms.some(({ slot }) => slot === MENTIONS) ? row.resource_key : [],
+    );
+    if (keys.length > 0) {
+      this.belief = { hasAny: true, until: Date.now() + SECOND_LOOK_MILLISECONDS };
+      this.database.afterCommit(() => this.recent.push({ keys, due: Date.now() + SECOND_LOOK_MILLISECONDS }));
+    }
+    const patients = versions.flatMap(({ row }) => (row.type === 'Patient' && isLive(row) && !isRetired(row) ? row : []));
+    if (patients.length === 0) return;
+    // A limited caller must not gain a resource by giving their own resident its number.
+    const { caller } = currentCall();
+    if (caller && !TO_REGISTER.some((scope) => caller.mayEverywhere(scope))) return;
+    if (await this.mayBeAny()) await this.gather(patients);
+  }
+
+  /** Most records have no mentions, and then a new Patient costs no query. */
+  private async mayBeAny(): Promise<boolean> {
+    if (Date.now() < this.belief.until) return this.belief.hasAny;
+    const belief = { hasAny: this.belief.hasAny, until: Date.now() + BELIEVED_MILLISECONDS };
+    this.belief = belief;
+    belief.hasAny = await this.mentions.hasAny();
+    return belief.hasAny;
+  }
+
+  private async lookAgain(): Promise<void> {
+    for (let next; (next = this.recent[0]) && next.due <= Date.now(); this.recent.shift())
+      for (const keys of chunks(next.keys, BATCH)) await this.asSystem('attribution', () => this.attribute(keys));
+  }
+
+  private async attribute(keys: number[]): Promise<void> {
+    const gaining = (await this.nextVersions(keys)).map(({ row }) => row);
+    if (gaining.length === 0) return;
+    await this.rules.lock(gaining.map(({ reference }) => reference));
+    const versions = await this.nextVersions(gaining.map(({ resource_key }) => resource_key));
+    await this.record.write(versions);
+    await this.refiling.follow(versions);
+    for (const { row } of versions) trail().concerns(...residentsOf(row));
+  }
+
+  private async nextVersions(keys: number[]): Promise<NewVersion[]> {
+    const rows = (await this.record.findByKeys(keys)).filter(isLive).map((row) => ({ row, resource: resourceOf(row) }));
+    const linked = await this.mentioned.link(rows.map(({ resource }) => resource));
+    return rows.flatMap(({ row: previous, resource }) => {
+      const { residents: found = [], isRewritten = false } = linked.get(resource) ?? {};
+      const residents = [...new Set([...residentsOf(previous), ...found])];
+      if (!isRewritten && residents.length === residentsOf(previous).length) return [];
+      const { reference, is_read_only: isReadOnly } = previous;
+      return this.versioning.next({ reference, method: 'PUT', previous, resource, residents, isReadOnly });
+    });
+  }
+
+  /** Does for resources of an earlier release what a write does now. Indexing them anew takes their marks away. */
+  private async check(keys: number[]): Promise<void> {
+    await this.rules.lock((await this.record.findByKeys(keys)).map(({ reference }) => reference));
+    const rows = (await this.record.findByKeys(keys)).filter(isLive);
+    await this.record.dropIndex(keys);
+    await this.record.addIndex(rows.map((row) => this.versioning.indexOf(row)));
+    for (const row of rows.filter(({ version }) => version > 1)) {
+      const past = (await this.personal.pastVersions([row.resource_key])).filter(({ residents }) => residents !== '');
+      await this.refiling.follow(past.map((previous) => ({ row, previous })));
+    }
+    await this.attribute(keys);
+  }
+
+  private asSystem(name: string, work: () => Promise<void>): Promise<void> {
+    const call = new Call(newId(), []);
+    call.caller = Caller.system;
+    return call.run(() =>
+      this.database.transaction(async () => {
+        await this.rules.lockReferences('shared');
+        await work();
+        if (trail().residentIds.size > 0)
+          await this.audit.withChange({ ...factsOfSystemWork(call, name), action: 'update', resource_type: 'resident' });
+      }),
+    );
+  }
+}

@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import { linkSitesOf, localReference } from '#fhir';
+import { chunks, trail } from '#platform';
+import type { Version } from '../store/record.entity.js';
+import { RecordRepository } from '../store/record.repository.js';
+import { Versioning } from '../store/versioning.js';
+import { residentsOf, resourceOf, typeOf } from '../store/versions.js';
+import { PersonalRepository } from './personal.repository.js';
+
+const BATCH = 20;
+
+export type FileUser = Pick<Version, 'resource_key' | 'reference' | 'residents'>;
+
+/** The Binaries of this server that attachments link to. An attachment's URL is no reference, so nothing else follows it. */
+@Injectable()
+export class LinkedFiles {
+  constructor(
+    private readonly personal: PersonalRepository,
+    private readonly record: RecordRepository,
+    private readonly versioning: Versioning,
+  ) {}
+
+  of(row: Pick<Version, 'content'>): string[] {
+    if (!row.content.includes('Binary/')) return [];
+    return linkSitesOf(resourceOf(row))
+      .flatMap(({ text }) => localReference(text, this.versioning.base) ?? [])
+      .filter((reference) => typeOf(reference) === 'Binary');
+  }
+
+  /** The current resources that link to a file. They are read a few at a time, as they may hold attachments. */
+  async *usersOf(file: string): AsyncIterable<FileUser> {
+    for (const part of chunks(await this.personal.keysMentioning(file), BATCH))
+      yield* (await this.record.findByKeys(part)).filter((row) => this.of(row).includes(file));
+  }
+
+  async findUser(file: string, holds: (user: FileUser) => boolean): Promise<FileUser | undefined> {
+    for await (const user of this.usersOf(file)) if (holds(user)) return user;
+    return undefined;
+  }
+
+  /** A Binary that names nobody is still the file of those whose resources link to it, so the audit event names them. */
+  async noteRead(rows: Pick<Version, 'reference' | 'residents'>[]): Promise<void> {
+    for (const { reference } of rows.filter((row) => row.residents === '' && typeOf(row.reference) === 'Binary'))
+      for await (const user of this.usersOf(reference)) trail().concerns(...residentsOf(user));
+  }
+}

@@ -1,0 +1,112 @@
+import { isJsonObject, type JsonObject, localReference, objectsIn, type Resource } from '#fhir';
+import { compare, type Demographics, isAnotherPerson, isGuid } from '#platform';
+import { demographicsOf } from '../identity/demographics.js';
+import { type Address, isElsewhere, patientIdIn } from './own-names.js';
+
+export interface PatientNumber {
+  system: string;
+  value: string;
+}
+
+/** A place where a resource names a person otherwise than by a reference to a Patient of this server. */
+export interface Mention {
+  /** The id of their Patient, if they are a resident. */
+  id?: string;
+  /** The id may as well be another system's, so the person's details must vouch for it. */
+  isIdDoubtful?: boolean;
+  identifiers: PatientNumber[];
+  demographics: Demographics;
+  /** It is a contained Patient, which opens the resource to the resident's ward. */
+  isContained?: boolean;
+  /** The Reference that is to be pointed at their Patient. What lies in a Bundle or links elsewhere stays as it is. */
+  holder?: JsonObject;
+}
+
+/** These hold other resources, whose links name each other. */
+export const ENVELOPES = ['Bundle', 'Parameters'];
+
+/** The elements that say whom a resource is about. Any other must say that it means a Patient. */
+const SUBJECTS = /\.(subject|patient|beneficiary|for|securityContext|member\.entity|participant\.actor)$/;
+
+interface Walk {
+  address: Address;
+  isEnvelope: boolean;
+  mentions: Mention[];
+  /** The ids of the Patients that lie within the resource. */
+  within: Set<unknown>;
+}
+
+export function mentionsIn(resource: Resource, address: Address): Mention[] {
+  const { resourceType, subject = resource.patient } = resource;
+  const named = isJsonObject(subject) && typeof subject.reference === 'string' ? subject.reference : '';
+  if (resourceType === 'Patient' || named.startsWith('Patient/')) return [];
+  const walk: Walk = { address, isEnvelope: ENVELOPES.includes(resourceType), mentions: [], within: new Set() };
+  visit(resource, '', '', walk);
+  // A reference to a Patient of the same Bundle is judged by that Patient.
+  return walk.mentions.filter(({ id, demographics }) => demographics !== UNKNOWN || !walk.within.has(id));
+}
+
+/** Whether a Bundle holds the Patients of two people, residents or not. */
+export function holdsSeveralPeople(resource: Resource): boolean {
+  const [first, ...others] = patientsWithin(resource).map(demographicsOf);
+  return first !== undefined && others.some((other) => isAnotherPerson(compare(first, other)));
+}
+
+export function numbersIn(identifier: unknown): PatientNumber[] {
+  // Without its system, a number could be anybody's.
+  return objectsIn([identifier].flat()).flatMap(({ system, value }) =>
+    typeof system === 'string' && typeof value === 'string' ? { system, value } : [],
+  );
+}
+
+const UNKNOWN: Demographics = { names: [] };
+
+function patientsWithin({ entry, parameter }: JsonObject): Resource[] {
+  return objectsIn(objectsIn(entry ?? parameter).map(({ resource }) => resource)).flatMap((resource) =>
+    resource.resourceType === 'Patient' ? (resource as Resource) : patientsWithin(resource),
+  );
+}
+
+/** @param path The last two names that lead to the object. */
+function visit(object: JsonObject, path: string, outerUrl: string, walk: Walk): void {
+  const fullUrl = typeof object.fullUrl === 'string' ? object.fullUrl : outerUrl;
+  if (object.resourceType === 'Patient') {
+    walk.mentions.push(ofPatient(object as Resource, fullUrl, path.endsWith('.contained'), walk));
+    return;
+  }
+  const mention = object.resourceType === undefined && ofReference(object, path, fullUrl, walk);
+  if (mention) walk.mentions.push(mention);
+  const parent = path.slice(path.lastIndexOf('.'));
+  for (const name in object) {
+    const held = object[name];
+    if (typeof held !== 'object') continue;
+    for (const child of objectsIn(Array.isArray(held) ? held : [held])) visit(child, `${parent}.${name}`, fullUrl, walk);
+  }
+}
+
+function ofPatient(patient: Resource, fullUrl: string, isContained: boolean, walk: Walk): Mention {
+  const mention = { identifiers: numbersIn(patient.identifier), demographics: demographicsOf(patient), isContained };
+  if (isContained) return mention;
+  const sure = patientIdIn(fullUrl, walk.address) ?? (isGuid(patient.id ?? '') ? patient.id : undefined);
+  const id = sure ?? (isElsewhere(fullUrl, walk.address) ? undefined : patient.id);
+  walk.within.add(id);
+  return { ...mention, id, isIdDoubtful: !sure };
+}
+
+function ofReference(object: JsonObject, path: string, fullUrl: string, walk: Walk): Mention | undefined {
+  const { reference, identifier, type, display } = object;
+  const { address, isEnvelope } = walk;
+  const text = typeof reference === 'string' ? reference : undefined;
+  if (text !== undefined && !isEnvelope && localReference(text, address.base)) return undefined;
+  const id = text === undefined ? undefined : patientIdIn(text, address);
+  const holder = isEnvelope ? undefined : object;
+  const isForeign = text?.startsWith('Patient/') && isElsewhere(fullUrl, address) && !isGuid(id ?? '');
+  if (id && !isForeign) return { id, identifiers: [], demographics: UNKNOWN, holder };
+
+  if (!isJsonObject(identifier)) return undefined;
+  const mayBePatient = type === undefined ? SUBJECTS.test(path) : /(^|\/)Patient$/.test(String(type));
+  const identifiers = numbersIn(identifier);
+  if (!mayBePatient || identifiers.length === 0) return undefined;
+  const demographics = demographicsOf({ resourceType: 'Patient', name: [{ text: display }] });
+  return { identifiers, demographics, holder: text === undefined ? holder : undefined };
+}

@@ -1,0 +1,39 @@
+import { hostname } from 'node:os';
+import { localReference } from '#fhir';
+import { isGuid } from '#platform';
+
+/** Where this server is: the base of its links, and the port on which it listens. */
+export interface Address {
+  base: string;
+  port: number;
+}
+
+const THIS_MACHINE = ['localhost', '127.0.0.1', '[::1]', '0.0.0.0', hostname().toLowerCase()];
+const PATIENT_URL = /^(https?:\/\/\S+?)\/Patient\/([A-Za-z0-9.-]{1,64})(?:\/_history\/[A-Za-z0-9.-]{1,64})?$/i;
+
+/** Whether a FHIR base is this server's, under another scheme or spelling, or under a name of its machine. */
+function isOwnBase(text: string, { base, port }: Address): boolean {
+  if (!URL.canParse(text)) return false;
+  const given = new URL(text);
+  const own = new URL(base);
+  if (given.host === own.host && given.pathname === own.pathname) return true;
+  const isOurPort = given.port !== '' && [own.port, String(port)].includes(given.port);
+  return THIS_MACHINE.includes(given.hostname) && isOurPort && given.pathname === '/fhir';
+}
+
+/**
+ * The id that a URL's Patient would have here. Many servers have a Patient/123, so such an id counts only under one of
+ * this server's own names. A UUID is one person's under any name.
+ */
+export function patientIdIn(url: string, address: Address): string | undefined {
+  const local = localReference(url, address.base);
+  if (local) return local.startsWith('Patient/') ? local.slice('Patient/'.length) : undefined;
+  const [, base = '', id = ''] = PATIENT_URL.exec(url) ?? [];
+  return id && (isGuid(id) || isOwnBase(base, address)) ? id : undefined;
+}
+
+/** Whether an entry's `fullUrl` makes its relative references another server's. */
+export function isElsewhere(fullUrl: string, address: Address): boolean {
+  const [, base] = /^(https?:\/\/\S+)\/[A-Za-z]+\/[^/]+$/.exec(fullUrl) ?? [];
+  return base !== undefined && !isOwnBase(base, address);
+}
