@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { EmergencyRepository, TokenRepository } from '#access';
-import { caller, Database, deleted, Jobs, type Leftover, Log, NotFound, Outbox, ReplayRepository, ResidentHolders, trail } from '#platform';
+import { caller, Database, deleted, Jobs, type Leftover, leftover, Log, NotFound, Outbox, ReplayRepository, ResidentHolders, trail } from '#platform';
 import { PersonalRecord, Twins } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
 import { Standings } from '../indicator/standings.js';
@@ -11,6 +11,8 @@ import { ResidentTwin } from '../resident/resident.twin.js';
 import { ErasureRepository } from './erasure.repository.js';
 import { allLeft } from './leftovers.js';
 import type { ErasedDto, EraseDto } from './privacy.dto.js';
+
+const UNATTRIBUTED = "These give one of the resident's numbers, but may be another person's.";
 
 @Injectable()
 export class ErasureService {
@@ -64,7 +66,7 @@ export class ErasureService {
 
     const person = await this.record.personOf((await this.twin.referenceTo(id)).reference);
     const erased = await this.record.erase(id);
-    const left: Leftover[] = [];
+    const left = leftover('fhir_resources', UNATTRIBUTED, await this.record.stillMentioning(person));
     for (const eraseCopies of this.holders.copyErasers) left.push(...(await eraseCopies(person)));
     const cases = await this.cases.ofResident({ id });
     for (const stay of cases) await this.standings.refresh(deleted(stay));

@@ -2,7 +2,7 @@ import { Migration, type Schema } from '#platform';
 
 /** Resources that may name a resident without a reference, and those that have changed their resident. */
 const DOUBTFUL =
-  "SELECT resource_key FROM fhir_resource WHERE resource_key > :after AND method <> 'DELETE' AND type <> 'Patient' " +
+  "SELECT resource_key FROM fhir_resource WHERE resource_key > :after AND type <> 'Patient' " +
   "AND (residents = '' OR type = 'Group' OR (content NOT LIKE '%\"reference\":\"Patient/%' AND " +
   "(content LIKE '%/Patient/%' OR content LIKE '%\"identifier\":%')) OR EXISTS " +
   '(SELECT 1 FROM fhir_version past WHERE past.resource_key = fhir_resource.resource_key ' +

@@ -5,7 +5,7 @@ import { MentionedResidents } from '../identity/mentioned-residents.js';
 import { isRetired } from '../identity/retired.js';
 import { MENTIONS, mentionTermsOf } from '../store/encoding.js';
 import { numbersIn } from '../store/mentions.js';
-import type { StoredResource } from '../store/record.entity.js';
+import { PastVersion, StoredResource } from '../store/record.entity.js';
 import { type NewVersion, RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
 import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
@@ -120,14 +120,26 @@ export class LateMentions implements OnApplicationBootstrap, BeforeApplicationSh
   /** Does for resources of an earlier release what a write does now. Indexing them anew takes their marks away. */
   private async check(keys: number[]): Promise<void> {
     await this.rules.lock((await this.record.findByKeys(keys)).map(({ reference }) => reference));
-    const rows = (await this.record.findByKeys(keys)).filter(isLive);
+    const rows = await this.record.findByKeys(keys);
     await this.record.dropIndex(keys);
-    await this.record.addIndex(rows.map((row) => this.versioning.indexOf(row)));
+    await this.record.addIndex(rows.filter(isLive).map((row) => this.versioning.indexOf(row)));
     for (const row of rows.filter(({ version }) => version > 1)) {
-      const past = (await this.personal.pastVersions([row.resource_key])).filter(({ residents }) => residents !== '');
-      await this.refiling.follow(past.map((previous) => ({ row, previous })));
+      const past = await this.personal.pastVersions([row.resource_key]);
+      await this.refiling.follow(past.flatMap((previous) => (previous.residents ? { row, previous } : [])));
+      await this.attributePast(row, past);
     }
     await this.attribute(keys);
+  }
+
+  /** A version keeps its content. A deletion is about whom the last version was. */
+  private async attributePast(row: StoredResource, past: PastVersion[]): Promise<void> {
+    for (const version of past.filter((one) => isLive(one) && one.residents === '')) {
+      const [{ residents = [] } = {}] = (await this.mentioned.link([resourceOf(version)])).values();
+      if (residents.length === 0) continue;
+      await this.personal.attribute(PastVersion, [version], residents);
+      if (row.method === 'DELETE' && version.version === row.version - 1)
+        await this.personal.attribute(StoredResource, [row], residents);
+    }
   }
 
   private asSystem(name: string, work: () => Promise<void>): Promise<void> {

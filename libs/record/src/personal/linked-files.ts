@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { linkSitesOf, localReference } from '#fhir';
+import { linkSitesOf } from '#fhir';
 import { chunks, trail } from '#platform';
+import { ownReference } from '../store/own-names.js';
 import type { Version } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
@@ -23,7 +24,7 @@ export class LinkedFiles {
   of(row: Pick<Version, 'content'>): string[] {
     if (!row.content.includes('Binary/')) return [];
     return linkSitesOf(resourceOf(row))
-      .flatMap(({ text }) => localReference(text, this.versioning.base) ?? [])
+      .flatMap(({ text }) => ownReference(text, this.versioning.address) ?? [])
       .filter((reference) => typeOf(reference) === 'Binary');
   }
 

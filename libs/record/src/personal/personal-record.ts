@@ -2,16 +2,19 @@ import { Injectable } from '@nestjs/common';
 import { canonicalId, chunks, Conflict, type Person } from '#platform';
 import { demographicsOf } from '../identity/demographics.js';
 import { MentionedResidents } from '../identity/mentioned-residents.js';
+import { mentionTermsOf } from '../store/encoding.js';
 import { ENVELOPES, holdsSeveralPeople, numbersIn } from '../store/mentions.js';
 import type { PastVersion, Version } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
-import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
+import { idOf, isLive, residentsOf, resourceOf, typeOf } from '../store/versions.js';
 import { LateMentions } from './late-mentions.js';
 import { type FileUser, LinkedFiles } from './linked-files.js';
+import { MentionRepository } from './mention.repository.js';
 import { PersonalRepository } from './personal.repository.js';
 
 const BATCH = 20;
 const MOST_NAMED = 20;
+const MAX_LISTED = 100;
 
 type Held = Pick<Version, 'resource_key' | 'reference'>;
 
@@ -40,6 +43,7 @@ export class PersonalRecord {
     private readonly record: RecordRepository,
     private readonly files: LinkedFiles,
     private readonly mentioned: MentionedResidents,
+    private readonly mentions: MentionRepository,
     private readonly lateMentions: LateMentions,
   ) {}
 
@@ -104,11 +108,21 @@ export class PersonalRecord {
     if (isLive(current)) await this.lateMentions.gather([current]);
   }
 
+  /** What gives one of the person's numbers but is not theirs, as another has it too or the name is another's. */
+  async stillMentioning({ patientId: id, identifiers }: Person): Promise<string[]> {
+    const keys = await this.mentions.keysWith(mentionTermsOf({ id, identifiers }));
+    const references: string[] = [];
+    for (const part of chunks(keys.slice(0, MAX_LISTED), BATCH))
+      references.push(...(await this.record.findByKeys(part)).map(({ reference }) => reference));
+    return references;
+  }
+
   /** Removes every version and index row, and gives the resources' references. The caller holds the references' lock. */
   async erase(residentId: string): Promise<string[]> {
     const { own, shared, past, binaries } = await this.holdingsOf(residentId);
     const going = new Map(own.map(({ resource_key, reference }) => [resource_key, reference]));
-    const referrers = await this.personal.referrersOf([...going.values()]);
+    // The index has a Bundle's first entry as a link, though that may be another server's.
+    const referrers = (await this.personal.referrersOf([...going.values()])).filter(({ reference }) => typeOf(reference) !== 'Bundle');
     const stays = ({ resource_key }: Held): boolean => !going.has(resource_key);
     // Their file may be another resident's document too.
     const isOthers = (user: FileUser): boolean => stays(user) && !isNobodys(user);

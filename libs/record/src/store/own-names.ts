@@ -9,7 +9,7 @@ export interface Address {
 }
 
 const THIS_MACHINE = ['localhost', '127.0.0.1', '[::1]', '0.0.0.0', hostname().toLowerCase()];
-const PATIENT_URL = /^(https?:\/\/\S+?)\/Patient\/([A-Za-z0-9.-]{1,64})(?:\/_history\/[A-Za-z0-9.-]{1,64})?$/i;
+const RESOURCE_URL = /^(https?:\/\/\S+?)\/([A-Za-z]+\/[A-Za-z0-9.-]{1,64})(?:\/_history\/[A-Za-z0-9.-]{1,64})?$/i;
 
 /** Whether a FHIR base is this server's, under another scheme or spelling, or under a name of its machine. */
 function isOwnBase(text: string, { base, port }: Address): boolean {
@@ -21,15 +21,22 @@ function isOwnBase(text: string, { base, port }: Address): boolean {
   return THIS_MACHINE.includes(given.hostname) && isOurPort && given.pathname === '/fhir';
 }
 
+/** `Type/id` if the text names a resource of this server, under any of its own names. */
+export function ownReference(url: string, address: Address): string | undefined {
+  const local = localReference(url, address.base);
+  if (local) return local;
+  const [, base = '', reference] = RESOURCE_URL.exec(url) ?? [];
+  return isOwnBase(base, address) ? reference : undefined;
+}
+
 /**
  * The id that a URL's Patient would have here. Many servers have a Patient/123, so such an id counts only under one of
  * this server's own names. A UUID is one person's under any name.
  */
 export function patientIdIn(url: string, address: Address): string | undefined {
-  const local = localReference(url, address.base);
-  if (local) return local.startsWith('Patient/') ? local.slice('Patient/'.length) : undefined;
-  const [, base = '', id = ''] = PATIENT_URL.exec(url) ?? [];
-  return id && (isGuid(id) || isOwnBase(base, address)) ? id : undefined;
+  const own = ownReference(url, address);
+  const [type, id = ''] = (own ?? RESOURCE_URL.exec(url)?.[2] ?? '').split('/');
+  return type === 'Patient' && (own !== undefined || isGuid(id)) ? id : undefined;
 }
 
 /** Whether an entry's `fullUrl` makes its relative references another server's. */
