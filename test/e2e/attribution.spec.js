@@ -1,4 +1,3 @@
-import { statuses } from '../support/api.js';
 import { bulkOf } from '../support/bulk.js';
 import { unique } from '../support/factories.js';
 import { failed, fhir, post as sendHl7, site } from '../support/feed.js';
@@ -126,6 +125,8 @@ describe('a subject without a reference of ours', () => {
     const reference = `http://localhost:${new URL(site.url).port}/fhir/Patient/${one.id}`;
     const ours = await fhir.create(observation({ subject: { reference } }));
     expect(await found(one)).toEqual([ours.id]);
+    const { left } = (await erase(one)).body;
+    expect(left[0]).toMatchObject({ kind: 'fhir_resources', items: [expect.stringMatching(/^Observation/)] });
   });
 
   it('goes to a resident who comes later, in the same transaction, or gets the number', async () => {
@@ -186,7 +187,7 @@ describe('a stored Bundle', () => {
     const merge = { source_id: one.id, reason: 'One person', confirm_different: true };
     await site.admin.must('POST', `/v2/resident/${survivor.id}/merge`, merge);
     await erase(survivor);
-    expect(statuses(await Promise.all(bundles.map((bundle) => fhir.get(referenceOf(bundle)))))).toEqual([404, 404, 200]);
+    expect(await Promise.all(bundles.map((bundle) => statusOf(bundle)))).toEqual([404, 404, 200]);
   });
 
   it("is nobody's by another server's id, and is not destroyed while it holds somebody else", async () => {

@@ -367,7 +367,7 @@ describe('other doors', () => {
       await eventually(async () => expect((await site.admin.read(results.at(-1))).patient.id).toBe(printed.id));
     }
     await site.admin.must('POST', `/v2/resident/${one.id}/erase`, { reason: 'Request 17' });
-    expect([(await site.admin.get(results[0])).status, (await site.admin.get(results[1])).status]).toEqual([404, 200]);
+    expect([(await site.admin.get(results[0])).status, (await site.admin.get(results[1])).status]).toEqual([409, 200]);
   });
 
   it("reads an ORU's PDF, and stores nothing twice if the message has the results too", async () => {
