@@ -9,8 +9,18 @@ const exported = ({ id }) => site.admin.read(`/v2/resident/${id}/export`);
 const statusOf = async (resource, api = site.admin) => (await api.get(`/fhir/${referenceOf(resource)}`)).status;
 const namedBy = async (path) => (await site.eventOf(await site.admin.get(path))).resident_ids;
 const someone = (fields) =>
-  patient({ identifier: [mrn()], name: [{ family: unique('Test'), given: ['Alma'] }], birthDate: '1938-04-02', ...fields });
-const binary = (fields) => ({ resourceType: 'Binary', contentType: 'text/plain', data: btoa(unique('scan')), ...fields });
+  patient({
+    identifier: [mrn()],
+    name: [{ family: unique('Test'), given: ['Alma'] }],
+    birthDate: '1938-04-02',
+    ...fields,
+  });
+const binary = (fields) => ({
+  resourceType: 'Binary',
+  contentType: 'text/plain',
+  data: btoa(unique('scan')),
+  ...fields,
+});
 const collection = (...entry) => ({ resourceType: 'Bundle', type: 'collection', entry });
 
 /** A resident in a ward of their own, with its nurse. */
@@ -92,7 +102,10 @@ describe('a subject without a reference of ours', () => {
 
   it('is found, limited, audited and erased, by an identifier or another host name', async () => {
     const [one, other] = [await inWard(), await inWard()];
-    const subjects = [{ identifier: one.identifier[0] }, { reference: `https://rai.example.org/fhir/Patient/${one.id}` }];
+    const subjects = [
+      { identifier: one.identifier[0] },
+      { reference: `https://rai.example.org/fhir/Patient/${one.id}` },
+    ];
     const results = [];
     for (const subject of subjects) results.push(await fhir.create(observation({ subject })));
     expect(await found(one)).toEqual(results.map(({ id }) => id));
@@ -131,7 +144,9 @@ describe('a subject without a reference of ours', () => {
 
   it('goes to a resident who comes later, in the same transaction, or gets the number', async () => {
     const numbers = [mrn(), mrn(), mrn(), mrn()];
-    const results = await fhir.createAll(numbers.slice(0, 3).map((identifier) => observation({ subject: { identifier } })));
+    const results = await fhir.createAll(
+      numbers.slice(0, 3).map((identifier) => observation({ subject: { identifier } })),
+    );
     const file = await fhir.create(binary({ securityContext: to(results[0]) }));
     const [together, along] = await fhir.createAll([
       observation({ subject: { identifier: numbers[3] } }),
@@ -180,8 +195,13 @@ describe('a stored Bundle', () => {
     const named = [];
     for (const bundle of bundles) named.push(await namedBy(`/fhir/${referenceOf(bundle)}`));
     expect(named).toEqual([[one.id], [one.id], [arrived.id]]);
-    expect([await statusOf(bundles[0], one.nurse), (await one.nurse.read('/fhir/Bundle')).entry]).toEqual([404, undefined]);
-    expect((await one.nurse.read(`/v2/resident/${one.id}/export`)).shared_with_others).toContain(referenceOf(bundles[0]));
+    expect([await statusOf(bundles[0], one.nurse), (await one.nurse.read('/fhir/Bundle')).entry]).toEqual([
+      404,
+      undefined,
+    ]);
+    expect((await one.nurse.read(`/v2/resident/${one.id}/export`)).shared_with_others).toContain(
+      referenceOf(bundles[0]),
+    );
     expect((await exported(one)).fhir).toContainEqual({ current: true, resource: bundles[0] });
 
     const merge = { source_id: one.id, reason: 'One person', confirm_different: true };
@@ -252,6 +272,9 @@ it("erases what an import's report and a paged search quote of a resident, and s
   const { body } = await erase(one);
   expect(body).toMatchObject({ id: one.id, cases: 0, fhir_resources: 3 });
   expect(body.left.map(({ kind }) => kind)).toEqual(['audit_log', 'ids', 'free_text', 'outside']);
-  expect(await bulk.reasons(done.error)).toEqual({ ...before, 1: expect.stringMatching(/line 1: The reason was removed/) });
+  expect(await bulk.reasons(done.error)).toEqual({
+    ...before,
+    1: expect.stringMatching(/line 1: The reason was removed/),
+  });
   expect(await searches()).not.toContain(one.id);
 });

@@ -325,7 +325,9 @@ describe('other doors', () => {
     status: 'current',
     type: concept('11502-2'),
     subject: { reference: `Patient/${one.id}` },
-    content: [{ attachment: { contentType: 'application/pdf', data: (await reportFor(one.printed)).toString('base64') } }],
+    content: [
+      { attachment: { contentType: 'application/pdf', data: (await reportFor(one.printed)).toString('base64') } },
+    ],
   });
 
   it.each([
@@ -357,7 +359,7 @@ describe('other doors', () => {
     expect(await valuesOf(one)).toEqual([1.1, 5.6]);
   });
 
-  it("erases the results of an extraction that name the resident, and no others", async () => {
+  it('erases the results of an extraction that name the resident, and no others', async () => {
     const [one, other] = [await resident(), await resident()];
     const results = [];
     for (const { printed } of [one, other]) {

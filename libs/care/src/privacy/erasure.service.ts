@@ -1,6 +1,19 @@
 import { Injectable } from '@nestjs/common';
 import { EmergencyRepository, TokenRepository } from '#access';
-import { caller, Database, deleted, Jobs, type Leftover, leftover, Log, NotFound, Outbox, ReplayRepository, ResidentHolders, trail } from '#platform';
+import {
+  caller,
+  Database,
+  deleted,
+  Jobs,
+  type Leftover,
+  leftover,
+  Log,
+  NotFound,
+  Outbox,
+  ReplayRepository,
+  ResidentHolders,
+  trail,
+} from '#platform';
 import { PersonalRecord, Twins } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
 import { Standings } from '../indicator/standings.js';

@@ -270,7 +270,7 @@ export class Feed {
     const keep = async (): Promise<boolean> => {
       const before = await this.messages.withDigestLocked(arrival.digest);
       if (before?.status === 'accepted') return true;
-      trail().concerns(...(await this.unstored.residentsIn(client_id ?? '', arrival.bytes)));
+      trail().concerns(...(await this.unstored.residentsIn(client_id ?? '', arrival.bytes, arrival.charset)));
       if (!before && (await this.messages.countFailed(client_id ?? '')) >= MOST_FAILED) return false;
       await this.messages.save(this.rowOf(arrival, before, 'failed', refusal.reason));
       return true;

@@ -1,15 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Delegates, RightsWithdrawn } from '#access';
 import { type JsonObject, localReference, objectsIn, type Resource } from '#fhir';
-import {
-  caller,
-  type JobKind,
-  Jobs,
-  OrganizationLimits,
-  type Run,
-  smartNeed,
-  SYSTEM_MANDATE,
-} from '#platform';
+import { caller, type JobKind, Jobs, OrganizationLimits, type Run, smartNeed, SYSTEM_MANDATE } from '#platform';
 import {
   isLive,
   RecordRepository,
@@ -61,9 +53,7 @@ export class Attachments implements JobKind<string> {
     twins.watchReplacements(CARRIER_TYPES, async (reference, resource, previous) => {
       // By now it may have lost the attachment that was read, so its reports tell whether it is a carrier.
       const isTakenBack =
-        !resource ||
-        (isWithdrawn(resource) && !isWithdrawn(previous)) ||
-        subjectOf(resource) !== subjectOf(previous);
+        !resource || (isWithdrawn(resource) && !isWithdrawn(previous)) || subjectOf(resource) !== subjectOf(previous);
       if (isTakenBack && (attachmentsIn(previous).length > 0 || (await reports.carriedBy(reference)).length > 0))
         await start(reference);
     });
@@ -92,7 +82,8 @@ export class Attachments implements JobKind<string> {
       const bytes = await this.bytesOf(attachment, row);
       if (!bytes?.length) continue;
       const sha256 = hashOf(bytes);
-      const isTaken = (one: LabReport): boolean => one.sha256 === sha256 && one.claimed_id === (claimed_id ?? null) && !isRecalled(one);
+      const isTaken = (one: LabReport): boolean =>
+        one.sha256 === sha256 && one.claimed_id === (claimed_id ?? null) && !isRecalled(one);
       if ((await this.reports.carriedBy(carrier)).some(isTaken)) continue;
       const file_name = typeof attachment.title === 'string' ? attachment.title : carrier;
       await this.inbox.receive(bytes, {

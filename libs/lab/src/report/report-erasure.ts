@@ -4,8 +4,10 @@ import { resultsOf } from '../extract/extraction.job.js';
 import { ReceivedCopies } from '../pipeline/received-copies.js';
 import { ReportRepository } from './report.repository.js';
 
-const UNDECIDED = "These reports have no resident, but are unread or may be this one's. Reject and delete those that are.";
-const COPIES = 'The copies of these reports in received/ of RAI_LAB_FOLDER could not be removed. Their names begin with the id.';
+const UNDECIDED =
+  "These reports have no resident, but are unread or may be this one's. Reject and delete those that are.";
+const COPIES =
+  'The copies of these reports in received/ of RAI_LAB_FOLDER could not be removed. Their names begin with the id.';
 const UNFINISHED = 'These tasks are still reading documents. Their results are kept for a day.';
 
 /** What an erasure must reach besides the resident's own reports. */
@@ -18,7 +20,10 @@ export class ReportErasure {
     private readonly files: FileRepository,
     holders: ResidentHolders,
   ) {
-    holders.registerCopies(async (person) => [...(await this.eraseReports(person)), ...(await this.eraseTasks(person))]);
+    holders.registerCopies(async (person) => [
+      ...(await this.eraseReports(person)),
+      ...(await this.eraseTasks(person)),
+    ]);
   }
 
   private async eraseReports(person: Person): Promise<Leftover[]> {
@@ -44,7 +49,8 @@ export class ReportErasure {
     const unfinished: string[] = [];
     for await (const task of this.jobs.all(['extraction'])) {
       let isTheirs = false;
-      for await (const { bytes } of this.files.parts(resultsOf(task.id))) isTheirs ||= mayName(bytes.toString(), person);
+      for await (const { bytes } of this.files.parts(resultsOf(task.id)))
+        isTheirs ||= mayName(bytes.toString(), person);
       if (isTheirs) await this.jobs.cancel(task);
       else if (task.run_at !== null) unfinished.push(`job/${task.id}`);
     }

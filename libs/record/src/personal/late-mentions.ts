@@ -73,7 +73,9 @@ export class LateMentions implements OnApplicationBootstrap, BeforeApplicationSh
       this.belief = { hasAny: true, until: Date.now() + SECOND_LOOK_MILLISECONDS };
       this.database.afterCommit(() => this.recent.push({ keys, due: Date.now() + SECOND_LOOK_MILLISECONDS }));
     }
-    const patients = versions.flatMap(({ row }) => (row.type === 'Patient' && isLive(row) && !isRetired(row) ? row : []));
+    const patients = versions.flatMap(({ row }) =>
+      row.type === 'Patient' && isLive(row) && !isRetired(row) ? row : [],
+    );
     if (patients.length === 0) return;
     // A limited caller must not gain a resource by giving their own resident its number.
     const { caller } = currentCall();
@@ -150,7 +152,11 @@ export class LateMentions implements OnApplicationBootstrap, BeforeApplicationSh
         await this.rules.lockReferences('shared');
         await work();
         if (trail().residentIds.size > 0)
-          await this.audit.withChange({ ...factsOfSystemWork(call, name), action: 'update', resource_type: 'resident' });
+          await this.audit.withChange({
+            ...factsOfSystemWork(call, name),
+            action: 'update',
+            resource_type: 'resident',
+          });
       }),
     );
   }

@@ -122,7 +122,9 @@ export class PersonalRecord {
     const { own, shared, past, binaries } = await this.holdingsOf(residentId);
     const going = new Map(own.map(({ resource_key, reference }) => [resource_key, reference]));
     // The index has a Bundle's first entry as a link, though that may be another server's.
-    const referrers = (await this.personal.referrersOf([...going.values()])).filter(({ reference }) => typeOf(reference) !== 'Bundle');
+    const referrers = (await this.personal.referrersOf([...going.values()])).filter(
+      ({ reference }) => typeOf(reference) !== 'Bundle',
+    );
     const stays = ({ resource_key }: Held): boolean => !going.has(resource_key);
     // Their file may be another resident's document too.
     const isOthers = (user: FileUser): boolean => stays(user) && !isNobodys(user);
@@ -151,7 +153,13 @@ export class PersonalRecord {
       const past = (await this.personal.pastVersions(part)).filter(
         (row) => isAbout(row) || (isNobodys(row) && own.some(({ resource_key }) => resource_key === row.resource_key)),
       );
-      holdings.own.push(...own.map((row) => ({ resource_key: row.resource_key, reference: row.reference, isFile: row.type === 'Binary' && isLive(row) })));
+      holdings.own.push(
+        ...own.map((row) => ({
+          resource_key: row.resource_key,
+          reference: row.reference,
+          isFile: row.type === 'Binary' && isLive(row),
+        })),
+      );
       holdings.shared.push(...current.flatMap((row) => (own.includes(row) ? [] : row.reference)));
       for (const row of past) holdings.past.push(keyOf(row));
       for (const binary of [...current, ...past].flatMap((row) => this.files.of(row))) holdings.binaries.add(binary);

@@ -45,7 +45,8 @@ export class Refiling {
         if (next) waiting.push(next);
       };
       for (const { reference } of await this.personal.referrersOf([row.reference]))
-        if (isFree(reference) && follows(typeOf(reference), previous)) keep(await this.moveHeir(reference, row, previous));
+        if (isFree(reference) && follows(typeOf(reference), previous))
+          keep(await this.moveHeir(reference, row, previous));
       const held = new Set(this.files.of(previous));
       for (const file of this.files.of(row))
         if (isFree(file) && held.has(file)) keep(await this.moveFile(file, row, previous));

@@ -43,7 +43,11 @@ export class SavedSearchRepository {
         const asked = fold([state.path, ...state.query.map(([, value]) => value)].join(' '));
         return terms.some((term) => asked.includes(term));
       });
-      await this.database.deleteAmong(SavedSearch, 'id', theirs.map(({ id }) => id));
+      await this.database.deleteAmong(
+        SavedSearch,
+        'id',
+        theirs.map(({ id }) => id),
+      );
       after = rows[BATCH - 1]?.id;
     }
   }

@@ -80,7 +80,8 @@ function visit(object: JsonObject, path: string, outerUrl: string, walk: Walk): 
   for (const name in object) {
     const held = object[name];
     if (typeof held !== 'object') continue;
-    for (const child of objectsIn(Array.isArray(held) ? held : [held])) visit(child, `${parent}.${name}`, fullUrl, walk);
+    for (const child of objectsIn(Array.isArray(held) ? held : [held]))
+      visit(child, `${parent}.${name}`, fullUrl, walk);
   }
 }
 

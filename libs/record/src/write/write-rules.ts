@@ -35,7 +35,11 @@ export interface TypeRules {
 export type Watcher = (reference: string, resource: Resource, previous: Resource | undefined) => Promise<void>;
 
 /** Hears of every update and deletion, a bulk load's too, in the transaction that makes it. It takes no lock. */
-export type ReplacementWatcher = (reference: string, resource: Resource | undefined, previous: Resource) => Promise<void>;
+export type ReplacementWatcher = (
+  reference: string,
+  resource: Resource | undefined,
+  previous: Resource,
+) => Promise<void>;
 
 @Injectable()
 export class WriteRules {

@@ -6,7 +6,8 @@ const time = { type: String, format: 'date-time', example: EXAMPLE_TIME };
 class MessageFilter {
   @Choice(MESSAGE_STATUSES, { optional: true }) status?: ReceivedMessage['status'];
   @Id({ optional: true }) client_id?: string;
-  @Id({ optional: true, description: 'Those that were stored in the record of this resident, or name them.' }) resident_id?: string;
+  @Id({ optional: true, description: 'Those that were stored in the record of this resident, or name them.' })
+  resident_id?: string;
 }
 
 export class MessageQuery extends Paged(MessageFilter) {}

@@ -48,7 +48,10 @@ export class MessageRepository implements HeldRows {
    * Without their content.
    * @param unstored The ids of the resident's messages that are in nobody's record.
    */
-  async page({ status, client_id, resident_id, limit, cursor }: MessageQuery, unstored: string[] = []): Promise<Page<ReceivedMessage>> {
+  async page(
+    { status, client_id, resident_id, limit, cursor }: MessageQuery,
+    unstored: string[] = [],
+  ): Promise<Page<ReceivedMessage>> {
     const where = {
       ...(status && { status }),
       ...(client_id && { client_id }),

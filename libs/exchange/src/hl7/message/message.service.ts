@@ -50,7 +50,8 @@ export class MessageService {
     // A reason may quote its message.
     const reasoned = page.items.filter(({ reason }) => reason);
     trail().concerns(...(await this.messages.residentsOf(reasoned.map(({ id }) => id))));
-    for (const { id, status } of reasoned) if (status !== 'accepted') await this.noteUnstored(await this.messages.find(id));
+    for (const { id, status } of reasoned)
+      if (status !== 'accepted') await this.noteUnstored(await this.messages.find(id));
     return page;
   }
 
@@ -88,7 +89,10 @@ export class MessageService {
     if (!resident_id || status === 'accepted') return [];
     const person = await this.record.personOf((await this.twin.referenceTo(resident_id)).reference);
     return (await this.unstored.listAbout(person))
-      .filter((one) => one.id > cursor && one.status === (status ?? one.status) && one.client_id === (client_id ?? one.client_id))
+      .filter(
+        (one) =>
+          one.id > cursor && one.status === (status ?? one.status) && one.client_id === (client_id ?? one.client_id),
+      )
       .map(({ id }) => id)
       .sort()
       .slice(0, limit + 1);
@@ -97,7 +101,7 @@ export class MessageService {
   private async noteUnstored(message: ReceivedMessage | null): Promise<void> {
     if (!message?.sealed_content || message.status === 'accepted') return;
     const bytes = this.messages.open(message.id, message.sealed_content);
-    trail().concerns(...(await this.unstored.residentsIn(message.client_id, bytes)));
+    trail().concerns(...(await this.unstored.residentsIn(message.client_id, bytes, message.charset)));
   }
 
   private async find(id: string, scope: string): Promise<ReceivedMessage> {

@@ -46,8 +46,9 @@ export class UnstoredMessages {
   }
 
   /** The residents who have a number that the message gives. */
-  async residentsIn(clientId: string, bytes: Buffer): Promise<string[]> {
-    const { groups } = split(bytes, await this.senders.ofClient(clientId));
+  async residentsIn(clientId: string, bytes: Buffer, charset?: string | null): Promise<string[]> {
+    const sender = await this.senders.ofClient(clientId);
+    const { groups } = split(bytes, sender, sender?.charset ?? charset);
     return this.holdersOf(groups);
   }
 
@@ -69,7 +70,11 @@ export class UnstoredMessages {
       const changes = isKept
         ? { digest, sealed_content: this.messages.seal(id, rest) }
         : { status: 'skipped' as const, sealed_content: null, expires_at: Date.now() + REMEMBERED_MILLISECONDS };
-      await this.messages.rewrite({ ...message, ...changes, sealed_reason: this.messages.seal(id, Buffer.from(reason)) });
+      await this.messages.rewrite({
+        ...message,
+        ...changes,
+        sealed_reason: this.messages.seal(id, Buffer.from(reason)),
+      });
     }
   }
 
@@ -81,11 +86,12 @@ export class UnstoredMessages {
       if (!senders.has(client_id)) senders.set(client_id, await this.senders.ofClient(client_id));
       const bytes = this.messages.open(id, String(sealed_content));
       const sender = senders.get(client_id);
-      const { header, groups } = split(bytes, sender);
+      const charset = sender?.charset ?? message.charset;
+      const { header, groups } = split(bytes, sender, charset);
       const others: Group[] = [];
       for (const group of groups) if (!(await this.isAbout(group, person))) others.push(group);
       if (others.length < groups.length) yield { message, header, groups: others };
-      else if (!groups.some(({ sent }) => sent) && mayName(readable(bytes, sender?.charset), person))
+      else if (!groups.some(({ sent }) => sent) && mayName(readable(bytes, charset), person))
         yield { message, header, groups: [] };
       await yieldToRequests();
     }
@@ -96,7 +102,9 @@ export class UnstoredMessages {
     const { sent } = group;
     if (!sent) return false;
     const shared = identifiers.filter(({ value }) => sent.identifiers.some((one) => one.value === value));
-    if (shared.some(({ system, value }) => sent.identifiers.some((one) => one.system === system && one.value === value)))
+    if (
+      shared.some(({ system, value }) => sent.identifiers.some((one) => one.system === system && one.value === value))
+    )
       return true;
     const isAlike = demographics.some((known) => {
       const { differences, agreements } = compare(sent, known);
@@ -112,13 +120,16 @@ export class UnstoredMessages {
   }
 }
 
-function split(bytes: Buffer, sender: Sender | null | undefined): Omit<Unstored, 'message'> {
+function split(bytes: Buffer, sender: Sender | null | undefined, charset?: string | null): Omit<Unstored, 'message'> {
   const [header = '', ...parts] = bytes.toString('latin1').split(/(?<=[\r\n])(?=PID\W)/);
   const first = /^.*/.exec(header.trimStart().slice(0, 4096))?.[0] ?? '';
   const sentIn = (part: string): SentPerson | undefined => {
     const lines = [first, ...(part.match(/^(PID|MRG)\W.*/gm) ?? []).slice(0, 2)];
-    const text = readable(Buffer.from(lines.join('\r'), 'latin1'), sender?.charset);
+    const text = readable(Buffer.from(lines.join('\r'), 'latin1'), charset);
     return personIn(text, sender?.authority ?? undefined);
   };
-  return { header, groups: parts.map((part, at) => ({ bytes: part, sent: at < MAX_PATIENTS ? sentIn(part) : undefined })) };
+  return {
+    header,
+    groups: parts.map((part, at) => ({ bytes: part, sent: at < MAX_PATIENTS ? sentIn(part) : undefined })),
+  };
 }
