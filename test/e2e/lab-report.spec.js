@@ -2,12 +2,21 @@ import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { badFields, ids, times } from '../support/api.js';
-import { bulkOf } from '../support/bulk.js';
 import { deploy, eventually } from '../support/deployment.js';
 import { unique } from '../support/factories.js';
 import { concept, fhirOf, observation } from '../support/fhir.js';
 import { adt, obr, obx, oru, pid } from '../support/hl7.js';
-import { CREATININE, formOf, labResident, MRN, POTASSIUM, reportFor, UNKNOWN } from '../support/lab.js';
+import {
+  CREATININE,
+  formOf,
+  labResident,
+  labValuesOf,
+  MRN,
+  POTASSIUM,
+  reportFor,
+  settledReport,
+  UNKNOWN,
+} from '../support/lab.js';
 import { receiver } from '../support/receiver.js';
 
 const SODIUM = { name: 'Sodium', value: '139', unit: 'mmol/L', range: '135 - 145' };
@@ -30,16 +39,8 @@ const resident = (fields) => labResident(site.make, fields);
 const send = async (pdf, fields, api = site.admin) => api.must('POST', '/v2/lab-report', formOf(await pdf, fields));
 const pathOf = ({ id }, rest = '') => `/v2/lab-report/${id}${rest}`;
 const act = (report, action, body = {}) => site.admin.post(pathOf(report, `/${action}`), body);
-const valuesOf = async ({ id }) =>
-  (await fhir.all(`Observation?patient=${id}&status:not=entered-in-error`))
-    .flatMap(({ valueQuantity }) => valueQuantity?.value ?? [])
-    .sort();
-const settled = (query, holds = () => true) =>
-  eventually(async () => {
-    const report = (await site.admin.allPages(`/v2/lab-reports?limit=1000&${query}`)).find(holds);
-    expect(report.status).not.toBe('processing');
-    return report;
-  });
+const valuesOf = (one) => labValuesOf(fhir, one);
+const settled = (query, holds) => settledReport(site.admin, query, holds);
 
 describe('a sure report', () => {
   it('is stored as US Core, with its original, provenance and order, and each step is audited', async () => {
@@ -318,58 +319,6 @@ describe('other doors', () => {
     expect((await fhir.read(`DiagnosticReport/${body.diagnostic_report_id}`)).status).toBe('preliminary');
     await fhir.must('PUT', `DocumentReference/${document.id}`, { ...document, status: 'entered-in-error' });
     await eventually(async () => expect(await valuesOf(one)).toEqual([]));
-  });
-
-  const documentOf = async (one) => ({
-    resourceType: 'DocumentReference',
-    status: 'current',
-    type: concept('11502-2'),
-    subject: { reference: `Patient/${one.id}` },
-    content: [
-      { attachment: { contentType: 'application/pdf', data: (await reportFor(one.printed)).toString('base64') } },
-    ],
-  });
-
-  it.each([
-    ['deleted', (document) => fhir.must('DELETE', `DocumentReference/${document.id}`)],
-    ['superseded', (document) => fhir.store({ ...document, status: 'superseded' })],
-    ['superseded by an import', (document) => bulkOf(site.admin).import([{ ...document, status: 'superseded' }])],
-  ])('withdraws the results of a document that is %s, and reads it anew if it returns', async (_, takeBack) => {
-    const one = await resident();
-    const document = await fhir.create(await documentOf(one));
-    const first = await settled(`resident_id=${one.id}`);
-    expect(await valuesOf(one)).toEqual([1.1, 5.6]);
-    await takeBack(document);
-    await eventually(async () => expect(await valuesOf(one)).toEqual([]));
-    await fhir.store(document);
-    expect((await settled(`resident_id=${one.id}`, ({ id }) => id !== first.id)).status).toBe('review_required');
-  });
-
-  it('puts a copy before a reviewer once the document that it repeats is superseded', async () => {
-    const one = await resident();
-    const sent = await documentOf(one);
-    const old = await fhir.create(sent);
-    const first = await settled(`resident_id=${one.id}`);
-    await fhir.create(sent);
-    const copy = await settled(`resident_id=${one.id}`, ({ id }) => id !== first.id);
-    expect(copy.status).toBe('duplicate');
-    await fhir.store({ ...old, status: 'superseded' });
-    await eventually(async () => expect((await site.admin.read(pathOf(copy))).status).toBe('review_required'));
-    await act(copy, 'approve');
-    expect(await valuesOf(one)).toEqual([1.1, 5.6]);
-  });
-
-  it('erases the results of an extraction that name the resident, and no others', async () => {
-    const [one, other] = [await resident(), await resident()];
-    const results = [];
-    for (const { printed } of [one, other]) {
-      const form = formOf(await reportFor(printed));
-      const { task_id } = await site.admin.must('POST', '/v2/extract', form, { prefer: 'respond-async' });
-      results.push(`/v2/tasks/${task_id}/results`);
-      await eventually(async () => expect((await site.admin.read(results.at(-1))).patient.id).toBe(printed.id));
-    }
-    await site.admin.must('POST', `/v2/resident/${one.id}/erase`, { reason: 'Request 17' });
-    expect([(await site.admin.get(results[0])).status, (await site.admin.get(results[1])).status]).toEqual([409, 200]);
   });
 
   it("reads an ORU's PDF, and stores nothing twice if the message has the results too", async () => {

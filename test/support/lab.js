@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { labPdf } from '../lab/generate.js';
+import { eventually } from './eventually.js';
 import { unique } from './factories.js';
 
 export const CREATININE = { name: 'Creatinine', value: '1.10', unit: 'mg/dL', range: '0.6 - 1.2' };
@@ -38,3 +39,17 @@ export function formOf(files, fields = {}) {
   for (const [index, bytes] of [files].flat().entries()) form.append('file', new Blob([bytes]), `report-${index}.pdf`);
   return form;
 }
+
+/** The values that stand in a resident's record. */
+export const labValuesOf = async (fhir, { id }) =>
+  (await fhir.all(`Observation?patient=${id}&status:not=entered-in-error`))
+    .flatMap(({ valueQuantity }) => valueQuantity?.value ?? [])
+    .sort();
+
+/** The first listed report that fits, once it has been read. */
+export const settledReport = (api, query, holds = () => true) =>
+  eventually(async () => {
+    const report = (await api.allPages(`/v2/lab-reports?limit=1000&${query}`)).find(holds);
+    expect(report.status).not.toBe('processing');
+    return report;
+  });

@@ -105,7 +105,7 @@ function ofReference(object: JsonObject, path: string, fullUrl: string, walk: Wa
   if (id && !isForeign) return { id, identifiers: [], demographics: UNKNOWN, holder };
 
   if (!isJsonObject(identifier)) return undefined;
-  const mayBePatient = type === undefined ? SUBJECTS.test(path) : /(^|\/)Patient$/.test(String(type));
+  const mayBePatient = typeof type === 'string' ? /(^|\/)Patient$/.test(type) : SUBJECTS.test(path);
   const identifiers = numbersIn(identifier);
   if (!mayBePatient || identifiers.length === 0) return undefined;
   const demographics = demographicsOf({ resourceType: 'Patient', name: [{ text: display }] });
