@@ -278,3 +278,16 @@ it("erases what an import's report and a paged search quote of a resident, and s
   });
   expect(await searches()).not.toContain(one.id);
 });
+
+it('attributes at start-up what a migration has marked', async () => {
+  const [one, identifier] = [await inWard(), mrn()];
+  const result = await fhir.create(observation({ subject: { identifier } }));
+  await one.nurse.must('PUT', `/v2/resident/${one.id}`, { identifiers: [identifier] });
+  await site.database.query(
+    'INSERT INTO fhir_term (resource_key, slot, term, qualifier) ' +
+      `SELECT resource_key, 9, 'unchecked', 0 FROM fhir_resource WHERE reference = '${referenceOf(result)}'`,
+  );
+  await (await site.start({ RAI_MLLP_PORT: '0' })).stop();
+  expect(await fhir.ids(`Observation?patient=${one.id}`)).toEqual([result.id]);
+  expect(await site.database.query('SELECT term FROM fhir_term WHERE slot = 9')).toEqual([]);
+});

@@ -15,6 +15,7 @@ import { ListedResults } from './operations/listed-results.js';
 import { PatientMatch } from './operations/patient-match.js';
 import { Translate } from './operations/translate.js';
 import { Validate } from './operations/validate.js';
+import { AttributionCheck } from './personal/attribution-check.js';
 import { LateMentions } from './personal/late-mentions.js';
 import { LinkedFiles } from './personal/linked-files.js';
 import { MentionRepository } from './personal/mention.repository.js';
@@ -57,7 +58,6 @@ import { WriteService } from './write/write.service.js';
 
 /** Storage alone, for care modules and for commands that serve nothing. */
 @Module({
-  imports: [AuditModule],
   providers: [
     Catalogue,
     DefinitionRepository,
@@ -85,8 +85,10 @@ import { WriteService } from './write/write.service.js';
     Catalogue,
     FormerHolders,
     IdentityCheck,
+    LateMentions,
     LinkedFiles,
     MentionedResidents,
+    MentionRepository,
     PersonalRecord,
     PersonalRepository,
     Reassignment,
@@ -115,6 +117,7 @@ export class SearchModule {}
   controllers: [FhirController],
   providers: [
     Attribution,
+    AttributionCheck,
     AuditEvents,
     BundleService,
     Capabilities,

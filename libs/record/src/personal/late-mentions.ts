@@ -1,17 +1,15 @@
-import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { AuditWriter, factsOfSystemWork } from '#audit';
-import { Call, Caller, chunks, currentCall, Database, Log, newId, Recurring, smartNeed, trail } from '#platform';
+import { Injectable } from '@nestjs/common';
+import { chunks, currentCall, Database, smartNeed, trail } from '#platform';
 import { MentionedResidents } from '../identity/mentioned-residents.js';
 import { isRetired } from '../identity/retired.js';
 import { MENTIONS, mentionTermsOf } from '../store/encoding.js';
 import { numbersIn } from '../store/mentions.js';
-import { PastVersion, StoredResource } from '../store/record.entity.js';
+import type { StoredResource } from '../store/record.entity.js';
 import { type NewVersion, RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
 import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
 import { WriteRules } from '../write/write-rules.js';
 import { MentionRepository } from './mention.repository.js';
-import { PersonalRepository } from './personal.repository.js';
 import { Refiling } from './refiling.js';
 
 const BATCH = 20;
@@ -23,38 +21,20 @@ const TO_REGISTER = ['resident:write', smartNeed('Patient', 'c'), smartNeed('Pat
 
 /** Gives a resident the resources that named them before they arrived, or before they got that identifier. */
 @Injectable()
-export class LateMentions implements OnApplicationBootstrap, BeforeApplicationShutdown {
+export class LateMentions {
   private belief = { hasAny: true, until: 0 };
   private readonly recent: { keys: number[]; due: number }[] = [];
-  private readonly looking: Recurring;
 
   constructor(
     private readonly mentions: MentionRepository,
     private readonly mentioned: MentionedResidents,
     private readonly refiling: Refiling,
-    private readonly personal: PersonalRepository,
     private readonly record: RecordRepository,
     private readonly versioning: Versioning,
     private readonly rules: WriteRules,
-    private readonly audit: AuditWriter,
     private readonly database: Database,
-    log: Log,
   ) {
-    this.looking = new Recurring('attributing resources', log, () => this.lookAgain());
     record.onWritten((versions) => this.notice(versions));
-  }
-
-  /** What a migration has marked is attributed before the server listens, in steps that resume after a crash. */
-  async onApplicationBootstrap(): Promise<void> {
-    for (let keys; (keys = await this.mentions.unchecked(BATCH)).length > 0;) {
-      const batch = keys;
-      await this.asSystem('upgrade', () => this.check(batch));
-    }
-    this.looking.start(BELIEVED_MILLISECONDS);
-  }
-
-  async beforeApplicationShutdown(): Promise<void> {
-    await this.looking.stop();
   }
 
   /** Attributes whatever names one of the Patients. */
@@ -92,12 +72,13 @@ export class LateMentions implements OnApplicationBootstrap, BeforeApplicationSh
     return belief.hasAny;
   }
 
-  private async lookAgain(): Promise<void> {
-    for (let next; (next = this.recent[0]) && next.due <= Date.now(); this.recent.shift())
-      for (const keys of chunks(next.keys, BATCH)) await this.asSystem('attribution', () => this.attribute(keys));
+  /** The keys of the resources whose second look is due. */
+  takeDue(): number[] {
+    const waiting = this.recent.findIndex(({ due }) => due > Date.now());
+    return this.recent.splice(0, waiting < 0 ? this.recent.length : waiting).flatMap(({ keys }) => keys);
   }
 
-  private async attribute(keys: number[]): Promise<void> {
+  async attribute(keys: number[]): Promise<void> {
     const gaining = (await this.nextVersions(keys)).map(({ row }) => row);
     if (gaining.length === 0) return;
     await this.rules.lock(gaining.map(({ reference }) => reference));
@@ -117,47 +98,5 @@ export class LateMentions implements OnApplicationBootstrap, BeforeApplicationSh
       const { reference, is_read_only: isReadOnly } = previous;
       return this.versioning.next({ reference, method: 'PUT', previous, resource, residents, isReadOnly });
     });
-  }
-
-  /** Does for resources of an earlier release what a write does now. Indexing them anew takes their marks away. */
-  private async check(keys: number[]): Promise<void> {
-    await this.rules.lock((await this.record.findByKeys(keys)).map(({ reference }) => reference));
-    const rows = await this.record.findByKeys(keys);
-    await this.record.dropIndex(keys);
-    await this.record.addIndex(rows.filter(isLive).map((row) => this.versioning.indexOf(row)));
-    for (const row of rows.filter(({ version }) => version > 1)) {
-      const past = await this.personal.pastVersions([row.resource_key]);
-      await this.refiling.follow(past.flatMap((previous) => (previous.residents ? { row, previous } : [])));
-      await this.attributePast(row, past);
-    }
-    await this.attribute(keys);
-  }
-
-  /** A version keeps its content. A deletion is about whom the last version was. */
-  private async attributePast(row: StoredResource, past: PastVersion[]): Promise<void> {
-    for (const version of past.filter((one) => isLive(one) && one.residents === '')) {
-      const [{ residents = [] } = {}] = (await this.mentioned.link([resourceOf(version)])).values();
-      if (residents.length === 0) continue;
-      await this.personal.attribute(PastVersion, [version], residents);
-      if (row.method === 'DELETE' && version.version === row.version - 1)
-        await this.personal.attribute(StoredResource, [row], residents);
-    }
-  }
-
-  private asSystem(name: string, work: () => Promise<void>): Promise<void> {
-    const call = new Call(newId(), []);
-    call.caller = Caller.system;
-    return call.run(() =>
-      this.database.transaction(async () => {
-        await this.rules.lockReferences('shared');
-        await work();
-        if (trail().residentIds.size > 0)
-          await this.audit.withChange({
-            ...factsOfSystemWork(call, name),
-            action: 'update',
-            resource_type: 'resident',
-          });
-      }),
-    );
   }
 }
