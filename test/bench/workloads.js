@@ -1,6 +1,7 @@
 import { asClient, oauth } from '../support/api.js';
 import { factories, instrumentBody, residentBody, unique, WHOLE_FORM } from '../support/factories.js';
 import { accessWorkloads } from './access-workloads.js';
+import { alertWorkloads } from './alert-workloads.js';
 import { exchangeWorkloads } from './exchange-workloads.js';
 import { fhirWorkloads } from './fhir-workloads.js';
 import { labWorkloads } from './lab-workloads.js';
@@ -221,6 +222,7 @@ export async function workloads(url, data, records, receiver) {
   ];
   const all = [
     ...list,
+    ...(await alertWorkloads(url, data)),
     ...(await lifeWorkloads(url, data, made)),
     ...(await fhirWorkloads(url, data, records, made)),
     ...(await exchangeWorkloads(url, receiver)),

@@ -27,7 +27,7 @@ export async function watchedPage(browser, viewport) {
   /** Holds the page to axe. With TEST_SCREENSHOTS, it is also saved in that folder. */
   async function inspect(name) {
     const folder = process.env.TEST_SCREENSHOTS;
-    if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: name === 'resident' });
+    if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: name.startsWith('resident') });
     if (!(await page.evaluate('"axe" in window'))) await page.evaluate(AXE);
     const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
     expect(violations.map(({ id, nodes }) => `${name}, ${id}: ${nodes[0].html}`)).toEqual([]);

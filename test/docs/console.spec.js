@@ -3,7 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { apiOf, asAdmin, asUser } from '../support/api.js';
 import { bulkOf } from '../support/bulk.js';
-import { factories } from '../support/factories.js';
+import { factories, WHOLE_FORM } from '../support/factories.js';
+import { concept, fhirOf, observation } from '../support/fhir.js';
 import { adt } from '../support/hl7.js';
 import { CREATININE, formOf, POTASSIUM, reportFor, UNKNOWN } from '../support/lab.js';
 import { ADMIN_PASSWORD, serve } from '../support/process.js';
@@ -130,7 +131,7 @@ it('lets a nurse correct and approve a lab report from the keyboard, and shows i
   await page.locator('.recharts-line-curve').first().waitFor({ state: 'attached' });
   await see('Birch Ward');
   expect(await page.getByRole('heading', { level: 2 }).allInnerTexts()).toEqual([
-    ...['Details', 'Cases', expect.stringMatching(/^Flags/), 'Scales over time', 'Care plans', 'Lab results'],
+    ...['Alerts', 'Details', 'Cases', 'Flags', 'Scales over time', 'Care plans', 'Lab results'],
   ]);
   expect([await page.getByText('Zorbulin').count(), await page.title()]).toEqual([0, 'Resident · RAI API']);
   await inspect('resident');
@@ -236,4 +237,96 @@ it("leads from a merged record to the survivor's, which shows a transfer and a l
     1,
   ]);
   await inspect('survivor');
+});
+
+it('shows self-harm that other assessments would hide, and lets a nurse acknowledge its alert', async () => {
+  const make = factories(admin);
+  const { id: case_id, resident_id, organization_id } = await make.case();
+  const nurse = await make.user(['nurse', organization_id]);
+  await admin.must('PUT', `/v2/user/${nurse.id}`, { password: ADMIN_PASSWORD });
+  const stay = { id: case_id };
+  await make.careCore(stay, '2026-02-01');
+  await make.careCore(stay, '2026-02-01', { self_harm: '1' });
+  await make.careCore(stay, '2026-03-01', { self_harm: '-' });
+  const draft = await make.assessment({ case_id, reference_date: '2026-04-01', answers: { D0150I1: '1' } });
+
+  await open(`/residents/${resident_id}`, nurse.username);
+  const rowsOf = (name) => page.getByRole('region', { name }).locator('tr.alarming');
+  await Promise.all(['Alerts', 'Flags'].map((name) => rowsOf(name).nth(1).waitFor()));
+  expect(await rowsOf('Flags').allInnerTexts()).toEqual([
+    expect.stringMatching(/self-harm.*2026-04-01.*draft/s),
+    expect.stringMatching(/self-harm.*2026-02-01.*Not answered since/s),
+  ]);
+  await inspect('alerts');
+
+  await admin.must('DELETE', `/v2/assessment/${draft.id}`);
+  await make.careCore(stay, '2026-05-01');
+  await page.reload();
+  await rowsOf('Alerts').filter({ hasText: 'since been deleted' }).getByRole('button').click();
+  await page.getByLabel('What was done').fill('Seen by the doctor');
+  await inspect('alert-dialog');
+  await page.keyboard.press('Enter');
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
+  await page.getByText('Earlier alerts').click();
+  await see('Seen by the doctor');
+  await see('The latest assessments raised no flag.');
+  expect([await rowsOf('Alerts').count(), await rowsOf('Flags').count()]).toEqual([1, 0]);
+  expect(await admin.read(`/v2/alerts?resident_id=${resident_id}&status=acknowledged`)).toMatchObject([
+    { acknowledged_by: { user_id: nurse.id } },
+  ]);
+  await inspect('alert-acknowledged');
+});
+
+it("shows a result's comparator, gravity, own range and notes, and a partial score as partial", async () => {
+  const make = factories(admin);
+  const { id } = await make.resident({ gender: 2 });
+  const stay = await make.case({ resident_id: id });
+  const { scales } = await admin.read('/v2/instrument/mds3-core');
+  const items = Object.values(scales.find(({ scale }) => scale === 'pdpm_nursing_function').inputs);
+  for (const [reference_date, first] of [
+    ['2026-02-01', '06'],
+    ['2026-03-01', '-'],
+  ]) {
+    const draft = await make.assessment({ case_id: stay.id, reference_date, answers: WHOLE_FORM });
+    const path = `/v2/assessment/${draft.id}`;
+    const answers = Object.fromEntries(items.map((item, at) => [item, at === 0 ? first : '06']));
+    const { missing } = await admin.must('PUT', path, { answers });
+    await admin.must('PUT', path, { answers: Object.fromEntries(missing.map((item) => [item, '-'])) });
+    await admin.must('POST', `${path}/complete`);
+  }
+  const range = (low, high, sex) => ({
+    low: { value: low, unit: 'g/dL' },
+    high: { value: high, unit: 'g/dL' },
+    appliesTo: [concept(sex, 'http://snomed.info/sct')],
+  });
+  const flag = (code) => concept(code, 'http://terminology.hl7.org/CodeSystem/v3-ObservationInterpretation');
+  const results = {
+    Titre: { valueRatio: { numerator: { comparator: '<', value: 1 }, denominator: { value: 40 } } },
+    Haemoglobin: {
+      valueQuantity: { value: 12.5, unit: 'g/dL' },
+      referenceRange: [range(13.5, 17.5, '248153007'), range(12, 15.5, '248152002')],
+      note: [{ text: 'Haemolysed <b>sample</b>.' }],
+    },
+    Culture: { valueString: 'Growth', interpretation: [flag('POS'), flag('AA')] },
+    Gases: { component: [{ code: { text: 'pH' }, valueQuantity: { value: 6.9 }, interpretation: [flag('LL')] }] },
+  };
+  for (const [text, fields] of Object.entries(results))
+    await fhirOf(admin).create(
+      observation({
+        category: [concept('laboratory', 'http://terminology.hl7.org/CodeSystem/observation-category')],
+        code: { text },
+        subject: { reference: `Patient/${id}` },
+        effectiveDateTime: '2026-03-01',
+        ...fields,
+      }),
+    );
+
+  await open(`/residents/${id}`);
+  const lab = page.getByRole('region', { name: 'Lab results' });
+  const rowOf = (name) => lab.getByRole('row', { name }).innerText();
+  expect(await rowOf('Titre')).toContain('<1:40');
+  expect(await rowOf('Haemoglobin')).toMatch(/12\.5 g\/dL\s+Female: 12 – 15\.5\s+Haemolysed <b>sample<\/b>\./);
+  expect((await lab.locator('tr.alarming .tag.bad').allInnerTexts()).sort()).toEqual(['AA critical', 'LL critical']);
+  await see(/Latest: \d+ \(partial/);
+  await inspect('resident-results');
 });

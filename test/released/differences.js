@@ -18,7 +18,13 @@ const DIFFERENCES = [
     reason: 'A release may add built-in roles and scopes, and give those to the built-in roles and clients.',
     until: Infinity,
     edit({ bodyOf, copiesOf }) {
-      for (const role of mayGrow(bodyOf('/v2/roles'))) if (role.built_in) mayGrow(role.privileges);
+      for (const role of mayGrow(bodyOf('/v2/roles'))) {
+        if (!role.built_in) continue;
+        mayGrow(role.privileges);
+        // A role that gains privileges gets a new version.
+        delete role.version;
+        delete role.updated_at;
+      }
       for (const client of ['console', 'bootstrap'].flatMap(copiesOf)) delete client.scope;
     },
   },

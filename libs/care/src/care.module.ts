@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { AlertModule } from './alert/alert.module.js';
 import { AssessmentModule } from './assessment/assessment.module.js';
 import { BackfillModule } from './backfill/backfill.module.js';
 import { CarePlanModule } from './care-plan/care-plan.module.js';
@@ -29,6 +30,7 @@ import { TransferModule } from './transfer/transfer.module.js';
     AssessmentModule,
     PrefillModule,
     CarePlanModule,
+    AlertModule,
     ScaleModule,
     IndicatorModule,
     InstrumentModule,

@@ -22,7 +22,7 @@ export interface LabResult {
   /** Its bounds, spelled as `value_text` is, if it is one plain range or bound. */
   reference_low: string | null;
   reference_high: string | null;
-  flag: 'H' | 'HH' | 'L' | 'LL' | 'N' | 'A' | null;
+  flag: 'H' | 'HH' | 'L' | 'LL' | 'N' | 'A' | 'AA' | null;
   specimen: Specimen | null;
   confidence: number;
   doubts: Doubt[];

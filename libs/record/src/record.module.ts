@@ -27,6 +27,7 @@ import { FhirController } from './rest/fhir.controller.js';
 import { HttpFace } from './rest/http-face.js';
 import { Interactions } from './rest/interactions.js';
 import { Rights } from './rights.js';
+import { Canonicals } from './search/canonicals.js';
 import { Criteria } from './search/criteria.js';
 import { Includes } from './search/includes.js';
 import { Paging } from './search/paging.js';
@@ -90,8 +91,8 @@ export class RecordModule {}
 /** Searching, for the `/fhir` face and for care modules that read a resident's record. */
 @Module({
   imports: [RecordModule],
-  providers: [Confinements, Criteria, ResidentObservations, Rights, SearchRepository],
-  exports: [Criteria, ResidentObservations, Rights, SearchRepository],
+  providers: [Canonicals, Confinements, Criteria, ResidentObservations, Rights, SearchRepository],
+  exports: [Canonicals, Criteria, ResidentObservations, Rights, SearchRepository],
 })
 export class SearchModule {}
 

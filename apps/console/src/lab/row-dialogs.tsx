@@ -68,7 +68,7 @@ export function RowDialog({ report, row, onClose }: Props & { row?: Row }): Reac
       <NativeSelect
         name="flag"
         label="Flag"
-        data={[{ value: '', label: 'None' }, 'H', 'HH', 'L', 'LL', 'A', 'N']}
+        data={[{ value: '', label: 'None' }, 'H', 'HH', 'L', 'LL', 'A', 'AA', 'N']}
         defaultValue={shown.flag ?? ''}
         description={doubtsOf(row, 'flag').join('. ')}
       />

@@ -5,7 +5,22 @@ const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle
 
 const TONES = {
   good: ['success', 'approved', 'completed', 'delivered', 'accepted', 'active', 'intact', 'met', 'improved', 'better'],
-  warning: ['failure', 'review_required', 'pending', 'running', 'not_met', 'preliminary', 'H', 'L', 'A'],
+  warning: [
+    'failure',
+    'review_required',
+    'pending',
+    'running',
+    'not_met',
+    'preliminary',
+    'partial',
+    'H',
+    'L',
+    'A',
+    'HU',
+    'LU',
+    '>',
+    '<',
+  ],
   bad: [
     'denied',
     'error',
@@ -18,6 +33,8 @@ const TONES = {
     'worse',
     'HH',
     'LL',
+    'AA',
+    'critical',
     'deceased',
   ],
 };
@@ -34,12 +51,12 @@ export const actionOf = ({ action, resource_type }: { action: string; resource_t
   action === 'token' ? 'token request' : `${action} ${resource_type ?? ''}`;
 
 /** A status, coloured by whether it needs attention. */
-export function Tag({ code }: { code: string | null | undefined }): ReactNode {
+export function Tag({ code, children }: { code: string | null | undefined; children?: ReactNode }): ReactNode {
   const [tone = 'plain'] = Object.entries(TONES).find(([, codes]) => codes.includes(code ?? '')) ?? [];
   return (
     code && (
       <Badge className={`tag ${tone}`} radius="sm" component="span">
-        {wordsOf(code)}
+        {children ?? wordsOf(code)}
       </Badge>
     )
   );

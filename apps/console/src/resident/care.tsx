@@ -1,52 +1,12 @@
 import { Group, List, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
-import type { RaiClient, Schemas } from 'rai-api/client';
+import type { Schemas } from 'rai-api/client';
 import type { ReactNode } from 'react';
 import { Section } from '../parts/page';
 import { Empty, Loaded } from '../parts/states';
 import { ItemTable } from '../parts/tables';
 import { Tag, wordsOf } from '../parts/words';
 import { useSession } from '../session/session';
-
-type Assessment = Schemas['AssessmentDto'];
-
-/** By reference date, and neither a draft nor one that has been corrected. */
-async function latestCompleted(api: RaiClient, id: string): Promise<Assessment | null> {
-  let latest: Assessment | null = null;
-  for await (const one of api.all('/v2/resident/{id}/cases/assessment', { params: { path: { id } } }))
-    if (one.status === 'completed' && !one.superseded_by && one.reference_date >= (latest?.reference_date ?? ''))
-      latest = one;
-  return latest;
-}
-
-export function Flags({ id }: { id: string }): ReactNode {
-  const { api } = useSession();
-  const query = useQuery({ queryKey: ['assessment', id], queryFn: () => latestCompleted(api, id) });
-  return (
-    <Section title={query.data ? `Flags of the assessment of ${query.data.reference_date}` : 'Flags'}>
-      <Loaded query={query}>
-        {(assessment) => (
-          <ItemTable
-            items={assessment?.flags ?? []}
-            empty={assessment ? 'It raised no flag.' : 'No assessment has been completed.'}
-            isAlarming={({ urgent }) => urgent}
-            columns={{
-              Flag: ({ title, urgent }) => (
-                <>
-                  {title} <Tag code={urgent ? 'urgent' : null} />
-                </>
-              ),
-              'Raised by': ({ answers, scales }) =>
-                Object.entries({ ...answers, ...scales })
-                  .map(([item, value]) => `${item} = ${value}`)
-                  .join(', '),
-            }}
-          />
-        )}
-      </Loaded>
-    </Section>
-  );
-}
 
 export function CarePlans({ id }: { id: string }): ReactNode {
   const { api } = useSession();

@@ -1,51 +1,38 @@
-import type { ReactNode } from 'react';
+import { Fragment, type ReactNode } from 'react';
 import { Section } from '../parts/page';
 import { PagedTable, usePages } from '../parts/tables';
 import { Tag } from '../parts/words';
 import { useSession } from '../session/session';
 import type { Resident } from './finding';
+import { type Concept, isCritical, type Observation, rangesOf, type Result, textOf, valueOf } from './observation';
 
-interface Concept {
-  text?: string;
-  coding?: { code?: string; display?: string }[];
-}
-interface Quantity {
-  comparator?: string;
-  value?: string;
-  unit?: string;
-  code?: string;
-}
-interface Observation {
-  id: string;
-  status: string;
-  code: Concept;
-  effectiveDateTime?: string;
-  effectivePeriod?: { start?: string };
-  valueQuantity?: Quantity;
-  valueString?: string;
-  valueCodeableConcept?: Concept;
-  valueRatio?: { numerator?: Quantity; denominator?: Quantity };
-  interpretation?: Concept[];
-  referenceRange?: { text?: string; low?: Quantity; high?: Quantity }[];
-}
 interface Bundle {
   entry?: { resource: Observation }[];
   link: { relation: string; url: string }[];
 }
 
-const textOf = (concept?: Concept): string | undefined =>
-  concept?.text ?? concept?.coding?.[0]?.display ?? concept?.coding?.[0]?.code;
-
-function valueOf(observation: Observation): string {
-  const { valueQuantity: quantity, valueRatio: ratio, valueString, valueCodeableConcept } = observation;
-  if (quantity) return `${quantity.comparator ?? ''}${quantity.value ?? ''} ${quantity.unit ?? quantity.code ?? ''}`;
-  if (ratio) return `${ratio.numerator?.value}:${ratio.denominator?.value}`;
-  return valueString ?? textOf(valueCodeableConcept) ?? 'Not shown here: see the record';
+/** An Observation has a row, and so has each of its components. */
+interface Row {
+  id: string;
+  observation: Observation;
+  result: Result;
 }
 
-function rangeOf({ referenceRange: [range] = [] }: Observation): string | undefined {
-  const [low, high] = [range?.low?.value, range?.high?.value];
-  return range?.text ?? (low && high ? `${low} – ${high}` : low ? `≥ ${low}` : high && `≤ ${high}`);
+const rowsOf = (observation: Observation): Row[] =>
+  [observation, ...(observation.component ?? [])].map((result, index) => ({
+    id: `${observation.id} ${index}`,
+    observation,
+    result,
+  }));
+
+function dayOf({ effectiveDateTime, effectiveInstant, effectivePeriod }: Observation): string | undefined {
+  return (effectiveDateTime ?? effectiveInstant ?? effectivePeriod?.start ?? effectivePeriod?.end)?.slice(0, 10);
+}
+
+function Interpretation(flag: Concept): ReactNode {
+  const name = flag.coding?.[0]?.code ?? textOf(flag);
+  if (!isCritical(flag)) return <Tag code={name} />;
+  return <Tag code="critical">{/crit|panic/i.test(name ?? '') ? name : `${name} critical`}</Tag>;
 }
 
 /** Numbers keep their digits, as 1.10 is more precise than 1.1. */
@@ -54,7 +41,7 @@ const parse = (text: string): Bundle =>
     typeof value === 'number' ? (context?.source ?? String(value)) : value,
   ) as Bundle;
 
-export function LabResults({ id, _links }: Resident): ReactNode {
+export function LabResults({ id, gender, _links }: Resident): ReactNode {
   const { api } = useSession();
   const patient = /Patient\/[^/]+$/.exec(_links.fhir?.href ?? '')?.[0] ?? `Patient/${id}`;
   const query = usePages(['lab-results', id], async ({ cursor }) => {
@@ -72,7 +59,7 @@ export function LabResults({ id, _links }: Resident): ReactNode {
     });
     const { entry = [], link } = parse(data);
     return {
-      items: entry.map(({ resource }) => resource),
+      items: entry.flatMap(({ resource }) => rowsOf(resource)),
       cursor: link.find(({ relation }) => relation === 'next')?.url.split('?')[1],
     };
   });
@@ -81,16 +68,32 @@ export function LabResults({ id, _links }: Resident): ReactNode {
       <PagedTable
         query={query}
         empty="The resident has no lab results."
+        isAlarming={({ result }) => result.interpretation?.some(isCritical) ?? false}
         columns={{
-          Date: ({ effectiveDateTime, effectivePeriod }) => (effectiveDateTime ?? effectivePeriod?.start)?.slice(0, 10),
-          Test: ({ code }) => textOf(code),
-          Result: (one) => (
+          Date: ({ observation }) => <span className="unbroken">{dayOf(observation)}</span>,
+          Test: ({ observation, result }) =>
+            [...new Set([observation, result].map(({ code }) => textOf(code)))].join(': '),
+          Result: ({ observation, result }) => (
             <>
-              {valueOf(one)} <Tag code={one.interpretation?.[0]?.coding?.[0]?.code} />
+              {valueOf(result) ??
+                (result === observation && observation.component ? '' : 'Not shown here: see the record')}
+              {result.interpretation?.map((flag, index) => (
+                <Fragment key={index}>
+                  {' '}
+                  <Interpretation {...flag} />
+                </Fragment>
+              ))}
             </>
           ),
-          Range: rangeOf,
-          Status: ({ status }) => <Tag code={status} />,
+          Range: ({ result }) => rangesOf(result, gender).map((range, index) => <div key={index}>{range}</div>),
+          Notes: ({ observation, result }) =>
+            result === observation &&
+            observation.note?.map(({ text }, index) => (
+              <div key={index} className="lines">
+                {text}
+              </div>
+            )),
+          Status: ({ observation }) => <Tag code={observation.status} />,
         }}
       />
     </Section>

@@ -8,8 +8,10 @@ import { ItemTable } from '../parts/tables';
 import { nameOf, Tag } from '../parts/words';
 import { useSession } from '../session/session';
 import { Accesses } from './accesses';
-import { CarePlans, Flags } from './care';
+import { Alerts } from './alerts';
+import { CarePlans } from './care';
 import { type Resident, useResident } from './finding';
+import { Flags } from './flags';
 import { LabResults } from './lab-results';
 import { ScaleCharts } from './scale-charts';
 
@@ -34,6 +36,7 @@ export default function ResidentPage({ params: { id } }: { params: { id: string 
             </>
           ) : (
             <>
+              {may('alert:read') && <Alerts id={id} />}
               <div className="halves">
                 <Details {...resident} />
                 {may('case:read') && <Cases id={id} />}

@@ -10,6 +10,14 @@ import { useSession } from '../session/session';
 
 const dayOf = (time: unknown): string => new Date(Number(time)).toISOString().slice(0, 10);
 
+type Point = Schemas['PointDto'];
+
+/** A partial score's band would be as misleading as its value. */
+function scoreOf({ value, band, partial }: Point): string {
+  if (value === null) return 'not scored';
+  return partial ? `${value} (partial)` : band ? `${value} (${band})` : String(value);
+}
+
 export function ScaleCharts({ id }: { id: string }): ReactNode {
   const { api } = useSession();
   const query = useQuery({
@@ -48,18 +56,28 @@ function Chart({ title, points, range, better }: Schemas['SeriesDto'] & { title:
         {title}
       </Text>
       <Group gap="xs" mb="xs" wrap="nowrap">
-        <Text size="sm" truncate>
-          Latest: {last?.value ?? 'not scored'}
-          {last?.band && ` (${last.band})`}
+        <Text size="sm" truncate title={last && scoreOf(last)}>
+          Latest: {last && scoreOf(last)}
         </Text>
-        <Tag code={last?.trend} />
+        {last?.partial ? <Tag code="partial">items not assessed</Tag> : <Tag code={last?.trend} />}
       </Group>
       <LineChart
         aria-hidden
         h={130}
-        data={points.map(({ reference_date, value }) => ({ time: Date.parse(reference_date), value }))}
+        data={points.map((point) => ({
+          time: Date.parse(point.reference_date),
+          [point.partial ? 'partial' : 'value']: point.value,
+          words: scoreOf(point),
+        }))}
         dataKey="time"
-        series={[{ name: 'value', label: better ? `Score (${better} is better)` : 'Score', color: 'blue.8' }]}
+        series={[
+          { name: 'value', label: better ? `Score (${better} is better)` : 'Score', color: 'blue.8' },
+          { name: 'partial', label: 'Partial score', color: 'orange.9' },
+        ]}
+        // A partial score is a ring that no line reaches.
+        lineProps={({ name }) =>
+          name === 'partial' ? { strokeWidth: 0, dot: { r: 4, fill: 'white', stroke: '#d9480f', strokeWidth: 2 } } : {}
+        }
         {...{ curveType: 'linear', connectNulls: false, lineChartProps: { accessibilityLayer: false } }}
         xAxisProps={{
           type: 'number',
@@ -71,14 +89,14 @@ function Chart({ title, points, range, better }: Schemas['SeriesDto'] & { title:
         tooltipProps={{
           content: ({ label, payload }) => (
             <Text size="sm" bg="white" px="xs">
-              {label ? `${dayOf(label)}: ${String(payload[0]?.value ?? 'not scored')}` : ''}
+              {label
+                ? `${dayOf(label)}: ${(payload[0]?.payload as { words: string } | undefined)?.words ?? 'not scored'}`
+                : ''}
             </Text>
           ),
         }}
       />
-      <VisuallyHidden>
-        {points.map(({ reference_date, value }) => `${reference_date}: ${value ?? 'not scored'}`).join('; ')}
-      </VisuallyHidden>
+      <VisuallyHidden>{points.map((point) => `${point.reference_date}: ${scoreOf(point)}`).join('; ')}</VisuallyHidden>
     </div>
   );
 }

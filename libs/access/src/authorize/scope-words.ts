@@ -17,6 +17,7 @@ const THINGS: Record<string, string> = {
   user: 'staff accounts',
 };
 const WHOLE: Record<string, string> = {
+  'alert:write': 'Acknowledge alerts',
   'hl7:write': 'Send HL7 messages',
   'launch:write': 'Launch apps for a resident',
   'emergency-access:write': 'Open a resident in an emergency',

@@ -8,6 +8,8 @@ export const BUILT_IN_ROLES: ReadonlyMap<string, string[]> = new Map([
   [
     'nurse',
     [
+      'alert:read',
+      'alert:write',
       'assessment:read',
       'assessment:write',
       'care-plan:read',

@@ -5,6 +5,7 @@ import { IndicatorModule } from '../indicator/indicator.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
 import { RecordAnswers } from '../prefill/record-answers.js';
 import { ResidentModule } from '../resident/resident.module.js';
+import { AssessmentChanges } from './assessment-changes.js';
 import { AssessmentTransfers } from './assessment-transfers.js';
 import { AssessmentController } from './assessment.controller.js';
 import { AssessmentPresenter } from './assessment.presenter.js';
@@ -17,6 +18,7 @@ import { ResponseRules } from './response-rules.js';
 import { Withdrawal } from './withdrawal.js';
 
 const shared = [
+  AssessmentChanges,
   AssessmentPresenter,
   AssessmentRepository,
   AssessmentTransfers,

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
   Conflict,
-  deleted,
   type ExpectedVersions,
   Invalid,
   NotFound,
@@ -150,8 +149,7 @@ export class AssessmentService {
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     await this.twin.prepareToDelete();
     const { assessment } = await this.drafts.holdDraft(id, expected);
-    await this.twin.remove(assessment);
-    await this.assessments.update(deleted(assessment));
+    await this.drafts.remove(assessment);
   }
 
   /** A new date moves the items' windows, so prefilled answers that the record does not give for it are withdrawn. */

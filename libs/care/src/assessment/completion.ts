@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { caller, Clock, Conflict, type FieldError, nextVersion, Outbox, summarize } from '#platform';
 import type { Case } from '../case/case.entity.js';
 import { Standings } from '../indicator/standings.js';
+import { AssessmentChanges } from './assessment-changes.js';
 import type { Assessment } from './assessment.entity.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
@@ -17,6 +18,7 @@ export class Completion {
   constructor(
     private readonly assessments: AssessmentRepository,
     private readonly twin: AssessmentTwin,
+    private readonly changes: AssessmentChanges,
     private readonly standings: Standings,
     private readonly outbox: Outbox,
     private readonly clock: Clock,
@@ -60,12 +62,11 @@ export class Completion {
     this.outbox.emit([{ event: 'assessment.completed', id, version, resident_id }]);
     await this.twin.putScores(completed, stay);
     if (completed.corrects) {
-      const superseded = {
-        ...nextVersion(await this.assessments.inForce(completed.corrects)),
-        superseded_by: completed.id,
-      };
+      const before = await this.assessments.inForce(completed.corrects);
+      const superseded = { ...nextVersion(before), superseded_by: completed.id };
       await this.assessments.update(superseded);
       await this.twin.withdraw(superseded, stay);
+      await this.changes.tell({ assessment: superseded, before });
     }
     for (const listener of this.listeners) await listener(completed);
     await this.standings.refresh(stay);

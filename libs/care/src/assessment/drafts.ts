@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Conflict, created, type ExpectedVersions, NotFound, requireVersion, revised, trail } from '#platform';
+import { Conflict, created, deleted, type ExpectedVersions, NotFound, requireVersion, revised, trail } from '#platform';
 import type { Case } from '../case/case.entity.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { describePeriod, includesDay } from '../case/period.js';
@@ -9,6 +9,7 @@ import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { changedItems, evaluate } from './answers.js';
+import { AssessmentChanges } from './assessment-changes.js';
 import type { Answers, Assessment } from './assessment.entity.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
@@ -48,6 +49,7 @@ export class Drafts {
     private readonly instruments: InstrumentRepository,
     private readonly reach: ReachRepository,
     private readonly twin: AssessmentTwin,
+    private readonly changes: AssessmentChanges,
   ) {}
 
   async find(id: string): Promise<Assessment> {
@@ -84,6 +86,7 @@ export class Drafts {
   async insert(draft: Assessment, instrument: Instrument, corrected?: Assessment): Promise<void> {
     await this.twin.create(draft, evaluate(draft, instrument), corrected);
     await this.assessments.insert(draft);
+    await this.changes.tell({ assessment: draft });
   }
 
   async change({ assessment: before, stay, instrument }: Held, changes: Partial<Assessment>): Promise<Assessment> {
@@ -93,7 +96,15 @@ export class Drafts {
     noteAnswers(before.answers, assessment.answers);
     await this.assessments.update(assessment);
     await this.twin.update(assessment, evaluate(assessment, instrument));
+    await this.changes.tell({ assessment, before });
     return assessment;
+  }
+
+  async remove(before: Assessment): Promise<void> {
+    const assessment = deleted(before);
+    await this.twin.remove(before);
+    await this.assessments.update(assessment);
+    await this.changes.tell({ assessment, before });
   }
 }
 

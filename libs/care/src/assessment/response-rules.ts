@@ -11,6 +11,7 @@ import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { evaluate, withAnswers } from './answers.js';
+import { AssessmentChanges } from './assessment-changes.js';
 import { EPISODE } from './assessment.fhir.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { Completion } from './completion.js';
@@ -30,6 +31,7 @@ export class ResponseRules {
     private readonly instruments: InstrumentRepository,
     private readonly reach: ReachRepository,
     private readonly completion: Completion,
+    private readonly changes: AssessmentChanges,
     private readonly clock: Clock,
     private readonly settings: Settings,
     private readonly twins: Twins,
@@ -40,11 +42,11 @@ export class ResponseRules {
         const id = this.idIn('Patient', subject);
         return id && `Patient/${id}`;
       },
-      adopt: (id, response, hasNewId) => this.adopt(id, response, hasNewId),
+      adopt: (...offer) => this.adopt(...offer),
     });
   }
 
-  private async adopt(id: string, response: Resource, hasNewId: boolean): Promise<boolean> {
+  private async adopt(id: string, response: Resource, hasNewId: boolean, isHistory: boolean): Promise<boolean> {
     const isFinished = FINISHED.includes(String(response.status));
     const instrument = (isFinished || response.status === 'in-progress') && (await this.instrumentOf(response));
     if (!instrument) return false;
@@ -61,6 +63,7 @@ export class ResponseRules {
 
     const assessment = { ...draft, ...(isFinished && this.completion.sign(draft, evaluation)) };
     await this.assessments.insert(assessment);
+    await this.changes.tell({ assessment, isHistory });
     if (isFinished) await this.completion.followUp(assessment, stay);
     return true;
   }

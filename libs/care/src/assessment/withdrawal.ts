@@ -3,6 +3,7 @@ import { Outbox, revised } from '#platform';
 import { Case } from '../case/case.entity.js';
 import { Standings } from '../indicator/standings.js';
 import { sign } from '../signature/signature.js';
+import { AssessmentChanges } from './assessment-changes.js';
 import { Assessment } from './assessment.entity.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
@@ -18,6 +19,7 @@ export class Withdrawal {
   constructor(
     private readonly assessments: AssessmentRepository,
     private readonly twin: AssessmentTwin,
+    private readonly changes: AssessmentChanges,
     private readonly standings: Standings,
     private readonly outbox: Outbox,
   ) {}
@@ -38,6 +40,7 @@ export class Withdrawal {
     for (const one of all) {
       await this.assessments.update(one);
       await this.twin.withdraw(one, stay);
+      await this.changes.tell({ assessment: one, before: others.find(({ id }) => id === one.id) ?? assessment });
     }
     const { id, version, resident_id } = withdrawn;
     this.outbox.emit([{ event: 'assessment.withdrawn', id, version, resident_id }]);

@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type EntityClass, Stored } from '#platform';
+import { StoredResource } from '#record';
+import { Assessment } from '../assessment/assessment.entity.js';
 import { Resident } from '../resident/resident.entity.js';
 import { BackfillTask } from './backfill.entity.js';
 
@@ -20,6 +22,20 @@ export class BackfillRepository {
     const sql =
       "SELECT * FROM resident WHERE id > :after_id AND deleted_at IS NULL AND (deceased = :yes OR (nni IS NULL AND identifiers = '[]')) ORDER BY id ASC";
     return this.database.select({ sql, parameters: { after_id, yes: true }, limit }, Resident);
+  }
+
+  /** In the order in which they were last written. */
+  nextResources(type: string, time: number, key: number, limit: number): Promise<StoredResource[]> {
+    const sql =
+      'SELECT * FROM fhir_resource WHERE type = :type AND updated_at >= :time ' +
+      'AND (updated_at > :time OR resource_key > :key) ORDER BY updated_at ASC, resource_key ASC';
+    return this.database.select({ sql, parameters: { type, time, key }, limit }, StoredResource);
+  }
+
+  /** Those that are dated on a day or later. */
+  nextAssessments(day: string, after_id: string, limit: number): Promise<Assessment[]> {
+    const sql = 'SELECT * FROM assessment WHERE id > :after_id AND reference_date >= :day ORDER BY id ASC';
+    return this.database.select({ sql, parameters: { after_id, day }, limit }, Assessment);
   }
 
   /** The row says what it said before, so it gets no new version. */

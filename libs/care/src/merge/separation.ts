@@ -18,6 +18,8 @@ export interface Separation {
 interface Held {
   holdings: Holding[];
   resources: ResourceSummary[];
+  /** The references of those of the resources that the source had. */
+  theirs: ReadonlySet<string>;
 }
 
 /**
@@ -27,7 +29,7 @@ interface Held {
 export function separate(
   merge: Merge,
   journal: Journal,
-  { holdings, resources }: Held,
+  { holdings, resources, theirs }: Held,
   assignedIds: string[],
 ): Separation {
   const known = new Set([...journal.source_rows, ...journal.survivor_rows]);
@@ -44,6 +46,7 @@ export function separate(
     newRows.map(({ row }) => row),
     returning,
     cases,
+    (reference) => theirs.has(reference) || assigned.has(reference),
   );
 
   const ofRows = new Set(rowsIn(holdings).flatMap((row) => (known.has(row.id) ? [] : (row.resources ?? []))));
@@ -78,12 +81,17 @@ export function separate(
   return { returning, cases, assigned: changed.filter(({ reference }) => assigned.has(reference)), added };
 }
 
-/** A row goes to the resident and the case of any row that it depends on. */
-function follow(rows: HeldRow[], returning: Set<string>, cases: Map<string, string>): void {
+/** A row goes to the resident and the case of any row that it depends on, and to the resident of such a resource. */
+function follow(
+  rows: HeldRow[],
+  returning: Set<string>,
+  cases: Map<string, string>,
+  goesBack: (reference: string) => boolean,
+): void {
   for (let known = -1; known < returning.size + cases.size;) {
     known = returning.size + cases.size;
     for (const { id, case_id, parents = [] } of rows) {
-      if (parents.some((parent) => returning.has(parent))) returning.add(id);
+      if (parents.some((parent) => returning.has(parent) || goesBack(parent))) returning.add(id);
       const [caseId] = parents.flatMap((parent) => cases.get(parent) ?? []);
       if (caseId && case_id) cases.set(id, caseId);
     }

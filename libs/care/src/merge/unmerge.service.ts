@@ -59,12 +59,12 @@ export class UnmergeService {
     const { merge, journal } = await this.mergeOf(parties);
     const holdings = await this.holdings.of(id);
     const resources = await this.reassignment.summariesAbout(id);
-    const separation = separate(merge, journal, { holdings, resources }, assign_to_source);
-
     const theirs = await this.reassignment.formerlyOf(source_id, journal.resources);
     const returning = new Set(
       resources.flatMap(({ resource_key, reference }) => (theirs.has(resource_key) ? reference : [])),
     );
+    const separation = separate(merge, journal, { holdings, resources, theirs: returning }, assign_to_source);
+
     const added_since = [
       ...(await this.changedDetails(parties.survivor, journal)),
       ...separation.added.map((item) => (returning.has(item.id) ? { ...item, resident_id: source_id } : item)),

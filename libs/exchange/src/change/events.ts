@@ -4,6 +4,7 @@ const BY_RESOURCE = {
   resident: [...CHANGES, 'erased', 'merged', 'unmerged'],
   case: [...CHANGES, 'transfer_offered'],
   assessment: [...CHANGES, 'completed', 'withdrawn'],
+  alert: ['raised', 'updated', 'acknowledged'],
   care_plan: CHANGES,
   lab_report: ['approved', 'review_required', 'rejected', 'duplicate'],
   extraction: ['completed'],

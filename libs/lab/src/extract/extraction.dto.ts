@@ -2,7 +2,7 @@ import { Choice, EXAMPLE_ID, EXAMPLE_TIME, LinkedDto, Shown } from '#platform';
 import { type Language, LANGUAGES } from '../pages/page.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './answer.js';
 
-export const FLAGS = ['H', 'HH', 'L', 'LL', 'N', 'A'];
+export const FLAGS = ['H', 'HH', 'L', 'LL', 'N', 'A', 'AA'];
 const VERDICTS = ['approved', 'review_required', 'rejected'];
 
 export const OrNull = (example: string, description?: string): PropertyDecorator =>

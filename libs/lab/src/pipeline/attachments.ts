@@ -54,7 +54,10 @@ export class Attachments implements JobKind<string> {
     twins: Twins,
   ) {
     jobs.register(this);
-    twins.watch(CARRIER_TYPES, async (reference, resource, previous) => {
+    twins.watch(CARRIER_TYPES, async ({ reference, now, before, isLoaded }) => {
+      if (!now || isLoaded) return;
+      const { resource } = now;
+      const previous = before?.resource;
       const held = new Set((previous ? attachmentsIn(previous) : []).map(({ data, url }) => data ?? url));
       const isRecalled = held.size > 0 && (isWithdrawn(resource) || subjectOf(resource) !== subjectOf(previous));
       if (isRecalled || attachmentsIn(resource).some(({ data, url }) => !held.has(data ?? url)))

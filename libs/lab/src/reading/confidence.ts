@@ -1,6 +1,7 @@
 import type { Coding } from '../catalogue/coding.js';
 import type { Doubt } from '../extraction.js';
 import type { Word } from '../pages/page.js';
+import { isSideless } from './flags.js';
 import { decimalsOf } from './numbers.js';
 import type { Row } from './rows.js';
 import type { Range, Value } from './values.js';
@@ -63,7 +64,7 @@ function clearSideOf(value: Value, ranges: Range[]): 'H' | 'L' | 'N' | undefined
 
 export function flagDoubts(flag: string | null | undefined, value: Value, ranges: Range[]): Doubt[] {
   const side = clearSideOf(value, ranges);
-  if (!flag || !side || (flag === 'A' ? side !== 'N' : flag.startsWith(side))) return [];
+  if (!flag || !side || (isSideless(flag) ? side !== 'N' : flag.startsWith(side))) return [];
   return [{ field: 'flag', reason: `The flag ${flag} disagrees with the value and the range` }];
 }
 
@@ -133,7 +134,7 @@ function* pointKept({ row, value, ranges, coding }: Evidence): Iterable<Finding>
   const isFar = number > high && number / 10 >= low / 2;
   const hasLeadingZero = /^0\d/.test(row.value.text) && (hasDecimals || isScanned(row));
   // With a point the value would be in range, where it would have no flag.
-  const isBorneOut = isFlagged && number / 10 < high && (number / 10 > low || row.flag !== 'A');
+  const isBorneOut = isFlagged && number / 10 < high && (number / 10 > low || !isSideless(row.flag));
   const isOddBesideRange = hasDecimals && isFar && number > 2 * high && (!isFlagged || (number >= 10 && low > 0));
   const isOddOnScan = hasDecimals
     ? number > high || high === Infinity

@@ -18,16 +18,26 @@ const WORDS: [Flag, RegExp][] = [
       'l, lo, (slightly |mildly |borderline |very |markedly )?(low|decreased|reduced), low l, below (low )?(normal|range|reference limit), baj[oa]( l)?, disminuid[oa], matala, alhainen',
     ),
   ],
+  ['AA', anyOf('aa, critical, crit, panic, critico, kriittinen')],
   ['N', anyOf('n, normal( n)?, normaali, wnl')],
-  [
-    'A',
-    anyOf(
-      'a, aa, abn, out of range, fuera de rango, abnormal( a)?, critical, crit, panic, alert, anormal, alterado, critico, poikkeava, kriittinen',
-    ),
-  ],
+  ['A', anyOf('a, abn, out of range, fuera de rango, abnormal( a)?, alert, anormal, alterado, poikkeava')],
 ];
 
-/** `A` is any mark that does not say which way the value is out. */
+/** These say that a value is out, or critically so, but not which way. */
+export const isSideless = (flag: string | null | undefined): boolean => flag === 'A' || flag === 'AA';
+
+/** A flag that takes its side from the range, or from another mark, stays as grave as it was. */
+export function onSide(flag: Flag | null, side: string | undefined): Flag | null {
+  if (!isSideless(flag) || (side !== 'H' && side !== 'L')) return flag;
+  return flag === 'A' ? side : side === 'H' ? 'HH' : 'LL';
+}
+
+/** Of several marks on one line, a critical one counts first, and then one that has a side. */
+export function gravestOf(marks: (Flag | undefined)[]): Flag | undefined {
+  const sided = marks.find((flag) => flag === 'HH' || flag === 'LL') ?? marks.find((flag) => !isSideless(flag));
+  return (marks.includes('AA') ? onSide('AA', sided?.[0]) : sided) ?? marks[0];
+}
+
 export function flagOf(printed: string): Flag | undefined {
   const text = printed.replace(/[()[\] ]/g, '');
   if (/^[↑▲⬆⇧]+[*!]*H?$/.test(text)) return /^(.)\1/.test(text) ? 'HH' : 'H';

@@ -3,6 +3,7 @@ import { isOfBlood, specimenIn, ucumOf } from '../catalogue/index.js';
 import type { LabResult, Printed } from '../extraction.js';
 import { codeRow, type KnownCode } from './coding.js';
 import { confidenceOf, DOUBTFUL, findingsOf, sideOf } from './confidence.js';
+import { onSide } from './flags.js';
 import { clipped } from './limits.js';
 import { boxAround } from './lines.js';
 import { type DecimalMark, isAmbiguous, markOf } from './numbers.js';
@@ -62,7 +63,7 @@ function resultOf(row: PlacedRow, report: Report, convention: DecimalMark | unde
     reference_range: row.rangeText ? clipped(row.rangeText) : null,
     reference_low: range?.low ?? null,
     reference_high: range?.high ?? null,
-    flag: row.flag === 'A' && (side === 'H' || side === 'L') ? side : (row.flag ?? null),
+    flag: onSide(row.flag ?? null, side),
     specimen: printed.specimen,
     confidence: confidenceOf(findings),
     doubts: findings.map(({ field, reason }) => ({ field, reason: clipped(reason) })),

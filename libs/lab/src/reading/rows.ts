@@ -3,7 +3,7 @@ import type { Doubt } from '../extraction.js';
 import { type Candidate, tidyName } from './candidates.js';
 import { type Column, isForAbnormal, isForPatients, nearestColumn } from './columns.js';
 import { sideOfAmount } from './confidence.js';
-import { type Flag, flagOf } from './flags.js';
+import { type Flag, flagOf, gravestOf, isSideless } from './flags.js';
 import { labelOf } from './labels.js';
 import { distanceTo, type Layout } from './layout.js';
 import { type Cell, cellOf, gapBetween, type Line, textOf } from './lines.js';
@@ -89,7 +89,7 @@ function rowOf({ line, name, isInline }: Candidate, value: Piece, all: Piece[], 
       value,
       columns,
     ),
-    flag: printed.find((flag) => flag !== 'A') ?? printed[0] ?? (column && isForAbnormal(column) ? 'A' : undefined),
+    flag: gravestOf(printed) ?? (column && isForAbnormal(column) ? 'A' : undefined),
     isInColumn: distance < 2 * line.height,
     specimenText: pieces.find((piece) => roleOf(piece) === 'specimen')?.cell.text,
     date: current.find((piece) => piece.kind === 'date' && !piece.text.includes(':') && !datesEarlier(piece, columns))
@@ -168,7 +168,7 @@ function isFlag(piece: Piece, value: Piece, ranges: Piece[], pieces: Piece[]): b
 function isBorneOut(word: Piece, value: Piece, range: Piece): boolean {
   const flag = flagOf(word.text);
   const side = sideOfAmount(valueOf(value.text, '.'), rangeOf(range.text, '.'));
-  return (side === 'H' || side === 'L') && (flag === 'A' || Boolean(flag?.startsWith(side)));
+  return (side === 'H' || side === 'L') && (isSideless(flag) || Boolean(flag?.startsWith(side)));
 }
 
 function rangesOf(pieces: Piece[], value: Piece, layout: Layout, columns: Column[]): Piece[] {

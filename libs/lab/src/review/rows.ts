@@ -1,6 +1,7 @@
 import { codingFor, codingOf, ucumOf } from '../catalogue/index.js';
 import type { Doubt } from '../extraction.js';
 import { flagDoubts, limitDoubts, sideOfAmount } from '../reading/confidence.js';
+import { onSide } from '../reading/flags.js';
 import { readRange, readValue, shapeOf } from '../reading/values.js';
 import type { Row } from '../report/report.entity.js';
 import type { CorrectRowDto } from './review.dto.js';
@@ -57,7 +58,8 @@ function flagFor(row: Row): Row['flag'] {
   const { flag, reference_low: low, reference_high: high } = row;
   const side = (low ?? high) === null ? undefined : sideOfAmount(row, { low, high });
   if (!side || (side === 'N' && !flag)) return null;
-  return flag?.startsWith(side) ? flag : side;
+  const sided = onSide(flag, side);
+  return sided?.startsWith(side) ? sided : side;
 }
 
 /** Whether a test with a unit has a value in which letters and digits are mixed. */

@@ -27,7 +27,18 @@ export class Deferred {
     this.items.set(work, known);
   }
 
+  /** One piece of work may add items for another that has had its turn, such as events. That one then runs again. */
   async run(): Promise<void> {
-    for (const [work, items] of this.items) await work(items as never[]);
+    const done = new Map<LastWork, number>();
+    for (let hasRun = true; hasRun;) {
+      hasRun = false;
+      for (const [work, items] of this.items) {
+        if (done.get(work) === items.length) continue;
+        const waiting = items.slice(done.get(work));
+        done.set(work, items.length);
+        hasRun = true;
+        await work(waiting as never[]);
+      }
+    }
   }
 }

@@ -7,7 +7,7 @@ import { atEntry, inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
 import { Rights } from '../rights.js';
 import { type NewVersion, RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
-import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
+import { idOf, isLive, residentsOf, resourceOf, typeOf } from '../store/versions.js';
 import { type Attributed, Attribution } from './attribution.js';
 import { type Change, changedElements } from './change.js';
 import { LateAttribution } from './late-attribution.js';
@@ -16,7 +16,7 @@ import { conditionIn } from './placeholders.js';
 import { type Prospect, ReferenceChecks } from './reference-checks.js';
 import type { Existing } from './reference-targets.js';
 import { PERMISSIONS, type WriteRequest, type WriteResult } from './write-request.js';
-import { type TypeRules, WriteRules } from './write-rules.js';
+import { type TypeRules, WriteRules, type Written } from './write-rules.js';
 
 /** A large transaction lets other requests in after this many entries. */
 export const SLICE = 500;
@@ -104,8 +104,7 @@ export class ChangeWriter {
       });
       versions.push(version);
       for (const { types, watcher } of this.rules.watchers)
-        if (resource && !request.isLoaded && types.includes(request.type))
-          await watcher(reference, resource, isLive(previous) ? resourceOf(previous) : undefined);
+        if (types.includes(request.type)) await watcher(writtenOf(change, isReadOnly === true));
       if (resource) trail().changed(...changed.map((element) => `${request.type}.${element}`));
       results.set(request, { status: !resource ? 204 : isLive(previous) ? 200 : 201, row: version.row, warnings });
       if (versions.length === SENT_TOGETHER) await this.record.write(versions.splice(0));
@@ -155,12 +154,25 @@ export class ChangeWriter {
   }
 }
 
+const isHistory = ({ isLoaded, isValidated }: WriteRequest): boolean => isLoaded ?? isValidated ?? false;
+
+function writtenOf({ request, reference, resource, residents, previous }: Attributed, isTwin: boolean): Written {
+  return {
+    reference,
+    now: resource && { resource, residents },
+    before: isLive(previous) ? { resource: resourceOf(previous), residents: residentsOf(previous) } : undefined,
+    isTwin,
+    isLoaded: request.isLoaded ?? false,
+    isHistory: isHistory(request),
+  };
+}
+
 /** Hands a change to the care module of its type, and tells whether that adopted it. */
 function carryOver({ request, reference, resource, isFresh, warnings }: Change, rules: TypeRules): Promise<boolean> {
   return currentCall().needing([smartNeed(request.type, PERMISSIONS[request.method])], async () => {
     await rules.apply?.(idOf(reference), resource, { hasNewId: isFresh, isByNumber: isByNumber(request) });
     try {
-      return (resource && (await rules.adopt?.(idOf(reference), resource, isFresh))) ?? false;
+      return (resource && (await rules.adopt?.(idOf(reference), resource, isFresh, isHistory(request)))) ?? false;
     } catch (error) {
       if (!request.isLoaded || !(error instanceof Refusal)) throw error;
       const message = `It is stored as an ordinary resource, which /v2 does not show. ${error.message}`;

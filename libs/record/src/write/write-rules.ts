@@ -24,15 +24,30 @@ export interface TypeRules {
    * Offers the module a resource that is no twin. If it makes a row of it, it gives true, and the resource is stored
    * as that row's read-only twin. Like `apply`, it must refuse before it writes.
    */
-  adopt?(id: string, resource: Resource, hasNewId: boolean): Promise<boolean>;
+  adopt?(id: string, resource: Resource, hasNewId: boolean, isHistory: boolean): Promise<boolean>;
   /** `apply` takes no lock for a new id, so a create may share its commit. */
   createsUnlocked?: true;
   /** What `adopt` would lock, so that a Bundle can take all its locks in one order. */
   lockedToAdopt?(resource: Resource): string | undefined;
 }
 
-/** Hears of a new version in the transaction that writes it, unless that is a bulk load of history. It takes no lock. */
-export type Watcher = (reference: string, resource: Resource, previous: Resource | undefined) => Promise<void>;
+/** A new version of a resource, or its deletion. */
+export interface Written {
+  reference: string;
+  /** Absent for a deletion. */
+  now?: { resource: Resource; residents: string[] };
+  /** Absent for a resource that did not exist. */
+  before?: Written['now'];
+  /** A care module has adopted it. */
+  isTwin: boolean;
+  /** It comes from an import. */
+  isLoaded: boolean;
+  /** It comes from an import or a sync, and so may be years old. */
+  isHistory: boolean;
+}
+
+/** Hears of a change in the transaction that writes it, before it is stored. Any lock that it needs waits for the commit. */
+export type Watcher = (written: Written) => Promise<void>;
 
 @Injectable()
 export class WriteRules {

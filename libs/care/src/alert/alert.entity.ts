@@ -1,0 +1,35 @@
+import { Entity } from 'typeorm';
+import { JsonColumn, Stored, TextColumn } from '#platform';
+import type { Signature } from '../signature/signature.js';
+import type { Finding, SourceStatus } from './finding.js';
+
+export const ALERT_STATUSES = ['open', 'acknowledged'] as const;
+
+/** A resource or an assessment that has shown an alert's finding. */
+export interface Source {
+  reference: string;
+  assessment?: { id: string; original_id: string };
+  status: SourceStatus;
+  /** As the source last showed it. */
+  finding: Finding;
+}
+
+@Entity('alert')
+export class Alert extends Stored {
+  @TextColumn() resident_id!: string;
+  /** The id of the assessment or the reference of the resource that raised it, which it follows in an unmerge. */
+  @TextColumn() source_id!: string;
+  @TextColumn() status!: (typeof ALERT_STATUSES)[number];
+  /** As it was when it raised the alert. */
+  @JsonColumn() finding!: Finding;
+  @JsonColumn() sources!: Source[];
+  /** Its reason is the note, which may be empty. */
+  @JsonColumn() acknowledgement!: Signature | null;
+  /** The last time that an acknowledgement was taken back. */
+  @JsonColumn() reopening!: Signature | null;
+}
+
+/** It is current while any source still shows the finding. */
+export function sourceStatusOf({ sources }: Pick<Alert, 'sources'>): SourceStatus {
+  return (sources.find(({ status }) => status === 'current') ?? sources.at(-1))?.status ?? 'deleted';
+}

@@ -1,0 +1,57 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Clock } from '#platform';
+import { isLive, residentsOf, resourceOf, Twins } from '#record';
+import { BackfillRepository } from '../backfill/backfill.repository.js';
+import { BackfillRunner } from '../backfill/backfill-runner.js';
+import { AssessmentSources } from './assessment-sources.js';
+import type { Sighting } from './finding.js';
+import { Raising, RECENT_MILLISECONDS } from './raising.js';
+import { RecordSources } from './record-sources.js';
+import { SOURCE_TYPES } from './resource-findings.js';
+
+const BATCH = 200;
+
+/** At an upgrade, raises the alerts of the recent findings that were stored before there were any. */
+@Injectable()
+export class StoredFindings implements OnApplicationBootstrap {
+  constructor(
+    private readonly runner: BackfillRunner,
+    private readonly stored: BackfillRepository,
+    private readonly record: RecordSources,
+    private readonly assessments: AssessmentSources,
+    private readonly raising: Raising,
+    private readonly twins: Twins,
+    private readonly clock: Clock,
+  ) {}
+
+  /** The record goes first, so that an answer which was prefilled from it is known as a repeat. */
+  async onApplicationBootstrap(): Promise<void> {
+    for (const type of SOURCE_TYPES)
+      await this.runner.finish(`alerts ${type}`, 'alert', (after) => this.nextResources(type, after));
+    await this.runner.finish('alerts', 'alert', (after) => this.nextAssessments(after));
+  }
+
+  private async nextResources(type: string, after: string): Promise<string | undefined> {
+    await this.twins.prepareToRefer();
+    const [time = Date.now() - RECENT_MILLISECONDS, key = 0] = after ? after.split(' ').map(Number) : [];
+    const rows = await this.stored.nextResources(type, time, key, BATCH);
+    const sightings: Sighting[] = [];
+    for (const row of rows.filter(isLive)) {
+      const now = { resource: resourceOf(row), residents: residentsOf(row) };
+      const written = { reference: row.reference, now, isTwin: row.is_read_only, isLoaded: true, isHistory: true };
+      sightings.push(...(await this.record.sightingsOf(written)));
+    }
+    await this.raising.settle(sightings);
+    const last = rows.at(-1);
+    return last && `${last.updated_at} ${last.resource_key}`;
+  }
+
+  private async nextAssessments(after: string): Promise<string | undefined> {
+    await this.twins.prepareToRefer();
+    const rows = await this.stored.nextAssessments(this.clock.dayAt(Date.now() - RECENT_MILLISECONDS), after, BATCH);
+    const sightings: Sighting[] = [];
+    for (const row of rows) sightings.push(await this.assessments.sightingOf(row, true));
+    await this.raising.settle(sightings.filter(({ findings }) => findings.length > 0));
+    return rows.at(-1)?.id;
+  }
+}

@@ -1,0 +1,26 @@
+import { Migration, type Schema } from '#platform';
+
+export class UrgentFindings1797700002600 extends Migration {
+  protected async change(schema: Schema): Promise<void> {
+    await schema.createTable('alert', {
+      columns: {
+        ...schema.stored(),
+        resident_id: schema.id('resident'),
+        source_id: schema.text(110),
+        status: schema.text(16),
+        finding: schema.text(),
+        sources: schema.text(),
+        acknowledgement: schema.nullable(schema.text()),
+        reopening: schema.nullable(schema.text()),
+      },
+      indexes: [{ on: ['resident_id', 'id'] }, { on: ['status', 'id'] }],
+    });
+
+    // The recent findings that are stored already raise their alerts before the server listens.
+    const tasks = ['alerts', 'alerts Observation', 'alerts DiagnosticReport', 'alerts QuestionnaireResponse'];
+    await schema.insert(
+      'care_backfill',
+      tasks.map((id) => ({ id, after_id: '' })),
+    );
+  }
+}
