@@ -43,19 +43,18 @@ export class Attachments implements JobKind<string> {
     twins: Twins,
   ) {
     jobs.register(this);
-    const start = async (carrier: string): Promise<void> => {
-      await jobs.start(this, { mandate: caller().mandate, input: carrier, state: { progress: {} } });
-    };
-    twins.watch(CARRIER_TYPES, async (reference, resource, previous) => {
+    twins.watch(CARRIER_TYPES, async ({ reference, now, before, isLoaded }) => {
+      const resource = now?.resource;
+      const previous = before?.resource;
       const held = new Set((previous ? attachmentsIn(previous) : []).map(({ data, url }) => data ?? url));
-      if (attachmentsIn(resource).some(({ data, url }) => !held.has(data ?? url))) await start(reference);
-    });
-    twins.watchReplacements(CARRIER_TYPES, async (reference, resource, previous) => {
+      const hasNews = resource && !isLoaded && attachmentsIn(resource).some(({ data, url }) => !held.has(data ?? url));
       // By now it may have lost the attachment that was read, so its reports tell whether it is a carrier.
-      const isTakenBack =
-        !resource || (isWithdrawn(resource) && !isWithdrawn(previous)) || subjectOf(resource) !== subjectOf(previous);
-      if (isTakenBack && (attachmentsIn(previous).length > 0 || (await reports.carriedBy(reference)).length > 0))
-        await start(reference);
+      const isRecalled =
+        previous &&
+        isTakenBack(previous, resource) &&
+        (held.size > 0 || (await reports.carriedBy(reference)).length > 0);
+      if (hasNews || isRecalled)
+        await jobs.start(this, { mandate: caller().mandate, input: reference, state: { progress: {} } });
     });
   }
 
@@ -124,4 +123,8 @@ export class Attachments implements JobKind<string> {
     if (!isTheirs && (await this.rights.permitted([binary], 'r')).length === 0) return undefined;
     return this.bytesOf({ data: resourceOf(binary).data ?? '' }, carrier);
   }
+}
+
+function isTakenBack(previous: Resource, resource: Resource | undefined): boolean {
+  return !resource || (isWithdrawn(resource) && !isWithdrawn(previous)) || subjectOf(resource) !== subjectOf(previous);
 }
