@@ -258,6 +258,56 @@ it('gives a role only within its period, whatever its zone, and takes it away wh
   }
 });
 
+it('takes away a role and closes an account that the source has deleted, but not one that paging missed', async () => {
+  const staff = ['Deleted', 'Doubled', 'Missed', 'Gone'];
+  const roleOf = (name, id = name) => ({
+    resourceType: 'PractitionerRole',
+    id,
+    practitioner: { reference: `Practitioner/${name}` },
+    organization: { reference: 'Organization/ward' },
+    code: [concept('rn', 'urn:example:roles')],
+  });
+  const everything = [
+    { resourceType: 'Organization', id: 'ward', name: 'Ward of deletions' },
+    ...staff.map((id) => ({ resourceType: 'Practitioner', id, name: [{ family: id }] })),
+    ...staff.map((name) => roleOf(name)),
+    roleOf('Doubled', 'Second'),
+  ];
+  let [gone, unlisted] = [[], []];
+  const mock = await listen((request, response) => {
+    const { pathname, searchParams } = new URL(request.url, mock.url);
+    const [, type, id] = pathname.split('/');
+    const held = everything.filter((one) => one.resourceType === type && !gone.includes(`${type}/${one.id}`));
+    const found = held.find((one) => one.id === id);
+    if (id) return found ? sendJson(response, found) : response.writeHead(410).end();
+    const listed = searchParams.has('_lastUpdated') ? [] : held.filter((one) => !unlisted.includes(one.id));
+    return sendJson(response, {
+      resourceType: 'Bundle',
+      type: 'searchset',
+      entry: listed.map((resource) => ({ resource })),
+    });
+  });
+  const run = (...more) => sync([mock.url, '--role', 'rn=nurse', '--no-push', ...more]);
+  const users = () =>
+    Promise.all(staff.map(async (name) => (await site.admin.read(`/v2/user?username=${name.toLowerCase()}`))[0]));
+  const held = async () => (await users()).map(({ roles }) => roles.length);
+  try {
+    await run();
+    gone = ['PractitionerRole/Deleted', 'PractitionerRole/Second', 'PractitionerRole/Gone', 'Practitioner/Gone'];
+    unlisted = ['Missed'];
+    expect([(await run('--dry-run')).stdout, await held()]).toEqual([
+      expect.stringContaining('3 removed'),
+      [1, 1, 1, 1],
+    ]);
+    expect([(await run()).code, await held()]).toEqual([0, [0, 1, 1, 0]]);
+    expect((await users()).map(({ active }) => active)).toEqual([true, true, true, false]);
+    gone = gone.slice(1);
+    expect([(await run()).stdout, await held()]).toEqual([expect.not.stringContaining('removed'), [1, 1, 1, 0]]);
+  } finally {
+    await mock.close();
+  }
+});
+
 describe('after a merge', () => {
   let mock, held, pushed;
   beforeEach(async () => {

@@ -23,6 +23,8 @@ export interface Mapping {
   skips?(resource: Pulled, context: SyncContext): boolean;
   /** Where it stands now, if time alone will change that. Later runs fetch it again, and apply it when this differs. */
   phaseOf?(resource: Pulled, context: SyncContext): string | undefined;
+  /** For a type that gives rights: takes them away once the source has deleted it, and gives what it then is here. */
+  remove?(local: string, context: SyncContext): Promise<string | null>;
   /** Gives what it is here. It must refuse before it writes: the rest of its page goes on. */
   apply(resource: Pulled, local: string | undefined, context: SyncContext, remarks: Remarks): Promise<string | null>;
 }

@@ -5,7 +5,7 @@ import { Declined, type Mapping, type Remarks, remoteIn, type SyncContext } from
 import type { Pulled } from './page.js';
 import type { Source } from './source.js';
 import { type Observer, OVERLAP_MILLISECONDS } from './sync-options.js';
-import { type Link, remoteOf } from './sync.entity.js';
+import { DELETED, type Link, remoteOf } from './sync.entity.js';
 
 const AT_ONCE = 50;
 const MOST_DEPTH = 25;
@@ -40,20 +40,59 @@ export class Pull {
     for (const type of Object.keys(this.mappings)) {
       // Another mapping of roles must look at every PractitionerRole again.
       const name = type === 'PractitionerRole' ? `roles ${sha256(this.salt(type)).slice(0, 16)}` : type;
+      const since = await links.cursor(name);
+      const listed = new Set<string>();
       let started: number | undefined;
       let isComplete = true;
       const told = new Set<string>();
-      for await (const { resources, notices, at } of this.source.search(type, await links.cursor(name))) {
+      for await (const { resources, notices, at } of this.source.search(type, since)) {
         started ??= at;
         for (const { message, isLoss } of notices) {
           if (!told.has(message)) this.observe(type, isLoss ? 'failed' : 'warning', message);
           told.add(message);
           isComplete &&= !isLoss;
         }
+        if (this.mappings[type]?.remove) for (const resource of resources) listed.add(referenceOf(resource));
         for (const part of chunks(resources, AT_ONCE)) await this.take(part, 0);
       }
       // What the search left out cannot be asked for by id, so the next run searches from the same time.
       if (started && isComplete && !options.isDryRun) await links.advance(name, started - OVERLAP_MILLISECONDS);
+      if (this.mappings[type]?.remove) await this.followDeletions(type, listed);
+    }
+  }
+
+  /**
+   * A search by time shows no deletion, so the whole type is listed. Paging can miss a resource, so one that is not
+   * listed counts as deleted only if it cannot be read either.
+   * @param listed What this run's search has shown already.
+   */
+  private async followDeletions(type: string, listed: Set<string>): Promise<void> {
+    const known = (await this.context.links.ofType(type)).filter((link) => !listed.has(remoteOf(link)));
+    if (known.length === 0) return;
+    const deleted = new Set(known.filter(({ digest }) => digest === DELETED).map(remoteOf));
+    for await (const { resources } of this.source.search(type, undefined)) {
+      for (const resource of resources) listed.add(referenceOf(resource));
+      const restored = resources.filter((resource) => deleted.delete(referenceOf(resource)));
+      for (const part of chunks(restored, AT_ONCE)) await this.take(part, 0);
+    }
+    for (const remote of known.filter(({ digest }) => digest !== DELETED).map(remoteOf)) {
+      if (listed.has(remote) || (await this.source.read(remote))) continue;
+      if (this.context.options.isDryRun) this.observe(remote, 'removed');
+      else this.observe(...(await this.audited('import', () => this.remove(remote))));
+    }
+  }
+
+  private async remove(remote: string): Promise<Parameters<Observer>> {
+    const { links } = this.context;
+    await links.lock();
+    const before = (await links.link(remote))?.local;
+    try {
+      const local = before ? await this.mappings[typeOf(remote)]?.remove?.(before, this.context) : null;
+      await links.save(remote, { local, digest: DELETED, is_pending: false });
+      return [remote, 'removed'];
+    } catch (error) {
+      if (!(error instanceof DomainError)) throw error;
+      return [remote, 'failed', `It is deleted at the source. ${error.message}`];
     }
   }
 

@@ -62,6 +62,10 @@ export class StaffMappings {
       const changes = { ...details, active: active === false ? false : undefined };
       return `user/${(local ? await this.users.update(idOf(local), changes, undefined) : await this.users.create(user)).id}`;
     },
+    remove: async (local) => {
+      await this.users.update(idOf(local), { active: false }, undefined).catch(unlessNotFound);
+      return local;
+    },
   };
 
   readonly role: Mapping = {
@@ -74,9 +78,13 @@ export class StaffMappings {
       const given = await this.grantOf(resource, context, remarks);
       const [user = '', role_id = '', organization_id] = given?.split(' ') ?? [];
       const isNew = given !== undefined && (await this.roles.assign(user, { role_id, organization_id })).status === 201;
-      if (local && local !== given && (await context.links.linksTo(local)).length === 1) await this.revoke(local);
+      if (local && local !== given) await this.revoke(local, context);
       // A role that an administrator gave is not the source's to take away.
       return given !== undefined && (isNew || (await context.links.linksTo(given)).length > 0) ? given : null;
+    },
+    remove: async (local, context) => {
+      await this.revoke(local, context);
+      return null;
     },
   };
 
@@ -100,12 +108,16 @@ export class StaffMappings {
     return last.high < Date.now() ? 'ended' : 'to end';
   }
 
-  private async revoke(grant: string): Promise<void> {
+  /** It stays while another PractitionerRole gives the same. */
+  private async revoke(grant: string, { links }: SyncContext): Promise<void> {
+    if ((await links.linksTo(grant)).length > 1) return;
     const [user = '', role = '', organization] = grant.split(' ');
-    await this.roles.unassign(user, role, organization).catch((error: unknown) => {
-      if (!(error instanceof NotFound)) throw error;
-    });
+    await this.roles.unassign(user, role, organization).catch(unlessNotFound);
   }
+}
+
+function unlessNotFound(error: unknown): void {
+  if (!(error instanceof NotFound)) throw error;
 }
 
 /** The role here that `--role` gives for an active PractitionerRole's code. */

@@ -16,7 +16,7 @@ export interface SyncOptions {
   isStrict: boolean;
 }
 
-export type Outcome = 'created' | 'updated' | 'unchanged' | 'skipped' | 'pushed' | 'failed' | 'warning';
+export type Outcome = 'created' | 'updated' | 'unchanged' | 'skipped' | 'removed' | 'pushed' | 'failed' | 'warning';
 
 /** Told of each resource once, and besides of each warning. What concerns a whole search has a type for its reference. */
 export type Observer = (reference: string, outcome: Outcome, reason?: string) => void;

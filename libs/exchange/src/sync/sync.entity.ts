@@ -4,6 +4,9 @@ import { FlagColumn, InstantColumn, TextColumn } from '#platform';
 /** In place of a link's digest, it says that the source's Patient has become another person than the resident. */
 export const ANOTHER_PERSON = 'another person';
 
+/** In place of a link's digest, it says that the source has deleted the resource. */
+export const DELETED = 'deleted';
+
 /** What a resource of the source is here, or what was pushed to it. */
 @Entity('sync_link')
 export class Link {

@@ -1,5 +1,5 @@
 import { type Database, sha256 } from '#platform';
-import { Cursor, Link } from './sync.entity.js';
+import { Cursor, DELETED, Link } from './sync.entity.js';
 
 const MAX_REMOTE = 110;
 
@@ -28,6 +28,16 @@ export class SyncRepository {
     const links = await this.database.run((manager) => manager.findBy(Link, { source: this.source, local }));
     const rankOf = ({ merged_at }: Link): number => merged_at ?? Number.MAX_SAFE_INTEGER;
     return links.sort((a, b) => rankOf(b) - rankOf(a));
+  }
+
+  /** Those of one type that stand for something here, or did until the source deleted them. */
+  ofType(type: string): Promise<Link[]> {
+    const sql =
+      'SELECT * FROM sync_link WHERE source = :source AND remote LIKE :prefix AND (sync_link.local IS NOT NULL OR digest = :deleted)';
+    return this.database.select(
+      { sql, parameters: { source: this.source, prefix: `${type}/%`, deleted: DELETED } },
+      Link,
+    );
   }
 
   pending(after: string, limit: number): Promise<Link[]> {
