@@ -130,6 +130,18 @@ it("shows a report to its only candidate's ward, and to no other", async () => {
   expect(await valuesOf(one)).toEqual([6.9]);
 });
 
+it('shows no report to the ward of a candidate who shares only the birth date or a number', async () => {
+  const one = await resident({ birth_date: '1929-11-27' });
+  const nurse = await site.make.signedIn(['nurse', (await site.make.case({ resident_id: one.id })).organization_id]);
+  const stranger = { ...one.printed, name: 'Unrelated, Person', birthDate: '1929-11-27' };
+  for (const printed of [{ id: 'X-404' }, { birthDate: '1938-04-24' }]) {
+    const report = await send({ ...stranger, ...printed }, { rows: [potassium('6.9')] });
+    expect(report).toMatchObject({ resident_id: null, candidates: [one.id] });
+    const answers = [await nurse.get(pathOf(report)), await nurse.get(pathOf(report, '/document'))];
+    expect([answers.map(({ status }) => status), await nurse.allPages('/v2/lab-reports')]).toEqual([[404, 404], []]);
+  }
+});
+
 it('shows a report with several candidates only to those who reach them all', async () => {
   const [one, other] = [await resident(), await resident()];
   const nurseOf = (...cases) => site.make.signedIn(...cases.map(({ organization_id }) => ['nurse', organization_id]));

@@ -13,7 +13,7 @@ export interface Person {
   isDeceased: boolean;
 }
 
-export type Match = { residentId: string } | { reason: string; candidates: string[] };
+export type Match = { residentId: string } | { reason: string; candidates: string[]; isLikely: boolean };
 
 const MOST_CANDIDATES = 10;
 const WORDS: Record<Trait, string> = {
@@ -95,15 +95,18 @@ function contradiction(printed: PrintedPatient, person: Person, day: string | nu
  * @param people All who have one of the identifiers or birth dates, and the one whom the sender claims it for.
  */
 export function matchOf(printed: PrintedPatient, people: Person[], day: string | null, claimedId?: string): Match {
-  const unsure = (reason: string, those: Person[]): Match => ({
-    reason,
-    candidates: [...new Set(those.map(({ id }) => id))].slice(0, MOST_CANDIDATES),
-  });
   const nameOf = (person: Person): string => compareNames(printed.name ?? '', person);
   const isBornThen = ({ birthDate = '' }: Person): boolean => birthDatesOf(printed).includes(birthDate);
   const numbered = people.filter((person) => printed.identifiers.some((one) => holds(person, one)));
   const namesakes = people.filter((person) => isBornThen(person) && nameOf(person) !== 'other');
   const claimed = people.filter(({ id }) => id === claimedId);
+  // One shared fact, such as the birth date or a number, is no sign that the page is a candidate's.
+  const isLikely = (person: Person): boolean =>
+    [numbered.includes(person), nameOf(person) !== 'other', isBornThen(person)].filter(Boolean).length >= 2;
+  const unsure = (reason: string, those: Person[]): Match => {
+    const candidates = [...new Set(those)].slice(0, MOST_CANDIDATES);
+    return { reason, candidates: candidates.map(({ id }) => id), isLikely: candidates.some(isLikely) };
+  };
   const all = [...claimed, ...numbered, ...namesakes];
 
   const [person, another] = numbered.length + claimed.length > 0 ? new Set([...claimed, ...numbered]) : namesakes;

@@ -7,7 +7,11 @@ export type Compared = Pick<LabReport, 'sha256' | 'resident_id' | 'claimed_id' |
 
 export const whoseIs = ({ resident_id, claimed_id }: Compared): string | null => resident_id ?? claimed_id;
 
-export function soleCandidateOf({ candidates: [first, another] }: LabReport['review']): string | null {
+/** The residents by whom wards reach a report that has none yet. */
+export const likelyOf = ({ candidates, isLikely }: LabReport['review']): string[] => (isLikely ? candidates : []);
+
+export function soleCandidateOf(review: LabReport['review']): string | null {
+  const [first, another] = likelyOf(review);
   return another ? null : (first ?? null);
 }
 

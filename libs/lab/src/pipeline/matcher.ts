@@ -33,7 +33,11 @@ export class Matcher {
     const people = new Map(found.filter((one) => !isRetired(one)).map((one) => [one.id, personOf(one)]));
     const match = matchOf(patient, [...people.values()], dayOf(reading), claimedId);
     if (!('residentId' in match) || (await this.maySendFor(match.residentId, claimedId))) return match;
-    return { reason: "The resident is outside the sender's organizations", candidates: [match.residentId] };
+    return {
+      reason: "The resident is outside the sender's organizations",
+      candidates: [match.residentId],
+      isLikely: true,
+    };
   }
 
   async person(residentId: string | null): Promise<Person | undefined> {

@@ -106,6 +106,7 @@ export class ReportJob implements JobKind<string> {
       reasons: duplicate ? [duplicate.reason, ...reasons] : reasons,
       unmatched: 'reason' in match ? match.reason : undefined,
       candidates: 'candidates' in match ? match.candidates : [],
+      isLikely: 'isLikely' in match && match.isLikely,
       duplicate_of: duplicate?.name ?? null,
       note: null,
     };

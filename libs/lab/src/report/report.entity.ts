@@ -42,6 +42,8 @@ export interface Review {
   unmatched?: string;
   /** Residents whom it may be about. */
   candidates: string[];
+  /** Two of number, name and birth date fit one of the candidates. Otherwise their wards are not shown the report. */
+  isLikely?: boolean;
   /** As `lab-report/id`, or a reference into the record. */
   duplicate_of: string | null;
   /** Why it was rejected. */
@@ -81,7 +83,7 @@ export class LabReport extends Stored {
   @TextColumn() resident_id!: string | null;
   /** Whose the sender says it is. Until it has a resident, it counts as theirs for access and erasure. */
   @TextColumn() claimed_id!: string | null;
-  /** Its only candidate. Until it has a resident, those who reach this one may review it. */
+  /** Its only candidate, if that is a likely one. Until it has a resident, those who reach this one may review it. */
   @TextColumn() candidate_id!: string | null;
   /** The resource that it was attached to. */
   @TextColumn() carrier!: string | null;

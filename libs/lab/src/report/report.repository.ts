@@ -18,7 +18,7 @@ import {
 } from '#platform';
 import { Twins } from '#record';
 import { LabMetrics } from '../lab-metrics.js';
-import { keysOf, soleCandidateOf, whoseIs } from '../pipeline/likeness.js';
+import { keysOf, likelyOf, soleCandidateOf, whoseIs } from '../pipeline/likeness.js';
 import type { ReportQuery } from './report.dto.js';
 import { LabFilePart, LabReport } from './report.entity.js';
 
@@ -56,7 +56,7 @@ export class ReportRepository implements HeldRows {
 
   /**
    * Until it has a resident, a report is also for its sender, those whom no organization limits, and those who reach all
-   * its candidates. Its pages may be any candidate's, so it is not enough to reach one.
+   * its candidates, if one is likely. Its pages may be any candidate's, so it is not enough to reach one.
    */
   async find(id: string): Promise<LabReport | null> {
     const report = await this.findAny(id);
@@ -64,7 +64,7 @@ export class ReportRepository implements HeldRows {
     const whose = whoseIs(report);
     if (whose) trail().concerns(whose);
     const isOpen = !this.limits.residentCondition('any') || report.owner === ownerOf(caller().mandate);
-    const residents = whose ? [whose] : report.review.candidates;
+    const residents = whose ? [whose] : likelyOf(report.review);
     const reached = await this.reached(residents);
     const isReached = (isOpen && !report.resident_id) || isAll(residents, reached);
     if (isReached) trail().concerns(...reached);
@@ -223,8 +223,8 @@ export class ReportRepository implements HeldRows {
         take: MAX_UNDECIDED,
       }),
     );
-    const reached = await this.reached(waiting.flatMap(({ review }) => review.candidates));
-    return waiting.filter(({ review }) => isAll(review.candidates, reached)).map(({ id }) => id);
+    const reached = await this.reached(waiting.flatMap(({ review }) => likelyOf(review)));
+    return waiting.filter(({ review }) => isAll(likelyOf(review), reached)).map(({ id }) => id);
   }
 }
 

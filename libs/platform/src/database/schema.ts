@@ -98,6 +98,11 @@ export class Schema {
     await this.runner.query(...bind(statement, this.runner.dataSource.driver));
   }
 
+  /** A statement that changes rows, in SQL that all three databases take. */
+  async execute(sql: string, parameters: object): Promise<void> {
+    await this.runner.query(...bind({ sql, parameters }, this.runner.dataSource.driver));
+  }
+
   async deleteAll(table: string): Promise<void> {
     await this.runner.query(`DELETE FROM "${table}"`);
   }
