@@ -169,6 +169,13 @@ it('offers a transfer to a ward in which the sender may not write, until an A12 
   };
   expect(await offerAfter('A02', '0210', WEST)).toEqual([west]);
   expect(await offerAfter('A12', '0211', EAST)).toEqual([undefined]);
+
+  // A discharge ends the sender's reach before the message has been stored whole.
+  const late = stay();
+  for (const text of [late.text('A03', '0210', EAST), late.text('A01', '0201', EAST)])
+    expect((await post(text, limited)).code).toBe('AA');
+  const [encounter] = await fhir.all(`Encounter?patient=${await late.resident()}`);
+  expect([await late.periods(), encounter.episodeOfCare.length]).toEqual([[[east, '2026-02-01', '2026-02-10']], 1]);
 });
 
 it('gives the same cases when the messages come at once', async () => {

@@ -7,8 +7,10 @@ import { concept, entry, fhirOf, observation, to } from '../support/fhir.js';
 
 const site = useDeployment();
 const PARENTS = [undefined, 0, 0, 1, undefined];
-/** Where each resident has a case. The last has none. */
+/** Where each resident has an open case. */
 const STAYS = [[0], [1], [2], [3], [4], [2, 4], []];
+/** Where each had a case that has ended. It gives that ward the name, and nothing of the later cases. */
+const FORMER = [[4], [2], [3], [], [1], [3], []];
 const THINGS = ['resident', 'case', 'assessment', 'care-plan', 'record'];
 const PRIVILEGES = [...THINGS, 'organization', 'audit'].map((thing) => `${thing}:read`);
 const places = [];
@@ -24,6 +26,10 @@ beforeAll(async () => {
     const mark = Object.fromEntries(THINGS.map((thing) => [thing, unique('mark')]));
     const { id } = await site.make.resident({ lastname: mark.resident });
     const made = { id, mark, case: 'none', assessment: 'none', plan: 'none' };
+    for (const place of FORMER[index]) {
+      const dates = { start_date: '1990-01-01', end_date: '1991-01-01' };
+      await site.make.case({ resident_id: id, organization_id: places[place], ...dates });
+    }
     for (const place of stays) {
       const start_date = `${2001 + index}-01-01`;
       made.case = (await site.make.case({ resident_id: id, organization_id: places[place], start_date })).id;
@@ -137,6 +143,11 @@ it("shows nothing of a resident outside the caller's reach, whatever the roles, 
             (index === emergency && thing !== 'audit') ||
             STAYS[index].some((place) => isUnder(place, root))),
       );
+    const keepsName = (index) =>
+      roles.some(
+        ({ privileges, root }) =>
+          privileges.includes('resident:read') && FORMER[index].some((place) => isUnder(place, root)),
+      );
     const choices = [...STAYS.keys()].filter((index) => reaches('resident', index));
     const patient = smart.some((scope) => scope.startsWith('patient/')) ? choices[picked % choices.length] : undefined;
     const scopes = smart.filter((scope) => patient !== undefined || !scope.startsWith('patient/'));
@@ -164,7 +175,8 @@ it("shows nothing of a resident outside the caller's reach, whatever the roles, 
       for (const [index, { id, mark }] of residents.entries()) {
         for (const thing of THINGS) {
           const isAllowed =
-            reaches(thing, index) && (path.startsWith('/fhir') ? overFhir(thing, index) : v2.includes(`${thing}:read`));
+            (reaches(thing, index) || (thing === 'resident' && keepsName(index))) &&
+            (path.startsWith('/fhir') ? overFhir(thing, index) : v2.includes(`${thing}:read`));
           if (text.includes(mark[thing]))
             expect({ path, thing, index, isAllowed }).toEqual({ path, thing, index, isAllowed: true });
           seen[text.includes(mark[thing]) ? 'shown' : 'withheld']++;

@@ -16,7 +16,14 @@ export const resolve = (node) =>
     .reduce((parent, key) => parent[key], openapi) ?? node;
 
 /** A field that the document does not list counts as a fault too. */
-const closed = (schema) => (schema.properties ? { additionalProperties: false, ...schema } : schema);
+function closed({ required, ...schema }) {
+  if (!schema.properties) return { ...schema, required };
+  // The document says that an answer with `redacted` leaves out required fields.
+  const needs = schema.properties.redacted
+    ? { required: ['id', '_links'], anyOf: [{ required }, { required: ['redacted'] }] }
+    : { required };
+  return { additionalProperties: false, ...schema, ...needs };
+}
 const schemas = Object.fromEntries(
   Object.entries(openapi.components.schemas).map(([name, schema]) => [name, closed(schema)]),
 );

@@ -12,6 +12,7 @@ import {
   IdempotencyStep,
   Pipeline,
   PlatformModule,
+  RedactionStep,
   RequestStep,
   ResponseStep,
   type Step,
@@ -19,7 +20,7 @@ import {
 import { FhirModule } from '#record';
 
 /** Outermost first. The audit step opens a write's transaction, so what follows it runs inside. */
-const STEPS = [RequestStep, ResponseStep, AuditStep, IdempotencyStep, ReadGuardStep];
+const STEPS = [RequestStep, ResponseStep, AuditStep, IdempotencyStep, ReadGuardStep, RedactionStep];
 
 @Module({
   imports: [CareModule, FhirModule, ExchangeModule, LabModule, AccessModule, AuditModule],

@@ -58,6 +58,7 @@ export * from './http/problem.dto.js';
 export * from './http/public-url.js';
 export type { RawBody } from './http/request-body.js';
 export * from './http/pipeline.js';
+export * from './http/redaction.step.js';
 export * from './http/request.step.js';
 export * from './http/response.step.js';
 export * from './http/single-value.js';

@@ -9,6 +9,9 @@ import { residentsOf, resourceOf } from './store/versions.js';
 
 export type Judged = Pick<Version, 'type' | 'residents'> & Partial<Pick<Version, 'reference' | 'content'>>;
 
+/** Without its content or its key, it is judged by its residents alone. */
+export type About = Judged & { resource_key?: number };
+
 /** What `patient/` scopes and category filters leave of a type: as SQL, and as a test of a row. Any one scope suffices. */
 @Injectable()
 export class Confinements {

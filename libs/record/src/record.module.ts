@@ -8,6 +8,7 @@ import { PackageLoader } from './catalogue/package-loader.js';
 import { Confinements } from './confinements.js';
 import { FormerHolders } from './identity/former-holders.js';
 import { IdentityCheck } from './identity/identity-check.js';
+import { OpenResources } from './open-resources.js';
 import { CompartmentRepository } from './operations/compartment.repository.js';
 import { Everything } from './operations/everything.js';
 import { LastN } from './operations/last-n.js';
@@ -107,7 +108,7 @@ export class RecordModule {}
 /** Searching, for the `/fhir` face and for care modules that read a resident's record. */
 @Module({
   imports: [RecordModule],
-  providers: [Canonicals, Confinements, Criteria, ResidentObservations, Rights, SearchRepository],
+  providers: [Canonicals, Confinements, Criteria, OpenResources, ResidentObservations, Rights, SearchRepository],
   exports: [Canonicals, Criteria, ResidentObservations, Rights, SearchRepository],
 })
 export class SearchModule {}

@@ -1,15 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { isInPatientCompartment } from '#fhir';
 import { caller, Forbidden, OrganizationLimits, type SmartPermission, smartNeed, trail } from '#platform';
-import { Confinements, type Judged } from './confinements.js';
+import { type About, Confinements, type Judged } from './confinements.js';
+import { OpenResources } from './open-resources.js';
 import { byResource, type Sql } from './search/sql.js';
 import { RESIDENTS } from './store/encoding.js';
 import { ENVELOPES } from './store/mentions.js';
 import { RecordRepository } from './store/record.repository.js';
 import { residentsOf } from './store/versions.js';
-
-/** Without its content or its key, it is judged by its residents alone. */
-type About = Judged & { resource_key?: number };
 
 const VERBS = { c: 'create', r: 'read', u: 'update', d: 'delete', s: 'search' };
 
@@ -22,7 +20,8 @@ const PERSONAL_TYPES = [
 
 /**
  * One policy for every path. A caller needs the SMART permission on the type. One limited to organizations must also
- * reach every resident that the resource is about, and gets no clinical resource that names none. A `patient/` or
+ * reach every resident that the resource is about, and gets no clinical resource that names none. Of a former resident it reads
+ * the twins of its own cases, assessments and care plans. A `patient/` or
  * category scope confines it further.
  */
 @Injectable()
@@ -31,6 +30,7 @@ export class Rights {
     private readonly limits: OrganizationLimits,
     private readonly confinements: Confinements,
     private readonly record: RecordRepository,
+    private readonly open: OpenResources,
   ) {}
 
   may(type: string, permission: SmartPermission): boolean {
@@ -74,8 +74,10 @@ export class Rights {
       `(${residents} AND NOT (${test})) = 0`,
       ...(needsResident(type) ? [`(${residents}) > 0`] : []),
     ];
-    const reached = this.limits.residentCondition(`${named}.term`, [smartNeed(type, permission)]);
+    const need = smartNeed(type, permission);
+    const reached = this.limits.resourceCondition(`${named}.term`, need, type, `${row}.reference`);
     return [
+      ...(needsResident(type) ? [] : this.open.condition(type, need, row, sql, `(${residents}) > 0`)),
       ...(reached ? everyResident(sql.embed(reached)) : []),
       ...this.confinements.condition(type, permission, row, sql, (id) =>
         everyResident(`${named}.term = ${sql.value(id)}`),
@@ -91,16 +93,27 @@ export class Rights {
       const need = smartNeed(type, permission);
       const ofType = rows.filter((row) => row.type === type);
       const reached = await this.limits.residentsWithin(need, ofType.flatMap(residentsOf));
+      const unreached = 'rs'.includes(permission) ? ofType.flatMap(residentsOf).filter((id) => !reached.has(id)) : [];
+      const keeps = await this.limits.kept(need, type, unreached);
       const contents = await this.contentsFor(need, ofType);
+      const closed = needsResident(type) ? undefined : await this.open.closedAmong(type, need, ofType);
       const mayBeNobodys = !needsResident(type) || caller().reach(need) === 'everywhere';
       for (const row of ofType) {
         const residents = residentsOf(row);
-        const isReached = residents.length > 0 ? residents.every((id) => reached.has(id)) : mayBeNobodys;
+        const isReached =
+          residents.length > 0
+            ? residents.every((id) => reached.has(id) || keeps(id, row.reference ?? ''))
+            : mayBeNobodys;
         const judged = { ...row, content: row.content ?? contents.get(row.resource_key) };
         const mustBeOwn = needsResident(type) || !'rs'.includes(permission);
         // A Bundle may also hold people who are no residents.
         if (ENVELOPES.includes(type)) refused.add(row);
-        if (!caller().may(need) || !isReached || !this.confinements.admits(judged, permission, mustBeOwn))
+        if (
+          !caller().may(need) ||
+          !isReached ||
+          closed?.has(row) ||
+          !this.confinements.admits(judged, permission, mustBeOwn)
+        )
           refused.add(row);
       }
     }
@@ -116,6 +129,17 @@ export class Rights {
         caller().confinements(smartNeed(row.type, permission)) ? 'outside the scope' : 'outside the organization limit',
       );
     return isReached;
+  }
+
+  /** Whether a Patient is a former resident of the caller, who may then read their name alone. */
+  async keepsOnlyName(patient: About): Promise<boolean> {
+    const need = smartNeed('Patient', 'r');
+    if (patient.type !== 'Patient' || this.mayEverywhere('Patient', 'r') || caller().confinements(need)) return false;
+    const ids = residentsOf(patient);
+    return (
+      (await this.limits.residentsWithin(need, ids)).size === 0 &&
+      (await this.limits.residentsKnown(need, ids)).size > 0
+    );
   }
 
   private async contentsFor(need: string, rows: About[]): Promise<Map<unknown, string>> {

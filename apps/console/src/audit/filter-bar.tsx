@@ -15,7 +15,7 @@ const CHOICES: { action: Choices<'action'>; outcome: Choices<'outcome'>; alert: 
     ...(['receive', 'convert', 'validate', 'notify', 'authorize', 'token', 'revoke', 'introspect', 'unknown'] as const),
   ],
   outcome: ['success', 'denied', 'failure', 'error'],
-  alert: ['emergency', 'mass_read'],
+  alert: ['emergency', 'mass_read', 'readmission'],
 };
 const SPANS = { Hour: 1, Day: 24, Week: 7 * 24, Month: 30 * 24 };
 

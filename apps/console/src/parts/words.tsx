@@ -13,6 +13,7 @@ const TONES = {
     'not_met',
     'preliminary',
     'partial',
+    'readmission',
     'H',
     'L',
     'A',

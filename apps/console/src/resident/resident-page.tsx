@@ -38,19 +38,27 @@ export default function ResidentPage({ params: { id } }: { params: { id: string 
             <>
               {may('alert:read') && <Alerts id={id} />}
               <div className="halves">
-                <Details {...resident} />
+                {resident.redacted ? <Former /> : <Details {...resident} />}
                 {may('case:read') && <Cases id={id} />}
               </div>
               {may('assessment:read') && <Flags id={id} />}
               {may('assessment:read') && <ScaleCharts id={id} />}
               {may('care-plan:read') && <CarePlans id={id} />}
-              {may('record:read') && <LabResults {...resident} />}
+              {may('record:read') && !resident.redacted && <LabResults {...resident} />}
               {may('audit:read') && <Accesses id={id} />}
             </>
           )
         }
       </Loaded>
     </Page>
+  );
+}
+
+function Former(): ReactNode {
+  return (
+    <Section title="Former resident">
+      <Text>They have no open case in your organizations, so you see only their name and your own records.</Text>
+    </Section>
   );
 }
 

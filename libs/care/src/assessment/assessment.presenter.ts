@@ -31,6 +31,8 @@ export class AssessmentPresenter {
     const may = await this.reach.permissions(
       ['resident:read', 'case:read', 'record:read'],
       assessments.map(({ resident_id }) => resident_id),
+      [],
+      ['resident:read', 'case:read'],
     );
     const completed = assessments.filter(({ status }) => status === 'completed');
     const writes = await this.cases.allowing('assessment:write', assessments);

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { IsNull, Not } from 'typeorm';
+import { type EntityManager, IsNull, Not, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm';
 import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#platform';
-import { ReachRepository } from '../reach/reach.repository.js';
+import { limited, ReachRepository } from '../reach/reach.repository.js';
 import { Assessment } from './assessment.entity.js';
 import { responseIdOf } from './assessment.fhir.js';
 import { type Dated, inTime, originalIdOf } from './timeline.js';
@@ -11,9 +11,11 @@ const IN_FORCE = "status = 'completed' AND superseded_by IS NULL AND deleted_at 
 /** With the reference date, the order of `inTime`. */
 const ORIGINAL = 'COALESCE(original_id, id)';
 
+const SCORED = ['id', 'original_id', 'reference_date', 'instrument', 'instrument_version', 'scales'];
+
 export type Scored = Dated & Pick<Assessment, 'instrument' | 'instrument_version' | 'scales'>;
 
-/** Only `find` applies the caller's limits. The rest take a resident or case that the caller has been found to reach. */
+/** Only `find`, `newestFirst` and `scoresOf` apply the caller's limits. The rest take a resident or case that the caller has been found to reach. */
 @Injectable()
 export class AssessmentRepository {
   readonly heldRows: HeldRows;
@@ -30,14 +32,12 @@ export class AssessmentRepository {
   }
 
   find(id: string): Promise<Assessment | null> {
-    return this.reach.find(Assessment, id, 'resident_id');
+    return this.reach.find(Assessment, id, 'resident_id', 'case_id');
   }
 
   newestFirst(resident_id: string, page: PageRequest, withWithdrawn = true): Promise<Page<Assessment>> {
     const where = withWithdrawn ? { resident_id } : { resident_id, status: Not('withdrawn') };
-    return this.database.run((manager) =>
-      pageById(manager.createQueryBuilder(Assessment, 'assessment').where(where), page, 'DESC'),
-    );
+    return this.database.run((manager) => pageById(this.shown(manager, where), page, 'DESC'));
   }
 
   findAll(ids: string[]): Promise<Assessment[]> {
@@ -64,19 +64,11 @@ export class AssessmentRepository {
   /** The latest of a resident's assessments in force, oldest first. */
   async scoresOf(resident_id: string, take: number): Promise<Scored[]> {
     const rows = await this.database.run((manager) =>
-      manager.find(Assessment, {
-        select: {
-          id: true,
-          original_id: true,
-          reference_date: true,
-          instrument: true,
-          instrument_version: true,
-          scales: true,
-        },
-        where: { resident_id, status: 'completed', superseded_by: IsNull() },
-        order: { reference_date: 'DESC', id: 'DESC' },
-        take,
-      }),
+      this.shown(manager, { resident_id, status: 'completed', superseded_by: IsNull() })
+        .select(SCORED.map((column) => `assessment.${column}`))
+        .orderBy({ 'assessment.reference_date': 'DESC', 'assessment.id': 'DESC' })
+        .limit(take)
+        .getMany(),
     );
     return rows.sort(inTime);
   }
@@ -147,5 +139,11 @@ export class AssessmentRepository {
   update(assessment: Assessment): Promise<void> {
     this.outbox.changed('assessment', assessment, assessment.resident_id);
     return this.database.update(Assessment, assessment);
+  }
+
+  /** A former ward is shown only its own. */
+  private shown(manager: EntityManager, where: ObjectLiteral): SelectQueryBuilder<Assessment> {
+    const limit = this.reach.caseCondition('assessment.resident_id', 'assessment.case_id');
+    return limited(manager.createQueryBuilder(Assessment, 'assessment').where(where), limit);
   }
 }

@@ -73,7 +73,7 @@ export class AssessmentService {
   }
 
   async ofResident(residentId: string, query: AssessmentQuery): Promise<Page<AssessmentDto> | AssessmentDto> {
-    const resident = await this.residents.find(residentId);
+    const { resident } = await this.residents.findKnown(residentId);
     if (query.latest !== '1' && query.latest !== 'true') return this.page(resident.id, query);
     const [latest] = (await this.assessments.newestFirst(resident.id, { limit: 1 }, false)).items;
     if (!latest) throw new NotFound(`Resident ${residentId} has no assessment.`);

@@ -14,6 +14,7 @@ export class CarePlanController {
     summary: 'Make a care plan from a completed assessment',
     scope: 'care-plan:write',
     audit: 'create',
+    copiesStored: true,
     returns: CarePlanDto,
     conflict: 'The assessment is a draft, or the resident has too many active plans.',
   })

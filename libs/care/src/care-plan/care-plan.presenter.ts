@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Links, single } from '#platform';
+import { currentCall, Links, single } from '#platform';
 import { CaseRepository } from '../case/case.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import type { CarePlanDto } from './care-plan.dto.js';
@@ -19,7 +19,16 @@ export class CarePlanPresenter {
 
   async many(plans: CarePlan[]): Promise<CarePlanDto[]> {
     const residents = plans.map(({ resident_id }) => resident_id);
-    const may = await this.reach.permissions(['resident:read', 'assessment:read'], residents);
+    const linked = ['resident:read', 'assessment:read'];
+    const may = await this.reach.permissions(linked, residents, [], linked);
+    // A plan goes on being evaluated against the assessments of later wards, which a former ward may not see.
+    const [scope = ''] = currentCall().scopes;
+    const reached = await this.reach.residentsWithin(scope, residents);
+    const keeps = await this.reach.kept(
+      scope,
+      'assessment',
+      residents.filter((id) => !reached.has(id)),
+    );
     const writes = await this.cases.allowing('care-plan:write', plans);
     return plans.map((plan) => {
       const { id, resident_id, case_id, assessment_id, title, status, goals } = plan;
@@ -31,7 +40,12 @@ export class CarePlanPresenter {
         title,
         status,
         end_reason: plan.end_reason ?? undefined,
-        goals: goals.map((goal) => ({ ...goal, target: goal.target ?? undefined })),
+        goals: goals.map(({ evaluation, ...goal }) => ({
+          ...goal,
+          target: goal.target ?? undefined,
+          evaluation:
+            reached.has(resident_id) || keeps(resident_id, evaluation?.assessment_id ?? '') ? evaluation : undefined,
+        })),
         ...this.links.stored(plan, {
           self: `GET /v2/care-plan/${id}`,
           resident: may('resident:read', resident_id) && `GET /v2/resident/${resident_id}`,

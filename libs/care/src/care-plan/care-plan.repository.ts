@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#platform';
-import { ReachRepository } from '../reach/reach.repository.js';
+import { limited, ReachRepository } from '../reach/reach.repository.js';
 import { CarePlan } from './care-plan.entity.js';
 
-/** Only `find` applies the caller's limits. The rest take a resident whom the caller has been found to reach. */
+/** Only `find` and `newestFirst` apply the caller's limits. The rest take a resident whom the caller has been found to reach. */
 @Injectable()
 export class CarePlanRepository {
   readonly heldRows: HeldRows;
@@ -17,12 +17,13 @@ export class CarePlanRepository {
   }
 
   find(id: string): Promise<CarePlan | null> {
-    return this.reach.find(CarePlan, id, 'resident_id');
+    return this.reach.find(CarePlan, id, 'resident_id', 'case_id');
   }
 
   newestFirst(resident_id: string, page: PageRequest): Promise<Page<CarePlan>> {
+    const limit = this.reach.caseCondition('care_plan.resident_id', 'care_plan.case_id');
     return this.database.run((manager) =>
-      pageById(manager.createQueryBuilder(CarePlan, 'care_plan').where({ resident_id }), page, 'DESC'),
+      pageById(limited(manager.createQueryBuilder(CarePlan, 'care_plan').where({ resident_id }), limit), page, 'DESC'),
     );
   }
 

@@ -4,12 +4,14 @@ import {
   created,
   deleted,
   type ExpectedVersions,
+  Forbidden,
   Invalid,
   NotFound,
   type Page,
   type PageRequest,
   requireVersion,
   ResidentHolders,
+  trail,
 } from '#platform';
 import type { Assessment } from '../assessment/assessment.entity.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
@@ -76,7 +78,7 @@ export class CarePlanService {
   }
 
   async ofResident(residentId: string, request: PageRequest): Promise<Page<CarePlanDto>> {
-    return this.page((await this.residents.find(residentId)).id, request);
+    return this.page((await this.residents.findKnown(residentId)).resident.id, request);
   }
 
   async update(id: string, { goals, ...changes }: UpdateCarePlanDto, expected: ExpectedVersions): Promise<CarePlanDto> {
@@ -128,6 +130,10 @@ export class CarePlanService {
 
   private async requireActivatable({ resident_id, status }: Assessment): Promise<void> {
     if (status === 'withdrawn') throw new Conflict("The plan's assessment has been withdrawn. Make a new plan.");
+    if (!(await this.reach.reaches(resident_id))) {
+      trail().deny('outside the organization limit');
+      throw new Forbidden('The resident has no open case in your organizations, so you cannot make a plan active.');
+    }
     const resident = await this.residentRows.findEvenIfDeleted(resident_id);
     if (resident?.deceased) throw new Conflict(`${describeDeath(resident)}, so no plan can be active.`);
     if ((await this.plans.active(resident_id)).length >= MOST_ACTIVE)

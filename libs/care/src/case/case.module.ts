@@ -9,8 +9,9 @@ import { CaseRepository } from './case.repository.js';
 import { CaseRules } from './case.rules.js';
 import { CaseService } from './case.service.js';
 import { CaseWriter } from './case.writer.js';
+import { Readmissions } from './readmissions.js';
 
-const shared = [CaseDeaths, CasePresenter, CaseRepository, CaseRules, CaseService, CaseWriter];
+const shared = [CaseDeaths, CasePresenter, CaseRepository, CaseRules, CaseService, CaseWriter, Readmissions];
 
 @Module({
   imports: [IndicatorModule, RecordModule, ResidentModule],

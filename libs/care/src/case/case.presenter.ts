@@ -24,6 +24,8 @@ export class CasePresenter {
     const may = await this.reach.permissions(
       ['resident:read'],
       cases.map(({ resident_id }) => resident_id),
+      [],
+      ['resident:read'],
     );
     const seesOrganization = await this.reach.coverageOf('organization:read');
     const writes = await this.reach.coverageOf('case:write');

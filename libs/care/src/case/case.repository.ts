@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { In, IsNull } from 'typeorm';
 import { caller, Database, type HeldRows, Outbox, ResidentTable } from '#platform';
 import { Assessment } from '../assessment/assessment.entity.js';
-import { ReachRepository } from '../reach/reach.repository.js';
+import { limited, ReachRepository } from '../reach/reach.repository.js';
 import type { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { Case } from './case.entity.js';
@@ -21,7 +21,7 @@ export class CaseRepository {
   }
 
   find(id: string): Promise<Case | null> {
-    return this.reach.find(Case, id, 'resident_id');
+    return this.reach.find(Case, id, 'resident_id', 'id');
   }
 
   findLocked(id: string): Promise<Case | null> {
@@ -45,6 +45,16 @@ export class CaseRepository {
   ofResident(resident: Pick<Resident, 'id'>): Promise<Case[]> {
     return this.database.run((manager) =>
       manager.find(Case, { where: { resident_id: resident.id }, order: { start_date: 'ASC', id: 'ASC' } }),
+    );
+  }
+
+  /** All of a resident's cases or, for a former ward, its own. */
+  shownOf(resident_id: string): Promise<Case[]> {
+    const limit = this.reach.caseCondition('stay.resident_id', 'stay.id');
+    return this.database.run((manager) =>
+      limited(manager.createQueryBuilder(Case, 'stay').where({ resident_id }), limit)
+        .orderBy({ 'stay.start_date': 'ASC', 'stay.id': 'ASC' })
+        .getMany(),
     );
   }
 

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import {
   Conflict,
   created,
+  currentCall,
   type ExpectedVersions,
   type FieldError,
   Forbidden,
@@ -15,14 +16,16 @@ import {
 } from '#platform';
 import { Twins } from '#record';
 import { Standings } from '../indicator/standings.js';
+import { ANY_CASE } from '../reach/reach-conditions.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { describeDeath } from '../resident/deaths.js';
 import { Holdings } from '../resident/holdings.js';
+import type { ShownResident } from '../resident/resident.dto.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
 import { CaseDeaths } from './case-deaths.js';
-import { CaseDto, CreateCaseDto, MAX_LEAVES, ResidentWithCasesDto, UpdateCaseDto } from './case.dto.js';
+import { CaseDto, CreateCaseDto, MAX_LEAVES, UpdateCaseDto } from './case.dto.js';
 import { Case, NO_OFFER } from './case.entity.js';
 import { CasePresenter } from './case.presenter.js';
 import { CaseRepository } from './case.repository.js';
@@ -31,6 +34,7 @@ import { CaseWriter } from './case.writer.js';
 import { withoutDeath } from './death.js';
 import { afterLeaving, afterReturning, inOrder } from './leaves.js';
 import { laterEnd, type Period } from './period.js';
+import { Readmissions } from './readmissions.js';
 import { transferredFrom } from './succession.js';
 
 @Injectable()
@@ -45,6 +49,7 @@ export class CaseService {
     private readonly present: CasePresenter,
     private readonly holdings: Holdings,
     private readonly reach: ReachRepository,
+    private readonly readmissions: Readmissions,
     private readonly twins: Twins,
     standings: Standings,
     holders: ResidentHolders,
@@ -72,11 +77,14 @@ export class CaseService {
       death: null,
     };
     const errors = await this.rules.faultsOf(stay);
-    // Within reach already, or anyone could reach any resident by admitting them.
-    const resident = await this.residentRows.findForWrite(resident_id);
-    if (!resident) throw new Invalid([{ field: 'resident_id', message: 'names no resident' }, ...errors]);
+    // Known already, or anyone could reach any resident by admitting them.
+    const known = await this.residentRows.findKnownForWrite(resident_id, ANY_CASE);
+    if (!known) throw new Invalid([{ field: 'resident_id', message: 'names no resident' }, ...errors]);
+    const { resident, isFormer } = known;
     await this.check(stay, errors);
+    if (isFormer) await this.readmissions.check(stay, resident);
     const settled = await this.withinLife(stay, resident);
+    await this.requireMayRecordDeath(settled, resident);
     await this.writer.insert(settled, resident);
     await this.recordDeath(settled, resident);
     return this.present.one(settled);
@@ -88,9 +96,11 @@ export class CaseService {
     return this.present.one(stay);
   }
 
-  async ofResident(residentId: string): Promise<ResidentWithCasesDto> {
-    const resident = await this.residents.get(residentId);
-    return { ...resident, cases: await this.present.many(await this.cases.ofResident(resident)) };
+  async ofResident(residentId: string): Promise<ShownResident & { cases: CaseDto[] }> {
+    const { id } = (await this.residents.findKnown(residentId)).resident;
+    const resident = await currentCall().needing(['resident:read'], () => this.residents.get(id));
+    const cases = await currentCall().needing(['case:read'], () => this.cases.shownOf(id));
+    return { ...resident, cases: await this.present.many(cases) };
   }
 
   async update(id: string, changes: UpdateCaseDto, expected: ExpectedVersions): Promise<CaseDto> {
@@ -105,13 +115,15 @@ export class CaseService {
     }
     if (stay === before) return this.present.one(before);
 
+    const { resident, isFormer } = await this.residents.findKnown(stay.resident_id);
     if (stay.start_date !== before.start_date) await this.moveTransfer(before, stay.start_date);
     await this.check(stay, await this.rules.faultsOf(stay), before);
+    if (isFormer) await this.readmissions.check(stay, resident, before);
     const isRedated = stay.start_date !== before.start_date || stay.end_date !== before.end_date;
     if (isRedated) await this.rules.requireAssessmentsWithin(stay, stay.end_reason !== 'deceased');
-    const resident = await this.residents.find(stay.resident_id);
     const settled =
       isRedated || stay.end_reason !== before.end_reason ? await this.withinLife(stay, resident, before) : stay;
+    await this.requireMayRecordDeath(settled, resident);
     const saved = await this.writer.change(before, settled);
     await this.recordDeath(saved, resident);
     return this.present.one(saved);
@@ -135,7 +147,10 @@ export class CaseService {
     // The plans that it took over go back.
     const folded = stay.previous_case_id && new Map([[id, stay.previous_case_id]]);
     if (folded) await this.holdings.refile(await this.holdings.of(stay.resident_id), stay.resident_id, folded);
+    const wasReached = await this.reach.reaches(stay.resident_id);
     await this.writer.remove(stay);
+    // Whoever created a resident reaches them again once they have no case.
+    if (!wasReached && (await this.reach.reaches(stay.resident_id))) trail().alert = 'readmission';
     for (const next of await this.cases.ofResident({ id: stay.resident_id }))
       if (next.previous_case_id === id) await this.writer.change(next, { previous_case_id: stay.previous_case_id });
     if (folded) await this.holdings.afterMove(stay.resident_id, folded);
@@ -187,13 +202,17 @@ export class CaseService {
     };
   }
 
+  /** Call it before the case is stored, as its end also ends the caller's reach. */
+  private async requireMayRecordDeath(stay: Case, resident: Resident): Promise<void> {
+    if (stay.end_reason !== 'deceased' || resident.deceased) return;
+    if ((await this.reach.residentsWithin('resident:write', [resident.id])).size > 0) return;
+    trail().deny('missing resident:write');
+    throw new Forbidden('To record a death, the token needs resident:write too.');
+  }
+
   /** A case that ends with a death is one way to record it. The death then ends the resident's other cases too. */
   private async recordDeath(stay: Case, resident: Resident): Promise<void> {
     if (stay.end_reason !== 'deceased' || resident.deceased) return;
-    if ((await this.reach.residentsWithin('resident:write', [resident.id])).size === 0) {
-      trail().deny('missing resident:write');
-      throw new Forbidden('To record a death, the token needs resident:write too.');
-    }
     await this.residents.update(resident.id, { deceased_date: stay.end_date }, undefined);
   }
 }

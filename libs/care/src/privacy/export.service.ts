@@ -28,7 +28,7 @@ export class ExportService {
 
   /** Streamed, so memory does not grow with the record. A failure breaks the JSON off, so it cannot pass for whole. */
   async of(id: string): Promise<Answer<Readable>> {
-    const resident = await this.residents.get(id);
+    const resident = await this.residents.getWhole(id);
     const lists: Record<string, Pages> = {};
     const withheld: string[] = [];
     for (const { name, exported } of this.holders.all) {

@@ -23,7 +23,7 @@ export class NamesService {
 
   async of({ resident_ids = [], user_ids = [], client_ids = [] }: NamesQuestion): Promise<NamesDto> {
     const ifMay = (scope: string, ids: string[]): string[] => (caller().may(scope) ? ids : []);
-    const reached = await this.limits.residentsWithin('resident:read', ifMay('resident:read', resident_ids));
+    const reached = await this.limits.residentsKnown('resident:read', ifMay('resident:read', resident_ids));
     const residents = (await this.residents.findAll([...reached])).filter(({ deleted_at }) => deleted_at === null);
     trail().concerns(...residents.map(({ id }) => id));
     const users = await this.users.findAll(ifMay('user:read', user_ids));

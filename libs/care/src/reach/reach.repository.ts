@@ -3,10 +3,12 @@ import { In, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm';
 import {
   caller,
   chunks,
+  Clock,
   type Coverage,
   currentCall,
   Database,
   type EntityClass,
+  isKeptUnder,
   OrganizationLimits,
   type Reach,
   type SqlCondition,
@@ -14,7 +16,17 @@ import {
 } from '#platform';
 import { Organization, OrganizationPath } from '../organization/organization.entity.js';
 import { Resident } from '../resident/resident.entity.js';
-import { allOf, amongReached, eachReached, orOpened, type ReachedBy } from './reach-conditions.js';
+import {
+  allOf,
+  amongReached,
+  ANY_CASE,
+  eachReached,
+  hasTwin,
+  isCase,
+  KEPT,
+  orOpened,
+  type ReachedBy,
+} from './reach-conditions.js';
 
 /** Below this share of the tree it is quicker to collect a reach's residents than to test residents in turn. */
 const NARROW_SHARE = 0.05;
@@ -22,16 +34,43 @@ const NARROW_SHARE = 0.05;
 /** Applies organization limits. Every query for residents' data goes through here. */
 @Injectable()
 export class ReachRepository extends OrganizationLimits {
-  constructor(private readonly database: Database) {
+  /** By each call's trail, which its parts share, the resident whom it reaches until it ends. */
+  private readonly retained = new WeakMap<object, string>();
+
+  constructor(
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {
     super();
+  }
+
+  /** For a call that has reached a resident, and has more to store once it has ended their case. */
+  retain(residentId: string): void {
+    this.retained.set(trail(), residentId);
   }
 
   residentCondition(column: string, scopes = currentCall().scopes): SqlCondition | undefined {
     return this.conditionFor(scopes, column, eachReached);
   }
 
+  resourceCondition(column: string, scope: string, type: string, referenceColumn: string): SqlCondition | undefined {
+    return this.conditionFor([scope], column, eachReached, () => hasTwin(type, referenceColumn));
+  }
+
+  /** Like `residentCondition`, but it also holds for the former residents. */
+  knownCondition(column: string): SqlCondition | undefined {
+    return this.conditionFor(currentCall().scopes, column, eachReached, () => ANY_CASE);
+  }
+
+  /** For cases, assessments and care plans, which a ward keeps. A scope such as `record:read` still needs an open case. */
+  caseCondition(residentColumn: string, caseColumn: string): SqlCondition | undefined {
+    return this.conditionFor(currentCall().scopes, residentColumn, eachReached, (scope) =>
+      isKeptUnder(scope) ? isCase(caseColumn) : undefined,
+    );
+  }
+
   /** The same as `residentCondition`, in the form that suits a query with no other criterion. */
-  async listingCondition(column: string): Promise<SqlCondition | undefined> {
+  async listingCondition(column: string, withFormer = false): Promise<SqlCondition | undefined> {
     const roots = currentCall().scopes.flatMap((scope) => limitedTo(caller().reach(scope)) ?? []);
     if (roots.length === 0) return this.residentCondition(column);
     const [sizes] = await this.database.select<Record<'reached' | 'total', string | number>>({
@@ -41,28 +80,28 @@ export class ReachRepository extends OrganizationLimits {
       parameters: { roots },
     });
     const isNarrow = Number(sizes?.reached) < Number(sizes?.total) * NARROW_SHARE;
-    return this.conditionFor(currentCall().scopes, column, isNarrow ? amongReached : eachReached);
+    return this.conditionFor(currentCall().scopes, column, isNarrow ? amongReached : eachReached, () =>
+      withFormer ? ANY_CASE : undefined,
+    );
   }
 
-  /** A row about a resident, if it is within reach. One that is not looks absent, but is audited as a refusal. */
+  /**
+   * A row about a resident, if it is within reach. One that is not looks absent, but is audited as a refusal.
+   * @param caseColumn For a row that its case's ward keeps after the resident has left.
+   */
   async find<Row extends ObjectLiteral>(
     entity: EntityClass<Row>,
     id: string,
     residentColumn: keyof Row & string,
+    caseColumn?: keyof Row & string,
   ): Promise<Row | null> {
     const row = (await this.database.findUnique<ObjectLiteral>(entity, { id })) as Row | null;
-    return row && (await this.admits(entity, row, residentColumn)) ? row : null;
-  }
-
-  /** The same for a row that has been read. */
-  async admits<Row extends ObjectLiteral>(
-    entity: EntityClass<Row>,
-    row: Row,
-    residentColumn: keyof Row & string,
-  ): Promise<boolean> {
+    if (!row) return null;
     trail().concerns(String(row[residentColumn]));
-    const condition = this.residentCondition(`found.${residentColumn}`);
-    if (!condition) return true;
+    const condition = caseColumn
+      ? this.caseCondition(`found.${residentColumn}`, `found.${caseColumn}`)
+      : this.residentCondition(`found.${residentColumn}`);
+    if (!condition) return row;
     const reached = await this.database.run((manager) =>
       limited(
         manager
@@ -73,40 +112,70 @@ export class ReachRepository extends OrganizationLimits {
       ).getRawMany(),
     );
     if (reached.length === 0) trail().deny('outside the organization limit');
-    return reached.length > 0;
+    return reached.length > 0 ? row : null;
+  }
+
+  /**
+   * Whether this call reaches a resident. It notes no refusal.
+   * @param kept A condition under which a case counts although it has ended.
+   */
+  async reaches(residentId: string, kept?: string): Promise<boolean> {
+    return (await this.among([residentId], currentCall().scopes, kept)).size > 0;
   }
 
   async residentsWithin(scope: string, residentIds: string[]): Promise<Set<string>> {
-    if (!caller().may(scope)) return new Set();
-    const condition = this.conditionFor([scope], 'resident.id', eachReached);
-    if (!condition) return new Set(residentIds);
-    const within = new Set<string>();
+    return caller().may(scope) ? this.among(residentIds, [scope]) : new Set();
+  }
+
+  async residentsKnown(scope: string, residentIds: string[]): Promise<Set<string>> {
+    return caller().may(scope) ? this.among(residentIds, [scope], ANY_CASE) : new Set();
+  }
+
+  async kept(
+    scope: string,
+    kind: string,
+    residentIds: string[],
+  ): Promise<(residentId: string, key: string) => boolean> {
+    const kept = KEPT.get(kind);
+    const roots = limitedTo(caller().reach(scope)) ?? [];
+    if (!kept || roots.length === 0) return () => false;
+    const found = new Set<string>();
     for (const part of chunks([...new Set(residentIds)])) {
-      const rows = await this.database.run((manager) => {
-        const query = manager.createQueryBuilder(Resident, 'resident').select('resident.id', 'id');
-        return limited(query.where('resident.id IN (:...part)', { part }), condition).getRawMany<{ id: string }>();
+      const rows = await this.database.select<{ resident_id: string; kept_key: string | null }>({
+        sql:
+          `SELECT reach_kept.resident_id, ${kept.key} AS kept_key FROM ${kept.table} reach_kept ` +
+          `INNER JOIN care_case stay ON stay.id = reach_kept.${kept.caseId} ` +
+          'INNER JOIN organization_path below ON below.organization_id = stay.organization_id ' +
+          'WHERE reach_kept.resident_id IN (:...part) AND stay.deleted_at IS NULL AND below.ancestor_id IN (:...roots)',
+        parameters: { part, roots },
       });
-      for (const { id } of rows) within.add(id);
+      for (const { resident_id, kept_key } of rows) found.add(`${resident_id} ${kept_key}`);
     }
-    return within;
+    return (residentId, key) => found.has(`${residentId} ${key}`);
   }
 
   /**
    * For links: whether the caller may use each scope on each resident. Scopes of equal reach share a query.
    * @param foundUnder Scopes whose limits have just let every one of them through, and so need no query.
+   * @param withFormer Scopes that count for former residents too, as the link leads to what the caller keeps.
    */
   async permissions<Scope extends string>(
     scopes: Scope[],
     residentIds: string[],
     foundUnder: readonly string[] = [],
+    withFormer: readonly string[] = [],
   ): Promise<(scope: Scope, residentId: string) => boolean> {
     const reachOf = (scope: string): string =>
-      JSON.stringify([caller().reach(scope), caller().emergencyResidents(scope)]);
+      JSON.stringify([caller().reach(scope), caller().emergencyResidents(scope), withFormer.includes(scope)]);
     const byReach = new Map(foundUnder.map((scope) => [reachOf(scope), new Set(residentIds)]));
     const byScope = new Map<Scope, Set<string>>();
     for (const scope of scopes) {
       const reach = reachOf(scope);
-      const within = byReach.get(reach) ?? (await this.residentsWithin(scope, residentIds));
+      const within =
+        byReach.get(reach) ??
+        (await (withFormer.includes(scope)
+          ? this.residentsKnown(scope, residentIds)
+          : this.residentsWithin(scope, residentIds)));
       byReach.set(reach, within);
       byScope.set(scope, within);
     }
@@ -136,16 +205,41 @@ export class ReachRepository extends OrganizationLimits {
     return this.database.lock('organizations', mode);
   }
 
-  private conditionFor(scopes: readonly string[], column: string, reachedBy: ReachedBy): SqlCondition | undefined {
+  private async among(residentIds: string[], scopes: readonly string[], kept?: string): Promise<Set<string>> {
+    const condition = this.conditionFor(scopes, 'resident.id', eachReached, () => kept);
+    if (!condition) return new Set(residentIds);
+    const within = new Set<string>();
+    for (const part of chunks([...new Set(residentIds)])) {
+      const rows = await this.database.run((manager) => {
+        const query = manager.createQueryBuilder(Resident, 'resident').select('resident.id', 'id');
+        return limited(query.where('resident.id IN (:...part)', { part }), condition).getRawMany<{ id: string }>();
+      });
+      for (const { id } of rows) within.add(id);
+    }
+    return within;
+  }
+
+  private conditionFor(
+    scopes: readonly string[],
+    column: string,
+    reachedBy: ReachedBy,
+    keptUnder?: (scope: string) => string | undefined,
+  ): SqlCondition | undefined {
     const limits = scopes.flatMap((scope) => {
       const roots = limitedTo(caller().reach(scope));
-      return roots ? { roots, opened: roots.length > 0 ? caller().emergencyResidents(scope) : [] } : [];
+      if (!roots) return [];
+      const opened = caller()
+        .emergencyResidents(scope)
+        .concat(this.retained.get(trail()) ?? []);
+      return { roots, opened: roots.length > 0 ? opened : [], kept: keptUnder?.(scope) };
     });
     const distinct = new Map(limits.map((limit) => [JSON.stringify(limit), limit]));
     return allOf(
-      [...distinct.values()].map(({ roots, opened }, index) =>
-        orOpened(reachedBy(column, roots, caller().userId, `reach${index}`), column, opened, `reach${index}`),
-      ),
+      [...distinct.values()].map(({ roots, opened, kept }, index) => {
+        const name = `reach${index}`;
+        const limit = { name, roots, userId: caller().userId, today: this.clock.today(), kept };
+        return orOpened(reachedBy(column, limit), column, opened, name);
+      }),
     );
   }
 }

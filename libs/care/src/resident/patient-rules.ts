@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '#fhir';
-import { caller, canonicalId, deleted, DomainError, nextVersion, Settings, trail } from '#platform';
+import { caller, canonicalId, currentCall, deleted, DomainError, nextVersion, Settings, trail } from '#platform';
 import { Refusal, Twins, type WriteManner } from '#record';
+import { ReachRepository } from '../reach/reach.repository.js';
 import { Deaths, reporterOf, requireReporter } from './deaths.js';
 import { IdentityRules } from './identity-rules.js';
 import { NNI_LENGTH } from './resident.dto.js';
@@ -25,6 +26,7 @@ export class PatientRules {
     private readonly deaths: Deaths,
     private readonly settings: Settings,
     private readonly twins: Twins,
+    private readonly reach: ReachRepository,
   ) {
     twins.register('Patient', {
       route: (id) => `/v2/resident/${id}`,
@@ -77,6 +79,7 @@ export class PatientRules {
     if (before && isByNumber) requireReporter(resident, before);
     this.rules.check(resident, before);
     if (resident.nni !== null && resident.nni !== before?.nni) await this.requireFree(resident.nni);
+    if (!before) await this.refuseFormer(resident);
     if (before) await this.deaths.changed(resident, before);
     await (stored ? this.residents.update(resident satisfies Resident, stored) : this.residents.insert(resident));
   }
@@ -91,6 +94,19 @@ export class PatientRules {
       );
     if (nni !== this.rules.canonicalNni(nni))
       throw Refusal.at('Patient.identifier', `The identifier of ${nniSystem} must be written in capitals.`);
+  }
+
+  /** A ward's search does not find its former resident, so a write by a number would register them a second time. */
+  private async refuseFormer({ identifiers }: Resident): Promise<void> {
+    const [scope = ''] = currentCall().scopes;
+    if (caller().reach(scope) === 'everywhere') return;
+    const known = [...(await this.reach.residentsKnown(scope, await this.residents.holdersOf(identifiers)))];
+    const reached = await this.reach.residentsWithin(scope, known);
+    const former = known.find((id) => !reached.has(id));
+    if (!former) return;
+    trail().concerns(former);
+    const message = `It belongs to your former resident ${former}. To readmit them, POST /v2/case first.`;
+    throw Refusal.at('Patient.identifier', message, 409, 'duplicate');
   }
 
   private async requireFree(nni: string): Promise<void> {

@@ -19,6 +19,7 @@ import {
   ResidentDto,
   type ResidentProperty,
   ResidentPropertyDto,
+  type ShownResident,
   UpdateResidentDto,
   UpsertResidentDto,
 } from './resident.dto.js';
@@ -85,19 +86,19 @@ export class ResidentController {
     audit: 'search',
     returns: [ResidentDto],
   })
-  search(@Body() criteria: ResidentCriteria, @Query() page: PageQuery): Promise<Page<ResidentDto>> {
+  search(@Body() criteria: ResidentCriteria, @Query() page: PageQuery): Promise<Page<ShownResident>> {
     return this.residents.search(criteria, page);
   }
 
   @Get('residents')
   @Operation({ ...reads, summary: 'List residents', audit: 'search', returns: [ResidentDto] })
-  list(@Query() page: PageQuery): Promise<Page<ResidentDto>> {
+  list(@Query() page: PageQuery): Promise<Page<ShownResident>> {
     return this.residents.search({}, page);
   }
 
   @Get('resident/:id')
   @Operation({ ...reads, summary: 'Read a resident', returns: ResidentDto })
-  get(@IdParam() id: string): Promise<ResidentDto> {
+  get(@IdParam() id: string): Promise<ShownResident> {
     return this.residents.get(id);
   }
 
@@ -107,7 +108,7 @@ export class ResidentController {
     @IdParam() id: string,
     @Body() changes: UpdateResidentDto,
     @IfMatch() expected: ExpectedVersions,
-  ): Promise<ResidentDto> {
+  ): Promise<ShownResident> {
     return this.residents.update(id, changes, expected);
   }
 
@@ -117,7 +118,7 @@ export class ResidentController {
     @IdParam() id: string,
     @Body() changes: UpdateResidentDto,
     @IfMatch() expected: ExpectedVersions,
-  ): Promise<ResidentDto> {
+  ): Promise<ShownResident> {
     return this.residents.update(id, changes, expected);
   }
 

@@ -13,6 +13,7 @@ import {
   LinkedDto,
   Part,
   Parts,
+  Redacted,
   RepresentationOf,
   Shown,
   Text,
@@ -174,6 +175,11 @@ export class ResidentDto extends RepresentationOf(StoredResident) {
   warnings!: FieldErrorDto[];
 }
 
+/** What a ward keeps of a former resident. */
+export type ResidentName = Pick<ResidentDto, 'id' | 'firstname' | 'lastname' | 'merged_into' | 'redacted' | '_links'>;
+
+export type ShownResident = ResidentDto | ResidentName;
+
 const PropertyValue = (): PropertyDecorator =>
   Shown({
     oneOf: [
@@ -193,4 +199,5 @@ export class ResidentPropertyDto extends LinkedDto {
   @Shown({ type: String, enum: RESIDENT_PROPERTIES, example: 'lastname' }) property!: string;
   @PropertyValue() value!: unknown;
   @Shown({ type: 'integer', description: "The resident's version.", example: 1 }) version!: number;
+  @Redacted() redacted?: boolean;
 }

@@ -2,8 +2,15 @@ import { Injectable } from '@nestjs/common';
 import { caller, currentCall, Links, single, smartNeed, trail } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { IdentityRules } from './identity-rules.js';
-import type { ResidentDto, ResidentProperty, ResidentPropertyDto } from './resident.dto.js';
+import type {
+  ResidentDto,
+  ResidentName,
+  ResidentProperty,
+  ResidentPropertyDto,
+  ShownResident,
+} from './resident.dto.js';
 import type { Resident } from './resident.entity.js';
+import type { Known } from './resident.repository.js';
 import { patientIdOf, ResidentTwin } from './resident.twin.js';
 
 /** What saves a query: nothing refers to a `new` resident, and one just `found` is within the route's limits. */
@@ -65,17 +72,62 @@ export class ResidentPresenter {
     });
   }
 
-  property({ id, version, _links, ...resident }: ResidentDto, property: ResidentProperty): ResidentPropertyDto {
+  /** For one who has just been found under the route's limits. */
+  async known({ resident, isFormer }: Known): Promise<ShownResident> {
+    return isFormer ? single(this.names([resident])) : this.one(resident, 'found');
+  }
+
+  /** For the matches of a search that may have found former residents. */
+  async manyKnown(residents: Resident[]): Promise<ShownResident[]> {
+    const reached = await this.reach.residentsWithin(
+      'resident:read',
+      residents.map(({ id }) => id),
+    );
+    const shown = [
+      ...(await this.many(
+        residents.filter(({ id }) => reached.has(id)),
+        'found',
+      )),
+      ...(await this.names(residents.filter(({ id }) => !reached.has(id)))),
+    ];
+    const byId = new Map(shown.map((one) => [one.id, one]));
+    return residents.flatMap(({ id }) => byId.get(id) ?? []);
+  }
+
+  property(shown: ShownResident, property: ResidentProperty): ResidentPropertyDto {
+    const { id, version, redacted, _links, ...resident } = shown as ResidentDto;
     return {
       id,
       property,
       value: resident[property],
       version,
+      redacted,
       _links: this.links.of({
         self: `GET /v2/resident/${id}/${property}`,
         resident: `GET /v2/resident/${id}`,
         update: _links.update !== undefined && `PUT /v2/resident/${id}/${property}`,
       }),
     };
+  }
+
+  private async names(residents: Resident[]): Promise<ResidentName[]> {
+    const ids = residents.map(({ id }) => id);
+    trail().concerns(...ids);
+    const scopes = ['case:read', 'case:write', 'assessment:read'];
+    const may = await this.reach.permissions(scopes, ids, [], scopes);
+    return residents.map(({ id, firstname, lastname, merged_into }) => ({
+      id,
+      firstname,
+      lastname,
+      merged_into,
+      redacted: true,
+      _links: this.links.of({
+        self: `GET /v2/resident/${id}`,
+        cases: may('case:read', id) && `GET /v2/resident/${id}/cases`,
+        assessments: may('assessment:read', id) && `GET /v2/resident/${id}/cases/assessment`,
+        merged_into: merged_into !== null && `GET /v2/resident/${merged_into}`,
+        open_case: may('case:write', id) && 'POST /v2/case',
+      }),
+    }));
   }
 }

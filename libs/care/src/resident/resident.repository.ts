@@ -13,6 +13,7 @@ import {
   trail,
 } from '#platform';
 import { Case } from '../case/case.entity.js';
+import { ANY_CASE } from '../reach/reach-conditions.js';
 import { limited, ReachRepository } from '../reach/reach.repository.js';
 import { identifierTerm, nameTerm, termsOf } from './resident-terms.js';
 import type { ResidentCriteria } from './resident.dto.js';
@@ -23,6 +24,12 @@ const EXACT_CRITERIA = ['id', 'nni', 'gender', 'birth_date', 'deceased'] as cons
 const COMMON_FROM = 1500;
 
 type Criteria = ResidentCriteria & { id?: string };
+
+/** A resident whom the caller reaches or, if `isFormer`, whose name they keep. */
+export interface Known {
+  resident: Resident;
+  isFormer: boolean;
+}
 
 export const residentLock = (id: string): string => `resident:${id}`;
 
@@ -56,21 +63,26 @@ export class ResidentRepository {
     return this.database.lock(identifiers.map(identifierTerm));
   }
 
-  /** A retired resident has no cases, so it is within reach of whoever reaches the survivor. */
   async find(id: string): Promise<Resident | null> {
-    const resident = await this.database.findUnique(Resident, { id });
-    if (!resident) return null;
-    trail().concerns(id);
-    const deciding = resident.merged_into ? await this.survivorOf(resident) : resident;
-    return (await this.reach.admits(Resident, deciding, 'id')) ? resident : null;
+    return (await this.findAs(id))?.resident ?? null;
+  }
+
+  /** It finds a former resident too, of whom nothing but the name may be shown. */
+  findKnown(id: string): Promise<Known | null> {
+    return this.findAs(id, ANY_CASE);
   }
 
   /** Takes the lock of a resident about whom something is to be stored. One whom a merge has retired is refused. */
   async findForWrite(id: string): Promise<Resident | null> {
+    return (await this.findKnownForWrite(id))?.resident ?? null;
+  }
+
+  /** @param kept The condition on an ended case under which it finds a former resident too. */
+  async findKnownForWrite(id: string, kept?: string): Promise<Known | null> {
     await this.lock(id);
-    const resident = await this.find(id);
-    if (resident?.merged_into) throw await this.mergedAway(resident);
-    return resident;
+    const known = await this.findAs(id, kept);
+    if (known?.resident.merged_into) throw await this.mergedAway(known.resident);
+    return known;
   }
 
   /** The refusal of a write to a retired resident, or about one. */
@@ -114,14 +126,16 @@ export class ResidentRepository {
     return (await this.database.findUnique(Resident, { id }))?.patient_id ?? null;
   }
 
-  async search(criteria: Criteria, page: PageRequest): Promise<Page<Resident>> {
+  async search(criteria: Criteria, page: PageRequest, withFormer = false): Promise<Page<Resident>> {
     const terms = termConditions(criteria);
     const [only, another] = terms;
     const isCommon = only !== undefined && !another && (await this.isCommon(only));
     const isSelective = (criteria.id ?? criteria.nni ?? criteria.birth_date) !== undefined || (only && !isCommon);
-    const limit = isSelective
-      ? this.reach.residentCondition('resident.id')
-      : await this.reach.listingCondition('resident.id');
+    const limit = !isSelective
+      ? await this.reach.listingCondition('resident.id', withFormer)
+      : withFormer
+        ? this.reach.knownCondition('resident.id')
+        : this.reach.residentCondition('resident.id');
     return this.database.run((manager) => {
       const query = matching(manager.createQueryBuilder(Resident, 'resident'), criteria);
       for (const { sql, parameters } of terms) {
@@ -186,6 +200,18 @@ export class ResidentRepository {
         terms.filter((term) => !had.has(term)),
       ),
     );
+  }
+
+  /** A retired resident has no cases, so it is within reach of whoever reaches the survivor. */
+  private async findAs(id: string, kept?: string): Promise<Known | null> {
+    const resident = await this.database.findUnique(Resident, { id });
+    if (!resident) return null;
+    const deciding = resident.merged_into ? await this.survivorOf(resident) : resident;
+    trail().concerns(id, deciding.id);
+    if (await this.reach.reaches(deciding.id)) return { resident, isFormer: false };
+    if (kept && (await this.reach.reaches(deciding.id, kept))) return { resident, isFormer: true };
+    trail().deny('outside the organization limit');
+    return null;
   }
 
   private async isCommon({ sql, parameters }: SqlCondition): Promise<boolean> {

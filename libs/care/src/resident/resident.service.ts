@@ -19,6 +19,8 @@ import {
   validated,
 } from '#platform';
 import { IdentityCheck, isKnownByOldNumber } from '#record';
+import { ENDED_BY_DEATH } from '../reach/reach-conditions.js';
+import { ReachRepository } from '../reach/reach.repository.js';
 import { deathAfter, Deaths, reporterOf, requireReporter } from './deaths.js';
 import { IdentityRules } from './identity-rules.js';
 import { NationalNumbers } from './national-numbers.js';
@@ -30,12 +32,13 @@ import {
   type ResidentDto,
   type ResidentProperty,
   type ResidentPropertyDto,
+  type ShownResident,
   UpdateResidentDto,
   type UpsertResidentDto,
 } from './resident.dto.js';
 import type { Identifier, Resident } from './resident.entity.js';
 import { ResidentPresenter } from './resident.presenter.js';
-import { ResidentRepository } from './resident.repository.js';
+import { type Known, ResidentRepository } from './resident.repository.js';
 import { ResidentTwin } from './resident.twin.js';
 
 @Injectable()
@@ -48,6 +51,7 @@ export class ResidentService {
     private readonly twin: ResidentTwin,
     private readonly deaths: Deaths,
     private readonly identities: IdentityCheck,
+    private readonly reach: ReachRepository,
   ) {}
 
   async create(input: CreateResidentDto): Promise<ResidentDto> {
@@ -83,28 +87,44 @@ export class ResidentService {
     const warnings = await this.requireSamePerson(before, input);
     requireReporter(deathAfter(before, details), before);
     const changes = withFullerDetails(details, before, warnings.length > 0);
-    return new Answer(200, await this.change(before, { ...changes, identifiers: [...before.identifiers, ...sent] }));
+    const resident = await this.change(before, { ...changes, identifiers: [...before.identifiers, ...sent] });
+    return new Answer(200, await this.present.one(resident));
   }
 
-  async search(criteria: ResidentCriteria, request: PageRequest): Promise<Page<ResidentDto>> {
+  async search(criteria: ResidentCriteria, request: PageRequest): Promise<Page<ShownResident>> {
     const nni = this.rules.canonicalNni(criteria.nni);
-    let page = await this.residents.search({ ...criteria, nni }, request);
+    const withFormer = await this.findsFormer(criteria);
+    let page = await this.residents.search({ ...criteria, nni }, request, withFormer);
     const id = nni && page.items.length === 0 && (await this.numbers.formerHoldersOf([nni])).get(nni);
-    if (id) page = await this.residents.search({ ...criteria, nni: undefined, id }, request);
-    return page.with(await this.present.many(page.items, 'found'));
+    if (id) page = await this.residents.search({ ...criteria, nni: undefined, id }, request, withFormer);
+    return page.with(await (withFormer ? this.present.manyKnown(page.items) : this.present.many(page.items, 'found')));
   }
 
-  async get(id: string): Promise<ResidentDto> {
+  async get(id: string): Promise<ShownResident> {
+    return this.present.known(await this.findKnown(id));
+  }
+
+  /** It refuses a former resident. */
+  async getWhole(id: string): Promise<ResidentDto> {
     return this.present.one(await this.find(id), 'found');
   }
 
   async getProperty(id: string, property: ResidentProperty): Promise<ResidentPropertyDto> {
-    return this.present.property(await this.get(id), property);
+    const isName = property === 'firstname' || property === 'lastname';
+    return this.present.property(await (isName ? this.get(id) : this.getWhole(id)), property);
   }
 
-  async update(id: string, changes: UpdateResidentDto, expected: ExpectedVersions): Promise<ResidentDto> {
+  /** A death ends the ward's case, and so its reach. The ward can still correct the death, or take it back. */
+  async update(id: string, changes: UpdateResidentDto, expected: ExpectedVersions): Promise<ShownResident> {
     await this.residents.lockIdentifiers(changes.identifiers ?? []);
-    return this.change(await this.findForChange(id, expected), changes);
+    const known = await this.residents.findKnownForWrite(id, isOnlyDeath(changes) ? ENDED_BY_DEATH : undefined);
+    if (!known) throw NotFound.of('resident', id);
+    requireVersion(known.resident, expected);
+    const resident = await this.change(known.resident, changes);
+    if (!known.isFormer) return this.present.one(resident);
+    const isFormer = !(await this.reach.reaches(id));
+    if (!isFormer) trail().alert = 'readmission';
+    return this.present.known({ resident, isFormer });
   }
 
   async setProperty(
@@ -129,6 +149,21 @@ export class ResidentService {
     const resident = await this.residents.find(id);
     if (!resident) throw NotFound.of('resident', id);
     return resident;
+  }
+
+  /** For what a ward keeps of its former residents too. */
+  async findKnown(id: string): Promise<Known> {
+    const known = await this.residents.findKnown(id);
+    if (!known) throw NotFound.of('resident', id);
+    return known;
+  }
+
+  /** A ward finds a former resident by name or number, or among its own. Other criteria would tell more than the name. */
+  private async findsFormer(criteria: ResidentCriteria): Promise<boolean> {
+    const { gender, birth_date, deceased, organization_id } = criteria;
+    if ((gender ?? birth_date ?? deceased) !== undefined || caller().mayEverywhere('resident:read')) return false;
+    if (organization_id) return (await this.reach.coverageOf('resident:read'))(organization_id);
+    return Object.values(criteria).some(Boolean);
   }
 
   private async findForChange(id: string, expected: ExpectedVersions): Promise<Resident> {
@@ -158,7 +193,7 @@ export class ResidentService {
     return this.identities.require({ sent, stored, mayCorrect: true, message: () => JSON.stringify(input) });
   }
 
-  private async change(before: Resident, { nni, identifiers, ...changes }: UpdateResidentDto): Promise<ResidentDto> {
+  private async change(before: Resident, { nni, identifiers, ...changes }: UpdateResidentDto): Promise<Resident> {
     const cleared = (['firstname', 'lastname'] as const).filter(
       (name) => changes[name] === null && before[name] !== null,
     );
@@ -176,7 +211,7 @@ export class ResidentService {
       await this.residents.update({ ...resident, death_reported_by: reporterOf(resident, before) }, before);
       await this.twin.update(resident);
     }
-    return this.present.one(resident);
+    return resident;
   }
 
   /** The refusal tells that the other resident exists, so it is audited as concerning them. */
@@ -195,6 +230,11 @@ export class ResidentService {
           "has one that is another resident's: to update them, use POST /v2/resident/_upsert",
         );
   }
+}
+
+function isOnlyDeath({ deceased, deceased_date, ...others }: UpdateResidentDto): boolean {
+  const isGiven = (value: unknown): boolean => value !== undefined;
+  return [deceased, deceased_date].some(isGiven) && !Object.values(others).some(isGiven);
 }
 
 /** As for a Patient that is updated by a number: see `PatientClaims`. */

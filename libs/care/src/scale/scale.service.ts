@@ -28,7 +28,7 @@ export class ScaleService {
   }
 
   async ofResident(residentId: string): Promise<ResidentScalesDto> {
-    const { id } = await this.residents.find(residentId);
+    const { id } = (await this.residents.findKnown(residentId)).resident;
     const assessments = await this.assessments.scoresOf(id, MOST_ASSESSMENTS);
     const series = [...SCALES.values()].flatMap((scale) => {
       const { min, max, better } = scale;

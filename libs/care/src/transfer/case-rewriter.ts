@@ -66,7 +66,9 @@ export class CaseRewriter {
     private readonly twins: Twins,
   ) {}
 
+  /** @param resident_id One about whom this call has just stored a visit, and whom it therefore reaches. */
   async read(resident_id: string): Promise<CaseSheet> {
+    this.reach.retain(resident_id);
     await this.reach.lockTree('shared');
     await this.residents.lock(resident_id);
     const resident = await this.residents.holderOf({ resident_id });
@@ -157,7 +159,6 @@ export class CaseRewriter {
       await this.rules.requireCovered(before);
       return this.writer.change(before, stay);
     }
-    // Within reach already, or anyone could reach any resident by admitting them.
     if (!(await this.residents.findForWrite(resident.id))) throw Invalid.field('resident_id', 'names no resident');
     await this.writer.insert(stay, resident);
     return stay;

@@ -16,12 +16,17 @@ export class Audience {
         resourceIn(event) === resource ? (resident_id ?? []) : [],
       );
       const within = await this.limits.residentsWithin(`${resource}:read`, residents);
+      const keeps = await this.limits.kept(
+        `${resource}:read`,
+        resource,
+        residents.filter((id) => !within.has(id)),
+      );
       const namesPlaces = all.some(({ organization_ids }) => organization_ids);
       const covers = namesPlaces ? await this.limits.coverage(caller().reach(`${resource}:read`)) : () => false;
-      reached.set(resource, ({ resident_id, organization_ids = [] }) =>
+      reached.set(resource, ({ id, resident_id, organization_ids = [] }) =>
         resident_id === undefined
           ? caller().mayEverywhere(`${resource}:read`)
-          : within.has(resident_id) || organization_ids.some(covers),
+          : within.has(resident_id) || keeps(resident_id, id) || organization_ids.some(covers),
       );
     }
     return items.filter((item) => {

@@ -26,6 +26,8 @@ export class SubscriptionRules {
   ) {
     twins.register('Subscription', {
       route: (id) => `/fhir/Subscription/${id}`,
+      // Its criteria and reason may name any resident, in any words.
+      isOwn: (referenceColumn) => hooks.isOwnSubscription(referenceColumn),
       apply: (id, resource) => this.apply(id, resource),
     });
   }

@@ -1,6 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { IsNull } from 'typeorm';
-import { Conflict, Database, type Page, pageById, type PageRequest, Vault } from '#platform';
+import {
+  caller,
+  Conflict,
+  Database,
+  type Page,
+  pageById,
+  type PageRequest,
+  Vault,
+  ownerOf,
+  type SqlCondition,
+} from '#platform';
 import { Hook } from './hook.entity.js';
 
 /** Each is tried against every batch of events. */
@@ -20,6 +30,15 @@ export class HookRepository {
 
   find(id: string): Promise<Hook | null> {
     return this.database.findUnique(Hook, { id });
+  }
+
+  isOwnSubscription(referenceColumn: string): SqlCondition {
+    return {
+      sql:
+        `${referenceColumn} IN (SELECT CONCAT('Subscription/', own_hook.subscription_id) FROM hook own_hook ` +
+        'WHERE own_hook.owner = :owner AND own_hook.subscription_id IS NOT NULL AND own_hook.deleted_at IS NULL)',
+      parameters: { owner: ownerOf(caller().mandate) },
+    };
   }
 
   ofSubscription(subscription_id: string): Promise<Hook | null> {

@@ -1,4 +1,4 @@
-export const ALERTS = ['emergency', 'mass_read'] as const;
+export const ALERTS = ['emergency', 'mass_read', 'readmission'] as const;
 
 /** What a call touched. Services add to it as they work, and it becomes the call's audit event. */
 export class Trail {

@@ -63,13 +63,25 @@ export type OperationOptions = Permission & {
   bulk?: true | 'if large';
   /** The body is no form of the answer, so a field that only the answer has is refused rather than ignored. */
   strictBody?: true;
+  /** What it creates holds stored data besides what was sent, although its path names nothing. */
+  copiesStored?: true;
   /** Fields of the body or the answer that must not be kept for an idempotent replay. */
   secrets?: string[];
 };
 
 export interface OperationSpec extends Pick<
   OperationOptions,
-  'audit' | 'text' | 'bytes' | 'upload' | 'json' | 'produces' | 'acceptable' | 'bulk' | 'streams' | 'strictBody'
+  | 'audit'
+  | 'text'
+  | 'bytes'
+  | 'upload'
+  | 'json'
+  | 'produces'
+  | 'acceptable'
+  | 'bulk'
+  | 'streams'
+  | 'strictBody'
+  | 'copiesStored'
 > {
   /** Empty for a public route. */
   scopes: string[];
@@ -143,5 +155,6 @@ function specOf(options: OperationOptions): OperationSpec {
     secrets,
     streams,
     strictBody: options.strictBody,
+    copiesStored: options.copiesStored,
   };
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { caller, currentCall, trail } from '../context/call.js';
-import { OrganizationLimits } from '../context/organization-limits.js';
+import { isKeptUnder, OrganizationLimits } from '../context/organization-limits.js';
 import { sha256 } from '../crypto/secrets.js';
 import { DomainError, Forbidden, Invalid } from '../errors.js';
 import { isObject } from '../http/dto/fields.js';
@@ -72,7 +72,10 @@ export class IdempotencyStep implements Step {
 
   private async requireStillReached(residentIds: string[]): Promise<void> {
     for (const scope of currentCall().scopes) {
-      if ((await this.limits.residentsWithin(scope, residentIds)).size === residentIds.length) continue;
+      const reached = await (isKeptUnder(scope)
+        ? this.limits.residentsKnown(scope, residentIds)
+        : this.limits.residentsWithin(scope, residentIds));
+      if (reached.size === residentIds.length) continue;
       throw new Forbidden(
         'This request was carried out earlier, but its resident is no longer within your organizations.',
       );

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { stringifyFhirJson } from '#fhir';
 import { DomainError, expectedVersions, NotFound } from '#platform';
 import { LinkedFiles } from '../personal/linked-files.js';
 import { disclose } from '../rest/bundles.js';
@@ -10,6 +11,7 @@ import { GENERAL_PARAMETERS, subsetIn } from '../search/result-options.js';
 import { countLoaded } from '../store/load-budget.js';
 import type { StoredResource, Version } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
+import { idOf, resourceOf } from '../store/versions.js';
 
 @Injectable()
 export class ReadService {
@@ -20,7 +22,9 @@ export class ReadService {
   ) {}
 
   async read(type: string, id: string, request: FhirRequest): Promise<FhirResponse> {
-    return answer(await this.current(type, id), request);
+    const row = await this.find(type, id);
+    if (await this.rights.keepsOnlyName(row)) return nameIn(row);
+    return answer(await this.reached(row), request);
   }
 
   async readVersion(type: string, id: string, versionId: string, request: FhirRequest): Promise<FhirResponse> {
@@ -35,13 +39,29 @@ export class ReadService {
 
   /** The newest version, which may be a deletion. One out of reach looks absent. */
   async current(type: string, id: string): Promise<StoredResource> {
+    return this.reached(await this.find(type, id));
+  }
+
+  private async find(type: string, id: string): Promise<StoredResource> {
     this.rights.require(type, 'r');
     const row = await this.record.find(`${type}/${id}`);
-    if (row) countLoaded([row]);
-    if (!row || !(await this.rights.reaches(row, 'r'))) throw NotFound.of(type, id);
-    if (type === 'Binary') await this.files.noteRead([row]);
+    if (!row) throw NotFound.of(type, id);
+    countLoaded([row]);
     return row;
   }
+
+  private async reached(row: StoredResource): Promise<StoredResource> {
+    if (!(await this.rights.reaches(row, 'r'))) throw NotFound.of(row.type, idOf(row.reference));
+    if (row.type === 'Binary') await this.files.noteRead([row]);
+    return row;
+  }
+}
+
+/** It has no version, as that would tell when the resident's details change. */
+function nameIn(patient: Version): FhirResponse {
+  const { resourceType, id, name } = resourceOf(patient);
+  const content = stringifyFhirJson({ resourceType, id, name });
+  return { status: 200, text: disclose({ ...patient, content }, { elements: ['name'] }) };
 }
 
 export function requireLive(version: Version): void {

@@ -9,7 +9,6 @@ import { Translate } from '../operations/translate.js';
 import { Validate } from '../operations/validate.js';
 import { HistoryService } from '../read/history.service.js';
 import { ReadService } from '../read/read.service.js';
-import { Rights } from '../rights.js';
 import { SearchService } from '../search/search.service.js';
 import { isLive, residentsOf } from '../store/versions.js';
 import { writeRequestOf, type WriteResult } from '../write/write-request.js';
@@ -38,7 +37,6 @@ export class Interactions {
     private readonly match: PatientMatch,
     private readonly validate: Validate,
     private readonly translate: Translate,
-    private readonly rights: Rights,
   ) {}
 
   async read(request: FhirRequest): Promise<FhirResponse> {
@@ -60,14 +58,14 @@ export class Interactions {
   }
 
   written(
-    { status, row, warnings }: WriteResult,
+    { status, row, warnings, isHidden }: WriteResult,
     { method, merge, returns = 'representation' }: FhirRequest,
   ): FhirResponse {
     const outcome = returns === 'operationoutcome' ? outcomeOf(warnings) : undefined;
     if (!isLive(row)) return { status: outcome ? 200 : status, version: row, outcome };
     // A patch's result holds more than the caller sent.
     const isPartial = method === 'PATCH' || merge !== undefined;
-    const shows = returns === 'representation' && (!isPartial || this.rights.may(row.type, 'r'));
+    const shows = returns === 'representation' && !isHidden;
     if (shows && (isPartial || (method === 'POST' && status === 200))) trail().read(...residentsOf(row));
     return { status, version: row, locates: true, outcome, text: shows ? disclose(row) : undefined };
   }

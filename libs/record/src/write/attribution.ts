@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import { needsResident } from '../rights.js';
 import { type References, Versioning } from '../store/versioning.js';
 import { residentsOf } from '../store/versions.js';
 import type { Change } from './change.js';
@@ -15,7 +14,7 @@ const MOST_FOLLOWED = 10_000;
 const MAX_LOCKED = 1000;
 
 /**
- * Whom a resource is about. A clinical one that refers to no Patient, such as a Provenance or a Binary with a
+ * Whom a resource is about. One that refers to no Patient, such as a Provenance, a Device's part or a Binary with a
  * `securityContext`, is about the residents of what it does refer to, as they are when it is written or
  * when they arrive.
  */
@@ -60,7 +59,7 @@ export class Attribution {
   }
 }
 
-const inherits = ({ request, residents }: Attributed): boolean => residents.length === 0 && needsResident(request.type);
+const inherits = ({ residents }: Attributed): boolean => residents.length === 0;
 
 function sourcesOf(heir: Attributed, entry: (reference: string) => Attributed | undefined): string[] {
   const sources = new Set<string>();

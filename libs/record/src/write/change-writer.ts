@@ -138,8 +138,9 @@ export class ChangeWriter {
         trail().concerns(...others);
         continue;
       }
-      if (await this.rights.reaches({ type: request.type, residents: others.join(' ') }, PERMISSIONS[request.method]))
-        continue;
+      const content = all.length === 0 ? stringifyFhirJson(resource) : undefined;
+      const about = { type: request.type, residents: others.join(' '), content };
+      if (await this.rights.reaches(about, PERMISSIONS[request.method])) continue;
       await this.refuseRetired(change);
       const refusal = new Forbidden(
         `Your roles allow a ${request.type} only if it refers to a resident, and only to ones in your organizations.`,

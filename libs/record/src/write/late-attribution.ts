@@ -29,11 +29,25 @@ export class LateAttribution {
 
   /** @param written The transaction's own resources, which `Attribution` has dealt with. */
   async follow(changes: Attributed[], written: ReadonlySet<string>): Promise<void> {
-    let owners: Owners = new Map(
-      changes.filter((one) => this.isArrival(one)).map((one) => [one.reference, one.residents]),
+    await this.spread(
+      changes.filter((one) => this.isArrival(one)),
+      written,
+      () => true,
     );
+    // What is open to all wards must not stay so when the Device that it belongs to is given to a resident.
+    const gainers = changes.filter((one) => hasGained(one) && !this.isArrival(one));
+    await this.spread(gainers, written, (type) => !needsResident(type));
+  }
+
+  private async spread(
+    sources: Attributed[],
+    written: ReadonlySet<string>,
+    takes: (type: string) => boolean,
+  ): Promise<void> {
+    let owners: Owners = new Map(sources.map((one) => [one.reference, one.residents]));
+    const isHeir = (reference: string): boolean => takes(typeOf(reference)) && !written.has(reference);
     // A resource is taken up again only if it has gained a resident, so a cycle ends.
-    while (owners.size > 0) owners = await this.passOn(owners, written);
+    while (owners.size > 0) owners = await this.passOn(owners, isHeir);
   }
 
   /** A limited caller must not gain a resource by creating what it refers to, so theirs leave it out of their reach. */
@@ -42,10 +56,10 @@ export class LateAttribution {
     return isNew && type !== 'Patient' && residents.length > 0 && this.rights.mayEverywhere(type, PERMISSIONS[method]);
   }
 
-  private async passOn(owners: Owners, written: ReadonlySet<string>): Promise<Owners> {
+  private async passOn(owners: Owners, isHeir: (reference: string) => boolean): Promise<Owners> {
     const referrers = (await this.personal.referrersOf([...owners.keys()]))
       .map(({ reference }) => reference)
-      .filter((reference) => needsResident(typeOf(reference)) && !written.has(reference));
+      .filter(isHeir);
     const gained: Owners = new Map();
     for (const part of chunks([...new Set(referrers)], BATCH)) {
       const heirs = (await this.record.findAll(part)).filter((row) => this.nextOf(row, owners));
@@ -70,4 +84,9 @@ export class LateAttribution {
     if (residents.length === held.length) return undefined;
     return this.versioning.next({ reference, method: 'PUT', previous, resource, references, residents, isReadOnly });
   }
+}
+
+function hasGained({ request, previous, isFresh, residents }: Attributed): boolean {
+  const held = isLive(previous) ? residentsOf(previous) : [];
+  return !isFresh && request.type !== 'Patient' && residents.some((id) => !held.includes(id));
 }

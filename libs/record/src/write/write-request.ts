@@ -43,6 +43,8 @@ export interface WriteResult {
   warnings: Issue[];
   /** It made no new version. */
   isIdle?: true;
+  /** It holds more than was sent, and the caller may not read it. */
+  isHidden?: true;
 }
 
 const METHODS: WriteMethod[] = ['POST', 'PUT', 'PATCH', 'DELETE'];

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '#fhir';
-import { Database } from '#platform';
+import { Database, type SqlCondition } from '#platform';
 import { idOf, typeOf } from '../store/versions.js';
 
 export interface WriteManner {
@@ -27,6 +27,8 @@ export interface TypeRules {
   adopt?(id: string, resource: Resource, hasNewId: boolean, isHistory: boolean): Promise<boolean>;
   /** `apply` takes no lock for a new id, so a create may share its commit. */
   createsUnlocked?: true;
+  /** For a type that a limited caller gets only if they made it: a condition that `referenceColumn` names such a one. */
+  isOwn?(referenceColumn: string): SqlCondition;
   /** What `adopt` would lock, so that a Bundle can take all its locks in one order. */
   lockedToAdopt?(resource: Resource): string | undefined;
 }

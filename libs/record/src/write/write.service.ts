@@ -76,6 +76,7 @@ export class WriteService {
       if (row && row !== satisfiedBy) countLoaded([row]);
       results.set(request, { status: 200, warnings: results.get(request)?.warnings ?? [], row, isIdle: true });
     }
+    await this.hideUnreadable(changes, results);
     for (const { row } of results.values()) if (row) trail().concerns(...residentsOf(row));
     return [...results.values()];
   }
@@ -90,6 +91,19 @@ export class WriteService {
       requests.flatMap(({ type, id }) => (id === undefined ? [] : `${type}/${id}`)),
       requests.flatMap(({ resource }) => resource ?? []),
     );
+  }
+
+  /** A patch or a merge keeps what was stored, so its result is only for a caller who could have read that. */
+  private async hideUnreadable(changes: Change[], results: Results): Promise<void> {
+    for (const { request, previous } of changes) {
+      const result = results.get(request);
+      if (!result || !isLive(previous) || (request.method !== 'PATCH' && !request.merge)) continue;
+      if (!(await this.mayRead(previous))) result.isHidden = true;
+    }
+  }
+
+  private async mayRead(row: StoredResource): Promise<boolean> {
+    return this.rights.mayEverywhere(row.type, 'r') || (await this.rights.permitted([row], 'r')).length > 0;
   }
 
   private admit({ type, method, resource, patch, isLoaded, isValidated }: WriteRequest): Issue[] {
@@ -200,10 +214,11 @@ export class WriteService {
 
   private async requireChangeable(
     previous: StoredResource,
-    { type, method, resource, isLoaded }: WriteRequest,
+    { type, method, resource, patch, isLoaded }: WriteRequest,
   ): Promise<void> {
     const id = idOf(previous.reference);
     if (!(await this.rights.reaches(previous, PERMISSIONS[method]))) throw NotFound.of(type, id);
+    if (readsValues(patch) && !(await this.rights.reaches(previous, 'r'))) throw NotFound.of(type, id);
     if (!previous.is_read_only || (isLoaded && changedElements({ previous, resource }).length === 0)) return;
     if (isRetired(previous)) throw await this.identities.mergedAway(previous.reference);
     throw new Conflict(

@@ -10,6 +10,16 @@ export class LinkDto {
   @Shown({ type: String, example: 'GET' }) method!: string;
 }
 
+export const Redacted = (): PropertyDecorator =>
+  Shown({
+    type: Boolean,
+    optional: true,
+    description:
+      'True if the caller may not read it all. Other fields are then left out, even required ones: a write without ' +
+      "the read scope shows only what was sent, and a former ward gets only a resident's name.",
+    example: false,
+  });
+
 @ApiExtraModels(LinkDto)
 export class LinkedDto {
   @Shown({ type: String, example: EXAMPLE_ID })
@@ -33,6 +43,8 @@ export class StoredDto extends LinkedDto {
 
   @Shown({ type: String, format: 'date-time', example: EXAMPLE_TIME })
   updated_at!: string;
+
+  @Redacted() redacted?: boolean;
 }
 
 /** The base of an answer's DTO: the input's fields, all of them present, and those of `StoredDto`. */

@@ -1,0 +1,72 @@
+import { Injectable } from '@nestjs/common';
+import { caller, chunks, Database } from '#platform';
+import type { About } from './confinements.js';
+import { allOf, Sql } from './search/sql.js';
+import { WriteRules } from './write/write-rules.js';
+
+/**
+ * Stored JSON is compact and escapes the quotes inside its strings, so these match only elements. They tell of a person
+ * whom no resident stands for: a contained Patient, or a Device's patient who is only named.
+ */
+const marksOf = (type: string): string[] => ['"resourceType":"Patient"', ...(type === 'Device' ? ['"patient":{'] : [])];
+
+const isForOnePatient = (need: string): boolean =>
+  caller()
+    .confinements(need)
+    ?.every(({ residentId }) => residentId) ?? false;
+
+const isRestricted = (need: string): boolean => caller().reach(need) !== 'everywhere' || isForOnePatient(need);
+
+/**
+ * A resource such as a Practitioner or a Device that is about nobody is open to every ward and `patient/` app. These are
+ * the exceptions: one that tells of a person all the same, and another caller's resource of a type that has owners.
+ */
+@Injectable()
+export class OpenResources {
+  constructor(
+    private readonly rules: WriteRules,
+    private readonly database: Database,
+  ) {}
+
+  /** @param hasResidents A condition that the row is about somebody. */
+  condition(type: string, need: string, row: string, sql: Sql, hasResidents: string): string[] {
+    if (!isRestricted(need)) return [];
+    return [...this.ownership(type, need, row, sql), `(${hasResidents} OR (${unmarked(type, row, sql)}))`];
+  }
+
+  /** The same for rows at hand. One without a reference is yet to be written, and will be the caller's own. */
+  async closedAmong(type: string, need: string, rows: About[]): Promise<Set<About>> {
+    if (!isRestricted(need)) return new Set();
+    const nobodys = rows.filter(({ residents }) => residents === '');
+    const unread = nobodys.filter(({ content }) => content === undefined);
+    const owned = this.rules.of(type)?.isOwn ? rows : [];
+    return new Set([
+      ...nobodys.filter(({ content }) => marksOf(type).some((mark) => content?.includes(mark))),
+      ...(await this.failing(unread, (sql) => unmarked(type, 'held', sql))),
+      ...(await this.failing(owned, (sql) => allOf(this.ownership(type, need, 'held', sql)))),
+    ]);
+  }
+
+  private ownership(type: string, need: string, row: string, sql: Sql): string[] {
+    const own = this.rules.of(type)?.isOwn?.(`${row}.reference`);
+    // The same user and client may have made it with wider scopes, for another resident.
+    return own ? [isForOnePatient(need) ? '1 = 0' : sql.embed(own)] : [];
+  }
+
+  private async failing(rows: About[], test: (sql: Sql) => string): Promise<About[]> {
+    const failed = new Set<string | undefined>();
+    for (const part of chunks(rows.flatMap(({ reference }) => reference ?? []))) {
+      const sql = new Sql();
+      const found = await this.database.select<{ reference: string }>({
+        sql: `SELECT held.reference FROM fhir_resource held WHERE held.reference IN ${sql.list(part)} AND NOT (${test(sql)})`,
+        parameters: sql.parameters,
+      });
+      for (const { reference } of found) failed.add(reference);
+    }
+    return rows.filter(({ reference }) => failed.has(reference));
+  }
+}
+
+function unmarked(type: string, row: string, sql: Sql): string {
+  return allOf(marksOf(type).map((mark) => `${row}.content NOT LIKE ${sql.value(`%${mark}%`)}`));
+}
