@@ -11,7 +11,7 @@ describe('a correction', () => {
     const old = await site.make.completed();
     const path = `/v2/assessment/${old.id}`;
     expect(badFields(await site.admin.post(`${path}/correct`, {}))).toEqual(['reason']);
-    const client = await site.make.scoped('assessment:write');
+    const client = await site.make.scoped('assessment:read assessment:write');
     const draft = await client.must('POST', `${path}/correct`, { reason: 'Knew the year', answers: { C0300A: '3' } });
     expect(draft).toMatchObject({
       ...{ status: 'draft', corrects: old.id, correction_reason: 'Knew the year', scales: { bims: { value: 10 } } },
