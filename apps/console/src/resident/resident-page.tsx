@@ -32,11 +32,11 @@ export default function ResidentPage({ params: { id } }: { params: { id: string 
                   Open the resident's record
                 </Anchor>
               </Text>
-              {may('audit:read') && <Accesses id={id} />}
+              {may('audit:read') && !resident.redacted && <Accesses id={id} />}
             </>
           ) : (
             <>
-              {may('alert:read') && <Alerts id={id} />}
+              {may('alert:read') && !resident.redacted && <Alerts id={id} />}
               <div className="halves">
                 {resident.redacted ? <Former /> : <Details {...resident} />}
                 {may('case:read') && <Cases id={id} />}
@@ -45,7 +45,7 @@ export default function ResidentPage({ params: { id } }: { params: { id: string 
               {may('assessment:read') && <ScaleCharts id={id} />}
               {may('care-plan:read') && <CarePlans id={id} />}
               {may('record:read') && !resident.redacted && <LabResults {...resident} />}
-              {may('audit:read') && <Accesses id={id} />}
+              {may('audit:read') && !resident.redacted && <Accesses id={id} />}
             </>
           )
         }
