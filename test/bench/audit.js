@@ -94,6 +94,10 @@ try {
   console.log(`\nMedians of ${RUNS}, in ms. † stopped at the cap, and said so.`);
   console.log(`Chain status: ${await median(system, '/v2/audit-chain')} ms`);
   console.log(`1,000 events of the stream: ${await median(system, '/v2/audit-events/stream?limit=1000')} ms`);
+  const asked = Date.now();
+  let chain = await system.must('POST', '/v2/audit-chain/verify');
+  for (; chain.is_verifying; chain = await system.read('/v2/audit-chain')) await sleep(2000);
+  console.log(`A full check on request: ${chain.status}, ${Math.round((Date.now() - asked) / 1000)} s`);
   isMeasuring = false;
   await bystander;
   waits.sort((a, b) => a - b);

@@ -213,6 +213,8 @@ export async function workloads(url, data, records, receiver) {
     ['GET /v2/audit-events/activity', plain],
     ['GET /v2/audit-events/stream', plain],
     ['GET /v2/audit-chain', plain],
+    ['POST /v2/audit-chain/verify', plain],
+    ['POST /v2/audit-chain/acknowledge', () => ({ body: { reason: 'Seen.' } })],
     ['GET /v2/audit-event/{id}', () => ({ ids: [event.id] })],
     [
       'GET /v2/audit-events/export',

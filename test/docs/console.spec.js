@@ -1,6 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { apiOf, asAdmin, asUser } from '../support/api.js';
 import { bulkOf } from '../support/bulk.js';
 import { factories, WHOLE_FORM } from '../support/factories.js';
@@ -329,4 +330,31 @@ it("shows a result's comparator, gravity, own range and notes, and a partial sco
   expect((await lab.locator('tr.alarming .tag.bad').allInnerTexts()).sort()).toEqual(['AA critical', 'LL critical']);
   await see(/Latest: \d+ \(partial/);
   await inspect('resident-results');
+});
+
+// It comes last, as the log stays marked.
+it('marks a forged event, and shows the chain as broken until someone acknowledges that', async () => {
+  const [{ id, request_id }] = await admin.read('/v2/audit-events?action=token&limit=1');
+  const database = new Sqlite(join(folder, 'sandbox', 'rai.sqlite'));
+  database
+    .exec(`DROP TRIGGER audit_event_no_update; UPDATE audit_event SET ip = '192.0.2.1' WHERE id = '${id}'`)
+    .close();
+
+  await open(`/audit?request_id=${request_id}`);
+  await page.locator('tr.alarming').getByText('tampered').waitFor();
+  await press('Chain');
+  await press('Check the whole log now');
+  await page.getByRole('dialog').getByText('broken').waitFor();
+  await see(/events, up to seal/);
+  await inspect('audit-chain');
+  await press('Acknowledge');
+  await page.getByLabel('What was found out').fill('Reported as incident 12.');
+  await page.keyboard.press('Enter');
+  await page.getByRole('button', { name: /Chain.*acknowledged/ }).waitFor();
+  await inspect('audit-acknowledged');
+  await press('Chain');
+  await see('incident 12');
+  await page.getByRole('link', { name: id }).click();
+  await page.getByRole('dialog', { name: 'Audit event' }).getByText('tampered').waitFor();
+  await inspect('audit-tampered');
 });

@@ -202,9 +202,13 @@ describe('archiving', () => {
     expect([(await seals())[0].position, readdirSync(folder()).length]).toEqual([3, 1]);
 
     await query('UPDATE audit_archive SET last_position = 3');
-    expect((await site.admin.read('/v2/audit-chain')).faults[0]).toContain('edited or forged');
+    expect((await site.admin.read('/v2/audit-chain')).faults).toContainEqual(
+      expect.stringContaining('edited or forged'),
+    );
     await query('DELETE FROM audit_archive');
-    expect((await site.admin.read('/v2/audit-chain')).faults[0]).toContain('Seal 1 is missing');
+    expect((await site.admin.read('/v2/audit-chain')).faults).toContainEqual(
+      expect.stringContaining('Seal 1 is missing'),
+    );
   });
 });
 

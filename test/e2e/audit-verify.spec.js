@@ -42,7 +42,7 @@ describe('a log that was tampered with', () => {
     );
 
   afterEach(async () => {
-    for (const table of [...LOG_TABLES, 'audit_pending']) await query(`DELETE FROM ${table}`);
+    for (const table of [...LOG_TABLES, 'audit_pending', 'audit_check']) await query(`DELETE FROM ${table}`);
     for (const table of LOG_TABLES) await insert(table, original[table]);
   });
 
@@ -82,7 +82,7 @@ describe('a log that was tampered with', () => {
 
   it('shows an added event', async () => {
     await insert('audit_event', [{ ...event, id: `${event.id.slice(0, -12)}${'0'.repeat(12)}` }]);
-    await expectFinding('1 event.* in no seal');
+    await expectFinding('was edited[^]*1 event.* in no seal');
   });
 
   it("shows an event hidden from a resident's history", async () => {
@@ -162,9 +162,6 @@ describe('an honest log', () => {
     await rekeyed.stop();
     expect((await verify(site, ['--checkpoint', checkpoint], { RAI_AUDIT_KEY })).code).toBe(0);
 
-    const behind = await site.start();
-    expect(behind.logs()).toContainEqual(
-      expect.objectContaining({ level: 'warn', msg: expect.stringContaining('RAI_AUDIT_KEY') }),
-    );
+    await expect(site.start()).rejects.toThrow('The audit log is signed with key');
   });
 });

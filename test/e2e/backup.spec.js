@@ -50,6 +50,9 @@ const { TEST_DATABASE_URL, TEST_TSQL_LOG } = process.env;
     expect(readFileSync(at('backup', 'rai.sqlite')).includes(before[0].lastname)).toBe(false);
     expect(readdirSync(at('backup')).map((name) => statSync(at('backup', name)).mode & 0o077)).toEqual([0, 0, 0, 0]);
 
+    for (const name of ['keys', 'audit.key'])
+      expect(readFileSync(at('backup', name)).includes(readFileSync(at('live', name)))).toBe(false);
+
     const late = await make.resident();
     expect(await rai(['restore', at('backup')], envOf('new'))).toMatchObject({ code: 0 });
     const [restored, verified] = await Promise.all([serve(envOf('new')), rai(['audit', 'verify'], envOf('new'))]);

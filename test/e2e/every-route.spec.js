@@ -109,7 +109,13 @@ describe.each(guarded)('$method $path', (operation) => {
   it('lets its own scopes alone through, and is audited', async () => {
     const api = await clientWith(needed);
     const answer = await call(api);
-    expect([200, 400, 404, ...(isFhir(path) ? [201, 204] : [])]).toContain(answer.status);
+    expect([
+      200,
+      400,
+      404,
+      ...(isFhir(path) ? [201, 204] : []),
+      ...(path === '/v2/audit-chain/verify' ? [202] : []),
+    ]).toContain(answer.status);
     await expectAudited(answer, answer.status, {
       client_id: api.client_id,
       outcome: answer.status < 300 ? 'success' : 'failure',

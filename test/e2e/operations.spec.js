@@ -106,6 +106,9 @@ describe('health and metrics', () => {
       'rai_job_wait_seconds{kind="import"}': 0,
     });
     expect(Math.round(values.rai_audit_lag_seconds / 60)).toBe(60);
+    // The group is also a fault, which would hide that it is late.
+    await site.admin.read('/v2/audit-chain');
+    await site.admin.must('POST', '/v2/audit-chain/acknowledge', { reason: 'Made by this test.' });
     await eventually(async () =>
       expect((await anyone.read('/health')).components).toMatchObject({ audit_log: 'degraded', jobs: 'degraded' }),
     );

@@ -6,6 +6,7 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyInstance } from 'fastify';
 import { type FirstCredentials, FirstRun } from '#access';
+import { FullCheck } from '#audit';
 import { MllpListener, Relay } from '#exchange';
 import { WatchedFolder } from '#lab';
 import {
@@ -22,11 +23,11 @@ import {
   PublicUrl,
   type Settings,
   SetupError,
-  Vault,
 } from '#platform';
 import { AppModule } from './app.module.js';
 import { serveConsole } from './console.js';
 import { serveDocs } from './openapi.js';
+import { SiteKeys } from './site-keys.js';
 import { runAsSystem } from './system-work.js';
 
 export interface StartHooks {
@@ -77,6 +78,7 @@ export async function openApplication(
 ): Promise<Pick<Server, 'app' | 'close'>> {
   const database = await openDatabase(settings);
   await prepareDatabase(database, log);
+  await new SiteKeys(database, settings).admit();
   const app = await createApp({ settings, log, database }, hooks.prepare);
   // For bin/rai.js. Code that it kept after the next line would be refused, as V8's flags would differ.
   channel('rai:loaded').publish({});
@@ -87,12 +89,11 @@ export async function openApplication(
   return { app, close: () => app.close().then(() => database.close()) };
 }
 
-/** Jobs and events. */
+/** Jobs, events and the check of the audit log. */
 export async function startBackground(app: NestFastifyApplication, role: 'server' | 'worker'): Promise<void> {
-  if (app.get(Vault).keepsKeyInDatabase)
-    app.get(Log).warn("the key to files and webhooks' secrets is kept in the database until RAI_KEYS is set");
   await app.get(Dispatcher).start(role);
   app.get(Relay).start();
+  app.get(FullCheck).start();
 }
 
 type Audited = <T>(name: string, change: () => Promise<T>) => Promise<T | undefined>;

@@ -136,13 +136,22 @@ audit
     (await import('./commands/audit-archive.js')).archiveAudit(folder, options),
   );
 
-program
-  .command('keys')
-  .description('work with the key ring')
+const keys = program.command('keys').description('work with the key ring and the audit key');
+
+keys
   .command('rotate')
   .description('add a key to the ring, and replace the key that signs id tokens')
   .option('--sandbox', "rotate the sandbox's")
   .action(async (options: { sandbox?: boolean }) => (await import('./commands/keys.js')).rotateKeys(options));
+
+keys
+  .command('accept-loss')
+  .description('give up keys that are lost for good, so that the server starts with new ones')
+  .requiredOption('--reason <text>', 'for the audit log')
+  .option('--sandbox', "give up the sandbox's")
+  .action(async (options: { reason: string; sandbox?: boolean }) =>
+    (await import('./commands/key-loss.js')).acceptLoss(options),
+  );
 
 const fhir = program.command('fhir').description('work with the FHIR record');
 

@@ -8,12 +8,18 @@ import { AuditKeys } from './chain/audit-keys.js';
 import { ChainController } from './chain/chain.controller.js';
 import { ChainRepository } from './chain/chain.repository.js';
 import { ChainService } from './chain/chain.service.js';
+import { NewestCheck } from './chain/newest-check.js';
 import { SealWatch } from './chain/seal-watch.js';
 import { Sealer } from './chain/sealer.js';
+import { ChainWatch } from './check/chain-watch.js';
+import { CheckRepository } from './check/check.repository.js';
+import { FaultLog } from './check/fault-log.js';
+import { FullCheck } from './check/full-check.js';
 import { AuditEventController } from './event/audit-event.controller.js';
 import { AuditEventRepository } from './event/audit-event.repository.js';
 import { AuditEventService } from './event/audit-event.service.js';
 import { EventScan } from './event/event-scan.js';
+import { KeyRegister } from './key/key-register.js';
 import { StreamController } from './stream/stream.controller.js';
 import { StreamService } from './stream/stream.service.js';
 import { AuditGate } from './writing/audit-gate.js';
@@ -32,7 +38,13 @@ import { AuditedWrite } from './writing/audited-write.js';
     AuditWriter,
     ChainRepository,
     ChainService,
+    ChainWatch,
+    CheckRepository,
     EventScan,
+    FaultLog,
+    FullCheck,
+    KeyRegister,
+    NewestCheck,
     Sealer,
     StreamService,
     Tallier,

@@ -29,6 +29,7 @@ import { RequestMetrics } from './metrics/request-metrics.js';
 import { Outbound } from './net/outbound.js';
 import { SharedRedis } from './net/redis.js';
 import { Clock } from './time/clock.js';
+import { StoredTimes } from './time/stored-times.js';
 
 /** What is opened before the application is built, and closed after it. */
 export interface Foundation {
@@ -66,6 +67,7 @@ export class PlatformModule {
       RequestMetrics,
       ResidentHolders,
       SharedRedis,
+      StoredTimes,
       Uploads,
       Vault,
     ];

@@ -7,10 +7,10 @@ import { DATABASE_FILE, SetupError } from '#platform';
 
 /** Written last, so a backup that was cut short has none. */
 export const MANIFEST_FILE = 'manifest.json';
-export const KEY_FILES = ['keys', 'audit.key'] as const;
 
 const manifest = z.object({
-  format: z.literal(1),
+  /** In format 2 the key files are sealed with the database's key. */
+  format: z.literal([1, 2]),
   version: z.string(),
   taken_at: z.iso.datetime(),
   /** The settings that held keys, which a backup never copies. */

@@ -1,4 +1,5 @@
-import { Archiver, AuditKeys, formatCheckpoint, NotArchived } from '#audit';
+import { SiteKeys } from '#api';
+import { Archiver, formatCheckpoint, NotArchived } from '#audit';
 import { Clock, isMoment, openDatabase, requireMigrated, SetupError } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
@@ -9,10 +10,10 @@ export async function archiveAudit(folder: string, options: { before: string; sa
     throw new SetupError('--before must be a date or time such as 2026-03-01 or 2026-03-01T08:00:00Z.');
   const before = new Clock(settings).span(options.before).first;
   if (before > Date.now()) throw new SetupError('--before must not be in the future.');
-  const keys = AuditKeys.load(settings, 'refuse');
   const database = await openDatabase(settings);
   try {
     await requireMigrated(database);
+    const keys = await new SiteKeys(database, settings).admitAuditKeys();
     let end: string | undefined;
     for await (const { path, archive } of new Archiver(database, keys, folder).run(before)) {
       console.log(`${path}: seals ${archive.first_position} to ${archive.last_position}, ${archive.events} events.`);

@@ -3,6 +3,7 @@ import {
   ChainRepository,
   type Checkpoint,
   formatCheckpoint,
+  KeyRegister,
   parseCheckpoint,
   type Shelf,
   type Verdict,
@@ -60,6 +61,7 @@ async function verifyDatabase(
   const database = await openDatabase(settings);
   try {
     await requireMigrated(database);
+    await new KeyRegister(database).refresh(keys);
     return await new Verification(new ChainRepository(database), keys).run(checkpoint, shelf);
   } finally {
     await database.close();

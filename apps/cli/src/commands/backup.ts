@@ -1,8 +1,17 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { DATABASE_FILE, existingDatabaseFile, type Settings, SetupError, snapshotDatabase, VERSION } from '#platform';
+import {
+  DATABASE_FILE,
+  existingDatabaseFile,
+  KEY_FILES,
+  type Settings,
+  SetupError,
+  snapshotDatabase,
+  VERSION,
+} from '#platform';
 import { copyPrivately, explained, flush, requireEmbedded } from '../backup/files.js';
-import { digestOf, KEY_FILES, type Manifest, MANIFEST_FILE } from '../backup/manifest.js';
+import { copySealed } from '../backup/key-files.js';
+import { digestOf, type Manifest, MANIFEST_FILE } from '../backup/manifest.js';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 /** It does not migrate, so a new release can back up the data of the old one. */
@@ -27,20 +36,21 @@ export async function backup(path: string, flags: { sandbox?: boolean }): Promis
 
 async function fill(folder: string, settings: Settings): Promise<Manifest> {
   const [taken_at, copy] = [new Date().toISOString(), join(folder, DATABASE_FILE)];
-  const { isEncrypted } = snapshotDatabase(settings, copy);
+  const { key } = snapshotDatabase(settings, copy);
   flush(copy);
   const sha256: Manifest['sha256'] = { [DATABASE_FILE]: await digestOf(copy) };
   // After the database: a rotation meanwhile only adds a key, so these open all that was copied.
   for (const name of KEY_FILES.filter((one) => existsSync(join(settings.dataDir, one)))) {
-    copyPrivately(join(settings.dataDir, name), join(folder, name));
+    if (key) copySealed(join(settings.dataDir, name), join(folder, name), key);
+    else copyPrivately(join(settings.dataDir, name), join(folder, name));
     sha256[name] = await digestOf(join(folder, name));
   }
   const needs: Manifest['needs'] = [];
-  if (isEncrypted) needs.push('RAI_DATABASE_KEY');
+  if (key) needs.push('RAI_DATABASE_KEY');
   // The server may have been given a key that this command was not.
   if (settings.keys.length > 0 || settings.keysFile || !sha256.keys) needs.push('RAI_KEYS');
   if (settings.auditKeys.length > 0 || !sha256['audit.key']) needs.push('RAI_AUDIT_KEY');
-  const manifest: Manifest = { format: 1, version: VERSION, taken_at, needs, sha256 };
+  const manifest: Manifest = { format: key ? 2 : 1, version: VERSION, taken_at, needs, sha256 };
   writeFileSync(join(folder, MANIFEST_FILE), `${JSON.stringify(manifest, null, 2)}\n`, { mode: 0o600, flush: true });
   return manifest;
 }

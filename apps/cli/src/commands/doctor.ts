@@ -1,8 +1,15 @@
 import { existsSync } from 'node:fs';
 import { type Database, openDatabase, type Settings } from '#platform';
 import { fail, type Finding } from '../doctor/finding.js';
-import { checkAdministrator, checkAuditKey, checkDatabase, checkKeyRing, checkMigrations } from '../doctor/stored.js';
-import { checkCertificate, checkFolder, checkRedis, checkSettings } from '../doctor/surroundings.js';
+import {
+  checkAdministrator,
+  checkAuditFaults,
+  checkAuditKey,
+  checkDatabase,
+  checkKeyRing,
+  checkMigrations,
+} from '../doctor/stored.js';
+import { checkCertificate, checkFolder, checkModes, checkRedis, checkSettings } from '../doctor/surroundings.js';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 /** Prints a line for each finding. Exits with 1 if any is a failure. */
@@ -16,7 +23,7 @@ export async function doctor(flags: { sandbox?: boolean }): Promise<void> {
   const { dataDir, redis, tls, mllp, publicUrl } = settings;
   const inbox = settings.lab.folder;
   await check('settings', () => checkSettings(settings, Object.keys(process.env)));
-  if (existsSync(dataDir)) await check('data folder', () => checkFolder(dataDir));
+  if (existsSync(dataDir)) await check('data folder', () => [checkFolder(dataDir), ...checkModes(dataDir)]);
   if (inbox && existsSync(inbox)) await check('lab folder', () => checkFolder(inbox));
   if (tls) await check('TLS', () => checkCertificate(tls.cert, publicUrl));
   const feed = mllp?.tls;
@@ -33,6 +40,7 @@ async function checkStored(database: Database, settings: Settings): Promise<void
   if (!(await check('migrations', () => checkMigrations(database)))) return;
   await check('audit key', () => checkAuditKey(database, settings));
   await check('key ring', () => checkKeyRing(database, settings));
+  await check('audit log', () => checkAuditFaults(database, settings));
   await check('administrator', () => checkAdministrator(database));
 }
 

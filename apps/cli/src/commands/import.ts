@@ -8,6 +8,7 @@ import { withApplication } from '#api';
 import { type ImportInput, ImportJob, type ImportState, ORIGIN_RULE, originIn } from '#exchange';
 import {
   Caller,
+  closeToOthers,
   Database,
   FileRepository,
   type Job,
@@ -116,6 +117,8 @@ async function report(files: FileRepository, { id, state }: Import, options: Imp
     }
     if (state.progress[name] <= (options[name] ? 0 : MOST_SHOWN)) continue;
     const path = options[name] ?? `import-${name}-${id}.ndjson`;
+    // A file that is written over would keep its mode.
+    closeToOthers(path);
     await pipeline(files.read(`${id}/${name}`, state.parts[name]), createWriteStream(path, { mode: 0o600 }));
     console.error(`All ${state.progress[name]} ${name} are in ${path}.`);
   }

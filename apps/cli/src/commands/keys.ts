@@ -1,21 +1,24 @@
 import { SigningKeys } from '#access';
-import { withApplication } from '#api';
+import { SiteKeys, withApplication } from '#api';
 import { IdentityConflictRepository } from '#care';
 import { HookRepository, MessageRepository } from '#exchange';
-import { KeyRing } from '#platform';
+import { Database, KeyRing, Vault } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 export async function rotateKeys(options: { sandbox?: boolean }): Promise<void> {
-  await withApplication(settingsFor(options), async (app, audited) => {
+  const settings = settingsFor(options);
+  await withApplication(settings, async (app, audited) => {
     console.log(
       app.get(KeyRing).addKey()
-        ? 'A new key is first in the file keys of the data folder. Back that file up.'
+        ? 'A new key is first in the file keys of the data folder. Back that file up, and give it to every instance.'
         : 'The ring is supplied by a setting, so no key was added. Its first key is used.',
     );
     const id = await audited('rotate keys', async () => {
       await app.get(HookRepository).reseal();
       await app.get(MessageRepository).reseal();
       await app.get(IdentityConflictRepository).reseal();
+      await app.get(Vault).resealSharedKey();
+      await new SiteKeys(app.get(Database), settings).retireOlderRingKeys();
       return app.get(SigningKeys).rotate();
     });
     console.log(

@@ -2,19 +2,19 @@ import { existsSync, mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync } 
 import { join, resolve } from 'node:path';
 import {
   countPendingMigrations,
+  DATA_FILES,
   DATABASE_FILE,
   dataFile,
   isDatabaseInUse,
+  KEY_FILES,
   openDatabase,
   type Settings,
   SetupError,
 } from '#platform';
 import { copyPrivately, explained, requireEmbedded } from '../backup/files.js';
-import { digestOf, KEY_FILES, type Manifest, readManifest } from '../backup/manifest.js';
+import { unsealInPlace } from '../backup/key-files.js';
+import { digestOf, type Manifest, readManifest } from '../backup/manifest.js';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
-
-/** A journal that was left behind would be played into the restored database. */
-const DATA_FILES = [...['', '-wal', '-shm', '-journal'].map((ending) => DATABASE_FILE + ending), ...KEY_FILES];
 
 /** Nothing in the data folder is touched until a copy of the backup has passed every check, and nothing is deleted. */
 export async function restore(path: string, flags: { sandbox?: boolean; replace?: boolean }): Promise<void> {
@@ -30,6 +30,8 @@ export async function restore(path: string, flags: { sandbox?: boolean; replace?
     try {
       await copyChecked(folder, draft, manifest);
       await requireUsable({ ...settings, dataDir: draft }, manifest);
+      for (const name of KEY_FILES.filter((one) => manifest.format === 2 && one in manifest.sha256))
+        unsealInPlace(join(draft, name), settings.databaseKeys);
       // Asked again, as a server may have started during a long copy.
       setAside(settings, requireRoom(settings, flags.replace));
       // The database comes last, so that it is never there without its keys.
@@ -44,7 +46,7 @@ export async function restore(path: string, flags: { sandbox?: boolean; replace?
   });
 }
 
-/** Gives the files that are in the way. */
+/** Gives the files that are in the way. A journal that was left behind would be played into the restored database. */
 function requireRoom({ dataDir }: Settings, mayReplace = false): string[] {
   if (isDatabaseInUse(join(dataDir, DATABASE_FILE)))
     throw new SetupError(`The database in ${dataDir} is in use. Stop the server and its workers first.`);

@@ -1,7 +1,8 @@
 import { X509Certificate } from 'node:crypto';
 import { accessSync, constants, statSync } from 'node:fs';
 import { isIP } from 'node:net';
-import { isLoopbackHost, SETTING_NAMES, type Settings } from '#platform';
+import { join } from 'node:path';
+import { DATA_FILES, isLoopbackHost, isOpenToOthers, SETTING_NAMES, type Settings } from '#platform';
 import { fail, type Finding, ok, warn } from './finding.js';
 
 /** Read by `rai sync`, the examples and the tests. */
@@ -23,6 +24,11 @@ export function checkSettings({ host, publicUrl, tls }: Settings, names: string[
 export function checkFolder(path: string): Finding {
   accessSync(path, constants.R_OK | constants.W_OK);
   return statSync(path).isDirectory() ? ok(`${path} can be written.`) : fail(`${path} is not a folder.`);
+}
+
+export function checkModes(dataDir: string): Finding[] {
+  const open = DATA_FILES.map((name) => join(dataDir, name)).filter(isOpenToOthers);
+  return open.map((path) => warn(`${path} is open to other users. A start as its owner gives it the mode 600.`));
 }
 
 /** That the key fits was checked with the settings. */

@@ -1,7 +1,6 @@
 import type { INestApplication } from '@nestjs/common';
 import { UserRepository } from '#access';
 import { runAsSystem, withApplication } from '#api';
-import { AuditKeys } from '#audit';
 import { type AuditAction, DomainError, openDatabase, requireMigrated, type Settings, SetupError } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
@@ -26,14 +25,13 @@ export async function recover(
   }
 }
 
-/** With wrong settings, opening the application would make a new site, or sign events with a key that no server has. */
+/** With wrong settings, opening the application would make a new site. */
 async function requireSite(settings: Settings): Promise<void> {
   const database = await openDatabase(settings, 'inspect');
   try {
     await requireMigrated(database);
     if (!(await new UserRepository(database).anyEverExisted()))
       throw new SetupError('The database has never been served. Run rai serve, which makes the first user and client.');
-    AuditKeys.load(settings, 'refuse');
   } finally {
     await database.close();
   }

@@ -38,7 +38,7 @@ export default function AuditPage(): ReactNode {
         <PagedTable
           query={events}
           empty="No event fits the filter."
-          isAlarming={({ outcome, alert }) => outcome === 'denied' || alert !== null}
+          isAlarming={({ outcome, alert, fault }) => outcome === 'denied' || alert !== null || fault !== undefined}
           columns={{
             Time: ({ id, time }) => (
               <Anchor
@@ -55,9 +55,9 @@ export default function AuditPage(): ReactNode {
             Client: ({ client }) => client,
             Action: actionOf,
             Residents: residentsIn,
-            Outcome: ({ outcome, alert }) => (
+            Outcome: ({ outcome, alert, fault }) => (
               <Group gap={4}>
-                <Tag code={outcome} /> <Tag code={alert} />
+                <Tag code={outcome} /> <Tag code={alert} /> <Tag code={fault && 'tampered'} />
               </Group>
             ),
             Detail: ({ purpose, detail }) => (purpose ?? detail)?.replace(/^(.{60}).+/s, '$1…'),

@@ -29,6 +29,11 @@ export function EventDetail({ id, onClose }: { id: string; onClose: () => void }
         {(event) => (
           <Facts
             facts={{
+              Fault: event.fault && (
+                <>
+                  <Tag code="tampered" /> {event.fault}
+                </>
+              ),
               Time: `${timeOf(event.time)} (${event.time})`,
               User: by('user_id', event.user_id, event.user),
               Client: by('client_id', event.client_id, event.client),

@@ -86,9 +86,17 @@ export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNod
   );
 }
 
-export function To({ href, children }: { href: string; children: ReactNode }): ReactNode {
+export function To({
+  href,
+  onClick,
+  children,
+}: {
+  href: string;
+  onClick?: () => void;
+  children: ReactNode;
+}): ReactNode {
   return (
-    <Anchor component={Link} href={href} inherit underline="always">
+    <Anchor component={Link} href={href} onClick={onClick} inherit underline="always">
       {children}
     </Anchor>
   );

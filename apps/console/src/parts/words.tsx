@@ -7,6 +7,8 @@ const TONES = {
   good: ['success', 'approved', 'completed', 'delivered', 'accepted', 'active', 'intact', 'met', 'improved', 'better'],
   warning: [
     'failure',
+    'acknowledged',
+    'partly_verified',
     'review_required',
     'pending',
     'running',
@@ -29,6 +31,7 @@ const TONES = {
     'emergency',
     'mass_read',
     'broken',
+    'tampered',
     'urgent',
     'worsened',
     'worse',

@@ -30,3 +30,9 @@ export class SigningKeyRepository {
     return this.database.update(SigningKey, key);
   }
 }
+
+/** The private keys as they are stored, expired ones too. Every database that was ever served has one. */
+export async function sealedSigningKeys(database: Database): Promise<string[]> {
+  const keys = await database.run((manager) => manager.find(SigningKey));
+  return keys.map(({ sealed }) => sealed).filter(Boolean);
+}

@@ -15,13 +15,6 @@ const signs = ({ sealed, created_at }: SigningKey): boolean => sealed !== '' && 
 
 const purposeOf = (id: string): string => `signing key ${id}`;
 
-/** Whether the ring is the one that this database was used with. Undefined if no key is stored to tell by. */
-export function opensSigningKey(stored: SigningKey[], ring: KeyRing | undefined): boolean | undefined {
-  const sealedKeys = stored.filter(({ sealed }) => sealed !== '');
-  if (sealedKeys.length === 0) return undefined;
-  return sealedKeys.some(({ id, sealed }) => ring?.open(Buffer.from(sealed, 'base64'), purposeOf(id)));
-}
-
 /** RS256, which SMART requires. Every instance follows a rotation within seconds. */
 @Injectable()
 export class SigningKeys implements OnApplicationBootstrap, OnApplicationShutdown {
@@ -32,7 +25,7 @@ export class SigningKeys implements OnApplicationBootstrap, OnApplicationShutdow
     private readonly keys: SigningKeyRepository,
     private readonly ring: KeyRing,
     private readonly database: Database,
-    private readonly log: Log,
+    log: Log,
   ) {
     this.refreshing = new Recurring('renewing the signing key', log, () => this.refresh());
   }
@@ -70,7 +63,7 @@ export class SigningKeys implements OnApplicationBootstrap, OnApplicationShutdow
     return key.id;
   }
 
-  /** An instance whose ring opens no stored key makes its own, so losing the ring locks nobody out. */
+  /** An instance whose ring opens no stored key makes its own, as after a loss of the ring. */
   private async refresh(): Promise<void> {
     this.signing = (await this.usable()) ?? (await this.database.transaction(() => this.add()));
   }
@@ -80,10 +73,6 @@ export class SigningKeys implements OnApplicationBootstrap, OnApplicationShutdow
     await this.keys.lock();
     const addedMeanwhile = await this.usable();
     if (addedMeanwhile) return addedMeanwhile;
-    if ((await this.keys.newestFirst()).some(signs))
-      this.log.warn(
-        'the key ring does not open the signing key: instances must share RAI_KEYS, or sign-ins that cross them fail',
-      );
     await this.keys.insert(key);
     return this.usable();
   }

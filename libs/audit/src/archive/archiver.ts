@@ -10,6 +10,7 @@ import { type Checkpoint, endOf, isSameSeal, startOf } from '../chain/checkpoint
 import { eventIdsOf } from '../chain/event-ids.js';
 import { Inspection } from '../chain/inspection.js';
 import { archiveContent } from '../chain/signed-content.js';
+import { isOpen, readFaults } from '../check/faults.js';
 import { timeOfId } from '../event/event-time.js';
 import { AuditWriter } from '../writing/audit-writer.js';
 import { factsOfSystemWork } from '../writing/call-facts.js';
@@ -55,11 +56,17 @@ export class Archiver {
   }
 
   /** Gives each file once its rows are gone. */
-  async *run(before: number): AsyncIterable<Filed> {
+  async *run(asked: number): AsyncIterable<Filed> {
+    // An open fault is an event too, and would be forgotten if it left the database.
+    const { faults } = await readFaults(this.chain, this.keys);
+    const open = faults.filter(isOpen);
+    const before = Math.min(asked, ...open.map(({ foundAt }) => foundAt));
     await mkdir(this.folder, { recursive: true, mode: 0o700 });
     for (;;) {
       const last = await this.chain.lastArchive();
       const filed = (await this.unfinished()) ?? (await this.fileNext(last, before));
+      if (!filed && before < asked)
+        throw new NotArchived(open.map(({ text }) => `Nobody has acknowledged this: ${text}`));
       if (!filed) return;
       await this.deleteRows(filed.seals);
       yield filed;

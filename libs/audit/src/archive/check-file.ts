@@ -3,6 +3,7 @@ import { type Checkpoint, startOf } from '../chain/checkpoint.js';
 import { eventIdsOf } from '../chain/event-ids.js';
 import type { Inspection } from '../chain/inspection.js';
 import type { AuditEvent } from '../event/audit-event.entity.js';
+import { timeOfId } from '../event/event-time.js';
 import { Damaged, readLines } from './archive-file.js';
 import type { Archive } from './archive.entity.js';
 
@@ -21,7 +22,7 @@ export async function checkFile(path: string, inspection: Inspection): Promise<A
     const ids = eventIdsOf(contents.seals.slice(-1));
     const awaited = new Set(ids);
     inspection.checkEvents(ids, { events });
-    for (const { id } of events) if (!awaited.delete(id)) inspection.reportUnchained(1, id);
+    for (const { id } of events) if (!awaited.delete(id)) inspection.reportUnchained(1, timeOfId(id));
     events = [];
   };
 

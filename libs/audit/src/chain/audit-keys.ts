@@ -1,20 +1,31 @@
 import { createHmac, createSecretKey, type KeyObject } from 'node:crypto';
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { createKeyFile, dataFile, readKeyFile, type Settings, SetupError, sha256 } from '#platform';
 import type { Signature } from './signed-content.js';
 
 const KEY_FILE = 'audit.key';
 
+/** How far the log had come when a key was given up. Nothing later can be signed with that key. */
+export interface Loss {
+  at: number;
+  position: number;
+}
+
 /** The first key signs, and any of them verifies. They stay outside the database, whose rows they vouch for. */
 export class AuditKeys {
+  /** By the ids of the lost keys. `KeyRegister` fills this and the next. */
+  losses = new Map<string, Loss>();
+  /** Keys that another instance has brought in, and that this one has not been given yet. */
+  awaited: string[] = [];
   private readonly byId: Map<string, KeyObject>;
-  private readonly signing: [id: string, key: KeyObject];
+  private readonly signingId: string;
 
   constructor(keys: string[]) {
     this.byId = new Map(keys.map((key) => [sha256(`audit key id ${key}`).slice(0, 12), createSecretKey(key, 'utf8')]));
-    const [first] = this.byId;
+    const [first] = this.byId.keys();
     if (!first) throw new SetupError(`${KEY_FILE} in RAI_DATA_DIR is empty. Restore it from a backup.`);
-    this.signing = first;
+    this.signingId = first;
   }
 
   /** From the setting, or else from the data folder's key file, one key a line. */
@@ -28,6 +39,19 @@ export class AuditKeys {
     return new AuditKeys(readKeyFile(path));
   }
 
+  /** Where the keys are read from, for a message. */
+  static source({ auditKeys, dataDir }: Settings): string {
+    return auditKeys.length > 0 ? 'RAI_AUDIT_KEY' : join(dataDir, KEY_FILE);
+  }
+
+  /** Like `load`, but it makes no folder and no key. */
+  static find(settings: Settings): AuditKeys | undefined {
+    if (settings.auditKeys.length > 0) return new AuditKeys(settings.auditKeys);
+    const path = AuditKeys.source(settings);
+    return existsSync(path) ? new AuditKeys(readKeyFile(path)) : undefined;
+  }
+
+  /** The signing key's comes first. */
   get ids(): string[] {
     return [...this.byId.keys()];
   }
@@ -36,8 +60,9 @@ export class AuditKeys {
     return this.byId.has(keyId);
   }
 
-  sign(content: unknown[]): Signature {
-    const [key_id, key] = this.signing;
+  sign(content: unknown[], key_id = this.signingId): Signature {
+    const key = this.byId.get(key_id);
+    if (!key) throw new Error('There is no such audit key.');
     return { key_id, mac: macOf(content, key) };
   }
 

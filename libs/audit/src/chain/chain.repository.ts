@@ -7,8 +7,10 @@ import { AuditEvent, AuditResident } from '../event/audit-event.entity.js';
 import { splitWords } from '../event/word-list.js';
 import { PendingGroup, Seal } from './chain.entity.js';
 
-/** Events are counted by this many leading characters of their ids, which is about a minute. */
-export const PERIOD_LENGTH = 8;
+export interface StoredEvents {
+  events: AuditEvent[];
+  residents: AuditResident[];
+}
 
 /** The whole log, with no caller's limits: for writing, sealing and verifying it. */
 @Injectable()
@@ -20,6 +22,11 @@ export class ChainRepository {
       splitWords(resident_ids).map((resident_id) => ({ event_id: id, resident_id })),
     );
     await this.database.insertAll([AuditEvent, events], [AuditResident, residents]);
+  }
+
+  /** Guards the chain's head. */
+  lock(): Promise<void> {
+    return this.database.lock('audit-seal');
   }
 
   addPending(group: PendingGroup): Promise<void> {
@@ -73,7 +80,7 @@ export class ChainRepository {
     return rows.map(({ id }) => id);
   }
 
-  async eventsWithResidents(ids: string[]): Promise<{ events: AuditEvent[]; residents: AuditResident[] }> {
+  async eventsWithResidents(ids: string[]): Promise<StoredEvents> {
     const parts = [];
     for (const part of chunks(ids, 500)) {
       const events = await this.database.findAmong(AuditEvent, 'id', part);
@@ -84,17 +91,31 @@ export class ChainRepository {
     return { events: parts.flatMap(({ events }) => events), residents: parts.flatMap(({ residents }) => residents) };
   }
 
-  async countByPeriod(): Promise<Map<string, number>> {
-    const period = `SUBSTRING(event.id, 1, ${PERIOD_LENGTH})`;
-    const rows = await this.database.run((manager) =>
-      manager
-        .createQueryBuilder(AuditEvent, 'event')
-        .select(period, 'period')
-        .addSelect('COUNT(*)', 'events')
-        .groupBy(period)
-        .getRawMany<{ period: string; events: number | string }>(),
-    );
-    return new Map(rows.map((row) => [row.period, Number(row.events)]));
+  /** In the order of their ids, whether or not a seal has them. */
+  async eventsAfter(id: string | undefined, limit: number): Promise<StoredEvents> {
+    const sql = `SELECT * FROM audit_event ${id === undefined ? '' : 'WHERE id > :id '}ORDER BY id ASC`;
+    const events = await this.database.select({ sql, parameters: { id }, limit }, AuditEvent);
+    return { events, residents: events.length > 0 ? await this.residentsOf(events.map((event) => event.id)) : [] };
+  }
+
+  /** Those of the ids, at most 500, that have an event. */
+  async existing(ids: string[]): Promise<string[]> {
+    const sql = 'SELECT id FROM audit_event WHERE id IN (:...ids)';
+    return (await this.database.select<{ id: string }>({ sql, parameters: { ids } })).map(({ id }) => id);
+  }
+
+  /** The newest events with a request id. */
+  eventsOfRequest(requestId: string, limit: number): Promise<AuditEvent[]> {
+    // With no index of its own to follow, the order cannot tempt a planner into reading the whole log.
+    const sql = 'SELECT * FROM audit_event WHERE request_id = :requestId ORDER BY occurred_at DESC';
+    return this.database.select({ sql, parameters: { requestId }, limit }, AuditEvent);
+  }
+
+  /** Every step of an archive changes it. */
+  async archivingProgress(): Promise<string> {
+    const last = await this.lastArchive();
+    const [oldest] = last ? await this.sealsAfter(undefined, 1) : [];
+    return last ? `${last.last_position} ${oldest?.position}` : '';
   }
 
   /** The range adds nothing to the list. Without it PostgreSQL reads the whole table until it has statistics of it. */

@@ -1,98 +1,98 @@
 import { Injectable } from '@nestjs/common';
-import { isoInstant } from '#platform';
-import type { Archive } from '../archive/archive.entity.js';
-import { timeOfId } from '../event/event-time.js';
+import { isoInstant, trail } from '#platform';
+import { ChainWatch } from '../check/chain-watch.js';
+import { FaultLog } from '../check/fault-log.js';
+import { eventIdIn, type Fault, isOpen } from '../check/faults.js';
+import { FullCheck } from '../check/full-check.js';
 import { AuditKeys } from './audit-keys.js';
-import type { ChainDto } from './chain.dto.js';
-import type { Seal } from './chain.entity.js';
-import { ChainRepository } from './chain.repository.js';
-import { type Checkpoint, endOf, formatCheckpoint } from './checkpoint.js';
-import { eventIdsOf } from './event-ids.js';
-import { Inspection } from './inspection.js';
+import type { AcknowledgeDto, ChainDto, FindingDto, FindingsDto } from './chain.dto.js';
+import { formatCheckpoint } from './checkpoint.js';
+import { MAX_FINDINGS } from './inspection.js';
+import { NewestCheck } from './newest-check.js';
 import { requireWholeLog } from './whole-log.js';
 
-const MOST_CHECKED = { seals: 100, events: 1000, groups: 2000, newestEvents: 200 };
-const SEALS_PER_QUERY = 20;
-/** How far one instance's clock may be ahead of another's. */
-const CLOCK_SKEW_MILLISECONDS = 60_000;
+const MAX_SHOWN = 2 * MAX_FINDINGS;
 
-/** Verifies the newest end of the chain, at a cost that does not grow with the log. */
+/** Says what is known of the chain: from the last full check, and from a check of its newest end that is made now. */
 @Injectable()
 export class ChainService {
   private checking: Promise<ChainDto> | undefined;
 
   constructor(
-    private readonly chain: ChainRepository,
+    private readonly newest: NewestCheck,
+    private readonly full: FullCheck,
+    private readonly watch: ChainWatch,
+    private readonly faults: FaultLog,
     private readonly keys: AuditKeys,
   ) {}
 
   /** Calls that overlap share one check. */
   status(): Promise<ChainDto> {
     requireWholeLog();
-    return (this.checking ??= this.settledCheck().finally(() => (this.checking = undefined)));
+    return (this.checking ??= this.describe().finally(() => (this.checking = undefined)));
   }
 
-  private async settledCheck(): Promise<ChainDto> {
-    for (;;) {
-      const status = await this.check(await this.chain.lastArchive());
-      if (status.status === 'intact') return status;
-      // What an archive took during the check was not removed.
-      if (((await this.chain.lastArchive())?.last_position ?? null) === status.archived_to) return status;
-    }
+  async verify(): Promise<ChainDto> {
+    requireWholeLog();
+    await this.full.request();
+    // A check that began before the request would not know of it, and later calls must not share that.
+    await this.checking;
+    return this.status();
   }
 
-  /** The order matters: an event that was listed is, by the time each is read, in a pending group or in a seal. */
-  private async check(archive: Archive | null): Promise<ChainDto> {
-    const inspection = new Inspection(this.keys);
-    const newest = await this.chain.newestEventIds(MOST_CHECKED.newestEvents);
-    const groups = await this.chain.pendingAfter('', MOST_CHECKED.groups);
-    const head = await this.chain.lastSeal();
-    const { seals, earlier } = await this.newestSeals(head, archive?.last_position ?? 0);
+  async acknowledge({ fault_ids, reason }: AcknowledgeDto): Promise<FindingsDto> {
+    requireWholeLog('audit:write');
+    trail().purpose = reason;
+    return { findings: shown(await this.faults.acknowledge(fault_ids, reason)) };
+  }
 
-    if (archive) inspection.checkArchive(archive);
-    if (archive && seals.length === 0) inspection.report(`Seal ${archive.last_position + 1} is missing.`);
-    for (const group of groups) inspection.checkGroup(group);
-    let previous: Checkpoint | null = earlier ?? endOf(archive);
-    for (const seal of seals) {
-      inspection.checkLink(seal, previous);
-      previous = seal;
-    }
-    const sealed = eventIdsOf(seals);
-    inspection.checkEvents(sealed, await this.chain.eventsWithResidents(sealed));
-
-    const chained = new Set([...sealed, ...eventIdsOf(groups)]);
-    const since = earlier ? earlier.sealed_at + CLOCK_SKEW_MILLISECONDS : (archive?.last_event_at ?? 0);
-    const unchained = newest.filter((id) => !chained.has(id) && timeOfId(id) > since);
-    if (unchained[0] && groups.length < MOST_CHECKED.groups) inspection.reportUnchained(unchained.length, unchained[0]);
-
+  private async describe(): Promise<ChainDto> {
+    // This is read first, as a check stores its faults before its verdict.
+    const { pass, last, isWanted = false } = (await this.full.read()).state;
+    const { inspection, seals, head, archive, unsealedEvents } = await this.newest.run();
+    const faults = await this.watch.look(inspection);
+    const open = [
+      ...this.keys.awaited.map((id) => `This instance cannot verify the log. Give it key ${id} in RAI_AUDIT_KEY.`),
+      ...faults.filter(isOpen).map(({ text }) => text),
+    ];
+    const from = seals[0]?.position ?? null;
+    const joinsLast = from !== null && last?.head && last.head.position >= from - 1;
+    const lostTo = [...this.keys.losses.values()].map(({ position }) => position);
     return {
-      status: inspection.faults > 0 ? 'broken' : 'intact',
+      status: open.length > 0 ? 'broken' : faults.length > 0 ? 'acknowledged' : 'intact',
       position: head?.position ?? null,
       sealed_at: head && isoInstant(head.sealed_at),
       checkpoint: head && formatCheckpoint(head),
-      unsealed_events: chained.size - new Set(sealed).size,
-      checked_from: seals[0]?.position ?? null,
+      unsealed_events: unsealedEvents,
+      checked_from: joinsLast ? Math.min(from, Math.max(last.from, (archive?.last_position ?? 0) + 1)) : from,
       checked_to: seals.at(-1)?.position ?? null,
-      faults: inspection.findings,
+      verified_at: last ? isoInstant(last.startedAt) : null,
+      verified_to: last?.head?.position ?? null,
+      verified_events: last?.events ?? null,
+      is_verifying: isWanted || pass?.isRequested === true,
+      unverifiable_to: lostTo.length > 0 ? Math.max(...lostTo) : null,
+      faults: open.slice(0, MAX_FINDINGS),
+      findings: shown(faults),
       archived_to: archive?.last_position ?? null,
       archived_until: archive && isoInstant(archive.last_event_at),
     };
   }
+}
 
-  /** Oldest first, and always with the head. `earlier` is the seal before them, unless it is archived. */
-  private async newestSeals(head: Seal | null, archivedTo: number): Promise<{ seals: Seal[]; earlier?: Seal }> {
-    const seals: Seal[] = [];
-    let events = 0;
-    for (let batch = head ? [head] : []; batch.length > 0;) {
-      for (const seal of batch) {
-        if (seal.position <= archivedTo) return { seals };
-        events += eventIdsOf([seal]).length;
-        const isFull = seals.length === MOST_CHECKED.seals || events > MOST_CHECKED.events;
-        if (isFull && seal !== head) return { seals, earlier: seal };
-        seals.unshift(seal);
-      }
-      batch = await this.chain.sealsBefore(seals[0]?.position ?? 0, SEALS_PER_QUERY);
-    }
-    return { seals };
-  }
+/** The open ones come first, and then the newest of the others. */
+function shown(faults: Fault[]): FindingDto[] {
+  const ordered = [...faults.filter(isOpen), ...faults.filter((fault) => !isOpen(fault)).reverse()];
+  return ordered.slice(0, MAX_SHOWN).map((fault) => {
+    const { id, text, foundAt, acknowledgement } = fault;
+    return {
+      id,
+      text,
+      event_id: eventIdIn(fault) ?? null,
+      found_at: isoInstant(foundAt),
+      acknowledged_at: acknowledgement ? isoInstant(acknowledgement.at) : null,
+      user_id: acknowledgement?.userId ?? null,
+      client_id: acknowledgement?.clientId ?? null,
+      reason: acknowledgement?.reason ?? null,
+    };
+  });
 }

@@ -1,37 +1,76 @@
-import { isoInstant } from '#platform';
+import { isoInstant, sha256 } from '#platform';
 import type { Archive } from '../archive/archive.entity.js';
 import type { AuditEvent, AuditResident } from '../event/audit-event.entity.js';
 import { timeOfId } from '../event/event-time.js';
 import { joinWords, splitWords } from '../event/word-list.js';
-import type { AuditKeys } from './audit-keys.js';
+import type { AuditKeys, Loss } from './audit-keys.js';
 import type { PendingGroup, Seal } from './chain.entity.js';
-import type { Checkpoint } from './checkpoint.js';
+import { type Checkpoint, endOf, isSameSeal, startOf } from './checkpoint.js';
 import { archiveContent, eventContent, pendingContent, sealContent, type Signature } from './signed-content.js';
 
-const MOST_FINDINGS_KEPT = 100;
+export const MAX_FINDINGS = 100;
+
+export interface Finding {
+  /** The same whenever the same damage is found, and another if the row is changed again. */
+  id: string;
+  text: string;
+}
+
+export const findingOf = (text: string, evidence: unknown = null): Finding => ({
+  id: sha256(JSON.stringify([text, evidence])).slice(0, 32),
+  text,
+});
 
 /** The checks of single rows, wherever they were read from, and what they found. */
 export class Inspection {
-  /** How many things are wrong; `findings` describes the first hundred. */
-  faults = 0;
-  readonly findings: string[] = [];
-  private readonly unknownKeys = new Set<string>();
+  /** The first hundred faults. */
+  readonly found: Finding[] = [];
 
-  constructor(private readonly keys: AuditKeys) {}
+  /** @param faults How many things are wrong, with those that were found before a check was resumed. */
+  constructor(
+    private readonly keys: AuditKeys,
+    public faults = 0,
+  ) {}
+
+  get findings(): string[] {
+    return this.found.map(({ text }) => text);
+  }
 
   checkGroup(group: PendingGroup): void {
-    this.checkSignature(pendingContent(group), group, `Pending group ${group.id} was edited or forged.`);
+    this.checkSignature(pendingContent(group), group, [`Pending group ${group.id}`, 'edited or forged'], () => false);
   }
 
   checkArchive(archive: Archive): void {
-    const finding = `The record of the archive from seal ${archive.first_position} was edited or forged.`;
-    this.checkSignature(archiveContent(archive), archive, finding);
+    const subject = `The record of the archive from seal ${archive.first_position}`;
+    this.checkSignature(
+      archiveContent(archive),
+      archive,
+      [subject, 'edited or forged'],
+      ({ position }) => archive.last_position <= position,
+    );
+  }
+
+  /** All the records, oldest first. */
+  checkArchives(archives: Archive[]): void {
+    let previous: Checkpoint | null = null;
+    for (const archive of archives) {
+      this.checkArchive(archive);
+      if (!isSameSeal(previous, startOf(archive)))
+        this.report(`The record of the archive from seal ${(previous?.position ?? 0) + 1} was removed.`);
+      previous = endOf(archive);
+    }
   }
 
   checkLink(seal: Seal, previous: Checkpoint | null): void {
     const expected = (previous?.position ?? 0) + 1;
-    if (seal.position !== expected) this.report(`Seal ${expected} is missing: the next one is ${seal.position}.`);
-    else this.checkSignature(sealContent(seal, previous), seal, `Seal ${seal.position} was edited or reordered.`);
+    if (seal.position !== expected)
+      return this.report(`Seal ${expected} is missing: the next one is ${seal.position}.`);
+    this.checkSignature(
+      sealContent(seal, previous),
+      seal,
+      [`Seal ${seal.position}`, 'edited or reordered'],
+      ({ position }) => seal.position <= position,
+    );
   }
 
   /** @param residents The index's rows for these events. An archive has none. */
@@ -39,37 +78,53 @@ export class Inspection {
     const indexed = new Map(events.map(({ id }) => [id, [] as string[]]));
     for (const { event_id, resident_id } of residents ?? []) indexed.get(event_id)?.push(resident_id);
 
-    for (const id of ids) if (!indexed.has(id)) this.report(`Event ${id} ${around(id)} was removed.`);
+    this.checkPresence(ids, indexed);
     for (const event of events) {
-      this.checkSignature(eventContent(event), event, `Event ${event.id} was edited or reordered.`);
+      this.checkSignature(
+        eventContent(event),
+        event,
+        [`Event ${event.id}`, 'edited or reordered'],
+        ({ at }) => timeOfId(event.id) <= at,
+      );
       if (!residents) continue;
-      if (joinWords(indexed.get(event.id)?.sort() ?? []) !== joinWords(splitWords(event.resident_ids).sort())) {
-        this.report(`Event ${event.id} and the index of its residents disagree.`);
-      }
+      const listed = joinWords(indexed.get(event.id)?.sort() ?? []);
+      if (listed !== joinWords(splitWords(event.resident_ids).sort()))
+        this.report(`Event ${event.id} and the index of its residents disagree.`, listed);
     }
   }
 
-  /** @param id An event's id, or the start of one. */
-  reportUnchained(count: number, id: string): void {
-    this.report(`${count} event(s) ${around(id)} are in no seal: added, or their seal was removed.`);
+  checkPresence(ids: string[], stored: { has(id: string): boolean }): void {
+    for (const id of ids) if (!stored.has(id)) this.report(`Event ${id} ${around(timeOfId(id))} was removed.`);
   }
 
-  report(finding: string): void {
-    if (++this.faults <= MOST_FINDINGS_KEPT) this.findings.push(finding);
+  reportUnchained(count: number, time: number): void {
+    this.report(`${count} event(s) ${around(time)} are in no seal: added, or their seal was removed.`);
   }
 
-  private checkSignature(content: unknown[], signature: Signature, finding: string): void {
-    if (this.keys.vouchesFor(content, signature)) return;
-    if (this.keys.has(signature.key_id)) return this.report(finding);
-    if (this.unknownKeys.has(signature.key_id)) return;
-    this.unknownKeys.add(signature.key_id);
-    this.report(
-      `Rows are signed with key ${signature.key_id}, which is not among the audit keys: add it, or they are forged.`,
-    );
+  reportCut({ position, mac }: Checkpoint): void {
+    this.report(`The chain does not reach the checkpoint at seal ${position}: its tail was cut.`, mac);
+  }
+
+  report(text: string, evidence?: unknown): void {
+    if (++this.faults <= MAX_FINDINGS) this.found.push(findingOf(text, evidence));
+  }
+
+  /** @param precedes Whether the row is from before a loss, so that the lost key may have signed it. */
+  private checkSignature(
+    content: unknown[],
+    row: Signature,
+    [subject, harm]: [string, string],
+    precedes: (loss: Loss) => boolean,
+  ): void {
+    if (this.keys.vouchesFor(content, row)) return;
+    const loss = this.keys.losses.get(row.key_id);
+    if (loss && precedes(loss)) return;
+    if (loss ?? this.keys.has(row.key_id)) return this.report(`${subject} was ${harm}.`, [content, row.mac]);
+    const doubt = `is signed with key ${row.key_id}, which is not among the audit keys: add it, or this is forged.`;
+    this.report(`${subject} ${doubt}`, [content, row.mac]);
   }
 }
 
-function around(id: string): string {
-  const time = timeOfId(id);
-  return Number.isNaN(time) ? 'of unknown time' : `of about ${isoInstant(time)}`;
+function around(time: number): string {
+  return Number.isNaN(new Date(time).getTime()) ? 'of unknown time' : `of about ${isoInstant(time)}`;
 }

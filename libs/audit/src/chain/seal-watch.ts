@@ -1,19 +1,37 @@
 import { Injectable } from '@nestjs/common';
-import { Health, Metrics, secondsSince } from '#platform';
+import { Health, Metrics, secondsSince, StoredTimes } from '#platform';
+import { FaultLog, HEALTH_COMPONENT } from '../check/fault-log.js';
 import { timeOfId } from '../event/event-time.js';
+import { AuditKeys } from './audit-keys.js';
 import { ChainRepository } from './chain.repository.js';
 
 const LATE_SECONDS = 60;
 
-/** Tells how far the chain is behind the events. One that no instance has the key to seal stays behind for good. */
+/** Tells whether the log has an open fault, how far the chain is behind the events, and when the last call was. */
 @Injectable()
 export class SealWatch {
-  constructor(chain: ChainRepository, metrics: Metrics, health: Health) {
+  constructor(
+    chain: ChainRepository,
+    keys: AuditKeys,
+    faults: FaultLog,
+    metrics: Metrics,
+    health: Health,
+    times: StoredTimes,
+  ) {
     const lag = async (): Promise<number> => {
       const [oldest] = await chain.pendingAfter('', 1);
       return secondsSince(oldest && timeOfId(oldest.id));
     };
     metrics.gauge({ name: 'rai_audit_lag_seconds', help: 'Age of the oldest audit event not yet sealed.' }, lag);
-    health.watch('audit_log', async () => ((await lag()) <= LATE_SECONDS ? 'healthy' : 'degraded'));
+    metrics.gauge(
+      { name: 'rai_audit_open_faults', help: 'Faults of the audit log that nobody has acknowledged.' },
+      () => Promise.resolve(faults.openCount),
+    );
+    health.watch(HEALTH_COMPONENT, async () => {
+      if (faults.openCount > 0) return 'unhealthy';
+      return keys.awaited.length === 0 && (await lag()) <= LATE_SECONDS ? 'healthy' : 'degraded';
+    });
+    // A caller may poll from the time of any answer that it was given.
+    times.follows('SELECT occurred_at AS latest FROM audit_event WHERE id = (SELECT MAX(id) FROM audit_event)');
   }
 }

@@ -3,7 +3,7 @@ import { Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } f
 import { Database, Log, Recurring } from '#platform';
 import { joinWords } from '../event/word-list.js';
 import { AuditKeys } from './audit-keys.js';
-import type { Seal } from './chain.entity.js';
+import type { PendingGroup, Seal } from './chain.entity.js';
 import { ChainRepository } from './chain.repository.js';
 import { formatCheckpoint } from './checkpoint.js';
 import { pendingContent, sealContent } from './signed-content.js';
@@ -11,6 +11,15 @@ import { pendingContent, sealContent } from './signed-content.js';
 const SEAL_EVERY_MILLISECONDS = 1000;
 const ANNOUNCE_EVERY_MILLISECONDS = 60_000;
 const GROUPS_PER_SEAL = 500;
+
+export function nextSeal(previous: Seal | null, groups: PendingGroup[], keys: AuditKeys): Seal {
+  const link = {
+    position: (previous?.position ?? 0) + 1,
+    sealed_at: Date.now(),
+    event_ids: joinWords(groups.map(({ event_ids }) => event_ids)),
+  };
+  return { ...link, ...keys.sign(sealContent(link, previous)) };
+}
 
 /** Chains committed events in the background, so that writers never wait for the chain's head or for each other. */
 @Injectable()
@@ -28,13 +37,7 @@ export class Sealer implements OnApplicationBootstrap, OnApplicationShutdown {
     this.sealing = new Recurring('sealing the audit log', log, () => this.sealAll());
   }
 
-  async onApplicationBootstrap(): Promise<void> {
-    const last = await this.chain.lastSeal();
-    if (last && !this.keys.has(last.key_id)) {
-      this.log.warn('The audit log was sealed with a key that this instance lacks. Set RAI_AUDIT_KEY alike on all.', {
-        key_id: last.key_id,
-      });
-    }
+  onApplicationBootstrap(): void {
     this.sealing.start(SEAL_EVERY_MILLISECONDS);
   }
 
@@ -56,18 +59,12 @@ export class Sealer implements OnApplicationBootstrap, OnApplicationShutdown {
 
   /** Gives the id to go on from, if more may be waiting. */
   private async sealNext(after: string): Promise<string | undefined> {
-    await this.database.lock('audit-seal');
+    await this.chain.lock();
     const waiting = await this.chain.pendingAfter(after, GROUPS_PER_SEAL);
     // Sealing an unsigned group would let someone drop the chain and have the server rebuild it without an event.
     const groups = waiting.filter((group) => this.keys.vouchesFor(pendingContent(group), group));
     if (groups.length > 0) {
-      const previous = await this.chain.lastSeal();
-      const link = {
-        position: (previous?.position ?? 0) + 1,
-        sealed_at: Date.now(),
-        event_ids: joinWords(groups.map(({ event_ids }) => event_ids)),
-      };
-      const seal = { ...link, ...this.keys.sign(sealContent(link, previous)) };
+      const seal = nextSeal(await this.chain.lastSeal(), groups, this.keys);
       await this.chain.seal(seal, groups);
       this.database.afterCommit(() => (this.unannounced = seal));
     }

@@ -1,5 +1,7 @@
 import type { Archive } from '../archive/archive.entity.js';
+import type { CheckRecord } from '../check/check.entity.js';
 import type { AuditEvent } from '../event/audit-event.entity.js';
+import type { KeyRecord } from '../key/key.entity.js';
 import type { PendingGroup, Seal } from './chain.entity.js';
 
 // What each MAC covers. Stored logs depend on these exact lists: a new field needs a new label, beside the old one.
@@ -46,4 +48,12 @@ export function sealContent(seal: Unsigned<Seal>, previous: Pick<Seal, 'mac'> | 
 export function archiveContent(archive: Unsigned<Archive>): unknown[] {
   const { first_position, last_position, previous_mac, last_mac, events, last_event_at, archived_at } = archive;
   return ['archive/1', first_position, last_position, previous_mac, last_mac, events, last_event_at, archived_at];
+}
+
+export function keyContent({ id, lost_at, lost_to }: Unsigned<KeyRecord>): unknown[] {
+  return ['key/1', id, lost_at, lost_to];
+}
+
+export function checkContent({ state }: Unsigned<CheckRecord>): unknown[] {
+  return ['check/1', state];
 }

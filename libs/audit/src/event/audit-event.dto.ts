@@ -85,4 +85,12 @@ export class AuditEventDto extends LinkedDto {
     example: null,
   })
   alert!: string | null;
+
+  @Shown({
+    type: String,
+    optional: true,
+    description: 'Only on an event that was tampered with: what is wrong.',
+    example: `Event ${EXAMPLE_ID} was edited or reordered.`,
+  })
+  fault?: string;
 }

@@ -12,6 +12,7 @@ import {
   type PageRequest,
   trail,
 } from '#platform';
+import { FaultLog } from '../check/fault-log.js';
 import type { AuditEventDto, AuditFilter, AuditQuery } from './audit-event.dto.js';
 import type { AuditEvent } from './audit-event.entity.js';
 import { AuditEventRepository, type EventCriteria } from './audit-event.repository.js';
@@ -28,6 +29,7 @@ export class AuditEventService {
     private readonly limits: OrganizationLimits,
     private readonly clock: Clock,
     private readonly links: Links,
+    private readonly faults: FaultLog,
   ) {}
 
   async get(id: string): Promise<AuditEventDto> {
@@ -73,7 +75,8 @@ export class AuditEventService {
   async present(events: AuditEvent[]): Promise<AuditEventDto[]> {
     const named = events.flatMap((event) => splitWords(event.resident_ids));
     const visible = await this.limits.residentsWithin(currentCall().scopes[0] ?? 'audit:read', named);
-    return events.map(({ id, occurred_at, key_id: _key, mac: _mac, ...event }) => {
+    const faults = events.map((event) => this.faults.faultOf(event));
+    return events.map(({ id, occurred_at, key_id: _key, mac: _mac, ...event }, index) => {
       const residents = splitWords(event.resident_ids);
       const shown = residents.filter((resident) => visible.has(resident));
       return {
@@ -83,6 +86,7 @@ export class AuditEventService {
         resource_id: shown.length === residents.length ? event.resource_id : null,
         resident_ids: shown,
         changed_fields: splitWords(event.changed_fields),
+        fault: faults[index],
         _links: this.links.of({ self: `GET /v2/audit-event/${id}` }),
       };
     });

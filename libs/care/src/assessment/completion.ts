@@ -30,19 +30,20 @@ export class Completion {
   }
 
   /** Everything that keeps a draft from being completed. A mistyped year would otherwise hold its case open for good. */
-  obstacles({ reference_date }: Assessment, evaluation: Evaluation): FieldError[] {
-    const isFuture = reference_date > this.clock.today();
+  obstacles({ reference_date }: Assessment, evaluation: Evaluation, today = this.clock.today()): FieldError[] {
+    const isFuture = reference_date > today;
     return [...(isFuture ? [{ field: 'reference_date', message: 'is in the future' }] : []), ...evaluation.obstacles];
   }
 
   /**
    * The fields that make a draft completed.
    * @param unsupported The items whose prefilled answers the record no longer gives.
+   * @param today Where the assessment was made, if that is known to be another zone.
    */
-  sign(draft: Assessment, evaluation: Evaluation, unsupported: string[] = []): Partial<Assessment> {
+  sign(draft: Assessment, evaluation: Evaluation, unsupported: string[] = [], today?: string): Partial<Assessment> {
     const message = 'was prefilled, and the record no longer gives it: prefill again, or answer it yourself';
     const errors = [
-      ...this.obstacles(draft, evaluation),
+      ...this.obstacles(draft, evaluation, today),
       ...unsupported.map((item) => ({ field: `answers.${item}`, message })),
     ];
     if (errors.length > 0)

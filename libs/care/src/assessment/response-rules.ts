@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { dateSpan, extensionOf, isJsonObject, type Issue, type Resource } from '#fhir';
-import { canonicalId, clip, Clock, currentCall, type FieldError, Settings } from '#platform';
+import { extensionOf, isJsonObject, type Issue, type Resource } from '#fhir';
+import { canonicalId, clip, Clock, currentCall, type FieldError, isDay } from '#platform';
 import { Refusal, Twins } from '#record';
 import type { Case } from '../case/case.entity.js';
 import { CaseRepository } from '../case/case.repository.js';
@@ -33,7 +33,6 @@ export class ResponseRules {
     private readonly completion: Completion,
     private readonly changes: AssessmentChanges,
     private readonly clock: Clock,
-    private readonly settings: Settings,
     private readonly twins: Twins,
   ) {
     twins.register(TYPE, {
@@ -58,10 +57,11 @@ export class ResponseRules {
     const answers = withAnswers({}, Object.fromEntries(given.codes), instrument);
     const draft = { ...newDraft(stay, instrument, day, answers), ...(hasNewId ? { id } : { response_id: id }) };
     const evaluation = evaluate(draft, instrument);
-    const obstacles = isFinished ? this.completion.obstacles(draft, evaluation) : [];
+    const today = this.clock.todayAt(String(response.authored));
+    const obstacles = isFinished ? this.completion.obstacles(draft, evaluation, today) : [];
     if (obstacles.length > 0) throw refusal(obstacles.map((obstacle) => atElement(obstacle, given)));
 
-    const assessment = { ...draft, ...(isFinished && this.completion.sign(draft, evaluation)) };
+    const assessment = { ...draft, ...(isFinished && this.completion.sign(draft, evaluation, [], today)) };
     await this.assessments.insert(assessment);
     await this.changes.tell({ assessment, isHistory });
     if (isFinished) await this.completion.followUp(assessment, stay);
@@ -87,9 +87,9 @@ export class ResponseRules {
 
   private dayOf({ authored }: Resource): string {
     if (typeof authored !== 'string') return this.clock.today();
-    const span = authored.length >= 10 && dateSpan(authored, this.settings.timeZone);
-    if (!span) throw refusalAt('authored', "It is the assessment's reference date, and must give at least the day.");
-    return this.clock.dayAt(span.low);
+    if (!isDay(authored.slice(0, 10)))
+      throw refusalAt('authored', "It is the assessment's reference date, and must give at least the day.");
+    return this.clock.dayOf(authored);
   }
 
   /** The record has checked that the caller reaches the Patient. */

@@ -56,7 +56,7 @@ export class IdentityConflictRepository {
       manager.find(IdentityConflict, { select: { id: true } }),
     )) {
       const conflict = await this.find(id);
-      const sealed_content = conflict && this.seal(id, this.contentOf(conflict));
+      const sealed_content = conflict && this.vault.reseal(conflict.sealed_content, `identity conflict ${id}`);
       if (sealed_content)
         await this.database.run((manager) => manager.update(IdentityConflict, { id }, { sealed_content }));
     }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '#fhir';
-import { compare, created, describeDifferences, isAnotherPerson, Links, Outbox, trail } from '#platform';
+import { changeTime, compare, created, describeDifferences, isAnotherPerson, Links, Outbox, trail } from '#platform';
 import { AnotherPerson, demographicsOf, Reassignment } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
 import { CaseWriter } from '../case/case.writer.js';
@@ -142,7 +142,7 @@ export class MergeService {
   private async carryOut(plan: Plan): Promise<Journal> {
     const { survivor, source, patients, holdings } = plan;
     const { folded } = plan.cases;
-    const started_at = Date.now();
+    const started_at = changeTime();
     const own = await this.holdings.of(survivor.id);
     // The source goes first, so that its national identifier is free for the survivor.
     await this.patients.replace(source, retiredPatient(patients.source, patients.survivor), survivor.id);
@@ -162,7 +162,7 @@ export class MergeService {
     await this.holdings.afterMove(source.id);
     return {
       started_at,
-      finished_at: Date.now(),
+      finished_at: changeTime(),
       source_version: Number(patients.source.meta?.versionId),
       survivor_version: Number(patients.survivor.meta?.versionId),
       source_rows: rowsIn(holdings).map(({ id }) => id),

@@ -1,6 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import type { Resource } from '#fhir';
-import { caller, canonicalId, currentCall, deleted, DomainError, nextVersion, Settings, trail } from '#platform';
+import {
+  caller,
+  canonicalId,
+  changeTime,
+  currentCall,
+  deleted,
+  DomainError,
+  nextVersion,
+  Settings,
+  trail,
+} from '#platform';
 import { Refusal, Twins, type WriteManner } from '#record';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { Deaths, reporterOf, requireReporter } from './deaths.js';
@@ -63,7 +73,7 @@ export class PatientRules {
 
     const details = fromPatient(patient, this.settings.nniSystem);
     this.requireOneNni(patient, details.nni);
-    const now = Date.now();
+    const now = changeTime();
     const row = stored
       ? nextVersion(stored)
       : { id, version: 1, created_at: now, updated_at: now, created_by: caller().userId };

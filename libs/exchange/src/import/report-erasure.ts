@@ -7,6 +7,7 @@ import {
   type Leftover,
   leftover,
   mayName,
+  MissingKey,
   numbersOf,
   type Person,
   ResidentHolders,
@@ -39,7 +40,7 @@ export class ReportErasure {
     const unfinished: string[] = [];
     for await (const job of this.jobs.all(['import'])) {
       if (job.run_at !== null) unfinished.push(`job/${job.id}`);
-      for (const report of REPORTS) await this.eraseIn(job, report, person, marks);
+      for (const report of REPORTS) await this.eraseIn(job, report, person, marks).catch(unlessKeyIsLost);
     }
     return leftover('unfinished_imports', UNFINISHED, unfinished);
   }
@@ -83,4 +84,9 @@ function withoutReason(line: string): string {
   const place = /^.*?, line \d+: /.exec(diagnostics)?.[0] ?? '';
   const issue = { severity, code: 'suppressed', diagnostics: `${place}The reason was removed by an erasure.` };
   return JSON.stringify({ ...outcome, issue: [issue] });
+}
+
+/** Nobody can read a report whose key is lost, and it expires within a week. */
+function unlessKeyIsLost(error: unknown): void {
+  if (!(error instanceof MissingKey)) throw error;
 }

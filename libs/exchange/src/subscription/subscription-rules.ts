@@ -1,7 +1,19 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { isJsonObject, isResourceType, type JsonObject, type Resource } from '#fhir';
-import { caller, deleted, DomainError, Forbidden, newId, nextVersion, Outbound, ownerOf, trail } from '#platform';
+import {
+  caller,
+  changeTime,
+  deleted,
+  DomainError,
+  Forbidden,
+  newId,
+  nextVersion,
+  Outbound,
+  Outbox,
+  ownerOf,
+  trail,
+} from '#platform';
 import { FHIR_TYPES, Refusal, SearchService, Twins } from '#record';
 import { DeliveryRepository } from '../delivery/delivery.repository.js';
 import { isOwn, oversees } from '../job/oversight.js';
@@ -22,6 +34,7 @@ export class SubscriptionRules {
     private readonly deliveries: DeliveryRepository,
     private readonly search: SearchService,
     private readonly outbound: Outbound,
+    private readonly outbox: Outbox,
     twins: Twins,
   ) {
     twins.register('Subscription', {
@@ -45,11 +58,13 @@ export class SubscriptionRules {
     const channel = isJsonObject(resource.channel) ? resource.channel : {};
     const active = resource.status !== 'off';
     const url = typeof channel.endpoint === 'string' ? channel.endpoint : '';
-    const now = Date.now();
+    const now = changeTime();
     const subscription = active ? await this.termsOf(resource, channel, url) : null;
     const headers = headersIn(
       channel,
-      before?.url === url ? (JSON.parse(this.hooks.secretOf(before)) as Record<string, string>) : {},
+      before?.url === url && !this.hooks.hasLostSecret(before)
+        ? (JSON.parse(this.hooks.secretOf(before)) as Record<string, string>)
+        : {},
     );
     const row = before
       ? nextVersion(before)
@@ -61,7 +76,7 @@ export class SubscriptionRules {
       mandate,
       url,
       active,
-      since: before?.active ? before.since : now,
+      since: before?.active ? before.since : await this.outbox.afterWaiting(),
       events: [],
       subscription_id,
       subscription,

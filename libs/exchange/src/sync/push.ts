@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { isJsonObject, type Resource } from '#fhir';
-import { Conflict, DomainError, trail } from '#platform';
+import { changeTime, Conflict, DomainError, trail } from '#platform';
 import {
   idOf,
   isLive,
@@ -47,7 +47,7 @@ export class Push {
 
   async run(source: Source, context: SyncContext, audited: Audited, observe: Observer): Promise<void> {
     const { links, options } = context;
-    const [since = 0, started] = [await links.cursor('push'), Date.now()];
+    const [since = 0, started] = [await links.cursor('push'), changeTime()];
     let hasFailed = false;
     for (
       let listed, after = 0;

@@ -76,11 +76,15 @@ export class HookRepository {
     return this.vault.open(sealed, `hook ${id}`).toString();
   }
 
+  hasLostSecret({ id, sealed }: Hook): boolean {
+    return !this.vault.openIfAble(sealed, `hook ${id}`);
+  }
+
   /** In a transaction: puts every secret under the current key. */
   async reseal(): Promise<void> {
     await this.lock();
     for (const hook of await this.all())
-      await this.update({ ...hook, sealed: this.seal(hook.id, this.secretOf(hook)) });
+      await this.update({ ...hook, sealed: this.vault.reseal(hook.sealed, `hook ${hook.id}`) });
   }
 
   private all(): Promise<Hook[]> {

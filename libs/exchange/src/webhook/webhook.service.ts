@@ -10,6 +10,7 @@ import {
   Links,
   NotFound,
   Outbound,
+  Outbox,
   ownerOf,
   type Page,
   type PageRequest,
@@ -30,6 +31,7 @@ export class WebhookService {
     private readonly hooks: HookRepository,
     private readonly deliveries: DeliveryRepository,
     private readonly outbound: Outbound,
+    private readonly outbox: Outbox,
     private readonly links: Links,
   ) {}
 
@@ -39,7 +41,7 @@ export class WebhookService {
     const secret = `whsec_${randomBytes(32).toString('base64')}`;
     const row = created({ url, events, active });
     const hook = {
-      ...{ ...row, owner: ownerOf(mandate), mandate, since: row.created_at },
+      ...{ ...row, owner: ownerOf(mandate), mandate, since: await this.outbox.afterWaiting() },
       ...{ subscription_id: null, subscription: null, sealed: this.hooks.seal(row.id, secret) },
     };
     await this.hooks.lock();
@@ -68,7 +70,7 @@ export class WebhookService {
       this.check(hook);
       hook.mandate = caller().mandate;
     }
-    if (hook.active && !before.active) hook.since = Date.now();
+    if (hook.active && !before.active) hook.since = await this.outbox.afterWaiting();
     if (hook !== before) await this.hooks.update(hook);
     return this.present(hook);
   }

@@ -3,7 +3,7 @@ import { access, constants, lstat, mkdir, readdir, readFile, rename, writeFile }
 import { join, sep } from 'node:path';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { Delegates } from '#access';
-import { Log, newId, Recurring, Settings, SetupError, SYSTEM_MANDATE } from '#platform';
+import { closeToOthers, Log, newId, Recurring, Settings, SetupError, SYSTEM_MANDATE } from '#platform';
 import { MAX_BYTES } from '../pages/limits.js';
 import { Inbox } from './inbox.js';
 import { RECEIVED } from './received-copies.js';
@@ -30,7 +30,8 @@ export class WatchedFolder implements BeforeApplicationShutdown {
     const { folder } = this.settings.lab;
     if (!folder) return;
     try {
-      await mkdir(join(folder, RECEIVED), { recursive: true });
+      await mkdir(join(folder, RECEIVED), { recursive: true, mode: 0o700 });
+      for (const kept of [RECEIVED, 'refused']) closeToOthers(join(folder, kept));
       await access(folder, constants.R_OK | constants.W_OK);
     } catch (error) {
       throw new SetupError(`RAI_LAB_FOLDER must be a folder that can be written to: ${codeOf(error)}.`);
@@ -68,12 +69,15 @@ export class WatchedFolder implements BeforeApplicationShutdown {
     const [path, file_name] = [pathOf(folder, name), textOf(name)];
     const move = async (into: string, id: string): Promise<string> => {
       const target = join(folder, into, `${id} ${file_name.slice(-60).toWellFormed()}`);
-      await mkdir(join(folder, into), { recursive: true });
+      await mkdir(join(folder, into), { recursive: true, mode: 0o700 });
       await rename(path, target);
+      closeToOthers(target);
       return target;
     };
     if ((await lstat(path)).size > MAX_BYTES) {
-      await writeFile(`${await move('refused', newId())}.txt`, `The file is over ${MAX_BYTES} bytes. Split it.\n`);
+      await writeFile(`${await move('refused', newId())}.txt`, `The file is over ${MAX_BYTES} bytes. Split it.\n`, {
+        mode: 0o600,
+      });
       return this.log.warn('a file in the lab folder is too large, and was moved to refused');
     }
     const bytes = await readFile(path);

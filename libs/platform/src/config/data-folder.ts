@@ -1,7 +1,12 @@
-import { accessSync, constants, mkdirSync } from 'node:fs';
+import { accessSync, chmodSync, constants, mkdirSync, type PathLike, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { SetupError } from '../errors.js';
 import type { Settings } from './settings.js';
+
+export const DATABASE_FILE = 'rai.sqlite';
+export const KEY_FILES = ['keys', 'audit.key'] as const;
+/** The embedded database with its journals, and the generated keys. */
+export const DATA_FILES = [...['', '-wal', '-shm', '-journal'].map((ending) => DATABASE_FILE + ending), ...KEY_FILES];
 
 /** The path of a file in the data folder. The folder is made on first use, for its owner alone. */
 export function dataFile({ dataDir }: Settings, name: string): string {
@@ -12,4 +17,20 @@ export function dataFile({ dataDir }: Settings, name: string): string {
     throw new SetupError(`RAI_DATA_DIR must be a folder that can be written: ${String(error)}`);
   }
   return join(dataDir, name);
+}
+
+/** Whether a file or a folder is there, and its mode lets in anyone but its owner. Windows has no such modes. */
+export function isOpenToOthers(path: PathLike): boolean {
+  const stats = process.platform === 'win32' ? undefined : statSync(path, { throwIfNoEntry: false });
+  return stats !== undefined && (stats.isFile() || stats.isDirectory()) && (stats.mode & 0o077) !== 0;
+}
+
+/** Leaves a file or a folder to its owner alone. */
+export function closeToOthers(path: PathLike): void {
+  try {
+    if (isOpenToOthers(path)) chmodSync(path, statSync(path).mode & 0o700);
+  } catch (error) {
+    // It is another user's, or on a volume that has no modes, or was a journal that has just gone.
+    if (!['EPERM', 'ENOTSUP', 'EROFS', 'ENOENT'].includes(String((error as NodeJS.ErrnoException).code))) throw error;
+  }
 }

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { Injectable } from '@nestjs/common';
 import { dataFile } from '../config/data-folder.js';
 import { Settings } from '../config/settings.js';
 import { SetupError } from '../errors.js';
 import { createKeyFile, prependKey, readKeyFile } from './key-file.js';
-import { derived, newKey, openWith, sealWith } from './sealing.js';
+import { derived, idOfKey, newKey, openWith, sealWith } from './sealing.js';
 
 /** Encrypts what must be read back. The first key encrypts, and any of them decrypts. */
 @Injectable()
@@ -16,6 +17,22 @@ export class KeyRing {
   /** By a setting, rather than generated into the data folder. */
   get isSupplied(): boolean {
     return this.settings.keys.length > 0 || Boolean(this.settings.keysFile);
+  }
+
+  /** Where the keys are read from, for a message. */
+  get source(): string {
+    const { keys, keysFile, dataDir } = this.settings;
+    return keys.length > 0 ? 'RAI_KEYS' : keysFile ? 'RAI_KEYS_FILE' : join(dataDir, 'keys');
+  }
+
+  /** Whether its first use would generate it. */
+  get isAbsent(): boolean {
+    return !this.isSupplied && !existsSync(this.source);
+  }
+
+  /** The current key's comes first. */
+  get ids(): string[] {
+    return this.keys.map(idOfKey);
   }
 
   seal(plain: Buffer, purpose: string): Buffer {

@@ -12,6 +12,12 @@ export const newKey = (): string => randomBytes(32).toString('base64url');
 export const derived = (key: string, purpose: string, bytes: number, salt: Buffer = Buffer.alloc(0)): Buffer =>
   Buffer.from(hkdfSync('sha256', key, salt, `rai-api ${purpose}`, bytes));
 
+/** A key's id tells nothing of the key. */
+export const idOfKey = (key: string): string => derived(key, 'key id', ID_BYTES).toString('hex');
+
+/** The id of the key that a value is sealed with. */
+export const keyIdIn = (sealed: Buffer): string => sealed.toString('hex', 1, 1 + ID_BYTES);
+
 /** @param purpose What the value is and whose, so that it cannot be passed off as another. */
 export function sealWith(key: string, plain: Buffer, purpose: string): Buffer {
   const head = Buffer.concat([Buffer.of(FORMAT), derived(key, 'key id', ID_BYTES), randomBytes(SALT_BYTES)]);
@@ -22,7 +28,7 @@ export function sealWith(key: string, plain: Buffer, purpose: string): Buffer {
 /** Undefined if its key is not among these. It throws if the value was changed, or is for another purpose. */
 export function openWith(keys: string[], sealed: Buffer, purpose: string): Buffer | undefined {
   const head = sealed.subarray(0, HEAD_BYTES);
-  const key = keys.find((one) => derived(one, 'key id', ID_BYTES).equals(head.subarray(1, 1 + ID_BYTES)));
+  const key = keys.find((one) => idOfKey(one) === keyIdIn(head));
   if (!key) return undefined;
   const decipher = createDecipheriv(CIPHER, ...secretsFor(key, head), { authTagLength: TAG_BYTES });
   decipher.setAAD(Buffer.concat([head, Buffer.from(purpose)])).setAuthTag(sealed.subarray(-TAG_BYTES));

@@ -1,16 +1,14 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Settings } from '../config/settings.js';
 import { Database } from '../database/database.js';
+import { DomainError } from '../errors.js';
 import { KeyRing } from './key-ring.js';
-import { newKey, openWith, sealWith } from './sealing.js';
+import { openWith } from './sealing.js';
 import { SharedKey } from './shared-key.entity.js';
 
 const id = 'vault';
+const PURPOSE = 'shared key';
 
-/**
- * Seals what every instance must be able to read. A ring in one machine's data folder cannot serve for that on a
- * database server, so until a ring is supplied the key is kept in the database.
- */
+/** Seals stored values under the key ring, and also opens those that are under a `SharedKey`. */
 @Injectable()
 export class Vault implements OnModuleInit {
   private shared: string | undefined;
@@ -18,41 +16,49 @@ export class Vault implements OnModuleInit {
   constructor(
     private readonly ring: KeyRing,
     private readonly database: Database,
-    private readonly settings: Settings,
   ) {}
 
-  get keepsKeyInDatabase(): boolean {
-    return this.settings.databaseUrl !== undefined && !this.ring.isSupplied;
-  }
-
   async onModuleInit(): Promise<void> {
-    this.shared = await this.database.transaction(async () => {
-      const stored = await this.database.findUnique(SharedKey, { id });
-      if (stored ?? !this.keepsKeyInDatabase) return stored?.secret;
-      const secret = newKey();
-      await this.database.insert(SharedKey, [{ id, secret }]);
-      return secret;
-    });
+    const stored = await this.database.findUnique(SharedKey, { id });
+    this.shared = stored?.sealed ? this.openIfAble(stored.sealed, PURPOSE)?.toString() : stored?.secret;
+    // In the clear, it would open whatever is stored beside it.
+    if (stored?.secret) await this.resealSharedKey();
   }
 
   /** Gives base64. */
   seal(plain: Buffer, purpose: string): string {
-    const shared = this.keepsKeyInDatabase && this.shared;
-    return (shared ? sealWith(shared, plain, purpose) : this.ring.seal(plain, purpose)).toString('base64');
+    return this.ring.seal(plain, purpose).toString('base64');
   }
 
   open(text: string, purpose: string): Buffer {
-    const sealed = Buffer.from(text, 'base64');
-    const plain = openWith(this.shared ? [this.shared] : [], sealed, purpose) ?? this.ring.open(sealed, purpose);
+    const plain = this.openIfAble(text, purpose);
     if (!plain) throw new MissingKey();
     return plain;
   }
+
+  /** Undefined if its key is lost. */
+  openIfAble(text: string, purpose: string): Buffer | undefined {
+    const sealed = Buffer.from(text, 'base64');
+    return openWith(this.shared ? [this.shared] : [], sealed, purpose) ?? this.ring.open(sealed, purpose);
+  }
+
+  /** Puts a value under the current key. One whose key is lost stays as it is, in case that key is found. */
+  reseal(text: string, purpose: string): string {
+    const plain = this.openIfAble(text, purpose);
+    return plain ? this.seal(plain, purpose) : text;
+  }
+
+  async resealSharedKey(): Promise<void> {
+    if (this.shared)
+      await this.database.update(SharedKey, { id, secret: '', sealed: this.seal(Buffer.from(this.shared), PURPOSE) });
+  }
 }
 
-export class MissingKey extends Error {
-  override readonly name = 'MissingKey';
-
+export class MissingKey extends DomainError {
   constructor() {
-    super('It is sealed with a key that this instance lacks. Give all instances the same RAI_KEYS.');
+    super(
+      500,
+      'It is sealed with a key that is lost, or that this instance lacks. Give all instances the same RAI_KEYS.',
+    );
   }
 }

@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { MigrationExecutor, type QueryRunner } from 'typeorm';
+import { closeToOthers, DATA_FILES } from '../config/data-folder.js';
 import type { Settings } from '../config/settings.js';
 import { SetupError } from '../errors.js';
 import { createDataSource } from './data-source.js';
@@ -10,6 +12,8 @@ import { dialectOf } from './dialects/index.js';
 export async function openDatabase(settings: Settings, purpose?: 'inspect'): Promise<Database> {
   const dataSource = await createDataSource(settings, purpose);
   try {
+    // The folder itself may hold other things, so its mode is left alone.
+    if (purpose !== 'inspect') for (const name of DATA_FILES) closeToOthers(join(settings.dataDir, name));
     return new Database(await dataSource.initialize());
   } catch (error) {
     if (error instanceof SetupError) throw error;

@@ -3,6 +3,7 @@ import { DeleteDateColumn } from 'typeorm';
 import { v7 as timeOrderedId } from 'uuid';
 import { trail } from '../context/call.js';
 import { Stale } from '../errors.js';
+import { changeTime } from '../time/steady-time.js';
 import { bigintAsNumber, InstantColumn, IntegerColumn, TextColumn } from './columns.js';
 
 /** What every resource's row has. Properties are named as their columns and wire fields are. */
@@ -26,7 +27,7 @@ export function newId(): string {
 /** A new row. Its fields that have a value are noted for the audit event. */
 export function created<Fields extends object>(fields: Fields): Stored & Fields {
   noteChanged(Object.entries(fields).flatMap(([field, value]) => (value === null ? [] : field)));
-  const now = Date.now();
+  const now = changeTime();
   return { id: newId(), version: 1, created_at: now, updated_at: now, deleted_at: null, ...fields };
 }
 
@@ -46,7 +47,7 @@ export function deleted<Row extends Stored>(row: Row): Row {
 }
 
 export function nextVersion<Row extends Stored>(row: Row): Row {
-  return { ...row, version: row.version + 1, updated_at: Math.max(Date.now(), row.updated_at + 1) };
+  return { ...row, version: row.version + 1, updated_at: Math.max(changeTime(), row.updated_at + 1) };
 }
 
 /** Call it under the lock that guards the row. */

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
 import { Database } from '../database/database.js';
 import { newId, type Stored } from '../database/stored.js';
+import { changeTime } from '../time/steady-time.js';
 import { type DomainEvent, OutboxEntry, type RecordEvent } from './outbox.entity.js';
 
 /** Events commit with the change that caused them, as one more row. A relay hands them on. */
@@ -31,12 +32,24 @@ export class Outbox {
     return this.database.select({ sql: 'SELECT * FROM outbox ORDER BY id ASC', limit }, OutboxEntry);
   }
 
+  /**
+   * From when a new listener is to hear events: after those that wait here now. No clock is read, as that of another
+   * instance, or of this one later, may be behind.
+   */
+  async afterWaiting(): Promise<number> {
+    const [newest] = await this.database.select(
+      { sql: 'SELECT * FROM outbox ORDER BY id DESC', limit: 1 },
+      OutboxEntry,
+    );
+    return newest ? newest.notices.at + 1 : 0;
+  }
+
   async remove(entries: OutboxEntry[]): Promise<void> {
     await this.database.run((manager) => manager.delete(OutboxEntry, { id: In(entries.map(({ id }) => id)) }));
   }
 
   private readonly append = (events: (DomainEvent | RecordEvent)[]): Promise<void> => {
     this.database.afterCommit(() => this.onCommitted());
-    return this.database.insert(OutboxEntry, [{ id: newId(), notices: { at: Date.now(), events } }]);
+    return this.database.insert(OutboxEntry, [{ id: newId(), notices: { at: changeTime(), events } }]);
   };
 }

@@ -24,6 +24,11 @@ export class Health {
     this.checks.set(component, check);
   }
 
+  /** For a component whose condition is known to have changed. */
+  refresh(component: string): void {
+    this.recent.delete(component);
+  }
+
   async hasDatabase(): Promise<boolean> {
     return (await inTime(() => this.repository.ask().then(() => 'healthy'))) === 'healthy';
   }

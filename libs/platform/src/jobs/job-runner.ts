@@ -1,7 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
-import { MissingKey } from '../crypto/vault.js';
 import { Database } from '../database/database.js';
 import { newId } from '../database/stored.js';
 import { DomainError } from '../errors.js';
@@ -110,7 +109,7 @@ export class JobRunner {
 
   /** A refusal would only be repeated. Anything else may pass. */
   private async failed(job: Job, kind: JobKind, cause: unknown): Promise<void> {
-    const isExplained = cause instanceof DomainError || cause instanceof MissingKey;
+    const isExplained = cause instanceof DomainError;
     const error = isExplained ? cause.message : 'The server failed. Give operations the id of the job.';
     const isRefused = cause instanceof DomainError && cause.status < 500;
     const isFinal = isRefused || job.attempts >= MOST_ATTEMPTS;

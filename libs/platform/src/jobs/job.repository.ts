@@ -3,6 +3,7 @@ import { type FindOptionsWhere, In, IsNull, LessThanOrEqual, Not } from 'typeorm
 import { Database } from '../database/database.js';
 import { Expiry } from '../database/expiry.js';
 import { type Page, pageById, type PageRequest } from '../database/page.js';
+import { StoredTimes } from '../time/stored-times.js';
 import { Job } from './job.entity.js';
 
 export type JobCriteria = Partial<Pick<Job, 'owner' | 'status'>> & { kinds: string[] };
@@ -12,7 +13,10 @@ export class JobRepository {
   constructor(
     private readonly database: Database,
     expiry: Expiry,
+    times: StoredTimes,
   ) {
+    // An export gives its job's time to the caller, for the next `_since`.
+    times.follows('SELECT MAX(created_at) AS latest FROM job');
     expiry.sweeps(Job);
   }
 

@@ -5,6 +5,7 @@ import { newId } from '../database/stored.js';
 import { TooMany } from '../errors.js';
 import { Outbox } from '../events/outbox.repository.js';
 import { Log } from '../logging/log.js';
+import { changeTime } from '../time/steady-time.js';
 import type { JobKind } from './job-kind.js';
 import type { Job, JobState } from './job.entity.js';
 import { JobRepository } from './job.repository.js';
@@ -41,7 +42,13 @@ export class Jobs implements OnApplicationShutdown {
         throw new TooMany(`You have ${MOST_UNFINISHED} ${kind.name} jobs unfinished. Wait for one, or cancel it.`, 30);
       const job: Job<Input, State> = {
         ...{ id, kind: kind.name, status: 'queued', owner, ...given, claim: null, attempts: 0, error: null },
-        ...{ run_at: now, created_at: now, started_at: null, updated_at: now, expires_at: now + KEPT_MILLISECONDS },
+        ...{
+          run_at: now,
+          created_at: changeTime(),
+          started_at: null,
+          updated_at: now,
+          expires_at: now + KEPT_MILLISECONDS,
+        },
       };
       await this.jobs.insert(job);
       this.database.afterCommit(() => this.onQueued(job));

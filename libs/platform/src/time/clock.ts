@@ -50,6 +50,21 @@ export class Clock {
     return DateTime.fromMillis(epochMilliseconds, { zone: this.settings.timeZone }).toFormat('yyyy-MM-dd');
   }
 
+  /**
+   * The day of a FHIR or ISO time. One with an offset is on its own written day, as the writer's calendar showed it.
+   * `Z` does not say where that was, so it is on the deployment's day. A day, a month or a year is given back as it is.
+   */
+  dayOf(time: string): string {
+    // `Date` knows no leap second, which is on the day of the second before it.
+    return time.endsWith('Z') ? this.dayAt(Date.parse(time.replace(/:60(?=[.Z])/, ':59'))) : time.slice(0, 10);
+  }
+
+  /** The day that it is now where a time was written. */
+  todayAt(time: string): string {
+    const offset = /T.*([+-]\d\d:\d\d)$/.exec(time)?.[1];
+    return offset ? DateTime.fromMillis(Date.now(), { zone: `UTC${offset}` }).toFormat('yyyy-MM-dd') : this.today();
+  }
+
   /** How many milliseconds the zone is ahead of UTC at an instant. */
   offsetAt(epochMilliseconds: number): number {
     return DateTime.fromMillis(epochMilliseconds, { zone: this.settings.timeZone }).offset * 60_000;

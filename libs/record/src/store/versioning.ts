@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { type LinkSite, linkSitesOf, localReference, type Resource, stringifyFhirJson } from '#fhir';
-import { canonicalId, isoInstant, PublicUrl, Settings } from '#platform';
+import { canonicalId, changeTime, isoInstant, PublicUrl, Settings } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { IndexRows } from './index-rows.js';
 import { mentionsIn } from './mentions.js';
@@ -62,7 +62,7 @@ export class Versioning {
       resource_key: previous?.resource_key ?? nextResourceKey(),
       version: (previous?.version ?? 0) + 1,
       // Times rise with versions even if clocks disagree, or history would come out of order.
-      updated_at: Math.max(Date.now(), (previous?.updated_at ?? 0) + 1),
+      updated_at: Math.max(changeTime(), (previous?.updated_at ?? 0) + 1),
       reference,
       type: typeOf(reference),
       method,

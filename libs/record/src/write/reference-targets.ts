@@ -48,7 +48,7 @@ export class ReferenceTargets {
   }
 
   private presuming(): Existing {
-    const premises: Premises = { since: Date.now(), referents: new Map() };
+    const premises: Premises = { since: performance.now(), referents: new Map() };
     this.database.atCommit(this.confirm, [premises]);
     return async (references) => {
       // On SQLite, a transaction that has begun holds the only connection.
@@ -70,7 +70,7 @@ export class ReferenceTargets {
     await this.rules.lockReferences('shared');
     const presumed = all.flatMap(({ referents }) => [...referents]);
     const found = await this.record.existing([...new Set(presumed.map(([reference]) => reference))]);
-    const isLate = all.some(({ since }) => Date.now() - since >= UNLOCKED_MILLISECONDS);
+    const isLate = all.some(({ since }) => performance.now() - since >= UNLOCKED_MILLISECONDS);
     if (isLate || presumed.some(([reference, referent]) => !isDeepStrictEqual(found.get(reference), referent)))
       throw new Overtaken();
   };

@@ -145,6 +145,11 @@ export class MessageRepository implements HeldRows {
     return this.vault.open(sealed, `hl7 message ${id}`);
   }
 
+  /** Undefined if its key is lost. A list or an erasure must not fail for that. */
+  openIfAble(id: string, sealed: string): Buffer | undefined {
+    return this.vault.openIfAble(sealed, `hl7 message ${id}`);
+  }
+
   /** In a transaction: puts what is sealed under the current key. */
   async reseal(): Promise<void> {
     const where = [{ sealed_reason: Not(IsNull()) }, { sealed_content: Not(IsNull()) }];
@@ -153,7 +158,7 @@ export class MessageRepository implements HeldRows {
     );
     for (const { id, digest } of rows) {
       const row = await this.withDigestLocked(digest);
-      const anew = (sealed: string | null): string | null => sealed && this.seal(id, this.open(id, sealed));
+      const anew = (sealed: string | null): string | null => sealed && this.vault.reseal(sealed, `hl7 message ${id}`);
       if (row)
         await this.database.update(ReceivedMessage, {
           ...row,

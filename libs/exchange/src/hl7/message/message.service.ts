@@ -100,8 +100,8 @@ export class MessageService {
 
   private async noteUnstored(message: ReceivedMessage | null): Promise<void> {
     if (!message?.sealed_content || message.status === 'accepted') return;
-    const bytes = this.messages.open(message.id, message.sealed_content);
-    trail().concerns(...(await this.unstored.residentsIn(message.client_id, bytes, message.charset)));
+    const bytes = this.messages.openIfAble(message.id, message.sealed_content);
+    if (bytes) trail().concerns(...(await this.unstored.residentsIn(message.client_id, bytes, message.charset)));
   }
 
   private async find(id: string, scope: string): Promise<ReceivedMessage> {
@@ -126,7 +126,7 @@ export class MessageService {
     const writes = caller().may('hl7-message:write');
     return {
       ...{ id, client_id, type, control_id, status, attempts },
-      reason: sealed_reason && this.messages.open(id, sealed_reason).toString(),
+      reason: sealed_reason && String(this.messages.openIfAble(id, sealed_reason) ?? 'It is sealed with a lost key.'),
       received_at: isoInstant(times.received_at),
       last_attempt_at: isoInstant(times.tried_at),
       _links: this.links.of({

@@ -84,7 +84,8 @@ export class UnstoredMessages {
     for await (const message of this.messages.unstored()) {
       const { id, client_id, sealed_content } = message;
       if (!senders.has(client_id)) senders.set(client_id, await this.senders.ofClient(client_id));
-      const bytes = this.messages.open(id, String(sealed_content));
+      const bytes = this.messages.openIfAble(id, String(sealed_content));
+      if (!bytes) continue;
       const sender = senders.get(client_id);
       const charset = sender?.charset ?? message.charset;
       const { header, groups } = split(bytes, sender, charset);

@@ -1,15 +1,21 @@
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { DATABASE_FILE, dataFile } from '../../config/data-folder.js';
 import type { Settings } from '../../config/settings.js';
 import { SetupError } from '../../errors.js';
 import { type Connection, unlockAsItIs } from './sqlite-key.js';
 
-export const DATABASE_FILE = 'rai.sqlite';
-
 interface FileConnection extends Connection {
   pragma(statement: string, options?: { simple: true }): unknown;
   prepare(sql: string): { run(...values: unknown[]): unknown };
+}
+
+/** SQLite would make the file readable by everyone. It gives the journals the file's own mode. */
+export function privateDatabaseFile(settings: Settings): string {
+  const path = dataFile(settings, DATABASE_FILE);
+  if (!existsSync(path)) writeFileSync(path, '', { mode: 0o600, flag: 'a' });
+  return path;
 }
 
 export function existingDatabaseFile({ dataDir }: Settings): string {
@@ -20,18 +26,18 @@ export function existingDatabaseFile({ dataDir }: Settings): string {
 }
 
 /** Copies one moment of the database into an empty file, under the same key. It only reads, so writers go on. */
-export function snapshotDatabase(settings: Settings, target: string): { isEncrypted: boolean } {
-  const isEncrypted = withFile(existingDatabaseFile(settings), (connection) => {
-    const isKeyed = unlockAsItIs(connection, settings.databaseKeys);
+export function snapshotDatabase(settings: Settings, target: string): { key: string | undefined } {
+  const key = withFile(existingDatabaseFile(settings), (connection) => {
+    const fitting = unlockAsItIs(connection, settings.databaseKeys);
     connection.prepare('VACUUM INTO ?').run(target);
-    return isKeyed;
+    return fitting;
   });
   const verdict = withFile(target, (connection) => {
     unlockAsItIs(connection, settings.databaseKeys);
     return String(connection.pragma('integrity_check(1)', { simple: true }));
   });
   if (verdict !== 'ok') throw new SetupError(`The copy of the database is damaged: ${verdict}`);
-  return { isEncrypted };
+  return { key };
 }
 
 /** Every open connection holds a shared lock, which a crash cannot leave behind and which needs no key to meet. */

@@ -27,12 +27,12 @@ export function unlock(connection: Connection, [current, ...former]: string[]): 
   connection.pragma('temp_store = MEMORY');
 }
 
-/** Opens the file with whichever key it has now, and tells whether it has one. */
-export function unlockAsItIs(connection: Connection, keys: string[]): boolean {
+/** Opens the file with whichever key it has now, and gives that. */
+export function unlockAsItIs(connection: Connection, keys: string[]): string | undefined {
   const key = keys.find((one) => withKey(connection, one, () => undefined));
   if (key === undefined && keys.length > 0 && !isReadable(connection)) throw new SetupError(NO_KEY_FITS);
   unlock(connection, key === undefined ? [] : [key]);
-  return key !== undefined;
+  return key;
 }
 
 /** On a connection of its own, as one that has been given a wrong key takes no other. */

@@ -1,6 +1,5 @@
-import { dataFile } from '../../config/data-folder.js';
 import type { Dialect } from './dialect.js';
-import { DATABASE_FILE, existingDatabaseFile } from './sqlite-file.js';
+import { existingDatabaseFile, privateDatabaseFile } from './sqlite-file.js';
 import { insertRowByRow } from './sqlite-insert.js';
 import { type Connection, unlock, unlockAsItIs } from './sqlite-key.js';
 
@@ -9,7 +8,7 @@ export const sqlite: Dialect = {
 
   options: (settings) => ({
     type: 'better-sqlite3',
-    database: dataFile(settings, DATABASE_FILE),
+    database: privateDatabaseFile(settings),
     statementCacheSize: 500,
     prepareDatabase: (connection: Connection): void => {
       unlock(connection, settings.databaseKeys);

@@ -1,0 +1,101 @@
+import { sealedSigningKeys } from '#access';
+import { AuditKeys, giveUpAuditKeys, KeyRegister } from '#audit';
+import { type Database, KeyRing, RingRegister, type Settings, SetupError } from '#platform';
+
+const WAY_ON = 'If it is lost for good, run rai keys accept-loss.';
+
+/** Holds a process's audit key and key ring against those that its database was used with. */
+export class SiteKeys {
+  private readonly audit: KeyRegister;
+  private readonly ring: KeyRing;
+  private readonly ringRegister: RingRegister;
+
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+  ) {
+    this.audit = new KeyRegister(database);
+    this.ring = new KeyRing(settings);
+    this.ringRegister = new RingRegister(database, this.ring, () => sealedSigningKeys(database));
+  }
+
+  /** What is wrong with the audit key, if anything. Like `ringFault`, it changes nothing. */
+  async auditFault(): Promise<string | undefined> {
+    const keys = AuditKeys.find(this.settings);
+    const missing = await this.audit.missing(keys);
+    const source = AuditKeys.source(this.settings);
+    return explain('The audit log is signed', missing, keys ? source : undefined, ['RAI_AUDIT_KEY', source]);
+  }
+
+  async ringFault(): Promise<string | undefined> {
+    const { isAbsent, source } = this.ring;
+    const missing = await this.ringRegister.missing();
+    return explain('Stored secrets are sealed', missing, isAbsent ? undefined : source, ['RAI_KEYS', source]);
+  }
+
+  /** Refuses keys that are not the database's, before any is generated. Of instances that start together, the first decides. */
+  admit(): Promise<void> {
+    return this.locked(async () => {
+      const faults = [await this.auditFault(), await this.ringFault()].filter(Boolean);
+      if (faults.length > 0) throw new SetupError(faults.join('\n'));
+      await this.audit.record(AuditKeys.load(this.settings, 'create'));
+      await this.ringRegister.record();
+    });
+  }
+
+  /** For a command that signs events and seals nothing. */
+  admitAuditKeys(): Promise<AuditKeys> {
+    return this.locked(async () => {
+      const fault = await this.auditFault();
+      if (fault) throw new SetupError(fault);
+      const keys = AuditKeys.load(this.settings, 'refuse');
+      await this.audit.record(keys);
+      await this.audit.refresh(keys);
+      return keys;
+    });
+  }
+
+  /** In a transaction: gives up the keys that are missing, and goes on with this process's own. */
+  acceptLoss(): Promise<{ audit: string[]; ring: string[]; position?: number }> {
+    return this.locked(async () => {
+      const audit = await this.audit.missing(AuditKeys.find(this.settings));
+      const ring = await this.ringRegister.missing();
+      if (ring.length > 0) await this.ringRegister.retire(ring);
+      if (audit.length === 0) return { audit, ring };
+      return {
+        audit,
+        ring,
+        position: await giveUpAuditKeys(this.database, audit, AuditKeys.load(this.settings, 'create')),
+      };
+    });
+  }
+
+  /** In the transaction that has sealed everything anew: from now on only the ring's first key is needed. */
+  retireOlderRingKeys(): Promise<void> {
+    return this.locked(() => this.ringRegister.retire(this.ring.ids.slice(1)));
+  }
+
+  private locked<T>(work: () => Promise<T>): Promise<T> {
+    return this.database.transaction(async () => {
+      await this.database.lock('site keys');
+      return work();
+    });
+  }
+}
+
+/** @param holder Where the keys that are there were read from. */
+function explain(
+  subject: string,
+  missing: string[],
+  holder: string | undefined,
+  [setting, source]: [string, string],
+): string | undefined {
+  if (missing.length === 0) return undefined;
+  const cause = holder
+    ? `which is not in ${holder}`
+    : `but ${setting} is not set and there is no ${source}, as after a lost data folder or on a second instance`;
+  return (
+    `${subject} with key ${missing.join(' and ')}, ${cause}. ` +
+    `Restore the file, or give every instance that key in ${setting}, after any newer one. ${WAY_ON}`
+  );
+}

@@ -1,0 +1,55 @@
+import { Injectable, type OnApplicationBootstrap, type BeforeApplicationShutdown } from '@nestjs/common';
+import { Log, Recurring } from '#platform';
+import { AuditKeys } from '../chain/audit-keys.js';
+import { ChainRepository } from '../chain/chain.repository.js';
+import { type Checkpoint, isSameSeal } from '../chain/checkpoint.js';
+import { Inspection } from '../chain/inspection.js';
+import { KeyRegister } from '../key/key-register.js';
+import { FaultLog } from './fault-log.js';
+import type { Fault } from './faults.js';
+
+const EVERY_MILLISECONDS = 2000;
+
+/** Remembers how far the chain has reached, where no change to the database can undo that, and follows the faults. */
+@Injectable()
+export class ChainWatch implements OnApplicationBootstrap, BeforeApplicationShutdown {
+  private seen: Checkpoint | null = null;
+  private readonly watching: Recurring;
+
+  constructor(
+    private readonly chain: ChainRepository,
+    private readonly keys: AuditKeys,
+    private readonly register: KeyRegister,
+    private readonly faults: FaultLog,
+    log: Log,
+  ) {
+    this.watching = new Recurring('watching the audit log', log, () => this.look());
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    await this.look();
+    this.watching.start(EVERY_MILLISECONDS);
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.watching.stop();
+  }
+
+  /** Stores what an inspection has found, together with a cut tail. Gives all the faults. */
+  async look(inspection = new Inspection(this.keys)): Promise<Fault[]> {
+    const { seen } = this;
+    await this.register.refresh(this.keys);
+    const head = await this.chain.lastSeal();
+    if (!isSameSeal(seen, head)) await this.checkReaches(seen, inspection);
+    const faults = await this.faults.record(inspection.found);
+    this.seen = head && { position: head.position, mac: head.mac };
+    return faults;
+  }
+
+  async checkReaches(checkpoint: Checkpoint | null | undefined, inspection: Inspection): Promise<void> {
+    if (!checkpoint) return;
+    const [seal] = await this.chain.sealsAfter(checkpoint.position - 1, 1);
+    if (isSameSeal(seal, checkpoint)) return;
+    if (((await this.chain.lastArchive())?.last_position ?? 0) < checkpoint.position) inspection.reportCut(checkpoint);
+  }
+}

@@ -1,0 +1,66 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '#platform';
+import { AuditKeys } from '../chain/audit-keys.js';
+import type { Checkpoint } from '../chain/checkpoint.js';
+import { type Finding, findingOf } from '../chain/inspection.js';
+import type { Progress } from '../chain/log-walk.js';
+import { checkContent } from '../chain/signed-content.js';
+import { CheckRecord } from './check.entity.js';
+
+const id = 'full';
+
+/** A full check that is under way. */
+export interface Pass {
+  id: string;
+  startedAt: number;
+  isRequested: boolean;
+  /** The process that runs it, and when that last stored its progress. */
+  holder: string | null;
+  savedAt: number;
+  /** How far archiving had come when it began. */
+  archiving?: string;
+  progress?: Progress;
+  faults: number;
+}
+
+export interface CheckState {
+  pass?: Pass;
+  /** A check was asked for during a pass that was itself asked for. */
+  isWanted?: boolean;
+  last?: { startedAt: number; endedAt: number; from: number; head: Checkpoint | null; events: number };
+}
+
+/** Keeps the state of the full check under a MAC, so that whoever can edit the database cannot claim a check. */
+@Injectable()
+export class CheckRepository {
+  constructor(
+    private readonly database: Database,
+    private readonly keys: AuditKeys,
+  ) {}
+
+  /** A state that does not verify counts as none. */
+  async read(): Promise<{ state: CheckState; forgery?: Finding }> {
+    const record = await this.database.findUnique(CheckRecord, { id });
+    if (!record) return { state: {} };
+    if (this.keys.vouchesFor(checkContent(record), record)) return { state: JSON.parse(record.state) as CheckState };
+    return { state: {}, forgery: findingOf('The record of the last full check was edited or forged.', record) };
+  }
+
+  /** Stores what `change` makes of the state, unless that is undefined. A forgery is left for `FullCheck` to report. */
+  update(change: (state: CheckState) => CheckState | undefined, replaces?: Finding): Promise<CheckState | undefined> {
+    return this.database.transaction(async () => {
+      await this.database.lock('audit-check');
+      const { state, forgery } = await this.read();
+      const next = forgery && forgery.id !== replaces?.id ? undefined : change(state);
+      if (!next) return undefined;
+      const record = { id, state: JSON.stringify(next) };
+      await this.clear();
+      await this.database.insert(CheckRecord, [{ ...record, ...this.keys.sign(checkContent(record)) }]);
+      return next;
+    });
+  }
+
+  clear(): Promise<void> {
+    return this.database.deleteAmong(CheckRecord, 'id', [id]);
+  }
+}

@@ -1,0 +1,28 @@
+import type { Database } from '#platform';
+import type { AuditKeys } from '../chain/audit-keys.js';
+import { ChainRepository } from '../chain/chain.repository.js';
+import { nextSeal } from '../chain/sealer.js';
+import { CheckRepository } from '../check/check.repository.js';
+import { timeOfId } from '../event/event-time.js';
+import { KeyRegister } from './key-register.js';
+
+const GROUPS_PER_SEAL = 500;
+
+/** In a transaction: lets the log go on under `keys`. Gives the position up to which it can no longer be verified. */
+export async function giveUpAuditKeys(database: Database, lostIds: string[], keys: AuditKeys): Promise<number> {
+  const chain = new ChainRepository(database);
+  await chain.lock();
+  // No sealer would take the events that still wait under a lost key.
+  for (let after: string | undefined = ''; after !== undefined;) {
+    const waiting = await chain.pendingAfter(after, GROUPS_PER_SEAL);
+    const groups = waiting.filter(({ key_id }) => lostIds.includes(key_id));
+    if (groups.length > 0) await chain.seal(nextSeal(await chain.lastSeal(), groups, keys), groups);
+    after = waiting.at(-1)?.id;
+  }
+  const position = (await chain.lastSeal())?.position ?? 0;
+  const [newest = ''] = await chain.newestEventIds(1);
+  const at = Math.max(Date.now(), timeOfId(newest) || 0);
+  await new KeyRegister(database).giveUp(lostIds, keys, { at, position });
+  await new CheckRepository(database, keys).clear();
+  return position;
+}
