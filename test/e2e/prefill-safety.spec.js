@@ -49,7 +49,13 @@ describe('an urgent item', () => {
     const instrument = await ownForm(
       [
         { id: 'CALM', text: 'Calm?', type: 'boolean', loinc: '54597-0' },
-        { id: 'CHOKED', text: 'Choked?', type: 'boolean', loinc: '54853-7', prefill: { combine: 'latest' } },
+        {
+          id: 'CHOKED',
+          text: 'Choked?',
+          type: 'boolean',
+          loinc: '54853-7',
+          prefill: { from: 'observation', combine: 'latest' },
+        },
         { id: 'HARM', text: 'Self-harm?', type: 'boolean', loinc: SELF_HARM },
       ],
       {
@@ -119,8 +125,13 @@ describe('readings that disagree', () => {
       [
         { id: 'SILENT', ...scale, loinc: PAIN },
         { id: 'FLAGGED', ...scale, other_loinc: [PAIN] },
-        { id: 'LATEST', ...scale, other_loinc: [PAIN], prefill: { combine: 'latest' } },
-        { id: 'LOWEST', ...scale, other_loinc: [PAIN], prefill: { combine: 'worst', gravest: 'first' } },
+        { id: 'LATEST', ...scale, other_loinc: [PAIN], prefill: { from: 'observation', combine: 'latest' } },
+        {
+          id: 'LOWEST',
+          ...scale,
+          other_loinc: [PAIN],
+          prefill: { from: 'observation', combine: 'worst', gravest: 'first' },
+        },
       ],
       { flags: [{ id: 'pain', title: 'Pain', criteria: [{ when: [{ item: 'FLAGGED', at_least: 8 }] }] }] },
     );
@@ -277,4 +288,11 @@ describe('a prefilled answer', () => {
     await site.start();
     expect(await outcome()).toBeUndefined();
   });
+});
+
+it('takes a time with an offset on its written day', async () => {
+  const { measure, prefill } = await start();
+  await measure(WEIGHT, '2026-08-01T19:30:00-05:00', 68, 'kg');
+  await measure(HEIGHT, '2026-08-02T00:30:00+09:00', 170, 'cm');
+  expect((await prefill()).answers).toEqual({ K0200B: '150' });
 });

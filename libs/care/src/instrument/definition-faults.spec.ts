@@ -58,7 +58,7 @@ describe('an instrument definition', () => {
     ['a cause that is none', (form) => (form.flags[0].reassessed[0].causes = ['B0100']), "the flag's criteria"],
     [
       'a box that cannot be ticked',
-      (_, item) => Object.assign(item('M0300A'), { min: 2, prefill: { ticked_by: 'LA33-6' } }),
+      (_, item) => Object.assign(item('M0300A'), { min: 2, prefill: { from: 'observation', ticked_by: 'LA33-6' } }),
       'uses 1',
     ],
     ['a weight loss with no codes', (_, item) => delete item('K0300').prefill.yes, 'yes and no'],

@@ -91,7 +91,7 @@ function itemFaults(item: ItemDto, at: string, placed: Placed): Fault[] {
 }
 
 function prefillFaults({ id, unit, prefill }: ItemDto, at: string, placed: Placed): Fault[] {
-  if (!prefill?.from) return [];
+  if (!prefill || prefill.from === 'observation') return [];
   if (prefill.from !== 'weight_loss') return faultIf(!unit, at, 'needs the item to be a number with a unit');
   const { yes, no } = prefill;
   return yes && no ? misfits(id, [yes, no], at, placed) : [[at, 'needs the codes yes and no']];

@@ -58,8 +58,11 @@ export class PrefillRuleDto {
 }
 
 export class PrefillDto extends PrefillRuleDto {
-  @Choice(['height', 'weight', 'weight_loss'], { optional: true, example: 'weight_loss' })
-  from?: 'height' | 'weight' | 'weight_loss';
+  @Choice(['observation', 'height', 'weight', 'weight_loss'], {
+    description: "`observation` reads the item's own LOINC codes.",
+    example: 'weight_loss',
+  })
+  from!: 'observation' | 'height' | 'weight' | 'weight_loss';
 
   @Text({ ...word, optional: true, description: 'The code for a weight loss.', example: '1' }) yes?: string;
   @Text({ ...word, optional: true, description: 'The code for none.', example: '0' }) no?: string;

@@ -16,7 +16,7 @@ export class Columns {
   ) {
     this.begun = new Set(answered.map((item) => instrument.sectionOf(item)));
     for (const item of instrument.items.values()) {
-      if (!item.loinc || item.prefill?.from || item.prefill?.ticked_by) continue;
+      if (!item.loinc || (item.prefill?.from ?? 'observation') !== 'observation' || item.prefill?.ticked_by) continue;
       const sharing = this.byCode.get(item.loinc) ?? [];
       this.byCode.set(item.loinc, sharing);
       sharing.push(item);

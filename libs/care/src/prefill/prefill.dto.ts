@@ -31,4 +31,7 @@ export class ProposalDto {
 
 export class PrefilledAssessmentDto extends AssessmentDto {
   @Shown({ type: [ProposalDto] }) proposals!: ProposalDto[];
+
+  @Shown({ type: [String], description: 'The prefilled answers that this prefill took away.', example: [] })
+  override withdrawn: string[] = [];
 }

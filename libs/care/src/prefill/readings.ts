@@ -64,9 +64,10 @@ function readingsIn(observations: Resource[], clock: Clock, zone: string): Readi
       const [, effective] = chosen(observation, 'effective');
       const moment = isJsonObject(effective) ? (effective.end ?? effective.start) : effective;
       const span = typeof moment === 'string' && dateSpan(moment, zone);
-      if (!span) return [];
-      const from = clock.dayAt(span.low);
-      const day = clock.dayAt(span.high);
+      if (typeof moment !== 'string' || !span) return [];
+      const written = moment.includes('T') ? clock.dayOf(moment) : undefined;
+      const from = written ?? clock.dayAt(span.low);
+      const day = written ?? clock.dayAt(span.high);
       const resource = `Observation/${observation.id}`;
       const isPreliminary = observation.status === 'preliminary';
       return [observation, ...objectsIn(observation.component)].flatMap((part): Reading[] => {

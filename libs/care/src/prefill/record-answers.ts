@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Clock, Settings } from '#platform';
+import { addDays, Clock, Settings } from '#platform';
 import { ResidentObservations } from '#record';
 import { evaluate, hasPrefilled, withoutPrefilled } from '../assessment/answers.js';
 import type { Answers, Assessment } from '../assessment/assessment.entity.js';
@@ -52,7 +52,13 @@ export class RecordAnswers {
     const proposer = new Proposer(instrument, milestones, columns, withoutPrefilled(draft.answers));
     const { codes, from } = proposer.wanted;
     const { reference } = await this.residents.referenceTo(draft.resident_id);
-    const observations = await this.observations.coded(reference, codes, from, draft.reference_date);
+    // The search goes by instants, and a time's written day may be up to two days from ours.
+    const observations = await this.observations.coded(
+      reference,
+      codes,
+      addDays(from, -2),
+      addDays(draft.reference_date, 2),
+    );
     const readings = new Readings(observations, this.clock, this.settings.timeZone);
     const proposed = proposer.propose(readings);
     const [since] = proposed.flatMap(({ deniesSince }) => deniesSince ?? []).sort();
