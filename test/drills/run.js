@@ -15,6 +15,7 @@ const DRILLS = {
   race: { full: [EMBEDDED, SERVER], short: [SERVER] },
   fuzz: { full: [EMBEDDED, SERVER], short: [SERVER] },
   limits: { full: [EMBEDDED], short: [EMBEDDED] },
+  load: { full: [EMBEDDED, SERVER], short: [EMBEDDED, SERVER] },
   soak: { full: [SERVER], short: [] },
 };
 

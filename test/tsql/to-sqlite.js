@@ -23,6 +23,7 @@ export function toSqlite(sql) {
   return [
     sql
       .replaceAll('"rai".."', '"')
+      .replaceAll('DATALENGTH(', '2 * octet_length(')
       .replaceAll(/ COLLATE \w+|\(MAX\)| IDENTITY\(1,1\)/g, '')
       .replace(/^(CREATE TABLE "migration" \("id") int/, '$1 integer')
       .replaceAll(/OFFSET (\d+) ROWS FETCH NEXT (\d+) ROWS ONLY/g, 'LIMIT $2 OFFSET $1'),

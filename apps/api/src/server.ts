@@ -113,6 +113,7 @@ export async function withApplication(
 
 async function prepareDatabase(database: Database, log: Log): Promise<void> {
   for (const migration of await migrate(database)) log.info('migrated', { migration });
+  await database.storePending();
   const advice = await databaseAdvice(database);
   if (advice) log.warn(advice.text);
 }

@@ -26,6 +26,8 @@ export * from './operations/translate.js';
 export * from './personal/reassignment.js';
 export { ReadService, requireLive } from './read/read.service.js';
 export { BundleService } from './rest/bundle.service.js';
+export { ContentRepository } from './store/content.repository.js';
+export { firstPart, type Sized } from './store/sized.js';
 export { countLoaded } from './store/load-budget.js';
 export { WriteBarrier } from './write/write-barrier.js';
 export * from './identity/demographics.js';

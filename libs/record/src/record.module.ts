@@ -42,6 +42,7 @@ import { ResidentObservations } from './search/resident-observations.js';
 import { SavedSearchRepository } from './search/saved-search.repository.js';
 import { SearchRepository } from './search/search.repository.js';
 import { SearchService } from './search/search.service.js';
+import { ContentRepository } from './store/content.repository.js';
 import { RecordRepository } from './store/record.repository.js';
 import { ReindexRepository } from './store/reindex.repository.js';
 import { Reindexer } from './store/reindexer.js';
@@ -62,6 +63,7 @@ import { WriteService } from './write/write.service.js';
 @Module({
   providers: [
     Catalogue,
+    ContentRepository,
     DefinitionRepository,
     FormerHolders,
     IdentityCheck,
@@ -85,6 +87,7 @@ import { WriteService } from './write/write.service.js';
   ],
   exports: [
     Catalogue,
+    ContentRepository,
     FormerHolders,
     IdentityCheck,
     LateMentions,

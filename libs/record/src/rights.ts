@@ -4,9 +4,10 @@ import { caller, Forbidden, OrganizationLimits, type SmartPermission, smartNeed,
 import { type About, Confinements, type Judged } from './confinements.js';
 import { OpenResources } from './open-resources.js';
 import { byResource, type Sql } from './search/sql.js';
+import { ContentRepository } from './store/content.repository.js';
 import { RESIDENTS } from './store/encoding.js';
 import { ENVELOPES } from './store/mentions.js';
-import { RecordRepository } from './store/record.repository.js';
+import type { Sized } from './store/sized.js';
 import { residentsOf } from './store/versions.js';
 
 const VERBS = { c: 'create', r: 'read', u: 'update', d: 'delete', s: 'search' };
@@ -29,7 +30,7 @@ export class Rights {
   constructor(
     private readonly limits: OrganizationLimits,
     private readonly confinements: Confinements,
-    private readonly record: RecordRepository,
+    private readonly contents: ContentRepository,
     private readonly open: OpenResources,
   ) {}
 
@@ -95,7 +96,6 @@ export class Rights {
       const reached = await this.limits.residentsWithin(need, ofType.flatMap(residentsOf));
       const unreached = 'rs'.includes(permission) ? ofType.flatMap(residentsOf).filter((id) => !reached.has(id)) : [];
       const keeps = await this.limits.kept(need, type, unreached);
-      const contents = await this.contentsFor(need, ofType);
       const closed = needsResident(type) ? undefined : await this.open.closedAmong(type, need, ofType);
       const mayBeNobodys = !needsResident(type) || caller().reach(need) === 'everywhere';
       for (const row of ofType) {
@@ -104,7 +104,6 @@ export class Rights {
           residents.length > 0
             ? residents.every((id) => reached.has(id) || keeps(id, row.reference ?? ''))
             : mayBeNobodys;
-        const judged = { ...row, content: row.content ?? contents.get(row.resource_key) };
         const mustBeOwn = needsResident(type) || !'rs'.includes(permission);
         // A Bundle may also hold people who are no residents.
         if (ENVELOPES.includes(type)) refused.add(row);
@@ -112,12 +111,15 @@ export class Rights {
           !caller().may(need) ||
           !isReached ||
           closed?.has(row) ||
-          !this.confinements.admits(judged, permission, mustBeOwn)
+          !this.confinements.admits(row, permission, mustBeOwn)
         )
           refused.add(row);
       }
     }
-    return rows.filter((row) => !refused.has(row));
+    return this.inCategories(
+      rows.filter((row) => !refused.has(row)),
+      permission,
+    );
   }
 
   /** For a resource asked for by its id. A refusal is noted for the audit event. */
@@ -142,17 +144,32 @@ export class Rights {
     );
   }
 
-  private async contentsFor(need: string, rows: About[]): Promise<Map<unknown, string>> {
-    if (
-      !caller()
-        .confinements(need)
-        ?.some(({ category }) => category)
-    )
-      return new Map();
-    const keys = rows.flatMap(({ content, resource_key }) => (content === undefined ? (resource_key ?? []) : []));
-    return new Map((await this.record.findByKeys(keys)).map(({ resource_key, content }) => [resource_key, content]));
+  /** A category is in the content, so rows that came without theirs are judged again with it, a part at a time. */
+  private async inCategories<Row extends About>(rows: Row[], permission: SmartPermission): Promise<Row[]> {
+    const types = [...new Set(rows.map(({ type }) => type))].filter((type) =>
+      caller()
+        .confinements(smartNeed(type, permission))
+        ?.some(({ category }) => category),
+    );
+    const unread = rows.filter(({ type, content }) => content === undefined && types.includes(type));
+    if (unread.length === 0) return rows;
+    const listed = await this.contents.list(unread.flatMap((row) => (isSized(row) ? [] : (row.resource_key ?? []))));
+    const current = new Map<unknown, Sized>(listed.map((row) => [row.resource_key, row]));
+    const versions = unread.flatMap((row) => {
+      const version: Sized | undefined = isSized(row) ? row : current.get(row.resource_key);
+      return version ? { ...version, row } : [];
+    });
+    const refused = new Set<Row>();
+    for await (const part of this.contents.inParts(versions)) {
+      const judged = part.map(({ row, content }) => ({ ...row, content, row }));
+      const admitted = new Set(await this.permitted(judged, permission));
+      for (const one of judged) if (!admitted.has(one)) refused.add(one.row);
+    }
+    return rows.filter((row) => !refused.has(row));
   }
 }
+
+const isSized = (row: About): row is Sized => 'bytes' in row;
 
 export function needsResident(type: string): boolean {
   return isInPatientCompartment(type) || PERSONAL_TYPES.includes(type);

@@ -10,6 +10,7 @@ import {
   OrganizationLimits,
   type Page,
   type PageRequest,
+  pauseIfBusy,
   trail,
 } from '#platform';
 import { FaultLog } from '../check/fault-log.js';
@@ -53,7 +54,10 @@ export class AuditEventService {
       let cursor: string | undefined;
       do {
         const page = await next(cursor);
-        yield* page.items;
+        for (const event of page.items) {
+          yield event;
+          await pauseIfBusy();
+        }
         cursor = page.next;
       } while (cursor);
     })();

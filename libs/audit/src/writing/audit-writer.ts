@@ -55,7 +55,7 @@ export class AuditWriter implements OnApplicationShutdown {
       const group = this.queue.splice(0, MOST_IN_A_GROUP);
       try {
         const events = group.map(({ facts }) => this.signed(facts));
-        await this.database.transaction(async () => {
+        await this.database.insertPromptly(async () => {
           await this.chain.append(events);
           await this.queueForSeal(events.map(({ id }) => id));
         });

@@ -1,4 +1,4 @@
-import type { Page, PageRequest } from '#platform';
+import { type Page, type PageRequest, pauseIfBusy } from '#platform';
 import type { PersonalRecord } from '#record';
 
 const BATCH = 50;
@@ -44,6 +44,7 @@ async function* withCommas(parts: AsyncIterable<string>): AsyncIterable<string> 
   for await (const part of parts) {
     yield separator + part;
     separator = ',';
+    await pauseIfBusy();
   }
 }
 

@@ -59,8 +59,9 @@ export class DeliveryJob implements JobKind {
   async run(run: Run): Promise<number | void> {
     for (;;) {
       const hook = await this.hooks.find(run.job.id);
-      const due = hook?.active ? await this.deliveries.sendable(hook.id, AT_ONCE) : [];
-      if (!hook || due.length === 0) return;
+      const sendable = hook?.active ? await this.deliveries.sendable(hook.id, AT_ONCE) : [];
+      if (!hook || sendable.length === 0) return;
+      const due = await this.messages.fitting(hook, sendable);
       const messages = await this.prepare(hook, due);
       const attempts = await Promise.all(due.map((delivery) => this.attempt(messages.get(delivery), run.signal)));
       const isDown = attempts.every((attempt) => attempt !== WITHHELD && attempt.error !== null);
@@ -69,7 +70,7 @@ export class DeliveryJob implements JobKind {
         if (isDown) await this.deliveries.giveUp(hook.id, 'The receiver took nothing for a day.', Date.now());
         await run.save(run.job.state);
       });
-      if (isDown) return due.length === AT_ONCE ? PAUSE_MILLISECONDS : undefined;
+      if (isDown) return due.length === AT_ONCE || due.length < sendable.length ? PAUSE_MILLISECONDS : undefined;
     }
   }
 

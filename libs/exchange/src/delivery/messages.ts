@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Webhook } from 'standardwebhooks';
 import { JSON_TYPE, type OutboundRequest, PublicUrl, type RecordEvent, trail } from '#platform';
-import { residentsOf, Rights, SearchService } from '#record';
+import { ContentRepository, firstPart, residentsOf, Rights, SearchService } from '#record';
 import { Audience } from '../change/audience.js';
 import { type Notice, payloadOf } from '../change/payload.js';
 import type { Hook } from '../webhook/hook.entity.js';
@@ -16,10 +16,19 @@ export class Messages {
   constructor(
     private readonly hooks: HookRepository,
     private readonly audience: Audience,
+    private readonly contents: ContentRepository,
     private readonly search: SearchService,
     private readonly rights: Rights,
     private readonly url: PublicUrl,
   ) {}
+
+  /** The first deliveries, as many as can be held in memory together with their resources. */
+  async fitting({ subscription }: Hook, deliveries: Delivery[]): Promise<Delivery[]> {
+    if (!subscription?.payload) return deliveries;
+    const keys = deliveries.map(({ notice }) => (notice as RecordEvent).key);
+    const sizes = new Map((await this.contents.list(keys)).map(({ resource_key, bytes }) => [resource_key, bytes]));
+    return deliveries.slice(0, firstPart(keys.map((key) => ({ bytes: sizes.get(key) ?? 0 }))).length);
+  }
 
   for(hook: Hook, deliveries: Delivery[]): Promise<Map<Delivery, Message>> {
     return hook.subscription_id === null ? this.ofWebhook(hook, deliveries) : this.ofSubscription(hook, deliveries);
@@ -53,12 +62,13 @@ export class Messages {
       // It is today's version that is sent, so that must match too.
       const query = this.rights.may(type, 's') ? hook.subscription?.query : undefined;
       const [row] = query === undefined ? [] : await this.search.matchingAmong(type, query, [key]);
-      if (!row) continue;
+      const [loaded] = row && payload ? await this.contents.load([row]) : [];
+      if (!row || (payload && !loaded)) continue;
       trail().concerns(...residentsOf(row));
       const url = new URL(hook.url);
       if (payload) url.pathname = `${url.pathname.replace(/\/$/, '')}/${row.reference}`;
-      const sent: Omit<Message, 'url'> = payload
-        ? { method: 'PUT', headers: { ...headers, 'content-type': `${payload}; charset=utf-8` }, body: row.content }
+      const sent: Omit<Message, 'url'> = loaded
+        ? { method: 'PUT', headers: { ...headers, 'content-type': `${payload}; charset=utf-8` }, body: loaded.content }
         : { method: 'POST', headers, body: '' };
       messages.set(delivery, { url: url.href, ...sent });
     }

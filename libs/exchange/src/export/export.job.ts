@@ -13,7 +13,8 @@ import {
   trail,
 } from '#platform';
 import {
-  CompartmentRepository,
+  ContentRepository,
+  firstPart,
   isLive,
   LinkedFiles,
   needsResident,
@@ -21,21 +22,19 @@ import {
   residentsOf,
   Rights,
   SearchService,
+  type Sized,
   type StoredResource,
   WriteBarrier,
 } from '#record';
 import { DELETED, EXPORT_MILLISECONDS, type ExportInput, type ExportRun, type ExportState } from './export-state.js';
-import { type Candidate, ExportRepository } from './export.repository.js';
+import { ExportRepository } from './export.repository.js';
 import { sightOf } from './sight.js';
 
 const STEP_BYTES = 2 * 1024 * 1024;
 const STEP_RESOURCES = 500;
-/** Until it is known how large a type's resources are. */
-const FIRST_STEP_RESOURCES = 10;
-const MOST_OF_A_RESIDENT = 1_000_000;
 
 interface Step {
-  candidates: Candidate[];
+  candidates: Sized[];
   next: Pick<ExportState, 'at' | 'after'>;
 }
 
@@ -48,7 +47,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
 
   constructor(
     private readonly repository: ExportRepository,
-    private readonly compartment: CompartmentRepository,
+    private readonly contents: ContentRepository,
     private readonly search: SearchService,
     private readonly rights: Rights,
     private readonly files: FileRepository,
@@ -71,13 +70,11 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
   async run(run: ExportRun): Promise<void> {
     const { job } = run;
     await this.barrier.pass(job.created_at);
-    for (let limit = FIRST_STEP_RESOURCES; ; await yieldToRequests()) {
+    for (; ; await yieldToRequests()) {
       run.signal.throwIfAborted();
-      const step = await this.nextStep(job, limit);
+      const step = await this.nextStep(job);
       if (!step) return;
-      const bytes = await this.delegates.as(job.mandate, job.id, () => this.write(run, step));
-      const fitting = Math.floor((step.candidates.length * STEP_BYTES) / Math.max(1, bytes));
-      limit = step.next.after === 0 ? FIRST_STEP_RESOURCES : Math.max(1, Math.min(STEP_RESOURCES, fitting, limit * 8));
+      await this.delegates.as(job.mandate, job.id, () => this.write(run, step));
     }
   }
 
@@ -86,50 +83,34 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
   }
 
   /** It passes over residents and types that have nothing left. */
-  private async nextStep({ input, state }: ExportRun['job'], limit: number): Promise<Step | undefined> {
+  private async nextStep({ input, state }: ExportRun['job']): Promise<Step | undefined> {
     const { residents = [], since = 0 } = input;
     const types = input.types.filter((type) => !input.residents || !needsResident(type));
-    for (let { at, after } = state; at < residents.length + types.length; at++, after = 0) {
+    for (let { at, after } = state; at < residents.length + types.length;) {
       const [resident, type = ''] = [residents[at], types[at - residents.length]];
-      const candidates = resident
-        ? await this.about(resident, input, after, limit)
-        : await this.repository.ofType(type, after, since, limit);
-      const last = candidates.length === limit && candidates.at(-1);
-      if (candidates.length > 0)
-        return { candidates, next: last ? { at, after: last.resource_key } : { at: at + 1, after: 0 } };
+      const listed = resident
+        ? await this.repository.about(resident, after, STEP_RESOURCES)
+        : await this.repository.ofType(type, after, since, STEP_RESOURCES);
+      const wanted = resident ? listed.filter((row) => isExportedWith(resident, row, input)) : listed;
+      const candidates = firstPart(wanted, STEP_BYTES);
+      const last = candidates.length < wanted.length ? candidates.at(-1) : listed[STEP_RESOURCES - 1];
+      ({ at, after } = last ? { at, after: last.resource_key } : { at: at + 1, after: 0 });
+      if (candidates.length > 0) return { candidates, next: { at, after } };
     }
     return undefined;
   }
 
-  /** What is about several members goes with the first of them. */
-  private async about(
-    resident: string,
-    { types, residents = [], since = 0 }: ExportInput,
-    after: number,
-    limit: number,
-  ): Promise<Candidate[]> {
-    const all = await this.compartment.about(resident, MOST_OF_A_RESIDENT);
-    const isTheirs = (row: Pick<Candidate, 'residents'>): boolean =>
-      row.residents === resident || residentsOf(row).find((id) => residents.includes(id)) === resident;
-    return all
-      .filter((row) => row.resource_key > after && row.updated_at > since && types.includes(row.type) && isTheirs(row))
-      .slice(0, limit)
-      .map((row) => ({ ...row, method: 'PUT' }));
-  }
-
-  /** Gives how many bytes it took. */
-  private async write(run: ExportRun, { candidates, next }: Step): Promise<number> {
+  private async write(run: ExportRun, { candidates, next }: Step): Promise<void> {
     const { id, input } = run.job;
     const state = { ...structuredClone(run.job.state), ...next };
     const wanted = candidates.filter(
       (row) => input.level === 'system' || row.residents !== '' || !needsResident(row.type),
     );
     const parts: FilePart[] = [];
-    let size = 0;
     const add = async (
       name: string,
       type: string,
-      rows: Pick<Candidate, 'residents'>[],
+      rows: Pick<Sized, 'residents'>[],
       lines: string[],
     ): Promise<void> => {
       if (lines.length === 0) return;
@@ -140,7 +121,6 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
       // A file made under changing rights matches none of them.
       file.sights[type] = (file.sights[type] ?? sight) === sight ? sight : '';
       file.count += lines.length;
-      size += bytes.length;
       parts.push(await this.files.pack(`${id}/${name}`, file.parts++, bytes, 2 * EXPORT_MILLISECONDS));
     };
     for (const type of new Set(wanted.map((row) => row.type))) {
@@ -172,21 +152,26 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
       await this.files.add(parts);
       await run.save(state);
     });
-    return size;
   }
 
-  private async matching(type: string, filters: string[], candidates: Candidate[]): Promise<StoredResource[]> {
+  private async matching(type: string, filters: string[], candidates: Sized[]): Promise<StoredResource[]> {
     const left = new Set(candidates.map(({ resource_key }) => resource_key));
-    const found: StoredResource[] = [];
+    const found: Sized[] = [];
     for (const filter of filters) {
       for (const row of await this.search.among(type, this.search.criteriaOf(type, parseQuery(filter)), [...left])) {
         left.delete(row.resource_key);
         found.push(row);
       }
     }
-    return found;
+    return this.contents.load(found);
   }
 }
 
-const deletionOf = ({ reference: url }: Candidate): string =>
+/** What is about several members goes with the first of them. */
+function isExportedWith(resident: string, row: Sized, { types, residents = [], since = 0 }: ExportInput): boolean {
+  const isTheirs = row.residents === resident || residentsOf(row).find((id) => residents.includes(id)) === resident;
+  return isTheirs && row.updated_at > since && types.includes(row.type);
+}
+
+const deletionOf = ({ reference: url }: Sized): string =>
   JSON.stringify({ resourceType: 'Bundle', type: 'transaction', entry: [{ request: { method: 'DELETE', url } }] });

@@ -4,9 +4,13 @@ import { SetupError } from '../errors.js';
 import type { Settings } from './settings.js';
 
 export const DATABASE_FILE = 'rai.sqlite';
+export const PENDING_FILE = 'rai-pending.sqlite';
 export const KEY_FILES = ['keys', 'audit.key'] as const;
 /** The embedded database with its journals, and the generated keys. */
-export const DATA_FILES = [...['', '-wal', '-shm', '-journal'].map((ending) => DATABASE_FILE + ending), ...KEY_FILES];
+export const DATA_FILES = [
+  ...[DATABASE_FILE, PENDING_FILE].flatMap((name) => ['', '-wal', '-shm', '-journal'].map((ending) => name + ending)),
+  ...KEY_FILES,
+];
 
 /** The path of a file in the data folder. The folder is made on first use, for its owner alone. */
 export function dataFile({ dataDir }: Settings, name: string): string {

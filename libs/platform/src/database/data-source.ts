@@ -21,9 +21,11 @@ export async function createDataSource(settings: Settings, purpose?: 'inspect'):
   return dataSource;
 }
 
+export const findSettings = (dataSource: DataSource): Settings | undefined => settingsBySource.get(dataSource);
+
 /** For migrations, which TypeORM constructs itself. */
 export function settingsOf(dataSource: DataSource): Settings {
-  const settings = settingsBySource.get(dataSource);
+  const settings = findSettings(dataSource);
   if (!settings) throw new Error('The data source was not made by createDataSource.');
   return settings;
 }

@@ -8,15 +8,16 @@ import {
   QueryRunnerAlreadyReleasedError,
 } from 'typeorm';
 import { chunks } from './chunks.js';
-import { settingsOf } from './data-source.js';
+import { findSettings, settingsOf } from './data-source.js';
 import { type LastWork, Overtaken } from './deferred.js';
-import type { Dialect, DriverError, FaultKind, LockMode } from './dialects/dialect.js';
+import type { Dialect, DriverError, FaultKind, Insertion, LockMode } from './dialects/dialect.js';
 import { dialectOf } from './dialects/index.js';
+import { SqliteConnections } from './dialects/sqlite-connections.js';
+import { PendingInserts } from './dialects/sqlite-pending.js';
 import { SharedQueries } from './shared-queries.js';
 import { bind, type Statement } from './statement.js';
 import { type EntityClass, type Row, Table } from './table.js';
 import { type Connection, Transaction } from './transaction.js';
-import { Turns } from './turns.js';
 
 const MOST_ATTEMPTS = 6;
 /** With more, a statement is a list of some length that is seldom seen again. */
@@ -29,13 +30,20 @@ export class Database {
   private readonly dialect: Dialect;
   private readonly current = new AsyncLocalStorage<Transaction | undefined>();
   private readonly shared: SharedQueries;
-  private readonly turns: Turns | undefined;
+  private readonly embedded: SqliteConnections | undefined;
+  private readonly pending: PendingInserts | undefined;
   /** Connections that are held or waited for. */
   private wanted = 0;
 
-  constructor(readonly dataSource: DataSource) {
+  constructor(
+    readonly dataSource: DataSource,
+    settings = findSettings(dataSource),
+  ) {
     this.dialect = dialectOf(dataSource);
-    this.turns = this.dialect.singleConnection ? new Turns() : undefined;
+    if (this.dialect.isEmbedded) {
+      this.embedded = new SqliteConnections(dataSource, settings);
+      this.pending = settings && new PendingInserts(dataSource, settings, (rows) => this.insertOnce(rows));
+    }
     this.shared = new SharedQueries(
       this.dialect,
       dataSource.driver,
@@ -47,13 +55,13 @@ export class Database {
           await transaction.insert(insertions);
           await transaction.runner();
         }),
-      (error) => this.faultKind(error) === 'outage',
+      (error) => ['outage', 'overdue'].includes(this.faultKind(error) ?? ''),
     );
   }
 
   /** Counted here rather than asked of the drivers, so that it means the same on each database. */
   get pool(): { size: number; busy: number; waiting: number } {
-    const size = this.turns ? 1 : settingsOf(this.dataSource).databasePool;
+    const size = this.embedded ? 1 : settingsOf(this.dataSource).databasePool;
     return { size, busy: Math.min(this.wanted, size), waiting: Math.max(0, this.wanted - size) };
   }
 
@@ -103,6 +111,21 @@ export class Database {
   /** SQL for `column IN (subquery)` where the subquery is known to be the small side. */
   among(column: string, subquery: string): string {
     return this.dialect.among(column, subquery);
+  }
+
+  /** Narrows a SELECT that ends in conditions, so that each value of the subquery is looked up in an index. */
+  selectAmong(select: string, column: string, subquery: string): string {
+    return this.dialect.selectAmong?.(select, column, subquery) ?? `${select} AND ${this.among(column, subquery)}`;
+  }
+
+  /** SQL for `column IN (subquery)` where the rows are found otherwise, and the subquery must run only once. */
+  isIn(column: string, subquery: string): string {
+    return this.dialect.isIn(column, subquery);
+  }
+
+  /** SQL for the size of a text column, which does not read the text. */
+  bytesOf(column: string): string {
+    return this.dialect.bytesOf(column);
   }
 
   /** SQL for `column IN (list)` where each text of the list is known to match few rows. */
@@ -198,6 +221,36 @@ export class Database {
     }
   }
 
+  /**
+   * A transaction of inserts alone, for the rows that a read must leave. On SQLite it does not wait for a long
+   * transaction: the rows are on disk when it ends, but queries find them only after the other has ended.
+   */
+  insertPromptly(work: () => Promise<void>): Promise<void> {
+    const { pending } = this;
+    if (!pending || this.transactionInProgress()) return this.transaction(work);
+    return this.attempt(work, false, {
+      commit: (commit) => pending.untilDurable(commit.insertions, this.shared.commit(commit)),
+    });
+  }
+
+  /** A row of `insertPromptly` that queries do not find yet. */
+  findPending<T extends { id: string }>(entity: EntityClass<T>, id: string): T | undefined {
+    return this.pending?.find(Table.of(this.dataSource, entity), id) as T | undefined;
+  }
+
+  /** At start-up: stores the rows of `insertPromptly` that were still waiting when the server died. */
+  async storePending(): Promise<void> {
+    await this.pending?.replay();
+  }
+
+  /** In a transaction: lets the statements of `work` take as long as they need. */
+  withoutDeadline<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {
+    return this.run((_, runner) => {
+      const bound = (): Promise<T> => work(runner);
+      return this.embedded?.withoutDeadline(bound) ?? this.dialect.withoutDeadline?.(runner, bound) ?? bound();
+    });
+  }
+
   /** Starts work that must not join the caller's transaction. On SQLite the caller must not wait for it inside one. */
   apart<T>(work: () => T): T {
     return this.current.run(undefined, work);
@@ -213,7 +266,7 @@ export class Database {
 
   /** For an erasure. Call it outside any transaction. */
   async dropOldCopies(): Promise<void> {
-    await this.alone(async (_, runner) => this.dialect.dropOldCopies?.(runner));
+    await this.embedded?.emptyLog();
   }
 
   /**
@@ -249,12 +302,22 @@ export class Database {
   }
 
   async close(): Promise<void> {
-    const endTurn = await this.turns?.take();
-    await this.dataSource.destroy().finally(endTurn);
+    await this.pending?.close();
+    await (this.embedded?.close() ?? this.dataSource.destroy());
   }
 
-  private async attempt<T>(work: () => Promise<T>, isRetry = false): Promise<T> {
-    const transaction = new Transaction(this.dialect, () => this.connect(), this.shared, isRetry);
+  private async insertOnce(insertions: Insertion[]): Promise<void> {
+    await this.attempt(() => this.requireTransaction().insert(insertions)).catch((error: unknown) => {
+      if (this.faultKind(error) !== 'duplicate') throw error;
+    });
+  }
+
+  private async attempt<T>(
+    work: () => Promise<T>,
+    isRetry = false,
+    shared: Pick<SharedQueries, 'commit'> = this.shared,
+  ): Promise<T> {
+    const transaction = new Transaction(this.dialect, () => this.connect(true), shared, isRetry);
     let result: T;
     try {
       result = await this.current.run(transaction, () => transaction.perform(work));
@@ -270,7 +333,7 @@ export class Database {
   }
 
   private async alone<T>(query: Query<T>): Promise<T> {
-    const connection = await this.connect();
+    const connection = await this.connect(false);
     try {
       return await query(connection.runner.manager, connection.runner);
     } finally {
@@ -278,13 +341,13 @@ export class Database {
     }
   }
 
-  private async connect(): Promise<Connection> {
+  private async connect(isTransaction: boolean): Promise<Connection> {
     this.wanted++;
-    const endTurn = await this.turns?.take();
-    const runner = this.dataSource.createQueryRunner();
+    const lease = await this.embedded?.lease(isTransaction);
+    const runner = lease?.runner ?? this.dataSource.createQueryRunner();
     const release = (): Promise<void> => {
       this.wanted--;
-      return runner.release().finally(endTurn);
+      return (lease ?? runner).release();
     };
     return { runner, release };
   }

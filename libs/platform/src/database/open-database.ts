@@ -25,7 +25,6 @@ export async function openDatabase(settings: Settings, purpose?: 'inspect'): Pro
 
 /** Applies pending migrations, all or none, and gives their names. Instances that start together take turns. */
 export function migrate(database: Database): Promise<string[]> {
-  const dialect = dialectOf(database.dataSource);
   const apply = async (runner: QueryRunner): Promise<string[]> => {
     await database.lock('migrations');
     const executor = new MigrationExecutor(database.dataSource, runner);
@@ -33,9 +32,7 @@ export function migrate(database: Database): Promise<string[]> {
     await refuseNewerSchema(executor, database);
     return (await executor.executePendingMigrations()).map(({ name }) => name);
   };
-  return database.transaction(() =>
-    database.run((_, runner) => dialect.withoutDeadline?.(runner, () => apply(runner)) ?? apply(runner)),
-  );
+  return database.transaction(() => database.withoutDeadline(apply));
 }
 
 export function countPendingMigrations(database: Database): Promise<number> {

@@ -26,7 +26,7 @@ export class Transaction {
   constructor(
     private readonly dialect: Dialect,
     private readonly connect: () => Promise<Connection>,
-    private readonly shared: SharedQueries,
+    private readonly shared: Pick<SharedQueries, 'commit'>,
     readonly isRetry: boolean,
   ) {}
 

@@ -31,6 +31,8 @@ export class ErrorFilter implements ExceptionFilter {
     switch (this.database.faultKind(thrown)) {
       case 'duplicate':
         return new Conflict('A concurrent request stored the same key. Read it, then try again.');
+      case 'overdue':
+        return new Unavailable('A database query took too long, and was stopped. Ask for less, or try again later.');
       case 'collision':
       case 'outage':
         return new Unavailable('The database is not available just now, or took too long. Try again shortly.');

@@ -18,6 +18,16 @@ export class CompartmentRepository {
     return this.list(this.isAbout(), residentId, limit);
   }
 
+  /** The next keys of it. The index has them in this order, so each part costs the same however large the record is. */
+  async keysAfter(residentId: string, after: number, limit: number): Promise<number[]> {
+    const rows = await this.database.select<{ resource_key: string }>({
+      sql: `${ABOUT} AND qualifier = 0 AND resource_key > :after ORDER BY resource_key ASC`,
+      parameters: { residentId, after },
+      limit,
+    });
+    return rows.map(({ resource_key }) => Number(resource_key));
+  }
+
   /** What the record refers to that is about nobody, such as practitioners and medications. */
   supporting(residentId: string, limit: number): Promise<Listed[]> {
     const referred = `SELECT term FROM ${byResource('fhir_term')} link WHERE ${this.isAbout()} AND slot = ${REFERENCES}`;

@@ -5,8 +5,8 @@ import { Rights } from '../rights.js';
 import { Paging } from '../search/paging.js';
 import type { Query } from '../search/query.js';
 import { countOf, MOST_COUNT, subsetIn } from '../search/result-options.js';
-import { countLoaded } from '../store/load-budget.js';
-import { RecordRepository } from '../store/record.repository.js';
+import { ContentRepository } from '../store/content.repository.js';
+import { firstPart } from '../store/sized.js';
 import { Versioning } from '../store/versioning.js';
 import { isLive } from '../store/versions.js';
 import { inputOf } from './parameters.js';
@@ -16,7 +16,7 @@ import { inputOf } from './parameters.js';
 export class ListedResults {
   constructor(
     private readonly paging: Paging,
-    private readonly record: RecordRepository,
+    private readonly contents: ContentRepository,
     private readonly rights: Rights,
     private readonly versioning: Versioning,
   ) {}
@@ -25,17 +25,18 @@ export class ListedResults {
     const place = await this.paging.resume({ ...request, query: inputOf(request).query });
     const { query, at = 0, keys = await list(query) } = place;
     const count = countOf(query, MOST_COUNT);
-    const rows = countLoaded(await this.record.findByKeys(keys.slice(at, at + count))).filter(isLive);
+    const wanted = keys.slice(at, at + count);
+    const rows = await this.rights.permitted((await this.contents.list(wanted, true)).filter(isLive), 's');
+    const shown = firstPart(rows);
+    const left = rows[shown.length];
+    const end = at + (left ? wanted.indexOf(left.resource_key) : count);
     return searchset({
       base: this.versioning.base,
       self: this.paging.link(request, request.query),
-      next:
-        count > 0 && at + count < keys.length
-          ? await this.paging.next(request, { ...place, keys, at: at + count })
-          : undefined,
+      next: count > 0 && end < keys.length ? await this.paging.next(request, { ...place, keys, at: end }) : undefined,
       // A saved list may have been made for a caller who sees more.
       total: place.keys ? undefined : keys.length,
-      matches: await this.rights.permitted(rows, 's'),
+      matches: await this.contents.load(shown),
       subset: subsetIn(query),
     });
   }

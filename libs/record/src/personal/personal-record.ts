@@ -4,6 +4,7 @@ import { demographicsOf } from '../identity/demographics.js';
 import { MentionedResidents } from '../identity/mentioned-residents.js';
 import { mentionTermsOf } from '../store/encoding.js';
 import { ENVELOPES, holdsSeveralPeople, numbersIn } from '../store/mentions.js';
+import { ContentRepository } from '../store/content.repository.js';
 import type { PastVersion, Version } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
 import { idOf, isLive, residentsOf, resourceOf, typeOf } from '../store/versions.js';
@@ -45,6 +46,7 @@ export class PersonalRecord {
     private readonly mentioned: MentionedResidents,
     private readonly mentions: MentionRepository,
     private readonly lateMentions: LateMentions,
+    private readonly contents: ContentRepository,
   ) {}
 
   /**
@@ -58,10 +60,9 @@ export class PersonalRecord {
     const inUse = new Set<string>();
     const keys = new Set<number>();
     for (const id of residentIds) for (const key of await this.personal.keysAbout(id)) keys.add(key);
-    for (const part of chunks([...keys], BATCH)) {
-      const current = await this.record.findByKeys(part);
-      for (const row of [...current, ...(await this.personal.pastVersions(part))].filter(isLive)) {
-        const [reference, isCurrent] = [row.reference, current.includes(row)];
+    for await (const part of this.contents.versionsInParts([...keys])) {
+      for (const row of part.filter(isLive)) {
+        const { reference, isCurrent } = row;
         const theirs = residentsOf(row).filter((id) => residentIds.includes(id));
         const isClosed = ENVELOPES.includes(row.type) && (!readsAnyFile || holdsStrangers(row));
         if (theirs.length > 0 && theirs.length === residentsOf(row).length && !isClosed) {
@@ -146,7 +147,7 @@ export class PersonalRecord {
   private async holdingsOf(residentId: string): Promise<Holdings> {
     const holdings: Holdings = { own: [], shared: [], past: [], binaries: new Set() };
     const isAbout = (row: Version): boolean => residentsOf(row).includes(residentId);
-    for (const part of chunks(await this.personal.keysAbout(residentId), BATCH)) {
+    for await (const part of this.contents.keysInParts(await this.personal.keysAbout(residentId))) {
       const current = (await this.record.findByKeys(part)).filter(isAbout);
       // What is deleted, and was shared, keeps only its versions about others alone.
       const own = current.filter((row) => !isLive(row) || (row.residents === residentId && !holdsStrangers(row)));

@@ -10,6 +10,7 @@ import {
 } from '#fhir';
 import { chunks } from '#platform';
 import { identifierKey } from '../identity/old-numbers.js';
+import { ContentRepository } from '../store/content.repository.js';
 import { PastVersion, StoredResource } from '../store/record.entity.js';
 import { type NewVersion, RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
@@ -39,6 +40,7 @@ export class Reassignment {
   constructor(
     private readonly personal: PersonalRepository,
     private readonly record: RecordRepository,
+    private readonly contents: ContentRepository,
     private readonly versioning: Versioning,
   ) {}
 
@@ -72,13 +74,16 @@ export class Reassignment {
   async undo(rewritten: Rewritten[], merge: Move): Promise<void> {
     const versions = new Map(rewritten);
     for (const keys of chunks([...versions.keys()], BATCH)) {
-      const past = await this.personal.pastVersions(keys);
-      await this.rewrite(keys, (row, resource) => {
-        const before = past.find(
-          (one) => one.resource_key === row.resource_key && one.version === versions.get(one.resource_key),
-        );
-        return before && residentsOf(row).includes(merge.to) ? this.restored(row, resource, before, merge) : undefined;
-      });
+      const past = (await this.contents.listPast(keys)).filter((one) => one.version === versions.get(one.resource_key));
+      for await (const part of this.contents.inParts(past)) {
+        const originals = new Map(part.map((one) => [one.resource_key, one]));
+        await this.rewrite([...originals.keys()], (row, resource) => {
+          const before = originals.get(row.resource_key);
+          return before && residentsOf(row).includes(merge.to)
+            ? this.restored(row, resource, before, merge)
+            : undefined;
+        });
+      }
     }
   }
 
@@ -120,9 +125,8 @@ export class Reassignment {
     change: (row: StoredResource, resource: Resource) => NewVersion | undefined,
   ): Promise<Rewritten[]> {
     const rewritten: Rewritten[] = [];
-    for (const keys of chunks(all, BATCH)) {
-      const rows = (await this.record.findByKeys(keys)).filter(isLive);
-      const versions = rows.flatMap((row) => change(row, resourceOf(row)) ?? []);
+    for await (const rows of this.contents.currentInParts(all, BATCH)) {
+      const versions = rows.filter(isLive).flatMap((row) => change(row, resourceOf(row)) ?? []);
       await this.record.write(versions);
       for (const { row } of versions) rewritten.push([row.resource_key, row.version - 1]);
     }

@@ -9,8 +9,9 @@ import { Rights } from '../rights.js';
 import { Paging } from '../search/paging.js';
 import { badParameter, only, type Query, requireKnown } from '../search/query.js';
 import { countOf, GENERAL_PARAMETERS } from '../search/result-options.js';
-import { countLoaded } from '../store/load-budget.js';
+import { ContentRepository } from '../store/content.repository.js';
 import type { Version } from '../store/record.entity.js';
+import { firstPart, type Sized } from '../store/sized.js';
 import { Versioning } from '../store/versioning.js';
 import { isLive } from '../store/versions.js';
 import { HistoryRepository, type HistoryScope, positionOf } from './history.repository.js';
@@ -24,6 +25,7 @@ const LEAST_BATCH = 200;
 export class HistoryService {
   constructor(
     private readonly history: HistoryRepository,
+    private readonly contents: ContentRepository,
     private readonly reads: ReadService,
     private readonly rights: Rights,
     private readonly paging: Paging,
@@ -57,7 +59,7 @@ export class HistoryService {
     const first = cursorIn(query);
     const since = sinceIn(query, this.settings.timeZone);
 
-    const found: Version[] = [];
+    const found: Sized[] = [];
     let from = first;
     for (
       let examined = 0, size = count + 1;
@@ -70,13 +72,14 @@ export class HistoryService {
       from = last && positionOf(last);
       if (!from) break;
     }
-    const lastShown = found[count - 1];
-    const next = found.length > count ? lastShown && positionOf(lastShown) : from;
+    const shown = firstPart(found.slice(0, count));
+    const lastShown = shown.at(-1);
+    const next = found.length > shown.length ? lastShown && positionOf(lastShown) : from;
     const rest = query.filter(([name]) => name !== '_cursor');
     await this.files.noteRead(found.slice(0, count));
     return bundle(
       'history',
-      countLoaded(found.slice(0, count)).map((version) => this.entry(version)),
+      (await this.contents.load(shown)).map((version) => this.entry(version)),
       {
         self: this.paging.link(request, query),
         next:

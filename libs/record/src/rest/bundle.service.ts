@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { isResourceType } from '#fhir';
-import { DomainError } from '#platform';
+import { Database, DomainError, pauseIfBusy } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { countLoaded } from '../store/load-budget.js';
 import { Versioning } from '../store/versioning.js';
@@ -8,7 +8,7 @@ import type { MessageOf } from '../write/patient-claims.js';
 import { withTargets } from '../write/placeholders.js';
 import { type WriteRequest, writeRequestOf, type WriteResult } from '../write/write-request.js';
 import { WriteService } from '../write/write.service.js';
-import { bundle, withText } from './bundles.js';
+import { bundleInPieces, withText } from './bundles.js';
 import { envelopeOf, requestIn } from './envelope.js';
 import { type FhirRequest, isRead } from './fhir-request.js';
 import { entryResponse, type FhirResponse } from './fhir-response.js';
@@ -16,6 +16,13 @@ import { Interactions } from './interactions.js';
 import { inEntry, issuesOf, outcomeOf, Refusal } from './outcome.js';
 
 const MOST_READS = 1000;
+const MAX_READ_MEGABYTES = 64;
+
+/** What a Bundle's reads have come to so far. */
+interface Tally {
+  reads: number;
+  characters: number;
+}
 
 /** Batches and transactions. */
 @Injectable()
@@ -25,14 +32,17 @@ export class BundleService {
     private readonly writer: WriteService,
     private readonly versioning: Versioning,
     private readonly catalogue: Catalogue,
+    private readonly database: Database,
   ) {}
 
   async process({ body, isLenient, returns = 'minimal' }: FhirRequest): Promise<FhirResponse> {
     const { type, entries } = envelopeOf(body);
     const read = this.reader(isLenient, returns);
-    const responses =
-      type === 'batch' ? await this.batch(entries, read) : (await this.transaction(entries, read)).responses;
-    return { status: 200, text: this.textOf(type, responses) };
+    const perform = async (): Promise<FhirResponse[]> =>
+      type === 'batch' ? this.batch(entries, read) : (await this.transaction(entries, read)).responses;
+    // Reads need no transaction, and on SQLite one would keep every writer waiting.
+    const responses = await (entries.every(isReadEntry) ? this.database.apart(perform) : perform());
+    return { status: 200, pieces: this.piecesOf(type, responses) };
   }
 
   /** For a transaction that the server has made. The results are those of its writes. */
@@ -42,7 +52,7 @@ export class BundleService {
       this.reader(false, 'minimal'),
       messageOf,
     );
-    return { text: this.textOf('transaction', responses), results };
+    return { text: this.piecesOf('transaction', responses).join(''), results };
   }
 
   /** For a caller that reads what the entries will change, before it hands them to `transact`. */
@@ -55,29 +65,29 @@ export class BundleService {
     return (entry) => ({ ...requestIn(entry, this.versioning.base), isLenient, returns });
   }
 
-  private textOf(type: string, responses: FhirResponse[]): string {
+  private piecesOf(type: string, responses: FhirResponse[]): string[] {
     const texts = responses.map((response) => {
       const fullUrl = response.text && response.version && `${this.versioning.base}/${response.version.reference}`;
       return withText({ fullUrl, response: entryResponse(response) }, 'resource', response.text);
     });
-    return bundle(`${type}-response`, texts);
+    return bundleInPieces(`${type}-response`, texts);
   }
 
   /** Each entry stands alone. Those that succeed commit together, with the call's audit event. */
   private async batch(entries: unknown[], read: (entry: unknown) => FhirRequest): Promise<FhirResponse[]> {
     const responses: FhirResponse[] = [];
-    let reads = 0;
+    const tally = { reads: 0, characters: 0 };
     await this.writer.lockAhead(entries.flatMap((entry) => writeIn(entry, read) ?? []));
-    for (const [index, entry] of entries.entries()) {
+    for (const entry of entries) {
       try {
         const request = read(entry);
         countLoaded();
-        responses.push(await (isRead(request) ? this.read(request, ++reads) : this.interactions.write(request)));
+        responses.push(await (isRead(request) ? this.read(request, tally) : this.interactions.write(request)));
       } catch (error) {
         if (!(error instanceof DomainError)) throw error;
         responses.push({ status: error.status, outcome: outcomeOf(issuesOf(error)) });
       }
-      if (index % 100 === 99) await new Promise(setImmediate);
+      await pauseIfBusy();
     }
     return responses;
   }
@@ -101,15 +111,15 @@ export class BundleService {
       writes.push({ ...(await inEntry(entry, () => writeRequestOf(request))), entry, fullUrl });
     }
 
-    const results = await this.writer.write(writes, messageOf);
+    const results = writes.length > 0 ? await this.writer.write(writes, messageOf) : [];
     const written = new Map(writes.map(({ entry }, index) => [entry, results[index]]));
     const targets = new Map(writes.map(({ fullUrl }, index) => [fullUrl, results[index]?.row?.reference]));
     const responses: FhirResponse[] = [];
-    let reads = 0;
+    const tally = { reads: 0, characters: 0 };
     for (const [entry, request] of requests.entries()) {
       const result = written.get(entry);
       if (result) responses.push(this.interactions.written(result, request));
-      else responses.push(await inEntry(entry, () => this.read(this.aimed(request, targets), ++reads)));
+      else responses.push(await inEntry(entry, () => this.read(this.aimed(request, targets), tally)));
     }
     return { responses, results };
   }
@@ -123,10 +133,20 @@ export class BundleService {
     };
   }
 
-  private read(request: FhirRequest, nth: number): Promise<FhirResponse> {
-    if (nth > MOST_READS) throw new DomainError(413, `A Bundle may hold ${MOST_READS} reads. Split it.`);
-    return this.interactions.read(request);
+  private async read(request: FhirRequest, tally: Tally): Promise<FhirResponse> {
+    if (++tally.reads > MOST_READS) throw new DomainError(413, `A Bundle may hold ${MOST_READS} reads. Split it.`);
+    if (tally.characters >= MAX_READ_MEGABYTES * 2 ** 20)
+      throw new DomainError(413, `A Bundle's reads stop once they have given over ${MAX_READ_MEGABYTES} MB. Split it.`);
+    const response = await this.interactions.read(request);
+    tally.characters += response.text?.length ?? 0;
+    await pauseIfBusy();
+    return response;
   }
+}
+
+function isReadEntry(entry: unknown): boolean {
+  const method = (entry as { request?: { method?: unknown } | null } | null)?.request?.method;
+  return method === 'GET' || method === 'HEAD';
 }
 
 /** Undefined for a read, and for a faulty entry, which gets its refusal in its turn. */

@@ -30,6 +30,13 @@ export function bundle(
   return withText(head, 'entry', entries.length > 0 ? `[${entries.join(',')}]` : undefined);
 }
 
+/** The same text in pieces, as joining tens of megabytes in one step would keep the event loop. */
+export function bundleInPieces(type: string, entries: string[]): string[] {
+  const head = bundle(type, []);
+  if (entries.length === 0) return [head];
+  return [`${head.slice(0, -1)},"entry":[`, ...entries.map((entry, index) => (index > 0 ? `,${entry}` : entry)), ']}'];
+}
+
 const [MATCH, INCLUDE] = ['{"mode":"match"}', '{"mode":"include"}'];
 
 export interface SearchsetParts {

@@ -6,6 +6,8 @@ export interface FhirResponse {
   status: number;
   /** A resource's JSON. */
   text?: string;
+  /** In place of `text`, for a Bundle's answer. */
+  pieces?: string[];
   /** The version that was read or written. */
   version?: Pick<Version, 'reference' | 'version' | 'updated_at'>;
   /** Whether the answer says where that version is. */

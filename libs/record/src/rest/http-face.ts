@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { Answer, DomainError, ErrorForms, headerText, JSON_TYPE, negotiate, trail } from '#platform';
+import { Answer, DomainError, ErrorForms, headerText, JSON_TYPE, negotiate, pauseIfBusy, trail } from '#platform';
 import { formatQuery, parseQuery } from '../search/query.js';
 import { Versioning } from '../store/versioning.js';
 import { idOf } from '../store/versions.js';
@@ -11,6 +11,7 @@ import { Interactions } from './interactions.js';
 import { FHIR_JSON, outcomeForm } from './outcome.js';
 
 export const FHIR_TYPES = [FHIR_JSON, JSON_TYPE, 'application/json+fhir'];
+const LONG_CHARACTERS = 4_000_000;
 
 /** Between HTTP and the interactions. */
 @Injectable()
@@ -26,11 +27,12 @@ export class HttpFace implements OnModuleInit {
     this.forms.register('/fhir', outcomeForm);
   }
 
-  async answer(http: FastifyRequest): Promise<Answer<string | undefined>> {
+  async answer(http: FastifyRequest): Promise<Answer<string | Buffer | undefined>> {
     const request = requestOf(http);
     const type = mediaTypeFor(http, request);
     const response = await this.respond(request, http);
-    const { status, version, locates, text = response.outcome && JSON.stringify(response.outcome) } = response;
+    const { status, version, locates, pieces, outcome } = response;
+    const text = pieces ? await joined(pieces, http) : (response.text ?? (outcome && JSON.stringify(outcome)));
     const location = version && locates && `${this.versioning.base}/${locationOf(version)}`;
     if (version) trail().resourceId = idOf(version.reference);
     return new Answer(status, text, {
@@ -45,6 +47,24 @@ export class HttpFace implements OnModuleInit {
     if (!routeOptions.config.operation?.writes || isRead(request)) return this.interactions.read(request);
     return request.segments.length === 0 ? this.bundles.process(request) : this.interactions.write(request);
   }
+}
+
+/** A long answer is encoded a piece at a time, unless it must be kept as text for a replay. */
+async function joined(pieces: string[], { headers }: FastifyRequest): Promise<string | Buffer> {
+  const characters = pieces.reduce((sum, { length }) => sum + length, 0);
+  if (characters < LONG_CHARACTERS || headers['idempotency-key'] !== undefined) return pieces.join('');
+  let size = 0;
+  for (const piece of pieces) {
+    size += Buffer.byteLength(piece);
+    await pauseIfBusy();
+  }
+  const bytes = Buffer.alloc(size);
+  let written = 0;
+  for (const piece of pieces) {
+    written += bytes.write(piece, written);
+    await pauseIfBusy();
+  }
+  return bytes;
 }
 
 function requestOf({ method, url, headers, body }: FastifyRequest): FhirRequest {

@@ -30,10 +30,9 @@ export class Canonicals {
     if (isLive(addressed)) return resourceOf(addressed);
 
     const call = Object.assign(new Call(currentCall().requestId, []), { caller: Caller.system });
-    const rows = await call.run(async () => {
-      const plan = await this.search.plan(type, [this.criteria.read(type, 'url', escaped(url))]);
-      return this.search.inKeyOrder(plan, MAX_VERSIONS);
-    });
+    const rows = await call.run(() =>
+      this.search.loaded(type, [this.criteria.read(type, 'url', escaped(url))], MAX_VERSIONS),
+    );
     const found = rows.map(resourceOf);
     return found.find((one) => one.version === version) ?? found.at(-1);
   }

@@ -1,7 +1,7 @@
 import type { Database } from '#platform';
 import type { Rights } from '../rights.js';
 import { type Branch, type Criterion, type IndexCriterion, RANK } from './criterion.js';
-import { allOf, anyOf, byResource, Sql } from './sql.js';
+import { allOf, byResource, Sql } from './sql.js';
 
 /** What a search is to find, and the criterion from whose matches it starts. */
 export interface Selection {
@@ -15,6 +15,11 @@ const MOST_SIEVES = 2;
 
 const isSieve = (criterion: Criterion): criterion is IndexCriterion => criterion.kind === 'index' && !criterion.negated;
 
+type Link = Extract<Criterion, { kind: 'chain' | 'has' }>;
+type OwnCriterion = Exclude<Criterion, Link>;
+
+const isLink = (criterion: Criterion): criterion is Link => criterion.kind === 'chain' || criterion.kind === 'has';
+
 export function rankOf(criterion: Criterion): number {
   if (criterion.kind === 'index' || criterion.kind === 'column') return criterion.rank;
   const branches = criterion.kind === 'chain' ? criterion.targets : [criterion.source];
@@ -24,20 +29,40 @@ export function rankOf(criterion: Criterion): number {
 
 /**
  * Writes a selection as SQL. One criterion is a set to start from, and the others test each member of it by the
- * resource's key, so a search that names a patient costs what that patient's data costs.
+ * resource's key, so a search that names a patient costs what that patient's data costs. A chain or `_has` is followed
+ * for the whole set at once, so that a resource which many members link to is tested only once.
  */
 export class Conditions {
   readonly sql = new Sql();
+  private readonly namedSets: string[] = [];
 
   constructor(
     private readonly rights: Rights,
     private readonly database: Database,
   ) {}
 
-  /** @param isKnown The row has been reached already, by a link, and is only to be tested. */
-  of({ type, criteria, start }: Selection, row: string, isKnown = false): string {
+  /** The WITH clause that the statement must start with, once its conditions are written. */
+  get prefix(): string {
+    return this.namedSets.length === 0 ? '' : `WITH ${this.namedSets.join(', ')} `;
+  }
+
+  of(selection: Selection, row: string): string {
+    const links = selection.criteria.filter(isLink).filter((link) => link !== selection.start);
+    if (links.length === 0) return this.ownConditions(selection, row);
+    const one = this.sql.alias();
+    const candidates = this.named(
+      `SELECT ${one}.resource_key, ${one}.reference FROM fhir_resource ${one} WHERE ${this.ownConditions(selection, one)}`,
+    );
+    return allOf([
+      this.database.among(`${row}.resource_key`, `SELECT resource_key FROM ${candidates}`),
+      ...links.map((link) => this.followed(link, row, candidates)),
+    ]);
+  }
+
+  /** All but the links that it does not start from. */
+  private ownConditions({ type, criteria, start }: Selection, row: string): string {
     // The no-op keeps the planner from reading all of the type when there is a better way in.
-    const typeColumn = start || isKnown ? `CONCAT(${row}.type, '')` : `${row}.type`;
+    const typeColumn = start ? `CONCAT(${row}.type, '')` : `${row}.type`;
     const sieves =
       start?.kind === 'index'
         ? criteria
@@ -49,9 +74,10 @@ export class Conditions {
     return allOf([
       `${typeColumn} = ${this.sql.value(type)}`,
       `${row}.method <> 'DELETE'`,
-      ...others.map((criterion) =>
-        criterion === start ? this.asSet(criterion, row, sieves) : this.asTest(criterion, row),
-      ),
+      ...others.flatMap((criterion) => {
+        if (criterion === start) return this.asSet(criterion, row, sieves);
+        return isLink(criterion) ? [] : this.asTest(criterion, row);
+      }),
       ...this.rights.condition(type, 's', row, this.sql),
     ]);
   }
@@ -63,19 +89,18 @@ export class Conditions {
       const start = rankOf(criterion) < RANK.never ? criterion : undefined;
       return `SELECT ${other}.${column} FROM fhir_resource ${other} WHERE ${this.of({ type, criteria: [criterion], start }, other)}`;
     };
-    const indexed = (table: string, where: string): string =>
-      among(
-        `${row}.resource_key`,
-        this.sifted(`SELECT ${link}.resource_key FROM ${table} ${link} WHERE ${where}`, sieves),
-      );
+    const keysIn = (table: string, where: string): string =>
+      `SELECT ${link}.resource_key FROM ${table} ${link} WHERE ${where}`;
+    const hasKeyIn = (keys: string): string => among(`${row}.resource_key`, this.sifted(keys, sieves));
     switch (criterion.kind) {
       case 'column':
         return criterion.where(row, this.sql);
       case 'index':
-        return indexed(criterion.table, criterion.where(link, this.sql));
+        return hasKeyIn(keysIn(criterion.table, criterion.where(link, this.sql)));
       case 'chain': {
         const targets = criterion.targets.map((target) => matching('reference', target)).join(' UNION ALL ');
-        return indexed('fhir_term', `${criterion.link(link, this.sql)} AND ${among(`${link}.term`, targets)}`);
+        const links = keysIn('fhir_term', criterion.link(link, this.sql));
+        return hasKeyIn(this.database.selectAmong(links, `${link}.term`, targets));
       }
       case 'has': {
         const links = `${criterion.link(link, this.sql)} AND ${among(`${link}.resource_key`, matching('resource_key', criterion.source))}`;
@@ -93,35 +118,51 @@ export class Conditions {
     }, keys);
   }
 
-  private asTest(criterion: Criterion, row: string): string {
-    const [link, other] = [this.sql.alias(), this.sql.alias()];
-    const matches = ({ type, criterion }: Branch): string => this.of({ type, criteria: [criterion] }, other, true);
-    const own = `${link}.resource_key = ${row}.resource_key`;
-    switch (criterion.kind) {
-      case 'column':
-        return criterion.where(row, this.sql);
-      case 'index':
-        return some(
-          `FROM ${byResource(criterion.table)} ${link} WHERE ${own} AND ${criterion.where(link, this.sql)}`,
-          criterion.negated,
-        );
-      case 'chain': {
-        const target = `FROM fhir_resource ${other} WHERE ${other}.reference = ${link}.term AND ${anyOf(criterion.targets.map(matches))}`;
-        return some(
-          `FROM ${byResource('fhir_term')} ${link} WHERE ${own} AND ${criterion.link(link, this.sql)} AND ${some(target)}`,
-        );
-      }
-      case 'has': {
-        const source = `FROM fhir_resource ${other} WHERE ${other}.resource_key = ${link}.resource_key AND ${matches(criterion.source)}`;
-        return some(
-          `FROM fhir_term ${link} WHERE ${link}.term = ${row}.reference AND ${criterion.link(link, this.sql)} AND ${some(source)}`,
-        );
-      }
-    }
+  private asTest(criterion: OwnCriterion, row: string): string {
+    if (criterion.kind === 'column') return criterion.where(row, this.sql);
+    const held = this.sql.alias();
+    const rows = `FROM ${byResource(criterion.table)} ${held} WHERE ${held}.resource_key = ${row}.resource_key AND ${criterion.where(held, this.sql)}`;
+    // Counted, as a planner may turn EXISTS into a join that starts from the wrong side when its statistics are old.
+    return `(SELECT COUNT(*) ${rows}) ${criterion.negated ? '=' : '>'} 0`;
   }
-}
 
-/** Counted, as a planner may turn EXISTS into a join that starts from the wrong side when its statistics are old. */
-function some(from: string, negated = false): string {
-  return `(SELECT COUNT(*) ${from}) ${negated ? '=' : '>'} 0`;
+  /** Collects the candidates' links, searches among the resources at their far ends, and comes back along the links. */
+  private followed(criterion: Link, row: string, candidates: string): string {
+    const { database } = this;
+    const link = this.sql.alias();
+    // A link is an index row, which has the key of the resource that refers and the reference to the other.
+    const referring = { ofResource: 'resource_key', ofLink: 'resource_key' };
+    const referred = { ofResource: 'reference', ofLink: 'term' };
+    const { near, far, table, branches } =
+      criterion.kind === 'chain'
+        ? { near: referring, far: referred, table: byResource('fhir_term'), branches: criterion.targets }
+        : { near: referred, far: referring, table: 'fhir_term', branches: [criterion.source] };
+
+    const links = this.named(
+      database.selectAmong(
+        `SELECT ${link}.resource_key, ${link}.term FROM ${table} ${link} WHERE ${criterion.link(link, this.sql)}`,
+        `${link}.${near.ofLink}`,
+        `SELECT ${near.ofResource} FROM ${candidates}`,
+      ),
+    );
+    const start: Criterion = {
+      kind: 'column',
+      rank: RANK.id,
+      where: (other) => database.among(`${other}.${far.ofResource}`, `SELECT DISTINCT ${far.ofLink} FROM ${links}`),
+    };
+    const matches = branches.map(({ type, criterion }) => {
+      const other = this.sql.alias();
+      return `SELECT ${other}.${far.ofResource} FROM fhir_resource ${other} WHERE ${this.of({ type, criteria: [start, criterion], start }, other)}`;
+    });
+    return database.isIn(
+      `${row}.${near.ofResource}`,
+      `SELECT ${near.ofLink} FROM ${links} WHERE ${database.isIn(`${links}.${far.ofLink}`, matches.join(' UNION ALL '))}`,
+    );
+  }
+
+  private named(select: string): string {
+    const name = this.sql.alias();
+    this.namedSets.push(`${name} AS (${select})`);
+    return name;
+  }
 }

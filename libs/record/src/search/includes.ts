@@ -3,7 +3,7 @@ import { isResourceType, localReference, type Parameter } from '#fhir';
 import { chunks, DomainError } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { Rights } from '../rights.js';
-import type { StoredResource } from '../store/record.entity.js';
+import { bytesIn, PAGE_BYTES, type Sized } from '../store/sized.js';
 import { typeOf } from '../store/versions.js';
 import { Criteria } from './criteria.js';
 import { type Criterion, RANK } from './criterion.js';
@@ -15,6 +15,8 @@ import { linkOf, referencesTo } from './term-criteria.js';
 export const MOST_INCLUDES = 20;
 const MOST_INCLUDED = 5000;
 const MOST_ROUNDS = 20;
+/** A match and its includes cannot be split over pages. */
+const MAX_MEGABYTES_OF_A_MATCH = 64;
 
 export interface Include {
   isReverse: boolean;
@@ -52,7 +54,20 @@ export class Includes {
     return { isReverse: reverse !== undefined, iterates: modifier !== undefined, source, parameters, target };
   }
 
-  async gather(matches: StoredResource[], includes: Include[]): Promise<StoredResource[]> {
+  /** As many of the first matches as fit in a page together with their includes. */
+  async fit(matches: Sized[], includes: Include[]): Promise<{ matches: Sized[]; included: Sized[] }> {
+    const included = await this.gather(matches, includes);
+    const bytes = bytesIn(matches) + bytesIn(included);
+    if (bytes > PAGE_BYTES && matches.length > 1) return this.fit(matches.slice(0, matches.length >> 1), includes);
+    if (bytes > MAX_MEGABYTES_OF_A_MATCH * 2 ** 20)
+      throw new DomainError(
+        400,
+        `One match and its includes come to more than ${MAX_MEGABYTES_OF_A_MATCH} MB. Search for them separately.`,
+      );
+    return { matches, included };
+  }
+
+  private async gather(matches: Sized[], includes: Include[]): Promise<Sized[]> {
     const seen = new Map(matches.map((row) => [row.reference, row]));
     let frontier = matches;
     for (let round = 0; frontier.length > 0; round++) {
@@ -75,17 +90,14 @@ export class Includes {
     return [...seen.values()].slice(matches.length);
   }
 
-  private referring(rows: StoredResource[], { source, parameters, target }: Include): [string, Criterion][] {
+  private referring(rows: Sized[], { source, parameters, target }: Include): [string, Criterion][] {
     const references = rows.filter(({ type }) => !target || type === target).map(({ reference }) => reference);
     return parameters.flatMap((parameter) =>
       chunks(references, 500).map((part): [string, Criterion] => [source, referencesTo(parameter, part)]),
     );
   }
 
-  private async referred(
-    rows: StoredResource[],
-    { source, parameters, target }: Include,
-  ): Promise<[string, Criterion][]> {
+  private async referred(rows: Sized[], { source, parameters, target }: Include): Promise<[string, Criterion][]> {
     const keys = rows.filter(({ type }) => type === source).map(({ resource_key }) => resource_key);
     const links = await this.search.termsOf(keys, (row, sql) =>
       anyOf(parameters.map((parameter) => linkOf(parameter, target)(row, sql))),

@@ -30,7 +30,7 @@ export class ResidentObservations {
       ] as const;
       const rows = await call.run(async () => {
         const criteria = query.map(([name, value]) => this.criteria.read('Observation', name, value));
-        return this.repository.inKeyOrder(await this.repository.plan('Observation', criteria), MOST_OBSERVATIONS + 1);
+        return this.repository.loaded('Observation', criteria, MOST_OBSERVATIONS + 1);
       });
       if (rows.length > MOST_OBSERVATIONS)
         throw new Conflict(`Over ${MOST_OBSERVATIONS} Observations from ${from} to ${to} have the items' codes.`);

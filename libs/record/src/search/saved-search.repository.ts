@@ -19,14 +19,13 @@ export class SavedSearchRepository {
 
   async save(path: string, state: SearchState): Promise<string> {
     const id = randomSecret();
-    await this.database.insert(SavedSearch, [
-      { id, state: { ...state, path }, expires_at: Date.now() + KEPT_MILLISECONDS },
-    ]);
+    const saved = { id, state: { ...state, path }, expires_at: Date.now() + KEPT_MILLISECONDS };
+    await this.database.insertPromptly(() => this.database.insert(SavedSearch, [saved]));
     return id;
   }
 
   async find(path: string, id: string): Promise<SearchState | undefined> {
-    const saved = await this.database.findUnique(SavedSearch, { id });
+    const saved = this.database.findPending(SavedSearch, id) ?? (await this.database.findUnique(SavedSearch, { id }));
     return saved?.state.path === path && saved.expires_at > Date.now() ? saved.state : undefined;
   }
 

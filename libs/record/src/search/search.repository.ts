@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { chunks, Database } from '#platform';
 import { Rights } from '../rights.js';
-import { countLoaded } from '../store/load-budget.js';
-import { StoredResource } from '../store/record.entity.js';
+import { ContentRepository } from '../store/content.repository.js';
+import type { StoredResource } from '../store/record.entity.js';
+import type { Sized } from '../store/sized.js';
 import { Conditions, rankOf, type Selection } from './conditions.js';
 import { type Criterion, type IndexCriterion, RANK, type Where } from './criterion.js';
 import { after, type Position, type SortKey, sortsByText, sortValue } from './sort.js';
@@ -21,6 +22,7 @@ export class SearchRepository {
   constructor(
     private readonly database: Database,
     private readonly rights: Rights,
+    private readonly contents: ContentRepository,
   ) {}
 
   /** Chooses the criterion to start from. */
@@ -38,24 +40,28 @@ export class SearchRepository {
   }
 
   /** In the order of creation, which no update changes. */
-  async inKeyOrder(selection: Selection, limit: number, afterKey?: number): Promise<StoredResource[]> {
+  async inKeyOrder(selection: Selection, limit: number, afterKey?: number): Promise<Sized[]> {
     const conditions = new Conditions(this.rights, this.database);
     // With a set to start from, the no-op keeps the planner from reading the whole table in key order instead.
     const order = selection.start ? 'found.resource_key + 0' : 'found.resource_key';
     const from = afterKey === undefined ? '' : ` AND ${order} > ${conditions.sql.value(afterKey)}`;
-    const sql = `SELECT * FROM fhir_resource found WHERE ${conditions.of(selection, 'found')}${from} ORDER BY ${order} ASC`;
-    return countLoaded(
-      await this.database.select(
-        { sql, parameters: conditions.sql.parameters, limit, hasOnePlan: isNarrow(selection) },
-        StoredResource,
-      ),
-    );
+    const sql = `FROM fhir_resource found WHERE ${conditions.of(selection, 'found')}${from} ORDER BY ${order} ASC`;
+    const statement = { sql, parameters: conditions.sql.parameters, limit, hasOnePlan: isNarrow(selection) };
+    return this.contents.select(statement, true, conditions.prefix);
+  }
+
+  /** The first matches, with their contents. */
+  async loaded(type: string, criteria: Criterion[], limit: number): Promise<StoredResource[]> {
+    return this.contents.load(await this.inKeyOrder(await this.plan(type, criteria), limit));
   }
 
   async count(selection: Selection): Promise<number> {
     const conditions = new Conditions(this.rights, this.database);
     const sql = `SELECT COUNT(*) AS total FROM fhir_resource found WHERE ${conditions.of(selection, 'found')}`;
-    const [row] = await this.database.select<{ total: unknown }>({ sql, parameters: conditions.sql.parameters });
+    const [row] = await this.database.select<{ total: unknown }>({
+      sql: conditions.prefix + sql,
+      parameters: conditions.sql.parameters,
+    });
     return Number(row?.total);
   }
 
@@ -68,7 +74,7 @@ export class SearchRepository {
     ];
     const matches = `SELECT ${[...values, 'found.resource_key'].join(', ')} FROM fhir_resource found WHERE ${conditions.of(selection, 'found')}`;
     const order = columns.map(({ name, isDescending }) => `${name} ${isDescending ? 'DESC' : 'ASC'}`).join(', ');
-    const sql = `SELECT * FROM (${matches}) sorted${from ? ` WHERE ${after(columns, from, conditions.sql)}` : ''} ORDER BY ${order}`;
+    const sql = `${conditions.prefix}SELECT * FROM (${matches}) sorted${from ? ` WHERE ${after(columns, from, conditions.sql)}` : ''} ORDER BY ${order}`;
     const rows = await this.database.select<Record<string, string | number>>({
       sql,
       parameters: conditions.sql.parameters,

@@ -5,7 +5,9 @@ import { searchset, type SearchsetParts } from '../rest/bundles.js';
 import type { FhirRequest } from '../rest/fhir-request.js';
 import { LinkedFiles } from '../personal/linked-files.js';
 import { Rights } from '../rights.js';
+import { ContentRepository } from '../store/content.repository.js';
 import type { StoredResource } from '../store/record.entity.js';
+import { firstPart, type Sized } from '../store/sized.js';
 import { Versioning } from '../store/versioning.js';
 import type { Selection } from './conditions.js';
 import { Criteria } from './criteria.js';
@@ -32,8 +34,10 @@ export interface ParsedSearch {
 }
 
 interface Found {
-  rows: StoredResource[];
-  next?: Place;
+  /** Up to `_count` of them. The page may have room for fewer. */
+  rows: Sized[];
+  /** Where the next page starts, if there is one, when this one takes so many of the rows. */
+  next(taken: number): Place | undefined;
   /** If it is known without counting. */
   total?: number;
 }
@@ -42,6 +46,7 @@ interface Found {
 export class SearchService {
   constructor(
     private readonly repository: SearchRepository,
+    private readonly contents: ContentRepository,
     private readonly criteria: Criteria,
     private readonly includes: Includes,
     private readonly paging: Paging,
@@ -67,21 +72,25 @@ export class SearchService {
     );
     const found: Found =
       count === 0
-        ? { rows: [] }
+        ? { rows: [], next: () => undefined }
         : sort.length > 0
           ? await this.sortedPage(selection, sort, count, place)
           : await this.page(selection, count, place);
+    const fitting = firstPart(found.rows);
+    const { matches, included } =
+      includes.length > 0 ? await this.includes.fit(fitting, includes) : { matches: fitting, included: [] };
+    const next = found.next(matches.length);
     const mustCount = count === 0 || totalWanted !== undefined;
     const parts: SearchsetParts = {
       base: this.versioning.base,
       self: this.paging.link(request, [...used, ...request.query.filter(([name]) => name === '_cursor')]),
-      next: found.next && (await this.paging.next(request, found.next)),
+      next: next && (await this.paging.next(request, next)),
       total:
         totalWanted === 'none'
           ? undefined
           : (found.total ?? (mustCount ? await this.repository.count(selection) : undefined)),
-      matches: found.rows,
-      included: includes.length > 0 ? await this.includes.gather(found.rows, includes) : [],
+      matches: await this.contents.load(matches),
+      included: await this.contents.load(included),
       subset,
       ignored,
     };
@@ -99,7 +108,7 @@ export class SearchService {
       ...given.map(([name, value]) => this.criteria.read(type, name, value)),
       ...withoutRetired(type, given),
     ];
-    return this.repository.inKeyOrder(await this.repository.plan(type, criteria), limit);
+    return this.repository.loaded(type, criteria, limit);
   }
 
   /** Criteria for work that nobody watches, where a parameter that is unknown or shapes results must not pass. */
@@ -110,7 +119,7 @@ export class SearchService {
     );
   }
 
-  async matchingAmong(type: string, query: string, keys: number[]): Promise<StoredResource[]> {
+  async matchingAmong(type: string, query: string, keys: number[]): Promise<Sized[]> {
     return this.among(type, this.criteriaOf(type, parseQuery(query)), keys);
   }
 
@@ -124,7 +133,7 @@ export class SearchService {
   }
 
   /** Those of the resources that match, and that the caller may search. */
-  async among(type: string, criteria: Criterion[], keys: number[]): Promise<StoredResource[]> {
+  async among(type: string, criteria: Criterion[], keys: number[]): Promise<Sized[]> {
     if (keys.length === 0) return [];
     const start: Criterion = {
       kind: 'column',
@@ -166,8 +175,11 @@ export class SearchService {
 
   private async page(selection: Selection, count: number, place: Place): Promise<Found> {
     const rows = await this.repository.inKeyOrder(selection, count + 1, place.at);
-    if (rows.length <= count) return { rows, total: place.at === undefined ? rows.length : undefined };
-    return { rows: rows.slice(0, count), next: { ...place, at: rows[count - 1]?.resource_key } };
+    return {
+      rows: rows.slice(0, count),
+      total: place.at === undefined && rows.length <= count ? rows.length : undefined,
+      next: (taken) => (taken < rows.length ? { ...place, at: rows[taken - 1]?.resource_key } : undefined),
+    };
   }
 
   private async sortedPage(selection: Selection, sort: SortKey[], count: number, resumed: Place): Promise<Found> {
@@ -176,14 +188,15 @@ export class SearchService {
     const { keys = [], at = 0, rest, total } = place;
     const wanted = keys.slice(at, at + count);
     // Tested again, as a resource or the caller's rights may have changed since the order was fixed.
-    const rows = await this.among(selection.type, selection.criteria, wanted);
-    const byKey = new Map(rows.map((row) => [row.resource_key, row]));
-    const hasMore = at + count < keys.length || rest !== undefined;
-    return {
-      rows: wanted.flatMap((key) => byKey.get(key) ?? []),
-      total,
-      next: hasMore ? { ...place, at: at + count } : undefined,
+    const matches = await this.among(selection.type, selection.criteria, wanted);
+    const byKey = new Map(matches.map((row) => [row.resource_key, row]));
+    const rows = wanted.flatMap((key) => byKey.get(key) ?? []);
+    const next = (taken: number): Place | undefined => {
+      const left = rows[taken];
+      const end = at + (left ? wanted.indexOf(left.resource_key) : count);
+      return end < keys.length || rest !== undefined ? { ...place, at: end } : undefined;
     };
+    return { rows, total, next };
   }
 
   private async nextRun(selection: Selection, sort: SortKey[], { query, rest }: Place): Promise<Place> {

@@ -106,7 +106,8 @@ export function linkOf({ paths }: Parameter, onlyType?: string): Where {
         const type = onlyType ?? path.onlyTarget;
         return allOf([
           `${row}.qualifier = ${slotOf(path, 'link')}`,
-          ...(type ? [startsWith(`${row}.term`, `${type}/`, sql)] : []),
+          // The CASE keeps a planner from reading the index's whole range of that type.
+          ...(type ? [`CASE WHEN ${startsWith(`${row}.term`, `${type}/`, sql)} THEN 1 ELSE 0 END = 1`] : []),
         ]);
       });
     return `${row}.slot = ${REFERENCES} AND ${anyOf(each)}`;

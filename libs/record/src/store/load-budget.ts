@@ -8,9 +8,12 @@ const spent = new WeakMap<object, number>();
  * Counts the stored text that a call works through, so that a small request cannot ask for more than fits in memory.
  * With no rows, it refuses if the budget is gone already.
  */
-export function countLoaded<Row extends { content: string }>(rows: Row[] = []): Row[] {
+export function countLoaded<Row extends { content: string } | { bytes: number }>(rows: Row[] = []): Row[] {
   const call = currentCall();
-  const total = rows.reduce((sum, { content }) => sum + content.length, spent.get(call) ?? 0);
+  const total = rows.reduce(
+    (sum, row) => sum + ('bytes' in row ? row.bytes : row.content.length),
+    spent.get(call) ?? 0,
+  );
   spent.set(call, total);
   if (total > MOST_CHARACTERS) {
     throw new DomainError(413, 'A request may work on 200 MB of stored resources. Lower _count, or split the Bundle.');

@@ -1,6 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database } from '#platform';
 import { WriteRules } from '../write/write-rules.js';
+import { ContentRepository } from './content.repository.js';
 import { RecordRepository } from './record.repository.js';
 import { ReindexRepository } from './reindex.repository.js';
 import { Versioning } from './versioning.js';
@@ -14,6 +15,7 @@ export class Reindexer implements OnApplicationBootstrap {
   constructor(
     private readonly tasks: ReindexRepository,
     private readonly record: RecordRepository,
+    private readonly contents: ContentRepository,
     private readonly versioning: Versioning,
     private readonly rules: WriteRules,
     private readonly database: Database,
@@ -44,10 +46,14 @@ export class Reindexer implements OnApplicationBootstrap {
     const batch = await this.tasks.nextResources(task, BATCH);
     const keys = batch.map(({ resource_key }) => resource_key);
     await this.rules.lock(batch.map(({ reference }) => reference));
-    const rows = (await this.record.findByKeys(keys)).filter(isLive);
     await this.record.dropIndex(keys);
-    await this.record.addIndex(rows.map((row) => this.versioning.indexOf(row)));
+    let indexed = 0;
+    for await (const part of this.contents.currentInParts(keys)) {
+      const rows = part.filter(isLive);
+      await this.record.addIndex(rows.map((row) => this.versioning.indexOf(row)));
+      indexed += rows.length;
+    }
     await this.tasks.advance(task, keys[BATCH - 1]);
-    return rows.length;
+    return indexed;
   }
 }

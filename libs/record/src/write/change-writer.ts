@@ -1,7 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { stringifyFhirJson } from '#fhir';
-import { caller, canonicalId, chunks, currentCall, Forbidden, smartNeed, trail } from '#platform';
+import { caller, canonicalId, chunks, currentCall, Forbidden, smartNeed, trail, pauseIfBusy } from '#platform';
 import { IdentityCheck } from '../identity/identity-check.js';
 import { Refiling } from '../personal/refiling.js';
 import { atEntry, inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
@@ -21,6 +21,8 @@ import { type TypeRules, WriteRules, type Written } from './write-rules.js';
 
 /** A large transaction lets other requests in after this many entries. */
 export const SLICE = 500;
+/** Up to this many entries take so little time that pausing among them would only cost throughput. */
+export const UNPAUSED_ENTRIES = 100;
 /** A database server stores these while the next are prepared. */
 const SENT_TOGETHER = 50;
 /** How long a chain of conditional references to the transaction's own entries may be. */
@@ -86,6 +88,7 @@ export class ChangeWriter {
     const versions: NewVersion[] = [];
     const replacing: NewVersion[] = [];
     for (const change of changes) {
+      if (changes.length > UNPAUSED_ENTRIES) await pauseIfBusy();
       const { request, reference, previous, resource, references, residents, warnings } = change;
       const changed = changedElements(change);
       if (resource && isLive(previous) && changed.length === 0 && !isLeftBehind(change)) {

@@ -1,4 +1,3 @@
-import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import {
   type Issue,
@@ -10,18 +9,19 @@ import {
   updated,
   validateResource,
 } from '#fhir';
-import { chunks, Conflict, DomainError, NotFound, trail } from '#platform';
+import { chunks, Conflict, DomainError, NotFound, trail, pauseIfBusy } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { IdentityCheck } from '../identity/identity-check.js';
 import { MentionedResidents } from '../identity/mentioned-residents.js';
 import { isRetired } from '../identity/retired.js';
 import { inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
 import { Rights } from '../rights.js';
+import { ContentRepository } from '../store/content.repository.js';
 import { countLoaded } from '../store/load-budget.js';
 import type { StoredResource } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
 import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
-import { ChangeWriter, type Results, SLICE } from './change-writer.js';
+import { ChangeWriter, type Results, SLICE, UNPAUSED_ENTRIES } from './change-writer.js';
 import { type Change, changedElements, patched, requirePreconditions, sentLinks } from './change.js';
 import { type MessageOf, PatientClaims } from './patient-claims.js';
 import { Placeholders } from './placeholders.js';
@@ -39,6 +39,7 @@ export class WriteService {
     private readonly referenceTargets: ReferenceTargets,
     private readonly writer: ChangeWriter,
     private readonly rules: WriteRules,
+    private readonly contents: ContentRepository,
     private readonly rights: Rights,
     private readonly catalogue: Catalogue,
     private readonly claims: PatientClaims,
@@ -54,7 +55,7 @@ export class WriteService {
     const results: Results = new Map();
     for (const [index, request] of requests.entries()) {
       results.set(request, { status: 204, warnings: inEntryNow(request.entry, () => this.admit(request)) });
-      if (index % SLICE === SLICE - 1) await yieldToRequests();
+      if (index >= UNPAUSED_ENTRIES) await pauseIfBusy();
     }
     const existing = await this.referenceTargets.guard(requests);
 
@@ -159,7 +160,8 @@ export class WriteService {
     );
     const stored = new Map<string, StoredResource>();
     for (const part of chunks(addressed, SLICE))
-      for (const row of countLoaded(await this.record.findAll(part))) stored.set(row.reference, row);
+      for (const row of await this.contents.load(await this.contents.listByReference(part)))
+        stored.set(row.reference, row);
     const changes: Change[] = [];
     for (const { request, reference, satisfiedBy, isFresh = false } of targets) {
       if (!reference || satisfiedBy) continue;

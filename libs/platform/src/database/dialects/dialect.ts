@@ -9,15 +9,15 @@ export interface Insertion {
 
 export type LockMode = 'exclusive' | 'shared';
 
-/** `collision` and `duplicate` are cured by running the transaction again; `outage` is not the caller's fault. */
-export type FaultKind = 'collision' | 'duplicate' | 'outage';
+/** `collision` and `duplicate` are cured by running the transaction again; `outage` is not the caller's fault; an `overdue` statement was stopped at its deadline. */
+export type FaultKind = 'collision' | 'duplicate' | 'outage' | 'overdue';
 
 export type ColumnType = Pick<TableColumnOptions, 'type' | 'length' | 'collation'>;
 
 /** Everything that differs between the three databases. No other code may ask which one is in use. */
 export interface Dialect {
-  /** TypeORM shares one SQLite connection, and overlapping use of it loses acknowledged writes. */
-  readonly singleConnection: boolean;
+  /** It runs in this process and has one writer, so its statements go through `SqliteConnections`. */
+  readonly isEmbedded: boolean;
   options(settings: Settings): DataSourceOptions;
   /** Where opening it the usual way may create or rewrite the database. */
   optionsToInspect?(settings: Settings): DataSourceOptions;
@@ -47,13 +47,17 @@ export interface Dialect {
   rows(limit: number, offset: number): string;
   /** `column IN (subquery)`, written so that the subquery runs first, once, whatever the planner estimates. */
   among(column: string, subquery: string): string;
+  /** Narrows a SELECT that ends in conditions to the subquery's values, where `column` is not the first of its index. */
+  selectAmong?(select: string, column: string, subquery: string): string;
+  /** `column IN (subquery)` as a test of rows that were found otherwise. The subquery runs once for all of them. */
+  isIn(column: string, subquery: string): string;
+  /** The size of a text, which the database knows without reading it. */
+  bytesOf(column: string): string;
   /** `column IN (list)` for texts that each match few rows. Without statistics, a planner may take a long list for most of a table. */
   amongRare?(column: string, list: string): string;
   /** `column IN (values)` and its parameters, where one statement can take a list of any length. */
   oneOf?(column: string, values: string[]): [condition: string, parameters: unknown[]];
   faultKind(error: DriverError): FaultKind | undefined;
-  /** Outside a transaction: removes the copies of erased rows that the server itself can reach. */
-  dropOldCopies?(runner: QueryRunner): Promise<unknown>;
   /** Something about the database's own set-up that operations should change. */
   advice?(runner: QueryRunner): Promise<Advice | undefined>;
 

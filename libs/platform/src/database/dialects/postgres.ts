@@ -33,7 +33,7 @@ function inserting(insertions: Insertion[]): Query {
 }
 
 export const postgres: Dialect = {
-  singleConnection: false,
+  isEmbedded: false,
 
   options: (settings) => ({
     type: 'postgres',
@@ -70,12 +70,20 @@ export const postgres: Dialect = {
     sendAhead(runner, mayKeepPlan ? named(text, values) : { text, values }),
 
   among: (column, subquery) => `${column} = ANY(ARRAY(${subquery}))`,
+  // Without statistics, the planner would enter the index by its first column alone, and compare each row with all values.
+  selectAmong: (select, column, subquery) =>
+    `SELECT hit.* FROM (SELECT DISTINCT * FROM (${subquery}) given) wanted (value), ` +
+    `LATERAL (${select} AND ${column} = wanted.value OFFSET 0) hit`,
+  // The CASE keeps it from becoming a join, and the array's low estimate makes the planner hash the set.
+  isIn: (column, subquery) => `CASE WHEN ${column} IN (SELECT unnest(ARRAY(${subquery}))) THEN 1 ELSE 0 END = 1`,
+  bytesOf: (column) => `octet_length(${column})`,
   amongRare: (column, list) => `${column} = ANY(ARRAY(SELECT unnest(CAST(ARRAY[${list}] AS text[]))))`,
   oneOf: (column, values) => [`"${column}" = ANY(ARRAY(SELECT unnest($1::text[])))`, [values]],
   rows: (limit, offset) => `LIMIT ${limit} OFFSET ${offset}`,
 
   faultKind({ code, message }) {
     if (code === '40P01' || code === '40001') return 'collision';
+    if (code === '57014') return 'overdue';
     if (code === '23505') return 'duplicate';
     const isOutage = typeof code === 'string' ? OUTAGE_CODE.test(code) : OUTAGE_MESSAGE.test(message);
     return isOutage && !String(code).startsWith('ERR_') ? 'outage' : undefined;

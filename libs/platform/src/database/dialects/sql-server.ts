@@ -9,7 +9,7 @@ const OUTAGE_NUMBERS = [1105, 9002, 3906];
 const OUTAGE_CODES = ['ETIMEOUT', 'ESOCKET', 'ECONNCLOSED', 'ENOTOPEN', 'ENOCONN', 'ELOGIN', 'ECONNRESET'];
 
 export const sqlServer: Dialect = {
-  singleConnection: false,
+  isEmbedded: false,
 
   options(settings) {
     const url = new URL(settings.databaseUrl ?? '');
@@ -44,6 +44,9 @@ export const sqlServer: Dialect = {
   insert: multiRowInsert,
 
   among: (column, subquery) => `${column} IN (${subquery})`,
+  isIn: (column, subquery) => `${column} IN (${subquery})`,
+  // It stores UTF-16, in which most of JSON takes twice the bytes that are sent.
+  bytesOf: (column) => `DATALENGTH(${column}) / 2`,
   rows: (limit, offset) => `OFFSET ${offset} ROWS FETCH NEXT ${limit} ROWS ONLY`,
 
   faultKind({ code, number }) {

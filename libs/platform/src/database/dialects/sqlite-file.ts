@@ -1,15 +1,9 @@
 import { existsSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { DATABASE_FILE, dataFile } from '../../config/data-folder.js';
 import type { Settings } from '../../config/settings.js';
 import { SetupError } from '../../errors.js';
-import { type Connection, unlockAsItIs } from './sqlite-key.js';
-
-interface FileConnection extends Connection {
-  pragma(statement: string, options?: { simple: true }): unknown;
-  prepare(sql: string): { run(...values: unknown[]): unknown };
-}
+import { type Connection, openFile, unlockAsItIs } from './sqlite-key.js';
 
 /** SQLite would make the file readable by everyone. It gives the journals the file's own mode. */
 export function privateDatabaseFile(settings: Settings): string {
@@ -29,7 +23,7 @@ export function existingDatabaseFile({ dataDir }: Settings): string {
 export function snapshotDatabase(settings: Settings, target: string): { key: string | undefined } {
   const key = withFile(existingDatabaseFile(settings), (connection) => {
     const fitting = unlockAsItIs(connection, settings.databaseKeys);
-    connection.prepare('VACUUM INTO ?').run(target);
+    connection.prepare('VACUUM INTO ?').run([target]);
     return fitting;
   });
   const verdict = withFile(target, (connection) => {
@@ -47,7 +41,7 @@ export function isDatabaseInUse(path: string): boolean {
     withFile(path, (connection) => {
       connection.pragma('busy_timeout = 0');
       connection.pragma('locking_mode = EXCLUSIVE');
-      connection.prepare('BEGIN EXCLUSIVE').run();
+      connection.prepare('BEGIN EXCLUSIVE').run([]);
     });
     return false;
   } catch (error) {
@@ -57,12 +51,8 @@ export function isDatabaseInUse(path: string): boolean {
   }
 }
 
-function withFile<T>(path: string, work: (connection: FileConnection) => T): T {
-  const Sqlite = createRequire(import.meta.url)('better-sqlite3') as new (
-    path: string,
-    options: object,
-  ) => FileConnection;
-  const connection = new Sqlite(path, { fileMustExist: true });
+function withFile<T>(path: string, work: (connection: Connection) => T): T {
+  const connection = openFile(path);
   try {
     return work(connection);
   } finally {

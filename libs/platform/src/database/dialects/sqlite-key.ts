@@ -1,13 +1,43 @@
+import { createRequire } from 'node:module';
 import { SetupError } from '../../errors.js';
+import type { Row } from '../table.js';
 
 const NO_KEY_FITS = 'No key in RAI_DATABASE_KEY opens the embedded database.';
 
+export interface Prepared {
+  reader: boolean;
+  all(values: unknown[]): Row[];
+  run(values: unknown[]): { changes: number; lastInsertRowid: unknown };
+}
+
 export interface Connection {
   name: string;
-  pragma(statement: string): unknown;
+  memory: boolean;
+  inTransaction: boolean;
+  pragma(statement: string, options?: { simple: true }): unknown;
+  prepare(sql: string): Prepared;
+  function(name: string, body: () => unknown): unknown;
   key(key: Buffer): unknown;
   rekey(key: Buffer): unknown;
   close(): unknown;
+}
+
+export function openFile(path: string): Connection {
+  const Sqlite = createRequire(import.meta.url)('better-sqlite3') as new (path: string, options: object) => Connection;
+  return new Sqlite(path, { fileMustExist: true });
+}
+
+/** One more connection to a database that is open. Deriving a key is slow, so the one that fits is tried only once. */
+export function openToRead(path: string, keys: string[]): Connection {
+  for (const key of [...keys, undefined]) {
+    const connection = openFile(path);
+    if (key !== undefined) applyKey(connection, key);
+    // Unlike a read-only connection, this one can still run a checkpoint.
+    connection.pragma('query_only = ON');
+    if (isReadable(connection)) return connection;
+    connection.close();
+  }
+  throw new SetupError(NO_KEY_FITS);
 }
 
 /** Opens the file with the first key. One that is in the clear, or under a later key, is rewritten first. */
@@ -22,7 +52,11 @@ export function unlock(connection: Connection, [current, ...former]: string[]): 
     );
     if (!isRewritten) throw new SetupError(NO_KEY_FITS);
   }
-  connection.key(Buffer.from(current));
+  applyKey(connection, current);
+}
+
+function applyKey(connection: Connection, key: string): void {
+  connection.key(Buffer.from(key));
   // Temporary files are not encrypted.
   connection.pragma('temp_store = MEMORY');
 }

@@ -2,9 +2,10 @@ import type { Dialect } from './dialect.js';
 import { existingDatabaseFile, privateDatabaseFile } from './sqlite-file.js';
 import { insertRowByRow } from './sqlite-insert.js';
 import { type Connection, unlock, unlockAsItIs } from './sqlite-key.js';
+import { OVERDUE } from './sqlite-timed.js';
 
 export const sqlite: Dialect = {
-  singleConnection: true,
+  isEmbedded: true,
 
   options: (settings) => ({
     type: 'better-sqlite3',
@@ -39,8 +40,6 @@ export const sqlite: Dialect = {
     },
   }),
 
-  dropOldCopies: (runner) => runner.query('PRAGMA wal_checkpoint(TRUNCATE)'),
-
   // Taking the write lock first keeps other processes out, which is what makes named locks unnecessary.
   begin: (runner) => runner.query('BEGIN IMMEDIATE'),
   commit: (runner) => runner.query('COMMIT'),
@@ -51,9 +50,12 @@ export const sqlite: Dialect = {
   insert: insertRowByRow,
 
   among: (column, subquery) => `${column} IN (${subquery})`,
+  isIn: (column, subquery) => `+${column} IN (${subquery})`,
+  bytesOf: (column) => `octet_length(${column})`,
   rows: (limit, offset) => `LIMIT ${limit} OFFSET ${offset}`,
 
   faultKind({ code }) {
+    if (code === OVERDUE) return 'overdue';
     if (code === 'SQLITE_CONSTRAINT_UNIQUE' || code === 'SQLITE_CONSTRAINT_PRIMARYKEY') return 'duplicate';
     return /^SQLITE_(BUSY|FULL|IOERR|READONLY|CANTOPEN)/.test(String(code)) ? 'outage' : undefined;
   },
