@@ -90,7 +90,7 @@ export class SearchService {
           ? undefined
           : (found.total ?? (mustCount ? await this.repository.count(selection) : undefined)),
       matches: await this.contents.load(matches),
-      included: await this.contents.load(included),
+      included: included.length > 0 ? await this.contents.load(included) : [],
       subset,
       ignored,
     };

@@ -90,6 +90,7 @@ export class ContentRepository {
 
   /** It gives the very versions that were listed, even if they have been replaced since. Erased ones are left out. */
   private async withContents<Row extends Sized>(rows: Row[]): Promise<Loaded<Row>[]> {
+    if (rows.every(({ content }) => content !== undefined)) return rows as Loaded<Row>[];
     const contents = new Map<string, string>();
     for (const table of ['fhir_resource', 'fhir_version']) {
       const missing = rows.filter((row) => row.content === undefined && !contents.has(idOf(row)));
