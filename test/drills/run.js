@@ -15,7 +15,7 @@ const DRILLS = {
   race: { full: [EMBEDDED, SERVER], short: [SERVER] },
   fuzz: { full: [EMBEDDED, SERVER], short: [SERVER] },
   limits: { full: [EMBEDDED], short: [EMBEDDED] },
-  load: { full: [EMBEDDED, SERVER], short: [EMBEDDED, SERVER] },
+  load: { full: [EMBEDDED, SERVER], short: [EMBEDDED] },
   soak: { full: [SERVER], short: [] },
 };
 

@@ -55,6 +55,14 @@ describe('pages of large resources', () => {
   });
 });
 
+it("judges each version in a limited caller's history by its own content", async () => {
+  const role = await site.make.role(['record:read']);
+  const nurse = fhirOf(await site.make.signedIn([role.id, (await site.make.organization()).id]));
+  await fhir.store({ resourceType: 'Device', id: 'pump', patient: { display: 'Test Person' } });
+  await fhir.store({ resourceType: 'Device', id: 'pump', status: 'active' });
+  expect((await nurse.all('Device/pump/_history')).map(({ meta }) => meta.versionId)).toEqual(['2']);
+});
+
 it('finds by any mix of chains and _has what following the references finds', async () => {
   const COUNT = 12;
   const numbers = Array.from({ length: COUNT }, (_, index) => index);

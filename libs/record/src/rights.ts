@@ -116,7 +116,7 @@ export class Rights {
           refused.add(row);
       }
     }
-    return this.inCategories(
+    return this.judgedByContent(
       rows.filter((row) => !refused.has(row)),
       permission,
     );
@@ -144,14 +144,21 @@ export class Rights {
     );
   }
 
-  /** A category is in the content, so rows that came without theirs are judged again with it, a part at a time. */
-  private async inCategories<Row extends About>(rows: Row[], permission: SmartPermission): Promise<Row[]> {
+  /**
+   * A category is in the content, and so is a person whom a past version about nobody tells of. Rows that came without
+   * their content are therefore judged again with it, a part at a time.
+   */
+  private async judgedByContent<Row extends About>(rows: Row[], permission: SmartPermission): Promise<Row[]> {
     const types = [...new Set(rows.map(({ type }) => type))].filter((type) =>
       caller()
         .confinements(smartNeed(type, permission))
         ?.some(({ category }) => category),
     );
-    const unread = rows.filter(({ type, content }) => content === undefined && types.includes(type));
+    const mayTellOfSomeone = (row: About): boolean =>
+      isSized(row) && row.residents === '' && !this.mayEverywhere(row.type, permission);
+    const unread = rows.filter(
+      (row) => row.content === undefined && (types.includes(row.type) || mayTellOfSomeone(row)),
+    );
     if (unread.length === 0) return rows;
     const listed = await this.contents.list(unread.flatMap((row) => (isSized(row) ? [] : (row.resource_key ?? []))));
     const current = new Map<unknown, Sized>(listed.map((row) => [row.resource_key, row]));

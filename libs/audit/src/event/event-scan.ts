@@ -12,7 +12,7 @@ import {
 } from './audit-event.repository.js';
 import { idPrefixAt } from './event-time.js';
 
-/** How many index entries one query may examine, as SQLite serves nobody else meanwhile, and how many one call may. */
+/** How many index entries one query may examine, and how many one call may. */
 const MOST_IN_A_STRETCH = 2500;
 const MOST_EXAMINED = 100_000;
 /** After a step this slow, as when its rows are not in memory, the next is a small one. */
