@@ -227,7 +227,10 @@ it('gives twins to the rows of a database from before there were any', async () 
 
     await database.query(`INSERT INTO fhir_version VALUES (7, 1, 'Flag/f', 'Flag', 1, 'PUT', '0', 'r7 r8', '{}')`);
     const urls = ['Binary/a', 'https://rai.example.org/fhir/Binary/b/_history/2', 'Binary/a', 'NotBinary/c'];
-    const content = JSON.stringify({ content: urls.map((url) => ({ attachment: { url } })) });
+    const content = JSON.stringify({
+      resourceType: 'DocumentReference',
+      content: urls.map((url) => ({ attachment: { url } })),
+    });
     await database.query(
       `INSERT INTO fhir_resource VALUES (9000, 1, 'DocumentReference/d', 'DocumentReference', 1, 'PUT', '0', '', '${content}')`,
     );
@@ -235,7 +238,7 @@ it('gives twins to the rows of a database from before there were any', async () 
     server = await serve(env);
     const former = await database.query('SELECT resident_id FROM fhir_former_resident ORDER BY resident_id');
     expect(former).toEqual([{ resident_id: 'r7' }, { resident_id: 'r8' }]);
-    const files = await database.query('SELECT term FROM fhir_term WHERE resource_key = 9000 ORDER BY term');
+    const files = await database.query('SELECT term FROM fhir_term WHERE resource_key = 9000 AND slot = 3 ORDER BY term');
     expect(files).toEqual([{ term: 'Binary/a' }, { term: 'Binary/b' }]);
     const admin = await asAdmin(server.url);
     const upgraded = fhirOf(admin);

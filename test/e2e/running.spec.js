@@ -152,7 +152,8 @@ it('reports its health by asking the database', async () => {
     );
     expect((Date.parse(year[0].reference_date) - Date.parse(year[4].reference_date)) / 86_400_000).toBe(364);
     const nurse = await asUser(sandbox.url, { username: 'nurse.birch', password }, { client_secret });
-    expect(await nurse.read('/v2/residents')).toHaveLength(12);
+    // Two of her ward's twelve have left.
+    expect(await nurse.read('/v2/residents')).toHaveLength(10);
     const simulate = async (asked) => {
       const headers = { authorization: `Bearer ${token}`, 'x-sandbox-simulate': asked };
       const answer = await fetch(`${sandbox.url}/v2/scales`, { headers });
