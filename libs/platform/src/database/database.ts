@@ -284,6 +284,11 @@ export class Database {
     return isUntouched && !isRetry;
   }
 
+  /** Whether the transaction has a connection. Until then, its inserts only wait. */
+  get hasBegun(): boolean {
+    return this.requireTransaction().hasBegun;
+  }
+
   afterCommit(effect: () => void): void {
     this.requireTransaction().afterCommit.push(effect);
   }

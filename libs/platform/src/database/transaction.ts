@@ -30,6 +30,10 @@ export class Transaction {
     readonly isRetry: boolean,
   ) {}
 
+  get hasBegun(): boolean {
+    return this.connection !== undefined;
+  }
+
   get isUntouched(): boolean {
     return !this.connection && this.waiting.length === 0;
   }
