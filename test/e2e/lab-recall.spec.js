@@ -1,7 +1,7 @@
 import { bulkOf } from '../support/bulk.js';
 import { eventually, useDeployment } from '../support/deployment.js';
-import { concept, fhirOf } from '../support/fhir.js';
-import { formOf, labResident, labValuesOf, reportFor, settledReport } from '../support/lab.js';
+import { concept, fhirOf, to } from '../support/fhir.js';
+import { formOf, labResident, labValuesOf, POTASSIUM, reportFor, settledReport } from '../support/lab.js';
 
 const site = useDeployment();
 let fhir;
@@ -34,6 +34,30 @@ it.each([
   await eventually(async () => expect(await valuesOf(one)).toEqual([]));
   await fhir.store(document);
   expect((await settled(`resident_id=${one.id}`, ({ id }) => id !== first.id)).status).toBe('review_required');
+});
+
+it("withdraws the results of a document that the same resident's next one replaces", async () => {
+  const [one, other] = [await resident(), await resident()];
+  const old = await fhir.create(await documentOf(one));
+  const { id } = await settled(`resident_id=${one.id}`);
+  const relatesTo = [{ code: 'replaces', target: to(old) }];
+  const creator = fhirOf(await site.make.scoped('system/*.cr'));
+  const content = [{ attachment: { contentType: 'text/plain', data: btoa('Void') } }];
+  await creator.create({ ...(await documentOf(one)), content, relatesTo });
+  await fhir.create({ ...(await documentOf(other)), relatesTo });
+  await settled(`resident_id=${other.id}`);
+  expect(await valuesOf(one)).toEqual([1.1, 5.6]);
+
+  const rows = [{ ...POTASSIUM, value: '4.6', flag: undefined }];
+  const data = (await reportFor(one.printed, { rows })).toString('base64');
+  await fhir.create({
+    ...(await documentOf(one)),
+    content: [{ attachment: { contentType: 'application/pdf', data } }],
+    relatesTo,
+  });
+  const next = await settled(`resident_id=${one.id}`, (report) => report.id !== id);
+  if (next.status !== 'approved') await site.admin.must('POST', `/v2/lab-report/${next.id}/approve`, {});
+  expect(await valuesOf(one)).toEqual([4.6]);
 });
 
 it('puts a copy before a reviewer once the document that it repeats is superseded', async () => {

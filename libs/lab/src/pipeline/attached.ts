@@ -30,6 +30,13 @@ export function attachmentsIn(resource: Resource): JsonObject[] {
 export const isWithdrawn = ({ status, docStatus }: Resource): boolean =>
   WITHDRAWN.includes(String(status)) || WITHDRAWN.includes(String(docStatus));
 
+/** The references to the documents that a standing DocumentReference replaces. */
+export function replacedBy(resource: Resource): string[] {
+  return objectsIn(isWithdrawn(resource) ? [] : resource.relatesTo).flatMap(({ code, target }) =>
+    code === 'replaces' && isJsonObject(target) && typeof target.reference === 'string' ? target.reference : [],
+  );
+}
+
 const isLabTest = (code: string): boolean => PANELS.has(code) || codingOf(code, null) !== undefined;
 
 export const isPreliminary = ({ status, docStatus }: Resource): boolean =>

@@ -15,7 +15,7 @@ import {
 } from '#record';
 import type { LabReport } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { attachmentsIn, CARRIER_TYPES, isPreliminary, isWithdrawn } from './attached.js';
+import { attachmentsIn, CARRIER_TYPES, isPreliminary, isWithdrawn, replacedBy } from './attached.js';
 import { hashOf, Inbox } from './inbox.js';
 import { isRecalled, Recall } from './recall.js';
 
@@ -53,7 +53,9 @@ export class Attachments implements JobKind<string> {
         previous &&
         isTakenBack(previous, resource) &&
         (held.size > 0 || (await reports.carriedBy(reference)).length > 0);
-      if (hasNews || isRecalled)
+      const known = previous ? replacedBy(previous) : [];
+      const isReplacing = resource && replacedBy(resource).some((target) => !known.includes(target));
+      if (hasNews || isRecalled || (isReplacing && (await this.replacedCarriers(resource)).length > 0))
         await jobs.start(this, { mandate: caller().mandate, input: reference, state: { progress: {} } });
     });
   }
@@ -72,6 +74,7 @@ export class Attachments implements JobKind<string> {
     await this.recall.follow(carrier, row);
     if (!isLive(row)) return;
     const [resource, [claimed_id]] = [resourceOf(row), residentsOf(row)];
+    await this.recallReplaced(resource, row);
     const isUnfinished = [resource, ...(await this.resultsOf(resource))].some(isPreliminary);
     const doubt =
       given ??
@@ -94,6 +97,23 @@ export class Attachments implements JobKind<string> {
         isPreliminary: isUnfinished,
       });
     }
+  }
+
+  /** A sender may supersede a document by naming it in the new one, and leave its status as it is. */
+  private async recallReplaced(resource: Resource, row: StoredResource): Promise<void> {
+    const replaced = (await this.record.findAll(await this.replacedCarriers(resource))).filter(
+      ({ reference, residents }) => reference !== row.reference && residents === row.residents,
+    );
+    for (const { reference } of await this.rights.permitted(replaced, 'u')) await this.recall.follow(reference, null);
+  }
+
+  private async replacedCarriers(resource: Resource): Promise<string[]> {
+    const carriers: string[] = [];
+    for (const target of replacedBy(resource).slice(0, MOST_ATTACHMENTS)) {
+      const reference = localReference(target, this.versioning.base);
+      if (reference && (await this.reports.carriedBy(reference)).length > 0) carriers.push(reference);
+    }
+    return carriers;
   }
 
   /** A message may call its report final, and the OBX that holds the document preliminary. */
