@@ -59,6 +59,8 @@ it('finds an old forgery unasked, marks its event, and shows it in the health re
   await restart(() => setAddress('192.0.2.1'));
   const text = `Event ${old.id} was edited or reordered.`;
   expect((await site.admin.read(`/v2/audit-event/${old.id}`)).fault).toBe(text);
+  const { subtype } = await site.admin.read(`/fhir/AuditEvent/${old.id}`);
+  expect(subtype).toContainEqual({ system: 'urn:rai-api:fault', code: 'tampered', display: text });
   await eventually(async () => expect(await health()).toBe('unhealthy'));
   expect((await apiOf(server.url).get('/health/ready')).status).toBe(200);
   expect(await chain()).toMatchObject({ status: 'broken', faults: [text], findings: [{ event_id: old.id }] });

@@ -37,6 +37,7 @@ export function toAuditEvent(event: AuditEventDto): Resource {
     subtype: [
       { system: `${OWN}:action`, code: event.action },
       ...(event.alert ? [{ system: `${OWN}:alert`, code: event.alert }] : []),
+      ...(event.fault ? [{ system: `${OWN}:fault`, code: 'tampered', display: event.fault }] : []),
     ],
     action: codeOf(ACTIONS, event.action),
     recorded: event.time,
