@@ -1,7 +1,7 @@
 import { bulkOf } from '../support/bulk.js';
 import { unique } from '../support/factories.js';
 import { failed, fhir, post as sendHl7, site } from '../support/feed.js';
-import { mrn, observation, patient, put, referenceOf, to } from '../support/fhir.js';
+import { concept, mrn, observation, patient, put, referenceOf, to } from '../support/fhir.js';
 import { message, msh, obr, obx, pid } from '../support/hl7.js';
 
 const erase = ({ id }) => site.admin.post(`/v2/resident/${id}/erase`, { reason: 'Request 17' });
@@ -162,6 +162,48 @@ describe('a subject without a reference of ours', () => {
       referenceOf(along),
       [residents[0].id],
     ]);
+  });
+
+  it('raises its alert for a resident who comes later, by either face', async () => {
+    const arrivals = [
+      (identifier) => fhir.create(someone({ identifier: [identifier] })),
+      (identifier) => site.make.resident({ identifiers: [identifier] }),
+    ];
+    for (const arrive of arrivals) {
+      const identifier = mrn();
+      const interpretation = [concept('HH', 'http://terminology.hl7.org/CodeSystem/v3-ObservationInterpretation')];
+      const result = await fhir.create(observation({ subject: { identifier }, interpretation }));
+      const { id } = await arrive(identifier);
+      expect(await site.admin.read(`/v2/alerts?resident_id=${id}`)).toMatchObject([
+        { flag: 'critical_result', status: 'open', sources: [{ resource: referenceOf(result) }] },
+      ]);
+    }
+  });
+
+  it("is not left with its resident when only the number is changed to another's", async () => {
+    const [one, other] = await fhir.createAll([someone({ identifier: [mrn(), mrn()] }), someone()]);
+    const result = await fhir.create(observation({ subject: { identifier: one.identifier[0] } }));
+    const renumbered = (identifier) => fhir.put({ ...result, subject: { ...result.subject, identifier } });
+    expect((await renumbered(other.identifier[0])).status).toBe(409);
+    expect((await renumbered(one.identifier[1])).status).toBe(200);
+    await fhir.store({ ...result, subject: { identifier: other.identifier[0] } });
+    expect([await found(one), await found(other)]).toEqual([[], [result.id]]);
+  });
+
+  it('is known under the names that other types give it', async () => {
+    const one = await fhir.create(someone());
+    const [identifier] = one.identifier;
+    const agent = [{ who: { display: 'Test' } }];
+    const resources = await fhir.createAll([
+      { resourceType: 'ResearchSubject', status: 'candidate', study: { display: 'Test' }, individual: { identifier } },
+      { resourceType: 'Communication', status: 'completed', recipient: [{ identifier }] },
+      { resourceType: 'Provenance', target: [{ identifier }], recorded: '2026-03-01T08:00:00Z', agent },
+      { resourceType: 'Person', link: [{ target: { identifier } }] },
+      { resourceType: 'Schedule', actor: [{ identifier }] },
+    ]);
+    for (const resource of resources) expect(await namedBy(`/fhir/${referenceOf(resource)}`)).toEqual([one.id]);
+    await erase(one);
+    for (const resource of resources) expect(await statusOf(resource)).toBe(404);
   });
 
   it('is not gained by a ward that gives its resident the number, but is erased with them', async () => {

@@ -1,12 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
-import type { Issue, Resource } from '#fhir';
-import { canonicalId, compare, isAnotherPerson, mayBeFiled } from '#platform';
+import { type Issue, localReference, type Resource } from '#fhir';
+import { canonicalId, compare, Conflict, isAnotherPerson, mayBeFiled } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { exactTerm, slotOf } from '../store/encoding.js';
-import { type Mention, mentionsIn, numbersIn, type PatientNumber } from '../store/mentions.js';
+import { type Mention, mentionsIn, numbersIn, type PatientNumber, subjectOf } from '../store/mentions.js';
 import { RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
-import { idOf, isLive, resourceOf } from '../store/versions.js';
+import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
 import { demographicsOf } from './demographics.js';
 import { IdentityCheck } from './identity-check.js';
 import { identifierKey } from './old-numbers.js';
@@ -56,6 +57,23 @@ export class MentionedResidents {
     const known = await this.known(all, arriving());
     for (const { resource, mentions } of mentioning) linked.set(resource, linkAll(mentions, known));
     return linked;
+  }
+
+  /**
+   * A sender who knows residents by their numbers refiles a resource by changing the number in what they read back,
+   * where this server has added a reference. That must not leave it with the former resident unseen.
+   */
+  async requireSameSubject(before: Resource, after: Resource): Promise<void> {
+    const old = subjectOf(before);
+    const sent = subjectOf(after);
+    if (!old || !sent || old.reference !== sent.reference || isDeepStrictEqual(old.identifier, sent.identifier)) return;
+    const reference = localReference(String(sent.reference), this.versioning.base);
+    if (!reference || typeOf(reference) !== 'Patient') return;
+    const holders = await this.holdersOf(numbersIn(sent.identifier));
+    if (holders.length === 0 || holders.some(({ id }) => id === idOf(reference))) return;
+    throw new Conflict(
+      `The subject's new identifier is not that of ${reference}, but another resident's. To refile the resource, change its reference too, or leave that out.`,
+    );
   }
 
   /** The Patients that have any of the numbers, whatever the caller's limits. */

@@ -91,7 +91,13 @@ export class LateMentions {
     const versions = await this.nextVersions(gaining.map(({ resource_key }) => resource_key));
     await this.record.write(versions);
     await this.refiling.follow(versions);
-    for (const { row } of versions) trail().concerns(...residentsOf(row));
+    for (const { row } of versions) {
+      trail().concerns(...residentsOf(row));
+      // Its findings are new to this resident, but may be years old, as those of an import are.
+      const now = { resource: resourceOf(row), residents: residentsOf(row) };
+      const written = { reference: row.reference, now, isTwin: row.is_read_only, isLoaded: true, isHistory: true };
+      for (const watcher of this.rules.watchersOf(row.type)) await watcher(written);
+    }
   }
 
   private async nextVersions(keys: number[]): Promise<NewVersion[]> {

@@ -26,7 +26,9 @@ export interface Mention {
 export const ENVELOPES = ['Bundle', 'Parameters'];
 
 /** The elements that say whom a resource is about. Any other must say that it means a Patient. */
-const SUBJECTS = /\.(subject|patient|beneficiary|for|securityContext|member\.entity|participant\.actor)$/;
+const SUBJECTS = /\.(subject|patient|beneficiary|for|securityContext|member\.entity|participant\.actor|link\.target)$/;
+/** These say so only as a resource's own elements, as in a ResearchSubject, Schedule, Communication or Provenance. */
+const OWN_SUBJECTS = /^(\.resource|\.contained)?\.(individual|actor|recipient|target)$/;
 
 interface Walk {
   address: Address;
@@ -36,10 +38,14 @@ interface Walk {
   within: Set<unknown>;
 }
 
+export function subjectOf({ patient, subject = patient }: Resource): JsonObject | undefined {
+  return isJsonObject(subject) ? subject : undefined;
+}
+
 export function mentionsIn(resource: Resource, address: Address): Mention[] {
-  const { resourceType, subject = resource.patient } = resource;
-  const named = isJsonObject(subject) && typeof subject.reference === 'string' ? subject.reference : '';
-  if (resourceType === 'Patient' || named.startsWith('Patient/')) return [];
+  const { resourceType } = resource;
+  const named = subjectOf(resource)?.reference;
+  if (resourceType === 'Patient' || (typeof named === 'string' && named.startsWith('Patient/'))) return [];
   const walk: Walk = { address, isEnvelope: ENVELOPES.includes(resourceType), mentions: [], within: new Set() };
   visit(resource, '', '', walk);
   // A reference to a Patient of the same Bundle is judged by that Patient.
@@ -105,7 +111,8 @@ function ofReference(object: JsonObject, path: string, fullUrl: string, walk: Wa
   if (id && !isForeign) return { id, identifiers: [], demographics: UNKNOWN, holder };
 
   if (!isJsonObject(identifier)) return undefined;
-  const mayBePatient = typeof type === 'string' ? /(^|\/)Patient$/.test(type) : SUBJECTS.test(path);
+  const mayBePatient =
+    typeof type === 'string' ? /(^|\/)Patient$/.test(type) : SUBJECTS.test(path) || OWN_SUBJECTS.test(path);
   const identifiers = numbersIn(identifier);
   if (!mayBePatient || identifiers.length === 0) return undefined;
   const demographics = demographicsOf({ resourceType: 'Patient', name: [{ text: display }] });

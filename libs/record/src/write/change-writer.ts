@@ -110,8 +110,7 @@ export class ChangeWriter {
       });
       versions.push(version);
       if (isLive(previous)) replacing.push(version);
-      for (const { types, watcher } of this.rules.watchers)
-        if (types.includes(request.type)) await watcher(writtenOf(change, isReadOnly === true));
+      for (const watcher of this.rules.watchersOf(request.type)) await watcher(writtenOf(change, isReadOnly === true));
       if (resource) trail().changed(...changed.map((element) => `${request.type}.${element}`));
       results.set(request, { status: !resource ? 204 : isLive(previous) ? 200 : 201, row: version.row, warnings });
       if (versions.length === SENT_TOGETHER) await this.record.write(versions.splice(0));

@@ -66,6 +66,10 @@ export class WriteRules {
     return this.byType.get(type);
   }
 
+  watchersOf(type: string): Watcher[] {
+    return this.watchers.filter(({ types }) => types.includes(type)).map(({ watcher }) => watcher);
+  }
+
   /** The type's rules, if a FHIR write changes a module's own rows too. */
   carrierOf(type: string): TypeRules | undefined {
     const rules = this.of(type);

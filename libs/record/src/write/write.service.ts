@@ -18,6 +18,7 @@ import { inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
 import { Rights } from '../rights.js';
 import { ContentRepository } from '../store/content.repository.js';
 import { countLoaded } from '../store/load-budget.js';
+import { subjectOf } from '../store/mentions.js';
 import type { StoredResource } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
 import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
@@ -197,6 +198,10 @@ export class WriteService {
   }
 
   private async linkMentions(changes: Change[]): Promise<void> {
+    for (const { request, previous, resource } of changes) {
+      if (!isLive(previous) || !resource || !subjectOf(resource)?.identifier) continue;
+      await inEntry(request.entry, () => this.mentioned.requireSameSubject(resourceOf(previous), resource));
+    }
     const arriving = (): Resource[] =>
       changes.flatMap(({ resource, reference }) =>
         resource?.resourceType === 'Patient' ? { ...resource, id: idOf(reference) } : [],
