@@ -347,3 +347,18 @@ it('raises at an upgrade the alerts of recent findings about the living, once', 
   const events = await system.read(`/v2/audit-events?resident_id=${id}&action=update`);
   expect(events.filter(({ resource_type }) => resource_type === 'alert')).toHaveLength(2);
 });
+
+it("goes by a form's own urgent flag where its answers are in unknown words", async () => {
+  const codes = [
+    { code: 'A', label: 'En absoluto' },
+    { code: 'B', label: 'A veces' },
+  ];
+  const { id } = await site.make.instrument({
+    sections: [{ id: 'A', title: 'A', items: [{ id: 'Q', text: 'Q', loinc: '44260-8', codes }] }],
+    flags: [{ id: 'risk', title: 'Risk', urgent: true, criteria: [{ when: [{ item: 'Q', is: ['B'] }] }] }],
+  });
+  const draft = await site.make.assessment({ instrument: id, answers: { Q: 'A' } });
+  expect(await alertsOf(draft.resident_id)).toEqual([]);
+  await answer(draft, { Q: 'B' });
+  expect(await alertsOf(draft.resident_id)).toMatchObject([{ flag: 'risk' }]);
+});

@@ -296,3 +296,42 @@ it('takes a time with an offset on its written day', async () => {
   await measure(HEIGHT, '2026-08-02T00:30:00+09:00', 170, 'cm');
   expect((await prefill()).answers).toEqual({ K0200B: '150' });
 });
+
+it('offers no denial of self-harm after a disclosure under another code, unless that is taken back', async () => {
+  const { chart, prefill } = await start();
+  await chart(SELF_HARM, { '2026-07-20': NO });
+  await chart('44260-8', { '2026-07-18': 3, '2026-08-02': 3 });
+  expect(outcomes(await prefill())).toEqual({ D0150I1: 'needs_confirmation' });
+  const [disclosure] = await chart('44260-8', { '2026-07-27': 2 });
+  expect((await prefill()).proposals).toMatchObject([
+    { code: null, outcome: 'unusable', disagreeing: [{ resource: referenceOf(disclosure), day: '2026-07-27' }] },
+  ]);
+  await fhirOf(site.admin).store({ ...disclosure, status: 'entered-in-error' });
+  expect(outcomes(await prefill())).toEqual({ D0150I1: 'needs_confirmation' });
+});
+
+it.each([
+  [{}, 'no effective time'],
+  [{ effectiveTiming: { event: ['2026-07-30'] } }, 'no effective time'],
+  [{ effectiveDateTime: '2026' }, 'partly in the window'],
+  [{ effectivePeriod: { start: '2026-07-30', end: '2026-08-09' } }, 'partly in the window'],
+  [{ effectiveDateTime: '2026-07-30', focus: [{ display: 'Visitor' }] }, 'focus'],
+])('says that it left out pain of 9 with %j, and applies no milder pain beside it', async (fields, reason) => {
+  const { chart, prefill, record } = await start();
+  const severe = await record(PAIN, undefined, { valueInteger: 9, ...fields });
+  await record(PAIN, undefined, { valueInteger: 8, issued: '2026-07-01T08:00:00Z' });
+  expect(await prefill()).toMatchObject({
+    proposals: [],
+    left_out: [{ item: 'J0600A', resource: referenceOf(severe), value: '9', reason: expect.stringContaining(reason) }],
+  });
+  await chart(PAIN, { '2026-07-31': 2 });
+  const beside = await prefill();
+  expect([beside.answers, outcomes(beside)]).toEqual([{}, { J0600A: 'needs_confirmation' }]);
+});
+
+it('doubts a weight in the wrong unit even when the mistake is made twice', async () => {
+  const { measure, prefill } = await start({ instrument: 'care-core' });
+  for (const day of ['2026-07-17', '2026-07-24']) await measure(WEIGHT, day, 112, '[lb_av]');
+  for (const day of ['2026-07-30', '2026-07-31']) await measure(WEIGHT, day, 104, 'kg');
+  expect(proposalFor('weight', await prefill())).toMatchObject({ code: '104', outcome: 'needs_confirmation' });
+});

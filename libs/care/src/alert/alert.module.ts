@@ -5,7 +5,6 @@ import { BackfillModule } from '../backfill/backfill.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
 import { AlertController } from './alert.controller.js';
-import { AlertRepository } from './alert.repository.js';
 import { AlertService } from './alert.service.js';
 import { AlertWriter } from './alert.writer.js';
 import { AssessmentSources } from './assessment-sources.js';
@@ -16,6 +15,6 @@ import { StoredFindings } from './stored-findings.js';
 @Module({
   imports: [AssessmentModule, BackfillModule, InstrumentModule, RecordModule, ResidentModule, SearchModule],
   controllers: [AlertController],
-  providers: [AlertRepository, AlertService, AlertWriter, AssessmentSources, Raising, RecordSources, StoredFindings],
+  providers: [AlertService, AlertWriter, AssessmentSources, Raising, RecordSources, StoredFindings],
 })
 export class AlertModule {}

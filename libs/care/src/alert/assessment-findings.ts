@@ -5,9 +5,9 @@ import type { Assessment } from '../assessment/assessment.entity.js';
 import { flagsOf } from '../assessment/flags.js';
 import type { FlagDto } from '../assessment/results.dto.js';
 import type { Instrument } from '../instrument/instrument.js';
-import { codesOfItem } from '../instrument/item-values.js';
+import { codesOfItem, isFinding } from '../instrument/item-values.js';
 import { type Finding, SELF_HARM } from './finding.js';
-import { type Disclosure, disclosureIn, questionCoded, questionIn, selfHarmFinding } from './self-harm.js';
+import { type Disclosure, disclosureIn, levelOf, questionCoded, questionIn, selfHarmFinding } from './self-harm.js';
 
 const MAX_DETAIL = 400;
 
@@ -65,7 +65,11 @@ function disclosuresOf({ answers }: Assessment, instrument: Instrument): Map<str
     if (!question) continue;
     const { label, loinc = [] } = codesOfItem(item).find((one) => one.code === code) ?? {};
     const coding = [...loinc.map((one) => ({ code: one })), { code, display: label }];
-    const found = disclosureIn(question, { valueCodeableConcept: { coding } });
+    const answer = { valueCodeableConcept: { coding } };
+    // A form that has its own urgent flag knows its words better than we do.
+    const isExplained = !isFinding(item, code) || instrument.flagsTesting(id).some(({ urgent }) => urgent);
+    if (isExplained && levelOf(answer) === undefined) continue;
+    const found = disclosureIn(question, answer);
     if (found.length > 0) disclosures.set(id, found);
   }
   return disclosures;

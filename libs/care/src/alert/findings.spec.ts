@@ -65,6 +65,13 @@ it.each([
   [{ valueBoolean: false }, []],
   [{ valueString: '-' }, []],
   [{}, []],
+  [{ valueString: 'Sometimes' }, [1]],
+  [{ valueCodeableConcept: coded('SD', 'Varios días') }, [1]],
+  [{ valueCodeableConcept: coded('0', 'En absoluto') }, []],
+  [{ valueCodeableConcept: coded('260385009') }, []],
+  [{ valueCodeableConcept: coded('asked-declined') }, []],
+  [{ valueString: 'Denies' }, []],
+  [{ valueString: 'Refused' }, []],
 ])('reads %j as the levels %j', (value, levels) => {
   expect(levelsIn(observation({ code: coded('44260-8'), ...value }))).toEqual(levels);
 });

@@ -25,7 +25,10 @@ export function findingsIn(resource: JsonObject, questionnaire?: JsonObject): Fi
 
 /** Whether a response has an answer that could be a disclosure, if only its question were known. */
 export function mayDisclose(response: JsonObject): boolean {
-  return !isWithdrawn(response) && itemsIn(response).some(({ answer }) => objectsIn(answer).some(levelOf));
+  return (
+    !isWithdrawn(response) &&
+    itemsIn(response).some(({ answer }) => objectsIn(answer).some((one) => levelOf(one) !== 0))
+  );
 }
 
 export function timeOf(resource: JsonObject): string | null {

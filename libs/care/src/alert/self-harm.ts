@@ -1,7 +1,8 @@
 import { extensionOf, isJsonObject, type JsonObject } from '#fhir';
+import { clip } from '#platform';
 import { chosen } from '../instrument/fhir-values.js';
 import { CORE_EXTENSION } from '../instrument/instrument.fhir.js';
-import { codingsIn, textsIn } from './concepts.js';
+import { codingsIn, textsIn, wordsIn } from './concepts.js';
 import { type Finding, SELF_HARM } from './finding.js';
 
 interface Question {
@@ -39,6 +40,13 @@ const ANSWERS = [
 const FREQUENCIES = ['several days', 'half or more of the days', 'nearly every day'];
 /** MDS codes for "no response". */
 const NOT_ANSWERS = [9, 99];
+/** A larger number is a code, as SNOMED CT's are. */
+const MAX_SCORE = 99;
+
+/** Denials in other words, and the words and codes of LOINC, SNOMED CT and HL7 for an answer that was not given. */
+const NO_DISCLOSURE =
+  /^(?:LA4389-8|LA4489-6|260385009|2667000|261665006|443390004|UNK|ASKU|NASK|NAV|NI|N\/?A|MSK|asked-\w+|masked)$|^(?:den(?:ie[sd]|ial)|neg(?:ative)?|absent|refus\w+|declin\w+|unknown|unable|skipped|(?:patient|resident) (?:den|refus|declin)\w+|ei|nej|nein|non|nunca|para nada)\b/i;
+const MAX_WORDS = 200;
 
 export const questionCoded = (code: unknown): Question | undefined => QUESTIONS.get(String(code));
 
@@ -48,9 +56,13 @@ export function questionIn({ linkId, definition, text }: JsonObject): Question |
   return named.find(Boolean) ?? (/better off dead/i.test(String(text)) ? PHQ_9 : undefined);
 }
 
-/** How strongly an answer says yes, from 0 to 3. Words count before numbers, as some forms number their answers from 1. */
-export function levelOf(answer: JsonObject): number {
-  const [, value] = chosen(answer, 'value');
+/**
+ * How strongly an answer says yes, from 0 to 3, or undefined if its words are not known. Words count before numbers, as
+ * some forms number their answers from 1.
+ */
+export function levelOf(answer: JsonObject): number | undefined {
+  const [type, value] = chosen(answer, 'value');
+  if (!type) return 0;
   const texts = (isJsonObject(value) ? textsIn(value) : [String(value)]).map((text) => text.trim());
   const worded = texts.map((text) => ANSWERS.findIndex((pattern) => pattern.test(text))).find((level) => level >= 0);
   if (worded !== undefined) return worded;
@@ -58,14 +70,22 @@ export function levelOf(answer: JsonObject): number {
     (one) => extensionOf(one, `${CORE_EXTENSION}ordinalValue`)?.valueDecimal,
   );
   const numbers = [...scores, isJsonObject(value) ? value.value : undefined, ...texts].map(Number);
-  const number = numbers.find(Number.isFinite) ?? 0;
-  return number > 0 && !NOT_ANSWERS.includes(number) ? Math.min(3, Math.ceil(number)) : 0;
+  const number = numbers.find(Number.isFinite);
+  if (number !== undefined && number <= MAX_SCORE)
+    return number > 0 && !NOT_ANSWERS.includes(number) ? Math.min(3, Math.ceil(number)) : 0;
+  const saysNothing = texts.some((text) => NO_DISCLOSURE.test(text)) || !/[\p{L}\d]/u.test(texts.join(''));
+  return saysNothing ? 0 : undefined;
 }
 
 /** @param answer Anything with a `value[x]`. */
 export function disclosureIn(question: Question | undefined, answer: JsonObject): Disclosure[] {
   const level = question ? levelOf(answer) : 0;
   if (!question || level === 0) return [];
+  if (level === undefined) {
+    const [, value] = chosen(answer, 'value');
+    const said = clip(wordsIn(value) ?? String(value), MAX_WORDS);
+    return [{ detail: `${question.name}: "${said}", which is not known to be a denial`, frequency: undefined }];
+  }
   const words = question.asksHowOften ? FREQUENCIES[level - 1] : 'present';
   return [{ detail: `${question.name}: ${words}`, frequency: question.asksHowOften ? level : undefined }];
 }

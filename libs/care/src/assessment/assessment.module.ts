@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { RecordModule, SearchModule } from '#record';
+import { AlertRepository } from '../alert/alert.repository.js';
 import { CaseModule } from '../case/case.module.js';
 import { IndicatorModule } from '../indicator/indicator.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
@@ -18,6 +19,8 @@ import { ResponseRules } from './response-rules.js';
 import { Withdrawal } from './withdrawal.js';
 
 const shared = [
+  // Prefill reads the alerts, whose own module depends on this one.
+  AlertRepository,
   AssessmentChanges,
   AssessmentPresenter,
   AssessmentRepository,

@@ -29,8 +29,18 @@ export class ProposalDto {
   disagreeing!: ReadingDto[];
 }
 
+export class LeftOutDto {
+  @Shown({ type: String, example: 'K0200B' }) item!: string;
+  @Shown({ type: String, example: 'Observation/w2' }) resource!: string;
+  @Shown({ type: String, description: 'As the record has it.', example: '61 kg' }) value!: string;
+  @Shown({ type: String, example: 'It has no effective time.' }) reason!: string;
+}
+
 export class PrefilledAssessmentDto extends AssessmentDto {
   @Shown({ type: [ProposalDto] }) proposals!: ProposalDto[];
+
+  @Shown({ type: [LeftOutDto], description: "Readings that may belong to an item's window, but could not be used." })
+  left_out!: LeftOutDto[];
 
   @Shown({ type: [String], description: 'The prefilled answers that this prefill took away.', example: [] })
   override withdrawn: string[] = [];

@@ -17,8 +17,9 @@ export class PrefillService {
   async prefill(id: string, { dry_run }: PrefillQuery, expected: ExpectedVersions): Promise<PrefilledAssessmentDto> {
     const held = await this.drafts.holdDraft(id, expected);
     const draft = held.assessment;
-    const { answers, proposals } = await this.record.prefilled(held);
+    const { answers, proposals, left_out } = await this.record.prefilled(held);
     const assessment = isTrue(dry_run) ? draft : await this.drafts.change(held, { answers });
-    return { ...(await this.present.one(assessment)), proposals, withdrawn: droppedItems(draft.answers, answers) };
+    const withdrawn = droppedItems(draft.answers, answers);
+    return { ...(await this.present.one(assessment)), proposals, left_out, withdrawn };
   }
 }

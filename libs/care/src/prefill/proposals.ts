@@ -3,14 +3,15 @@ import { OLDEST_COMPARED_DAYS } from '#scales';
 import type { Answers } from '../assessment/assessment.entity.js';
 import type { ItemDto } from '../instrument/definition.dto.js';
 import type { Instrument } from '../instrument/instrument.js';
-import { amountOf } from '../instrument/item-values.js';
+import { amountOf, isMeasurement } from '../instrument/item-values.js';
 import type { Columns } from './columns.js';
 import { Combiner } from './combine.js';
-import { Gravity } from './gravity.js';
+import { FLAGGED, Gravity } from './gravity.js';
 import { MEASUREMENTS } from './measurements.js';
+import type { LeftOutDto } from './prefill.dto.js';
 import type { Proposal } from './proposal.js';
 import { codedFor, type CodedReading, sourceCodesOf } from './reading-codes.js';
-import type { Readings } from './readings.js';
+import type { LeftOut, Readings } from './readings.js';
 import { proposeWeightLoss, type Weighing } from './weight-loss.js';
 import { type Milestones, type Window, windowOf } from './windows.js';
 
@@ -20,6 +21,8 @@ const WEIGHT: ItemDto = {
   look_back_days: 30,
   prefill: { from: 'weight' },
 };
+
+const MAX_LEFT_OUT_PER_ITEM = 20;
 
 /** What a resident's record says to the items of one assessment. */
 export class Proposer {
@@ -58,9 +61,34 @@ export class Proposer {
   propose(readings: Readings): Proposal[] {
     const proposals = this.items.flatMap((item) => {
       const recorded = this.recorded(item, readings);
-      return (isWeightLoss(item) ? this.weightLoss(item, readings, recorded) : recorded) ?? [];
+      const proposal = isWeightLoss(item) ? this.weightLoss(item, readings, recorded) : recorded;
+      return proposal ? { ...proposal, doubt: proposal.doubt ?? this.doubtFromLeftOut(item, proposal, readings) } : [];
     });
     return this.columns.choose(proposals);
+  }
+
+  /** In the order of the form, and the newest first. */
+  leftOut(readings: Readings): LeftOutDto[] {
+    return this.items.flatMap((item) =>
+      this.leftOutOf(item, readings)
+        .slice(0, MAX_LEFT_OUT_PER_ITEM)
+        .map(({ resource, text, reason }) => ({ item: item.id, resource, value: text, reason })),
+    );
+  }
+
+  private leftOutOf(item: ItemDto, readings: Readings): (LeftOut & CodedReading)[] {
+    return codedFor(item, readings.leftOut(sourceCodesOf(item), this.windowOf(item)));
+  }
+
+  /** A fall with no date is not applied, but neither is a "no fall" beside it. */
+  private doubtFromLeftOut(item: ItemDto, { code }: Proposal, readings: Readings): string | undefined {
+    if (code === null || isMeasurement(item)) return undefined;
+    const gravity = new Gravity(item, this.instrument);
+    if (gravity.of(code) >= FLAGGED) return undefined;
+    const graver = this.leftOutOf(item, readings).find(
+      (one) => one.code !== undefined && gravity.of(one.code) > gravity.of(code),
+    );
+    return graver && `${graver.text} in ${graver.resource} is graver, and was left out. ${graver.reason}`;
   }
 
   private get weightHistory(): Window {

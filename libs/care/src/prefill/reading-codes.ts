@@ -19,7 +19,7 @@ export function sourceCodesOf({ loinc, other_loinc = [], prefill }: ItemDto): st
 }
 
 /** An answer that ticks another box of a list says nothing about this one, and is left out. */
-export function codedFor(item: ItemDto, readings: Reading[]): CodedReading[] {
+export function codedFor<One extends Reading>(item: ItemDto, readings: One[]): (One & CodedReading)[] {
   const tick = item.prefill?.ticked_by;
   if (!tick) return readings.map((reading) => ({ ...reading, code: codeIn(item, reading) }));
   const ticks = ({ value }: Reading): boolean =>

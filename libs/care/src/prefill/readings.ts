@@ -22,62 +22,106 @@ export interface Reading {
   doubt?: string;
 }
 
+/** A reading that is not used, though it may belong to a window. */
+export interface LeftOut extends Reading {
+  reason: string;
+}
+
+interface Found extends Reading {
+  /** The first day of its period, if it has one. */
+  begun?: string;
+  /** Why it cannot be used in any window. */
+  obstacle?: string;
+}
+
+type Days = Pick<Found, 'from' | 'day' | 'time' | 'begun' | 'obstacle'>;
+type Placed = Found & { place: number };
+
 const RESULTS = ['preliminary', 'final', 'amended', 'corrected', 'unknown'];
 
 const MAX_TEXT = 200;
+const EARLIEST_DAY = '0001-01-01';
 
 /** What a resident's Observations say, to be looked up by code and time. */
 export class Readings {
-  private readonly byCode = new Map<string, Reading[]>();
-  private readonly places = new Map<Reading, number>();
+  private readonly byCode = new Map<string, Placed[]>();
 
   constructor(observations: Resource[], clock: Clock, zone: string) {
     const readings = readingsIn(observations, clock, zone);
-    const doubts = doubtsAbout(readings);
+    const doubts = doubtsAbout(readings.filter(({ obstacle }) => !obstacle));
     for (const [place, reading] of readings.entries()) {
-      reading.doubt = doubts.get(reading) ?? (reading.isPreliminary ? 'It is preliminary.' : undefined);
-      this.places.set(reading, place);
+      const doubt = doubts.get(reading) ?? (reading.isPreliminary ? 'It is preliminary.' : undefined);
+      const placed = { ...reading, doubt, place };
       for (const code of reading.codes) {
         const coded = this.byCode.get(code) ?? [];
         this.byCode.set(code, coded);
-        coded.push(reading);
+        coded.push(placed);
       }
     }
   }
 
   /** Newest first. */
-  coded(codes: string[], { first, last }: Window): Reading[] {
-    const placeOf = (reading: Reading): number => this.places.get(reading) ?? 0;
+  coded(codes: string[], window: Window): Reading[] {
+    return this.touching(codes, window).filter((one) => !one.obstacle && isWithin(one, window));
+  }
+
+  /** Newest first. */
+  leftOut(codes: string[], window: Window): LeftOut[] {
+    return this.touching(codes, window)
+      .filter((one) => one.obstacle !== undefined || !isWithin(one, window))
+      .map((one) => ({ ...one, reason: one.obstacle ?? 'Its time is only partly in the window.' }));
+  }
+
+  private touching(codes: string[], { first, last }: Window): Placed[] {
     return [...new Set(codes.flatMap((code) => this.byCode.get(code) ?? []))]
-      .filter(({ from, day }) => from >= first && day <= last)
-      .sort((a, b) => placeOf(a) - placeOf(b));
+      .filter(({ from, day, begun = from }) => begun <= last && day >= first)
+      .sort((a, b) => a.place - b.place);
   }
 }
 
-/** Newest first. Left out is whatever is no result, has no time, or is about something other than the resident. */
-function readingsIn(observations: Resource[], clock: Clock, zone: string): Reading[] {
-  const recorded = ({ issued, meta }: Resource): number => Date.parse(String(issued ?? meta?.lastUpdated));
+const isWithin = ({ from, day }: Reading, { first, last }: Window): boolean => from >= first && day <= last;
+
+/** Newest first. Whatever is no result is passed over. */
+function readingsIn(observations: Resource[], clock: Clock, zone: string): Found[] {
   const readings = observations
-    .filter(({ status, focus, modifierExtension }) => RESULTS.includes(String(status)) && !focus && !modifierExtension)
+    .filter(({ status }) => RESULTS.includes(String(status)))
     .sort((a, b) => recorded(b) - recorded(a))
     .flatMap((observation) => {
-      const [, effective] = chosen(observation, 'effective');
-      const moment = isJsonObject(effective) ? (effective.end ?? effective.start) : effective;
-      const span = typeof moment === 'string' && dateSpan(moment, zone);
-      if (typeof moment !== 'string' || !span) return [];
-      const written = moment.includes('T') ? clock.dayOf(moment) : undefined;
-      const from = written ?? clock.dayAt(span.low);
-      const day = written ?? clock.dayAt(span.high);
+      const days = daysOf(observation, clock, zone);
       const resource = `Observation/${observation.id}`;
       const isPreliminary = observation.status === 'preliminary';
-      return [observation, ...objectsIn(observation.component)].flatMap((part): Reading[] => {
+      return [observation, ...objectsIn(observation.component)].flatMap((part): Found[] => {
         const [type, value] = chosen(part, 'value');
-        if (!type || part.modifierExtension) return [];
+        if (!type) return [];
         const text = clip(describe(value), MAX_TEXT);
-        return [{ resource, codes: loincCodesOf(part), type, value, text, from, day, time: span.low, isPreliminary }];
+        const obstacle = obstacleIn(observation) ?? obstacleIn(part) ?? days.obstacle;
+        return [{ resource, codes: loincCodesOf(part), type, value, text, ...days, isPreliminary, obstacle }];
       });
     });
   return readings.sort((a, b) => b.time - a.time);
+}
+
+const recorded = ({ issued, meta }: Resource): number => Date.parse(String(issued ?? meta?.lastUpdated));
+
+function obstacleIn({ focus, modifierExtension }: JsonObject): string | undefined {
+  if (focus) return 'It has a focus, and so may be about something other than the resident.';
+  return modifierExtension ? 'It has a modifierExtension, which may change its meaning.' : undefined;
+}
+
+/** A period counts on its last day. What has no time may have been observed on any day before it was recorded. */
+function daysOf(observation: Resource, clock: Clock, zone: string): Days {
+  const daysIn = (moment: unknown): Days | undefined => {
+    const span = typeof moment === 'string' && dateSpan(moment, zone);
+    if (!span) return undefined;
+    const written = moment.includes('T') ? clock.dayOf(moment) : undefined;
+    return { from: written ?? clock.dayAt(span.low), day: written ?? clock.dayAt(span.high), time: span.low };
+  };
+  const [, effective] = chosen(observation, 'effective');
+  const period = isJsonObject(effective) ? effective : { end: effective };
+  const days = daysIn(period.end ?? period.start);
+  if (days) return { ...days, begun: daysIn(period.start)?.from };
+  const { day = clock.today(), time = 0 } = daysIn(observation.issued ?? observation.meta?.lastUpdated) ?? {};
+  return { from: EARLIEST_DAY, day, time, obstacle: 'It has no effective time.' };
 }
 
 function loincCodesOf({ code }: JsonObject): string[] {

@@ -1,8 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { addDays, Clock, Settings } from '#platform';
 import { ResidentObservations } from '#record';
+import { AlertRepository } from '../alert/alert.repository.js';
+import { SELF_HARM } from '../alert/finding.js';
 import { evaluate, hasPrefilled, withoutPrefilled } from '../assessment/answers.js';
 import type { Answers, Assessment } from '../assessment/assessment.entity.js';
+import { responseIdOf } from '../assessment/assessment.fhir.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
 import type { Held } from '../assessment/drafts.js';
 import { flagsOf } from '../assessment/flags.js';
@@ -13,9 +16,14 @@ import { ResidentTwin } from '../resident/resident.twin.js';
 import { Columns } from './columns.js';
 import { type Disclosure, heeding } from './disclosures.js';
 import { merge, type Merged } from './merge.js';
+import type { LeftOutDto } from './prefill.dto.js';
 import { Proposer } from './proposals.js';
 import { Readings } from './readings.js';
 import type { Milestones } from './windows.js';
+
+interface Prefilled extends Merged {
+  left_out: LeftOutDto[];
+}
 
 const MAX_OTHER_ASSESSMENTS = 100;
 
@@ -24,6 +32,7 @@ const MAX_OTHER_ASSESSMENTS = 100;
 export class RecordAnswers {
   constructor(
     private readonly assessments: AssessmentRepository,
+    private readonly alerts: AlertRepository,
     private readonly cases: CaseRepository,
     private readonly instruments: InstrumentRepository,
     private readonly residents: ResidentTwin,
@@ -32,7 +41,7 @@ export class RecordAnswers {
     private readonly settings: Settings,
   ) {}
 
-  prefilled(held: Held): Promise<Merged> {
+  prefilled(held: Held): Promise<Prefilled> {
     return this.merged(held, withoutPrefilled(held.assessment.answers));
   }
 
@@ -45,7 +54,7 @@ export class RecordAnswers {
   }
 
   /** @param begun The answers whose sections count as begun. */
-  private async merged(held: Held, begun: Answers): Promise<Merged> {
+  private async merged(held: Held, begun: Answers): Promise<Prefilled> {
     const { assessment: draft, instrument } = held;
     const milestones = await this.milestonesOf(held);
     const columns = new Columns(instrument, Object.keys(begun), milestones.lastAssessed === undefined);
@@ -63,20 +72,35 @@ export class RecordAnswers {
     const proposed = proposer.propose(readings);
     const [since] = proposed.flatMap(({ deniesSince }) => deniesSince ?? []).sort();
     const disclosures = since ? await this.disclosures(draft, since) : [];
-    return merge(
+    const merged = merge(
       draft.answers,
       proposed.map((proposal) => heeding(proposal, disclosures, instrument)),
       instrument,
     );
+    return { ...merged, left_out: proposer.leftOut(readings) };
   }
 
   private async disclosures(draft: Assessment, since: string): Promise<Disclosure[]> {
     const disclosures: Disclosure[] = [];
     for (const assessment of await this.assessments.othersSince(draft, since, MAX_OTHER_ASSESSMENTS)) {
       const flags = flagsOf(evaluate(assessment, await this.instruments.of(assessment)));
-      disclosures.push(...flags.filter(({ urgent }) => urgent).map((flag) => ({ assessment, flag })));
+      const resource = `QuestionnaireResponse/${responseIdOf(assessment)}`;
+      for (const { id, title, urgent } of flags)
+        if (urgent) disclosures.push({ flag: id, resource, day: assessment.reference_date, value: title });
     }
-    return disclosures;
+    return [...disclosures, ...(await this.selfHarmInRecord(draft))];
+  }
+
+  /** Alerts know it under every code and in responses too, also once they are acknowledged. */
+  private async selfHarmInRecord({ resident_id, reference_date }: Assessment): Promise<Disclosure[]> {
+    const alerts = await this.alerts.ofResident(resident_id);
+    return alerts.flatMap(({ sources, created_at }) =>
+      sources.flatMap(({ reference, assessment, status, finding }) => {
+        if (assessment || status !== 'current' || finding.flag !== SELF_HARM) return [];
+        const day = finding.found_at ? this.clock.dayOf(finding.found_at) : this.clock.dayAt(created_at);
+        return day > reference_date ? [] : { flag: SELF_HARM, resource: reference, day, value: finding.detail };
+      }),
+    );
   }
 
   private async milestonesOf({ assessment, stay }: Held): Promise<Milestones> {

@@ -15,19 +15,25 @@ export class ResidentObservations {
   ) {}
 
   /**
-   * What others have stored about one Patient alone, under these LOINC codes, between two days. Twins are left out.
+   * What others have stored about one Patient alone, under these LOINC codes, between two days, and what has no time
+   * and was stored since the first. Twins are left out.
    * The caller has been found to reach the resident and to hold `record:read`; SMART scopes do not apply to `/v2`.
    */
   async coded(patient: string, codes: string[], from: string, to: string): Promise<Resource[]> {
     const call = Object.assign(new Call(currentCall().requestId, []), { caller: Caller.system });
     const found = new Map<string, Resource>();
-    for (const part of chunks(codes, 500)) {
-      const query = [
-        ['subject', patient],
-        ['combo-code', part.join(',')],
-        ['date', `ge${from}`],
-        ['date', `le${to}`],
-      ] as const;
+    const dated = [
+      ['date', `ge${from}`],
+      ['date', `le${to}`],
+    ] as const;
+    const undated = [
+      ['date:missing', 'true'],
+      ['_lastUpdated', `ge${from}`],
+    ] as const;
+    const queries = chunks(codes, 500).flatMap((part) =>
+      [dated, undated].map((time) => [['subject', patient], ['combo-code', part.join(',')], ...time] as const),
+    );
+    for (const query of queries) {
       const rows = await call.run(async () => {
         const criteria = query.map(([name, value]) => this.criteria.read('Observation', name, value));
         return this.repository.loaded('Observation', criteria, MOST_OBSERVATIONS + 1);
