@@ -4,6 +4,13 @@ import type { ItemDto } from './definition.dto.js';
 import { CORE_EXTENSION, LOINC } from './instrument.fhir.js';
 import { codeFor, codesOfItem, isNumeric, isPlainUnit, roundedFor, typeOf } from './item-values.js';
 
+const SNOMED_CT = 'http://snomed.info/sct';
+/** SNOMED CT's answers, each with LOINC's for the same word. */
+const YES_AND_NO = new Map([
+  ['373066001', { label: 'yes', loinc: 'LA33-6' }],
+  ['373067005', { label: 'no', loinc: 'LA32-8' }],
+]);
+
 export const ABSENT_REASON = `${CORE_EXTENSION}data-absent-reason`;
 
 /** The type and content of a choice element such as `value[x]`. */
@@ -34,13 +41,18 @@ export function valueText(item: ItemDto, type: string, value: unknown): string |
   return amount === undefined ? undefined : String(item.unit ? roundedFor(item, amount) : amount);
 }
 
-/** A code of another system means what this item's code does only if the instrument says so. */
+/** A code of another system means what this item's code does only if the instrument says so, or if it is a plain yes or no. */
 export function knownCodeIn(item: ItemDto, { system, code }: JsonObject): string | undefined {
-  return codesOfItem(item).find(
-    (one) =>
-      (system === LOINC && (one.loinc ?? []).includes(String(code))) ||
-      (one.system !== undefined && one.system === system && one.code === code),
-  )?.code;
+  const codes = codesOfItem(item);
+  const plain = system === SNOMED_CT ? YES_AND_NO.get(String(code)) : undefined;
+  const loinc = system === LOINC ? String(code) : plain?.loinc;
+  const known =
+    codes.find(
+      (one) =>
+        (loinc !== undefined && (one.loinc ?? []).includes(loinc)) ||
+        (one.system !== undefined && one.system === system && one.code === code),
+    ) ?? codes.find(({ label }) => label.toLowerCase() === plain?.label);
+  return known?.code;
 }
 
 function codeIn(item: ItemDto, coding: JsonObject): string | undefined {

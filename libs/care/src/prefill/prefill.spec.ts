@@ -7,6 +7,7 @@ import { BUILT_IN_INSTRUMENTS } from '../instrument/built-in/index.js';
 import { Columns } from './columns.js';
 import { merge } from './merge.js';
 import { Proposer } from './proposals.js';
+import { codedFor } from './reading-codes.js';
 import { Readings } from './readings.js';
 
 const [first, mds] = BUILT_IN_INSTRUMENTS;
@@ -82,4 +83,17 @@ describe.each([first, mds])('prefill of mds3-core version $version, for any char
     const denial = { item: 'D0150I1', code: '0', day: 1, status: 'final' };
     expect(prefill(instrument, [denial], { D0150I1: { code: '0', prefilled: true } }).answers).toEqual({});
   });
+});
+
+it.each([
+  ['J1800', 'http://snomed.info/sct', ['1', '0']],
+  ['D0150I1', 'http://snomed.info/sct', ['1', '0']],
+  ['D0150I2', 'http://snomed.info/sct', [undefined, undefined]],
+  ['J1800', 'https://ehr.example.org/answers', [undefined, undefined]],
+])("takes SNOMED CT's Yes and No for %s, given under %s, as %j", (id, system, expected) => {
+  const readings = ['373066001', '373067005'].map((code) => ({
+    type: 'CodeableConcept',
+    value: { coding: [{ system, code }] },
+  }));
+  expect(codedFor(mds.items.get(id), readings).map(({ code }) => code)).toEqual(expected);
 });
