@@ -5,7 +5,7 @@ import { useDeployment } from '../support/deployment.js';
 import { instrumentBody, unique, WHOLE_FORM } from '../support/factories.js';
 import { concept, fhirOf, observation, patient, post, to, urn } from '../support/fhir.js';
 import { ackIn, obr, obx, oru, pid } from '../support/hl7.js';
-import { formOf, labResident, POTASSIUM, reportFor } from '../support/lab.js';
+import { formOf, labResident, POTASSIUM, reportFor, UNKNOWN } from '../support/lab.js';
 import { receiver } from '../support/receiver.js';
 
 const site = useDeployment({ RAI_OUTBOUND_ALLOW: '127.0.0.1' });
@@ -164,6 +164,23 @@ describe('a result', () => {
     for (const value of ['2.10', '2.10', '2.3']) await send(value);
     const [{ id }] = await site.admin.must('POST', '/v2/resident/_search', { lastname: mrn });
     expect(await alertsOf(id)).toMatchObject([{ detail: 'Potassium 2.10 mmol/L, critically low' }]);
+  });
+
+  it("raises it by a laboratory's own marks in OBX-8", async () => {
+    const mrn = unique('M');
+    const marks = ['C', 'PH', 'PL', 'CH', 'CL', '>>', '<<', '>', '<', 'AC'];
+    const results = marks.map((mark, at) =>
+      obx('NM', '7', { 1: String(at + 1), 3: `T${at}^Test ${mark}^L`, 6: 'mmol/L', 8: mark }),
+    );
+    await site.admin.must('POST', '/v2/hl7', Buffer.from(oru(pid(mrn, { 5: `${mrn}^Test` }), obr(mrn), ...results)));
+    const [{ id }] = await site.admin.must('POST', '/v2/resident/_search', { lastname: mrn });
+    expect((await alertsOf(id)).map(({ detail }) => detail).sort()).toEqual(
+      [
+        'Test C 7 mmol/L, critical',
+        ...['PH', 'CH', '>>'].map((mark) => `Test ${mark} 7 mmol/L, critically high`),
+        ...['PL', 'CL', '<<'].map((mark) => `Test ${mark} 7 mmol/L, critically low`),
+      ].sort(),
+    );
   });
 
   it('raises it by C-CDA', async () => {
@@ -333,9 +350,17 @@ it('raises at an upgrade the alerts of recent findings about the living, once', 
   }
   await site.admin.must('PUT', `/v2/resident/${dead.id}`, { deceased: true });
   const known = await resultOfNewResident({ effectiveDateTime: daysAgo(1) });
-  await site.database.query(`DELETE FROM alert WHERE resident_id IN ('${id}', '${dead.id}')`);
+  const queued = await labResident(site.make);
+  const rows = [{ ...POTASSIUM, value: '7.2', flag: 'HH' }, UNKNOWN];
+  for (const days of [5, 300])
+    await site.admin.must(
+      'POST',
+      '/v2/lab-report',
+      formOf(await reportFor(queued.printed, { rows, date: daysAgo(days) })),
+    );
+  await site.database.query(`DELETE FROM alert WHERE resident_id IN ('${id}', '${dead.id}', '${queued.id}')`);
   await site.database.query(
-    `INSERT INTO care_backfill (id, after_id) VALUES ('alerts', ''), ('alerts Observation', '')`,
+    `INSERT INTO care_backfill (id, after_id) VALUES ('alerts', ''), ('alerts Observation', ''), ('alerts lab-report', '')`,
   );
 
   const system = await asClient((await site.start()).url);
@@ -344,6 +369,9 @@ it('raises at an upgrade the alerts of recent findings about the living, once', 
     { flag: 'critical_result', found_at: daysAgo(5) },
   ]);
   expect([await statesOf(dead.id), await statesOf(known.id)]).toEqual([[], ['open current']]);
+  expect(await alertsOf(queued.id)).toMatchObject([
+    { detail: expect.stringContaining('unverified'), found_at: expect.stringContaining(daysAgo(5)) },
+  ]);
   const events = await system.read(`/v2/audit-events?resident_id=${id}&action=update`);
   expect(events.filter(({ resource_type }) => resource_type === 'alert')).toHaveLength(2);
 });

@@ -3,7 +3,7 @@ import { badFields, ids } from '../support/api.js';
 import { createDatabase } from '../support/database.js';
 import { useDeployment } from '../support/deployment.js';
 import { fhirOf } from '../support/fhir.js';
-import { CREATININE, formOf, labResident, POTASSIUM, reportFor } from '../support/lab.js';
+import { CREATININE, formOf, labResident, POTASSIUM, reportFor, UNKNOWN } from '../support/lab.js';
 import { ROOT, run } from '../support/process.js';
 
 const SODIUM = { name: 'Sodium', value: '139', unit: 'mmol/L', range: '135 - 145' };
@@ -80,6 +80,64 @@ describe('replacing', () => {
     await withdraw(first);
     await withdraw(second);
     expect([await valuesOf(one), (await site.admin.delete(pathOf(first))).status]).toEqual([[], 204]);
+  });
+});
+
+describe('a critical row of a waiting report', () => {
+  const alertsOf = (id) => site.admin.allPages(`/v2/alerts?resident_id=${id}`);
+  const statesOf = async (id) => (await alertsOf(id)).map((one) => `${one.status} ${one.source_status}`);
+  const CRITICAL = { ...POTASSIUM, value: '7.2', flag: 'HH' };
+  async function waiting(printed, rows = [CRITICAL, UNKNOWN]) {
+    const report = await send(printed, { rows });
+    expect(report.status).toBe('review_required');
+    return pathOf(report);
+  }
+
+  it.each(['open', 'acknowledged'])(
+    'raises an unverified alert, which approval joins while it is %s',
+    async (status) => {
+      const { id, printed } = await resident();
+      const nurse = await site.make.signedIn(['nurse', (await site.make.case({ resident_id: id })).organization_id]);
+      const path = await waiting(printed);
+      const [alert] = await alertsOf(id);
+      expect(alert.detail).toMatch(/^Potassium 7.2 mmol\/L, critically high \(unverified/);
+      expect((await fhirOf(site.admin).read(`Flag/${alert.id}`)).code.text).toContain('unverified');
+      if (status === 'acknowledged') await nurse.must('POST', `/v2/alert/${alert.id}/acknowledge`);
+      await nurse.must('POST', `${path}/approve`, {});
+      const sources = [
+        { status: 'superseded' },
+        { status: 'current', detail: 'Potassium 7.2 mmol/L, critically high' },
+      ];
+      expect(await alertsOf(id)).toMatchObject([{ id: alert.id, status, source_status: 'current', sources }]);
+      await nurse.must('POST', `${path}/reject`, { reason: 'A mistake' });
+      expect(await statesOf(id)).toEqual([`${status} withdrawn`]);
+    },
+  );
+
+  it('keeps one alert for each row while its date, code and value are corrected', async () => {
+    const { id, printed } = await resident();
+    // Approval remembers the code, so this test must not be the one that keeps other reports waiting.
+    const path = await waiting(printed, [CRITICAL, { ...UNKNOWN, name: 'Quaxitin', value: '95.0', flag: 'HH' }]);
+    await site.admin.must('PUT', path, { collection_date: '2026-03-10' });
+    await site.admin.must('PUT', `${path}/result/1`, { value: '7.1' });
+    await site.admin.must('PUT', `${path}/result/2`, { loinc_code: '1988-5' });
+    await site.admin.must('POST', `${path}/approve`, {});
+    expect(await statesOf(id)).toEqual(['open current', 'open current']);
+  });
+
+  it('follows the resident whom a reviewer chooses, a correction and a rejection', async () => {
+    const one = await resident();
+    const other = await resident();
+    const path = await waiting({ name: 'Sample Stranger', birthDate: '1941-02-23' });
+    await site.admin.must('PUT', path, { resident_id: one.id, confirm_different: true });
+    expect(await statesOf(one.id)).toEqual(['open current']);
+    await site.admin.must('PUT', path, { resident_id: other.id, confirm_different: true });
+    expect([await statesOf(one.id), await statesOf(other.id)]).toEqual([['open refiled'], ['open current']]);
+    await site.admin.must('PUT', `${path}/result/1`, { value: '4.2' });
+    expect(await statesOf(other.id)).toEqual(['open changed']);
+    await site.admin.must('PUT', `${path}/result/1`, { value: '7.2', flag: 'HH' });
+    await site.admin.must('POST', `${path}/reject`, {});
+    expect([await statesOf(one.id), await statesOf(other.id)]).toEqual([['open refiled'], ['open withdrawn']]);
   });
 });
 

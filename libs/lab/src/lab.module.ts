@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AccessModule } from '#access';
-import { ResidentModule } from '#care';
+import { AlertModule, BackfillModule, ResidentModule } from '#care';
 import { FhirModule } from '#record';
 import { CodeController } from './code/code.controller.js';
 import { CodeRepository } from './code/code.repository.js';
@@ -24,16 +24,18 @@ import { Replacement } from './pipeline/replacement.js';
 import { ReportJob } from './pipeline/report.job.js';
 import { WatchedFolder } from './pipeline/watched-folder.js';
 import { Reader } from './reader/reader.js';
+import { ReportAlerts } from './report/report-alerts.js';
 import { ReportErasure } from './report/report-erasure.js';
 import { ReportController } from './report/report.controller.js';
 import { ReportPresenter } from './report/report.presenter.js';
 import { ReportRepository } from './report/report.repository.js';
 import { ReportService } from './report/report.service.js';
+import { WaitingReports } from './report/waiting-reports.js';
 import { ReviewController } from './review/review.controller.js';
 import { ReviewService } from './review/review.service.js';
 
 @Module({
-  imports: [AccessModule, FhirModule, ResidentModule],
+  imports: [AccessModule, AlertModule, BackfillModule, FhirModule, ResidentModule],
   controllers: [ExtractController, ReportController, ReviewController, CodeController],
   providers: [
     Attachments,
@@ -54,12 +56,14 @@ import { ReviewService } from './review/review.service.js';
     ReceivedCopies,
     Rejection,
     Replacement,
+    ReportAlerts,
     ReportErasure,
     ReportJob,
     ReportPresenter,
     ReportRepository,
     ReportService,
     ReviewService,
+    WaitingReports,
     WatchedFolder,
   ],
 })

@@ -51,7 +51,7 @@ const SEXES: Record<number, { name: string; pattern: RegExp }> = {
   1: { name: 'Male', pattern: /^(m|248153007)$|\b(males?|m[ae]n)\b/i },
   2: { name: 'Female', pattern: /^(f|248152002)$|\b(females?|wom[ae]n)\b/i },
 };
-const CRITICAL = /^(HH|LL|AA|C[HL]|[HL]!+)$|(?<!\b(no|non|not)[ -])\b(crit|critical|critically|panic)\b/i;
+const CRITICAL = /^(HH|LL|AA|C|[CP][HL]|[HL]!+|>>|<<)$|(?<!\b(no|non|not)[ -])\b(crit|critical|critically|panic)\b/i;
 
 export const textOf = (concept?: Concept): string | undefined =>
   concept?.text ?? concept?.coding?.[0]?.display ?? concept?.coding?.[0]?.code;

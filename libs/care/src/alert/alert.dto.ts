@@ -14,7 +14,11 @@ export class AcknowledgementDto {
 }
 
 export class AlertSourceDto {
-  @Shown({ type: String, description: 'Its address under `/fhir`.', example: `Observation/${EXAMPLE_ID}` })
+  @Shown({
+    type: String,
+    description: "Its address under `/fhir`, or that of a waiting lab report's row under `/v2`.",
+    example: `Observation/${EXAMPLE_ID}`,
+  })
   resource!: string;
 
   @Shown({ type: String, nullable: true, example: null }) assessment_id!: string | null;

@@ -5,7 +5,7 @@ import type { Finding, SourceStatus } from './finding.js';
 
 export const ALERT_STATUSES = ['open', 'acknowledged'] as const;
 
-/** A resource or an assessment that has shown an alert's finding. */
+/** A resource, an assessment or a lab report's row that has shown an alert's finding. */
 export interface Source {
   reference: string;
   assessment?: { id: string; original_id: string };
@@ -17,7 +17,7 @@ export interface Source {
 @Entity('alert')
 export class Alert extends Stored {
   @TextColumn() resident_id!: string;
-  /** The id of the assessment or the reference of the resource that raised it, which it follows in an unmerge. */
+  /** The id of the assessment or lab report, or the reference of the resource, that raised it, which it follows in an unmerge. */
   @TextColumn() source_id!: string;
   @TextColumn() status!: (typeof ALERT_STATUSES)[number];
   /** As it was when it raised the alert. */

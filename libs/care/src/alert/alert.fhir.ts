@@ -15,9 +15,12 @@ export function toFlag(alert: Alert, subject: JsonObject[string]): Twin {
     extension: [
       { url: `${CORE_EXTENSION}flag-priority`, valueCodeableConcept: { coding: [PRIORITY] } },
       // A link would keep the source from being deleted, or its resident from being erased once it is refiled.
-      ...sources.map(({ reference }) => ({
+      ...sources.map(({ reference, finding: { isUnverified } }) => ({
         url: `${CORE_EXTENSION}flag-detail`,
-        valueReference: { type: typeOf(reference), identifier: { system: 'urn:rai-api:reference', value: reference } },
+        valueReference: {
+          type: isUnverified ? undefined : typeOf(reference),
+          identifier: { system: 'urn:rai-api:reference', value: reference },
+        },
       })),
       { url: 'urn:rai-api:extension:source-status', valueCode: sourceStatusOf(alert) },
     ],

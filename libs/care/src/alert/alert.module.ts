@@ -16,5 +16,6 @@ import { StoredFindings } from './stored-findings.js';
   imports: [AssessmentModule, BackfillModule, InstrumentModule, RecordModule, ResidentModule, SearchModule],
   controllers: [AlertController],
   providers: [AlertService, AlertWriter, AssessmentSources, Raising, RecordSources, StoredFindings],
+  exports: [Raising],
 })
 export class AlertModule {}

@@ -6,12 +6,13 @@ import { codingsIn, textsIn, wordsIn } from './concepts.js';
 import { CRITICAL_RESULT, type Finding } from './finding.js';
 
 const MAX_WORDS = 200;
+const UNVERIFIED = 'unverified: read from a lab report before its review';
 
-/** HL7's three critical codes, and the marks and words that laboratories use in their place. */
-const CRITICAL = /^(?:HH|LL|AA|C[HL]|[HL]!+)$|\b(?:crit(?:ical(?:ly)?)?|panic|cr[ií]tic[oa]|kriittinen)\b/i;
+/** HL7's three critical codes, and the marks and words that laboratories use in their place. Table 0078 has none of those marks. */
+const CRITICAL = /^(?:HH|LL|AA|C|[CP][HL]|[HL]!+|>>|<<)$|\b(?:crit(?:ical(?:ly)?)?|panic|cr[ií]tic[oa]|kriittinen)\b/i;
 const NEGATED = /\b(?:no|non|not|ei)[ -](?:a )?(?:cr[ií]t|panic|kriit)/i;
-const HIGH = /^(?:C?H|HH|HU|H!+|>)$|\b(?:high|upper)\b/i;
-const LOW = /^(?:C?L|LL|LU|L!+|<)$|\blow(?:er)?\b/i;
+const HIGH = /^(?:[CP]?H|HH|HU|H!+|>>?)$|\b(?:high|upper)\b/i;
+const LOW = /^(?:[CP]?L|LL|LU|L!+|<<?)$|\blow(?:er)?\b/i;
 
 /** @param result An Observation, or one of its components. */
 export function criticalResultIn(result: JsonObject, found_at: string | null): Finding | undefined {
@@ -41,6 +42,13 @@ export function criticalResultIn(result: JsonObject, found_at: string | null): F
     grade: side && isMeasured ? { scale: `${side} ${unit}`, level: side === 'high' ? amount : -amount } : undefined,
     occurrence: { key: `${topic} ${value} ${Date.parse(found_at ?? '')}`, isCertain: found_at !== null },
   };
+}
+
+/** Of an Observation that is not stored yet, as its lab report waits for review. */
+export function unverifiedResultIn(result: JsonObject): Finding | undefined {
+  const { effectiveDateTime } = result;
+  const finding = criticalResultIn(result, typeof effectiveDateTime === 'string' ? effectiveDateTime : null);
+  return finding && { ...finding, detail: `${finding.detail} (${UNVERIFIED})`, isUnverified: true };
 }
 
 function testOf(concept: unknown): string {

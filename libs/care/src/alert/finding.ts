@@ -16,6 +16,8 @@ export interface Finding {
   grade?: { scale: string; level: number };
   /** It does not say how grave it is, as a plain "Yes" does not. */
   isVague?: true;
+  /** It was read from a document, and a reviewer may yet correct its test or its time. */
+  isUnverified?: true;
   /** Another resource with the same key tells of the same occurrence. It surely does if the time is exact. */
   occurrence?: { key: string; isCertain: boolean };
   /** The resources that its answers were prefilled from. */
@@ -28,8 +30,10 @@ export type SourceStatus = (typeof SOURCE_STATUSES)[number];
 /** What a source says about one resident now. */
 export interface Sighting {
   resident_id: string;
-  /** As `Type/id`. An assessment is known by its QuestionnaireResponse. */
+  /** As `Type/id`. An assessment is known by its QuestionnaireResponse, and a lab report's row by its path under `/v2`. */
   reference: string;
+  /** The lab report that has the row. */
+  report_id?: string;
   /** An assessment and its corrections have the same `original_id`. */
   assessment?: { id: string; original_id: string };
   findings: Finding[];

@@ -16,9 +16,9 @@ const observation = (fields: object) => ({
 const levelsIn = (resource: object) => found(resource).map(({ grade }) => grade?.level);
 
 it.each([
-  ...['HH', 'LL', 'AA', 'hh', 'CH', 'CRIT'].map((code) => [coded(code), 1] as const),
+  ...['HH', 'LL', 'AA', 'hh', 'CH', 'CRIT', 'C', 'PH', 'PL', '>>', '<<'].map((code) => [coded(code), 1] as const),
   ...['Critical low', 'PANIC'].map((text) => [{ text }, 1] as const),
-  ...['H', 'L', 'A', 'N', 'HU', '>'].map((code) => [coded(code), 0] as const),
+  ...['H', 'L', 'A', 'N', 'HU', '>', '<', 'AC', 'CAR', 'POS'].map((code) => [coded(code), 0] as const),
   ...['Not critical', 'non-critical high', 'Criteria met'].map((text) => [{ text }, 0] as const),
 ])('finds in the interpretation %j %i critical results, wherever the result is', (mark, count) => {
   const result = { interpretation: [coded('H'), mark] };
@@ -74,6 +74,44 @@ it.each([
   [{ valueString: 'Refused' }, []],
 ])('reads %j as the levels %j', (value, levels) => {
   expect(levelsIn(observation({ code: coded('44260-8'), ...value }))).toEqual(levels);
+});
+
+const said = (valueString: string) => found(observation({ code: coded('44260-8'), valueString }));
+const DENIALS = [
+  'No',
+  'no.',
+  ' Not  at all ',
+  'Never',
+  'None',
+  'Never or 1 day',
+  '0 - Not at all',
+  'No response',
+  'Denies',
+  'Denies suicidal ideation',
+  'Patient refused',
+  'Unable to answer',
+  'Negative',
+  'Ei',
+  'Nunca',
+];
+
+it.each(DENIALS)('takes %j for a denial only if it is the whole answer', (denial) => {
+  expect(said(denial)).toEqual([]);
+  const rest = fc.tuple(fc.constantFrom(' ', ', ', '. ', '\n', ' ('), fc.stringMatching(/^but [a-z ]{1,20}\)?$/));
+  fc.assert(
+    fc.property(rest, (parts) => said(denial + parts.join('')).length === 1),
+    { seed: 1 },
+  );
+});
+
+it.each([
+  'Not every day, but often',
+  'Never told anyone',
+  'No reason to live',
+  'Unable to stop thinking of it',
+  'Non-stop',
+])('quotes %j, and gives it no frequency', (text) => {
+  expect(said(text)).toMatchObject([{ detail: expect.stringContaining(`"${text}"`), isVague: true }]);
 });
 
 it('raises an alert for exactly those versions of a result that are graver than all before', () => {

@@ -60,8 +60,8 @@ function sourceOf({ reference, assessment }: Sighting, finding: Finding): Source
 const originOf = ({ reference, assessment }: Source): string => assessment?.original_id ?? reference;
 
 function keysOf(source: Source): string[] {
-  const { topic, occurrence } = source.finding;
-  return [`${topic} ${originOf(source)}`, ...(occurrence ? [occurrence.key] : [])];
+  const { topic, occurrence, isUnverified } = source.finding;
+  return [isUnverified ? originOf(source) : `${topic} ${originOf(source)}`, ...(occurrence ? [occurrence.key] : [])];
 }
 
 /** What comes together is taken gravest first, so that its milder parts raise nothing more. */
@@ -80,10 +80,15 @@ function tellsOf(alert: Match, source: Source): boolean {
 }
 
 function isSameOccurrence(source: Source, earlier: Source, isOpen: boolean): boolean {
-  const { occurrence, copiedFrom, found_at } = source.finding;
+  const { occurrence, copiedFrom, found_at, isUnverified } = source.finding;
   if (originOf(source) === originOf(earlier)) {
     const moved = Math.abs(Date.parse(found_at ?? '') - Date.parse(earlier.finding.found_at ?? ''));
-    return source.assessment !== undefined || Number.isNaN(moved) || moved < SAME_OCCASION_MILLISECONDS;
+    return (
+      source.assessment !== undefined ||
+      isUnverified === true ||
+      Number.isNaN(moved) ||
+      moved < SAME_OCCASION_MILLISECONDS
+    );
   }
   if (copiedFrom?.includes(earlier.reference)) return true;
   return (

@@ -59,7 +59,8 @@ export class Raising {
         trail().concerns(holder.id);
         if (changed) await this.writer.update(changed, 'updated');
         else if (first) {
-          const source_id = first.assessment?.id ?? first.reference;
+          const report_id = own.find(({ reference }) => reference === first.reference)?.report_id;
+          const source_id = first.assessment?.id ?? report_id ?? first.reference;
           const fields = { resident_id: holder.id, source_id, status: 'open', finding, sources } as const;
           await this.writer.insert({ ...created({}), ...fields, acknowledgement: null, reopening: null }, holder);
         }

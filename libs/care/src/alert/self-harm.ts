@@ -30,9 +30,23 @@ const QUESTIONS = new Map<string, Question>([
   ...['54674-7', 'D0500I2'].map((id) => [id, { ...SEEN, asksHowOften: true }] as const),
 ]);
 
+/** Only a whole answer counts, as "No, but…" is no denial. A full stop may follow, and a form's score or instruction. */
+const wholly = (...answers: string[]): RegExp =>
+  new RegExp(
+    String.raw`^(?:\d ?[-–.=:] ?)?(?:${answers.join('|')})(?: \((?:\d|enter 0 in column 2|leave column 2 blank|qualifier value)\))?[.!]*$`,
+    'i',
+  );
+const THOUGHTS =
+  '(?:any |such )?(?:thoughts(?: of (?:self[- ]harm|suicide))?|self[- ]harm|suicidal (?:ideation|thoughts)|SI)';
+const NEGATION = /\b(?:no|not|never|none)\b|n['’]t\b/i;
+
 /** By level: the answer codes of LOINC and SNOMED CT, and the forms' own words. */
 const ANSWERS = [
-  /^(?:LA32-8|LA6568-5|LA10997-7|LA10996-9|373067005|n|false)$|^(?:no|not|never|none|0 or 1 day)\b/i,
+  wholly(
+    'LA32-8|LA6568-5|LA10997-7|LA10996-9|373067005|n|false',
+    '(?:no,? )?(?:no|never|none|not at all|not present)|none of the time|(?:never|0) or 1 day',
+    `no ${THOUGHTS}|no (?:response|answer)|not (?:asked|answered|assessed|applicable)`,
+  ),
   /^(?:LA33-6|LA6569-3|LA10998-5|373066001|y|true)$|^(?:yes|present|positive)\b|several days|2(?:-| to )6 days/i,
   /^(?:LA6570-1|LA10999-3)$|more than half|half or more|7(?:-| to )11 days/i,
   /^(?:LA6571-9|LA11000-9)$|every day|12(?:-| to )14 days/i,
@@ -44,8 +58,12 @@ const NOT_ANSWERS = [9, 99];
 const MAX_SCORE = 99;
 
 /** Denials in other words, and the words and codes of LOINC, SNOMED CT and HL7 for an answer that was not given. */
-const NO_DISCLOSURE =
-  /^(?:LA4389-8|LA4489-6|260385009|2667000|261665006|443390004|UNK|ASKU|NASK|NAV|NI|N\/?A|MSK|asked-\w+|masked)$|^(?:den(?:ie[sd]|ial)|neg(?:ative)?|absent|refus\w+|declin\w+|unknown|unable|skipped|(?:patient|resident) (?:den|refus|declin)\w+|ei|nej|nein|non|nunca|para nada)\b/i;
+const NO_DISCLOSURE = wholly(
+  String.raw`LA4389-8|LA4489-6|260385009|2667000|261665006|443390004|UNK|ASKU|NASK|NAV|NI|N/?A|MSK|asked-\w+|masked`,
+  `(?:(?:patient|resident) )?(?:den(?:ie[sd]|ial)(?: ${THOUGHTS})?|(?:refuse[sd]|decline[sd]|unable)(?: to (?:answer|respond))?)`,
+  'neg(?:ative)?|absent|refusal|unknown|skipped',
+  'ei(?: lainkaan| ollenkaan| koskaan)?|nej|nein|non|nunca|para nada|no en absoluto',
+);
 const MAX_WORDS = 200;
 
 export const questionCoded = (code: unknown): Question | undefined => QUESTIONS.get(String(code));
@@ -63,8 +81,10 @@ export function questionIn({ linkId, definition, text }: JsonObject): Question |
 export function levelOf(answer: JsonObject): number | undefined {
   const [type, value] = chosen(answer, 'value');
   if (!type) return 0;
-  const texts = (isJsonObject(value) ? textsIn(value) : [String(value)]).map((text) => text.trim());
-  const worded = texts.map((text) => ANSWERS.findIndex((pattern) => pattern.test(text))).find((level) => level >= 0);
+  const texts = (isJsonObject(value) ? textsIn(value) : [String(value)]).map((text) =>
+    text.trim().replace(/\s+/g, ' '),
+  );
+  const worded = texts.map(levelOfWords).find((level) => level >= 0);
   if (worded !== undefined) return worded;
   const scores = [answer, ...codingsIn(value)].map(
     (one) => extensionOf(one, `${CORE_EXTENSION}ordinalValue`)?.valueDecimal,
@@ -75,6 +95,12 @@ export function levelOf(answer: JsonObject): number | undefined {
     return number > 0 && !NOT_ANSWERS.includes(number) ? Math.min(3, Math.ceil(number)) : 0;
   const saysNothing = texts.some((text) => NO_DISCLOSURE.test(text)) || !/[\p{L}\d]/u.test(texts.join(''));
   return saysNothing ? 0 : undefined;
+}
+
+/** It is -1 for unknown words. "Not every day" tells no frequency, although it names one. */
+function levelOfWords(text: string): number {
+  const level = ANSWERS.findIndex((pattern) => pattern.test(text));
+  return level > 1 && NEGATION.test(text) ? -1 : level;
 }
 
 /** @param answer Anything with a `value[x]`. */

@@ -19,6 +19,7 @@ import {
 import { Twins } from '#record';
 import { LabMetrics } from '../lab-metrics.js';
 import { keysOf, likelyOf, soleCandidateOf, whoseIs } from '../pipeline/likeness.js';
+import { ReportAlerts } from './report-alerts.js';
 import type { ReportQuery } from './report.dto.js';
 import { LabFilePart, LabReport } from './report.entity.js';
 
@@ -36,6 +37,7 @@ export class ReportRepository implements HeldRows {
     private readonly twins: Twins,
     private readonly outbox: Outbox,
     private readonly rates: LabMetrics,
+    private readonly alerts: ReportAlerts,
     metrics: Metrics,
   ) {
     metrics.gauge({ name: 'rai_lab_review_queue', help: 'Lab reports that wait for a reviewer.' }, () =>
@@ -123,6 +125,13 @@ export class ReportRepository implements HeldRows {
     return this.database.findAmong(LabReport, 'carrier', [carrier]);
   }
 
+  nextWaiting(after: string): Promise<LabReport[]> {
+    const where: FindOptionsWhere<LabReport> = { status: 'review_required', id: MoreThan(after) };
+    return this.database.run((manager) =>
+      manager.find(LabReport, { where, order: { id: 'ASC' }, take: MOST_COMPARED }),
+    );
+  }
+
   countUnread(): Promise<number> {
     return this.database.run((manager) => manager.countBy(LabReport, { status: 'processing' }));
   }
@@ -142,6 +151,7 @@ export class ReportRepository implements HeldRows {
       this.rates.decided(before.status, status);
     }
     if (resident_id) trail().concerns(resident_id);
+    this.alerts.follow(report, before);
     await this.database.update(LabReport, {
       ...report,
       ...keysOf(report.reading),

@@ -1,0 +1,24 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { BackfillRunner, Raising } from '#care';
+import { ReportAlerts } from './report-alerts.js';
+import { ReportRepository } from './report.repository.js';
+
+/** At an upgrade, raises the alerts of the reports that are in the queue already. */
+@Injectable()
+export class WaitingReports implements OnApplicationBootstrap {
+  constructor(
+    private readonly runner: BackfillRunner,
+    private readonly reports: ReportRepository,
+    private readonly alerts: ReportAlerts,
+    private readonly raising: Raising,
+  ) {}
+
+  onApplicationBootstrap(): Promise<void> {
+    return this.runner.finish('alerts lab-report', 'alert', async (after) => {
+      await this.reports.lock();
+      const reports = await this.reports.nextWaiting(after);
+      await this.raising.settle(reports.flatMap((report) => this.alerts.sightingsOf(report, true)));
+      return reports.at(-1)?.id;
+    });
+  }
+}
