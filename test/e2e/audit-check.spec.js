@@ -1,5 +1,5 @@
 import { apiOf, asAdmin, badFields, statuses, times } from '../support/api.js';
-import { eventually, useDeployment } from '../support/deployment.js';
+import { deploy, eventually, useDeployment } from '../support/deployment.js';
 import { factories } from '../support/factories.js';
 import { rai } from '../support/process.js';
 
@@ -131,4 +131,28 @@ it('notices a tail that is cut while the server runs, or since the last check', 
   await sealed();
   await cut().then(cut);
   expect((await chain()).faults.filter((text) => text.includes('tail was cut'))).toHaveLength(2);
+});
+
+it('archives a tampered event once its fault is acknowledged, and the archive shows that fault alone', async () => {
+  const { admin, database, server, eventOf, end } = await deploy();
+  try {
+    const { id } = await eventOf(await admin.get('/v2/residents'));
+    await database.removeAppendOnlyGuard('audit_event');
+    await database.query(`UPDATE audit_event SET ip = '192.0.2.1' WHERE id = '${id}'`);
+    const finding = `Event ${id} was edited or reordered.`;
+    expect((await admin.read('/v2/audit-chain')).faults).toEqual([finding]);
+    const folder = `${database.dataDir}/archives`;
+    const archive = () => rai(['audit', 'archive', '--before', new Date().toISOString(), folder], database.env);
+    await eventually(async () => expect(await database.query('SELECT id FROM audit_pending')).toEqual([]));
+    expect(await archive()).toMatchObject({ code: 1, stdout: expect.stringContaining(finding) });
+
+    await acknowledge({}, admin);
+    await server.stop();
+    expect(await archive()).toMatchObject({ code: 0 });
+    expect(await database.query(`SELECT id FROM audit_event WHERE id = '${id}'`)).toEqual([]);
+    const { code, stdout } = await rai(['audit', 'verify', '--archive', folder], database.env);
+    expect([code, ...stdout.trim().split('\n')]).toEqual([1, finding, expect.stringContaining(' 1 fault(s)')]);
+  } finally {
+    await end();
+  }
 });

@@ -24,7 +24,9 @@ export async function archiveAudit(folder: string, options: { before: string; sa
     if (error instanceof Error && 'syscall' in error)
       throw new SetupError(`Archiving to ${folder} stopped, and can be run again: ${error.message}`);
     if (!(error instanceof NotArchived)) throw error;
-    console.log(`${error.message}\nThis part of the log does NOT verify, so it stays in the database.`);
+    console.log(
+      `${error.message}\nThis part of the log does NOT verify, so it stays in the database until its faults are acknowledged.`,
+    );
     process.exitCode = 1;
   } finally {
     await database.close();

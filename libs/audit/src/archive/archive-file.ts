@@ -12,7 +12,8 @@ import type { Archive } from './archive.entity.js';
 
 // Gzipped NDJSON: the archive's record, and then each seal followed by its events, as the tables held them.
 
-export type Line = { archive: Archive } | { seal: Seal } | { event: AuditEvent };
+/** `indexed` has the residents that the index listed for the event, if those were not its own. */
+export type Line = { archive: Archive } | { seal: Seal } | { event: AuditEvent; indexed?: string };
 
 /** The file is not what was written. */
 export class Damaged extends Error {}
@@ -32,6 +33,7 @@ const LINE: z.ZodType<Line> = z.union([
       ...{ resident_ids: text, changed_fields: text, outcome: text, status: whole.nullable() },
       ...{ purpose: optional, detail: optional, alert: optional, ...signature },
     }),
+    indexed: text.optional(),
   }),
   z.strictObject({ seal: z.strictObject({ position: whole, sealed_at: whole, event_ids: text, ...signature }) }),
   z.strictObject({

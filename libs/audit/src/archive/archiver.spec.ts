@@ -7,8 +7,11 @@ import { Call, Database, migrate, newId } from '#platform';
 import { AuditKeys } from '../chain/audit-keys.js';
 import { PendingGroup, Seal } from '../chain/chain.entity.js';
 import { ChainRepository } from '../chain/chain.repository.js';
+import { Inspection, totalFinding } from '../chain/inspection.js';
+import { LogWalk, startAfter } from '../chain/log-walk.js';
 import { Sealer } from '../chain/sealer.js';
 import { Verification } from '../chain/verification.js';
+import { ACKNOWLEDGED, FAULT_REQUEST, FOUND } from '../check/faults.js';
 import { AuditEvent, AuditResident } from '../event/audit-event.entity.js';
 import { Audit1797700000200 } from '../migrations/1797700000200-audit.migration.js';
 import { Alerts1797700000800 } from '../migrations/1797700000800-alerts.migration.js';
@@ -47,6 +50,19 @@ async function openLog() {
         await new Sealer(chain, keys, database, { info: () => undefined }).onApplicationShutdown();
       }
       return chain.lastSeal();
+    },
+    async tamper(sql) {
+      for (const { name } of await source.query("SELECT name FROM sqlite_master WHERE type = 'trigger'"))
+        await source.query(`DROP TRIGGER ${name}`);
+      await source.query(sql);
+    },
+    async acknowledge() {
+      const inspection = new Inspection(keys);
+      await new LogWalk(chain, inspection, startAfter(null), async () => undefined).run(null);
+      const findings = [...inspection.found, ...(inspection.faults > 100 ? [totalFinding(inspection.faults)] : [])];
+      for (const action of [FOUND, ACKNOWLEDGED])
+        for (const { id, text } of findings)
+          await writer.alone({ ...factsOfSystemWork(new Call(FAULT_REQUEST, []), text), action, resource_id: id });
     },
     async archive(before = Infinity) {
       const ranges = [];
@@ -179,4 +195,59 @@ it('does not call an archive that ran during a check tampering', async () => {
     .spyOn(log.chain, 'pendingAfter')
     .mockImplementationOnce((...args) => log.archive().then(() => pendingAfter(...args)));
   await expect(log.verify()).rejects.toThrow('archived during the check');
+});
+
+describe('a fault in the database', () => {
+  const FIRST = '(SELECT MIN(id) FROM audit_event)';
+  const edit = (ip) => `UPDATE audit_event SET ip = '${ip}' WHERE id = ${FIRST}`;
+
+  it.each([
+    ['an edited event', edit('192.0.2.1'), 1],
+    ['a removed event', `DELETE FROM audit_event WHERE id = ${FIRST}`, 1],
+    ['an edited index', `DELETE FROM audit_resident WHERE event_id = ${FIRST}`, 1],
+    ['edited residents', `UPDATE audit_event SET resident_ids = 'a' WHERE id = ${FIRST}`, 2],
+    ['an edited seal', "UPDATE audit_seal SET mac = 'other' WHERE position = 1", 2],
+    ['a removed seal', 'DELETE FROM audit_seal WHERE position = 2', 2],
+    ['more edits than are listed', "UPDATE audit_event SET ip = '192.0.2.1'", 120],
+  ])('stops archiving until it is acknowledged, and is then still reported: %s', async (_, sql, faults) => {
+    await log.grow(3, 40);
+    await log.tamper(sql);
+    await log.grow(1);
+    const { findings } = await log.verify();
+    await expect(log.archive()).rejects.toThrow(findings.find((text) => !text.includes('in no seal')));
+    await log.acknowledge();
+    await log.grow(2);
+    expect(await log.archive()).toEqual([[1, 5]]);
+    await log.grow(1);
+    if (!sql.startsWith('DELETE FROM audit_seal')) expect((await log.verify(undefined, null)).findings).toEqual([]);
+    expect(await log.archive()).toEqual([[6, 6]]);
+    const verdict = await log.verify();
+    expect([verdict.faults, verdict.findings.toSorted()]).toEqual([faults, findings.toSorted()]);
+  });
+
+  it.each([
+    ['the same event', edit('192.0.2.1'), edit('192.0.2.2')],
+    ['one of too many to list', "UPDATE audit_event SET ip = '192.0.2.1'", 'DELETE FROM audit_resident'],
+  ])('stops archiving again after a new change to %s', async (_, first, second) => {
+    await log.grow(3, 40);
+    await log.tamper(first);
+    await log.acknowledge();
+    await log.tamper(second);
+    await expect(log.archive()).rejects.toThrow(/was edited|disagree/);
+  });
+
+  it('lets a run finish that was stopped after it had deleted the acknowledgement', async () => {
+    await log.grow(1);
+    await log.tamper(edit('192.0.2.1'));
+    await log.acknowledge();
+    await log.grow(3, 250);
+    const { remove } = ArchiveRepository.prototype;
+    jest
+      .spyOn(ArchiveRepository.prototype, 'remove')
+      .mockImplementationOnce(remove)
+      .mockRejectedValueOnce(new Error('crash'));
+    await expect(log.archive()).rejects.toThrow('crash');
+    expect(await log.archive()).toEqual([[1, 3]]);
+    expect((await log.verify()).findings).toEqual([expect.stringContaining('was edited')]);
+  });
 });

@@ -8,12 +8,13 @@ import type { Seal } from '../chain/chain.entity.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { type Checkpoint, endOf, isSameSeal, startOf } from '../chain/checkpoint.js';
 import { eventIdsOf } from '../chain/event-ids.js';
-import { Inspection } from '../chain/inspection.js';
+import { Inspection, misindexedAmong } from '../chain/inspection.js';
 import { archiveContent } from '../chain/signed-content.js';
 import { isOpen, readFaults } from '../check/faults.js';
 import { timeOfId } from '../event/event-time.js';
 import { AuditWriter } from '../writing/audit-writer.js';
 import { factsOfSystemWork } from '../writing/call-facts.js';
+import { acknowledgedIds } from './acknowledged.js';
 import { archivePath, type Line, syncFolder, writeLines } from './archive-file.js';
 import type { Archive } from './archive.entity.js';
 import { ArchiveRepository } from './archive.repository.js';
@@ -29,7 +30,7 @@ export interface Filed {
   seals: Seal[];
 }
 
-/** What was to be archived does not verify, so it stays as evidence. */
+/** What was to be archived has a fault that nobody has acknowledged, so it stays as evidence. */
 export class NotArchived extends Error {
   constructor(readonly findings: string[]) {
     super(findings.join('\n'));
@@ -44,6 +45,7 @@ export class Archiver {
   private readonly chain: ChainRepository;
   private readonly archives: ArchiveRepository;
   private readonly writer: AuditWriter;
+  private acknowledged = new Set<string>();
 
   constructor(
     private readonly database: Database,
@@ -59,6 +61,7 @@ export class Archiver {
   async *run(asked: number): AsyncIterable<Filed> {
     // An open fault is an event too, and would be forgotten if it left the database.
     const { faults } = await readFaults(this.chain, this.keys);
+    this.acknowledged = await acknowledgedIds(faults, this.chain, this.keys);
     const open = faults.filter(isOpen);
     const before = Math.min(asked, ...open.map(({ foundAt }) => foundAt));
     await mkdir(this.folder, { recursive: true, mode: 0o700 });
@@ -82,7 +85,8 @@ export class Archiver {
     const path = archivePath(this.folder, record.first_position);
     if (!existsSync(path))
       throw new SetupError(`An earlier run did not finish, and its file is needed first. There is no ${path}.`);
-    const filed = await this.verified(path);
+    // The acknowledgements of faults in the rows that are gone may have gone with them.
+    const filed = await this.verified(path, oldest.position);
     if (filed.archive.mac !== record.mac)
       throw new NotArchived([`${path} is not the archive that the database records.`]);
     const inspection = new Inspection(this.keys);
@@ -93,7 +97,7 @@ export class Archiver {
 
   private async fileNext(last: Archive | null, before: number): Promise<Filed | undefined> {
     const path = archivePath(this.folder, (last?.last_position ?? 0) + 1);
-    const inspection = new Inspection(this.keys);
+    const inspection = this.inspection();
     if (last) inspection.checkArchive(last);
     requireSound(inspection);
     if (existsSync(path)) return this.record(await this.adopted(path, last, before), last);
@@ -163,20 +167,26 @@ export class Archiver {
     return { ...record, ...this.keys.sign(archiveContent(record)) };
   }
 
-  /** The rows are checked here too, as the index of residents is not in the file. */
+  /** The rows are checked here too, as the file has the index of residents only where that is wrong. */
   private async *lines(archive: Archive, seals: Seal[], inspection: Inspection): AsyncIterable<Line[]> {
     yield [{ archive }];
     for (const step of stepsOf(seals)) {
       const stored = await this.chain.eventsWithResidents(eventIdsOf(step));
       inspection.checkEvents(eventIdsOf(step), stored);
-      const byId = new Map(stored.events.map((event) => [event.id, { event }]));
+      const misindexed = misindexedAmong(stored);
+      const byId = new Map(stored.events.map((event) => [event.id, { event, indexed: misindexed.get(event.id) }]));
       yield step.flatMap((seal) => [{ seal }, ...eventIdsOf([seal]).flatMap((id) => byId.get(id) ?? [])]);
     }
   }
 
-  private async verified(path: string): Promise<Filed> {
-    const inspection = new Inspection(this.keys);
-    const { archive, seals } = await checkFile(path, inspection);
+  /** A row with an acknowledged fault is filed as it is, so that verifying the file finds the same fault. */
+  private inspection(): Inspection {
+    return new Inspection(this.keys, 0, ({ id }) => this.acknowledged.has(id));
+  }
+
+  private async verified(path: string, fromSeal?: number): Promise<Filed> {
+    const inspection = this.inspection();
+    const { archive, seals } = await checkFile(path, inspection, fromSeal);
     if (!archive || inspection.faults > 0) throw new NotArchived(inspection.findings);
     return { path, archive, seals };
   }

@@ -13,15 +13,19 @@ interface ArchiveContents {
   seals: Seal[];
 }
 
-/** Verifies one file by itself: its record, every link from the record's start to its end, and every event. */
-export async function checkFile(path: string, inspection: Inspection): Promise<ArchiveContents> {
+/**
+ * Verifies one file by itself: its record, every link from the record's start to its end, and every event.
+ * @param fromSeal Earlier seals and their events are read, but not verified.
+ */
+export async function checkFile(path: string, inspection: Inspection, fromSeal = 0): Promise<ArchiveContents> {
   const contents: ArchiveContents = { seals: [] };
   let previous: Checkpoint | null = null;
   let events: AuditEvent[] = [];
+  const isWanted = (seal = contents.seals.at(-1)): boolean => !seal || seal.position >= fromSeal;
   const finishSeal = (): void => {
     const ids = eventIdsOf(contents.seals.slice(-1));
     const awaited = new Set(ids);
-    inspection.checkEvents(ids, { events });
+    if (isWanted()) inspection.checkEvents(ids, { events });
     for (const { id } of events) if (!awaited.delete(id)) inspection.reportUnchained(1, timeOfId(id));
     events = [];
   };
@@ -36,10 +40,11 @@ export async function checkFile(path: string, inspection: Inspection): Promise<A
         throw new Damaged('it does not start with its record');
       } else if ('seal' in line) {
         finishSeal();
-        inspection.checkLink(line.seal, previous);
+        if (isWanted(line.seal)) inspection.checkLink(line.seal, previous);
         contents.seals.push((previous = line.seal));
       } else {
         events.push(line.event);
+        if (line.indexed !== undefined && isWanted()) inspection.reportMisindexed(line.event.id, line.indexed);
       }
     }
     finishSeal();

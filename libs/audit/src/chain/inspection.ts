@@ -5,6 +5,7 @@ import { timeOfId } from '../event/event-time.js';
 import { joinWords, splitWords } from '../event/word-list.js';
 import type { AuditKeys, Loss } from './audit-keys.js';
 import type { PendingGroup, Seal } from './chain.entity.js';
+import type { StoredEvents } from './chain.repository.js';
 import { type Checkpoint, endOf, isSameSeal, startOf } from './checkpoint.js';
 import { archiveContent, eventContent, pendingContent, sealContent, type Signature } from './signed-content.js';
 
@@ -21,15 +22,23 @@ export const findingOf = (text: string, evidence: unknown = null): Finding => ({
   text,
 });
 
+/** Stands for the faults that are too many to list. */
+export const totalFinding = (faults: number): Finding =>
+  findingOf(`The log has ${faults} faults in all. Only the first are listed.`);
+
 /** The checks of single rows, wherever they were read from, and what they found. */
 export class Inspection {
   /** The first hundred faults. */
   readonly found: Finding[] = [];
 
-  /** @param faults How many things are wrong, with those that were found before a check was resumed. */
+  /**
+   * @param faults How many things are wrong, with those that were found before a check was resumed.
+   * @param isExcused Picks the findings that are neither counted nor kept.
+   */
   constructor(
     private readonly keys: AuditKeys,
     public faults = 0,
+    private readonly isExcused: (finding: Finding) => boolean = () => false,
   ) {}
 
   get findings(): string[] {
@@ -75,10 +84,8 @@ export class Inspection {
 
   /** @param residents The index's rows for these events. An archive has none. */
   checkEvents(ids: string[], { events, residents }: { events: AuditEvent[]; residents?: AuditResident[] }): void {
-    const indexed = new Map(events.map(({ id }) => [id, [] as string[]]));
-    for (const { event_id, resident_id } of residents ?? []) indexed.get(event_id)?.push(resident_id);
-
-    this.checkPresence(ids, indexed);
+    const misindexed = residents && misindexedAmong({ events, residents });
+    this.checkPresence(ids, new Set(events.map(({ id }) => id)));
     for (const event of events) {
       this.checkSignature(
         eventContent(event),
@@ -86,11 +93,13 @@ export class Inspection {
         [`Event ${event.id}`, 'edited or reordered'],
         ({ at }) => timeOfId(event.id) <= at,
       );
-      if (!residents) continue;
-      const listed = joinWords(indexed.get(event.id)?.sort() ?? []);
-      if (listed !== joinWords(splitWords(event.resident_ids).sort()))
-        this.report(`Event ${event.id} and the index of its residents disagree.`, listed);
+      const listed = misindexed?.get(event.id);
+      if (listed !== undefined) this.reportMisindexed(event.id, listed);
     }
+  }
+
+  reportMisindexed(id: string, listed: string): void {
+    this.report(`Event ${id} and the index of its residents disagree.`, listed);
   }
 
   checkPresence(ids: string[], stored: { has(id: string): boolean }): void {
@@ -106,7 +115,8 @@ export class Inspection {
   }
 
   report(text: string, evidence?: unknown): void {
-    if (++this.faults <= MAX_FINDINGS) this.found.push(findingOf(text, evidence));
+    const finding = findingOf(text, evidence);
+    if (!this.isExcused(finding) && ++this.faults <= MAX_FINDINGS) this.found.push(finding);
   }
 
   /** @param precedes Whether the row is from before a loss, so that the lost key may have signed it. */
@@ -123,6 +133,18 @@ export class Inspection {
     const doubt = `is signed with key ${row.key_id}, which is not among the audit keys: add it, or this is forged.`;
     this.report(`${subject} ${doubt}`, [content, row.mac]);
   }
+}
+
+/** By event id, the residents that the index lists, where those are not the event's own. */
+export function misindexedAmong({ events, residents }: StoredEvents): Map<string, string> {
+  const indexed = new Map(events.map(({ id }) => [id, [] as string[]]));
+  for (const { event_id, resident_id } of residents) indexed.get(event_id)?.push(resident_id);
+  const misindexed = new Map<string, string>();
+  for (const { id, resident_ids } of events) {
+    const listed = joinWords(indexed.get(id)?.sort() ?? []);
+    if (listed !== joinWords(splitWords(resident_ids).sort())) misindexed.set(id, listed);
+  }
+  return misindexed;
 }
 
 function around(time: number): string {

@@ -5,7 +5,7 @@ import { Log, newId, Recurring } from '#platform';
 import { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { endOf } from '../chain/checkpoint.js';
-import { type Finding, findingOf, Inspection, MAX_FINDINGS } from '../chain/inspection.js';
+import { type Finding, Inspection, MAX_FINDINGS, totalFinding } from '../chain/inspection.js';
 import { LogWalk, startAfter } from '../chain/log-walk.js';
 import { ChainWatch } from './chain-watch.js';
 import { CheckRepository, type CheckState, type Pass } from './check.repository.js';
@@ -129,8 +129,7 @@ export class FullCheck implements BeforeApplicationShutdown {
     };
     await new LogWalk(this.chain, inspection, progress, rest).run(archived);
 
-    if (inspection.faults > MAX_FINDINGS)
-      inspection.found.push(findingOf(`The log has ${inspection.faults} faults in all. Only the first are listed.`));
+    if (inspection.faults > MAX_FINDINGS) inspection.found.push(totalFinding(inspection.faults));
     await this.report(pass, inspection);
     const { head, events } = progress;
     const verdict = {
