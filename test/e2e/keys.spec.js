@@ -64,6 +64,25 @@ it('refuses to start without its keys, makes no new ones, and goes on once the l
   expect((await admin.read('/v2/audit-chain')).faults).toEqual([`Event ${id} was edited or reordered.`]);
 });
 
+it('stops an instance whose key is given up while it runs, and calls none of its events a fault', async () => {
+  await deployed({ RAI_AUDIT_KEY: FIRST });
+  const accepted = command(['keys', 'accept-loss', '--reason', 'Mislaid.'], { RAI_AUDIT_KEY: SECOND });
+  const refused = { status: 503, body: { detail: expect.stringContaining('accept-loss') } };
+  let last;
+  let isDone = false;
+  void accepted.then(() => (isDone = true));
+  for (let answer; !isDone && (answer = await site.admin.get('/v2/residents')).status === 200;) last = answer;
+  expect(await accepted).toMatchObject({ code: 0 });
+  expect(await site.admin.get('/v2/residents')).toMatchObject(refused);
+  expect(await site.admin.post('/v2/organization', { name: 'Test ward' })).toMatchObject({ status: 503 });
+  expect((await apiOf(site.url).read('/health')).components.audit_log).toBe('unhealthy');
+
+  site.admin = await asAdmin((await site.start({ RAI_AUDIT_KEY: SECOND })).url);
+  expect((await site.eventOf(last)).fault).toBeUndefined();
+  expect(await site.admin.read('/v2/audit-chain')).toMatchObject({ status: 'intact', findings: [] });
+  expect(await command(['audit', 'verify'], { RAI_AUDIT_KEY: SECOND })).toMatchObject({ code: 0 });
+});
+
 it('lets only one of two first instances with different keys start', async () => {
   database = await createDatabase();
   await command(['migrate']);

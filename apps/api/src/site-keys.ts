@@ -1,5 +1,6 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { sealedSigningKeys } from '#access';
-import { AuditKeys, giveUpAuditKeys, KeyRegister } from '#audit';
+import { AuditKeys, giveUpAuditKeys, KEY_NOTICE_MILLISECONDS, KeyRegister } from '#audit';
 import { type Database, KeyRing, RingRegister, type Settings, SetupError } from '#platform';
 
 const WAY_ON = 'If it is lost for good, run rai keys accept-loss.';
@@ -56,18 +57,23 @@ export class SiteKeys {
   }
 
   /** In a transaction: gives up the keys that are missing, and goes on with this process's own. */
-  acceptLoss(): Promise<{ audit: string[]; ring: string[]; position?: number }> {
+  acceptLoss(): Promise<{ audit: string[]; ring: string[] }> {
     return this.locked(async () => {
       const audit = await this.audit.missing(AuditKeys.find(this.settings));
       const ring = await this.ringRegister.missing();
       if (ring.length > 0) await this.ringRegister.retire(ring);
-      if (audit.length === 0) return { audit, ring };
-      return {
-        audit,
-        ring,
-        position: await giveUpAuditKeys(this.database, audit, AuditKeys.load(this.settings, 'create')),
-      };
+      if (audit.length > 0) await giveUpAuditKeys(this.database, audit, AuditKeys.load(this.settings, 'create'));
+      return { audit, ring };
     });
+  }
+
+  /**
+   * After a loss is committed, an instance that still has the key signs until it notices. This waits for that, and moves
+   * the loss past what it signed. Gives the position up to which the log cannot be verified.
+   */
+  async settleLoss(auditIds: string[]): Promise<number> {
+    await sleep(KEY_NOTICE_MILLISECONDS);
+    return this.locked(() => giveUpAuditKeys(this.database, auditIds, AuditKeys.load(this.settings, 'refuse')));
   }
 
   /** In the transaction that has sealed everything anew: from now on only the ring's first key is needed. */

@@ -16,3 +16,4 @@ export type { AuditEventDto } from './event/audit-event.dto.js';
 export type { EventCriteria } from './event/audit-event.repository.js';
 export * from './event/audit-event.service.js';
 export { AuditedWrite } from './writing/audited-write.js';
+export { KEY_NOTICE_MILLISECONDS } from './check/chain-watch.js';

@@ -14,7 +14,7 @@ export async function acceptLoss({ reason, sandbox }: { reason: string; sandbox?
   const database = await openDatabase(settings);
   try {
     await migrate(database);
-    const { audit, ring, position } = await database.transaction(async () => {
+    const { audit, ring } = await database.transaction(async () => {
       const lost = await new SiteKeys(database, settings).acceptLoss();
       const names = [...lost.audit.map((id) => `audit key ${id}`), ...lost.ring.map((id) => `ring key ${id}`)];
       if (names.length === 0) throw new SetupError('No key is missing, so nothing was changed.');
@@ -27,10 +27,13 @@ export async function acceptLoss({ reason, sandbox }: { reason: string; sandbox?
       await writer.withChange({ ...facts, action: 'update', resource_type: 'key', purpose: reason });
       return lost;
     });
-    if (audit.length > 0)
+    if (audit.length > 0) {
+      console.log('Waiting for any instance that still has the old audit key to stop signing.');
+      const position = await new SiteKeys(database, settings).settleLoss(audit);
       console.log(
         `Audit key ${audit.join(' and ')} is given up. What it signed, up to seal ${position}, can be read but not verified.`,
       );
+    }
     if (ring.length > 0)
       console.log(
         `Ring key ${ring.join(' and ')} is given up. Create webhooks again, send Subscriptions again with their headers, ` +

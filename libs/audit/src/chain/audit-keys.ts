@@ -1,7 +1,7 @@
 import { createHmac, createSecretKey, type KeyObject } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { createKeyFile, dataFile, readKeyFile, type Settings, SetupError, sha256 } from '#platform';
+import { createKeyFile, dataFile, readKeyFile, type Settings, SetupError, sha256, Unavailable } from '#platform';
 import type { Signature } from './signed-content.js';
 
 const KEY_FILE = 'audit.key';
@@ -12,12 +12,22 @@ export interface Loss {
   position: number;
 }
 
+export class KeyGivenUp extends Unavailable {
+  constructor() {
+    super(
+      "This instance's audit key was given up by rai keys accept-loss. Restart it with the keys that are now in use.",
+    );
+  }
+}
+
 /** The first key signs, and any of them verifies. They stay outside the database, whose rows they vouch for. */
 export class AuditKeys {
-  /** By the ids of the lost keys. `KeyRegister` fills this and the next. */
+  /** By the ids of the lost keys. `KeyRegister` fills this and the next two. */
   losses = new Map<string, Loss>();
   /** Keys that another instance has brought in, and that this one has not been given yet. */
   awaited: string[] = [];
+  /** The signing key was declared lost, so whatever it signed from now on would count as forged. */
+  isGivenUp = false;
   private readonly byId: Map<string, KeyObject>;
   private readonly signingId: string;
 
@@ -61,6 +71,7 @@ export class AuditKeys {
   }
 
   sign(content: unknown[], key_id = this.signingId): Signature {
+    if (this.isGivenUp) throw new KeyGivenUp();
     const key = this.byId.get(key_id);
     if (!key) throw new Error('There is no such audit key.');
     return { key_id, mac: macOf(content, key) };

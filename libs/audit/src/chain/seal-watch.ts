@@ -28,7 +28,7 @@ export class SealWatch {
       () => Promise.resolve(faults.openCount),
     );
     health.watch(HEALTH_COMPONENT, async () => {
-      if (faults.openCount > 0) return 'unhealthy';
+      if (faults.openCount > 0 || keys.isGivenUp) return 'unhealthy';
       return keys.awaited.length === 0 && (await lag()) <= LATE_SECONDS ? 'healthy' : 'degraded';
     });
     // A caller may poll from the time of any answer that it was given.

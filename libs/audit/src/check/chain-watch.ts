@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap, type BeforeApplicationShutdown } from '@nestjs/common';
 import { Log, Recurring } from '#platform';
-import { AuditKeys } from '../chain/audit-keys.js';
+import { AuditKeys, KeyGivenUp } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { type Checkpoint, isSameSeal } from '../chain/checkpoint.js';
 import { Inspection } from '../chain/inspection.js';
@@ -9,11 +9,14 @@ import { FaultLog } from './fault-log.js';
 import type { Fault } from './faults.js';
 
 const EVERY_MILLISECONDS = 2000;
+/** By then a running instance has read the record of keys, and has committed what it signed before that. */
+export const KEY_NOTICE_MILLISECONDS = 3 * EVERY_MILLISECONDS;
 
 /** Remembers how far the chain has reached, where no change to the database can undo that, and follows the faults. */
 @Injectable()
 export class ChainWatch implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private seen: Checkpoint | null = null;
+  private hasToldOfLoss = false;
   private readonly watching: Recurring;
 
   constructor(
@@ -21,7 +24,7 @@ export class ChainWatch implements OnApplicationBootstrap, BeforeApplicationShut
     private readonly keys: AuditKeys,
     private readonly register: KeyRegister,
     private readonly faults: FaultLog,
-    log: Log,
+    private readonly log: Log,
   ) {
     this.watching = new Recurring('watching the audit log', log, () => this.look());
   }
@@ -39,6 +42,8 @@ export class ChainWatch implements OnApplicationBootstrap, BeforeApplicationShut
   async look(inspection = new Inspection(this.keys)): Promise<Fault[]> {
     const { seen } = this;
     await this.register.refresh(this.keys);
+    if (this.keys.isGivenUp && !this.hasToldOfLoss) this.log.error(new KeyGivenUp().message, undefined);
+    this.hasToldOfLoss = this.keys.isGivenUp;
     const head = await this.chain.lastSeal();
     if (!isSameSeal(seen, head)) await this.checkReaches(seen, inspection);
     const faults = await this.faults.record(inspection.found);

@@ -63,7 +63,10 @@ export class KeyRegister {
 
 function inform(keys: AuditKeys, records: KeyRecord[]): void {
   const absent = records.filter((record) => !keys.has(record.id) && keys.vouchesFor(keyContent(record), record));
-  keys.awaited = absent.filter(({ lost_at }) => lost_at === null).map(({ id }) => id);
+  // The holder of a key that was given up cannot verify that record, nor that of the key which took its place.
+  keys.isGivenUp ||= records.some(({ id, lost_at }) => id === keys.ids[0] && lost_at !== null);
+  const lacking = keys.isGivenUp ? records.filter(({ id }) => !keys.has(id)) : absent;
+  keys.awaited = lacking.filter(({ lost_at }) => lost_at === null).map(({ id }) => id);
   keys.losses = new Map(
     absent.flatMap(({ id, lost_at, lost_to }) =>
       lost_at === null ? [] : [[id, { at: lost_at, position: lost_to ?? 0 }]],

@@ -3,6 +3,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { ErrorForms, Log, Unavailable } from '#platform';
+import { KeyGivenUp } from '../chain/audit-keys.js';
 import { AuditWriter } from './audit-writer.js';
 import { alreadyAudited } from './audited-write.js';
 import { factsOf } from './call-facts.js';
@@ -38,7 +39,7 @@ export class AuditGate implements OnModuleInit {
     } catch (error) {
       this.log.error('audit event not written', error, { request_id: request.id });
       if (payload instanceof Readable) payload.destroy();
-      return this.forms.render(new Unavailable(UNAUDITED), reply);
+      return this.forms.render(error instanceof KeyGivenUp ? error : new Unavailable(UNAUDITED), reply);
     }
   }
 }
