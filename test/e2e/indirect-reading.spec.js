@@ -70,6 +70,25 @@ describe('a resource that refers to no Patient', () => {
     }
   });
 
+  it('is closed if it names its Device by an identifier or under another host name', async () => {
+    const identifier = mrn();
+    const [pump, spare] = [await device({ patient: subjectOf(there), identifier: [identifier] }), await device()];
+    const metric = { resourceType: 'DeviceMetric', type: concept('rate'), category: 'setting' };
+    for (const link of [{ identifier }, { reference: `https://rai.example.org/fhir/${referenceOf(pump)}` }]) {
+      const resources = [
+        await device({ parent: link }),
+        await admin.create({ ...metric, source: link, parent: to(spare) }),
+        await admin.create({ ...metric, parent: link }),
+      ];
+      for (const resource of resources) {
+        for (const fhir of [nurse, app]) expect(await shown(fhir, resource)).toEqual(CLOSED);
+        expect(await shown(admin, resource)).toEqual(OPEN);
+      }
+    }
+    for (const parent of [{ display: 'Spare', ...to(spare) }, { reference: `${site.url}/fhir/${referenceOf(spare)}` }])
+      expect(await shown(nurse, await device({ parent }))).toEqual(OPEN);
+  });
+
   it('is closed if it tells of a patient who is no resident', async () => {
     const contained = [{ resourceType: 'Patient', id: 'p', name: [{ family: 'Test' }] }];
     const extension = [{ url: 'urn:test:for', valueReference: { reference: '#p' } }];

@@ -1,14 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { caller, chunks, Database } from '#platform';
 import type { About } from './confinements.js';
+import { isMarked, unmarked } from './personal-marks.js';
 import { allOf, Sql } from './search/sql.js';
+import { Versioning } from './store/versioning.js';
 import { WriteRules } from './write/write-rules.js';
-
-/**
- * Stored JSON is compact and escapes the quotes inside its strings, so these match only elements. They tell of a person
- * whom no resident stands for: a contained Patient, or a Device's patient who is only named.
- */
-const marksOf = (type: string): string[] => ['"resourceType":"Patient"', ...(type === 'Device' ? ['"patient":{'] : [])];
 
 const isForOnePatient = (need: string): boolean =>
   caller()
@@ -25,13 +21,17 @@ const isRestricted = (need: string): boolean => caller().reach(need) !== 'everyw
 export class OpenResources {
   constructor(
     private readonly rules: WriteRules,
+    private readonly versioning: Versioning,
     private readonly database: Database,
   ) {}
 
   /** @param hasResidents A condition that the row is about somebody. */
   condition(type: string, need: string, row: string, sql: Sql, hasResidents: string): string[] {
     if (!isRestricted(need)) return [];
-    return [...this.ownership(type, need, row, sql), `(${hasResidents} OR (${unmarked(type, row, sql)}))`];
+    return [
+      ...this.ownership(type, need, row, sql),
+      `(${hasResidents} OR (${unmarked(type, this.versioning.base, row, sql)}))`,
+    ];
   }
 
   /** The same for rows at hand. One without a reference is yet to be written, and will be the caller's own. */
@@ -41,8 +41,8 @@ export class OpenResources {
     const unread = nobodys.filter(({ content }) => content === undefined);
     const owned = this.rules.of(type)?.isOwn ? rows : [];
     return new Set([
-      ...nobodys.filter(({ content }) => marksOf(type).some((mark) => content?.includes(mark))),
-      ...(await this.failing(unread, (sql) => unmarked(type, 'held', sql))),
+      ...nobodys.filter(({ content }) => isMarked(type, this.versioning.base, content ?? '')),
+      ...(await this.failing(unread, (sql) => unmarked(type, this.versioning.base, 'held', sql))),
       ...(await this.failing(owned, (sql) => allOf(this.ownership(type, need, 'held', sql)))),
     ]);
   }
@@ -65,8 +65,4 @@ export class OpenResources {
     }
     return rows.filter(({ reference }) => failed.has(reference));
   }
-}
-
-function unmarked(type: string, row: string, sql: Sql): string {
-  return allOf(marksOf(type).map((mark) => `${row}.content NOT LIKE ${sql.value(`%${mark}%`)}`));
 }
