@@ -104,6 +104,11 @@ describe('a subject without a reference of ours', () => {
     const [one, other] = [await inWard(), await inWard()];
     const subjects = [
       { identifier: one.identifier[0] },
+      { identifier: one.identifier[0], display: 'MRN 123' },
+      {
+        identifier: { ...one.identifier[0], type: { text: 'Kundennummer' } },
+        display: `Kundennummer ${one.identifier[0].value}`,
+      },
       { reference: `https://rai.example.org/fhir/Patient/${one.id}` },
     ];
     const results = [];
@@ -130,6 +135,7 @@ describe('a subject without a reference of ours', () => {
       { identifier: { value: identifier.value } },
       { identifier, type: 'Device' },
       { identifier, display: 'Somebody Else' },
+      { identifier, display: `Somebody Else (MRN ${identifier.value})` },
       { identifier: shared },
     ])
       await fhir.create(observation({ subject }));
@@ -139,7 +145,8 @@ describe('a subject without a reference of ours', () => {
     const ours = await fhir.create(observation({ subject: { reference } }));
     expect(await found(one)).toEqual([ours.id]);
     const { left } = (await erase(one)).body;
-    expect(left[0]).toMatchObject({ kind: 'fhir_resources', items: [expect.stringMatching(/^Observation/)] });
+    const misnamed = expect.stringMatching(/^Observation/);
+    expect(left[0]).toMatchObject({ kind: 'fhir_resources', items: [misnamed, misnamed] });
   });
 
   it('goes to a resident who comes later, in the same transaction, or gets the number', async () => {

@@ -1,6 +1,7 @@
 import { isJsonObject, type JsonObject, localReference, objectsIn, type Resource } from '#fhir';
 import { compare, type Demographics, isAnotherPerson, isGuid } from '#platform';
 import { demographicsOf } from '../identity/demographics.js';
+import { mayHoldName } from '../identity/display-name.js';
 import { type Address, isElsewhere, patientIdIn } from './own-names.js';
 
 export interface PatientNumber {
@@ -113,8 +114,16 @@ function ofReference(object: JsonObject, path: string, fullUrl: string, walk: Wa
   if (!isJsonObject(identifier)) return undefined;
   const mayBePatient =
     typeof type === 'string' ? /(^|\/)Patient$/.test(type) : SUBJECTS.test(path) || OWN_SUBJECTS.test(path);
-  const identifiers = numbersIn(identifier);
-  if (!mayBePatient || identifiers.length === 0) return undefined;
-  const demographics = demographicsOf({ resourceType: 'Patient', name: [{ text: display }] });
-  return { identifiers, demographics, holder: text === undefined ? holder : undefined };
+  const [number] = numbersIn(identifier);
+  if (!mayBePatient || !number) return undefined;
+  const label = [number.system, ...labelsOf(identifier)].join(' ');
+  const isName = typeof display === 'string' && mayHoldName(display, number.value, label);
+  const demographics = demographicsOf({ resourceType: 'Patient', name: isName ? [{ text: display }] : [] });
+  return { identifiers: [number], demographics, holder: text === undefined ? holder : undefined };
+}
+
+function labelsOf({ type }: JsonObject): string[] {
+  if (!isJsonObject(type)) return [];
+  const labels = [type.text, ...objectsIn(type.coding).flatMap(({ code, display }) => [code, display])];
+  return labels.filter((label) => typeof label === 'string');
 }
