@@ -78,6 +78,15 @@ async function archiveThrice() {
   for (const seals of [3, 2, 2]) await log.grow(seals).then(() => log.archive());
 }
 
+async function crashWhileDeleting() {
+  const { remove } = ArchiveRepository.prototype;
+  jest
+    .spyOn(ArchiveRepository.prototype, 'remove')
+    .mockImplementationOnce(remove)
+    .mockRejectedValueOnce(new Error('crash'));
+  await expect(log.archive()).rejects.toThrow('crash');
+}
+
 function rewrite(position, change) {
   const path = archivePath(folder, position);
   const lines = String(gunzipSync(readFileSync(path))).split(/(?<=\n)/);
@@ -124,12 +133,7 @@ it('takes up a file that was left without its record', async () => {
 
 it('goes on deleting after a crash only if the file is there and whole', async () => {
   await log.grow(3, 250);
-  const { remove } = ArchiveRepository.prototype;
-  jest
-    .spyOn(ArchiveRepository.prototype, 'remove')
-    .mockImplementationOnce(remove)
-    .mockRejectedValueOnce(new Error('crash'));
-  await expect(log.archive()).rejects.toThrow('crash');
+  await crashWhileDeleting();
   expect(await log.verify()).toMatchObject({ findings: [], notes: [expect.stringContaining('250 archived events')] });
 
   const path = archivePath(folder, 1);
@@ -241,12 +245,7 @@ describe('a fault in the database', () => {
     await log.tamper(edit('192.0.2.1'));
     await log.acknowledge();
     await log.grow(3, 250);
-    const { remove } = ArchiveRepository.prototype;
-    jest
-      .spyOn(ArchiveRepository.prototype, 'remove')
-      .mockImplementationOnce(remove)
-      .mockRejectedValueOnce(new Error('crash'));
-    await expect(log.archive()).rejects.toThrow('crash');
+    await crashWhileDeleting();
     expect(await log.archive()).toEqual([[1, 3]]);
     expect((await log.verify()).findings).toEqual([expect.stringContaining('was edited')]);
   });
