@@ -340,3 +340,15 @@ it('attributes at start-up what a migration has marked', async () => {
   expect(await fhir.ids(`Observation?patient=${one.id}`)).toEqual([result.id]);
   expect(await site.database.query('SELECT term FROM fhir_term WHERE slot = 9')).toEqual([]);
 });
+
+it("erases what an import's report quotes of a resident whom the file knew by another id", async () => {
+  const sent = someone();
+  const one = await fhir.create(sent);
+  const theirs = { ...sent, id: unique('p') };
+  const bulk = bulkOf(site.admin);
+  await bulk.import([theirs]);
+  const done = await bulk.import([observation({ subject: to(theirs), status: 'quoted' })]);
+  expect((await bulk.reasons(done.error))[1]).toContain('quoted');
+  await erase(one);
+  expect((await bulk.reasons(done.error))[1]).toContain('The reason was removed');
+});

@@ -62,7 +62,7 @@ try {
     'test/e2e',
     // These make no query that the others do not, as the check of coverage would show.
     '--testPathIgnorePatterns=/(running|every-route|example|http|encryption|reach-property|audit-verify|limits|workers).spec',
-    '--testPathIgnorePatterns=/(care-plan|case|fhir-links|fhir-responses|export|audit|prefill).spec',
+    '--testPathIgnorePatterns=/(care-plan|case|fhir-links|fhir-responses|audit|prefill).spec',
     '--testPathIgnorePatterns=/released-(migrations|command-line).spec',
   ];
   const suite = spawnSync(process.execPath, jest, {

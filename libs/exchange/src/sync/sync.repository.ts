@@ -33,7 +33,7 @@ export class SyncRepository {
   /** Those of one type that stand for something here, or did until the source deleted them. */
   ofType(type: string): Promise<Link[]> {
     const sql =
-      'SELECT * FROM sync_link WHERE source = :source AND remote LIKE :prefix AND (sync_link.local IS NOT NULL OR digest = :deleted)';
+      'SELECT * FROM sync_link WHERE source = :source AND remote LIKE :prefix AND ("local" IS NOT NULL OR digest = :deleted)';
     return this.database.select(
       { sql, parameters: { source: this.source, prefix: `${type}/%`, deleted: DELETED } },
       Link,

@@ -284,9 +284,9 @@ export class Database {
     return isUntouched && !isRetry;
   }
 
-  /** Whether the transaction has a connection. Until then, its inserts only wait. */
-  get hasBegun(): boolean {
-    return this.requireTransaction().hasBegun;
+  /** Runs reads without beginning the transaction. One that has begun does them itself, as it holds a connection. */
+  withoutBeginning<T>(reads: () => Promise<T>): Promise<T> {
+    return this.transactionInProgress()?.hasBegun ? reads() : this.apart(reads);
   }
 
   afterCommit(effect: () => void): void {

@@ -42,7 +42,8 @@ export class LateMentions {
     const terms = patients.flatMap((row) =>
       mentionTermsOf({ id: idOf(row.reference), identifiers: numbersIn(resourceOf(row).identifier) }),
     );
-    const found = await this.look(() => this.mentions.keysWith(terms));
+    // A query within a plain create would send its rows ahead of its lock, and keep it from sharing a commit.
+    const found = await this.database.withoutBeginning(() => this.mentions.keysWith(terms));
     for (const keys of chunks(found, BATCH)) await this.attribute(keys);
   }
 
@@ -69,13 +70,8 @@ export class LateMentions {
     if (Date.now() < this.belief.until) return this.belief.hasAny;
     const belief = { hasAny: this.belief.hasAny, until: Date.now() + BELIEVED_MILLISECONDS };
     this.belief = belief;
-    belief.hasAny = await this.look(() => this.mentions.hasAny());
+    belief.hasAny = await this.database.withoutBeginning(() => this.mentions.hasAny());
     return belief.hasAny;
-  }
-
-  /** A query within a plain create would send its rows ahead of its lock, and keep it from sharing a commit. */
-  private look<T>(query: () => Promise<T>): Promise<T> {
-    return this.database.hasBegun ? query() : this.database.apart(query);
   }
 
   /** The keys of the resources whose second look is due. */

@@ -41,7 +41,7 @@ export class BundleService {
     const perform = async (): Promise<FhirResponse[]> =>
       type === 'batch' ? this.batch(entries, read) : (await this.transaction(entries, read)).responses;
     // Reads need no transaction, and on SQLite one would keep every writer waiting.
-    const responses = await (entries.every(isReadEntry) ? this.database.apart(perform) : perform());
+    const responses = await (entries.every(isReadEntry) ? this.database.withoutBeginning(perform) : perform());
     return { status: 200, pieces: this.piecesOf(type, responses) };
   }
 

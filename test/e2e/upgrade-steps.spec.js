@@ -1,0 +1,66 @@
+// Each test puts rows back as an earlier build stored them, and runs the migration that mends them once more.
+import { eventually, useDeployment } from '../support/deployment.js';
+import { concept, fhirOf, to } from '../support/fhir.js';
+import { formOf, labResident, labValuesOf, reportFor, settledReport } from '../support/lab.js';
+
+const site = useDeployment();
+const sql = (text) => site.database.query(text);
+
+async function migrateAgain(timestamp) {
+  await sql(`DELETE FROM migration WHERE "timestamp" = ${timestamp}`);
+  await (await site.start()).stop();
+}
+
+const nurseOf = async ({ id }) =>
+  site.make.signedIn(['nurse', (await site.make.case({ resident_id: id })).organization_id]);
+
+it("gives the parts of a resident's Device to that resident", async () => {
+  const fhir = fhirOf(site.admin);
+  const one = await site.make.resident();
+  const pump = await fhir.create({ resourceType: 'Device', patient: { reference: `Patient/${one.id}` } });
+  const part = await fhir.create({ resourceType: 'Device', parent: to(pump) });
+  const partOfPart = await fhir.create({ resourceType: 'Device', parent: to(part) });
+  const parts = `fhir_resource WHERE reference IN ('Device/${part.id}', 'Device/${partOfPart.id}')`;
+  await sql(`UPDATE fhir_resource SET residents = '' WHERE resource_key IN (SELECT resource_key FROM ${parts})`);
+  await sql(`DELETE FROM fhir_term WHERE slot = 2 AND resource_key IN (SELECT resource_key FROM ${parts})`);
+
+  await migrateAgain(1797700002700);
+  expect(await sql(`SELECT residents FROM ${parts}`)).toEqual([{ residents: one.id }, { residents: one.id }]);
+  await site.admin.must('POST', `/v2/resident/${one.id}/erase`, { reason: 'Test' });
+  expect((await site.admin.get(`/fhir/Device/${partOfPart.id}`)).status).toBe(404);
+});
+
+it("keeps a waiting lab report on its candidate's ward only if the match is likely", async () => {
+  const one = await labResident(site.make, { birth_date: '1929-11-27', gender: 2 });
+  const nurse = await nurseOf(one);
+  const send = async (printed) =>
+    site.admin.must('POST', '/v2/lab-report', formOf(await reportFor({ ...one.printed, ...printed })));
+  const likely = await send({ sex: 'Male' });
+  await send({ name: 'Unrelated, Person', birthDate: '1929-11-27', id: 'X-404' });
+  await sql(`UPDATE lab_report SET candidate_id = '${one.id}', review = REPLACE(review, '"isLikely"', '"unused"')`);
+  const listed = async () => (await nurse.allPages('/v2/lab-reports')).map(({ id }) => id);
+
+  await migrateAgain(1797700002710);
+  expect(await listed()).toEqual([likely.id]);
+});
+
+it('withdraws the results of a document that was superseded', async () => {
+  const fhir = fhirOf(site.admin);
+  const one = await labResident(site.make);
+  const data = (await reportFor(one.printed)).toString('base64');
+  const { id } = await fhir.create({
+    resourceType: 'DocumentReference',
+    status: 'current',
+    type: concept('11502-2'),
+    subject: { reference: `Patient/${one.id}` },
+    content: [{ attachment: { contentType: 'application/pdf', data } }],
+  });
+  await settledReport(site.admin, `resident_id=${one.id}`);
+  await sql(
+    `UPDATE fhir_resource SET content = REPLACE(content, '"current"', '"superseded"') WHERE reference = 'DocumentReference/${id}'`,
+  );
+  expect(await labValuesOf(fhir, one)).toEqual([1.1, 5.6]);
+
+  await migrateAgain(1797700002810);
+  await eventually(async () => expect(await labValuesOf(fhir, one)).toEqual([]));
+});
