@@ -11,9 +11,6 @@ async function migrateAgain(timestamp) {
   await (await site.start()).stop();
 }
 
-const nurseOf = async ({ id }) =>
-  site.make.signedIn(['nurse', (await site.make.case({ resident_id: id })).organization_id]);
-
 it("gives the parts of a resident's Device to that resident", async () => {
   const fhir = fhirOf(site.admin);
   const one = await site.make.resident();
@@ -31,14 +28,20 @@ it("gives the parts of a resident's Device to that resident", async () => {
 });
 
 it("keeps a waiting lab report on its candidate's ward only if the match is likely", async () => {
-  const one = await labResident(site.make, { birth_date: '1929-11-27', gender: 2 });
-  const nurse = await nurseOf(one);
+  const one = await labResident(site.make, { birth_date: '1929-11-27' });
+  const other = await labResident(site.make);
+  const { organization_id } = await site.make.case({ resident_id: one.id });
+  await site.make.case({ resident_id: other.id, organization_id });
+  const nurse = await site.make.signedIn(['nurse', organization_id]);
   const send = async (printed) =>
     site.admin.must('POST', '/v2/lab-report', formOf(await reportFor({ ...one.printed, ...printed })));
-  const likely = await send({ sex: 'Male' });
+  const likely = await send({ id: other.printed.id });
+  expect(likely).toMatchObject({ resident_id: null, candidates: expect.arrayContaining([one.id, other.id]) });
   await send({ name: 'Unrelated, Person', birthDate: '1929-11-27', id: 'X-404' });
-  await sql(`UPDATE lab_report SET candidate_id = '${one.id}', review = REPLACE(review, '"isLikely"', '"unused"')`);
+  await sql(`UPDATE lab_report SET review = REPLACE(review, '"isLikely"', '"unused"')`);
+  await sql(`UPDATE lab_report SET candidate_id = '${one.id}' WHERE id <> '${likely.id}'`);
   const listed = async () => (await nurse.allPages('/v2/lab-reports')).map(({ id }) => id);
+  expect(await listed()).not.toContain(likely.id);
 
   await migrateAgain(1797700002710);
   expect(await listed()).toEqual([likely.id]);
