@@ -31,7 +31,9 @@ it('prefill understands every official LOINC answer to an item of mds3-core, wit
     // Each resident gets one answer to each question, all of one section.
     const section = sectionOf.get(waiting[0].item);
     const ofSection = waiting.filter(({ item }) => sectionOf.get(item) === section);
-    const round = [...new Map(ofSection.map((one) => [one.question, one])).values()];
+    // Beside a disclosure of self-harm a denial is rightly withheld, so its four questions count as one.
+    const topicOf = ({ item, question }) => (/^D0(150|500)I/.test(item) ? 'self-harm' : question);
+    const round = [...new Map(ofSection.map((one) => [topicOf(one), one])).values()];
     const answers = section.id.startsWith('GG') ? { [section.items[0].id]: '-' } : {};
     const draft = await site.make.assessment({ reference_date: DAY, answers });
     const subject = { reference: `Patient/${draft.resident_id}` };

@@ -238,7 +238,9 @@ it('gives twins to the rows of a database from before there were any', async () 
     server = await serve(env);
     const former = await database.query('SELECT resident_id FROM fhir_former_resident ORDER BY resident_id');
     expect(former).toEqual([{ resident_id: 'r7' }, { resident_id: 'r8' }]);
-    const files = await database.query('SELECT term FROM fhir_term WHERE resource_key = 9000 AND slot = 3 ORDER BY term');
+    const files = await database.query(
+      'SELECT term FROM fhir_term WHERE resource_key = 9000 AND slot = 3 ORDER BY term',
+    );
     expect(files).toEqual([{ term: 'Binary/a' }, { term: 'Binary/b' }]);
     const admin = await asAdmin(server.url);
     const upgraded = fhirOf(admin);

@@ -29,13 +29,13 @@ it("gives the parts of a resident's Device to that resident", async () => {
 
 it("keeps a waiting lab report on its candidate's ward only if the match is likely", async () => {
   const one = await labResident(site.make, { birth_date: '1929-11-27' });
-  const other = await labResident(site.make);
+  const other = await labResident(site.make, { lastname: one.lastname, birth_date: one.birth_date });
   const { organization_id } = await site.make.case({ resident_id: one.id });
   await site.make.case({ resident_id: other.id, organization_id });
   const nurse = await site.make.signedIn(['nurse', organization_id]);
   const send = async (printed) =>
     site.admin.must('POST', '/v2/lab-report', formOf(await reportFor({ ...one.printed, ...printed })));
-  const likely = await send({ id: other.printed.id });
+  const likely = await send({ id: 'X-403' });
   expect(likely).toMatchObject({ resident_id: null, candidates: expect.arrayContaining([one.id, other.id]) });
   await send({ name: 'Unrelated, Person', birthDate: '1929-11-27', id: 'X-404' });
   await sql(`UPDATE lab_report SET review = REPLACE(review, '"isLikely"', '"unused"')`);
