@@ -22,8 +22,6 @@ export { IdentityConflictRepository } from './identity-conflict/identity-conflic
 export { requireEverywhere } from './reach/require-covered.js';
 export type { Identifier, Resident } from './resident/resident.entity.js';
 export * from './transfer/transfer.module.js';
-export * from './transfer/transfer.service.js';
-export * from './transfer/transfers.js';
 export * from './transfer/case-rewriter.js';
 export { includesDay, overlap, type Period } from './case/period.js';
 export * from './case/succession.js';

@@ -10,7 +10,7 @@ import { pendingContent, sealContent } from './signed-content.js';
 
 const SEAL_EVERY_MILLISECONDS = 1000;
 const ANNOUNCE_EVERY_MILLISECONDS = 60_000;
-const GROUPS_PER_SEAL = 500;
+export const GROUPS_PER_SEAL = 500;
 
 export function nextSeal(previous: Seal | null, groups: PendingGroup[], keys: AuditKeys): Seal {
   const link = {

@@ -1,12 +1,10 @@
 import type { Database } from '#platform';
 import type { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
-import { nextSeal } from '../chain/sealer.js';
+import { GROUPS_PER_SEAL, nextSeal } from '../chain/sealer.js';
 import { CheckRepository } from '../check/check.repository.js';
 import { timeOfId } from '../event/event-time.js';
 import { KeyRegister } from './key-register.js';
-
-const GROUPS_PER_SEAL = 500;
 
 /** In a transaction: lets the log go on under `keys`. Gives the position up to which it can no longer be verified. */
 export async function giveUpAuditKeys(database: Database, lostIds: string[], keys: AuditKeys): Promise<number> {

@@ -1,11 +1,10 @@
+import { questionCoded } from '../alert/self-harm.js';
 import { isMet } from '../instrument/conditions.js';
 import type { ConditionDto, FlagDefinitionDto, ItemDto } from '../instrument/definition.dto.js';
 import type { Instrument } from '../instrument/instrument.js';
 import { amountOf, answersIn, codesOfItem, isFinding, isMeasurement } from '../instrument/item-values.js';
 import { sourceCodesOf } from './reading-codes.js';
 
-/** The MDS's four items, and item 9 of the ordinary PHQ-9. They are urgent even in a form that has no flag for them. */
-const SELF_HARM = ['54652-3', '54653-1', '54673-9', '54674-7', '44260-8'];
 /** A zero, and the LOINC answers "No", "Not at all" and "Never or 1 day", by code or in words. */
 const DENIALS = ['0', 'la32-8', 'la6568-5', 'la10997-7', 'no', 'not at all', 'never'];
 
@@ -30,7 +29,8 @@ export class Gravity {
     const { gravest, combine = 'latest' } = instrument.prefillOf(item);
     const listed = codesOfItem(item).filter(({ no_finding }) => !no_finding);
     this.flags = instrument.flagsTesting(item.id);
-    this.isSelfHarm = sourceCodesOf(item).some((code) => SELF_HARM.includes(code));
+    // Such an item is urgent even in a form that has no flag for it.
+    this.isSelfHarm = sourceCodesOf(item).some((code) => questionCoded(code) !== undefined);
     this.steps = item.min === undefined ? listed.map(({ code }) => code) : [item.min, item.max].map(String);
 
     const [first = 0, last = 0] = [...this.steps.slice(0, 1), ...this.steps.slice(-1)].map((code) => this.level(code));

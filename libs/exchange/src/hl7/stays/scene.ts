@@ -1,5 +1,5 @@
 import { daysBetween } from '#platform';
-import { addMove, addVisit, lastMoveOf, lastsOver, moveBy, setEnd, startOf, type Stay } from './stay.js';
+import { addMove, addVisit, lastEndedBy, lastMoveOf, lastsOver, moveBy, setEnd, startOf, type Stay } from './stay.js';
 import { dayOf, firstDayOf, isAdmission, type VisitEvent } from './visit-event.js';
 import { UNKNOWN_VISIT, type Visit } from './visit.js';
 
@@ -101,10 +101,8 @@ export class Scene {
 
   /** The stay that a resident comes back to, as from hospital. A sender who does not say where they went is taken to mean that. */
   private returnedFrom(day: string): Stay | undefined {
-    const last = this.stays
-      .filter((stay) => this.isMapped(stay) && stay.end_date !== null && stay.end_date <= day)
-      .toSorted((a, b) => String(a.end_date).localeCompare(String(b.end_date)))
-      .at(-1);
+    const mapped = this.stays.filter((stay) => this.isMapped(stay));
+    const last = lastEndedBy(day, mapped);
     const ended = last?.end_date;
     if (!ended || daysBetween(ended, day) > MAX_DAYS_AWAY) return undefined;
     if (this.stays.some((stay) => stay !== last && stay.carriesOn && startOf(stay) >= ended)) return undefined;

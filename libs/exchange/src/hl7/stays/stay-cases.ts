@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type CaseOutline, overlap, type Period, splitLeaves, transferredFrom, transferredTo } from '#care';
 import { Conflict, newId } from '#platform';
 import { cameByTransfer } from './scene.js';
-import { inOrderOfStart, type Move, type Stay } from './stay.js';
+import { inOrderOfStart, lastEndedBy, type Move, type Stay } from './stay.js';
 import { dayOf } from './visit-event.js';
 import type { Visit } from './visit.js';
 
@@ -128,13 +128,6 @@ function inheritIds(drawn: CaseOutline[], replaced: CaseOutline[]): void {
       waiting.delete(one);
       free.delete(old);
     }
-}
-
-function lastEndedBy(day: string, cases: CaseOutline[]): CaseOutline | undefined {
-  return cases
-    .filter(({ end_date }) => end_date !== null && end_date <= day)
-    .toSorted((a, b) => String(a.end_date).localeCompare(String(b.end_date)))
-    .at(-1);
 }
 
 /** The ids of the cases that a visit has been in. A visit whose admission was a transfer shares its stay with another. */

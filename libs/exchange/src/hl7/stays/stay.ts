@@ -59,3 +59,11 @@ export function inOrderOfStart(stays: Stay[]): Stay[] {
     [startOf(stay), stay.end_date ?? 'open', stay.carriesOn, stay.moves[0].organization_id].join(' ');
   return stays.toSorted((a, b) => keyOf(a).localeCompare(keyOf(b)));
 }
+
+/** Of stays or cases, the one that had ended last by a day. */
+export function lastEndedBy<T extends Pick<Period, 'end_date'>>(day: string, periods: T[]): T | undefined {
+  return periods
+    .filter(({ end_date }) => end_date !== null && end_date <= day)
+    .toSorted((a, b) => String(a.end_date).localeCompare(String(b.end_date)))
+    .at(-1);
+}
