@@ -35,7 +35,7 @@ const importDirection = LAYERS.flatMap((row, level) =>
 );
 
 export default defineConfig(
-  { ignores: ['dist', 'data', 'coverage', 'libs/client/src/schema.ts'] },
+  { ignores: ['dist', 'generated', 'data', 'coverage', 'libs/client/src/schema.ts'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },

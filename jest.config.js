@@ -1,18 +1,9 @@
-const swc = {
-  jsc: {
-    target: 'es2022',
-    parser: { syntax: 'typescript', decorators: true },
-    experimental: { keepImportAttributes: true },
-    transform: { legacyDecorator: true, decoratorMetadata: true, useDefineForClassFields: false },
-  },
-};
-
 /** End-to-end tests start the built server as a process; unit tests import the source. */
 export default {
   testMatch: ['<rootDir>/{apps,libs}/**/*.spec.ts', '<rootDir>/test/{e2e,rules}/*.spec.js'],
-  modulePathIgnorePatterns: ['<rootDir>/dist'],
+  modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/generated'],
   extensionsToTreatAsEsm: ['.ts'],
-  transform: { '\\.ts$': ['@swc/jest', swc] },
+  transform: { '\\.ts$': '@swc/jest' },
   moduleNameMapper: {
     '^#package$': '<rootDir>/package.json',
     '^#(access|audit|care|exchange|fhir|lab|mapper|platform|record|scales)$': '<rootDir>/libs/$1/src/index.ts',

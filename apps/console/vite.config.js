@@ -5,9 +5,9 @@ const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.u
 export default {
   // The server adds a <base>, so that it works below any RAI_PUBLIC_URL.
   base: './',
-  resolve: { alias: { 'rai-api/client': inProject('dist/libs/client/src/index.js') } },
+  resolve: { alias: { 'rai-api/client': inProject('generated/client/index.js') } },
   build: {
-    outDir: inProject('dist/apps/console'),
+    outDir: inProject('generated/console'),
     emptyOutDir: true,
     reportCompressedSize: false,
     chunkSizeWarningLimit: 700,

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { ROOT, run } from '../support/process.js';
 
 const PARTS =
-  'apps libs dist test/support docs/openapi.json package.json tsconfig.json ormconfig.ts jest.config.js .prettierrc.json';
+  'apps libs generated test/support docs/openapi.json package.json nest-cli.json .swcrc tsconfig.json ormconfig.ts jest.config.js .prettierrc.json';
 const copy = mkdtempSync(join(tmpdir(), 'rai-copy-'));
 const node = (...args) => run(process.execPath, args, {}, { cwd: copy });
-const generate = (name) => node('apps/cli/bin/generate.js', 'resource', name, '--no-build');
+const generate = (name) => node('apps/generator/generate.js', 'resource', name, '--no-build');
 
 beforeAll(() => {
   for (const part of PARTS.split(' ')) cpSync(ROOT + part, join(copy, part), { recursive: true });
@@ -17,11 +17,11 @@ afterAll(() => rmSync(copy, { recursive: true }));
 
 it('writes a module that builds, is documented and passes its own test', async () => {
   expect(await generate('FallInjury')).toMatchObject({ code: 0, stderr: '' });
-  expect(await node('node_modules/typescript/bin/tsc', '--declaration', 'false')).toMatchObject({
+  expect(await node('node_modules/typescript/bin/tsc')).toMatchObject({
     code: 0,
     stdout: '',
   });
-  await node('apps/cli/bin/bundle.js');
+  await node('node_modules/@nestjs/cli/bin/nest.js', 'build');
   await node('apps/cli/bin/rai.js', 'openapi', '--output', 'docs/openapi.json');
   const { paths } = JSON.parse(readFileSync(join(copy, 'docs/openapi.json'), 'utf8'));
   expect(paths['/v2/fall-injuries'].get.security[0].oauth2).toEqual(['fall-injury:read']);

@@ -4,7 +4,7 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { PublicUrl } from '#platform';
 
-const BUILT = new URL('../../console/', import.meta.url);
+const BUILT = new URL('generated/console/', import.meta.resolve('#package'));
 const POLICY = [
   "default-src 'none'",
   ...['script-src', 'style-src', 'connect-src', 'base-uri'].map((directive) => `${directive} 'self'`),

@@ -1,4 +1,3 @@
-import { channel } from 'node:diagnostics_channel';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
@@ -80,8 +79,6 @@ export async function openApplication(
   await prepareDatabase(database, log);
   await new SiteKeys(database, settings).admit();
   const app = await createApp({ settings, log, database }, hooks.prepare);
-  // For bin/rai.js. Code that it kept after the next line would be refused, as V8's flags would differ.
-  channel('rai:loaded').publish({});
   // With memory to spare, V8 lets the heap grow to four times what is live. Set only now, as it would slow the start.
   setFlagsFromString('--heap-growing-percent=50');
   // After one long call, V8 would make every call's objects in the old generation, where they keep much else alive.

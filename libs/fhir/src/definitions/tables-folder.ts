@@ -1,5 +1,5 @@
-/** The build writes the tables under dist/. Unit tests run the source, which is outside it. */
-export const TABLES = new URL(
-  import.meta.url.endsWith('.ts') ? '../../../../dist/libs/fhir/tables/' : '../../tables/',
-  import.meta.url,
-);
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+
+/** The build writes the tables here. The path starts at package.json, so that it holds for the source and for dist/. */
+export const TABLES = new URL('generated/fhir/', pathToFileURL(createRequire(import.meta.url).resolve('#package')));

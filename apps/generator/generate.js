@@ -6,10 +6,10 @@ import { fileURLToPath } from 'node:url';
 import { Liquid } from 'liquidjs';
 import { format, resolveConfig } from 'prettier';
 
-process.chdir(fileURLToPath(new URL('../../..', import.meta.url)));
+process.chdir(fileURLToPath(new URL('../..', import.meta.url)));
 
 const USAGE = 'Usage: npm run generate resource NAME [-- --no-build], with a singular NAME such as fall-report.';
-const TEMPLATES = 'apps/cli/templates';
+const TEMPLATES = 'apps/generator/templates';
 const CARE_MODULE = 'libs/care/src/care.module.ts';
 /** The templates import these themselves. */
 const IMPORTED =
