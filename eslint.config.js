@@ -9,16 +9,22 @@ const LAYERS = [
   ['apps/worker'],
   ['apps/api'],
   ['libs/lab'],
-  ['libs/exchange'],
-  ['libs/mapper'],
+  ['libs/sync'],
+  ['libs/bulk', 'libs/hl7'],
+  ['libs/convert'],
+  ['libs/events'],
   ['libs/care'],
   ['libs/record'],
   ['libs/access'],
   ['libs/audit'],
+  ['libs/http', 'libs/jobs'],
+  ['libs/database'],
   ['libs/platform'],
+  ['libs/mapper'],
   ['libs/fhir', 'libs/scales', 'libs/client'],
+  ['libs/text'],
 ];
-const PURE = ['libs/mapper', 'libs/fhir', 'libs/scales', 'libs/client'];
+const PURE = ['libs/mapper', 'libs/fhir', 'libs/scales', 'libs/client', 'libs/text'];
 
 const nameOf = (place) => place.split('/')[1];
 

@@ -1,3 +1,5 @@
+import { readdirSync } from 'node:fs';
+
 /** End-to-end tests start the built server as a process; unit tests import the source. */
 export default {
   testMatch: ['<rootDir>/{apps,libs}/**/*.spec.ts', '<rootDir>/test/{e2e,rules}/*.spec.js'],
@@ -6,7 +8,7 @@ export default {
   transform: { '\\.ts$': '@swc/jest' },
   moduleNameMapper: {
     '^#package$': '<rootDir>/package.json',
-    '^#(access|audit|care|exchange|fhir|lab|mapper|platform|record|scales)$': '<rootDir>/libs/$1/src/index.ts',
+    [`^#(${readdirSync(new URL('libs', import.meta.url)).join('|')})$`]: '<rootDir>/libs/$1/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
   },
   // Each worker also runs a server or two, and some mostly wait.

@@ -28,7 +28,9 @@ function install() {
 
 function build() {
   const settings = ['nest-cli.json', 'tsconfig.json', '.swcrc', 'ormconfig.ts', 'docs/openapi.json'];
-  unlessCurrent('dist/.built', fingerprint([...settings, ...sourcesIn('apps', 'libs')]), () => npm('run', '--silent', 'build'));
+  unlessCurrent('dist/.built', fingerprint([...settings, ...sourcesIn('apps', 'libs')]), () =>
+    npm('run', '--silent', 'build'),
+  );
 }
 
 if (!process.env.RAI_SETUP_RUNNING) {

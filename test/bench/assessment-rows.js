@@ -1,4 +1,5 @@
-import { addDays, created } from '#platform';
+import { created } from '#database';
+import { addDays } from '#platform';
 import { evaluate } from '../../dist/libs/care/src/assessment/answers.js';
 import { blankResponse, toQuestionnaireResponse } from '../../dist/libs/care/src/assessment/assessment.fhir.js';
 import { toScoreObservations } from '../../dist/libs/care/src/assessment/score.fhir.js';

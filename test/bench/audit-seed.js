@@ -1,6 +1,7 @@
 // Fills the audit log directly with a year of signed, sealed and tallied events, so that it verifies like a real one.
 import { AuditKeys } from '#audit';
-import { openDatabase, readSettings } from '#platform';
+import { openDatabase } from '#database';
+import { readSettings } from '#platform';
 import { talliesOf } from '../../dist/libs/audit/src/activity/tallies.js';
 import { AuditTally, AuditTallyHead } from '../../dist/libs/audit/src/activity/tally.entity.js';
 import { Seal } from '../../dist/libs/audit/src/chain/chain.entity.js';

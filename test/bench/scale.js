@@ -13,7 +13,7 @@ import { byTurns } from './load.js';
 import { byPatientAndCode, nameOf, OBSERVATIONS, result, spreadOver } from './records.js';
 import { seed } from './seed.js';
 
-const [MOST_SLOWING, MOST_P99, MOST_MILLISECONDS] = [1.5, 200, 2000];
+const [MAX_SLOWING, MAX_P99, MAX_MILLISECONDS] = [1.5, 200, 2000];
 const LARGE_TABLES = /^(fhir_(resource|term|range)|audit_(event|resident))$/;
 
 const own = (suffix) => (row) => ({ ids: [row.resident], suffix });
@@ -128,14 +128,14 @@ export async function measure({ resources, events, seconds, only }) {
       const slowing = small.perSecond / large.perSecond;
       const cells = [small.perSecond, large.perSecond, large.p99, large.longest].map(Math.round);
       console.log(`| ${[name, ...cells.toSpliced(2, 0, slowing.toFixed(2))].join(' | ')} |`);
-      if (note !== 'not bound' && slowing > MOST_SLOWING) misses.push(`${name}, slowing`);
-      if (large.p99 >= MOST_P99) misses.push(`${name}, p99`);
-      if (large.longest >= MOST_MILLISECONDS) misses.push(`${name}, longest`);
+      if (note !== 'not bound' && slowing > MAX_SLOWING) misses.push(`${name}, slowing`);
+      if (large.p99 >= MAX_P99) misses.push(`${name}, p99`);
+      if (large.longest >= MAX_MILLISECONDS) misses.push(`${name}, longest`);
     }
 
     const erasing = await sites[1].erase();
     console.log(`\nErasing a resident took ${erasing} ms.`);
-    if (erasing >= MOST_MILLISECONDS) misses.push('erasing a resident');
+    if (erasing >= MAX_MILLISECONDS) misses.push('erasing a resident');
 
     for (const [table, scans] of await scansOf(databases[1]))
       if (LARGE_TABLES.test(table) && scans > (before.get(table) ?? 0)) misses.push(`a plan reads all of ${table}`);

@@ -1,9 +1,10 @@
 // Fills a database directly, with the product's own entities: over HTTP it would take longer than the benchmark.
+import { created, migrate, newId, openDatabase } from '#database';
 import { SearchParameters } from '#fhir';
-import { created, Call, migrate, newId, openDatabase, readSettings } from '#platform';
+import { RequestContext, readSettings } from '#platform';
 import { Assessment } from '../../dist/libs/care/src/assessment/assessment.entity.js';
 import { Case } from '../../dist/libs/care/src/case/case.entity.js';
-import { Standing, Tally } from '../../dist/libs/care/src/indicator/indicator.entity.js';
+import { IndicatorState, Tally } from '../../dist/libs/care/src/indicator/indicator.entity.js';
 import { OrganizationRepository } from '../../dist/libs/care/src/organization/organization.repository.js';
 import { termsOf } from '../../dist/libs/care/src/resident/resident-terms.js';
 import { Resident, ResidentTerm } from '../../dist/libs/care/src/resident/resident.entity.js';
@@ -40,7 +41,7 @@ function insertTwins(database, resources) {
 export async function seed(env, count, results = 0) {
   const database = await openDatabase(readSettings(env));
   await migrate(database);
-  const data = await new Call('seed', []).run(async () => {
+  const data = await new RequestContext('seed', []).run(async () => {
     const places = await seedOrganizations(database);
     const rows = [];
     const tallies = new Tallies();
@@ -142,7 +143,7 @@ async function insert(database, batch) {
     batch.flatMap(({ assessments }) => assessments),
   );
   await database.insert(
-    Standing,
+    IndicatorState,
     batch.map(({ standing }) => standing),
   );
 }

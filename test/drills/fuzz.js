@@ -12,7 +12,7 @@ import { isSuccess, send } from './drill.js';
 import { PARSERS } from './parser-input.js';
 import { requestFor } from './route-input.js';
 
-const MOST_MEGABYTES = 500;
+const MAX_MEGABYTES = 500;
 const SEARCHED = ['Patient', 'Observation', 'DiagnosticReport', 'ServiceRequest', 'AuditEvent', 'RiskAssessment'];
 
 /** Things for the requests to name, by their kind in a path. The drill's own client is not among them. */
@@ -121,7 +121,7 @@ export async function run(drill) {
     if (left.length > 0) throw new Error(`${left.length} jobs do not end.`);
   }, 60);
   const peak = Math.round(memoryOf(server.pid).peak);
-  drill.expect(peak < MOST_MEGABYTES, `Memory rose to ${peak} MB.`);
+  drill.expect(peak < MAX_MEGABYTES, `Memory rose to ${peak} MB.`);
   await drill.expectCleanStop(server);
   // A batch's entry, an HL7 message or a job fails without a 500, but is logged. An import may wait for its URL.
   const isWaiting = ({ msg, error }) => msg === 'job will be tried again' && error?.type === 'DomainError';

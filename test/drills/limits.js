@@ -14,7 +14,7 @@ const MIB = 2 ** 20;
 const HEAP_MEGABYTES = 384;
 const QUICK_MILLISECONDS = 2000;
 /** Ten times the input may cost this many times as much, above a little noise. */
-const [MOST_GROWTH, NOISE_MILLISECONDS, NOISE_MEGABYTES] = [15, 50, 60];
+const [MAX_GROWTH, NOISE_MILLISECONDS, NOISE_MEGABYTES] = [15, 50, 60];
 
 const list = (length, make) => Array.from({ length }, (_, index) => make(index));
 const text = (length) => 'x'.repeat(length);
@@ -166,11 +166,11 @@ export async function run(drill) {
       await leastCostOf(name, make, usual * 10),
     ];
     drill.expect(
-      tenfoldTime <= MOST_GROWTH * time + NOISE_MILLISECONDS,
+      tenfoldTime <= MAX_GROWTH * time + NOISE_MILLISECONDS,
       `Ten times the ${name}: from ${time} to ${tenfoldTime} ms.`,
     );
     drill.expect(
-      tenfoldMemory <= MOST_GROWTH * memory + NOISE_MEGABYTES,
+      tenfoldMemory <= MAX_GROWTH * memory + NOISE_MEGABYTES,
       `Ten times the ${name}: from ${memory} to ${tenfoldMemory} MB.`,
     );
     steepest = Math.max(steepest, tenfoldTime / time);

@@ -7,7 +7,7 @@ import { Writers } from './writers.js';
 
 const MINUTES = 10;
 /** From the third minute to the last. */
-const MOST_GROWTH = 1.1;
+const MAX_GROWTH = 1.1;
 /** The mass-read guard keeps the ids that a caller has read, up to an allowance that the drills lift. */
 const RESIDENTS_READ = 1000;
 
@@ -42,7 +42,7 @@ export async function run(drill) {
     means.push(Math.round(sum / 60));
   }
   await Promise.all([writers.stop(), reading]);
-  drill.expect(means.at(-1) <= MOST_GROWTH * means[2], 'Memory goes on growing.');
+  drill.expect(means.at(-1) <= MAX_GROWTH * means[2], 'Memory goes on growing.');
   drill.expect(writers.told.every(isSuccess), 'A write failed.');
   await reconcile(drill, site, site.server, writers);
   return `${writers.summary}; ${reads} reads; MB in each minute: ${means.join(' ')}.`;

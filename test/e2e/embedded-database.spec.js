@@ -3,8 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DataSource, EntitySchema } from 'typeorm';
 // The built code, as a thread cannot run TypeScript.
-import { sqlite } from '../../dist/libs/platform/src/database/dialects/sqlite.js';
-import { Database, PENDING_FILE, readSettings } from '../../dist/libs/platform/src/index.js';
+import { Database } from '../../dist/libs/database/src/index.js';
+import { PENDING_FILE, readSettings } from '../../dist/libs/platform/src/index.js';
+import { sqlite } from '../../dist/libs/database/src/dialects/sqlite.js';
 
 const Note = new EntitySchema({ name: 'note', columns: { id: { type: 'varchar', primary: true } } });
 const counting = (most) =>

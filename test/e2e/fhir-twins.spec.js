@@ -205,7 +205,8 @@ it('gives twins to the rows of a database from before there were any', async () 
   const database = await createDatabase();
   const env = { ...database.env, RAI_NNI_SYSTEM: FINNISH };
   const migrateEarlier = `
-    import { migrate, openDatabase, readSettings } from '#platform';
+    import { migrate, openDatabase } from '#database';
+    import { readSettings } from '#platform';
     const database = await openDatabase(readSettings(process.env));
     const all = database.dataSource.migrations;
     all.splice(0, all.length, ...all.filter((migration) => migration.constructor.name.slice(-13) <= '1797700000500'));

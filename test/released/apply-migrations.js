@@ -1,5 +1,6 @@
 // Applies today's migrations up to the one whose number is given, to the database that the settings name.
-import { createDataSource, Database, migrate, readSettings } from '#platform';
+import { createDataSource, Database, migrate } from '#database';
+import { readSettings } from '#platform';
 
 const last = Number(process.argv[2]);
 const dataSource = await createDataSource(readSettings(process.env));

@@ -3,13 +3,13 @@
 import { appendFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { Turns } from '../../dist/libs/platform/src/database/turns.js';
+import { Mutex } from '../../dist/libs/database/src/mutex.js';
 import './count-calls.js';
 import { toSqlite } from './to-sqlite.js';
 
 const require = createRequire(import.meta.url);
 const mssql = require('mssql');
-const turns = new Turns();
+const turns = new Mutex();
 const recorded = new Set();
 let sqlite;
 

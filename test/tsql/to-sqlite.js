@@ -1,4 +1,4 @@
-import { sqlite } from '../../dist/libs/platform/src/database/dialects/sqlite.js';
+import { sqlite } from '../../dist/libs/database/src/dialects/sqlite.js';
 
 /** Statements about the server itself, and SQLite's answer to each. */
 const ABOUT_THE_SERVER = [

@@ -1,29 +1,56 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE } from '@nestjs/core';
 import { AccessGuard, AccessModule, ReadGuardStep } from '#access';
-import { AuditStep, AuditModule } from '#audit';
+import { AuditModule, AuditStep } from '#audit';
+import { BulkModule, JobModule } from '#bulk';
 import { CareModule } from '#care';
-import { ExchangeModule } from '#exchange';
-import { LabModule } from '#lab';
+import { ConvertModule } from '#convert';
+import { type Database, DatabaseModule } from '#database';
+import { EventsModule } from '#events';
+import { Hl7Module } from '#hl7';
 import {
   DtoPipe,
   ErrorFilter,
-  type Foundation,
+  HttpModule,
   IdempotencyStep,
   Pipeline,
-  PlatformModule,
   RedactionStep,
   RequestStep,
   ResponseStep,
   type Step,
-} from '#platform';
+} from '#http';
+import { JobsModule } from '#jobs';
+import { LabModule } from '#lab';
+import { type Log, PlatformModule, type Settings } from '#platform';
 import { FhirModule } from '#record';
+import { SyncModule } from '#sync';
+
+/** What is opened before the application is built, and closed after it. */
+export interface Foundation {
+  settings: Settings;
+  log: Log;
+  database: Database;
+}
 
 /** Outermost first. The audit step opens a write's transaction, so what follows it runs inside. */
 const STEPS = [RequestStep, ResponseStep, AuditStep, IdempotencyStep, ReadGuardStep, RedactionStep];
 
 @Module({
-  imports: [CareModule, FhirModule, ExchangeModule, LabModule, AccessModule, AuditModule],
+  imports: [
+    HttpModule,
+    JobsModule,
+    CareModule,
+    FhirModule,
+    BulkModule,
+    ConvertModule,
+    EventsModule,
+    Hl7Module,
+    JobModule,
+    SyncModule,
+    LabModule,
+    AccessModule,
+    AuditModule,
+  ],
   providers: [
     { provide: APP_GUARD, useClass: AccessGuard },
     ...STEPS,
@@ -33,7 +60,7 @@ const STEPS = [RequestStep, ResponseStep, AuditStep, IdempotencyStep, ReadGuardS
   ],
 })
 export class AppModule {
-  static on(foundation: Foundation): DynamicModule {
-    return { module: AppModule, imports: [PlatformModule.on(foundation)] };
+  static forRoot({ settings, log, database }: Foundation): DynamicModule {
+    return { module: AppModule, imports: [PlatformModule.forRoot(settings, log), DatabaseModule.forRoot(database)] };
   }
 }

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { PublicUrl } from '#platform';
+import { PublicUrl } from '#http';
 
 const BUILT = new URL('generated/console/', import.meta.resolve('#package'));
 const POLICY = [

@@ -3,8 +3,9 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
 import { OAUTH_ROUTES } from '#access';
-import { addConventions, type Foundation, type OperationObject, ProblemDto, PublicUrl, VERSION } from '#platform';
-import { AppModule } from './app.module.js';
+import { addConventions, type OperationObject, ProblemDto, PublicUrl } from '#http';
+import { VERSION } from '#platform';
+import { AppModule, type Foundation } from './app.module.js';
 import { wholeList } from './whole-list.js';
 
 const INTRODUCTION = `Residents, cases and RAI assessments for long-term care.
@@ -59,7 +60,7 @@ export function serveDocs(app: INestApplication): void {
 
 /** The document with no server behind it: a preview builds no provider, so it needs no database. */
 export async function describeApiOffline(): Promise<OpenAPIObject> {
-  const module = AppModule.on({} as Foundation);
+  const module = AppModule.forRoot({} as Foundation);
   const app = await NestFactory.create(module, new FastifyAdapter(), { preview: true, logger: false });
   return describeApi(app, '');
 }

@@ -1,5 +1,6 @@
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { ErrorForms, NotFound, type Settings } from '#platform';
+import { ErrorForms } from '#http';
+import { NotFound, type Settings } from '#platform';
 import { listenOn } from './server.js';
 
 const PROBE = /^\/(health(\/live|\/ready)?|metrics)$/;

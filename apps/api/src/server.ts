@@ -6,24 +6,14 @@ import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fa
 import type { FastifyInstance } from 'fastify';
 import { type FirstCredentials, FirstRun } from '#access';
 import { FullCheck } from '#audit';
-import { MllpListener, Relay } from '#exchange';
+import { type Database, databaseAdvice, migrate, openDatabase } from '#database';
+import { Relay } from '#events';
+import { MllpListener } from '#hl7';
+import { httpOptions, prepareHttp, PublicUrl } from '#http';
+import { Dispatcher } from '#jobs';
 import { WatchedFolder } from '#lab';
-import {
-  httpOptions,
-  prepareHttp,
-  type Database,
-  databaseAdvice,
-  Dispatcher,
-  type Foundation,
-  Health,
-  Log,
-  migrate,
-  openDatabase,
-  PublicUrl,
-  type Settings,
-  SetupError,
-} from '#platform';
-import { AppModule } from './app.module.js';
+import { Health, Log, type Settings, SetupError } from '#platform';
+import { AppModule, type Foundation } from './app.module.js';
 import { serveConsole } from './console.js';
 import { serveDocs } from './openapi.js';
 import { SiteKeys } from './site-keys.js';
@@ -118,7 +108,7 @@ async function prepareDatabase(database: Database, log: Log): Promise<void> {
 async function createApp(foundation: Foundation, prepare: StartHooks['prepare']): Promise<NestFastifyApplication> {
   const adapter = new FastifyAdapter({ ...httpOptions(foundation.settings), skipMiddie: true });
   await prepareHttp(adapter.getInstance(), foundation.settings, foundation.log);
-  const app = await NestFactory.create<NestFastifyApplication>(AppModule.on(foundation), adapter, {
+  const app = await NestFactory.create<NestFastifyApplication>(AppModule.forRoot(foundation), adapter, {
     logger: false,
     bodyParser: false,
     abortOnError: false,

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sealedSigningKeys } from '#access';
 import { AuditKeys, giveUpAuditKeys, KEY_NOTICE_MILLISECONDS, KeyRegister } from '#audit';
-import { type Database, KeyRing, RingRegister, type Settings, SetupError } from '#platform';
+import { type Database, RingRegister } from '#database';
+import { KeyRing, type Settings, SetupError } from '#platform';
 
 const WAY_ON = 'If it is lost for good, run rai keys accept-loss.';
 

@@ -10,7 +10,7 @@ import { EmergencyModule } from './emergency/emergency.module.js';
 import { FirstRun } from './first-run.js';
 import { BearerStrategy } from './guard/bearer.strategy.js';
 import { Callers } from './guard/callers.js';
-import { Delegates } from './guard/delegates.js';
+import { RunAsService } from './guard/run-as.service.js';
 import { RegisteredOrigins } from './guard/registered-origins.js';
 import { IdentityProviderClient } from './idp/identity-provider.js';
 import { LinkedUsers } from './idp/linked-users.js';
@@ -33,7 +33,7 @@ import { SigningKeys } from './signing/signing-keys.js';
 import { TokenModule } from './token/token.module.js';
 import { UserModule } from './user/user.module.js';
 
-const guard = [BearerStrategy, Callers, Delegates, RegisteredOrigins];
+const guard = [BearerStrategy, Callers, RunAsService, RegisteredOrigins];
 const oauth = [
   ClientMetadata,
   LaunchService,
@@ -61,6 +61,6 @@ const signIn = [AuthorizationService, Consent, IdentityProviderClient, Interacti
   ],
   controllers: [OAuthController, AuthorizeController, LaunchController, DiscoveryController],
   providers: [FirstRun, ...guard, ...oauth, ...signIn],
-  exports: [PrivilegeModule, Delegates, LimitsModule],
+  exports: [PrivilegeModule, RunAsService, LimitsModule],
 })
 export class AccessModule {}

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { created, hashPassword, hashRandomSecret, randomSecret, revised, Settings } from '#platform';
+import { created, revised } from '#database';
+import { hashPassword, hashRandomSecret, randomSecret, Settings } from '#platform';
 import { PLAIN_CLIENT } from './client/client.entity.js';
 import { ClientRepository } from './client/client.repository.js';
 import { CONSOLE_CLIENT, CONSOLE_ID } from './client/console-client.js';

@@ -22,7 +22,7 @@ export * from './user/user.module.js';
 export * from './user/user.repository.js';
 export { TokenModule } from './token/token.module.js';
 export { TokenRepository } from './token/token.repository.js';
-export * from './guard/delegates.js';
+export * from './guard/run-as.service.js';
 export { CreateUserDto, UpdateUserDto } from './user/user.dto.js';
 export { gateOf, refusalAt } from './client/gate.js';
 export * from './privilege/privilege.module.js';

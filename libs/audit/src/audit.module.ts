@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { Settings } from '#platform';
 import { ActivityController } from './activity/activity.controller.js';
 import { ActivityService } from './activity/activity.service.js';
-import { Tallier } from './activity/tallier.js';
+import { AuditCounter } from './activity/audit-counter.js';
 import { TallyRepository } from './activity/tally.repository.js';
 import { AuditKeys } from './chain/audit-keys.js';
 import { ChainController } from './chain/chain.controller.js';
@@ -47,7 +47,7 @@ import { AuditedWrite } from './writing/audited-write.js';
     NewestCheck,
     Sealer,
     StreamService,
-    Tallier,
+    AuditCounter,
     TallyRepository,
     SealWatch,
   ],

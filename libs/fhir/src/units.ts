@@ -11,7 +11,7 @@ interface Converter {
 const SPELLINGS = new Map(
   Object.entries({ lb: '[lb_av]', lbs: '[lb_av]', in: '[in_i]', inches: '[in_i]', kg: 'kg', cm: 'cm' }),
 );
-const MOST_UNIT_LENGTH = 64;
+const MAX_UNIT_LENGTH = 64;
 
 let converter: Converter | undefined;
 
@@ -31,7 +31,7 @@ export function amountIn(unit: string, quantity: JsonObject): number | undefined
 
 function unitOf({ system, code, unit }: JsonObject): string | undefined {
   const written = system === undefined || system === UCUM ? (code ?? unit) : unit;
-  if (typeof written !== 'string' || written.length > MOST_UNIT_LENGTH) return undefined;
+  if (typeof written !== 'string' || written.length > MAX_UNIT_LENGTH) return undefined;
   return SPELLINGS.get(written.toLowerCase()) ?? written;
 }
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Labels, Metrics, Settings } from '#platform';
+import { Database } from '#database';
+import { type Labels, Metrics, Settings } from '#platform';
 import type { Extraction } from './extraction.js';
 import { Unreadable } from './pages/page.js';
 import type { Status } from './report/report.entity.js';

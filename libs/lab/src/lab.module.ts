@@ -13,7 +13,7 @@ import { LabMetrics } from './lab-metrics.js';
 import { Attachments } from './pipeline/attachments.js';
 import { DeliveryJob } from './pipeline/delivery.job.js';
 import { Duplicates } from './pipeline/duplicates.js';
-import { Filing } from './pipeline/filing.js';
+import { ResultWriter } from './pipeline/result-writer.js';
 import { Inbox } from './pipeline/inbox.js';
 import { Lookup } from './pipeline/lookup.js';
 import { Matcher } from './pipeline/matcher.js';
@@ -45,7 +45,7 @@ import { ReviewService } from './review/review.service.js';
     Duplicates,
     ExtractionJob,
     ExtractService,
-    Filing,
+    ResultWriter,
     Forms,
     Inbox,
     LabMetrics,

@@ -1,7 +1,7 @@
 import type { JsonObject } from '#fhir';
 import type { Library } from './liquid/library.js';
 
-const MOST_WARNINGS = 100;
+const MAX_WARNINGS = 100;
 
 /** A fault whose message is written for whoever sent the data, or wrote the template. */
 export class ConversionError extends Error {
@@ -63,7 +63,7 @@ export class Conversion {
   }
 
   warn(message: string): void {
-    this.warnings.add(this.warnings.size < MOST_WARNINGS ? message.slice(0, 300) : 'There are more warnings.');
+    this.warnings.add(this.warnings.size < MAX_WARNINGS ? message.slice(0, 300) : 'There are more warnings.');
   }
 
   static run<T>(one: Conversion, work: () => T): T {

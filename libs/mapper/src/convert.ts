@@ -10,7 +10,7 @@ import {
 } from '#fhir';
 import { Conversion, ConversionError, type ConversionSettings } from './conversion.js';
 import { type Format, namesBuiltIn, type Source, sourcesIn } from './input/sources.js';
-import { MOST_INPUT_BYTES, MOST_OUTPUT_LENGTH } from './limits.js';
+import { MAX_INPUT_BYTES, MAX_OUTPUT_LENGTH } from './limits.js';
 import { ForgivingContext } from './liquid/dot-liquid.js';
 import { engine } from './liquid/engine.js';
 import type { Library } from './liquid/library.js';
@@ -53,8 +53,8 @@ interface Rendered {
 }
 
 export function convert(request: ConversionRequest, library: Library): Converted {
-  if (request.data.length > MOST_INPUT_BYTES)
-    throw new ConversionError('limit', `The data must be at most ${MOST_INPUT_BYTES} bytes.`);
+  if (request.data.length > MAX_INPUT_BYTES)
+    throw new ConversionError('limit', `The data must be at most ${MAX_INPUT_BYTES} bytes.`);
   const deadline = performance.now() + request.settings.seconds * 1000;
   const unanswered = new Set<string>();
   const sources = sourcesIn(request.data, request.format, request.charset, library.isConverters(request.template));
@@ -76,8 +76,8 @@ export function convert(request: ConversionRequest, library: Library): Converted
   });
   const warnings = all.flatMap((one) => one.warnings);
   const outputs = unanswered.size > 0 ? [] : request.apart ? all.map((one) => textOf([one])) : [textOf(all, warnings)];
-  if (outputs.reduce((length, text) => length + text.length, 0) > MOST_OUTPUT_LENGTH)
-    throw new ConversionError('limit', `The output would have over ${MOST_OUTPUT_LENGTH} characters.`);
+  if (outputs.reduce((length, text) => length + text.length, 0) > MAX_OUTPUT_LENGTH)
+    throw new ConversionError('limit', `The output would have over ${MAX_OUTPUT_LENGTH} characters.`);
   return { type: all[0]?.type ?? 'json', outputs, warnings, unanswered: [...unanswered] };
 }
 

@@ -16,8 +16,8 @@ export interface TemplateText {
 export const BUILT_IN = 'builtin/';
 /** A template that begins with this has FHIR Converter's meaning wherever that differs from Liquid's. */
 export const CONVERTER_MARK = '{% # dialect: fhir-converter %}';
-export const MOST_TEMPLATE_BYTES = 2 * 1024 * 1024;
-export const MOST_NAME_LENGTH = 200;
+export const MAX_TEMPLATE_BYTES = 2 * 1024 * 1024;
+export const MAX_NAME_LENGTH = 200;
 
 /** Unit tests run the source, which is one folder less deep than the build. */
 const FOLDER = new URL(
@@ -38,9 +38,9 @@ export function builtInTemplates(): ReadonlyMap<string, TemplateText> {
 export function faultInName(name: string): string | undefined {
   if (name.startsWith(BUILT_IN))
     return `Names that begin with ${BUILT_IN} are the built-in templates'. Choose another.`;
-  return name.length <= MOST_NAME_LENGTH && name.split('/').every((part) => /^\w[\w.-]*$/.test(part))
+  return name.length <= MAX_NAME_LENGTH && name.split('/').every((part) => /^\w[\w.-]*$/.test(part))
     ? undefined
-    : `A template's name has up to ${MOST_NAME_LENGTH} letters, digits, _, - and dots, in parts joined by /.`;
+    : `A template's name has up to ${MAX_NAME_LENGTH} letters, digits, _, - and dots, in parts joined by /.`;
 }
 
 /** A name is the file's path without its ending, and without the underscore that marks a partial. Links are not followed. */
@@ -75,7 +75,7 @@ export function templateAt(path: string, isConverters = isConverterSet(dirname(p
 }
 
 function textAt(path: string): string {
-  if (statSync(path).size > MOST_TEMPLATE_BYTES)
-    throw new ConversionError('limit', `${path} is over ${MOST_TEMPLATE_BYTES} bytes, the most for a template.`);
+  if (statSync(path).size > MAX_TEMPLATE_BYTES)
+    throw new ConversionError('limit', `${path} is over ${MAX_TEMPLATE_BYTES} bytes, the most for a template.`);
   return decode(readFileSync(path)).text;
 }

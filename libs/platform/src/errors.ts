@@ -28,12 +28,12 @@ export class DomainError extends Error {
   }
 }
 
-const MOST_FIELDS_LISTED = 200;
-const MOST_FIELDS_IN_DETAIL = 5;
+const MAX_FIELDS_LISTED = 200;
+const MAX_FIELDS_IN_DETAIL = 5;
 
 export class Invalid extends DomainError {
   constructor(errors: FieldError[]) {
-    super(400, summarize(errors), { errors: errors.slice(0, MOST_FIELDS_LISTED) });
+    super(400, summarize(errors), { errors: errors.slice(0, MAX_FIELDS_LISTED) });
   }
 
   static field(field: string, message: string): Invalid {
@@ -95,7 +95,7 @@ export class Unavailable extends DomainError {
 export class SetupError extends Error {}
 
 export function summarize(errors: FieldError[]): string {
-  const named = errors.slice(0, MOST_FIELDS_IN_DETAIL).map(({ field, message }) => `${field} ${message}`);
+  const named = errors.slice(0, MAX_FIELDS_IN_DETAIL).map(({ field, message }) => `${field} ${message}`);
   const more = errors.length - named.length;
   return `${named.join('; ')}${more > 0 ? `; and ${more} more` : ''}.`;
 }

@@ -1,92 +1,57 @@
-import 'reflect-metadata';
-
-export * from './config/data-folder.js';
-export * from './config/identity-provider.js';
-export * from './config/settings.js';
-export * from './config/version.js';
-export * from './context/call.js';
-export * from './context/caller.js';
-export * from './context/organization-limits.js';
-export * from './context/resident-directory.js';
-export * from './context/resident-copies.js';
-export * from './context/resident-holders.js';
-export * from './context/smart-need.js';
-export * from './context/trail.js';
-export * from './crypto/key-file.js';
-export * from './crypto/key-ring.js';
-export * from './crypto/ring-register.js';
-export { openWith, sealWith } from './crypto/sealing.js';
-export * from './crypto/secrets.js';
-export * from './crypto/vault.js';
-export * from './database/chunks.js';
-export * from './database/columns.js';
-export * from './database/data-source.js';
-export * from './database/database.js';
-export * from './database/dialects/sqlite-file.js';
-export * from './database/expiry.js';
-export * from './database/open-database.js';
-export * from './database/page.js';
-export * from './database/pause.js';
-export * from './database/resident-table.repository.js';
-export * from './database/schema.js';
-export * from './database/starts-with.js';
-export type { Statement } from './database/statement.js';
-export * from './database/stored.js';
-export { type EntityClass, rowsOf } from './database/table.js';
-export * from './errors.js';
-export * from './events/outbox.entity.js';
-export * from './events/outbox.repository.js';
-export * from './files/file-part.entity.js';
-export * from './files/file.repository.js';
-export * from './files/uploads.js';
-export * from './health/health.js';
-export * from './http/client-certificate.js';
-export * from './http/cors.js';
-export * from './http/dto/field.js';
-export * from './http/dto/fields.js';
-export * from './http/dto/page-query.js';
-export * from './http/dto/representation.js';
-export * from './http/dto/validate.js';
-export * from './http/error-forms.js';
-export * from './http/error.filter.js';
-export * from './http/exchange.js';
-export * from './http/http-server.js';
-export * from './http/ids.js';
-export * from './http/links.js';
-export * from './http/negotiate.js';
-export * from './http/openapi-conventions.js';
-export * from './http/operation.js';
-export * from './http/operations.js';
-export * from './http/parameters.js';
-export * from './http/problem.dto.js';
-export * from './http/public-url.js';
-export type { RawBody } from './http/request-body.js';
-export * from './http/pipeline.js';
-export * from './http/redaction.step.js';
-export * from './http/request.step.js';
-export * from './http/response.step.js';
-export * from './http/single-value.js';
-export * from './http/single.js';
-export * from './idempotency/idempotency.step.js';
-export * from './idempotency/replay.repository.js';
-export * from './identity/differences.js';
-export * from './jobs/dispatcher.js';
-export * from './jobs/job-kind.js';
-export * from './jobs/job-runner.js';
-export * from './jobs/job.entity.js';
-export * from './jobs/job.repository.js';
-export * from './jobs/jobs.js';
-export * from './logging/log.js';
-export * from './metrics/metrics.js';
-export * from './net/addresses.js';
-export * from './net/outbound.js';
-export * from './net/redis.js';
-export * from './platform.module.js';
-export * from './text/decode.js';
-export * from './text/fold.js';
-export * from './time/clock.js';
-export * from './time/recurring.js';
-export { changeTime } from './time/steady-time.js';
-export * from './time/stored-times.js';
-export { Overtaken } from './database/deferred.js';
-export { Gathering } from './database/gathering.js';
+export {
+  closeToOthers,
+  DATA_FILES,
+  DATABASE_FILE,
+  dataFile,
+  isOpenToOthers,
+  KEY_FILES,
+  PENDING_FILE,
+} from './config/data-folder.js';
+export { type IdentityProvider, isSecureUrl } from './config/identity-provider.js';
+export { readSettings, SETTING_NAMES, Settings } from './config/settings.js';
+export { VERSION } from './config/version.js';
+export { RequestContext, caller, requestContext, auditContext } from './context/request-context.js';
+export {
+  type Budget,
+  Caller,
+  type Confinement,
+  type StoredGrant,
+  ownerOf,
+  type Reach,
+  SYSTEM_GRANT,
+} from './context/caller.js';
+export { type Coverage, isKeptUnder, OrganizationLimits, type SqlCondition } from './context/organization-limits.js';
+export { isOwn, overseer, oversees, visibleOwner } from './context/oversight.js';
+export { type ListedResident, ResidentDirectory, type StaffMember } from './context/resident-directory.js';
+export { ANY_SMART_NEED, SMART_PERMISSIONS, smartNeed, type SmartPermission } from './context/smart-need.js';
+export { ALERTS } from './context/audit-context.js';
+export { createKeyFile, readKeyFile } from './crypto/key-file.js';
+export { KeyRing } from './crypto/key-ring.js';
+export { keyIdIn, openWith, sealWith } from './crypto/sealing.js';
+export { hashPassword, hashRandomSecret, isChosenSecret, matchesHash, randomSecret, sha256 } from './crypto/secrets.js';
+export {
+  Conflict,
+  type Dependent,
+  DomainError,
+  type FieldError,
+  Forbidden,
+  Invalid,
+  NotFound,
+  refuseIfDependedOn,
+  SetupError,
+  Stale,
+  summarize,
+  TooMany,
+  Unauthenticated,
+  Unavailable,
+} from './errors.js';
+export { type Condition, CONDITIONS, Health } from './health/health.js';
+export { Log } from './logging/log.js';
+export { type Labels, Metrics, type Sample, secondsSince } from './metrics/metrics.js';
+export { isAddressRange, isInRanges, isLoopbackHost } from './net/addresses.js';
+export { Outbound, type OutboundAnswer, OutboundError, type OutboundRequest, retryAfterIn } from './net/outbound.js';
+export { SharedRedis } from './net/redis.js';
+export { PlatformModule } from './platform.module.js';
+export { addDays, Clock, daysBetween, isDay, isMoment, isoInstant } from './time/clock.js';
+export { Recurring } from './time/recurring.js';
+export { changeTime, steadyTime } from './time/steady-time.js';

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { caller, chunks, Database } from '#platform';
+import { chunks, Database } from '#database';
+import { caller } from '#platform';
 import type { About } from './confinements.js';
 import { isMarked, unmarked } from './personal-marks.js';
 import { allOf, Sql } from './search/sql.js';

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { isInPatientCompartment } from '#fhir';
-import { caller, Forbidden, OrganizationLimits, type SmartPermission, smartNeed, trail } from '#platform';
+import { caller, Forbidden, OrganizationLimits, type SmartPermission, smartNeed, auditContext } from '#platform';
 import { type About, Confinements, type Judged } from './confinements.js';
 import { OpenResources } from './open-resources.js';
 import { byResource, type Sql } from './search/sql.js';
@@ -45,7 +45,7 @@ export class Rights {
 
   require(type: string, permission: SmartPermission): void {
     if (this.may(type, permission)) return;
-    trail().deny(`missing ${smartNeed(type, permission)}`);
+    auditContext().deny(`missing ${smartNeed(type, permission)}`);
     const scope = `${caller().userId ? 'user' : 'system'}/${type}.${permission}`;
     const roles = caller().userId ? ', and a role that allows it' : '';
     throw new Forbidden(`To ${VERBS[permission]} ${type}, the token needs a scope such as ${scope}${roles}.`);
@@ -60,7 +60,7 @@ export class Rights {
   /** For what a write would store. It must be the resident's own, also where reading would allow what is nobody's. */
   requireConfined(written: Judged, permission: SmartPermission): void {
     if (this.confinements.admits(written, permission, true)) return;
-    trail().deny('outside the scope');
+    auditContext().deny('outside the scope');
     throw new Forbidden(
       `The token's scopes allow a ${written.type} only for its own patient, or in its own categories.`,
     );
@@ -124,10 +124,10 @@ export class Rights {
 
   /** For a resource asked for by its id. A refusal is noted for the audit event. */
   async reaches(row: About, permission: SmartPermission): Promise<boolean> {
-    trail().concerns(...residentsOf(row));
+    auditContext().concerns(...residentsOf(row));
     const isReached = (await this.permitted([row], permission)).length > 0;
     if (!isReached)
-      trail().deny(
+      auditContext().deny(
         caller().confinements(smartNeed(row.type, permission)) ? 'outside the scope' : 'outside the organization limit',
       );
     return isReached;

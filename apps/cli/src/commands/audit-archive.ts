@@ -1,6 +1,7 @@
 import { SiteKeys } from '#api';
 import { Archiver, formatCheckpoint, NotArchived } from '#audit';
-import { Clock, isMoment, openDatabase, requireMigrated, SetupError } from '#platform';
+import { openDatabase, requireMigrated } from '#database';
+import { Clock, isMoment, SetupError } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 /** Exits with 1 if what was to be archived does not verify. */

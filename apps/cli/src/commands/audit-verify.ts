@@ -10,7 +10,8 @@ import {
   Verification,
   verifyArchives,
 } from '#audit';
-import { openDatabase, requireMigrated, type Settings, SetupError } from '#platform';
+import { openDatabase, requireMigrated } from '#database';
+import { type Settings, SetupError } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 export interface VerifyFlags {

@@ -1,14 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import {
-  DATABASE_FILE,
-  existingDatabaseFile,
-  KEY_FILES,
-  type Settings,
-  SetupError,
-  snapshotDatabase,
-  VERSION,
-} from '#platform';
+import { existingDatabaseFile, snapshotDatabase } from '#database';
+import { DATABASE_FILE, KEY_FILES, type Settings, SetupError, VERSION } from '#platform';
 import { copyPrivately, explained, flush, requireEmbedded } from '../backup/files.js';
 import { copySealed } from '../backup/key-files.js';
 import { digestOf, type Manifest, MANIFEST_FILE } from '../backup/manifest.js';

@@ -9,7 +9,8 @@ import {
   Privileges,
   Throttle,
 } from '#access';
-import { canonicalId, SetupError, trail, validated } from '#platform';
+import { canonicalId, validated } from '#http';
+import { SetupError, auditContext } from '#platform';
 import { listing } from '../recovery/listing.js';
 import { type Flags, recover } from '../recovery/recover.js';
 
@@ -35,7 +36,7 @@ export function create(name: string, flags: ClientFlags): Promise<void> {
     const scope = flags.scope === 'all' ? app.get(Privileges).expandScope([EVERYTHING]).join(' ') : flags.scope;
     const input = validated(CreateClientDto, { name, scope, grant_types: flags.grantTypes.split(',') });
     const { id, client_secret } = await app.get(ClientService).create(input);
-    trail().resourceId = id;
+    auditContext().resourceId = id;
     return `Client id: ${id}\nSecret, shown only now: ${client_secret}`;
   });
 }
@@ -71,7 +72,7 @@ function change(
   return recover(['client', verb, 'update'], flags, async (app) => {
     const client = await app.get(ClientRepository).find(canonicalId(given));
     if (!client) throw new SetupError(`There is no client with id ${given}. See rai client list.`);
-    trail().resourceId = client.id;
+    auditContext().resourceId = client.id;
     const done = await work(app, client.id);
     return client.active || verb === 'enable' ? done : `${done}\nThe client is disabled: see rai client enable.`;
   });

@@ -1,16 +1,9 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { ConverterPool } from '#convert';
 import { bestCode, matchesIn, parseFhirJson, type Resource } from '#fhir';
-import {
-  ConverterPool,
-  decode,
-  MOST_INPUT_BYTES,
-  templateAt,
-  templatesIn,
-  type TemplateText,
-  type Translation,
-} from '#mapper';
+import { decode, MAX_INPUT_BYTES, templateAt, templatesIn, type TemplateText, type Translation } from '#mapper';
 import { readSettings, SetupError } from '#platform';
 import { asSetupError, readInput } from '../input-file.js';
 
@@ -30,7 +23,7 @@ export async function convert(file: string, flags: ConvertFlags): Promise<void> 
     const { template, templates } = templatesFor(flags);
     const maps = (flags.conceptMap ?? []).map(conceptMapAt);
     const settings = { localZone, nniSystem, seconds, authority: flags.authority };
-    const data = file === '-' ? await buffer(process.stdin) : readInput(file, MOST_INPUT_BYTES);
+    const data = file === '-' ? await buffer(process.stdin) : readInput(file, MAX_INPUT_BYTES);
     const request = { data, template, charset: flags.charset, settings };
     const set = { revision: 1, load: () => Promise.resolve(templates) };
     const { outputs, warnings } = await pool.convert(request, set, (question) =>

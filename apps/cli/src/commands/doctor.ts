@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { type Database, openDatabase, type Settings } from '#platform';
+import { type Database, openDatabase } from '#database';
+import type { Settings } from '#platform';
 import { fail, type Finding } from '../doctor/finding.js';
 import {
   checkAdministrator,

@@ -5,20 +5,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { INestApplication } from '@nestjs/common';
 import { SingleBar } from 'cli-progress';
 import { withApplication } from '#api';
-import { type ImportInput, ImportJob, type ImportState, ORIGIN_RULE, originIn } from '#exchange';
-import {
-  Caller,
-  closeToOthers,
-  Database,
-  FileRepository,
-  type Job,
-  JobRepository,
-  JobRunner,
-  Jobs,
-  type NamedStream,
-  SetupError,
-  Uploads,
-} from '#platform';
+import { type ImportInput, ImportJob, type ImportState, ORIGIN_RULE, originIn } from '#bulk';
+import { Database, FileRepository } from '#database';
+import { type NamedStream, Uploads } from '#http';
+import { type Job, JobRepository, JobRunner, Jobs } from '#jobs';
+import { Caller, closeToOthers, SetupError } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 type Import = Job<ImportInput, ImportState>;
@@ -35,21 +26,21 @@ const DATA_FILE = /^[^.].*\.(ndjson|jsonl|json)(\.gz)?$/i;
 /** A running server or worker takes the job in this time. On SQLite that keeps two processes from taking turns. */
 const HEAD_START_MILLISECONDS = 1000;
 const POLL_MILLISECONDS = 200;
-const MOST_FILES = 100_000;
-const MOST_SHOWN = 10;
+const MAX_FILES = 100_000;
+const MAX_SHOWN = 10;
 
 export async function importFiles(paths: string[], options: ImportOptions): Promise<void> {
   const origin = originIn(options.source);
   if (options.source !== undefined && !origin) throw new SetupError(`--source ${ORIGIN_RULE}.`);
   const files = paths.flatMap(filesAt);
-  if (files.length > MOST_FILES) throw new SetupError(`An import has at most ${MOST_FILES} files.`);
+  if (files.length > MAX_FILES) throw new SetupError(`An import has at most ${MAX_FILES} files.`);
   await withApplication(settingsFor(options), async (app, audited) => {
     const upload = await app.get(Uploads).store(streamsOf(files), { bytes: Infinity, files: files.length });
     const sources = upload.files.map(({ name, parts }) => ({ name, parts }));
     const input = { request: 'rai import', folder: upload.folder, sources, origin, isStrict: options.strict };
     const job = await follow(
       app,
-      (await audited('start an import', () => app.get(ImportJob).start(Caller.system.mandate, input))) as Import,
+      (await audited('start an import', () => app.get(ImportJob).start(Caller.system.storedGrant, input))) as Import,
     );
     const { total, imported, skipped, errors, warnings } = job.state.progress;
     console.log(`${imported} imported, ${skipped} skipped, ${errors} errors, ${warnings} warnings.`);
@@ -108,14 +99,14 @@ async function report(files: FileRepository, { id, state }: Import, options: Imp
   for (const name of ['warnings', 'errors'] as const) {
     const lines: string[] = [];
     for await (const { bytes } of files.parts(`${id}/${name}`))
-      if (lines.push(...bytes.toString().trim().split('\n', MOST_SHOWN)) >= MOST_SHOWN) break;
-    for (const line of lines.slice(0, MOST_SHOWN)) {
+      if (lines.push(...bytes.toString().trim().split('\n', MAX_SHOWN)) >= MAX_SHOWN) break;
+    for (const line of lines.slice(0, MAX_SHOWN)) {
       const { issue } = JSON.parse(line) as { issue: { severity: string; diagnostics: string }[] };
       // One error explains a failure, but each warning tells of something else that was left out.
       for (const { severity, diagnostics } of name === 'errors' ? issue.slice(0, 1) : issue)
         console.error(`${severity}: ${diagnostics.replace(/\p{Cc}/gu, ' ')}`);
     }
-    if (state.progress[name] <= (options[name] ? 0 : MOST_SHOWN)) continue;
+    if (state.progress[name] <= (options[name] ? 0 : MAX_SHOWN)) continue;
     const path = options[name] ?? `import-${name}-${id}.ndjson`;
     // A file that is written over would keep its mode.
     closeToOthers(path);

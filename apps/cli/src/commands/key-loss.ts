@@ -1,6 +1,8 @@
 import { SiteKeys } from '#api';
 import { AuditWriter, ChainRepository, factsOfSystemWork } from '#audit';
-import { Call, clip, existingDatabaseFile, migrate, newId, openDatabase, SetupError } from '#platform';
+import { existingDatabaseFile, migrate, newId, openDatabase } from '#database';
+import { RequestContext, SetupError } from '#platform';
+import { clip } from '#text';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 const MAX_LENGTH = 200;
@@ -19,7 +21,7 @@ export async function acceptLoss({ reason, sandbox }: { reason: string; sandbox?
       const names = [...lost.audit.map((id) => `audit key ${id}`), ...lost.ring.map((id) => `ring key ${id}`)];
       if (names.length === 0) throw new SetupError('No key is missing, so nothing was changed.');
       const facts = factsOfSystemWork(
-        new Call(newId(), []),
+        new RequestContext(newId(), []),
         clip(`accepted the loss of ${names.join(', ')}`, MAX_LENGTH),
       );
       const keys = await new SiteKeys(database, settings).admitAuditKeys();

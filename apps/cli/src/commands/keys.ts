@@ -1,8 +1,10 @@
 import { SigningKeys } from '#access';
 import { SiteKeys, withApplication } from '#api';
 import { IdentityConflictRepository } from '#care';
-import { HookRepository, MessageRepository } from '#exchange';
-import { Database, KeyRing, Vault } from '#platform';
+import { Database, Vault } from '#database';
+import { HookRepository } from '#events';
+import { MessageRepository } from '#hl7';
+import { KeyRing } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 export async function rotateKeys(options: { sandbox?: boolean }): Promise<void> {

@@ -6,7 +6,7 @@ import { SetupError } from '#platform';
 import { asSetupError } from '../input-file.js';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
-const MOST_BYTES = 300 * 1024 * 1024;
+const MAX_BYTES = 300 * 1024 * 1024;
 
 /** All or none, in place of the table that was loaded before. */
 export async function loadLoinc(file: string, options: { sandbox?: boolean }): Promise<void> {
@@ -14,7 +14,7 @@ export async function loadLoinc(file: string, options: { sandbox?: boolean }): P
     const stats = statSync(file);
     if (stats.isDirectory() || file.endsWith('.zip'))
       throw new SetupError('Name the file LoincTable/Loinc.csv itself.');
-    if (stats.size > MOST_BYTES) throw new SetupError(`${file} is over ${MOST_BYTES} bytes.`);
+    if (stats.size > MAX_BYTES) throw new SetupError(`${file} is over ${MAX_BYTES} bytes.`);
     const rows = await loincRowsIn(decode(readFileSync(file)).text);
     await withApplication(settingsFor(options), async (app, audited) => {
       await audited('LOINC table loaded', () =>

@@ -1,4 +1,5 @@
-import { migrate, openDatabase, readSettings } from '#platform';
+import { migrate, openDatabase } from '#database';
+import { readSettings } from '#platform';
 
 export async function migrateDatabase(): Promise<void> {
   const database = await openDatabase(readSettings(process.env));

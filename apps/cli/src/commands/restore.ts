@@ -1,16 +1,7 @@
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import {
-  countPendingMigrations,
-  DATA_FILES,
-  DATABASE_FILE,
-  dataFile,
-  isDatabaseInUse,
-  KEY_FILES,
-  openDatabase,
-  type Settings,
-  SetupError,
-} from '#platform';
+import { countPendingMigrations, isDatabaseInUse, openDatabase } from '#database';
+import { DATA_FILES, DATABASE_FILE, dataFile, KEY_FILES, type Settings, SetupError } from '#platform';
 import { copyPrivately, explained, requireEmbedded } from '../backup/files.js';
 import { unsealInPlace } from '../backup/key-files.js';
 import { digestOf, type Manifest, readManifest } from '../backup/manifest.js';

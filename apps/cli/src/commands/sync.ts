@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withApplication } from '#api';
-import { type Observer, SourceFailed, Sync, type SyncOptions } from '#exchange';
 import { Outbound, SetupError } from '#platform';
+import { type Observer, SourceFailed, Sync, type SyncOptions } from '#sync';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 export interface SyncFlags extends Pick<SyncOptions, 'clientId' | 'keyId' | 'tokenUrl' | 'scope'> {
@@ -15,13 +15,13 @@ export interface SyncFlags extends Pick<SyncOptions, 'clientId' | 'keyId' | 'tok
   sandbox?: boolean;
 }
 
-const MOST_SECONDS = 7 * 86_400;
+const MAX_SECONDS = 7 * 86_400;
 
 export async function sync(url: string, flags: SyncFlags): Promise<void> {
   const options = optionsOf(url, flags);
   const seconds = flags.every === undefined ? undefined : Number(flags.every);
-  if (seconds !== undefined && !(seconds >= 1 && seconds <= MOST_SECONDS))
-    throw new SetupError(`--every must be from 1 to ${MOST_SECONDS} seconds.`);
+  if (seconds !== undefined && !(seconds >= 1 && seconds <= MAX_SECONDS))
+    throw new SetupError(`--every must be from 1 to ${MAX_SECONDS} seconds.`);
   const stopper = new AbortController();
   // Not `once`: under npx, Ctrl-C arrives twice.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stopper.abort());

@@ -1,5 +1,5 @@
 import { withApplication } from '#api';
-import { TemplateService } from '#exchange';
+import { TemplateService } from '#convert';
 import { templatesIn } from '#mapper';
 import { DomainError, SetupError } from '#platform';
 import { asSetupError } from '../input-file.js';

@@ -10,7 +10,8 @@ import {
   UserService,
   userSubject,
 } from '#access';
-import { randomSecret, SetupError, trail, validated } from '#platform';
+import { validated } from '#http';
+import { randomSecret, SetupError, auditContext } from '#platform';
 import { listing } from '../recovery/listing.js';
 import { type Flags, recover } from '../recovery/recover.js';
 
@@ -39,7 +40,7 @@ export async function create(username: string, flags: UserFlags): Promise<void> 
   const { password, shown } = await newPassword(flags);
   await recover(['user', flags.administrator ? 'create --administrator' : 'create', 'create'], flags, async (app) => {
     const { id } = await app.get(UserService).create(validated(CreateUserDto, { username, password }));
-    trail().resourceId = id;
+    auditContext().resourceId = id;
     if (flags.administrator) await app.get(UserRoleService).assign(id, { role_id: ADMINISTRATOR });
     return `Created ${username}, ${flags.administrator ? 'an administrator' : 'with no role'}.${shown}`;
   });
@@ -85,7 +86,7 @@ function change(
   return recover(['user', verb, 'update'], flags, async (app) => {
     const user = await app.get(UserRepository).findByUsername(username);
     if (!user) throw new SetupError(`There is no user ${username}. See rai user list.`);
-    trail().resourceId = user.id;
+    auditContext().resourceId = user.id;
     const done = await work(app, user);
     return user.active || verb === 'enable' ? done : `${done}\nThe user is disabled: see rai user enable.`;
   });

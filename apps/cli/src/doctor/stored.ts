@@ -1,7 +1,8 @@
 import { AssignmentRepository, UserRepository } from '#access';
 import { SiteKeys } from '#api';
 import { AuditKeys, ChainRepository, isOpen, KeyRegister, readFaults } from '#audit';
-import { countPendingMigrations, type Database, databaseAdvice, KeyRing, type Settings } from '#platform';
+import { countPendingMigrations, type Database, databaseAdvice } from '#database';
+import { KeyRing, type Settings } from '#platform';
 import { fail, type Finding, ok, warn } from './finding.js';
 
 const NOT_YET = 'There is none yet. The first start makes it.';

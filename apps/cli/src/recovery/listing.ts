@@ -1,4 +1,4 @@
-import type { Page, PageRequest } from '#platform';
+import type { Page, PageRequest } from '#database';
 
 /** Every page of a collection, as columns under their headings. */
 export async function listing<T>(

@@ -1,7 +1,9 @@
 import type { INestApplication } from '@nestjs/common';
 import { UserRepository } from '#access';
 import { runAsSystem, withApplication } from '#api';
-import { type AuditAction, DomainError, openDatabase, requireMigrated, type Settings, SetupError } from '#platform';
+import { openDatabase, requireMigrated } from '#database';
+import type { AuditAction } from '#http';
+import { DomainError, type Settings, SetupError } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 export interface Flags {

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { OAUTH_ROUTES } from '#access';
 import { type Server, startServer } from '#api';
-import { dataFile, FORM_TYPE, randomSecret, type Settings } from '#platform';
+import { FORM_TYPE } from '#http';
+import { dataFile, randomSecret, type Settings } from '#platform';
 import { loadProvider, STAFF } from './fictitious-provider.js';
 import { sandboxSettings } from './sandbox-settings.js';
 import { simulateOnRequest } from './simulation.js';

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
-import { DomainError, Invalid, TooMany, trail, Unavailable } from '#platform';
+import { DomainError, Invalid, TooMany, auditContext, Unavailable } from '#platform';
 
 const HEADER = 'X-Sandbox-Simulate';
-const MOST_DELAY_MILLISECONDS = 30_000;
+const MAX_DELAY_MILLISECONDS = 30_000;
 const FAULTS: Record<string, () => DomainError> = {
   429: () => new TooMany('Simulated: too many requests.', 1),
   500: () => new DomainError(500, 'Simulated: the server has failed.'),
@@ -19,7 +19,7 @@ export function simulateOnRequest(server: FastifyInstance): void {
     if (Math.random() >= share) return;
     await sleep(delay);
     if (!fault) return;
-    trail().detail = 'simulated';
+    auditContext().detail = 'simulated';
     throw fault();
   });
 }
@@ -29,12 +29,12 @@ function simulationIn(text: string): { fault?: () => DomainError; delay: number;
   for (const part of text.split(/\s*[,;]\s*/)) {
     const [, delay] = /^slow(?:=(\d+))?$/.exec(part) ?? [];
     if (Object.hasOwn(FAULTS, part)) simulation.fault = FAULTS[part];
-    else if (part === 'slow' || Number(delay) <= MOST_DELAY_MILLISECONDS) simulation.delay = Number(delay ?? 3000);
+    else if (part === 'slow' || Number(delay) <= MAX_DELAY_MILLISECONDS) simulation.delay = Number(delay ?? 3000);
     else if (/^(100|\d\d?)%$/.test(part)) simulation.share = parseInt(part) / 100;
     else
       throw Invalid.field(
         HEADER,
-        `must list 429, 500, 503, slow, slow=MILLISECONDS up to ${MOST_DELAY_MILLISECONDS}, or a share such as 30%`,
+        `must list 429, 500, 503, slow, slow=MILLISECONDS up to ${MAX_DELAY_MILLISECONDS}, or a share such as 30%`,
       );
   }
   return simulation;

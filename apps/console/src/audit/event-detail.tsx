@@ -6,7 +6,7 @@ import { actionOf, Tag, timeOf } from '../parts/words';
 import { useSession } from '../session/session';
 import { named } from './events';
 
-const MOST_RESIDENTS = 20;
+const MAX_RESIDENTS = 20;
 
 export function EventDetail({ id, onClose }: { id: string; onClose: () => void }): ReactNode {
   const { api } = useSession();
@@ -14,7 +14,7 @@ export function EventDetail({ id, onClose }: { id: string; onClose: () => void }
     queryKey: ['event', id],
     async queryFn() {
       const event = await api.get('/v2/audit-event/{id}', { params: { path: { id } } });
-      return (await named(api, { items: [event] }, MOST_RESIDENTS)).items[0];
+      return (await named(api, { items: [event] }, MAX_RESIDENTS)).items[0];
     },
   });
   const by = (name: string, value: string | null, text: ReactNode): ReactNode =>

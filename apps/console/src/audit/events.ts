@@ -1,6 +1,6 @@
 import type { Page, RaiClient, Schemas } from 'rai-api/client';
 
-const MOST_NAMED = 500;
+const MAX_NAMED = 500;
 
 export interface NamedEvent extends Omit<Schemas['AuditEventDto'], '_links'> {
   user: string | null;
@@ -15,8 +15,7 @@ export async function named(
   page: Page<Schemas['AuditEventDto']>,
   mostResidents: number,
 ): Promise<Page<NamedEvent>> {
-  const among = (ids: (string | null)[]): string[] =>
-    [...new Set(ids.filter((id) => id !== null))].slice(0, MOST_NAMED);
+  const among = (ids: (string | null)[]): string[] => [...new Set(ids.filter((id) => id !== null))].slice(0, MAX_NAMED);
   const { items } = page;
   if (items.length === 0) return { items: [] };
   const { residents, users, clients } = await api.post('/v2/audit-events/names', {

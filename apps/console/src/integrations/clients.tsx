@@ -19,7 +19,7 @@ const OVERLAPS = [
   { value: '3600', label: 'For an hour' },
   { value: '0', label: 'No longer' },
 ];
-const MOST_SCOPES_SHOWN = 6;
+const MAX_SCOPES_SHOWN = 6;
 
 export function Clients(): ReactNode {
   const { api, may } = useSession();
@@ -50,7 +50,7 @@ export function Clients(): ReactNode {
           Id: ({ id }) => <Code>{id}</Code>,
           Grants: ({ grant_types }) => grant_types.map(wordsOf).join(', '),
           Scope: ({ scope }) =>
-            scope.split(' ').length > MOST_SCOPES_SHOWN ? (
+            scope.split(' ').length > MAX_SCOPES_SHOWN ? (
               <details>
                 <summary>{scope.split(' ').length} scopes</summary>
                 {scope}

@@ -8,7 +8,7 @@ import { useSession } from '../session/session';
 
 export type Resident = Schemas['ResidentDto'];
 
-export const MOST_FOUND = 20;
+export const MAX_FOUND = 20;
 const ID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 export const describe = (resident: Resident): string =>
@@ -35,10 +35,10 @@ async function search(api: RaiClient, text: string): Promise<Resident[]> {
   if (ID.test(text)) return [await api.get('/v2/resident/{id}', { params: { path: { id: text } } })];
   const found = await Promise.all(
     criteriaFor(text).map((body) =>
-      api.post('/v2/resident/_search', { body, params: { query: { limit: MOST_FOUND } } }),
+      api.post('/v2/resident/_search', { body, params: { query: { limit: MAX_FOUND } } }),
     ),
   );
-  return [...new Map(found.flat().map((one) => [one.id, one])).values()].slice(0, MOST_FOUND);
+  return [...new Map(found.flat().map((one) => [one.id, one])).values()].slice(0, MAX_FOUND);
 }
 
 function criteriaFor(text: string): Schemas['ResidentCriteria'][] {

@@ -4,7 +4,7 @@ import { Page, Section, To } from '../parts/page';
 import { Empty, Loaded } from '../parts/states';
 import { ItemTable } from '../parts/tables';
 import { nameOf, Tag } from '../parts/words';
-import { MOST_FOUND, useResidentSearch } from './finding';
+import { MAX_FOUND, useResidentSearch } from './finding';
 
 export default function SearchPage(): ReactNode {
   const [text, setText] = useState('');
@@ -39,7 +39,7 @@ export default function SearchPage(): ReactNode {
                     'National identifier': ({ nni }) => nni,
                   }}
                 />
-                {residents.length === MOST_FOUND && <Text size="sm">There may be more. Type more of the name.</Text>}
+                {residents.length === MAX_FOUND && <Text size="sm">There may be more. Type more of the name.</Text>}
               </>
             )}
           </Loaded>

@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { IdParam, Operation, type Page } from '#platform';
+import type { Page } from '#database';
+import { IdParam, Operation } from '#http';
 import { ApiKeyDto, ApiKeyQuery, CreateApiKeyDto } from './api-key.dto.js';
 import { ApiKeyService } from './api-key.service.js';
 

@@ -1,4 +1,4 @@
-import { EXAMPLE_TIME, Id, Moment, Paged, RepresentationOf, Shown, Text } from '#platform';
+import { EXAMPLE_TIME, Id, Moment, Paged, RepresentationOf, Shown, Text } from '#http';
 
 export class CreateApiKeyDto {
   @Id({ description: 'It acts as this client, which must have the `client_credentials` grant.', example: 'bootstrap' })

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, JsonColumn, Stored, TextColumn } from '#platform';
+import { InstantColumn, JsonColumn, Stored, TextColumn } from '#database';
 
 /** A long-lived bearer credential of a client. */
 @Entity('api_key')

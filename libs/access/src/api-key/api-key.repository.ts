@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Page, pageById, sha256 } from '#platform';
+import { Database, type Page, pageById } from '#database';
+import { sha256 } from '#platform';
 import type { ApiKeyQuery } from './api-key.dto.js';
 import { ApiKey } from './api-key.entity.js';
 

@@ -1,16 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import {
-  Clock,
-  created,
-  deleted,
-  Invalid,
-  isoInstant,
-  Links,
-  NotFound,
-  type Page,
-  randomSecret,
-  sha256,
-} from '#platform';
+import { created, deleted, type Page } from '#database';
+import { Links } from '#http';
+import { Clock, Invalid, isoInstant, NotFound, randomSecret, sha256 } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
 import { CallerCache } from '../privilege/caller-cache.js';
 import { type Authority, everywhere, type Holding, Privileges } from '../privilege/privileges.js';
@@ -20,7 +11,7 @@ import type { ApiKey } from './api-key.entity.js';
 import { API_KEY_PREFIX, ApiKeyRepository } from './api-key.repository.js';
 
 const DAY = 86_400_000;
-const [USUAL_DAYS, MOST_DAYS] = [90, 731];
+const [USUAL_DAYS, MAX_DAYS] = [90, 731];
 
 const powerOf = ({ scope }: ApiKey): Holding => everywhere('client:write', ...scope);
 
@@ -45,7 +36,7 @@ export class ApiKeyService {
     if (beyond.length > 0)
       throw Invalid.field('scope', `has what the client cannot use by itself: ${beyond.join(' ')}`);
     const expires_at = input.expires_at ? this.clock.span(input.expires_at).last : Date.now() + USUAL_DAYS * DAY;
-    if (expires_at <= Date.now() || expires_at > Date.now() + MOST_DAYS * DAY)
+    if (expires_at <= Date.now() || expires_at > Date.now() + MAX_DAYS * DAY)
       throw Invalid.field('expires_at', 'must be in the future, and within two years');
 
     const value = API_KEY_PREFIX + randomSecret();

@@ -1,5 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Answer, DomainError, ErrorForms, PublicUrl, trail } from '#platform';
+import { HttpResponse, ErrorForms, PublicUrl } from '#http';
+import { DomainError, auditContext } from '#platform';
 import { dropOwnResource } from '../oauth/own-resource.js';
 import { INTERACTION_PATH, IDP_CALLBACK_PATH, OAUTH_ROUTES, type OAuthErrorDto } from '../oauth/oauth.dto.js';
 import { ProviderHost } from '../oauth/provider-host.js';
@@ -19,7 +20,7 @@ export class AuthorizationService implements OnModuleInit {
       this.forms.register(path, errorPage);
   }
 
-  start(query: string): Promise<Answer> {
+  start(query: string): Promise<HttpResponse> {
     const parameters = new URLSearchParams(query);
     // There is no session, so the user always chooses the account.
     const prompts = parameters.getAll('prompt').map((prompt) => prompt.replace('select_account', '').trim());
@@ -30,24 +31,24 @@ export class AuthorizationService implements OnModuleInit {
     return this.pass(`${OAUTH_ROUTES.authorization}?${parameters.toString()}`);
   }
 
-  finish(uid: string, cookie: string | undefined): Promise<Answer> {
+  finish(uid: string, cookie: string | undefined): Promise<HttpResponse> {
     return this.pass(`${OAUTH_ROUTES.authorization}/${encodeURIComponent(uid)}`, cookie);
   }
 
-  private async pass(path: string, cookie?: string): Promise<Answer> {
+  private async pass(path: string, cookie?: string): Promise<HttpResponse> {
     const response = await this.host.call(path, { cookie });
     const { location, 'set-cookie': set = [], 'content-type': type } = response.headers;
     const cookies = { 'set-cookie': [set].flat().filter((one) => !one.startsWith('_session')) };
     if (location) {
       const error = /[?&#]error=(\w+)/.exec(location)?.[1];
-      if (error) trail().deny(error);
+      if (error) auditContext().deny(error);
       return redirect(location, cookies);
     }
     // With response_mode=form_post, a page whose script submits it to the app.
     if (String(type).startsWith(HTML_TYPE))
-      return new Answer(response.statusCode, response.body, { ...cookies, 'content-type': String(type) });
+      return new HttpResponse(response.statusCode, response.body, { ...cookies, 'content-type': String(type) });
     const { error, error_description = error } = response.json<OAuthErrorDto>();
-    trail().deny(error);
+    auditContext().deny(error);
     throw new DomainError(400, `The application's request cannot be used: ${error_description}.`);
   }
 }

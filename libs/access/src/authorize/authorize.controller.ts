@@ -1,7 +1,8 @@
 import { applyDecorators, Body, Controller, Get, Param, Post, Req, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiQuery, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { type Answer, DomainError, FORM_TYPE, Operation, PublicUrl } from '#platform';
+import { type HttpResponse, FORM_TYPE, Operation, PublicUrl } from '#http';
+import { DomainError } from '#platform';
 import { IDP_CALLBACK_PATH, INTERACTION_PATH, OAUTH_ROUTES } from '../oauth/oauth.dto.js';
 import { AuthorizationService } from './authorization.service.js';
 import { HTML_TYPE, redirect } from './html.js';
@@ -46,38 +47,38 @@ export class AuthorizeController {
   @Get(OAUTH_ROUTES.authorization)
   @ApiQuery({ name: 'parameters', style: 'form', explode: true, schema: fieldsLike(REQUEST) })
   @BrowserRoute('Send a browser here to sign in')
-  start(@Req() request: FastifyRequest): Promise<Answer> {
+  start(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.authorization.start(queryOf(request));
   }
 
   @Post(OAUTH_ROUTES.authorization)
   @BrowserRoute('The same, with a form', REQUEST)
-  startByForm(@Body() form: string): Promise<Answer> {
+  startByForm(@Body() form: string): Promise<HttpResponse> {
     return this.authorization.start(form);
   }
 
   @Get(`${OAUTH_ROUTES.authorization}/:uid`)
   @BrowserRoute('Sends the browser back to the app')
-  finish(@Param('uid') uid: string, @Req() { headers }: FastifyRequest): Promise<Answer> {
+  finish(@Param('uid') uid: string, @Req() { headers }: FastifyRequest): Promise<HttpResponse> {
     return this.authorization.finish(uid, headers.cookie);
   }
 
   @Get(`${INTERACTION_PATH}/:uid`)
   @BrowserRoute('The sign-in, resident and consent pages')
-  show(@Param('uid') uid: string, @Res() reply: FastifyReply): Promise<Answer> {
+  show(@Param('uid') uid: string, @Res() reply: FastifyReply): Promise<HttpResponse> {
     return this.pages.show(uid, new URLSearchParams(queryOf(reply.request)), reply);
   }
 
   @Post(`${INTERACTION_PATH}/:uid`)
   @BrowserRoute('Takes the forms of those pages', { csrf: '…', step: 'allow' })
-  submit(@Param('uid') uid: string, @Body() form: string, @Res() reply: FastifyReply): Promise<Answer> {
+  submit(@Param('uid') uid: string, @Body() form: string, @Res() reply: FastifyReply): Promise<HttpResponse> {
     return this.pages.submit(uid, new URLSearchParams(form), reply);
   }
 
   /** The cookie that ties a sign-in to its browser is sent only to that sign-in's own path. */
   @Get(IDP_CALLBACK_PATH)
   @BrowserRoute('Where the identity provider sends the browser back')
-  callback(@Req() request: FastifyRequest): Answer {
+  callback(@Req() request: FastifyRequest): HttpResponse {
     const query = new URLSearchParams(queryOf(request));
     const [, uid] = /^([\w-]{1,64})\.\w+$/.exec(query.get('state') ?? '') ?? [];
     if (!uid) throw new DomainError(400, 'The identity provider did not send back the state that it was given.');

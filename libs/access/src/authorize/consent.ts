@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { InteractionResults } from 'oidc-provider';
-import { type Answer, type ListedResident, ResidentDirectory, Settings, trail } from '#platform';
+import type { HttpResponse } from '#http';
+import { type ListedResident, ResidentDirectory, Settings, auditContext } from '#platform';
 import { AUDIENCE } from '../oauth/oauth.dto.js';
 import { ProviderHost } from '../oauth/provider-host.js';
 import { asksToRefresh, OFFLINE_ACCESS, ONLINE_ACCESS } from '../privilege/context-scopes.js';
@@ -23,7 +24,7 @@ export class Consent {
   ) {}
 
   /** @param ticked Whatever the form sent: only what the app asked for counts. */
-  async give(visit: Visit, user: User, ticked: string[], resident: ListedResident | undefined): Promise<Answer> {
+  async give(visit: Visit, user: User, ticked: string[], resident: ListedResident | undefined): Promise<HttpResponse> {
     const allowed = visit.scopes.filter((scope) => !isOptional(scope) || ticked.includes(scope));
     const withheld = visit.scopes.filter((scope) => !allowed.includes(scope));
     if (allowed.length === 0) return this.refuse(visit, 'the user allowed no scope');
@@ -46,12 +47,12 @@ export class Consent {
       await this.tokens.setContext(grantId, { residentId: resident.id, patientId: resident.patientId, encounterId });
     }
     if (allowed.includes('fhirUser')) await this.directory.publishPractitioner(user);
-    trail().detail = `allowed ${allowed.join(' ')}`;
+    auditContext().detail = `allowed ${allowed.join(' ')}`;
     return finish(visit, { login: { accountId: user.id, ts: visit.progress.signedInAt }, consent: { grantId } });
   }
 
-  refuse(visit: Visit, reason: string): Promise<Answer> {
-    trail().deny(reason);
+  refuse(visit: Visit, reason: string): Promise<HttpResponse> {
+    auditContext().deny(reason);
     return finish(visit, { error: 'access_denied', error_description: reason });
   }
 }
@@ -67,7 +68,7 @@ export function staysSignedIn({ client, scopes }: Visit, user: User): string | u
   return lastsAShift(user, scopes) ? '12 hours' : 'three months';
 }
 
-async function finish({ interaction }: Visit, result: InteractionResults): Promise<Answer> {
+async function finish({ interaction }: Visit, result: InteractionResults): Promise<HttpResponse> {
   await Object.assign(interaction, { result }).persist();
   return redirect(interaction.returnTo);
 }

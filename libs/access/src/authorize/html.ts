@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { Answer, type ErrorForm } from '#platform';
+import { HttpResponse, type ErrorForm } from '#http';
 
 export const HTML_TYPE = 'text/html';
 
@@ -59,16 +59,16 @@ function documentOf(title: string, content: Html): string {
 `.text;
 }
 
-export function page(title: string, content: Html, status = 200): Answer<string> {
-  return new Answer(status, documentOf(title, content), {
+export function page(title: string, content: Html, status = 200): HttpResponse<string> {
+  return new HttpResponse(status, documentOf(title, content), {
     ...PAGE_HEADERS,
     'content-type': `${HTML_TYPE}; charset=utf-8`,
   });
 }
 
 /** 303, so that a browser does not send a password on to where it is redirected. */
-export function redirect(location: string, headers: Record<string, string[]> = {}): Answer<undefined> {
-  return new Answer(303, undefined, { ...PAGE_HEADERS, ...headers, location });
+export function redirect(location: string, headers: Record<string, string[]> = {}): HttpResponse<undefined> {
+  return new HttpResponse(303, undefined, { ...PAGE_HEADERS, ...headers, location });
 }
 
 export const errorPage: ErrorForm = ({ status, message }, requestId) => ({

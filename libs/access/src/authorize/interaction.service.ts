@@ -1,19 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { type HttpResponse, canonicalId, isId, PublicUrl } from '#http';
 import {
-  type Answer,
-  canonicalId,
-  currentCall,
+  requestContext,
   DomainError,
   Forbidden,
-  isId,
   KeyRing,
   type ListedResident,
-  PublicUrl,
   ResidentDirectory,
   Settings,
   TooMany,
-  trail,
+  auditContext,
 } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
 import { CONSOLE_ID } from '../client/console-client.js';
@@ -52,7 +49,7 @@ export class InteractionService {
   ) {}
 
   /** @param query What the identity provider sent back, if the browser comes from there. */
-  async show(uid: string, query: URLSearchParams, reply: FastifyReply): Promise<Answer> {
+  async show(uid: string, query: URLSearchParams, reply: FastifyReply): Promise<HttpResponse> {
     const visit = await this.visit(uid, reply);
     if (query.has('state')) return this.returnFromIdp(visit, query);
     const user = await this.userOf(visit);
@@ -61,7 +58,7 @@ export class InteractionService {
       : signInPage(visit.frame, this.settings.identityProvider?.name);
   }
 
-  async submit(uid: string, fields: URLSearchParams, reply: FastifyReply): Promise<Answer> {
+  async submit(uid: string, fields: URLSearchParams, reply: FastifyReply): Promise<HttpResponse> {
     const visit = await this.visit(uid, reply);
     if (!visit.isGenuine(fields.get('csrf'))) throw new Forbidden('This form did not come from the sign-in page.');
     if (fields.get('step') === 'deny') return this.consent.refuse(visit, 'the user did not allow it');
@@ -82,7 +79,7 @@ export class InteractionService {
     const isOpen = interaction?.uid === uid && !interaction.result;
     const client = isOpen ? await this.clients.find(canonicalId(String(interaction.params.client_id))) : null;
     if (!interaction || !client?.active) throw new DomainError(400, EXPIRED);
-    trail().clientId = client.id;
+    auditContext().clientId = client.id;
     return new Visit(interaction, client, `${this.url.base}${INTERACTION_PATH}/${uid}`, this.ring.derive('csrf'));
   }
 
@@ -92,14 +89,14 @@ export class InteractionService {
   }
 
   /** A failure is answered, not thrown, as counting it must commit. */
-  private async byPassword(visit: Visit, fields: URLSearchParams): Promise<Answer> {
+  private async byPassword(visit: Visit, fields: URLSearchParams): Promise<HttpResponse> {
     const username = fields.get('username')?.trim() ?? '';
-    const again = (message: string, status: number): Answer =>
+    const again = (message: string, status: number): HttpResponse =>
       signInPage(visit.frame, this.settings.identityProvider?.name, { username, message, status });
     try {
       const user = await this.signIn.user(username, fields.get('password') ?? '');
       if (user) return await this.signedIn(visit, user, 'password');
-      trail().deny('wrong username or password');
+      auditContext().deny('wrong username or password');
       return again('The username or password is wrong.', 400);
     } catch (error) {
       if (error instanceof TooMany) return again(error.message, 429);
@@ -107,13 +104,13 @@ export class InteractionService {
     }
   }
 
-  private async returnFromIdp(visit: Visit, query: URLSearchParams): Promise<Answer> {
+  private async returnFromIdp(visit: Visit, query: URLSearchParams): Promise<HttpResponse> {
     const claims = await this.idp.finish(visit.progress.idp, query);
     return this.signedIn(visit, await this.linked.userFor(claims), 'identity provider', claims.auth_time);
   }
 
-  private async signedIn(visit: Visit, { id: userId }: User, how: string, at?: unknown): Promise<Answer> {
-    Object.assign(trail(), { userId, detail: `signed in by ${how}` });
+  private async signedIn(visit: Visit, { id: userId }: User, how: string, at?: unknown): Promise<HttpResponse> {
+    Object.assign(auditContext(), { userId, detail: `signed in by ${how}` });
     if ((visit.launch.onlyUserId ?? userId) !== userId)
       return this.consent.refuse(visit, 'the app was launched for another user');
     await visit.save({
@@ -123,10 +120,10 @@ export class InteractionService {
     return redirect(visit.frame.action);
   }
 
-  private async step(visit: Visit, user: User, fields: URLSearchParams): Promise<Answer> {
-    const call = currentCall();
+  private async step(visit: Visit, user: User, fields: URLSearchParams): Promise<HttpResponse> {
+    const call = requestContext();
     call.caller = await this.callers.signingIn(visit.client, user.id);
-    trail().isReading = true;
+    auditContext().isReading = true;
     const asUser = <T>(work: () => Promise<T>): Promise<T> => call.needing(['resident:read'], work);
 
     const chosen = visit.launch.residentId ?? fields.get('resident') ?? visit.residentId;
@@ -140,7 +137,7 @@ export class InteractionService {
       const text = fields.get('find')?.slice(0, 100).replaceAll('\0', '').trim() ?? '';
       const found = await asUser(() => this.directory.search(text, LISTED + 1));
       const listed: ListedResident[] = found.slice(0, LISTED);
-      trail().concerns(...listed.map(({ id }) => id));
+      auditContext().concerns(...listed.map(({ id }) => id));
       return pickerPage(visit.frame, text, listed, found.length > LISTED);
     }
     // A stale picker must not change the resident behind the consent page's back.

@@ -1,4 +1,5 @@
-import type { Answer, ListedResident } from '#platform';
+import type { HttpResponse } from '#http';
+import type { ListedResident } from '#platform';
 import { type Html, markup, page } from './html.js';
 import { isOptional, wordsFor } from './scope-words.js';
 
@@ -21,7 +22,7 @@ export function signInPage(
   frame: Frame,
   identityProvider: string | undefined,
   failed?: { username: string; message: string; status: number },
-): Answer<string> {
+): HttpResponse<string> {
   const fields = markup`
 <label for="username">Username</label>
 <input id="username" name="username" value="${failed?.username}" autocomplete="username" autocapitalize="none" required autofocus>
@@ -34,7 +35,12 @@ ${identityProvider && form(frame, markup`<button class="plain" name="step" value
   return page('Sign in', content, failed?.status);
 }
 
-export function pickerPage(frame: Frame, text: string, residents: ListedResident[], hasMore: boolean): Answer<string> {
+export function pickerPage(
+  frame: Frame,
+  text: string,
+  residents: ListedResident[],
+  hasMore: boolean,
+): HttpResponse<string> {
   const search = markup`<label for="find">Name or national identifier</label>
 <input id="find" name="find" value="${text}" maxlength="100" autocomplete="off" autofocus><button name="step" value="find">Find</button>${cancel}`;
   const choices = residents.map(
@@ -57,7 +63,7 @@ export function consentPage(
   scopes: string[],
   staysSignedIn: string | undefined,
   resident?: ListedResident,
-): Answer<string> {
+): HttpResponse<string> {
   const fixed = scopes.filter((scope) => !isOptional(scope)).map((scope) => markup`<li>${wordsFor(scope)}</li>`);
   const optional = scopes
     .filter(isOptional)

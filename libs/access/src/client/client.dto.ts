@@ -6,14 +6,13 @@ import {
   Field,
   Flag,
   Integer,
-  isAddressRange,
-  isSecureUrl,
   parseCertificate,
   RepresentationOf,
   Shown,
   Text,
   Texts,
-} from '#platform';
+} from '#http';
+import { isAddressRange, isSecureUrl } from '#platform';
 import { AUTH_METHODS, type AuthMethod } from './client-rules.js';
 import { checkJwks, isSigningKey, type Jwks } from './public-keys.js';
 

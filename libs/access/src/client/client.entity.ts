@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { FlagColumn, InstantColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#platform';
+import { FlagColumn, InstantColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { AuthMethod } from './client-rules.js';
 import type { Jwks } from './public-keys.js';
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Page, pageById, type PageRequest } from '#platform';
+import { Database, type Page, pageById, type PageRequest } from '#database';
 import { Client } from './client.entity.js';
 
 @Injectable()

@@ -1,22 +1,24 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import {
-  caller,
-  Conflict,
   created,
-  currentCall,
   deleted,
   type ExpectedVersions,
+  type Page,
+  type PageRequest,
+  requireVersion,
+  revised,
+} from '#database';
+import { Links } from '#http';
+import {
+  caller,
+  Conflict,
+  requestContext,
   hashRandomSecret,
   isInRanges,
   isoInstant,
-  Links,
   NotFound,
-  type Page,
-  type PageRequest,
   randomSecret,
-  requireVersion,
-  revised,
 } from '#platform';
 import { CallerCache } from '../privilege/caller-cache.js';
 import { CONTEXT_SCOPES } from '../privilege/context-scopes.js';
@@ -193,7 +195,7 @@ function mayLockOut(before: Client, after: Client): boolean {
   return (
     proofs.some((name) => after[name] !== before[name]) ||
     before.grant_types.some((grant) => !after.grant_types.includes(grant)) ||
-    (Boolean(after.allowed_ips?.length) && !isInRanges(currentCall().ip, after.allowed_ips ?? []))
+    (Boolean(after.allowed_ips?.length) && !isInRanges(requestContext().ip, after.allowed_ips ?? []))
   );
 }
 

@@ -1,5 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
-import { isInRanges, parseCertificate, thumbprintOf } from '#platform';
+import { parseCertificate, thumbprintOf } from '#http';
+import { isInRanges } from '#platform';
 import type { Client } from './client.entity.js';
 
 /** From where, and with which certificate, a client's calls must come. Undefined allows any. */

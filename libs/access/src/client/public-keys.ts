@@ -1,8 +1,8 @@
 import { createPublicKey, type JsonWebKey } from 'node:crypto';
-import { isObject } from '#platform';
+import { isObject } from '#http';
 
-export const MOST_KEYS = 10;
-export const MOST_JWKS_BYTES = 64 * 1024;
+export const MAX_KEYS = 10;
+export const MAX_JWKS_BYTES = 64 * 1024;
 
 export interface Jwks {
   keys: JsonWebKey[];
@@ -29,7 +29,7 @@ export function keysIn(jwks: unknown): unknown[] {
 
 export function checkJwks(jwks: unknown): string | undefined {
   const keys = keysIn(jwks);
-  if (keys.length === 0 || keys.length > MOST_KEYS || JSON.stringify(jwks).length > MOST_JWKS_BYTES)
-    return `must be {"keys": […]} with 1 to ${MOST_KEYS} keys`;
+  if (keys.length === 0 || keys.length > MAX_KEYS || JSON.stringify(jwks).length > MAX_JWKS_BYTES)
+    return `must be {"keys": […]} with 1 to ${MAX_KEYS} keys`;
   return keys.every(isSigningKey) ? undefined : 'must hold only public keys: RSA of at least 2048 bits, P-256 or P-384';
 }

@@ -1,6 +1,6 @@
 import { Body, Controller, Delete, Get, Post } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { IdParam, Operation } from '#platform';
+import { IdParam, Operation } from '#http';
 import { EmergencyDto, OpenEmergencyDto } from './emergency.dto.js';
 import { EmergencyService } from './emergency.service.js';
 

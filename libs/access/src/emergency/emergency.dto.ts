@@ -1,4 +1,4 @@
-import { EXAMPLE_TIME, Id, Integer, Shown, StoredDto, Text } from '#platform';
+import { EXAMPLE_TIME, Id, Integer, Shown, StoredDto, Text } from '#http';
 
 const reason = {
   max: 200,

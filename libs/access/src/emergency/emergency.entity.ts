@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, Stored, TextColumn } from '#platform';
+import { InstantColumn, Stored, TextColumn } from '#database';
 
 /** A user's leave to read one resident for a while, outside their organizations. */
 @Entity('emergency_access')

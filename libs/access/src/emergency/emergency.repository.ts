@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { MoreThan } from 'typeorm';
-import { Database } from '#platform';
+import { Database } from '#database';
 import { EmergencyAccess } from './emergency.entity.js';
 
 @Injectable()

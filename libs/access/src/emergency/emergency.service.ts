@@ -1,22 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import {
-  caller,
-  Conflict,
-  created,
-  Invalid,
-  isoInstant,
-  Links,
-  NotFound,
-  ResidentDirectory,
-  revised,
-  trail,
-} from '#platform';
+import { created, revised } from '#database';
+import { Links } from '#http';
+import { caller, Conflict, Invalid, isoInstant, NotFound, ResidentDirectory, auditContext } from '#platform';
 import { CallerCache } from '../privilege/caller-cache.js';
 import type { EmergencyDto, OpenEmergencyDto } from './emergency.dto.js';
 import type { EmergencyAccess } from './emergency.entity.js';
 import { EmergencyRepository } from './emergency.repository.js';
 
-const MOST_OPEN = 20;
+const MAX_OPEN = 20;
 
 @Injectable()
 export class EmergencyService {
@@ -29,17 +20,17 @@ export class EmergencyService {
 
   async open({ resident_id: id, nni, reason, minutes = 60 }: OpenEmergencyDto): Promise<EmergencyDto> {
     // Also an attempt that fails, which may be a search for who is in care.
-    Object.assign(trail(), { alert: 'emergency', purpose: reason });
+    Object.assign(auditContext(), { alert: 'emergency', purpose: reason });
     const user_id = caller().userId;
     if (!user_id) throw Invalid.field('Authorization', "must be a user's token: emergency access is personal");
     if ((id === undefined) === (nni === undefined)) throw Invalid.field('resident_id', 'or else nni is required');
     const resident_id = await this.directory.identify({ id, nni });
     if (!resident_id) throw Invalid.field(id ? 'resident_id' : 'nni', 'names no resident');
-    trail().concerns(resident_id);
+    auditContext().concerns(resident_id);
 
     await this.accesses.lock(user_id);
-    if ((await this.accesses.openFor(user_id)).length >= MOST_OPEN)
-      throw new Conflict(`A user has at most ${MOST_OPEN} emergency accesses open. End one first.`);
+    if ((await this.accesses.openFor(user_id)).length >= MAX_OPEN)
+      throw new Conflict(`A user has at most ${MAX_OPEN} emergency accesses open. End one first.`);
     const access = created({ user_id, resident_id, reason, expires_at: Date.now() + minutes * 60_000 });
     await this.accesses.insert(access);
     this.callers.forget();
@@ -61,7 +52,7 @@ export class EmergencyService {
     const access = await this.accesses.find(id);
     if (!access || (access.user_id !== caller().userId && !caller().mayEverywhere('user:write')))
       throw NotFound.of('emergency access', id);
-    trail().concerns(access.resident_id);
+    auditContext().concerns(access.resident_id);
     return access;
   }
 

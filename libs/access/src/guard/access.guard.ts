@@ -2,7 +2,8 @@ import { type ExecutionContext, Injectable } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import { AuthGuard } from '@nestjs/passport';
 import type { FastifyRequest } from 'fastify';
-import { type Caller, clientCertificateOf, exchangeOf, Forbidden, Settings, Unauthenticated } from '#platform';
+import { clientCertificateOf, httpContextOf } from '#http';
+import { type Caller, Forbidden, Settings, Unauthenticated } from '#platform';
 import { refusalAt } from '../client/gate.js';
 import { RateLimiter } from '../limits/rate-limiter.js';
 import { type Bearer, CallerCache } from '../privilege/caller-cache.js';
@@ -22,15 +23,15 @@ export class AccessGuard extends AuthGuard('bearer') {
   }
 
   override async canActivate(context: ExecutionContext): Promise<boolean> {
-    const exchange = exchangeOf(context);
+    const exchange = httpContextOf(context);
     const { request, operation } = exchange;
     if (operation.scopes.length > 0) {
       const { authorization = '' } = request.headers;
       this.admit(request, await this.cache.get(authorization, () => this.holderOf(authorization)));
     }
     if (operation.audit !== 'none') await this.limiter.admit(exchange);
-    if (request.call.caller) requireScopes(request, request.call.caller, operation.scopes);
-    request.call.trail.isReading = !operation.writes;
+    if (request.context.caller) requireScopes(request, request.context.caller, operation.scopes);
+    request.context.audit.isReading = !operation.writes;
     return true;
   }
 
@@ -47,29 +48,29 @@ export class AccessGuard extends AuthGuard('bearer') {
   }
 
   private admit(request: FastifyRequest, bearer: Bearer | undefined): void {
-    const { call } = request;
+    const { context } = request;
     if (!bearer || bearer.expiresAt <= Date.now()) {
       const presented = /^bearer /i.test(request.headers.authorization ?? '');
-      call.trail.deny(presented ? 'invalid token' : 'no token');
+      context.audit.deny(presented ? 'invalid token' : 'no token');
       throw presented
         ? new Unauthenticated('The access token is unknown, expired or revoked.', INVALID)
         : new Unauthenticated('Send a token from POST /oauth/token as "Authorization: Bearer <token>".', CHALLENGE);
     }
-    call.caller = bearer.caller;
-    call.trail.detail = bearer.detail ?? null;
-    const refusal = refusalAt(bearer.gate, call.ip, () => clientCertificateOf(request, this.settings));
+    context.caller = bearer.caller;
+    context.audit.detail = bearer.detail ?? null;
+    const refusal = refusalAt(bearer.gate, context.ip, () => clientCertificateOf(request, this.settings));
     if (!refusal) return;
-    call.trail.deny(refusal);
+    context.audit.deny(refusal);
     throw refusal === 'wrong certificate'
       ? new Unauthenticated('This token must come with the client certificate that it is bound to.', INVALID)
-      : new Forbidden(`The client's allowed_ips do not include ${call.ip}.`);
+      : new Forbidden(`The client's allowed_ips do not include ${context.ip}.`);
   }
 }
 
-function requireScopes({ call }: FastifyRequest, caller: Caller, scopes: string[]): void {
+function requireScopes({ context }: FastifyRequest, caller: Caller, scopes: string[]): void {
   const missing = scopes.filter((scope) => !caller.may(scope)).join(' ');
   if (!missing) return;
-  call.trail.deny(`missing ${missing}`);
+  context.audit.deny(`missing ${missing}`);
   throw new Forbidden(
     `This needs ${missing}, in the token's scope${caller.userId ? " and in the user's roles" : ''}.`,
     {

@@ -1,16 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import {
-  clip,
-  DomainError,
-  Forbidden,
-  Log,
-  Outbound,
-  PublicUrl,
-  randomSecret,
-  Settings,
-  trail,
-  Unavailable,
-} from '#platform';
+import { PublicUrl } from '#http';
+import { DomainError, Forbidden, Log, Outbound, randomSecret, Settings, auditContext, Unavailable } from '#platform';
+import { clip } from '#text';
 import { IDP_CALLBACK_PATH } from '../oauth/oauth.dto.js';
 import type { IdpStrategy } from './idp.strategy.js';
 
@@ -85,6 +76,6 @@ export class IdentityProviderClient {
 }
 
 export function refused(detail: string, message: string): Forbidden {
-  trail().deny(`identity provider: ${detail}`);
+  auditContext().deny(`identity provider: ${detail}`);
   return new Forbidden(message);
 }

@@ -1,18 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import {
-  checkText,
-  created,
-  deleted,
-  type IdentityProvider,
-  isObject,
-  Log,
-  nextVersion,
-  OrganizationLimits,
-  revised,
-  Settings,
-  sha256,
-  trail,
-} from '#platform';
+import { created, deleted, nextVersion, revised } from '#database';
+import { checkText, isObject } from '#http';
+import { type IdentityProvider, Log, OrganizationLimits, Settings, sha256, auditContext } from '#platform';
 import { CallerCache } from '../privilege/caller-cache.js';
 import { AssignmentRepository } from '../role/assignment.repository.js';
 import { RoleRepository } from '../role/role.repository.js';
@@ -53,7 +42,7 @@ export class LinkedUsers {
     await this.assignments.lockStaff();
     const identity = { issuer: provider.issuer, subject };
     const known = await this.users.findByIdentity(identity);
-    trail().userId = known?.id ?? null;
+    auditContext().userId = known?.id ?? null;
     if (known && (!known.active || known.deleted_at !== null))
       throw refused('account closed', 'Your account here is closed.');
     if (!known && !provider.createsUsers)
@@ -115,7 +104,7 @@ export class LinkedUsers {
     for (const assignment of lost) await this.assignments.update(deleted(assignment));
     for (const place of gained) await this.assignments.insert(created({ ...place, user_id, from_group: true }));
     if (lost.length + gained.length === 0) return false;
-    trail().changed('roles');
+    auditContext().changed('roles');
     this.callers.forget();
     return true;
   }

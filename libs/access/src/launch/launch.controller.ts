@@ -1,6 +1,6 @@
 import { Body, Controller, Post } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Operation } from '#platform';
+import { Operation } from '#http';
 import { CreateLaunchDto, LaunchDto } from './launch.dto.js';
 import { LaunchService } from './launch.service.js';
 

@@ -1,4 +1,4 @@
-import { EXAMPLE_TIME, Id, Shown } from '#platform';
+import { EXAMPLE_TIME, Id, Shown } from '#http';
 
 export class CreateLaunchDto {
   @Id({ description: 'The app to launch.' }) client_id!: string;

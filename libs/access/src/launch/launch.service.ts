@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { caller, Invalid, isoInstant, PublicUrl, randomSecret, ResidentDirectory, trail } from '#platform';
+import { PublicUrl } from '#http';
+import { caller, Invalid, isoInstant, randomSecret, ResidentDirectory, auditContext } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
 import type { LaunchContext, Token } from '../token/token.entity.js';
 import { TokenRepository } from '../token/token.repository.js';
@@ -37,7 +38,7 @@ export class LaunchService {
       consumed_at: null,
       expires_at,
     });
-    trail().resourceId = client_id;
+    auditContext().resourceId = client_id;
     const url = client.launch_uri ? new URL(client.launch_uri) : undefined;
     for (const [name, value] of Object.entries({ iss, launch })) url?.searchParams.set(name, value);
     return { launch, iss, expires_at: isoInstant(expires_at), url: url?.href };

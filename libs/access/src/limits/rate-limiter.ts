@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { type RateLimiterAbstract, RateLimiterMemory, RateLimiterRedis } from 'rate-limiter-flexible';
-import { type Exchange, Settings, SharedRedis, TooMany } from '#platform';
+import type { HttpContext } from '#http';
+import { Settings, SharedRedis, TooMany } from '#platform';
 
 /** For the routes that take no token, by IP address. A site's staff may all sign in from one. */
 const SIGN_IN_LIMIT = 12_000;
 const BULK_SHARE = 0.1;
 /** A round of vital signs fits. The limit is applied before the body is read. */
-const MOST_BEDSIDE_BYTES = 32 * 1024;
+const MAX_BEDSIDE_BYTES = 32 * 1024;
 
 /** The limit differs by client, so the library only counts. */
 const COUNTING = { keyPrefix: 'rate', duration: 60, points: Number.MAX_SAFE_INTEGER };
@@ -21,15 +22,15 @@ export class RateLimiter {
     private readonly redis: SharedRedis,
   ) {}
 
-  async admit({ request: { call, headers }, reply, operation }: Exchange): Promise<void> {
+  async admit({ request: { context, headers }, reply, operation }: HttpContext): Promise<void> {
     const { rateLimit, bulkRateLimit } = this.settings;
     if (rateLimit === 0) return;
-    const isSmall = Number(headers['content-length']) <= MOST_BEDSIDE_BYTES;
+    const isSmall = Number(headers['content-length']) <= MAX_BEDSIDE_BYTES;
     const isBulk = operation.bulk === 'if large' ? !isSmall : operation.bulk;
-    const budget = call.caller?.budget;
+    const budget = context.caller?.budget;
     const usual = budget ? (budget.rateLimit ?? rateLimit) : SIGN_IN_LIMIT;
     const limit = isBulk ? (bulkRateLimit ?? Math.ceil(usual * BULK_SHARE)) : usual;
-    const key = budget ? `${isBulk ? 'bulk' : 'client'}:${budget.rateKey}` : `address:${call.ip}`;
+    const key = budget ? `${isBulk ? 'bulk' : 'client'}:${budget.rateKey}` : `address:${context.ip}`;
 
     const { consumedPoints, msBeforeNext } = await (this.counter ??= this.makeCounter()).consume(key);
     reply.headers({
@@ -38,7 +39,7 @@ export class RateLimiter {
       'x-ratelimit-reset': Math.ceil((Date.now() + msBeforeNext) / 1000),
     });
     if (consumedPoints <= limit) return;
-    call.trail.deny('rate limit');
+    context.audit.deny('rate limit');
     const seconds = Math.max(1, Math.ceil(msBeforeNext / 1000));
     const what = isBulk ? 'bulk or analytic requests' : 'requests';
     throw new TooMany(`The limit is ${limit} ${what} a minute. Try again in ${seconds} seconds.`, seconds);

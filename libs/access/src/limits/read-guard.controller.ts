@@ -1,6 +1,7 @@
 import { Body, Controller, Post } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Id, Invalid, Operation, trail } from '#platform';
+import { Id, Operation } from '#http';
+import { Invalid, auditContext } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
 import { everywhere, Privileges } from '../privilege/privileges.js';
 import { budgetOf } from './budget.js';
@@ -26,8 +27,8 @@ export class ReadGuardController {
     (await this.privileges.authority()).require('Lifting a block', everywhere('client:write'));
     const client = await this.clients.find(client_id);
     if (!client) throw Invalid.field('client_id', 'names no client');
-    trail().resourceId = client_id;
-    trail().detail = `lifted the read block${user_id ? ` of user ${user_id}` : ''}`;
+    auditContext().resourceId = client_id;
+    auditContext().detail = `lifted the read block${user_id ? ` of user ${user_id}` : ''}`;
     await this.tally.clear(budgetOf(client, user_id).readKey);
   }
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type Call, Log, Settings, TooMany } from '#platform';
+import { type RequestContext, Log, Settings, TooMany } from '#platform';
 import { ReadTally } from './read-tally.js';
 
 /** The mass-read guard. */
@@ -12,15 +12,15 @@ export class ReadGuard {
   ) {}
 
   /** Counts the residents that a call has read, and refuses if they are too many. */
-  async admit({ caller, trail, requestId }: Call): Promise<void> {
-    if (this.settings.rateLimit === 0 || !caller?.budget || trail.readIds.size === 0) return;
+  async admit({ caller, audit, requestId }: RequestContext): Promise<void> {
+    if (this.settings.rateLimit === 0 || !caller?.budget || audit.readIds.size === 0) return;
     const { readKey, readAllowance } = caller.budget;
     const allowance = readAllowance ?? this.settings.readAllowance;
-    const { residents, millisecondsLeft } = await this.tally.add(readKey, [...trail.readIds], allowance);
+    const { residents, millisecondsLeft } = await this.tally.add(readKey, [...audit.readIds], allowance);
     if (residents <= allowance) return;
 
-    trail.alert = 'mass_read';
-    trail.deny(`over ${allowance} residents in an hour`);
+    audit.alert = 'mass_read';
+    audit.deny(`over ${allowance} residents in an hour`);
     this.log.warn('mass read blocked', { request_id: requestId, client_id: caller.clientId });
     throw new TooMany(
       `More than ${allowance} different residents were read in an hour, so reading them is blocked. ` +

@@ -1,7 +1,8 @@
 import type { JsonWebKey, X509Certificate } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { AdapterPayload } from 'oidc-provider';
-import { type Call, canonicalId, currentCall, isId, PublicUrl, trail } from '#platform';
+import { canonicalId, isId, PublicUrl } from '#http';
+import { type RequestContext, requestContext, auditContext } from '#platform';
 import { hasSecret, methodOf } from '../client/client-rules.js';
 import type { Client } from '../client/client.entity.js';
 import { ClientRepository } from '../client/client.repository.js';
@@ -23,7 +24,7 @@ interface BackChannel {
 /** Our clients, as oidc-provider takes them. */
 @Injectable()
 export class ClientMetadata {
-  readonly backChannels = new WeakMap<Call, BackChannel>();
+  readonly backChannels = new WeakMap<RequestContext, BackChannel>();
 
   constructor(
     private readonly clients: ClientRepository,
@@ -35,10 +36,10 @@ export class ClientMetadata {
   async find(id: string): Promise<AdapterPayload | undefined> {
     const client = isId(id) ? await this.clients.find(canonicalId(id)) : null;
     // Introspection also looks up the token's client, which is not the one calling.
-    trail().clientId ??= client?.id ?? null;
+    auditContext().clientId ??= client?.id ?? null;
     if (!client?.active) return undefined;
-    const channel = client.id === trail().clientId ? this.backChannels.get(currentCall()) : undefined;
-    if (channel) channel.refusal = refusalAt(gateOf(client), currentCall().ip, () => channel.certificate);
+    const channel = client.id === auditContext().clientId ? this.backChannels.get(requestContext()) : undefined;
+    if (channel) channel.refusal = refusalAt(gateOf(client), requestContext().ip, () => channel.certificate);
     if (channel?.refusal) return undefined;
 
     const signsIn = client.grant_types.includes('authorization_code');

@@ -11,7 +11,7 @@ import type { ProviderStore } from './provider-store.js';
 /** A family of refresh tokens ends this long after the sign-in, however often it is used. */
 const FAMILY_SECONDS = 93 * 24 * 3600;
 /** SMART's five minutes, and one for a clock that runs ahead. */
-const MOST_ASSERTION_SECONDS = 360;
+const MAX_ASSERTION_SECONDS = 360;
 
 interface ProviderParts extends BrowserParts {
   accessTokenSeconds: number;
@@ -68,7 +68,7 @@ function configuration({ store, accessTokenSeconds, signingKey, certificate }: P
         context?.oidc.entities.Grant?.remainingTTL ?? FAMILY_SECONDS,
     },
     assertJwtClientAuthClaimsAndHeader(_context, { exp }) {
-      if (!(Number(exp) <= Date.now() / 1000 + MOST_ASSERTION_SECONDS))
+      if (!(Number(exp) <= Date.now() / 1000 + MAX_ASSERTION_SECONDS))
         throw new errors.InvalidClientAuth('exp must be at most five minutes ahead');
     },
     features: {

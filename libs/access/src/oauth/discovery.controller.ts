@@ -1,6 +1,7 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Operation, PublicUrl, Settings } from '#platform';
+import { Operation, PublicUrl } from '#http';
+import { Settings } from '#platform';
 import { AUTH_METHODS } from '../client/client-rules.js';
 import { GRANT_TYPES } from '../client/client.dto.js';
 import { CONTEXT_SCOPES } from '../privilege/context-scopes.js';

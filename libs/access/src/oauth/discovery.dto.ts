@@ -1,4 +1,4 @@
-import { Shown } from '#platform';
+import { Shown } from '#http';
 
 const text = (example: string): PropertyDecorator => Shown({ type: String, example });
 const texts = (...example: string[]): PropertyDecorator => Shown({ type: [String], example });

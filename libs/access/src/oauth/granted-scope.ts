@@ -4,7 +4,7 @@ import { includesScope, isPatientScope } from '../privilege/smart-scopes.js';
 import { AUDIENCE } from './oauth.dto.js';
 
 /** Each may become a condition of the caller's queries. */
-const MOST_SCOPES = 200;
+const MAX_SCOPES = 200;
 
 export function enrolledScope(client: Client): string[] {
   return client.enrolled_scope as string[];
@@ -26,7 +26,7 @@ const needsBrowser = (name: string): boolean =>
 /** No scope means all that the client was enrolled with and the grant can give. Asking for more is refused, not trimmed. */
 export function grantedScope(client: Client, requested: unknown, inBrowser = false): string {
   const asked = typeof requested === 'string' ? [...new Set(requested.split(' ').filter(Boolean))] : [];
-  if (asked.length > MOST_SCOPES) throw new errors.InvalidRequest(`scope must have at most ${MOST_SCOPES} names`);
+  if (asked.length > MAX_SCOPES) throw new errors.InvalidRequest(`scope must have at most ${MAX_SCOPES} names`);
   const beyond = asked.filter((scope) => !isEnrolled(client, scope));
   if (beyond.length > 0) {
     throw new errors.InvalidScope('the client is not enrolled with the requested scope', beyond.join(' '));

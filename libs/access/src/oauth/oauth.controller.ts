@@ -1,7 +1,7 @@
 import { applyDecorators, Body, Controller, Post, Req, type Type } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
-import { type Answer, FORM_TYPE, JSON_TYPE, Operation } from '#platform';
+import { type HttpResponse, FORM_TYPE, JSON_TYPE, Operation } from '#http';
 import {
   IntrospectionDto,
   OAUTH_ROUTES,
@@ -45,7 +45,7 @@ export class OAuthController {
     audit: 'token',
     returns: TokenDto,
   })
-  token(@Body() form: string, @Req() request: FastifyRequest): Promise<Answer<object>> {
+  token(@Body() form: string, @Req() request: FastifyRequest): Promise<HttpResponse<object>> {
     return this.oauth.answer('token', form, request);
   }
 
@@ -59,7 +59,7 @@ export class OAuthController {
     audit: 'revoke',
     returns: 'described',
   })
-  revoke(@Body() form: string, @Req() request: FastifyRequest): Promise<Answer<object>> {
+  revoke(@Body() form: string, @Req() request: FastifyRequest): Promise<HttpResponse<object>> {
     return this.oauth.answer('revocation', form, request);
   }
 
@@ -72,7 +72,7 @@ export class OAuthController {
     audit: 'introspect',
     returns: IntrospectionDto,
   })
-  introspect(@Body() form: string, @Req() request: FastifyRequest): Promise<Answer<object>> {
+  introspect(@Body() form: string, @Req() request: FastifyRequest): Promise<HttpResponse<object>> {
     return this.oauth.answer('introspection', form, request);
   }
 }

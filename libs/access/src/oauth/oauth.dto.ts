@@ -1,4 +1,4 @@
-import { EXAMPLE_ID, Shown } from '#platform';
+import { EXAMPLE_ID, Shown } from '#http';
 import { GRANT_TYPES } from '../client/client.dto.js';
 
 export const OAUTH_ROUTES = {

@@ -1,16 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import {
-  Answer,
-  clientCertificateOf,
-  currentCall,
-  type ErrorForm,
-  ErrorForms,
-  JSON_TYPE,
-  PublicUrl,
-  Settings,
-  trail,
-} from '#platform';
+import { HttpResponse, clientCertificateOf, type ErrorForm, ErrorForms, JSON_TYPE, PublicUrl } from '#http';
+import { requestContext, Settings, auditContext } from '#platform';
 import { GRANT_TYPES } from '../client/client.dto.js';
 import { ClientRepository } from '../client/client.repository.js';
 import { Callers } from '../guard/callers.js';
@@ -62,10 +53,10 @@ export class OAuthService implements OnModuleInit {
     this.forms.register('/oauth/', oauthForm);
   }
 
-  async answer(route: Route, form: string, request: FastifyRequest): Promise<Answer<object>> {
+  async answer(route: Route, form: string, request: FastifyRequest): Promise<HttpResponse<object>> {
     const fields = new URLSearchParams(form);
     const grantType = GRANT_TYPES.find((type) => type === fields.get('grant_type'));
-    this.clients.backChannels.set(currentCall(), { certificate: clientCertificateOf(request, this.settings) });
+    this.clients.backChannels.set(requestContext(), { certificate: clientCertificateOf(request, this.settings) });
     const changes = [dropOwnResource(fields, this.url.base), await this.nameClient(fields, request)];
     const passed = changes.includes(true) ? fields.toString() : form;
     const response = await this.host.call(
@@ -75,16 +66,20 @@ export class OAuthService implements OnModuleInit {
     );
 
     const body = response.body === '' ? {} : response.json<Partial<OAuthErrorDto & TokenDto>>();
-    const refusal = this.clients.backChannels.get(currentCall())?.refusal;
+    const refusal = this.clients.backChannels.get(requestContext())?.refusal;
     const reason = body.error === 'invalid_grant' ? body.error_description : (refusal ?? body.error);
-    trail().detail = [grantType, reason].filter(Boolean).join(': ') || null;
-    trail().denied = REFUSALS.includes(body.error ?? '');
+    auditContext().detail = [grantType, reason].filter(Boolean).join(': ') || null;
+    auditContext().denied = REFUSALS.includes(body.error ?? '');
     const token = body.access_token ?? fields.get('token');
     const context = token && !body.error && body.scope ? await this.contextOf(token, body.scope) : undefined;
     const holder = route === 'introspection' ? await this.holderOf(body) : undefined;
     const challenge = response.statusCode === 401 ? { 'www-authenticate': 'Basic realm="RAI API"' } : undefined;
     // A refusal is returned, not thrown: counting the failure, or revoking a reused token's family, must commit.
-    return new Answer(response.statusCode, { ...body, ...context, ...holder }, { pragma: 'no-cache', ...challenge });
+    return new HttpResponse(
+      response.statusCode,
+      { ...body, ...context, ...holder },
+      { pragma: 'no-cache', ...challenge },
+    );
   }
 
   /** SMART's public apps refresh without naming themselves. A confidential client is still made to authenticate. */
@@ -112,7 +107,7 @@ export class OAuthService implements OnModuleInit {
     const { grant_id, user_id } = (await this.tokens.find(value)) ?? {};
     const { residentId, patientId, encounterId } =
       (grant_id ? await this.tokens.find(grant_id) : null)?.payload.context ?? {};
-    if (residentId) trail().concerns(residentId);
+    if (residentId) auditContext().concerns(residentId);
     return {
       patient: patientId,
       encounter: encounterId,

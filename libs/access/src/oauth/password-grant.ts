@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import { errors, type KoaContextWithOIDC } from 'oidc-provider';
-import { thumbprintOf } from '#platform';
+import { thumbprintOf } from '#http';
 import type { SignIn } from '../sign-in/sign-in.js';
 import { grantedScope, resourceServerFor } from './granted-scope.js';
 import { AUDIENCE } from './oauth.dto.js';

@@ -2,7 +2,8 @@ import type { JsonWebKey } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { Response } from 'light-my-request';
 import type { Provider } from 'oidc-provider';
-import { type Call, currentCall, FORM_TYPE, JSON_TYPE, KeyRing, PublicUrl, Settings } from '#platform';
+import { FORM_TYPE, JSON_TYPE, PublicUrl } from '#http';
+import { type RequestContext, requestContext, KeyRing, Settings } from '#platform';
 import { LaunchService } from '../launch/launch.service.js';
 import { SignIn } from '../sign-in/sign-in.js';
 import { SigningKeys } from '../signing/signing-keys.js';
@@ -19,7 +20,7 @@ interface Hosted {
 @Injectable()
 export class ProviderHost {
   private loaded: { signingKey: JsonWebKey; hosted: Promise<Hosted> } | undefined;
-  private readonly faults = new WeakMap<Call, Error>();
+  private readonly faults = new WeakMap<RequestContext, Error>();
 
   constructor(
     private readonly store: ProviderStore,
@@ -55,8 +56,8 @@ export class ProviderHost {
         payload: form,
       },
     );
-    const fault = this.faults.get(currentCall());
-    if (this.faults.delete(currentCall()) && fault) throw fault;
+    const fault = this.faults.get(requestContext());
+    if (this.faults.delete(requestContext()) && fault) throw fault;
     return response;
   }
 
@@ -75,10 +76,10 @@ export class ProviderHost {
       issuer: this.url.base,
       accessTokenSeconds: this.settings.accessTokenSeconds,
       cookieKeys: this.ring.derive('cookies'),
-      certificate: () => this.clients.backChannels.get(currentCall())?.certificate,
+      certificate: () => this.clients.backChannels.get(requestContext())?.certificate,
     });
     // The provider turns our own errors into a bare 500. Rethrown, a deadlock is retried and an outage is a 503.
-    provider.on('server_error', (_context, error) => this.faults.set(currentCall(), error));
+    provider.on('server_error', (_context, error) => this.faults.set(requestContext(), error));
     return { provider, handle: provider.callback() };
   }
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Adapter, AdapterPayload } from 'oidc-provider';
-import { trail } from '#platform';
+import { auditContext } from '#platform';
 import { TokenRepository } from '../token/token.repository.js';
 import { ClientMetadata } from './client-metadata.js';
 
@@ -36,7 +36,7 @@ export class ProviderStore {
   private async findToken(kind: string, value: string): Promise<AdapterPayload | undefined> {
     const token = await this.tokens.find(value);
     if (token?.kind !== kind) return undefined;
-    trail().userId ??= token.user_id;
+    auditContext().userId ??= token.user_id;
     return { ...token.payload, jti: value, consumed: token.consumed_at };
   }
 

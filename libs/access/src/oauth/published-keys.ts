@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Log, Outbound } from '#platform';
-import { isSigningKey, type Jwks, keysIn, MOST_JWKS_BYTES, MOST_KEYS } from '../client/public-keys.js';
+import { isSigningKey, type Jwks, keysIn, MAX_JWKS_BYTES, MAX_KEYS } from '../client/public-keys.js';
 
 /** As long as Cache-Control allows, but for a second at least, as anyone can make the server ask. */
 const KEPT_SECONDS = { least: 1, usual: 60, most: 3600 };
@@ -31,10 +31,10 @@ export class PublishedKeys {
 
   private async fetch(client_id: string, uri: string): Promise<{ jwks: Jwks; seconds: number }> {
     try {
-      const limits = { milliseconds: 5000, mostBytes: MOST_JWKS_BYTES };
+      const limits = { milliseconds: 5000, mostBytes: MAX_JWKS_BYTES };
       const { status, body, headers } = await this.outbound.send(uri, limits);
       if (status !== 200) throw new Error(`The URL answered ${status}.`);
-      const keys = keysIn(JSON.parse(body)).filter(isSigningKey).slice(0, MOST_KEYS);
+      const keys = keysIn(JSON.parse(body)).filter(isSigningKey).slice(0, MAX_KEYS);
       return { jwks: { keys }, seconds: secondsAllowedBy(headers['cache-control']) };
     } catch (error) {
       const cause = error instanceof SyntaxError ? 'It is not JSON.' : (error as Error).message;

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { type Caller, Database } from '#platform';
+import { Database } from '#database';
+import type { Caller } from '#platform';
 import type { Gate } from '../client/gate.js';
 
 /** How long another instance may go on honouring rights that were taken away. The promise is five seconds. */

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { caller, type Coverage, Forbidden, Invalid, Operations, OrganizationLimits, smartNeed, trail } from '#platform';
+import { Operations } from '#http';
+import { caller, type Coverage, Forbidden, Invalid, OrganizationLimits, smartNeed, auditContext } from '#platform';
 import { CONTEXT_SCOPES } from './context-scopes.js';
 import { memoized } from './memoized.js';
 import { canonicalScope } from './scope-aliases.js';
@@ -26,7 +27,7 @@ export class Authority {
   require(act: string, ...holdings: Holding[]): void {
     const lacking = this.lacking(holdings).join(', ');
     if (!lacking) return;
-    trail().deny(`does not hold ${lacking}`);
+    auditContext().deny(`does not hold ${lacking}`);
     throw new Forbidden(
       `${act} needs privileges that you do not hold, or hold only in other organizations: ${lacking}.`,
     );

@@ -9,7 +9,7 @@ export const RECORD_PRIVILEGES = ['record:read', 'record:write'];
 
 const SCOPE = /^(system|user|patient)\/(\*|[A-Z]\w+)\.(?:(read|write|\*)|((?=[cruds])c?r?u?d?s?)(?:\?category=(.+))?)$/;
 const TOKENS = /^([^\s,|\\&\p{C}]+\|)?[^\s,|\\&\p{C}]+$/u;
-const MOST_CATEGORIES = 10;
+const MAX_CATEGORIES = 10;
 const V1_PERMISSIONS: Record<string, string> = { read: 'rs', write: 'cud', '*': 'cruds' };
 
 /** A twin needs the privilege of its `/v2` resource, so the two faces agree on who sees what. */
@@ -43,7 +43,7 @@ function categoryIn(filter: string, type: string): string | undefined {
   const category = filter.includes('&') ? '' : String(new URLSearchParams(`=${filter}`).get(''));
   const tokens = category.split(',');
   const isSearchable = searchParametersOf(type).some(({ code, type }) => code === 'category' && type === 'token');
-  return isSearchable && tokens.length <= MOST_CATEGORIES && tokens.every((one) => TOKENS.test(one))
+  return isSearchable && tokens.length <= MAX_CATEGORIES && tokens.every((one) => TOKENS.test(one))
     ? category
     : undefined;
 }

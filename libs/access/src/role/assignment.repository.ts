@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { chunks, Database } from '#platform';
+import { chunks, Database } from '#database';
 import { User } from '../user/user.entity.js';
 import { ADMINISTRATOR } from './built-in-roles.js';
 import { Assignment, type Role } from './role.entity.js';

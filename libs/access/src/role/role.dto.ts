@@ -1,4 +1,4 @@
-import { ChangesOf, RepresentationOf, Shown, Text, Texts } from '#platform';
+import { ChangesOf, RepresentationOf, Shown, Text, Texts } from '#http';
 
 export class CreateRoleDto {
   @Text({ max: 100, description: 'Unique, ignoring case and accents.', example: 'physiotherapist' })

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { FlagColumn, JsonColumn, Stored, TextColumn } from '#platform';
+import { FlagColumn, JsonColumn, Stored, TextColumn } from '#database';
 
 @Entity('role')
 export class Role extends Stored {

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database, foldedKey, type Page, pageById, type PageRequest } from '#platform';
+import { Database, type Page, pageById, type PageRequest } from '#database';
+import { foldedKey } from '#text';
 import { Role } from './role.entity.js';
 
 @Injectable()

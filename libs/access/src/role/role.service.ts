@@ -1,19 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import {
-  caller,
-  Conflict,
   created,
   deleted,
   type ExpectedVersions,
-  Links,
-  NotFound,
   type Page,
   type PageRequest,
-  refuseIfDependedOn,
   requireVersion,
   revised,
-  single,
-} from '#platform';
+} from '#database';
+import { Links, single } from '#http';
+import { caller, Conflict, NotFound, refuseIfDependedOn } from '#platform';
 import { CallerCache } from '../privilege/caller-cache.js';
 import { everywhere, type Holding, Privileges } from '../privilege/privileges.js';
 import { AssignmentRepository } from './assignment.repository.js';

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, TextColumn } from '#platform';
+import { InstantColumn, IntegerColumn, TextColumn } from '#database';
 
 @Entity('sign_in_failure')
 export class SignInFailure {

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, Expiry } from '#platform';
+import { Database, Expiry } from '#database';
 import { SignInFailure } from './sign-in-failure.entity.js';
 
 @Injectable()

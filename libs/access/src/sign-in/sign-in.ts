@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { currentCall, hashPassword, isChosenSecret, matchesHash, randomSecret, trail } from '#platform';
+import { requestContext, hashPassword, isChosenSecret, matchesHash, randomSecret, auditContext } from '#platform';
 import type { User } from '../user/user.entity.js';
 import { UserRepository } from '../user/user.repository.js';
 import { clientSubject, Throttle, userSubject } from './throttle.js';
@@ -16,7 +16,7 @@ export class SignIn {
   /** An unknown name costs the same time and is throttled alike, so neither tells which accounts exist. */
   async user(username: string, password: string): Promise<User | undefined> {
     const user = username.includes('\0') ? null : await this.users.findByUsername(username);
-    trail().userId = user?.id ?? null;
+    auditContext().userId = user?.id ?? null;
     const hash = user?.password_hash ?? (await (this.decoy ??= hashPassword(randomSecret())));
     const passed = await this.throttle.attempt(
       userSubject(username),
@@ -30,7 +30,9 @@ export class SignIn {
     for (const hash of hashes) {
       const check = (): Promise<boolean> => matchesHash(secret, hash);
       if (
-        await (isChosenSecret(hash) ? this.throttle.attempt(clientSubject(clientId, currentCall().ip), check) : check())
+        await (isChosenSecret(hash)
+          ? this.throttle.attempt(clientSubject(clientId, requestContext().ip), check)
+          : check())
       )
         return true;
     }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { foldedKey, sha256, TooMany, trail } from '#platform';
+import { sha256, TooMany, auditContext } from '#platform';
+import { foldedKey } from '#text';
 import type { SignInFailure } from './sign-in-failure.entity.js';
 import { SignInFailureRepository } from './sign-in-failure.repository.js';
 
@@ -37,7 +38,7 @@ export class Throttle {
     const failure = await this.failures.find(id);
     const seconds = Math.ceil(((failure?.blocked_until ?? 0) - Date.now()) / 1000);
     if (seconds <= 0) return failure;
-    trail().deny('throttled');
+    auditContext().deny('throttled');
     throw new TooMany(`Too many failed sign-ins. Try again in ${seconds} seconds.`, seconds);
   }
 }

@@ -1,6 +1,6 @@
 import type { JsonWebKey } from 'node:crypto';
 import { Entity } from 'typeorm';
-import { InstantColumn, JsonColumn, TextColumn } from '#platform';
+import { InstantColumn, JsonColumn, TextColumn } from '#database';
 
 /** A key that signs id tokens. Its id is its `kid`, and rises with time. */
 @Entity('signing_key')

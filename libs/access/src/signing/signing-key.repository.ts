@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { MoreThan } from 'typeorm';
-import { Database, Expiry } from '#platform';
+import { Database, Expiry } from '#database';
 import { SigningKey } from './signing-key.entity.js';
 
 @Injectable()

@@ -1,7 +1,8 @@
 import { generateKeyPair, type JsonWebKey } from 'node:crypto';
 import { promisify } from 'node:util';
 import { Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
-import { Database, KeyRing, Log, newId, Recurring } from '#platform';
+import { Database, newId } from '#database';
+import { KeyRing, Log, Recurring } from '#platform';
 import { FRESH_MILLISECONDS } from '../privilege/caller-cache.js';
 import type { SigningKey } from './signing-key.entity.js';
 import { SigningKeyRepository } from './signing-key.repository.js';

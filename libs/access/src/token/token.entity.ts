@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, JsonColumn, TextColumn } from '#platform';
+import { InstantColumn, JsonColumn, TextColumn } from '#database';
 
 /** What a SMART app was launched for. */
 export interface LaunchContext {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { IsNull } from 'typeorm';
-import { Database, Expiry, sha256 } from '#platform';
+import { Database, Expiry } from '#database';
+import { sha256 } from '#platform';
 import { CallerCache } from '../privilege/caller-cache.js';
 import { type LaunchContext, Token } from './token.entity.js';
 

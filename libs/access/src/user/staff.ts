@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { caller, Conflict, Links, NotFound, single } from '#platform';
+import { Links, single } from '#http';
+import { caller, Conflict, NotFound } from '#platform';
 import { everywhere, type Holding, Privileges } from '../privilege/privileges.js';
 import { AssignmentRepository, type HeldRole } from '../role/assignment.repository.js';
 import { ADMINISTRATOR } from '../role/built-in-roles.js';

@@ -1,16 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import {
-  Answer,
-  Conflict,
-  created,
-  deleted,
-  Invalid,
-  nextVersion,
-  NotFound,
-  OrganizationLimits,
-  revised,
-  trail,
-} from '#platform';
+import { created, deleted, nextVersion, revised } from '#database';
+import { HttpResponse } from '#http';
+import { Conflict, Invalid, NotFound, OrganizationLimits, auditContext } from '#platform';
 import { CallerCache } from '../privilege/caller-cache.js';
 import { Privileges } from '../privilege/privileges.js';
 import { AssignmentRepository } from '../role/assignment.repository.js';
@@ -21,7 +12,7 @@ import type { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
 
 /** Each becomes a parameter of the user's queries. */
-const MOST_ROLES = 200;
+const MAX_ROLES = 200;
 
 @Injectable()
 export class UserRoleService {
@@ -35,7 +26,7 @@ export class UserRoleService {
     private readonly callers: CallerCache,
   ) {}
 
-  async assign(userId: string, { role_id, organization_id = null }: AssignRoleDto): Promise<Answer<UserDto>> {
+  async assign(userId: string, { role_id, organization_id = null }: AssignRoleDto): Promise<HttpResponse<UserDto>> {
     const organizationExists = organization_id === null || (await this.limits.hold(organization_id));
     const { user, roles } = await this.staff.findForChange(userId);
     const role = await this.roles.find(role_id);
@@ -48,13 +39,13 @@ export class UserRoleService {
     if (had?.from_group) {
       // From now on it no longer goes with the group at the identity provider.
       await this.assignments.update(revised(had, { from_group: false }));
-      trail().detail = granted;
+      auditContext().detail = granted;
     }
-    if (had) return new Answer(200, await this.staff.presentOne(user));
-    if (roles.length >= MOST_ROLES) throw new Conflict(`A user has at most ${MOST_ROLES} roles. Grant one higher up.`);
+    if (had) return new HttpResponse(200, await this.staff.presentOne(user));
+    if (roles.length >= MAX_ROLES) throw new Conflict(`A user has at most ${MAX_ROLES} roles. Grant one higher up.`);
     await this.assignments.insert(created({ user_id: userId, role_id, organization_id }));
-    trail().detail = granted;
-    return new Answer(201, await this.staff.presentOne(await this.noteChange(user)));
+    auditContext().detail = granted;
+    return new HttpResponse(201, await this.staff.presentOne(await this.noteChange(user)));
   }
 
   async unassign(userId: string, roleId: string, organizationId?: string): Promise<void> {
@@ -67,7 +58,7 @@ export class UserRoleService {
     (await this.privileges.authority()).require('Removing this role', ...this.staff.power(lost));
     await this.staff.keepAnAdministrator(lost);
     for (const assignment of lost) await this.assignments.update(deleted(assignment));
-    trail().detail = `removed ${roleId} in ${organizationId ?? 'every organization'}`;
+    auditContext().detail = `removed ${roleId} in ${organizationId ?? 'every organization'}`;
     await this.noteChange(user);
   }
 
@@ -75,8 +66,8 @@ export class UserRoleService {
   private async noteChange(before: User): Promise<User> {
     const user = nextVersion(before);
     await this.users.update(user);
-    trail().changedFields.clear();
-    trail().changed('roles');
+    auditContext().changedFields.clear();
+    auditContext().changed('roles');
     this.callers.forget();
     return user;
   }

@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Post, Put, Query } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
-import { type Answer, type ExpectedVersions, IdParam, IfMatch, Operation, type Page, PageQuery } from '#platform';
+import type { ExpectedVersions, Page } from '#database';
+import { type HttpResponse, IdParam, IfMatch, Operation, PageQuery } from '#http';
 import { UserRoleService } from './user-role.service.js';
 import { AssignRoleDto, CreateUserDto, UnassignRoleQuery, UpdateUserDto, UserDto, UserQuery } from './user.dto.js';
 import { UserService } from './user.service.js';
@@ -85,7 +86,7 @@ export class UserController {
     returns: UserDto,
     conflict: 'The user has 200 roles already.',
   })
-  assignRole(@IdParam() id: string, @Body() role: AssignRoleDto): Promise<Answer<UserDto>> {
+  assignRole(@IdParam() id: string, @Body() role: AssignRoleDto): Promise<HttpResponse<UserDto>> {
     return this.roles.assign(id, role);
   }
 

@@ -1,17 +1,6 @@
 import { isEmail } from 'class-validator';
-import {
-  ChangesOf,
-  checkText,
-  Field,
-  Flag,
-  foldedKey,
-  Id,
-  isObject,
-  PageQuery,
-  RepresentationOf,
-  Shown,
-  Text,
-} from '#platform';
+import { ChangesOf, checkText, Field, Flag, Id, isObject, PageQuery, RepresentationOf, Shown, Text } from '#http';
+import { foldedKey } from '#text';
 import type { Identity } from './user.entity.js';
 
 const username = {

@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Database, foldedKey, type Page, pageById, sha256, startsWith } from '#platform';
+import { Database, type Page, pageById, startsWith } from '#database';
+import { sha256 } from '#platform';
+import { foldedKey } from '#text';
 import type { UserQuery } from './user.dto.js';
 import { type Identity, User } from './user.entity.js';
 

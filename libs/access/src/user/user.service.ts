@@ -1,17 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import {
-  caller,
-  Conflict,
-  created,
-  deleted,
-  type ExpectedVersions,
-  hashPassword,
-  Invalid,
-  matchesHash,
-  type Page,
-  requireVersion,
-  revised,
-} from '#platform';
+import { created, deleted, type ExpectedVersions, type Page, requireVersion, revised } from '#database';
+import { caller, Conflict, hashPassword, Invalid, matchesHash } from '#platform';
 import { everywhere, Privileges } from '../privilege/privileges.js';
 import { AssignmentRepository } from '../role/assignment.repository.js';
 import { Throttle, userSubject } from '../sign-in/throttle.js';

@@ -1,6 +1,6 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Operation } from '#platform';
+import { Operation } from '#http';
 import { AuditFilter } from '../event/audit-event.dto.js';
 import { ActivityDto } from './activity.dto.js';
 import { ActivityService } from './activity.service.js';

@@ -1,4 +1,4 @@
-import { EXAMPLE_TIME, Shown } from '#platform';
+import { EXAMPLE_TIME, Shown } from '#http';
 
 const instant = (description: string): PropertyDecorator =>
   Shown({ type: String, format: 'date-time', description, example: EXAMPLE_TIME });

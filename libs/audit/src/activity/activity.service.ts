@@ -15,7 +15,7 @@ import { type Periods, TallyRepository } from './tally.repository.js';
 const DEFAULT_SPAN = 7 * 86_400_000;
 const END_OF_CALENDAR = Date.parse('9999-12-31T23:59:59.999Z');
 /** Beyond these the tallies are too far behind to be completed from the log, as just after an upgrade. */
-const MOST_UNTALLIED = { groups: 2000, seals: 100, events: 20_000 };
+const MAX_UNTALLIED = { groups: 2000, seals: 100, events: 20_000 };
 
 const inCalendar = (time: number): number => Math.min(Math.max(time, 0), END_OF_CALENDAR);
 
@@ -77,11 +77,11 @@ export class ActivityService {
   private async addTallies(chart: Chart, series: string, periods: Periods[]): Promise<boolean> {
     const { buckets, lastSeal } = await this.tallies.sums(series, periods, chart.origin, chart.interval);
     // In this order, a group that is sealed meanwhile is seen twice, and never missed.
-    const groups = await this.chain.pendingAfter('', MOST_UNTALLIED.groups);
-    const seals = await this.chain.sealsAfter(lastSeal, MOST_UNTALLIED.seals);
+    const groups = await this.chain.pendingAfter('', MAX_UNTALLIED.groups);
+    const seals = await this.chain.sealsAfter(lastSeal, MAX_UNTALLIED.seals);
     const ids = [...new Set(eventIdsOf([...groups, ...seals]))];
-    if (groups.length === MOST_UNTALLIED.groups || seals.length === MOST_UNTALLIED.seals) return false;
-    if (ids.length > MOST_UNTALLIED.events) return false;
+    if (groups.length === MAX_UNTALLIED.groups || seals.length === MAX_UNTALLIED.seals) return false;
+    if (ids.length > MAX_UNTALLIED.events) return false;
 
     for (const counts of buckets) chart.add(counts.bucket, counts);
     for (const tally of talliesOf(await this.tallies.eventsAmong(ids))) {

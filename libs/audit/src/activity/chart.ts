@@ -1,7 +1,7 @@
 import { addCounts, COARSE_GRAIN, type Counts, FINE_GRAIN, noCounts } from './tallies.js';
 import type { Periods } from './tally.repository.js';
 
-const MOST_INTERVALS = 100;
+const MAX_INTERVALS = 100;
 const [MINUTE, HOUR, DAY, YEAR] = [60, 3600, 86_400, 31_536_000];
 const ROUND_SECONDS = [
   ...[1, 5, 15, 30],
@@ -23,7 +23,7 @@ export class Chart {
 
   /** @param zoneOffset Makes days start at local midnight, to the hour, as a bucket must hold whole tallies. */
   constructor(first: number, last: number, zoneOffset: number) {
-    const seconds = ROUND_SECONDS.find((round) => round * 1000 * MOST_INTERVALS >= last - first) ?? 100 * YEAR;
+    const seconds = ROUND_SECONDS.find((round) => round * 1000 * MAX_INTERVALS >= last - first) ?? 100 * YEAR;
     const shift = floorTo(zoneOffset, COARSE_GRAIN);
     this.interval = seconds * 1000;
     this.origin = floorTo(first + shift, this.interval) - shift;

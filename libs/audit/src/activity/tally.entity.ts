@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { IntegerColumn, TextColumn, WholeColumn } from '#platform';
+import { IntegerColumn, TextColumn, WholeColumn } from '#database';
 
 /** How many sealed events one period has. It is derived from the log, and serves only the chart. */
 @Entity('audit_tally')

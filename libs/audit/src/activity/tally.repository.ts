@@ -1,6 +1,6 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { chunks, Database } from '#platform';
+import { chunks, Database } from '#database';
 import { addCounts, type Counts, keyOf, type TalliedEvent } from './tallies.js';
 import { AuditTally, AuditTallyHead } from './tally.entity.js';
 

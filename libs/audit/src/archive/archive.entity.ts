@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, TextColumn } from '#platform';
+import { InstantColumn, IntegerColumn, TextColumn } from '#database';
 
 /** Stands in the chain for a run of seals that was moved to a file. It is also that file's first line. */
 @Entity('audit_archive')

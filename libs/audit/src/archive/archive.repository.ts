@@ -1,5 +1,5 @@
 import { Between, In } from 'typeorm';
-import { chunks, Database, newId } from '#platform';
+import { chunks, Database, newId } from '#database';
 import { Seal } from '../chain/chain.entity.js';
 import { AuditEvent, AuditResident } from '../event/audit-event.entity.js';
 import { Archive, Permit } from './archive.entity.js';

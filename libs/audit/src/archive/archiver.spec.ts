@@ -3,7 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { DataSource } from 'typeorm';
-import { Call, Database, migrate, newId } from '#platform';
+import { Database, migrate, newId } from '#database';
+import { RequestContext } from '#platform';
 import { AuditKeys } from '../chain/audit-keys.js';
 import { PendingGroup, Seal } from '../chain/chain.entity.js';
 import { ChainRepository } from '../chain/chain.repository.js';
@@ -45,7 +46,7 @@ async function openLog() {
     verify: (checkpoint, files = shelf) => new Verification(chain, keys).run(checkpoint, files),
     async grow(seals, events = 2, purpose = null) {
       for (let count = 0; count < seals; count++) {
-        const facts = { ...factsOfSystemWork(new Call(newId(), []), 'test'), resident_ids: 'a b', purpose };
+        const facts = { ...factsOfSystemWork(new RequestContext(newId(), []), 'test'), resident_ids: 'a b', purpose };
         await Promise.all(Array.from({ length: events }, () => writer.alone(facts)));
         await new Sealer(chain, keys, database, { info: () => undefined }).onApplicationShutdown();
       }
@@ -62,7 +63,11 @@ async function openLog() {
       const findings = [...inspection.found, ...(inspection.faults > 100 ? [totalFinding(inspection.faults)] : [])];
       for (const action of [FOUND, ACKNOWLEDGED])
         for (const { id, text } of findings)
-          await writer.alone({ ...factsOfSystemWork(new Call(FAULT_REQUEST, []), text), action, resource_id: id });
+          await writer.alone({
+            ...factsOfSystemWork(new RequestContext(FAULT_REQUEST, []), text),
+            action,
+            resource_id: id,
+          });
     },
     async archive(before = Infinity) {
       const ranges = [];

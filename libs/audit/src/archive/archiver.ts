@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Call, type Database, isoInstant, newId, SetupError } from '#platform';
+import { type Database, newId } from '#database';
+import { RequestContext, isoInstant, SetupError } from '#platform';
 import type { AuditKeys } from '../chain/audit-keys.js';
 import type { Seal } from '../chain/chain.entity.js';
 import { ChainRepository } from '../chain/chain.repository.js';
@@ -202,7 +203,7 @@ export class Archiver {
       if (draft) await rename(draft, filed.path);
       for (const folder of [this.folder, dirname(resolve(this.folder))]) await syncFolder(folder);
       await this.archives.add(filed.archive);
-      const facts = factsOfSystemWork(new Call(newId(), []), detail);
+      const facts = factsOfSystemWork(new RequestContext(newId(), []), detail);
       await this.writer.withChange({ ...facts, action: 'export', resource_type: 'audit' });
     });
     return filed;

@@ -1,6 +1,6 @@
 import { Body, Controller, Get, Post } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Operation } from '#platform';
+import { Operation } from '#http';
 import { AcknowledgeDto, ChainDto, FindingsDto } from './chain.dto.js';
 import { ChainService } from './chain.service.js';
 

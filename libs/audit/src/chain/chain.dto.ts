@@ -1,4 +1,4 @@
-import { EXAMPLE_ID, EXAMPLE_TIME, Shown, Text, Texts } from '#platform';
+import { EXAMPLE_ID, EXAMPLE_TIME, Shown, Text, Texts } from '#http';
 
 export const EXAMPLE_CHECKPOINT = '96:qfCr6uGenZt_jiLowEh1PId9US1eh3Itq3Zm-4xFZcg';
 const EXAMPLE_FAULT = '5d41402abc4b2a76b9719d911017c592';

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, TextColumn } from '#platform';
+import { InstantColumn, IntegerColumn, TextColumn } from '#database';
 
 /** Events that are committed but not yet sealed. It is written with them, so none can slip past the sealer. */
 @Entity('audit_pending')

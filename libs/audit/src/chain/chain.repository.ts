@@ -1,7 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { In, LessThan, MoreThan } from 'typeorm';
-import { chunks, Database } from '#platform';
+import { chunks, Database } from '#database';
 import { Archive } from '../archive/archive.entity.js';
 import { AuditEvent, AuditResident } from '../event/audit-event.entity.js';
 import { splitWords } from '../event/word-list.js';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { isoInstant, trail } from '#platform';
+import { isoInstant, auditContext } from '#platform';
 import { ChainWatch } from '../check/chain-watch.js';
 import { FaultLog } from '../check/fault-log.js';
 import { eventIdIn, type Fault, isOpen } from '../check/faults.js';
@@ -42,7 +42,7 @@ export class ChainService {
 
   async acknowledge({ fault_ids, reason }: AcknowledgeDto): Promise<FindingsDto> {
     requireWholeLog('audit:write');
-    trail().purpose = reason;
+    auditContext().purpose = reason;
     return { findings: shown(await this.faults.acknowledge(fault_ids, reason)) };
   }
 

@@ -1,4 +1,5 @@
-import { Call, newId } from '#platform';
+import { newId } from '#database';
+import { RequestContext } from '#platform';
 import { factsOfSystemWork } from '../writing/call-facts.js';
 import { AuditKeys } from './audit-keys.js';
 import { Inspection } from './inspection.js';
@@ -11,7 +12,7 @@ const keys = new AuditKeys(['k'.repeat(32)]);
 /** 45 seals of 20 events, but for the last ten events, which are in none. The hundredth is gone. */
 function damagedLog() {
   const all = Array.from({ length: 910 }, () => {
-    const event = { id: newId(), occurred_at: 1, ...factsOfSystemWork(new Call('r', []), null) };
+    const event = { id: newId(), occurred_at: 1, ...factsOfSystemWork(new RequestContext('r', []), null) };
     return { ...event, ...keys.sign(eventContent(event)) };
   });
   const seals = [];

@@ -1,4 +1,4 @@
-import { chunks } from '#platform';
+import { chunks } from '#database';
 import { timeOfId } from '../event/event-time.js';
 import type { Seal } from './chain.entity.js';
 import type { ChainRepository } from './chain.repository.js';

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Health, Metrics, secondsSince, StoredTimes } from '#platform';
+import { StoredTimes } from '#database';
+import { Health, Metrics, secondsSince } from '#platform';
 import { FaultLog, HEALTH_COMPONENT } from '../check/fault-log.js';
 import { timeOfId } from '../event/event-time.js';
 import { AuditKeys } from './audit-keys.js';

@@ -1,6 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
-import { Database, Log, Recurring } from '#platform';
+import { Database } from '#database';
+import { Log, Recurring } from '#platform';
 import { joinWords } from '../event/word-list.js';
 import { AuditKeys } from './audit-keys.js';
 import type { PendingGroup, Seal } from './chain.entity.js';

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { TextColumn } from '#platform';
+import { TextColumn } from '#database';
 
 /** The one row that says how far the full check has come, and what the last one covered. */
 @Entity('audit_check')

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#platform';
+import { Database } from '#database';
 import { AuditKeys } from '../chain/audit-keys.js';
 import type { Checkpoint } from '../chain/checkpoint.js';
 import { type Finding, findingOf } from '../chain/inspection.js';

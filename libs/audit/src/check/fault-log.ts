@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Call, caller, clip, currentCall, Database, Health, Invalid, Log } from '#platform';
+import { Database } from '#database';
+import { RequestContext, caller, requestContext, Health, Invalid, Log } from '#platform';
+import { clip } from '#text';
 import { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { type Finding, Inspection } from '../chain/inspection.js';
@@ -67,7 +69,7 @@ export class FaultLog {
     const before = await this.locked();
     if (ids?.some((id) => !before.some((fault) => fault.id === id)))
       throw Invalid.field('fault_ids', 'must be ids from the findings of GET /v2/audit-chain');
-    const who = { user_id: caller().userId, client_id: caller().clientId, ip: currentCall().ip };
+    const who = { user_id: caller().userId, client_id: caller().clientId, ip: requestContext().ip };
     for (const { id, text } of before.filter((fault) => isOpen(fault) && (ids?.includes(fault.id) ?? true)))
       await this.writer.withChange({ ...factsAbout(id, text), ...who, action: ACKNOWLEDGED, purpose: reason });
     const faults = await this.locked();
@@ -96,6 +98,6 @@ function newAmong(findings: Finding[], faults: Fault[]): Finding[] {
 }
 
 function factsAbout(faultId: string, text: string): EventFacts {
-  const facts = factsOfSystemWork(new Call(FAULT_REQUEST, []), clip(text, MAX_TEXT_LENGTH));
+  const facts = factsOfSystemWork(new RequestContext(FAULT_REQUEST, []), clip(text, MAX_TEXT_LENGTH));
   return { ...facts, resource_type: 'audit-fault', resource_id: faultId };
 }

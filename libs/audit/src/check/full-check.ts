@@ -1,7 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
-import { Log, newId, Recurring } from '#platform';
+import { newId } from '#database';
+import { Log, Recurring } from '#platform';
 import { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { endOf } from '../chain/checkpoint.js';

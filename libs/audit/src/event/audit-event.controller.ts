@@ -2,7 +2,8 @@ import type { Readable } from 'node:stream';
 import { Controller, Get, Query, Req } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
-import { type Answer, IdParam, negotiate, Operation, type Page } from '#platform';
+import type { Page } from '#database';
+import { type HttpResponse, IdParam, negotiate, Operation } from '#http';
 import { AuditEventDto, AuditExportQuery, AuditQuery, EXPORT_TYPES } from './audit-event.dto.js';
 import { AuditEventService } from './audit-event.service.js';
 import { exportFile } from './audit-export.js';
@@ -45,7 +46,7 @@ export class AuditEventController {
     produces,
     streams: true,
   })
-  export(@Query() { format, ...filter }: AuditExportQuery, @Req() request: FastifyRequest): Answer<Readable> {
+  export(@Query() { format, ...filter }: AuditExportQuery, @Req() request: FastifyRequest): HttpResponse<Readable> {
     return exportFile(this.events.export(filter), format ? EXPORT_TYPES[format] : negotiate(request, produces));
   }
 

@@ -1,16 +1,5 @@
-import {
-  ALERTS,
-  AUDIT_ACTIONS,
-  Choice,
-  EXAMPLE_ID,
-  EXAMPLE_TIME,
-  Id,
-  LinkedDto,
-  Moment,
-  Paged,
-  Shown,
-  Text,
-} from '#platform';
+import { AUDIT_ACTIONS, Choice, EXAMPLE_ID, EXAMPLE_TIME, Id, LinkedDto, Moment, Paged, Shown, Text } from '#http';
+import { ALERTS } from '#platform';
 
 const OUTCOMES = ['success', 'denied', 'failure', 'error'] as const;
 export const EXPORT_TYPES = { csv: 'text/csv', ndjson: 'application/x-ndjson' };

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, TextColumn } from '#platform';
+import { InstantColumn, IntegerColumn, TextColumn } from '#database';
 
 /** Lists are words with spaces between, not JSON, so a row can be read and verified whatever was done to it. */
 @Entity('audit_event')

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database, OrganizationLimits, type SqlCondition } from '#platform';
+import { Database } from '#database';
+import { OrganizationLimits, type SqlCondition } from '#platform';
 import type { AuditFilter } from './audit-event.dto.js';
 import { AuditEvent } from './audit-event.entity.js';
 

@@ -1,18 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
 import { Injectable } from '@nestjs/common';
-import {
-  Clock,
-  currentCall,
-  Invalid,
-  isoInstant,
-  Links,
-  NotFound,
-  OrganizationLimits,
-  type Page,
-  type PageRequest,
-  pauseIfBusy,
-  trail,
-} from '#platform';
+import { type Page, type PageRequest, pauseIfBusy } from '#database';
+import { Links } from '#http';
+import { Clock, requestContext, Invalid, isoInstant, NotFound, OrganizationLimits, auditContext } from '#platform';
 import { FaultLog } from '../check/fault-log.js';
 import type { AuditEventDto, AuditFilter, AuditQuery } from './audit-event.dto.js';
 import type { AuditEvent } from './audit-event.entity.js';
@@ -37,7 +27,7 @@ export class AuditEventService {
     const event = await this.events.find(id);
     const [shown] = await this.present(event ? [event] : []);
     if (!shown) throw NotFound.of('audit event', id);
-    trail().resourceId = id;
+    auditContext().resourceId = id;
     return shown;
   }
 
@@ -69,7 +59,7 @@ export class AuditEventService {
   }
 
   criteria({ from, to, ...exact }: AuditFilter): EventCriteria {
-    if (exact.resident_id) trail().concerns(exact.resident_id);
+    if (exact.resident_id) auditContext().concerns(exact.resident_id);
     const first = from === undefined ? undefined : this.clock.span(from).first;
     const last = to === undefined ? undefined : this.clock.span(to).last;
     if (first !== undefined && last !== undefined && last < first) throw Invalid.field('to', 'must not be before from');
@@ -78,7 +68,7 @@ export class AuditEventService {
 
   async present(events: AuditEvent[]): Promise<AuditEventDto[]> {
     const named = events.flatMap((event) => splitWords(event.resident_ids));
-    const visible = await this.limits.residentsWithin(currentCall().scopes[0] ?? 'audit:read', named);
+    const visible = await this.limits.residentsWithin(requestContext().scopes[0] ?? 'audit:read', named);
     const faults = events.map((event) => this.faults.faultOf(event));
     return events.map(({ id, occurred_at, key_id: _key, mac: _mac, ...event }, index) => {
       const residents = splitWords(event.resident_ids);

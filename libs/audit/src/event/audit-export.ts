@@ -1,14 +1,14 @@
 import { pipeline, Readable } from 'node:stream';
 import { stringify } from 'csv-stringify';
-import { Answer, fieldsOf } from '#platform';
+import { HttpResponse, fieldsOf } from '#http';
 import { AuditEventDto, EXPORT_TYPES } from './audit-event.dto.js';
 import { joinWords } from './word-list.js';
 
 type Events = AsyncIterable<AuditEventDto>;
 
-export function exportFile(events: Events, mediaType: string): Answer<Readable> {
+export function exportFile(events: Events, mediaType: string): HttpResponse<Readable> {
   const isCsv = mediaType === EXPORT_TYPES.csv;
-  return new Answer(200, isCsv ? asCsv(events) : Readable.from(asLines(events), { objectMode: false }), {
+  return new HttpResponse(200, isCsv ? asCsv(events) : Readable.from(asLines(events), { objectMode: false }), {
     'content-type': `${mediaType}; charset=utf-8`,
     'content-disposition': `attachment; filename="audit-events.${isCsv ? 'csv' : 'ndjson'}"`,
   });

@@ -1,6 +1,6 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { Page, type PageRequest } from '#platform';
+import { Page, type PageRequest } from '#database';
 import type { AuditEvent } from './audit-event.entity.js';
 import {
   AuditEventRepository,
@@ -13,8 +13,8 @@ import {
 import { idPrefixAt } from './event-time.js';
 
 /** How many index entries one query may examine, and how many one call may. */
-const MOST_IN_A_STRETCH = 2500;
-const MOST_EXAMINED = 100_000;
+const MAX_IN_A_STRETCH = 2500;
+const MAX_EXAMINED = 100_000;
 /** After a step this slow, as when its rows are not in memory, the next is a small one. */
 const SLOW_MILLISECONDS = 50;
 const SMALL_STRETCH = 400;
@@ -54,7 +54,7 @@ export class EventScan {
     const from = idPrefixAt(first);
     const beyond = last === undefined ? AFTER_EVERY_ID : idPrefixAt(last + 1);
     let before = cursor < beyond ? cursor : beyond;
-    for (let size = firstSize, examined = 0; examined < MOST_EXAMINED;) {
+    for (let size = firstSize, examined = 0; examined < MAX_EXAMINED;) {
       const began = performance.now();
       const stretch = await this.longestStretch(selection, { from, before }, size);
       yield { ...stretch, isLast: stretch.from === from };
@@ -62,7 +62,7 @@ export class EventScan {
       before = stretch.from;
       const isByLimit = stretch.lead === 'resident_id' && !selection.criteria.resident_id;
       examined += isByLimit ? size / MENTIONS_PER_EVENT : size;
-      size = performance.now() - began > SLOW_MILLISECONDS ? SMALL_STRETCH : Math.min(size * 2, MOST_IN_A_STRETCH);
+      size = performance.now() - began > SLOW_MILLISECONDS ? SMALL_STRETCH : Math.min(size * 2, MAX_IN_A_STRETCH);
       await yieldToRequests();
     }
   }

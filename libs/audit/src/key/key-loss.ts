@@ -1,4 +1,4 @@
-import type { Database } from '#platform';
+import type { Database } from '#database';
 import type { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { GROUPS_PER_SEAL, nextSeal } from '../chain/sealer.js';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#platform';
+import { Database } from '#database';
 import type { AuditKeys, Loss } from '../chain/audit-keys.js';
 import { keyContent, type Unsigned } from '../chain/signed-content.js';
 import { KeyRecord } from './key.entity.js';

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, TextColumn } from '#platform';
+import { InstantColumn, IntegerColumn, TextColumn } from '#database';
 
 /** A key that has signed in this log. An earlier key vouches for a new one, and a later key for a loss. */
 @Entity('audit_key')

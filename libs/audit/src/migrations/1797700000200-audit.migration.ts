@@ -1,4 +1,4 @@
-import { Migration, type Schema } from '#platform';
+import { Migration, type Schema } from '#database';
 
 export class Audit1797700000200 extends Migration {
   protected async change(schema: Schema): Promise<void> {

@@ -1,4 +1,4 @@
-import { Migration, type Schema } from '#platform';
+import { Migration, type Schema } from '#database';
 
 export class Archive1797700001520 extends Migration {
   protected async change(schema: Schema): Promise<void> {

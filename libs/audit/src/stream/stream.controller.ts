@@ -1,6 +1,6 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
-import { Operation, PROBLEM_TYPE } from '#platform';
+import { Operation, PROBLEM_TYPE } from '#http';
 import { StreamDto, StreamQuery } from './stream.dto.js';
 import { STREAM_ROUTE, StreamService } from './stream.service.js';
 

@@ -1,4 +1,4 @@
-import { Choice, Integer, Shown, Text } from '#platform';
+import { Choice, Integer, Shown, Text } from '#http';
 import { EXAMPLE_CHECKPOINT } from '../chain/chain.dto.js';
 import { AuditEventDto } from '../event/audit-event.dto.js';
 import { CURSOR_FORM } from './stream-cursor.js';

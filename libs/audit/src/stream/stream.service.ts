@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { caller, Conflict, currentCall, DomainError } from '#platform';
+import { caller, Conflict, requestContext, DomainError } from '#platform';
 import { AuditKeys } from '../chain/audit-keys.js';
 import type { Seal } from '../chain/chain.entity.js';
 import { ChainRepository } from '../chain/chain.repository.js';
@@ -97,6 +97,6 @@ function refuseIfArchived({ seal, taken }: StreamCursor, archived: Checkpoint | 
 
 /** Or every poll would be news for the next. Reads with the same credentials from elsewhere are still given. */
 function isOwnRead({ route, outcome, client_id, user_id, ip }: AuditEvent): boolean {
-  const isOwn = client_id === caller().clientId && user_id === caller().userId && ip === currentCall().ip;
+  const isOwn = client_id === caller().clientId && user_id === caller().userId && ip === requestContext().ip;
   return isOwn && route === STREAM_ROUTE && outcome === 'success';
 }

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { Database, newId } from '#platform';
+import { Database, newId } from '#database';
 import { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { eventContent, pendingContent, type Unsigned } from '../chain/signed-content.js';
@@ -10,7 +10,7 @@ import { joinWords } from '../event/word-list.js';
 
 export type EventFacts = Omit<Unsigned<AuditEvent>, 'id' | 'occurred_at'>;
 
-const MOST_IN_A_GROUP = 200;
+const MAX_IN_A_GROUP = 200;
 
 interface Waiting {
   facts: EventFacts;
@@ -52,7 +52,7 @@ export class AuditWriter implements OnApplicationShutdown {
     do {
       // Requests that are ready in this turn of the event loop join the group.
       await nextTurn();
-      const group = this.queue.splice(0, MOST_IN_A_GROUP);
+      const group = this.queue.splice(0, MAX_IN_A_GROUP);
       try {
         const events = group.map(({ facts }) => this.signed(facts));
         await this.database.insertPromptly(async () => {

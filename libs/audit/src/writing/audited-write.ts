@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { type Answer, type AuditAction, Database, isId, isObject } from '#platform';
+import { Database } from '#database';
+import { type HttpResponse, type AuditAction, isId, isObject } from '#http';
 import { AuditWriter } from './audit-writer.js';
 import { factsOf } from './call-facts.js';
 
@@ -16,14 +17,14 @@ export class AuditedWrite {
   ) {}
 
   /** @param action In place of the route's. */
-  async run(request: FastifyRequest, work: () => Promise<Answer>, action?: AuditAction): Promise<Answer> {
-    const { trail } = request.call;
-    trail.isReading = false;
+  async run(request: FastifyRequest, work: () => Promise<HttpResponse>, action?: AuditAction): Promise<HttpResponse> {
+    const { audit } = request.context;
+    audit.isReading = false;
     const answer = await this.database.transaction(async () => {
       // An earlier attempt may have noted changes that were rolled back.
-      trail.changedFields.clear();
+      audit.changedFields.clear();
       const answer = await work();
-      if (isObject(answer.body) && isId(answer.body.id)) trail.resourceId = answer.body.id;
+      if (isObject(answer.body) && isId(answer.body.id)) audit.resourceId = answer.body.id;
       const facts = factsOf(request, answer.status, true);
       // An upsert learns only now that it created.
       const created = answer.status === 201 && !(request.params as { id?: string }).id;

@@ -1,10 +1,12 @@
 import type { FastifyRequest } from 'fastify';
 import { isResourceType } from '#fhir';
-import { type Call, canonicalId, clip, headerText, isGuid, isId } from '#platform';
+import { canonicalId, isGuid, isId } from '#http';
+import type { RequestContext } from '#platform';
+import { clip, headerText } from '#text';
 import { joinWords } from '../event/word-list.js';
 import type { EventFacts } from './audit-writer.js';
 
-export const MOST_PURPOSE_LENGTH = 200;
+export const MAX_PURPOSE_LENGTH = 200;
 
 export function purposeOf({ headers }: FastifyRequest): string | undefined {
   const header = headers['x-purpose-of-use'];
@@ -14,39 +16,39 @@ export function purposeOf({ headers }: FastifyRequest): string | undefined {
 
 /** @param committed Whether the call's changes were kept. */
 export function factsOf(request: FastifyRequest, status: number, committed: boolean): EventFacts {
-  const { trail, caller, requestId, ip } = request.call;
+  const { audit, caller, requestId, ip } = request.context;
   const { url, config } = request.routeOptions;
   const { id, type } = (request.params ?? {}) as { id?: unknown; type?: string };
   const fhirType = [type, url?.split('/')[2]].find((name) => name && isResourceType(name));
   // An id that names nothing may be an identity number sent by mistake, and the log is for ever.
   const pathId = config.operation && isId(id) && (isGuid(id) || status < 400) ? canonicalId(id) : null;
-  const residents = new Set(trail.residentIds);
+  const residents = new Set(audit.residentIds);
   // Also when the guard refused, so that the log shows who tried.
   if (pathId && (fhirType === 'Patient' || url?.startsWith('/v2/resident/:id'))) residents.add(pathId);
   const emergency = caller?.emergencies.find(({ resident_id }) => residents.has(resident_id));
-  const purpose = trail.purpose ?? emergency?.reason ?? purposeOf(request);
+  const purpose = audit.purpose ?? emergency?.reason ?? purposeOf(request);
   return {
     request_id: requestId,
-    user_id: caller?.userId ?? trail.userId,
-    client_id: caller?.clientId ?? trail.clientId,
+    user_id: caller?.userId ?? audit.userId,
+    client_id: caller?.clientId ?? audit.clientId,
     ip,
     method: request.method,
     route: url ?? null,
     action: config.operation?.audit ?? 'unknown',
     resource_type: fhirType ?? config.operation?.resource ?? null,
-    resource_id: trail.resourceId ?? (fhirType || url?.includes(`/${config.operation?.resource}/:id`) ? pathId : null),
+    resource_id: audit.resourceId ?? (fhirType || url?.includes(`/${config.operation?.resource}/:id`) ? pathId : null),
     resident_ids: joinWords(residents),
-    changed_fields: joinWords(committed ? trail.changedFields : []),
-    outcome: outcomeOf(status, trail.denied),
+    changed_fields: joinWords(committed ? audit.changedFields : []),
+    outcome: outcomeOf(status, audit.denied),
     status,
-    purpose: purpose === undefined ? null : clip(purpose, MOST_PURPOSE_LENGTH),
-    detail: trail.detail && clip(trail.detail, 200),
-    alert: trail.alert ?? (emergency ? 'emergency' : null),
+    purpose: purpose === undefined ? null : clip(purpose, MAX_PURPOSE_LENGTH),
+    detail: audit.detail && clip(audit.detail, 200),
+    alert: audit.alert ?? (emergency ? 'emergency' : null),
   };
 }
 
 /** For a change that the server made by itself, with no request. */
-export function factsOfSystemWork({ requestId, trail }: Call, name: string | null): EventFacts {
+export function factsOfSystemWork({ requestId, audit }: RequestContext, name: string | null): EventFacts {
   return {
     request_id: requestId,
     user_id: null,
@@ -57,7 +59,7 @@ export function factsOfSystemWork({ requestId, trail }: Call, name: string | nul
     action: 'create',
     resource_type: null,
     resource_id: null,
-    resident_ids: joinWords(trail.residentIds),
+    resident_ids: joinWords(audit.residentIds),
     changed_fields: '',
     outcome: 'success',
     status: null,

@@ -1,6 +1,7 @@
 import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiTags } from '@nestjs/swagger';
-import { type ExpectedVersions, IdParam, IfMatch, Operation, type Page } from '#platform';
+import type { ExpectedVersions, Page } from '#database';
+import { IdParam, IfMatch, Operation } from '#http';
 import { ReasonDto } from '../signature/signature.js';
 import { AcknowledgementDto, AlertDto, AlertQuery } from './alert.dto.js';
 import { AlertService } from './alert.service.js';

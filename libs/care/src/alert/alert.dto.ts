@@ -1,4 +1,4 @@
-import { Choice, EXAMPLE_ID, EXAMPLE_TIME, Id, Paged, Shown, StoredDto, Text } from '#platform';
+import { Choice, EXAMPLE_ID, EXAMPLE_TIME, Id, Paged, Shown, StoredDto, Text } from '#http';
 import { CompleterDto } from '../assessment/results.dto.js';
 import { SignatureDto } from '../signature/signature.js';
 import { ALERT_STATUSES } from './alert.entity.js';

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Clock, Database, type HeldRows, Outbox, type Page, pageById, ResidentTable, trail } from '#platform';
+import { Database, type HeldRows, Outbox, type Page, pageById, ResidentTable } from '#database';
+import { Clock, auditContext } from '#platform';
 import { limited, ReachRepository } from '../reach/reach.repository.js';
 import type { AlertQuery } from './alert.dto.js';
 import { Alert } from './alert.entity.js';
@@ -49,7 +50,7 @@ export class AlertRepository {
       if (organization_id) query.andWhere(IN_ORGANIZATION, { organization_id, today: this.clock.today() });
       return pageById(limited(query, limit), request, 'DESC');
     });
-    trail().concerns(...page.items.map((alert) => alert.resident_id));
+    auditContext().concerns(...page.items.map((alert) => alert.resident_id));
     return page;
   }
 

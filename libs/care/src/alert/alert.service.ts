@@ -1,16 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import {
-  Conflict,
-  type ExpectedVersions,
-  isoInstant,
-  Links,
-  NotFound,
-  type Page,
-  requireVersion,
-  ResidentHolders,
-  revised,
-  single,
-} from '#platform';
+import { type ExpectedVersions, type Page, requireVersion, ResidentHolders, revised } from '#database';
+import { Links, single } from '#http';
+import { Conflict, isoInstant, NotFound } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { presentSignature, sign } from '../signature/signature.js';

@@ -1,5 +1,5 @@
-import { clip } from '#platform';
 import { isValue, scaleNamed } from '#scales';
+import { clip } from '#text';
 import { evaluate } from '../assessment/answers.js';
 import type { Assessment } from '../assessment/assessment.entity.js';
 import { flagsOf } from '../assessment/flags.js';

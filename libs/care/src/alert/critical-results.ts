@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject, objectsIn, stringifyFhirJson } from '#fhir';
-import { clip } from '#platform';
+import { clip } from '#text';
 import { chosen } from '../instrument/fhir-values.js';
 import { LOINC } from '../instrument/instrument.fhir.js';
 import { codingsIn, textsIn, wordsIn } from './concepts.js';

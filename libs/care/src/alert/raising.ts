@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { created, Database, revised } from '#database';
 import { dateSpan } from '#fhir';
-import { created, Database, revised, Settings, trail } from '#platform';
+import { Settings, auditContext } from '#platform';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { AlertRepository } from './alert.repository.js';
 import { AlertWriter } from './alert.writer.js';
@@ -56,7 +57,7 @@ export class Raising {
         const [first] = sources;
         const changed = row && revised(row, { sources: asStored(sources) });
         if (changed && changed === row) continue;
-        trail().concerns(holder.id);
+        auditContext().concerns(holder.id);
         if (changed) await this.writer.update(changed, 'updated');
         else if (first) {
           const report_id = own.find(({ reference }) => reference === first.reference)?.report_id;

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { isJsonObject, localReference, objectsIn, type Resource } from '#fhir';
-import { canonicalId } from '#platform';
+import { canonicalId } from '#http';
 import { Canonicals, idOf, Twins, typeOf, Versioning, type Written } from '#record';
 import type { Finding, Sighting } from './finding.js';
 import { Raising } from './raising.js';

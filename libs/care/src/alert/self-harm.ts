@@ -1,5 +1,5 @@
 import { extensionOf, isJsonObject, type JsonObject } from '#fhir';
-import { clip } from '#platform';
+import { clip } from '#text';
 import { chosen } from '../instrument/fhir-values.js';
 import { CORE_EXTENSION } from '../instrument/instrument.fhir.js';
 import { codingsIn, textsIn, wordsIn } from './concepts.js';

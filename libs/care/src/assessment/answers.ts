@@ -1,5 +1,6 @@
-import { caller, clip, type FieldError, Invalid, isoInstant } from '#platform';
+import { caller, type FieldError, Invalid, isoInstant } from '#platform';
 import { isValue } from '#scales';
+import { clip } from '#text';
 import type { Instrument } from '../instrument/instrument.js';
 import { codeFor, describeCodes } from '../instrument/item-values.js';
 import type { AnswerChanges } from './assessment.dto.js';

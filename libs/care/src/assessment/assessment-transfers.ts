@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { revised } from '#platform';
+import { revised } from '#database';
 import { Case } from '../case/case.entity.js';
 import { CaseWriter } from '../case/case.writer.js';
 import { includesDay } from '../case/period.js';

@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
 import { ApiBody, ApiParam, ApiResponse, ApiTags, getSchemaPath } from '@nestjs/swagger';
-import { type ExpectedVersions, IdParam, IfMatch, JSON_TYPE, Operation, type Page, singleValue } from '#platform';
+import type { ExpectedVersions, Page } from '#database';
+import { IdParam, IfMatch, JSON_TYPE, Operation, singleValue } from '#http';
 import { ReasonDto } from '../signature/signature.js';
 import {
   AnswerDto,

@@ -12,7 +12,7 @@ import {
   RepresentationOf,
   Shown,
   Text,
-} from '#platform';
+} from '#http';
 import { SignatureDto } from '../signature/signature.js';
 import { ASSESSMENT_STATUSES } from './assessment.entity.js';
 import {

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#platform';
+import { InstantColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { Signature } from '../signature/signature.js';
 import type { ScaleResultDto } from './results.dto.js';
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { caller, isoInstant, Links, single } from '#platform';
+import { Links, single } from '#http';
+import { caller, isoInstant } from '#platform';
 import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';

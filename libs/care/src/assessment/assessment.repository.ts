@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, IsNull, Not, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm';
-import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#platform';
+import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#database';
 import { limited, ReachRepository } from '../reach/reach.repository.js';
 import { Assessment } from './assessment.entity.js';
 import { responseIdOf } from './assessment.fhir.js';

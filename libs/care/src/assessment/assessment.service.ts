@@ -1,15 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import {
-  Conflict,
-  type ExpectedVersions,
-  Invalid,
-  NotFound,
-  type Page,
-  type PageRequest,
-  requireVersion,
-  ResidentHolders,
-  trail,
-} from '#platform';
+import { type ExpectedVersions, type Page, type PageRequest, requireVersion, ResidentHolders } from '#database';
+import { Conflict, Invalid, NotFound, auditContext } from '#platform';
 import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { RecordAnswers } from '../prefill/record-answers.js';
@@ -77,7 +68,7 @@ export class AssessmentService {
     if (query.latest !== '1' && query.latest !== 'true') return this.page(resident.id, query);
     const [latest] = (await this.assessments.newestFirst(resident.id, { limit: 1 }, false)).items;
     if (!latest) throw new NotFound(`Resident ${residentId} has no assessment.`);
-    trail().resourceId = latest.id;
+    auditContext().resourceId = latest.id;
     return this.present.one(latest);
   }
 
@@ -129,7 +120,7 @@ export class AssessmentService {
     };
     const { answers: kept, withdrawn } = await this.afterMove(held, copy);
     const draft = { ...copy, answers: kept };
-    trail().changed('corrects', 'correction_reason');
+    auditContext().changed('corrects', 'correction_reason');
     await this.drafts.insert(draft, instrument, wrong);
     return { ...(await this.present.one(draft)), withdrawn };
   }

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { caller, Clock, Conflict, type FieldError, nextVersion, Outbox, summarize } from '#platform';
+import { nextVersion, Outbox } from '#database';
+import { caller, Clock, Conflict, type FieldError, summarize } from '#platform';
 import type { Case } from '../case/case.entity.js';
-import { Standings } from '../indicator/standings.js';
+import { IndicatorStateService } from '../indicator/indicator-state.service.js';
 import { AssessmentChanges } from './assessment-changes.js';
 import type { Assessment } from './assessment.entity.js';
 import { AssessmentRepository } from './assessment.repository.js';
@@ -19,7 +20,7 @@ export class Completion {
     private readonly assessments: AssessmentRepository,
     private readonly twin: AssessmentTwin,
     private readonly changes: AssessmentChanges,
-    private readonly standings: Standings,
+    private readonly indicatorStates: IndicatorStateService,
     private readonly outbox: Outbox,
     private readonly clock: Clock,
   ) {}
@@ -70,6 +71,6 @@ export class Completion {
       await this.changes.tell({ assessment: superseded, before });
     }
     for (const listener of this.listeners) await listener(completed);
-    await this.standings.refresh(stay);
+    await this.indicatorStates.refresh(stay);
   }
 }

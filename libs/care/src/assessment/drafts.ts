@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Conflict, created, deleted, type ExpectedVersions, NotFound, requireVersion, revised, trail } from '#platform';
+import { created, deleted, type ExpectedVersions, requireVersion, revised } from '#database';
+import { Conflict, NotFound, auditContext } from '#platform';
 import type { Case } from '../case/case.entity.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { describePeriod, includesDay } from '../case/period.js';
@@ -116,5 +117,5 @@ function requireWithin(stay: Case, day: string): void {
 }
 
 function noteAnswers(before: Answers, after: Answers): void {
-  trail().changed(...changedItems(before, after).map((item) => `answers.${item}`));
+  auditContext().changed(...changedItems(before, after).map((item) => `answers.${item}`));
 }

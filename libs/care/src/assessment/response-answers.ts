@@ -1,5 +1,6 @@
 import { type JsonObject, objectsIn } from '#fhir';
-import { clip, type FieldError } from '#platform';
+import type { FieldError } from '#platform';
+import { clip } from '#text';
 import { answerText, contradictsItself } from '../instrument/fhir-values.js';
 import type { Instrument } from '../instrument/instrument.js';
 import { codeFor, describeCodes } from '../instrument/item-values.js';

@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { extensionOf, isJsonObject, type Issue, type Resource } from '#fhir';
-import { canonicalId, clip, Clock, currentCall, type FieldError, isDay } from '#platform';
+import { canonicalId } from '#http';
+import { Clock, requestContext, type FieldError, isDay } from '#platform';
 import { Refusal, Twins } from '#record';
+import { clip } from '#text';
 import type { Case } from '../case/case.entity.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { includesDay } from '../case/period.js';
@@ -102,7 +104,7 @@ export class ResponseRules {
     const open = (await this.cases.ofResident({ id: residentId })).filter(
       (stay) => includesDay(stay, day) && (named ?? stay.id) === stay.id,
     );
-    const covers = await this.reach.coverageOf(String(currentCall().scopes[0]));
+    const covers = await this.reach.coverageOf(String(requestContext().scopes[0]));
     const [stay = open[0], another] = open.filter(({ organization_id }) => covers(organization_id));
     if (!stay) {
       const which = named ? 'The EpisodeOfCare is no case of this resident that is' : 'The resident has no case';

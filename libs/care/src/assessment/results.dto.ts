@@ -1,4 +1,4 @@
-import { EXAMPLE_ID, EXAMPLE_TIME, Shown } from '#platform';
+import { EXAMPLE_ID, EXAMPLE_TIME, Shown } from '#http';
 
 export const CODES_BY_ITEM = { type: Object, additionalProperties: { type: 'string' } };
 export const CODES_OR_NULL = { type: Object, additionalProperties: { type: 'string', nullable: true } };

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Outbox, revised } from '#platform';
+import { Outbox, revised } from '#database';
 import { Case } from '../case/case.entity.js';
-import { Standings } from '../indicator/standings.js';
+import { IndicatorStateService } from '../indicator/indicator-state.service.js';
 import { sign } from '../signature/signature.js';
 import { AssessmentChanges } from './assessment-changes.js';
 import { Assessment } from './assessment.entity.js';
@@ -20,7 +20,7 @@ export class Withdrawal {
     private readonly assessments: AssessmentRepository,
     private readonly twin: AssessmentTwin,
     private readonly changes: AssessmentChanges,
-    private readonly standings: Standings,
+    private readonly indicatorStates: IndicatorStateService,
     private readonly outbox: Outbox,
   ) {}
 
@@ -45,7 +45,7 @@ export class Withdrawal {
     const { id, version, resident_id } = withdrawn;
     this.outbox.emit([{ event: 'assessment.withdrawn', id, version, resident_id }]);
     for (const listener of this.listeners) await listener(all);
-    await this.standings.refresh(stay);
+    await this.indicatorStates.refresh(stay);
     return withdrawn;
   }
 }

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { AuditWriter, factsOfSystemWork } from '#audit';
-import { Call, Caller, currentCall, Database, newId, trail } from '#platform';
+import { Database, newId } from '#database';
+import { RequestContext, Caller, requestContext, auditContext } from '#platform';
 import { BackfillRepository } from './backfill.repository.js';
 
 /** Does one batch, and gives the place to go on from, or nothing at the end. The first place is empty. */
@@ -18,7 +19,7 @@ export class BackfillRunner {
   /** @param resource_type For the audit event of a batch that concerns any resident. */
   async finish(id: string, resource_type: string, step: Step): Promise<void> {
     while (await this.tasks.find(id)) {
-      const call = new Call(newId(), []);
+      const call = new RequestContext(newId(), []);
       call.caller = Caller.system;
       await call.run(() => this.database.transaction(() => this.nextBatch(id, resource_type, step)));
     }
@@ -29,8 +30,12 @@ export class BackfillRunner {
     const task = await this.tasks.find(id);
     if (!task) return;
     const next = await step(task.after_id);
-    if (trail().residentIds.size > 0)
-      await this.audit.withChange({ ...factsOfSystemWork(currentCall(), 'upgrade'), action: 'update', resource_type });
+    if (auditContext().residentIds.size > 0)
+      await this.audit.withChange({
+        ...factsOfSystemWork(requestContext(), 'upgrade'),
+        action: 'update',
+        resource_type,
+      });
     await (next ? this.tasks.advance(task, next) : this.tasks.finish(task));
   }
 }

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { TextColumn } from '#platform';
+import { TextColumn } from '#database';
 
 /** Work that a migration left to do, and the last case that is done. */
 @Entity('care_backfill')

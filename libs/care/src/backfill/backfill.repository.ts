@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type EntityClass, Stored } from '#platform';
+import { Database, type EntityClass, Stored } from '#database';
 import { StoredResource } from '#record';
 import { Assessment } from '../assessment/assessment.entity.js';
 import { Resident } from '../resident/resident.entity.js';

@@ -1,12 +1,13 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Resource } from '#fhir';
-import { canonicalId, Clock, Settings, trail } from '#platform';
+import { canonicalId } from '#http';
+import { Clock, Settings, auditContext } from '#platform';
 import { idOf, RecordRepository, replacedBy, typeOf } from '#record';
 import { CaseDeaths } from '../case/case-deaths.js';
 import { Case } from '../case/case.entity.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { withDeath } from '../case/death.js';
-import { Standings } from '../indicator/standings.js';
+import { IndicatorStateService } from '../indicator/indicator-state.service.js';
 import { Resident } from '../resident/resident.entity.js';
 import { fromPatient } from '../resident/resident.fhir.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
@@ -26,7 +27,7 @@ export class Backfill implements OnApplicationBootstrap {
     private readonly cases: CaseRepository,
 
     private readonly caseDeaths: CaseDeaths,
-    private readonly standings: Standings,
+    private readonly indicatorStates: IndicatorStateService,
     private readonly record: RecordRepository,
     private readonly runner: BackfillRunner,
     private readonly settings: Settings,
@@ -49,7 +50,7 @@ export class Backfill implements OnApplicationBootstrap {
     const { deceased_date } = fromPatient(patient, this.settings.nniSystem);
     const resident = { ...stored, deceased_date, merged_into: await this.survivorOf(stored, patient) };
     if (!resident.deceased && !resident.merged_into) return;
-    trail().concerns(resident.id);
+    auditContext().concerns(resident.id);
     await this.tasks.fill(Resident, resident);
     if (resident.merged_into) await this.record.makeReadOnly(`Patient/${patientIdOf(resident)}`);
     if (resident.deceased) await this.noteDeath(resident);
@@ -74,7 +75,7 @@ export class Backfill implements OnApplicationBootstrap {
     for (const stay of await this.cases.ofResident(resident)) {
       const noted = { ...stay, death: withDeath(stay, day).death };
       await this.tasks.fill(Case, noted);
-      await this.standings.refresh(noted);
+      await this.indicatorStates.refresh(noted);
     }
   }
 }

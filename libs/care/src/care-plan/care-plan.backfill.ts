@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { trail } from '#platform';
+import { auditContext } from '#platform';
 import { hasPrefilled } from '../assessment/answers.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
 import { BackfillRunner } from '../backfill/backfill-runner.js';
@@ -32,7 +32,7 @@ export class CarePlanBackfill implements OnApplicationBootstrap {
     await this.residents.lock(...residents);
     for (const resident of residents) {
       for (const plan of await this.plans.active(resident))
-        if ((await this.writer.change(plan)) !== plan) trail().concerns(resident);
+        if ((await this.writer.change(plan)) !== plan) auditContext().concerns(resident);
     }
     return plans.at(-1)?.id;
   }

@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Post, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { type ExpectedVersions, IdParam, IfMatch, Operation, type Page, PageQuery } from '#platform';
+import type { ExpectedVersions, Page } from '#database';
+import { IdParam, IfMatch, Operation, PageQuery } from '#http';
 import { CarePlanDto, CreateCarePlanDto, UpdateCarePlanDto } from './care-plan.dto.js';
 import { CarePlanService } from './care-plan.service.js';
 

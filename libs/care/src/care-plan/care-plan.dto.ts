@@ -1,4 +1,4 @@
-import { Amount, ChangesOf, Choice, Day, EXAMPLE_ID, Id, Part, Parts, RepresentationOf, Shown, Text } from '#platform';
+import { Amount, ChangesOf, Choice, Day, EXAMPLE_ID, Id, Part, Parts, RepresentationOf, Shown, Text } from '#http';
 import { SCALES } from '#scales';
 
 export const PLAN_STATUSES = ['active', 'completed', 'revoked'] as const;

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { JsonColumn, Stored, TextColumn } from '#platform';
+import { JsonColumn, Stored, TextColumn } from '#database';
 import {
   type GoalEvaluationDto,
   type InterventionDto,

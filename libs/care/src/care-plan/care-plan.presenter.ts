@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { currentCall, Links, single } from '#platform';
+import { Links, single } from '#http';
+import { requestContext } from '#platform';
 import { CaseRepository } from '../case/case.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import type { CarePlanDto } from './care-plan.dto.js';
@@ -22,7 +23,7 @@ export class CarePlanPresenter {
     const linked = ['resident:read', 'assessment:read'];
     const may = await this.reach.permissions(linked, residents, [], linked);
     // A plan goes on being evaluated against the assessments of later wards, which a former ward may not see.
-    const [scope = ''] = currentCall().scopes;
+    const [scope = ''] = requestContext().scopes;
     const reached = await this.reach.residentsWithin(scope, residents);
     const keeps = await this.reach.kept(
       scope,

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#platform';
+import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#database';
 import { limited, ReachRepository } from '../reach/reach.repository.js';
 import { CarePlan } from './care-plan.entity.js';
 

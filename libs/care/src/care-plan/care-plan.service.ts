@@ -1,18 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import {
-  Conflict,
   created,
   deleted,
   type ExpectedVersions,
-  Forbidden,
-  Invalid,
-  NotFound,
   type Page,
   type PageRequest,
   requireVersion,
   ResidentHolders,
-  trail,
-} from '#platform';
+} from '#database';
+import { Conflict, Forbidden, Invalid, NotFound, auditContext } from '#platform';
 import type { Assessment } from '../assessment/assessment.entity.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
 import { CaseRepository } from '../case/case.repository.js';
@@ -32,7 +28,7 @@ import { CarePlanTwin } from './care-plan.twin.js';
 import { CarePlanWriter } from './care-plan.writer.js';
 
 /** Completing an assessment evaluates each of them. */
-const MOST_ACTIVE = 50;
+const MAX_ACTIVE = 50;
 
 @Injectable()
 export class CarePlanService {
@@ -131,12 +127,12 @@ export class CarePlanService {
   private async requireActivatable({ resident_id, status }: Assessment): Promise<void> {
     if (status === 'withdrawn') throw new Conflict("The plan's assessment has been withdrawn. Make a new plan.");
     if (!(await this.reach.reaches(resident_id))) {
-      trail().deny('outside the organization limit');
+      auditContext().deny('outside the organization limit');
       throw new Forbidden('The resident has no open case in your organizations, so you cannot make a plan active.');
     }
     const resident = await this.residentRows.findEvenIfDeleted(resident_id);
     if (resident?.deceased) throw new Conflict(`${describeDeath(resident)}, so no plan can be active.`);
-    if ((await this.plans.active(resident_id)).length >= MOST_ACTIVE)
-      throw new Conflict(`A resident has at most ${MOST_ACTIVE} active care plans. Complete or revoke one.`);
+    if ((await this.plans.active(resident_id)).length >= MAX_ACTIVE)
+      throw new Conflict(`A resident has at most ${MAX_ACTIVE} active care plans. Complete or revoke one.`);
   }
 }

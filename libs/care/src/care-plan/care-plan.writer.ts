@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { revised } from '#platform';
+import { revised } from '#database';
 import { evaluate, withoutPrefilled } from '../assessment/answers.js';
 import { Assessment } from '../assessment/assessment.entity.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';

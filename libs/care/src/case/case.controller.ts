@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Post, Put } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { type ExpectedVersions, IdParam, IfMatch, Operation } from '#platform';
+import type { ExpectedVersions } from '#database';
+import { IdParam, IfMatch, Operation } from '#http';
 import type { ShownResident } from '../resident/resident.dto.js';
 import { CaseDto, CreateCaseDto, LeaveDayDto, ResidentWithCasesDto, UpdateCaseDto } from './case.dto.js';
 import { CaseService } from './case.service.js';

@@ -1,4 +1,4 @@
-import { ChangesOf, checkChoice, Day, Field, Id, Parts, RepresentationOf, Shown } from '#platform';
+import { ChangesOf, checkChoice, Day, Field, Id, Parts, RepresentationOf, Shown } from '#http';
 import { ResidentDto } from '../resident/resident.dto.js';
 import { END_REASONS, type EndReason } from './case.entity.js';
 

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { JsonColumn, Stored, TextColumn } from '#platform';
+import { JsonColumn, Stored, TextColumn } from '#database';
 import type { Period } from './period.js';
 
 export const END_REASONS = ['discharged', 'transferred', 'deceased'] as const;

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Links, single } from '#platform';
+import { Links, single } from '#http';
 import { Twins } from '#record';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { CaseDto } from './case.dto.js';

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { In, IsNull } from 'typeorm';
-import { caller, Database, type HeldRows, Outbox, ResidentTable } from '#platform';
+import { Database, type HeldRows, Outbox, ResidentTable } from '#database';
+import { caller } from '#platform';
 import { Assessment } from '../assessment/assessment.entity.js';
 import { limited, ReachRepository } from '../reach/reach.repository.js';
 import type { Resident } from '../resident/resident.entity.js';

@@ -1,14 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import {
-  addDays,
-  Clock,
-  Conflict,
-  type ExpectedVersions,
-  type FieldError,
-  Invalid,
-  NotFound,
-  requireVersion,
-} from '#platform';
+import { type ExpectedVersions, requireVersion } from '#database';
+import { addDays, Clock, Conflict, type FieldError, Invalid, NotFound } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
 import { Case } from './case.entity.js';

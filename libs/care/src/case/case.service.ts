@@ -1,21 +1,17 @@
 import { Injectable } from '@nestjs/common';
+import { created, type ExpectedVersions, Page, ResidentHolders, revised } from '#database';
 import {
   Conflict,
-  created,
-  currentCall,
-  type ExpectedVersions,
+  requestContext,
   type FieldError,
   Forbidden,
   Invalid,
   NotFound,
-  Page,
   refuseIfDependedOn,
-  ResidentHolders,
-  revised,
-  trail,
+  auditContext,
 } from '#platform';
 import { Twins } from '#record';
-import { Standings } from '../indicator/standings.js';
+import { IndicatorStateService } from '../indicator/indicator-state.service.js';
 import { ANY_CASE } from '../reach/reach-conditions.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { describeDeath } from '../resident/deaths.js';
@@ -51,7 +47,7 @@ export class CaseService {
     private readonly reach: ReachRepository,
     private readonly readmissions: Readmissions,
     private readonly twins: Twins,
-    standings: Standings,
+    indicatorStates: IndicatorStateService,
     holders: ResidentHolders,
   ) {
     holders.register({
@@ -62,7 +58,7 @@ export class CaseService {
         page: async (id) => new Page(await present.many(await cases.ofResident({ id }))),
       },
       afterMove: async (id) => {
-        for (const stay of await cases.ofResident({ id })) await standings.refresh(stay);
+        for (const stay of await cases.ofResident({ id })) await indicatorStates.refresh(stay);
       },
     });
   }
@@ -98,8 +94,8 @@ export class CaseService {
 
   async ofResident(residentId: string): Promise<ShownResident & { cases: CaseDto[] }> {
     const { id } = (await this.residents.findKnown(residentId)).resident;
-    const resident = await currentCall().needing(['resident:read'], () => this.residents.get(id));
-    const cases = await currentCall().needing(['case:read'], () => this.cases.shownOf(id));
+    const resident = await requestContext().needing(['resident:read'], () => this.residents.get(id));
+    const cases = await requestContext().needing(['case:read'], () => this.cases.shownOf(id));
     return { ...resident, cases: await this.present.many(cases) };
   }
 
@@ -150,7 +146,7 @@ export class CaseService {
     const wasReached = await this.reach.reaches(stay.resident_id);
     await this.writer.remove(stay);
     // Whoever created a resident reaches them again once they have no case.
-    if (!wasReached && (await this.reach.reaches(stay.resident_id))) trail().alert = 'readmission';
+    if (!wasReached && (await this.reach.reaches(stay.resident_id))) auditContext().alert = 'readmission';
     for (const next of await this.cases.ofResident({ id: stay.resident_id }))
       if (next.previous_case_id === id) await this.writer.change(next, { previous_case_id: stay.previous_case_id });
     if (folded) await this.holdings.afterMove(stay.resident_id, folded);
@@ -206,7 +202,7 @@ export class CaseService {
   private async requireMayRecordDeath(stay: Case, resident: Resident): Promise<void> {
     if (stay.end_reason !== 'deceased' || resident.deceased) return;
     if ((await this.reach.residentsWithin('resident:write', [resident.id])).size > 0) return;
-    trail().deny('missing resident:write');
+    auditContext().deny('missing resident:write');
     throw new Forbidden('To record a death, the token needs resident:write too.');
   }
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { deleted, nextVersion, revised } from '#platform';
+import { deleted, nextVersion, revised } from '#database';
 import { Twins } from '#record';
-import { Standings } from '../indicator/standings.js';
+import { IndicatorStateService } from '../indicator/indicator-state.service.js';
 import { Resident } from '../resident/resident.entity.js';
 import { patientIdOf } from '../resident/resident.twin.js';
 import { Case } from './case.entity.js';
@@ -18,7 +18,7 @@ export class CaseWriter {
   constructor(
     private readonly cases: CaseRepository,
     private readonly twins: Twins,
-    private readonly standings: Standings,
+    private readonly indicatorStates: IndicatorStateService,
   ) {
     twins.register('EpisodeOfCare', { route: (id) => `/v2/case/${id}` });
   }
@@ -31,7 +31,7 @@ export class CaseWriter {
   async insert(stay: Case, resident: Resident): Promise<void> {
     await this.cases.insert(stay);
     await this.twins.create(toEpisodeOfCare(stay, { reference: `Patient/${patientIdOf(resident)}` }));
-    await this.standings.open(stay);
+    await this.indicatorStates.open(stay);
     if (!stay.previous_case_id) return;
     for (const previous of await this.cases.findAll([stay.previous_case_id]))
       for (const listener of this.listeners) await listener(previous, stay);
@@ -43,7 +43,7 @@ export class CaseWriter {
     if (stay === before) return before;
     await this.cases.update(stay);
     await this.twins.update('EpisodeOfCare', stay.id, ({ patient }) => toEpisodeOfCare(stay, patient));
-    await this.standings.refresh(stay);
+    await this.indicatorStates.refresh(stay);
     return stay;
   }
 
@@ -51,7 +51,7 @@ export class CaseWriter {
   async remove(stay: Case): Promise<void> {
     await this.twins.update('EpisodeOfCare', stay.id, () => undefined);
     await this.cases.update(deleted(stay));
-    await this.standings.refresh(deleted(stay));
+    await this.indicatorStates.refresh(deleted(stay));
   }
 
   /** Brings back a case that a merge folded into another. */

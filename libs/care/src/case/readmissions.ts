@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { addDays, Clock, Conflict, Forbidden, Invalid, trail } from '#platform';
+import { addDays, Clock, Conflict, Forbidden, Invalid, auditContext } from '#platform';
 import { isOpenOn } from '../reach/reach-conditions.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import type { Resident } from '../resident/resident.entity.js';
@@ -43,11 +43,11 @@ export class Readmissions {
       refuse(
         'Another organization cares for the resident in that time. Ask it for a transfer, or someone who reaches both.',
       );
-    if (isOpen) trail().alert = 'readmission';
+    if (isOpen) auditContext().alert = 'readmission';
   }
 }
 
 function refuse(message: string): never {
-  trail().deny('outside the organization limit');
+  auditContext().deny('outside the organization limit');
   throw new Forbidden(message);
 }

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { Database, fold, type ListedResident, ResidentDirectory, type StaffMember } from '#platform';
+import { Database } from '#database';
+import { type ListedResident, ResidentDirectory, type StaffMember } from '#platform';
 import { Twins } from '#record';
+import { fold } from '#text';
 import { IdentityRules } from '../resident/identity-rules.js';
 import { NationalNumbers } from '../resident/national-numbers.js';
 import { NNI_LENGTH, type ResidentCriteria } from '../resident/resident.dto.js';
@@ -9,7 +11,7 @@ import { ResidentRepository } from '../resident/resident.repository.js';
 import { patientIdOf } from '../resident/resident.twin.js';
 
 /** Each costs two searches. */
-const MOST_WORDS = 4;
+const MAX_WORDS = 4;
 
 @Injectable()
 export class Directory extends ResidentDirectory {
@@ -69,7 +71,7 @@ function namesIn(text: string): ResidentCriteria[] {
   const words = text
     .split(/[\s,]+/)
     .filter((word) => /[\p{L}\p{N}]/u.test(fold(word)))
-    .slice(0, MOST_WORDS);
+    .slice(0, MAX_WORDS);
   return words.flatMap((_, index) => {
     const [one, other] = [words.slice(0, index + 1).join(' '), words.slice(index + 1).join(' ') || undefined];
     return [

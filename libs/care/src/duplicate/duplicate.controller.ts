@@ -1,6 +1,7 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { Operation, Page, PageQuery } from '#platform';
+import { Page } from '#database';
+import { Operation, PageQuery } from '#http';
 import { ResidentWithDuplicatesDto } from './duplicate.dto.js';
 import { DuplicateService } from './duplicate.service.js';
 

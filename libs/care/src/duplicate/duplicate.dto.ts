@@ -1,4 +1,5 @@
-import { Shown, type Trait } from '#platform';
+import type { Trait } from '#fhir';
+import { Shown } from '#http';
 import { Differences } from '../merge/merge.dto.js';
 import { ResidentDto } from '../resident/resident.dto.js';
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#platform';
+import { Database } from '#database';
 
 /** Only a placeholder, such as one name for everybody, gives so many pairs. */
 const MAX_PAIRS = 5000;

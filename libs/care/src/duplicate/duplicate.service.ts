@@ -1,6 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { Page, type PageRequest, type Trait } from '#platform';
+import { Page, type PageRequest } from '#database';
+import type { Trait } from '#fhir';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentPresenter } from '../resident/resident.presenter.js';

@@ -1,4 +1,4 @@
-import { compare, type Comparison, isAnotherPerson, type Trait } from '#platform';
+import { compare, type Comparison, isAnotherPerson, type Trait } from '#fhir';
 import { identifierTerm } from '../resident/resident-terms.js';
 import { Resident } from '../resident/resident.entity.js';
 import { demographicsOfResident } from '../resident/resident.fhir.js';

@@ -1,6 +1,7 @@
 import { Controller, Delete, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { IdParam, Operation, Page, PageQuery } from '#platform';
+import { Page } from '#database';
+import { IdParam, Operation, PageQuery } from '#http';
 import { IdentityConflictDto } from './identity-conflict.dto.js';
 import { IdentityConflictService } from './identity-conflict.service.js';
 

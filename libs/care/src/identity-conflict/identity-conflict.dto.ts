@@ -1,4 +1,5 @@
-import { EXAMPLE_TIME, Id, LinkedDto, Shown, type Trait } from '#platform';
+import type { Trait } from '#fhir';
+import { EXAMPLE_TIME, Id, LinkedDto, Shown } from '#http';
 import { Differences } from '../merge/merge.dto.js';
 
 export class IdentityConflictDto extends LinkedDto {

@@ -1,5 +1,6 @@
 import { Entity } from 'typeorm';
-import { JsonColumn, Stored, TextColumn, type Trait } from '#platform';
+import { JsonColumn, Stored, TextColumn } from '#database';
+import type { Trait } from '#fhir';
 
 /** A write that the identity check refused, kept until a person has looked at it. */
 @Entity('identity_conflict')

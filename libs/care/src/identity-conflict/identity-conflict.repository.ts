@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { MoreThan } from 'typeorm';
-import { Database, type HeldRows, Page, type PageRequest, ResidentTable, Vault } from '#platform';
+import { Database, type HeldRows, Page, type PageRequest, ResidentTable, Vault } from '#database';
 import { IdentityConflict } from './identity-conflict.entity.js';
 
 const LISTED = {

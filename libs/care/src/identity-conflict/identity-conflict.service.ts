@@ -1,23 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import { created, Database, Page, type PageRequest, ResidentHolders } from '#database';
 import { stringifyFhirJson } from '#fhir';
-import {
-  caller,
-  clip,
-  created,
-  currentCall,
-  Database,
-  isoInstant,
-  Links,
-  Log,
-  NotFound,
-  ownerOf,
-  Page,
-  type PageRequest,
-  ResidentHolders,
-  sha256,
-  trail,
-} from '#platform';
+import { Links } from '#http';
+import { caller, requestContext, isoInstant, Log, NotFound, ownerOf, sha256, auditContext } from '#platform';
 import { IdentityCheck, type RefusedClaim } from '#record';
+import { clip } from '#text';
 import { requireEverywhere } from '../reach/require-covered.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { IdentityConflictDto } from './identity-conflict.dto.js';
@@ -63,7 +50,7 @@ export class IdentityConflictService {
   /** The sender has its refusal whether or not this succeeds. */
   private async keep({ residentId: resident_id, differences, sent, message }: RefusedClaim): Promise<void> {
     const content = message.length > MAX_CONTENT_LENGTH ? clip(stringifyFhirJson(sent), MAX_CONTENT_LENGTH) : message;
-    const owner = ownerOf(caller().mandate);
+    const owner = ownerOf(caller().storedGrant);
     const digest = sha256(`${owner} ${content}`);
     const store = async (): Promise<void> => {
       // Or an erasure could miss it.
@@ -75,7 +62,7 @@ export class IdentityConflictService {
         return;
       if ((await this.conflicts.count({ owner })) >= MAX_KEPT)
         throw new Error(`A sender has ${MAX_KEPT} identity conflicts waiting.`);
-      const { requestId: request_id } = currentCall();
+      const { requestId: request_id } = requestContext();
       await this.conflicts.insert({ ...created({}), resident_id, digest, owner, request_id, differences }, content);
     };
     await this.database
@@ -87,7 +74,7 @@ export class IdentityConflictService {
     requireEverywhere(scope);
     const conflict = await this.conflicts.find(id);
     if (!conflict) throw NotFound.of('identity conflict', id);
-    trail().concerns(conflict.resident_id);
+    auditContext().concerns(conflict.resident_id);
     return conflict;
   }
 
@@ -100,7 +87,7 @@ export class IdentityConflictService {
     created_at,
   }: IdentityConflict): IdentityConflictDto {
     const [client_id = null, user_id = null] = owner.split('/').map((part) => (part === '' ? null : part));
-    trail().concerns(resident_id);
+    auditContext().concerns(resident_id);
     return {
       id,
       resident_id,

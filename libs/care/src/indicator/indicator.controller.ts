@@ -1,6 +1,7 @@
 import { Controller, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { IdParam, Operation, type Page } from '#platform';
+import type { Page } from '#database';
+import { IdParam, Operation } from '#http';
 import { DueCaseDto, DueQuery, IndicatorQuery, IndicatorsDto } from './indicator.dto.js';
 import { IndicatorService } from './indicator.service.js';
 

@@ -1,5 +1,5 @@
 import { ApiExtraModels, getSchemaPath } from '@nestjs/swagger';
-import { Day, Id, Integer, LinkedDto, Paged, Shown } from '#platform';
+import { Day, Id, Integer, LinkedDto, Paged, Shown } from '#http';
 
 const count = { type: 'integer', example: 12 };
 const value = { type: Number, example: 9 };

@@ -1,9 +1,9 @@
 import { Entity } from 'typeorm';
-import { IntegerColumn, JsonColumn, TextColumn } from '#platform';
+import { IntegerColumn, JsonColumn, TextColumn } from '#database';
 
 /** What a case adds to its organization's tallies. A case that had ended when it was last changed has none. */
 @Entity('case_standing')
-export class Standing {
+export class IndicatorState {
   @TextColumn({ primary: true }) id!: string;
   @TextColumn() resident_id!: string;
   @TextColumn() organization_id!: string;

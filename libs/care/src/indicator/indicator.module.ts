@@ -4,13 +4,13 @@ import { InstrumentModule } from '../instrument/instrument.module.js';
 import { IndicatorController } from './indicator.controller.js';
 import { IndicatorRepository } from './indicator.repository.js';
 import { IndicatorService } from './indicator.service.js';
-import { Standings } from './standings.js';
+import { IndicatorStateService } from './indicator-state.service.js';
 
 /** The case and assessment modules import this one, so it provides itself the repository that it reads. */
 @Module({
   imports: [InstrumentModule],
   controllers: [IndicatorController],
-  providers: [AssessmentRepository, IndicatorRepository, IndicatorService, Standings],
-  exports: [Standings],
+  providers: [AssessmentRepository, IndicatorRepository, IndicatorService, IndicatorStateService],
+  exports: [IndicatorStateService],
 })
 export class IndicatorModule {}

@@ -1,13 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
-import { chunks, Database, Page, type PageRequest } from '#platform';
+import { chunks, Database, Page, type PageRequest } from '#database';
 import { Case } from '../case/case.entity.js';
 import { Organization, OrganizationPath } from '../organization/organization.entity.js';
 import { dueEntry } from './entries.js';
-import { Standing, Tally } from './indicator.entity.js';
+import { IndicatorState, Tally } from './indicator.entity.js';
 
-export type DueCase = Pick<Standing, 'id' | 'resident_id' | 'organization_id'> & { due_date: string };
+export type DueCase = Pick<IndicatorState, 'id' | 'resident_id' | 'organization_id'> & { due_date: string };
 
 type Place = Pick<Tally, 'organization_id' | 'until_date'>;
 
@@ -31,8 +31,8 @@ export class IndicatorRepository {
     return this.database.run((manager) => manager.findBy(Case, { resident_id }));
   }
 
-  standing(id: string): Promise<Standing | null> {
-    return this.database.findUnique(Standing, { id });
+  standing(id: string): Promise<IndicatorState | null> {
+    return this.database.findUnique(IndicatorState, { id });
   }
 
   /** For each entry, how many of a subtree's cases that have not ended have it. */
@@ -70,10 +70,10 @@ export class IndicatorRepository {
   }
 
   /** Changes a case's standing, and the tallies with it. */
-  async replace(before: Standing | null, after: Standing | null): Promise<void> {
-    if (before && after) await this.database.update(Standing, after);
-    else if (before) await this.database.run((manager) => manager.delete(Standing, { id: before.id }));
-    else if (after) await this.database.insert(Standing, [after]);
+  async replace(before: IndicatorState | null, after: IndicatorState | null): Promise<void> {
+    if (before && after) await this.database.update(IndicatorState, after);
+    else if (before) await this.database.run((manager) => manager.delete(IndicatorState, { id: before.id }));
+    else if (after) await this.database.insert(IndicatorState, [after]);
     this.database.atCommit(this.count, [...stepsOf(before, -1), ...stepsOf(after, 1)]);
   }
 
@@ -115,7 +115,7 @@ export class IndicatorRepository {
   }
 }
 
-function stepsOf(standing: Standing | null, cases: number): Tally[] {
+function stepsOf(standing: IndicatorState | null, cases: number): Tally[] {
   if (!standing) return [];
   const { organization_id, until_date, entries } = standing;
   return entries.map((entry) => ({ organization_id, until_date, entry, cases }));

@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { addDays, Clock, currentCall, Links, NotFound, type Page, trail } from '#platform';
+import type { Page } from '#database';
+import { Links } from '#http';
+import { addDays, Clock, requestContext, NotFound, auditContext } from '#platform';
 import { SCALES } from '#scales';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { ASSESSED, dueDayIn, EVERY_CASE, scoreIn } from './entries.js';
@@ -54,7 +56,7 @@ export class IndicatorService {
     const today = this.clock.today();
     const page = await this.indicators.due(id, today, addDays(today, query.within_days), query);
     const assesses = await this.reach.coverageOf('assessment:write');
-    trail().concerns(...page.items.map(({ resident_id }) => resident_id));
+    auditContext().concerns(...page.items.map(({ resident_id }) => resident_id));
     return page.with(
       page.items.map((stay) => ({
         ...stay,
@@ -70,9 +72,9 @@ export class IndicatorService {
   /** Figures are for a whole subtree, so every scope of the route must hold in all of it. */
   private async requireReached(id: string): Promise<void> {
     if (!(await this.indicators.organization(id))) throw NotFound.of('organization', id);
-    for (const scope of currentCall().scopes) {
+    for (const scope of requestContext().scopes) {
       if ((await this.reach.coverageOf(scope))(id)) continue;
-      trail().deny('outside the organization limit');
+      auditContext().deny('outside the organization limit');
       throw NotFound.of('organization', id);
     }
   }

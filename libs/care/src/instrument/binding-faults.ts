@@ -5,7 +5,7 @@ import { codesOfItem, typeOf } from './item-values.js';
 export type Placed = ReadonlyMap<string, { item: ItemDto; position: number }>;
 export type Fault = [field: string, message: string];
 
-const MOST_IN_RANGE = 200;
+const MAX_IN_RANGE = 200;
 
 export function bindingFaults({ scale, inputs, recode = {}, total }: BindingDto, at: string, placed: Placed): Fault[] {
   const { inputs: wanted, min, max, unit } = scaleNamed(scale);
@@ -44,7 +44,7 @@ function misfitOf(item: ItemDto, takes: Takes, recode: Record<string, string> = 
 /** Undefined if they are too many to list. */
 function everyCodeOf(item: ItemDto): string[] | undefined {
   const [min, max] = [Math.ceil(item.min ?? 0), Math.floor(item.max ?? -1)];
-  if (item.repeats || !['choice', 'boolean', 'integer'].includes(typeOf(item)) || max - min >= MOST_IN_RANGE)
+  if (item.repeats || !['choice', 'boolean', 'integer'].includes(typeOf(item)) || max - min >= MAX_IN_RANGE)
     return undefined;
   const range = Array.from({ length: Math.max(0, max - min + 1) }, (_, step) => String(min + step));
   return [...range, ...codesOfItem(item).map(({ code }) => code)];

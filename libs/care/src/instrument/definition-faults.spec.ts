@@ -1,4 +1,4 @@
-import { validated } from '#platform';
+import { validated } from '#http';
 import { BUILT_IN_INSTRUMENTS } from './built-in/index.js';
 import { definitionFaults } from './definition-faults.js';
 import { InstrumentDefinition } from './definition.dto.js';

@@ -13,9 +13,9 @@ import type {
 import { OWN_URL } from './instrument.js';
 import { codeFor, describeCodes, isDigits, isNumeric, typeOf } from './item-values.js';
 
-const MOST_ITEMS = 2000;
+const MAX_ITEMS = 2000;
 /** Each read of an assessment goes through them. */
-const MOST_RULED_ITEMS = 20_000;
+const MAX_RULED_ITEMS = 20_000;
 const LARGEST_FHIR_INTEGER = 2 ** 31 - 1;
 
 /** What is wrong across the parts of a definition whose parts are each well formed. */
@@ -24,10 +24,9 @@ export function definitionFaults(definition: InstrumentDefinition): FieldError[]
   const listed = sections.flatMap(({ items }, s) =>
     items.map((item, i) => ({ item, at: `sections[${s}].items[${i}]` })),
   );
-  if (listed.length > MOST_ITEMS)
-    return [{ field: 'sections', message: `must hold at most ${MOST_ITEMS} items in all` }];
-  if (rules.flatMap(({ items }) => items).length > MOST_RULED_ITEMS)
-    return [{ field: 'rules', message: `must name at most ${MOST_RULED_ITEMS} items in all` }];
+  if (listed.length > MAX_ITEMS) return [{ field: 'sections', message: `must hold at most ${MAX_ITEMS} items in all` }];
+  if (rules.flatMap(({ items }) => items).length > MAX_RULED_ITEMS)
+    return [{ field: 'rules', message: `must name at most ${MAX_RULED_ITEMS} items in all` }];
 
   const placed: Placed = new Map(listed.map(({ item }, position) => [item.id, { item, position }]));
   const bound = scales.map(({ scale }) => scale);

@@ -1,4 +1,4 @@
-import { Amount, Choice, Field, Flag, Integer, isObject, Part, Parts, Text, Texts } from '#platform';
+import { Amount, Choice, Field, Flag, Integer, isObject, Part, Parts, Text, Texts } from '#http';
 import { SCALES } from '#scales';
 
 const shaped = (pattern: RegExp, rule: string): { test: (text: string) => boolean; rule: string } => ({

@@ -7,8 +7,9 @@ import {
   type Resource,
   validateResource,
 } from '#fhir';
-import { clip, type FieldError, Invalid } from '#platform';
+import { type FieldError, Invalid } from '#platform';
 import { DASH, SKIPPED } from '#scales';
+import { clip } from '#text';
 import type {
   BindingDto,
   CodeDto,

@@ -1,4 +1,4 @@
-import { checkObject, Field, Integer, LinkedDto, Shown, Text } from '#platform';
+import { checkObject, Field, Integer, LinkedDto, Shown, Text } from '#http';
 import {
   BindingDto,
   EditDto,

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, JsonColumn, TextColumn } from '#platform';
+import { InstantColumn, IntegerColumn, JsonColumn, TextColumn } from '#database';
 import type { InstrumentDefinition } from './definition.dto.js';
 
 /** An uploaded instrument. A version never changes, as assessments were made with it. */

@@ -10,7 +10,7 @@ export const LOINC = 'http://loinc.org';
 export const CORE_EXTENSION = 'http://hl7.org/fhir/StructureDefinition/';
 
 /** For one item. Rules name many items at once, so a small upload could otherwise give a huge Questionnaire. */
-const MOST_ENABLE_WHEN = 10;
+const MAX_ENABLE_WHEN = 10;
 
 export function toQuestionnaire(instrument: Instrument): Twin {
   const { id, title, description, copyright, sections } = instrument.definition;
@@ -62,7 +62,7 @@ function toItem(item: ItemDto, instrument: Instrument): JsonObject {
   const type = typeOf(item);
   const skips = instrument.rulesFor(item.id).filter(({ allow }) => allow[0] === SKIPPED);
   const tests = skips.flatMap(conditionsOf).reduce((count, { is = [] }) => count + is.length, 0);
-  const gates = tests > MOST_ENABLE_WHEN ? [undefined] : skips.map((rule) => enableWhenOf(rule, instrument));
+  const gates = tests > MAX_ENABLE_WHEN ? [undefined] : skips.map((rule) => enableWhenOf(rule, instrument));
   const enableWhen = gates.flatMap((gate) => gate ?? []);
   const isTotal = instrument.totalIn(item.id) !== undefined;
   return {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Database, Page, type PageRequest } from '#platform';
+import { Database, Page, type PageRequest } from '#database';
 import { BUILT_IN_INSTRUMENTS, BUILT_IN_IDS } from './built-in/index.js';
 import { InstrumentUrl, InstrumentVersion } from './instrument.entity.js';
 import { Instrument, OWN_URL } from './instrument.js';

@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { Answer, caller, Conflict, Database, Links, NotFound, type Page, type PageRequest, trail } from '#platform';
+import { Database, type Page, type PageRequest } from '#database';
+import { HttpResponse, Links } from '#http';
+import { caller, Conflict, NotFound, auditContext } from '#platform';
 import { Catalogue, Twins } from '#record';
 import { requireCovered } from '../reach/require-covered.js';
 import { BUILT_IN_IDS } from './built-in/index.js';
@@ -39,7 +41,7 @@ export class InstrumentService implements OnApplicationBootstrap {
   }
 
   /** Adds the next version, unless the newest is the same. */
-  async upload(body: unknown): Promise<Answer<InstrumentDto>> {
+  async upload(body: unknown): Promise<HttpResponse<InstrumentDto>> {
     // Every organization uses the same instruments.
     requireCovered(() => caller().mayEverywhere('instrument:write'), null);
     const definition = definitionIn(body, this.catalogue.conformance);
@@ -48,15 +50,15 @@ export class InstrumentService implements OnApplicationBootstrap {
     await this.instruments.lock(definition.id);
     const newest = await this.instruments.newest(definition.id);
     if (newest && isDeepStrictEqual(withDefaults(newest.definition), definition))
-      return new Answer(200, this.present(newest));
+      return new HttpResponse(200, this.present(newest));
     const instrument = new Instrument(definition, (newest?.version ?? 0) + 1);
     const holder = await this.instruments.idFor(instrument.url);
     if (holder === undefined) await this.instruments.claimUrl(instrument);
     else if (holder !== instrument.id) throw Conflict.field('url', `belongs to the instrument ${holder}`);
     await this.twins.put(toQuestionnaire(instrument));
     await this.instruments.insert(instrument);
-    trail().changed(...Object.keys(definition));
-    return new Answer(201, this.present(instrument));
+    auditContext().changed(...Object.keys(definition));
+    return new HttpResponse(201, this.present(instrument));
   }
 
   async list(request: PageRequest): Promise<Page<InstrumentSummaryDto>> {

@@ -1,8 +1,9 @@
-import { checkText, isDay } from '#platform';
+import { checkText } from '#http';
+import { isDay } from '#platform';
 import { DASH, isValue, SKIPPED } from '#scales';
 import type { CodeDto, ItemDto, ItemType } from './definition.dto.js';
 
-const MOST_TEXT = 2000;
+const MAX_TEXT = 2000;
 const YES_OR_NO: CodeDto[] = [
   { code: '0', label: 'No', loinc: ['LA32-8'] },
   { code: '1', label: 'Yes', loinc: ['LA33-6'] },
@@ -35,7 +36,7 @@ const decimalsOf = (item: ItemDto): number => (item.type === 'decimal' ? (item.d
 export function codeFor(item: ItemDto, answer: string): string | undefined {
   if (answer === SKIPPED) return answer;
   if (answer === DASH) return item.no_dash ? undefined : answer;
-  if (item.type === 'text') return checkText({ max: MOST_TEXT })(answer) ? undefined : answer;
+  if (item.type === 'text') return checkText({ max: MAX_TEXT })(answer) ? undefined : answer;
   if (item.type === 'date') return isDay(answer) ? answer : undefined;
   if (!item.repeats) return listedCode(item, answer) ?? inRange(item, answer);
   const chosen = new Set(answer.split(' ').map((part) => listedCode(item, part)));
@@ -58,7 +59,7 @@ export function roundedFor(item: ItemDto, amount: number): number {
 
 export function describeCodes(item: ItemDto): string {
   const { type, min, max, no_dash, repeats } = item;
-  const free = type === 'text' ? `a text of up to ${MOST_TEXT} characters` : type === 'date' && 'a date as YYYY-MM-DD';
+  const free = type === 'text' ? `a text of up to ${MAX_TEXT} characters` : type === 'date' && 'a date as YYYY-MM-DD';
   const places = type === 'decimal' ? ` with a point and at most ${decimalsOf(item)} decimals` : '';
   const range = min !== undefined && `${min} to ${max}${places}`;
   const codes = codesOfItem(item).map(({ code }) => code);

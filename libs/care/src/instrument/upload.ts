@@ -1,5 +1,6 @@
 import type { Conformance, Resource } from '#fhir';
-import { Invalid, isObject, validated, writableIn } from '#platform';
+import { isObject, validated, writableIn } from '#http';
+import { Invalid } from '#platform';
 import { definitionFaults } from './definition-faults.js';
 import { InstrumentDefinition } from './definition.dto.js';
 import { fromQuestionnaire } from './from-questionnaire.js';

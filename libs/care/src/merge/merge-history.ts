@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Links, Page, type PageRequest, ResidentHolders } from '#platform';
+import { Page, type PageRequest, ResidentHolders } from '#database';
+import { Links } from '#http';
 import { ResidentService } from '../resident/resident.service.js';
 import { presentSignature } from '../signature/signature.js';
 import { MergeDto } from './merge.dto.js';

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { caller, Forbidden, Invalid, NotFound, trail } from '#platform';
+import { caller, Forbidden, Invalid, NotFound, auditContext } from '#platform';
 import { type Move, type ResourceSummary, Twins, typeOf } from '#record';
 import { episodeTargets } from '../case/case.fhir.js';
 import { ReachRepository } from '../reach/reach.repository.js';
@@ -45,7 +45,7 @@ export class MergeParties {
 /** The two records may lie in any organization. */
 export function requireMergeRights(): void {
   if (NEEDS.every((scope) => caller().mayEverywhere(scope))) return;
-  trail().deny('may not merge');
+  auditContext().deny('may not merge');
   throw new Forbidden(`To merge or unmerge residents, the token needs ${NEEDS.join(' and ')}, in every organization.`);
 }
 

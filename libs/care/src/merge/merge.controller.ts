@@ -1,6 +1,7 @@
 import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { IdParam, isTrue, Operation, Page, PageQuery } from '#platform';
+import { Page } from '#database';
+import { IdParam, isTrue, Operation, PageQuery } from '#http';
 import { MergeHistory } from './merge-history.js';
 import {
   MergeDto,

@@ -1,4 +1,5 @@
-import { Choice, Flag, Id, LinkedDto, Shown, Text, Texts, type Trait, TRAITS } from '#platform';
+import { type Trait, TRAITS } from '#fhir';
+import { Choice, Flag, Id, LinkedDto, Shown, Text, Texts } from '#http';
 import { SignatureDto } from '../signature/signature.js';
 
 const TRUTHS = ['1', 'true', '0', 'false'];

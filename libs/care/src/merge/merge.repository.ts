@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { MoreThan } from 'typeorm';
-import { Database, Page, type PageRequest } from '#platform';
+import { Database, Page, type PageRequest } from '#database';
 import { Merge } from './merge.entity.js';
 
 /** It applies no limits: the service has found that the caller reaches the resident. */

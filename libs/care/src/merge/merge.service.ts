@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { Resource } from '#fhir';
-import { changeTime, compare, created, describeDifferences, isAnotherPerson, Links, Outbox, trail } from '#platform';
+import { created, Outbox } from '#database';
+import { compare, describeDifferences, isAnotherPerson, type Resource } from '#fhir';
+import { Links } from '#http';
+import { changeTime, auditContext } from '#platform';
 import { AnotherPerson, demographicsOf, Reassignment } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
 import { CaseWriter } from '../case/case.writer.js';
@@ -79,7 +81,7 @@ export class MergeService {
         unmerge: !isPreview && `POST /v2/resident/${id}/unmerge`,
       }),
     };
-    trail().detail = isPreview ? 'preview of a merge' : 'merge';
+    auditContext().detail = isPreview ? 'preview of a merge' : 'merge';
     if (isPreview) return report;
     if (report.needs_confirmation && !confirm_different)
       throw new AnotherPerson(
@@ -97,7 +99,7 @@ export class MergeService {
       journal,
       added_since: [],
     });
-    trail().changed('merged_into');
+    auditContext().changed('merged_into');
     const organization_ids = (await this.cases.ofResident({ id })).map(({ organization_id }) => organization_id);
     this.outbox.emit([{ event: 'resident.merged', id, resident_id: id, organization_ids, details: { source_id } }]);
     return report;

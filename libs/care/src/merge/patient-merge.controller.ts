@@ -2,7 +2,7 @@ import { Controller, Post, Req } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { stringifyFhirJson } from '#fhir';
-import { Answer } from '#platform';
+import { HttpResponse } from '#http';
 import { BODIES, FhirRoute, mediaTypeFor, outcomeOf, parseBody } from '#record';
 import { PatientMergeOperation } from './patient-merge.operation.js';
 
@@ -28,9 +28,9 @@ export class PatientMergeController {
     body: { ...BODIES.parameters, example: EXAMPLE },
     answers: { 200: { resourceType: 'Parameters', parameter: [{ name: 'outcome', resource: outcomeOf([]) }] } },
   })
-  async merge(@Req() request: FastifyRequest): Promise<Answer<string>> {
+  async merge(@Req() request: FastifyRequest): Promise<HttpResponse<string>> {
     const type = mediaTypeFor(request, { query: [] });
     const result = await this.operation.run(parseBody(String(request.body)));
-    return new Answer(200, stringifyFhirJson(result), { 'content-type': `${type}; charset=utf-8` });
+    return new HttpResponse(200, stringifyFhirJson(result), { 'content-type': `${type}; charset=utf-8` });
   }
 }

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { isJsonObject, type Issue, type JsonObject, objectsIn, type Resource } from '#fhir';
-import { canonicalId, describeDifferences, Settings, trail, validated } from '#platform';
+import { describeDifferences, isJsonObject, type Issue, type JsonObject, objectsIn, type Resource } from '#fhir';
+import { canonicalId, validated } from '#http';
+import { Settings, auditContext } from '#platform';
 import { outcomeOf, Refusal, Rights, Twins } from '#record';
 import { NationalNumbers } from '../resident/national-numbers.js';
 import { Resident } from '../resident/resident.entity.js';
@@ -40,7 +41,7 @@ export class PatientMergeOperation {
     });
     if (source.id === target.id) throw refusal('The source and the target are the same Patient.', 422);
     const report = await this.merges.merge(target.id, request, { isPreview: flagIn(parameters, 'preview') });
-    trail().resourceId = target.id;
+    auditContext().resourceId = target.id;
 
     const showsResult = !report.dry_run && this.rights.mayEverywhere('Patient', 'r');
     return {

@@ -1,4 +1,5 @@
-import { Conflict, type HeldRow, Invalid } from '#platform';
+import type { HeldRow } from '#database';
+import { Conflict, Invalid } from '#platform';
 import { type ResourceSummary, typeOf } from '#record';
 import { type Holding, rowsIn } from '../resident/holdings.js';
 import { AddedDto } from './merge.dto.js';

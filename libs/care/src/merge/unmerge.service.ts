@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Conflict, type HeldRow, Links, nextVersion, Outbox, trail } from '#platform';
+import { type HeldRow, nextVersion, Outbox } from '#database';
+import { Links } from '#http';
+import { Conflict, auditContext } from '#platform';
 import { idOf, type Move, Reassignment, type ResourceSummary, VersionOwners } from '#record';
 import { ownerOf } from '../assessment/score.fhir.js';
 import { Case } from '../case/case.entity.js';
@@ -78,11 +80,11 @@ export class UnmergeService {
       resources.filter(({ reference }) => returning.has(reference)),
     );
 
-    trail().detail = isPreview ? 'preview of an unmerge' : 'unmerge';
+    auditContext().detail = isPreview ? 'preview of an unmerge' : 'unmerge';
     if (!isPreview) {
       await this.carryOut({ ...parties, journal, holdings, resources, separation });
       await this.merges.update({ ...nextVersion(merge), unmerged: sign(reason), journal: null, added_since });
-      trail().changed('merged_into');
+      auditContext().changed('merged_into');
       this.outbox.emit([{ event: 'resident.unmerged', id, resident_id: id, details: { source_id } }]);
     }
     const _links = this.links.of({ self: `GET /v2/resident/${id}`, source: `GET /v2/resident/${source_id}` });

@@ -1,4 +1,5 @@
-import { isoInstant, Migration, type Schema } from '#platform';
+import { Migration, type Schema } from '#database';
+import { isoInstant } from '#platform';
 
 // The mappings are repeated here on purpose: a migration must do the same for ever, whatever becomes of the modules'.
 

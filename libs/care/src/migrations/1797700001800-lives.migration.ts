@@ -1,4 +1,4 @@
-import { Migration, Schema } from '#platform';
+import { Migration, Schema } from '#database';
 
 export class Lives1797700001800 extends Migration {
   protected async change(schema: Schema): Promise<void> {

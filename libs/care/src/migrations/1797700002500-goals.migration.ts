@@ -1,4 +1,4 @@
-import { Migration, Schema } from '#platform';
+import { Migration, Schema } from '#database';
 
 export class Goals1797700002500 extends Migration {
   protected async change(schema: Schema): Promise<void> {

@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Post, Put, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { type ExpectedVersions, IdParam, IfMatch, Operation, type Page } from '#platform';
+import type { ExpectedVersions, Page } from '#database';
+import { IdParam, IfMatch, Operation } from '#http';
 import {
   CreateOrganizationDto,
   OrganizationDto,

@@ -1,4 +1,4 @@
-import { ChangesOf, Id, PageQuery, RepresentationOf, Shown, Text } from '#platform';
+import { ChangesOf, Id, PageQuery, RepresentationOf, Shown, Text } from '#http';
 
 export class CreateOrganizationDto {
   @Text({ max: 200, example: 'Example Ward' })

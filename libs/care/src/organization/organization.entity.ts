@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { IntegerColumn, Stored, TextColumn } from '#platform';
+import { IntegerColumn, Stored, TextColumn } from '#database';
 
 @Entity('organization')
 export class Organization extends Stored {

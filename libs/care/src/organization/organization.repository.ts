@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In, IsNull, type SelectQueryBuilder } from 'typeorm';
-import { caller, chunks, currentCall, Database, foldedKey, type Page, pageById, rowsOf } from '#platform';
+import { chunks, Database, type Page, pageById, rowsOf } from '#database';
+import { caller, requestContext } from '#platform';
+import { foldedKey } from '#text';
 import { Case } from '../case/case.entity.js';
 import { limitedTo } from '../reach/reach.repository.js';
 import type { OrganizationQuery } from './organization.dto.js';
@@ -85,7 +87,7 @@ export class OrganizationRepository {
 }
 
 function callersRoots(): readonly string[] | undefined {
-  return limitedTo(caller().reach(currentCall().scopes[0] ?? 'organization:read'));
+  return limitedTo(caller().reach(requestContext().scopes[0] ?? 'organization:read'));
 }
 
 function visible(manager: EntityManager): SelectQueryBuilder<Organization> {

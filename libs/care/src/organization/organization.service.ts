@@ -1,19 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { AssignmentRepository, RoleService } from '#access';
-import {
-  Conflict,
-  created,
-  deleted,
-  type ExpectedVersions,
-  Invalid,
-  Links,
-  NotFound,
-  type Page,
-  refuseIfDependedOn,
-  requireVersion,
-  revised,
-  single,
-} from '#platform';
+import { created, deleted, type ExpectedVersions, type Page, requireVersion, revised } from '#database';
+import { Links, single } from '#http';
+import { Conflict, Invalid, NotFound, refuseIfDependedOn } from '#platform';
 import { Twins } from '#record';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
@@ -28,8 +17,8 @@ import { toOrganization } from './organization.fhir.js';
 import { OrganizationRepository } from './organization.repository.js';
 
 // A tree is answered whole, so its size and depth are bounded.
-const MOST_ORGANIZATIONS = 10_000;
-const MOST_LEVELS = 20;
+const MAX_ORGANIZATIONS = 10_000;
+const MAX_LEVELS = 20;
 
 @Injectable()
 export class OrganizationService {
@@ -47,8 +36,8 @@ export class OrganizationService {
   async create({ name, parent_id = null }: CreateOrganizationDto): Promise<OrganizationDto> {
     await this.reach.lockTree('shared');
     const above = await this.placeUnder(parent_id, 1);
-    if ((await this.organizations.count()) >= MOST_ORGANIZATIONS) {
-      throw new Conflict(`There can be at most ${MOST_ORGANIZATIONS} organizations.`);
+    if ((await this.organizations.count()) >= MAX_ORGANIZATIONS) {
+      throw new Conflict(`There can be at most ${MAX_ORGANIZATIONS} organizations.`);
     }
     const organization = created({ name, parent_id });
     await this.organizations.insert(organization, above);
@@ -127,8 +116,8 @@ export class OrganizationService {
     const above = await this.organizations.pathsUpFrom(parentId);
     if (parentId !== null && above.length === 0) throw Invalid.field('parent_id', 'names no organization');
     requireCovered(await this.reach.coverageOf('organization:write'), parentId);
-    if (above.length + levels > MOST_LEVELS) {
-      throw Conflict.field('parent_id', `would make the tree more than ${MOST_LEVELS} levels deep`);
+    if (above.length + levels > MAX_LEVELS) {
+      throw Conflict.field('parent_id', `would make the tree more than ${MAX_LEVELS} levels deep`);
     }
     return above;
   }

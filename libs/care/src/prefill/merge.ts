@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { chunks } from '#platform';
+import { chunks } from '#database';
 import { isValue } from '#scales';
 import { answeredNow, evaluate, withoutPrefilled } from '../assessment/answers.js';
 import type { Answer, Answers } from '../assessment/assessment.entity.js';

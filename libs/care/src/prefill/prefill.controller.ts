@@ -1,6 +1,7 @@
 import { Controller, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { type ExpectedVersions, IdParam, IfMatch, Operation } from '#platform';
+import type { ExpectedVersions } from '#database';
+import { IdParam, IfMatch, Operation } from '#http';
 import { PrefilledAssessmentDto, PrefillQuery } from './prefill.dto.js';
 import { PrefillService } from './prefill.service.js';
 

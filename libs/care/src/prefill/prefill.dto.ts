@@ -1,4 +1,4 @@
-import { Choice, Shown } from '#platform';
+import { Choice, Shown } from '#http';
 import { AssessmentDto } from '../assessment/assessment.dto.js';
 
 export const OUTCOMES = ['applied', 'needs_confirmation', 'already_answered', 'in_conflict', 'unusable'] as const;

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { type ExpectedVersions, isTrue } from '#platform';
+import type { ExpectedVersions } from '#database';
+import { isTrue } from '#http';
 import { droppedItems } from '../assessment/answers.js';
 import { AssessmentPresenter } from '../assessment/assessment.presenter.js';
 import { Drafts } from '../assessment/drafts.js';

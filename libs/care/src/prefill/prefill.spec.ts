@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { Call, Caller, Clock } from '#platform';
+import { RequestContext, Caller, Clock } from '#platform';
 import { evaluate } from '../assessment/answers.js';
 import { Evaluation } from '../assessment/evaluation.js';
 import { flagsOf } from '../assessment/flags.js';
@@ -25,7 +25,7 @@ function prefill(instrument, entries, before = {}) {
   }));
   const proposer = new Proposer(instrument, MILESTONES, new Columns(instrument, [], false), {});
   const proposed = proposer.propose(new Readings(observations, new Clock({ timeZone: 'UTC' }), 'UTC'));
-  const call = Object.assign(new Call('test', []), { caller: Caller.system });
+  const call = Object.assign(new RequestContext('test', []), { caller: Caller.system });
   return call.run(() => merge(before, proposed, instrument));
 }
 

@@ -1,5 +1,6 @@
 import { dateSpan, isJsonObject, type JsonObject, objectsIn, type Resource } from '#fhir';
-import { clip, type Clock } from '#platform';
+import type { Clock } from '#platform';
+import { clip } from '#text';
 import { chosen } from '../instrument/fhir-values.js';
 import { LOINC } from '../instrument/instrument.fhir.js';
 import { doubtsAbout } from './measurements.js';

@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { ClientRepository, UserRepository } from '#access';
 import { AuditEventService } from '#audit';
-import { caller, Forbidden, isTrue, type Page, trail } from '#platform';
+import type { Page } from '#database';
+import { isTrue } from '#http';
+import { caller, Forbidden, auditContext } from '#platform';
 import type { AccessDto, AccessReportQuery } from './privacy.dto.js';
 
 @Injectable()
@@ -16,7 +18,7 @@ export class AccessReportService {
   async of(resident_id: string, { from, to, identities, ...request }: AccessReportQuery): Promise<Page<AccessDto>> {
     const namesStaff = isTrue(identities);
     if (namesStaff && !caller().may('user:read')) {
-      trail().deny('missing user:read');
+      auditContext().deny('missing user:read');
       throw new Forbidden('Naming the staff also needs user:read.');
     }
     const page = await this.log.page({ ...this.log.criteria({ resident_id, from, to }), answered: true }, request);

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#platform';
+import { Database } from '#database';
 import { Resident, ResidentTerm } from '../resident/resident.entity.js';
 
 @Injectable()

@@ -1,22 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { EmergencyRepository, TokenRepository } from '#access';
-import {
-  caller,
-  Database,
-  deleted,
-  Jobs,
-  type Leftover,
-  leftover,
-  Log,
-  NotFound,
-  Outbox,
-  ReplayRepository,
-  ResidentHolders,
-  trail,
-} from '#platform';
+import { Database, deleted, type Leftover, leftover, Outbox, ResidentHolders } from '#database';
+import { ReplayRepository } from '#http';
+import { Jobs } from '#jobs';
+import { caller, Log, NotFound, auditContext } from '#platform';
 import { PersonalRecord, Twins } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
-import { Standings } from '../indicator/standings.js';
+import { IndicatorStateService } from '../indicator/indicator-state.service.js';
 import { requireCovered } from '../reach/require-covered.js';
 import { Holdings } from '../resident/holdings.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
@@ -33,7 +23,7 @@ export class ErasureService {
     private readonly erasure: ErasureRepository,
     private readonly residents: ResidentRepository,
     private readonly cases: CaseRepository,
-    private readonly standings: Standings,
+    private readonly indicatorStates: IndicatorStateService,
     private readonly record: PersonalRecord,
     private readonly twins: Twins,
     private readonly emergencies: EmergencyRepository,
@@ -50,7 +40,7 @@ export class ErasureService {
 
   /** The audit log knows the resident only by id, and is not touched. */
   async erase(id: string, { reason }: EraseDto): Promise<ErasedDto> {
-    trail().purpose = reason;
+    auditContext().purpose = reason;
     // Their record may lie in any organization.
     requireCovered(() => caller().mayEverywhere('resident:erase'), null);
     await this.twins.prepareToDelete();
@@ -75,14 +65,14 @@ export class ErasureService {
   }
 
   private async eraseOne(id: string): Promise<ErasedDto> {
-    trail().concerns(id);
+    auditContext().concerns(id);
 
     const person = await this.record.personOf((await this.twin.referenceTo(id)).reference);
     const erased = await this.record.erase(id);
     const left = leftover('fhir_resources', UNATTRIBUTED, await this.record.stillMentioning(person));
     for (const eraseCopies of this.holders.copyErasers) left.push(...(await eraseCopies(person)));
     const cases = await this.cases.ofResident({ id });
-    for (const stay of cases) await this.standings.refresh(deleted(stay));
+    for (const stay of cases) await this.indicatorStates.refresh(deleted(stay));
     await this.holdings.erase(id);
     await this.erasure.remove(id);
     await this.emergencies.erase(id);

@@ -1,4 +1,4 @@
-import { type Page, type PageRequest, pauseIfBusy } from '#platform';
+import { type Page, type PageRequest, pauseIfBusy } from '#database';
 import type { PersonalRecord } from '#record';
 
 const BATCH = 50;

@@ -1,16 +1,9 @@
 import { AsyncResource } from 'node:async_hooks';
 import { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
-import {
-  Answer,
-  caller,
-  isoInstant,
-  JSON_TYPE,
-  OrganizationLimits,
-  type PageRequest,
-  ResidentHolders,
-  trail,
-} from '#platform';
+import { type PageRequest, ResidentHolders } from '#database';
+import { HttpResponse, JSON_TYPE } from '#http';
+import { caller, isoInstant, OrganizationLimits, auditContext } from '#platform';
 import { PersonalRecord } from '#record';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
@@ -27,7 +20,7 @@ export class ExportService {
   ) {}
 
   /** Streamed, so memory does not grow with the record. A failure breaks the JSON off, so it cannot pass for whole. */
-  async of(id: string): Promise<Answer<Readable>> {
+  async of(id: string): Promise<HttpResponse<Readable>> {
     const resident = await this.residents.getWhole(id);
     const lists: Record<string, Pages> = {};
     const withheld: string[] = [];
@@ -39,9 +32,9 @@ export class ExportService {
     }
     const head = { exported_at: isoInstant(Date.now()), resident, withheld };
     const retired = (await this.residentRows.retiredInto(id)).map((one) => one.id);
-    trail().concerns(...retired);
+    auditContext().concerns(...retired);
     const versions = this.record.versionsOf([id, ...retired], caller().mayEverywhere('record:read'));
-    return new Answer(200, Readable.from(exportJson(head, lists, versions), { objectMode: false }), {
+    return new HttpResponse(200, Readable.from(exportJson(head, lists, versions), { objectMode: false }), {
       'content-type': `${JSON_TYPE}; charset=utf-8`,
       'content-disposition': 'attachment; filename="resident.json"',
     });

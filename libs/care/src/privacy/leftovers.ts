@@ -1,4 +1,4 @@
-import type { Leftover } from '#platform';
+import type { Leftover } from '#database';
 
 const MAX_ITEMS = 100;
 

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { ClientRepository, UserRepository } from '#access';
-import { caller, OrganizationLimits, trail } from '#platform';
+import { caller, OrganizationLimits, auditContext } from '#platform';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import type { NamesDto, NamesQuestion } from './privacy.dto.js';
 
@@ -25,7 +25,7 @@ export class NamesService {
     const ifMay = (scope: string, ids: string[]): string[] => (caller().may(scope) ? ids : []);
     const reached = await this.limits.residentsKnown('resident:read', ifMay('resident:read', resident_ids));
     const residents = (await this.residents.findAll([...reached])).filter(({ deleted_at }) => deleted_at === null);
-    trail().concerns(...residents.map(({ id }) => id));
+    auditContext().concerns(...residents.map(({ id }) => id));
     const users = await this.users.findAll(ifMay('user:read', user_ids));
     const clients = await this.clients.namesOf(ifMay('client:read', client_ids));
     return {

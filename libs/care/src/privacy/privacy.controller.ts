@@ -2,7 +2,8 @@ import type { Readable } from 'node:stream';
 import { Body, Controller, Get, Post, Query, Req } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
-import { type Answer, EXAMPLE_TIME, IdParam, JSON_TYPE, negotiate, Operation, type Page } from '#platform';
+import type { Page } from '#database';
+import { type HttpResponse, EXAMPLE_TIME, IdParam, JSON_TYPE, negotiate, Operation } from '#http';
 import { AccessReportService } from './access-report.service.js';
 import { ErasureService } from './erasure.service.js';
 import { ExportService } from './export.service.js';
@@ -60,7 +61,7 @@ export class PrivacyController {
     produces: [JSON_TYPE],
     streams: true,
   })
-  export(@IdParam() id: string, @Req() request: FastifyRequest): Promise<Answer<Readable>> {
+  export(@IdParam() id: string, @Req() request: FastifyRequest): Promise<HttpResponse<Readable>> {
     negotiate(request, [JSON_TYPE]);
     return this.exports.of(id);
   }

@@ -1,4 +1,5 @@
-import { ALERTS, Choice, EXAMPLE_ID, EXAMPLE_TIME, Id, Moment, PageQuery, Shown, Text, Texts } from '#platform';
+import { Choice, EXAMPLE_ID, EXAMPLE_TIME, Id, Moment, PageQuery, Shown, Text, Texts } from '#http';
+import { ALERTS } from '#platform';
 
 const nullableText = (example: string, description?: string): PropertyDecorator =>
   Shown({ type: String, nullable: true, example, description });

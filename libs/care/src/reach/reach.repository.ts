@@ -1,18 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { In, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm';
+import { chunks, Database, type EntityClass } from '#database';
 import {
   caller,
-  chunks,
   Clock,
   type Coverage,
-  currentCall,
-  Database,
-  type EntityClass,
+  requestContext,
   isKeptUnder,
   OrganizationLimits,
   type Reach,
   type SqlCondition,
-  trail,
+  auditContext,
 } from '#platform';
 import { Organization, OrganizationPath } from '../organization/organization.entity.js';
 import { Resident } from '../resident/resident.entity.js';
@@ -46,10 +44,10 @@ export class ReachRepository extends OrganizationLimits {
 
   /** For a call that has reached a resident, and has more to store once it has ended their case. */
   retain(residentId: string): void {
-    this.retained.set(trail(), residentId);
+    this.retained.set(auditContext(), residentId);
   }
 
-  residentCondition(column: string, scopes = currentCall().scopes): SqlCondition | undefined {
+  residentCondition(column: string, scopes = requestContext().scopes): SqlCondition | undefined {
     return this.conditionFor(scopes, column, eachReached);
   }
 
@@ -59,19 +57,19 @@ export class ReachRepository extends OrganizationLimits {
 
   /** Like `residentCondition`, but it also holds for the former residents. */
   knownCondition(column: string): SqlCondition | undefined {
-    return this.conditionFor(currentCall().scopes, column, eachReached, () => ANY_CASE);
+    return this.conditionFor(requestContext().scopes, column, eachReached, () => ANY_CASE);
   }
 
   /** For cases, assessments and care plans, which a ward keeps. A scope such as `record:read` still needs an open case. */
   caseCondition(residentColumn: string, caseColumn: string): SqlCondition | undefined {
-    return this.conditionFor(currentCall().scopes, residentColumn, eachReached, (scope) =>
+    return this.conditionFor(requestContext().scopes, residentColumn, eachReached, (scope) =>
       isKeptUnder(scope) ? isCase(caseColumn) : undefined,
     );
   }
 
   /** The same as `residentCondition`, in the form that suits a query with no other criterion. */
   async listingCondition(column: string, withFormer = false): Promise<SqlCondition | undefined> {
-    const roots = currentCall().scopes.flatMap((scope) => limitedTo(caller().reach(scope)) ?? []);
+    const roots = requestContext().scopes.flatMap((scope) => limitedTo(caller().reach(scope)) ?? []);
     if (roots.length === 0) return this.residentCondition(column);
     const [sizes] = await this.database.select<Record<'reached' | 'total', string | number>>({
       sql:
@@ -80,7 +78,7 @@ export class ReachRepository extends OrganizationLimits {
       parameters: { roots },
     });
     const isNarrow = Number(sizes?.reached) < Number(sizes?.total) * NARROW_SHARE;
-    return this.conditionFor(currentCall().scopes, column, isNarrow ? amongReached : eachReached, () =>
+    return this.conditionFor(requestContext().scopes, column, isNarrow ? amongReached : eachReached, () =>
       withFormer ? ANY_CASE : undefined,
     );
   }
@@ -97,7 +95,7 @@ export class ReachRepository extends OrganizationLimits {
   ): Promise<Row | null> {
     const row = (await this.database.findUnique<ObjectLiteral>(entity, { id })) as Row | null;
     if (!row) return null;
-    trail().concerns(String(row[residentColumn]));
+    auditContext().concerns(String(row[residentColumn]));
     const condition = caseColumn
       ? this.caseCondition(`found.${residentColumn}`, `found.${caseColumn}`)
       : this.residentCondition(`found.${residentColumn}`);
@@ -111,7 +109,7 @@ export class ReachRepository extends OrganizationLimits {
         condition,
       ).getRawMany(),
     );
-    if (reached.length === 0) trail().deny('outside the organization limit');
+    if (reached.length === 0) auditContext().deny('outside the organization limit');
     return reached.length > 0 ? row : null;
   }
 
@@ -120,7 +118,7 @@ export class ReachRepository extends OrganizationLimits {
    * @param kept A condition under which a case counts although it has ended.
    */
   async reaches(residentId: string, kept?: string): Promise<boolean> {
-    return (await this.among([residentId], currentCall().scopes, kept)).size > 0;
+    return (await this.among([residentId], requestContext().scopes, kept)).size > 0;
   }
 
   async residentsWithin(scope: string, residentIds: string[]): Promise<Set<string>> {
@@ -230,7 +228,7 @@ export class ReachRepository extends OrganizationLimits {
       if (!roots) return [];
       const opened = caller()
         .emergencyResidents(scope)
-        .concat(this.retained.get(trail()) ?? []);
+        .concat(this.retained.get(auditContext()) ?? []);
       return { roots, opened: roots.length > 0 ? opened : [], kept: keptUnder?.(scope) };
     });
     const distinct = new Map(limits.map((limit) => [JSON.stringify(limit), limit]));

@@ -55,12 +55,12 @@ export function describeDeath({ deceased_date }: Death): string {
 /** Who has reported the death once a change is made. */
 export function reporterOf({ deceased }: Death, before?: Resident): string | null {
   if (!deceased) return null;
-  return before?.deceased ? before.death_reported_by : ownerOf(caller().mandate);
+  return before?.deceased ? before.death_reported_by : ownerOf(caller().storedGrant);
 }
 
 /** For a write by a number. Many systems say "alive" of everyone until they hear otherwise. */
 export function requireReporter({ deceased }: Death, before: Resident): void {
-  if (deceased || !before.deceased || before.death_reported_by === ownerOf(caller().mandate)) return;
+  if (deceased || !before.deceased || before.death_reported_by === ownerOf(caller().storedGrant)) return;
   throw new Conflict(
     `${describeDeath(before)}, as someone else has recorded, but this says that they are alive. ` +
       "If they are, take the death back by the resident's id.",

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type HeldRow, type ResidentHolder, ResidentHolders, type RowMove } from '#platform';
+import { type HeldRow, type ResidentHolder, ResidentHolders, type RowMove } from '#database';
 
 /** One module's rows about a resident. */
 export interface Holding {

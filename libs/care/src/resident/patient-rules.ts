@@ -1,16 +1,8 @@
 import { Injectable } from '@nestjs/common';
+import { deleted, nextVersion } from '#database';
 import type { Resource } from '#fhir';
-import {
-  caller,
-  canonicalId,
-  changeTime,
-  currentCall,
-  deleted,
-  DomainError,
-  nextVersion,
-  Settings,
-  trail,
-} from '#platform';
+import { canonicalId } from '#http';
+import { caller, changeTime, requestContext, DomainError, Settings, auditContext } from '#platform';
 import { Refusal, Twins, type WriteManner } from '#record';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { Deaths, reporterOf, requireReporter } from './deaths.js';
@@ -108,13 +100,13 @@ export class PatientRules {
 
   /** A ward's search does not find its former resident, so a write by a number would register them a second time. */
   private async refuseFormer({ identifiers }: Resident): Promise<void> {
-    const [scope = ''] = currentCall().scopes;
+    const [scope = ''] = requestContext().scopes;
     if (caller().reach(scope) === 'everywhere') return;
     const known = [...(await this.reach.residentsKnown(scope, await this.residents.holdersOf(identifiers)))];
     const reached = await this.reach.residentsWithin(scope, known);
     const former = known.find((id) => !reached.has(id));
     if (!former) return;
-    trail().concerns(former);
+    auditContext().concerns(former);
     const message = `It belongs to your former resident ${former}. To readmit them, POST /v2/case first.`;
     throw Refusal.at('Patient.identifier', message, 409, 'duplicate');
   }
@@ -129,7 +121,7 @@ export class PatientRules {
     }
     const holder = await this.residents.holderOfNni(nni);
     if (!holder) return;
-    trail().concerns(holder);
+    auditContext().concerns(holder);
     throw Refusal.at('Patient.identifier', `${what} belongs to another Patient.`, 409, 'duplicate');
   }
 }

@@ -1,4 +1,5 @@
-import { foldedKey, sha256 } from '#platform';
+import { sha256 } from '#platform';
+import { foldedKey } from '#text';
 import type { Identifier, Resident } from './resident.entity.js';
 
 export type NamePart = 'firstname' | 'lastname';

@@ -1,16 +1,8 @@
 import { Body, Controller, Delete, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
 import { ApiBody, ApiParam, ApiResponse, ApiTags } from '@nestjs/swagger';
-import {
-  type Answer,
-  type ExpectedVersions,
-  IdParam,
-  IfMatch,
-  NotFound,
-  Operation,
-  type Page,
-  PageQuery,
-  singleValue,
-} from '#platform';
+import type { ExpectedVersions, Page } from '#database';
+import { type HttpResponse, IdParam, IfMatch, Operation, PageQuery, singleValue } from '#http';
+import { NotFound } from '#platform';
 import {
   CreateResidentDto,
   PropertyValueDto,
@@ -64,7 +56,7 @@ export class ResidentController {
     conflict: 'The details are those of another person, the identifier was retired by a merge, or as for an update.',
     returns: ResidentDto,
   })
-  upsert(@Body() resident: UpsertResidentDto): Promise<Answer<ResidentDto>> {
+  upsert(@Body() resident: UpsertResidentDto): Promise<HttpResponse<ResidentDto>> {
     return this.residents.upsert(resident);
   }
 

@@ -9,7 +9,6 @@ import {
   FieldErrorDto,
   Flag,
   Id,
-  isDay,
   LinkedDto,
   Part,
   Parts,
@@ -17,7 +16,8 @@ import {
   RepresentationOf,
   Shown,
   Text,
-} from '#platform';
+} from '#http';
+import { isDay } from '#platform';
 
 export const RESIDENT_PROPERTIES = [
   'firstname',
@@ -31,7 +31,7 @@ export const RESIDENT_PROPERTIES = [
 ] as const;
 export type ResidentProperty = (typeof RESIDENT_PROPERTIES)[number];
 
-export const MOST_IDENTIFIERS = 50;
+export const MAX_IDENTIFIERS = 50;
 export const NNI_LENGTH = 64;
 const GENDERS = [0, 1, 2, 9];
 
@@ -116,7 +116,7 @@ class ResidentDetails {
   deceased_date?: string | null;
 
   @Parts(IdentifierDto, {
-    max: MOST_IDENTIFIERS,
+    max: MAX_IDENTIFIERS,
     optional: true,
     description: "Other systems' own ids for the resident.",
   })
@@ -160,7 +160,7 @@ export class ResidentCriteria {
   @Flag({ optional: true }) deceased?: boolean;
   @Part(IdentifierDto, { optional: true }) identifier?: IdentifierDto;
 
-  @Parts(IdentifierDto, { min: 1, max: MOST_IDENTIFIERS, optional: true, description: 'Any one of these.' })
+  @Parts(IdentifierDto, { min: 1, max: MAX_IDENTIFIERS, optional: true, description: 'Any one of these.' })
   identifiers?: IdentifierDto[];
 
   @Id({ optional: true, example: undefined, description: "Has or had a case in this organization's subtree." })

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { FlagColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#platform';
+import { FlagColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
 
 export interface Identifier {
   system: string;

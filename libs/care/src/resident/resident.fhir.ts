@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isJsonObject, type JsonObject, type Resource } from '#fhir';
-import { clip, type Demographics } from '#platform';
+import { type Demographics, isJsonObject, type JsonObject, type Resource } from '#fhir';
+import { clip } from '#text';
 import { FINNISH_SYSTEM } from './finnish-identity-code.js';
 import type { Identifier, Resident } from './resident.entity.js';
 

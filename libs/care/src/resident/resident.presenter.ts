@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { caller, currentCall, Links, single, smartNeed, trail } from '#platform';
+import { Links, single } from '#http';
+import { caller, requestContext, smartNeed, auditContext } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { IdentityRules } from './identity-rules.js';
 import type {
@@ -32,11 +33,11 @@ export class ResidentPresenter {
 
   async many(residents: Resident[], origin?: Origin): Promise<ResidentDto[]> {
     const ids = residents.map(({ id }) => id);
-    trail().concerns(...ids);
+    auditContext().concerns(...ids);
     const may = await this.reach.permissions(
       ['resident:read', 'resident:write', 'case:read', 'case:write', 'assessment:read'],
       ids,
-      origin === 'found' ? currentCall().scopes : [],
+      origin === 'found' ? requestContext().scopes : [],
     );
     // A case is among what refers to a Patient, through its own twin.
     const referenced = await this.twin.referenced(
@@ -112,7 +113,7 @@ export class ResidentPresenter {
 
   private async names(residents: Resident[]): Promise<ResidentName[]> {
     const ids = residents.map(({ id }) => id);
-    trail().concerns(...ids);
+    auditContext().concerns(...ids);
     const scopes = ['case:read', 'case:write', 'assessment:read'];
     const may = await this.reach.permissions(scopes, ids, [], scopes);
     return residents.map(({ id, firstname, lastname, merged_into }) => ({

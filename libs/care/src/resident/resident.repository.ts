@@ -1,17 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { In, type SelectQueryBuilder } from 'typeorm';
-import {
-  chunks,
-  Conflict,
-  Database,
-  Outbox,
-  type Page,
-  pageById,
-  type PageRequest,
-  type SqlCondition,
-  startsWith,
-  trail,
-} from '#platform';
+import { chunks, Database, Outbox, type Page, pageById, type PageRequest, startsWith } from '#database';
+import { Conflict, type SqlCondition, auditContext } from '#platform';
 import { Case } from '../case/case.entity.js';
 import { ANY_CASE } from '../reach/reach-conditions.js';
 import { limited, ReachRepository } from '../reach/reach.repository.js';
@@ -207,10 +197,10 @@ export class ResidentRepository {
     const resident = await this.database.findUnique(Resident, { id });
     if (!resident) return null;
     const deciding = resident.merged_into ? await this.survivorOf(resident) : resident;
-    trail().concerns(id, deciding.id);
+    auditContext().concerns(id, deciding.id);
     if (await this.reach.reaches(deciding.id)) return { resident, isFormer: false };
     if (kept && (await this.reach.reaches(deciding.id, kept))) return { resident, isFormer: true };
-    trail().deny('outside the organization limit');
+    auditContext().deny('outside the organization limit');
     return null;
   }
 

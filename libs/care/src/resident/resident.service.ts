@@ -1,23 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import type { Issue } from '#fhir';
 import {
-  abbreviates,
-  Answer,
-  caller,
-  Conflict,
   created,
   deleted,
   type ExpectedVersions,
-  Invalid,
-  NotFound,
   type Page,
   type PageRequest,
-  refuseIfDependedOn,
   requireVersion,
   revised,
-  trail,
-  validated,
-} from '#platform';
+} from '#database';
+import { abbreviates, type Issue } from '#fhir';
+import { HttpResponse, validated } from '#http';
+import { caller, Conflict, Invalid, NotFound, refuseIfDependedOn, auditContext } from '#platform';
 import { IdentityCheck, isKnownByOldNumber } from '#record';
 import { ENDED_BY_DEATH } from '../reach/reach-conditions.js';
 import { ReachRepository } from '../reach/reach.repository.js';
@@ -27,7 +20,7 @@ import { NationalNumbers } from './national-numbers.js';
 import { identifierTerm } from './resident-terms.js';
 import {
   type CreateResidentDto,
-  MOST_IDENTIFIERS,
+  MAX_IDENTIFIERS,
   type ResidentCriteria,
   type ResidentDto,
   type ResidentProperty,
@@ -74,12 +67,12 @@ export class ResidentService {
   }
 
   /** Creates or updates by the sender's own identifier. Identifiers from other senders are kept. */
-  async upsert(input: UpsertResidentDto): Promise<Answer<ResidentDto>> {
+  async upsert(input: UpsertResidentDto): Promise<HttpResponse<ResidentDto>> {
     const { identifier, identifiers = [], ...details } = input;
     const sent = distinct([identifier, ...identifiers]);
     await this.residents.lockIdentifiers(sent);
     const [id, another] = await this.residents.holdersOf([identifier]);
-    if (!id) return new Answer(201, await this.create({ ...details, identifiers: sent }));
+    if (!id) return new HttpResponse(201, await this.create({ ...details, identifiers: sent }));
 
     await this.residents.lock(id);
     const before = another ? null : await this.residents.find(id);
@@ -88,7 +81,7 @@ export class ResidentService {
     requireReporter(deathAfter(before, details), before);
     const changes = withFullerDetails(details, before, warnings.length > 0);
     const resident = await this.change(before, { ...changes, identifiers: [...before.identifiers, ...sent] });
-    return new Answer(200, await this.present.one(resident));
+    return new HttpResponse(200, await this.present.one(resident));
   }
 
   async search(criteria: ResidentCriteria, request: PageRequest): Promise<Page<ShownResident>> {
@@ -123,7 +116,7 @@ export class ResidentService {
     const resident = await this.change(known.resident, changes);
     if (!known.isFormer) return this.present.one(resident);
     const isFormer = !(await this.reach.reaches(id));
-    if (!isFormer) trail().alert = 'readmission';
+    if (!isFormer) auditContext().alert = 'readmission';
     return this.present.known({ resident, isFormer });
   }
 
@@ -222,7 +215,7 @@ export class ResidentService {
     const added = identifiers.filter((identifier) => !held.has(identifierTerm(identifier)));
     const holders = nniHolder ? [nniHolder] : await this.residents.holdersOf(added);
     if (holders.length === 0) return;
-    trail().concerns(...holders);
+    auditContext().concerns(...holders);
     throw nniHolder
       ? Conflict.field('nni', 'belongs to another resident: find them with POST /v2/resident/_search')
       : Conflict.field(
@@ -253,6 +246,6 @@ function distinct(identifiers: Identifier[]): Identifier[] {
   const unique = new Map(
     identifiers.map(({ system, value }) => [identifierTerm({ system, value }), { system, value }]),
   );
-  if (unique.size > MOST_IDENTIFIERS) throw Invalid.field('identifiers', `would come to more than ${MOST_IDENTIFIERS}`);
+  if (unique.size > MAX_IDENTIFIERS) throw Invalid.field('identifiers', `would come to more than ${MAX_IDENTIFIERS}`);
   return [...unique.values()];
 }

@@ -1,6 +1,7 @@
 import { Controller, Get, Param } from '@nestjs/common';
 import { ApiParam, ApiTags } from '@nestjs/swagger';
-import { IdParam, Operation, type Page } from '#platform';
+import type { Page } from '#database';
+import { IdParam, Operation } from '#http';
 import { ResidentScalesDto, ScaleDto } from './scale.dto.js';
 import { ScaleService } from './scale.service.js';
 

@@ -1,5 +1,5 @@
 import { ApiExtraModels, getSchemaPath } from '@nestjs/swagger';
-import { Day, EXAMPLE_ID, Id, LinkedDto, Shown } from '#platform';
+import { Day, EXAMPLE_ID, Id, LinkedDto, Shown } from '#http';
 import { RangeDto } from '../assessment/results.dto.js';
 
 const TRENDS = ['better', 'worse', 'same'] as const;

@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { Links, NotFound, Page } from '#platform';
+import { Page } from '#database';
+import { Links } from '#http';
+import { NotFound } from '#platform';
 import { type Scale, SCALES } from '#scales';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
@@ -7,7 +9,7 @@ import type { ResidentScalesDto, ScaleDto } from './scale.dto.js';
 import { pointsOf } from './series.js';
 
 /** The series are answered together, unpaged. */
-const MOST_ASSESSMENTS = 1000;
+const MAX_ASSESSMENTS = 1000;
 
 @Injectable()
 export class ScaleService {
@@ -29,7 +31,7 @@ export class ScaleService {
 
   async ofResident(residentId: string): Promise<ResidentScalesDto> {
     const { id } = (await this.residents.findKnown(residentId)).resident;
-    const assessments = await this.assessments.scoresOf(id, MOST_ASSESSMENTS);
+    const assessments = await this.assessments.scoresOf(id, MAX_ASSESSMENTS);
     const series = [...SCALES.values()].flatMap((scale) => {
       const { min, max, better } = scale;
       const points = pointsOf(scale, assessments);

@@ -1,4 +1,5 @@
-import { caller, EXAMPLE_TIME, Id, isoInstant, Shown, Text } from '#platform';
+import { EXAMPLE_TIME, Id, Shown, Text } from '#http';
+import { caller, isoInstant } from '#platform';
 
 /** Who took a step that undoes or joins what others recorded, when and why. */
 export interface Signature {

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
-import { Conflict, created, Invalid } from '#platform';
+import { created } from '#database';
+import { Conflict, Invalid } from '#platform';
 import { Twins } from '#record';
 import { AssessmentTransfers } from '../assessment/assessment-transfers.js';
 import { CaseDeaths } from '../case/case-deaths.js';
@@ -22,7 +23,7 @@ import { TransferService } from './transfer.service.js';
 import { Transfers } from './transfers.js';
 
 /** A resident's cases, read under the locks that changing them needs. */
-export interface CaseSheet {
+export interface LockedCases {
   resident: Resident;
   cases: Case[];
   /** The cases as they would be without a death. */
@@ -67,7 +68,7 @@ export class CaseRewriter {
   ) {}
 
   /** @param resident_id One about whom this call has just stored a visit, and whom it therefore reaches. */
-  async read(resident_id: string): Promise<CaseSheet> {
+  async read(resident_id: string): Promise<LockedCases> {
     this.reach.retain(resident_id);
     await this.reach.lockTree('shared');
     await this.residents.lock(resident_id);
@@ -83,7 +84,7 @@ export class CaseRewriter {
    * @param wanted All the cases that the resident is to have, each after the one that it carries on.
    * @returns What could not be done as it was asked.
    */
-  async rewrite(sheet: CaseSheet, wanted: CaseOutline[], options: Options): Promise<string[]> {
+  async rewrite(sheet: LockedCases, wanted: CaseOutline[], options: Options): Promise<string[]> {
     const { resident, cases, outlines } = sheet;
     const { mayDelete, relink, withdrawn } = options;
     const known = new Set(outlines.flatMap(daysOfMoving));
@@ -143,7 +144,7 @@ export class CaseRewriter {
       if (offered_to === organization_id && offered_date === date) await this.transferService.dismiss(id);
   }
 
-  private async write({ resident, cases, diedOn }: CaseSheet, outline: CaseOutline): Promise<Case> {
+  private async write({ resident, cases, diedOn }: LockedCases, outline: CaseOutline): Promise<Case> {
     const before = cases.find(({ id }) => id === outline.id);
     const base = before ? withoutDeath(before) : { ...created({ resident_id: resident.id }), ...NO_OFFER };
     const alive = { ...base, ...outline, ...(before?.end_date !== outline.end_date && NO_OFFER), death: null };

@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Post, Query } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
-import { Answer, type ExpectedVersions, IdParam, IfMatch, Operation, Page, PageQuery } from '#platform';
+import { type ExpectedVersions, Page } from '#database';
+import { HttpResponse, IdParam, IfMatch, Operation, PageQuery } from '#http';
 import { CaseDto, TransferDto } from '../case/case.dto.js';
 import { AcceptanceDto, TransferOfferDto, UndoDto } from './transfer.dto.js';
 import { TransferService } from './transfer.service.js';
@@ -32,7 +33,7 @@ export class TransferController {
     @IdParam() id: string,
     @Body() transfer: TransferDto,
     @IfMatch() expected: ExpectedVersions,
-  ): Promise<Answer<CaseDto>> {
+  ): Promise<HttpResponse<CaseDto>> {
     return this.transfers.transfer(id, transfer, expected);
   }
 

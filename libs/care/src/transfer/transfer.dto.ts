@@ -1,4 +1,4 @@
-import { Day, Id, LinkedDto, Shown, Text } from '#platform';
+import { Day, Id, LinkedDto, Shown, Text } from '#http';
 
 export class AcceptanceDto {
   @Day({

@@ -1,16 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import {
-  Answer,
-  Clock,
-  Conflict,
-  type ExpectedVersions,
-  Links,
-  NotFound,
-  Outbox,
-  Page,
-  type PageRequest,
-  trail,
-} from '#platform';
+import { type ExpectedVersions, Outbox, Page, type PageRequest } from '#database';
+import { HttpResponse, Links } from '#http';
+import { Clock, Conflict, NotFound, auditContext } from '#platform';
 import { Twins } from '#record';
 import { CaseDto, TransferDto } from '../case/case.dto.js';
 import { Case, NO_OFFER } from '../case/case.entity.js';
@@ -41,14 +32,14 @@ export class TransferService {
     private readonly clock: Clock,
   ) {}
 
-  async transfer(id: string, transfer: TransferDto, expected: ExpectedVersions): Promise<Answer<CaseDto>> {
+  async transfer(id: string, transfer: TransferDto, expected: ExpectedVersions): Promise<HttpResponse<CaseDto>> {
     const { organization_id, date } = transfer;
     const stay = await this.rules.findForChange(id, expected);
     const made = await this.transfers.nextOf(stay);
     if (made?.organization_id === organization_id && made.start_date === date)
-      return new Answer(200, await this.present.one(made));
+      return new HttpResponse(200, await this.present.one(made));
     if ((await this.reach.coverageOf('case:write'))(organization_id))
-      return new Answer(201, await this.present.one(await this.transfers.carryOut(stay, transfer)));
+      return new HttpResponse(201, await this.present.one(await this.transfers.carryOut(stay, transfer)));
 
     await this.transfers.plan(stay, transfer);
     const offered = await this.writer.change(stay, { offered_to: organization_id, offered_date: date });
@@ -57,7 +48,7 @@ export class TransferService {
       this.outbox.emit([
         { event: 'case.transfer_offered', id, version, resident_id, organization_ids: [organization_id] },
       ]);
-    return new Answer(202, await this.present.one(offered));
+    return new HttpResponse(202, await this.present.one(offered));
   }
 
   async accept(id: string, { date }: AcceptanceDto): Promise<CaseDto> {
@@ -77,7 +68,7 @@ export class TransferService {
   }
 
   async undo(id: string, reason: string, expected: ExpectedVersions): Promise<CaseDto> {
-    trail().purpose = reason;
+    auditContext().purpose = reason;
     await this.twins.prepareToDelete();
     const stay = await this.rules.findForChange(id, expected);
     const next = await this.transfers.nextOf(stay);
@@ -103,7 +94,7 @@ export class TransferService {
     const residents = new Map(
       (await this.residents.findAll(page.items.map(({ resident_id }) => resident_id))).map((one) => [one.id, one]),
     );
-    trail().concerns(...residents.keys());
+    auditContext().concerns(...residents.keys());
     return page.with(
       page.items.map(({ id, resident_id, organization_id, offered_to, offered_date }) => ({
         id,
@@ -127,7 +118,7 @@ export class TransferService {
     await this.reach.lockTree('shared');
     const stay = await this.residents.underLock(async () => (await this.cases.findAll([id]))[0] ?? null);
     if (stay?.deleted_at !== null) throw NotFound.of('case', id);
-    trail().concerns(stay.resident_id);
+    auditContext().concerns(stay.resident_id);
     const { organization_id, offered_to, offered_date } = stay;
     const writes = await this.reach.coverageOf('case:write');
     const isReceiver = offered_to !== null && writes(offered_to);

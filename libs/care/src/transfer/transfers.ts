@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Clock, Conflict, created, Invalid } from '#platform';
+import { created } from '#database';
+import { Clock, Conflict, Invalid } from '#platform';
 import { Reassignment } from '#record';
 import { TransferDto } from '../case/case.dto.js';
 import { Case, NO_OFFER } from '../case/case.entity.js';

@@ -1,4 +1,4 @@
-import { isInPatientCompartment, isResourceType, RESOURCE_TYPES, searchParametersOf, typeInfo } from '../index.js';
+import { isInPatientCompartment, isResourceType, RESOURCE_TYPES, searchParametersOf, typeInfo } from './tables.js';
 
 const element = (type: string, name: string) => typeInfo(type)?.elements.get(name);
 const codesOf = (type: string) => searchParametersOf(type).map(({ code }) => code);

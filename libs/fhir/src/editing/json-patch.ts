@@ -2,9 +2,9 @@ import jsonPatch, { type Operation } from 'fast-json-patch';
 import { stringifyFhirJson } from '../json/stringify.js';
 import { cloneFhirJson, isJsonObject } from '../json/values.js';
 
-const MOST_OPERATIONS = 1000;
+const MAX_OPERATIONS = 1000;
 /** Each copy can double the document. */
-const MOST_COPIED_CHARACTERS = 1_000_000;
+const MAX_COPIED_CHARACTERS = 1_000_000;
 const OPERATIONS = ['add', 'remove', 'replace', 'move', 'copy', 'test'];
 
 export class PatchError extends Error {
@@ -19,8 +19,8 @@ export class PatchError extends Error {
 
 /** RFC 6902. It changes `document`, and keeps the text of every decimal. */
 export function applyJsonPatch(document: unknown, patch: unknown): unknown {
-  if (!Array.isArray(patch) || patch.length > MOST_OPERATIONS) {
-    throw new PatchError(`A JSON Patch is an array of at most ${MOST_OPERATIONS} operations.`, true);
+  if (!Array.isArray(patch) || patch.length > MAX_OPERATIONS) {
+    throw new PatchError(`A JSON Patch is an array of at most ${MAX_OPERATIONS} operations.`, true);
   }
   const budget = { copied: 0 };
   return patch.reduce((current: unknown, operation: unknown, index) => {
@@ -73,7 +73,7 @@ function apply(document: unknown, operation: Operation, budget: { copied: number
   if (operation.op === 'move' && operation.path.startsWith(`${operation.from}/`))
     throw new Error('a value cannot move into itself');
   if (operation.op === 'move') run({ op: 'remove', path: operation.from });
-  else if ((budget.copied += stringifyFhirJson(value).length) > MOST_COPIED_CHARACTERS)
+  else if ((budget.copied += stringifyFhirJson(value).length) > MAX_COPIED_CHARACTERS)
     throw new Error('it copies too much');
   return apply(
     document,

@@ -30,7 +30,7 @@ export interface MergeRules {
 }
 
 const LISTS = ['clear', 'default', 'add'] as const;
-const MOST_RULES = 200;
+const MAX_RULES = 200;
 
 /** In these lists, what is sent replaces only the items of its own kind. */
 export const KINDS = new Map<string, (item: JsonObject) => unknown>([
@@ -49,7 +49,7 @@ export function mergeExtension(rules: MergeRules): JsonObject {
 export function mergeRulesIn(request: unknown): MergeRules | undefined {
   const extension = objectsIn(isJsonObject(request) && request.extension).find(({ url }) => url === MERGE_EXTENSION);
   if (!extension) return undefined;
-  const parts = objectsIn(extension.extension).slice(0, MOST_RULES);
+  const parts = objectsIn(extension.extension).slice(0, MAX_RULES);
   const list = (name: string): string[] =>
     parts.flatMap(({ url, valueString }) => (url === name && typeof valueString === 'string' ? valueString : []));
   const replaces = parts.some(({ url, valueBoolean }) => url === 'replaces' && valueBoolean === true);

@@ -1,5 +1,9 @@
 import fc from 'fast-check';
-import { cloneFhirJson, Decimal, FhirJsonError, isJsonObject, parseFhirJson, stringifyFhirJson } from '../index.js';
+import { Decimal } from './decimal.js';
+import { FhirJsonError } from './fault.js';
+import { parseFhirJson } from './parse.js';
+import { stringifyFhirJson } from './stringify.js';
+import { cloneFhirJson, isJsonObject } from './values.js';
 
 const QUICK = { seed: 4001, numRuns: 500 };
 

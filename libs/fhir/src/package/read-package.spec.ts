@@ -2,7 +2,8 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { create } from 'tar';
-import { PackageError, readPackage } from '../index.js';
+import { PackageError } from './package-files.js';
+import { readPackage } from './read-package.js';
 
 const top = mkdtempSync(join(tmpdir(), 'rai-package-'));
 afterAll(() => rmSync(top, { recursive: true }));

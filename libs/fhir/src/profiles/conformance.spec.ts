@@ -1,4 +1,6 @@
-import { Conformance, type Resource, validateResource } from '../index.js';
+import type { Resource } from '../resource.js';
+import { validateResource } from '../validation/structure.js';
+import { Conformance } from './conformance.js';
 
 const US_CORE = 'http://hl7.org/fhir/us/core/StructureDefinition/us-core-';
 const CORE = 'http://hl7.org/fhir/StructureDefinition/';

@@ -1,5 +1,8 @@
 import fc from 'fast-check';
-import { Conformance, Decimal, RESOURCE_TYPES, typeInfo, validateResource } from '../index.js';
+import { RESOURCE_TYPES, typeInfo } from '../definitions/tables.js';
+import { Decimal } from '../json/decimal.js';
+import { Conformance } from '../profiles/conformance.js';
+import { validateResource } from './structure.js';
 
 const conformance = new Conformance();
 const issuesOf = (value: unknown) => validateResource(value, conformance);

@@ -1,6 +1,7 @@
 import { Controller, Delete, Get, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { IdParam, Operation, type Page, PageQuery } from '#platform';
+import type { Page } from '#database';
+import { IdParam, Operation, PageQuery } from '#http';
 import { LabNameDto, LabTestDto, TestQuery } from './code.dto.js';
 import { CodeService } from './code.service.js';
 

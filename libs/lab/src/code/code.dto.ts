@@ -1,4 +1,4 @@
-import { EXAMPLE_TIME, LinkedDto, Shown, Text } from '#platform';
+import { EXAMPLE_TIME, LinkedDto, Shown, Text } from '#http';
 import { Lines, LoincDto } from '../extract/extraction.dto.js';
 
 export class TestQuery {

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, TextColumn } from '#platform';
+import { InstantColumn, TextColumn } from '#database';
 
 /** A laboratory's name for a test, with the code that a reviewer gave it. */
 @Entity('lab_name')

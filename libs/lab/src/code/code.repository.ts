@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
-import { chunks, Database, type Page, pageById, type PageRequest, startsWith } from '#platform';
+import { chunks, Database, type Page, pageById, type PageRequest, startsWith } from '#database';
 import { LabName, LoincCode } from './code.entity.js';
 
 @Injectable()

@@ -1,5 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { clip, foldedKey, isoInstant, Links, newId, NotFound, type Page, type PageRequest, sha256 } from '#platform';
+import { newId, type Page, type PageRequest } from '#database';
+import { Links } from '#http';
+import { isoInstant, NotFound, sha256 } from '#platform';
+import { clip, foldedKey } from '#text';
 import type { Specimen } from '../catalogue/coding.js';
 import { codingOf, foldName, searchCatalogue } from '../catalogue/index.js';
 import type { Extraction, LabResult, Printed } from '../extraction.js';
@@ -9,7 +12,7 @@ import type { LabNameDto, LabTestDto } from './code.dto.js';
 import type { LabName, LoincCode } from './code.entity.js';
 import { CodeRepository } from './code.repository.js';
 
-const MOST_FOUND = 30;
+const MAX_FOUND = 30;
 /** A match in the site's table has no limits to check a value against, so a person must confirm it. */
 const SUGGESTED = 0.7;
 const SYSTEMS: Partial<Record<Specimen, RegExp>> = {
@@ -64,13 +67,13 @@ export class CodeService {
   }
 
   async search(text = ''): Promise<LabTestDto[]> {
-    const own = searchCatalogue(text, MOST_FOUND);
+    const own = searchCatalogue(text, MAX_FOUND);
     const exact = await this.codes.loinc(text.trim());
-    const listed = [...(exact ? [exact] : []), ...(await this.codes.loincBeginningWith(foldedKey(text), MOST_FOUND))];
+    const listed = [...(exact ? [exact] : []), ...(await this.codes.loincBeginningWith(foldedKey(text), MAX_FOUND))];
     const more = listed
       .filter(({ code }) => !own.some((found) => found.code === code))
       .map(({ code, display, units }) => ({ code, display, units: unitsIn(units) }));
-    return [...own, ...more].slice(0, MOST_FOUND);
+    return [...own, ...more].slice(0, MAX_FOUND);
   }
 
   async names(request: PageRequest): Promise<Page<LabNameDto>> {

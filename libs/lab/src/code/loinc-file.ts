@@ -1,4 +1,5 @@
-import { clip, foldedKey, SetupError } from '#platform';
+import { SetupError } from '#platform';
+import { clip, foldedKey } from '#text';
 import type { LoincCode } from './code.entity.js';
 import { isLoincCode } from './loinc-code.js';
 

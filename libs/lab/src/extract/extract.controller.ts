@@ -1,8 +1,8 @@
 import { applyDecorators, Body, Controller, Delete, Get, Post } from '@nestjs/common';
 import { ApiExtraModels, ApiResponse, ApiTags, getSchemaPath } from '@nestjs/swagger';
-import { type Answer, IdParam, JSON_TYPE, Operation, PrefersAsync, PROBLEM_TYPE, type Upload } from '#platform';
+import { type HttpResponse, IdParam, JSON_TYPE, Operation, PrefersAsync, PROBLEM_TYPE, type Upload } from '#http';
 import { FHIR_JSON } from '#record';
-import { ExtractService, MOST_DOCUMENTS } from './extract.service.js';
+import { ExtractService, MAX_DOCUMENTS } from './extract.service.js';
 import { ExtractForm, ExtractionDto, FileFailureDto, TaskDto } from './extraction.dto.js';
 import { FormBody, uploadOf } from './forms.js';
 
@@ -37,12 +37,12 @@ export class ExtractController {
   @Operation({
     ...AS_JSON,
     summary: 'Read lab reports, and store nothing',
-    description: `Repeat \`file\` for up to ${MOST_DOCUMENTS}, and the answer is an array. One damaged file alone is 422.`,
+    description: `Repeat \`file\` for up to ${MAX_DOCUMENTS}, and the answer is an array. One damaged file alone is 422.`,
     scope: 'extraction:write',
     audit: 'convert',
-    upload: uploadOf(MOST_DOCUMENTS),
+    upload: uploadOf(MAX_DOCUMENTS),
   })
-  extract(@Body() upload: Upload, @PrefersAsync() isAsync: boolean): Promise<Answer> {
+  extract(@Body() upload: Upload, @PrefersAsync() isAsync: boolean): Promise<HttpResponse> {
     return this.service.extract(upload, isAsync);
   }
 
@@ -67,7 +67,7 @@ export class ExtractController {
     audit: 'read',
     conflict: 'It is not completed.',
   })
-  results(@IdParam() id: string): Promise<Answer> {
+  results(@IdParam() id: string): Promise<HttpResponse> {
     return this.service.results(id);
   }
 

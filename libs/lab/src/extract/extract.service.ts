@@ -1,29 +1,18 @@
 import { Injectable } from '@nestjs/common';
-import {
-  Answer,
-  caller,
-  Conflict,
-  DomainError,
-  FileRepository,
-  isoInstant,
-  JobRepository,
-  Jobs,
-  JSON_TYPE,
-  Links,
-  NotFound,
-  ownerOf,
-  trail,
-  type Upload,
-} from '#platform';
+import { FileRepository } from '#database';
+import { HttpResponse, JSON_TYPE, Links, type Upload } from '#http';
+import { JobRepository, Jobs } from '#jobs';
+import { caller, Conflict, DomainError, isoInstant, NotFound, ownerOf, auditContext } from '#platform';
 import { Reader, refuseUnreadable } from '../reader/reader.js';
 import { together } from './answer.js';
 import { ExtractForm, type TaskDto } from './extraction.dto.js';
 import { ExtractionJob, type Order, resultsOf, type Task } from './extraction.job.js';
 import { Forms } from './forms.js';
 
-export const MOST_DOCUMENTS = 20;
+export const MAX_DOCUMENTS = 20;
 
-const json = (text: string): Answer => new Answer(200, text, { 'content-type': `${JSON_TYPE}; charset=utf-8` });
+const json = (text: string): HttpResponse =>
+  new HttpResponse(200, text, { 'content-type': `${JSON_TYPE}; charset=utf-8` });
 
 @Injectable()
 export class ExtractService {
@@ -37,10 +26,10 @@ export class ExtractService {
     private readonly links: Links,
   ) {}
 
-  async extract(upload: Upload, isAsync: boolean): Promise<Answer> {
-    let task: Answer | undefined;
+  async extract(upload: Upload, isAsync: boolean): Promise<HttpResponse> {
+    let task: HttpResponse | undefined;
     try {
-      const { documents, fields } = await this.forms.read(upload, ExtractForm, MOST_DOCUMENTS);
+      const { documents, fields } = await this.forms.read(upload, ExtractForm, MAX_DOCUMENTS);
       const { output_format: format = 'json', language } = fields;
       const order = { folder: upload.folder, documents, format, language };
       if (isAsync) task = await this.start(order);
@@ -54,7 +43,7 @@ export class ExtractService {
     return this.present(await this.find(id));
   }
 
-  async results(id: string): Promise<Answer> {
+  async results(id: string): Promise<HttpResponse> {
     const { status, state } = await this.find(id);
     if (status !== 'completed') throw new Conflict(`The task is ${status}, so it has no results.`);
     const answers: string[] = [];
@@ -67,7 +56,7 @@ export class ExtractService {
     await this.jobs.cancel(await this.find(id));
   }
 
-  private async now(order: Order): Promise<Answer> {
+  private async now(order: Order): Promise<HttpResponse> {
     this.reader.requireRoom();
     const answers: string[] = [];
     for (const document of order.documents) {
@@ -78,17 +67,20 @@ export class ExtractService {
     return json(together(answers));
   }
 
-  private async start(input: Order): Promise<Answer> {
+  private async start(input: Order): Promise<HttpResponse> {
     const progress = { files: input.documents.length, processed: 0, errors: 0, results: 0 };
     const state = { progress, confidence: 1, isPartial: false };
-    const task = this.present(await this.jobs.start(this.job, { mandate: caller().mandate, input, state }));
-    trail().resourceId = task.id;
-    return new Answer(202, task, { location: String(task._links.self?.href), 'preference-applied': 'respond-async' });
+    const task = this.present(await this.jobs.start(this.job, { mandate: caller().storedGrant, input, state }));
+    auditContext().resourceId = task.id;
+    return new HttpResponse(202, task, {
+      location: String(task._links.self?.href),
+      'preference-applied': 'respond-async',
+    });
   }
 
   private async find(id: string): Promise<Task> {
     const job = await this.repository.find(id);
-    if (job?.kind !== this.job.name || job.owner !== ownerOf(caller().mandate)) throw NotFound.of('task', id);
+    if (job?.kind !== this.job.name || job.owner !== ownerOf(caller().storedGrant)) throw NotFound.of('task', id);
     return job as Task;
   }
 

@@ -1,4 +1,4 @@
-import { Choice, EXAMPLE_ID, EXAMPLE_TIME, LinkedDto, Shown } from '#platform';
+import { Choice, EXAMPLE_ID, EXAMPLE_TIME, LinkedDto, Shown } from '#http';
 import { type Language, LANGUAGES } from '../pages/page.js';
 import { OUTPUT_FORMATS, type OutputFormat } from './answer.js';
 

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { Delegates } from '#access';
-import { FileRepository, type Job, type JobKind, Jobs, Outbox, type Run, Settings } from '#platform';
+import { RunAsService } from '#access';
+import { FileRepository, Outbox } from '#database';
+import { type Job, type JobKind, Jobs, type Run } from '#jobs';
+import { Settings } from '#platform';
 import type { Extraction } from '../extraction.js';
 import { type Language, Unreadable } from '../pages/page.js';
 import { Reader } from '../reader/reader.js';
@@ -40,7 +42,7 @@ export class ExtractionJob implements JobKind<Order, Tally> {
     private readonly reader: Reader,
     private readonly forms: Forms,
     private readonly files: FileRepository,
-    private readonly delegates: Delegates,
+    private readonly runAs: RunAsService,
     private readonly outbox: Outbox,
     private readonly settings: Settings,
     jobs: Jobs,
@@ -52,13 +54,13 @@ export class ExtractionJob implements JobKind<Order, Tally> {
 
   async run(run: Run<Order, Tally>): Promise<void> {
     const { id, mandate, input } = run.job;
-    const errand = { action: 'convert', resource_type: 'extraction', resource_id: id } as const;
+    const auditEntry = { action: 'convert', resource_type: 'extraction', resource_id: id } as const;
     for (const document of input.documents.slice(run.job.state.progress.processed)) {
       const { text, extraction, fault } = await this.answer(document, input, run.signal);
       const { progress } = run.job.state;
       const part = await this.files.pack(resultsOf(id), progress.processed, Buffer.from(text), RESULTS_MILLISECONDS);
-      await this.delegates.as(mandate, id, () =>
-        this.delegates.commit(errand, async () => {
+      await this.runAs.as(mandate, id, () =>
+        this.runAs.commit(auditEntry, async () => {
           await this.files.add([part]);
           await run.save({ ...tallied(run.job.state, extraction), fault: fault?.message });
         }),

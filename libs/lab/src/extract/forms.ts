@@ -1,21 +1,14 @@
 import { applyDecorators, Injectable, type Type } from '@nestjs/common';
 import { ApiBody, ApiConsumes } from '@nestjs/swagger';
-import {
-  DomainError,
-  fieldsOf,
-  FileRepository,
-  Invalid,
-  MULTIPART_TYPE,
-  type Upload,
-  type UploadRules,
-  validated,
-} from '#platform';
+import { FileRepository } from '#database';
+import { fieldsOf, MULTIPART_TYPE, type Upload, type UploadRules, validated } from '#http';
+import { DomainError, Invalid } from '#platform';
 import { MAX_BYTES } from '../pages/limits.js';
 
 export const DOCUMENT_TYPES = ['application/pdf', 'image/png', 'image/jpeg', 'image/tiff', 'image/bmp'];
 export const ANY_TYPE = 'application/octet-stream';
-const MOST_FIELDS = 10;
-const MOST_FIELD_BYTES = 200;
+const MAX_FIELDS = 10;
+const MAX_FIELD_BYTES = 200;
 
 export interface SentFile {
   name: string;
@@ -27,7 +20,7 @@ export interface SentFile {
 export const uploadOf = (documents: number): UploadRules => ({
   types: [...DOCUMENT_TYPES, ANY_TYPE],
   bytes: Math.min(documents, 4) * MAX_BYTES + 65_536,
-  files: documents + MOST_FIELDS,
+  files: documents + MAX_FIELDS,
 });
 
 export function FormBody(fields: Type, example: object): MethodDecorator {
@@ -65,7 +58,7 @@ export class Forms {
     for (const [index, { name, field = 'file', bytes, parts }] of files.entries()) {
       const sent = { name, parts, path: `${folder}/${index}` };
       if (!/^files?(\[\])?$/.test(field)) {
-        if (bytes > MOST_FIELD_BYTES) throw Invalid.field(field, 'is too long for a field. Send documents as "file"');
+        if (bytes > MAX_FIELD_BYTES) throw Invalid.field(field, 'is too long for a field. Send documents as "file"');
         if (bytes > 0) given.set(field, (await this.bytesOf(sent)).toString().trim());
       } else if (bytes === 0) throw Invalid.field('file', `is empty: ${name}`);
       else if (bytes > MAX_BYTES) throw new DomainError(413, `${name} is over ${MAX_BYTES} bytes.`);

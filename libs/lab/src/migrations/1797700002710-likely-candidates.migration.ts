@@ -1,4 +1,4 @@
-import { Migration, type Schema } from '#platform';
+import { Migration, type Schema } from '#database';
 
 /** With these reasons, no more than one fact may have fitted. */
 const DOUBTFUL =

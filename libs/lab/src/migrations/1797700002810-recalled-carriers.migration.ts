@@ -1,4 +1,5 @@
-import { Migration, newId, ownerOf, type Schema, SYSTEM_MANDATE } from '#platform';
+import { Migration, newId, type Schema } from '#database';
+import { ownerOf, SYSTEM_GRANT } from '#platform';
 
 const TAKEN_BACK =
   'SELECT DISTINCT report.carrier FROM lab_report report JOIN fhir_resource held ON held.reference = report.carrier ' +
@@ -16,8 +17,8 @@ export class RecalledCarriers1797700002810 extends Migration {
         id: newId(),
         kind: 'lab-attachment',
         status: 'queued',
-        owner: ownerOf(SYSTEM_MANDATE),
-        mandate: JSON.stringify(SYSTEM_MANDATE),
+        owner: ownerOf(SYSTEM_GRANT),
+        mandate: JSON.stringify(SYSTEM_GRANT),
         input: JSON.stringify(carrier),
         state: JSON.stringify({ progress: {} }),
         attempts: 0,

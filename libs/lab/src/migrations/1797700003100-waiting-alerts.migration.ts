@@ -1,4 +1,4 @@
-import { Migration, type Schema } from '#platform';
+import { Migration, type Schema } from '#database';
 
 const TASKS = ['alerts lab-report', 'alerts Observation', 'alerts DiagnosticReport', 'alerts QuestionnaireResponse'];
 

@@ -1,7 +1,7 @@
 import { openDocument } from './document.js';
 import { type Page, Unreadable } from './page.js';
 
-const MOST_PIXELS_ACROSS = 1700;
+const MAX_PIXELS_ACROSS = 1700;
 
 /** A grey PNG of one page. Given the page as it was read, it is turned the same way, so that its boxes fit. */
 export async function renderPage(
@@ -17,7 +17,7 @@ export async function renderPage(
     const { imageOf, turned } = await import('./image/transform.js');
     const { raster } = await document.scan(number);
     return await imageOf(await turned(raster, (page?.rotation ?? 0) + (page?.skew ?? 0)))
-      .resize({ width: MOST_PIXELS_ACROSS, withoutEnlargement: true })
+      .resize({ width: MAX_PIXELS_ACROSS, withoutEnlargement: true })
       .toColourspace('b-w')
       .png()
       .toBuffer();

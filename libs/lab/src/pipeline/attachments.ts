@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { Delegates, RightsWithdrawn } from '#access';
+import { RunAsService, RightsWithdrawn } from '#access';
 import { type JsonObject, localReference, objectsIn, type Resource } from '#fhir';
-import { caller, type JobKind, Jobs, OrganizationLimits, type Run, smartNeed, SYSTEM_MANDATE } from '#platform';
+import { type JobKind, Jobs, type Run } from '#jobs';
+import { caller, OrganizationLimits, smartNeed, SYSTEM_GRANT } from '#platform';
 import {
   isLive,
   RecordRepository,
@@ -19,7 +20,7 @@ import { attachmentsIn, CARRIER_TYPES, isPreliminary, isWithdrawn, replacedBy } 
 import { hashOf, Inbox } from './inbox.js';
 import { isRecalled, Recall } from './recall.js';
 
-const MOST_ATTACHMENTS = 20;
+const MAX_ATTACHMENTS = 20;
 const subjectOf = (resource: Resource | undefined): unknown => objectsIn([resource?.subject])[0]?.reference;
 const TO_STORE = [smartNeed('DiagnosticReport', 'c'), smartNeed('Observation', 'c')];
 
@@ -38,7 +39,7 @@ export class Attachments implements JobKind<string> {
     private readonly rights: Rights,
     private readonly limits: OrganizationLimits,
     private readonly versioning: Versioning,
-    private readonly delegates: Delegates,
+    private readonly runAs: RunAsService,
     jobs: Jobs,
     twins: Twins,
   ) {
@@ -56,16 +57,16 @@ export class Attachments implements JobKind<string> {
       const known = previous ? replacedBy(previous) : [];
       const isReplacing = resource && replacedBy(resource).some((target) => !known.includes(target));
       if (hasNews || isRecalled || (isReplacing && (await this.replacedCarriers(resource)).length > 0))
-        await jobs.start(this, { mandate: caller().mandate, input: reference, state: { progress: {} } });
+        await jobs.start(this, { mandate: caller().storedGrant, input: reference, state: { progress: {} } });
     });
   }
 
   async run({ job }: Run<string>): Promise<void> {
     try {
-      await this.delegates.as(job.mandate, job.id, () => this.take(job.input));
+      await this.runAs.as(job.mandate, job.id, () => this.take(job.input));
     } catch (error) {
       if (!(error instanceof RightsWithdrawn)) throw error;
-      await this.delegates.as(SYSTEM_MANDATE, job.id, () => this.take(job.input, error.message));
+      await this.runAs.as(SYSTEM_GRANT, job.id, () => this.take(job.input, error.message));
     }
   }
 
@@ -80,7 +81,7 @@ export class Attachments implements JobKind<string> {
       given ??
       (isUnfinished ? `${carrier} is not final` : undefined) ??
       ((await this.mayStoreFor(claimed_id)) ? undefined : 'Its sender may not store results');
-    for (const attachment of attachmentsIn(resource).slice(0, MOST_ATTACHMENTS)) {
+    for (const attachment of attachmentsIn(resource).slice(0, MAX_ATTACHMENTS)) {
       const bytes = await this.bytesOf(attachment, row);
       if (!bytes?.length) continue;
       const sha256 = hashOf(bytes);
@@ -109,7 +110,7 @@ export class Attachments implements JobKind<string> {
 
   private async replacedCarriers(resource: Resource): Promise<string[]> {
     const carriers: string[] = [];
-    for (const target of replacedBy(resource).slice(0, MOST_ATTACHMENTS)) {
+    for (const target of replacedBy(resource).slice(0, MAX_ATTACHMENTS)) {
       const reference = localReference(target, this.versioning.base);
       if (reference && (await this.reports.carriedBy(reference)).length > 0) carriers.push(reference);
     }

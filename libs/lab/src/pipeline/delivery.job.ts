@@ -1,24 +1,23 @@
 import { Injectable } from '@nestjs/common';
-import { Delegates } from '#access';
-import { retryAt, SourceFailed, tokenFor } from '#exchange';
+import { RunAsService } from '#access';
+import { retryAt } from '#events';
 import { isJsonObject, objectsIn, type Resource, stringifyFhirJson } from '#fhir';
+import { type JobKind, Jobs, type Run } from '#jobs';
 import {
-  clip,
-  type JobKind,
-  Jobs,
   Outbound,
   type OutboundAnswer,
   OutboundError,
   type OutboundRequest,
   retryAfterIn,
-  type Run,
   Settings,
-  SYSTEM_MANDATE,
+  SYSTEM_GRANT,
 } from '#platform';
 import { FHIR_JSON } from '#record';
+import { SourceFailed, tokenFor } from '#sync';
+import { clip } from '#text';
 import type { LabReport } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { errandOf, withStep } from '../report/steps.js';
+import { auditEntryOf, withStep } from '../report/steps.js';
 import { anyOf, Lookup } from './lookup.js';
 
 const GIVE_UP_MILLISECONDS = 86_400_000;
@@ -42,7 +41,7 @@ export class DeliveryJob implements JobKind<string> {
     private readonly reports: ReportRepository,
     private readonly lookup: Lookup,
     private readonly outbound: Outbound,
-    private readonly delegates: Delegates,
+    private readonly runAs: RunAsService,
     private readonly settings: Settings,
     private readonly jobs: Jobs,
   ) {
@@ -56,20 +55,20 @@ export class DeliveryJob implements JobKind<string> {
   /** In the transaction that stores the report. A job that is still trying sends its latest state. */
   async queue(report: LabReport): Promise<LabReport> {
     if (!this.isSetUp || report.delivery?.status === 'pending') return report;
-    await this.jobs.start(this, { mandate: SYSTEM_MANDATE, input: report.id, state: { progress: {} } });
+    await this.jobs.start(this, { mandate: SYSTEM_GRANT, input: report.id, state: { progress: {} } });
     return { ...report, delivery: { status: 'pending', attempts: 0, outcome: null } };
   }
 
   run({ job, signal }: Run<string>): Promise<number | undefined> {
-    return this.delegates.as(job.mandate, job.input, async () => {
+    return this.runAs.as(job.mandate, job.input, async () => {
       const [began, sent] = [performance.now(), await this.reports.findAny(job.input)];
       if (sent?.delivery?.status !== 'pending') return undefined;
       const attempt = await this.attempt(sent, signal);
       signal.throwIfAborted();
       const { outcome, pause } = attempt;
-      const errand = { ...errandOf(sent.id), action: 'notify' as const };
-      return this.delegates.commit(
-        { ...errand, outcome: attempt.status === 'delivered' ? 'success' : 'failure' },
+      const auditEntry = { ...auditEntryOf(sent.id), action: 'notify' as const };
+      return this.runAs.commit(
+        { ...auditEntry, outcome: attempt.status === 'delivered' ? 'success' : 'failure' },
         async () => {
           await this.reports.lock();
           const before = await this.reports.findAny(sent.id);

@@ -4,10 +4,10 @@ import { loincIn } from '../fhir/observation.js';
 import { dayOf, REPORT_SYSTEM } from '../fhir/report.js';
 import type { LabReport, Reading, Row } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { likenessOf, whoseIs } from './likeness.js';
+import { likenessOf, whoseIs } from './duplicate-check.js';
 import { anyOf, Lookup } from './lookup.js';
 
-const MOST_RESULTS_READ = 500;
+const MAX_RESULTS_READ = 500;
 
 export interface Duplicate {
   /** As in `duplicate_of`. */
@@ -70,7 +70,7 @@ export class Duplicates {
     for (const other of [...carriers, ...numbered]) {
       if (objectsIn(other.identifier).some(({ system }) => system === REPORT_SYSTEM)) continue;
       const references = objectsIn(other.result).map(({ reference }) => String(reference));
-      const values = (await this.lookup.read(references.slice(0, MOST_RESULTS_READ))).flatMap(valueIn);
+      const values = (await this.lookup.read(references.slice(0, MAX_RESULTS_READ))).flatMap(valueIn);
       if (!values.some((value) => /^[<>=-]*\d/.test(value))) continue;
       // Its codes may be the sender's own, so only the values can be compared.
       const isThatDay = carriers.includes(other) || (day !== null && String(other.effectiveDateTime).startsWith(day));

@@ -1,4 +1,5 @@
-import { compare, type Comparison, fold, type Trait } from '#platform';
+import { compare, type Comparison, type Trait } from '#fhir';
+import { fold } from '#text';
 import type { Extraction } from '../extraction.js';
 
 export type PrintedPatient = Extraction['patient'];
@@ -15,7 +16,7 @@ export interface Person {
 
 export type Match = { residentId: string } | { reason: string; candidates: string[]; isLikely: boolean };
 
-const MOST_CANDIDATES = 10;
+const MAX_CANDIDATES = 10;
 const WORDS: Record<Trait, string> = {
   'given name': 'name',
   'family name': 'name',
@@ -104,7 +105,7 @@ export function matchOf(printed: PrintedPatient, people: Person[], day: string |
   const isLikely = (person: Person): boolean =>
     [numbered.includes(person), nameOf(person) !== 'other', isBornThen(person)].filter(Boolean).length >= 2;
   const unsure = (reason: string, those: Person[]): Match => {
-    const candidates = [...new Set(those)].slice(0, MOST_CANDIDATES);
+    const candidates = [...new Set(those)].slice(0, MAX_CANDIDATES);
     return { reason, candidates: candidates.map(({ id }) => id), isLikely: candidates.some(isLikely) };
   };
   const all = [...claimed, ...numbered, ...namesakes];

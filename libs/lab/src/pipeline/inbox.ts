@@ -1,14 +1,17 @@
 import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Delegates } from '#access';
-import { caller, clip, created, Jobs, ownerOf, TooMany, trail } from '#platform';
+import { RunAsService } from '#access';
+import { created } from '#database';
+import { Jobs } from '#jobs';
+import { caller, ownerOf, TooMany, auditContext } from '#platform';
+import { clip } from '#text';
 import { mediaTypeOf } from '../pages/media-type.js';
 import type { LabReport, Origin } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { errandOf, withStep } from '../report/steps.js';
+import { auditEntryOf, withStep } from '../report/steps.js';
 import { ReportJob } from './report.job.js';
 
-const MOST_UNREAD = 1000;
+const MAX_UNREAD = 1000;
 
 type Sent = Omit<Origin, 'media_type' | 'size'> & Partial<Pick<LabReport, 'claimed_id' | 'carrier'>>;
 
@@ -21,16 +24,16 @@ export class Inbox {
     private readonly reports: ReportRepository,
     private readonly job: ReportJob,
     private readonly jobs: Jobs,
-    private readonly delegates: Delegates,
+    private readonly runAs: RunAsService,
   ) {}
 
   async receive(bytes: Buffer, { claimed_id = null, carrier = null, ...given }: Sent): Promise<LabReport> {
     const began = performance.now();
-    if ((await this.reports.countUnread()) >= MOST_UNREAD)
-      throw new TooMany(`${MOST_UNREAD} lab reports are waiting to be read.`, 60);
-    const { mandate } = caller();
+    if ((await this.reports.countUnread()) >= MAX_UNREAD)
+      throw new TooMany(`${MAX_UNREAD} lab reports are waiting to be read.`, 60);
+    const { storedGrant } = caller();
     const fresh: LabReport = created({
-      ...{ status: 'processing' as const, owner: ownerOf(mandate), resident_id: null, sha256: hashOf(bytes) },
+      ...{ status: 'processing' as const, owner: ownerOf(storedGrant), resident_id: null, sha256: hashOf(bytes) },
       ...{ claimed_id, candidate_id: null, carrier },
       ...{ number_key: null, day: null, name_key: null, reading: null, filed: [], delivery: null, steps: [] },
       origin: {
@@ -41,11 +44,11 @@ export class Inbox {
       },
       review: { reasons: [], candidates: [], duplicate_of: null, note: null },
     });
-    return this.delegates.commit({ ...errandOf(fresh.id), action: 'create' }, async () => {
+    return this.runAs.commit({ ...auditEntryOf(fresh.id), action: 'create' }, async () => {
       const report = withStep(fresh, 'received', began);
-      if (claimed_id) trail().concerns(claimed_id);
+      if (claimed_id) auditContext().concerns(claimed_id);
       await this.reports.insert(report, bytes);
-      await this.jobs.start(this.job, { mandate, input: report.id, state: { progress: {} } });
+      await this.jobs.start(this.job, { mandate: storedGrant, input: report.id, state: { progress: {} } });
       return report;
     });
   }

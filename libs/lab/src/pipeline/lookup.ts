@@ -1,18 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { ResidentTwin } from '#care';
 import { objectsIn, type Resource } from '#fhir';
-import { Call, Caller, caller, currentCall } from '#platform';
+import { RequestContext, Caller, caller, requestContext } from '#platform';
 import { escaped, isLive, type Query, RecordRepository, resourceOf, SearchService } from '#record';
 
-const MOST_FOUND = 500;
+const MAX_FOUND = 500;
 
 /** Any of these, as the value of a search. */
 export const anyOf = (values: string[]): string => values.map(escaped).join();
 
 /** The lab scopes stand for what is read and stored on their behalf, as `/v2`'s do for twins. The audit names the caller. */
 export function unlimited<T>(work: () => T): T {
-  const [{ requestId, ip, trail }, { clientId, userId }] = [currentCall(), caller()];
-  const call = new Call(requestId, [], ip, trail);
+  const [{ requestId, ip, audit }, { clientId, userId }] = [requestContext(), caller()];
+  const call = new RequestContext(requestId, [], ip, audit);
   call.caller = new Caller(clientId, userId, () => 'everywhere');
   return call.run(work);
 }
@@ -27,7 +27,7 @@ export class Lookup {
   ) {}
 
   async find(type: string, query: Query): Promise<Resource[]> {
-    return (await unlimited(() => this.search.matching(type, query, MOST_FOUND))).map(resourceOf);
+    return (await unlimited(() => this.search.matching(type, query, MAX_FOUND))).map(resourceOf);
   }
 
   async read(references: string[]): Promise<Resource[]> {

@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { objectsIn, type Resource } from '#fhir';
-import { canonicalId, OrganizationLimits } from '#platform';
+import { canonicalId } from '#http';
+import { OrganizationLimits } from '#platform';
 import { dayOf } from '../fhir/report.js';
 import type { Reading } from '../report/report.entity.js';
 import { bare, birthDatesOf, type Match, matchOf, type Person } from './identity.js';
 import { anyOf, isRetired, Lookup } from './lookup.js';
 
-const MOST_IDENTIFIERS = 10;
+const MAX_IDENTIFIERS = 10;
 
 /** Finds whose a report is. */
 @Injectable()
@@ -19,7 +20,7 @@ export class Matcher {
   async match(reading: Reading, claimedId: string | undefined): Promise<Match> {
     const { patient } = reading;
     const spellings = patient.identifiers
-      .slice(0, MOST_IDENTIFIERS)
+      .slice(0, MAX_IDENTIFIERS)
       .flatMap((one) => [one, one.toUpperCase(), bare(one)]);
     const births = birthDatesOf(patient);
     const claimed = claimedId ? await this.lookup.patientOf(claimedId) : undefined;

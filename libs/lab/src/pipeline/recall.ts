@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { Delegates } from '#access';
-import { nextVersion } from '#platform';
+import { RunAsService } from '#access';
+import { nextVersion } from '#database';
 import { isLive, residentsOf, resourceOf, type StoredResource } from '#record';
 import type { LabReport } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { errandOf, withStep } from '../report/steps.js';
+import { auditEntryOf, withStep } from '../report/steps.js';
 import { isWithdrawn } from './attached.js';
 import { Rejection } from './rejection.js';
 import { isReplaced } from './replacement.js';
@@ -23,7 +23,7 @@ export class Recall {
   constructor(
     private readonly reports: ReportRepository,
     private readonly rejection: Rejection,
-    private readonly delegates: Delegates,
+    private readonly runAs: RunAsService,
   ) {}
 
   async follow(carrier: string, row: StoredResource | null): Promise<void> {
@@ -35,7 +35,7 @@ export class Recall {
       claimed_id !== residentId && (claimed_id ?? resident_id) !== residentId;
     for (const report of (await this.reports.carriedBy(carrier)).filter(isStanding))
       if (isGone || isMisfiled(report))
-        await this.delegates.commit(errandOf(report.id), () => this.recall(report.id, note));
+        await this.runAs.commit(auditEntryOf(report.id), () => this.recall(report.id, note));
   }
 
   private async recall(id: string, note: string): Promise<void> {

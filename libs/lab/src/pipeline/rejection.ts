@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import type { LabReport } from '../report/report.entity.js';
 import { DeliveryJob } from './delivery.job.js';
-import { Filing } from './filing.js';
+import { ResultWriter } from './result-writer.js';
 import { isReplaced, Replacement } from './replacement.js';
 
 @Injectable()
 export class Rejection {
   constructor(
-    private readonly filing: Filing,
+    private readonly resultWriter: ResultWriter,
     private readonly delivery: DeliveryJob,
     private readonly replacement: Replacement,
   ) {}
@@ -17,7 +17,7 @@ export class Rejection {
     const review = { ...report.review, note, replaces: undefined, replaced: undefined };
     const rejected: LabReport = { ...report, status: 'rejected', review };
     if (report.status !== 'approved' && !isReplaced(report)) return rejected;
-    await this.filing.withdraw(report);
+    await this.resultWriter.withdraw(report);
     await this.replacement.undo(report);
     return report.delivery ? this.delivery.queue(rejected) : rejected;
   }

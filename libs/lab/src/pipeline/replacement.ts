@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { nextVersion, trail } from '#platform';
+import { nextVersion } from '#database';
+import { auditContext } from '#platform';
 import type { LabReport, Reading, Replaced } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
 import { withStep } from '../report/steps.js';
 import { DeliveryJob } from './delivery.job.js';
-import { Filing, WITHDRAWN } from './filing.js';
-import { testOf } from './likeness.js';
+import { ResultWriter, WITHDRAWN } from './result-writer.js';
+import { testOf } from './duplicate-check.js';
 import { Lookup } from './lookup.js';
 
 /** Whether some of its results would return if the reports that replaced them were withdrawn. */
@@ -17,7 +18,7 @@ export class Replacement {
   constructor(
     private readonly reports: ReportRepository,
     private readonly lookup: Lookup,
-    private readonly filing: Filing,
+    private readonly resultWriter: ResultWriter,
     private readonly delivery: DeliveryJob,
   ) {}
 
@@ -68,19 +69,19 @@ export class Replacement {
     const isWhole = observationsOf(before).every((reference) => reference in replaced);
     const statusOf = (reference: string): string =>
       reference === before.filed[0] && !isWhole ? 'corrected' : WITHDRAWN;
-    await this.filing.mark(
+    await this.resultWriter.mark(
       new Map(Object.entries(entries).map(([one, { status }]) => [one, one in replaced ? statusOf(one) : status])),
     );
     const latest = Object.values(replaced)[0]?.by.at(-1);
     const note = latest ? `Replaced ${isWhole ? '' : 'in part '}by lab-report/${latest}` : null;
     const status = isWhole ? 'rejected' : 'approved';
     const report: LabReport = { ...nextVersion(before), status, review: { ...before.review, replaced, note } };
-    const { detail } = trail();
+    const { detail } = auditContext();
     await this.reports.update(
       withStep(report.delivery ? await this.delivery.queue(report) : report, step, began),
       before,
     );
-    trail().detail = detail;
+    auditContext().detail = detail;
   }
 }
 

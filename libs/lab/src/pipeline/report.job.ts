@@ -1,31 +1,23 @@
 import { Injectable } from '@nestjs/common';
-import { Delegates, RightsWithdrawn } from '#access';
-import {
-  Database,
-  DomainError,
-  type JobKind,
-  Jobs,
-  Log,
-  nextVersion,
-  type Run,
-  Settings,
-  SYSTEM_MANDATE,
-} from '#platform';
+import { RunAsService, RightsWithdrawn } from '#access';
+import { Database, nextVersion } from '#database';
+import { type JobKind, Jobs, type Run } from '#jobs';
+import { DomainError, Log, Settings, SYSTEM_GRANT } from '#platform';
 import type { Extraction } from '../extraction.js';
 import { dayOf } from '../fhir/report.js';
 import { Unreadable } from '../pages/page.js';
 import { Reader } from '../reader/reader.js';
 import type { LabReport, Reading } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { errandOf, NOTHING_READ, readingOf, withStep } from '../report/steps.js';
+import { auditEntryOf, NOTHING_READ, readingOf, withStep } from '../report/steps.js';
 import { verdictOf } from '../verdict.js';
 import { DeliveryJob } from './delivery.job.js';
 import { Duplicates } from './duplicates.js';
-import { Filing } from './filing.js';
+import { ResultWriter } from './result-writer.js';
 import { Matcher } from './matcher.js';
 
 /** After so many runs that failed or died, a person gets it unread. */
-const MOST_ATTEMPTS = 3;
+const MAX_ATTEMPTS = 3;
 
 /** Takes a report from its document to the record or to the queue. No fault ends it anywhere else. */
 @Injectable()
@@ -39,9 +31,9 @@ export class ReportJob implements JobKind<string> {
     private readonly reader: Reader,
     private readonly matcher: Matcher,
     private readonly duplicates: Duplicates,
-    private readonly filing: Filing,
+    private readonly resultWriter: ResultWriter,
     private readonly delivery: DeliveryJob,
-    private readonly delegates: Delegates,
+    private readonly runAs: RunAsService,
     private readonly database: Database,
     private readonly settings: Settings,
     private readonly log: Log,
@@ -55,7 +47,7 @@ export class ReportJob implements JobKind<string> {
     if (received?.status !== 'processing') return;
     const began = performance.now();
     const extraction =
-      job.attempts > MOST_ATTEMPTS ? unread('The server failed on it') : await this.read(received, signal);
+      job.attempts > MAX_ATTEMPTS ? unread('The server failed on it') : await this.read(received, signal);
     const milliseconds = performance.now() - began;
     const { status, reasons } = verdictOf(extraction, this.settings.lab.thresholds);
     const decide = (...doubts: string[]): Promise<void> =>
@@ -63,11 +55,11 @@ export class ReportJob implements JobKind<string> {
         this.decide(received.id, readingOf(extraction, status), [...doubts, ...reasons], milliseconds),
       );
     try {
-      await this.delegates.as(job.mandate, received.id, () => decide());
+      await this.runAs.as(job.mandate, received.id, () => decide());
     } catch (error) {
       if (!(error instanceof DomainError) || error.status >= 500) throw error;
       const doubt = error instanceof RightsWithdrawn ? error.message : `It could not be stored: ${error.message}`;
-      await this.delegates.as(SYSTEM_MANDATE, received.id, () => decide(doubt));
+      await this.runAs.as(SYSTEM_GRANT, received.id, () => decide(doubt));
     }
   }
 
@@ -88,7 +80,7 @@ export class ReportJob implements JobKind<string> {
     let report: LabReport = { ...nextVersion(before), reading: { ...reading, report_status } };
     let began = performance.now() - milliseconds;
     const step = (name: string, last?: () => Promise<void>): Promise<void> =>
-      this.delegates.commit(errandOf(id), async () => {
+      this.runAs.commit(auditEntryOf(id), async () => {
         [report, began] = [withStep(report, name, began), performance.now()];
         await last?.();
       });
@@ -111,7 +103,7 @@ export class ReportJob implements JobKind<string> {
       note: null,
     };
     if (report.review.reasons.length === 0 && reading.verdict === 'approved')
-      report = await this.delivery.queue(await this.filing.file(report, reading, false));
+      report = await this.delivery.queue(await this.resultWriter.file(report, reading, false));
     else report.status = duplicate?.isCertain ? 'duplicate' : 'review_required';
     await step(report.status, () => this.reports.update(report, before));
     this.database.afterCommit(() => this.log.info('lab report read', { report_id: id, status: report.status }));

@@ -2,8 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { access, constants, lstat, mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
-import { Delegates } from '#access';
-import { closeToOthers, Log, newId, Recurring, Settings, SetupError, SYSTEM_MANDATE } from '#platform';
+import { RunAsService } from '#access';
+import { newId } from '#database';
+import { closeToOthers, Log, Recurring, Settings, SetupError, SYSTEM_GRANT } from '#platform';
 import { MAX_BYTES } from '../pages/limits.js';
 import { Inbox } from './inbox.js';
 import { RECEIVED } from './received-copies.js';
@@ -21,7 +22,7 @@ export class WatchedFolder implements BeforeApplicationShutdown {
 
   constructor(
     private readonly inbox: Inbox,
-    private readonly delegates: Delegates,
+    private readonly runAs: RunAsService,
     private readonly settings: Settings,
     private readonly log: Log,
   ) {}
@@ -81,7 +82,7 @@ export class WatchedFolder implements BeforeApplicationShutdown {
       return this.log.warn('a file in the lab folder is too large, and was moved to refused');
     }
     const bytes = await readFile(path);
-    const { id } = await this.delegates.as(SYSTEM_MANDATE, newId(), () =>
+    const { id } = await this.runAs.as(SYSTEM_GRANT, newId(), () =>
       this.inbox.receive(bytes, { source: 'folder', file_name }),
     );
     if ((await stateOf(path)) === state) await move(RECEIVED, id);

@@ -1,4 +1,4 @@
-import { ProcessPool, type Subprocess } from '#mapper';
+import { ProcessPool, type Subprocess } from '#jobs';
 import type { Extraction } from '../extraction.js';
 import { type Page, Unreadable } from '../pages/page.js';
 import type { KnownCode } from '../reading/coding.js';

@@ -1,5 +1,5 @@
 // The program of a process that reads documents.
-import type { Reply } from '#mapper';
+import type { Reply } from '#jobs';
 import { Unreadable } from '../pages/page.js';
 import { readPages } from '../pages/read-pages.js';
 import { renderPage } from '../pages/render-page.js';

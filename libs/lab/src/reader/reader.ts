@@ -6,7 +6,7 @@ import { LabMetrics } from '../lab-metrics.js';
 import { type Language, type Page, Unreadable } from '../pages/page.js';
 import { type Load, ReaderPool } from './reader-pool.js';
 
-const MOST_WAITING = 50;
+const MAX_WAITING = 50;
 const STATUSES = { unsupported: 415, damaged: 422, limit: 413 };
 
 export function refuseUnreadable(error: unknown): never {
@@ -27,7 +27,7 @@ export class Reader implements OnApplicationShutdown {
 
   /** For a caller who waits for the answer. */
   requireRoom(): void {
-    if (this.pool.waiting >= MOST_WAITING) throw new TooMany(`${MOST_WAITING} documents are waiting to be read.`, 10);
+    if (this.pool.waiting >= MAX_WAITING) throw new TooMany(`${MAX_WAITING} documents are waiting to be read.`, 10);
   }
 
   read(load: Load, language?: Language, signal?: AbortSignal): Promise<Extraction> {

@@ -2,7 +2,7 @@ import type { Word } from '../pages/page.js';
 import { labelOf } from './labels.js';
 import { type Cell, cellOf, type Line } from './lines.js';
 
-const MOST_CELLS = 12;
+const MAX_CELLS = 12;
 
 /** Captions end in words such as these, and people's names do not. */
 export const CAPTION_WORD = new RegExp(
@@ -34,7 +34,7 @@ export function withWholeCaptions(printed: Line[]): Line[] {
   const lines = printed.map((line) => ({ ...line }));
   for (const [at, line] of lines.entries()) {
     const next = lines[at + 1];
-    if (!next || line.cells.length > MOST_CELLS || next.cells.length > MOST_CELLS) continue;
+    if (!next || line.cells.length > MAX_CELLS || next.cells.length > MAX_CELLS) continue;
     for (const upper of line.cells) {
       const lower = next.cells.find((cell) => isDirectlyBelow(cell.words, upper.words));
       if (!lower || !isOneCaption(upper, lower)) continue;

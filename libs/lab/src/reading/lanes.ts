@@ -4,13 +4,13 @@ import { flagOf } from './flags.js';
 import type { Cell, Line } from './lines.js';
 import { shapeOf } from './values.js';
 
-const MOST_LANES = 4;
+const MAX_LANES = 4;
 
 /** The lines in reading order: of tables side by side, first the whole left one and then the right. */
 export function inLanes(lines: Line[], lanes = 1): Line[][] {
   const runs: Line[][] = [];
   let done = 0;
-  for (let at = 0; at < lines.length && lanes < MOST_LANES; at++) {
+  for (let at = 0; at < lines.length && lanes < MAX_LANES; at++) {
     const line = lines[at];
     const gutter = line && gutterOf(line);
     if (gutter === undefined) continue;

@@ -1,9 +1,9 @@
 import type { Page, Word } from '../pages/page.js';
 
-export const MOST_RESULTS = 500;
+export const MAX_RESULTS = 500;
 /** A dense page of small print has about 8,000. Each word counts with a space. */
-const MOST_CHARACTERS_A_PAGE = 30_000;
-const MOST_CHARACTERS = 300_000;
+const MAX_CHARACTERS_A_PAGE = 30_000;
+const MAX_CHARACTERS = 300_000;
 const LONGEST_TEXT = 200;
 
 export function clipped(text: string): string {
@@ -15,7 +15,7 @@ export function withinLimits(all: Page[]): { pages: Page[]; issues: string[] } {
   const issues: string[] = [];
   let total = 0;
   const pages = all.map((page) => {
-    const limit = Math.min(MOST_CHARACTERS, total + MOST_CHARACTERS_A_PAGE);
+    const limit = Math.min(MAX_CHARACTERS, total + MAX_CHARACTERS_A_PAGE);
     const words: Word[] = [];
     for (const word of page.words) {
       if (total >= limit) break;

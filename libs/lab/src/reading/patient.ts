@@ -9,7 +9,7 @@ import { plain } from './vocabulary.js';
 
 type Patient = Extraction['patient'];
 
-const MOST_IDENTIFIERS = 10;
+const MAX_IDENTIFIERS = 10;
 
 export function patientOf(
   fields: Field[],
@@ -20,7 +20,7 @@ export function patientOf(
 ): { patient: Patient; issues: string[]; isMixed: boolean } {
   const names = namesIn(fields, lines, rows);
   const numbered = identifiersIn(fields, lines, rows);
-  const identifiers = [...new Set(numbered.map(({ id }) => id))].slice(0, MOST_IDENTIFIERS);
+  const identifiers = [...new Set(numbered.map(({ id }) => id))].slice(0, MAX_IDENTIFIERS);
   const printed = fields
     .filter(({ label }) => label === 'birth')
     .map(({ text }) => datesOf(readingsOf(text, today), order));

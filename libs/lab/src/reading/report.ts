@@ -8,7 +8,7 @@ import { type DateOrder, datesOf, readingsOf } from './dates.js';
 import { type Field, fieldsOf } from './fields.js';
 import { dateOrderOf, headerOf } from './header.js';
 import { languageOf } from './language.js';
-import { clipped, MOST_RESULTS, withinLimits } from './limits.js';
+import { clipped, MAX_RESULTS, withinLimits } from './limits.js';
 import { type Cell, type Line, linesOf, textOf } from './lines.js';
 import { resultsOf } from './results.js';
 import { type Section, soleSpecimenIn } from './sections.js';
@@ -24,7 +24,7 @@ export interface ExtractionOptions {
   known?: (row: Printed) => KnownCode | undefined;
 }
 
-const MOST_SUSPECTS = 20;
+const MAX_SUSPECTS = 20;
 
 export function extractionOf(all: Page[], options: ExtractionOptions): Extraction {
   const { pages, issues: excesses } = withinLimits(all);
@@ -51,7 +51,7 @@ export function extractionOf(all: Page[], options: ExtractionOptions): Extractio
     order,
     today,
   );
-  const results = resultsOf(tables.rows.slice(0, MOST_RESULTS), {
+  const results = resultsOf(tables.rows.slice(0, MAX_RESULTS), {
     ...specimensOf(fields, lines, tables),
     rowsBeforePanel: tables.rowsBeforePanel,
     isMixed,
@@ -94,10 +94,10 @@ function isUnknownSpecimen({ caption, text, words, line }: Field): boolean {
 
 function tableIssues({ rows, suspects, unaccounted, unanswered }: Tables): string[] {
   const quoted = (lines: Line[], say: (page: number) => string): string[] =>
-    lines.slice(0, MOST_SUSPECTS).map((line) => `${say(line.page.number)}: ${textOf(line).slice(0, 120)}`);
+    lines.slice(0, MAX_SUSPECTS).map((line) => `${say(line.page.number)}: ${textOf(line).slice(0, 120)}`);
   return [
     ...(rows.length ? [] : ['No result was found']),
-    ...(rows.length > MOST_RESULTS ? [`Only the first ${MOST_RESULTS} of ${rows.length} results were read`] : []),
+    ...(rows.length > MAX_RESULTS ? [`Only the first ${MAX_RESULTS} of ${rows.length} results were read`] : []),
     ...quoted(suspects, (page) => `A line on page ${page} may be a result`),
     ...quoted(unaccounted, (page) => `A line of the table on page ${page} was not understood`),
     ...quoted(unanswered, (page) => `A test on page ${page} has no result`),

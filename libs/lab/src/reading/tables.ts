@@ -43,7 +43,7 @@ const SPECIMEN_LINE = /^(?:primary )?(?:specimen|sample|(?:tipo de )?muestra|nay
 const BARE_DATE = /^\d\S+[-./]\d+(?: (?:klo )?\d\d?[:.]\d\d)?:?$/;
 const DATED_HEADING =
   /^(\p{L}[\p{L} ,]{3,40}?)[ (:–-]+(\d\d?[-/. ]\w{1,9}[-/. ]\d{2,4}|\d{4}-\d\d-\d\d|\p{L}{3,9} \d\d?, \d{4})\)?:?$/u;
-const MOST_RANGE_LINES = 12;
+const MAX_RANGE_LINES = 12;
 /** A panel's title and its specimen may stand between a table's headings and its first result. */
 const FIRST_LINES = 3;
 /** A title such as "Erythrocytes" has a result of that name among so many below it. */
@@ -296,7 +296,7 @@ function continueRange(row: Row, candidate: Candidate, above: Line | undefined, 
   );
   const isOtherName =
     name && !isOwnName && !cells.some(({ left }) => left === name.left) && !/^\(|^m[eé]t|^menet/i.test(name.text);
-  if (isOtherName || row.ranges.length > MOST_RANGE_LINES || !cells.some(({ text }) => /\d/.test(text))) return false;
+  if (isOtherName || row.ranges.length > MAX_RANGE_LINES || !cells.some(({ text }) => /\d/.test(text))) return false;
   if (pieces.some((piece) => piece.kind === 'number' && gapBetween(piece, row.value) < 0)) return false;
   row.rangeText = `${row.rangeText ?? ''}; ${cells.map(({ text }) => text).join(' ')}`;
   row.ranges.push(...pieces.filter((piece) => isLimit(piece) && cells.includes(piece.cell)));

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { FileRepository, Jobs, type Leftover, leftover, mayName, type Person, ResidentHolders } from '#platform';
+import { FileRepository, type Leftover, leftover, mayName, type Person, ResidentHolders } from '#database';
+import { Jobs } from '#jobs';
 import { resultsOf } from '../extract/extraction.job.js';
 import { ReceivedCopies } from '../pipeline/received-copies.js';
 import { ReportRepository } from './report.repository.js';

@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
-import { type Answer, IdParam, Operation, type Page, PrefersAsync, type Upload } from '#platform';
+import type { Page } from '#database';
+import { type HttpResponse, IdParam, Operation, PrefersAsync, type Upload } from '#http';
 import { ANY_TYPE, DOCUMENT_TYPES, FormBody, uploadOf } from '../extract/forms.js';
 import { LabReportDto, ReportForm, ReportQuery } from './report.dto.js';
 import { ReportService } from './report.service.js';
@@ -37,7 +38,7 @@ export class ReportController {
     upload: uploadOf(1),
     conflict: 'The resident has been merged into another.',
   })
-  submit(@Body() upload: Upload, @PrefersAsync() isAsync: boolean): Promise<Answer> {
+  submit(@Body() upload: Upload, @PrefersAsync() isAsync: boolean): Promise<HttpResponse> {
     return this.reports.submit(upload, isAsync);
   }
 
@@ -66,7 +67,7 @@ export class ReportController {
     audit: 'read',
     ...file(...DOCUMENT_TYPES, ANY_TYPE),
   })
-  document(@IdParam() id: string): Promise<Answer> {
+  document(@IdParam() id: string): Promise<HttpResponse> {
     return this.reports.document(id);
   }
 
@@ -79,7 +80,7 @@ export class ReportController {
     audit: 'read',
     ...file('image/png'),
   })
-  page(@IdParam() id: string, @Param('number') number: string): Promise<Answer> {
+  page(@IdParam() id: string, @Param('number') number: string): Promise<HttpResponse> {
     return this.reports.page(id, number);
   }
 

@@ -1,5 +1,5 @@
 import type { ApiPropertyOptions } from '@nestjs/swagger';
-import { Choice, document, EXAMPLE_ID, EXAMPLE_TIME, fieldsOf, Id, Paged, Shown, StoredDto } from '#platform';
+import { Choice, document, EXAMPLE_ID, EXAMPLE_TIME, fieldsOf, Id, Paged, Shown, StoredDto } from '#http';
 import { HeadingDto, LabResultDto, LanguageForm, Lines, OrNull } from '../extract/extraction.dto.js';
 import { type Status, STATUSES } from './report.entity.js';
 

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { IntegerColumn, JsonColumn, Stored, TextColumn } from '#platform';
+import { IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { Lesson } from '../code/code.service.js';
 import type { Extraction, LabResult } from '../extraction.js';
 import type { Language } from '../pages/page.js';

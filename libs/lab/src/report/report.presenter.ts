@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { caller, isoInstant, Links, OrganizationLimits, trail } from '#platform';
+import { Links } from '#http';
+import { caller, isoInstant, OrganizationLimits, auditContext } from '#platform';
 import { idOf } from '#record';
-import { whoseIs } from '../pipeline/likeness.js';
+import { whoseIs } from '../pipeline/duplicate-check.js';
 import type { Presented } from './report.dto.js';
 import type { LabReport, Row } from './report.entity.js';
 import { NOTHING_READ } from './steps.js';
@@ -17,7 +18,7 @@ export class ReportPresenter {
     const { id, status, resident_id, sha256, origin, reading, review, filed, delivery, steps } = report;
     const { source, file_name, media_type } = origin;
     const candidates = [...(await this.limits.residentsWithin('lab-report:read', review.candidates))];
-    trail().concerns(...candidates, ...[whoseIs(report) ?? []].flat());
+    auditContext().concerns(...candidates, ...[whoseIs(report) ?? []].flat());
     const { unmatched, duplicate_of, note } = review;
     // It may say what the record holds of someone whom the caller does not reach.
     const hidden = candidates.length < review.candidates.length ? unmatched : undefined;

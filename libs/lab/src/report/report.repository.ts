@@ -1,30 +1,25 @@
 import { Injectable } from '@nestjs/common';
 import { type FindOptionsWhere, In, IsNull, MoreThan, Not } from 'typeorm';
 import {
-  caller,
-  currentCall,
   Database,
   type HeldRow,
   type HeldRows,
-  Metrics,
   nextVersion,
-  OrganizationLimits,
   Outbox,
-  ownerOf,
   type Page,
   pageById,
   type RowMove,
-  trail,
-} from '#platform';
+} from '#database';
+import { caller, requestContext, Metrics, OrganizationLimits, ownerOf, auditContext } from '#platform';
 import { Twins } from '#record';
 import { LabMetrics } from '../lab-metrics.js';
-import { keysOf, likelyOf, soleCandidateOf, whoseIs } from '../pipeline/likeness.js';
+import { keysOf, likelyOf, soleCandidateOf, whoseIs } from '../pipeline/duplicate-check.js';
 import { ReportAlerts } from './report-alerts.js';
 import type { ReportQuery } from './report.dto.js';
 import { LabFilePart, LabReport } from './report.entity.js';
 
 const PART_BYTES = 768 * 1024;
-const MOST_COMPARED = 100;
+const MAX_COMPARED = 100;
 /** SQL Server takes 2,100 parameters. */
 const MAX_UNDECIDED = 1000;
 const RESIDENT_COLUMNS = ['resident_id', 'claimed_id'] as const;
@@ -64,13 +59,13 @@ export class ReportRepository implements HeldRows {
     const report = await this.findAny(id);
     if (!report) return null;
     const whose = whoseIs(report);
-    if (whose) trail().concerns(whose);
-    const isOpen = !this.limits.residentCondition('any') || report.owner === ownerOf(caller().mandate);
+    if (whose) auditContext().concerns(whose);
+    const isOpen = !this.limits.residentCondition('any') || report.owner === ownerOf(caller().storedGrant);
     const residents = whose ? [whose] : likelyOf(report.review);
     const reached = await this.reached(residents);
     const isReached = (isOpen && !report.resident_id) || isAll(residents, reached);
-    if (isReached) trail().concerns(...reached);
-    if (!isReached) trail().deny('outside the organization limit');
+    if (isReached) auditContext().concerns(...reached);
+    if (!isReached) auditContext().deny('outside the organization limit');
     return isReached ? report : null;
   }
 
@@ -90,7 +85,7 @@ export class ReportRepository implements HeldRows {
         query.andWhere(`((${limit.sql}) OR (listed.resident_id IS NULL AND listed.owner = :owner)${orShared})`, {
           shared,
           ...limit.parameters,
-          owner: ownerOf(caller().mandate),
+          owner: ownerOf(caller().storedGrant),
         });
       return pageById(query, page);
     });
@@ -107,7 +102,7 @@ export class ReportRepository implements HeldRows {
       ...(day && resident_id ? [{ day, resident_id }] : []),
     ].map((keys) => ({ ...keys, id: Not(id), status: In(['review_required', 'approved', 'rejected']) }));
     return this.database.run((manager) =>
-      manager.find(LabReport, { where, order: { id: 'DESC' }, take: MOST_COMPARED }),
+      manager.find(LabReport, { where, order: { id: 'DESC' }, take: MAX_COMPARED }),
     );
   }
 
@@ -127,9 +122,7 @@ export class ReportRepository implements HeldRows {
 
   nextWaiting(after: string): Promise<LabReport[]> {
     const where: FindOptionsWhere<LabReport> = { status: 'review_required', id: MoreThan(after) };
-    return this.database.run((manager) =>
-      manager.find(LabReport, { where, order: { id: 'ASC' }, take: MOST_COMPARED }),
-    );
+    return this.database.run((manager) => manager.find(LabReport, { where, order: { id: 'ASC' }, take: MAX_COMPARED }));
   }
 
   countUnread(): Promise<number> {
@@ -150,7 +143,7 @@ export class ReportRepository implements HeldRows {
       this.outbox.emit([{ event: `lab_report.${status}`, id, version, resident_id: resident_id ?? undefined }]);
       this.rates.decided(before.status, status);
     }
-    if (resident_id) trail().concerns(resident_id);
+    if (resident_id) auditContext().concerns(resident_id);
     this.alerts.follow(report, before);
     await this.database.update(LabReport, {
       ...report,
@@ -184,10 +177,10 @@ export class ReportRepository implements HeldRows {
     for (let after: string | undefined = ''; after !== undefined;) {
       const where: FindOptionsWhere<LabReport> = { resident_id: IsNull(), claimed_id: IsNull(), id: MoreThan(after) };
       const reports = await this.database.run((manager) =>
-        manager.find(LabReport, { where, order: { id: 'ASC' }, take: MOST_COMPARED }),
+        manager.find(LabReport, { where, order: { id: 'ASC' }, take: MAX_COMPARED }),
       );
       yield* reports;
-      after = reports[MOST_COMPARED - 1]?.id;
+      after = reports[MAX_COMPARED - 1]?.id;
     }
   }
 
@@ -219,7 +212,7 @@ export class ReportRepository implements HeldRows {
 
   private async reached(residentIds: string[]): Promise<Set<string>> {
     let reached = new Set(residentIds);
-    for (const scope of currentCall().scopes) reached = await this.limits.residentsWithin(scope, [...reached]);
+    for (const scope of requestContext().scopes) reached = await this.limits.residentsWithin(scope, [...reached]);
     return reached;
   }
 

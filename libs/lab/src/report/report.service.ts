@@ -1,17 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { ResidentRepository } from '#care';
-import {
-  Answer,
-  Conflict,
-  FileRepository,
-  Invalid,
-  NotFound,
-  type Page,
-  ResidentHolders,
-  trail,
-  type Upload,
-} from '#platform';
+import { FileRepository, type Page, ResidentHolders } from '#database';
+import { HttpResponse, type Upload } from '#http';
+import { Conflict, Invalid, NotFound, auditContext } from '#platform';
 import { ANY_TYPE, Forms } from '../extract/forms.js';
 import { Inbox } from '../pipeline/inbox.js';
 import { Lookup } from '../pipeline/lookup.js';
@@ -51,16 +43,18 @@ export class ReportService {
   }
 
   /** It is stored first and read by a job, which any instance may run. */
-  async submit(upload: Upload, isAsync: boolean): Promise<Answer<Presented>> {
+  async submit(upload: Upload, isAsync: boolean): Promise<HttpResponse<Presented>> {
     let report = await this.receive(upload).finally(() => this.files.remove(upload.folder));
     const deadline = Date.now() + (isAsync ? 0 : WAIT_MILLISECONDS);
     for (let pause = 20; report.status === 'processing' && Date.now() < deadline; pause = Math.min(pause * 1.3, 500)) {
       await sleep(pause);
       report = (await this.reports.findAny(report.id)) ?? report;
     }
-    trail().resourceId = report.id;
+    auditContext().resourceId = report.id;
     const body = await this.presenter.present(report);
-    return new Answer(report.status === 'processing' ? 202 : 201, body, { location: String(body._links.self?.href) });
+    return new HttpResponse(report.status === 'processing' ? 202 : 201, body, {
+      location: String(body._links.self?.href),
+    });
   }
 
   async list(query: ReportQuery): Promise<Page<Presented>> {
@@ -73,17 +67,17 @@ export class ReportService {
     return this.presenter.present(await this.find(id));
   }
 
-  async document(id: string): Promise<Answer<Buffer>> {
+  async document(id: string): Promise<HttpResponse<Buffer>> {
     const { origin } = await this.find(id);
     const headers = { 'content-type': origin.media_type ?? ANY_TYPE, 'content-disposition': 'attachment' };
-    return new Answer(200, await this.reports.original(id), headers);
+    return new HttpResponse(200, await this.reports.original(id), headers);
   }
 
-  async page(id: string, number: string): Promise<Answer<Buffer>> {
+  async page(id: string, number: string): Promise<HttpResponse<Buffer>> {
     const page = (await this.find(id)).reading?.pages.find((one) => String(one.number) === number);
     if (!page) throw new NotFound('The report has no such page that has been read.');
     const image = await this.reader.render(() => this.reports.original(id), page.number, page);
-    return new Answer(200, image, { 'content-type': 'image/png' });
+    return new HttpResponse(200, image, { 'content-type': 'image/png' });
   }
 
   async remove(id: string): Promise<void> {

@@ -1,17 +1,21 @@
-import type { Errand } from '#access';
-import { caller, trail } from '#platform';
+import type { BackgroundAuditEntry } from '#access';
+import { caller, auditContext } from '#platform';
 import type { Extraction } from '../extraction.js';
 import type { LabReport, Reading } from './report.entity.js';
 
-const MOST_STEPS = 100;
+const MAX_STEPS = 100;
 
-export const errandOf = (id: string): Errand => ({ action: 'update', resource_type: 'lab-report', resource_id: id });
+export const auditEntryOf = (id: string): BackgroundAuditEntry => ({
+  action: 'update',
+  resource_type: 'lab-report',
+  resource_id: id,
+});
 
 /** Notes a step in the report, and names it in the audit event. @param began On the clock of `performance.now()`. */
 export function withStep<Report extends Pick<LabReport, 'steps'>>(report: Report, name: string, began: number): Report {
-  trail().detail = name;
+  auditContext().detail = name;
   const step = { name, at: Date.now(), milliseconds: Math.round(performance.now() - began), user_id: caller().userId };
-  return { ...report, steps: [...report.steps, step].slice(-MOST_STEPS) };
+  return { ...report, steps: [...report.steps, step].slice(-MAX_STEPS) };
 }
 
 export function readingOf({ results, ...extraction }: Extraction, verdict: Reading['verdict']): Reading {

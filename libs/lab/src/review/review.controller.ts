@@ -1,6 +1,7 @@
 import { Body, Controller, Delete, Param, Post, Put } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { type ExpectedVersions, IdParam, IfMatch, Operation } from '#platform';
+import type { ExpectedVersions } from '#database';
+import { IdParam, IfMatch, Operation } from '#http';
 import { LabReportDto } from '../report/report.dto.js';
 import { AddRowDto, ApproveReportDto, CorrectReportDto, CorrectRowDto, RejectReportDto } from './review.dto.js';
 import { ReviewService } from './review.service.js';

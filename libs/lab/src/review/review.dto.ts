@@ -1,5 +1,5 @@
 import { applyDecorators } from '@nestjs/common';
-import { Canonical, ChangesOf, Choice, Day, Flag, Id, Text } from '#platform';
+import { Canonical, ChangesOf, Choice, Day, Flag, Id, Text } from '#http';
 import { isLoincCode } from '../code/loinc-code.js';
 import { FLAGS } from '../extract/extraction.dto.js';
 import type { LabResult } from '../extraction.js';

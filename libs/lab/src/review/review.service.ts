@@ -1,27 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import {
-  addDays,
-  Clock,
-  Conflict,
-  describeDifferences,
-  type ExpectedVersions,
-  Invalid,
-  isAnotherPerson,
-  nextVersion,
-  NotFound,
-  requireVersion,
-  trail,
-} from '#platform';
+import { type ExpectedVersions, nextVersion, requireVersion } from '#database';
+import { describeDifferences, isAnotherPerson } from '#fhir';
+import { addDays, Clock, Conflict, Invalid, NotFound, auditContext } from '#platform';
 import { CodeService } from '../code/code.service.js';
 import { dayOf } from '../fhir/report.js';
 import { DeliveryJob } from '../pipeline/delivery.job.js';
 import { type Duplicate, Duplicates } from '../pipeline/duplicates.js';
-import { Filing } from '../pipeline/filing.js';
+import { ResultWriter } from '../pipeline/result-writer.js';
 import { comparePrinted, type Person } from '../pipeline/identity.js';
 import { Matcher } from '../pipeline/matcher.js';
 import { Rejection } from '../pipeline/rejection.js';
 import { isReplaced, Replacement } from '../pipeline/replacement.js';
-import { MOST_RESULTS } from '../reading/limits.js';
+import { MAX_RESULTS } from '../reading/limits.js';
 import type { Presented } from '../report/report.dto.js';
 import type { LabReport, Reading, Row } from '../report/report.entity.js';
 import { isReviewable, ReportPresenter } from '../report/report.presenter.js';
@@ -45,7 +35,7 @@ export class ReviewService {
     private readonly presenter: ReportPresenter,
     private readonly codes: CodeService,
     private readonly duplicates: Duplicates,
-    private readonly filing: Filing,
+    private readonly resultWriter: ResultWriter,
     private readonly matcher: Matcher,
     private readonly rejection: Rejection,
     private readonly replacement: Replacement,
@@ -67,14 +57,14 @@ export class ReviewService {
           throw Invalid.field(field, 'must be from 1900 to today');
         if (day && day < born) throw Invalid.field(field, `must not be before the birth date, ${born}`);
       }
-      trail().changed(...Object.keys(changes));
+      auditContext().changed(...Object.keys(changes));
       return { ...report, resident_id, reading: { ...reading, ...heading, laboratory: { name } } };
     });
   }
 
   addRow(seen: Seen, fields: AddRowDto): Promise<Presented> {
     return this.editRows(seen, 'row added', async (rows, { version }) => {
-      if (rows.length >= MOST_RESULTS) throw new Conflict(`A report may have ${MOST_RESULTS} results.`);
+      if (rows.length >= MAX_RESULTS) throw new Conflict(`A report may have ${MAX_RESULTS} results.`);
       // By the version, so that it is never that of a dropped row.
       return [...rows, await this.changed({ id: `added-${version}`, ...BLANK_ROW }, fields)];
     });
@@ -112,7 +102,7 @@ export class ReviewService {
             : [],
         ),
       );
-      return this.delivery.queue(await this.filing.file(approved, reading, true));
+      return this.delivery.queue(await this.resultWriter.file(approved, reading, true));
     });
   }
 
@@ -148,7 +138,7 @@ export class ReviewService {
   }
 
   private async changed(row: Row, changes: CorrectRowDto): Promise<Row> {
-    trail().changed(...Object.keys(changes));
+    auditContext().changed(...Object.keys(changes));
     const after = corrected(row, changes, changes.loinc_code ? await this.codes.displayOf(changes.loinc_code) : null);
     if (changes.value !== undefined && isMistyped(after))
       throw Invalid.field('value', 'must be a number such as 1.10 or <0.5, as this test is measured');

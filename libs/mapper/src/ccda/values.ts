@@ -8,7 +8,7 @@ import { whenIn } from './times.js';
 import { warnAt } from './warnings.js';
 
 const ABSENCE = 'http://terminology.hl7.org/CodeSystem/data-absent-reason';
-const MOST_INTEGER = 2 ** 31 - 1;
+const MAX_INTEGER = 2 ** 31 - 1;
 
 export interface Quantity extends JsonObject {
   value: number | Decimal;
@@ -75,7 +75,7 @@ function numericValue(element: unknown, type: string): JsonObject | undefined {
   if (!quantity) return intervalValue(element);
   const { value, unit } = quantity;
   const isInteger = type === 'INT' && !unit && !comparator && Number.isInteger(value);
-  return isInteger && Math.abs(Number(value)) <= MOST_INTEGER
+  return isInteger && Math.abs(Number(value)) <= MAX_INTEGER
     ? { valueInteger: value }
     : { valueQuantity: { ...quantity, comparator } };
 }

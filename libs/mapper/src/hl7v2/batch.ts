@@ -1,7 +1,7 @@
 import { ConversionError } from '../conversion.js';
 import { decode, wideCharsetOf } from '../input/decode.js';
 
-const MOST_MESSAGES = 1000;
+const MAX_MESSAGES = 1000;
 
 /** MLLP's framing, a UTF-8 byte-order mark before a header, and DOS's end of file, as Latin-1. */
 // eslint-disable-next-line no-control-regex
@@ -18,8 +18,8 @@ export function splitMessages(bytes: Buffer): Buffer[] {
     const [line = '', ...rest] = part.split(/[\r\n]+/, 2);
     if (!/^(FHS|BHS|BTS|FTS)/.test(part)) messages.push(Buffer.from(part.trimStart(), 'latin1'));
     else if (rest.join('').trim()) throw new ConversionError('input', `${line.slice(0, 3)} must be followed by MSH.`);
-    if (messages.length > MOST_MESSAGES)
-      throw new ConversionError('limit', `A file may hold at most ${MOST_MESSAGES} messages. Split it.`);
+    if (messages.length > MAX_MESSAGES)
+      throw new ConversionError('limit', `A file may hold at most ${MAX_MESSAGES} messages. Split it.`);
     if (line.startsWith('BTS')) requireCount(line.split(line.charAt(3))[1]?.trim(), messages.length - batchStart);
     if (/^B[HT]S/.test(line)) batchStart = messages.length;
   }

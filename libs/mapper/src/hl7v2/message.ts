@@ -4,7 +4,7 @@ import { decode } from '../input/decode.js';
 import type { Encoding } from './escapes.js';
 import { Segment } from './segment.js';
 
-const MOST_SEGMENTS = 20_000;
+const MAX_SEGMENTS = 20_000;
 
 export class Message extends Drop {
   constructor(
@@ -20,8 +20,8 @@ export class Message extends Drop {
     const { text, warning, charset: used } = decode(bytes, charset ?? labelOf(bytes));
     const encoding = { ...delimitersIn(text), charset: used };
     const lines = linesOf(text, encoding.field);
-    if (lines.length > MOST_SEGMENTS)
-      throw new ConversionError('limit', `A message may have at most ${MOST_SEGMENTS} segments.`);
+    if (lines.length > MAX_SEGMENTS)
+      throw new ConversionError('limit', `A message may have at most ${MAX_SEGMENTS} segments.`);
     const segments = lines.map((line, index) => {
       if (!startsSegment(line, encoding.field))
         throw new ConversionError(

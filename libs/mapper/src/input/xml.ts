@@ -4,7 +4,7 @@ import { ConversionError } from '../conversion.js';
 /** Attributes and children by name. A child that repeats is an array, and the element's own text is `_`. */
 export type XmlElement = Record<string, unknown>;
 
-const MOST_DEPTH = 200;
+const MAX_DEPTH = 200;
 const PREFIXES: Record<string, string> = {
   'urn:hl7-org:v3': '',
   'urn:hl7-org:sdtc': 'sdtc',
@@ -47,7 +47,7 @@ export function parseXml(text: string): XmlDocument {
   parser.on('text', addText);
   parser.on('cdata', addText);
   parser.on('opentag', (tag) => {
-    if (stack.length === MOST_DEPTH) refuse(`elements are nested deeper than ${MOST_DEPTH} levels.`);
+    if (stack.length === MAX_DEPTH) refuse(`elements are nested deeper than ${MAX_DEPTH} levels.`);
     const element = elementOf(tag);
     attach(stack.at(-1)?.element ?? document.root, nameOf(tag, '_'), element);
     if (typeof element.ID === 'string') document.byId.set(element.ID, element);

@@ -31,7 +31,7 @@ import { TAGS } from './tags.js';
 import { type Filters, Inserted, textOf } from './values.js';
 
 /** Characters and items that filters and ranges may make in all. */
-const MOST_ALLOCATED = 200_000_000;
+const MAX_ALLOCATED = 200_000_000;
 
 /** As in DotLiquid, a number equals its text. A field equals its value. */
 function equal(left: unknown, right: unknown, context: Context): boolean {
@@ -54,7 +54,7 @@ const OPTIONS: LiquidOptions = {
   templates: {},
   strictFilters: true,
   ownPropertyOnly: true,
-  memoryLimit: MOST_ALLOCATED,
+  memoryLimit: MAX_ALLOCATED,
   timezoneOffset: 0,
   locale: 'en-US',
   outputEscape: (value: unknown) => new Inserted(value) as unknown as string,

@@ -4,7 +4,7 @@ import { decimalIn, Escaped, Fragment, Inserted, Literal, Serialized, textOf } f
 import { type JsonToken, jsonTokensOf } from './json-tokens.js';
 import { tidy } from './tidy.js';
 
-const MOST_DEPTH = 100;
+const MAX_DEPTH = 100;
 const WORDS = new Map<string, unknown>([
   ['true', true],
   ['false', false],
@@ -100,7 +100,7 @@ export class JsonBuilder implements Emitter {
   private punctuate(character: string): void {
     const open = this.stack.at(-1);
     if (character === '{' || character === '[') {
-      if (this.stack.length === MOST_DEPTH) this.refuse(`it is nested deeper than ${MOST_DEPTH} levels`);
+      if (this.stack.length === MAX_DEPTH) this.refuse(`it is nested deeper than ${MAX_DEPTH} levels`);
       if (open && !Array.isArray(open.container) && !open.hasColon)
         this.refuse(`${character} stands where a key belongs`);
       this.stack.push({ container: character === '{' ? {} : [], key: undefined, hasColon: false });

@@ -26,7 +26,7 @@ export interface Budget {
 }
 
 /** What a token was given. Work that outlives its call keeps this, and gets from it the rights of each later moment. */
-export interface Mandate {
+export interface StoredGrant {
   client_id: string | null;
   user_id: string | null;
   scope: string[];
@@ -35,16 +35,16 @@ export interface Mandate {
 }
 
 /** For work that nobody asked for. */
-export const SYSTEM_MANDATE: Mandate = { client_id: null, user_id: null, scope: [] };
+export const SYSTEM_GRANT: StoredGrant = { client_id: null, user_id: null, scope: [] };
 
 /** Whose a job or a webhook is. */
-export const ownerOf = ({ client_id, user_id }: Mandate): string => `${client_id ?? ''}/${user_id ?? ''}`;
+export const ownerOf = ({ client_id, user_id }: StoredGrant): string => `${client_id ?? ''}/${user_id ?? ''}`;
 
 interface Particulars {
   confinements?: (need: string) => readonly Confinement[] | undefined;
   emergencies?: readonly Emergency[];
   budget?: Budget;
-  grant?: Pick<Mandate, 'scope' | 'resident_id'>;
+  grant?: Pick<StoredGrant, 'scope' | 'resident_id'>;
 }
 
 /** Who is calling, and what the token's scope, the user's roles and the roles' limits together allow. */
@@ -63,7 +63,7 @@ export class Caller {
     return this.particulars.budget;
   }
 
-  get mandate(): Mandate {
+  get storedGrant(): StoredGrant {
     return { client_id: this.clientId, user_id: this.userId, scope: [], ...this.particulars.grant };
   }
 

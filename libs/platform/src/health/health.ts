@@ -1,12 +1,21 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { VERSION } from '../config/version.js';
-import type { Condition, HealthDto } from './health.dto.js';
-import { HealthRepository } from './health.repository.js';
 
 const PATIENCE_MILLISECONDS = 3000;
 /** The route is public, so a call must not cost a query for every component. */
 const FRESH_MILLISECONDS = 1000;
+
+export const CONDITIONS = ['healthy', 'degraded', 'unhealthy'] as const;
+export type Condition = (typeof CONDITIONS)[number];
+
+export interface HealthReport {
+  status: 'ok' | 'error';
+  database: 'up' | 'down';
+  version: string;
+  components: Record<string, Condition>;
+  uptime_seconds: number;
+}
 
 type Check = () => Promise<Condition>;
 
@@ -16,8 +25,12 @@ export class Health {
   isStopping = false;
   private readonly checks = new Map<string, Check>();
   private readonly recent = new LRUCache<string, Promise<Condition>>({ max: 100, ttl: FRESH_MILLISECONDS });
+  private databaseCheck: Check = () => Promise.resolve('unhealthy');
 
-  constructor(private readonly repository: HealthRepository) {}
+  /** The database is the one component that the server cannot answer without. */
+  watchDatabase(check: Check): void {
+    this.databaseCheck = check;
+  }
 
   /** Adds a component that the server can answer without. A check that throws or hangs is unhealthy. */
   watch(component: string, check: Check): void {
@@ -30,10 +43,10 @@ export class Health {
   }
 
   async hasDatabase(): Promise<boolean> {
-    return (await inTime(() => this.repository.ask().then(() => 'healthy'))) === 'healthy';
+    return (await inTime(this.databaseCheck)) === 'healthy';
   }
 
-  async report(): Promise<HealthDto> {
+  async report(): Promise<HealthReport> {
     const [isUp, ...others] = await Promise.all([
       this.hasDatabase(),
       ...[...this.checks].map(async ([name, check]) => [name, await this.lately(name, check)] as const),

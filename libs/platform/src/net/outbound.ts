@@ -13,7 +13,7 @@ import { Settings } from '../config/settings.js';
 import { VERSION } from '../config/version.js';
 import { isInRanges, isPublicAddress } from './addresses.js';
 
-const MOST_REDIRECTS = 3;
+const MAX_REDIRECTS = 3;
 const REDIRECTS = [301, 302, 303, 307, 308];
 /** Below the five seconds after which many servers close an idle connection. */
 const POOL = { keepAlive: true, timeout: 2000 };
@@ -110,7 +110,7 @@ export class Outbound {
           discard: () => discard(response),
         };
       response.destroy();
-      if (redirects === MOST_REDIRECTS || !URL.canParse(location, url.href))
+      if (redirects === MAX_REDIRECTS || !URL.canParse(location, url.href))
         throw new OutboundError('redirects too often, or to no URL', true);
       const next = new URL(location, url);
       // Credentials are for the origin that they were meant for.

@@ -1,6 +1,6 @@
 import type { AuditEventDto } from '#audit';
 import { isResourceType, type Resource } from '#fhir';
-import { AUDIT_ACTIONS } from '#platform';
+import { AUDIT_ACTIONS } from '#http';
 
 const TERMINOLOGY = 'http://terminology.hl7.org/CodeSystem';
 const OWN = 'urn:rai-api';

@@ -1,14 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { type AuditEventDto, AuditEventService, type EventCriteria } from '#audit';
 import { dateSpan, stringifyFhirJson } from '#fhir';
-import { canonicalId, currentCall, isGuid, isId, Settings, smartNeed, trail } from '#platform';
+import { canonicalId, isGuid, isId } from '#http';
+import { requestContext, Settings, smartNeed, auditContext } from '#platform';
 import { searchset, type Shown } from '../rest/bundles.js';
 import type { FhirRequest } from '../rest/fhir-request.js';
 import type { FhirResponse } from '../rest/fhir-response.js';
 import { Rights } from '../rights.js';
 import { Paging } from '../search/paging.js';
 import { badParameter, only, type Query, requireKnown, wholeNumber } from '../search/query.js';
-import { choiceOf, DEFAULT_COUNT, GENERAL_PARAMETERS, MOST_COUNT } from '../search/result-options.js';
+import { choiceOf, DEFAULT_COUNT, GENERAL_PARAMETERS, MAX_COUNT } from '../search/result-options.js';
 import { Versioning } from '../store/versioning.js';
 import { ACTIONS, OUTCOMES, toAuditEvent } from './audit-event.fhir.js';
 
@@ -28,7 +29,7 @@ export class AuditEvents {
 
   async read(id: string): Promise<FhirResponse> {
     this.rights.require('AuditEvent', 'r');
-    const event = await currentCall().needing([smartNeed('AuditEvent', 'r')], () => this.log.get(id));
+    const event = await requestContext().needing([smartNeed('AuditEvent', 'r')], () => this.log.get(id));
     const { reference, content } = shown(event);
     return { status: 200, text: content, version: { reference, version: 1, updated_at: Date.parse(event.time) } };
   }
@@ -43,8 +44,8 @@ export class AuditEvents {
     choiceOf(query, '_sort', ['-date', '-_lastUpdated']);
     const cursor = only(query, '_cursor');
     if (cursor !== undefined && !isId(cursor)) throw badParameter('_cursor', 'must come unchanged from a next link');
-    const limit = wholeNumber(query, '_count', 1, MOST_COUNT) ?? DEFAULT_COUNT;
-    const page = await currentCall().needing([smartNeed('AuditEvent', 's')], () =>
+    const limit = wholeNumber(query, '_count', 1, MAX_COUNT) ?? DEFAULT_COUNT;
+    const page = await requestContext().needing([smartNeed('AuditEvent', 's')], () =>
       this.log.page(this.criteriaIn(query), { limit, cursor }),
     );
     return searchset({
@@ -65,7 +66,7 @@ export class AuditEvents {
     );
     const id = patient?.replace(`${this.versioning.base}/`, '').replace(/^Patient\//, '');
     if (id !== undefined && !isId(id)) throw badParameter('patient', 'or entity must name one Patient');
-    if (id !== undefined && isGuid(id)) trail().concerns(canonicalId(id));
+    if (id !== undefined && isGuid(id)) auditContext().concerns(canonicalId(id));
     const criteria: EventCriteria = {
       resident_id: id && canonicalId(id),
       action: ACTIONS[choiceOf(query, 'action', Object.keys(ACTIONS)) ?? ''],

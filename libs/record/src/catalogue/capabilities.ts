@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { OAUTH_ROUTES } from '#access';
 import { type Parameter, RESOURCE_TYPES } from '#fhir';
-import { isoInstant, PublicUrl, Settings, VERSION } from '#platform';
+import { PublicUrl } from '#http';
+import { isoInstant, Settings, VERSION } from '#platform';
 import { AUDIT_EVENT_PARAMETERS } from '../audit-event/audit-events.js';
 import { FHIR_JSON } from '../rest/outcome.js';
 import { Catalogue } from './catalogue.js';

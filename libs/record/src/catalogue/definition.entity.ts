@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, TextColumn } from '#platform';
+import { InstantColumn, TextColumn } from '#database';
 
 /** A profile, value set, code system or search parameter from a loaded package. */
 @Entity('fhir_definition')

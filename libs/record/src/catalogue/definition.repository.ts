@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
+import { chunks, Database } from '#database';
 import { parseFhirJson, type Resource, stringifyFhirJson } from '#fhir';
-import { chunks, Database, sha256 } from '#platform';
+import { sha256 } from '#platform';
 import { Definition } from './definition.entity.js';
 
 @Injectable()

@@ -1,5 +1,5 @@
-import { objectsIn, type Resource } from '#fhir';
-import { clip, type Demographics } from '#platform';
+import { type Demographics, objectsIn, type Resource } from '#fhir';
+import { clip } from '#text';
 
 /** A Patient may list any number of names, and each of ours is compared with each of theirs. */
 const MAX_NAMES = 20;

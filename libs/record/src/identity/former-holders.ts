@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { objectsIn } from '#fhir';
-import { canonicalId } from '#platform';
+import { canonicalId } from '#http';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { exactTerm, qualifierOf, slotOf } from '../store/encoding.js';
 import { RecordRepository } from '../store/record.repository.js';

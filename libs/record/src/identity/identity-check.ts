@@ -1,16 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import type { Issue, Resource } from '#fhir';
 import {
-  canonicalId,
   compare,
   type Comparison,
-  Conflict,
   describeDifferences,
   isAnotherPerson,
+  type Issue,
   mayBeFiled,
-  trail,
+  type Resource,
   type Trait,
-} from '#platform';
+} from '#fhir';
+import { canonicalId } from '#http';
+import { Conflict, auditContext } from '#platform';
 import { RecordRepository } from '../store/record.repository.js';
 import { isLive, resourceOf } from '../store/versions.js';
 import { demographicsOf } from './demographics.js';
@@ -65,8 +65,8 @@ export class IdentityCheck {
       return [{ severity: 'warning', code: 'value', path: '', message: `${finding}, ${outcome}.` }];
     }
     const residentId = canonicalId(String(stored.id));
-    trail().concerns(residentId);
-    trail().detail = 'identity conflict';
+    auditContext().concerns(residentId);
+    auditContext().detail = 'identity conflict';
     if (message) for (const listener of this.listeners) listener({ residentId, differences, sent, message: message() });
     throw new AnotherPerson(
       `${finding}, so this may be another person, and nothing was stored. ` +

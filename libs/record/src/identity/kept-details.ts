@@ -1,5 +1,4 @@
-import { objectsIn, type Resource } from '#fhir';
-import { abbreviates } from '#platform';
+import { abbreviates, objectsIn, type Resource } from '#fhir';
 import { identifierKey, isOld } from './old-numbers.js';
 
 // What an update by a number leaves as it is stored. Its sender may know less of the resident than we do.

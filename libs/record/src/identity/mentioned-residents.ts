@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
-import { type Issue, localReference, type Resource } from '#fhir';
-import { canonicalId, compare, Conflict, isAnotherPerson, mayBeFiled } from '#platform';
+import { compare, isAnotherPerson, type Issue, localReference, mayBeFiled, type Resource } from '#fhir';
+import { canonicalId } from '#http';
+import { Conflict } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { exactTerm, slotOf } from '../store/encoding.js';
 import { type Mention, mentionsIn, numbersIn, type PatientNumber, subjectOf } from '../store/mentions.js';

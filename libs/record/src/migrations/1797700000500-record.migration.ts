@@ -1,4 +1,4 @@
-import { Migration, type Schema } from '#platform';
+import { Migration, type Schema } from '#database';
 
 export class Record1797700000500 extends Migration {
   protected async change(schema: Schema): Promise<void> {

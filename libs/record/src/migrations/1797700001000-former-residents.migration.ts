@@ -1,4 +1,4 @@
-import { Migration, type Schema } from '#platform';
+import { Migration, type Schema } from '#database';
 
 interface Past {
   resource_key: number | string;

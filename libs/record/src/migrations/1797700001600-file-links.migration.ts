@@ -1,4 +1,4 @@
-import { Migration, type Schema } from '#platform';
+import { Migration, type Schema } from '#database';
 
 const MENTIONING =
   "SELECT resource_key, content FROM fhir_resource WHERE resource_key > :after AND content LIKE '%Binary/%' " +

@@ -1,4 +1,4 @@
-import { chunks, Migration, type Schema } from '#platform';
+import { chunks, Migration, type Schema } from '#database';
 import { needsResident } from '../rights.js';
 
 interface Row {

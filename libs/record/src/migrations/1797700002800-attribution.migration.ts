@@ -1,4 +1,4 @@
-import { Migration, type Schema } from '#platform';
+import { Migration, type Schema } from '#database';
 
 /** Resources that may name a resident without a reference, and those that have changed their resident. */
 const DOUBTFUL =

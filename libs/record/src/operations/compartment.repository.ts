@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
 import type { Span } from '#fhir';
-import { Database } from '#platform';
 import { byResource } from '../search/sql.js';
 import { REFERENCES, RESIDENTS } from '../store/encoding.js';
 import type { Version } from '../store/record.entity.js';

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { dateSpan, isResourceType } from '#fhir';
-import { canonicalId, DomainError, Settings } from '#platform';
+import { canonicalId } from '#http';
+import { DomainError, Settings } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { sinceIn } from '../read/history.service.js';
 import { ReadService, requireLive } from '../read/read.service.js';
@@ -12,7 +13,7 @@ import { clampedTime, slotOf } from '../store/encoding.js';
 import { CompartmentRepository, type Listed } from './compartment.repository.js';
 import { ListedResults } from './listed-results.js';
 
-const MOST_RESOURCES = 100_000;
+const MAX_RESOURCES = 100_000;
 const PARAMETERS = [...GENERAL_PARAMETERS, '_count', '_since', '_type', 'start', 'end'];
 
 /** `Patient/$everything`. */
@@ -38,14 +39,14 @@ export class Everything {
       const since = sinceIn(query, this.settings.timeZone) ?? 0;
 
       const residentId = canonicalId(id);
-      const about = await this.compartment.about(residentId, MOST_RESOURCES + 1);
-      if (about.length > MOST_RESOURCES)
-        throw new DomainError(400, `The record has over ${MOST_RESOURCES} resources. Search it by type.`);
+      const about = await this.compartment.about(residentId, MAX_RESOURCES + 1);
+      if (about.length > MAX_RESOURCES)
+        throw new DomainError(400, `The record has over ${MAX_RESOURCES} resources. Search it by type.`);
       const outside = await this.outsideCareDates(residentId, about, query);
       const all = [
         patient,
         ...about.filter(({ type }) => type !== 'Patient'),
-        ...(await this.compartment.supporting(residentId, MOST_RESOURCES)),
+        ...(await this.compartment.supporting(residentId, MAX_RESOURCES)),
       ];
       const wanted = all.filter(
         (row) =>

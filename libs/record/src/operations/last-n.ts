@@ -10,7 +10,7 @@ import { SearchService } from '../search/search.service.js';
 import { inSlots } from '../search/term-criteria.js';
 import { ListedResults } from './listed-results.js';
 
-const MOST_OBSERVATIONS = 100_000;
+const MAX_OBSERVATIONS = 100_000;
 
 /** `Observation/$lastn`: the newest of each code. */
 @Injectable()
@@ -45,10 +45,10 @@ export class LastN {
     const newestFirst = await this.repository.positions(
       selection,
       [{ parameter: parameter('date'), isDescending: true }],
-      MOST_OBSERVATIONS + 1,
+      MAX_OBSERVATIONS + 1,
     );
-    if (newestFirst.length > MOST_OBSERVATIONS)
-      throw new DomainError(400, `Over ${MOST_OBSERVATIONS} Observations match. Add a code or a date.`);
+    if (newestFirst.length > MAX_OBSERVATIONS)
+      throw new DomainError(400, `Over ${MAX_OBSERVATIONS} Observations match. Add a code or a date.`);
 
     const keys = newestFirst.map(([, key]) => Number(key));
     const codings = await this.repository.termsOf(keys, inSlots(parameter('code'), 'token'));

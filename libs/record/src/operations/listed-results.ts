@@ -4,7 +4,7 @@ import type { FhirRequest } from '../rest/fhir-request.js';
 import { Rights } from '../rights.js';
 import { Paging } from '../search/paging.js';
 import type { Query } from '../search/query.js';
-import { countOf, MOST_COUNT, subsetIn } from '../search/result-options.js';
+import { countOf, MAX_COUNT, subsetIn } from '../search/result-options.js';
 import { ContentRepository } from '../store/content.repository.js';
 import { firstPart } from '../store/sized.js';
 import { Versioning } from '../store/versioning.js';
@@ -24,7 +24,7 @@ export class ListedResults {
   async page(request: FhirRequest, list: (query: Query) => Promise<number[]>): Promise<string> {
     const place = await this.paging.resume({ ...request, query: inputOf(request).query });
     const { query, at = 0, keys = await list(query) } = place;
-    const count = countOf(query, MOST_COUNT);
+    const count = countOf(query, MAX_COUNT);
     const wanted = keys.slice(at, at + count);
     const rows = await this.rights.permitted((await this.contents.list(wanted, true)).filter(isLive), 's');
     const shown = firstPart(rows);

@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject, type Resource, type Token, tokensOf } from '#fhir';
-import { fold } from '#platform';
+import { fold } from '#text';
 
 export interface Person {
   identifiers: Token[];

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { clip } from '#platform';
+import { clip } from '#text';
 import { searchset } from '../rest/bundles.js';
 import type { FhirRequest } from '../rest/fhir-request.js';
 import { Refusal } from '../rest/outcome.js';
@@ -14,7 +14,7 @@ import { resourceIn } from '../write/write-request.js';
 import { gradeOf, type Person, personOf } from './match-grade.js';
 import { inputOf } from './parameters.js';
 
-const MOST_CANDIDATES = 200;
+const MAX_CANDIDATES = 200;
 const MATCH_GRADE = 'http://hl7.org/fhir/StructureDefinition/match-grade';
 
 /** `Patient/$match`. */
@@ -74,7 +74,7 @@ export class PatientMatch {
     }
     const found = new Map<string, StoredResource>();
     for (const query of searches) {
-      for (const row of await this.searches.matching('Patient', query, MOST_CANDIDATES)) found.set(row.reference, row);
+      for (const row of await this.searches.matching('Patient', query, MAX_CANDIDATES)) found.set(row.reference, row);
     }
     return [...found.values()];
   }

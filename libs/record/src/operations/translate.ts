@@ -18,7 +18,7 @@ import { SearchService } from '../search/search.service.js';
 import { resourceOf } from '../store/versions.js';
 import { inputOf } from './parameters.js';
 
-const MOST_MAPS = 50;
+const MAX_MAPS = 50;
 const PARAMETERS = ['url', 'conceptMapVersion', 'code', 'system', 'source', 'target', 'targetsystem', 'reverse'];
 const CODED = ['coding', 'codeableConcept'];
 
@@ -81,9 +81,9 @@ export class Translate {
     const [from, to] = reverse ? [targetSystem, system] : [system, targetSystem];
     const wanted = url ? { url, version } : { 'source-system': from, 'target-system': to };
     const query = Object.entries(wanted).flatMap(([name, value]): Query => (value ? [[name, escaped(value)]] : []));
-    const rows = await this.search.matching('ConceptMap', query, MOST_MAPS + 1);
-    if (rows.length > MOST_MAPS)
-      throw new DomainError(400, `More than ${MOST_MAPS} ConceptMaps fit. Name one by its url.`);
+    const rows = await this.search.matching('ConceptMap', query, MAX_MAPS + 1);
+    if (rows.length > MAX_MAPS)
+      throw new DomainError(400, `More than ${MAX_MAPS} ConceptMaps fit. Name one by its url.`);
     if (url && rows.length === 0) throw new NotFound('There is no ConceptMap with that url and version.');
     return rows.map(resourceOf).filter(({ status }) => url ?? status !== 'retired');
   }

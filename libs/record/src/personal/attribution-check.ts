@@ -1,6 +1,7 @@
 import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { AuditWriter, factsOfSystemWork } from '#audit';
-import { Call, Caller, chunks, Database, Log, newId, Recurring, trail } from '#platform';
+import { chunks, Database, newId } from '#database';
+import { RequestContext, Caller, Log, Recurring, auditContext } from '#platform';
 import { MentionedResidents } from '../identity/mentioned-residents.js';
 import { PastVersion, StoredResource } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
@@ -80,13 +81,13 @@ export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicati
   }
 
   private asSystem(name: string, work: () => Promise<void>): Promise<void> {
-    const call = new Call(newId(), []);
+    const call = new RequestContext(newId(), []);
     call.caller = Caller.system;
     return call.run(() =>
       this.database.transaction(async () => {
         await this.rules.lockReferences('shared');
         await work();
-        if (trail().residentIds.size > 0)
+        if (auditContext().residentIds.size > 0)
           await this.audit.withChange({
             ...factsOfSystemWork(call, name),
             action: 'update',

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { chunks, currentCall, Database, smartNeed, trail } from '#platform';
+import { chunks, Database } from '#database';
+import { requestContext, smartNeed, auditContext } from '#platform';
 import { MentionedResidents } from '../identity/mentioned-residents.js';
 import { isRetired } from '../identity/retired.js';
 import { MENTIONS, mentionTermsOf } from '../store/encoding.js';
@@ -60,7 +61,7 @@ export class LateMentions {
     );
     if (patients.length === 0) return;
     // A limited caller must not gain a resource by giving their own resident its number.
-    const { caller } = currentCall();
+    const { caller } = requestContext();
     if (caller && !TO_REGISTER.some((scope) => caller.mayEverywhere(scope))) return;
     if (await this.mayBeAny()) await this.gather(patients);
   }
@@ -88,7 +89,7 @@ export class LateMentions {
     await this.record.write(versions);
     await this.refiling.follow(versions);
     for (const { row } of versions) {
-      trail().concerns(...residentsOf(row));
+      auditContext().concerns(...residentsOf(row));
       // Its findings are new to this resident, but may be years old, as those of an import are.
       const now = { resource: resourceOf(row), residents: residentsOf(row) };
       const written = { reference: row.reference, now, isTwin: row.is_read_only, isLoaded: true, isHistory: true };

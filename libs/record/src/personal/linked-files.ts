@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { chunks } from '#database';
 import { linkSitesOf } from '#fhir';
-import { chunks, trail } from '#platform';
+import { auditContext } from '#platform';
 import { ownReference } from '../store/own-names.js';
 import type { Version } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
@@ -42,6 +43,6 @@ export class LinkedFiles {
   /** A Binary that names nobody is still the file of those whose resources link to it, so the audit event names them. */
   async noteRead(rows: Pick<Version, 'reference' | 'residents'>[]): Promise<void> {
     for (const { reference } of rows.filter((row) => row.residents === '' && typeOf(row.reference) === 'Binary'))
-      for await (const user of this.usersOf(reference)) trail().concerns(...residentsOf(user));
+      for await (const user of this.usersOf(reference)) auditContext().concerns(...residentsOf(user));
   }
 }

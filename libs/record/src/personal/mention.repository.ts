@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { chunks, Database } from '#platform';
+import { chunks, Database } from '#database';
 import { MENTIONS, type MentionTerm, UNCHECKED } from '../store/encoding.js';
 
 /** The index of the people whom resources name without a reference. */

@@ -1,5 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { canonicalId, chunks, Conflict, type Person } from '#platform';
+import { chunks, type Person } from '#database';
+import { canonicalId } from '#http';
+import { Conflict } from '#platform';
 import { demographicsOf } from '../identity/demographics.js';
 import { MentionedResidents } from '../identity/mentioned-residents.js';
 import { mentionTermsOf } from '../store/encoding.js';
@@ -14,7 +16,7 @@ import { MentionRepository } from './mention.repository.js';
 import { PersonalRepository } from './personal.repository.js';
 
 const BATCH = 20;
-const MOST_NAMED = 20;
+const MAX_NAMED = 20;
 const MAX_LISTED = 100;
 
 type Held = Pick<Version, 'resource_key' | 'reference'>;
@@ -188,7 +190,7 @@ const keyOf = ({ resource_key, version }: PastVersion): Holdings['past'][number]
 
 function refuseIfEntangled(references: string[]): void {
   if (references.length === 0) return;
-  const named = [...new Set(references)].slice(0, MOST_NAMED).join(', ');
+  const named = [...new Set(references)].slice(0, MAX_NAMED).join(', ');
   throw new Conflict(
     `These name the resident but are not theirs alone, so erasing them would take from others: ${named}. ` +
       'Take the resident out of them, or delete them, first. Their earlier versions are then erased too.',

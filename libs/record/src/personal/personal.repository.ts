@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
-import { chunks, Database, type EntityClass } from '#platform';
+import { chunks, Database, type EntityClass } from '#database';
 import { FILES, REFERENCES, RESIDENTS } from '../store/encoding.js';
 import { FormerResident, PastVersion, StoredResource, Version } from '../store/record.entity.js';
 import { residentsOf } from '../store/versions.js';

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { chunks } from '#database';
 import {
   type JsonObject,
   KEY_SYSTEM,
@@ -8,7 +9,6 @@ import {
   objectsIn,
   type Resource,
 } from '#fhir';
-import { chunks } from '#platform';
 import { identifierKey } from '../identity/old-numbers.js';
 import { ContentRepository } from '../store/content.repository.js';
 import { PastVersion, StoredResource } from '../store/record.entity.js';

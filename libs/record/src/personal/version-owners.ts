@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { chunks } from '#platform';
+import { chunks } from '#database';
 import { ContentRepository } from '../store/content.repository.js';
 import { PastVersion, StoredResource } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';

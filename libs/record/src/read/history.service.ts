@@ -18,8 +18,8 @@ import { HistoryRepository, type HistoryScope, positionOf } from './history.repo
 import { ReadService } from './read.service.js';
 
 /** How many versions are looked through for one page of a caller who may see few of them. */
-const MOST_EXAMINED = 10_000;
-const LEAST_BATCH = 200;
+const MAX_EXAMINED = 10_000;
+const MIN_BATCH = 200;
 
 @Injectable()
 export class HistoryService {
@@ -63,8 +63,8 @@ export class HistoryService {
     let from = first;
     for (
       let examined = 0, size = count + 1;
-      found.length <= count && examined < MOST_EXAMINED;
-      examined += size, size = Math.max(size, LEAST_BATCH)
+      found.length <= count && examined < MAX_EXAMINED;
+      examined += size, size = Math.max(size, MIN_BATCH)
     ) {
       const batch = await this.history.newestFirst({ ...scope, since }, size, from);
       found.push(...(await this.rights.permitted(batch, permission)));

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { stringifyFhirJson } from '#fhir';
-import { DomainError, expectedVersions, NotFound } from '#platform';
+import { expectedVersions } from '#http';
+import { DomainError, NotFound } from '#platform';
 import { LinkedFiles } from '../personal/linked-files.js';
 import { disclose } from '../rest/bundles.js';
 import type { FhirRequest } from '../rest/fhir-request.js';

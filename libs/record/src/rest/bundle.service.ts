@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { Database, pauseIfBusy } from '#database';
 import { isResourceType } from '#fhir';
-import { Database, DomainError, pauseIfBusy } from '#platform';
+import { DomainError } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { countLoaded } from '../store/load-budget.js';
 import { Versioning } from '../store/versioning.js';
@@ -15,7 +16,7 @@ import { entryResponse, type FhirResponse } from './fhir-response.js';
 import { Interactions } from './interactions.js';
 import { inEntry, issuesOf, outcomeOf, Refusal } from './outcome.js';
 
-const MOST_READS = 1000;
+const MAX_READS = 1000;
 const MAX_READ_MEGABYTES = 64;
 
 /** What a Bundle's reads have come to so far. */
@@ -134,7 +135,7 @@ export class BundleService {
   }
 
   private async read(request: FhirRequest, tally: Tally): Promise<FhirResponse> {
-    if (++tally.reads > MOST_READS) throw new DomainError(413, `A Bundle may hold ${MOST_READS} reads. Split it.`);
+    if (++tally.reads > MAX_READS) throw new DomainError(413, `A Bundle may hold ${MAX_READS} reads. Split it.`);
     if (tally.characters >= MAX_READ_MEGABYTES * 2 ** 20)
       throw new DomainError(413, `A Bundle's reads stop once they have given over ${MAX_READ_MEGABYTES} MB. Split it.`);
     const response = await this.interactions.read(request);

@@ -1,5 +1,6 @@
+import { newId } from '#database';
 import { stringifyFhirJson, type Subset, subsetOf } from '#fhir';
-import { isoInstant, newId, trail } from '#platform';
+import { isoInstant, auditContext } from '#platform';
 import type { Version } from '../store/record.entity.js';
 import { residentsOf, resourceOf } from '../store/versions.js';
 import { outcomeOf } from './outcome.js';
@@ -10,7 +11,7 @@ export type Shown = Pick<Version, 'reference' | 'content' | 'residents'>;
 
 /** A resource's text for the caller. Its residents are named in the audit event. */
 export function disclose(row: Shown, subset?: Subset): string {
-  trail().concerns(...residentsOf(row));
+  auditContext().concerns(...residentsOf(row));
   return subset ? stringifyFhirJson(subsetOf(resourceOf(row), subset)) : row.content;
 }
 

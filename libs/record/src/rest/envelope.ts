@@ -1,12 +1,13 @@
 import { isJsonObject, type JsonObject, mergeRulesIn, typeInfo } from '#fhir';
-import { clip, decodeText, DomainError } from '#platform';
+import { DomainError } from '#platform';
+import { clip, decodeText } from '#text';
 import { addressOf, type FhirRequest, parseBody } from './fhir-request.js';
 import { JSON_PATCH } from './interactions.js';
 import { Refusal } from './outcome.js';
 
 // Reads the parts of a batch or transaction that are not resources.
 
-const MOST_ENTRIES = 20_000;
+const MAX_ENTRIES = 20_000;
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 export function envelopeOf(body: unknown): { type: 'batch' | 'transaction'; entries: unknown[] } {
@@ -22,8 +23,8 @@ export function envelopeOf(body: unknown): { type: 'batch' | 'transaction'; entr
   }
   requireElementsOf('Bundle', elements);
   if (!Array.isArray(entry)) throw Refusal.at('Bundle.entry', 'entry must be an array.');
-  if (entry.length > MOST_ENTRIES)
-    throw Refusal.at('Bundle.entry', `A Bundle may have at most ${MOST_ENTRIES} entries.`, 413);
+  if (entry.length > MAX_ENTRIES)
+    throw Refusal.at('Bundle.entry', `A Bundle may have at most ${MAX_ENTRIES} entries.`, 413);
   return { type, entries: entry };
 }
 

@@ -1,5 +1,7 @@
 import { FhirJsonError, isResourceType, type MergeRules, parseFhirJson } from '#fhir';
-import { clip, DomainError, isId, NotFound } from '#platform';
+import { isId } from '#http';
+import { DomainError, NotFound } from '#platform';
+import { clip } from '#text';
 import { parseQuery, type Query } from '../search/query.js';
 
 /** An interaction, whether it came over HTTP or as an entry of a Bundle. */

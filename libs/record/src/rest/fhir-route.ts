@@ -1,6 +1,7 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiHeader, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
-import { type AuditAction, DomainError, FORM_TYPE, Operation, type UploadRules } from '#platform';
+import { type AuditAction, FORM_TYPE, Operation, type UploadRules } from '#http';
+import { DomainError } from '#platform';
 import { FHIR_TYPES } from './http-face.js';
 import { JSON_PATCH } from './interactions.js';
 import { FHIR_JSON, outcomeForm } from './outcome.js';

@@ -1,7 +1,7 @@
 import { Controller, Delete, Get, Patch, Post, Put, Req } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
-import { type Answer, Operation } from '#platform';
+import { type HttpResponse, Operation } from '#http';
 import { BODIES, fhirContent, FhirRoute, type FhirRouteOptions, PATIENT, SEARCHSET } from './fhir-route.js';
 import { FHIR_TYPES, HttpFace } from './http-face.js';
 import { outcomeOf } from './outcome.js';
@@ -77,7 +77,7 @@ export class FhirController {
     returns: 'described',
     produces: FHIR_TYPES,
   })
-  capabilities(@Req() request: FastifyRequest): Promise<Answer> {
+  capabilities(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
@@ -91,25 +91,25 @@ export class FhirController {
     headers: ['Prefer'],
     answers: { 200: { resourceType: 'Bundle', type: 'transaction-response' } },
   })
-  bundle(@Req() request: FastifyRequest): Promise<Answer> {
+  bundle(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get('_history')
   @FhirRoute({ ...history, summary: 'Get the history of all types', path: [], bulk: true })
-  serverHistory(@Req() request: FastifyRequest): Promise<Answer> {
+  serverHistory(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get(':type')
   @FhirRoute({ ...searches, summary: 'Search' })
-  search(@Req() request: FastifyRequest): Promise<Answer> {
+  search(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Post(':type/_search')
   @FhirRoute({ ...searches, summary: 'Search, with the parameters in the body', body: BODIES.search, query: undefined })
-  searchByPost(@Req() request: FastifyRequest): Promise<Answer> {
+  searchByPost(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
@@ -122,37 +122,37 @@ export class FhirController {
     path: type,
     headers: ['If-None-Exist', 'Prefer'],
   })
-  create(@Req() request: FastifyRequest): Promise<Answer> {
+  create(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Put(':type')
   @FhirRoute({ ...updates, summary: 'Update or create what a search finds', smart: 'us', path: type, query: condition })
-  updateWhere(@Req() request: FastifyRequest): Promise<Answer> {
+  updateWhere(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Patch(':type')
   @FhirRoute({ ...patches, summary: 'Patch what a search finds', smart: 'us', path: type, query: condition })
-  patchWhere(@Req() request: FastifyRequest): Promise<Answer> {
+  patchWhere(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Delete(':type')
   @FhirRoute({ ...deletes, summary: 'Delete what a search finds', smart: 'ds', path: type, query: condition })
-  deleteWhere(@Req() request: FastifyRequest): Promise<Answer> {
+  deleteWhere(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get(':type/_history')
   @FhirRoute({ ...history, summary: 'Get the history of a type', bulk: true })
-  typeHistory(@Req() request: FastifyRequest): Promise<Answer> {
+  typeHistory(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get(':type/:id')
   @FhirRoute({ ...reads, summary: 'Read' })
-  read(@Req() request: FastifyRequest): Promise<Answer> {
+  read(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
@@ -162,55 +162,55 @@ export class FhirController {
     summary: 'Update, or create with your own id',
     body: { ...BODIES.resource, example: { ...PATIENT, id: 'example' } },
   })
-  update(@Req() request: FastifyRequest): Promise<Answer> {
+  update(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Patch(':type/:id')
   @FhirRoute({ ...patches, summary: 'Patch' })
-  patch(@Req() request: FastifyRequest): Promise<Answer> {
+  patch(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Delete(':type/:id')
   @FhirRoute({ ...deletes, summary: 'Delete' })
-  remove(@Req() request: FastifyRequest): Promise<Answer> {
+  remove(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get(':type/:id/_history')
   @FhirRoute({ ...history, summary: 'Get the history of a resource', smart: 'r', path: instance })
-  history(@Req() request: FastifyRequest): Promise<Answer> {
+  history(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get(':type/:id/_history/:version')
   @FhirRoute({ ...reads, summary: 'Read a version', path: [...instance, 'version'] })
-  readVersion(@Req() request: FastifyRequest): Promise<Answer> {
+  readVersion(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get(':type/:id/:member')
   @FhirRoute({ ...searches, summary: "Search one Patient's compartment", path: [...instance, 'member'] })
-  searchCompartment(@Req() request: FastifyRequest): Promise<Answer> {
+  searchCompartment(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Post(':type/$validate')
   @FhirRoute({ ...validates, summary: 'Validate a resource', path: type })
-  validate(@Req() request: FastifyRequest): Promise<Answer> {
+  validate(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Post(':type/:id/$validate')
   @FhirRoute({ ...validates, summary: 'Validate a stored resource, or an update of it', path: instance })
-  validateStored(@Req() request: FastifyRequest): Promise<Answer> {
+  validateStored(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get('Patient/:id/$everything')
   @FhirRoute({ ...everything, summary: "Get a Patient's whole record" })
-  everything(@Req() request: FastifyRequest): Promise<Answer> {
+  everything(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
@@ -221,7 +221,7 @@ export class FhirController {
     body: BODIES.parameters,
     query: undefined,
   })
-  everythingByPost(@Req() request: FastifyRequest): Promise<Answer> {
+  everythingByPost(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
@@ -236,37 +236,37 @@ export class FhirController {
       example: { resourceType: 'Parameters', parameter: [{ name: 'resource', resource: PATIENT }] },
     },
   })
-  match(@Req() request: FastifyRequest): Promise<Answer> {
+  match(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get('Observation/$lastn')
   @FhirRoute({ ...lastN, summary: 'Get the newest Observations of each code' })
-  lastN(@Req() request: FastifyRequest): Promise<Answer> {
+  lastN(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get('ConceptMap/$translate')
   @FhirRoute({ ...translates, summary: 'Translate a code' })
-  translate(@Req() request: FastifyRequest): Promise<Answer> {
+  translate(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Post('ConceptMap/$translate')
   @FhirRoute({ ...translates, summary: 'Translate a code, with Parameters', ...posted })
-  translateByPost(@Req() request: FastifyRequest): Promise<Answer> {
+  translateByPost(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Get('ConceptMap/:id/$translate')
   @FhirRoute({ ...translates, summary: 'Translate a code by one ConceptMap', path: ['id'] })
-  translateWith(@Req() request: FastifyRequest): Promise<Answer> {
+  translateWith(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 
   @Post('ConceptMap/:id/$translate')
   @FhirRoute({ ...translates, summary: 'Translate a code by one ConceptMap, with Parameters', path: ['id'], ...posted })
-  translateWithByPost(@Req() request: FastifyRequest): Promise<Answer> {
+  translateWithByPost(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.face.answer(request);
   }
 }

@@ -1,6 +1,9 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { Answer, DomainError, ErrorForms, headerText, JSON_TYPE, negotiate, pauseIfBusy, trail } from '#platform';
+import { pauseIfBusy } from '#database';
+import { HttpResponse, ErrorForms, JSON_TYPE, negotiate } from '#http';
+import { DomainError, auditContext } from '#platform';
+import { headerText } from '#text';
 import { formatQuery, parseQuery } from '../search/query.js';
 import { Versioning } from '../store/versioning.js';
 import { idOf } from '../store/versions.js';
@@ -27,15 +30,15 @@ export class HttpFace implements OnModuleInit {
     this.forms.register('/fhir', outcomeForm);
   }
 
-  async answer(http: FastifyRequest): Promise<Answer<string | Buffer | undefined>> {
+  async answer(http: FastifyRequest): Promise<HttpResponse<string | Buffer | undefined>> {
     const request = requestOf(http);
     const type = mediaTypeFor(http, request);
     const response = await this.respond(request, http);
     const { status, version, locates, pieces, outcome } = response;
     const text = pieces ? await joined(pieces, http) : (response.text ?? (outcome && JSON.stringify(outcome)));
     const location = version && locates && `${this.versioning.base}/${locationOf(version)}`;
-    if (version) trail().resourceId = idOf(version.reference);
-    return new Answer(status, text, {
+    if (version) auditContext().resourceId = idOf(version.reference);
+    return new HttpResponse(status, text, {
       ...(text && { 'content-type': `${type}; charset=utf-8` }),
       ...(version && { etag: etagOf(version), 'last-modified': new Date(version.updated_at).toUTCString() }),
       ...(location && { location, 'content-location': location }),

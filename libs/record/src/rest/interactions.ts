@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { NotFound, trail } from '#platform';
+import { NotFound, auditContext } from '#platform';
 import { AuditEvents } from '../audit-event/audit-events.js';
 import { Capabilities } from '../catalogue/capabilities.js';
 import { Everything } from '../operations/everything.js';
@@ -41,14 +41,14 @@ export class Interactions {
 
   async read(request: FhirRequest): Promise<FhirResponse> {
     // Also an entry of a Bundle, which is a writing route.
-    const { isReading } = trail();
-    trail().isReading = true;
+    const { isReading } = auditContext();
+    auditContext().isReading = true;
     try {
       const answer = await this.route(request);
       const response = typeof answer === 'string' ? { status: 200, text: answer } : answer;
       return request.method === 'HEAD' ? { ...response, text: undefined } : response;
     } finally {
-      trail().isReading = isReading;
+      auditContext().isReading = isReading;
     }
   }
 
@@ -66,7 +66,7 @@ export class Interactions {
     // A patch's result holds more than the caller sent.
     const isPartial = method === 'PATCH' || merge !== undefined;
     const shows = returns === 'representation' && !isHidden;
-    if (shows && (isPartial || (method === 'POST' && status === 200))) trail().read(...residentsOf(row));
+    if (shows && (isPartial || (method === 'POST' && status === 200))) auditContext().read(...residentsOf(row));
     return { status, version: row, locates: true, outcome, text: shows ? disclose(row) : undefined };
   }
 

@@ -1,5 +1,6 @@
 import type { Issue } from '#fhir';
-import { DomainError, type ErrorForm } from '#platform';
+import type { ErrorForm } from '#http';
+import { DomainError } from '#platform';
 
 export const FHIR_JSON = 'application/fhir+json';
 

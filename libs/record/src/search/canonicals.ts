@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { localReference, type Resource } from '#fhir';
-import { Call, Caller, currentCall } from '#platform';
+import { RequestContext, Caller, requestContext } from '#platform';
 import { RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
 import { isLive, resourceOf, typeOf } from '../store/versions.js';
@@ -29,7 +29,7 @@ export class Canonicals {
     const addressed = local && typeOf(local) === type ? await this.record.find(local) : undefined;
     if (isLive(addressed)) return resourceOf(addressed);
 
-    const call = Object.assign(new Call(currentCall().requestId, []), { caller: Caller.system });
+    const call = Object.assign(new RequestContext(requestContext().requestId, []), { caller: Caller.system });
     const rows = await call.run(() =>
       this.search.loaded(type, [this.criteria.read(type, 'url', escaped(url))], MAX_VERSIONS),
     );

@@ -1,4 +1,4 @@
-import type { Database } from '#platform';
+import type { Database } from '#database';
 import type { Rights } from '../rights.js';
 import { type Branch, type Criterion, type IndexCriterion, RANK } from './criterion.js';
 import { allOf, byResource, Sql } from './sql.js';
@@ -11,7 +11,7 @@ export interface Selection {
 }
 
 /** Each nests the query one deeper. */
-const MOST_SIEVES = 2;
+const MAX_SIEVES = 2;
 
 const isSieve = (criterion: Criterion): criterion is IndexCriterion => criterion.kind === 'index' && !criterion.negated;
 
@@ -68,7 +68,7 @@ export class Conditions {
         ? criteria
             .filter(isSieve)
             .filter((one) => one !== start)
-            .slice(0, MOST_SIEVES)
+            .slice(0, MAX_SIEVES)
         : [];
     const others = criteria.filter((criterion) => !sieves.some((sieve) => sieve === criterion));
     return allOf([

@@ -20,9 +20,9 @@ import {
   uriCriterion,
 } from './term-criteria.js';
 
-const MOST_VALUES = 500;
-const MOST_HOPS = 3;
-const MOST_CHAINED_TYPES = 12;
+const MAX_VALUES = 500;
+const MAX_HOPS = 3;
+const MAX_CHAINED_TYPES = 12;
 
 const MODIFIERS = {
   string: 'exact, contains',
@@ -46,7 +46,7 @@ export class Criteria {
 
   read(type: string, name: string, value: string): Criterion {
     const values = splitUnescaped(value, ',');
-    if (values.length > MOST_VALUES) throw badParameter(name, `must have at most ${MOST_VALUES} values`);
+    if (values.length > MAX_VALUES) throw badParameter(name, `must have at most ${MAX_VALUES} values`);
     if (values.includes('')) throw badParameter(name, 'has an empty value; write a comma within a value as \\,');
     return this.hop(type, name, { name, values }, 0);
   }
@@ -71,7 +71,7 @@ export class Criteria {
 
   private hop(type: string, rest: string, given: Omit<Given, 'parameter'>, hops: number): Criterion {
     const { name } = given;
-    if (hops > MOST_HOPS) throw badParameter(name, `must follow at most ${MOST_HOPS} references`);
+    if (hops > MAX_HOPS) throw badParameter(name, `must follow at most ${MAX_HOPS} references`);
     if (rest.startsWith('_has')) {
       const [, source = '', code = '', inner] = /^_has:(\w+):([\w-]+):(.+)$/.exec(rest) ?? [];
       if (!inner || !isResourceType(source)) throw badParameter(name, 'must be _has:Type:reference:parameter');
@@ -103,7 +103,7 @@ export class Criteria {
         );
     const [first] = fitting;
     if (!first) throw new UnknownParameter(name, `follows ${code} to no type that has the parameter ${next}`);
-    if (fitting.length > MOST_CHAINED_TYPES)
+    if (fitting.length > MAX_CHAINED_TYPES)
       throw badParameter(name, `could follow ${code} to many types: name one, as ${code}:${first}`);
     const allowed = fitting.filter((type) => this.rights.may(type, 's'));
     if (allowed.length === 0) this.rights.require(first, 's');

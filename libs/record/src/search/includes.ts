@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { chunks } from '#database';
 import { isResourceType, localReference, type Parameter } from '#fhir';
-import { chunks, DomainError } from '#platform';
+import { DomainError } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { Rights } from '../rights.js';
 import { bytesIn, PAGE_BYTES, type Sized } from '../store/sized.js';
@@ -12,9 +13,9 @@ import { SearchRepository } from './search.repository.js';
 import { anyOf } from './sql.js';
 import { linkOf, referencesTo } from './term-criteria.js';
 
-export const MOST_INCLUDES = 20;
-const MOST_INCLUDED = 5000;
-const MOST_ROUNDS = 20;
+export const MAX_INCLUDES = 20;
+const MAX_INCLUDED = 5000;
+const MAX_ROUNDS = 20;
 /** A match and its includes cannot be split over pages. */
 const MAX_MEGABYTES_OF_A_MATCH = 64;
 
@@ -71,7 +72,7 @@ export class Includes {
     const seen = new Map(matches.map((row) => [row.reference, row]));
     let frontier = matches;
     for (let round = 0; frontier.length > 0; round++) {
-      if (round > MOST_ROUNDS) throw tooMany(`go on for more than ${MOST_ROUNDS} steps`);
+      if (round > MAX_ROUNDS) throw tooMany(`go on for more than ${MAX_ROUNDS} steps`);
       const before = seen.size;
       for (const include of includes.filter(({ iterates }) => iterates || round === 0)) {
         for (const [type, criterion] of include.isReverse
@@ -79,10 +80,10 @@ export class Includes {
           : await this.referred(frontier, include)) {
           if (!this.rights.may(type, 's')) continue;
           const selection = { type, criteria: [criterion], start: criterion };
-          for (const row of await this.search.inKeyOrder(selection, MOST_INCLUDED + matches.length + 1)) {
+          for (const row of await this.search.inKeyOrder(selection, MAX_INCLUDED + matches.length + 1)) {
             if (!seen.has(row.reference)) seen.set(row.reference, row);
           }
-          if (seen.size - matches.length > MOST_INCLUDED) throw tooMany(`come to more than ${MOST_INCLUDED} resources`);
+          if (seen.size - matches.length > MAX_INCLUDED) throw tooMany(`come to more than ${MAX_INCLUDED} resources`);
         }
       }
       frontier = [...seen.values()].slice(before);

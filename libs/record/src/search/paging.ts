@@ -6,7 +6,7 @@ import { badParameter, formatQuery, only, type Query } from './query.js';
 import type { SearchState } from './saved-search.entity.js';
 import { SavedSearchRepository } from './saved-search.repository.js';
 
-const MOST_LINKED_QUERY = 1500;
+const MAX_LINKED_QUERY = 1500;
 
 /** A search where it stands. `at` is the last key given or, with `keys`, how many of them have been. */
 export interface Place extends SearchState {
@@ -41,7 +41,7 @@ export class Paging {
   /** A search that was POSTed, or is long, stays out of the link. */
   async next(request: FhirRequest, { at = 0, savedAs, ...state }: Place): Promise<string> {
     const fitsInLink =
-      !savedAs && !state.keys && request.method === 'GET' && formatQuery(state.query).length <= MOST_LINKED_QUERY;
+      !savedAs && !state.keys && request.method === 'GET' && formatQuery(state.query).length <= MAX_LINKED_QUERY;
     if (fitsInLink) return this.link(request, [...state.query, ['_cursor', at.toString(36)]]);
     const id = savedAs ?? (await this.saved.save(request.path, state));
     return this.link(request, [['_cursor', `${id}.${at.toString(36)}`]]);

@@ -1,14 +1,14 @@
-import { clip, DomainError, Invalid } from '#platform';
+import { DomainError, Invalid } from '#platform';
+import { clip } from '#text';
 
 /** Decoded names and values, in the order sent. */
 export type Query = [name: string, value: string][];
 
-const MOST_PARAMETERS = 100;
+const MAX_PARAMETERS = 100;
 
 export function parseQuery(text: string): Query {
   const query = [...new URLSearchParams(text)];
-  if (query.length > MOST_PARAMETERS)
-    throw new DomainError(400, `A request has at most ${MOST_PARAMETERS} parameters.`);
+  if (query.length > MAX_PARAMETERS) throw new DomainError(400, `A request has at most ${MAX_PARAMETERS} parameters.`);
   for (const [name, value] of query) if (value.includes('\0')) throw badParameter(name, 'must not contain NUL');
   return query;
 }

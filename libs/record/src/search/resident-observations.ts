@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
+import { chunks } from '#database';
 import type { Resource } from '#fhir';
-import { Call, Caller, chunks, Conflict, currentCall } from '#platform';
+import { RequestContext, Caller, Conflict, requestContext } from '#platform';
 import { residentsOf, resourceOf } from '../store/versions.js';
 import { Criteria } from './criteria.js';
 import { SearchRepository } from './search.repository.js';
 
-const MOST_OBSERVATIONS = 5000;
+const MAX_OBSERVATIONS = 5000;
 
 @Injectable()
 export class ResidentObservations {
@@ -20,7 +21,7 @@ export class ResidentObservations {
    * The caller has been found to reach the resident and to hold `record:read`; SMART scopes do not apply to `/v2`.
    */
   async coded(patient: string, codes: string[], from: string, to: string): Promise<Resource[]> {
-    const call = Object.assign(new Call(currentCall().requestId, []), { caller: Caller.system });
+    const call = Object.assign(new RequestContext(requestContext().requestId, []), { caller: Caller.system });
     const found = new Map<string, Resource>();
     const dated = [
       ['date', `ge${from}`],
@@ -36,10 +37,10 @@ export class ResidentObservations {
     for (const query of queries) {
       const rows = await call.run(async () => {
         const criteria = query.map(([name, value]) => this.criteria.read('Observation', name, value));
-        return this.repository.loaded('Observation', criteria, MOST_OBSERVATIONS + 1);
+        return this.repository.loaded('Observation', criteria, MAX_OBSERVATIONS + 1);
       });
-      if (rows.length > MOST_OBSERVATIONS)
-        throw new Conflict(`Over ${MOST_OBSERVATIONS} Observations from ${from} to ${to} have the items' codes.`);
+      if (rows.length > MAX_OBSERVATIONS)
+        throw new Conflict(`Over ${MAX_OBSERVATIONS} Observations from ${from} to ${to} have the items' codes.`);
       for (const row of rows)
         if (!row.is_read_only && residentsOf(row).length === 1) found.set(row.reference, resourceOf(row));
     }

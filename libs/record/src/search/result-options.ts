@@ -2,13 +2,13 @@ import type { Subset } from '#fhir';
 import { badParameter, only, type Query, wholeNumber } from './query.js';
 
 export const DEFAULT_COUNT = 50;
-export const MOST_COUNT = 1000;
+export const MAX_COUNT = 1000;
 
 /** Parameters that any request may carry. `_format` is read with the Accept header, and `_pretty` has no effect. */
 export const GENERAL_PARAMETERS = ['_format', '_pretty'];
 
 export function countOf(query: Query, usual = DEFAULT_COUNT): number {
-  return wholeNumber(query, '_count', 0, MOST_COUNT) ?? usual;
+  return wholeNumber(query, '_count', 0, MAX_COUNT) ?? usual;
 }
 
 export function choiceOf<Choice extends string>(query: Query, name: string, choices: Choice[]): Choice | undefined {

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, JsonColumn, TextColumn } from '#platform';
+import { InstantColumn, JsonColumn, TextColumn } from '#database';
 import type { Query } from './query.js';
 import type { Position } from './sort.js';
 

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { type FindOptionsWhere, MoreThan } from 'typeorm';
-import { Database, Expiry, fold, numbersOf, type Person, randomSecret, ResidentHolders } from '#platform';
+import { Database, Expiry, numbersOf, type Person, ResidentHolders } from '#database';
+import { randomSecret } from '#platform';
+import { fold } from '#text';
 import { SavedSearch, type SearchState } from './saved-search.entity.js';
 
 const KEPT_MILLISECONDS = 3_600_000;

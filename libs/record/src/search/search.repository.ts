@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { chunks, Database } from '#platform';
+import { chunks, Database } from '#database';
 import { Rights } from '../rights.js';
 import { ContentRepository } from '../store/content.repository.js';
 import type { StoredResource } from '../store/record.entity.js';

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { canonicalId, DomainError } from '#platform';
+import { canonicalId } from '#http';
+import { DomainError } from '#platform';
 import { withoutRetired } from '../identity/retired.js';
 import { searchset, type SearchsetParts } from '../rest/bundles.js';
 import type { FhirRequest } from '../rest/fhir-request.js';
@@ -12,7 +13,7 @@ import { Versioning } from '../store/versioning.js';
 import type { Selection } from './conditions.js';
 import { Criteria } from './criteria.js';
 import { type Criterion, RANK } from './criterion.js';
-import { type Include, Includes, MOST_INCLUDES } from './includes.js';
+import { type Include, Includes, MAX_INCLUDES } from './includes.js';
 import { Paging, type Place } from './paging.js';
 import { badParameter, only, parseQuery, type Query, UnknownParameter } from './query.js';
 import { choiceOf, countOf, GENERAL_PARAMETERS, subsetIn } from './result-options.js';
@@ -21,7 +22,7 @@ import type { SortKey } from './sort.js';
 import { aboutResident } from './term-criteria.js';
 
 const RESULT_PARAMETERS = [...GENERAL_PARAMETERS, '_count', '_sort', '_total', '_summary', '_elements'];
-const MOST_SORT_KEYS = 4;
+const MAX_SORT_KEYS = 4;
 /** How many sorted results have their order fixed at a time. */
 const RUN = 2000;
 
@@ -159,14 +160,14 @@ export class SearchService {
         parsed.ignored.push(name);
       }
     }
-    if (parsed.includes.length > MOST_INCLUDES)
-      throw badParameter('_include', `may be given at most ${MOST_INCLUDES} times`);
+    if (parsed.includes.length > MAX_INCLUDES)
+      throw badParameter('_include', `may be given at most ${MAX_INCLUDES} times`);
     return parsed;
   }
 
   private sortOf(type: string, query: Query): SortKey[] {
     const names = query.flatMap(([name, value]) => (name === '_sort' ? value.split(',') : []));
-    if (names.length > MOST_SORT_KEYS) throw badParameter('_sort', `must have at most ${MOST_SORT_KEYS} keys`);
+    if (names.length > MAX_SORT_KEYS) throw badParameter('_sort', `must have at most ${MAX_SORT_KEYS} keys`);
     return names.map((name) => ({
       parameter: this.criteria.parameter(type, name.replace(/^-/, ''), `_sort=${name}`),
       isDescending: name.startsWith('-'),

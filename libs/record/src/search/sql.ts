@@ -1,7 +1,7 @@
 import { DomainError, type SqlCondition } from '#platform';
 
 /** SQL Server takes 2,100. */
-const MOST_PARAMETERS = 2000;
+const MAX_PARAMETERS = 2000;
 
 /** Hands out the parameter names and aliases of one statement, so that its parts can be built apart. */
 export class Sql {
@@ -12,7 +12,7 @@ export class Sql {
   value(value: string | number | boolean): string {
     const name = `p${this.count}`;
     this.parameters[name] = value;
-    if (++this.count > MOST_PARAMETERS)
+    if (++this.count > MAX_PARAMETERS)
       throw new DomainError(400, 'The search is too large. Use fewer values or shorter chains.');
     return `:${name}`;
   }

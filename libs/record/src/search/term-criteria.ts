@@ -1,7 +1,8 @@
 import { isResourceType, localReference, type Parameter } from '#fhir';
-import { fold, FOLDED_LENGTH, foldedKey, isId } from '#platform';
+import { isId } from '#http';
+import { fold, FOLDED_LENGTH, foldedKey } from '#text';
 import { type Aspect, exactTerm, hashOf, qualifierOf, REFERENCES, RESIDENTS, slotOf } from '../store/encoding.js';
-import { MOST_CONTAINED } from '../store/index-rows.js';
+import { MAX_CONTAINED } from '../store/index-rows.js';
 import { type IndexCriterion, RANK, type Where } from './criterion.js';
 import { badParameter, splitUnescaped, unescaped } from './query.js';
 import { allOf, anyOf, type Sql } from './sql.js';
@@ -47,7 +48,7 @@ export function prefixCriterion(given: Given, aspect: 'string' | 'label'): Index
 }
 
 export function containsCriterion(given: Given): IndexCriterion {
-  const patterns = foldedValues(given, MOST_CONTAINED).map((text) => `%${text.replace(/[%_[!]/g, '!$&')}%`);
+  const patterns = foldedValues(given, MAX_CONTAINED).map((text) => `%${text.replace(/[%_[!]/g, '!$&')}%`);
   return terms(inSlots(given.parameter, 'string', 'tail'), (row, sql) =>
     anyOf(patterns.map((pattern) => `${row}.term LIKE ${sql.value(pattern)} ESCAPE '!'`)),
   );

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { chunks, Database, pauseIfBusy, type Statement } from '#platform';
+import { chunks, Database, pauseIfBusy, type Statement } from '#database';
 import { anyOf, Sql } from '../search/sql.js';
 import { countLoaded } from './load-budget.js';
 import { StoredResource } from './record.entity.js';

@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Path } from '#fhir';
-import { FOLDED_LENGTH, sha256 } from '#platform';
+import { sha256 } from '#platform';
+import { FOLDED_LENGTH } from '#text';
 import type { Mention } from './mentions.js';
 import type { Term } from './record.entity.js';
 

@@ -14,7 +14,7 @@ import {
   tokensOf,
   type TypedValue,
 } from '#fhir';
-import { fold, FOLDED_LENGTH, foldedKey } from '#platform';
+import { fold, FOLDED_LENGTH, foldedKey } from '#text';
 import {
   clampedTime,
   exactTerm,
@@ -32,8 +32,8 @@ import type { Mention } from './mentions.js';
 import type { Range, Term } from './record.entity.js';
 
 /** Pieces of a long string overlap by this much, so any text up to this long lies whole in one of them. */
-export const MOST_CONTAINED = FOLDED_LENGTH / 2 - 2;
-const MOST_INDEXED_CHARACTERS = 10_000;
+export const MAX_CONTAINED = FOLDED_LENGTH / 2 - 2;
+const MAX_INDEXED_CHARACTERS = 10_000;
 
 /** These are searched by the resource table's own columns. */
 const UNINDEXED = ['_id', '_lastUpdated'];
@@ -128,10 +128,10 @@ export class IndexRows {
   }
 
   private text(path: Path, text: string): void {
-    const folded = fold(text.slice(0, MOST_INDEXED_CHARACTERS));
+    const folded = fold(text.slice(0, MAX_INDEXED_CHARACTERS));
     this.term(slotOf(path, 'string'), foldedKey(folded), hashOf(text.normalize()));
     if (folded.length <= FOLDED_LENGTH) return;
-    for (let start = MOST_CONTAINED; start < folded.length; start += MOST_CONTAINED) {
+    for (let start = MAX_CONTAINED; start < folded.length; start += MAX_CONTAINED) {
       this.term(
         slotOf(path, 'tail'),
         folded

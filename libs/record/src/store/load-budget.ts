@@ -1,6 +1,6 @@
-import { currentCall, DomainError } from '#platform';
+import { requestContext, DomainError } from '#platform';
 
-const MOST_CHARACTERS = 200_000_000;
+const MAX_CHARACTERS = 200_000_000;
 
 const spent = new WeakMap<object, number>();
 
@@ -9,13 +9,13 @@ const spent = new WeakMap<object, number>();
  * With no rows, it refuses if the budget is gone already.
  */
 export function countLoaded<Row extends { content: string } | { bytes: number }>(rows: Row[] = []): Row[] {
-  const call = currentCall();
+  const call = requestContext();
   const total = rows.reduce(
     (sum, row) => sum + ('bytes' in row ? row.bytes : row.content.length),
     spent.get(call) ?? 0,
   );
   spent.set(call, total);
-  if (total > MOST_CHARACTERS) {
+  if (total > MAX_CHARACTERS) {
     throw new DomainError(413, 'A request may work on 200 MB of stored resources. Lower _count, or split the Bundle.');
   }
   return rows;

@@ -1,5 +1,14 @@
-import { isJsonObject, type JsonObject, localReference, objectsIn, type Resource } from '#fhir';
-import { compare, type Demographics, isAnotherPerson, isGuid } from '#platform';
+import {
+  compare,
+  type Demographics,
+  isAnotherPerson,
+  isJsonObject,
+  type JsonObject,
+  localReference,
+  objectsIn,
+  type Resource,
+} from '#fhir';
+import { isGuid } from '#http';
 import { demographicsOf } from '../identity/demographics.js';
 import { mayHoldName } from '../identity/display-name.js';
 import { type Address, isElsewhere, patientIdIn } from './own-names.js';

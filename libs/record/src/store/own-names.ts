@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { localReference } from '#fhir';
-import { isGuid } from '#platform';
+import { isGuid } from '#http';
 
 /** Where this server is: the base of its links, and the port on which it listens. */
 export interface Address {

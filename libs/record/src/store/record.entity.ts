@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { FlagColumn, InstantColumn, IntegerColumn, TextColumn, WholeColumn } from '#platform';
+import { FlagColumn, InstantColumn, IntegerColumn, TextColumn, WholeColumn } from '#database';
 
 export type WriteMethod = 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { chunks, Database, Outbox } from '#platform';
+import { chunks, Database, Outbox } from '#database';
 import { isRetired } from '../identity/retired.js';
 import { REFERENCES } from './encoding.js';
 import type { IndexRows } from './index-rows.js';

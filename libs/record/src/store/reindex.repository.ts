@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
-import { Database } from '#platform';
+import { Database } from '#database';
 import { ReindexTask } from './record.entity.js';
 
 @Injectable()

@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { Database } from '#platform';
+import { Database } from '#database';
 import { WriteRules } from '../write/write-rules.js';
 import { ContentRepository } from './content.repository.js';
 import { RecordRepository } from './record.repository.js';

@@ -8,8 +8,8 @@ import { WriteRules } from './write-rules.js';
 export type Attributed = Change & { references: References; residents: string[] };
 
 /** How many links are followed through a transaction's own entries. */
-const MOST_STEPS = 5;
-const MOST_FOLLOWED = 10_000;
+const MAX_STEPS = 5;
+const MAX_FOLLOWED = 10_000;
 /** A database has room for only so many locks. */
 const MAX_LOCKED = 1000;
 
@@ -64,7 +64,7 @@ const inherits = ({ residents }: Attributed): boolean => residents.length === 0;
 function sourcesOf(heir: Attributed, entry: (reference: string) => Attributed | undefined): string[] {
   const sources = new Set<string>();
   let next = [heir];
-  for (let step = 0; step < MOST_STEPS && sources.size < MOST_FOLLOWED; step++) {
+  for (let step = 0; step < MAX_STEPS && sources.size < MAX_FOLLOWED; step++) {
     const found = [...new Set(next.flatMap(({ references }) => [...references.keys()]))].filter(
       (to) => !sources.has(to),
     );

@@ -1,7 +1,9 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import { chunks, pauseIfBusy } from '#database';
 import { stringifyFhirJson } from '#fhir';
-import { caller, canonicalId, chunks, currentCall, Forbidden, smartNeed, trail, pauseIfBusy } from '#platform';
+import { canonicalId } from '#http';
+import { caller, requestContext, Forbidden, smartNeed, auditContext } from '#platform';
 import { IdentityCheck } from '../identity/identity-check.js';
 import { Refiling } from '../personal/refiling.js';
 import { atEntry, inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
@@ -26,7 +28,7 @@ export const UNPAUSED_ENTRIES = 100;
 /** A database server stores these while the next are prepared. */
 const SENT_TOGETHER = 50;
 /** How long a chain of conditional references to the transaction's own entries may be. */
-const MOST_ROUNDS = 10;
+const MAX_ROUNDS = 10;
 
 export type Results = Map<WriteRequest, WriteResult>;
 
@@ -66,7 +68,7 @@ export class ChangeWriter {
         if (refusal) unresolved.set(change, refusal);
       }
       const [stuck] = unresolved;
-      if (stuck && (unresolved.size === waiting.length || round === MOST_ROUNDS))
+      if (stuck && (unresolved.size === waiting.length || round === MAX_ROUNDS))
         throw atEntry(stuck[0].request.entry, stuck[1]);
       const ready = waiting.filter((change) => !unresolved.has(change));
       for (const [index, slice] of chunks(ready, SLICE).entries()) {
@@ -111,7 +113,7 @@ export class ChangeWriter {
       versions.push(version);
       if (isLive(previous)) replacing.push(version);
       for (const watcher of this.rules.watchersOf(request.type)) await watcher(writtenOf(change, isReadOnly === true));
-      if (resource) trail().changed(...changed.map((element) => `${request.type}.${element}`));
+      if (resource) auditContext().changed(...changed.map((element) => `${request.type}.${element}`));
       results.set(request, { status: !resource ? 204 : isLive(previous) ? 200 : 201, row: version.row, warnings });
       if (versions.length === SENT_TOGETHER) await this.record.write(versions.splice(0));
     }
@@ -137,7 +139,7 @@ export class ChangeWriter {
       if (!resource || (all.length > 0 && others.length === 0)) continue;
       // As `reaches` would find, without a promise for each of thousands of entries.
       if (this.rights.mayEverywhere(request.type, PERMISSIONS[request.method])) {
-        trail().concerns(...others);
+        auditContext().concerns(...others);
         continue;
       }
       const content = all.length === 0 ? stringifyFhirJson(resource) : undefined;
@@ -182,7 +184,7 @@ function writtenOf({ request, reference, resource, residents, previous }: Attrib
 
 /** Hands a change to the care module of its type, and tells whether that adopted it. */
 function carryOver({ request, reference, resource, isFresh, warnings }: Change, rules: TypeRules): Promise<boolean> {
-  return currentCall().needing([smartNeed(request.type, PERMISSIONS[request.method])], async () => {
+  return requestContext().needing([smartNeed(request.type, PERMISSIONS[request.method])], async () => {
     await rules.apply?.(idOf(reference), resource, { hasNewId: isFresh, isByNumber: isByNumber(request) });
     try {
       return (resource && (await rules.adopt?.(idOf(reference), resource, isFresh, isHistory(request)))) ?? false;

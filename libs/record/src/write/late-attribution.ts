@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { chunks } from '#database';
 import { linkSitesOf } from '#fhir';
-import { chunks } from '#platform';
 import { PersonalRepository } from '../personal/personal.repository.js';
 import { needsResident, Rights } from '../rights.js';
 import type { StoredResource } from '../store/record.entity.js';

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { isMalformedReference, type Issue, type LinkSite, linkSitesOf } from '#fhir';
-import { clip, Settings } from '#platform';
+import { Settings } from '#platform';
+import { clip } from '#text';
 import { IdentityCheck } from '../identity/identity-check.js';
 import { atEntry, Refusal } from '../rest/outcome.js';
 import { Rights } from '../rights.js';

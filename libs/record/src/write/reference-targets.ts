@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
-import { Database, Gathering, Overtaken } from '#platform';
+import { Database, Batcher, WriteConflict } from '#database';
 import { RecordRepository, type Referent } from '../store/record.repository.js';
 import { UNLOCKED_MILLISECONDS } from './write-barrier.js';
 import type { WriteRequest } from './write-request.js';
@@ -18,7 +18,7 @@ interface Premises {
 /** Keeps what a write refers to from being deleted, merged or erased under it. */
 @Injectable()
 export class ReferenceTargets {
-  private readonly lookups = new Gathering<string[], Map<string, Referent>>(
+  private readonly lookups = new Batcher<string[], Map<string, Referent>>(
     async (lists) => {
       const found = await this.database.apart(() => this.record.existing([...new Set(lists.flat())]));
       return lists.map(() => found);
@@ -72,6 +72,6 @@ export class ReferenceTargets {
     const found = await this.record.existing([...new Set(presumed.map(([reference]) => reference))]);
     const isLate = all.some(({ since }) => performance.now() - since >= UNLOCKED_MILLISECONDS);
     if (isLate || presumed.some(([reference, referent]) => !isDeepStrictEqual(found.get(reference), referent)))
-      throw new Overtaken();
+      throw new WriteConflict();
   };
 }

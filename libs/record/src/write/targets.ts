@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database, DomainError, newId, NotFound } from '#platform';
+import { Database, newId } from '#database';
+import { DomainError, NotFound } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { atEntry, inEntry, Refusal } from '../rest/outcome.js';
 import { formatQuery, type Query } from '../search/query.js';
@@ -12,8 +13,8 @@ import type { WriteRequest } from './write-request.js';
 
 /** The order in which the specification has a transaction's entries processed. */
 const ORDER = ['DELETE', 'POST', 'PUT', 'PATCH'];
-const MOST_DEPTH = 10;
-const MOST_LOCKED = 20;
+const MAX_DEPTH = 10;
+const MAX_LOCKED = 20;
 
 /** The resource that a write turns out to be about. */
 export interface Target {
@@ -73,10 +74,10 @@ export class Targets {
     const ordered = new Set<WriteRequest>();
     const add = (request: WriteRequest, depth: number): void => {
       if (ordered.has(request)) return;
-      if (depth > MOST_DEPTH)
+      if (depth > MAX_DEPTH)
         throw Refusal.at(
           `Bundle.entry[${request.entry}]`,
-          `Conditions name each other in a circle, or more than ${MOST_DEPTH} deep.`,
+          `Conditions name each other in a circle, or more than ${MAX_DEPTH} deep.`,
         );
       for (const other of this.urlsIn(request).flatMap((url) => byUrl.get(url) ?? [])) add(other, depth + 1);
       ordered.add(request);
@@ -151,6 +152,6 @@ function conditionKey({ type, condition }: WriteRequest): string | undefined {
  */
 function lockNames(request: WriteRequest): string[] {
   const listed = request.condition?.find(([name]) => name === 'identifier');
-  const alternatives = listed?.[1].split(/(?<!\\),/, MOST_LOCKED).map((one): Query => [['identifier', one]]);
+  const alternatives = listed?.[1].split(/(?<!\\),/, MAX_LOCKED).map((one): Query => [['identifier', one]]);
   return (alternatives ?? [request.condition]).flatMap((one) => conditionKey({ ...request, condition: one }) ?? []);
 }

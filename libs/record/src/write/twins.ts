@@ -11,7 +11,7 @@ import { type TypeRules, type Watcher, WriteRules } from './write-rules.js';
 
 export type Twin = Resource & { id: string };
 
-const MOST_COUNTED = 1000;
+const MAX_COUNTED = 1000;
 
 /** How care modules keep the FHIR twins of their rows, in the same transaction. They have checked the change already. */
 @Injectable()
@@ -112,7 +112,7 @@ export class Twins {
   }
 
   async requireUnreferenced(type: string, id: string, name: string): Promise<void> {
-    refuseIfReferredTo(name, await this.record.referrersOf(`${type}/${id}`, MOST_COUNTED), new Set([`${type}/${id}`]));
+    refuseIfReferredTo(name, await this.record.referrersOf(`${type}/${id}`, MAX_COUNTED), new Set([`${type}/${id}`]));
   }
 
   /** The id, if the text names a resource of that type on this server. */

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { changeTime, Database, StoredTimes } from '#platform';
+import { Database, StoredTimes } from '#database';
+import { changeTime } from '#platform';
 import { WriteRules } from './write-rules.js';
 
 /** How long after a version got its time its transaction may still lack the lock that the barrier waits for. */

@@ -1,5 +1,7 @@
+import type { ExpectedVersions } from '#database';
 import { isJsonObject, type Issue, type MergeRules, type Resource } from '#fhir';
-import { DomainError, expectedVersions, type ExpectedVersions } from '#platform';
+import { expectedVersions } from '#http';
+import { DomainError } from '#platform';
 import { type FhirRequest, requireId, requireType } from '../rest/fhir-request.js';
 import { Refusal } from '../rest/outcome.js';
 import { parseQuery, type Query, requireKnown } from '../search/query.js';

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
 import type { Resource } from '#fhir';
-import { Database, type SqlCondition } from '#platform';
+import type { SqlCondition } from '#platform';
 import { idOf, typeOf } from '../store/versions.js';
 
 export interface WriteManner {

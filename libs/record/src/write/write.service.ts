@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { chunks, pauseIfBusy } from '#database';
 import {
   type Issue,
   linkSitesOf,
@@ -9,7 +10,7 @@ import {
   updated,
   validateResource,
 } from '#fhir';
-import { chunks, Conflict, DomainError, NotFound, trail, pauseIfBusy } from '#platform';
+import { Conflict, DomainError, NotFound, auditContext } from '#platform';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { IdentityCheck } from '../identity/identity-check.js';
 import { MentionedResidents } from '../identity/mentioned-residents.js';
@@ -79,7 +80,7 @@ export class WriteService {
       results.set(request, { status: 200, warnings: results.get(request)?.warnings ?? [], row, isIdle: true });
     }
     await this.hideUnreadable(changes, results);
-    for (const { row } of results.values()) if (row) trail().concerns(...residentsOf(row));
+    for (const { row } of results.values()) if (row) auditContext().concerns(...residentsOf(row));
     return [...results.values()];
   }
 

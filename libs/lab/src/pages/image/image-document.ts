@@ -7,7 +7,7 @@ import { tiffPages } from './tiff-tags.js';
 import { imageOf, rasterOf, resized } from './transform.js';
 
 /** The short side of a page at 200 dpi, with room to spare. */
-const MOST_FAX_PIXELS = 1800;
+const MAX_FAX_PIXELS = 1800;
 
 export async function openImage(bytes: Buffer, type: string): Promise<Document> {
   const isBmp = type === 'image/bmp';
@@ -45,7 +45,7 @@ async function scanOf(image: Sharp, aspect: number): Promise<Scan> {
   const [across, down] = [autoOrient.width * (isTall ? 1 : stretch), autoOrient.height * (isTall ? stretch : 1)];
   const scale = Math.min(1, Math.sqrt(WORKING_PIXELS / (across * down)));
   const grey = image.autoOrient().flatten({ background: '#fff' }).greyscale();
-  const isFaxSized = width === FAX_WIDTH || (format === 'tiff' && Math.min(width, height) <= MOST_FAX_PIXELS);
+  const isFaxSized = width === FAX_WIDTH || (format === 'tiff' && Math.min(width, height) <= MAX_FAX_PIXELS);
   return {
     raster: await rasterOf(resized(grey, across * scale, down * scale)),
     detail: 1 / (scale * stretch),

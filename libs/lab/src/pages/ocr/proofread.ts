@@ -13,7 +13,7 @@ const WORDS_IN_LINE = 8;
 /** At another width the model meets the same ink as a new picture. */
 const [SECOND_STRETCH, THIRD_STRETCH] = [1.1, 0.9];
 /** A page with more words in doubt goes to a person anyway. */
-const MOST_THIRD_READINGS = 40;
+const MAX_THIRD_READINGS = 40;
 /** Of a number on which two models and the ink agree, whatever each model thought alone. */
 const CONFIRMED = 0.95;
 
@@ -72,7 +72,7 @@ export async function proofread(sheet: Sheet, readings: Reading[], language: Lan
     const { text, doubt } = verdict(word, seconds);
     return doubt !== undefined || mayBeMisreadUnit(raster, { ...word, text });
   });
-  const thirds = await readAgain(sheet, unsettled.slice(0, MOST_THIRD_READINGS), language, THIRD_STRETCH);
+  const thirds = await readAgain(sheet, unsettled.slice(0, MAX_THIRD_READINGS), language, THIRD_STRETCH);
   return readings
     .map((word) => ({ box: word.box, ...verdict(word, seconds, thirds) }))
     .filter(({ text }) => text !== '');

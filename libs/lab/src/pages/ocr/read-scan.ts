@@ -15,14 +15,14 @@ import { letterHeight, skewOf, type Survey, survey } from './survey.js';
 
 /** The height of capitals, in pixels, to which a page is scaled, and the least that it must have had in the file. */
 const LETTER = 26;
-const LEAST_LETTER = 13;
+const MIN_LETTER = 13;
 /** Text that a computer drew has no blur or grain, and so stays legible at the size of a screen's. */
-const LEAST_DRAWN_LETTER = 9;
+const MIN_DRAWN_LETTER = 9;
 /** In degrees. The skew of a few level lines is not measured more finely. */
 const LEVEL = 0.3;
 const NOISY_SPECKS = 1000;
 /** Several times the letters of the densest report: a photograph or a screen of dots. */
-const MOST_LETTERS = 40_000;
+const MAX_LETTERS = 40_000;
 const SAMPLE_LINES = 6;
 /** Mean confidences: of text the right way up, of a poor page, and of one that holds no text. */
 const [UPRIGHT, POOR, ILLEGIBLE] = [0.72, 0.75, 0.3];
@@ -46,7 +46,7 @@ export async function readScan(
   if (found.letters.length < 3 && isLight(scan.raster)) {
     return { source: 'ocr', width: scan.raster.width, height: scan.raster.height, words: [], isPoor: scan.isFax };
   }
-  if (found.letters.length < 3 || found.letters.length > MOST_LETTERS) throw illegible();
+  if (found.letters.length < 3 || found.letters.length > MAX_LETTERS) throw illegible();
   const sampled = given ?? 'en';
   const page = await upright(scan.raster, found, sampled, deadline);
   if (page.confidence < ILLEGIBLE) throw illegible();
@@ -64,7 +64,7 @@ export async function readScan(
     readings.push(...mended(line, read));
   }
   const words = await proofread(page, readings, language);
-  const least = Math.abs(page.skew) < LEVEL && isDrawn(scan.raster) ? LEAST_DRAWN_LETTER : LEAST_LETTER;
+  const least = Math.abs(page.skew) < LEVEL && isDrawn(scan.raster) ? MIN_DRAWN_LETTER : MIN_LETTER;
   const isCoarse = letterHeight(found.letters, page.rotation % 180 !== 0) * scan.detail < least;
   return {
     source: 'ocr',
@@ -150,7 +150,7 @@ async function cleaned(source: Raster, found: Survey, sideways: boolean): Promis
 
 async function attempt(level: Level & Sheet, noisy: boolean, language: Language): Promise<Attempt> {
   const blobs = findBlobs(level.raster, noisy ? 200 : INK);
-  if (blobs.length > 2 * MOST_LETTERS) throw illegible();
+  if (blobs.length > 2 * MAX_LETTERS) throw illegible();
   const lines = linesOf(blobs, level.letter, ((noisy ? 0.17 : 0.08) * level.letter) ** 2).map((line) =>
     spaced(line, level.letter),
   );

@@ -3,7 +3,7 @@ import { type Blob, findBlobs, isLetterSized } from './blobs.js';
 import { INK, whitened } from './paper.js';
 import { quantile } from './quantile.js';
 
-const MOST_SKEW = 20;
+const MAX_SKEW = 20;
 const SAMPLE = 2500;
 
 /** What the ink of a page tells before anything is read. */
@@ -79,6 +79,6 @@ export function skewOf(letters: Blob[], sideways: boolean): number {
     const scores = angles.map((angle) => sharpness(angle, bin));
     return angles[scores.indexOf(Math.max(...scores))] ?? 0;
   };
-  const skew = best(best(0, MOST_SKEW * 4, 0.25, 5), 15, 0.02, 2);
+  const skew = best(best(0, MAX_SKEW * 4, 0.25, 5), 15, 0.02, 2);
   return letters.length < 10 || Math.abs(skew) < 0.07 ? 0 : Math.round(skew * 100) / 100;
 }

@@ -33,7 +33,7 @@ type Mapping = (x: number, y: number) => [number, number];
 
 const INVISIBLE_MODES = [3, 7];
 /** Ten times a page of the smallest print. */
-const MOST_CHARACTERS = 200_000;
+const MAX_CHARACTERS = 200_000;
 const LEVEL_DEGREES = 3;
 /** Of 255. Grey captions are darker than this. */
 const PALE_INK = 80;
@@ -43,8 +43,8 @@ const UNKNOWN = '\ufffd';
 export function glyphsOf(pdfium: Pdfium, page: number): Glyphs {
   const text = pdfium._FPDFText_LoadPage(page);
   try {
-    if (pdfium._FPDFText_CountChars(text) > MOST_CHARACTERS) {
-      throw new Unreadable('limit', `The page has more than ${MOST_CHARACTERS} characters.`);
+    if (pdfium._FPDFText_CountChars(text) > MAX_CHARACTERS) {
+      throw new Unreadable('limit', `The page has more than ${MAX_CHARACTERS} characters.`);
     }
     const shown = mappingOf(pdfium, page, 0);
     const runs = new Map<number, Run>();

@@ -3,7 +3,7 @@ import { MAX_INFLATED_BYTES, MAX_STREAM_BYTES } from '../limits.js';
 import { Unreadable } from '../page.js';
 
 const LONGEST_DICTIONARY = 2048;
-const MOST_STREAMS = 50_000;
+const MAX_STREAMS = 50_000;
 
 /** PDFium shows what it can of a file that is cut short or corrupt, which would lose rows without a word. */
 export function checkEnding(bytes: Buffer): void {
@@ -15,7 +15,7 @@ export function checkEnding(bytes: Buffer): void {
 export async function checkStreams(bytes: Buffer): Promise<void> {
   let [left, count] = [MAX_INFLATED_BYTES, 0];
   for (const { dictionary, data } of streamsOf(bytes)) {
-    if (++count > MOST_STREAMS) throw new Unreadable('limit', 'The PDF has too many parts to be read.');
+    if (++count > MAX_STREAMS) throw new Unreadable('limit', 'The PDF has too many parts to be read.');
     if (data.length < 6 || !/\/Filter\s*\[?\s*\/FlateDecode/.test(dictionary)) continue;
     const isDrawing = !/\/(?:Image|EmbeddedFile|Length1)\b/.test(dictionary);
     left -= await inflatedSize(data, isDrawing ? Math.min(left, MAX_STREAM_BYTES) : left);

@@ -3,7 +3,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { escapeHtml } from '../../output/html-writer.js';
 import { Escaped, type Filters, isNil, numberOf, textOf } from '../values.js';
 
-const MOST_UNZIPPED = 32 * 1024 * 1024;
+const MAX_UNZIPPED = 32 * 1024 * 1024;
 
 const escapedHtml = (value: unknown): unknown => new Escaped('html', textOf(value), escapeHtml(textOf(value)));
 
@@ -23,5 +23,5 @@ export const TEXT_FILTERS: Filters = {
   sha1_hash: (value) => createHash('sha1').update(textOf(value)).digest('hex'),
   gzip: (value) => gzipSync(textOf(value)).toString('base64'),
   gunzip_base64_string: (value) =>
-    gunzipSync(Buffer.from(textOf(value), 'base64'), { maxOutputLength: MOST_UNZIPPED }).toString(),
+    gunzipSync(Buffer.from(textOf(value), 'base64'), { maxOutputLength: MAX_UNZIPPED }).toString(),
 };

@@ -1,0 +1,85 @@
+import { Injectable } from '@nestjs/common';
+import { AuditWriter, factsOfSystemWork } from '#audit';
+import { Database } from '#database';
+import type { AuditAction } from '#http';
+import { RequestContext, Caller, requestContext, Forbidden, type StoredGrant, TooMany } from '#platform';
+import { ClientRepository } from '../client/client.repository.js';
+import { ReadGuard } from '../limits/read-guard.js';
+import { UserRepository } from '../user/user.repository.js';
+import { Callers } from './callers.js';
+
+/** What the audit log says of a piece of background work. */
+export interface BackgroundAuditEntry {
+  action: AuditAction;
+  resource_type: string;
+  /** It is also the events' request id, by which they are found. */
+  resource_id: string;
+  /** For a failure that the server records on someone's behalf. */
+  outcome?: string;
+  client_id?: string | null;
+  user_id?: string | null;
+}
+
+export class RightsWithdrawn extends Forbidden {
+  constructor() {
+    super('The client or user who asked for this has been disabled or deleted.');
+  }
+}
+
+/** Does work on someone's behalf after their call has ended, with the rights that they have by then. */
+@Injectable()
+export class RunAsService {
+  constructor(
+    private readonly clients: ClientRepository,
+    private readonly users: UserRepository,
+    private readonly callers: Callers,
+    private readonly guard: ReadGuard,
+    private readonly writer: AuditWriter,
+    private readonly database: Database,
+  ) {}
+
+  async as<T>(mandate: StoredGrant, requestId: string, work: () => Promise<T>, ip: string | null = null): Promise<T> {
+    const call = new RequestContext(requestId, [], ip);
+    call.caller = await this.callerFor(mandate);
+    return call.run(work);
+  }
+
+  /** Within `as`: one transaction, which ends with the audit event of all that the call has touched. */
+  commit<T>(auditEntry: BackgroundAuditEntry, work: () => Promise<T>): Promise<T> {
+    return this.database.transaction(async () => {
+      const result = await work();
+      await this.audit(auditEntry);
+      return result;
+    });
+  }
+
+  /** Within `as`, outside a transaction: holds what the call has read to the mass-read guard. */
+  async admitReading(auditEntry: BackgroundAuditEntry): Promise<void> {
+    const call = requestContext();
+    call.audit.read(...call.audit.residentIds);
+    try {
+      await this.guard.admit(call);
+    } catch (error) {
+      if (error instanceof TooMany) await this.database.transaction(() => this.audit(auditEntry, error.status));
+      throw error;
+    }
+  }
+
+  private audit(auditEntry: BackgroundAuditEntry, refusal?: number): Promise<void> {
+    const call = requestContext();
+    const { audit, caller } = call;
+    return this.writer.withChange({
+      ...factsOfSystemWork(call, audit.detail),
+      ...{ ip: call.ip, user_id: caller?.userId ?? null, client_id: caller?.clientId ?? null, alert: audit.alert },
+      ...{ outcome: audit.denied ? 'denied' : 'success', status: refusal ?? null },
+      ...auditEntry,
+    });
+  }
+
+  private async callerFor({ client_id, user_id, scope, resident_id }: StoredGrant): Promise<Caller> {
+    if (client_id === null) return Caller.system;
+    const client = await this.clients.find(client_id);
+    if (!client?.active || (user_id && !(await this.users.find(user_id))?.active)) throw new RightsWithdrawn();
+    return this.callers.delegated(client, user_id, scope, { residentId: resident_id });
+  }
+}

@@ -1,0 +1,30 @@
+import { Injectable } from '@nestjs/common';
+import { created, Database, nextVersion, ResidentHolders, ResidentTable } from '#database';
+import { ImportLink } from './import-link.entity.js';
+
+@Injectable()
+export class ImportLinkRepository {
+  constructor(
+    private readonly database: Database,
+    holders: ResidentHolders,
+  ) {
+    holders.register({ name: 'import_links', rows: new ResidentTable(database, ImportLink) });
+  }
+
+  /** The resident's id for each of the references that has a link. */
+  async residentsOf(references: string[]): Promise<Map<string, string>> {
+    const links = await this.database.findAmong(ImportLink, 'reference', references);
+    return new Map(links.map(({ reference, resident_id }) => [reference, resident_id]));
+  }
+
+  async referencesOf(residentId: string): Promise<string[]> {
+    return (await this.database.findAmong(ImportLink, 'resident_id', [residentId])).map(({ reference }) => reference);
+  }
+
+  async save(reference: string, resident_id: string): Promise<void> {
+    const [link] = await this.database.findAmong(ImportLink, 'reference', [reference]);
+    if (!link) await this.database.insert(ImportLink, [{ ...created({}), reference, resident_id }]);
+    else if (link.resident_id !== resident_id)
+      await this.database.update(ImportLink, { ...nextVersion(link), resident_id });
+  }
+}

@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import { RunAsService } from '#access';
+import { Database, FileRepository } from '#database';
+import { type Job, type JobKind, Jobs } from '#jobs';
+import type { StoredGrant } from '#platform';
+import { FirstPass } from './first-pass.js';
+import { FIRST_STATE, type ImportInput, type ImportRun, type ImportState, stagedIn } from './import-state.js';
+import { LaterRounds } from './later-rounds.js';
+import { Loader } from './loader.js';
+import { Staging } from './staging.js';
+import { WaitingRepository } from './waiting.repository.js';
+
+/** A resource is written only with or after the Patients whom it is about, so the record is sound whenever the job stops. */
+@Injectable()
+export class ImportJob implements JobKind<ImportInput, ImportState> {
+  readonly name = 'import';
+  readonly slots = 1;
+
+  constructor(
+    private readonly staging: Staging,
+    private readonly firstPass: FirstPass,
+    private readonly laterRounds: LaterRounds,
+    private readonly loader: Loader,
+    private readonly waiting: WaitingRepository,
+    private readonly files: FileRepository,
+    private readonly runAs: RunAsService,
+    private readonly database: Database,
+    private readonly jobs: Jobs,
+  ) {
+    jobs.register(this);
+  }
+
+  start(mandate: StoredGrant, input: ImportInput): Promise<Job<ImportInput, ImportState>> {
+    return this.jobs.start(this, { mandate, input, state: FIRST_STATE });
+  }
+
+  async run(run: ImportRun): Promise<void> {
+    const { job } = run;
+    const enter = (phase: ImportState['phase']): Promise<void> =>
+      this.database.transaction(() => run.save({ ...job.state, phase }));
+    const resolver = this.loader.resolverFor(run);
+    if (job.state.phase === 'reading') {
+      await this.runAs.as(job.mandate, job.id, () => this.staging.readAll(run));
+      await enter('loading');
+    }
+    if (job.state.phase === 'loading') {
+      await this.files.remove(job.input.folder);
+      await this.firstPass.loadAll(run, resolver);
+      await enter('waiting');
+    }
+    await this.laterRounds.loadAll(run, resolver);
+  }
+
+  async cleanUp({ id, input, status }: Job<ImportInput, ImportState>): Promise<void> {
+    await this.files.remove(input.folder);
+    await this.files.remove(status === 'cancelled' ? id : stagedIn(id));
+    await this.waiting.clear(id);
+  }
+}

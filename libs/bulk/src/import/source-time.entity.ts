@@ -1,0 +1,10 @@
+import { Entity } from 'typeorm';
+import { InstantColumn, TextColumn } from '#database';
+
+/** When an imported resource last changed in the system that it came from, which the stored resource does not say. */
+@Entity('import_source_time')
+export class SourceTime {
+  /** `Type/id` of its line. */
+  @TextColumn({ primary: true }) reference!: string;
+  @InstantColumn() changed_at!: number;
+}

@@ -1,0 +1,10 @@
+export { CHARSET, ZONE } from './convert-request.js';
+export { ConvertModule } from './convert.module.js';
+export { Converter, NotConverted } from './converter.js';
+export { entriesOf, patientSearchOf, survivorOf } from './entries.js';
+export { BundleWriter } from './bundle-writer.js';
+export { answersIn, EXAMPLE_MESSAGE, HL7_TYPE, newControlId } from './media.js';
+export { ConverterPool } from './pool/converter-pool.js';
+export { readable } from './readable.js';
+export { TemplateRepository } from './template/template.repository.js';
+export { TemplateService } from './template/template.service.js';

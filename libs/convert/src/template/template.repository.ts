@@ -1,0 +1,65 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
+import type { TemplateSet } from '../pool/converter-pool.js';
+import { TemplateVersion } from './template.entity.js';
+
+export type Summary = Omit<TemplateVersion, 'content'>;
+
+const SUMMARY = { id: true, name: true, version: true, is_current: true, type: true, size: true, created_at: true };
+const MAX_LISTED_VERSIONS = 1000;
+
+@Injectable()
+export class TemplateRepository {
+  constructor(private readonly database: Database) {}
+
+  lock(): Promise<void> {
+    return this.database.lock('templates');
+  }
+
+  /** Without a version, the latest, which may be a deletion. */
+  find(name: string, version?: number): Promise<TemplateVersion | null> {
+    const where = version === undefined ? { name } : { name, version };
+    return this.database.run((manager) => manager.findOne(TemplateVersion, { where, order: { version: 'DESC' } }));
+  }
+
+  current(): Promise<Summary[]> {
+    return this.database.run((manager) =>
+      manager.find(TemplateVersion, { select: SUMMARY, where: { is_current: true }, order: { name: 'ASC' } }),
+    );
+  }
+
+  history(name: string): Promise<Summary[]> {
+    const listed = {
+      select: SUMMARY,
+      where: { name },
+      order: { version: 'DESC' },
+      take: MAX_LISTED_VERSIONS,
+    } as const;
+    return this.database.run((manager) => manager.find(TemplateVersion, listed));
+  }
+
+  async totals(): Promise<{ count: number; size: number }> {
+    const [row] = await this.database.select<{ templates: unknown; bytes: unknown }>({
+      sql: 'SELECT COUNT(*) AS templates, SUM(size) AS bytes FROM template_version WHERE is_current = :yes',
+      parameters: { yes: true },
+    });
+    return { count: Number(row?.templates), size: Number(row?.bytes) };
+  }
+
+  async set(): Promise<TemplateSet> {
+    return {
+      revision: await this.database.run((manager) => manager.count(TemplateVersion)),
+      load: async () => {
+        const rows = await this.database.run((manager) => manager.findBy(TemplateVersion, { is_current: true }));
+        return rows.map(({ name, type, content }) => ({ name, type, text: content ?? '' }));
+      },
+    };
+  }
+
+  /** Under the lock. */
+  async add(version: TemplateVersion, previous: TemplateVersion | null): Promise<void> {
+    if (previous?.is_current)
+      await this.database.run((manager) => manager.update(TemplateVersion, { id: previous.id }, { is_current: false }));
+    await this.database.insert(TemplateVersion, [version]);
+  }
+}

@@ -1,0 +1,39 @@
+import { DataSource } from 'typeorm';
+import type { Settings } from '#platform';
+import { dialectFor } from './dialects/index.js';
+import { schemaModules } from './schema-modules.js';
+
+type Class = new () => object;
+
+const settingsBySource = new WeakMap<DataSource, Settings>();
+
+export async function createDataSource(settings: Settings, purpose?: 'inspect'): Promise<DataSource> {
+  const dialect = dialectFor(settings);
+  const dataSource = new DataSource({
+    ...((purpose && dialect.optionsToInspect?.(settings)) ?? dialect.options(settings)),
+    entities: classesIn(await schemaModules('entity')),
+    migrations: classesIn(await schemaModules('migration')),
+    migrationsTableName: 'migration',
+    synchronize: false,
+    invalidWhereValuesBehavior: { null: 'throw', undefined: 'throw' },
+  });
+  settingsBySource.set(dataSource, settings);
+  return dataSource;
+}
+
+export const findSettings = (dataSource: DataSource): Settings | undefined => settingsBySource.get(dataSource);
+
+/** For migrations, which TypeORM constructs itself. */
+export function settingsOf(dataSource: DataSource): Settings {
+  const settings = findSettings(dataSource);
+  if (!settings) throw new Error('The data source was not made by createDataSource.');
+  return settings;
+}
+
+function classesIn(modules: object[]): Class[] {
+  return modules.flatMap((exports) => Object.values(exports) as unknown[]).filter(isClass);
+}
+
+function isClass(value: unknown): value is Class {
+  return typeof value === 'function';
+}

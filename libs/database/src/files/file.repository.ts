@@ -1,0 +1,81 @@
+import { setImmediate as yieldToRequests } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { deflateRaw, inflateRaw } from 'node:zlib';
+import { Injectable } from '@nestjs/common';
+import { In } from 'typeorm';
+import { Vault } from '../keys/vault.js';
+import { Database } from '../database.js';
+import { Expiry } from '../expiry.js';
+import { startsWith } from '../starts-with.js';
+import { FilePart } from './file-part.entity.js';
+
+export const FILE_MILLISECONDS = 7 * 86_400_000;
+const REMOVED_AT_ONCE = 20;
+/** Each piece of output is a trip through the thread pool. */
+const chunkSize = 256 * 1024;
+
+/** Temporary files. They are kept in the database, in parts, so every instance has them and they commit with a job's step. */
+@Injectable()
+export class FileRepository {
+  constructor(
+    private readonly database: Database,
+    private readonly vault: Vault,
+    expiry: Expiry,
+  ) {
+    expiry.sweeps(FilePart, REMOVED_AT_ONCE);
+  }
+
+  /** Apart from `add`, so that no transaction waits for it. */
+  async pack(path: string, ordinal: number, bytes: Buffer, lifetime = FILE_MILLISECONDS): Promise<FilePart> {
+    const id = `${path}/${String(ordinal).padStart(9, '0')}`;
+    const deflated = await promisify(deflateRaw)(bytes, { level: 1, chunkSize });
+    return { id, expires_at: Date.now() + lifetime, content: this.vault.seal(deflated, id) };
+  }
+
+  add(parts: FilePart[]): Promise<void> {
+    return this.database.insert(FilePart, parts);
+  }
+
+  /** The parts of a file, or of all files in a folder, in order. */
+  async *parts(path: string): AsyncIterable<{ id: string; bytes: Buffer }> {
+    for (let after = ''; ;) {
+      const [part] = await this.next(path, after, '*', 1);
+      if (!part) return;
+      after = part.id;
+      yield { id: part.id, bytes: await promisify(inflateRaw)(this.vault.open(part.content, part.id), { chunkSize }) };
+    }
+  }
+
+  /** It throws at the end if parts are missing, so that a file that was removed meanwhile cannot pass for whole. */
+  async *read(path: string, parts: number): AsyncIterable<Buffer> {
+    let count = 0;
+    for await (const { bytes } of this.parts(path)) {
+      count++;
+      yield bytes;
+    }
+    if (count < parts) throw new Error('The file has expired or was removed.');
+  }
+
+  async removeParts(ids: string[]): Promise<void> {
+    await this.database.run((manager) => manager.delete(FilePart, { id: In(ids) }));
+  }
+
+  /** A few parts at a time. Call it outside a transaction. */
+  async remove(path: string): Promise<void> {
+    for (;;) {
+      const parts = await this.next(path, '', 'id', REMOVED_AT_ONCE);
+      if (parts.length === 0) return;
+      await this.removeParts(parts.map(({ id }) => id));
+      await yieldToRequests();
+    }
+  }
+
+  private next(path: string, after: string, columns: string, limit: number): Promise<FilePart[]> {
+    const { sql, parameters } = startsWith('id', 'path', `${path}/`);
+    return this.database.select({
+      sql: `SELECT ${columns} FROM file_part WHERE ${sql} ORDER BY id ASC`,
+      parameters: { ...parameters, ...(after && { path_from: `${after}!` }) },
+      limit,
+    });
+  }
+}

@@ -1,0 +1,42 @@
+export { chunks } from './chunks.js';
+export { FlagColumn, InstantColumn, IntegerColumn, JsonColumn, TextColumn, WholeColumn } from './columns.js';
+export { createDataSource } from './data-source.js';
+export { Database } from './database.js';
+export { DatabaseModule } from './database.module.js';
+export { WriteConflict } from './deferred.js';
+export { existingDatabaseFile, isDatabaseInUse, snapshotDatabase } from './dialects/sqlite-file.js';
+export { Expiry } from './expiry.js';
+export { FilePart } from './files/file-part.entity.js';
+export { FILE_MILLISECONDS, FileRepository } from './files/file.repository.js';
+export { Batcher } from './batcher.js';
+export { RingRegister } from './keys/ring-register.js';
+export { MissingKey, Vault } from './keys/vault.js';
+export { countPendingMigrations, databaseAdvice, migrate, openDatabase, requireMigrated } from './open-database.js';
+export { type DomainEvent, OutboxEntry, type RecordEvent } from './outbox/outbox.entity.js';
+export { Outbox } from './outbox/outbox.repository.js';
+export { Page, pageById, type PageRequest } from './page.js';
+export { pauseIfBusy } from './pause.js';
+export { type Leftover, leftover, mayName, numbersOf, type Person } from './residents/resident-copies.js';
+export {
+  type HeldRow,
+  type HeldRows,
+  type ResidentHolder,
+  ResidentHolders,
+  type RowMove,
+} from './residents/resident-holders.js';
+export { ResidentTable } from './residents/resident-table.repository.js';
+export { Migration, Schema } from './schema.js';
+export { startsWith } from './starts-with.js';
+export type { Statement } from './statement.js';
+export { StoredTimes } from './stored-times.js';
+export {
+  created,
+  deleted,
+  type ExpectedVersions,
+  newId,
+  nextVersion,
+  requireVersion,
+  revised,
+  Stored,
+} from './stored.js';
+export { type EntityClass, rowsOf } from './table.js';

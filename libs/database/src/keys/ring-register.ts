@@ -1,0 +1,47 @@
+import { keyIdIn, type KeyRing } from '#platform';
+import type { Database } from '../database.js';
+import { RingKey } from './ring-key.entity.js';
+
+/** Records which keys of the ring a database needs. */
+export class RingRegister {
+  /** @param samples Gives sealed values in base64. A database that has recorded no key is the ring's if one of them is. */
+  constructor(
+    private readonly database: Database,
+    private readonly ring: KeyRing,
+    private readonly samples: () => Promise<string[]>,
+  ) {}
+
+  /** The ids of the keys that are needed and not in the ring. It generates no key. */
+  async missing(): Promise<string[]> {
+    const held = this.ring.isAbsent ? [] : this.ring.ids;
+    const recorded = await this.recorded();
+    if (recorded.length > 0) return recorded.filter((id) => !held.includes(id));
+    const used = await this.idsInSamples();
+    return used.some((id) => held.includes(id)) ? [] : used;
+  }
+
+  /** In a transaction, before anything is sealed: notes the current key, and at first those that sealed the samples. */
+  async record(): Promise<void> {
+    const recorded = await this.recorded();
+    const used = recorded.length > 0 ? [] : await this.idsInSamples();
+    const added = this.ring.ids.filter((id, index) => (index === 0 || used.includes(id)) && !recorded.includes(id));
+    await this.database.insert(
+      RingKey,
+      added.map((id) => ({ id })),
+    );
+  }
+
+  /** In a transaction: the current key is needed from now on, and these are not. */
+  async retire(ids: string[]): Promise<void> {
+    await this.record();
+    await this.database.deleteAmong(RingKey, 'id', ids);
+  }
+
+  private async recorded(): Promise<string[]> {
+    return (await this.database.run((manager) => manager.find(RingKey))).map(({ id }) => id);
+  }
+
+  private async idsInSamples(): Promise<string[]> {
+    return [...new Set((await this.samples()).map((sealed) => keyIdIn(Buffer.from(sealed, 'base64'))))];
+  }
+}

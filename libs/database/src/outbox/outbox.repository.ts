@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import { In } from 'typeorm';
+import { changeTime } from '#platform';
+import { Database } from '../database.js';
+import { newId, type Stored } from '../stored.js';
+import { type DomainEvent, OutboxEntry, type RecordEvent } from './outbox.entity.js';
+
+/** Events commit with the change that caused them, as one more row. A relay hands them on. */
+@Injectable()
+export class Outbox {
+  /** Called when this instance has committed some. */
+  onCommitted = (): void => undefined;
+
+  constructor(private readonly database: Database) {}
+
+  emit(events: (DomainEvent | RecordEvent)[]): void {
+    if (events.length > 0) this.database.atCommit(this.append, events);
+  }
+
+  /** For a row that is being inserted or updated. */
+  changed(
+    resource: string,
+    { id, version, deleted_at }: Stored,
+    resident_id: string,
+    organization_ids?: string[],
+  ): void {
+    const change = deleted_at !== null ? 'deleted' : version === 1 ? 'created' : 'updated';
+    this.emit([{ event: `${resource}.${change}`, id, version, resident_id, organization_ids }]);
+  }
+
+  oldest(limit: number): Promise<OutboxEntry[]> {
+    return this.database.select({ sql: 'SELECT * FROM outbox ORDER BY id ASC', limit }, OutboxEntry);
+  }
+
+  /**
+   * From when a new listener is to hear events: after those that wait here now. No clock is read, as that of another
+   * instance, or of this one later, may be behind.
+   */
+  async afterWaiting(): Promise<number> {
+    const [newest] = await this.database.select(
+      { sql: 'SELECT * FROM outbox ORDER BY id DESC', limit: 1 },
+      OutboxEntry,
+    );
+    return newest ? newest.notices.at + 1 : 0;
+  }
+
+  async remove(entries: OutboxEntry[]): Promise<void> {
+    await this.database.run((manager) => manager.delete(OutboxEntry, { id: In(entries.map(({ id }) => id)) }));
+  }
+
+  private readonly append = (events: (DomainEvent | RecordEvent)[]): Promise<void> => {
+    this.database.afterCommit(() => this.onCommitted());
+    return this.database.insert(OutboxEntry, [{ id: newId(), notices: { at: changeTime(), events } }]);
+  };
+}

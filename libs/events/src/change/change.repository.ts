@@ -1,0 +1,41 @@
+import { Injectable } from '@nestjs/common';
+import { Database, Expiry } from '#database';
+import { Change, Head } from './change.entity.js';
+
+type Sequence = 'feed' | 'delivery';
+
+@Injectable()
+export class ChangeRepository {
+  constructor(
+    private readonly database: Database,
+    expiry: Expiry,
+  ) {
+    expiry.sweeps(Change);
+  }
+
+  lock(): Promise<void> {
+    return this.database.lock('relay');
+  }
+
+  async head(id: Sequence): Promise<number> {
+    return (await this.database.findUnique(Head, { id }))?.position ?? 0;
+  }
+
+  /** Under the lock. Gives the first of so many positions. */
+  async reserve(id: Sequence, count: number): Promise<number> {
+    if (count === 0) return 0;
+    const last = await this.head(id);
+    const head = { id, position: last + count };
+    await (last === 0 ? this.database.insert(Head, [head]) : this.database.update(Head, head));
+    return last + 1;
+  }
+
+  insert(changes: Change[]): Promise<void> {
+    return this.database.insert(Change, changes);
+  }
+
+  after(position: number, limit: number): Promise<Change[]> {
+    const sql = 'SELECT * FROM change_event WHERE "position" > :position ORDER BY "position" ASC';
+    return this.database.select({ sql, parameters: { position }, limit }, Change);
+  }
+}

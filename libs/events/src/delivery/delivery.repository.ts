@@ -1,0 +1,101 @@
+import { Injectable } from '@nestjs/common';
+import { In, IsNull, LessThan, Not } from 'typeorm';
+import { Database, Expiry, type Page, pageById, type PageRequest } from '#database';
+import { Metrics } from '#platform';
+import { Delivery } from './delivery.entity.js';
+import { dueNow } from './schedule.js';
+
+/** It is due, and no earlier one about its subject is still pending. */
+const SENDABLE =
+  'waiting.due_at <= :now AND (SELECT COUNT(*) FROM delivery earlier WHERE earlier.hook_id = waiting.hook_id ' +
+  `AND earlier.subject = waiting.subject AND earlier.status = 'pending' AND earlier."position" < waiting."position") = 0`;
+
+@Injectable()
+export class DeliveryRepository {
+  constructor(
+    private readonly database: Database,
+    expiry: Expiry,
+    metrics: Metrics,
+  ) {
+    expiry.sweeps(Delivery);
+    metrics.gauge({ name: 'rai_deliveries_pending', help: 'Events not yet delivered to a receiver.' }, () =>
+      this.countPending(),
+    );
+  }
+
+  find(id: string): Promise<Delivery | null> {
+    return this.database.findUnique(Delivery, { id });
+  }
+
+  newestFirst(
+    hook_id: string,
+    { status, ...page }: PageRequest & Partial<Pick<Delivery, 'status'>>,
+  ): Promise<Page<Delivery>> {
+    const where = { hook_id, ...(status && { status }) };
+    return this.database.run((manager) =>
+      pageById(manager.createQueryBuilder(Delivery, 'listed').where(where), page, 'DESC'),
+    );
+  }
+
+  sendable(hookId: string, limit: number): Promise<Delivery[]> {
+    const sql = `SELECT * FROM delivery waiting WHERE waiting.hook_id = :hookId AND ${SENDABLE} ORDER BY due_at ASC, "position" ASC`;
+    return this.database.select({ sql, parameters: { hookId, now: Date.now() }, limit }, Delivery);
+  }
+
+  /** The ids of those that have something to send, and no job to send it. */
+  async unattendedHooks(): Promise<string[]> {
+    const rows = await this.database.select<{ id: string }>({
+      // Under an OR a planner stops at each hook's first delivery, instead of joining with them all.
+      sql:
+        'SELECT id FROM hook WHERE deleted_at IS NULL AND active = :active AND id NOT IN (SELECT id FROM job WHERE run_at IS NOT NULL) ' +
+        `AND (EXISTS (SELECT 1 FROM delivery waiting WHERE waiting.hook_id = hook.id AND ${SENDABLE}) OR hook.version < 0)`,
+      parameters: { now: Date.now(), active: true },
+    });
+    return rows.map(({ id }) => id);
+  }
+
+  /** Hook by hook, so that the index passes over what was delivered. */
+  private async countPending(): Promise<number> {
+    const ofHooks = this.database.among('hook_id', 'SELECT id FROM hook WHERE deleted_at IS NULL');
+    const [row] = await this.database.select<{ total: number | string }>({
+      sql: `SELECT COUNT(*) AS total FROM delivery WHERE ${ofHooks} AND due_at >= 0`,
+    });
+    return Number(row?.total);
+  }
+
+  insert(deliveries: Delivery[]): Promise<void> {
+    return this.database.insert(Delivery, deliveries);
+  }
+
+  /** Those behind one that is put off wait as long, so that they are not looked at in vain meanwhile. */
+  async settle({ id, hook_id, subject }: Delivery, changes: Partial<Delivery>): Promise<void> {
+    await this.database.run((manager) => manager.update(Delivery, { id, status: 'pending' }, changes));
+    const { due_at } = changes;
+    if (due_at)
+      await this.database.run((manager) =>
+        manager.update(Delivery, { hook_id, subject, status: 'pending' }, { due_at }),
+      );
+  }
+
+  /** On all that are pending or, with a time, on those whose day had ended by then. */
+  async giveUp(hook_id: string, error: string, before = Number.MAX_SAFE_INTEGER): Promise<void> {
+    const where = { hook_id, due_at: Not(IsNull()), give_up_at: LessThan(before) };
+    await this.database.run((manager) =>
+      manager.update(Delivery, where, { status: 'failed', due_at: null, outcome: { status: null, error } }),
+    );
+  }
+
+  /** Gives how many there were. */
+  async replay(hook_id: string, ids?: string[]): Promise<number> {
+    const where = ids ? { hook_id, id: In(ids) } : { hook_id, status: 'failed' as const };
+    return (await this.database.run((manager) => manager.update(Delivery, where, dueNow()))).affected ?? 0;
+  }
+
+  /** Makes all that are pending due at once. */
+  async hasten(hook_id: string): Promise<number> {
+    const where = { hook_id, due_at: Not(IsNull()) };
+    return (
+      (await this.database.run((manager) => manager.update(Delivery, where, { due_at: Date.now() }))).affected ?? 0
+    );
+  }
+}

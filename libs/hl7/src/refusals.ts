@@ -1,0 +1,36 @@
+import { NotConverted } from '#convert';
+import { type Acknowledgement, ConversionError } from '#mapper';
+import { DomainError } from '#platform';
+import { issuesOf } from '#record';
+import { clip } from '#text';
+
+export type Verdict = Omit<Acknowledgement, 'id'>;
+
+/** Test traffic often has real residents' numbers. */
+export class NotProduction extends DomainError {
+  constructor(mode: string) {
+    super(
+      422,
+      `MSH-11 is ${clip(mode, 10)}, not P, so the message was not stored. To store test messages, set accepts_tests of the sender.`,
+    );
+  }
+}
+
+/** AE says that the message is at fault, so sending it again will not help. AR says that its kind or the moment is. */
+export function refusalFor(error: unknown): Verdict & { reason: string } {
+  if (error instanceof NotConverted || error instanceof ConversionError) {
+    const reason = error.message;
+    if (error.kind === 'unsupported') return { code: 'AR', condition: 200, reason };
+    return { code: 'AE', condition: error.kind === 'input' ? 102 : 207, reason };
+  }
+  if (error instanceof NotProduction) return { code: 'AR', condition: 202, reason: error.message };
+  if (!(error instanceof DomainError))
+    return { code: 'AR', reason: 'The server could not store the message now. Send it again later.' };
+  const reasons = issuesOf(error)
+    .filter(({ severity }) => severity === 'error')
+    .slice(0, 3);
+  const reason = reasons
+    .map(({ path, message }) => (path.includes('.resource') ? `${path}: ${message}` : message))
+    .join(' ');
+  return { code: [403, 429, 503].includes(error.status) ? 'AR' : 'AE', reason };
+}

@@ -1,0 +1,34 @@
+import { Injectable } from '@nestjs/common';
+import { Database, newId, ResidentHolders, ResidentTable } from '#database';
+import { StayEvent } from './stay-event.entity.js';
+
+/** A message that is older than so many others is no longer late, but lost. */
+const MAX_EVENTS = 2000;
+
+@Injectable()
+export class StayEventRepository {
+  constructor(
+    private readonly database: Database,
+    holders: ResidentHolders,
+  ) {
+    holders.register({ name: 'hl7_stay_events', rows: new ResidentTable(database, StayEvent), isBookkeeping: true });
+  }
+
+  /** The last to arrive from any sender, in that order. */
+  async of(resident_id: string): Promise<StayEvent[]> {
+    const rows = await this.database.run((manager) =>
+      manager.find(StayEvent, { where: { resident_id }, order: { id: 'DESC' }, take: MAX_EVENTS }),
+    );
+    return rows.reverse();
+  }
+
+  insert(fields: Pick<StayEvent, 'resident_id' | 'client_id' | 'event' | 'change'>): Promise<void> {
+    const now = Date.now();
+    const row = { ...fields, id: newId(), version: 1, created_at: now, updated_at: now, deleted_at: null };
+    return this.database.insert(StayEvent, [row]);
+  }
+
+  update(row: StayEvent): Promise<void> {
+    return this.database.update(StayEvent, row);
+  }
+}

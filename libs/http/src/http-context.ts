@@ -1,0 +1,40 @@
+import type { ExecutionContext } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { RequestContext } from '#platform';
+import type { OperationSpec } from './operation.js';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    context: RequestContext;
+  }
+  interface FastifyContextConfig {
+    operation?: OperationSpec;
+  }
+}
+
+export interface HttpContext {
+  request: FastifyRequest;
+  reply: FastifyReply;
+  operation: OperationSpec;
+}
+
+export function httpContextOf(context: ExecutionContext): HttpContext {
+  const http = context.switchToHttp();
+  const request = http.getRequest<FastifyRequest>();
+  const { operation } = request.routeOptions.config;
+  if (!operation) throw new Error('The route declares no operation.');
+  return { request, reply: http.getResponse<FastifyReply>(), operation };
+}
+
+/** A handler's result when the status or headers are not the operation's usual ones. */
+export class HttpResponse<Body = unknown> {
+  constructor(
+    readonly status: number,
+    readonly body: Body,
+    readonly headers: Record<string, string | string[]> = {},
+  ) {}
+
+  static of(result: unknown, operation: OperationSpec): HttpResponse {
+    return result instanceof HttpResponse ? result : new HttpResponse(operation.status, result);
+  }
+}

@@ -1,0 +1,100 @@
+import { Injectable } from '@nestjs/common';
+import {
+  caller,
+  requestContext,
+  DomainError,
+  Forbidden,
+  Invalid,
+  isKeptUnder,
+  OrganizationLimits,
+  sha256,
+  auditContext,
+} from '#platform';
+import { isObject } from '../dto/fields.js';
+import { HttpResponse, type HttpContext } from '../http-context.js';
+import type { Next, Step } from '../pipeline.js';
+import { ReplayRepository } from './replay.repository.js';
+
+const KEPT_MILLISECONDS = 24 * 3600 * 1000;
+const MAX_KEY_LENGTH = 200;
+
+/** Makes a retried POST harmless. It runs inside the write's transaction, so the answer is kept only if that commits. */
+@Injectable()
+export class IdempotencyStep implements Step {
+  constructor(
+    private readonly replays: ReplayRepository,
+    private readonly limits: OrganizationLimits,
+  ) {}
+
+  around(exchange: HttpContext, next: Next): Promise<unknown> {
+    const { request, operation } = exchange;
+    const key = request.headers['idempotency-key'];
+    const applies = request.method === 'POST' && operation.writes && operation.scopes.length > 0;
+    return applies && typeof key === 'string' ? this.once(key, exchange, next) : next();
+  }
+
+  private async once(key: string, { request, operation }: HttpContext, next: Next): Promise<HttpResponse> {
+    if (key === '' || key.length > MAX_KEY_LENGTH) {
+      throw Invalid.field('Idempotency-Key', `must have from 1 to ${MAX_KEY_LENGTH} characters`);
+    }
+    const id = sha256(JSON.stringify([caller().clientId, caller().userId, key]));
+    const requestHash = sha256(JSON.stringify([request.url, without(operation.secrets, request.body)], sortedKeys));
+    const grant = sha256(JSON.stringify(caller().storedGrant));
+
+    const earlier = await this.replays.findLocked(id);
+    if (earlier) {
+      if (earlier.request_hash !== requestHash) {
+        throw new DomainError(422, 'This Idempotency-Key was used for another request. Use a new key for each.');
+      }
+      if (earlier.answer.grant !== grant) {
+        throw new DomainError(
+          422,
+          'This Idempotency-Key was used with a token of other scopes, or for another patient.',
+        );
+      }
+      auditContext().concerns(...earlier.answer.residentIds);
+      await this.requireStillReached(earlier.answer.residentIds);
+      auditContext().detail = 'idempotent replay';
+      return new HttpResponse(earlier.answer.status, earlier.answer.body, {
+        ...earlier.answer.headers,
+        'idempotent-replayed': 'true',
+      });
+    }
+
+    const answer = HttpResponse.of(await next(), operation);
+    await this.replays.insert({
+      id,
+      request_hash: requestHash,
+      answer: {
+        status: answer.status,
+        headers: answer.headers,
+        body: without(operation.secrets, answer.body),
+        grant,
+        residentIds: [...auditContext().residentIds],
+      },
+      expires_at: Date.now() + KEPT_MILLISECONDS,
+    });
+    return answer;
+  }
+
+  private async requireStillReached(residentIds: string[]): Promise<void> {
+    for (const scope of requestContext().scopes) {
+      const reached = await (isKeptUnder(scope)
+        ? this.limits.residentsKnown(scope, residentIds)
+        : this.limits.residentsWithin(scope, residentIds));
+      if (reached.size === residentIds.length) continue;
+      throw new Forbidden(
+        'This request was carried out earlier, but its resident is no longer within your organizations.',
+      );
+    }
+  }
+}
+
+function without(fields: string[], body: unknown): unknown {
+  return isObject(body) ? Object.fromEntries(Object.entries(body).filter(([name]) => !fields.includes(name))) : body;
+}
+
+/** A client may serialize the same body in another order when it retries. */
+function sortedKeys(_: string, value: unknown): unknown {
+  return isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+}

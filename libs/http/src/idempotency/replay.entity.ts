@@ -1,0 +1,19 @@
+import { Entity } from 'typeorm';
+import { InstantColumn, JsonColumn, TextColumn } from '#database';
+
+/** The answer to a POST that carried an Idempotency-Key. */
+@Entity('replay')
+export class Replay {
+  /** A hash of the caller and the key. */
+  @TextColumn({ primary: true }) id!: string;
+  @TextColumn() request_hash!: string;
+  @JsonColumn() answer!: {
+    status: number;
+    body: unknown;
+    headers?: Record<string, string | string[]>;
+    /** A hash of the caller's mandate. */
+    grant: string;
+    residentIds: string[];
+  };
+  @InstantColumn() expires_at!: number;
+}

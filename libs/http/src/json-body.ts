@@ -1,0 +1,36 @@
+import { DomainError, Invalid } from '#platform';
+import { clip } from '#text';
+
+export interface JsonLimits {
+  bytes: number;
+  depth: number;
+  values: number;
+}
+
+export const USUAL_LIMITS: JsonLimits = { bytes: 1024 * 1024, depth: 16, values: 50_000 };
+
+export function parseJson(text: string, limits = USUAL_LIMITS): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw new DomainError(400, `The body is not valid JSON: ${(error as Error).message}.`);
+  }
+  inspect(value, 1, { values: 0 }, limits);
+  return value;
+}
+
+function inspect(value: unknown, depth: number, seen: { values: number }, most: JsonLimits): void {
+  if (++seen.values > most.values) throw Invalid.field('body', `must hold at most ${most.values} values`);
+  if (typeof value !== 'object' || value === null) return;
+  if (depth > most.depth) throw Invalid.field('body', `must be nested at most ${most.depth} deep`);
+  for (const [key, child] of Object.entries(value)) {
+    refuseReservedName(key);
+    inspect(child, depth + 1, seen, most);
+  }
+}
+
+/** class-transformer skips or trips over names such as `toString` and `constructor`. */
+export function refuseReservedName(name: string): void {
+  if (name in Object.prototype) throw Invalid.field(clip(name, 100), 'is a reserved name');
+}

@@ -1,0 +1,16 @@
+import type { FastifyRequest } from 'fastify';
+import Negotiator from 'negotiator';
+import { DomainError } from '#platform';
+import { JSON_LD_TYPE, JSON_TYPE } from './operation.js';
+
+/** The media type to answer in. */
+export function negotiate({ headers }: FastifyRequest, offered = [JSON_TYPE, JSON_LD_TYPE], parameters = ''): string {
+  const accept = headers.accept?.trim() ?? '';
+  if (offered[0] && (accept === '' || accept === '*/*' || accept === offered[0])) return offered[0];
+  // Offered with their parameters, as a caller may name those.
+  const chosen = new Negotiator({ headers: { accept } }).mediaType(
+    offered.map((type) => `${type}; charset=utf-8${parameters}`),
+  );
+  if (!chosen) throw new DomainError(406, `Accept must allow ${offered.join(' or ')}.`);
+  return chosen.slice(0, chosen.indexOf(';'));
+}

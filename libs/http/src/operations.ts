@@ -1,0 +1,40 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { PATH_METADATA } from '@nestjs/common/constants.js';
+import { DiscoveryService, MetadataScanner } from '@nestjs/core';
+import { ANY_SMART_NEED, SetupError } from '#platform';
+import { operationOfHandler } from './operation.js';
+
+/** What the controllers declare. Scopes exist because a route needs them, so there is no list to keep. */
+@Injectable()
+export class Operations implements OnModuleInit {
+  private declared: string[] | undefined;
+
+  constructor(
+    private readonly discovery: DiscoveryService,
+    private readonly scanner: MetadataScanner,
+  ) {}
+
+  get scopes(): readonly string[] {
+    return (this.declared ??= this.scan());
+  }
+
+  onModuleInit(): void {
+    this.declared = this.scan();
+  }
+
+  private scan(): string[] {
+    const scopes = new Set<string>();
+    for (const { metatype } of this.discovery.getControllers()) {
+      const prototype = metatype?.prototype as Record<string, object>;
+      for (const name of this.scanner.getAllMethodNames(prototype)) {
+        const handler = prototype[name];
+        if (!handler || !Reflect.hasMetadata(PATH_METADATA, handler)) continue;
+        const operation = operationOfHandler(handler);
+        if (!operation) throw new SetupError(`${metatype?.name}.${name} declares no permission. Add @Operation.`);
+        for (const scope of operation.scopes) scopes.add(scope);
+      }
+    }
+    scopes.delete(ANY_SMART_NEED);
+    return [...scopes].sort();
+  }
+}

@@ -1,0 +1,48 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
+import { caller, OrganizationLimits, auditContext } from '#platform';
+import { isObject } from './dto/fields.js';
+import type { StoredDto } from './dto/representation.js';
+import { HttpResponse, type HttpContext } from './http-context.js';
+import type { Next, Step } from './pipeline.js';
+
+const ALWAYS_SHOWN = ['id', 'version', 'created_at', 'updated_at'];
+
+/** A write answers with what is stored. A caller who may not read that gets only its id, and what they sent. */
+@Injectable()
+export class RedactionStep implements Step {
+  constructor(private readonly limits: OrganizationLimits) {}
+
+  around(exchange: HttpContext, next: Next): Promise<unknown> {
+    const { request, operation } = exchange;
+    const [scope] = operation.scopes;
+    const applies = operation.writes && scope?.endsWith(':write') && request.routeOptions.url?.startsWith('/v2/');
+    return applies && !caller().mayEverywhere(`${operation.resource}:read`) ? this.redacted(exchange, next) : next();
+  }
+
+  private async redacted({ request, operation }: HttpContext, next: Next): Promise<HttpResponse> {
+    const answer = HttpResponse.of(await next(), operation);
+    const { status, body, headers } = answer;
+    const isAllSent = status === 201 && !request.routeOptions.url?.includes(':') && !operation.copiesStored;
+    if (isAllSent || !isObject(body) || !('version' in body) || (await this.mayRead(operation.resource))) return answer;
+
+    const sent = isObject(request.body) ? request.body : {};
+    const shown = Object.entries(body).filter(
+      ([name, value]) =>
+        ALWAYS_SHOWN.includes(name) || operation.secrets.includes(name) || isDeepStrictEqual(value, sent[name]),
+    );
+    // The other links tell what state it is in.
+    const { self } = body._links as StoredDto['_links'];
+    return new HttpResponse(status, { ...Object.fromEntries(shown), redacted: true, _links: { self } }, headers);
+  }
+
+  /** It goes by the places first, because the write may have ended the resident's case. */
+  private async mayRead(resource: string): Promise<boolean> {
+    const scope = `${resource}:read`;
+    if (!caller().may(scope)) return false;
+    const written = caller().reach(`${resource}:write`);
+    if (written !== 'everywhere' && written.every(await this.limits.coverage(caller().reach(scope)))) return true;
+    const residents = [...auditContext().residentIds];
+    return residents.length > 0 && (await this.limits.residentsWithin(scope, residents)).size === residents.length;
+  }
+}

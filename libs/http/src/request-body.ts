@@ -1,0 +1,72 @@
+import { MIMEType } from 'node:util';
+import type { FastifyRequest } from 'fastify';
+import readStream from 'raw-body';
+import { DomainError } from '#platform';
+import { decodeText } from '#text';
+
+const CHARSETS = ['utf-8', 'utf8', 'us-ascii', 'utf-16', 'utf-16le', 'utf-16be'];
+
+/** Reads a body as text, or gives undefined when there is none. */
+export async function readBody(request: FastifyRequest, types: string[], limit: number): Promise<string | undefined> {
+  const { 'content-length': length, 'transfer-encoding': chunked } = request.headers;
+  if (!chunked && Number(length ?? 0) === 0) return undefined;
+  const bytes = await readBytes(request, limit);
+  if (bytes.length === 0) return undefined;
+  const text = decodeText(bytes, declaredCharset(request, types));
+  if (text === undefined) throw new DomainError(400, 'The body is not valid UTF-8. Save or encode it as UTF-8.');
+  return text;
+}
+
+export interface RawBody {
+  bytes: Buffer;
+  /** From Content-Type. */
+  charset: string | undefined;
+}
+
+export async function readRawBody(request: FastifyRequest, limit: number): Promise<RawBody> {
+  const bytes = await readBytes(request, limit);
+  requireUncompressed(request);
+  return { bytes, charset: mediaType(request.headers['content-type'])?.params.get('charset') ?? undefined };
+}
+
+function requireUncompressed({ headers }: FastifyRequest): void {
+  if ((headers['content-encoding'] ?? 'identity') !== 'identity')
+    throw new DomainError(415, 'The body must not be compressed: leave out Content-Encoding.');
+}
+
+async function readBytes(request: FastifyRequest, limit: number): Promise<Buffer> {
+  try {
+    return await readStream(request.raw, { limit, length: request.headers['content-length'] });
+  } catch (error) {
+    // Discarding the rest lets the caller finish sending and read the refusal.
+    request.raw.resume();
+    if ((error as { status?: number }).status !== 413) throw new DomainError(400, 'The body did not arrive whole.');
+    throw new DomainError(413, `The body must be at most ${limit} bytes.`);
+  }
+}
+
+export function requireMediaType({ headers }: FastifyRequest, types: string[]): MIMEType {
+  const type = mediaType(headers['content-type']);
+  if (!type || !types.includes(type.essence)) {
+    throw new DomainError(415, `Content-Type must be ${types.join(' or ')}.`, {
+      headers: { accept: types.join(', ') },
+    });
+  }
+  return type;
+}
+
+function declaredCharset(request: FastifyRequest, types: string[]): string {
+  const type = requireMediaType(request, types);
+  requireUncompressed(request);
+  const charset = type.params.get('charset')?.toLowerCase() ?? 'utf-8';
+  if (!CHARSETS.includes(charset)) throw new DomainError(415, 'The charset in Content-Type must be utf-8 or utf-16.');
+  return charset === 'us-ascii' ? 'utf-8' : charset;
+}
+
+function mediaType(header = ''): MIMEType | undefined {
+  try {
+    return new MIMEType(header);
+  } catch {
+    return undefined;
+  }
+}

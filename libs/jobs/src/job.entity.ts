@@ -1,0 +1,34 @@
+import { Entity } from 'typeorm';
+import { InstantColumn, IntegerColumn, JsonColumn, TextColumn } from '#database';
+import type { StoredGrant } from '#platform';
+
+export const JOB_STATUSES = ['queued', 'running', 'completed', 'failed', 'cancelled'] as const;
+
+export interface JobState {
+  /** Counts for whoever waits. The rest of the state is the job's own. */
+  progress: Record<string, number>;
+}
+
+@Entity('job')
+export class Job<Input = unknown, State extends JobState = JobState> {
+  @TextColumn({ primary: true }) id!: string;
+  @TextColumn() kind!: string;
+  @TextColumn() status!: (typeof JOB_STATUSES)[number];
+  /** `ownerOf` its mandate. */
+  @TextColumn() owner!: string;
+  @JsonColumn() mandate!: StoredGrant;
+  @JsonColumn() input!: Input;
+  /** What it resumes from. */
+  @JsonColumn() state!: State;
+  /** New for each run. A run whose claim was replaced can commit nothing more. */
+  @TextColumn() claim!: string | null;
+  /** Runs since it last made progress. */
+  @IntegerColumn() attempts!: number;
+  @TextColumn() error!: string | null;
+  /** When it may be claimed: once queued, after a delay, or when a run's lease ends. Null once it has ended. */
+  @InstantColumn() run_at!: number | null;
+  @InstantColumn() created_at!: number;
+  @InstantColumn() started_at!: number | null;
+  @InstantColumn() updated_at!: number;
+  @InstantColumn() expires_at!: number;
+}

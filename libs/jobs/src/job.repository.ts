@@ -1,0 +1,86 @@
+import { Injectable } from '@nestjs/common';
+import { type FindOptionsWhere, In, IsNull, LessThanOrEqual, Not } from 'typeorm';
+import { Database, Expiry, type Page, pageById, type PageRequest, StoredTimes } from '#database';
+import { Job } from './job.entity.js';
+
+export type JobCriteria = Partial<Pick<Job, 'owner' | 'status'>> & { kinds: string[] };
+
+@Injectable()
+export class JobRepository {
+  constructor(
+    private readonly database: Database,
+    expiry: Expiry,
+    times: StoredTimes,
+  ) {
+    // An export gives its job's time to the caller, for the next `_since`.
+    times.follows('SELECT MAX(created_at) AS latest FROM job');
+    expiry.sweeps(Job);
+  }
+
+  find(id: string): Promise<Job | null> {
+    return this.database.findUnique(Job, { id });
+  }
+
+  newestFirst({ kinds, owner, status }: JobCriteria, page: PageRequest): Promise<Page<Job>> {
+    const where = { kind: In(kinds), ...(owner !== undefined && { owner }), ...(status && { status }) };
+    return this.database.run((manager) =>
+      pageById(manager.createQueryBuilder(Job, 'listed').where(where), page, 'DESC'),
+    );
+  }
+
+  countUnfinished(owner: string, kind: string): Promise<number> {
+    return this.database.run((manager) => manager.countBy(Job, { owner, kind, run_at: Not(IsNull()) }));
+  }
+
+  /** A range of `run_at`, so that its index passes over the jobs that have ended. */
+  async countAllUnfinished(): Promise<(Pick<Job, 'kind' | 'status'> & { total: number })[]> {
+    const rows = await this.database.select<Pick<Job, 'kind' | 'status'> & { total: number | string }>({
+      sql: 'SELECT kind, status, COUNT(*) AS total FROM job WHERE run_at >= 0 GROUP BY kind, status',
+    });
+    return rows.map((row) => ({ ...row, total: Number(row.total) }));
+  }
+
+  /** For each kind, since when a job has been due with nobody running it. */
+  async dueSince(): Promise<Map<string, number>> {
+    const rows = await this.database.select<{ kind: string; since: number | string }>({
+      sql: 'SELECT kind, MIN(run_at) AS since FROM job WHERE run_at <= :now GROUP BY kind',
+      parameters: { now: Date.now() },
+    });
+    return new Map(rows.map(({ kind, since }) => [kind, Number(since)]));
+  }
+
+  due(kinds: string[], limit: number): Promise<Pick<Job, 'id' | 'kind'>[]> {
+    return this.database.select({
+      sql: 'SELECT id, kind FROM job WHERE run_at <= :now AND kind IN (:...kinds) ORDER BY run_at ASC, id ASC',
+      parameters: { now: Date.now(), kinds },
+      limit,
+    });
+  }
+
+  insert(job: Job): Promise<void> {
+    return this.database.insert(Job, [job]);
+  }
+
+  /** One conditional UPDATE, so that of any number of runners exactly one gets it. */
+  claim({ id, attempts }: Job, changes: Partial<Job>): Promise<boolean> {
+    return this.changeWhere({ id, attempts, run_at: LessThanOrEqual(Date.now()) }, changes);
+  }
+
+  /** Tells whether the run still held the job. */
+  changeIfHeld({ id, claim }: Job, changes: Partial<Job>): Promise<boolean> {
+    return this.changeWhere({ id, claim: String(claim) }, changes);
+  }
+
+  change(id: string, changes: Partial<Job>): Promise<boolean> {
+    return this.changeWhere({ id, status: Not('cancelled' as const) }, changes);
+  }
+
+  async removeIfHeld({ id, claim }: Job): Promise<void> {
+    await this.database.run((manager) => manager.delete(Job, { id, claim: String(claim) }));
+  }
+
+  private async changeWhere(where: FindOptionsWhere<Job>, changes: Partial<Job>): Promise<boolean> {
+    const { affected } = await this.database.run((manager) => manager.update(Job, where, changes as object));
+    return affected === 1;
+  }
+}

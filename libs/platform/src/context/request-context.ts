@@ -1,0 +1,45 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Caller } from './caller.js';
+import { AuditContext } from './audit-context.js';
+
+const storage = new AsyncLocalStorage<RequestContext>();
+
+/** One API call, or one piece of the server's own work. */
+export class RequestContext {
+  caller: Caller | undefined;
+
+  /** @param scopes What the call needs. Their organization limits apply to every query that it makes. */
+  constructor(
+    readonly requestId: string,
+    readonly scopes: readonly string[],
+    readonly ip: string | null = null,
+    readonly audit = new AuditContext(),
+  ) {}
+
+  /** Runs part of this call under the organization limits of other scopes. */
+  needing<T>(scopes: readonly string[], work: () => T): T {
+    return Object.assign(new RequestContext(this.requestId, scopes, this.ip, this.audit), { caller: this.caller }).run(
+      work,
+    );
+  }
+
+  run<T>(work: () => T): T {
+    return storage.run(this, work);
+  }
+}
+
+export function requestContext(): RequestContext {
+  const call = storage.getStore();
+  if (!call) throw new Error('This code must run inside a Call.');
+  return call;
+}
+
+export function caller(): Caller {
+  const { caller } = requestContext();
+  if (!caller) throw new Error('This code must run for an authenticated caller.');
+  return caller;
+}
+
+export function auditContext(): AuditContext {
+  return requestContext().audit;
+}

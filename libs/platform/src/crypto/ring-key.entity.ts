@@ -1,8 +1,0 @@
-import { Entity } from 'typeorm';
-import { TextColumn } from '../database/columns.js';
-
-/** The id of a key of the ring that stored values may be sealed with. */
-@Entity('ring_key')
-export class RingKey {
-  @TextColumn({ primary: true }) id!: string;
-}
