@@ -1,5 +1,5 @@
 import { chunks, Migration, type Schema } from '#database';
-import { needsResident } from '../rights.js';
+import { needsResident } from '../search/rights/rights.js';
 
 interface Row {
   resource_key: number | string;

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import type { Span } from '#fhir';
-import { byResource } from '../search/sql.js';
+import { byResource } from '../store/sql.js';
 import { REFERENCES, RESIDENTS } from '../store/encoding.js';
 import type { Version } from '../store/record.entity.js';
 

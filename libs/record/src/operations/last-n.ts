@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type { Parameter } from '#fhir';
 import { DomainError } from '#platform';
-import type { FhirRequest } from '../rest/fhir-request.js';
-import { Rights } from '../rights.js';
+import type { FhirRequest } from '../search/fhir-request.js';
+import { Rights } from '../search/rights/rights.js';
 import { Criteria } from '../search/criteria.js';
 import { badParameter, type Query, wholeNumber } from '../search/query.js';
 import { SearchRepository } from '../search/search.repository.js';

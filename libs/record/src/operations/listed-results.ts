@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { searchset } from '../rest/bundles.js';
-import type { FhirRequest } from '../rest/fhir-request.js';
-import { Rights } from '../rights.js';
+import { searchset } from '../search/bundles.js';
+import type { FhirRequest } from '../search/fhir-request.js';
+import { Rights } from '../search/rights/rights.js';
 import { Paging } from '../search/paging.js';
 import type { Query } from '../search/query.js';
 import { countOf, MAX_COUNT, subsetIn } from '../search/result-options.js';

@@ -1,6 +1,6 @@
 import { isJsonObject, type JsonObject } from '#fhir';
 import { DomainError } from '#platform';
-import type { FhirRequest } from '../rest/fhir-request.js';
+import type { FhirRequest } from '../search/fhir-request.js';
 import type { Query } from '../search/query.js';
 
 /** An operation's input: the URL's parameters with the simple ones of a Parameters body, and that body's `resource`. */

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { clip } from '#text';
-import { searchset } from '../rest/bundles.js';
-import type { FhirRequest } from '../rest/fhir-request.js';
-import { Refusal } from '../rest/outcome.js';
-import { Rights } from '../rights.js';
+import { searchset } from '../search/bundles.js';
+import type { FhirRequest } from '../search/fhir-request.js';
+import { Refusal } from '../outcome.js';
+import { Rights } from '../search/rights/rights.js';
 import { escaped, type Query, requireKnown, wholeNumber } from '../search/query.js';
 import { choiceOf, GENERAL_PARAMETERS } from '../search/result-options.js';
 import { SearchService } from '../search/search.service.js';

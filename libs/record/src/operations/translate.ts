@@ -10,8 +10,8 @@ import {
   type Resource,
 } from '#fhir';
 import { DomainError, NotFound } from '#platform';
-import { ReadService, requireLive } from '../read/read.service.js';
-import type { FhirRequest } from '../rest/fhir-request.js';
+import { ReadService, requireLive } from '../search/read/read.service.js';
+import type { FhirRequest } from '../search/fhir-request.js';
 import { escaped, type Query, requireKnown } from '../search/query.js';
 import { choiceOf, GENERAL_PARAMETERS } from '../search/result-options.js';
 import { SearchService } from '../search/search.service.js';

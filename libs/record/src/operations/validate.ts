@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { isJsonObject, validateResource } from '#fhir';
-import { Catalogue } from '../catalogue/catalogue.js';
-import { ReadService, requireLive } from '../read/read.service.js';
-import type { FhirRequest } from '../rest/fhir-request.js';
-import { outcomeOf } from '../rest/outcome.js';
-import { Rights } from '../rights.js';
+import { Catalogue } from '../store/catalogue/catalogue.js';
+import { ReadService, requireLive } from '../search/read/read.service.js';
+import type { FhirRequest } from '../search/fhir-request.js';
+import { outcomeOf } from '../outcome.js';
+import { Rights } from '../search/rights/rights.js';
 import { requireKnown } from '../search/query.js';
 import { choiceOf, GENERAL_PARAMETERS } from '../search/result-options.js';
 import { resourceOf } from '../store/versions.js';

@@ -1,9 +1,9 @@
 import { isJsonObject, type JsonObject, mergeRulesIn, typeInfo } from '#fhir';
 import { DomainError } from '#platform';
 import { clip, decodeText } from '#text';
-import { addressOf, type FhirRequest, parseBody } from './fhir-request.js';
+import { addressOf, type FhirRequest, parseBody } from '../search/fhir-request.js';
 import { JSON_PATCH } from './interactions.js';
-import { Refusal } from './outcome.js';
+import { Refusal } from '../outcome.js';
 
 // Reads the parts of a batch or transaction that are not resources.
 

@@ -4,7 +4,7 @@ import { type AuditAction, FORM_TYPE, Operation, type UploadRules } from '#http'
 import { DomainError } from '#platform';
 import { FHIR_TYPES } from './http-face.js';
 import { JSON_PATCH } from './interactions.js';
-import { FHIR_JSON, outcomeForm } from './outcome.js';
+import { FHIR_JSON, outcomeForm } from '../outcome.js';
 
 const MEBIBYTE = 1024 * 1024;
 

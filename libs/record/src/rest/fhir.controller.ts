@@ -4,7 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import { type HttpResponse, Operation } from '#http';
 import { BODIES, fhirContent, FhirRoute, type FhirRouteOptions, PATIENT, SEARCHSET } from './fhir-route.js';
 import { FHIR_TYPES, HttpFace } from './http-face.js';
-import { outcomeOf } from './outcome.js';
+import { outcomeOf } from '../outcome.js';
 
 type Shared = Omit<FhirRouteOptions, 'summary'>;
 

@@ -8,10 +8,10 @@ import { formatQuery, parseQuery } from '../search/query.js';
 import { Versioning } from '../store/versioning.js';
 import { idOf } from '../store/versions.js';
 import { BundleService } from './bundle.service.js';
-import { addressOf, type FhirRequest, isRead, parseBody } from './fhir-request.js';
-import { etagOf, type FhirResponse, locationOf } from './fhir-response.js';
+import { addressOf, type FhirRequest, isRead, parseBody } from '../search/fhir-request.js';
+import { etagOf, type FhirResponse, locationOf } from '../search/read/fhir-response.js';
 import { Interactions } from './interactions.js';
-import { FHIR_JSON, outcomeForm } from './outcome.js';
+import { FHIR_JSON, outcomeForm } from '../outcome.js';
 
 export const FHIR_TYPES = [FHIR_JSON, JSON_TYPE, 'application/json+fhir'];
 const LONG_CHARACTERS = 4_000_000;

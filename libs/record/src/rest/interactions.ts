@@ -1,22 +1,22 @@
 import { Injectable } from '@nestjs/common';
 import { NotFound, auditContext } from '#platform';
-import { AuditEvents } from '../audit-event/audit-events.js';
-import { Capabilities } from '../catalogue/capabilities.js';
+import { AuditEvents } from '../search/audit-event/audit-events.js';
+import { Capabilities } from './capabilities.js';
 import { Everything } from '../operations/everything.js';
 import { LastN } from '../operations/last-n.js';
 import { PatientMatch } from '../operations/patient-match.js';
 import { Translate } from '../operations/translate.js';
 import { Validate } from '../operations/validate.js';
-import { HistoryService } from '../read/history.service.js';
-import { ReadService } from '../read/read.service.js';
+import { HistoryService } from '../search/read/history.service.js';
+import { ReadService } from '../search/read/read.service.js';
 import { SearchService } from '../search/search.service.js';
 import { isLive, residentsOf } from '../store/versions.js';
 import { writeRequestOf, type WriteResult } from '../write/write-request.js';
 import { WriteService } from '../write/write.service.js';
-import { disclose } from './bundles.js';
-import { type FhirRequest, requireId, requireType } from './fhir-request.js';
-import type { FhirResponse } from './fhir-response.js';
-import { outcomeOf } from './outcome.js';
+import { disclose } from '../search/bundles.js';
+import { type FhirRequest, requireId, requireType } from '../search/fhir-request.js';
+import type { FhirResponse } from '../search/read/fhir-response.js';
+import { outcomeOf } from '../outcome.js';
 
 export const JSON_PATCH = 'application/json-patch+json';
 
@@ -54,20 +54,26 @@ export class Interactions {
 
   async write(request: FhirRequest): Promise<FhirResponse> {
     const [result] = await this.writer.write([writeRequestOf(request)]);
-    return this.written(result ?? { status: 204, warnings: [] }, request);
+    return this.written(result ?? { warnings: [] }, request);
   }
 
   written(
-    { status, row, warnings, isHidden }: WriteResult,
+    { isCreated, row, warnings, isHidden }: WriteResult,
     { method, merge, returns = 'representation' }: FhirRequest,
   ): FhirResponse {
     const outcome = returns === 'operationoutcome' ? outcomeOf(warnings) : undefined;
-    if (!isLive(row)) return { status: outcome ? 200 : status, version: row, outcome };
+    if (!isLive(row)) return { status: outcome ? 200 : 204, version: row, outcome };
     // A patch's result holds more than the caller sent.
     const isPartial = method === 'PATCH' || merge !== undefined;
     const shows = returns === 'representation' && !isHidden;
-    if (shows && (isPartial || (method === 'POST' && status === 200))) auditContext().read(...residentsOf(row));
-    return { status, version: row, locates: true, outcome, text: shows ? disclose(row) : undefined };
+    if (shows && (isPartial || (method === 'POST' && !isCreated))) auditContext().read(...residentsOf(row));
+    return {
+      status: isCreated ? 201 : 200,
+      version: row,
+      locates: true,
+      outcome,
+      text: shows ? disclose(row) : undefined,
+    };
   }
 
   private route(request: FhirRequest): Reading {

@@ -1,7 +1,7 @@
 import type { Database } from '#database';
-import type { Rights } from '../rights.js';
+import type { Rights } from './rights/rights.js';
 import { type Branch, type Criterion, type IndexCriterion, RANK } from './criterion.js';
-import { allOf, byResource, Sql } from './sql.js';
+import { allOf, byResource, Sql } from '../store/sql.js';
 
 /** What a search is to find, and the criterion from whose matches it starts. */
 export interface Selection {

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { isResourceType, type Parameter } from '#fhir';
 import { Settings } from '#platform';
-import { Catalogue } from '../catalogue/catalogue.js';
-import { Rights } from '../rights.js';
+import { Catalogue } from '../store/catalogue/catalogue.js';
+import { Rights } from './rights/rights.js';
 import { Versioning } from '../store/versioning.js';
 import { type Criterion, type IndexCriterion, RANK, type Where } from './criterion.js';
 import { badParameter, splitUnescaped, unescaped, UnknownParameter } from './query.js';
 import { amountCriterion, dateComparison, dateCriterion } from './range-criteria.js';
-import { anyOf } from './sql.js';
+import { anyOf } from '../store/sql.js';
 import {
   containsCriterion,
   exactCriterion,

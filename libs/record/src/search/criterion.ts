@@ -1,4 +1,4 @@
-import type { Sql } from './sql.js';
+import type { Sql } from '../store/sql.js';
 
 /** A condition on the row with this alias. */
 export type Where = (row: string, sql: Sql) => string;

@@ -2,15 +2,15 @@ import { Injectable } from '@nestjs/common';
 import { chunks } from '#database';
 import { isResourceType, localReference, type Parameter } from '#fhir';
 import { DomainError } from '#platform';
-import { Catalogue } from '../catalogue/catalogue.js';
-import { Rights } from '../rights.js';
+import { Catalogue } from '../store/catalogue/catalogue.js';
+import { Rights } from './rights/rights.js';
 import { bytesIn, PAGE_BYTES, type Sized } from '../store/sized.js';
 import { typeOf } from '../store/versions.js';
 import { Criteria } from './criteria.js';
 import { type Criterion, RANK } from './criterion.js';
 import { badParameter } from './query.js';
 import { SearchRepository } from './search.repository.js';
-import { anyOf } from './sql.js';
+import { anyOf } from '../store/sql.js';
 import { linkOf, referencesTo } from './term-criteria.js';
 
 export const MAX_INCLUDES = 20;

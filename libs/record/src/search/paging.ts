@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DomainError } from '#platform';
-import type { FhirRequest } from '../rest/fhir-request.js';
+import type { FhirRequest } from './fhir-request.js';
 import { Versioning } from '../store/versioning.js';
 import { badParameter, formatQuery, only, type Query } from './query.js';
 import type { SearchState } from './saved-search.entity.js';

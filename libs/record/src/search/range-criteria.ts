@@ -2,7 +2,7 @@ import { dateSpan, numberSpan, type Span } from '#fhir';
 import { orderOf, qualifierOf } from '../store/encoding.js';
 import { type IndexCriterion, RANK, type Where } from './criterion.js';
 import { badParameter, splitUnescaped, unescaped } from './query.js';
-import { allOf, anyOf, type Sql } from './sql.js';
+import { allOf, anyOf, type Sql } from '../store/sql.js';
 import { type Given, inSlots } from './term-criteria.js';
 
 const PREFIXED = /^(eq|ne|gt|lt|ge|le|sa|eb|ap)?([^]*)$/;

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { chunks, Database } from '#database';
-import { Rights } from '../rights.js';
+import { Rights } from './rights/rights.js';
 import { ContentRepository } from '../store/content.repository.js';
 import type { StoredResource } from '../store/record.entity.js';
 import type { Sized } from '../store/sized.js';
 import { Conditions, rankOf, type Selection } from './conditions.js';
 import { type Criterion, type IndexCriterion, RANK, type Where } from './criterion.js';
 import { after, type Position, type SortKey, sortsByText, sortValue } from './sort.js';
-import { byResource, Sql } from './sql.js';
+import { byResource, Sql } from '../store/sql.js';
 import { aboutResident } from './term-criteria.js';
 
 /** From this many matches, a page fills sooner by testing resources in order than by collecting the matches. */

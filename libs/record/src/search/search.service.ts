@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { canonicalId } from '#http';
 import { DomainError } from '#platform';
-import { withoutRetired } from '../identity/retired.js';
-import { searchset, type SearchsetParts } from '../rest/bundles.js';
-import type { FhirRequest } from '../rest/fhir-request.js';
-import { LinkedFiles } from '../personal/linked-files.js';
-import { Rights } from '../rights.js';
+import { searchset, type SearchsetParts } from './bundles.js';
+import type { FhirRequest } from './fhir-request.js';
+import { LinkedFiles } from '../store/linked-files.js';
+import { Rights } from './rights/rights.js';
 import { ContentRepository } from '../store/content.repository.js';
 import type { StoredResource } from '../store/record.entity.js';
 import { firstPart, type Sized } from '../store/sized.js';
@@ -207,4 +206,10 @@ export class SearchService {
       ? { query, keys, rest: positions[RUN - 1] }
       : { query, keys, total: rest ? undefined : keys.length };
   }
+}
+
+/** A search leaves retired Patients out, unless it names them or asks what became of them. */
+function withoutRetired(type: string, query: Query): Criterion[] {
+  if (type !== 'Patient' || query.some(([name]) => /^(_id|link|active)\b/.test(name))) return [];
+  return [{ kind: 'column', rank: RANK.never, where: (row, sql) => `${row}.is_read_only = ${sql.value(false)}` }];
 }

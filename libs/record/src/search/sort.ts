@@ -1,7 +1,7 @@
 import type { Parameter } from '#fhir';
 import { BEYOND } from '../store/encoding.js';
 import { rowsOfParameter } from './criteria.js';
-import { anyOf, byResource, type Sql } from './sql.js';
+import { anyOf, byResource, type Sql } from '../store/sql.js';
 
 export interface SortKey {
   parameter: Parameter;

@@ -5,7 +5,7 @@ import { type Aspect, exactTerm, hashOf, qualifierOf, REFERENCES, RESIDENTS, slo
 import { MAX_CONTAINED } from '../store/index-rows.js';
 import { type IndexCriterion, RANK, type Where } from './criterion.js';
 import { badParameter, splitUnescaped, unescaped } from './query.js';
-import { allOf, anyOf, type Sql } from './sql.js';
+import { allOf, anyOf, type Sql } from '../store/sql.js';
 
 /** One parameter as it was given. `values` are its alternatives, with their escapes still in. */
 export interface Given {

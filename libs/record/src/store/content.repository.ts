@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { chunks, Database, pauseIfBusy, type Statement } from '#database';
-import { anyOf, Sql } from '../search/sql.js';
+import { anyOf, Sql } from './sql.js';
 import { countLoaded } from './load-budget.js';
 import { StoredResource } from './record.entity.js';
 import { partsOf, type Sized } from './sized.js';

@@ -9,8 +9,8 @@ import {
   type Resource,
 } from '#fhir';
 import { isGuid } from '#http';
-import { demographicsOf } from '../identity/demographics.js';
-import { mayHoldName } from '../identity/display-name.js';
+import { demographicsOf } from './demographics.js';
+import { mayHoldName } from './display-name.js';
 import { type Address, isElsewhere, patientIdIn } from './own-names.js';
 
 export interface PatientNumber {

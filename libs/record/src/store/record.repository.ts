@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { chunks, Database, Outbox } from '#database';
-import { isRetired } from '../identity/retired.js';
+import { isRetired } from './retired.js';
 import { REFERENCES } from './encoding.js';
 import type { IndexRows } from './index-rows.js';
 import { FormerResident, PastVersion, Range, StoredResource, Term } from './record.entity.js';

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database } from '#database';
-import { WriteRules } from '../write/write-rules.js';
+import { WriteRules } from './write-rules.js';
 import { ContentRepository } from './content.repository.js';
 import { RecordRepository } from './record.repository.js';
 import { ReindexRepository } from './reindex.repository.js';

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { type LinkSite, linkSitesOf, localReference, type Resource, stringifyFhirJson } from '#fhir';
 import { canonicalId, PublicUrl } from '#http';
 import { changeTime, isoInstant, Settings } from '#platform';
-import { Catalogue } from '../catalogue/catalogue.js';
+import { Catalogue } from './catalogue/catalogue.js';
 import { IndexRows } from './index-rows.js';
 import { mentionsIn } from './mentions.js';
 import type { Address } from './own-names.js';

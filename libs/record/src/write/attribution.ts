@@ -3,7 +3,7 @@ import { type References, Versioning } from '../store/versioning.js';
 import { residentsOf } from '../store/versions.js';
 import type { Change } from './change.js';
 import type { Existing } from './reference-targets.js';
-import { WriteRules } from './write-rules.js';
+import { WriteRules } from '../store/write-rules.js';
 
 export type Attributed = Change & { references: References; residents: string[] };
 

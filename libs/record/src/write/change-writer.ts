@@ -4,10 +4,10 @@ import { chunks, pauseIfBusy } from '#database';
 import { stringifyFhirJson } from '#fhir';
 import { canonicalId } from '#http';
 import { caller, requestContext, Forbidden, smartNeed, auditContext } from '#platform';
-import { IdentityCheck } from '../identity/identity-check.js';
-import { Refiling } from '../personal/refiling.js';
-import { atEntry, inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
-import { Rights } from '../rights.js';
+import { IdentityCheck } from './identity/identity-check.js';
+import { Refiling } from './personal/refiling.js';
+import { atEntry, inEntry, inEntryNow, Refusal } from '../outcome.js';
+import { Rights } from '../search/rights/rights.js';
 import { type NewVersion, RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
 import { idOf, isLive, residentsOf, resourceOf, sameResidents, typeOf } from '../store/versions.js';
@@ -19,7 +19,7 @@ import { conditionIn } from './placeholders.js';
 import { type Prospect, ReferenceChecks } from './reference-checks.js';
 import type { Existing } from './reference-targets.js';
 import { PERMISSIONS, type WriteRequest, type WriteResult } from './write-request.js';
-import { type TypeRules, WriteRules, type Written } from './write-rules.js';
+import { type TypeRules, WriteRules, type Written } from '../store/write-rules.js';
 
 /** A large transaction lets other requests in after this many entries. */
 export const SLICE = 500;
@@ -94,7 +94,7 @@ export class ChangeWriter {
       const { request, reference, previous, resource, references, residents, warnings } = change;
       const changed = changedElements(change);
       if (resource && isLive(previous) && changed.length === 0 && !isLeftBehind(change)) {
-        results.set(request, { status: 200, row: previous, warnings, isIdle: true });
+        results.set(request, { row: previous, warnings, isIdle: true });
         continue;
       }
       if (!resource) await inEntry(request.entry, () => this.references.requireUnreferenced(change, prospect));
@@ -114,7 +114,7 @@ export class ChangeWriter {
       if (isLive(previous)) replacing.push(version);
       for (const watcher of this.rules.watchersOf(request.type)) await watcher(writtenOf(change, isReadOnly === true));
       if (resource) auditContext().changed(...changed.map((element) => `${request.type}.${element}`));
-      results.set(request, { status: !resource ? 204 : isLive(previous) ? 200 : 201, row: version.row, warnings });
+      results.set(request, { isCreated: !isLive(previous), row: version.row, warnings });
       if (versions.length === SENT_TOGETHER) await this.record.write(versions.splice(0));
     }
     await this.record.write(versions);

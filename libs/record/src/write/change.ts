@@ -10,8 +10,8 @@ import {
   stringifyFhirJson,
 } from '#fhir';
 import { Conflict, DomainError, NotFound } from '#platform';
-import { requireLive } from '../read/read.service.js';
-import { Refusal } from '../rest/outcome.js';
+import { requireLive } from '../search/read/read.service.js';
+import { Refusal } from '../outcome.js';
 import { countLoaded } from '../store/load-budget.js';
 import type { StoredResource } from '../store/record.entity.js';
 import { idOf, isLive, resourceOf } from '../store/versions.js';

@@ -1,15 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { chunks } from '#database';
 import { linkSitesOf } from '#fhir';
-import { PersonalRepository } from '../personal/personal.repository.js';
-import { needsResident, Rights } from '../rights.js';
+import { PersonalRepository } from '../store/personal.repository.js';
+import { needsResident, Rights } from '../search/rights/rights.js';
 import type { StoredResource } from '../store/record.entity.js';
 import { type NewVersion, RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
 import { isLive, residentsOf, resourceOf, typeOf } from '../store/versions.js';
 import type { Attributed } from './attribution.js';
 import { PERMISSIONS } from './write-request.js';
-import { WriteRules } from './write-rules.js';
+import { WriteRules } from '../store/write-rules.js';
 
 const BATCH = 50;
 

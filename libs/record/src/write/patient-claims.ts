@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { isRecordedEarlier, type Issue, linkSitesOf, type Resource } from '#fhir';
 import { Conflict } from '#platform';
-import { IdentityCheck } from '../identity/identity-check.js';
-import { withDeathOf, withFullerDetails, withWhatIsNotDenied } from '../identity/kept-details.js';
-import { isKnownByOldNumber } from '../identity/old-numbers.js';
+import { IdentityCheck } from './identity/identity-check.js';
+import { withDeathOf, withFullerDetails, withWhatIsNotDenied } from './identity/kept-details.js';
+import { isKnownByOldNumber } from './identity/old-numbers.js';
 import { isLive, resourceOf } from '../store/versions.js';
 import type { Change } from './change.js';
 import type { WriteRequest } from './write-request.js';

@@ -1,8 +1,8 @@
 import { isResourceType, type LinkSite, type Parameter } from '#fhir';
-import { Refusal } from '../rest/outcome.js';
+import { Refusal } from '../outcome.js';
 import type { Query } from '../search/query.js';
 import { typeOf } from '../store/versions.js';
-import type { Target } from './targets.js';
+import type { WriteRequest } from './write-request.js';
 
 const AMBIGUOUS = Symbol('ambiguous');
 const RESTFUL_URL = /^https?:\/\/.*\/([^/]+)\/([^/]+)$/;
@@ -15,7 +15,7 @@ export class Placeholders {
   private readonly canonicals = new Set<string>();
   private readonly bySentId = new Map<string, string | typeof AMBIGUOUS>();
 
-  constructor(targets: Target[]) {
+  constructor(targets: { request: WriteRequest; reference?: string }[]) {
     const entries = targets.filter(({ request }) => request.entry !== undefined && request.method !== 'DELETE');
     for (const { request, reference = '' } of entries) {
       const { type, fullUrl, resource } = request;

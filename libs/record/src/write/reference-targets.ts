@@ -4,7 +4,7 @@ import { Database, Batcher, WriteConflict } from '#database';
 import { RecordRepository, type Referent } from '../store/record.repository.js';
 import { UNLOCKED_MILLISECONDS } from './write-barrier.js';
 import type { WriteRequest } from './write-request.js';
-import { WriteRules } from './write-rules.js';
+import { WriteRules } from '../store/write-rules.js';
 
 /** Gives those of the references that name a live resource. That holds until the commit. */
 export type Existing = (references: string[]) => Promise<Map<string, Referent>>;

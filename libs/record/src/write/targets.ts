@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Database, newId } from '#database';
 import { DomainError, NotFound } from '#platform';
-import { Catalogue } from '../catalogue/catalogue.js';
-import { atEntry, inEntry, Refusal } from '../rest/outcome.js';
+import { Catalogue } from '../store/catalogue/catalogue.js';
+import { atEntry, inEntry, Refusal } from '../outcome.js';
 import { formatQuery, type Query } from '../search/query.js';
 import { GENERAL_PARAMETERS } from '../search/result-options.js';
 import { SearchService } from '../search/search.service.js';

@@ -7,7 +7,7 @@ import { Versioning } from '../store/versioning.js';
 import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
 import { changedElements } from './change.js';
 import { WriteBarrier } from './write-barrier.js';
-import { type TypeRules, type Watcher, WriteRules } from './write-rules.js';
+import { type TypeRules, type Watcher, WriteRules } from '../store/write-rules.js';
 
 export type Twin = Resource & { id: string };
 

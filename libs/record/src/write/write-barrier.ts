@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Database, StoredTimes } from '#database';
 import { changeTime } from '#platform';
-import { WriteRules } from './write-rules.js';
+import { WriteRules } from '../store/write-rules.js';
 
 /** How long after a version got its time its transaction may still lack the lock that the barrier waits for. */
 export const UNLOCKED_MILLISECONDS = 1000;

@@ -2,8 +2,8 @@ import type { ExpectedVersions } from '#database';
 import { isJsonObject, type Issue, type MergeRules, type Resource } from '#fhir';
 import { expectedVersions } from '#http';
 import { DomainError } from '#platform';
-import { type FhirRequest, requireId, requireType } from '../rest/fhir-request.js';
-import { Refusal } from '../rest/outcome.js';
+import { type FhirRequest, requireId, requireType } from '../search/fhir-request.js';
+import { Refusal } from '../outcome.js';
 import { parseQuery, type Query, requireKnown } from '../search/query.js';
 import { GENERAL_PARAMETERS } from '../search/result-options.js';
 import type { StoredResource, WriteMethod } from '../store/record.entity.js';
@@ -40,7 +40,9 @@ export interface WriteRequest {
 }
 
 export interface WriteResult {
-  status: number;
+  /** The resource did not exist before, or had been deleted. */
+  isCreated?: boolean;
+  /** The resource's newest version, which may be a deletion. Absent if a delete found nothing. */
   row?: StoredResource;
   warnings: Issue[];
   /** It made no new version. */

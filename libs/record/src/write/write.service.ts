@@ -11,12 +11,12 @@ import {
   validateResource,
 } from '#fhir';
 import { Conflict, DomainError, NotFound, auditContext } from '#platform';
-import { Catalogue } from '../catalogue/catalogue.js';
-import { IdentityCheck } from '../identity/identity-check.js';
-import { MentionedResidents } from '../identity/mentioned-residents.js';
-import { isRetired } from '../identity/retired.js';
-import { inEntry, inEntryNow, Refusal } from '../rest/outcome.js';
-import { Rights } from '../rights.js';
+import { Catalogue } from '../store/catalogue/catalogue.js';
+import { IdentityCheck } from './identity/identity-check.js';
+import { MentionedResidents } from './identity/mentioned-residents.js';
+import { isRetired } from '../store/retired.js';
+import { inEntry, inEntryNow, Refusal } from '../outcome.js';
+import { Rights } from '../search/rights/rights.js';
 import { ContentRepository } from '../store/content.repository.js';
 import { countLoaded } from '../store/load-budget.js';
 import { subjectOf } from '../store/mentions.js';
@@ -30,7 +30,7 @@ import { Placeholders } from './placeholders.js';
 import { ReferenceTargets } from './reference-targets.js';
 import { type Target, Targets } from './targets.js';
 import { PERMISSIONS, type WriteRequest, type WriteResult } from './write-request.js';
-import { WriteRules } from './write-rules.js';
+import { WriteRules } from '../store/write-rules.js';
 
 /** The one path by which FHIR changes the record. A single write is a transaction of one entry. */
 @Injectable()
@@ -56,7 +56,7 @@ export class WriteService {
   async write(requests: WriteRequest[], messageOf: MessageOf | null = sentIn(requests)): Promise<WriteResult[]> {
     const results: Results = new Map();
     for (const [index, request] of requests.entries()) {
-      results.set(request, { status: 204, warnings: inEntryNow(request.entry, () => this.admit(request)) });
+      results.set(request, { warnings: inEntryNow(request.entry, () => this.admit(request)) });
       if (index >= UNPAUSED_ENTRIES) await pauseIfBusy();
     }
     const existing = await this.referenceTargets.guard(requests);
@@ -77,7 +77,7 @@ export class WriteService {
       if (!satisfiedBy) continue;
       const row = satisfiedBy === 'earlier entry' ? rows.get(reference) : satisfiedBy;
       if (row && row !== satisfiedBy) countLoaded([row]);
-      results.set(request, { status: 200, warnings: results.get(request)?.warnings ?? [], row, isIdle: true });
+      results.set(request, { warnings: results.get(request)?.warnings ?? [], row, isIdle: true });
     }
     await this.hideUnreadable(changes, results);
     for (const { row } of results.values()) if (row) auditContext().concerns(...residentsOf(row));
@@ -142,7 +142,7 @@ export class WriteService {
             this.claims.checkFound(request, { ...found, id: idOf(reference) }, messageOf),
           )
         : [];
-      results.set(request, { status: 200, warnings });
+      results.set(request, { warnings });
     }
   }
 

@@ -1,0 +1,140 @@
+import { Injectable } from '@nestjs/common';
+import { OAUTH_ROUTES } from '#access';
+import { type Parameter, RESOURCE_TYPES } from '#fhir';
+import { PublicUrl } from '#http';
+import { isoInstant, Settings, VERSION } from '#platform';
+import { AUDIT_EVENT_PARAMETERS } from '../search/audit-event/audit-events.js';
+import { FHIR_JSON } from '../outcome.js';
+import { Catalogue } from '../store/catalogue/catalogue.js';
+
+const INTERACTIONS = [
+  'read',
+  'vread',
+  'update',
+  'patch',
+  'delete',
+  'history-instance',
+  'history-type',
+  'create',
+  'search-type',
+];
+const OPERATIONS: Record<string, string[]> = {
+  Patient: ['everything', 'match', 'merge'],
+  Observation: ['lastn'],
+  ConceptMap: ['translate'],
+};
+const BULK_DATA = 'http://hl7.org/fhir/uv/bulkdata/';
+
+const bulk = (id: string): object => ({ name: 'export', definition: `${BULK_DATA}OperationDefinition/${id}` });
+const own = (name: string): object => ({ name, definition: `urn:rai-api:operation:${name}` });
+const coded = (codes: string[]): object[] => codes.map((code) => ({ code }));
+const listed = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
+const described = ({ code, url, kind }: Parameter): object => ({ name: code, definition: url, type: kind });
+
+/** The CapabilityStatement, made from the parameters and profiles that searches and writes use. */
+@Injectable()
+export class Capabilities {
+  private readonly made = new WeakMap<object, string>();
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly url: PublicUrl,
+    private readonly settings: Settings,
+  ) {}
+
+  statement(): string {
+    const text = this.made.get(this.catalogue.parameters) ?? JSON.stringify(this.make());
+    this.made.set(this.catalogue.parameters, text);
+    return text;
+  }
+
+  private make(): object {
+    const { base } = this.url;
+    const { authorization: authorize, token, revocation: revoke, introspection: introspect } = OAUTH_ROUTES;
+    const uris = Object.entries({ authorize, token, revoke, introspect }).map(([url, path]) => ({
+      url,
+      valueUri: base + path,
+    }));
+    const security = {
+      extension: [{ url: 'http://fhir-registry.smarthealthit.org/StructureDefinition/oauth-uris', extension: uris }],
+      cors: true,
+      service: [
+        {
+          coding: [{ system: 'http://terminology.hl7.org/CodeSystem/restful-security-service', code: 'SMART-on-FHIR' }],
+        },
+      ],
+      description: `See ${base}/fhir/.well-known/smart-configuration.`,
+    };
+    return {
+      resourceType: 'CapabilityStatement',
+      status: 'active',
+      date: isoInstant(Date.now()),
+      kind: 'instance',
+      instantiates: [`${BULK_DATA}CapabilityStatement/bulk-data`],
+      software: { name: 'RAI API', version: VERSION },
+      implementation: { description: 'RAI API', url: `${base}/fhir` },
+      fhirVersion: '4.0.1',
+      format: [FHIR_JSON, 'json'],
+      patchFormat: ['application/json-patch+json'],
+      rest: [
+        {
+          mode: 'server',
+          security,
+          resource: RESOURCE_TYPES.map((type) => (type === 'AuditEvent' ? this.auditEvent() : this.resource(type))),
+          interaction: coded(['transaction', 'batch', 'history-system']),
+          operation: [bulk('export'), own('import'), own('convert-data')],
+          compartment: ['http://hl7.org/fhir/CompartmentDefinition/patient'],
+        },
+      ],
+    };
+  }
+
+  private auditEvent(): object {
+    const parameters = this.parametersOf('AuditEvent').filter(({ code }) => AUDIT_EVENT_PARAMETERS.includes(code));
+    return { type: 'AuditEvent', interaction: coded(['read', 'search-type']), searchParam: parameters.map(described) };
+  }
+
+  private resource(type: string): object {
+    const operations = (OPERATIONS[type] ?? []).map((name) => ({
+      name,
+      definition: `http://hl7.org/fhir/OperationDefinition/${type}-${name}`,
+    }));
+    return {
+      type,
+      supportedProfile: listed(this.catalogue.conformance.profilesOf(type)),
+      interaction: coded(INTERACTIONS),
+      versioning: 'versioned-update',
+      readHistory: true,
+      updateCreate: true,
+      conditionalCreate: true,
+      conditionalRead: 'full-support',
+      conditionalUpdate: true,
+      conditionalDelete: 'single',
+      referencePolicy: ['literal', 'logical', ...(this.settings.checksReferences ? ['enforced'] : [])],
+      searchInclude: listed(this.linksFrom(type).map(({ code }) => `${type}:${code}`)),
+      searchRevInclude: listed(
+        RESOURCE_TYPES.flatMap((source) =>
+          this.linksFrom(source).flatMap(({ code, targets }) => (targets.includes(type) ? `${source}:${code}` : [])),
+        ),
+      ),
+      searchParam: this.parametersOf(type).map(described),
+      operation: [
+        { name: 'validate', definition: 'http://hl7.org/fhir/OperationDefinition/Resource-validate' },
+        ...operations,
+        ...(type === 'DiagnosticReport' ? [own('hl7v2')] : []),
+        ...(['Patient', 'Group'].includes(type) ? [bulk(`${type.toLowerCase()}-export`)] : []),
+      ],
+    };
+  }
+
+  private parametersOf(type: string): Parameter[] {
+    return [...this.catalogue.parameters.of(type).values()];
+  }
+
+  /** Includes follow literal references between stored resources: not canonical URLs, and not the audit log. */
+  private linksFrom(type: string): Parameter[] {
+    const isLiteral = ({ kind, paths }: Parameter): boolean =>
+      kind === 'reference' && paths.some(({ types }) => types.length === 0 || types.includes('Reference'));
+    return type === 'AuditEvent' ? [] : this.parametersOf(type).filter(isLiteral);
+  }
+}

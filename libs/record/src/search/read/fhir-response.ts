@@ -1,0 +1,31 @@
+import { STATUS_CODES } from 'node:http';
+import { isoInstant } from '#platform';
+import type { Version } from '../../store/record.entity.js';
+
+export interface FhirResponse {
+  status: number;
+  /** A resource's JSON. */
+  text?: string;
+  /** In place of `text`, for a Bundle's answer. */
+  pieces?: string[];
+  /** The version that was read or written. */
+  version?: Pick<Version, 'reference' | 'version' | 'updated_at'>;
+  /** Whether the answer says where that version is. */
+  locates?: boolean;
+  outcome?: object;
+}
+
+export const etagOf = ({ version }: Pick<Version, 'version'>): string => `W/"${version}"`;
+export const locationOf = ({ reference, version }: Pick<Version, 'reference' | 'version'>): string =>
+  `${reference}/_history/${version}`;
+
+/** The `response` of a Bundle's entry. */
+export function entryResponse({ status, version, locates, outcome }: FhirResponse): object {
+  return {
+    status: `${status} ${STATUS_CODES[status]}`,
+    location: version && locates ? locationOf(version) : undefined,
+    etag: version && etagOf(version),
+    lastModified: version && isoInstant(version.updated_at),
+    outcome,
+  };
+}

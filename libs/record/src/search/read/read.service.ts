@@ -1,0 +1,82 @@
+import { Injectable } from '@nestjs/common';
+import { stringifyFhirJson } from '#fhir';
+import { expectedVersions } from '#http';
+import { DomainError, NotFound } from '#platform';
+import { LinkedFiles } from '../../store/linked-files.js';
+import { disclose } from '../bundles.js';
+import type { FhirRequest } from '../fhir-request.js';
+import type { FhirResponse } from './fhir-response.js';
+import { Rights } from '../rights/rights.js';
+import { requireKnown } from '../query.js';
+import { GENERAL_PARAMETERS, subsetIn } from '../result-options.js';
+import { countLoaded } from '../../store/load-budget.js';
+import type { StoredResource, Version } from '../../store/record.entity.js';
+import { RecordRepository } from '../../store/record.repository.js';
+import { idOf, resourceOf } from '../../store/versions.js';
+
+@Injectable()
+export class ReadService {
+  constructor(
+    private readonly record: RecordRepository,
+    private readonly rights: Rights,
+    private readonly files: LinkedFiles,
+  ) {}
+
+  async read(type: string, id: string, request: FhirRequest): Promise<FhirResponse> {
+    const row = await this.find(type, id);
+    if (await this.rights.keepsOnlyName(row)) return nameIn(row);
+    return answer(await this.reached(row), request);
+  }
+
+  async readVersion(type: string, id: string, versionId: string, request: FhirRequest): Promise<FhirResponse> {
+    const current = await this.current(type, id);
+    const number = /^[1-9]\d{0,8}$/.test(versionId) ? Number(versionId) : 0;
+    const version = number === current.version ? current : await this.record.findPast(current.resource_key, number);
+    if (version && version !== current) countLoaded([version]);
+    if (!version || !(await this.rights.reaches(version, 'r')))
+      throw new NotFound(`${type}/${id} has no such version.`);
+    return answer(version, request);
+  }
+
+  /** The newest version, which may be a deletion. One out of reach looks absent. */
+  async current(type: string, id: string): Promise<StoredResource> {
+    return this.reached(await this.find(type, id));
+  }
+
+  private async find(type: string, id: string): Promise<StoredResource> {
+    this.rights.require(type, 'r');
+    const row = await this.record.find(`${type}/${id}`);
+    if (!row) throw NotFound.of(type, id);
+    countLoaded([row]);
+    return row;
+  }
+
+  private async reached(row: StoredResource): Promise<StoredResource> {
+    if (!(await this.rights.reaches(row, 'r'))) throw NotFound.of(row.type, idOf(row.reference));
+    if (row.type === 'Binary') await this.files.noteRead([row]);
+    return row;
+  }
+}
+
+/** It has no version, as that would tell when the resident's details change. */
+function nameIn(patient: Version): FhirResponse {
+  const { resourceType, id, name } = resourceOf(patient);
+  const content = stringifyFhirJson({ resourceType, id, name });
+  return { status: 200, text: disclose({ ...patient, content }, { elements: ['name'] }) };
+}
+
+export function requireLive(version: Version): void {
+  if (version.method === 'DELETE')
+    throw new DomainError(410, `${version.reference} was deleted. Its _history can still be read.`);
+}
+
+function answer(version: Version, { query, isLenient, ifNoneMatch, ifModifiedSince }: FhirRequest): FhirResponse {
+  const subset = subsetIn(requireKnown(query, [...GENERAL_PARAMETERS, '_summary', '_elements'], isLenient));
+  requireLive(version);
+  // HTTP dates have whole seconds.
+  const isUnchanged =
+    ifNoneMatch === undefined
+      ? Math.floor(version.updated_at / 1000) * 1000 <= Date.parse(ifModifiedSince ?? '')
+      : (expectedVersions(ifNoneMatch)?.includes(version.version) ?? true);
+  return isUnchanged ? { status: 304, version } : { status: 200, version, text: disclose(version, subset) };
+}

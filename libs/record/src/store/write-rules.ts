@@ -1,0 +1,94 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
+import type { Resource } from '#fhir';
+import type { SqlCondition } from '#platform';
+import { idOf, typeOf } from './versions.js';
+
+export interface WriteManner {
+  hasNewId: boolean;
+  /** It found its resource by another system's number, not by our own id. */
+  isByNumber: boolean;
+}
+
+/** How a care module governs a resource type. `record` never imports `care`, so the modules register these. */
+export interface TypeRules {
+  /** The `/v2` route that changes a twin of this type. */
+  route(id: string): string | Promise<string>;
+  /** The lock under which the module changes its own row, if FHIR may change the twin too. */
+  lockName?(id: string): string;
+  /**
+   * Carries a FHIR write over to the module's own row, or refuses it. Without `resource` it is a deletion.
+   * It must refuse before it writes anything: an entry of a batch that fails is not rolled back.
+   */
+  apply?(id: string, resource: Resource | undefined, how: WriteManner): Promise<void>;
+  /**
+   * Offers the module a resource that is no twin. If it makes a row of it, it gives true, and the resource is stored
+   * as that row's read-only twin. Like `apply`, it must refuse before it writes.
+   */
+  adopt?(id: string, resource: Resource, hasNewId: boolean, isHistory: boolean): Promise<boolean>;
+  /** `apply` takes no lock for a new id, so a create may share its commit. */
+  createsUnlocked?: true;
+  /** For a type that a limited caller gets only if they made it: a condition that `referenceColumn` names such a one. */
+  isOwn?(referenceColumn: string): SqlCondition;
+  /** What `adopt` would lock, so that a Bundle can take all its locks in one order. */
+  lockedToAdopt?(resource: Resource): string | undefined;
+}
+
+/** A new version of a resource, or its deletion. */
+export interface Written {
+  reference: string;
+  /** Absent for a deletion. */
+  now?: { resource: Resource; residents: string[] };
+  /** Absent for a resource that did not exist. */
+  before?: Written['now'];
+  /** A care module has adopted it. */
+  isTwin: boolean;
+  /** It comes from an import. */
+  isLoaded: boolean;
+  /** It comes from an import or a sync, and so may be years old. */
+  isHistory: boolean;
+}
+
+/** Hears of a change in the transaction that writes it, before it is stored. Any lock that it needs waits for the commit. */
+export type Watcher = (written: Written) => Promise<void>;
+
+@Injectable()
+export class WriteRules {
+  readonly watchers: { types: readonly string[]; watcher: Watcher }[] = [];
+  private readonly byType = new Map<string, TypeRules>();
+
+  constructor(private readonly database: Database) {}
+
+  register(type: string, rules: TypeRules): void {
+    this.byType.set(type, rules);
+  }
+
+  of(type: string): TypeRules | undefined {
+    return this.byType.get(type);
+  }
+
+  watchersOf(type: string): Watcher[] {
+    return this.watchers.filter(({ types }) => types.includes(type)).map(({ watcher }) => watcher);
+  }
+
+  /** The type's rules, if a FHIR write changes a module's own rows too. */
+  carrierOf(type: string): TypeRules | undefined {
+    const rules = this.of(type);
+    return rules && ('apply' in rules || 'adopt' in rules) ? rules : undefined;
+  }
+
+  /** FHIR writes share this, and a delete has it alone, so neither misses the other. It comes first. */
+  lockReferences(mode: 'shared' | 'exclusive'): Promise<void> {
+    return this.database.lock('references', mode);
+  }
+
+  /** @param sent Resources about to be written. */
+  lock(references: string[], sent: Resource[] = []): Promise<void> {
+    const needed = sent.flatMap((resource) => this.of(resource.resourceType)?.lockedToAdopt?.(resource) ?? []);
+    return this.database.lock(
+      [...references, ...needed].map(
+        (reference) => this.of(typeOf(reference))?.lockName?.(idOf(reference)) ?? `record:${reference}`,
+      ),
+    );
+  }
+}

@@ -1,0 +1,99 @@
+import { type BeforeApplicationShutdown, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { AuditWriter, factsOfSystemWork } from '#audit';
+import { chunks, Database, newId } from '#database';
+import { RequestContext, Caller, Log, Recurring, auditContext } from '#platform';
+import { MentionedResidents } from '../identity/mentioned-residents.js';
+import { PastVersion, StoredResource } from '../../store/record.entity.js';
+import { RecordRepository } from '../../store/record.repository.js';
+import { Versioning } from '../../store/versioning.js';
+import { isLive, resourceOf } from '../../store/versions.js';
+import { WriteRules } from '../../store/write-rules.js';
+import { LateMentions } from './late-mentions.js';
+import { MentionRepository } from './mention.repository.js';
+import { PersonalRepository } from '../../store/personal.repository.js';
+import { Refiling } from './refiling.js';
+
+const BATCH = 20;
+const EVERY_MILLISECONDS = 1000;
+
+/** Attributes what no write could: an earlier release's resources, and those whose Patient came at the same moment. */
+@Injectable()
+export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicationShutdown {
+  private readonly looking: Recurring;
+
+  constructor(
+    private readonly late: LateMentions,
+    private readonly mentions: MentionRepository,
+    private readonly mentioned: MentionedResidents,
+    private readonly refiling: Refiling,
+    private readonly personal: PersonalRepository,
+    private readonly record: RecordRepository,
+    private readonly versioning: Versioning,
+    private readonly rules: WriteRules,
+    private readonly audit: AuditWriter,
+    private readonly database: Database,
+    log: Log,
+  ) {
+    this.looking = new Recurring('attributing resources', log, () => this.lookAgain());
+  }
+
+  /** What a migration has marked is attributed before the server listens, in steps that resume after a crash. */
+  async onApplicationBootstrap(): Promise<void> {
+    for (let keys; (keys = await this.mentions.unchecked(BATCH)).length > 0;) {
+      const batch = keys;
+      await this.asSystem('upgrade', () => this.check(batch));
+    }
+    this.looking.start(EVERY_MILLISECONDS);
+  }
+
+  async beforeApplicationShutdown(): Promise<void> {
+    await this.looking.stop();
+  }
+
+  private async lookAgain(): Promise<void> {
+    for (const keys of chunks(this.late.takeDue(), BATCH))
+      await this.asSystem('attribution', () => this.late.attribute(keys));
+  }
+
+  /** Does for resources of an earlier release what a write does now. Indexing them anew takes their marks away. */
+  private async check(keys: number[]): Promise<void> {
+    await this.rules.lock((await this.record.findByKeys(keys)).map(({ reference }) => reference));
+    const rows = await this.record.findByKeys(keys);
+    await this.record.dropIndex(keys);
+    await this.record.addIndex(rows.filter(isLive).map((row) => this.versioning.indexOf(row)));
+    for (const row of rows.filter(({ version }) => version > 1)) {
+      const past = await this.personal.pastVersions([row.resource_key]);
+      await this.refiling.follow(past.flatMap((previous) => (previous.residents ? { row, previous } : [])));
+      await this.attributePast(row, past);
+    }
+    await this.late.attribute(keys);
+  }
+
+  /** A version keeps its content. A deletion is about whom the last version was. */
+  private async attributePast(row: StoredResource, past: PastVersion[]): Promise<void> {
+    for (const version of past.filter((one) => isLive(one) && one.residents === '')) {
+      const [{ residents = [] } = {}] = (await this.mentioned.link([resourceOf(version)])).values();
+      if (residents.length === 0) continue;
+      await this.personal.attribute(PastVersion, [version], residents);
+      if (row.method === 'DELETE' && version.version === row.version - 1)
+        await this.personal.attribute(StoredResource, [row], residents);
+    }
+  }
+
+  private asSystem(name: string, work: () => Promise<void>): Promise<void> {
+    const call = new RequestContext(newId(), []);
+    call.caller = Caller.system;
+    return call.run(() =>
+      this.database.transaction(async () => {
+        await this.rules.lockReferences('shared');
+        await work();
+        if (auditContext().residentIds.size > 0)
+          await this.audit.withChange({
+            ...factsOfSystemWork(call, name),
+            action: 'update',
+            resource_type: 'resident',
+          });
+      }),
+    );
+  }
+}
