@@ -1,6 +1,6 @@
 import { created } from '#database';
 import { addDays } from '#platform';
-import { evaluate } from '../../dist/libs/care/src/assessment/answers.js';
+import { evaluate } from '../../dist/libs/care/src/assessment/form/answers.js';
 import { blankResponse, toQuestionnaireResponse } from '../../dist/libs/care/src/assessment/assessment.fhir.js';
 import { toScoreObservations } from '../../dist/libs/care/src/assessment/score.fhir.js';
 import { ASSESSED, dueEntry, EVERY_CASE, scoreEntry } from '../../dist/libs/care/src/indicator/entries.js';

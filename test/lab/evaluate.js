@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { codingOf } from '../../dist/libs/lab/src/catalogue/index.js';
 import { closeReaders, readPages } from '../../dist/libs/lab/src/pages/read-pages.js';
 import { extractionOf } from '../../dist/libs/lab/src/reading/report.js';
-import { verdictOf } from '../../dist/libs/lab/src/verdict.js';
+import { verdictOf } from '../../dist/libs/lab/src/reading/verdict.js';
 import { testData } from '../conformance/test-data.js';
 import { score } from './score.js';
 import { SETS } from './sets.js';

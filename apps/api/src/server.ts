@@ -4,14 +4,14 @@ import { setFlagsFromString } from 'node:v8';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyInstance } from 'fastify';
-import { type FirstCredentials, FirstRun } from '#access';
-import { FullCheck } from '#audit';
+import { type FirstCredentials, FirstRunService } from '#access';
+import { FullCheckService } from '#audit';
 import { type Database, databaseAdvice, migrate, openDatabase } from '#database';
-import { Relay } from '#events';
-import { MllpListener } from '#hl7';
+import { RelayService } from '#events';
+import { MllpListenerService } from '#hl7';
 import { httpOptions, prepareHttp, PublicUrl } from '#http';
-import { Dispatcher } from '#jobs';
-import { WatchedFolder } from '#lab';
+import { JobDispatcherService } from '#jobs';
+import { WatchedFolderService } from '#lab';
 import { Health, Log, type Settings, SetupError } from '#platform';
 import { AppModule, type Foundation } from './app.module.js';
 import { serveConsole } from './console.js';
@@ -40,16 +40,16 @@ export async function startServer(settings: Settings, hooks: StartHooks = {}): P
   const log = new Log(settings);
   const { app, close } = await openApplication(settings, log, hooks);
   const credentials = await runAsSystem(app, 'first run', async () => {
-    const first = await app.get(FirstRun).prepare();
+    const first = await app.get(FirstRunService).prepare();
     if (first) await hooks.fill?.(app);
     return first;
   });
   if (credentials) hooks.onFirstRun?.(credentials);
 
-  await app.get(WatchedFolder).start();
+  await app.get(WatchedFolderService).start();
   const url = await listen(app, settings);
   log.info('listening', { url });
-  await app.get(MllpListener).start();
+  await app.get(MllpListenerService).start();
   await startBackground(app, 'server');
   return { app, url, log, close: () => drain(app, settings).then(close) };
 }
@@ -78,9 +78,9 @@ export async function openApplication(
 
 /** Jobs, events and the check of the audit log. */
 export async function startBackground(app: NestFastifyApplication, role: 'server' | 'worker'): Promise<void> {
-  await app.get(Dispatcher).start(role);
-  app.get(Relay).start();
-  app.get(FullCheck).start();
+  await app.get(JobDispatcherService).start(role);
+  app.get(RelayService).start();
+  app.get(FullCheckService).start();
 }
 
 type Audited = <T>(name: string, change: () => Promise<T>) => Promise<T | undefined>;

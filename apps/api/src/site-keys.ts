@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sealedSigningKeys } from '#access';
-import { AuditKeys, giveUpAuditKeys, KEY_NOTICE_MILLISECONDS, KeyRegister } from '#audit';
+import { AuditKeys, giveUpAuditKeys, KEY_NOTICE_MILLISECONDS, KeyRegisterService } from '#audit';
 import { type Database, RingRegister } from '#database';
 import { KeyRing, type Settings, SetupError } from '#platform';
 
@@ -8,7 +8,7 @@ const WAY_ON = 'If it is lost for good, run rai keys accept-loss.';
 
 /** Holds a process's audit key and key ring against those that its database was used with. */
 export class SiteKeys {
-  private readonly audit: KeyRegister;
+  private readonly audit: KeyRegisterService;
   private readonly ring: KeyRing;
   private readonly ringRegister: RingRegister;
 
@@ -16,7 +16,7 @@ export class SiteKeys {
     private readonly database: Database,
     private readonly settings: Settings,
   ) {
-    this.audit = new KeyRegister(database);
+    this.audit = new KeyRegisterService(database);
     this.ring = new KeyRing(settings);
     this.ringRegister = new RingRegister(database, this.ring, () => sealedSigningKeys(database));
   }

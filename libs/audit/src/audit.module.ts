@@ -2,24 +2,24 @@ import { Module } from '@nestjs/common';
 import { Settings } from '#platform';
 import { ActivityController } from './activity/activity.controller.js';
 import { ActivityService } from './activity/activity.service.js';
-import { AuditCounter } from './activity/audit-counter.js';
+import { AuditCounterService } from './activity/audit-counter.service.js';
 import { TallyRepository } from './activity/tally.repository.js';
 import { AuditKeys } from './chain/audit-keys.js';
 import { ChainController } from './chain/chain.controller.js';
 import { ChainRepository } from './chain/chain.repository.js';
 import { ChainService } from './chain/chain.service.js';
-import { NewestCheck } from './chain/newest-check.js';
-import { SealWatch } from './chain/seal-watch.js';
-import { Sealer } from './chain/sealer.js';
-import { ChainWatch } from './check/chain-watch.js';
+import { RecentCheckService } from './chain/recent-check.service.js';
+import { ChainHealthService } from './chain/chain-health.service.js';
+import { SealService } from './chain/seal.service.js';
+import { ChainMonitorService } from './check/chain-monitor.service.js';
 import { CheckRepository } from './check/check.repository.js';
-import { FaultLog } from './check/fault-log.js';
-import { FullCheck } from './check/full-check.js';
+import { FaultLogService } from './check/fault-log.service.js';
+import { FullCheckService } from './check/full-check.service.js';
 import { AuditEventController } from './event/audit-event.controller.js';
 import { AuditEventRepository } from './event/audit-event.repository.js';
 import { AuditEventService } from './event/audit-event.service.js';
-import { EventScan } from './event/event-scan.js';
-import { KeyRegister } from './key/key-register.js';
+import { EventScanService } from './event/event-scan.service.js';
+import { KeyRegisterService } from './key/key-register.service.js';
 import { StreamController } from './stream/stream.controller.js';
 import { StreamService } from './stream/stream.service.js';
 import { AuditGate } from './writing/audit-gate.js';
@@ -38,18 +38,18 @@ import { AuditedWrite } from './writing/audited-write.js';
     AuditWriter,
     ChainRepository,
     ChainService,
-    ChainWatch,
+    ChainMonitorService,
     CheckRepository,
-    EventScan,
-    FaultLog,
-    FullCheck,
-    KeyRegister,
-    NewestCheck,
-    Sealer,
+    EventScanService,
+    FaultLogService,
+    FullCheckService,
+    KeyRegisterService,
+    RecentCheckService,
+    SealService,
     StreamService,
-    AuditCounter,
+    AuditCounterService,
     TallyRepository,
-    SealWatch,
+    ChainHealthService,
   ],
   exports: [AuditedWrite, AuditEventService, AuditWriter],
 })

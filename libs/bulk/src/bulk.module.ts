@@ -2,40 +2,40 @@ import { Module } from '@nestjs/common';
 import { AccessModule } from '#access';
 import { ResidentModule } from '#care';
 import { FhirModule } from '#record';
-import { ExportRequest } from './export/export-request.js';
+import { ExportRequestService } from './export/export-request.service.js';
 import { ExportJob } from './export/export.job.js';
 import { ExportRepository } from './export/export.repository.js';
-import { FirstPass } from './import/first-pass.js';
-import { ImportLinkRepository } from './import/import-link.repository.js';
+import { FirstPassService } from './import/loading/first-pass.service.js';
+import { ImportLinkRepository } from './import/references/import-link.repository.js';
 import { ImportJob } from './import/import.job.js';
-import { LaterRounds } from './import/later-rounds.js';
-import { Loader } from './import/loader.js';
-import { PatientMatcher } from './import/patient-matcher.js';
-import { ReportErasure } from './import/report-erasure.js';
-import { Staging } from './import/staging.js';
-import { SourceTimeRepository } from './import/source-time.repository.js';
-import { WaitingRepository } from './import/waiting.repository.js';
-import { BulkController } from './bulk.controller.js';
-import { KickOff } from './kick-off.js';
-import { Polling } from './polling.js';
+import { LaterRoundsService } from './import/loading/later-rounds.service.js';
+import { ImportLoaderService } from './import/loading/import-loader.service.js';
+import { PatientMatchService } from './import/references/patient-match.service.js';
+import { ImportErasureListener } from './import/report/import-erasure.listener.js';
+import { StagingService } from './import/reading/staging.service.js';
+import { SourceTimeRepository } from './import/loading/source-time.repository.js';
+import { WaitingRepository } from './import/loading/waiting.repository.js';
+import { BulkController } from './bulk/bulk.controller.js';
+import { KickOffService } from './bulk/kick-off.service.js';
+import { PollingService } from './bulk/polling.service.js';
 
 const importing = [
-  FirstPass,
+  FirstPassService,
   ImportJob,
   ImportLinkRepository,
-  LaterRounds,
-  Loader,
-  PatientMatcher,
-  ReportErasure,
-  Staging,
+  LaterRoundsService,
+  ImportLoaderService,
+  PatientMatchService,
+  ImportErasureListener,
+  StagingService,
   SourceTimeRepository,
   WaitingRepository,
 ];
-const exporting = [ExportJob, ExportRepository, ExportRequest];
+const exporting = [ExportJob, ExportRepository, ExportRequestService];
 
 @Module({
   imports: [AccessModule, FhirModule, ResidentModule],
   controllers: [BulkController],
-  providers: [KickOff, Polling, ...importing, ...exporting],
+  providers: [KickOffService, PollingService, ...importing, ...exporting],
 })
 export class BulkModule {}

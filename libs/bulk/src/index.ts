@@ -4,4 +4,4 @@ export type { ImportInput, ImportState } from './import/import-state.js';
 export { ImportJob } from './import/import.job.js';
 export { ORIGIN_RULE, originIn } from './import/origin.js';
 export { JobModule } from './job/job.module.js';
-export { type Notice, noticesIn } from './search-notices.js';
+export { type Notice, noticesIn } from './import/reading/search-notices.js';

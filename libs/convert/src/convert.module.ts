@@ -5,33 +5,33 @@ import { FhirModule } from '#record';
 import { TemplateController } from './template/template.controller.js';
 import { TemplateRepository } from './template/template.repository.js';
 import { TemplateService } from './template/template.service.js';
-import { AllergyDenials } from './allergy-denials.js';
-import { ConvertController } from './convert.controller.js';
-import { ConvertService } from './convert.service.js';
-import { Converter } from './converter.js';
-import { DisplacedResults } from './displaced-results.js';
-import { EntryMatcher } from './entry-matcher.js';
-import { BundleWriter } from './bundle-writer.js';
-import { PatientMerges } from './patient-merges.js';
-import { ReportMessages } from './report-messages.js';
-import { StoredResults } from './stored-results.js';
+import { NoKnownAllergyService } from './storing/no-known-allergy.service.js';
+import { ConvertController } from './conversion/convert.controller.js';
+import { ConvertService } from './conversion/convert.service.js';
+import { ConverterService } from './conversion/converter.service.js';
+import { DisplacedResultService } from './storing/displaced-result.service.js';
+import { EntryMatchService } from './storing/entry-match.service.js';
+import { BundleWriter } from './storing/bundle.writer.js';
+import { PatientMergeService } from './storing/patient-merge.service.js';
+import { ReportMessageService } from './conversion/report-message.service.js';
+import { ResultMatchService } from './storing/result-match.service.js';
 
 @Module({
   imports: [AuditModule, FhirModule, MergeModule],
   controllers: [ConvertController, TemplateController],
   providers: [
-    AllergyDenials,
-    Converter,
+    NoKnownAllergyService,
+    ConverterService,
     ConvertService,
-    DisplacedResults,
-    EntryMatcher,
+    DisplacedResultService,
+    EntryMatchService,
     BundleWriter,
-    PatientMerges,
-    ReportMessages,
-    StoredResults,
+    PatientMergeService,
+    ReportMessageService,
+    ResultMatchService,
     TemplateRepository,
     TemplateService,
   ],
-  exports: [Converter, BundleWriter, TemplateRepository],
+  exports: [ConverterService, BundleWriter, TemplateRepository],
 })
 export class ConvertModule {}

@@ -1,4 +1,4 @@
-export { Relay } from './change/relay.js';
+export { RelayService } from './relay/relay.service.js';
 export { retryAt } from './delivery/schedule.js';
 export { EventsModule } from './events.module.js';
 export { HookRepository } from './webhook/hook.repository.js';

@@ -3,20 +3,20 @@ import { AccessModule, ClientModule, PrivilegeModule } from '#access';
 import { OrganizationModule, ResidentModule, TransferModule } from '#care';
 import { ConvertModule } from '#convert';
 import { FhirModule } from '#record';
-import { Feed } from './feed.js';
+import { FeedService } from './feed/feed.service.js';
 import { MessageController } from './message/message.controller.js';
 import { MessageRepository } from './message/message.repository.js';
 import { MessageService } from './message/message.service.js';
-import { UnstoredMessages } from './message/unstored-messages.js';
-import { MllpListener } from './mllp/listener.js';
-import { Peers } from './mllp/peers.js';
-import { PatientFilter } from './patient-filter.js';
+import { UnstoredMessageService } from './message/unstored-message.service.js';
+import { MllpListenerService } from './mllp/mllp-listener.service.js';
+import { MllpPeerService } from './mllp/mllp-peer.service.js';
+import { PatientFilterService } from './feed/patient-filter.service.js';
 import { SenderController } from './sender/sender.controller.js';
 import { SenderRepository } from './sender/sender.repository.js';
 import { SenderService } from './sender/sender.service.js';
 import { StayEventRepository } from './stays/stay-event.repository.js';
-import { Stays } from './stays/stays.js';
-import { Visits } from './stays/visits.js';
+import { StayService } from './stays/stay.service.js';
+import { VisitService } from './stays/visit.service.js';
 
 @Module({
   imports: [
@@ -31,18 +31,18 @@ import { Visits } from './stays/visits.js';
   ],
   controllers: [MessageController, SenderController],
   providers: [
-    Feed,
-    PatientFilter,
-    Visits,
+    FeedService,
+    PatientFilterService,
+    VisitService,
     MessageRepository,
     MessageService,
-    MllpListener,
-    Peers,
+    MllpListenerService,
+    MllpPeerService,
     SenderRepository,
     SenderService,
     StayEventRepository,
-    Stays,
-    UnstoredMessages,
+    StayService,
+    UnstoredMessageService,
   ],
 })
 export class Hl7Module {}

@@ -1,9 +1,9 @@
-export { Dispatcher } from './dispatcher.js';
+export { JobDispatcherService } from './job-dispatcher.service.js';
 export { type JobKind, Run } from './job-kind.js';
-export { JobRunner } from './job-runner.js';
+export { JobRunnerService } from './job-runner.service.js';
 export { Job, JOB_STATUSES, type JobState } from './job.entity.js';
 export { JobRepository } from './job.repository.js';
-export { Jobs } from './jobs.js';
+export { JobsService } from './jobs.service.js';
 export { JobsModule } from './jobs.module.js';
 export { ProcessPool } from './pool/process-pool.js';
 export { type Reply, Subprocess } from './pool/subprocess.js';

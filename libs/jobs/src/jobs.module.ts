@@ -1,12 +1,12 @@
 import { Global, Module } from '@nestjs/common';
-import { Dispatcher } from './dispatcher.js';
-import { JobRunner } from './job-runner.js';
-import { JobWatch } from './job-watch.js';
+import { JobDispatcherService } from './job-dispatcher.service.js';
+import { JobRunnerService } from './job-runner.service.js';
+import { JobMetricsService } from './job-metrics.service.js';
 import { JobRepository } from './job.repository.js';
-import { Jobs } from './jobs.js';
+import { JobsService } from './jobs.service.js';
 
-const services = [Dispatcher, JobRepository, JobRunner, Jobs];
+const services = [JobDispatcherService, JobRepository, JobRunnerService, JobsService];
 
 @Global()
-@Module({ providers: [...services, JobWatch], exports: services })
+@Module({ providers: [...services, JobMetricsService], exports: services })
 export class JobsModule {}

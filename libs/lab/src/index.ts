@@ -4,5 +4,5 @@ export { answerOf, type OutputFormat } from './extract/answer.js';
 export * from './lab.module.js';
 export { MAX_BYTES } from './pages/limits.js';
 export { type Language, LANGUAGES, Unreadable } from './pages/page.js';
-export { WatchedFolder } from './pipeline/watched-folder.js';
+export { WatchedFolderService } from './inbox/watched-folder.service.js';
 export { ReaderPool } from './reader/reader-pool.js';

@@ -8,24 +8,24 @@ import { CodeService } from './code/code.service.js';
 import { ExtractController } from './extract/extract.controller.js';
 import { ExtractService } from './extract/extract.service.js';
 import { ExtractionJob } from './extract/extraction.job.js';
-import { Forms } from './extract/forms.js';
-import { LabMetrics } from './lab-metrics.js';
-import { Attachments } from './pipeline/attachments.js';
-import { DeliveryJob } from './pipeline/delivery.job.js';
-import { Duplicates } from './pipeline/duplicates.js';
-import { ResultWriter } from './pipeline/result-writer.js';
-import { Inbox } from './pipeline/inbox.js';
-import { Lookup } from './pipeline/lookup.js';
-import { Matcher } from './pipeline/matcher.js';
-import { ReceivedCopies } from './pipeline/received-copies.js';
-import { Recall } from './pipeline/recall.js';
-import { Rejection } from './pipeline/rejection.js';
-import { Replacement } from './pipeline/replacement.js';
-import { ReportJob } from './pipeline/report.job.js';
-import { WatchedFolder } from './pipeline/watched-folder.js';
-import { Reader } from './reader/reader.js';
-import { ReportAlerts } from './report/report-alerts.js';
-import { ReportErasure } from './report/report-erasure.js';
+import { UploadFormService } from './extract/upload-form.service.js';
+import { LabMetricsService } from './report/lab-metrics.service.js';
+import { AttachmentJob } from './inbox/attachment.job.js';
+import { ResultDeliveryJob } from './results/result-delivery.job.js';
+import { DuplicateCheckService } from './matching/duplicate-check.service.js';
+import { ResultWriter } from './results/result.writer.js';
+import { InboxService } from './inbox/inbox.service.js';
+import { RecordLookupService } from './matching/record-lookup.service.js';
+import { ResidentMatchService } from './matching/resident-match.service.js';
+import { ReceivedCopyService } from './inbox/received-copy.service.js';
+import { RecallService } from './inbox/recall.service.js';
+import { RejectionService } from './results/rejection.service.js';
+import { ReplacementService } from './results/replacement.service.js';
+import { ReportJob } from './results/report.job.js';
+import { WatchedFolderService } from './inbox/watched-folder.service.js';
+import { ReaderService } from './reader/reader.service.js';
+import { ReportAlertService } from './report/report-alert.service.js';
+import { ReportErasureListener } from './report/report-erasure.listener.js';
 import { ReportController } from './report/report.controller.js';
 import { ReportPresenter } from './report/report.presenter.js';
 import { ReportRepository } from './report/report.repository.js';
@@ -38,33 +38,33 @@ import { ReviewService } from './review/review.service.js';
   imports: [AccessModule, AlertModule, BackfillModule, FhirModule, ResidentModule],
   controllers: [ExtractController, ReportController, ReviewController, CodeController],
   providers: [
-    Attachments,
+    AttachmentJob,
     CodeRepository,
     CodeService,
-    DeliveryJob,
-    Duplicates,
+    ResultDeliveryJob,
+    DuplicateCheckService,
     ExtractionJob,
     ExtractService,
     ResultWriter,
-    Forms,
-    Inbox,
-    LabMetrics,
-    Lookup,
-    Matcher,
-    Reader,
-    Recall,
-    ReceivedCopies,
-    Rejection,
-    Replacement,
-    ReportAlerts,
-    ReportErasure,
+    UploadFormService,
+    InboxService,
+    LabMetricsService,
+    RecordLookupService,
+    ResidentMatchService,
+    ReaderService,
+    RecallService,
+    ReceivedCopyService,
+    RejectionService,
+    ReplacementService,
+    ReportAlertService,
+    ReportErasureListener,
     ReportJob,
     ReportPresenter,
     ReportRepository,
     ReportService,
     ReviewService,
     WaitingReports,
-    WatchedFolder,
+    WatchedFolderService,
   ],
 })
 export class LabModule {}

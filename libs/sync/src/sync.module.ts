@@ -3,14 +3,21 @@ import { AccessModule, UserModule } from '#access';
 import { ExportRepository } from '#bulk';
 import { OrganizationModule, ResidentModule } from '#care';
 import { FhirModule } from '#record';
-import { MergedLinkRepository } from './merged-link.repository.js';
-import { Push } from './push.js';
-import { RecordMappings } from './record-mappings.js';
-import { StaffMappings } from './staff-mappings.js';
-import { Sync } from './sync.js';
+import { MergedLinkRepository } from './mapping/merged-link.repository.js';
+import { PushService } from './run/push.service.js';
+import { RecordMappingService } from './mapping/record-mapping.service.js';
+import { StaffMappingService } from './mapping/staff-mapping.service.js';
+import { SyncService } from './run/sync.service.js';
 
 @Module({
   imports: [AccessModule, FhirModule, OrganizationModule, ResidentModule, UserModule],
-  providers: [ExportRepository, MergedLinkRepository, Push, RecordMappings, StaffMappings, Sync],
+  providers: [
+    ExportRepository,
+    MergedLinkRepository,
+    PushService,
+    RecordMappingService,
+    StaffMappingService,
+    SyncService,
+  ],
 })
 export class SyncModule {}

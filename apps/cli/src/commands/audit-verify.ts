@@ -3,7 +3,7 @@ import {
   ChainRepository,
   type Checkpoint,
   formatCheckpoint,
-  KeyRegister,
+  KeyRegisterService,
   parseCheckpoint,
   type Shelf,
   type Verdict,
@@ -62,7 +62,7 @@ async function verifyDatabase(
   const database = await openDatabase(settings);
   try {
     await requireMigrated(database);
-    await new KeyRegister(database).refresh(keys);
+    await new KeyRegisterService(database).refresh(keys);
     return await new Verification(new ChainRepository(database), keys).run(checkpoint, shelf);
   } finally {
     await database.close();

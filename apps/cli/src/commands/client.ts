@@ -6,8 +6,8 @@ import {
   clientSubject,
   CreateClientDto,
   EVERYTHING,
-  Privileges,
-  Throttle,
+  PrivilegeService,
+  ThrottleService,
 } from '#access';
 import { canonicalId, validated } from '#http';
 import { SetupError, auditContext } from '#platform';
@@ -33,7 +33,7 @@ export function list(flags: Flags): Promise<void> {
 
 export function create(name: string, flags: ClientFlags): Promise<void> {
   return recover(['client', 'create', 'create'], flags, async (app) => {
-    const scope = flags.scope === 'all' ? app.get(Privileges).expandScope([EVERYTHING]).join(' ') : flags.scope;
+    const scope = flags.scope === 'all' ? app.get(PrivilegeService).expandScope([EVERYTHING]).join(' ') : flags.scope;
     const input = validated(CreateClientDto, { name, scope, grant_types: flags.grantTypes.split(',') });
     const { id, client_secret } = await app.get(ClientService).create(input);
     auditContext().resourceId = id;
@@ -58,7 +58,7 @@ export function enable(given: string, flags: Flags): Promise<void> {
 export function unlock(given: string, address: string, flags: Flags): Promise<void> {
   if (!isIP(address)) throw new SetupError(`${address} is not an IP address. Give it as the audit log shows it.`);
   return change('unlock', given, flags, async (app, id) => {
-    await app.get(Throttle).forgive(clientSubject(id, address));
+    await app.get(ThrottleService).forgive(clientSubject(id, address));
     return `The failed sign-ins of ${id} from ${address} are forgotten.`;
   });
 }

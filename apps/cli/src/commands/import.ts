@@ -8,7 +8,7 @@ import { withApplication } from '#api';
 import { type ImportInput, ImportJob, type ImportState, ORIGIN_RULE, originIn } from '#bulk';
 import { Database, FileRepository } from '#database';
 import { type NamedStream, Uploads } from '#http';
-import { type Job, JobRepository, JobRunner, Jobs } from '#jobs';
+import { type Job, JobRepository, JobRunnerService, JobsService } from '#jobs';
 import { Caller, closeToOthers, SetupError } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
@@ -78,12 +78,13 @@ async function follow(app: INestApplication, started: Import): Promise<Import> {
   });
   let job = started;
   let cancelling: Promise<void> | undefined;
-  const cancel = (): void => void (cancelling ??= app.get(Database).transaction(() => app.get(Jobs).cancel(job)));
+  const cancel = (): void =>
+    void (cancelling ??= app.get(Database).transaction(() => app.get(JobsService).cancel(job)));
   // Under npx, Ctrl-C arrives twice, and the second must not end the process before the job is cancelled.
   process.on('SIGINT', cancel);
   bar.start(0, 0, { errors: 0 });
   while (job.run_at !== null) {
-    if (job.run_at + HEAD_START_MILLISECONDS < Date.now()) void app.get(JobRunner).offer(job);
+    if (job.run_at + HEAD_START_MILLISECONDS < Date.now()) void app.get(JobRunnerService).offer(job);
     await sleep(POLL_MILLISECONDS);
     job = (await app.get(JobRepository).find(job.id)) as Import;
     const { total, processed, errors } = job.state.progress;

@@ -1,4 +1,4 @@
-import { SigningKeys } from '#access';
+import { SigningKeyService } from '#access';
 import { SiteKeys, withApplication } from '#api';
 import { IdentityConflictRepository } from '#care';
 import { Database, Vault } from '#database';
@@ -21,7 +21,7 @@ export async function rotateKeys(options: { sandbox?: boolean }): Promise<void> 
       await app.get(IdentityConflictRepository).reseal();
       await app.get(Vault).resealSharedKey();
       await new SiteKeys(app.get(Database), settings).retireOlderRingKeys();
-      return app.get(SigningKeys).rotate();
+      return app.get(SigningKeyService).rotate();
     });
     console.log(
       `Id tokens are now signed with key ${id}, and webhooks' secrets, HL7 messages and identity conflicts are sealed anew.`,

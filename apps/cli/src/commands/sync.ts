@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withApplication } from '#api';
 import { Outbound, SetupError } from '#platform';
-import { type Observer, SourceFailed, Sync, type SyncOptions } from '#sync';
+import { type Observer, SourceFailed, SyncService, type SyncOptions } from '#sync';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 export interface SyncFlags extends Pick<SyncOptions, 'clientId' | 'keyId' | 'tokenUrl' | 'scope'> {
@@ -29,7 +29,7 @@ export async function sync(url: string, flags: SyncFlags): Promise<void> {
   await withApplication(settingsFor(flags), async (app) => {
     const fault = [url, options.tokenUrl ?? url].map((one) => app.get(Outbound).faultIn(one)).find(Boolean);
     if (fault) throw new SetupError(`The URL ${fault}.`);
-    do process.exitCode = await runOnce(app.get(Sync), options, stopper.signal);
+    do process.exitCode = await runOnce(app.get(SyncService), options, stopper.signal);
     while (seconds && (await sleep(seconds * 1000, true, { signal: stopper.signal }).catch(() => false)));
     if (seconds) process.exitCode = 0;
   });
@@ -69,7 +69,7 @@ function readKey(path: string): string {
 }
 
 /** Gives the exit code. */
-async function runOnce(application: Sync, options: SyncOptions, signal: AbortSignal): Promise<number> {
+async function runOnce(application: SyncService, options: SyncOptions, signal: AbortSignal): Promise<number> {
   const counts = new Map<string, Map<string, number>>();
   const tell = (text: string): void => console.error(text.replace(/\p{Cc}/gu, ' '));
   let code = 0;

@@ -3,7 +3,7 @@ import type { INestApplication } from '@nestjs/common';
 import {
   ADMINISTRATOR,
   CreateUserDto,
-  Throttle,
+  ThrottleService,
   UpdateUserDto,
   UserRepository,
   UserRoleService,
@@ -65,7 +65,7 @@ export function enable(username: string, flags: Flags): Promise<void> {
 
 export function unlock(username: string, flags: Flags): Promise<void> {
   return change('unlock', username, flags, async (app) => {
-    await app.get(Throttle).forgive(userSubject(username));
+    await app.get(ThrottleService).forgive(userSubject(username));
     return `The failed sign-ins of ${username} are forgotten.`;
   });
 }

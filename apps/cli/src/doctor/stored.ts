@@ -1,6 +1,6 @@
 import { AssignmentRepository, UserRepository } from '#access';
 import { SiteKeys } from '#api';
-import { AuditKeys, ChainRepository, isOpen, KeyRegister, readFaults } from '#audit';
+import { AuditKeys, ChainRepository, isOpen, KeyRegisterService, readFaults } from '#audit';
 import { countPendingMigrations, type Database, databaseAdvice } from '#database';
 import { KeyRing, type Settings } from '#platform';
 import { fail, type Finding, ok, warn } from './finding.js';
@@ -25,7 +25,7 @@ export async function checkAuditKey(database: Database, settings: Settings): Pro
   if (fault) return [fail(fault)];
   const keys = AuditKeys.find(settings);
   if (!keys) return [ok(NOT_YET)];
-  await new KeyRegister(database).refresh(keys);
+  await new KeyRegisterService(database).refresh(keys);
   const losses = [...keys.losses].map(([id, { position }]) =>
     warn(`Key ${id} was given up as lost, so what it signed up to seal ${position} cannot be verified.`),
   );
@@ -40,7 +40,7 @@ export async function checkKeyRing(database: Database, settings: Settings): Prom
 /** It reports what the servers' checks have found, and verifies nothing itself. */
 export async function checkAuditFaults(database: Database, settings: Settings): Promise<Finding[]> {
   const keys = AuditKeys.find(settings);
-  if (!keys || (await new KeyRegister(database).missing(keys)).length > 0) return [];
+  if (!keys || (await new KeyRegisterService(database).missing(keys)).length > 0) return [];
   const { faults, forgeries } = await readFaults(new ChainRepository(database), keys);
   const open = [...faults.filter(isOpen), ...forgeries];
   return [open[0] ? fail(`${open.length} fault(s) are not acknowledged. ${open[0].text}`) : ok('No fault is open.')];

@@ -3,8 +3,8 @@ import { created, deleted, type Page } from '#database';
 import { Links } from '#http';
 import { Clock, Invalid, isoInstant, NotFound, randomSecret, sha256 } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
-import { CallerCache } from '../privilege/caller-cache.js';
-import { type Authority, everywhere, type Holding, Privileges } from '../privilege/privileges.js';
+import { CallerCacheService } from '../privilege/caller-cache.service.js';
+import { type Authority, everywhere, type Holding, PrivilegeService } from '../privilege/privilege.service.js';
 import { includesScope, isPatientScope } from '../privilege/smart-scopes.js';
 import type { ApiKeyDto, ApiKeyQuery, CreateApiKeyDto } from './api-key.dto.js';
 import type { ApiKey } from './api-key.entity.js';
@@ -20,8 +20,8 @@ export class ApiKeyService {
   constructor(
     private readonly keys: ApiKeyRepository,
     private readonly clients: ClientRepository,
-    private readonly privileges: Privileges,
-    private readonly callers: CallerCache,
+    private readonly privileges: PrivilegeService,
+    private readonly callers: CallerCacheService,
     private readonly clock: Clock,
     private readonly links: Links,
   ) {}

@@ -3,14 +3,14 @@ import { HttpResponse, ErrorForms, PublicUrl } from '#http';
 import { DomainError, auditContext } from '#platform';
 import { dropOwnResource } from '../oauth/own-resource.js';
 import { INTERACTION_PATH, IDP_CALLBACK_PATH, OAUTH_ROUTES, type OAuthErrorDto } from '../oauth/oauth.dto.js';
-import { ProviderHost } from '../oauth/provider-host.js';
+import { ProviderHostService } from '../oauth/provider-host.service.js';
 import { errorPage, HTML_TYPE, redirect } from './html.js';
 
 /** The authorization endpoint: the provider checks the request, and later sends the browser back with the code. */
 @Injectable()
 export class AuthorizationService implements OnModuleInit {
   constructor(
-    private readonly host: ProviderHost,
+    private readonly host: ProviderHostService,
     private readonly forms: ErrorForms,
     private readonly url: PublicUrl,
   ) {}

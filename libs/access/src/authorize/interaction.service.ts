@@ -15,14 +15,14 @@ import {
 import { ClientRepository } from '../client/client.repository.js';
 import { CONSOLE_ID } from '../client/console-client.js';
 import { Callers } from '../guard/callers.js';
-import { IdentityProviderClient } from '../idp/identity-provider.js';
-import { LinkedUsers } from '../idp/linked-users.js';
+import { IdentityProviderService } from '../idp/identity-provider.service.js';
+import { LinkedUserService } from '../idp/linked-user.service.js';
 import { INTERACTION_PATH } from '../oauth/oauth.dto.js';
-import { ProviderHost } from '../oauth/provider-host.js';
-import { SignIn } from '../sign-in/sign-in.js';
+import { ProviderHostService } from '../oauth/provider-host.service.js';
+import { SignInService } from '../sign-in/sign-in.service.js';
 import type { User } from '../user/user.entity.js';
 import { UserRepository } from '../user/user.repository.js';
-import { Consent, staysSignedIn } from './consent.js';
+import { ConsentService, staysSignedIn } from './consent.service.js';
 import { redirect } from './html.js';
 import { consentPage, pickerPage, signInPage } from './pages.js';
 import { Visit } from './visit.js';
@@ -34,15 +34,15 @@ const EXPIRED = 'This sign-in has expired, or was begun in another browser.';
 @Injectable()
 export class InteractionService {
   constructor(
-    private readonly host: ProviderHost,
+    private readonly host: ProviderHostService,
     private readonly clients: ClientRepository,
     private readonly users: UserRepository,
-    private readonly signIn: SignIn,
-    private readonly idp: IdentityProviderClient,
-    private readonly linked: LinkedUsers,
+    private readonly signIn: SignInService,
+    private readonly idp: IdentityProviderService,
+    private readonly linked: LinkedUserService,
     private readonly callers: Callers,
     private readonly directory: ResidentDirectory,
-    private readonly consent: Consent,
+    private readonly consent: ConsentService,
     private readonly ring: KeyRing,
     private readonly url: PublicUrl,
     private readonly settings: Settings,

@@ -1,7 +1,7 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { Interaction } from 'oidc-provider';
 import type { Client } from '../client/client.entity.js';
-import type { Freshness, IdpRequest } from '../idp/identity-provider.js';
+import type { Freshness, IdpRequest } from '../idp/identity-provider.service.js';
 import { isPatientScope } from '../privilege/smart-scopes.js';
 import type { LaunchContext } from '../token/token.entity.js';
 import type { Frame } from './pages.js';

@@ -20,9 +20,9 @@ import {
   NotFound,
   randomSecret,
 } from '#platform';
-import { CallerCache } from '../privilege/caller-cache.js';
+import { CallerCacheService } from '../privilege/caller-cache.service.js';
 import { CONTEXT_SCOPES } from '../privilege/context-scopes.js';
-import { type Authority, everywhere, type Holding, Privileges } from '../privilege/privileges.js';
+import { type Authority, everywhere, type Holding, PrivilegeService } from '../privilege/privilege.service.js';
 import { canonicalScope } from '../privilege/scope-aliases.js';
 import { parseSmartScope } from '../privilege/smart-scopes.js';
 import { TokenRepository } from '../token/token.repository.js';
@@ -41,8 +41,8 @@ export class ClientService {
   constructor(
     private readonly clients: ClientRepository,
     private readonly tokens: TokenRepository,
-    private readonly privileges: Privileges,
-    private readonly callers: CallerCache,
+    private readonly privileges: PrivilegeService,
+    private readonly callers: CallerCacheService,
     private readonly links: Links,
   ) {}
 

@@ -1,4 +1,4 @@
-import { EVERYTHING } from '../privilege/privileges.js';
+import { EVERYTHING } from '../privilege/privilege.service.js';
 import { type Client, PLAIN_CLIENT } from './client.entity.js';
 
 export const CONSOLE_ID = 'console';

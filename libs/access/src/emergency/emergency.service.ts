@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { created, revised } from '#database';
 import { Links } from '#http';
 import { caller, Conflict, Invalid, isoInstant, NotFound, ResidentDirectory, auditContext } from '#platform';
-import { CallerCache } from '../privilege/caller-cache.js';
+import { CallerCacheService } from '../privilege/caller-cache.service.js';
 import type { EmergencyDto, OpenEmergencyDto } from './emergency.dto.js';
 import type { EmergencyAccess } from './emergency.entity.js';
 import { EmergencyRepository } from './emergency.repository.js';
@@ -14,7 +14,7 @@ export class EmergencyService {
   constructor(
     private readonly accesses: EmergencyRepository,
     private readonly directory: ResidentDirectory,
-    private readonly callers: CallerCache,
+    private readonly callers: CallerCacheService,
     private readonly links: Links,
   ) {}
 

@@ -5,8 +5,8 @@ import type { FastifyRequest } from 'fastify';
 import { clientCertificateOf, httpContextOf } from '#http';
 import { type Caller, Forbidden, Settings, Unauthenticated } from '#platform';
 import { refusalAt } from '../client/gate.js';
-import { RateLimiter } from '../limits/rate-limiter.js';
-import { type Bearer, CallerCache } from '../privilege/caller-cache.js';
+import { RateLimitService } from '../limits/rate-limit.service.js';
+import { type Bearer, CallerCacheService } from '../privilege/caller-cache.service.js';
 
 const CHALLENGE = 'Bearer realm="RAI API"';
 const INVALID = `${CHALLENGE}, error="invalid_token"`;
@@ -15,8 +15,8 @@ const INVALID = `${CHALLENGE}, error="invalid_token"`;
 @Injectable()
 export class AccessGuard extends AuthGuard('bearer') {
   constructor(
-    private readonly cache: CallerCache,
-    private readonly limiter: RateLimiter,
+    private readonly cache: CallerCacheService,
+    private readonly limiter: RateLimitService,
     private readonly settings: Settings,
   ) {
     super();

@@ -4,7 +4,7 @@ import { Strategy } from 'passport-http-bearer';
 import { API_KEY_PREFIX, ApiKeyRepository } from '../api-key/api-key.repository.js';
 import { ClientRepository } from '../client/client.repository.js';
 import { gateOf } from '../client/gate.js';
-import type { Bearer } from '../privilege/caller-cache.js';
+import type { Bearer } from '../privilege/caller-cache.service.js';
 import { TokenRepository } from '../token/token.repository.js';
 import { UserRepository } from '../user/user.repository.js';
 import { Callers } from './callers.js';

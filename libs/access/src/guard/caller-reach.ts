@@ -1,6 +1,6 @@
 import { ANY_SMART_NEED, type Confinement, type Reach } from '#platform';
 import { memoized } from '../privilege/memoized.js';
-import type { Holding } from '../privilege/privileges.js';
+import type { Holding } from '../privilege/privilege.service.js';
 import { canonicalScope } from '../privilege/scope-aliases.js';
 import { allowing, privilegeFor, smartScopesIn } from '../privilege/smart-scopes.js';
 

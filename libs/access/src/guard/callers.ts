@@ -3,7 +3,7 @@ import { Caller } from '#platform';
 import type { Client } from '../client/client.entity.js';
 import { EmergencyRepository } from '../emergency/emergency.repository.js';
 import { budgetOf } from '../limits/budget.js';
-import { Privileges } from '../privilege/privileges.js';
+import { PrivilegeService } from '../privilege/privilege.service.js';
 import { AssignmentRepository } from '../role/assignment.repository.js';
 import type { LaunchContext } from '../token/token.entity.js';
 import { rightsOf } from './caller-reach.js';
@@ -14,7 +14,7 @@ export class Callers {
   constructor(
     private readonly assignments: AssignmentRepository,
     private readonly emergencies: EmergencyRepository,
-    private readonly privileges: Privileges,
+    private readonly privileges: PrivilegeService,
   ) {}
 
   of(

@@ -3,7 +3,7 @@ import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance } from 'fastify';
 import { methodOf, withoutLoopbackPort } from '../client/client-rules.js';
 import { ClientRepository } from '../client/client.repository.js';
-import { CallerCache } from '../privilege/caller-cache.js';
+import { CallerCacheService } from '../privilege/caller-cache.service.js';
 
 const ANY_PORT = ':*';
 
@@ -13,7 +13,7 @@ export class RegisteredOrigins implements OnModuleInit {
   constructor(
     private readonly host: HttpAdapterHost,
     private readonly clients: ClientRepository,
-    private readonly cache: CallerCache,
+    private readonly cache: CallerCacheService,
   ) {}
 
   onModuleInit(): void {

@@ -4,7 +4,7 @@ import { Database } from '#database';
 import type { AuditAction } from '#http';
 import { RequestContext, Caller, requestContext, Forbidden, type StoredGrant, TooMany } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
-import { ReadGuard } from '../limits/read-guard.js';
+import { ReadGuardService } from '../limits/read-guard.service.js';
 import { UserRepository } from '../user/user.repository.js';
 import { Callers } from './callers.js';
 
@@ -33,7 +33,7 @@ export class RunAsService {
     private readonly clients: ClientRepository,
     private readonly users: UserRepository,
     private readonly callers: Callers,
-    private readonly guard: ReadGuard,
+    private readonly guard: ReadGuardService,
     private readonly writer: AuditWriter,
     private readonly database: Database,
   ) {}

@@ -2,7 +2,7 @@ import { PassportStrategy } from '@nestjs/passport';
 import { createLocalJWKSet, type JSONWebKeySet, jwtVerify } from 'jose';
 import OAuth2Strategy from 'passport-oauth2';
 import { type IdentityProvider, isSecureUrl, type Outbound, type OutboundRequest } from '#platform';
-import type { Claims, IdpRequest } from './identity-provider.js';
+import type { Claims, IdpRequest } from './identity-provider.service.js';
 
 const LEEWAY_SECONDS = 60;
 const ENDPOINTS = ['authorization_endpoint', 'token_endpoint', 'jwks_uri'] as const;

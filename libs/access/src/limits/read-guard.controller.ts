@@ -3,9 +3,9 @@ import { ApiTags } from '@nestjs/swagger';
 import { Id, Operation } from '#http';
 import { Invalid, auditContext } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
-import { everywhere, Privileges } from '../privilege/privileges.js';
+import { everywhere, PrivilegeService } from '../privilege/privilege.service.js';
 import { budgetOf } from './budget.js';
-import { ReadTally } from './read-tally.js';
+import { ReadCountService } from './read-count.service.js';
 
 export class BlockedCallerDto {
   @Id({ description: "As in the alert's audit event.", example: 'bootstrap' }) client_id!: string;
@@ -16,9 +16,9 @@ export class BlockedCallerDto {
 @Controller('v2')
 export class ReadGuardController {
   constructor(
-    private readonly tally: ReadTally,
+    private readonly tally: ReadCountService,
     private readonly clients: ClientRepository,
-    private readonly privileges: Privileges,
+    private readonly privileges: PrivilegeService,
   ) {}
 
   @Post('read-guard/reset')

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { HttpContext, Next, Step } from '#http';
-import { ReadGuard } from './read-guard.js';
+import { ReadGuardService } from './read-guard.service.js';
 
 /** Judges an answer once that is known, and before it is sent or its transaction commits. */
 @Injectable()
 export class ReadGuardStep implements Step {
-  constructor(private readonly guard: ReadGuard) {}
+  constructor(private readonly guard: ReadGuardService) {}
 
   async around({ request }: HttpContext, next: Next): Promise<unknown> {
     const result = await next();

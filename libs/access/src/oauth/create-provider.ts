@@ -1,12 +1,12 @@
 import type { JsonWebKey, X509Certificate } from 'node:crypto';
 import { type Client, type Configuration, errors, type KoaContextWithOIDC, Provider } from 'oidc-provider';
 import { allowsRedirect, AUTH_METHODS } from '../client/client-rules.js';
-import type { SignIn } from '../sign-in/sign-in.js';
+import type { SignInService } from '../sign-in/sign-in.service.js';
 import { type BrowserParts, browserConfiguration } from './browser-configuration.js';
 import { enrolledScope, grantedScope, resourceServerFor } from './granted-scope.js';
 import { ASSERTION_ALGORITHMS, AUDIENCE, OAUTH_ROUTES } from './oauth.dto.js';
 import { PASSWORD_PARAMETERS, passwordGrant } from './password-grant.js';
-import type { ProviderStore } from './provider-store.js';
+import type { ProviderStoreService } from './provider-store.service.js';
 
 /** A family of refresh tokens ends this long after the sign-in, however often it is used. */
 const FAMILY_SECONDS = 93 * 24 * 3600;
@@ -16,8 +16,8 @@ const MAX_ASSERTION_SECONDS = 360;
 interface ProviderParts extends BrowserParts {
   accessTokenSeconds: number;
   signingKey: JsonWebKey;
-  store: ProviderStore;
-  signIn: SignIn;
+  store: ProviderStoreService;
+  signIn: SignInService;
   /** The one that came with the current call. */
   certificate: () => X509Certificate | undefined;
 }

@@ -5,8 +5,8 @@ import { Settings } from '#platform';
 import { AUTH_METHODS } from '../client/client-rules.js';
 import { GRANT_TYPES } from '../client/client.dto.js';
 import { CONTEXT_SCOPES } from '../privilege/context-scopes.js';
-import { EVERYTHING, Privileges } from '../privilege/privileges.js';
-import { SigningKeys } from '../signing/signing-keys.js';
+import { EVERYTHING, PrivilegeService } from '../privilege/privilege.service.js';
+import { SigningKeyService } from '../signing/signing-key.service.js';
 import { DiscoveryDto, JwksDto, SmartConfigurationDto } from './discovery.dto.js';
 import { ASSERTION_ALGORITHMS, OAUTH_ROUTES } from './oauth.dto.js';
 
@@ -31,8 +31,8 @@ const open = { scope: 'public', resource: 'token', audit: 'none' } as const;
 @Controller()
 export class DiscoveryController {
   constructor(
-    private readonly keys: SigningKeys,
-    private readonly privileges: Privileges,
+    private readonly keys: SigningKeyService,
+    private readonly privileges: PrivilegeService,
     private readonly url: PublicUrl,
     private readonly settings: Settings,
   ) {}

@@ -7,7 +7,7 @@ import { ClientRepository } from '../client/client.repository.js';
 import { Callers } from '../guard/callers.js';
 import { TokenRepository } from '../token/token.repository.js';
 import { UserRepository } from '../user/user.repository.js';
-import { ClientMetadata } from './client-metadata.js';
+import { ClientMetadataService } from './client-metadata.service.js';
 import {
   type IntrospectionDto,
   type LaunchAnswerDto,
@@ -16,7 +16,7 @@ import {
   type TokenDto,
 } from './oauth.dto.js';
 import { dropOwnResource } from './own-resource.js';
-import { ProviderHost } from './provider-host.js';
+import { ProviderHostService } from './provider-host.service.js';
 
 type Route = 'token' | 'revocation' | 'introspection';
 
@@ -38,8 +38,8 @@ const oauthForm: ErrorForm = ({ status, message }) => ({
 @Injectable()
 export class OAuthService implements OnModuleInit {
   constructor(
-    private readonly host: ProviderHost,
-    private readonly clients: ClientMetadata,
+    private readonly host: ProviderHostService,
+    private readonly clients: ClientMetadataService,
     private readonly tokens: TokenRepository,
     private readonly enrolled: ClientRepository,
     private readonly users: UserRepository,

@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import { errors, type KoaContextWithOIDC } from 'oidc-provider';
 import { thumbprintOf } from '#http';
-import type { SignIn } from '../sign-in/sign-in.js';
+import type { SignInService } from '../sign-in/sign-in.service.js';
 import { grantedScope, resourceServerFor } from './granted-scope.js';
 import { AUDIENCE } from './oauth.dto.js';
 
@@ -10,7 +10,7 @@ export const PASSWORD_PARAMETERS = ['username', 'password', 'scope'];
 /** RFC 6749 section 4.3. The provider has already authenticated the client and checked that it may use this grant. */
 export async function passwordGrant(
   { oidc }: KoaContextWithOIDC,
-  signIn: SignIn,
+  signIn: SignInService,
   certificate?: X509Certificate,
 ): Promise<object> {
   const { provider, client, params: { username, password, scope: requested } = {} } = oidc;

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { CallerCache } from './caller-cache.js';
-import { Privileges } from './privileges.js';
+import { CallerCacheService } from './caller-cache.service.js';
+import { PrivilegeService } from './privilege.service.js';
 
-@Module({ providers: [CallerCache, Privileges], exports: [CallerCache, Privileges] })
+@Module({ providers: [CallerCacheService, PrivilegeService], exports: [CallerCacheService, PrivilegeService] })
 export class PrivilegeModule {}

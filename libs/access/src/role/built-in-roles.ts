@@ -1,4 +1,4 @@
-import { EVERYTHING } from '../privilege/privileges.js';
+import { EVERYTHING } from '../privilege/privilege.service.js';
 
 export const ADMINISTRATOR = 'administrator';
 

@@ -10,8 +10,8 @@ import {
 } from '#database';
 import { Links, single } from '#http';
 import { caller, Conflict, NotFound, refuseIfDependedOn } from '#platform';
-import { CallerCache } from '../privilege/caller-cache.js';
-import { everywhere, type Holding, Privileges } from '../privilege/privileges.js';
+import { CallerCacheService } from '../privilege/caller-cache.service.js';
+import { everywhere, type Holding, PrivilegeService } from '../privilege/privilege.service.js';
 import { AssignmentRepository } from './assignment.repository.js';
 import { BUILT_IN_ROLES } from './built-in-roles.js';
 import type { CreateRoleDto, RoleDto, UpdateRoleDto } from './role.dto.js';
@@ -23,8 +23,8 @@ export class RoleService {
   constructor(
     private readonly roles: RoleRepository,
     private readonly assignments: AssignmentRepository,
-    private readonly privileges: Privileges,
-    private readonly callers: CallerCache,
+    private readonly privileges: PrivilegeService,
+    private readonly callers: CallerCacheService,
     private readonly links: Links,
   ) {}
 

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { SignInFailureRepository } from './sign-in-failure.repository.js';
-import { Throttle } from './throttle.js';
+import { ThrottleService } from './throttle.service.js';
 
-@Module({ providers: [SignInFailureRepository, Throttle], exports: [Throttle] })
+@Module({ providers: [SignInFailureRepository, ThrottleService], exports: [ThrottleService] })
 export class ThrottleModule {}

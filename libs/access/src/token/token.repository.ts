@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { IsNull } from 'typeorm';
 import { Database, Expiry } from '#database';
 import { sha256 } from '#platform';
-import { CallerCache } from '../privilege/caller-cache.js';
+import { CallerCacheService } from '../privilege/caller-cache.service.js';
 import { type LaunchContext, Token } from './token.entity.js';
 
 /** Takes tokens as their holders know them, and stores only their hashes. */
@@ -10,7 +10,7 @@ import { type LaunchContext, Token } from './token.entity.js';
 export class TokenRepository {
   constructor(
     private readonly database: Database,
-    private readonly callers: CallerCache,
+    private readonly callers: CallerCacheService,
     expiry: Expiry,
   ) {
     expiry.sweeps(Token);

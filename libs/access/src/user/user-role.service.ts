@@ -2,11 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { created, deleted, nextVersion, revised } from '#database';
 import { HttpResponse } from '#http';
 import { Conflict, Invalid, NotFound, OrganizationLimits, auditContext } from '#platform';
-import { CallerCache } from '../privilege/caller-cache.js';
-import { Privileges } from '../privilege/privileges.js';
+import { CallerCacheService } from '../privilege/caller-cache.service.js';
+import { PrivilegeService } from '../privilege/privilege.service.js';
 import { AssignmentRepository } from '../role/assignment.repository.js';
 import { RoleRepository } from '../role/role.repository.js';
-import { Staff } from './staff.js';
+import { StaffService } from './staff.service.js';
 import type { AssignRoleDto, UserDto } from './user.dto.js';
 import type { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
@@ -18,12 +18,12 @@ const MAX_ROLES = 200;
 export class UserRoleService {
   constructor(
     private readonly users: UserRepository,
-    private readonly staff: Staff,
+    private readonly staff: StaffService,
     private readonly roles: RoleRepository,
     private readonly assignments: AssignmentRepository,
-    private readonly privileges: Privileges,
+    private readonly privileges: PrivilegeService,
     private readonly limits: OrganizationLimits,
-    private readonly callers: CallerCache,
+    private readonly callers: CallerCacheService,
   ) {}
 
   async assign(userId: string, { role_id, organization_id = null }: AssignRoleDto): Promise<HttpResponse<UserDto>> {

@@ -3,7 +3,7 @@ import { PrivilegeModule } from '../privilege/privilege.module.js';
 import { RoleModule } from '../role/role.module.js';
 import { ThrottleModule } from '../sign-in/throttle.module.js';
 import { TokenModule } from '../token/token.module.js';
-import { Staff } from './staff.js';
+import { StaffService } from './staff.service.js';
 import { UserRoleService } from './user-role.service.js';
 import { UserController } from './user.controller.js';
 import { UserRepository } from './user.repository.js';
@@ -12,7 +12,7 @@ import { UserService } from './user.service.js';
 @Module({
   imports: [PrivilegeModule, RoleModule, ThrottleModule, TokenModule],
   controllers: [UserController],
-  providers: [Staff, UserRepository, UserRoleService, UserService],
+  providers: [StaffService, UserRepository, UserRoleService, UserService],
   exports: [UserRepository, UserRoleService, UserService],
 })
 export class UserModule {}

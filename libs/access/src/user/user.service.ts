@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { created, deleted, type ExpectedVersions, type Page, requireVersion, revised } from '#database';
 import { caller, Conflict, hashPassword, Invalid, matchesHash } from '#platform';
-import { everywhere, Privileges } from '../privilege/privileges.js';
+import { everywhere, PrivilegeService } from '../privilege/privilege.service.js';
 import { AssignmentRepository } from '../role/assignment.repository.js';
-import { Throttle, userSubject } from '../sign-in/throttle.js';
+import { ThrottleService, userSubject } from '../sign-in/throttle.service.js';
 import { TokenRepository } from '../token/token.repository.js';
-import { Staff } from './staff.js';
+import { StaffService } from './staff.service.js';
 import type { CreateUserDto, UpdateUserDto, UserDto, UserQuery } from './user.dto.js';
 import type { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
@@ -14,11 +14,11 @@ import { UserRepository } from './user.repository.js';
 export class UserService {
   constructor(
     private readonly users: UserRepository,
-    private readonly staff: Staff,
+    private readonly staff: StaffService,
     private readonly assignments: AssignmentRepository,
     private readonly tokens: TokenRepository,
-    private readonly privileges: Privileges,
-    private readonly throttle: Throttle,
+    private readonly privileges: PrivilegeService,
+    private readonly throttle: ThrottleService,
   ) {}
 
   async create(input: CreateUserDto): Promise<UserDto> {

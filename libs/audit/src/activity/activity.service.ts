@@ -5,7 +5,7 @@ import { eventIdsOf } from '../chain/event-ids.js';
 import type { AuditFilter } from '../event/audit-event.dto.js';
 import { AuditEventRepository, type Selection } from '../event/audit-event.repository.js';
 import { AuditEventService } from '../event/audit-event.service.js';
-import { EventScan } from '../event/event-scan.js';
+import { EventScanService } from '../event/event-scan.service.js';
 import { timeOfId } from '../event/event-time.js';
 import type { ActivityDto } from './activity.dto.js';
 import { Chart } from './chart.js';
@@ -25,7 +25,7 @@ export class ActivityService {
   constructor(
     private readonly log: AuditEventService,
     private readonly events: AuditEventRepository,
-    private readonly scan: EventScan,
+    private readonly scan: EventScanService,
     private readonly tallies: TallyRepository,
     private readonly chain: ChainRepository,
     private readonly clock: Clock,

@@ -10,7 +10,7 @@ import { PendingGroup, Seal } from '../chain/chain.entity.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { Inspection, totalFinding } from '../chain/inspection.js';
 import { LogWalk, startAfter } from '../chain/log-walk.js';
-import { Sealer } from '../chain/sealer.js';
+import { SealService } from '../chain/seal.service.js';
 import { Verification } from '../chain/verification.js';
 import { ACKNOWLEDGED, FAULT_REQUEST, FOUND } from '../check/faults.js';
 import { AuditEvent, AuditResident } from '../event/audit-event.entity.js';
@@ -48,7 +48,7 @@ async function openLog() {
       for (let count = 0; count < seals; count++) {
         const facts = { ...factsOfSystemWork(new RequestContext(newId(), []), 'test'), resident_ids: 'a b', purpose };
         await Promise.all(Array.from({ length: events }, () => writer.alone(facts)));
-        await new Sealer(chain, keys, database, { info: () => undefined }).onApplicationShutdown();
+        await new SealService(chain, keys, database, { info: () => undefined }).onApplicationShutdown();
       }
       return chain.lastSeal();
     },

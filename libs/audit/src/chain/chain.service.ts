@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { isoInstant, auditContext } from '#platform';
-import { ChainWatch } from '../check/chain-watch.js';
-import { FaultLog } from '../check/fault-log.js';
+import { ChainMonitorService } from '../check/chain-monitor.service.js';
+import { FaultLogService } from '../check/fault-log.service.js';
 import { eventIdIn, type Fault, isOpen } from '../check/faults.js';
-import { FullCheck } from '../check/full-check.js';
+import { FullCheckService } from '../check/full-check.service.js';
 import { AuditKeys } from './audit-keys.js';
 import type { AcknowledgeDto, ChainDto, FindingDto, FindingsDto } from './chain.dto.js';
 import { formatCheckpoint } from './checkpoint.js';
 import { MAX_FINDINGS } from './inspection.js';
-import { NewestCheck } from './newest-check.js';
+import { RecentCheckService } from './recent-check.service.js';
 import { requireWholeLog } from './whole-log.js';
 
 const MAX_SHOWN = 2 * MAX_FINDINGS;
@@ -19,10 +19,10 @@ export class ChainService {
   private checking: Promise<ChainDto> | undefined;
 
   constructor(
-    private readonly newest: NewestCheck,
-    private readonly full: FullCheck,
-    private readonly watch: ChainWatch,
-    private readonly faults: FaultLog,
+    private readonly newest: RecentCheckService,
+    private readonly full: FullCheckService,
+    private readonly watch: ChainMonitorService,
+    private readonly faults: FaultLogService,
     private readonly keys: AuditKeys,
   ) {}
 

@@ -4,7 +4,7 @@ import { factsOfSystemWork } from '../writing/call-facts.js';
 import { AuditKeys } from './audit-keys.js';
 import { Inspection } from './inspection.js';
 import { LogWalk, startAfter } from './log-walk.js';
-import { nextSeal } from './sealer.js';
+import { nextSeal } from './seal.service.js';
 import { eventContent } from './signed-content.js';
 
 const keys = new AuditKeys(['k'.repeat(32)]);

@@ -3,11 +3,11 @@ import { Injectable } from '@nestjs/common';
 import { type Page, type PageRequest, pauseIfBusy } from '#database';
 import { Links } from '#http';
 import { Clock, requestContext, Invalid, isoInstant, NotFound, OrganizationLimits, auditContext } from '#platform';
-import { FaultLog } from '../check/fault-log.js';
+import { FaultLogService } from '../check/fault-log.service.js';
 import type { AuditEventDto, AuditFilter, AuditQuery } from './audit-event.dto.js';
 import type { AuditEvent } from './audit-event.entity.js';
 import { AuditEventRepository, type EventCriteria } from './audit-event.repository.js';
-import { EventScan } from './event-scan.js';
+import { EventScanService } from './event-scan.service.js';
 import { splitWords } from './word-list.js';
 
 const EXPORT_BATCH = 500;
@@ -16,11 +16,11 @@ const EXPORT_BATCH = 500;
 export class AuditEventService {
   constructor(
     private readonly events: AuditEventRepository,
-    private readonly scan: EventScan,
+    private readonly scan: EventScanService,
     private readonly limits: OrganizationLimits,
     private readonly clock: Clock,
     private readonly links: Links,
-    private readonly faults: FaultLog,
+    private readonly faults: FaultLogService,
   ) {}
 
   async get(id: string): Promise<AuditEventDto> {

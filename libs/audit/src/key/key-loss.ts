@@ -1,10 +1,10 @@
 import type { Database } from '#database';
 import type { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
-import { GROUPS_PER_SEAL, nextSeal } from '../chain/sealer.js';
+import { GROUPS_PER_SEAL, nextSeal } from '../chain/seal.service.js';
 import { CheckRepository } from '../check/check.repository.js';
 import { timeOfId } from '../event/event-time.js';
-import { KeyRegister } from './key-register.js';
+import { KeyRegisterService } from './key-register.service.js';
 
 /** In a transaction: lets the log go on under `keys`. Gives the position up to which it can no longer be verified. */
 export async function giveUpAuditKeys(database: Database, lostIds: string[], keys: AuditKeys): Promise<number> {
@@ -20,7 +20,7 @@ export async function giveUpAuditKeys(database: Database, lostIds: string[], key
   const position = (await chain.lastSeal())?.position ?? 0;
   const [newest = ''] = await chain.newestEventIds(1);
   const at = Math.max(Date.now(), timeOfId(newest) || 0);
-  await new KeyRegister(database).giveUp(lostIds, keys, { at, position });
+  await new KeyRegisterService(database).giveUp(lostIds, keys, { at, position });
   await new CheckRepository(database, keys).clear();
   return position;
 }

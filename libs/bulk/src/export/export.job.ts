@@ -2,7 +2,7 @@ import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
 import { type FilePart, FileRepository } from '#database';
-import { type Job, type JobKind, Jobs } from '#jobs';
+import { type Job, type JobKind, JobsService } from '#jobs';
 import { DomainError, type StoredGrant, TooMany, auditContext } from '#platform';
 import {
   ContentRepository,
@@ -20,7 +20,7 @@ import {
 } from '#record';
 import { DELETED, EXPORT_MILLISECONDS, type ExportInput, type ExportRun, type ExportState } from './export-state.js';
 import { ExportRepository } from './export.repository.js';
-import { sightOf } from './sight.js';
+import { sightOf } from './visibility.js';
 
 const STEP_BYTES = 2 * 1024 * 1024;
 const STEP_RESOURCES = 500;
@@ -44,7 +44,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
     private readonly rights: Rights,
     private readonly files: FileRepository,
     private readonly runAs: RunAsService,
-    private readonly jobs: Jobs,
+    private readonly jobs: JobsService,
     private readonly barrier: WriteBarrier,
     private readonly linkedFiles: LinkedFiles,
   ) {

@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
 import { Database, FileRepository } from '#database';
-import { type Job, type JobKind, Jobs } from '#jobs';
+import { type Job, type JobKind, JobsService } from '#jobs';
 import type { StoredGrant } from '#platform';
-import { FirstPass } from './first-pass.js';
+import { FirstPassService } from './loading/first-pass.service.js';
 import { FIRST_STATE, type ImportInput, type ImportRun, type ImportState, stagedIn } from './import-state.js';
-import { LaterRounds } from './later-rounds.js';
-import { Loader } from './loader.js';
-import { Staging } from './staging.js';
-import { WaitingRepository } from './waiting.repository.js';
+import { LaterRoundsService } from './loading/later-rounds.service.js';
+import { ImportLoaderService } from './loading/import-loader.service.js';
+import { StagingService } from './reading/staging.service.js';
+import { WaitingRepository } from './loading/waiting.repository.js';
 
 /** A resource is written only with or after the Patients whom it is about, so the record is sound whenever the job stops. */
 @Injectable()
@@ -17,15 +17,15 @@ export class ImportJob implements JobKind<ImportInput, ImportState> {
   readonly slots = 1;
 
   constructor(
-    private readonly staging: Staging,
-    private readonly firstPass: FirstPass,
-    private readonly laterRounds: LaterRounds,
-    private readonly loader: Loader,
+    private readonly staging: StagingService,
+    private readonly firstPass: FirstPassService,
+    private readonly laterRounds: LaterRoundsService,
+    private readonly loader: ImportLoaderService,
     private readonly waiting: WaitingRepository,
     private readonly files: FileRepository,
     private readonly runAs: RunAsService,
     private readonly database: Database,
-    private readonly jobs: Jobs,
+    private readonly jobs: JobsService,
   ) {
     jobs.register(this);
   }

@@ -1,7 +1,7 @@
 import { v5 as nameBasedId } from 'uuid';
 import { isResourceType, linkSitesOf } from '#fhir';
 import { fold } from '#text';
-import type { Entry } from './entry.js';
+import type { Entry } from './loading/entry.js';
 
 /** Stored ids depend on it. */
 const ID_NAMESPACE = '0b6a8f3e-52d4-4c1b-8e77-9d3f1a6c2b45';

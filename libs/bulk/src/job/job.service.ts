@@ -1,16 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import type { Page } from '#database';
 import { Links } from '#http';
-import { type Job, JobRepository, Jobs } from '#jobs';
+import { type Job, JobRepository, JobsService } from '#jobs';
 import { caller, isoInstant, isOwn, NotFound, oversees, visibleOwner } from '#platform';
-import { jobPath } from '../answers.js';
+import { jobPath } from '../bulk/responses.js';
 import type { JobDto, JobQuery } from './job.dto.js';
 
 @Injectable()
 export class JobService {
   constructor(
     private readonly repository: JobRepository,
-    private readonly jobs: Jobs,
+    private readonly jobs: JobsService,
     private readonly links: Links,
   ) {}
 

@@ -2,7 +2,7 @@ import { Choice, EXAMPLE_ID, EXAMPLE_TIME, Id, Paged, Shown, StoredDto, Text } f
 import { CompleterDto } from '../assessment/results.dto.js';
 import { SignatureDto } from '../signature/signature.js';
 import { ALERT_STATUSES } from './alert.entity.js';
-import { SOURCE_STATUSES, type SourceStatus } from './finding.js';
+import { SOURCE_STATUSES, type SourceStatus } from './findings/finding.js';
 
 type Status = (typeof ALERT_STATUSES)[number];
 

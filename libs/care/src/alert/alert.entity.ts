@@ -1,7 +1,7 @@
 import { Entity } from 'typeorm';
 import { JsonColumn, Stored, TextColumn } from '#database';
 import type { Signature } from '../signature/signature.js';
-import type { Finding, SourceStatus } from './finding.js';
+import type { Finding, SourceStatus } from './findings/finding.js';
 
 export const ALERT_STATUSES = ['open', 'acknowledged'] as const;
 

@@ -7,15 +7,22 @@ import { ResidentModule } from '../resident/resident.module.js';
 import { AlertController } from './alert.controller.js';
 import { AlertService } from './alert.service.js';
 import { AlertWriter } from './alert.writer.js';
-import { AssessmentSources } from './assessment-sources.js';
-import { Raising } from './raising.js';
-import { RecordSources } from './record-sources.js';
+import { AssessmentAlertListener } from './assessment-alert.listener.js';
+import { AlertRaisingService } from './alert-raising.service.js';
+import { RecordAlertListener } from './record-alert.listener.js';
 import { StoredFindings } from './stored-findings.js';
 
 @Module({
   imports: [AssessmentModule, BackfillModule, InstrumentModule, RecordModule, ResidentModule, SearchModule],
   controllers: [AlertController],
-  providers: [AlertService, AlertWriter, AssessmentSources, Raising, RecordSources, StoredFindings],
-  exports: [Raising],
+  providers: [
+    AlertService,
+    AlertWriter,
+    AssessmentAlertListener,
+    AlertRaisingService,
+    RecordAlertListener,
+    StoredFindings,
+  ],
+  exports: [AlertRaisingService],
 })
 export class AlertModule {}

@@ -1,5 +1,5 @@
 import { type Alert, type Source, sourceStatusOf } from './alert.entity.js';
-import { type Finding, isNoGraver, type Sighting } from './finding.js';
+import { type Finding, isNoGraver, type Sighting } from './findings/finding.js';
 
 const MAX_SOURCES = 50;
 /** A correction may move a result's time this far. Beyond it, the resource has been used again for another occasion. */

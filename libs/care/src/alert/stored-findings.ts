@@ -3,11 +3,11 @@ import { Clock } from '#platform';
 import { isLive, residentsOf, resourceOf, Twins } from '#record';
 import { BackfillRepository } from '../backfill/backfill.repository.js';
 import { BackfillRunner } from '../backfill/backfill-runner.js';
-import { AssessmentSources } from './assessment-sources.js';
-import type { Sighting } from './finding.js';
-import { Raising, RECENT_MILLISECONDS } from './raising.js';
-import { RecordSources } from './record-sources.js';
-import { SOURCE_TYPES } from './resource-findings.js';
+import { AssessmentAlertListener } from './assessment-alert.listener.js';
+import type { Sighting } from './findings/finding.js';
+import { AlertRaisingService, RECENT_MILLISECONDS } from './alert-raising.service.js';
+import { RecordAlertListener } from './record-alert.listener.js';
+import { SOURCE_TYPES } from './findings/resource-findings.js';
 
 const BATCH = 200;
 
@@ -17,9 +17,9 @@ export class StoredFindings implements OnApplicationBootstrap {
   constructor(
     private readonly runner: BackfillRunner,
     private readonly stored: BackfillRepository,
-    private readonly record: RecordSources,
-    private readonly assessments: AssessmentSources,
-    private readonly raising: Raising,
+    private readonly record: RecordAlertListener,
+    private readonly assessments: AssessmentAlertListener,
+    private readonly raising: AlertRaisingService,
     private readonly twins: Twins,
     private readonly clock: Clock,
   ) {}

@@ -5,7 +5,7 @@ import type { ItemDto } from '../instrument/definition.dto.js';
 import { ABSENT_REASON } from '../instrument/fhir-values.js';
 import { CORE_EXTENSION, groupIdOf, typedValue } from '../instrument/instrument.fhir.js';
 import type { Assessment } from './assessment.entity.js';
-import type { Evaluation } from './evaluation.js';
+import type { Evaluation } from './form/evaluation.js';
 
 export const US_CORE = 'http://hl7.org/fhir/us/core/StructureDefinition/us-core-';
 export const EPISODE = `${CORE_EXTENSION}workflow-episodeOfCare`;

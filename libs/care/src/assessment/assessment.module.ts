@@ -4,38 +4,38 @@ import { AlertRepository } from '../alert/alert.repository.js';
 import { CaseModule } from '../case/case.module.js';
 import { IndicatorModule } from '../indicator/indicator.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
-import { RecordAnswers } from '../prefill/record-answers.js';
+import { RecordAnswerService } from '../prefill/record-answer.service.js';
 import { ResidentModule } from '../resident/resident.module.js';
-import { AssessmentChanges } from './assessment-changes.js';
-import { AssessmentTransfers } from './assessment-transfers.js';
+import { AssessmentChangeService } from './assessment-change.service.js';
+import { AssessmentTransferService } from './assessment-transfer.service.js';
 import { AssessmentController } from './assessment.controller.js';
 import { AssessmentPresenter } from './assessment.presenter.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentService } from './assessment.service.js';
 import { AssessmentTwin } from './assessment.twin.js';
-import { Completion } from './completion.js';
-import { Drafts } from './drafts.js';
-import { ResponseRules } from './response-rules.js';
-import { Withdrawal } from './withdrawal.js';
+import { CompletionService } from './completion.service.js';
+import { DraftService } from './draft.service.js';
+import { QuestionnaireResponseRules } from './questionnaire-response.rules.js';
+import { WithdrawalService } from './withdrawal.service.js';
 
 const shared = [
   // Prefill reads the alerts, whose own module depends on this one.
   AlertRepository,
-  AssessmentChanges,
+  AssessmentChangeService,
   AssessmentPresenter,
   AssessmentRepository,
-  AssessmentTransfers,
+  AssessmentTransferService,
   AssessmentTwin,
-  Completion,
-  Drafts,
-  RecordAnswers,
-  Withdrawal,
+  CompletionService,
+  DraftService,
+  RecordAnswerService,
+  WithdrawalService,
 ];
 
 @Module({
   imports: [CaseModule, IndicatorModule, InstrumentModule, RecordModule, ResidentModule, SearchModule],
   controllers: [AssessmentController],
-  providers: [...shared, AssessmentService, ResponseRules],
+  providers: [...shared, AssessmentService, QuestionnaireResponseRules],
   exports: [...shared, AssessmentService],
 })
 export class AssessmentModule {}

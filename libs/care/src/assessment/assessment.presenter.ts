@@ -5,13 +5,13 @@ import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { presentSignature } from '../signature/signature.js';
-import { codesOf, evaluate, sourcesOf } from './answers.js';
+import { codesOf, evaluate, sourcesOf } from './form/answers.js';
 import type { AssessmentDto } from './assessment.dto.js';
 import type { Assessment } from './assessment.entity.js';
 import { AssessmentRepository } from './assessment.repository.js';
-import { Completion } from './completion.js';
-import type { Evaluation } from './evaluation.js';
-import { flagsOf } from './flags.js';
+import { CompletionService } from './completion.service.js';
+import type { Evaluation } from './form/evaluation.js';
+import { flagsOf } from './form/flags.js';
 
 @Injectable()
 export class AssessmentPresenter {
@@ -20,7 +20,7 @@ export class AssessmentPresenter {
     private readonly instruments: InstrumentRepository,
     private readonly cases: CaseRepository,
     private readonly reach: ReachRepository,
-    private readonly completion: Completion,
+    private readonly completion: CompletionService,
     private readonly links: Links,
   ) {}
 

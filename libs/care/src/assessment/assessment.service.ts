@@ -3,9 +3,9 @@ import { type ExpectedVersions, type Page, type PageRequest, requireVersion, Res
 import { Conflict, Invalid, NotFound, auditContext } from '#platform';
 import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
-import { RecordAnswers } from '../prefill/record-answers.js';
+import { RecordAnswerService } from '../prefill/record-answer.service.js';
 import { ResidentService } from '../resident/resident.service.js';
-import { droppedItems, evaluate, withAnswers } from './answers.js';
+import { droppedItems, evaluate, withAnswers } from './form/answers.js';
 import type {
   AssessmentDto,
   AssessmentQuery,
@@ -17,10 +17,10 @@ import { type Answers, Assessment } from './assessment.entity.js';
 import { AssessmentPresenter } from './assessment.presenter.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
-import { Completion } from './completion.js';
-import { Drafts, type Held, newDraft } from './drafts.js';
+import { CompletionService } from './completion.service.js';
+import { DraftService, type Held, newDraft } from './draft.service.js';
 import { originalIdOf } from './timeline.js';
-import { Withdrawal } from './withdrawal.js';
+import { WithdrawalService } from './withdrawal.service.js';
 
 @Injectable()
 export class AssessmentService {
@@ -29,11 +29,11 @@ export class AssessmentService {
     private readonly cases: CaseRepository,
     private readonly residents: ResidentService,
     private readonly instruments: InstrumentRepository,
-    private readonly drafts: Drafts,
-    private readonly completion: Completion,
-    private readonly record: RecordAnswers,
+    private readonly drafts: DraftService,
+    private readonly completion: CompletionService,
+    private readonly record: RecordAnswerService,
     private readonly twin: AssessmentTwin,
-    private readonly withdrawal: Withdrawal,
+    private readonly withdrawal: WithdrawalService,
     private readonly present: AssessmentPresenter,
     holders: ResidentHolders,
   ) {

@@ -5,7 +5,7 @@ import type { Case } from '../case/case.entity.js';
 import { ResidentTwin } from '../resident/resident.twin.js';
 import type { Assessment } from './assessment.entity.js';
 import { blankResponse, responseIdOf, toQuestionnaireResponse, WITHDRAWN } from './assessment.fhir.js';
-import type { Evaluation } from './evaluation.js';
+import type { Evaluation } from './form/evaluation.js';
 import { ownerOf, scoreIdOf, toScoreObservations } from './score.fhir.js';
 
 const RESPONSE = 'QuestionnaireResponse';

@@ -3,7 +3,7 @@ import type { Resource } from '#fhir';
 import { canonicalId } from '#http';
 import { Clock, Settings, auditContext } from '#platform';
 import { idOf, RecordRepository, replacedBy, typeOf } from '#record';
-import { CaseDeaths } from '../case/case-deaths.js';
+import { CaseDeathListener } from '../case/case-death.listener.js';
 import { Case } from '../case/case.entity.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { withDeath } from '../case/death.js';
@@ -26,7 +26,7 @@ export class Backfill implements OnApplicationBootstrap {
     private readonly twin: ResidentTwin,
     private readonly cases: CaseRepository,
 
-    private readonly caseDeaths: CaseDeaths,
+    private readonly caseDeaths: CaseDeathListener,
     private readonly indicatorStates: IndicatorStateService,
     private readonly record: RecordRepository,
     private readonly runner: BackfillRunner,

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { auditContext } from '#platform';
-import { hasPrefilled } from '../assessment/answers.js';
+import { hasPrefilled } from '../assessment/form/answers.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
 import { BackfillRunner } from '../backfill/backfill-runner.js';
 import { ResidentRepository } from '../resident/resident.repository.js';

@@ -7,7 +7,7 @@ import { InstrumentModule } from '../instrument/instrument.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
 import { CarePlanBackfill } from './care-plan.backfill.js';
 import { CarePlanController } from './care-plan.controller.js';
-import { CarePlanListeners } from './care-plan.listeners.js';
+import { CarePlanListener } from './care-plan.listener.js';
 import { CarePlanPresenter } from './care-plan.presenter.js';
 import { CarePlanRepository } from './care-plan.repository.js';
 import { CarePlanService } from './care-plan.service.js';
@@ -19,7 +19,7 @@ import { CarePlanWriter } from './care-plan.writer.js';
   controllers: [CarePlanController],
   providers: [
     CarePlanBackfill,
-    CarePlanListeners,
+    CarePlanListener,
     CarePlanPresenter,
     CarePlanRepository,
     CarePlanService,

@@ -15,13 +15,13 @@ import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
-import { describeDeath } from '../resident/deaths.js';
+import { describeDeath } from '../resident/death.service.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
 import { aimsFrom } from './aims.js';
 import type { CarePlanDto, CreateCarePlanDto, UpdateCarePlanDto } from './care-plan.dto.js';
 import type { CarePlan } from './care-plan.entity.js';
-import { CarePlanListeners } from './care-plan.listeners.js';
+import { CarePlanListener } from './care-plan.listener.js';
 import { CarePlanPresenter } from './care-plan.presenter.js';
 import { CarePlanRepository } from './care-plan.repository.js';
 import { CarePlanTwin } from './care-plan.twin.js';
@@ -43,7 +43,7 @@ export class CarePlanService {
     private readonly twin: CarePlanTwin,
     private readonly present: CarePlanPresenter,
     private readonly writer: CarePlanWriter,
-    listeners: CarePlanListeners,
+    listeners: CarePlanListener,
     holders: ResidentHolders,
   ) {
     holders.register({

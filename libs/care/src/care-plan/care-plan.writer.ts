@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { revised } from '#database';
-import { evaluate, withoutPrefilled } from '../assessment/answers.js';
+import { evaluate, withoutPrefilled } from '../assessment/form/answers.js';
 import { Assessment } from '../assessment/assessment.entity.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';

@@ -1,4 +1,4 @@
-import { Evaluation } from '../assessment/evaluation.js';
+import { Evaluation } from '../assessment/form/evaluation.js';
 import { BUILT_IN_INSTRUMENTS } from '../instrument/built-in/index.js';
 import { evaluateGoal } from './goal-evaluation.js';
 

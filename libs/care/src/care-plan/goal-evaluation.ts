@@ -1,5 +1,5 @@
 import type { Assessment } from '../assessment/assessment.entity.js';
-import type { Evaluation } from '../assessment/evaluation.js';
+import type { Evaluation } from '../assessment/form/evaluation.js';
 import { conditionsOf, isMet } from '../instrument/conditions.js';
 import type { ConditionDto, CriterionDto, FlagDefinitionDto } from '../instrument/definition.dto.js';
 import { isFinding } from '../instrument/item-values.js';

@@ -14,13 +14,13 @@ import { Twins } from '#record';
 import { IndicatorStateService } from '../indicator/indicator-state.service.js';
 import { ANY_CASE } from '../reach/reach-conditions.js';
 import { ReachRepository } from '../reach/reach.repository.js';
-import { describeDeath } from '../resident/deaths.js';
-import { Holdings } from '../resident/holdings.js';
+import { describeDeath } from '../resident/death.service.js';
+import { ResidentDataService } from '../resident/resident-data.service.js';
 import type { ShownResident } from '../resident/resident.dto.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
-import { CaseDeaths } from './case-deaths.js';
+import { CaseDeathListener } from './case-death.listener.js';
 import { CaseDto, CreateCaseDto, MAX_LEAVES, UpdateCaseDto } from './case.dto.js';
 import { Case, NO_OFFER } from './case.entity.js';
 import { CasePresenter } from './case.presenter.js';
@@ -30,7 +30,7 @@ import { CaseWriter } from './case.writer.js';
 import { withoutDeath } from './death.js';
 import { afterLeaving, afterReturning, inOrder } from './leaves.js';
 import { laterEnd, type Period } from './period.js';
-import { Readmissions } from './readmissions.js';
+import { ReadmissionRules } from './readmission.rules.js';
 import { transferredFrom } from './succession.js';
 
 @Injectable()
@@ -41,11 +41,11 @@ export class CaseService {
     private readonly residentRows: ResidentRepository,
     private readonly rules: CaseRules,
     private readonly writer: CaseWriter,
-    private readonly deaths: CaseDeaths,
+    private readonly deaths: CaseDeathListener,
     private readonly present: CasePresenter,
-    private readonly holdings: Holdings,
+    private readonly holdings: ResidentDataService,
     private readonly reach: ReachRepository,
-    private readonly readmissions: Readmissions,
+    private readonly readmissions: ReadmissionRules,
     private readonly twins: Twins,
     indicatorStates: IndicatorStateService,
     holders: ResidentHolders,

@@ -1,5 +1,5 @@
 import { isDay } from '#platform';
-import type { Death } from '../resident/deaths.js';
+import type { Death } from '../resident/death.service.js';
 import { Case, NO_OFFER } from './case.entity.js';
 
 /** The case as it was before a death ended it. */

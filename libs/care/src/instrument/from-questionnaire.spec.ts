@@ -1,5 +1,5 @@
 import { Conformance } from '#fhir';
-import { Evaluation } from '../assessment/evaluation.js';
+import { Evaluation } from '../assessment/form/evaluation.js';
 import { Instrument } from './instrument.js';
 import * as upload from './upload.js';
 

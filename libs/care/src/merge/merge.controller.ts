@@ -2,7 +2,7 @@ import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { Page } from '#database';
 import { IdParam, isTrue, Operation, PageQuery } from '#http';
-import { MergeHistory } from './merge-history.js';
+import { MergeHistoryService } from './merge-history.service.js';
 import {
   MergeDto,
   MergeQuery,
@@ -23,7 +23,7 @@ export class MergeController {
   constructor(
     private readonly merges: MergeService,
     private readonly unmerges: UnmergeService,
-    private readonly history: MergeHistory,
+    private readonly history: MergeHistoryService,
   ) {}
 
   @Post('resident/:id/merge')

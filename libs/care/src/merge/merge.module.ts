@@ -3,8 +3,8 @@ import { RecordModule, SearchModule } from '#record';
 import { CaseModule } from '../case/case.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
 import { TransferModule } from '../transfer/transfer.module.js';
-import { MergeHistory } from './merge-history.js';
-import { MergeParties } from './merge-parties.js';
+import { MergeHistoryService } from './merge-history.service.js';
+import { MergePartyService } from './merge-party.service.js';
 import { MergeController } from './merge.controller.js';
 import { MergeRepository } from './merge.repository.js';
 import { MergeService } from './merge.service.js';
@@ -15,7 +15,14 @@ import { UnmergeService } from './unmerge.service.js';
 @Module({
   imports: [CaseModule, RecordModule, ResidentModule, SearchModule, TransferModule],
   controllers: [MergeController, PatientMergeController],
-  providers: [MergeHistory, MergeParties, MergeRepository, MergeService, PatientMergeOperation, UnmergeService],
+  providers: [
+    MergeHistoryService,
+    MergePartyService,
+    MergeRepository,
+    MergeService,
+    PatientMergeOperation,
+    UnmergeService,
+  ],
   exports: [MergeService],
 })
 export class MergeModule {}

@@ -6,9 +6,9 @@ import { changeTime, auditContext } from '#platform';
 import { AnotherPerson, demographicsOf, Reassignment } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
 import { CaseWriter } from '../case/case.writer.js';
-import { Deaths } from '../resident/deaths.js';
-import { type Holding, Holdings, rowsIn } from '../resident/holdings.js';
-import { PatientRules } from '../resident/patient-rules.js';
+import { DeathService } from '../resident/death.service.js';
+import { type Holding, ResidentDataService, rowsIn } from '../resident/resident-data.service.js';
+import { PatientRules } from '../resident/patient.rules.js';
 import { Resident } from '../resident/resident.entity.js';
 import { fromPatient } from '../resident/resident.fhir.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
@@ -22,7 +22,7 @@ import {
   retiredPatient,
   rivalNumbersOf,
 } from './joined-patient.js';
-import { countsOf, MergeParties, moveOf, type Parties } from './merge-parties.js';
+import { countsOf, MergePartyService, moveOf, type Parties } from './merge-party.service.js';
 import { MergeReportDto, MergeRequestDto } from './merge.dto.js';
 import type { Journal } from './merge.entity.js';
 import { MergeRepository } from './merge.repository.js';
@@ -45,14 +45,14 @@ interface Plan extends Parties {
 export class MergeService {
   constructor(
     private readonly merges: MergeRepository,
-    private readonly parties: MergeParties,
+    private readonly parties: MergePartyService,
     private readonly residents: ResidentRepository,
     private readonly twin: ResidentTwin,
     private readonly patients: PatientRules,
-    private readonly deaths: Deaths,
+    private readonly deaths: DeathService,
     private readonly cases: CaseRepository,
     private readonly caseWriter: CaseWriter,
-    private readonly holdings: Holdings,
+    private readonly holdings: ResidentDataService,
     private readonly reassignment: Reassignment,
     private readonly outbox: Outbox,
     private readonly links: Links,

@@ -3,11 +3,11 @@ import { describeDifferences, isJsonObject, type Issue, type JsonObject, objects
 import { canonicalId, validated } from '#http';
 import { Settings, auditContext } from '#platform';
 import { outcomeOf, Refusal, Rights, Twins } from '#record';
-import { NationalNumbers } from '../resident/national-numbers.js';
+import { NationalNumberService } from '../resident/national-number.service.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentTwin } from '../resident/resident.twin.js';
-import { requireMergeRights } from './merge-parties.js';
+import { requireMergeRights } from './merge-party.service.js';
 import { MergeReportDto, MergeRequestDto } from './merge.dto.js';
 import { MergeService } from './merge.service.js';
 
@@ -21,7 +21,7 @@ export class PatientMergeOperation {
   constructor(
     private readonly merges: MergeService,
     private readonly residents: ResidentRepository,
-    private readonly numbers: NationalNumbers,
+    private readonly numbers: NationalNumberService,
     private readonly twin: ResidentTwin,
     private readonly twins: Twins,
     private readonly rights: Rights,

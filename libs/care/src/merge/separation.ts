@@ -1,7 +1,7 @@
 import type { HeldRow } from '#database';
 import { Conflict, Invalid } from '#platform';
 import { type ResourceSummary, typeOf } from '#record';
-import { type Holding, rowsIn } from '../resident/holdings.js';
+import { type Holding, rowsIn } from '../resident/resident-data.service.js';
 import { AddedDto } from './merge.dto.js';
 import { type Journal, Merge } from './merge.entity.js';
 

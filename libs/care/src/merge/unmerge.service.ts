@@ -9,17 +9,17 @@ import { episodeTargets } from '../case/case.fhir.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { CaseWriter } from '../case/case.writer.js';
 import { ReachRepository } from '../reach/reach.repository.js';
-import { Deaths } from '../resident/deaths.js';
-import { type Holding, Holdings, rowsIn } from '../resident/holdings.js';
-import { PatientRules } from '../resident/patient-rules.js';
+import { DeathService } from '../resident/death.service.js';
+import { type Holding, ResidentDataService, rowsIn } from '../resident/resident-data.service.js';
+import { PatientRules } from '../resident/patient.rules.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { patientIdOf, ResidentTwin } from '../resident/resident.twin.js';
 import { sign } from '../signature/signature.js';
-import { Transfers } from '../transfer/transfers.js';
+import { TransferWriter } from '../transfer/transfer.writer.js';
 import { joinCases, separatedCase } from './joined-cases.js';
 import { separatedPatient } from './joined-patient.js';
-import { countsOf, MergeParties, moveOf, type Parties } from './merge-parties.js';
+import { countsOf, MergePartyService, moveOf, type Parties } from './merge-party.service.js';
 import { AddedDto, UnmergeReportDto, UnmergeRequestDto } from './merge.dto.js';
 import { type Journal, Merge } from './merge.entity.js';
 import { MergeRepository } from './merge.repository.js';
@@ -37,20 +37,20 @@ interface Undoing extends Parties {
 export class UnmergeService {
   constructor(
     private readonly merges: MergeRepository,
-    private readonly parties: MergeParties,
+    private readonly parties: MergePartyService,
     private readonly residents: ResidentRepository,
     private readonly twin: ResidentTwin,
     private readonly patients: PatientRules,
-    private readonly deaths: Deaths,
+    private readonly deaths: DeathService,
     private readonly cases: CaseRepository,
     private readonly caseWriter: CaseWriter,
     private readonly reach: ReachRepository,
-    private readonly holdings: Holdings,
+    private readonly holdings: ResidentDataService,
     private readonly reassignment: Reassignment,
     private readonly outbox: Outbox,
     private readonly history: VersionOwners,
     private readonly links: Links,
-    transfers: Transfers,
+    transfers: TransferWriter,
   ) {
     transfers.beforeUndo((from, to) => this.requireOneSide(from, to));
   }

@@ -1,4 +1,4 @@
-import { questionCoded } from '../alert/self-harm.js';
+import { questionCoded } from '../alert/findings/self-harm.js';
 import { isMet } from '../instrument/conditions.js';
 import type { ConditionDto, FlagDefinitionDto, ItemDto } from '../instrument/definition.dto.js';
 import type { Instrument } from '../instrument/instrument.js';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { chunks } from '#database';
 import { isValue } from '#scales';
-import { answeredNow, evaluate, withoutPrefilled } from '../assessment/answers.js';
+import { answeredNow, evaluate, withoutPrefilled } from '../assessment/form/answers.js';
 import type { Answer, Answers } from '../assessment/assessment.entity.js';
 import type { Instrument } from '../instrument/instrument.js';
 import { Gravity } from './gravity.js';

@@ -1,17 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import type { ExpectedVersions } from '#database';
 import { isTrue } from '#http';
-import { droppedItems } from '../assessment/answers.js';
+import { droppedItems } from '../assessment/form/answers.js';
 import { AssessmentPresenter } from '../assessment/assessment.presenter.js';
-import { Drafts } from '../assessment/drafts.js';
+import { DraftService } from '../assessment/draft.service.js';
 import type { PrefilledAssessmentDto, PrefillQuery } from './prefill.dto.js';
-import { RecordAnswers } from './record-answers.js';
+import { RecordAnswerService } from './record-answer.service.js';
 
 @Injectable()
 export class PrefillService {
   constructor(
-    private readonly drafts: Drafts,
-    private readonly record: RecordAnswers,
+    private readonly drafts: DraftService,
+    private readonly record: RecordAnswerService,
     private readonly present: AssessmentPresenter,
   ) {}
 

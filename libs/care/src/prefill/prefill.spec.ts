@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { RequestContext, Caller, Clock } from '#platform';
-import { evaluate } from '../assessment/answers.js';
-import { Evaluation } from '../assessment/evaluation.js';
-import { flagsOf } from '../assessment/flags.js';
+import { evaluate } from '../assessment/form/answers.js';
+import { Evaluation } from '../assessment/form/evaluation.js';
+import { flagsOf } from '../assessment/form/flags.js';
 import { BUILT_IN_INSTRUMENTS } from '../instrument/built-in/index.js';
 import { Columns } from './columns.js';
 import { merge } from './merge.js';

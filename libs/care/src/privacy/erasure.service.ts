@@ -2,13 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { EmergencyRepository, TokenRepository } from '#access';
 import { Database, deleted, type Leftover, leftover, Outbox, ResidentHolders } from '#database';
 import { ReplayRepository } from '#http';
-import { Jobs } from '#jobs';
+import { JobsService } from '#jobs';
 import { caller, Log, NotFound, auditContext } from '#platform';
 import { PersonalRecord, Twins } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
 import { IndicatorStateService } from '../indicator/indicator-state.service.js';
 import { requireCovered } from '../reach/require-covered.js';
-import { Holdings } from '../resident/holdings.js';
+import { ResidentDataService } from '../resident/resident-data.service.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentTwin } from '../resident/resident.twin.js';
 import { ErasureRepository } from './erasure.repository.js';
@@ -29,10 +29,10 @@ export class ErasureService {
     private readonly emergencies: EmergencyRepository,
     private readonly tokens: TokenRepository,
     private readonly replays: ReplayRepository,
-    private readonly holdings: Holdings,
+    private readonly holdings: ResidentDataService,
     private readonly holders: ResidentHolders,
     private readonly twin: ResidentTwin,
-    private readonly jobs: Jobs,
+    private readonly jobs: JobsService,
     private readonly outbox: Outbox,
     private readonly database: Database,
     private readonly log: Log,

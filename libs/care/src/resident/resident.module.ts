@@ -1,10 +1,10 @@
 import { Module } from '@nestjs/common';
 import { RecordModule } from '#record';
-import { Deaths } from './deaths.js';
-import { Holdings } from './holdings.js';
-import { IdentityRules } from './identity-rules.js';
-import { NationalNumbers } from './national-numbers.js';
-import { PatientRules } from './patient-rules.js';
+import { DeathService } from './death.service.js';
+import { ResidentDataService } from './resident-data.service.js';
+import { IdentityRules } from './identity.rules.js';
+import { NationalNumberService } from './national-number.service.js';
+import { PatientRules } from './patient.rules.js';
 import { ResidentController } from './resident.controller.js';
 import { ResidentPresenter } from './resident.presenter.js';
 import { ResidentRepository } from './resident.repository.js';
@@ -12,10 +12,10 @@ import { ResidentService } from './resident.service.js';
 import { ResidentTwin } from './resident.twin.js';
 
 const shared = [
-  Deaths,
-  Holdings,
+  DeathService,
+  ResidentDataService,
   IdentityRules,
-  NationalNumbers,
+  NationalNumberService,
   PatientRules,
   ResidentPresenter,
   ResidentRepository,

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Links, single } from '#http';
 import { caller, requestContext, smartNeed, auditContext } from '#platform';
 import { ReachRepository } from '../reach/reach.repository.js';
-import { IdentityRules } from './identity-rules.js';
+import { IdentityRules } from './identity.rules.js';
 import type {
   ResidentDto,
   ResidentName,

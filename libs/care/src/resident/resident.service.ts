@@ -14,9 +14,9 @@ import { caller, Conflict, Invalid, NotFound, refuseIfDependedOn, auditContext }
 import { IdentityCheck, isKnownByOldNumber } from '#record';
 import { ENDED_BY_DEATH } from '../reach/reach-conditions.js';
 import { ReachRepository } from '../reach/reach.repository.js';
-import { deathAfter, Deaths, reporterOf, requireReporter } from './deaths.js';
-import { IdentityRules } from './identity-rules.js';
-import { NationalNumbers } from './national-numbers.js';
+import { deathAfter, DeathService, reporterOf, requireReporter } from './death.service.js';
+import { IdentityRules } from './identity.rules.js';
+import { NationalNumberService } from './national-number.service.js';
 import { identifierTerm } from './resident-terms.js';
 import {
   type CreateResidentDto,
@@ -38,11 +38,11 @@ import { ResidentTwin } from './resident.twin.js';
 export class ResidentService {
   constructor(
     private readonly residents: ResidentRepository,
-    private readonly numbers: NationalNumbers,
+    private readonly numbers: NationalNumberService,
     private readonly rules: IdentityRules,
     private readonly present: ResidentPresenter,
     private readonly twin: ResidentTwin,
-    private readonly deaths: Deaths,
+    private readonly deaths: DeathService,
     private readonly identities: IdentityCheck,
     private readonly reach: ReachRepository,
   ) {}

@@ -3,15 +3,15 @@ import { RecordModule } from '#record';
 import { AssessmentModule } from '../assessment/assessment.module.js';
 import { CaseModule } from '../case/case.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
-import { CaseRewriter } from './case-rewriter.js';
+import { CaseRewriteService } from './case-rewrite.service.js';
 import { TransferController } from './transfer.controller.js';
 import { TransferService } from './transfer.service.js';
-import { Transfers } from './transfers.js';
+import { TransferWriter } from './transfer.writer.js';
 
 @Module({
   imports: [AssessmentModule, CaseModule, RecordModule, ResidentModule],
   controllers: [TransferController],
-  providers: [CaseRewriter, Transfers, TransferService],
-  exports: [CaseRewriter, Transfers, TransferService],
+  providers: [CaseRewriteService, TransferWriter, TransferService],
+  exports: [CaseRewriteService, TransferWriter, TransferService],
 })
 export class TransferModule {}

@@ -13,13 +13,13 @@ import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { AcceptanceDto, TransferOfferDto } from './transfer.dto.js';
-import { Transfers } from './transfers.js';
+import { TransferWriter } from './transfer.writer.js';
 
 /** A transfer needs the say of both wards: from one caller who may write in both, or as an offer and its acceptance. */
 @Injectable()
 export class TransferService {
   constructor(
-    private readonly transfers: Transfers,
+    private readonly transfers: TransferWriter,
     private readonly cases: CaseRepository,
     private readonly rules: CaseRules,
     private readonly writer: CaseWriter,

@@ -6,7 +6,7 @@ import { MAX_TEMPLATE_BYTES } from '#mapper';
 import { DomainError } from '#platform';
 import { FhirRefusals } from '#record';
 import { decodeText } from '#text';
-import { answersIn } from '../media.js';
+import { answersIn } from '../conversion/media.js';
 import { TemplateDto, TemplateQuery, TemplateVersionQuery } from './template.dto.js';
 import { TemplateService } from './template.service.js';
 

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { type ExpectedVersions, newId } from '#database';
 import { builtInTemplates, faultInName, type TemplateText, type TemplateType } from '#mapper';
 import { Conflict, DomainError, isoInstant, NotFound, Stale, auditContext } from '#platform';
-import { Converter } from '../converter.js';
+import { ConverterService } from '../conversion/converter.service.js';
 import type { TemplateDto } from './template.dto.js';
 import type { TemplateVersion } from './template.entity.js';
 import { type Summary, TemplateRepository } from './template.repository.js';
@@ -22,7 +22,7 @@ interface Saved {
 export class TemplateService {
   constructor(
     private readonly templates: TemplateRepository,
-    private readonly converter: Converter,
+    private readonly converter: ConverterService,
   ) {}
 
   async list(): Promise<TemplateDto[]> {

@@ -2,13 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { Page } from '#database';
 import { encodeCursor, Links, PublicUrl } from '#http';
 import { DomainError, Invalid, auditContext } from '#platform';
-import { Audience } from './audience.js';
+import { AudienceService } from './audience.service.js';
 import type { ChangeDto, ChangeQuery } from './change.dto.js';
 import type { Change } from './change.entity.js';
 import { ChangeRepository } from './change.repository.js';
 import { pathOf } from './events.js';
 import { payloadOf } from './payload.js';
-import { Relay } from './relay.js';
+import { RelayService } from '../relay/relay.service.js';
 
 /** For a caller who may hear of few. */
 const MAX_SCANNED = 5000;
@@ -18,8 +18,8 @@ const SCANNED_AT_ONCE = 500;
 export class ChangeService {
   constructor(
     private readonly changes: ChangeRepository,
-    private readonly relay: Relay,
-    private readonly audience: Audience,
+    private readonly relay: RelayService,
+    private readonly audience: AudienceService,
     private readonly links: Links,
     private readonly url: PublicUrl,
   ) {}

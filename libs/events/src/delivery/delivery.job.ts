@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { RunAsService, RightsWithdrawn } from '#access';
 import { Database } from '#database';
-import { type JobKind, JobRepository, Jobs, type Run } from '#jobs';
+import { type JobKind, JobRepository, JobsService, type Run } from '#jobs';
 import { Caller, Outbound, OutboundError, retryAfterIn } from '#platform';
 import type { Hook } from '../webhook/hook.entity.js';
 import { HookRepository, MAX_HOOKS } from '../webhook/hook.repository.js';
 import type { Delivery } from './delivery.entity.js';
 import { DeliveryRepository } from './delivery.repository.js';
-import { type Message, Messages } from './messages.js';
+import { type Message, DeliveryMessageService } from './delivery-message.service.js';
 import { retryAt } from './schedule.js';
 
 const AT_ONCE = 16;
@@ -29,11 +29,11 @@ export class DeliveryJob implements JobKind {
   constructor(
     private readonly deliveries: DeliveryRepository,
     private readonly hooks: HookRepository,
-    private readonly messages: Messages,
+    private readonly messages: DeliveryMessageService,
     private readonly outbound: Outbound,
     private readonly runAs: RunAsService,
     private readonly repository: JobRepository,
-    private readonly jobs: Jobs,
+    private readonly jobs: JobsService,
     private readonly database: Database,
   ) {
     jobs.register(this);

@@ -5,7 +5,7 @@ import type { Page } from '#database';
 import { HttpResponse, IdParam, Operation, type RawBody } from '#http';
 import { MAX_INPUT_BYTES } from '#mapper';
 import { caller, requestContext } from '#platform';
-import { Feed } from '../feed.js';
+import { FeedService } from '../feed/feed.service.js';
 import { MessageDto, MessageQuery } from './message.dto.js';
 import { MessageService } from './message.service.js';
 
@@ -15,7 +15,7 @@ const EXAMPLE_ACK = 'MSH|^~\\&|RAI||EHR|EXAMPLE|20260301060001+0000||ACK^A01^ACK
 @Controller('v2')
 export class MessageController {
   constructor(
-    private readonly feed: Feed,
+    private readonly feed: FeedService,
     private readonly messages: MessageService,
   ) {}
 

@@ -5,22 +5,22 @@ import { type Page, type PageRequest, ResidentHolders } from '#database';
 import { Links } from '#http';
 import { caller, Conflict, isoInstant, NotFound, auditContext } from '#platform';
 import { PersonalRecord } from '#record';
-import { Feed } from '../feed.js';
+import { FeedService } from '../feed/feed.service.js';
 import { SenderRepository } from '../sender/sender.repository.js';
 import type { MessageDto, MessageQuery } from './message.dto.js';
 import type { ReceivedMessage } from './message.entity.js';
 import { MessageRepository } from './message.repository.js';
-import { UnstoredMessages } from './unstored-messages.js';
+import { UnstoredMessageService } from './unstored-message.service.js';
 
 @Injectable()
 export class MessageService {
   constructor(
     private readonly messages: MessageRepository,
     private readonly senders: SenderRepository,
-    private readonly unstored: UnstoredMessages,
+    private readonly unstored: UnstoredMessageService,
     private readonly record: PersonalRecord,
     private readonly twin: ResidentTwin,
-    private readonly feed: Feed,
+    private readonly feed: FeedService,
     private readonly links: Links,
     holders: ResidentHolders,
   ) {

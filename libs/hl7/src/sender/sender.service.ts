@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ClientRepository, everywhere, Privileges } from '#access';
+import { ClientRepository, everywhere, PrivilegeService } from '#access';
 import { OrganizationService } from '#care';
 import {
   created,
@@ -25,7 +25,7 @@ export class SenderService {
     private readonly senders: SenderRepository,
     private readonly clients: ClientRepository,
     private readonly organizations: OrganizationService,
-    private readonly privileges: Privileges,
+    private readonly privileges: PrivilegeService,
     private readonly links: Links,
   ) {}
 

@@ -2,7 +2,7 @@ import { isJsonObject, isTooFarAhead, type JsonObject, objectsIn, recordedOf, ty
 import type { Message } from '#mapper';
 import { isDay } from '#platform';
 import { Sender } from '../sender/sender.entity.js';
-import { placeOf } from '../wards.js';
+import { placeOf } from './wards.js';
 
 const TRIGGERS = ['A01', 'A02', 'A03', 'A04', 'A06', 'A08', 'A11', 'A12', 'A13', 'A21', 'A22', 'A52', 'A53'] as const;
 export type Trigger = (typeof TRIGGERS)[number];

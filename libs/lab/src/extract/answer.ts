@@ -1,7 +1,7 @@
 import { type JsonObject, stringifyFhirJson } from '#fhir';
-import type { Extraction } from '../extraction.js';
+import type { Extraction } from '../reading/extraction.js';
 import { resourcesOf } from '../fhir/report.js';
-import { type Thresholds, verdictOf } from '../verdict.js';
+import { type Thresholds, verdictOf } from '../reading/verdict.js';
 
 export const OUTPUT_FORMATS = ['json', 'fhir_bundle'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];

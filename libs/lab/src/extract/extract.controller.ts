@@ -4,7 +4,7 @@ import { type HttpResponse, IdParam, JSON_TYPE, Operation, PrefersAsync, PROBLEM
 import { FHIR_JSON } from '#record';
 import { ExtractService, MAX_DOCUMENTS } from './extract.service.js';
 import { ExtractForm, ExtractionDto, FileFailureDto, TaskDto } from './extraction.dto.js';
-import { FormBody, uploadOf } from './forms.js';
+import { FormBody, uploadOf } from './upload-form.service.js';
 
 const AS_JSON = { returns: 'described' as const, produces: [JSON_TYPE], acceptable: [JSON_TYPE, FHIR_JSON] };
 const FORMS = [

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { FileRepository } from '#database';
 import { HttpResponse, JSON_TYPE, Links, type Upload } from '#http';
-import { JobRepository, Jobs } from '#jobs';
+import { JobRepository, JobsService } from '#jobs';
 import { caller, Conflict, DomainError, isoInstant, NotFound, ownerOf, auditContext } from '#platform';
-import { Reader, refuseUnreadable } from '../reader/reader.js';
+import { ReaderService, refuseUnreadable } from '../reader/reader.service.js';
 import { together } from './answer.js';
 import { ExtractForm, type TaskDto } from './extraction.dto.js';
 import { ExtractionJob, type Order, resultsOf, type Task } from './extraction.job.js';
-import { Forms } from './forms.js';
+import { UploadFormService } from './upload-form.service.js';
 
 export const MAX_DOCUMENTS = 20;
 
@@ -17,10 +17,10 @@ const json = (text: string): HttpResponse =>
 @Injectable()
 export class ExtractService {
   constructor(
-    private readonly forms: Forms,
-    private readonly reader: Reader,
+    private readonly forms: UploadFormService,
+    private readonly reader: ReaderService,
     private readonly job: ExtractionJob,
-    private readonly jobs: Jobs,
+    private readonly jobs: JobsService,
     private readonly repository: JobRepository,
     private readonly files: FileRepository,
     private readonly links: Links,

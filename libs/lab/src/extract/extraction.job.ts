@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
 import { FileRepository, Outbox } from '#database';
-import { type Job, type JobKind, Jobs, type Run } from '#jobs';
+import { type Job, type JobKind, JobsService, type Run } from '#jobs';
 import { Settings } from '#platform';
-import type { Extraction } from '../extraction.js';
+import type { Extraction } from '../reading/extraction.js';
 import { type Language, Unreadable } from '../pages/page.js';
-import { Reader } from '../reader/reader.js';
+import { ReaderService } from '../reader/reader.service.js';
 import { answerOf, failureOf, type OutputFormat } from './answer.js';
-import { Forms, type SentFile } from './forms.js';
+import { UploadFormService, type SentFile } from './upload-form.service.js';
 
 /** They hold personal data that belongs to no resident yet, so an erasure would miss them. */
 const RESULTS_MILLISECONDS = 86_400_000;
@@ -39,13 +39,13 @@ export class ExtractionJob implements JobKind<Order, Tally> {
   readonly slots = 1;
 
   constructor(
-    private readonly reader: Reader,
-    private readonly forms: Forms,
+    private readonly reader: ReaderService,
+    private readonly forms: UploadFormService,
     private readonly files: FileRepository,
     private readonly runAs: RunAsService,
     private readonly outbox: Outbox,
     private readonly settings: Settings,
-    jobs: Jobs,
+    jobs: JobsService,
   ) {
     jobs.register(this);
   }

@@ -1,5 +1,5 @@
 import { Decimal, isJsonObject, type JsonObject, objectsIn, type Resource } from '#fhir';
-import type { LabResult } from '../extraction.js';
+import type { LabResult } from '../reading/extraction.js';
 
 export const LOINC = 'http://loinc.org';
 const TERMINOLOGY = 'http://terminology.hl7.org/CodeSystem';

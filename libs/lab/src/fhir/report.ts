@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { DateTime } from 'luxon';
 import type { JsonObject, Resource } from '#fhir';
-import type { Extraction } from '../extraction.js';
+import type { Extraction } from '../reading/extraction.js';
 import { concept, LOINC, observationOf, type Result } from './observation.js';
 
 const US_CORE = 'http://hl7.org/fhir/us/core/StructureDefinition/us-core';

@@ -1,6 +1,6 @@
-import type { Extraction, Printed } from '../extraction.js';
+import type { Extraction, Printed } from '../reading/extraction.js';
 import type { Language, Page } from '../pages/page.js';
-import type { KnownCode } from '../reading/coding.js';
+import type { KnownCode } from '../reading/results/coding.js';
 
 export interface Circumstances {
   language?: Language;

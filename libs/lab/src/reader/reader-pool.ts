@@ -1,7 +1,7 @@
 import { ProcessPool, type Subprocess } from '#jobs';
-import type { Extraction } from '../extraction.js';
+import type { Extraction } from '../reading/extraction.js';
 import { type Page, Unreadable } from '../pages/page.js';
-import type { KnownCode } from '../reading/coding.js';
+import type { KnownCode } from '../reading/results/coding.js';
 import type { Circumstances, Read, Task } from './protocol.js';
 
 /** For the page that is under way when the time runs out, so that those before it are not lost. */

@@ -1,6 +1,6 @@
 import type { Page } from '../pages/page.js';
-import { type Line, textOf } from './lines.js';
-import { ANIMAL, asserted, CONTROL_RUN, WITHDRAWN } from './vocabulary.js';
+import { type Line, textOf } from './text/lines.js';
+import { ANIMAL, asserted, CONTROL_RUN, WITHDRAWN } from './text/vocabulary.js';
 
 const PAGE_OF = /\b(?:page|p[aá]g(?:ina)?|hoja|sivu)\.?:? ?(\d{1,3}) ?(?:of|de|\/|\() ?(\d{1,3})\b/i;
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { verdictOf } from '../verdict.js';
+import { verdictOf } from './verdict.js';
 import { extractionOf } from './report.js';
 
 const HEADER = `

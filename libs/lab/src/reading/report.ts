@@ -1,20 +1,20 @@
 import { specimenIn } from '../catalogue/index.js';
-import type { Extraction, Printed } from '../extraction.js';
+import type { Extraction, Printed } from './extraction.js';
 import type { Language, Page } from '../pages/page.js';
-import type { KnownCode } from './coding.js';
-import { columnsOf, daysAgo } from './columns.js';
+import type { KnownCode } from './results/coding.js';
+import { columnsOf, daysAgo } from './tables/columns.js';
 import { pageIssues } from './completeness.js';
-import { type DateOrder, datesOf, readingsOf } from './dates.js';
-import { type Field, fieldsOf } from './fields.js';
-import { dateOrderOf, headerOf } from './header.js';
-import { languageOf } from './language.js';
-import { clipped, MAX_RESULTS, withinLimits } from './limits.js';
-import { type Cell, type Line, linesOf, textOf } from './lines.js';
-import { resultsOf } from './results.js';
-import { type Section, soleSpecimenIn } from './sections.js';
-import { type Tables, tablesOf } from './tables.js';
-import { BLOOD_SAMPLE, plain } from './vocabulary.js';
-import { withoutWatermarks } from './watermarks.js';
+import { type DateOrder, datesOf, readingsOf } from './notation/dates.js';
+import { type Field, fieldsOf } from './header/fields.js';
+import { dateOrderOf, headerOf } from './header/header.js';
+import { languageOf } from './text/language.js';
+import { clipped, MAX_RESULTS, withinLimits } from './text/limits.js';
+import { type Cell, type Line, linesOf, textOf } from './text/lines.js';
+import { resultsOf } from './results/results.js';
+import { type Section, soleSpecimenIn } from './tables/sections.js';
+import { type Tables, tablesOf } from './tables/tables.js';
+import { BLOOD_SAMPLE, plain } from './text/vocabulary.js';
+import { withoutWatermarks } from './text/watermarks.js';
 
 export interface ExtractionOptions {
   language?: Language;

@@ -2,7 +2,7 @@ import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/commo
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { Page } from '#database';
 import { type HttpResponse, IdParam, Operation, PrefersAsync, type Upload } from '#http';
-import { ANY_TYPE, DOCUMENT_TYPES, FormBody, uploadOf } from '../extract/forms.js';
+import { ANY_TYPE, DOCUMENT_TYPES, FormBody, uploadOf } from '../extract/upload-form.service.js';
 import { LabReportDto, ReportForm, ReportQuery } from './report.dto.js';
 import { ReportService } from './report.service.js';
 

@@ -1,9 +1,9 @@
 import { Entity } from 'typeorm';
 import { IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { Lesson } from '../code/code.service.js';
-import type { Extraction, LabResult } from '../extraction.js';
+import type { Extraction, LabResult } from '../reading/extraction.js';
 import type { Language } from '../pages/page.js';
-import type { Verdict } from '../verdict.js';
+import type { Verdict } from '../reading/verdict.js';
 
 export const STATUSES = ['processing', 'review_required', 'approved', 'rejected', 'duplicate'] as const;
 export type Status = (typeof STATUSES)[number];

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Links } from '#http';
 import { caller, isoInstant, OrganizationLimits, auditContext } from '#platform';
 import { idOf } from '#record';
-import { whoseIs } from '../pipeline/duplicate-check.js';
+import { whoseIs } from '../matching/candidates.js';
 import type { Presented } from './report.dto.js';
 import type { LabReport, Row } from './report.entity.js';
 import { NOTHING_READ } from './steps.js';

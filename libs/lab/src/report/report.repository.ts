@@ -12,9 +12,9 @@ import {
 } from '#database';
 import { caller, requestContext, Metrics, OrganizationLimits, ownerOf, auditContext } from '#platform';
 import { Twins } from '#record';
-import { LabMetrics } from '../lab-metrics.js';
-import { keysOf, likelyOf, soleCandidateOf, whoseIs } from '../pipeline/duplicate-check.js';
-import { ReportAlerts } from './report-alerts.js';
+import { LabMetricsService } from './lab-metrics.service.js';
+import { keysOf, likelyOf, soleCandidateOf, whoseIs } from '../matching/candidates.js';
+import { ReportAlertService } from './report-alert.service.js';
 import type { ReportQuery } from './report.dto.js';
 import { LabFilePart, LabReport } from './report.entity.js';
 
@@ -31,8 +31,8 @@ export class ReportRepository implements HeldRows {
     private readonly limits: OrganizationLimits,
     private readonly twins: Twins,
     private readonly outbox: Outbox,
-    private readonly rates: LabMetrics,
-    private readonly alerts: ReportAlerts,
+    private readonly rates: LabMetricsService,
+    private readonly alerts: ReportAlertService,
     metrics: Metrics,
   ) {
     metrics.gauge({ name: 'rai_lab_review_queue', help: 'Lab reports that wait for a reviewer.' }, () =>

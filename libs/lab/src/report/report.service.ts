@@ -4,12 +4,12 @@ import { ResidentRepository } from '#care';
 import { FileRepository, type Page, ResidentHolders } from '#database';
 import { HttpResponse, type Upload } from '#http';
 import { Conflict, Invalid, NotFound, auditContext } from '#platform';
-import { ANY_TYPE, Forms } from '../extract/forms.js';
-import { Inbox } from '../pipeline/inbox.js';
-import { Lookup } from '../pipeline/lookup.js';
-import { ReceivedCopies } from '../pipeline/received-copies.js';
-import { isReplaced } from '../pipeline/replacement.js';
-import { Reader } from '../reader/reader.js';
+import { ANY_TYPE, UploadFormService } from '../extract/upload-form.service.js';
+import { InboxService } from '../inbox/inbox.service.js';
+import { RecordLookupService } from '../matching/record-lookup.service.js';
+import { ReceivedCopyService } from '../inbox/received-copy.service.js';
+import { isReplaced } from '../results/replacement.service.js';
+import { ReaderService } from '../reader/reader.service.js';
 import { type Presented, ReportForm, type ReportQuery } from './report.dto.js';
 import type { LabReport } from './report.entity.js';
 import { ReportPresenter } from './report.presenter.js';
@@ -23,13 +23,13 @@ export class ReportService {
   constructor(
     private readonly reports: ReportRepository,
     private readonly presenter: ReportPresenter,
-    private readonly inbox: Inbox,
-    private readonly lookup: Lookup,
+    private readonly inbox: InboxService,
+    private readonly lookup: RecordLookupService,
     private readonly residents: ResidentRepository,
-    private readonly reader: Reader,
-    private readonly forms: Forms,
+    private readonly reader: ReaderService,
+    private readonly forms: UploadFormService,
     private readonly files: FileRepository,
-    private readonly copies: ReceivedCopies,
+    private readonly copies: ReceivedCopyService,
     holders: ResidentHolders,
   ) {
     holders.register({

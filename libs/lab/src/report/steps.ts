@@ -1,6 +1,6 @@
 import type { BackgroundAuditEntry } from '#access';
 import { caller, auditContext } from '#platform';
-import type { Extraction } from '../extraction.js';
+import type { Extraction } from '../reading/extraction.js';
 import type { LabReport, Reading } from './report.entity.js';
 
 const MAX_STEPS = 100;

@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { BackfillRunner, Raising } from '#care';
-import { ReportAlerts } from './report-alerts.js';
+import { BackfillRunner, AlertRaisingService } from '#care';
+import { ReportAlertService } from './report-alert.service.js';
 import { ReportRepository } from './report.repository.js';
 
 /** At an upgrade, raises the alerts of the reports that are in the queue already. */
@@ -9,8 +9,8 @@ export class WaitingReports implements OnApplicationBootstrap {
   constructor(
     private readonly runner: BackfillRunner,
     private readonly reports: ReportRepository,
-    private readonly alerts: ReportAlerts,
-    private readonly raising: Raising,
+    private readonly alerts: ReportAlertService,
+    private readonly raising: AlertRaisingService,
   ) {}
 
   onApplicationBootstrap(): Promise<void> {

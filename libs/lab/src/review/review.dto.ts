@@ -2,8 +2,8 @@ import { applyDecorators } from '@nestjs/common';
 import { Canonical, ChangesOf, Choice, Day, Flag, Id, Text } from '#http';
 import { isLoincCode } from '../code/loinc-code.js';
 import { FLAGS } from '../extract/extraction.dto.js';
-import type { LabResult } from '../extraction.js';
-import { readValue } from '../reading/values.js';
+import type { LabResult } from '../reading/extraction.js';
+import { readValue } from '../reading/notation/values.js';
 
 const CLEARABLE = { optional: true, nullable: true };
 

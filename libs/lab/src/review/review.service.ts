@@ -4,14 +4,14 @@ import { describeDifferences, isAnotherPerson } from '#fhir';
 import { addDays, Clock, Conflict, Invalid, NotFound, auditContext } from '#platform';
 import { CodeService } from '../code/code.service.js';
 import { dayOf } from '../fhir/report.js';
-import { DeliveryJob } from '../pipeline/delivery.job.js';
-import { type Duplicate, Duplicates } from '../pipeline/duplicates.js';
-import { ResultWriter } from '../pipeline/result-writer.js';
-import { comparePrinted, type Person } from '../pipeline/identity.js';
-import { Matcher } from '../pipeline/matcher.js';
-import { Rejection } from '../pipeline/rejection.js';
-import { isReplaced, Replacement } from '../pipeline/replacement.js';
-import { MAX_RESULTS } from '../reading/limits.js';
+import { ResultDeliveryJob } from '../results/result-delivery.job.js';
+import { type Duplicate, DuplicateCheckService } from '../matching/duplicate-check.service.js';
+import { ResultWriter } from '../results/result.writer.js';
+import { comparePrinted, type Person } from '../matching/identity.js';
+import { ResidentMatchService } from '../matching/resident-match.service.js';
+import { RejectionService } from '../results/rejection.service.js';
+import { isReplaced, ReplacementService } from '../results/replacement.service.js';
+import { MAX_RESULTS } from '../reading/text/limits.js';
 import type { Presented } from '../report/report.dto.js';
 import type { LabReport, Reading, Row } from '../report/report.entity.js';
 import { isReviewable, ReportPresenter } from '../report/report.presenter.js';
@@ -34,12 +34,12 @@ export class ReviewService {
     private readonly service: ReportService,
     private readonly presenter: ReportPresenter,
     private readonly codes: CodeService,
-    private readonly duplicates: Duplicates,
+    private readonly duplicates: DuplicateCheckService,
     private readonly resultWriter: ResultWriter,
-    private readonly matcher: Matcher,
-    private readonly rejection: Rejection,
-    private readonly replacement: Replacement,
-    private readonly delivery: DeliveryJob,
+    private readonly matcher: ResidentMatchService,
+    private readonly rejection: RejectionService,
+    private readonly replacement: ReplacementService,
+    private readonly delivery: ResultDeliveryJob,
     private readonly clock: Clock,
   ) {}
 

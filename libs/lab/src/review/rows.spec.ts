@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { readValue } from '../reading/values.js';
+import { readValue } from '../reading/notation/values.js';
 import { BLANK_ROW, corrected, isMistyped } from './rows.js';
 
 const after = (...changes) => changes.reduce((row, each) => corrected(row, each, null), { id: '1', ...BLANK_ROW });

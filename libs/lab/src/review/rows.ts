@@ -1,8 +1,8 @@
 import { codingFor, codingOf, ucumOf } from '../catalogue/index.js';
-import type { Doubt } from '../extraction.js';
-import { flagDoubts, limitDoubts, sideOfAmount } from '../reading/confidence.js';
-import { onSide } from '../reading/flags.js';
-import { readRange, readValue, shapeOf } from '../reading/values.js';
+import type { Doubt } from '../reading/extraction.js';
+import { flagDoubts, limitDoubts, sideOfAmount } from '../reading/results/confidence.js';
+import { onSide } from '../reading/notation/flags.js';
+import { readRange, readValue, shapeOf } from '../reading/notation/values.js';
 import type { Row } from '../report/report.entity.js';
 import type { CorrectRowDto } from './review.dto.js';
 

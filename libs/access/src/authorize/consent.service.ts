@@ -1,0 +1,74 @@
+import { Injectable } from '@nestjs/common';
+import type { InteractionResults } from 'oidc-provider';
+import type { HttpResponse } from '#http';
+import { type ListedResident, ResidentDirectory, Settings, auditContext } from '#platform';
+import { AUDIENCE } from '../oauth/oauth.dto.js';
+import { ProviderHostService } from '../oauth/provider-host.service.js';
+import { asksToRefresh, OFFLINE_ACCESS, ONLINE_ACCESS } from '../privilege/context-scopes.js';
+import { TokenRepository } from '../token/token.repository.js';
+import type { User } from '../user/user.entity.js';
+import { redirect } from './html.js';
+import { isOptional } from './scope-words.js';
+import type { Visit } from './visit.js';
+
+const SHIFT_SECONDS = 12 * 3600;
+
+/** Ends a visit, with a grant or without. */
+@Injectable()
+export class ConsentService {
+  constructor(
+    private readonly host: ProviderHostService,
+    private readonly tokens: TokenRepository,
+    private readonly directory: ResidentDirectory,
+    private readonly settings: Settings,
+  ) {}
+
+  /** @param ticked Whatever the form sent: only what the app asked for counts. */
+  async give(visit: Visit, user: User, ticked: string[], resident: ListedResident | undefined): Promise<HttpResponse> {
+    const allowed = visit.scopes.filter((scope) => !isOptional(scope) || ticked.includes(scope));
+    const withheld = visit.scopes.filter((scope) => !allowed.includes(scope));
+    if (allowed.length === 0) return this.refuse(visit, 'the user allowed no scope');
+
+    const expiresIn = lastsAShift(user, allowed)
+      ? Math.max(SHIFT_SECONDS, this.settings.accessTokenSeconds)
+      : undefined;
+    const { Grant } = await this.host.provider();
+    const grant = Object.assign(new Grant({ accountId: user.id, clientId: visit.client.id }), { expiresIn });
+    // As resource scopes too, so that the token response lists all that was granted.
+    grant.addOIDCScope(allowed.join(' '));
+    grant.addResourceScope(AUDIENCE, allowed.join(' '));
+    for (const scope of withheld) {
+      grant.rejectOIDCScope(scope);
+      grant.rejectResourceScope(AUDIENCE, scope);
+    }
+    const grantId = await grant.save();
+    if (resident) {
+      const { encounterId } = visit.launch;
+      await this.tokens.setContext(grantId, { residentId: resident.id, patientId: resident.patientId, encounterId });
+    }
+    if (allowed.includes('fhirUser')) await this.directory.publishPractitioner(user);
+    auditContext().detail = `allowed ${allowed.join(' ')}`;
+    return finish(visit, { login: { accountId: user.id, ts: visit.progress.signedInAt }, consent: { grantId } });
+  }
+
+  refuse(visit: Visit, reason: string): Promise<HttpResponse> {
+    auditContext().deny(reason);
+    return finish(visit, { error: 'access_denied', error_description: reason });
+  }
+}
+
+/** Nothing tells this server when the identity provider closes an account, so its users go back there each shift. */
+function lastsAShift({ identity_provider }: User, scopes: string[]): boolean {
+  return identity_provider !== null || (scopes.includes(ONLINE_ACCESS) && !scopes.includes(OFFLINE_ACCESS));
+}
+
+/** For how long at most the app can renew its token, if it can. */
+export function staysSignedIn({ client, scopes }: Visit, user: User): string | undefined {
+  if (!client.grant_types.includes('refresh_token') || !asksToRefresh(scopes)) return undefined;
+  return lastsAShift(user, scopes) ? '12 hours' : 'three months';
+}
+
+async function finish({ interaction }: Visit, result: InteractionResults): Promise<HttpResponse> {
+  await Object.assign(interaction, { result }).persist();
+  return redirect(interaction.returnTo);
+}

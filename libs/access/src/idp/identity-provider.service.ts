@@ -1,0 +1,81 @@
+import { Injectable } from '@nestjs/common';
+import { PublicUrl } from '#http';
+import { DomainError, Forbidden, Log, Outbound, randomSecret, Settings, auditContext, Unavailable } from '#platform';
+import { clip } from '#text';
+import { IDP_CALLBACK_PATH } from '../oauth/oauth.dto.js';
+import type { IdpStrategy } from './idp.strategy.js';
+
+export interface Freshness {
+  prompt?: string;
+  max_age?: string;
+}
+
+/** What one redirect to the provider was sent with, to hold its answer to. */
+export interface IdpRequest extends Freshness {
+  state: string;
+  nonce: string;
+  verifier?: string;
+}
+
+export type Claims = Record<string, unknown>;
+
+/** Signs staff in at the customer's own OpenID Connect provider. */
+@Injectable()
+export class IdentityProviderService {
+  private discovered: Promise<IdpStrategy> | undefined;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly url: PublicUrl,
+    private readonly outbound: Outbound,
+    private readonly log: Log,
+  ) {}
+
+  /** @param uid The sign-in that it is part of, which the state leads back to. */
+  async start(
+    uid: string,
+    { prompt = this.settings.identityProvider?.prompt, max_age }: Freshness,
+  ): Promise<{ request: IdpRequest; location: string }> {
+    const request = { state: `${uid}.${randomSecret()}`, nonce: randomSecret(), prompt, max_age };
+    return { request, location: String((await (await this.strategy()).run(request, {})).location) };
+  }
+
+  /** Gives the claims of a verified id token. */
+  async finish(request: IdpRequest | undefined, query: URLSearchParams): Promise<Claims> {
+    const { issuer } = this.settings.identityProvider ?? {};
+    if (request?.state !== query.get('state') || (query.get('iss') ?? issuer) !== issuer)
+      throw refused('unexpected answer', 'This is not the answer that was awaited from the identity provider.');
+    const code = query.get('code');
+    if (!code) {
+      const cause = [query.get('error') ?? 'no reason', query.get('error_description') ?? []].flat().join(', ');
+      throw refused('refused there', `The identity provider refused: ${clip(cause, 400)}`);
+    }
+
+    const strategy = await this.strategy();
+    const { claims } = await strategy.run(request, { code, state: request.state }).catch((error: unknown) => {
+      // The libraries' messages name the check that failed, and hold nothing of the user.
+      this.log.warn("the identity provider's answer was not accepted", { cause: clip((error as Error).message, 200) });
+      return { claims: undefined };
+    });
+    if (!claims) throw refused('not verified', "The identity provider's answer could not be verified.");
+    return claims;
+  }
+
+  /** On first use, so that the server starts while the provider is down. A failure is tried again. */
+  private strategy(): Promise<IdpStrategy> {
+    const provider = this.settings.identityProvider;
+    if (!provider) throw new DomainError(400, 'No identity provider is set up.');
+    return (this.discovered ??= import('./idp.strategy.js')
+      .then(({ IdpStrategy }) => IdpStrategy.discover(provider, this.url.base + IDP_CALLBACK_PATH, this.outbound))
+      .catch((error: unknown) => {
+        this.discovered = undefined;
+        this.log.warn('RAI_IDP_ISSUER could not be discovered', { cause: clip((error as Error).message, 200) });
+        throw new Unavailable('The identity provider cannot be reached.');
+      }));
+  }
+}
+
+export function refused(detail: string, message: string): Forbidden {
+  auditContext().deny(`identity provider: ${detail}`);
+  return new Forbidden(message);
+}

@@ -1,0 +1,85 @@
+import type { JsonWebKey } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { Response } from 'light-my-request';
+import type { Provider } from 'oidc-provider';
+import { FORM_TYPE, JSON_TYPE, PublicUrl } from '#http';
+import { type RequestContext, requestContext, KeyRing, Settings } from '#platform';
+import { LaunchService } from '../launch/launch.service.js';
+import { SignInService } from '../sign-in/sign-in.service.js';
+import { SigningKeyService } from '../signing/signing-key.service.js';
+import { UserRepository } from '../user/user.repository.js';
+import { ClientMetadataService } from './client-metadata.service.js';
+import { ProviderStoreService } from './provider-store.service.js';
+
+interface Hosted {
+  provider: Provider;
+  handle: ReturnType<Provider['callback']>;
+}
+
+/** Calls oidc-provider in memory rather than on the socket, so that its writes commit with their audit event. */
+@Injectable()
+export class ProviderHostService {
+  private loaded: { signingKey: JsonWebKey; hosted: Promise<Hosted> } | undefined;
+  private readonly faults = new WeakMap<RequestContext, Error>();
+
+  constructor(
+    private readonly store: ProviderStoreService,
+    private readonly clients: ClientMetadataService,
+    private readonly signIn: SignInService,
+    private readonly users: UserRepository,
+    private readonly launches: LaunchService,
+    private readonly keys: SigningKeyService,
+    private readonly ring: KeyRing,
+    private readonly url: PublicUrl,
+    private readonly settings: Settings,
+  ) {}
+
+  async provider(): Promise<Provider> {
+    return (await this.hosted()).provider;
+  }
+
+  /** With a form it is a POST. */
+  async call(path: string, headers: { authorization?: string; cookie?: string }, form?: string): Promise<Response> {
+    const { handle } = await this.hosted();
+    // Jest cannot load it before Node 24.9, and unit tests import this library.
+    const { inject } = await import('light-my-request');
+    const { host, protocol, pathname } = new URL(this.url.base);
+    const given = Object.entries({ ...headers, 'content-type': form ? FORM_TYPE : undefined }).filter(
+      ([, value]) => value,
+    );
+    const response = await inject(
+      (request, reply) => void handle(Object.assign(request, { baseUrl: pathname.replace(/\/$/, '') }), reply),
+      {
+        method: form === undefined ? 'GET' : 'POST',
+        url: path,
+        headers: { ...Object.fromEntries(given), accept: JSON_TYPE, host, 'x-forwarded-proto': protocol.slice(0, -1) },
+        payload: form,
+      },
+    );
+    const fault = this.faults.get(requestContext());
+    if (this.faults.delete(requestContext()) && fault) throw fault;
+    return response;
+  }
+
+  /** On first use: the library is heavy, and the issuer is known only once the server listens. Anew with a new key. */
+  private hosted(): Promise<Hosted> {
+    const signingKey = this.keys.current;
+    if (this.loaded?.signingKey !== signingKey) this.loaded = { signingKey, hosted: this.load(signingKey) };
+    return this.loaded.hosted;
+  }
+
+  private async load(signingKey: JsonWebKey): Promise<Hosted> {
+    const { createProvider } = await import('./create-provider.js');
+    const { store, signIn, users, launches } = this;
+    const provider = createProvider({
+      ...{ store, signIn, users, launches, signingKey },
+      issuer: this.url.base,
+      accessTokenSeconds: this.settings.accessTokenSeconds,
+      cookieKeys: this.ring.derive('cookies'),
+      certificate: () => this.clients.backChannels.get(requestContext())?.certificate,
+    });
+    // The provider turns our own errors into a bare 500. Rethrown, a deadlock is retried and an outage is a 503.
+    provider.on('server_error', (_context, error) => this.faults.set(requestContext(), error));
+    return { provider, handle: provider.callback() };
+  }
+}

@@ -1,0 +1,75 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '#database';
+import type { AuditKeys, Loss } from '../chain/audit-keys.js';
+import { keyContent, type Unsigned } from '../chain/signed-content.js';
+import { KeyRecord } from './key.entity.js';
+
+const SIGNED_TABLES = ['audit_seal', 'audit_pending', 'audit_archive'];
+
+/** Records which audit keys a database's log needs, and which of them were given up as lost. */
+@Injectable()
+export class KeyRegisterService {
+  constructor(private readonly database: Database) {}
+
+  /** The ids of the keys that are needed and not among `keys`. */
+  async missing(keys: AuditKeys | undefined): Promise<string[]> {
+    const records = await this.records();
+    if (keys) inform(keys, records);
+    const needed = records.length > 0 ? records.map(({ id }) => id) : await this.idsInLog();
+    const missing = needed.filter((id) => !keys?.has(id) && !keys?.losses.has(id));
+    // Only the key that signed a loss can confirm it, so that is the one to ask for.
+    const current = missing.filter((id) => !records.some((record) => record.id === id && record.lost_at !== null));
+    return current.length > 0 ? current : missing;
+  }
+
+  /** Tells `keys` of lost keys, and of new ones that it lacks. */
+  async refresh(keys: AuditKeys): Promise<void> {
+    inform(keys, await this.records());
+  }
+
+  /** In a transaction, before anything is signed: notes the signing key, and at first those that the log has. */
+  async record(keys: AuditKeys): Promise<void> {
+    const records = await this.records();
+    const inUse = records.filter(({ id, lost_at }) => lost_at === null && keys.has(id)).map(({ id }) => id);
+    const used = records.length > 0 ? [] : await this.idsInLog();
+    const added = keys.ids.filter((id, index) => (index === 0 || used.includes(id)) && !inUse.includes(id));
+    // Instances that are running hold the keys in use, and so can tell that the new one is genuine.
+    for (const id of added) await this.put({ id, lost_at: null, lost_to: null }, keys, inUse[0]);
+  }
+
+  /** In a transaction. Losses that were signed with one of these keys are signed anew. */
+  async giveUp(ids: string[], keys: AuditKeys, { at, position }: Loss): Promise<void> {
+    await this.record(keys);
+    const unconfirmed = (await this.records()).filter(({ id, key_id }) => !keys.has(id) && ids.includes(key_id));
+    for (const id of new Set([...ids, ...unconfirmed.map((record) => record.id)]))
+      await this.put({ id, lost_at: at, lost_to: position }, keys);
+  }
+
+  private async put(record: Unsigned<KeyRecord>, keys: AuditKeys, signerId?: string): Promise<void> {
+    await this.database.deleteAmong(KeyRecord, 'id', [record.id]);
+    await this.database.insert(KeyRecord, [{ ...record, ...keys.sign(keyContent(record), signerId) }]);
+  }
+
+  private records(): Promise<KeyRecord[]> {
+    return this.database.select({ sql: 'SELECT * FROM audit_key' }, KeyRecord);
+  }
+
+  /** For a database that has recorded no key. It reads every seal. */
+  private async idsInLog(): Promise<string[]> {
+    const sql = SIGNED_TABLES.map((table) => `SELECT DISTINCT key_id FROM ${table}`).join(' UNION ');
+    return (await this.database.select<{ key_id: string }>({ sql })).map(({ key_id }) => key_id);
+  }
+}
+
+function inform(keys: AuditKeys, records: KeyRecord[]): void {
+  const absent = records.filter((record) => !keys.has(record.id) && keys.vouchesFor(keyContent(record), record));
+  // The holder of a key that was given up cannot verify that record, nor that of the key which took its place.
+  keys.isGivenUp ||= records.some(({ id, lost_at }) => id === keys.ids[0] && lost_at !== null);
+  const lacking = keys.isGivenUp ? records.filter(({ id }) => !keys.has(id)) : absent;
+  keys.awaited = lacking.filter(({ lost_at }) => lost_at === null).map(({ id }) => id);
+  keys.losses = new Map(
+    absent.flatMap(({ id, lost_at, lost_to }) =>
+      lost_at === null ? [] : [[id, { at: lost_at, position: lost_to ?? 0 }]],
+    ),
+  );
+}

@@ -1,0 +1,127 @@
+import { Readable } from 'node:stream';
+import { Injectable } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { FILE_MILLISECONDS, FileRepository } from '#database';
+import { HttpResponse, JSON_TYPE, negotiate, PublicUrl } from '#http';
+import { type Job, JobRepository, JobsService } from '#jobs';
+import { caller, Forbidden, isoInstant, NotFound, ownerOf, auditContext } from '#platform';
+import { FHIR_TYPES, outcomeOf } from '#record';
+import {
+  DELETED,
+  EXPORT_MILLISECONDS,
+  type ExportedFile,
+  type ExportInput,
+  type ExportState,
+} from '../export/export-state.js';
+import { stillSees } from '../export/visibility.js';
+import { type ImportInput, type ImportState, REPORTS } from '../import/import-state.js';
+import { accepted, failed, jobPath } from './responses.js';
+
+export const NDJSON_TYPE = 'application/fhir+ndjson';
+
+type BulkJob =
+  (Job<ImportInput, ImportState> & { kind: 'import' }) | (Job<ExportInput, ExportState> & { kind: 'export' });
+
+/** What follows a kick-off, for the client and user who made it. */
+@Injectable()
+export class PollingService {
+  constructor(
+    private readonly repository: JobRepository,
+    private readonly jobs: JobsService,
+    private readonly files: FileRepository,
+    private readonly url: PublicUrl,
+  ) {}
+
+  async status(http: FastifyRequest, id: string): Promise<HttpResponse> {
+    negotiate(http, FHIR_TYPES);
+    const job = await this.find(id);
+    const { status, state, error, created_at, started_at, updated_at } = job;
+    if (status === 'failed') return failed(String(error));
+    const isDone = status === 'completed';
+    const body = {
+      ...{ status, ...state.progress, transactionTime: isoInstant(created_at), request: job.input.request },
+      ...{ startedAt: isoInstant(started_at ?? created_at), updatedAt: isoInstant(updated_at) },
+      ...(isDone ? { finishedAt: isoInstant(updated_at), ...this.manifestOf(job) } : { lastFault: error ?? undefined }),
+    };
+    const counts = Object.entries(state.progress).map(([name, count]) => `${count} ${name}`);
+    const headers = isDone
+      ? { expires: new Date(endOf(job)).toUTCString() }
+      : { 'x-progress': counts.slice(0, 2).join(', '), 'retry-after': '1' };
+    return new HttpResponse(isDone ? 200 : 202, JSON.stringify(body), {
+      ...(headers as object),
+      'content-type': `${JSON_TYPE}; charset=utf-8`,
+    });
+  }
+
+  async cancel(http: FastifyRequest, id: string): Promise<HttpResponse> {
+    negotiate(http, FHIR_TYPES);
+    await this.jobs.cancel(await this.find(id));
+    return accepted('The job is cancelled, and its files are removed. What an import has stored stays.');
+  }
+
+  async download(http: FastifyRequest, id: string, name: string): Promise<HttpResponse> {
+    negotiate(http, [NDJSON_TYPE, 'application/ndjson', 'application/x-ndjson', ...FHIR_TYPES]);
+    const job = await this.find(id);
+    const [key, file] = Object.entries(filesOf(job)).find(([one]) => name === `${one}.ndjson`) ?? [];
+    if (!file || job.run_at !== null) throw new NotFound('The job has no such file, or has not ended.');
+    if (!Object.entries(file.sights).every(stillSees)) {
+      auditContext().deny('narrower rights than the export had');
+      throw new Forbidden('The token or the roles differ from those that this file was made for. Export again.');
+    }
+    const content =
+      job.kind === 'export' && key === 'warnings'
+        ? [ignoredIn(job.input)]
+        : this.files.read(`${id}/${key}`, file.parts);
+    return new HttpResponse(200, Readable.from(content, { objectMode: false }), { 'content-type': NDJSON_TYPE });
+  }
+
+  private async find(id: string): Promise<BulkJob> {
+    const job = (await this.repository.find(id)) as BulkJob | null;
+    auditContext().resourceId = job?.id ?? null;
+    const isOwn =
+      job?.owner === ownerOf(caller().storedGrant) && job.mandate.resident_id === caller().storedGrant.resident_id;
+    if (job && !isOwn) auditContext().deny("another caller's job");
+    if (
+      !job ||
+      !isOwn ||
+      !['import', 'export'].includes(job.kind) ||
+      job.status === 'cancelled' ||
+      (job.run_at === null && endOf(job) < Date.now())
+    )
+      throw new NotFound('You have no such job. It may have been cancelled, or have expired.');
+    return job;
+  }
+
+  private manifestOf(job: BulkJob): object {
+    const listed = (isWanted: (name: string) => boolean, type?: string): object[] =>
+      Object.entries(filesOf(job)).flatMap(([name, { count }]) =>
+        isWanted(name) ? { type: type ?? name, url: `${this.url.base}${jobPath(job.id)}/${name}.ndjson`, count } : [],
+      );
+    const outcomes = (wanted: string): object[] => listed((name) => name === wanted, 'OperationOutcome');
+    const files =
+      job.kind === 'import'
+        ? { error: outcomes('errors'), warning: outcomes('warnings') }
+        : { deleted: listed((name) => name === DELETED, 'Bundle'), error: outcomes('warnings') };
+    return { requiresAccessToken: true, output: listed((name) => /^[A-Z]/.test(name)), ...files };
+  }
+}
+
+/** A file's first part is the first to go. */
+const endOf = ({ kind, created_at, updated_at }: BulkJob): number =>
+  kind === 'export'
+    ? Math.min(updated_at, created_at + EXPORT_MILLISECONDS) + EXPORT_MILLISECONDS
+    : created_at + FILE_MILLISECONDS;
+
+function filesOf({ kind, input, state }: BulkJob): Record<string, ExportedFile> {
+  if (kind === 'export')
+    return { ...state.files, ...(input.ignored.length > 0 && { warnings: { count: 1, parts: 0, sights: {} } }) };
+  const reports = REPORTS.map(
+    (name) => [name, { count: state.progress[name], parts: state.parts[name], sights: {} }] as const,
+  );
+  return Object.fromEntries(reports.filter(([, { count }]) => count > 0));
+}
+
+function ignoredIn({ ignored }: ExportInput): string {
+  const message = `These parameters are not supported, and were ignored: ${ignored.join(', ')}.`;
+  return `${JSON.stringify(outcomeOf([{ severity: 'warning', code: 'not-supported', path: '', message }]))}\n`;
+}

@@ -1,0 +1,179 @@
+import { Injectable } from '@nestjs/common';
+import { type Identifier, NationalNumberService, Resident, ResidentRepository, ResidentTwin } from '#care';
+import { Database } from '#database';
+import { compare, isAnotherPerson, objectsIn, type Resource } from '#fhir';
+import { canonicalId } from '#http';
+import { Conflict, Settings } from '#platform';
+import {
+  demographicsOf,
+  IdentityCheck,
+  isKnownByOldNumber,
+  isLive,
+  isOld,
+  isRetired,
+  RecordRepository,
+  resourceOf,
+  type StoredResource,
+} from '#record';
+import type { Entry } from '../loading/entry.js';
+import { ImportLinkRepository } from './import-link.repository.js';
+
+const MAX_NUMBERS = 50;
+/** The types of identifier that are a record number. An insurance or licence number may be a whole family's. */
+const RECORD_NUMBERS = ['MR', 'MRN', 'PI', 'PT'];
+
+/** The resident whom a Patient of a file is. */
+export interface Match {
+  stored: Resource;
+  /** The Patient is stored under the file's own id. */
+  isOwn: boolean;
+  /** A merge has retired it, or the only number by which the file knows it. */
+  isRetired: boolean;
+}
+
+/** Finds the residents whom the Patients of a file are, whatever the caller's limits. The write applies those. */
+@Injectable()
+export class PatientMatchService {
+  constructor(
+    private readonly record: RecordRepository,
+    private readonly residents: ResidentRepository,
+    private readonly national: NationalNumberService,
+    private readonly twin: ResidentTwin,
+    private readonly links: ImportLinkRepository,
+    private readonly identities: IdentityCheck,
+    private readonly database: Database,
+    private readonly settings: Settings,
+  ) {}
+
+  /**
+   * For each entry that may be a resident: by its id and by a number, else as an earlier import found it.
+   * @param since A resident made since then is the same file's, which has given the two an id each.
+   */
+  async candidatesOf(entries: Entry[], since: number): Promise<Map<Entry, Match[]>> {
+    const own = new Map<string, Match>();
+    for (const row of (await this.record.findAll(entries.map(({ reference }) => reference))).filter(isLive))
+      own.set(row.reference, await this.ownMatch(row));
+    const others = entries.filter(({ reference }) => !own.has(reference));
+    const numbers = new Map(entries.map((entry) => [entry, this.newNumbersOf(entry, own.get(entry.reference))]));
+    const holders = (await this.holdersOf([...numbers.values()].flat())).filter(({ created_at }) => created_at < since);
+    const linked = await this.linkedTo(others.map(({ reference }) => reference));
+
+    const found = new Map<Entry, Match[]>();
+    for (const entry of entries) {
+      const byNumber = holders.filter((holder) => numbers.get(entry)?.some((number) => holds(holder, number)));
+      const earlier = linked.get(entry.reference);
+      const matches = [own.get(entry.reference) ?? []].flat();
+      for (const resident of new Set([earlier ?? [], byNumber.filter(({ id }) => id !== earlier?.id)].flat())) {
+        const stored = await this.twin.read(resident);
+        matches.push({ stored, isOwn: false, isRetired: isKnownByOldNumber(stored, entry.request.resource) });
+      }
+      // A number counts for more than an earlier import's link, unless that shows the id to be another person's.
+      const [first] = matches;
+      const isTaken =
+        earlier &&
+        first &&
+        isAnotherPerson(compare(demographicsOf(entry.request.resource), demographicsOf(first.stored)));
+      const isOutdated = earlier && byNumber.length > 0 && !byNumber.some(({ id }) => id === earlier.id);
+      found.set(entry, isTaken ? [first] : matches.slice(isOutdated ? 1 : 0));
+    }
+    return found;
+  }
+
+  /** Runs the identity check, and remembers a resident who has another id than the file's. */
+  confirm({ reference, request: { resource: sent }, line }: Entry, matches: Match[]): Promise<void> {
+    return this.database.transaction(async () => {
+      const [match, another] = matches;
+      const message = (): string => line.bytes.toString();
+      // Where only numbers find several residents, none of them is the one to compare with.
+      for (const { stored, isRetired: isByOldNumber } of another && !match?.isOwn ? [] : matches)
+        await this.identities.require({ sent, stored, mayCorrect: true, isByOldNumber, message });
+      if (another)
+        throw new Conflict('Its identifiers belong to several residents. Merge them, or correct the identifiers.');
+      if (!match || match.isOwn) return;
+      // A link to the survivor would stay with them after an unmerge, and bring them the other's later files.
+      const retired = match.isRetired ? await this.identities.retiredLike(sent, match.stored) : undefined;
+      await this.links.save(reference, canonicalId(String((retired ?? match.stored).id)));
+    });
+  }
+
+  /** What references to Patients become: that of a linked resident, or of the survivor of a merge. */
+  async targetsOf(references: string[]): Promise<Record<'linked' | 'survivors', Map<string, string>>> {
+    const existing = await this.record.existing(references);
+    const linked = new Map<string, string>();
+    for (const [reference, resident] of await this.linkedTo(references.filter((one) => !existing.has(one))))
+      linked.set(reference, (await this.twin.referenceTo(resident.id)).reference);
+    const survivors = new Map<string, string>();
+    for (const [reference, { isRetired }] of existing)
+      if (isRetired) survivors.set(reference, await this.identities.survivorOf(reference));
+    return { linked, survivors };
+  }
+
+  /** For each of the references that is stored and is about one resident, that resident. */
+  async residentsOf(references: string[]): Promise<Map<string, string>> {
+    const existing = [...(await this.record.existing(references))];
+    return new Map(
+      existing.flatMap(([reference, { residents }]) => (/^\S+$/.test(residents) ? [[reference, residents]] : [])),
+    );
+  }
+
+  private async linkedTo(references: string[]): Promise<Map<string, Resident>> {
+    const links = await this.links.residentsOf(references);
+    const residents = new Map((await this.residents.findAll([...new Set(links.values())])).map((one) => [one.id, one]));
+    const linked = new Map<string, Resident>();
+    for (const [reference, id] of links) {
+      let resident = residents.get(id);
+      while (resident?.merged_into) [resident] = await this.residents.findAll([resident.merged_into]);
+      if (resident?.deleted_at === null) linked.set(reference, resident);
+    }
+    return linked;
+  }
+
+  /** The file may have followed the survivor's details since a merge, so a retired Patient is compared as an old number is. */
+  private async ownMatch(row: StoredResource): Promise<Match> {
+    const survivor = isRetired(row) && (await this.record.find(await this.identities.survivorOf(row.reference)));
+    return {
+      stored: resourceOf(survivor && isLive(survivor) ? survivor : row),
+      isOwn: true,
+      isRetired: isRetired(row),
+    };
+  }
+
+  /** A stored Patient's line names someone else only by a number that it adds.  */
+  private newNumbersOf({ request }: Entry, own: Match | undefined): Identifier[] {
+    const held = objectsIn(own?.stored.identifier);
+    return this.numbersOf(request.resource).filter(
+      ({ system, value }) => !held.some((one) => one.system === system && one.value === value),
+    );
+  }
+
+  private numbersOf({ identifier }: Resource): Identifier[] {
+    const numbers = objectsIn(identifier).flatMap((one) => {
+      const { system, value, type } = one;
+      if (typeof system !== 'string' || typeof value !== 'string' || value.includes('\0') || isOld(one)) return [];
+      const codes = objectsIn(objectsIn([type])[0]?.coding).map(({ code }) => String(code));
+      const identifies =
+        system === this.settings.nniSystem || codes.length === 0 || codes.some((code) => RECORD_NUMBERS.includes(code));
+      return identifies ? { system, value } : [];
+    });
+    return numbers.slice(0, MAX_NUMBERS);
+  }
+
+  /** Each comes with its national identifiers, old ones too, among its `identifiers`. */
+  private async holdersOf(numbers: Identifier[]): Promise<Resident[]> {
+    const system = this.settings.nniSystem;
+    const former = [
+      ...(await this.national.formerHoldersOf(numbers.flatMap((one) => (one.system === system ? one.value : [])))),
+    ];
+    const found = [
+      ...(await this.residents.withAnyOf(numbers, system)),
+      ...(await this.residents.findAll(former.map(([, id]) => id))),
+    ];
+    return [...new Map(found.map((one) => [one.id, one])).values()].map((resident) => {
+      const nnis = [resident.nni ?? [], former.flatMap(([value, id]) => (id === resident.id ? value : []))].flat();
+      return { ...resident, identifiers: [...resident.identifiers, ...nnis.map((value) => ({ system, value }))] };
+    });
+  }
+}
+
+const holds = ({ identifiers }: Resident, { system, value }: Identifier): boolean =>
+  identifiers.some((one) => one.system === system && one.value === value);

@@ -1,0 +1,34 @@
+import { WaitingRepository } from '../loading/waiting.repository.js';
+
+const nameOf = (reference: string): string => `refused ${reference}`;
+const ANY = 'any';
+
+/** The ids of an import's file that name something else here. What refers to one must not be filed on that. */
+export class RefusedIds {
+  private hasAny: boolean | undefined;
+
+  constructor(
+    private readonly jobId: string,
+    private readonly waiting: WaitingRepository,
+  ) {}
+
+  async add(references: string[]): Promise<void> {
+    if (references.length === 0) return;
+    await this.waiting.addAliases(
+      this.jobId,
+      [ANY, ...references].map((reference) => [nameOf(reference), '']),
+    );
+    this.hasAny = true;
+  }
+
+  async among(references: string[]): Promise<Set<string>> {
+    // An earlier run of the job may have refused some.
+    this.hasAny ??= (await this.stored([ANY])).size > 0;
+    return this.hasAny ? this.stored(references) : new Set();
+  }
+
+  private async stored(references: string[]): Promise<Set<string>> {
+    const aliases = await this.waiting.aliases(this.jobId, references.map(nameOf));
+    return new Set(references.filter((reference) => aliases.has(nameOf(reference))));
+  }
+}

@@ -1,0 +1,74 @@
+import { Injectable } from '@nestjs/common';
+import { created, Database, revised } from '#database';
+import { dateSpan } from '#fhir';
+import { Settings, auditContext } from '#platform';
+import { ResidentRepository } from '../resident/resident.repository.js';
+import { AlertRepository } from './alert.repository.js';
+import { AlertWriter } from './alert.writer.js';
+import type { Finding, Sighting } from './findings/finding.js';
+import { matchFindings } from './matching.js';
+
+/** A quarter, which is as long as an assessment stands. */
+export const RECENT_MILLISECONDS = 92 * 86_400_000;
+
+/** Turns what sources say into alerts, in the transaction that stores the sources. */
+@Injectable()
+export class AlertRaisingService {
+  constructor(
+    private readonly alerts: AlertRepository,
+    private readonly writer: AlertWriter,
+    private readonly residents: ResidentRepository,
+    private readonly database: Database,
+    private readonly settings: Settings,
+  ) {}
+
+  /**
+   * The work waits for the commit, when a Bundle's own Patient exists and all its results can be compared. The caller
+   * holds a lock that keeps merges and erasures out, so the transaction shares its commit with no other.
+   */
+  report(sightings: Sighting[]): void {
+    this.database.atCommit(this.settle, sightings);
+  }
+
+  /** One with no time may be today's. */
+  isRecent(found_at: string | null): boolean {
+    const span = dateSpan(found_at ?? '', this.settings.timeZone);
+    return !span || span.high >= Date.now() - RECENT_MILLISECONDS;
+  }
+
+  readonly settle = async (sightings: Sighting[]): Promise<void> => {
+    const byResident = new Map<string, Map<string, Sighting>>();
+    for (const one of sightings)
+      byResident.set(
+        one.resident_id,
+        (byResident.get(one.resident_id) ?? new Map<string, Sighting>()).set(one.reference, one),
+      );
+    await this.alerts.lock([...byResident.keys()]);
+
+    for (const resident of await this.residents.findAll([...byResident.keys()])) {
+      if (resident.deleted_at !== null) continue;
+      const mayRaise = ({ found_at }: Finding, { isHistory }: Sighting): boolean =>
+        !isHistory || (!resident.deceased && this.isRecent(found_at));
+      // A message may store a result and then merge its resident away.
+      const holder = await this.residents.survivorOf(resident);
+      const own = [...(byResident.get(resident.id)?.values() ?? [])];
+      const matches = matchFindings(await this.alerts.ofResident(holder.id), own, mayRaise);
+      for (const { row, finding, sources } of matches) {
+        const [first] = sources;
+        const changed = row && revised(row, { sources: asStored(sources) });
+        if (changed && changed === row) continue;
+        auditContext().concerns(holder.id);
+        if (changed) await this.writer.update(changed, 'updated');
+        else if (first) {
+          const report_id = own.find(({ reference }) => reference === first.reference)?.report_id;
+          const source_id = first.assessment?.id ?? report_id ?? first.reference;
+          const fields = { resident_id: holder.id, source_id, status: 'open', finding, sources } as const;
+          await this.writer.insert({ ...created({}), ...fields, acknowledgement: null, reopening: null }, holder);
+        }
+      }
+    }
+  };
+}
+
+/** Without undefined fields, which would make it differ from what was read. */
+const asStored = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value)) as Value;

@@ -1,0 +1,200 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
+import { created } from '#database';
+import { Conflict, Invalid } from '#platform';
+import { Twins } from '#record';
+import { AssessmentTransferService } from '../assessment/assessment-transfer.service.js';
+import { CaseDeathListener } from '../case/case-death.listener.js';
+import type { TransferDto } from '../case/case.dto.js';
+import { Case, type CaseOutline, NO_OFFER } from '../case/case.entity.js';
+import { CaseRepository } from '../case/case.repository.js';
+import { CaseRules } from '../case/case.rules.js';
+import { CaseService } from '../case/case.service.js';
+import { CaseWriter } from '../case/case.writer.js';
+import { withDeath, withoutDeath } from '../case/death.js';
+import { includesDay, overlap } from '../case/period.js';
+import { transferredFrom } from '../case/succession.js';
+import { ReachRepository } from '../reach/reach.repository.js';
+import { describeDeath } from '../resident/death.service.js';
+import { ResidentDataService } from '../resident/resident-data.service.js';
+import { Resident } from '../resident/resident.entity.js';
+import { ResidentRepository } from '../resident/resident.repository.js';
+import { TransferService } from './transfer.service.js';
+import { TransferWriter } from './transfer.writer.js';
+
+/** A resident's cases, read under the locks that changing them needs. */
+export interface LockedCases {
+  resident: Resident;
+  cases: Case[];
+  /** The cases as they would be without a death. */
+  outlines: CaseOutline[];
+  /** The last day that a case of a deceased resident may cover. */
+  diedOn?: string;
+}
+
+interface Options {
+  /** Whether the transaction began with `Twins.prepareToDelete`. */
+  mayDelete: boolean;
+  /** Is given the ids of the cases that remain, and lets go of any other before that is deleted. */
+  relink: (ids: ReadonlySet<string>) => Promise<void>;
+  /** A transfer that is not to take place, and may be on offer. */
+  withdrawn?: TransferDto;
+}
+
+/** The lock for deleting comes before any other, so the caller must begin its transaction again with it. */
+export class MustDelete extends Error {}
+
+const outlineOf = (stay: CaseOutline): CaseOutline => {
+  const { id, organization_id, start_date, end_date, end_reason, leaves, previous_case_id } = stay;
+  return { id, organization_id, start_date, end_date, end_reason, leaves, previous_case_id };
+};
+
+/** Gives a resident's cases another shape at once, where single changes would pass through shapes that are not allowed. */
+@Injectable()
+export class CaseRewriteService {
+  constructor(
+    private readonly cases: CaseRepository,
+    private readonly caseService: CaseService,
+    private readonly residents: ResidentRepository,
+    private readonly reach: ReachRepository,
+    private readonly rules: CaseRules,
+    private readonly writer: CaseWriter,
+    private readonly deaths: CaseDeathListener,
+    private readonly transfers: TransferWriter,
+    private readonly transferService: TransferService,
+    private readonly assessments: AssessmentTransferService,
+    private readonly holdings: ResidentDataService,
+    private readonly twins: Twins,
+  ) {}
+
+  /** @param resident_id One about whom this call has just stored a visit, and whom it therefore reaches. */
+  async read(resident_id: string): Promise<LockedCases> {
+    this.reach.retain(resident_id);
+    await this.reach.lockTree('shared');
+    await this.residents.lock(resident_id);
+    const resident = await this.residents.holderOf({ resident_id });
+    const cases = await this.cases.ofResident(resident);
+    const diedOn = resident.deceased ? await this.deaths.lastDayOf(resident) : undefined;
+    return { resident, cases, outlines: cases.map((stay) => outlineOf(withoutDeath(stay))), diedOn };
+  }
+
+  /**
+   * Assessments follow their days, and a case that is left out gives its records to the one that has taken its days.
+   * If a whole stay is left out, its first case gets them.
+   * @param wanted All the cases that the resident is to have, each after the one that it carries on.
+   * @returns What could not be done as it was asked.
+   */
+  async rewrite(sheet: LockedCases, wanted: CaseOutline[], options: Options): Promise<string[]> {
+    const { resident, cases, outlines } = sheet;
+    const { mayDelete, relink, withdrawn } = options;
+    const known = new Set(outlines.flatMap(daysOfMoving));
+    for (const day of wanted.flatMap(daysOfMoving)) if (!known.has(day)) this.rules.requireHappened(day);
+    const isNew = (one: CaseOutline): boolean => !cases.some(({ id }) => id === one.id);
+    const offer = await this.offerAmong(wanted.filter(isNew), wanted, outlines);
+    const settled = offer ? outlines : wanted;
+    const remaining = new Set(settled.map(({ id }) => id));
+    const gone = cases.filter(({ id }) => !remaining.has(id));
+    if (gone.length > 0 && !mayDelete) throw new MustDelete();
+
+    const changed: Case[] = [];
+    for (const one of settled)
+      if (!outlines.some((other) => isDeepStrictEqual(other, one))) changed.push(await this.write(sheet, one));
+    await relink(remaining);
+    if (withdrawn) await this.withdrawOffer(resident, withdrawn);
+    const remarks = offer ? [await offer()] : [];
+    const open = settled.filter(({ end_date }) => end_date === null && !sheet.diedOn);
+    if (open.some((one) => isNew(one) && !transferredFrom(one, settled)))
+      for (const { id } of open.filter((one) => !isNew(one)))
+        remarks.push(`The resident also has the open case ${id}, in another organization.`);
+
+    const folded = new Map<string, string>();
+    for (const stay of gone.toReversed()) {
+      await this.rules.requireCovered(stay);
+      const heir =
+        changed.find((one) => overlap(one, stay)) ??
+        changed.find((one) => liesWithin(stay, one)) ??
+        transferredFrom(stay, gone);
+      if (heir) await this.transfers.fold(stay, heir);
+      if (heir) folded.set(stay.id, heir.id);
+      else remarks.push(...(await this.discard(stay)));
+    }
+    for (const stay of changed) await this.settle(stay, changed);
+    if (changed.length > 1 || folded.size > 0) await this.holdings.afterMove(resident.id, folded);
+    return [...new Set(remarks)];
+  }
+
+  /** A transfer to an organization in which the caller may not write is offered to it, and nothing else changes. */
+  private async offerAmong(
+    added: CaseOutline[],
+    wanted: CaseOutline[],
+    outlines: CaseOutline[],
+  ): Promise<(() => Promise<string>) | undefined> {
+    const [next] = added;
+    const from = next && added.length === 1 && wanted.length > outlines.length && transferredFrom(next, wanted);
+    if (!next || !from || (await this.reach.coverageOf('case:write'))(next.organization_id)) return undefined;
+    return async () => {
+      const { organization_id, start_date: date } = next;
+      await this.transferService.transfer(from.id, { organization_id, date }, undefined);
+      return 'The sender may not write in the new ward, so the transfer was offered to it.';
+    };
+  }
+
+  private async withdrawOffer(resident: Resident, { organization_id, date }: TransferDto): Promise<void> {
+    for (const { id, offered_to, offered_date } of await this.cases.ofResident(resident))
+      if (offered_to === organization_id && offered_date === date) await this.transferService.dismiss(id);
+  }
+
+  private async write({ resident, cases, diedOn }: LockedCases, outline: CaseOutline): Promise<Case> {
+    const before = cases.find(({ id }) => id === outline.id);
+    const base = before ? withoutDeath(before) : { ...created({ resident_id: resident.id }), ...NO_OFFER };
+    const alive = { ...base, ...outline, ...(before?.end_date !== outline.end_date && NO_OFFER), death: null };
+    const stay = diedOn ? withDeath(alive, diedOn) : alive;
+    if (diedOn && stay.start_date > diedOn && stay.start_date !== before?.start_date)
+      throw new Conflict(
+        `${describeDeath(resident)}, so no case can begin on ${stay.start_date}. If that is wrong, correct the resident first.`,
+      );
+    const errors = await this.rules.faultsOf(stay);
+    if (errors.length > 0) throw new Invalid(errors);
+    await this.rules.requireCovered(stay);
+    if (before) {
+      await this.rules.requireCovered(before);
+      return this.writer.change(before, stay);
+    }
+    if (!(await this.residents.findForWrite(resident.id))) throw Invalid.field('resident_id', 'names no resident');
+    await this.writer.insert(stay, resident);
+    return stay;
+  }
+
+  /** A case that has records is closed, so that nothing is lost. */
+  private async discard({ id }: Case): Promise<string[]> {
+    const isAssessed = (await this.cases.countAssessments([id])).has(id);
+    if (!isAssessed && (await this.twins.referenced('EpisodeOfCare', [id])).size === 0) {
+      await this.caseService.remove(id, undefined);
+      return [];
+    }
+    for (const stay of await this.cases.findAll([id])) {
+      const days = [stay.start_date, ...stay.leaves.map(({ start_date, end_date }) => end_date ?? start_date)];
+      const end_date = [...days, ...(await this.cases.assessmentDays(id))].sort().at(-1);
+      if (stay.end_date === null || stay.end_reason === 'transferred')
+        await this.writer.change(stay, { ...NO_OFFER, end_date, end_reason: 'discharged' });
+    }
+    return ['The case has assessments or other records, so it was closed rather than deleted.'];
+  }
+
+  /** A draft does not stand in the way of what has happened. */
+  private async settle(stay: Case, changed: Case[]): Promise<void> {
+    await this.rules.requireRoom(stay, stay);
+    for (const other of changed) if (other !== stay) await this.assessments.follow(stay, other);
+    await this.rules.requireAssessmentsWithin(stay, false);
+  }
+}
+
+/** The days of a case's leaves, returns and transfer. */
+const daysOfMoving = ({ leaves, end_date, end_reason }: CaseOutline): string[] =>
+  [
+    ...leaves.flatMap((leave) => [leave.start_date, leave.end_date]),
+    end_reason === 'transferred' ? end_date : null,
+  ].filter((day) => day !== null);
+
+const liesWithin = ({ start_date, end_date }: Case, other: Case): boolean =>
+  end_date !== null && includesDay(other, start_date) && includesDay(other, end_date);

@@ -1,0 +1,43 @@
+import { Injectable } from '@nestjs/common';
+import type { JsonObject } from '#fhir';
+import { BundleService, type WriteResult } from '#record';
+import type { Remarks } from './entries.js';
+import { EntryMatchService } from './entry-match.service.js';
+import { PatientMergeService } from './patient-merge.service.js';
+
+interface Stored extends Remarks {
+  /** The transaction-response. */
+  response: string;
+  results: WriteResult[];
+}
+
+/** Stores what a template gave, as one transaction on the record's one write path. */
+@Injectable()
+export class BundleWriter {
+  constructor(
+    private readonly bundles: BundleService,
+    private readonly merges: PatientMergeService,
+    private readonly matcher: EntryMatchService,
+  ) {}
+
+  /** @param messageOf What is kept for a person if it is about another person than its number names. */
+  async store(entries: JsonObject[], messageOf: (() => string) | null): Promise<Stored> {
+    const { left: entry, warnings: ofMerges } = await this.merges.carryOut(entries, messageOf ?? undefined);
+    const { warnings: ofMatching, doubt, settlesDoubts } = await this.matcher.match(entry);
+    const { text, results } = await this.bundles.transact(
+      { resourceType: 'Bundle', type: 'transaction', entry },
+      messageOf,
+    );
+    // Those that name an element are the validator's, about what the template made.
+    const warnings = results.flatMap((result) => result.warnings.filter(({ path }) => path === ''));
+    return {
+      response: text,
+      results,
+      doubt,
+      settlesDoubts,
+      warnings: [
+        ...new Set([...(doubt ? [doubt] : []), ...ofMerges, ...ofMatching, ...warnings.map(({ message }) => message)]),
+      ],
+    };
+  }
+}

@@ -1,0 +1,125 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import { createServer as createTlsServer, TLSSocket } from 'node:tls';
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
+import { newControlId } from '#convert';
+import { withinDates } from '#http';
+import { acknowledge, answersTo, encode, Message, MAX_INPUT_BYTES } from '#mapper';
+import { Log, Settings, SetupError } from '#platform';
+import { FeedService } from '../feed/feed.service.js';
+import { BadFrame, framed, Frames } from './frames.js';
+import { type Peer, MllpPeerService } from './mllp-peer.service.js';
+
+const MAX_CONNECTIONS = 200;
+const MAX_OF_ONE_ADDRESS = 50;
+const FRAME_MILLISECONDS = 120_000;
+/** A stranger may send enough to be answered by its MSH, and not for long. */
+const STRANGER = { bytes: 65_536, milliseconds: 10_000 };
+const UNKNOWN = 'No one sender is enrolled for this address or certificate.';
+
+/** Answers each connection's messages one at a time, in their order. */
+@Injectable()
+export class MllpListenerService implements BeforeApplicationShutdown {
+  private server: Server | undefined;
+  private isStopping = false;
+  /** Each with the answer that it is waiting for. */
+  private readonly sockets = new Map<Socket, Promise<unknown> | undefined>();
+
+  constructor(
+    private readonly feed: FeedService,
+    private readonly peers: MllpPeerService,
+    private readonly settings: Settings,
+    private readonly log: Log,
+  ) {}
+
+  async start(): Promise<void> {
+    if (!this.settings.mllp) return;
+    const { port, host, tls } = this.settings.mllp;
+    const options = { allowHalfOpen: true, noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000 };
+    const secure = {
+      minVersion: 'TLSv1.2',
+      requestCert: true,
+      rejectUnauthorized: false,
+      handshakeTimeout: STRANGER.milliseconds,
+    } as const;
+    const serve = (socket: Socket): void => void this.serve(socket);
+    const server = (this.server = tls
+      ? createTlsServer({ ...options, ...tls, ...secure }, serve)
+      : createServer(options, serve));
+    server.maxConnections = MAX_CONNECTIONS;
+    server.on('tlsClientError', (_, socket: Socket) => socket.destroy());
+    await once(server.listen(port, host), 'listening').catch(({ code }: NodeJS.ErrnoException) => {
+      throw new SetupError(`Cannot listen on RAI_MLLP_HOST ${host} and RAI_MLLP_PORT ${port}: ${code}.`);
+    });
+    server.on('error', (error) => this.log.error('the MLLP listener could not accept', error));
+    this.log.info('listening for MLLP', { host, port: (server.address() as AddressInfo).port, tls: tls !== undefined });
+  }
+
+  /** A message that is being stored is still answered. */
+  async beforeApplicationShutdown(): Promise<void> {
+    this.isStopping = true;
+    this.server?.close();
+    await Promise.allSettled([...this.sockets.values()].map((answer) => Promise.resolve(answer)));
+    for (const socket of this.sockets.keys()) socket.destroySoon();
+  }
+
+  private async serve(socket: Socket): Promise<void> {
+    const ip = socket.remoteAddress ?? null;
+    const presented = socket instanceof TLSSocket ? socket.getPeerX509Certificate() : undefined;
+    const peer = (): Peer => ({ ip, certificate: withinDates(presented) });
+    socket.on('error', () => undefined);
+    if ([...this.sockets.keys()].filter(({ remoteAddress }) => remoteAddress === ip).length >= MAX_OF_ONE_ADDRESS)
+      return void socket.destroy();
+    this.sockets.set(socket, undefined);
+    let deadline: NodeJS.Timeout | undefined;
+    const endIn = (milliseconds: number): NodeJS.Timeout => setTimeout(() => socket.destroy(), milliseconds).unref();
+    let isKnown = true;
+    try {
+      isKnown = (await this.peers.storedGrantOf(peer())) !== undefined;
+      if (!isKnown) deadline = endIn(STRANGER.milliseconds);
+      const frames = new Frames(isKnown ? MAX_INPUT_BYTES : STRANGER.bytes);
+      for await (const chunk of socket.iterator({ destroyOnReturn: false })) {
+        for (const frame of frames.take(chunk as Buffer)) {
+          deadline = void clearTimeout(deadline);
+          if (this.isStopping) return;
+          const answering = this.answer(socket, peer(), frame);
+          this.sockets.set(socket, answering);
+          if (!(await answering)) return;
+        }
+        if (frames.isWithinOne) deadline ??= endIn(FRAME_MILLISECONDS);
+      }
+    } catch (error) {
+      if (error instanceof BadFrame) reject(socket, error.head, isKnown ? error.message : UNKNOWN);
+      else if (!socket.destroyed) {
+        this.log.error('an MLLP connection failed', error);
+        reject(socket, Buffer.alloc(0), 'The server cannot take messages now. Send it again later.');
+      }
+    } finally {
+      clearTimeout(deadline);
+      this.sockets.delete(socket);
+      // What is still coming is discarded, or the reset would take the last answer with it.
+      socket.end().resume();
+      endIn(STRANGER.milliseconds);
+    }
+  }
+
+  /** False if the connection is to be closed. The sender is found anew, so that a change applies at once. */
+  private async answer(socket: Socket, peer: Peer, frame: Buffer): Promise<boolean> {
+    const mandate = await this.peers.storedGrantOf(peer);
+    if (!mandate) {
+      await this.peers.auditRefusal(peer);
+      reject(socket, frame, UNKNOWN);
+      return false;
+    }
+    const { answers, charset } = await this.feed.receive({ mandate, ip: peer.ip }, frame);
+    for (const text of answers) socket.write(framed(encode(text, charset)));
+    // A sender that never reads its answers must not fill the memory with them.
+    return socket.writableLength < MAX_INPUT_BYTES;
+  }
+}
+
+function reject(socket: Socket, head: Buffer, reason: string): void {
+  const header = Message.headerOf(head);
+  for (const answer of answersTo(header, { code: 'AR', reason }))
+    socket.write(framed(Buffer.from(acknowledge(header, { ...answer, id: newControlId() }))));
+}

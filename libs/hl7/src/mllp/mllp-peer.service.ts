@@ -1,0 +1,52 @@
+import type { X509Certificate } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { ClientRepository, RunAsService, gateOf, PrivilegeService, refusalAt } from '#access';
+import { newId } from '#database';
+import { isInRanges, type StoredGrant, auditContext } from '#platform';
+import { SenderRepository } from '../sender/sender.repository.js';
+
+export interface Peer {
+  ip: string | null;
+  /** If it has shown one that is within its dates. */
+  certificate: X509Certificate | undefined;
+}
+
+/** Tells whose an MLLP connection is. The client's own `allowed_ips` and `certificates` hold here too. */
+@Injectable()
+export class MllpPeerService {
+  constructor(
+    private readonly senders: SenderRepository,
+    private readonly clients: ClientRepository,
+    private readonly privileges: PrivilegeService,
+    private readonly runAs: RunAsService,
+  ) {}
+
+  /** Undefined unless exactly one sender fits. A certificate counts before an address. */
+  async storedGrantOf({ ip, certificate }: Peer): Promise<StoredGrant | undefined> {
+    const fitting: { mandate: StoredGrant; isProven: boolean }[] = [];
+    for (const { client_id, addresses } of await this.senders.all()) {
+      if (addresses.length > 0 ? !isInRanges(ip, addresses) : !certificate) continue;
+      const client = await this.clients.find(client_id);
+      const gate = client?.active ? gateOf(client) : undefined;
+      if (!client || !gate || refusalAt(gate, ip, () => certificate) || (addresses.length === 0 && !gate.thumbprints))
+        continue;
+      const scope = this.privileges.expandScope(client.scope);
+      fitting.push({ mandate: { client_id, user_id: null, scope }, isProven: gate.thumbprints !== undefined });
+    }
+    const proven = fitting.filter(({ isProven }) => isProven);
+    const [only, another] = proven.length > 0 ? proven : fitting;
+    return another ? undefined : only?.mandate;
+  }
+
+  async auditRefusal({ ip }: Peer): Promise<void> {
+    const id = newId();
+    const auditEntry = { action: 'import', resource_type: 'hl7-message', resource_id: id } as const;
+    const deny = (): Promise<void> => Promise.resolve(auditContext().deny('unknown MLLP sender'));
+    await this.runAs.as(
+      { client_id: null, user_id: null, scope: [] },
+      id,
+      () => this.runAs.commit(auditEntry, deny),
+      ip,
+    );
+  }
+}

@@ -1,0 +1,141 @@
+import { AsyncResource } from 'node:async_hooks';
+import { Injectable } from '@nestjs/common';
+import { Database, newId } from '#database';
+import { DomainError, type Labels, Log, Metrics, Settings } from '#platform';
+import { type JobKind, Run, RunStopped } from './job-kind.js';
+import type { Job } from './job.entity.js';
+import { JobRepository } from './job.repository.js';
+import { JobsService } from './jobs.service.js';
+
+/** Runs in a row without progress, crashes among them, before a job fails. The delays come to about four minutes. */
+const MAX_ATTEMPTS = 8;
+
+/** Runs jobs in this process, each under a lease that another takes over if this one dies. */
+@Injectable()
+export class JobRunnerService {
+  /** Called when a slot has become free. */
+  onFree = (): void => undefined;
+  private readonly active = new Map<string, { kind: JobKind; ending: Promise<void>; run?: Run }>();
+  private isStopping = false;
+  /** A run must not inherit the call or the transaction that queued it. */
+  private readonly apart = new AsyncResource('job');
+  private readonly countFailure: (labels: Labels) => void;
+
+  constructor(
+    private readonly repository: JobRepository,
+    private readonly jobs: JobsService,
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly log: Log,
+    metrics: Metrics,
+  ) {
+    this.countFailure = metrics.counter(
+      { name: 'rai_job_failures_total', help: 'Runs of a job that failed, retried or not.', labelNames: ['kind'] },
+      () => [...jobs.kinds.keys()].map((kind) => ({ kind })),
+    );
+  }
+
+  hasRoomFor(kind: JobKind): boolean {
+    return !this.isStopping && [...this.active.values()].filter((one) => one.kind === kind).length < kind.slots;
+  }
+
+  /** Runs the job if it is due, nobody else has it and there is room. Resolves when that run has ended. */
+  offer({ id, kind: name }: Pick<Job, 'id' | 'kind'>): Promise<void> {
+    const kind = this.jobs.kinds.get(name);
+    if (!kind || this.active.has(id) || !this.hasRoomFor(kind)) return Promise.resolve();
+    const ending = this.apart
+      .runInAsyncScope(() => this.attempt(id, kind))
+      .catch((error: unknown) => this.log.error('a job is left to whoever takes over its lease', error, { job_id: id }))
+      .then((hasRun) => {
+        this.active.delete(id);
+        if (hasRun) this.onFree();
+      });
+    this.active.set(id, { kind, ending });
+    return ending;
+  }
+
+  /** Each run ends its step and hands its job back. */
+  async stop(): Promise<void> {
+    this.isStopping = true;
+    for (const { run } of this.active.values()) run?.stopper.abort(new RunStopped());
+    await Promise.all([...this.active.values()].map(({ ending }) => ending));
+  }
+
+  private async attempt(id: string, kind: JobKind): Promise<boolean> {
+    const run = await this.claim(id);
+    if (!run) return false;
+    this.log.info('job started', { job_id: id, kind: kind.name });
+    Object.assign(this.active.get(id) ?? {}, { run });
+    if (this.isStopping) run.stopper.abort(new RunStopped());
+    const heartbeat = setInterval(() => void run.renew().catch(() => undefined), this.leaseMilliseconds / 4);
+    try {
+      if (run.job.attempts > MAX_ATTEMPTS) throw new DomainError(400, 'Every process that ran it stopped dead.');
+      run.signal.throwIfAborted();
+      const later = await kind.run(run);
+      if (later === undefined) await this.end(run.job, kind, { status: 'completed', error: null });
+      else await this.postpone(run.job, later, { attempts: 0 });
+    } catch (error) {
+      if (run.signal.aborted) await this.postpone(run.job, 0, { attempts: 0 });
+      else await this.failed(run.job, kind, error);
+    } finally {
+      clearInterval(heartbeat);
+    }
+    return true;
+  }
+
+  private get leaseMilliseconds(): number {
+    return this.settings.jobLeaseSeconds * 1000;
+  }
+
+  private async claim(id: string): Promise<Run | undefined> {
+    const [seen, now] = [await this.repository.find(id), Date.now()];
+    if (!seen) return undefined;
+    const changes = { claim: newId(), attempts: seen.attempts + 1, started_at: seen.started_at ?? now };
+    const isOurs = await this.repository.claim(seen, {
+      ...changes,
+      status: 'running',
+      run_at: now + this.leaseMilliseconds,
+    });
+    // Read again: a run that was only slow may have saved a step in between.
+    const job = isOurs && (await this.repository.find(id));
+    return job && job.claim === changes.claim
+      ? new Run(job, this.leaseMilliseconds, this.repository, this.database)
+      : undefined;
+  }
+
+  /** A refusal would only be repeated. Anything else may pass. */
+  private async failed(job: Job, kind: JobKind, cause: unknown): Promise<void> {
+    const isExplained = cause instanceof DomainError;
+    const error = isExplained ? cause.message : 'The server failed. Give operations the id of the job.';
+    const isRefused = cause instanceof DomainError && cause.status < 500;
+    const isFinal = isRefused || job.attempts >= MAX_ATTEMPTS;
+    const facts = { job_id: job.id, kind: job.kind };
+    // A caller's bad file must not look to operations like a fault of the server's.
+    if (isRefused && !kind.isChore) this.log.warn('job refused', { ...facts, status: cause.status });
+    else this.log.error(isFinal ? 'job failed' : 'job will be tried again', cause, facts);
+    this.countFailure({ kind: kind.name });
+    if (isFinal && !kind.isChore) await this.end(job, kind, { status: 'failed', error });
+    else
+      await this.postpone(job, 1000 * 2 ** job.attempts, {
+        error,
+        attempts: Math.min(job.attempts, MAX_ATTEMPTS - 1),
+      });
+  }
+
+  private async postpone(job: Job, milliseconds: number, changes: Partial<Job>): Promise<void> {
+    await this.repository.changeIfHeld(job, {
+      ...changes,
+      status: 'queued',
+      claim: null,
+      run_at: Date.now() + milliseconds,
+    });
+  }
+
+  private async end(job: Job, kind: JobKind, outcome: Pick<Job, 'status' | 'error'>): Promise<void> {
+    if (kind.isChore) return this.repository.removeIfHeld(job);
+    const changes = { ...outcome, claim: null, run_at: null, updated_at: Date.now() };
+    await this.database.transaction(async () => {
+      if (await this.repository.changeIfHeld(job, changes)) this.jobs.ended({ ...job, ...changes });
+    });
+  }
+}

@@ -1,0 +1,92 @@
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { Database, newId, Outbox } from '#database';
+import { changeTime, Log, type StoredGrant, ownerOf, TooMany } from '#platform';
+import type { JobKind } from './job-kind.js';
+import type { Job, JobState } from './job.entity.js';
+import { JobRepository } from './job.repository.js';
+
+const KEPT_MILLISECONDS = 30 * 86_400_000;
+const MAX_UNFINISHED = 20;
+
+/** Starts and ends jobs. The row is the truth: whatever dispatches it only makes it start sooner. */
+@Injectable()
+export class JobsService implements OnApplicationShutdown {
+  readonly kinds = new Map<string, JobKind>();
+  /** Called once a new job is committed. */
+  onQueued = (_job: Job): void => undefined;
+  private readonly cleaning = new Set<Promise<void>>();
+
+  constructor(
+    private readonly jobs: JobRepository,
+    private readonly outbox: Outbox,
+    private readonly database: Database,
+    private readonly log: Log,
+  ) {}
+
+  register<Input, State extends JobState>(kind: JobKind<Input, State>): void {
+    this.kinds.set(kind.name, kind);
+  }
+
+  start<Input, State extends JobState>(
+    kind: JobKind<Input, State>,
+    { id = newId(), ...given }: { id?: string; mandate: StoredGrant; input: Input; state: State },
+  ): Promise<Job<Input, State>> {
+    return this.database.transaction(async () => {
+      const [owner, now] = [ownerOf(given.mandate), Date.now()];
+      if (!kind.isChore && (await this.jobs.countUnfinished(owner, kind.name)) >= MAX_UNFINISHED)
+        throw new TooMany(`You have ${MAX_UNFINISHED} ${kind.name} jobs unfinished. Wait for one, or cancel it.`, 30);
+      const job: Job<Input, State> = {
+        ...{ id, kind: kind.name, status: 'queued', owner, ...given, claim: null, attempts: 0, error: null },
+        ...{
+          run_at: now,
+          created_at: changeTime(),
+          started_at: null,
+          updated_at: now,
+          expires_at: now + KEPT_MILLISECONDS,
+        },
+      };
+      await this.jobs.insert(job);
+      this.database.afterCommit(() => this.onQueued(job));
+      return job;
+    });
+  }
+
+  /** In a transaction. What it has committed stays. A job that had ended loses its files. */
+  async cancel(job: Job): Promise<void> {
+    const changes = { status: 'cancelled', claim: null, run_at: null, updated_at: Date.now() } as const;
+    if (!(await this.jobs.change(job.id, changes))) return;
+    this.ended({ ...job, ...changes }, job.run_at !== null);
+  }
+
+  /** For an erasure. */
+  async cancelCopies(): Promise<void> {
+    const kinds = [...this.kinds.values()].flatMap(({ name, copiesRecords }) => (copiesRecords ? name : []));
+    for await (const job of this.all(kinds)) await this.cancel(job);
+  }
+
+  /** Those that have not been cancelled, newest first. */
+  async *all(kinds: string[]): AsyncIterable<Job> {
+    for (let cursor: string | undefined = ''; cursor !== undefined;) {
+      const { items, next } = await this.jobs.newestFirst({ kinds }, { limit: 100, cursor });
+      yield* items.filter(({ status }) => status !== 'cancelled');
+      cursor = next;
+    }
+  }
+
+  /** In the transaction that ends it. */
+  ended(job: Job, isNews = true): void {
+    if (isNews) this.outbox.emit([{ event: `job.${job.status}`, id: job.id, owner: job.owner }]);
+    if (isNews) this.kinds.get(job.kind)?.announce?.(job);
+    this.database.afterCommit(() => {
+      const cleaning = this.database
+        .apart(async () => this.kinds.get(job.kind)?.cleanUp?.(job))
+        .catch((error: unknown) => this.log.error("a job's files stay until they expire", error, { job_id: job.id }))
+        .finally(() => this.cleaning.delete(cleaning));
+      this.cleaning.add(cleaning);
+    });
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    await Promise.all(this.cleaning);
+  }
+}

@@ -1,0 +1,108 @@
+import { isUtf8 } from 'node:buffer';
+import { access, constants, lstat, mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { join, sep } from 'node:path';
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
+import { RunAsService } from '#access';
+import { newId } from '#database';
+import { closeToOthers, Log, Recurring, Settings, SetupError, SYSTEM_GRANT } from '#platform';
+import { MAX_BYTES } from '../pages/limits.js';
+import { InboxService } from './inbox.service.js';
+import { RECEIVED } from './received-copy.service.js';
+
+const EVERY_MILLISECONDS = 1000;
+const STILL_MILLISECONDS = 2000;
+/** What copying programs and file managers leave about. */
+const PASSING = /^[.~]|\.(tmp|part|partial|crdownload|filepart)$|^(thumbs\.db|desktop\.ini)$/i;
+
+/** Takes the files that are put in RAI_LAB_FOLDER. It looks rather than listens, as network shares send no events. */
+@Injectable()
+export class WatchedFolderService implements BeforeApplicationShutdown {
+  private looking: Recurring | undefined;
+  private seen = new Map<string, { state: string; since: number }>();
+
+  constructor(
+    private readonly inbox: InboxService,
+    private readonly runAs: RunAsService,
+    private readonly settings: Settings,
+    private readonly log: Log,
+  ) {}
+
+  async start(): Promise<void> {
+    const { folder } = this.settings.lab;
+    if (!folder) return;
+    try {
+      await mkdir(join(folder, RECEIVED), { recursive: true, mode: 0o700 });
+      for (const kept of [RECEIVED, 'refused']) closeToOthers(join(folder, kept));
+      await access(folder, constants.R_OK | constants.W_OK);
+    } catch (error) {
+      throw new SetupError(`RAI_LAB_FOLDER must be a folder that can be written to: ${codeOf(error)}.`);
+    }
+    this.looking = new Recurring('looking for lab reports', this.log, () => this.look(folder));
+    this.looking.start(EVERY_MILLISECONDS);
+  }
+
+  async beforeApplicationShutdown(): Promise<void> {
+    const { looking } = this;
+    this.looking = undefined;
+    await looking?.stop();
+  }
+
+  private async look(folder: string): Promise<void> {
+    const before = this.seen;
+    this.seen = new Map();
+    for (const name of (await readdir(folder, 'latin1')).filter((one) => !PASSING.test(one)).sort()) {
+      const state = await stateOf(pathOf(folder, name));
+      if (!state || !this.looking) continue;
+      const known = before.get(name);
+      const since = known?.state === state ? known.since : Date.now();
+      this.seen.set(name, { state, since });
+      if (Date.now() - since < STILL_MILLISECONDS) continue;
+      await this.take(folder, name, state).catch((error: unknown) => {
+        // One that cannot be moved would otherwise be received again at every look.
+        this.seen.set(name, { state, since: Date.now() + (codeOf(error) ? 3_600_000 : 10_000) });
+        this.log.error('a file in the lab folder is left for later', error);
+      });
+    }
+  }
+
+  /** It is moved only once it is stored, so a crash in between makes a duplicate and no loss. */
+  private async take(folder: string, name: string, state: string): Promise<void> {
+    const [path, file_name] = [pathOf(folder, name), textOf(name)];
+    const move = async (into: string, id: string): Promise<string> => {
+      const target = join(folder, into, `${id} ${file_name.slice(-60).toWellFormed()}`);
+      await mkdir(join(folder, into), { recursive: true, mode: 0o700 });
+      await rename(path, target);
+      closeToOthers(target);
+      return target;
+    };
+    if ((await lstat(path)).size > MAX_BYTES) {
+      await writeFile(`${await move('refused', newId())}.txt`, `The file is over ${MAX_BYTES} bytes. Split it.\n`, {
+        mode: 0o600,
+      });
+      return this.log.warn('a file in the lab folder is too large, and was moved to refused');
+    }
+    const bytes = await readFile(path);
+    const { id } = await this.runAs.as(SYSTEM_GRANT, newId(), () =>
+      this.inbox.receive(bytes, { source: 'folder', file_name }),
+    );
+    if ((await stateOf(path)) === state) await move(RECEIVED, id);
+  }
+}
+
+/** Names are handled as their bytes, one to a character, as a share may give them in a Windows code page. */
+const pathOf = (folder: string, name: string): Buffer =>
+  Buffer.concat([Buffer.from(folder + sep), Buffer.from(name, 'latin1')]);
+
+function textOf(name: string): string {
+  const bytes = Buffer.from(name, 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : name;
+}
+
+const codeOf = (error: unknown): string | undefined =>
+  (error as NodeJS.ErrnoException).syscall && (error as NodeJS.ErrnoException).code;
+
+/** Undefined for what is not a plain file with something in it. */
+async function stateOf(path: Buffer): Promise<string | undefined> {
+  const stats = await lstat(path).catch(() => undefined);
+  return stats?.isFile() && stats.size > 0 ? `${stats.size} ${stats.mtimeMs}` : undefined;
+}

@@ -1,0 +1,60 @@
+import { Injectable } from '@nestjs/common';
+import { ResidentRepository, ResidentTwin } from '#care';
+import { Database, type HeldRow, type HeldRows, ResidentHolders, type RowMove } from '#database';
+import { Cursor, Link } from '../run/sync.entity.js';
+
+/** Makes every source's links follow a merge and an unmerge. */
+@Injectable()
+export class MergedLinkRepository implements HeldRows {
+  constructor(
+    private readonly twin: ResidentTwin,
+    private readonly residents: ResidentRepository,
+    private readonly database: Database,
+    holders: ResidentHolders,
+  ) {
+    holders.register({ name: 'sync_links', rows: this });
+  }
+
+  async of(residentId: string): Promise<HeldRow[]> {
+    return (await this.linksTo(residentId)).map(({ id }) => ({ id }));
+  }
+
+  async move(rows: RowMove[], from: string, to: string): Promise<void> {
+    const { reference: local } = await this.twin.referenceTo(to);
+    const theirs = await this.linksTo(to);
+    // The source of an unmerge is still retired while its rows come back.
+    const isComingBack = (await this.residents.holderOf({ resident_id: to })).merged_into === from;
+    for (const link of await this.database.findAmong(
+      Link,
+      'id',
+      rows.map(({ id }) => id),
+    )) {
+      await this.database.update(Link, { ...(isComingBack ? unmerged(link, to) : merged(link, from)), local });
+      if (!theirs.some(({ source }) => source === link.source)) await this.pushAgain(link.source);
+    }
+  }
+
+  /** The links stay, or the next run would bring the resident back. */
+  erase(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  private async linksTo(residentId: string): Promise<Link[]> {
+    return this.database.findAmong(Link, 'local', [(await this.twin.referenceTo(residentId)).reference]);
+  }
+
+  /** The survivor's assessments were passed over while the source did not know them. */
+  private async pushAgain(source: string): Promise<void> {
+    await this.database.run((manager) => manager.update(Cursor, { id: `${source} push` }, { since: 0 }));
+  }
+}
+
+function merged(link: Link, from: string): Link {
+  return link.merged_at === null ? { ...link, merged_at: Date.now(), merged_from: from } : link;
+}
+
+/** A link that is the resident's own again is pulled anew, as changes at the source were passed over meanwhile. */
+function unmerged(link: Link, to: string): Link {
+  const isOwn = link.merged_from === to || link.elements === null;
+  return isOwn ? { ...link, merged_at: null, merged_from: null, digest: null, is_pending: true } : link;
+}

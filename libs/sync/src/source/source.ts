@@ -1,0 +1,180 @@
+import { buffer } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { MIMEType } from 'node:util';
+import {
+  FhirJsonError,
+  foreignId,
+  isJsonObject,
+  type JsonObject,
+  objectsIn,
+  parseFhirJson,
+  type Resource,
+  stringifyFhirJson,
+} from '#fhir';
+import {
+  DomainError,
+  isoInstant,
+  type Outbound,
+  type OutboundAnswer,
+  OutboundError,
+  type OutboundRequest,
+  retryAfterIn,
+  sha256,
+} from '#platform';
+import { FHIR_JSON } from '#record';
+import { clip, decodeText } from '#text';
+import { urlOf } from '../mapping/mapping.js';
+import { type Page, pageOf, type Pulled } from './page.js';
+import { tokenFor } from './source-token.js';
+import { OWN_IDENTIFIER, SourceFailed, type SyncOptions } from '../run/sync-options.js';
+
+const LIMITS = { milliseconds: 120_000, mostBytes: 64 * 1024 * 1024 };
+const MAX_TRIES = 8;
+const MAX_WAIT_SECONDS = 3600;
+const MAX_PAGES = 1_000_000;
+/** A link's `local` must hold the reference to what was pushed. */
+const MAX_PUSHED_ID = 170;
+
+/** The outside FHIR server. */
+export class Source {
+  private token: string | undefined;
+
+  constructor(
+    private readonly options: SyncOptions,
+    private readonly outbound: Outbound,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** Each page's resources of that type, with the source's own time of it. A page may be empty, or repeat some. */
+  async *search(type: string, since: number | undefined): AsyncIterable<Page & { at: number }> {
+    const query = new URLSearchParams({ _count: '200', ...(since && { _lastUpdated: `ge${isoInstant(since)}` }) });
+    const seen = new Set<string>();
+    for (let url: string | undefined = `${this.options.url}/${type}?${query.toString()}`; url;) {
+      const asked = Date.now();
+      const answer = await this.call(url);
+      const bundle = resourceIn(answer);
+      if (answer.status !== 200 || bundle?.resourceType !== 'Bundle')
+        throw new SourceFailed(`Searching for ${type}, ${faultIn(answer)}`);
+      const { resources, notices } = pageOf(bundle, type);
+      // Some servers keep the place themselves and give the same link each time, so a page is known by its content too.
+      const mark = sha256(url + resources.map(({ id }) => id).join());
+      if (seen.has(mark) || seen.size === MAX_PAGES)
+        throw new SourceFailed(`The source's pages of ${type} go in a circle.`);
+      seen.add(mark);
+      yield { resources, notices, at: (Date.parse(answer.headers.date ?? '') || Date.now()) - (Date.now() - asked) };
+      url = this.nextOf(bundle, url);
+    }
+  }
+
+  async read(reference: string): Promise<Pulled | undefined> {
+    const answer = await this.call(urlOf(reference, this.options));
+    if ([403, 404, 410].includes(answer.status)) return undefined;
+    const resource = resourceIn(answer);
+    const id = foreignId(resource?.id);
+    if (!resource || !id || `${resource.resourceType}/${id}` !== reference)
+      throw new SourceFailed(`Reading a resource, ${faultIn(answer)}`);
+    return { ...resource, id };
+  }
+
+  /** A conditional update, which servers take that let no client choose an id. Gives the reference there, if it is told. */
+  async push(resource: Resource, identifier: string): Promise<string | undefined> {
+    const type = resource.resourceType;
+    const url = `${this.options.url}/${type}?${new URLSearchParams({ identifier: `${OWN_IDENTIFIER}|${identifier}` }).toString()}`;
+    const answer = await this.call(url, {
+      method: 'PUT',
+      body: stringifyFhirJson(resource),
+      headers: { 'content-type': FHIR_JSON },
+    });
+    if (answer.status >= 300) throw new DomainError(422, `Pushing it, ${faultIn(answer)}`);
+    const stored = resourceIn(answer);
+    const id =
+      stored?.resourceType === type
+        ? stored.id
+        : new RegExp(`${type}/([^/?]+)`).exec(answer.headers.location ?? '')?.[1];
+    const given = foreignId(id);
+    return given && given.length <= MAX_PUSHED_ID ? `${type}/${given}` : undefined;
+  }
+
+  /** The token goes only to the source. Behind a proxy, servers often name their inside host in this link. */
+  private nextOf({ link }: JsonObject, current: string): string | undefined {
+    const given = objectsIn(link).find(({ relation }) => relation === 'next')?.url;
+    if (typeof given !== 'string' || given === '') return undefined;
+    const base = new URL(this.options.url);
+    const next = URL.canParse(given, current) ? new URL(given, current) : undefined;
+    if (!next || (next.origin !== base.origin && !next.pathname.startsWith(base.pathname)))
+      throw new SourceFailed("The source's link to the next page leads elsewhere.");
+    return base.origin + next.pathname + next.search;
+  }
+
+  private async call(url: string, request: Partial<OutboundRequest> = {}): Promise<OutboundAnswer<string>> {
+    for (let isRenewed = false; ; isRenewed = true) {
+      if (this.options.clientId) this.token ??= await tokenFor(this.options, (...asked) => this.send(...asked));
+      const headers = {
+        accept: FHIR_JSON,
+        ...(this.token && { authorization: `Bearer ${this.token}` }),
+        ...request.headers,
+      };
+      const answer = await this.send(url, { ...request, headers });
+      if (answer.status !== 401) return answer;
+      if (!this.token) throw new SourceFailed(`Give --client-id to sign in, as ${faultIn(answer)}`);
+      if (isRenewed) throw new SourceFailed(`Signing in did not help: ${faultIn(answer)}`);
+      this.token = undefined;
+    }
+  }
+
+  private async send(url: string, request: Partial<OutboundRequest>): Promise<OutboundAnswer<string>> {
+    for (let tries = 1; ; tries++) {
+      const answer = await this.fetch(url, request).catch((error: unknown) => {
+        if (!(error instanceof OutboundError)) throw error;
+        return error;
+      });
+      const isFault = answer instanceof OutboundError;
+      if (!isFault && answer.status !== 429 && answer.status < 500) return answer;
+      const seconds = (isFault ? undefined : retryAfterIn(answer.headers)) ?? 2 ** tries / 8;
+      if ((isFault && answer.isRefusal) || tries === MAX_TRIES || seconds > MAX_WAIT_SECONDS)
+        throw new SourceFailed(isFault ? answer.message : `After ${tries} tries, ${faultIn(answer)}`);
+      await sleep(seconds * 1000, undefined, { signal: this.signal });
+    }
+  }
+
+  private async fetch(url: string, request: Partial<OutboundRequest>): Promise<OutboundAnswer<string>> {
+    const { status, headers, body } = await this.outbound.open(url, { ...LIMITS, ...request, signal: this.signal });
+    const charset = charsetIn(headers['content-type']);
+    const text = decodeText(await buffer(body), charset);
+    // A refusal or a passing fault is told by its status, whatever its text.
+    if (text === undefined && status < 300)
+      throw new SourceFailed(
+        `The source's answer is not valid ${clip(charset, 40)}. It must send UTF-8, or name its charset in Content-Type.`,
+      );
+    return { status, headers, body: text ?? '' };
+  }
+}
+
+function charsetIn(contentType = ''): string {
+  try {
+    return new MIMEType(contentType).params.get('charset') ?? 'UTF-8';
+  } catch {
+    return 'UTF-8';
+  }
+}
+
+function resourceIn({ body }: OutboundAnswer<string>): Resource | undefined {
+  try {
+    const value = parseFhirJson(body);
+    return isJsonObject(value) ? (value as Resource) : undefined;
+  } catch (error) {
+    if (error instanceof FhirJsonError) return undefined;
+    throw error;
+  }
+}
+
+function faultIn(answer: OutboundAnswer<string>): string {
+  const [{ diagnostics } = {}] = objectsIn(resourceIn(answer)?.issue);
+  const reason =
+    typeof diagnostics === 'string'
+      ? `: ${clip(diagnostics, 300)}`
+      : answer.status < 300
+        ? ', but not with the FHIR JSON that was asked for.'
+        : '.';
+  return `the source answered ${answer.status}${reason}`;
+}
