@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import type { Resource } from '#fhir';
-import type { SqlCondition } from '#platform';
+import { SetupError, type SqlCondition } from '#platform';
 import { idOf, typeOf } from './versions.js';
 
 export interface WriteManner {
@@ -34,6 +34,14 @@ export interface TypeRules {
   lockedToAdopt?(resource: Resource): string | undefined;
 }
 
+/** A module that keeps some of a type's read-only twins. A type may have any number of these, beside its `TypeRules`. */
+export interface TwinOwner {
+  /** Tells this module's twins from other modules', such as by the system of their code. */
+  owns(twin: Resource): boolean;
+  /** The `/v2` route that changes one of its twins. */
+  route(id: string): string;
+}
+
 /** A new version of a resource, or its deletion. */
 export interface Written {
   reference: string;
@@ -56,11 +64,31 @@ export type Watcher = (written: Written) => Promise<void>;
 export class WriteRules {
   readonly watchers: { types: readonly string[]; watcher: Watcher }[] = [];
   private readonly byType = new Map<string, TypeRules>();
+  private readonly owners = new Map<string, TwinOwner[]>();
 
   constructor(private readonly database: Database) {}
 
   register(type: string, rules: TypeRules): void {
+    if (this.byType.has(type))
+      throw new SetupError(`Two modules register the rules of ${type}. To share the type, use Twins.registerOwner.`);
     this.byType.set(type, rules);
+    this.requireShareable(type);
+  }
+
+  registerOwner(type: string, owner: TwinOwner): void {
+    this.owners.set(type, [...(this.owners.get(type) ?? []), owner]);
+    this.requireShareable(type);
+  }
+
+  isShared(type: string): boolean {
+    return this.owners.has(type);
+  }
+
+  /** A twin that no owner claims belongs to the module that registered the type's rules. */
+  ownerOf(twin: Resource): TwinOwner | TypeRules | undefined {
+    const [owner, another] = this.owners.get(twin.resourceType)?.filter((one) => one.owns(twin)) ?? [];
+    if (another) throw new Error(`Two modules claim the same ${twin.resourceType}. Make their \`owns\` narrower.`);
+    return owner ?? this.of(twin.resourceType);
   }
 
   of(type: string): TypeRules | undefined {
@@ -90,5 +118,10 @@ export class WriteRules {
         (reference) => this.of(typeOf(reference))?.lockName?.(idOf(reference)) ?? `record:${reference}`,
       ),
     );
+  }
+
+  private requireShareable(type: string): void {
+    if (this.isShared(type) && this.of(type)?.apply)
+      throw new SetupError(`Every ${type} is a row of one module, so no other can keep twins of that type.`);
   }
 }

@@ -1,13 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import { localReference, parseFhirJson, type Resource, stringifyFhirJson } from '#fhir';
+import { localReference, parseFhirJson, type Resource, stringifyFhirJson, validateResource } from '#fhir';
 import { Conflict, refuseIfDependedOn } from '#platform';
+import { Refusal } from '../outcome.js';
+import { Catalogue } from '../store/catalogue/catalogue.js';
 import type { StoredResource } from '../store/record.entity.js';
 import { RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
 import { idOf, isLive, resourceOf, typeOf } from '../store/versions.js';
 import { changedElements } from './change.js';
 import { WriteBarrier } from './write-barrier.js';
-import { type TypeRules, type Watcher, WriteRules } from '../store/write-rules.js';
+import { type TwinOwner, type TypeRules, type Watcher, WriteRules } from '../store/write-rules.js';
 
 export type Twin = Resource & { id: string };
 
@@ -21,10 +23,17 @@ export class Twins {
     private readonly versioning: Versioning,
     private readonly rules: WriteRules,
     private readonly barrier: WriteBarrier,
+    private readonly catalogue: Catalogue,
   ) {}
 
+  /** The rules of a whole type. A second module that registers them stops the start-up. */
   register(type: string, rules: TypeRules): void {
     this.rules.register(type, rules);
+  }
+
+  /** For a module that keeps read-only twins of a type that others may use too. Each is validated before it is stored. */
+  registerOwner(type: string, owner: TwinOwner): void {
+    this.rules.registerOwner(type, owner);
   }
 
   watch(types: readonly string[], watcher: Watcher): void {
@@ -76,6 +85,7 @@ export class Twins {
     const previous = await this.record.find(reference);
     if (!isLive(previous)) throw new Error(`A ${type} has lost its twin.`);
     const resource = change(resourceOf(previous));
+    if (resource) this.check(resource, previous);
     const method = resource ? 'PUT' : 'DELETE';
     await this.barrier.holdForTwins();
     await this.record.write([
@@ -132,6 +142,7 @@ export class Twins {
   }
 
   private async write(changes: { resource: Twin; previous: StoredResource | undefined }[]): Promise<void> {
+    for (const { resource, previous } of changes) this.check(resource, previous);
     await this.barrier.holdForTwins();
     const versions = changes.map(({ resource, previous }) => {
       const reference = referenceOf(resource);
@@ -139,6 +150,18 @@ export class Twins {
       return this.versioning.next({ reference, method: previous ? 'PUT' : 'POST', previous, resource, isReadOnly });
     });
     await this.record.write(versions);
+  }
+
+  private check(twin: Resource, previous: StoredResource | undefined): void {
+    if (!this.rules.isShared(twin.resourceType) && this.rules.of(twin.resourceType)) return;
+    const owner = this.rules.ownerOf(twin);
+    if (!owner) throw new Error(`No module claims this ${twin.resourceType}. See Twins.registerOwner.`);
+    if (isLive(previous) && this.rules.ownerOf(resourceOf(previous)) !== owner)
+      throw new Error(`A twin may not replace the ${twin.resourceType} of another module. Give it an id of its own.`);
+    if (!('owns' in owner)) return;
+    const issues = validateResource(asStored(twin), this.catalogue.conformance);
+    const errors = issues.filter(({ severity }) => severity === 'error');
+    if (errors.length > 0) throw new Refusal(400, errors);
   }
 
   private isReadOnly(reference: string): boolean {

@@ -229,9 +229,8 @@ export class WriteService {
     if (readsValues(patch) && !(await this.rights.reaches(previous, 'r'))) throw NotFound.of(type, id);
     if (!previous.is_read_only || (isLoaded && changedElements({ previous, resource }).length === 0)) return;
     if (isRetired(previous)) throw await this.identities.mergedAway(previous.reference);
-    throw new Conflict(
-      `${previous.reference} is read-only over FHIR. Change it at ${await this.rules.of(type)?.route(id)}.`,
-    );
+    const route = await this.rules.ownerOf(resourceOf(previous))?.route(id);
+    throw new Conflict(`${previous.reference} is read-only over FHIR.${route ? ` Change it at ${route}.` : ''}`);
   }
 }
 
