@@ -1,5 +1,5 @@
 export { chunks } from './chunks.js';
-export { FlagColumn, InstantColumn, IntegerColumn, JsonColumn, TextColumn, WholeColumn } from './columns.js';
+export { FlagColumn, IdColumn, InstantColumn, IntegerColumn, JsonColumn, TextColumn, WholeColumn } from './columns.js';
 export { createDataSource } from './data-source.js';
 export { Database } from './database.js';
 export { DatabaseModule } from './database.module.js';

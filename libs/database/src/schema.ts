@@ -1,5 +1,6 @@
 import { type QueryRunner, Table, type TableColumnOptions, type TableIndexOptions } from 'typeorm';
 import type { Settings } from '#platform';
+import { ID_LENGTH } from './columns.js';
 import { settingsOf } from './data-source.js';
 import type { Dialect } from './dialects/dialect.js';
 import { dialectOf } from './dialects/index.js';
@@ -42,7 +43,7 @@ export class Schema {
 
   /** As long as a FHIR id. */
   id(references?: string): Column {
-    return { ...this.text(64), references };
+    return { ...this.text(ID_LENGTH), references };
   }
 
   /** YYYY-MM-DD as text: it sorts correctly and no driver moves it into a time zone. */
@@ -84,7 +85,14 @@ export class Schema {
   }
 
   /** A nullable column. TypeORM's own way would copy the whole table on SQLite. */
-  async addColumn(table: string, name: string, { type, length, collation }: Column): Promise<void> {
+  async addColumn(table: string, name: string, { type, length, collation, references }: Column): Promise<void> {
+    // SQLite can add such a column, but TypeORM would not find the key's name there, and would rebuild the table.
+    if (references) {
+      throw new Error(
+        `addColumn cannot give ${table}.${name} a foreign key to ${references}. ` +
+          'Add the column as schema.id(), or keep the relation in a new table.',
+      );
+    }
     const collate = collation ? ` COLLATE ${this.dialect.quotesCollation ? `"${collation}"` : collation}` : '';
     await this.runner.query(
       `ALTER TABLE "${table}" ADD "${name}" ${type}${length ? `(${length})` : ''}${collate} NULL`,

@@ -2,16 +2,16 @@ import { isDeepStrictEqual } from 'node:util';
 import { DeleteDateColumn } from 'typeorm';
 import { v7 as timeOrderedId } from 'uuid';
 import { changeTime, Stale, auditContext } from '#platform';
-import { bigintAsNumber, InstantColumn, IntegerColumn, TextColumn } from './columns.js';
+import { bigintAsNumber, IdColumn, InstantColumn, IntegerColumn } from './columns.js';
 
 /** What every resource's row has. Properties are named as their columns and wire fields are. */
 export abstract class Stored {
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
   @IntegerColumn() version!: number;
   @InstantColumn() created_at!: number;
   @InstantColumn() updated_at!: number;
   /** A deleted row stays for the audit trail. TypeORM leaves it out of every query that does not ask for it. */
-  @DeleteDateColumn({ type: 'bigint', transformer: bigintAsNumber }) deleted_at!: number | null;
+  @DeleteDateColumn({ type: 'bigint', nullable: true, transformer: bigintAsNumber }) deleted_at!: number | null;
 }
 
 /** The versions named by If-Match; undefined when the caller set no condition. */

@@ -11,6 +11,13 @@ export interface TableColumn {
   fromStored: (value: unknown) => unknown;
 }
 
+const TYPES = new Map<unknown, TableColumn['type']>([
+  ['int', 'int'],
+  ['integer', 'bigint'],
+  ['bigint', 'bigint'],
+  [Boolean, 'boolean'],
+]);
+
 const tables = new WeakMap<EntityMetadata, Table>();
 const same = (value: unknown): unknown => value;
 
@@ -29,7 +36,7 @@ export class Table {
       const convert = transformer as ValueTransformer | undefined;
       return {
         name: databaseName,
-        type: type === 'int' || type === 'bigint' ? type : type === Boolean ? 'boolean' : 'text',
+        type: TYPES.get(type) ?? 'text',
         isPrimary,
         toStored: (value): unknown => (convert ? convert.to(value) : value) ?? null,
         fromStored: type === Boolean ? Boolean : (convert?.from.bind(convert) ?? same),

@@ -6,23 +6,23 @@ import type { Jwks } from './public-keys.js';
 /** An enrolled system. Its `id` is its OAuth `client_id`. */
 @Entity('oauth_client')
 export class Client extends Stored {
-  @TextColumn() name!: string;
+  @TextColumn({ length: 200 }) name!: string;
   @JsonColumn() grant_types!: string[];
   @JsonColumn() scope!: string[];
   @JsonColumn() redirect_uris!: string[];
   /** Of a secret that nobody was shown, if the client authenticates otherwise. */
-  @TextColumn() secret_hash!: string;
+  @TextColumn({ length: 200 }) secret_hash!: string;
   @FlagColumn() active!: boolean;
-  @TextColumn() former_secret_hash!: string | null;
-  @InstantColumn() former_secret_until!: number | null;
-  @TextColumn() token_endpoint_auth_method!: AuthMethod | null;
-  @JsonColumn() jwks!: Jwks | null;
-  @TextColumn() jwks_uri!: string | null;
-  @JsonColumn() certificates!: string[] | null;
-  @JsonColumn() allowed_ips!: string[] | null;
-  @TextColumn() launch_uri!: string | null;
-  @IntegerColumn() rate_limit!: number | null;
-  @IntegerColumn() read_allowance!: number | null;
+  @TextColumn({ length: 200, nullable: true }) former_secret_hash!: string | null;
+  @InstantColumn({ nullable: true }) former_secret_until!: number | null;
+  @TextColumn({ length: 40, nullable: true }) token_endpoint_auth_method!: AuthMethod | null;
+  @JsonColumn({ nullable: true }) jwks!: Jwks | null;
+  @TextColumn({ length: 2000, nullable: true }) jwks_uri!: string | null;
+  @JsonColumn({ nullable: true }) certificates!: string[] | null;
+  @JsonColumn({ nullable: true }) allowed_ips!: string[] | null;
+  @TextColumn({ length: 2000, nullable: true }) launch_uri!: string | null;
+  @IntegerColumn({ nullable: true }) rate_limit!: number | null;
+  @IntegerColumn({ nullable: true }) read_allowance!: number | null;
 }
 
 /** A client with a secret, and nothing else set. */

@@ -1,11 +1,12 @@
-import { Entity } from 'typeorm';
-import { InstantColumn, Stored, TextColumn } from '#database';
+import { Entity, ForeignKey, Index } from 'typeorm';
+import { IdColumn, InstantColumn, Stored, TextColumn } from '#database';
 
 /** A user's leave to read one resident for a while, outside their organizations. */
 @Entity('emergency_access')
+@Index(['user_id', 'expires_at'])
 export class EmergencyAccess extends Stored {
-  @TextColumn() user_id!: string;
-  @TextColumn() resident_id!: string;
-  @TextColumn() reason!: string;
+  @IdColumn() @ForeignKey('user_account') user_id!: string;
+  @IdColumn() resident_id!: string;
+  @TextColumn({ length: 200 }) reason!: string;
   @InstantColumn() expires_at!: number;
 }

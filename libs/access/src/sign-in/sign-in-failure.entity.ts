@@ -1,10 +1,11 @@
-import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { IdColumn, InstantColumn, IntegerColumn } from '#database';
 
 @Entity('sign_in_failure')
+@Index(['expires_at'])
 export class SignInFailure {
   /** A hash of what was tried: people type passwords into the username field. */
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
   @IntegerColumn() failures!: number;
   @InstantColumn() blocked_until!: number;
   @InstantColumn() expires_at!: number;

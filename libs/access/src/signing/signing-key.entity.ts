@@ -1,11 +1,11 @@
 import type { JsonWebKey } from 'node:crypto';
 import { Entity } from 'typeorm';
-import { InstantColumn, JsonColumn, TextColumn } from '#database';
+import { IdColumn, InstantColumn, JsonColumn, TextColumn } from '#database';
 
 /** A key that signs id tokens. Its id is its `kid`, and rises with time. */
 @Entity('signing_key')
 export class SigningKey {
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
   @JsonColumn() public_jwk!: JsonWebKey;
   /** The private JWK under the key ring, in base64. */
   @TextColumn() sealed!: string;

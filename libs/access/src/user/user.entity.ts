@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { FlagColumn, JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { FlagColumn, IdColumn, JsonColumn, Stored, TextColumn } from '#database';
 
 export interface Identity {
   issuer: string;
@@ -7,21 +7,24 @@ export interface Identity {
 }
 
 @Entity('user_account')
+@Index('ux_user_account_username_key', ['username_key'], { unique: true, where: 'deleted_at IS NULL' })
+@Index(['lastname_key'])
+@Index('ux_user_account_identity_key', ['identity_key'], { unique: true, where: 'identity_key IS NOT NULL' })
 export class User extends Stored {
-  @TextColumn() username!: string;
+  @TextColumn({ length: 100 }) username!: string;
   /** Without one the user cannot sign in. */
-  @TextColumn() password_hash!: string | null;
-  @TextColumn() firstname!: string | null;
-  @TextColumn() lastname!: string | null;
-  @TextColumn() email!: string | null;
+  @TextColumn({ length: 200, nullable: true }) password_hash!: string | null;
+  @TextColumn({ length: 200, nullable: true }) firstname!: string | null;
+  @TextColumn({ length: 200, nullable: true }) lastname!: string | null;
+  @TextColumn({ length: 254, nullable: true }) email!: string | null;
   @FlagColumn() active!: boolean;
   /** Until the user has a role, this one may manage them whatever their own organization limits. */
-  @TextColumn() created_by!: string | null;
+  @IdColumn({ nullable: true }) created_by!: string | null;
   /** Who the user is at the identity provider. Such a user has no password here. */
-  @JsonColumn() identity_provider!: Identity | null;
+  @JsonColumn({ nullable: true }) identity_provider!: Identity | null;
   // Hashed or folded for searching; the repository keeps them.
-  @TextColumn() identity_key?: string | null;
-  @TextColumn() username_key?: string;
-  @TextColumn() firstname_key?: string;
-  @TextColumn() lastname_key?: string;
+  @TextColumn({ length: 64, nullable: true }) identity_key?: string | null;
+  @TextColumn({ length: 200 }) username_key?: string;
+  @TextColumn({ length: 200 }) firstname_key?: string;
+  @TextColumn({ length: 200 }) lastname_key?: string;
 }

@@ -1,14 +1,14 @@
 import { Entity } from 'typeorm';
-import { IntegerColumn, TextColumn, WholeColumn } from '#database';
+import { InstantColumn, IntegerColumn, TextColumn } from '#database';
 
 /** How many sealed events one period has. It is derived from the log, and serves only the chart. */
-@Entity('audit_tally')
+@Entity('audit_tally', { withoutRowid: true })
 export class AuditTally {
   /** `all`, or one filter with its value, such as `action=read`. */
-  @TextColumn({ primary: true }) series!: string;
+  @TextColumn({ primary: true, length: 80 }) series!: string;
   /** The period's length in milliseconds. */
   @IntegerColumn({ primary: true }) grain!: number;
-  @WholeColumn({ primary: true }) starts_at!: number;
+  @InstantColumn({ primary: true }) starts_at!: number;
   @IntegerColumn() total!: number;
   @IntegerColumn() denied!: number;
   @IntegerColumn() failed!: number;

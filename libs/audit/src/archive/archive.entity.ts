@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, TextColumn } from '#database';
+import { IdColumn, InstantColumn, IntegerColumn, TextColumn } from '#database';
 
 /** Stands in the chain for a run of seals that was moved to a file. It is also that file's first line. */
 @Entity('audit_archive')
@@ -7,18 +7,18 @@ export class Archive {
   @IntegerColumn({ primary: true }) first_position!: number;
   @IntegerColumn() last_position!: number;
   /** Of the seal before the first. */
-  @TextColumn() previous_mac!: string | null;
-  @TextColumn() last_mac!: string;
+  @TextColumn({ length: 64, nullable: true }) previous_mac!: string | null;
+  @TextColumn({ length: 64 }) last_mac!: string;
   @IntegerColumn() events!: number;
   /** No event of this archive, or of an earlier one, is later. */
   @InstantColumn() last_event_at!: number;
   @InstantColumn() archived_at!: number;
-  @TextColumn() key_id!: string;
-  @TextColumn() mac!: string;
+  @TextColumn({ length: 16 }) key_id!: string;
+  @TextColumn({ length: 64 }) mac!: string;
 }
 
 /** Lets a delete past the append-only triggers. It is never committed, so only its own transaction sees it. */
 @Entity('audit_permit')
 export class Permit {
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
 }

@@ -1,13 +1,13 @@
 import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, TextColumn } from '#database';
+import { IdColumn, InstantColumn, IntegerColumn, TextColumn } from '#database';
 
 /** Events that are committed but not yet sealed. It is written with them, so none can slip past the sealer. */
 @Entity('audit_pending')
 export class PendingGroup {
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
   @TextColumn() event_ids!: string;
-  @TextColumn() key_id!: string;
-  @TextColumn() mac!: string;
+  @TextColumn({ length: 16 }) key_id!: string;
+  @TextColumn({ length: 64 }) mac!: string;
 }
 
 /** A link of the chain. Its MAC covers the link before it and the ids of its events, in order. */
@@ -16,6 +16,6 @@ export class Seal {
   @IntegerColumn({ primary: true }) position!: number;
   @InstantColumn() sealed_at!: number;
   @TextColumn() event_ids!: string;
-  @TextColumn() key_id!: string;
-  @TextColumn() mac!: string;
+  @TextColumn({ length: 16 }) key_id!: string;
+  @TextColumn({ length: 64 }) mac!: string;
 }

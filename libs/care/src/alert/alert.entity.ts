@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, ForeignKey, Index } from 'typeorm';
+import { IdColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { Signature } from '../signature/signature.js';
 import type { Finding, SourceStatus } from './findings/finding.js';
 
@@ -15,18 +15,20 @@ export interface Source {
 }
 
 @Entity('alert')
+@Index(['resident_id', 'id'])
+@Index(['status', 'id'])
 export class Alert extends Stored {
-  @TextColumn() resident_id!: string;
+  @IdColumn() @ForeignKey('resident') resident_id!: string;
   /** The id of the assessment or lab report, or the reference of the resource, that raised it, which it follows in an unmerge. */
-  @TextColumn() source_id!: string;
-  @TextColumn() status!: (typeof ALERT_STATUSES)[number];
+  @TextColumn({ length: 110 }) source_id!: string;
+  @TextColumn({ length: 16 }) status!: (typeof ALERT_STATUSES)[number];
   /** As it was when it raised the alert. */
   @JsonColumn() finding!: Finding;
   @JsonColumn() sources!: Source[];
   /** Its reason is the note, which may be empty. */
-  @JsonColumn() acknowledgement!: Signature | null;
+  @JsonColumn({ nullable: true }) acknowledgement!: Signature | null;
   /** The last time that an acknowledgement was taken back. */
-  @JsonColumn() reopening!: Signature | null;
+  @JsonColumn({ nullable: true }) reopening!: Signature | null;
 }
 
 /** It is current while any source still shows the finding. */

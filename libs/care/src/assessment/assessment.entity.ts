@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, ForeignKey, Index } from 'typeorm';
+import { IdColumn, InstantColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { Signature } from '../signature/signature.js';
 import type { ScaleResultDto } from './results.dto.js';
 
@@ -19,26 +19,29 @@ export type Answers = Record<string, Answer>;
 export const ASSESSMENT_STATUSES = ['draft', 'completed', 'withdrawn'] as const;
 
 @Entity('assessment')
+@Index(['resident_id', 'id'])
+@Index(['case_id'])
+@Index(['response_id'], { where: 'response_id IS NOT NULL' })
 export class Assessment extends Stored {
-  @TextColumn() case_id!: string;
+  @IdColumn() @ForeignKey('care_case') case_id!: string;
   /** The case's resident, which only a merge changes. It is repeated here for limits and for finding the latest. */
-  @TextColumn() resident_id!: string;
-  @TextColumn() instrument!: string;
+  @IdColumn() @ForeignKey('resident') resident_id!: string;
+  @IdColumn() instrument!: string;
   @IntegerColumn() instrument_version!: number;
-  @TextColumn() reference_date!: string;
-  @TextColumn() status!: (typeof ASSESSMENT_STATUSES)[number];
+  @TextColumn({ length: 10 }) reference_date!: string;
+  @TextColumn({ length: 16 }) status!: (typeof ASSESSMENT_STATUSES)[number];
   @JsonColumn() answers!: Answers;
   /** As they stood on completion. A draft's are computed when it is read. */
-  @JsonColumn() scales!: Record<string, ScaleResultDto> | null;
-  @InstantColumn() completed_at!: number | null;
-  @TextColumn() completed_by_user!: string | null;
-  @TextColumn() completed_by_client!: string | null;
+  @JsonColumn({ nullable: true }) scales!: Record<string, ScaleResultDto> | null;
+  @InstantColumn({ nullable: true }) completed_at!: number | null;
+  @IdColumn({ nullable: true }) completed_by_user!: string | null;
+  @IdColumn({ nullable: true }) completed_by_client!: string | null;
   /** The assessment that this one replaces once it is completed, and the first of that line. */
-  @TextColumn() corrects!: string | null;
-  @TextColumn() original_id!: string | null;
-  @TextColumn() correction_reason!: string | null;
-  @TextColumn() superseded_by!: string | null;
-  @JsonColumn() withdrawal!: Signature | null;
+  @IdColumn({ nullable: true }) corrects!: string | null;
+  @IdColumn({ nullable: true }) original_id!: string | null;
+  @TextColumn({ length: 1000, nullable: true }) correction_reason!: string | null;
+  @IdColumn({ nullable: true }) superseded_by!: string | null;
+  @JsonColumn({ nullable: true }) withdrawal!: Signature | null;
   /** The id of its QuestionnaireResponse, if the sender chose one. Its own id must rise with time. */
-  @TextColumn() response_id!: string | null;
+  @IdColumn({ nullable: true }) response_id!: string | null;
 }

@@ -1,9 +1,9 @@
 import { Entity } from 'typeorm';
-import { TextColumn } from '#database';
+import { IdColumn } from '#database';
 
 /** Work that a migration left to do, and the last case that is done. */
 @Entity('care_backfill')
 export class BackfillTask {
-  @TextColumn({ primary: true }) id!: string;
-  @TextColumn() after_id!: string;
+  @IdColumn({ primary: true }) id!: string;
+  @IdColumn() after_id!: string;
 }

@@ -1,12 +1,12 @@
-import { Entity } from 'typeorm';
-import { JsonColumn, Stored, TextColumn } from '#database';
-import {
-  type GoalEvaluationDto,
-  type InterventionDto,
-  type MeasureDto,
+import { Entity, ForeignKey, Index } from 'typeorm';
+import { IdColumn, JsonColumn, Stored, TextColumn } from '#database';
+import type {
+  GoalEvaluationDto,
+  InterventionDto,
+  MeasureDto,
   PLAN_END_REASONS,
-  type PLAN_STATUSES,
-  type TargetDto,
+  PLAN_STATUSES,
+  TargetDto,
 } from './care-plan.dto.js';
 
 export interface Aim {
@@ -24,12 +24,13 @@ export interface Goal extends Aim {
 }
 
 @Entity('care_plan')
+@Index(['resident_id', 'id'])
 export class CarePlan extends Stored {
-  @TextColumn() resident_id!: string;
-  @TextColumn() case_id!: string;
-  @TextColumn() assessment_id!: string;
-  @TextColumn() title!: string | null;
-  @TextColumn() status!: (typeof PLAN_STATUSES)[number];
-  @TextColumn() end_reason!: (typeof PLAN_END_REASONS)[number] | null;
+  @IdColumn() @ForeignKey('resident') resident_id!: string;
+  @IdColumn() @ForeignKey('care_case') case_id!: string;
+  @IdColumn() @ForeignKey('assessment') assessment_id!: string;
+  @TextColumn({ length: 200, nullable: true }) title!: string | null;
+  @TextColumn({ length: 16 }) status!: (typeof PLAN_STATUSES)[number];
+  @TextColumn({ length: 32, nullable: true }) end_reason!: (typeof PLAN_END_REASONS)[number] | null;
   @JsonColumn() goals!: Goal[];
 }

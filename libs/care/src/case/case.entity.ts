@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, ForeignKey, Index } from 'typeorm';
+import { IdColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { Period } from './period.js';
 
 export const END_REASONS = ['discharged', 'transferred', 'deceased'] as const;
@@ -16,21 +16,24 @@ export interface DeathOfCase {
 
 /** A period in which an organization cares for a resident. `case` is a reserved word in SQL. */
 @Entity('care_case')
+@Index(['resident_id', 'deleted_at', 'organization_id'])
+@Index(['organization_id', 'deleted_at', 'resident_id'])
+@Index(['offered_to'], { where: 'offered_to IS NOT NULL' })
 export class Case extends Stored {
-  @TextColumn() resident_id!: string;
-  @TextColumn() organization_id!: string;
-  @TextColumn() start_date!: string;
-  @TextColumn() end_date!: string | null;
+  @IdColumn() @ForeignKey('resident') resident_id!: string;
+  @IdColumn() @ForeignKey('organization') organization_id!: string;
+  @TextColumn({ length: 10 }) start_date!: string;
+  @TextColumn({ length: 10, nullable: true }) end_date!: string | null;
   /** Null while the case is open, and for one that ended before reasons were recorded. */
-  @TextColumn() end_reason!: EndReason | null;
+  @TextColumn({ length: 16, nullable: true }) end_reason!: EndReason | null;
   /** The case whose assessment schedule this one carries on. */
-  @TextColumn() previous_case_id!: string | null;
+  @IdColumn({ nullable: true }) previous_case_id!: string | null;
   /** From the day of leaving to the day of coming back, in order. */
-  @JsonColumn() leaves!: Period[];
-  @JsonColumn() death!: DeathOfCase | null;
+  @JsonColumn({ nullable: true }) leaves!: Period[];
+  @JsonColumn({ nullable: true }) death!: DeathOfCase | null;
   /** The organization that has yet to accept a transfer, and the day proposed to it. */
-  @TextColumn() offered_to!: string | null;
-  @TextColumn() offered_date!: string | null;
+  @IdColumn({ nullable: true }) offered_to!: string | null;
+  @TextColumn({ length: 10, nullable: true }) offered_date!: string | null;
 }
 
 export const NO_OFFER = { offered_to: null, offered_date: null };

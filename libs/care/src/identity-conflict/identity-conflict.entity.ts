@@ -1,17 +1,19 @@
-import { Entity } from 'typeorm';
-import { JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { IdColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { Trait } from '#fhir';
 
 /** A write that the identity check refused, kept until a person has looked at it. */
 @Entity('identity_conflict')
+@Index(['resident_id'])
+@Index(['owner'])
 export class IdentityConflict extends Stored {
   /** The resident whom its number named. */
-  @TextColumn() resident_id!: string;
+  @IdColumn() resident_id!: string;
   /** Of the sender and what it sent, so that a repeat is kept once. */
-  @TextColumn() digest!: string;
+  @TextColumn({ length: 64 }) digest!: string;
   /** `ownerOf` whoever sent it. */
-  @TextColumn() owner!: string;
-  @TextColumn() request_id!: string;
+  @TextColumn({ length: 130 }) owner!: string;
+  @IdColumn() request_id!: string;
   @JsonColumn() differences!: Trait[];
   @TextColumn() sealed_content!: string;
 }

@@ -1,25 +1,27 @@
-import { Entity } from 'typeorm';
-import { IntegerColumn, JsonColumn, TextColumn } from '#database';
+import { Entity, ForeignKey, Index } from 'typeorm';
+import { IdColumn, IntegerColumn, JsonColumn, TextColumn } from '#database';
 
 /** What a case adds to its organization's tallies. A case that had ended when it was last changed has none. */
 @Entity('case_standing')
+@Index(['due_date', 'id', 'organization_id', 'until_date'])
+@Index(['organization_id', 'due_date'])
 export class IndicatorState {
-  @TextColumn({ primary: true }) id!: string;
-  @TextColumn() resident_id!: string;
-  @TextColumn() organization_id!: string;
+  @IdColumn({ primary: true }) @ForeignKey('care_case') id!: string;
+  @IdColumn() resident_id!: string;
+  @IdColumn() organization_id!: string;
   /** Its last day, so that it drops out of the figures with no write. */
-  @TextColumn() until_date!: string;
+  @TextColumn({ length: 10 }) until_date!: string;
   /** Null if the case ends before another assessment is due. */
-  @TextColumn() due_date!: string | null;
+  @TextColumn({ length: 10, nullable: true }) due_date!: string | null;
   /** See `entries.ts`. */
   @JsonColumn() entries!: string[];
 }
 
 /** How many of an organization's cases have an entry. Indicators add these up, so their cost is not the residents'. */
-@Entity('care_tally')
+@Entity('care_tally', { withoutRowid: true })
 export class Tally {
-  @TextColumn({ primary: true }) organization_id!: string;
-  @TextColumn({ primary: true }) until_date!: string;
-  @TextColumn({ primary: true }) entry!: string;
+  @IdColumn({ primary: true }) organization_id!: string;
+  @TextColumn({ primary: true, length: 10 }) until_date!: string;
+  @TextColumn({ primary: true, length: 64 }) entry!: string;
   @IntegerColumn() cases!: number;
 }

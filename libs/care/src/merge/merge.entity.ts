@@ -1,9 +1,9 @@
-import { Entity } from 'typeorm';
-import { JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { IdColumn, JsonColumn, Stored } from '#database';
 import type { Rewritten } from '#record';
-import { Case } from '../case/case.entity.js';
+import type { Case } from '../case/case.entity.js';
 import type { Signature } from '../signature/signature.js';
-import { AddedDto } from './merge.dto.js';
+import type { AddedDto } from './merge.dto.js';
 
 /** The fields of a case that joining it with others may change. */
 export type JoinedFields = Pick<Case, 'start_date' | 'end_date' | 'end_reason' | 'previous_case_id' | 'leaves'>;
@@ -28,13 +28,15 @@ export interface Journal {
 }
 
 @Entity('resident_merge')
+@Index(['resident_id'])
+@Index(['source_id'])
 export class Merge extends Stored {
   /** The survivor. A later merge of the survivor does not change it. */
-  @TextColumn() resident_id!: string;
-  @TextColumn() source_id!: string;
+  @IdColumn() resident_id!: string;
+  @IdColumn() source_id!: string;
   @JsonColumn() merged!: Signature;
-  @JsonColumn() unmerged!: Signature | null;
+  @JsonColumn({ nullable: true }) unmerged!: Signature | null;
   /** Null once the merge is undone. */
-  @JsonColumn() journal!: Journal | null;
+  @JsonColumn({ nullable: true }) journal!: Journal | null;
   @JsonColumn() added_since!: AddedDto[];
 }

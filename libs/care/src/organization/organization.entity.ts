@@ -1,18 +1,21 @@
-import { Entity } from 'typeorm';
-import { IntegerColumn, Stored, TextColumn } from '#database';
+import { Entity, ForeignKey, Index } from 'typeorm';
+import { IdColumn, IntegerColumn, Stored, TextColumn } from '#database';
 
 @Entity('organization')
+@Index(['name_key'])
+@Index(['parent_id'])
 export class Organization extends Stored {
-  @TextColumn() name!: string;
-  @TextColumn() parent_id!: string | null;
+  @TextColumn({ length: 200 }) name!: string;
+  @IdColumn({ nullable: true }) @ForeignKey('organization') parent_id!: string | null;
   /** The folded name; the repository keeps it. */
-  @TextColumn() name_key?: string;
+  @TextColumn({ length: 200 }) name_key?: string;
 }
 
 /** One row for each organization and each of its ancestors, itself included, so a subtree is a plain join. */
-@Entity('organization_path')
+@Entity('organization_path', { withoutRowid: true })
+@Index(['organization_id', 'ancestor_id'])
 export class OrganizationPath {
-  @TextColumn({ primary: true }) ancestor_id!: string;
-  @TextColumn({ primary: true }) organization_id!: string;
+  @IdColumn({ primary: true }) @ForeignKey('organization') ancestor_id!: string;
+  @IdColumn({ primary: true }) @ForeignKey('organization') organization_id!: string;
   @IntegerColumn() depth!: number;
 }

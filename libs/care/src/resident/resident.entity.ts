@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { FlagColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, ForeignKey, Index } from 'typeorm';
+import { FlagColumn, IdColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
 
 export interface Identifier {
   system: string;
@@ -7,31 +7,36 @@ export interface Identifier {
 }
 
 @Entity('resident')
+@Index('ux_resident_nni', ['nni'], { unique: true, where: 'nni IS NOT NULL AND deleted_at IS NULL' })
+@Index(['birth_date'])
+@Index(['created_by'])
+@Index(['merged_into'], { where: 'merged_into IS NOT NULL' })
 export class Resident extends Stored {
-  @TextColumn() firstname!: string | null;
-  @TextColumn() lastname!: string | null;
-  @TextColumn() nni!: string | null;
+  @TextColumn({ length: 200, nullable: true }) firstname!: string | null;
+  @TextColumn({ length: 200, nullable: true }) lastname!: string | null;
+  @TextColumn({ length: 64, nullable: true }) nni!: string | null;
   /** ISO/IEC 5218. */
   @IntegerColumn() gender!: number;
   /** A day, or only a year or a month. */
-  @TextColumn() birth_date!: string | null;
+  @TextColumn({ length: 10, nullable: true }) birth_date!: string | null;
   @FlagColumn() deceased!: boolean;
   /** Like `birth_date`. It may be unknown although `deceased` is set. */
-  @TextColumn() deceased_date!: string | null;
+  @TextColumn({ length: 10, nullable: true }) deceased_date!: string | null;
   /** `ownerOf` whoever first reported the death. */
-  @TextColumn() death_reported_by!: string | null;
+  @TextColumn({ length: 130, nullable: true }) death_reported_by!: string | null;
   @JsonColumn() identifiers!: Identifier[];
   /** Until the resident has a case, this user reaches them whatever the user's organization limits. */
-  @TextColumn() created_by!: string | null;
+  @IdColumn({ nullable: true }) created_by!: string | null;
   /** The Patient's id if it is a GUID with capitals: FHIR keeps those, and `id` does not. */
-  @TextColumn() patient_id!: string | null;
+  @IdColumn({ nullable: true }) patient_id!: string | null;
   /** The resident who took this one's place in a merge. */
-  @TextColumn() merged_into!: string | null;
+  @IdColumn({ nullable: true }) merged_into!: string | null;
 }
 
 /** What residents are found by: see `resident-terms.ts`. */
-@Entity('resident_term')
+@Entity('resident_term', { withoutRowid: true })
+@Index(['resident_id', 'term'])
 export class ResidentTerm {
-  @TextColumn({ primary: true }) term!: string;
-  @TextColumn({ primary: true }) resident_id!: string;
+  @TextColumn({ primary: true, length: 210 }) term!: string;
+  @IdColumn({ primary: true }) @ForeignKey('resident') resident_id!: string;
 }

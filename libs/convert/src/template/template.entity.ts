@@ -1,18 +1,20 @@
-import { Entity } from 'typeorm';
-import { FlagColumn, InstantColumn, IntegerColumn, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { FlagColumn, IdColumn, InstantColumn, IntegerColumn, TextColumn } from '#database';
 import type { TemplateType } from '#mapper';
 
 /** Rows are only added, so their number tells whether any template has changed. */
 @Entity('template_version')
+@Index(['name', 'version'])
+@Index(['is_current', 'size'])
 export class TemplateVersion {
-  @TextColumn({ primary: true }) id!: string;
-  @TextColumn() name!: string;
+  @IdColumn({ primary: true }) id!: string;
+  @TextColumn({ length: 200 }) name!: string;
   @IntegerColumn() version!: number;
   /** Whether it is the latest, and no deletion. */
   @FlagColumn() is_current!: boolean;
-  @TextColumn() type!: TemplateType;
+  @TextColumn({ length: 10 }) type!: TemplateType;
   @IntegerColumn() size!: number;
   /** Null for a deletion. */
-  @TextColumn() content!: string | null;
+  @TextColumn({ nullable: true }) content!: string | null;
   @InstantColumn() created_at!: number;
 }

@@ -1,4 +1,4 @@
-import type { DataSourceOptions, QueryRunner, TableColumnOptions } from 'typeorm';
+import type { DataSourceOptions, Driver, QueryRunner, TableColumnOptions } from 'typeorm';
 import type { Settings } from '#platform';
 import type { Row, Table } from '../table.js';
 
@@ -63,6 +63,8 @@ export interface Dialect {
 
   /** Unicode text that compares by code point. Without a length it is unbounded and cannot be indexed. */
   text(length?: number): ColumnType;
+  /** Corrects TypeORM's driver where it would report a difference between an entity and its table that is none. */
+  adaptDriver?(driver: Driver): void;
   readonly quotesCollation?: boolean;
   readonly flag: ColumnType;
   /** A 64-bit integer. As a table's only key column, it is what the table is stored by. */

@@ -61,6 +61,11 @@ export const sqlite: Dialect = {
   },
 
   text: (length) => (length ? { type: 'varchar', length: String(length) } : { type: 'text' }),
+  // TypeORM turns an entity's `int` into `integer`, but reads a table's `int` as it is, and so would rebuild the table.
+  adaptDriver(driver) {
+    const normalizeType = driver.normalizeType.bind(driver);
+    driver.normalizeType = (column): string => (column.type === 'int' ? 'int' : normalizeType(column));
+  },
   whole: { type: 'integer' },
   flag: { type: 'boolean' },
 

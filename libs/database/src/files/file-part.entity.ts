@@ -1,10 +1,11 @@
-import { Entity } from 'typeorm';
+import { Entity, Index } from 'typeorm';
 import { InstantColumn, TextColumn } from '../columns.js';
 
 @Entity('file_part')
+@Index(['expires_at'])
 export class FilePart {
   /** The file's path, then the part's number. */
-  @TextColumn({ primary: true }) id!: string;
+  @TextColumn({ primary: true, length: 200 }) id!: string;
   @InstantColumn() expires_at!: number;
   /** Deflated, then sealed. */
   @TextColumn() content!: string;

@@ -1,11 +1,11 @@
 import { Entity } from 'typeorm';
-import { TextColumn } from '../columns.js';
+import { IdColumn, TextColumn } from '../columns.js';
 
 /** The key with which release 1 sealed values on a database server that was given no ring. */
 @Entity('shared_key')
 export class SharedKey {
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
   /** As that release stored it. It is empty once the key is in `sealed`. */
-  @TextColumn() secret!: string;
-  @TextColumn() sealed!: string | null;
+  @TextColumn({ length: 64 }) secret!: string;
+  @TextColumn({ length: 200, nullable: true }) sealed!: string | null;
 }

@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { JsonColumn, TextColumn } from '../columns.js';
+import { IdColumn, JsonColumn } from '../columns.js';
 
 /** A change to a `/v2` resource, or the end of a job. */
 export interface DomainEvent {
@@ -25,6 +25,6 @@ export interface RecordEvent {
 /** What one commit has to tell. */
 @Entity('outbox')
 export class OutboxEntry {
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
   @JsonColumn() notices!: { at: number; events: (DomainEvent | RecordEvent)[] };
 }

@@ -1,11 +1,13 @@
-import { Entity } from 'typeorm';
-import { type DomainEvent, InstantColumn, JsonColumn, TextColumn, WholeColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { type DomainEvent, IdColumn, InstantColumn, JsonColumn, WholeColumn } from '#database';
 
 /** An event in the feed. Positions are given after the commit and under one lock, so none appears behind a reader. */
 @Entity('change_event')
+@Index(['id'])
+@Index(['expires_at'])
 export class Change {
   @WholeColumn({ primary: true }) position!: number;
-  @TextColumn() id!: string;
+  @IdColumn() id!: string;
   @InstantColumn() occurred_at!: number;
   @InstantColumn() expires_at!: number;
   @JsonColumn() facts!: DomainEvent;
@@ -14,6 +16,6 @@ export class Change {
 /** `feed` has the last position given in the feed, and `delivery` the last given to a delivery. */
 @Entity('change_head')
 export class Head {
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
   @WholeColumn() position!: number;
 }

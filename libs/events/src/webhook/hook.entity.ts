@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { FlagColumn, InstantColumn, JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { FlagColumn, IdColumn, InstantColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { StoredGrant } from '#platform';
 
 export interface SubscriptionTerms {
@@ -12,16 +12,18 @@ export interface SubscriptionTerms {
 
 /** Someone who is told of changes: a webhook, or the rest-hook of a FHIR Subscription. */
 @Entity('hook')
+@Index(['subscription_id'])
+@Index(['deleted_at'])
 export class Hook extends Stored {
-  @TextColumn() owner!: string;
+  @TextColumn({ length: 130 }) owner!: string;
   @JsonColumn() mandate!: StoredGrant;
   @TextColumn() url!: string;
   @FlagColumn() active!: boolean;
   /** When it was last made active. It hears of nothing earlier. */
   @InstantColumn() since!: number;
   @JsonColumn() events!: string[];
-  @TextColumn() subscription_id!: string | null;
-  @JsonColumn() subscription!: SubscriptionTerms | null;
+  @IdColumn({ nullable: true }) subscription_id!: string | null;
+  @JsonColumn({ nullable: true }) subscription!: SubscriptionTerms | null;
   /** A webhook's secret, or a Subscription's headers as JSON. */
   @TextColumn() sealed!: string;
 }

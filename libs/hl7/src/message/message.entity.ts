@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { InstantColumn, IntegerColumn, JsonColumn, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { IdColumn, InstantColumn, IntegerColumn, JsonColumn, TextColumn } from '#database';
 import type { StoredGrant } from '#platform';
 
 export const MESSAGE_STATUSES = ['accepted', 'failed', 'skipped'] as const;
@@ -9,20 +9,24 @@ export const REMEMBERED_MILLISECONDS = 30 * 86_400_000;
 
 /** A failed message is kept until it is replayed or deleted, and any other until `expires_at`. */
 @Entity('hl7_message')
+@Index(['digest'])
+@Index(['status', 'id'])
+@Index(['client_id', 'status', 'id'])
+@Index(['expires_at'])
 export class ReceivedMessage {
-  @TextColumn({ primary: true }) id!: string;
-  @TextColumn() client_id!: string;
+  @IdColumn({ primary: true }) id!: string;
+  @IdColumn() client_id!: string;
   /** Of the client's id and the message's segments. */
-  @TextColumn() digest!: string;
+  @TextColumn({ length: 64 }) digest!: string;
   @JsonColumn() mandate!: StoredGrant;
-  @TextColumn() type!: string;
-  @TextColumn() control_id!: string;
-  @TextColumn() status!: (typeof MESSAGE_STATUSES)[number];
+  @TextColumn({ length: 20 }) type!: string;
+  @TextColumn({ length: 200 }) control_id!: string;
+  @TextColumn({ length: 10 }) status!: (typeof MESSAGE_STATUSES)[number];
   /** As the HTTP request named it. */
-  @TextColumn() charset!: string | null;
+  @TextColumn({ length: 40, nullable: true }) charset!: string | null;
   @IntegerColumn() attempts!: number;
-  @TextColumn() sealed_reason!: string | null;
-  @TextColumn() sealed_content!: string | null;
+  @TextColumn({ nullable: true }) sealed_reason!: string | null;
+  @TextColumn({ nullable: true }) sealed_content!: string | null;
   @InstantColumn() received_at!: number;
   @InstantColumn() tried_at!: number;
   @InstantColumn() expires_at!: number;
@@ -30,9 +34,12 @@ export class ReceivedMessage {
 
 /** A resident whose record a message was stored in. */
 @Entity('hl7_message_resident')
+@Index(['resident_id', 'message_id'])
+@Index(['message_id'])
+@Index(['expires_at'])
 export class MessageResident {
-  @TextColumn({ primary: true }) id!: string;
-  @TextColumn() message_id!: string;
-  @TextColumn() resident_id!: string;
+  @IdColumn({ primary: true }) id!: string;
+  @IdColumn() message_id!: string;
+  @IdColumn() resident_id!: string;
   @InstantColumn() expires_at!: number;
 }

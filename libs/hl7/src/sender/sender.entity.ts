@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { FlagColumn, JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { FlagColumn, IdColumn, JsonColumn, Stored, TextColumn } from '#database';
 
 export interface Ward {
   code: string;
@@ -9,16 +9,17 @@ export interface Ward {
 
 /** How to know a client's HL7 messages, and how to read them. A client has at most one. */
 @Entity('hl7_sender')
+@Index(['deleted_at'])
 export class Sender extends Stored {
-  @TextColumn() name!: string;
-  @TextColumn() client_id!: string;
+  @TextColumn({ length: 200 }) name!: string;
+  @IdColumn() client_id!: string;
   @JsonColumn() addresses!: string[];
   @JsonColumn() wards!: Ward[];
-  @TextColumn() time_zone!: string | null;
-  @TextColumn() charset!: string | null;
-  @TextColumn() authority!: string | null;
-  @TextColumn() template_folder!: string | null;
-  @FlagColumn() accepts_tests!: boolean;
-  @FlagColumn() all_patients!: boolean;
+  @TextColumn({ length: 100, nullable: true }) time_zone!: string | null;
+  @TextColumn({ length: 40, nullable: true }) charset!: string | null;
+  @TextColumn({ length: 200, nullable: true }) authority!: string | null;
+  @TextColumn({ length: 200, nullable: true }) template_folder!: string | null;
+  @FlagColumn({ nullable: true }) accepts_tests!: boolean;
+  @FlagColumn({ nullable: true }) all_patients!: boolean;
   @FlagColumn() active!: boolean;
 }

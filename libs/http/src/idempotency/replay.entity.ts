@@ -1,12 +1,13 @@
-import { Entity } from 'typeorm';
-import { InstantColumn, JsonColumn, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { IdColumn, InstantColumn, JsonColumn, TextColumn } from '#database';
 
 /** The answer to a POST that carried an Idempotency-Key. */
 @Entity('replay')
+@Index(['expires_at'])
 export class Replay {
   /** A hash of the caller and the key. */
-  @TextColumn({ primary: true }) id!: string;
-  @TextColumn() request_hash!: string;
+  @IdColumn({ primary: true }) id!: string;
+  @TextColumn({ length: 64 }) request_hash!: string;
   @JsonColumn() answer!: {
     status: number;
     body: unknown;

@@ -1,29 +1,32 @@
-import { Entity } from 'typeorm';
-import { InstantColumn, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { IdColumn, InstantColumn, TextColumn } from '#database';
 
 /** A laboratory's name for a test, with the code that a reviewer gave it. */
 @Entity('lab_name')
+@Index('ux_lab_name_digest', ['digest'], { unique: true })
 export class LabName {
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
   /** Of the laboratory, the name, the unit and the specimen. */
-  @TextColumn() digest!: string;
-  @TextColumn() laboratory!: string;
-  @TextColumn() test_name!: string;
-  @TextColumn() unit!: string;
-  @TextColumn() code!: string;
-  @TextColumn() display!: string | null;
+  @TextColumn({ length: 64 }) digest!: string;
+  @TextColumn({ length: 200 }) laboratory!: string;
+  @TextColumn({ length: 200 }) test_name!: string;
+  @TextColumn({ length: 200 }) unit!: string;
+  @TextColumn({ length: 10 }) code!: string;
+  @TextColumn({ length: 300, nullable: true }) display!: string | null;
   @InstantColumn() created_at!: number;
 }
 
 /** A row of the site's own LOINC table. */
 @Entity('loinc_code')
+@Index(['display_key'])
+@Index(['component_key'])
 export class LoincCode {
-  @TextColumn({ primary: true }) code!: string;
-  @TextColumn() display!: string;
-  @TextColumn() display_key!: string;
-  @TextColumn() component_key!: string;
+  @TextColumn({ primary: true, length: 10 }) code!: string;
+  @TextColumn({ length: 300 }) display!: string;
+  @TextColumn({ length: 200 }) display_key!: string;
+  @TextColumn({ length: 200 }) component_key!: string;
   /** LOINC's System, such as `Ser/Plas`. */
-  @TextColumn() specimen!: string;
+  @TextColumn({ length: 100 }) specimen!: string;
   /** Examples in UCUM, with semicolons between them. */
-  @TextColumn() units!: string;
+  @TextColumn({ length: 200 }) units!: string;
 }

@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
+import { Entity, ForeignKey, Index } from 'typeorm';
+import { IdColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
 import type { Lesson } from '../code/code.service.js';
 import type { Extraction, LabResult } from '../reading/extraction.js';
 import type { Language } from '../pages/page.js';
@@ -76,35 +76,42 @@ export interface Step {
 }
 
 @Entity('lab_report')
+@Index(['status', 'id'])
+@Index(['resident_id', 'day'])
+@Index(['claimed_id'])
+@Index(['carrier'])
+@Index(['sha256'])
+@Index(['number_key'])
+@Index(['name_key', 'day'])
 export class LabReport extends Stored {
-  @TextColumn() status!: Status;
+  @TextColumn({ length: 20 }) status!: Status;
   /** `ownerOf` whoever sent it. */
-  @TextColumn() owner!: string;
-  @TextColumn() resident_id!: string | null;
+  @TextColumn({ length: 140 }) owner!: string;
+  @IdColumn({ nullable: true }) @ForeignKey('resident') resident_id!: string | null;
   /** Whose the sender says it is. Until it has a resident, it counts as theirs for access and erasure. */
-  @TextColumn() claimed_id!: string | null;
+  @IdColumn({ nullable: true }) claimed_id!: string | null;
   /** Its only candidate, if that is a likely one. Until it has a resident, those who reach this one may review it. */
-  @TextColumn() candidate_id!: string | null;
+  @IdColumn({ nullable: true }) candidate_id!: string | null;
   /** The resource that it was attached to. */
-  @TextColumn() carrier!: string | null;
-  @TextColumn() sha256!: string;
+  @TextColumn({ length: 140, nullable: true }) carrier!: string | null;
+  @TextColumn({ length: 64 }) sha256!: string;
   /** These three are `keysOf` its reading, by which duplicates are found. */
-  @TextColumn() number_key!: string | null;
-  @TextColumn() day!: string | null;
-  @TextColumn() name_key!: string | null;
+  @TextColumn({ length: 64, nullable: true }) number_key!: string | null;
+  @TextColumn({ length: 10, nullable: true }) day!: string | null;
+  @TextColumn({ length: 64, nullable: true }) name_key!: string | null;
   @JsonColumn() origin!: Origin;
-  @JsonColumn() reading!: Reading | null;
+  @JsonColumn({ nullable: true }) reading!: Reading | null;
   @JsonColumn() review!: Review;
   /** What its approval stored, the DiagnosticReport first. */
   @JsonColumn() filed!: string[];
-  @JsonColumn() delivery!: Delivery | null;
+  @JsonColumn({ nullable: true }) delivery!: Delivery | null;
   @JsonColumn() steps!: Step[];
 }
 
 /** The original. Like the record that it will join it is not sealed, so a lost key cannot lose it. */
 @Entity('lab_file_part')
 export class LabFilePart {
-  @TextColumn({ primary: true }) report_id!: string;
+  @IdColumn({ primary: true }) @ForeignKey('lab_report') report_id!: string;
   @IntegerColumn({ primary: true }) ordinal!: number;
   /** In base64. */
   @TextColumn() content!: string;

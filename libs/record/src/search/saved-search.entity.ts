@@ -1,5 +1,5 @@
-import { Entity } from 'typeorm';
-import { InstantColumn, JsonColumn, TextColumn } from '#database';
+import { Entity, Index } from 'typeorm';
+import { IdColumn, InstantColumn, JsonColumn } from '#database';
 import type { Query } from './query.js';
 import type { Position } from './sort.js';
 
@@ -14,8 +14,9 @@ export interface SearchState {
 
 /** What a next link stands for, when the link cannot hold it. It gives no rights: each page is authorized anew. */
 @Entity('fhir_saved_search')
+@Index(['expires_at'])
 export class SavedSearch {
-  @TextColumn({ primary: true }) id!: string;
+  @IdColumn({ primary: true }) id!: string;
   @JsonColumn() state!: SearchState & { path: string };
   @InstantColumn() expires_at!: number;
 }

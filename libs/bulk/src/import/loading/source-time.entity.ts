@@ -5,6 +5,6 @@ import { InstantColumn, TextColumn } from '#database';
 @Entity('import_source_time')
 export class SourceTime {
   /** `Type/id` of its line. */
-  @TextColumn({ primary: true }) reference!: string;
+  @TextColumn({ primary: true, length: 110 }) reference!: string;
   @InstantColumn() changed_at!: number;
 }

@@ -1,13 +1,15 @@
-import { Entity } from 'typeorm';
+import { Entity, Index } from 'typeorm';
 import { InstantColumn, TextColumn } from '#database';
 
 /** A line that refers to something that is not stored yet. */
 @Entity('import_line')
+@Index(['name'])
+@Index(['expires_at'])
 export class WaitingLine {
   /** The job, the source and the ordinal. */
-  @TextColumn({ primary: true }) id!: string;
+  @TextColumn({ primary: true, length: 100 }) id!: string;
   /** A hash of the job and the resource's reference. */
-  @TextColumn() name!: string;
+  @TextColumn({ length: 64 }) name!: string;
   @InstantColumn() expires_at!: number;
   /** Sealed. */
   @TextColumn() content!: string;
@@ -15,11 +17,13 @@ export class WaitingLine {
 
 /** Another name by which a job's lines may refer to a resource: a full URL, an identifier, or an id that it did not get. */
 @Entity('import_alias')
+@Index(['name'])
+@Index(['expires_at'])
 export class Alias {
   /** The job, then anything. */
-  @TextColumn({ primary: true }) id!: string;
+  @TextColumn({ primary: true, length: 100 }) id!: string;
   /** A hash of the job and the name. */
-  @TextColumn() name!: string;
+  @TextColumn({ length: 64 }) name!: string;
   @InstantColumn() expires_at!: number;
-  @TextColumn() reference!: string;
+  @TextColumn({ length: 110 }) reference!: string;
 }
