@@ -268,7 +268,7 @@ it('fails a file that cannot be unpacked, and logs that as no error of its own',
   await eventually(async () => {
     expect((await site.admin.read(`/v2/job/${id}`)).status).toBe('failed');
     const logged = site.server.logs().filter(({ job_id, level }) => job_id === id && level !== 'info');
-    expect(logged).toMatchObject([{ level: 'warn', msg: 'job refused', status: 400 }]);
+    expect(logged).toMatchObject([{ level: 'warn', msg: 'job refused', reason: 'invalid' }]);
   });
 });
 

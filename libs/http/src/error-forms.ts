@@ -2,24 +2,24 @@ import { STATUS_CODES } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { DomainError } from '#platform';
+import { httpHeadersOf, httpStatusOf } from './error-status.js';
 import { PROBLEM_TYPE, type ProblemDto } from './problem.dto.js';
 
 export type ErrorForm = (
   error: DomainError,
   requestId: string,
-) => { status: number; type: string; body: object | string };
+) => { type: string; body: object | string; status?: number };
 
-export const problemForm: ErrorForm = ({ status, message, particulars }, requestId) => ({
-  status,
+export const problemForm: ErrorForm = (error, requestId) => ({
   type: PROBLEM_TYPE,
   body: {
     type: 'about:blank',
-    title: STATUS_CODES[status] ?? 'Error',
-    status,
-    detail: message,
+    title: STATUS_CODES[httpStatusOf(error)] ?? 'Error',
+    status: httpStatusOf(error),
+    detail: error.message,
     request_id: requestId,
-    errors: particulars.errors,
-    dependents: particulars.dependents,
+    errors: error.details.errors,
+    dependents: error.details.dependents,
   } satisfies ProblemDto,
 });
 
@@ -36,7 +36,7 @@ export class ErrorForms {
   /** Sets the reply's status and headers, and gives the body to send. */
   render(error: DomainError, reply: FastifyReply): string {
     const [, form = problemForm] = this.faces.find(([prefix]) => reply.request.url.startsWith(prefix)) ?? [];
-    const { status, type, body } = form(error, reply.request.id);
+    const { status = httpStatusOf(error), type, body } = form(error, reply.request.id);
     for (const header of [
       'etag',
       'last-modified',
@@ -48,10 +48,7 @@ export class ErrorForms {
     ]) {
       reply.removeHeader(header);
     }
-    reply
-      .status(status)
-      .type(`${type}; charset=utf-8`)
-      .headers(error.particulars.headers ?? {});
+    reply.status(status).type(`${type}; charset=utf-8`).headers(httpHeadersOf(error));
     return typeof body === 'string' ? body : JSON.stringify(body);
   }
 }

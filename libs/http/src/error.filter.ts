@@ -1,8 +1,9 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Database } from '#database';
-import { Conflict, DomainError, Log, NotFound, Unavailable } from '#platform';
+import { Conflict, DomainError, isRefusal, Log, NotAllowed, NotFound, Unavailable } from '#platform';
 import { ErrorForms } from './error-forms.js';
+import { errorWithStatus } from './error-status.js';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
@@ -17,7 +18,7 @@ export class ErrorFilter implements ExceptionFilter {
   catch(thrown: unknown, host: ArgumentsHost): void {
     const reply = host.switchToHttp().getResponse<FastifyReply>();
     const error = this.explain(thrown, reply.request);
-    if (error.status >= 500) this.log.error('request failed', thrown, { request_id: reply.request.id });
+    if (!isRefusal(error)) this.log.error('request failed', thrown, { request_id: reply.request.id });
     reply.send(this.forms.render(error, reply));
   }
 
@@ -25,7 +26,7 @@ export class ErrorFilter implements ExceptionFilter {
     if (thrown instanceof DomainError) return thrown;
     if (request.is404) return noRoute(request);
     if (thrown instanceof HttpException && thrown.getStatus() < 500) {
-      return new DomainError(thrown.getStatus(), thrown.message);
+      return errorWithStatus(thrown.getStatus(), thrown.message);
     }
     switch (this.database.faultKind(thrown)) {
       case 'duplicate':
@@ -36,13 +37,14 @@ export class ErrorFilter implements ExceptionFilter {
       case 'outage':
         return new Unavailable('The database is not available just now, or took too long. Try again shortly.');
       case undefined:
-        return new DomainError(500, 'The server failed. Give operations the request id.');
+        return new DomainError('internal', 'The server failed. Give operations the request id.');
     }
   }
 }
 
 function noRoute({ server, url, method }: FastifyRequest): DomainError {
-  const allowed = METHODS.filter((other) => server.findRoute({ method: other, url })).join(', ');
-  if (!allowed || allowed.includes(method)) return new NotFound('There is no such route. They are listed at /docs.');
-  return new DomainError(405, `This route takes ${allowed}, not ${method}.`, { headers: { allow: allowed } });
+  const allowed: string[] = METHODS.filter((other) => server.findRoute({ method: other, url }));
+  if (allowed.length === 0 || allowed.includes(method))
+    return new NotFound('There is no such route. They are listed at /docs.');
+  return new NotAllowed(`This route takes ${allowed.join(', ')}, not ${method}.`, allowed);
 }

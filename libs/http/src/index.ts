@@ -34,6 +34,7 @@ export {
 } from './dto/representation.js';
 export { DtoPipe, validated } from './dto/validate.js';
 export { type ErrorForm, ErrorForms } from './error-forms.js';
+export { errorWithStatus, httpStatusOf } from './error-status.js';
 export { ErrorFilter } from './error.filter.js';
 export { HttpResponse, type HttpContext, httpContextOf } from './http-context.js';
 export { httpOptions, prepareHttp } from './http-server.js';

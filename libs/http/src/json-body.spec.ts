@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { DomainError } from '#platform';
+import { Invalid } from '#platform';
 import { parseJson } from './json-body.js';
 
 it('gives what JSON.parse gives, or a 400, for any text', () => {
@@ -11,7 +11,7 @@ it('gives what JSON.parse gives, or a 400, for any text', () => {
     try {
       parsed = parseJson(text);
     } catch (error) {
-      return error instanceof DomainError && error.status === 400;
+      return error instanceof Invalid;
     }
     return JSON.stringify(parsed) === JSON.stringify(JSON.parse(text));
   });

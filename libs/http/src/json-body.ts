@@ -1,4 +1,4 @@
-import { DomainError, Invalid } from '#platform';
+import { Invalid } from '#platform';
 import { clip } from '#text';
 
 export interface JsonLimits {
@@ -14,7 +14,7 @@ export function parseJson(text: string, limits = USUAL_LIMITS): unknown {
   try {
     value = JSON.parse(text);
   } catch (error) {
-    throw new DomainError(400, `The body is not valid JSON: ${(error as Error).message}.`);
+    throw new Invalid(`The body is not valid JSON: ${(error as Error).message}.`);
   }
   inspect(value, 1, { values: 0 }, limits);
   return value;

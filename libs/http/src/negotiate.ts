@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import Negotiator from 'negotiator';
-import { DomainError } from '#platform';
+import { NotAcceptable } from '#platform';
 import { JSON_LD_TYPE, JSON_TYPE } from './operation.js';
 
 /** The media type to answer in. */
@@ -11,6 +11,6 @@ export function negotiate({ headers }: FastifyRequest, offered = [JSON_TYPE, JSO
   const chosen = new Negotiator({ headers: { accept } }).mediaType(
     offered.map((type) => `${type}; charset=utf-8${parameters}`),
   );
-  if (!chosen) throw new DomainError(406, `Accept must allow ${offered.join(' or ')}.`);
+  if (!chosen) throw new NotAcceptable(`Accept must allow ${offered.join(' or ')}.`);
   return chosen.slice(0, chosen.indexOf(';'));
 }

@@ -1,8 +1,9 @@
 import { STATUS_CODES } from 'node:http';
 import { getSchemaPath, type OpenAPIObject } from '@nestjs/swagger';
-import { DomainError, type FieldError, summarize } from '#platform';
+import { type FieldError, summarize } from '#platform';
 import { EXAMPLE_ID } from './dto/fields.js';
 import { problemForm } from './error-forms.js';
+import { errorWithStatus } from './error-status.js';
 import { JSON_LD_TYPE, JSON_TYPE } from './operation.js';
 import { PROBLEM_TYPE, ProblemDto } from './problem.dto.js';
 
@@ -93,7 +94,7 @@ function describeSuccess(response: ResponseObject, status: string): void {
 
 function problem(status: number, description: string, detail: string): ResponseObject {
   const { body } = problemForm(
-    new DomainError(status, detail, status === 400 ? { errors: BAD_FIELDS } : {}),
+    errorWithStatus(status, detail, status === 400 ? { errors: BAD_FIELDS } : {}),
     EXAMPLE_ID,
   );
   return { description, content: { [PROBLEM_TYPE]: { schema: { $ref: getSchemaPath(ProblemDto) }, example: body } } };

@@ -1,7 +1,7 @@
 import { MIMEType } from 'node:util';
 import type { FastifyRequest } from 'fastify';
 import readStream from 'raw-body';
-import { DomainError } from '#platform';
+import { Invalid, TooLarge, Unsupported } from '#platform';
 import { decodeText } from '#text';
 
 const CHARSETS = ['utf-8', 'utf8', 'us-ascii', 'utf-16', 'utf-16le', 'utf-16be'];
@@ -13,7 +13,7 @@ export async function readBody(request: FastifyRequest, types: string[], limit: 
   const bytes = await readBytes(request, limit);
   if (bytes.length === 0) return undefined;
   const text = decodeText(bytes, declaredCharset(request, types));
-  if (text === undefined) throw new DomainError(400, 'The body is not valid UTF-8. Save or encode it as UTF-8.');
+  if (text === undefined) throw new Invalid('The body is not valid UTF-8. Save or encode it as UTF-8.');
   return text;
 }
 
@@ -31,7 +31,7 @@ export async function readRawBody(request: FastifyRequest, limit: number): Promi
 
 function requireUncompressed({ headers }: FastifyRequest): void {
   if ((headers['content-encoding'] ?? 'identity') !== 'identity')
-    throw new DomainError(415, 'The body must not be compressed: leave out Content-Encoding.');
+    throw new Unsupported('The body must not be compressed: leave out Content-Encoding.');
 }
 
 async function readBytes(request: FastifyRequest, limit: number): Promise<Buffer> {
@@ -40,17 +40,15 @@ async function readBytes(request: FastifyRequest, limit: number): Promise<Buffer
   } catch (error) {
     // Discarding the rest lets the caller finish sending and read the refusal.
     request.raw.resume();
-    if ((error as { status?: number }).status !== 413) throw new DomainError(400, 'The body did not arrive whole.');
-    throw new DomainError(413, `The body must be at most ${limit} bytes.`);
+    if ((error as { status?: number }).status !== 413) throw new Invalid('The body did not arrive whole.');
+    throw new TooLarge(`The body must be at most ${limit} bytes.`);
   }
 }
 
 export function requireMediaType({ headers }: FastifyRequest, types: string[]): MIMEType {
   const type = mediaType(headers['content-type']);
   if (!type || !types.includes(type.essence)) {
-    throw new DomainError(415, `Content-Type must be ${types.join(' or ')}.`, {
-      headers: { accept: types.join(', ') },
-    });
+    throw new Unsupported(`Content-Type must be ${types.join(' or ')}.`, types);
   }
   return type;
 }
@@ -59,7 +57,7 @@ function declaredCharset(request: FastifyRequest, types: string[]): string {
   const type = requireMediaType(request, types);
   requireUncompressed(request);
   const charset = type.params.get('charset')?.toLowerCase() ?? 'utf-8';
-  if (!CHARSETS.includes(charset)) throw new DomainError(415, 'The charset in Content-Type must be utf-8 or utf-16.');
+  if (!CHARSETS.includes(charset)) throw new Unsupported('The charset in Content-Type must be utf-8 or utf-16.');
   return charset === 'us-ascii' ? 'utf-8' : charset;
 }
 

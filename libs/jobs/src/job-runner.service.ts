@@ -1,7 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { Injectable } from '@nestjs/common';
 import { Database, newId } from '#database';
-import { DomainError, type Labels, Log, Metrics, Settings } from '#platform';
+import { DomainError, Invalid, isRefusal, type Labels, Log, Metrics, Settings } from '#platform';
 import { type JobKind, Run, RunStopped } from './job-kind.js';
 import type { Job } from './job.entity.js';
 import { JobRepository } from './job.repository.js';
@@ -69,7 +69,7 @@ export class JobRunnerService {
     if (this.isStopping) run.stopper.abort(new RunStopped());
     const heartbeat = setInterval(() => void run.renew().catch(() => undefined), this.leaseMilliseconds / 4);
     try {
-      if (run.job.attempts > MAX_ATTEMPTS) throw new DomainError(400, 'Every process that ran it stopped dead.');
+      if (run.job.attempts > MAX_ATTEMPTS) throw new Invalid('Every process that ran it stopped dead.');
       run.signal.throwIfAborted();
       const later = await kind.run(run);
       if (later === undefined) await this.end(run.job, kind, { status: 'completed', error: null });
@@ -107,11 +107,11 @@ export class JobRunnerService {
   private async failed(job: Job, kind: JobKind, cause: unknown): Promise<void> {
     const isExplained = cause instanceof DomainError;
     const error = isExplained ? cause.message : 'The server failed. Give operations the id of the job.';
-    const isRefused = cause instanceof DomainError && cause.status < 500;
+    const isRefused = isRefusal(cause);
     const isFinal = isRefused || job.attempts >= MAX_ATTEMPTS;
     const facts = { job_id: job.id, kind: job.kind };
     // A caller's bad file must not look to operations like a fault of the server's.
-    if (isRefused && !kind.isChore) this.log.warn('job refused', { ...facts, status: cause.status });
+    if (isRefused && !kind.isChore) this.log.warn('job refused', { ...facts, reason: cause.category });
     else this.log.error(isFinal ? 'job failed' : 'job will be tried again', cause, facts);
     this.countFailure({ kind: kind.name });
     if (isFinal && !kind.isChore) await this.end(job, kind, { status: 'failed', error });

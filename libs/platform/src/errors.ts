@@ -10,30 +10,58 @@ export interface Dependent {
   count: number;
 }
 
-interface Particulars {
+const SERVER_FAULTS = ['internal', 'remote-failure', 'unavailable'] as const;
+
+export type ErrorCategory =
+  | 'invalid'
+  | 'unauthenticated'
+  | 'forbidden'
+  | 'not-found'
+  | 'not-allowed'
+  | 'not-acceptable'
+  | 'conflict'
+  | 'gone'
+  | 'precondition-failed'
+  | 'too-large'
+  | 'unsupported'
+  | 'unprocessable'
+  | 'too-many'
+  | (typeof SERVER_FAULTS)[number];
+
+interface ErrorDetails {
   errors?: FieldError[];
   dependents?: Dependent[];
-  headers?: Record<string, string>;
+  retryAfterSeconds?: number;
+  allowedMethods?: string[];
+  supportedTypes?: string[];
+  /** What is wrong with the access token, in the words of RFC 6750. */
+  tokenFault?: 'invalid_token' | 'insufficient_scope';
 }
 
-/** A failure whose message is written for the caller. Each face gives it its own wire form. */
+/** A failure whose message is written for the caller. Each protocol gives it its own wire form. */
 export class DomainError extends Error {
   constructor(
-    readonly status: number,
+    readonly category: ErrorCategory,
     message: string,
-    readonly particulars: Particulars = {},
+    readonly details: ErrorDetails = {},
   ) {
     super(message);
     this.name = new.target.name;
   }
 }
 
+/** Whether the request was at fault rather than a server, so that repeating it at once would not help. */
+export function isRefusal(error: unknown): error is DomainError {
+  return error instanceof DomainError && !SERVER_FAULTS.some((category) => category === error.category);
+}
+
 const MAX_FIELDS_LISTED = 200;
 const MAX_FIELDS_IN_DETAIL = 5;
 
 export class Invalid extends DomainError {
-  constructor(errors: FieldError[]) {
-    super(400, summarize(errors), { errors: errors.slice(0, MAX_FIELDS_LISTED) });
+  constructor(fault: string | FieldError[]) {
+    if (typeof fault === 'string') super('invalid', fault);
+    else super('invalid', summarize(fault), { errors: fault.slice(0, MAX_FIELDS_LISTED) });
   }
 
   static field(field: string, message: string): Invalid {
@@ -42,20 +70,20 @@ export class Invalid extends DomainError {
 }
 
 export class Unauthenticated extends DomainError {
-  constructor(message: string, challenge: string) {
-    super(401, message, { headers: { 'www-authenticate': challenge } });
+  constructor(message: string, details?: ErrorDetails) {
+    super('unauthenticated', message, details);
   }
 }
 
 export class Forbidden extends DomainError {
-  constructor(message: string, particulars?: Particulars) {
-    super(403, message, particulars);
+  constructor(message: string, details?: ErrorDetails) {
+    super('forbidden', message, details);
   }
 }
 
 export class NotFound extends DomainError {
   constructor(message: string) {
-    super(404, message);
+    super('not-found', message);
   }
 
   static of(type: string, id: string): NotFound {
@@ -63,9 +91,23 @@ export class NotFound extends DomainError {
   }
 }
 
+/** Nobody may do this to the thing that was named, whatever their rights. */
+export class NotAllowed extends DomainError {
+  constructor(message: string, allowedMethods?: string[]) {
+    super('not-allowed', message, { allowedMethods });
+  }
+}
+
+/** The result cannot be given in a format that the caller accepts. */
+export class NotAcceptable extends DomainError {
+  constructor(message: string) {
+    super('not-acceptable', message);
+  }
+}
+
 export class Conflict extends DomainError {
-  constructor(message: string, particulars?: Particulars) {
-    super(409, message, particulars);
+  constructor(message: string, details?: ErrorDetails) {
+    super('conflict', message, details);
   }
 
   static field(field: string, message: string): Conflict {
@@ -73,21 +115,53 @@ export class Conflict extends DomainError {
   }
 }
 
-export class Stale extends DomainError {
+export class Gone extends DomainError {
+  constructor(message: string) {
+    super('gone', message);
+  }
+}
+
+export class PreconditionFailed extends DomainError {
+  constructor(message: string) {
+    super('precondition-failed', message);
+  }
+}
+
+export class Stale extends PreconditionFailed {
   constructor(current: number) {
-    super(412, `If-Match does not name the current version, "${current}". Read it again, then repeat the change.`);
+    super(`If-Match does not name the current version, "${current}". Read it again, then repeat the change.`);
+  }
+}
+
+export class TooLarge extends DomainError {
+  constructor(message: string) {
+    super('too-large', message);
+  }
+}
+
+/** The input is in a format or an encoding that the server does not read. */
+export class Unsupported extends DomainError {
+  constructor(message: string, supportedTypes?: string[]) {
+    super('unsupported', message, { supportedTypes });
+  }
+}
+
+/** The input is well formed, but what it says cannot be used. */
+export class Unprocessable extends DomainError {
+  constructor(message: string) {
+    super('unprocessable', message);
   }
 }
 
 export class TooMany extends DomainError {
   constructor(message: string, retryAfterSeconds: number) {
-    super(429, message, { headers: { 'retry-after': String(retryAfterSeconds) } });
+    super('too-many', message, { retryAfterSeconds });
   }
 }
 
 export class Unavailable extends DomainError {
   constructor(message: string) {
-    super(503, message, { headers: { 'retry-after': '5' } });
+    super('unavailable', message, { retryAfterSeconds: 5 });
   }
 }
 

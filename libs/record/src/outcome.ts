@@ -1,43 +1,48 @@
 import type { Issue } from '#fhir';
 import type { ErrorForm } from '#http';
-import { DomainError } from '#platform';
+import { DomainError, type ErrorCategory } from '#platform';
 
 export const FHIR_JSON = 'application/fhir+json';
 
-const ISSUE_CODES: Record<number, string> = {
-  400: 'invalid',
-  401: 'login',
-  403: 'forbidden',
-  404: 'not-found',
-  405: 'not-supported',
-  406: 'not-supported',
-  409: 'conflict',
-  410: 'deleted',
-  412: 'conflict',
-  413: 'too-long',
-  415: 'not-supported',
-  422: 'processing',
-  429: 'throttled',
-  503: 'transient',
+const ISSUE_CODES: Partial<Record<ErrorCategory, string>> = {
+  invalid: 'invalid',
+  unauthenticated: 'login',
+  forbidden: 'forbidden',
+  'not-found': 'not-found',
+  'not-allowed': 'not-supported',
+  'not-acceptable': 'not-supported',
+  conflict: 'conflict',
+  gone: 'deleted',
+  'precondition-failed': 'conflict',
+  'too-large': 'too-long',
+  unsupported: 'not-supported',
+  unprocessable: 'processing',
+  'too-many': 'throttled',
+  unavailable: 'transient',
 };
 
 /** A refusal that names elements of a resource. */
 export class Refusal extends DomainError {
   constructor(
-    status: number,
+    category: ErrorCategory,
     readonly issues: Issue[],
   ) {
-    super(status, issues[0]?.message ?? 'The request was refused.');
+    super(category, issues[0]?.message ?? 'The request was refused.');
   }
 
-  static at(path: string, message: string, status = 400, code = ISSUE_CODES[status] ?? 'exception'): Refusal {
-    return new Refusal(status, [{ severity: 'error', code, path, message }]);
+  static at(
+    path: string,
+    message: string,
+    category: ErrorCategory = 'invalid',
+    code = ISSUE_CODES[category] ?? 'exception',
+  ): Refusal {
+    return new Refusal(category, [{ severity: 'error', code, path, message }]);
   }
 }
 
 export function issuesOf(error: DomainError): Issue[] {
   if (error instanceof Refusal) return error.issues;
-  const code = error.particulars.errors?.[0]?.code ?? ISSUE_CODES[error.status] ?? 'exception';
+  const code = error.details.errors?.[0]?.code ?? ISSUE_CODES[error.category] ?? 'exception';
   return [{ severity: 'error', code, path: '', message: error.message }];
 }
 
@@ -63,7 +68,7 @@ export function atEntry(entry: number | undefined, error: unknown): unknown {
   if (entry === undefined || !(error instanceof DomainError)) return error;
   const at = `Bundle.entry[${entry}]`;
   return new Refusal(
-    error.status,
+    error.category,
     issuesOf(error).map((issue) => ({
       ...issue,
       path: issue.path ? issue.path.replace(/^\w+/, `${at}.resource`) : at,
@@ -89,7 +94,6 @@ export function outcomeOf(issues: Issue[]): object {
 }
 
 export const outcomeForm: ErrorForm = (error) => ({
-  status: error.status,
   type: FHIR_JSON,
   body: outcomeOf(issuesOf(error)),
 });

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
-import { DomainError, Invalid, TooMany, auditContext, Unavailable } from '#platform';
+import { auditContext, DomainError, Invalid, TooMany, Unavailable } from '#platform';
 
 const HEADER = 'X-Sandbox-Simulate';
 const MAX_DELAY_MILLISECONDS = 30_000;
 const FAULTS: Record<string, () => DomainError> = {
   429: () => new TooMany('Simulated: too many requests.', 1),
-  500: () => new DomainError(500, 'Simulated: the server has failed.'),
+  500: () => new DomainError('internal', 'Simulated: the server has failed.'),
   503: () => new Unavailable('Simulated: the database is unavailable.'),
 };
 

@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpResponse, ErrorForms, PublicUrl } from '#http';
-import { DomainError, auditContext } from '#platform';
+import { auditContext, Invalid } from '#platform';
 import { dropOwnResource } from '../oauth/own-resource.js';
 import { INTERACTION_PATH, IDP_CALLBACK_PATH, OAUTH_ROUTES, type OAuthErrorDto } from '../oauth/oauth.dto.js';
 import { ProviderHostService } from '../oauth/provider-host.service.js';
@@ -49,6 +49,6 @@ export class AuthorizationService implements OnModuleInit {
       return new HttpResponse(response.statusCode, response.body, { ...cookies, 'content-type': String(type) });
     const { error, error_description = error } = response.json<OAuthErrorDto>();
     auditContext().deny(error);
-    throw new DomainError(400, `The application's request cannot be used: ${error_description}.`);
+    throw new Invalid(`The application's request cannot be used: ${error_description}.`);
   }
 }

@@ -2,7 +2,7 @@ import { applyDecorators, Body, Controller, Get, Param, Post, Req, Res } from '@
 import { ApiBody, ApiConsumes, ApiQuery, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { type HttpResponse, FORM_TYPE, Operation, PublicUrl } from '#http';
-import { DomainError } from '#platform';
+import { Invalid } from '#platform';
 import { IDP_CALLBACK_PATH, INTERACTION_PATH, OAUTH_ROUTES } from '../oauth/oauth.dto.js';
 import { AuthorizationService } from './authorization.service.js';
 import { HTML_TYPE, redirect } from './html.js';
@@ -81,7 +81,7 @@ export class AuthorizeController {
   callback(@Req() request: FastifyRequest): HttpResponse {
     const query = new URLSearchParams(queryOf(request));
     const [, uid] = /^([\w-]{1,64})\.\w+$/.exec(query.get('state') ?? '') ?? [];
-    if (!uid) throw new DomainError(400, 'The identity provider did not send back the state that it was given.');
+    if (!uid) throw new Invalid('The identity provider did not send back the state that it was given.');
     return redirect(`${this.url.base}${INTERACTION_PATH}/${uid}?${query.toString()}`);
   }
 }

@@ -71,8 +71,7 @@ export function redirect(location: string, headers: Record<string, string[]> = {
   return new HttpResponse(303, undefined, { ...PAGE_HEADERS, ...headers, location });
 }
 
-export const errorPage: ErrorForm = ({ status, message }, requestId) => ({
-  status,
+export const errorPage: ErrorForm = ({ message }, requestId) => ({
   type: HTML_TYPE,
   body: documentOf(
     'Signing in did not work',

@@ -2,15 +2,15 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { type HttpResponse, canonicalId, isId, PublicUrl } from '#http';
 import {
-  requestContext,
-  DomainError,
+  auditContext,
   Forbidden,
+  Invalid,
   KeyRing,
   type ListedResident,
+  requestContext,
   ResidentDirectory,
   Settings,
   TooMany,
-  auditContext,
 } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
 import { CONSOLE_ID } from '../client/console-client.js';
@@ -78,7 +78,7 @@ export class InteractionService {
     });
     const isOpen = interaction?.uid === uid && !interaction.result;
     const client = isOpen ? await this.clients.find(canonicalId(String(interaction.params.client_id))) : null;
-    if (!interaction || !client?.active) throw new DomainError(400, EXPIRED);
+    if (!interaction || !client?.active) throw new Invalid(EXPIRED);
     auditContext().clientId = client.id;
     return new Visit(interaction, client, `${this.url.base}${INTERACTION_PATH}/${uid}`, this.ring.derive('csrf'));
   }

@@ -8,8 +8,7 @@ import { refusalAt } from '../client/gate.js';
 import { RateLimitService } from '../limits/rate-limit.service.js';
 import { type Bearer, CallerCacheService } from '../privilege/caller-cache.service.js';
 
-const CHALLENGE = 'Bearer realm="RAI API"';
-const INVALID = `${CHALLENGE}, error="invalid_token"`;
+const INVALID = { tokenFault: 'invalid_token' } as const;
 
 /** Guards every route. What a route needs comes from its `@Operation`. */
 @Injectable()
@@ -54,7 +53,7 @@ export class AccessGuard extends AuthGuard('bearer') {
       context.audit.deny(presented ? 'invalid token' : 'no token');
       throw presented
         ? new Unauthenticated('The access token is unknown, expired or revoked.', INVALID)
-        : new Unauthenticated('Send a token from POST /oauth/token as "Authorization: Bearer <token>".', CHALLENGE);
+        : new Unauthenticated('Send a token from POST /oauth/token as "Authorization: Bearer <token>".');
     }
     context.caller = bearer.caller;
     context.audit.detail = bearer.detail ?? null;
@@ -73,8 +72,6 @@ function requireScopes({ context }: FastifyRequest, caller: Caller, scopes: stri
   context.audit.deny(`missing ${missing}`);
   throw new Forbidden(
     `This needs ${missing}, in the token's scope${caller.userId ? " and in the user's roles" : ''}.`,
-    {
-      headers: { 'www-authenticate': `${CHALLENGE}, error="insufficient_scope"` },
-    },
+    { tokenFault: 'insufficient_scope' },
   );
 }

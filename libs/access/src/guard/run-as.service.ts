@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { AuditWriter, factsOfSystemWork } from '#audit';
 import { Database } from '#database';
-import type { AuditAction } from '#http';
+import { type AuditAction, httpStatusOf } from '#http';
 import { RequestContext, Caller, requestContext, Forbidden, type StoredGrant, TooMany } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
 import { ReadGuardService } from '../limits/read-guard.service.js';
@@ -60,7 +60,7 @@ export class RunAsService {
     try {
       await this.guard.admit(call);
     } catch (error) {
-      if (error instanceof TooMany) await this.database.transaction(() => this.audit(auditEntry, error.status));
+      if (error instanceof TooMany) await this.database.transaction(() => this.audit(auditEntry, httpStatusOf(error)));
       throw error;
     }
   }

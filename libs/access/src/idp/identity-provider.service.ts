@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { PublicUrl } from '#http';
-import { DomainError, Forbidden, Log, Outbound, randomSecret, Settings, auditContext, Unavailable } from '#platform';
+import { auditContext, Forbidden, Invalid, Log, Outbound, randomSecret, Settings, Unavailable } from '#platform';
 import { clip } from '#text';
 import { IDP_CALLBACK_PATH } from '../oauth/oauth.dto.js';
 import type { IdpStrategy } from './idp.strategy.js';
@@ -64,7 +64,7 @@ export class IdentityProviderService {
   /** On first use, so that the server starts while the provider is down. A failure is tried again. */
   private strategy(): Promise<IdpStrategy> {
     const provider = this.settings.identityProvider;
-    if (!provider) throw new DomainError(400, 'No identity provider is set up.');
+    if (!provider) throw new Invalid('No identity provider is set up.');
     return (this.discovered ??= import('./idp.strategy.js')
       .then(({ IdpStrategy }) => IdpStrategy.discover(provider, this.url.base + IDP_CALLBACK_PATH, this.outbound))
       .catch((error: unknown) => {

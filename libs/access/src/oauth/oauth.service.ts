@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { HttpResponse, clientCertificateOf, type ErrorForm, ErrorForms, JSON_TYPE, PublicUrl } from '#http';
-import { requestContext, Settings, auditContext } from '#platform';
+import { auditContext, type ErrorCategory, requestContext, Settings } from '#platform';
 import { GRANT_TYPES } from '../client/client.dto.js';
 import { ClientRepository } from '../client/client.repository.js';
 import { Callers } from '../guard/callers.js';
@@ -21,17 +21,17 @@ import { ProviderHostService } from './provider-host.service.js';
 type Route = 'token' | 'revocation' | 'introspection';
 
 const REFUSALS = ['invalid_client', 'invalid_grant', 'invalid_scope', 'unauthorized_client'];
-const ERROR_CODES: Record<number, string> = {
-  429: 'too_many_requests',
-  500: 'server_error',
-  503: 'temporarily_unavailable',
+const ERROR_CODES: Partial<Record<ErrorCategory, string>> = {
+  'too-many': 'too_many_requests',
+  internal: 'server_error',
+  unavailable: 'temporarily_unavailable',
 };
 
 /** RFC 6749 has no 415: a body that is not a form is an invalid request. */
-const oauthForm: ErrorForm = ({ status, message }) => ({
-  status: status === 415 ? 400 : status,
+const oauthForm: ErrorForm = ({ category, message }) => ({
+  status: category === 'unsupported' ? 400 : undefined,
   type: JSON_TYPE,
-  body: { error: ERROR_CODES[status] ?? 'invalid_request', error_description: message },
+  body: { error: ERROR_CODES[category] ?? 'invalid_request', error_description: message },
 });
 
 /** The endpoints at which a client authenticates. */

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { caller, Conflict, requestContext, DomainError } from '#platform';
+import { caller, Conflict, Gone, requestContext } from '#platform';
 import { AuditKeys } from '../chain/audit-keys.js';
 import type { Seal } from '../chain/chain.entity.js';
 import { ChainRepository } from '../chain/chain.repository.js';
@@ -89,8 +89,7 @@ export class StreamService {
 function refuseIfArchived({ seal, taken }: StreamCursor, archived: Checkpoint | null): void {
   const needed = (seal?.position ?? 0) + (taken === undefined ? 1 : 0);
   if (!archived || needed > archived.position) return;
-  throw new DomainError(
-    410,
+  throw new Gone(
     `Seals ${needed} to ${archived.position} have been archived. Take their events from the files, then start with no cursor.`,
   );
 }

@@ -4,7 +4,7 @@ import { Database, FileRepository } from '#database';
 import { isJsonObject, objectsIn, RESOURCE_TYPES } from '#fhir';
 import { type HttpResponse, PublicUrl, type Upload } from '#http';
 import type { Job } from '#jobs';
-import { caller, DomainError, Invalid, Outbound, auditContext } from '#platform';
+import { auditContext, caller, Invalid, Outbound } from '#platform';
 import { mediaTypeFor, parseBody, parseQuery, type Query, Rights } from '#record';
 import { type ExportAsked, ExportRequestService } from '../export/export-request.service.js';
 import { ExportJob } from '../export/export.job.js';
@@ -63,11 +63,11 @@ export class KickOffService {
   ): Promise<Pick<ImportInput, 'sources' | 'origin' | 'isStrict'>> {
     const [first, second] = files;
     if (files.every(({ bytes }) => bytes === 0))
-      throw new DomainError(400, 'The body is empty. Send NDJSON, files, or {"input": [{"url": …}]}.');
+      throw new Invalid('The body is empty. Send NDJSON, files, or {"input": [{"url": …}]}.');
     const given = Object.fromEntries(query.map(([name, value]) => [name.replace(/^range\./, ''), value]));
     const range = query.length > 0 ? rangeIn(given) : undefined;
     if (query.some(([name]) => !['range.start', 'range.end', 'source', 'strict', '_format'].includes(name)))
-      throw new DomainError(400, '$import takes only the parameters source, strict, range.start and range.end.');
+      throw new Invalid('$import takes only the parameters source, strict, range.start and range.end.');
     if (query.length > 0 && !range) throw Invalid.field('range', RANGE_RULE);
 
     if (first && !second && first.bytes < MAX_MANIFEST_BYTES) {
@@ -105,20 +105,19 @@ function queryOf(http: FastifyRequest): Query {
   const query = parseQuery(http.url.replace(/^[^?]*\??/, ''));
   mediaTypeFor(http, { query });
   if (!/\brespond-async\b/i.test(String(http.headers.prefer)))
-    throw new DomainError(400, 'This needs the header "Prefer: respond-async".');
+    throw new Invalid('This needs the header "Prefer: respond-async".');
   return query;
 }
 
 function parametersIn(text: unknown): Query {
   if (typeof text !== 'string' || text === '') return [];
   const body = parseBody(text);
-  if (!isJsonObject(body) || body.resourceType !== 'Parameters')
-    throw new DomainError(400, 'The body must be Parameters.');
+  if (!isJsonObject(body) || body.resourceType !== 'Parameters') throw new Invalid('The body must be Parameters.');
   return objectsIn(body.parameter).map(({ name, ...parameter }) => {
     const value = Object.entries(parameter).find(([key]) => key.startsWith('value'))?.[1];
     const given = isJsonObject(value) ? value.reference : value;
     if (typeof given !== 'string' || given.includes('\0'))
-      throw new DomainError(400, 'Each parameter needs a text or a reference as its value.');
+      throw new Invalid('Each parameter needs a text or a reference as its value.');
     return [String(name), given];
   });
 }

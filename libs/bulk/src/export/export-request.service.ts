@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { dateSpan, isJsonObject, isResourceType, localReference, objectsIn, RESOURCE_TYPES } from '#fhir';
 import { canonicalId } from '#http';
-import { DomainError, Invalid, NotFound, Settings } from '#platform';
+import { Invalid, NotFound, Settings } from '#platform';
 import {
   idOf,
   isLive,
@@ -111,8 +111,7 @@ export class ExportRequestService {
     const residents = members.flatMap(
       ({ entity }) => this.residentIn(String(isJsonObject(entity) && entity.reference)) ?? [],
     );
-    if (residents.length > MAX_RESIDENTS)
-      throw new DomainError(400, `A Group to export has at most ${MAX_RESIDENTS} members.`);
+    if (residents.length > MAX_RESIDENTS) throw new Invalid(`A Group to export has at most ${MAX_RESIDENTS} members.`);
     return [...new Set(residents)];
   }
 

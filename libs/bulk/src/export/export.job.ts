@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
 import { type FilePart, FileRepository } from '#database';
 import { type Job, type JobKind, JobsService } from '#jobs';
-import { DomainError, type StoredGrant, TooMany, auditContext } from '#platform';
+import { auditContext, Forbidden, type StoredGrant, TooMany } from '#platform';
 import {
   ContentRepository,
   firstPart,
@@ -138,7 +138,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
 
     const auditEntry = { action: 'export', resource_type: 'job', resource_id: id } as const;
     await this.runAs.admitReading(auditEntry).catch((error: unknown) => {
-      throw error instanceof TooMany ? new DomainError(403, error.message) : error;
+      throw error instanceof TooMany ? new Forbidden(error.message) : error;
     });
     await this.runAs.commit(auditEntry, async () => {
       await this.files.add(parts);

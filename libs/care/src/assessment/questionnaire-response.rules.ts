@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { extensionOf, isJsonObject, type Issue, type Resource } from '#fhir';
 import { canonicalId } from '#http';
-import { Clock, requestContext, type FieldError, isDay } from '#platform';
+import { Clock, type FieldError, isDay, requestContext } from '#platform';
 import { Refusal, Twins } from '#record';
 import { clip } from '#text';
 import type { Case } from '../case/case.entity.js';
@@ -134,7 +134,7 @@ function refusal(faults: FieldError[]): Refusal {
     path,
     message,
   }));
-  return new Refusal(422, issues.slice(0, 200));
+  return new Refusal('unprocessable', issues.slice(0, 200));
 }
 
 const refusalAt = (element: string, message: string): Refusal => refusal([{ field: `${TYPE}.${element}`, message }]);

@@ -11,7 +11,7 @@ function after(steps) {
     try {
       stay.leaves = step(stay, date);
     } catch (error) {
-      expect(error.status).toBe(409);
+      expect(error.category).toBe('conflict');
       continue;
     }
     expect(step(stay, date)).toEqual(stay.leaves);

@@ -22,7 +22,7 @@ function faultsOf(questionnaire) {
   try {
     return definitionIn(questionnaire) && [];
   } catch (error) {
-    return error.particulars.errors.map(({ field }) => field);
+    return error.details.errors.map(({ field }) => field);
   }
 }
 

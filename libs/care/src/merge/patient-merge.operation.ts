@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { describeDifferences, isJsonObject, type Issue, type JsonObject, objectsIn, type Resource } from '#fhir';
 import { canonicalId, validated } from '#http';
-import { Settings, auditContext } from '#platform';
+import { auditContext, type ErrorCategory, Settings } from '#platform';
 import { outcomeOf, Refusal, Rights, Twins } from '#record';
 import { NationalNumberService } from '../resident/national-number.service.js';
 import { Resident } from '../resident/resident.entity.js';
@@ -39,7 +39,7 @@ export class PatientMergeOperation {
       reason: parameters.find(({ name }) => name === 'reason')?.valueString ?? 'Patient/$merge',
       confirm_different: flagIn(parameters, 'confirm-different'),
     });
-    if (source.id === target.id) throw refusal('The source and the target are the same Patient.', 422);
+    if (source.id === target.id) throw refusal('The source and the target are the same Patient.', 'unprocessable');
     const report = await this.merges.merge(target.id, request, { isPreview: flagIn(parameters, 'preview') });
     auditContext().resourceId = target.id;
 
@@ -64,7 +64,8 @@ export class PatientMergeOperation {
     if (named.length === 0) throw refusal(`Give ${role} or ${role}-identifier.`);
     const [id, ...others] = new Set(named.map((one) => one && canonicalId(one)));
     const resident = id && others.length === 0 && (await this.residents.find(id));
-    if (!resident) throw refusal(`${role} and ${role}-identifier must name one Patient of this server.`, 422);
+    if (!resident)
+      throw refusal(`${role} and ${role}-identifier must name one Patient of this server.`, 'unprocessable');
     return resident;
   }
 
@@ -76,7 +77,8 @@ export class PatientMergeOperation {
   }
 }
 
-const refusal = (message: string, status = 400): Refusal => Refusal.at('Parameters.parameter', message, status);
+const refusal = (message: string, category?: ErrorCategory): Refusal =>
+  Refusal.at('Parameters.parameter', message, category);
 
 function parametersIn(input: unknown): JsonObject[] {
   if (!isJsonObject(input) || input.resourceType !== 'Parameters')

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { deleted, nextVersion } from '#database';
 import type { Resource } from '#fhir';
 import { canonicalId } from '#http';
-import { caller, changeTime, requestContext, DomainError, Settings, auditContext } from '#platform';
+import { auditContext, caller, changeTime, DomainError, requestContext, Settings } from '#platform';
 import { Refusal, Twins, type WriteManner } from '#record';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { DeathService, reporterOf, requireReporter } from './death.service.js';
@@ -58,7 +58,7 @@ export class PatientRules {
       throw Refusal.at(
         'Patient.id',
         "Another Patient's id differs from this GUID only in letter case, and /v2 could not tell them apart.",
-        409,
+        'conflict',
       );
     }
     if (!patient) return stored && this.residents.update(deleted(stored), stored);
@@ -108,7 +108,7 @@ export class PatientRules {
     if (!former) return;
     auditContext().concerns(former);
     const message = `It belongs to your former resident ${former}. To readmit them, POST /v2/case first.`;
-    throw Refusal.at('Patient.identifier', message, 409, 'duplicate');
+    throw Refusal.at('Patient.identifier', message, 'conflict', 'duplicate');
   }
 
   private async requireFree(nni: string): Promise<void> {
@@ -122,12 +122,12 @@ export class PatientRules {
     const holder = await this.residents.holderOfNni(nni);
     if (!holder) return;
     auditContext().concerns(holder);
-    throw Refusal.at('Patient.identifier', `${what} belongs to another Patient.`, 409, 'duplicate');
+    throw Refusal.at('Patient.identifier', `${what} belongs to another Patient.`, 'conflict', 'duplicate');
   }
 }
 
 function asElementFault(error: unknown): never {
-  const faults = error instanceof DomainError ? error.particulars.errors : undefined;
+  const faults = error instanceof DomainError ? error.details.errors : undefined;
   if (!faults) throw error;
   const issues = faults.map(({ field, message }) => ({
     severity: 'error' as const,
@@ -135,5 +135,5 @@ function asElementFault(error: unknown): never {
     path: ELEMENTS[field] ?? 'Patient',
     message: `${field === 'nni' ? 'The national identifier' : 'It'} ${message}.`,
   }));
-  throw new Refusal(400, issues);
+  throw new Refusal('invalid', issues);
 }

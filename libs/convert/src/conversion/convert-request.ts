@@ -2,7 +2,7 @@ import { IANAZone } from 'luxon';
 import { isJsonObject, type JsonObject, objectsIn, parseFhirJson, stringifyFhirJson } from '#fhir';
 import { Choice, type RawBody, Text } from '#http';
 import { charsetNamed, type Format } from '#mapper';
-import { DomainError } from '#platform';
+import { Invalid } from '#platform';
 import { decodeText } from '#text';
 import type { Order } from './converter.service.js';
 
@@ -49,10 +49,9 @@ export function orderOf({ bytes, charset }: RawBody, { template, time_zone: zone
   const envelope = envelopeIn(bytes);
   if (!envelope) return { data: bytes, charset, template, zone, authority };
   const { data, format, template: named = template } = envelope;
-  if (named !== undefined && typeof named !== 'string')
-    throw new DomainError(400, "The template's name must be a string.");
+  if (named !== undefined && typeof named !== 'string') throw new Invalid("The template's name must be a string.");
   const known = typeof format === 'string' ? FORMATS.get(format.toLowerCase()) : undefined;
-  if (format !== undefined && !known) throw new DomainError(400, 'inputDataType must be Hl7v2, Ccda, Json or Fhir.');
+  if (format !== undefined && !known) throw new Invalid('inputDataType must be Hl7v2, Ccda, Json or Fhir.');
   const text = typeof data === 'string' ? data : stringifyFhirJson(data ?? '');
   return { data: Buffer.from(text), format: known, template: named, zone, authority };
 }

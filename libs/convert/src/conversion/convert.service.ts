@@ -4,7 +4,7 @@ import { AuditedWrite } from '#audit';
 import { objectsIn, stringifyFhirJson } from '#fhir';
 import { HttpResponse, JSON_TYPE, type RawBody } from '#http';
 import { withWarnings } from '#mapper';
-import { DomainError } from '#platform';
+import { Invalid } from '#platform';
 import { FHIR_JSON } from '#record';
 import { type ConvertQuery, orderOf } from './convert-request.js';
 import { ConverterService } from './converter.service.js';
@@ -28,8 +28,7 @@ export class ConvertService {
     const stores = query.store === 'true';
     const order = orderOf(body, query);
     const { type, outputs, warnings } = await this.converter.convert({ ...order, apart: stores, warnsOfTests: stores });
-    if (stores && type !== 'json')
-      throw new DomainError(400, `Only the output of a json template can be stored, not ${type}.`);
+    if (stores && type !== 'json') throw new Invalid(`Only the output of a json template can be stored, not ${type}.`);
     if (stores)
       return this.write.run(
         request,

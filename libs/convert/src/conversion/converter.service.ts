@@ -9,13 +9,19 @@ import {
   type TemplateText,
   type Translation,
 } from '#mapper';
-import { DomainError, Settings, Unavailable } from '#platform';
+import { DomainError, type ErrorCategory, Settings, Unavailable } from '#platform';
 import { Translate } from '#record';
 import { ConverterPool } from '../pool/converter-pool.js';
 import { TemplateRepository } from '../template/template.repository.js';
 
 const MAX_WAITING = 200;
-const STATUSES = { input: 400, unsupported: 400, template: 422, 'no template': 404, limit: 422 };
+const CATEGORIES = {
+  input: 'invalid',
+  unsupported: 'invalid',
+  template: 'unprocessable',
+  'no template': 'not-found',
+  limit: 'unprocessable',
+} as const;
 
 export type Order = Omit<ConversionRequest, 'settings'> & Pick<ConversionSettings, 'zone' | 'authority'>;
 
@@ -23,9 +29,9 @@ export class NotConverted extends DomainError {
   constructor(
     readonly kind: ConversionError['kind'],
     message: string,
-    status = STATUSES[kind],
+    category: ErrorCategory = CATEGORIES[kind],
   ) {
-    super(status, message);
+    super(category, message);
   }
 }
 
@@ -49,7 +55,7 @@ export class ConverterService implements OnApplicationShutdown {
   }
 
   check(templates: TemplateText[]): Promise<(string | null)[]> {
-    return this.inPool(() => this.pool.check(templates, this.settings.convertSeconds), 400);
+    return this.inPool(() => this.pool.check(templates, this.settings.convertSeconds), 'invalid');
   }
 
   onApplicationShutdown(): void {
@@ -66,12 +72,12 @@ export class ConverterService implements OnApplicationShutdown {
     };
   }
 
-  private async inPool<T>(work: () => Promise<T>, status?: number): Promise<T> {
+  private async inPool<T>(work: () => Promise<T>, category?: ErrorCategory): Promise<T> {
     if (this.pool.waiting >= MAX_WAITING) throw new Unavailable('Too many conversions are waiting. Try again shortly.');
     try {
       return await work();
     } catch (error) {
-      throw error instanceof ConversionError ? new NotConverted(error.kind, error.message, status) : error;
+      throw error instanceof ConversionError ? new NotConverted(error.kind, error.message, category) : error;
     }
   }
 }

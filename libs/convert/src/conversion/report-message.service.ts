@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { isJsonObject, localReference, objectsIn, type Resource } from '#fhir';
 import { oruOf } from '#mapper';
-import { DomainError, isoInstant } from '#platform';
+import { isoInstant, Unprocessable } from '#platform';
 import { countLoaded, idOf, ReadService, requireId, requireLive, resourceOf, typeOf, Versioning } from '#record';
 import { newControlId } from './media.js';
 
@@ -19,7 +19,7 @@ export class ReportMessageService {
     const report = await this.read(`DiagnosticReport/${requireId(id)}`);
     const seen = new Set<string>();
     const [patient] = await this.follow([report.subject], report, seen);
-    if (patient?.resourceType !== 'Patient') throw new DomainError(422, "The report's subject is not a Patient.");
+    if (patient?.resourceType !== 'Patient') throw new Unprocessable("The report's subject is not a Patient.");
     const results = await this.follow(report.result, report, seen);
     const specimens = await this.follow(report.specimen, report, seen);
     const { base } = this.versioning;
@@ -33,9 +33,9 @@ export class ReportMessageService {
       const text = typeof link.reference === 'string' ? link.reference : '';
       const contained = objectsIn(holder.contained).find(({ id }) => `#${String(id)}` === text) as Resource | undefined;
       const reference = contained ? `${holder.id}${text}` : localReference(text, this.versioning.base);
-      if (!reference) throw new DomainError(422, 'The report refers to something that is not on this server.');
+      if (!reference) throw new Unprocessable('The report refers to something that is not on this server.');
       if (seen.has(reference)) continue;
-      if (seen.add(reference).size > MAX_PARTS) throw new DomainError(422, `The report has over ${MAX_PARTS} parts.`);
+      if (seen.add(reference).size > MAX_PARTS) throw new Unprocessable(`The report has over ${MAX_PARTS} parts.`);
       const resource = contained ?? (await this.read(reference));
       found.push(resource, ...(await this.follow(resource.hasMember, contained ? holder : resource, seen)));
     }

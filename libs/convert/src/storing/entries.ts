@@ -1,6 +1,6 @@
 import { isJsonObject, isResourceType, type JsonObject, objectsIn, type Resource } from '#fhir';
 import { isBundle } from '#mapper';
-import { DomainError } from '#platform';
+import { Unprocessable } from '#platform';
 import { parseBody, replacedBy } from '#record';
 
 /** The search by which an entry finds its Patient, if it has one. */
@@ -16,7 +16,7 @@ export function patientSearchOf({ resource, request }: JsonObject): string | und
 export function entriesOf(text: string): JsonObject[] {
   const output = parseBody(text);
   if (!isJsonObject(output) || typeof output.resourceType !== 'string' || !isResourceType(output.resourceType))
-    throw new DomainError(422, "The template's output is not a FHIR resource, so it cannot be stored.");
+    throw new Unprocessable("The template's output is not a FHIR resource, so it cannot be stored.");
   const isList = isBundle(output) && ['transaction', 'batch', 'collection'].includes(String(output.type));
   return (isList ? objectsIn(output.entry) : [{ resource: output }]).map((entry: JsonObject) => {
     if (entry.request ?? !isJsonObject(entry.resource)) return entry;

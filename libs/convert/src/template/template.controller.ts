@@ -3,7 +3,7 @@ import { ApiParam, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { ExpectedVersions } from '#database';
 import { HttpResponse, IfMatch, JSON_TYPE, Operation, type RawBody } from '#http';
 import { MAX_TEMPLATE_BYTES } from '#mapper';
-import { DomainError } from '#platform';
+import { Invalid } from '#platform';
 import { FhirRefusals } from '#record';
 import { decodeText } from '#text';
 import { answersIn } from '../conversion/media.js';
@@ -114,7 +114,7 @@ export class TemplateController {
     expected: ExpectedVersions | 'new',
   ): Promise<HttpResponse> {
     const text = decodeText(body.bytes, body.charset);
-    if (text === undefined) throw new DomainError(400, 'The template is not valid UTF-8. Save it as UTF-8.');
+    if (text === undefined) throw new Invalid('The template is not valid UTF-8. Save it as UTF-8.');
     await this.templates.check({ name, text });
     const { template, change } = await this.templates.save({ name, text, type }, expected);
     return new HttpResponse(change === 'created' ? 201 : 200, template, { etag: `"${template.version}"` });

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type ExpectedVersions, newId } from '#database';
 import { builtInTemplates, faultInName, type TemplateText, type TemplateType } from '#mapper';
-import { Conflict, DomainError, isoInstant, NotFound, Stale, auditContext } from '#platform';
+import { auditContext, Conflict, Invalid, isoInstant, NotFound, Stale } from '#platform';
 import { ConverterService } from '../conversion/converter.service.js';
 import type { TemplateDto } from './template.dto.js';
 import type { TemplateVersion } from './template.entity.js';
@@ -50,7 +50,7 @@ export class TemplateService {
   /** Call it before the transaction's first query, as it is slow. */
   async check(draft: Draft): Promise<void> {
     const [fault] = await this.faultsIn([draft]);
-    if (fault) throw new DomainError(400, fault);
+    if (fault) throw new Invalid(fault);
   }
 
   /** For each draft, why it cannot be stored, if it cannot. It is as slow as `check`. */
@@ -92,7 +92,7 @@ export class TemplateService {
 
 function requireName(name: string): void {
   const fault = faultInName(name);
-  if (fault) throw new DomainError(400, fault);
+  if (fault) throw new Invalid(fault);
 }
 
 function next(

@@ -55,7 +55,7 @@ export class Vault implements OnModuleInit {
 export class MissingKey extends DomainError {
   constructor() {
     super(
-      500,
+      'internal',
       'It is sealed with a key that is lost, or that this instance lacks. Give all instances the same RAI_KEYS.',
     );
   }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Page } from '#database';
 import { encodeCursor, Links, PublicUrl } from '#http';
-import { DomainError, Invalid, auditContext } from '#platform';
+import { auditContext, Gone, Invalid } from '#platform';
 import { AudienceService } from './audience.service.js';
 import type { ChangeDto, ChangeQuery } from './change.dto.js';
 import type { Change } from './change.entity.js';
@@ -38,10 +38,7 @@ export class ChangeService {
     for (let scanned = 0; position < head && found.length < limit && scanned < MAX_SCANNED;) {
       const batch = await this.changes.after(position, scanned === 0 ? limit : SCANNED_AT_ONCE);
       if (cursor !== undefined && batch[0]?.position !== position + 1)
-        throw new DomainError(
-          410,
-          'Changes after this cursor have expired. Read the resources again, and start from now.',
-        );
+        throw new Gone('Changes after this cursor have expired. Read the resources again, and start from now.');
       found.push(...(await this.audience.heard(batch, ({ facts }) => facts)));
       position = (found[limit - 1] ?? batch.at(-1))?.position ?? head;
       scanned += batch.length;

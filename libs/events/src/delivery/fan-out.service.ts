@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
 import { chunks, newId, type RecordEvent } from '#database';
-import { DomainError } from '#platform';
+import { isRefusal } from '#platform';
 import { SearchService } from '#record';
 import { AudienceService } from '../change/audience.service.js';
 import { ChangeRepository } from '../change/change.repository.js';
@@ -79,6 +79,6 @@ export class FanOutService {
 
 /** An owner who has lost the right hears nothing, and holds up nobody else. */
 function noneIfRefused(error: unknown): Match[] {
-  if (error instanceof DomainError && error.status < 500) return [];
+  if (isRefusal(error)) return [];
   throw error;
 }

@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { deleted, newId, nextVersion, Outbox } from '#database';
 import { isJsonObject, isResourceType, type JsonObject, type Resource } from '#fhir';
 import {
+  auditContext,
   caller,
   changeTime,
   DomainError,
@@ -11,7 +12,6 @@ import {
   Outbound,
   oversees,
   ownerOf,
-  auditContext,
 } from '#platform';
 import { FHIR_TYPES, Refusal, SearchService, Twins } from '#record';
 import { DeliveryRepository } from '../delivery/delivery.repository.js';
@@ -22,7 +22,8 @@ const MASK = '***';
 const MAX_HEADERS = 20;
 const OWN_HEADERS = /^(host|connection|content-.*|transfer-encoding|te|trailer|upgrade|expect|keep-alive)$/i;
 
-const refusal = (element: string, message: string): Refusal => Refusal.at(`Subscription.${element}`, message, 422);
+const refusal = (element: string, message: string): Refusal =>
+  Refusal.at(`Subscription.${element}`, message, 'unprocessable');
 
 /** Keeps a hook for each FHIR Subscription. Whoever creates it is the subscriber. */
 @Injectable()
@@ -110,7 +111,7 @@ export class SubscriptionRules {
     try {
       await this.search.requireUsable(type, query);
     } catch (error) {
-      throw error instanceof DomainError && error.status === 400 ? refusal('criteria', error.message) : error;
+      throw error instanceof DomainError && error.category === 'invalid' ? refusal('criteria', error.message) : error;
     }
     return { type, query, payload: media, end: typeof end === 'string' ? Date.parse(end) : undefined };
   }

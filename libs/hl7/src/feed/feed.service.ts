@@ -13,7 +13,17 @@ import {
   Message,
   splitMessages,
 } from '#mapper';
-import { caller, DomainError, Forbidden, Log, type StoredGrant, Metrics, SYSTEM_GRANT, auditContext } from '#platform';
+import {
+  auditContext,
+  caller,
+  DomainError,
+  Forbidden,
+  Log,
+  Metrics,
+  type StoredGrant,
+  SYSTEM_GRANT,
+  Unprocessable,
+} from '#platform';
 import { residentsOf, Twins } from '#record';
 import { clip } from '#text';
 import { digestsOf } from './digests.js';
@@ -239,7 +249,7 @@ export class FeedService {
       zone,
       authority,
     });
-    if (type !== 'json') throw new DomainError(422, `The template ${template} must be of type json.`);
+    if (type !== 'json') throw new Unprocessable(`The template ${template} must be of type json.`);
     return { output: outputs[0] ?? '', warnings };
   }
 

@@ -1,16 +1,15 @@
 import { NotConverted } from '#convert';
 import { type Acknowledgement, ConversionError } from '#mapper';
-import { DomainError } from '#platform';
+import { DomainError, Unprocessable } from '#platform';
 import { issuesOf } from '#record';
 import { clip } from '#text';
 
 export type Verdict = Omit<Acknowledgement, 'id'>;
 
 /** Test traffic often has real residents' numbers. */
-export class NotProduction extends DomainError {
+export class NotProduction extends Unprocessable {
   constructor(mode: string) {
     super(
-      422,
       `MSH-11 is ${clip(mode, 10)}, not P, so the message was not stored. To store test messages, set accepts_tests of the sender.`,
     );
   }
@@ -32,5 +31,5 @@ export function refusalFor(error: unknown): Verdict & { reason: string } {
   const reason = reasons
     .map(({ path, message }) => (path.includes('.resource') ? `${path}: ${message}` : message))
     .join(' ');
-  return { code: [403, 429, 503].includes(error.status) ? 'AR' : 'AE', reason };
+  return { code: ['forbidden', 'too-many', 'unavailable'].includes(error.category) ? 'AR' : 'AE', reason };
 }

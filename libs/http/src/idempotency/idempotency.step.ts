@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import {
+  auditContext,
   caller,
-  requestContext,
-  DomainError,
   Forbidden,
   Invalid,
   isKeptUnder,
   OrganizationLimits,
+  requestContext,
   sha256,
-  auditContext,
+  Unprocessable,
 } from '#platform';
 import { isObject } from '../dto/fields.js';
 import { HttpResponse, type HttpContext } from '../http-context.js';
@@ -44,13 +44,10 @@ export class IdempotencyStep implements Step {
     const earlier = await this.replays.findLocked(id);
     if (earlier) {
       if (earlier.request_hash !== requestHash) {
-        throw new DomainError(422, 'This Idempotency-Key was used for another request. Use a new key for each.');
+        throw new Unprocessable('This Idempotency-Key was used for another request. Use a new key for each.');
       }
       if (earlier.answer.grant !== grant) {
-        throw new DomainError(
-          422,
-          'This Idempotency-Key was used with a token of other scopes, or for another patient.',
-        );
+        throw new Unprocessable('This Idempotency-Key was used with a token of other scopes, or for another patient.');
       }
       auditContext().concerns(...earlier.answer.residentIds);
       await this.requireStillReached(earlier.answer.residentIds);

@@ -2,10 +2,10 @@ import { on } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import { Busboy, type BusboyHeaders } from '@fastify/busboy';
-import { DomainError } from '#platform';
+import { type DomainError, Invalid } from '#platform';
 import type { NamedStream } from './uploads.js';
 
-const malformed = (): DomainError => new DomainError(400, 'The multipart body is malformed, or did not arrive whole.');
+const malformed = (): DomainError => new Invalid('The multipart body is malformed, or did not arrive whole.');
 
 /** Every part counts as a file, so none is dropped for lack of a file name. Read each to its end before the next. */
 export async function* filesIn(body: IncomingMessage): AsyncIterable<NamedStream> {

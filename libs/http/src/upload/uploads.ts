@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { FileRepository, newId } from '#database';
-import { DomainError } from '#platform';
+import { type DomainError, Invalid, TooLarge, Unsupported } from '#platform';
 import { clip } from '#text';
 import { requireMediaType } from '../request-body.js';
 
@@ -41,7 +41,7 @@ export class Uploads {
   async receive(request: FastifyRequest, rules: UploadRules): Promise<Upload> {
     const { essence } = requireMediaType(request, [...rules.types, MULTIPART_TYPE]);
     if (!['identity', 'gzip'].includes(request.headers['content-encoding'] ?? 'identity'))
-      throw new DomainError(415, 'Content-Encoding must be gzip, or be left out.');
+      throw new Unsupported('Content-Encoding must be gzip, or be left out.');
     try {
       if (Number(request.headers['content-length']) > rules.bytes) throw tooLarge(rules);
       const body: NamedStream = ['body', request.raw.iterator({ destroyOnReturn: false })];
@@ -49,7 +49,7 @@ export class Uploads {
     } catch (error) {
       // Discarding the rest lets the caller finish sending and read the refusal.
       request.raw.unpipe().resume();
-      throw request.raw.errored ? new DomainError(400, 'The body did not arrive whole.') : error;
+      throw request.raw.errored ? new Invalid('The body did not arrive whole.') : error;
     }
   }
 
@@ -61,7 +61,7 @@ export class Uploads {
     let left = rules.bytes;
     try {
       for await (const [name, content, field] of streams) {
-        if (upload.files.length === rules.files) throw new DomainError(413, `Send at most ${rules.files} files.`);
+        if (upload.files.length === rules.files) throw new TooLarge(`Send at most ${rules.files} files.`);
         const [file, hash] = [
           { name: clip(name, 200), field: field && clip(field, 200), bytes: 0, parts: 0 },
           createHash('sha256'),
@@ -83,7 +83,7 @@ export class Uploads {
 }
 
 const tooLarge = ({ bytes }: Pick<UploadRules, 'bytes'>): DomainError =>
-  new DomainError(413, `An upload must be at most ${bytes} bytes.`);
+  new TooLarge(`An upload must be at most ${bytes} bytes.`);
 
 async function* inParts(content: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
   const held: Buffer[] = [];

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { FileRepository } from '#database';
 import { HttpResponse, JSON_TYPE, Links, type Upload } from '#http';
 import { JobRepository, JobsService } from '#jobs';
-import { caller, Conflict, DomainError, isoInstant, NotFound, ownerOf, auditContext } from '#platform';
+import { auditContext, caller, Conflict, Gone, isoInstant, NotFound, ownerOf } from '#platform';
 import { ReaderService, refuseUnreadable } from '../reader/reader.service.js';
 import { together } from './answer.js';
 import { ExtractForm, type TaskDto } from './extraction.dto.js';
@@ -48,7 +48,7 @@ export class ExtractService {
     if (status !== 'completed') throw new Conflict(`The task is ${status}, so it has no results.`);
     const answers: string[] = [];
     for await (const { bytes } of this.files.parts(resultsOf(id))) answers.push(bytes.toString());
-    if (answers.length < state.progress.files) throw new DomainError(410, 'Results are kept for a day. Send it again.');
+    if (answers.length < state.progress.files) throw new Gone('Results are kept for a day. Send it again.');
     return json(together(answers));
   }
 

@@ -2,7 +2,7 @@ import { applyDecorators, Injectable, type Type } from '@nestjs/common';
 import { ApiBody, ApiConsumes } from '@nestjs/swagger';
 import { FileRepository } from '#database';
 import { fieldsOf, MULTIPART_TYPE, type Upload, type UploadRules, validated } from '#http';
-import { DomainError, Invalid } from '#platform';
+import { Invalid, TooLarge } from '#platform';
 import { MAX_BYTES } from '../pages/limits.js';
 
 export const DOCUMENT_TYPES = ['application/pdf', 'image/png', 'image/jpeg', 'image/tiff', 'image/bmp'];
@@ -61,7 +61,7 @@ export class UploadFormService {
         if (bytes > MAX_FIELD_BYTES) throw Invalid.field(field, 'is too long for a field. Send documents as "file"');
         if (bytes > 0) given.set(field, (await this.bytesOf(sent)).toString().trim());
       } else if (bytes === 0) throw Invalid.field('file', `is empty: ${name}`);
-      else if (bytes > MAX_BYTES) throw new DomainError(413, `${name} is over ${MAX_BYTES} bytes.`);
+      else if (bytes > MAX_BYTES) throw new TooLarge(`${name} is over ${MAX_BYTES} bytes.`);
       else documents.push(sent);
     }
     const [first, ...more] = documents;

@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { Clock, DomainError, Settings, TooMany } from '#platform';
+import { Clock, Settings, TooLarge, TooMany, Unprocessable, Unsupported } from '#platform';
 import { CodeService } from '../code/code.service.js';
 import type { Extraction } from '../reading/extraction.js';
 import { LabMetricsService } from '../report/lab-metrics.service.js';
@@ -7,10 +7,10 @@ import { type Language, type Page, Unreadable } from '../pages/page.js';
 import { type Load, ReaderPool } from './reader-pool.js';
 
 const MAX_WAITING = 50;
-const STATUSES = { unsupported: 415, damaged: 422, limit: 413 };
+const REFUSALS = { unsupported: Unsupported, damaged: Unprocessable, limit: TooLarge };
 
 export function refuseUnreadable(error: unknown): never {
-  throw error instanceof Unreadable ? new DomainError(STATUSES[error.kind], error.message) : error;
+  throw error instanceof Unreadable ? new REFUSALS[error.kind](error.message) : error;
 }
 
 /** The server's readers, with its settings and what its reviewers have taught it. */

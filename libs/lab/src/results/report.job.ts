@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { RunAsService, RightsWithdrawn } from '#access';
 import { Database, nextVersion } from '#database';
 import { type JobKind, JobsService, type Run } from '#jobs';
-import { DomainError, Log, Settings, SYSTEM_GRANT } from '#platform';
+import { isRefusal, Log, Settings, SYSTEM_GRANT } from '#platform';
 import type { Extraction } from '../reading/extraction.js';
 import { dayOf } from '../fhir/report.js';
 import { Unreadable } from '../pages/page.js';
@@ -57,7 +57,7 @@ export class ReportJob implements JobKind<string> {
     try {
       await this.runAs.as(job.mandate, received.id, () => decide());
     } catch (error) {
-      if (!(error instanceof DomainError) || error.status >= 500) throw error;
+      if (!isRefusal(error)) throw error;
       const doubt = error instanceof RightsWithdrawn ? error.message : `It could not be stored: ${error.message}`;
       await this.runAs.as(SYSTEM_GRANT, received.id, () => decide(doubt));
     }

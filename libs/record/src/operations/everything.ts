@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { dateSpan, isResourceType } from '#fhir';
 import { canonicalId } from '#http';
-import { DomainError, Settings } from '#platform';
+import { Invalid, Settings } from '#platform';
 import { Catalogue } from '../store/catalogue/catalogue.js';
 import { sinceIn } from '../search/read/history.service.js';
 import { ReadService, requireLive } from '../search/read/read.service.js';
@@ -41,7 +41,7 @@ export class Everything {
       const residentId = canonicalId(id);
       const about = await this.compartment.about(residentId, MAX_RESOURCES + 1);
       if (about.length > MAX_RESOURCES)
-        throw new DomainError(400, `The record has over ${MAX_RESOURCES} resources. Search it by type.`);
+        throw new Invalid(`The record has over ${MAX_RESOURCES} resources. Search it by type.`);
       const outside = await this.outsideCareDates(residentId, about, query);
       const all = [
         patient,

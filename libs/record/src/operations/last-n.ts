@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Parameter } from '#fhir';
-import { DomainError } from '#platform';
+import { Invalid } from '#platform';
 import type { FhirRequest } from '../search/fhir-request.js';
 import { Rights } from '../search/rights/rights.js';
 import { Criteria } from '../search/criteria.js';
@@ -38,7 +38,7 @@ export class LastN {
     if (!this.rights.onlyResident('Observation') && !used.some(([name]) => /^(patient|subject)\b/.test(name)))
       throw badParameter('patient', 'or subject is required');
     if (includes.length > 0 || used.some(([name]) => name === '_sort'))
-      throw new DomainError(400, '$lastn takes no _include or _sort.');
+      throw new Invalid('$lastn takes no _include or _sort.');
 
     const parameter = (code: string): Parameter => this.criteria.parameter('Observation', code, code);
     const selection = await this.repository.plan('Observation', criteria);
@@ -48,7 +48,7 @@ export class LastN {
       MAX_OBSERVATIONS + 1,
     );
     if (newestFirst.length > MAX_OBSERVATIONS)
-      throw new DomainError(400, `Over ${MAX_OBSERVATIONS} Observations match. Add a code or a date.`);
+      throw new Invalid(`Over ${MAX_OBSERVATIONS} Observations match. Add a code or a date.`);
 
     const keys = newestFirst.map(([, key]) => Number(key));
     const codings = await this.repository.termsOf(keys, inSlots(parameter('code'), 'token'));

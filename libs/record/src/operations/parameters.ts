@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject } from '#fhir';
-import { DomainError } from '#platform';
+import { Invalid } from '#platform';
 import type { FhirRequest } from '../search/fhir-request.js';
 import type { Query } from '../search/query.js';
 
@@ -7,7 +7,7 @@ import type { Query } from '../search/query.js';
 export function inputOf({ query, body }: FhirRequest): { query: Query; resource?: unknown } {
   if (body === undefined) return { query };
   if (!isJsonObject(body) || body.resourceType !== 'Parameters' || !Array.isArray(body.parameter ?? [])) {
-    throw new DomainError(400, 'The body must be a Parameters resource.');
+    throw new Invalid('The body must be a Parameters resource.');
   }
   const parts = ((body.parameter ?? []) as unknown[])
     .slice(0, 100)
@@ -18,7 +18,7 @@ export function inputOf({ query, body }: FhirRequest): { query: Query; resource?
     const isSimple =
       typeof value === 'number' || typeof value === 'boolean' || (typeof value === 'string' && !value.includes('\0'));
     if (typeof name !== 'string' || !isSimple)
-      throw new DomainError(400, 'Each parameter needs a name and a simple value, or is the resource.');
+      throw new Invalid('Each parameter needs a name and a simple value, or is the resource.');
     return [[name, String(value)]];
   });
   return { query: [...query, ...simple], resource: parts.find(({ name }) => name === 'resource')?.resource };

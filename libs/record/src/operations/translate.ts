@@ -9,7 +9,7 @@ import {
   type Question,
   type Resource,
 } from '#fhir';
-import { DomainError, NotFound } from '#platform';
+import { Invalid, NotFound } from '#platform';
 import { ReadService, requireLive } from '../search/read/read.service.js';
 import type { FhirRequest } from '../search/fhir-request.js';
 import { escaped, type Query, requireKnown } from '../search/query.js';
@@ -58,7 +58,7 @@ export class Translate {
     } = Object.fromEntries(query);
     const reverse = choiceOf(query, 'reverse', ['true', 'false']) === 'true';
     const asked = [...(code ? [{ code, system }] : []), ...codings];
-    if (asked.length === 0) throw new DomainError(400, 'Give code and system, coding, or codeableConcept.');
+    if (asked.length === 0) throw new Invalid('Give code and system, coding, or codeableConcept.');
     const matches: Match[] = [];
     for (const coding of asked) {
       const question: Question = { ...coding, targetSystem, reverse };
@@ -77,13 +77,12 @@ export class Translate {
       requireLive(row);
       return [resourceOf(row)];
     }
-    if (!url && !system) throw new DomainError(400, "Name the ConceptMap by its url, or give the code's system.");
+    if (!url && !system) throw new Invalid("Name the ConceptMap by its url, or give the code's system.");
     const [from, to] = reverse ? [targetSystem, system] : [system, targetSystem];
     const wanted = url ? { url, version } : { 'source-system': from, 'target-system': to };
     const query = Object.entries(wanted).flatMap(([name, value]): Query => (value ? [[name, escaped(value)]] : []));
     const rows = await this.search.matching('ConceptMap', query, MAX_MAPS + 1);
-    if (rows.length > MAX_MAPS)
-      throw new DomainError(400, `More than ${MAX_MAPS} ConceptMaps fit. Name one by its url.`);
+    if (rows.length > MAX_MAPS) throw new Invalid(`More than ${MAX_MAPS} ConceptMaps fit. Name one by its url.`);
     if (url && rows.length === 0) throw new NotFound('There is no ConceptMap with that url and version.');
     return rows.map(resourceOf).filter(({ status }) => url ?? status !== 'retired');
   }
@@ -106,7 +105,7 @@ function codingsIn(body: unknown): { codings: Pick<Question, 'code' | 'system'>[
     .flatMap(({ code, system }) =>
       typeof code === 'string' ? { code, system: typeof system === 'string' ? system : undefined } : [],
     );
-  if (codings.length > 20) throw new DomainError(400, 'At most 20 codings can be translated at once.');
+  if (codings.length > 20) throw new Invalid('At most 20 codings can be translated at once.');
   return { codings, body: { ...body, parameter: body.parameter.filter((part) => !isCoded(part)) } };
 }
 

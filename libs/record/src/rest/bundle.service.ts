@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Database, pauseIfBusy } from '#database';
 import { isResourceType } from '#fhir';
-import { DomainError } from '#platform';
+import { httpStatusOf } from '#http';
+import { DomainError, TooLarge } from '#platform';
 import { Catalogue } from '../store/catalogue/catalogue.js';
 import { countLoaded } from '../store/load-budget.js';
 import { Versioning } from '../store/versioning.js';
@@ -86,7 +87,7 @@ export class BundleService {
         responses.push(await (isRead(request) ? this.read(request, tally) : this.interactions.write(request)));
       } catch (error) {
         if (!(error instanceof DomainError)) throw error;
-        responses.push({ status: error.status, outcome: outcomeOf(issuesOf(error)) });
+        responses.push({ status: httpStatusOf(error), outcome: outcomeOf(issuesOf(error)) });
       }
       await pauseIfBusy();
     }
@@ -135,9 +136,9 @@ export class BundleService {
   }
 
   private async read(request: FhirRequest, tally: Tally): Promise<FhirResponse> {
-    if (++tally.reads > MAX_READS) throw new DomainError(413, `A Bundle may hold ${MAX_READS} reads. Split it.`);
+    if (++tally.reads > MAX_READS) throw new TooLarge(`A Bundle may hold ${MAX_READS} reads. Split it.`);
     if (tally.characters >= MAX_READ_MEGABYTES * 2 ** 20)
-      throw new DomainError(413, `A Bundle's reads stop once they have given over ${MAX_READ_MEGABYTES} MB. Split it.`);
+      throw new TooLarge(`A Bundle's reads stop once they have given over ${MAX_READ_MEGABYTES} MB. Split it.`);
     const response = await this.interactions.read(request);
     tally.characters += response.text?.length ?? 0;
     await pauseIfBusy();

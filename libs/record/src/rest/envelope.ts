@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject, mergeRulesIn, typeInfo } from '#fhir';
-import { DomainError } from '#platform';
+import { Invalid } from '#platform';
 import { clip, decodeText } from '#text';
 import { addressOf, type FhirRequest, parseBody } from '../search/fhir-request.js';
 import { JSON_PATCH } from './interactions.js';
@@ -12,7 +12,7 @@ const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 export function envelopeOf(body: unknown): { type: 'batch' | 'transaction'; entries: unknown[] } {
   if (!isJsonObject(body) || body.resourceType !== 'Bundle')
-    throw new DomainError(400, 'The body must be a Bundle. Other resources go to /fhir/{type}.');
+    throw new Invalid('The body must be a Bundle. Other resources go to /fhir/{type}.');
   const { resourceType: _type, ...elements } = body;
   const { type, entry = [] } = elements;
   if (type !== 'batch' && type !== 'transaction') {
@@ -24,22 +24,22 @@ export function envelopeOf(body: unknown): { type: 'batch' | 'transaction'; entr
   requireElementsOf('Bundle', elements);
   if (!Array.isArray(entry)) throw Refusal.at('Bundle.entry', 'entry must be an array.');
   if (entry.length > MAX_ENTRIES)
-    throw Refusal.at('Bundle.entry', `A Bundle may have at most ${MAX_ENTRIES} entries.`, 413);
+    throw Refusal.at('Bundle.entry', `A Bundle may have at most ${MAX_ENTRIES} entries.`, 'too-large');
   return { type, entries: entry };
 }
 
 export function requestIn(entry: unknown, base: string): Omit<FhirRequest, 'isLenient'> {
   if (!isJsonObject(entry) || !isJsonObject(entry.request))
-    throw new DomainError(400, 'An entry needs a request, with method and url.');
+    throw new Invalid('An entry needs a request, with method and url.');
   const { request, resource } = entry;
   requireElementsOf('Bundle.entry', entry);
   requireElementsOf('Bundle.entry.request', request);
   textIn(entry, 'fullUrl');
   const [method = '', url = ''] = [textIn(request, 'method'), textIn(request, 'url')];
-  if (!METHODS.includes(method)) throw new DomainError(400, `An entry's method must be one of ${METHODS.join(', ')}.`);
+  if (!METHODS.includes(method)) throw new Invalid(`An entry's method must be one of ${METHODS.join(', ')}.`);
   const relative = url.startsWith(`${base}/`) ? url.slice(base.length) : url;
   if (!/^\/?[\w$]+(\/|\?|$)/.test(relative))
-    throw new DomainError(400, "An entry's url must be relative to this server, such as Patient/1.");
+    throw new Invalid("An entry's url must be relative to this server, such as Patient/1.");
   return {
     method,
     ...addressOf(relative),
@@ -55,13 +55,13 @@ export function requestIn(entry: unknown, base: string): Omit<FhirRequest, 'isLe
 /** If it were ignored, a misspelt `entry` would store nothing and a misspelt `ifNoneExist` a duplicate. */
 function requireElementsOf(type: string, object: JsonObject): void {
   const unknown = Object.keys(object).find((name) => !typeInfo(type)?.elements.has(name.replace(/^_/, '')));
-  if (unknown !== undefined) throw new DomainError(400, `${clip(unknown, 60)} is not an element of ${type}.`);
+  if (unknown !== undefined) throw new Invalid(`${clip(unknown, 60)} is not an element of ${type}.`);
 }
 
 function textIn(holder: JsonObject, name: string): string | undefined {
   const value = holder[name];
   if (value === undefined || typeof value === 'string') return value;
-  throw new DomainError(400, `An entry's ${name} must be a string.`);
+  throw new Invalid(`An entry's ${name} must be a string.`);
 }
 
 /** In a Bundle, a JSON Patch travels as a Binary. */
@@ -69,7 +69,6 @@ function patchIn(resource: unknown): unknown {
   const isPatch = isJsonObject(resource) && resource.resourceType === 'Binary' && resource.contentType === JSON_PATCH;
   const text =
     isPatch && typeof resource.data === 'string' ? decodeText(Buffer.from(resource.data, 'base64')) : undefined;
-  if (text === undefined)
-    throw new DomainError(400, `The resource of a PATCH entry must be a Binary of ${JSON_PATCH}.`);
+  if (text === undefined) throw new Invalid(`The resource of a PATCH entry must be a Binary of ${JSON_PATCH}.`);
   return parseBody(text);
 }

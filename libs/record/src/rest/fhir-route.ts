@@ -1,7 +1,6 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiHeader, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
-import { type AuditAction, FORM_TYPE, Operation, type UploadRules } from '#http';
-import { DomainError } from '#platform';
+import { errorWithStatus, type AuditAction, FORM_TYPE, Operation, type UploadRules } from '#http';
 import { FHIR_TYPES } from './http-face.js';
 import { JSON_PATCH } from './interactions.js';
 import { FHIR_JSON, outcomeForm } from '../outcome.js';
@@ -149,7 +148,7 @@ export function FhirRefusals(): MethodDecorator {
       ApiResponse({
         status: status === 'default' ? status : Number(status),
         description,
-        ...fhirContent(outcomeForm(new DomainError(Number(status) || 409, description), '').body),
+        ...fhirContent(outcomeForm(errorWithStatus(Number(status) || 409, description), '').body),
       }),
     ),
   );

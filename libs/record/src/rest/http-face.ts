@@ -2,7 +2,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { pauseIfBusy } from '#database';
 import { HttpResponse, ErrorForms, JSON_TYPE, negotiate } from '#http';
-import { DomainError, auditContext } from '#platform';
+import { auditContext, NotAcceptable } from '#platform';
 import { headerText } from '#text';
 import { formatQuery, parseQuery } from '../search/query.js';
 import { Versioning } from '../store/versioning.js';
@@ -98,5 +98,5 @@ export function mediaTypeFor(http: FastifyRequest, { query }: Pick<FhirRequest, 
     .replace(/;.*/, '');
   if (!format) return negotiate(http, FHIR_TYPES, '; fhirVersion=4.0');
   if (format === 'json' || FHIR_TYPES.includes(format)) return FHIR_JSON;
-  throw new DomainError(406, `_format must be json or ${FHIR_JSON}. XML and other formats are not supported.`);
+  throw new NotAcceptable(`_format must be json or ${FHIR_JSON}. XML and other formats are not supported.`);
 }

@@ -1,6 +1,6 @@
 import { FhirJsonError, isResourceType, type MergeRules, parseFhirJson } from '#fhir';
 import { isId } from '#http';
-import { DomainError, NotFound } from '#platform';
+import { Invalid, NotFound } from '#platform';
 import { clip } from '#text';
 import { parseQuery, type Query } from './query.js';
 
@@ -53,15 +53,13 @@ export function requireType(name = ''): string {
 
 export function requireId(id: string): string {
   if (isId(id)) return id;
-  throw new DomainError(400, 'An id has 1 to 64 letters, digits, hyphens and dots.');
+  throw new Invalid('An id has 1 to 64 letters, digits, hyphens and dots.');
 }
 
 export function parseBody(text: string): unknown {
   try {
     return parseFhirJson(text);
   } catch (error) {
-    throw error instanceof FhirJsonError
-      ? new DomainError(400, `The body is not valid FHIR JSON: ${error.message}`)
-      : error;
+    throw error instanceof FhirJsonError ? new Invalid(`The body is not valid FHIR JSON: ${error.message}`) : error;
   }
 }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { chunks } from '#database';
 import { isResourceType, localReference, type Parameter } from '#fhir';
-import { DomainError } from '#platform';
+import { type DomainError, Invalid } from '#platform';
 import { Catalogue } from '../store/catalogue/catalogue.js';
 import { Rights } from './rights/rights.js';
 import { bytesIn, PAGE_BYTES, type Sized } from '../store/sized.js';
@@ -61,8 +61,7 @@ export class Includes {
     const bytes = bytesIn(matches) + bytesIn(included);
     if (bytes > PAGE_BYTES && matches.length > 1) return this.fit(matches.slice(0, matches.length >> 1), includes);
     if (bytes > MAX_MEGABYTES_OF_A_MATCH * 2 ** 20)
-      throw new DomainError(
-        400,
+      throw new Invalid(
         `One match and its includes come to more than ${MAX_MEGABYTES_OF_A_MATCH} MB. Search for them separately.`,
       );
     return { matches, included };
@@ -114,5 +113,5 @@ export class Includes {
 }
 
 function tooMany(what: string): DomainError {
-  return new DomainError(400, `The includes ${what}. Lower _count, or search for them separately.`);
+  return new Invalid(`The includes ${what}. Lower _count, or search for them separately.`);
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { DomainError } from '#platform';
+import { Gone } from '#platform';
 import type { FhirRequest } from './fhir-request.js';
 import { Versioning } from '../store/versioning.js';
 import { badParameter, formatQuery, only, type Query } from './query.js';
@@ -30,7 +30,7 @@ export class Paging {
     if (!Number.isSafeInteger(place.at)) throw badParameter('_cursor', 'must come unchanged from a next link');
     if (!savedAs) return { query: given, ...place };
     const state = await this.saved.find(path, savedAs);
-    if (!state) throw new DomainError(410, 'This search has expired: its next links last an hour. Search again.');
+    if (!state) throw new Gone('This search has expired: its next links last an hour. Search again.');
     return { ...state, ...place };
   }
 

@@ -1,4 +1,4 @@
-import { DomainError, Invalid } from '#platform';
+import { Invalid } from '#platform';
 import { clip } from '#text';
 
 /** Decoded names and values, in the order sent. */
@@ -8,7 +8,7 @@ const MAX_PARAMETERS = 100;
 
 export function parseQuery(text: string): Query {
   const query = [...new URLSearchParams(text)];
-  if (query.length > MAX_PARAMETERS) throw new DomainError(400, `A request has at most ${MAX_PARAMETERS} parameters.`);
+  if (query.length > MAX_PARAMETERS) throw new Invalid(`A request has at most ${MAX_PARAMETERS} parameters.`);
   for (const [name, value] of query) if (value.includes('\0')) throw badParameter(name, 'must not contain NUL');
   return query;
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { canonicalId } from '#http';
-import { DomainError } from '#platform';
+import { Invalid } from '#platform';
 import { searchset, type SearchsetParts } from './bundles.js';
 import type { FhirRequest } from './fhir-request.js';
 import { LinkedFiles } from '../store/linked-files.js';
@@ -102,8 +102,7 @@ export class SearchService {
   async matching(type: string, query: Query, limit: number): Promise<StoredResource[]> {
     this.rights.require(type, 's');
     const given = query.filter(([name]) => !GENERAL_PARAMETERS.includes(name));
-    if (given.length === 0)
-      throw new DomainError(400, `Name one ${type} by its id, or give search parameters that find it.`);
+    if (given.length === 0) throw new Invalid(`Name one ${type} by its id, or give search parameters that find it.`);
     const criteria = [
       ...given.map(([name, value]) => this.criteria.read(type, name, value)),
       ...withoutRetired(type, given),

@@ -1,4 +1,4 @@
-import { requestContext, DomainError } from '#platform';
+import { requestContext, TooLarge } from '#platform';
 
 const MAX_CHARACTERS = 200_000_000;
 
@@ -16,7 +16,7 @@ export function countLoaded<Row extends { content: string } | { bytes: number }>
   );
   spent.set(call, total);
   if (total > MAX_CHARACTERS) {
-    throw new DomainError(413, 'A request may work on 200 MB of stored resources. Lower _count, or split the Bundle.');
+    throw new TooLarge('A request may work on 200 MB of stored resources. Lower _count, or split the Bundle.');
   }
   return rows;
 }

@@ -1,4 +1,4 @@
-import { DomainError, type SqlCondition } from '#platform';
+import { Invalid, type SqlCondition } from '#platform';
 
 /** SQL Server takes 2,100. */
 const MAX_PARAMETERS = 2000;
@@ -13,7 +13,7 @@ export class Sql {
     const name = `p${this.count}`;
     this.parameters[name] = value;
     if (++this.count > MAX_PARAMETERS)
-      throw new DomainError(400, 'The search is too large. Use fewer values or shorter chains.');
+      throw new Invalid('The search is too large. Use fewer values or shorter chains.');
     return `:${name}`;
   }
 

@@ -9,7 +9,7 @@ import {
   type Resource,
   stringifyFhirJson,
 } from '#fhir';
-import { Conflict, DomainError, NotFound } from '#platform';
+import { Conflict, DomainError, NotFound, PreconditionFailed } from '#platform';
 import { requireLive } from '../search/read/read.service.js';
 import { Refusal } from '../outcome.js';
 import { countLoaded } from '../store/load-budget.js';
@@ -37,7 +37,7 @@ export function requirePreconditions(
   previous?: StoredResource,
 ): void {
   if (!isLive(previous)) {
-    if (mustExist) throw new DomainError(412, `If-Match was given, but ${reference} does not exist.`);
+    if (mustExist) throw new PreconditionFailed(`If-Match was given, but ${reference} does not exist.`);
     return;
   }
   if (mustBeNew && isLoaded && changedElements({ previous, resource }).length > 0)
@@ -46,12 +46,11 @@ export function requirePreconditions(
     );
   if (mustBeNew && !isLoaded)
     throw new DomainError(
-      condition ? 409 : 412,
+      condition ? 'conflict' : 'precondition-failed',
       `${reference} exists already${condition ? ', and does not match the condition' : ''}.`,
     );
   if (expected && !expected.includes(previous.version)) {
-    throw new DomainError(
-      412,
+    throw new PreconditionFailed(
       `If-Match does not name the current version of ${reference}, W/"${previous.version}". Read it again.`,
     );
   }
@@ -72,7 +71,9 @@ export function patched({ type, patch }: WriteRequest, reference: string, previo
     countLoaded([{ content: stringifyFhirJson(resource) }]);
     return resource;
   } catch (error) {
-    throw error instanceof PatchError ? new DomainError(error.malformed ? 400 : 422, error.message) : error;
+    throw error instanceof PatchError
+      ? new DomainError(error.malformed ? 'invalid' : 'unprocessable', error.message)
+      : error;
   }
 }
 

@@ -56,13 +56,14 @@ export class ReferenceChecks {
           throw Refusal.at(
             site.path(),
             `More than one resource matches ${clip(site.text, 300)}.`,
-            412,
+            'precondition-failed',
             'multiple-matches',
           );
         known.set(site.text, match?.reference);
       }
       const reference = known.get(site.text);
-      if (!reference) return Refusal.at(site.path(), `No resource matches ${clip(site.text, 300)}.`, 400, 'not-found');
+      if (!reference)
+        return Refusal.at(site.path(), `No resource matches ${clip(site.text, 300)}.`, 'invalid', 'not-found');
       replace(site, reference);
     }
     return undefined;
@@ -103,7 +104,7 @@ export class ReferenceChecks {
           .filter(({ text }) => isMalformedReference(text, base))
           .map((site) => issue(site, 'value', 'is not a reference. Write Type/id, such as Patient/1, or a full URL.')),
       ];
-      if (issues.length > 0) throw atEntry(request.entry, new Refusal(400, issues.slice(0, 100)));
+      if (issues.length > 0) throw atEntry(request.entry, new Refusal('invalid', issues.slice(0, 100)));
     }
   }
 

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, newId } from '#database';
-import { DomainError, NotFound } from '#platform';
+import { Invalid, NotFound } from '#platform';
 import { Catalogue } from '../store/catalogue/catalogue.js';
 import { atEntry, inEntry, Refusal } from '../outcome.js';
 import { formatQuery, type Query } from '../search/query.js';
@@ -52,7 +52,7 @@ export class Targets {
         : addressed(request, request.id);
       if (target.reference && !target.satisfiedBy && changed.has(target.reference)) {
         const message = `Another entry changes ${target.reference} too. A transaction may change a resource once.`;
-        throw atEntry(request.entry, new DomainError(400, message));
+        throw atEntry(request.entry, new Invalid(message));
       }
       targets.push(target);
       named.set(request.fullUrl, target.reference);
@@ -113,7 +113,12 @@ export class Targets {
     const matches = await this.search.matching(type, condition, deleted.size + 2);
     const [match, another] = matches.filter(({ reference }) => !deleted.has(reference));
     if (another)
-      throw Refusal.at('', `More than one ${type} matches the condition. Make it narrower.`, 412, 'multiple-matches');
+      throw Refusal.at(
+        '',
+        `More than one ${type} matches the condition. Make it narrower.`,
+        'precondition-failed',
+        'multiple-matches',
+      );
     if (match) {
       if (
         method === 'PUT' &&

@@ -161,7 +161,7 @@ export class Twins {
     if (!('owns' in owner)) return;
     const issues = validateResource(asStored(twin), this.catalogue.conformance);
     const errors = issues.filter(({ severity }) => severity === 'error');
-    if (errors.length > 0) throw new Refusal(400, errors);
+    if (errors.length > 0) throw new Refusal('invalid', errors);
   }
 
   private isReadOnly(reference: string): boolean {

@@ -1,7 +1,7 @@
 import type { ExpectedVersions } from '#database';
 import { isJsonObject, type Issue, type MergeRules, type Resource } from '#fhir';
 import { expectedVersions } from '#http';
-import { DomainError } from '#platform';
+import { Invalid, NotAllowed } from '#platform';
 import { type FhirRequest, requireId, requireType } from '../search/fhir-request.js';
 import { Refusal } from '../outcome.js';
 import { parseQuery, type Query, requireKnown } from '../search/query.js';
@@ -60,7 +60,7 @@ export function writeRequestOf(request: FhirRequest): WriteRequest {
   const method = METHODS.find((known) => known === request.method);
   const type = requireType(segments[0]);
   if (!method || request.isPostedSearch || segments.length > (method === 'POST' ? 1 : 2)) {
-    throw new DomainError(405, `There is no such interaction on ${type}. They are listed at /fhir/metadata.`);
+    throw new NotAllowed(`There is no such interaction on ${type}. They are listed at /fhir/metadata.`);
   }
   const id = segments[1] === undefined ? undefined : requireId(segments[1]);
   if (id !== undefined || method === 'POST') requireKnown(query, GENERAL_PARAMETERS, false);
@@ -92,7 +92,7 @@ export function replacing(resource: Resource): WriteRequest {
 }
 
 export function resourceIn(body: unknown, type: string, id?: string): Resource {
-  if (!isJsonObject(body)) throw new DomainError(400, `The body must be a ${type}, as a JSON object.`);
+  if (!isJsonObject(body)) throw new Invalid(`The body must be a ${type}, as a JSON object.`);
   if (body.resourceType !== type)
     throw Refusal.at(`${type}.resourceType`, `resourceType must be ${type}, as in the URL.`);
   if (id !== undefined && body.id !== id) throw Refusal.at(`${type}.id`, `id must be ${id}, as in the URL.`);

@@ -10,7 +10,7 @@ import {
   updated,
   validateResource,
 } from '#fhir';
-import { Conflict, DomainError, NotFound, auditContext } from '#platform';
+import { auditContext, Conflict, NotAllowed, NotFound } from '#platform';
 import { Catalogue } from '../store/catalogue/catalogue.js';
 import { IdentityCheck } from './identity/identity-check.js';
 import { MentionedResidents } from './identity/mentioned-residents.js';
@@ -114,9 +114,7 @@ export class WriteService {
     // A refusal of such a patch would tell what it read.
     if (readsValues(patch)) this.rights.require(type, 'r');
     if (type === 'AuditEvent')
-      throw new DomainError(405, 'AuditEvent is read-only: the server writes the log itself.', {
-        headers: { allow: 'GET' },
-      });
+      throw new NotAllowed('AuditEvent is read-only: the server writes the log itself.', ['GET']);
     return resource && !isLoaded && !isValidated ? this.validate(resource) : [];
   }
 
@@ -148,7 +146,7 @@ export class WriteService {
 
   private validate(resource: Resource): Issue[] {
     const issues = validateResource(resource, this.catalogue.conformance);
-    if (issues.some(({ severity }) => severity === 'error')) throw new Refusal(400, issues);
+    if (issues.some(({ severity }) => severity === 'error')) throw new Refusal('invalid', issues);
     return issues;
   }
 

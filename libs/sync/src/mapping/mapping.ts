@@ -1,5 +1,5 @@
 import { foreignReference, isJsonObject } from '#fhir';
-import { DomainError } from '#platform';
+import { type DomainError, Unprocessable } from '#platform';
 import type { Pulled } from '../source/page.js';
 import type { SyncOptions } from '../run/sync-options.js';
 import type { SyncRepository } from '../run/sync.repository.js';
@@ -33,7 +33,7 @@ export interface Mapping {
 export class Declined extends Error {}
 
 export const unpulled = (element: string): DomainError =>
-  new DomainError(422, `Its ${element} is missing, or names something that could not be pulled.`);
+  new Unprocessable(`Its ${element} is missing, or names something that could not be pulled.`);
 
 /** Goes on without what an element names, unless the run is strict. */
 export function goWithout(element: string, effect: string, { options }: SyncContext, remarks: Remarks): void {

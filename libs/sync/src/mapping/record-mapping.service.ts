@@ -190,7 +190,7 @@ export class RecordMappingService {
 
   private repair(resource: Resource, { options }: SyncContext): Issue[] {
     const { errors, warnings } = repairResource(resource, this.catalogue.conformance, options.isStrict);
-    if (errors.length > 0) throw new Refusal(400, errors);
+    if (errors.length > 0) throw new Refusal('invalid', errors);
     return warnings;
   }
 

@@ -1,7 +1,7 @@
 import { chunks } from '#database';
 import { stringifyFhirJson } from '#fhir';
 import { isId } from '#http';
-import { DomainError, sha256 } from '#platform';
+import { DomainError, Invalid, sha256 } from '#platform';
 import { issuesOf, typeOf } from '#record';
 import { Declined, type Mapping, type Remarks, remoteIn, type SyncContext } from '../mapping/mapping.js';
 import type { Pulled } from '../source/page.js';
@@ -161,7 +161,7 @@ export class Pull {
       if (isUpToDate(link, mark)) continue;
       try {
         if (options.isStrict && !isId(resource.id))
-          throw new DomainError(400, 'id must have 1 to 64 letters, digits, hyphens and dots.');
+          throw new Invalid('id must have 1 to 64 letters, digits, hyphens and dots.');
         const mapping = this.mappings[resource.resourceType];
         const remarks: Remarks = { warnings: [], isIncomplete: false };
         const local = await mapping?.apply(resource, link?.local ?? undefined, this.context, remarks);

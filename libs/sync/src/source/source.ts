@@ -12,7 +12,6 @@ import {
   stringifyFhirJson,
 } from '#fhir';
 import {
-  DomainError,
   isoInstant,
   type Outbound,
   type OutboundAnswer,
@@ -20,6 +19,7 @@ import {
   type OutboundRequest,
   retryAfterIn,
   sha256,
+  Unprocessable,
 } from '#platform';
 import { FHIR_JSON } from '#record';
 import { clip, decodeText } from '#text';
@@ -85,7 +85,7 @@ export class Source {
       body: stringifyFhirJson(resource),
       headers: { 'content-type': FHIR_JSON },
     });
-    if (answer.status >= 300) throw new DomainError(422, `Pushing it, ${faultIn(answer)}`);
+    if (answer.status >= 300) throw new Unprocessable(`Pushing it, ${faultIn(answer)}`);
     const stored = resourceIn(answer);
     const id =
       stored?.resourceType === type

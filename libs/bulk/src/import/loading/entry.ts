@@ -16,7 +16,7 @@ import {
   validId,
 } from '#fhir';
 import { isId } from '#http';
-import { DomainError } from '#platform';
+import { type DomainError, Invalid } from '#platform';
 import { parseQuery, type WriteRequest } from '#record';
 import { clip } from '#text';
 import { noticesIn } from '../reading/search-notices.js';
@@ -115,4 +115,4 @@ function parse(bytes: Buffer): JsonObject {
   throw bad('The line must be a JSON object.');
 }
 
-const bad = (message: string): DomainError => new DomainError(400, message);
+const bad = (message: string): DomainError => new Invalid(message);

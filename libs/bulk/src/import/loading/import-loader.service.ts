@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
 import { FileRepository } from '#database';
 import { followValidIds, isJsonObject, type Issue, repairResource } from '#fhir';
-import { Settings, auditContext } from '#platform';
+import { auditContext, Settings } from '#platform';
 import {
   Catalogue,
   RecordRepository,
@@ -111,8 +111,8 @@ export class ImportLoaderService {
           ...issue,
           path: issue.path.replace(/^Bundle\.entry\[\d+](\.resource)?/, refused.request.type),
         }));
-        report.fail(refused.line, new Refusal(error.status, issues));
-        if (refused.request.condition && error.status === 409) await resolver.patients.refuse([refused]);
+        report.fail(refused.line, new Refusal(error.category, issues));
+        if (refused.request.condition && error.category === 'conflict') await resolver.patients.refuse([refused]);
         entries = entries.filter((entry) => entry !== refused);
       }
     }
@@ -126,7 +126,7 @@ export class ImportLoaderService {
     entry.request.allowsMissingTargets = !isStrict && this.rights.mayEverywhere(type, permission);
     const { errors, warnings } = repairResource(resource, this.catalogue.conformance, isStrict);
     entry.warnings = warnings;
-    if (errors.length > 0) throw new Refusal(400, errors);
+    if (errors.length > 0) throw new Refusal('invalid', errors);
     if (type === 'Subscription') switchOff(entry);
   }
 

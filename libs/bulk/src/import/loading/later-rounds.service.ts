@@ -120,5 +120,5 @@ function refusalFor(entry: Entry, need: Need, wasTooMuch: boolean): Refusal {
   const message = reference
     ? `${text} is not stored, and is not in this import or failed in it.${cycle}`
     : `No resource matches ${text}.`;
-  return Refusal.at(site.path(), message, 400, 'not-found');
+  return Refusal.at(site.path(), message, 'invalid', 'not-found');
 }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, FileRepository } from '#database';
-import { DomainError, Outbound, OutboundError } from '#platform';
+import { DomainError, Invalid, Outbound, OutboundError } from '#platform';
 import { entryOf } from '../loading/entry.js';
 import { type ImportInput, type ImportRun, type ImportState, type Source, stagedIn } from '../import-state.js';
 import { type Line, packLines } from './line.js';
@@ -79,10 +79,9 @@ export class StagingService {
       yield* inRange(splitter.end());
     } catch (error) {
       if (error instanceof OutboundError && !error.isRefusal)
-        throw new DomainError(502, `${source.name}: ${error.message}`);
+        throw new DomainError('remote-failure', `${source.name}: ${error.message}`);
       if (!(error instanceof Unreadable || error instanceof OutboundError)) throw error;
-      if (line === 0 && run.job.input.sources.length === 1)
-        throw new DomainError(400, `${source.name}: ${error.message}`);
+      if (line === 0 && run.job.input.sources.length === 1) throw new Invalid(`${source.name}: ${error.message}`);
       yield { line: line + 1, bytes: Buffer.alloc(0), isElement: false, fault: error.message };
     }
   }
@@ -108,7 +107,7 @@ export class StagingService {
     const aliases: [string, string][] = [];
     pieces.forEach(({ line: number, bytes, fault, isElement }, index) => {
       const line = { source: before.source, ordinal: before.pieces + index, line: number, bytes };
-      if (fault) return report.fail(line, new DomainError(400, fault));
+      if (fault) return report.fail(line, new Invalid(fault));
       if (isElement) aliases.push(...aliasOf(line, run.job.input));
       const rank = rankOf(bytes);
       byRank

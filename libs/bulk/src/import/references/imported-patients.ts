@@ -121,7 +121,7 @@ export class ImportedPatients {
     for (const { entry, site, target = '' } of links) {
       if (!refused.has(target) || failed.has(entry)) continue;
       const message = `${entry.asWritten.get(target) ?? target} was refused in this import, as it may be someone else's here.`;
-      report.fail(entry.line, Refusal.at(site.path(), message, 409));
+      report.fail(entry.line, Refusal.at(site.path(), message, 'conflict'));
       failed.add(entry);
     }
   }

@@ -186,4 +186,9 @@ const isAttachment = ({ entry, site }: Link): boolean =>
   site.kind === 'uri' && site.text.startsWith('urn:uuid:') && site.text !== entry.fullUrl;
 
 const ambiguous = (site: LinkSite): Refusal =>
-  Refusal.at(site.path(), `More than one resource matches ${clip(site.text, 300)}.`, 412, 'multiple-matches');
+  Refusal.at(
+    site.path(),
+    `More than one resource matches ${clip(site.text, 300)}.`,
+    'precondition-failed',
+    'multiple-matches',
+  );

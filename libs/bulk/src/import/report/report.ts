@@ -1,6 +1,6 @@
 import type { FilePart, FileRepository } from '#database';
 import type { Issue } from '#fhir';
-import { DomainError } from '#platform';
+import { isRefusal } from '#platform';
 import { issuesOf, outcomeOf } from '#record';
 import type { Entry } from '../loading/entry.js';
 import { type ImportRun, type ImportState, REPORTS } from '../import-state.js';
@@ -22,7 +22,7 @@ export class Report {
 
   /** Anything but a refusal is the server's fault, and is thrown on. */
   fail(place: Place, cause: unknown): void {
-    if (!(cause instanceof DomainError) || cause.status >= 500) throw cause;
+    if (!isRefusal(cause)) throw cause;
     this.errors.push([place, issuesOf(cause).filter(({ severity }) => severity === 'error')]);
   }
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { stringifyFhirJson } from '#fhir';
 import { expectedVersions } from '#http';
-import { DomainError, NotFound } from '#platform';
+import { Gone, NotFound } from '#platform';
 import { LinkedFiles } from '../../store/linked-files.js';
 import { disclose } from '../bundles.js';
 import type { FhirRequest } from '../fhir-request.js';
@@ -66,8 +66,7 @@ function nameIn(patient: Version): FhirResponse {
 }
 
 export function requireLive(version: Version): void {
-  if (version.method === 'DELETE')
-    throw new DomainError(410, `${version.reference} was deleted. Its _history can still be read.`);
+  if (version.method === 'DELETE') throw new Gone(`${version.reference} was deleted. Its _history can still be read.`);
 }
 
 function answer(version: Version, { query, isLenient, ifNoneMatch, ifModifiedSince }: FhirRequest): FhirResponse {
