@@ -70,7 +70,7 @@ export async function seedLog(env, count, residents) {
   const settings = readSettings(env);
   const keys = AuditKeys.load(settings, 'create');
   const database = await openDatabase(settings);
-  const run = (sql) => database.run((manager) => manager.query(sql));
+  const run = (sql) => database.manager.query(sql);
   const rebuilds = await dropIndexes(env, run);
 
   const start = (Math.floor(Date.now() / DAY) - DAYS) * DAY;
@@ -92,13 +92,23 @@ export async function seedLog(env, count, residents) {
     const index = rows.flatMap((row) => row.index);
     const tallies = talliesOf(events);
     await writing;
-    writing = database.insertAll([AuditEvent, events], [AuditResident, index], [Seal, seals], [AuditTally, tallies]);
+    writing = database.transaction(async () => {
+      for (const [entity, rows] of [
+        [AuditEvent, events],
+        [AuditResident, index],
+        [Seal, seals],
+        [AuditTally, tallies],
+      ])
+        await database.repository(entity).insert(rows);
+    });
     // Lets a database server start on this day while the next is signed.
     await new Promise((resolve) => setTimeout(resolve, 5));
   }
   await writing;
   for (const sql of rebuilds) await run(sql);
-  await database.update(AuditTallyHead, { id: 1, last_seal: previous.position });
+  await database.transaction(() =>
+    database.repository(AuditTallyHead).replace({ id: 1, last_seal: previous.position }),
+  );
   if (env.DATABASE_URL?.startsWith('postgres')) await run('VACUUM ANALYZE');
   await database.close();
 }

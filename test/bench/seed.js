@@ -61,14 +61,13 @@ export async function seed(env, count, results = 0) {
         tallies.add(standing);
       }
     }
-    await database.insert(Tally, tallies.rows);
+    await database.repository(Tally).insert(tallies.rows);
     // The migrations left these for rows from before them, and there were none.
-    for (const table of ['care_backfill', 'fhir_reindex'])
-      await database.run((manager) => manager.query(`DELETE FROM ${table}`));
+    for (const table of ['care_backfill', 'fhir_reindex']) await database.manager.query(`DELETE FROM ${table}`);
     return { ...places, rows };
   });
   // A database that grew by use would have been analysed by now.
-  if (env.DATABASE_URL?.startsWith('postgres')) await database.run((manager) => manager.query('VACUUM ANALYZE'));
+  if (env.DATABASE_URL?.startsWith('postgres')) await database.manager.query('VACUUM ANALYZE');
   await database.close();
   return data;
 }
@@ -126,24 +125,11 @@ async function insert(database, batch) {
     ...observations,
   ];
   await insertTwins(database, batch.flatMap(twinsOf));
-  await database.insert(
-    Resident,
-    batch.map(({ resident }) => resident),
-  );
-  await database.insert(
-    ResidentTerm,
-    batch.flatMap(({ resident }) => termsOf(resident).map((term) => ({ term, resident_id: resident.id }))),
-  );
-  await database.insert(
-    Case,
-    batch.map(({ stay }) => stay),
-  );
-  await database.insert(
-    Assessment,
-    batch.flatMap(({ assessments }) => assessments),
-  );
-  await database.insert(
-    IndicatorState,
-    batch.map(({ standing }) => standing),
-  );
+  await database.repository(Resident).insert(batch.map(({ resident }) => resident));
+  await database
+    .repository(ResidentTerm)
+    .insert(batch.flatMap(({ resident }) => termsOf(resident).map((term) => ({ term, resident_id: resident.id }))));
+  await database.repository(Case).insert(batch.map(({ stay }) => stay));
+  await database.repository(Assessment).insert(batch.flatMap(({ assessments }) => assessments));
+  await database.repository(IndicatorState).insert(batch.map(({ standing }) => standing));
 }

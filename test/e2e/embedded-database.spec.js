@@ -13,7 +13,7 @@ const counting = (most) =>
 const ENDLESS = `${counting(1e15)} SELECT COUNT(*) FROM numbers`;
 
 let folder, opened;
-const query = (database, sql) => database.run((manager) => manager.query(sql));
+const query = (database, sql) => database.manager.query(sql);
 const notesIn = async (database) => (await query(database, 'SELECT id FROM note ORDER BY id')).map(({ id }) => id);
 
 async function open(name, env) {
@@ -29,7 +29,7 @@ async function open(name, env) {
 function duringWrite(database, work) {
   return database.transaction(async () => {
     await query(database, `INSERT INTO note VALUES ('long')`);
-    return database.apart(work);
+    return database.outsideTransaction(work);
   });
 }
 
@@ -56,7 +56,7 @@ describe.each([
   it('keeps prompt rows through a crash during a write, and stores them once', async () => {
     const database = await open('data', env);
     await duringWrite(database, async () => {
-      await database.insertPromptly(() => database.insert(Note, [{ id: 'prompt' }]));
+      await database.commitPromptly(() => database.repository(Note).queueInsert([{ id: 'prompt' }]));
       expect(database.findPending(Note, 'prompt')).toEqual({ id: 'prompt' });
       for (const copy of ['crashed', 'again']) cpSync(join(folder, 'data'), join(folder, copy), { recursive: true });
     });
@@ -68,7 +68,7 @@ describe.each([
     expect(await notesIn(restarted)).toEqual(['prompt']);
     // This crash came after the rows were stored, and before they had left the second file.
     const again = await open('again', env);
-    await again.insert(Note, [{ id: 'prompt' }]);
+    await again.repository(Note).insert([{ id: 'prompt' }]);
     await again.storePending();
     expect(await notesIn(again)).toEqual(['prompt']);
 
@@ -92,9 +92,9 @@ it('stops a read, a change and a read after a change at the deadline', async () 
       () => undefined,
       (error) => database.faultKind(error),
     );
-  await database.insert(Note, [{ id: 'kept' }]);
+  await database.repository(Note).insert([{ id: 'kept' }]);
   const afterChange = database.transaction(async () => {
-    await database.insert(Note, [{ id: 'undone' }]);
+    await database.repository(Note).insert([{ id: 'undone' }]);
     await query(database, ENDLESS);
   });
   const all = [query(database, ENDLESS), query(database, `DELETE FROM note WHERE (${ENDLESS}) > 0`), afterChange];

@@ -17,8 +17,7 @@ export function runAsSystem<T>(
       const result = await work();
       const { resourceId, changedFields } = call.audit;
       const particulars = about && { ...about, resource_id: resourceId, changed_fields: [...changedFields].join(' ') };
-      if (result !== undefined)
-        await app.get(AuditWriter).withChange({ ...factsOfSystemWork(call, name), ...particulars });
+      if (result !== undefined) app.get(AuditWriter).withChange({ ...factsOfSystemWork(call, name), ...particulars });
       return result;
     }),
   );

@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
 const MAX_IN_A_GROUP = 100;
 /** A group that is stuck, as on a lock, holds up the next for no longer than this. */
 const PATIENCE_MILLISECONDS = 20;
@@ -32,6 +34,11 @@ export class Batcher<Item, Result> {
       if (this.underWay === 0) setImmediate(this.flush);
       else this.patience = setTimeout(this.flush, PATIENCE_MILLISECONDS);
     });
+  }
+
+  /** Resolves when every item so far has been settled. */
+  async idle(): Promise<void> {
+    while (this.waiting.length > 0 || this.underWay > 0) await sleep(PATIENCE_MILLISECONDS);
   }
 
   private readonly flush = (): void => {

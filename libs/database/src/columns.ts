@@ -17,6 +17,9 @@ export const bigintAsNumber: ValueTransformer = {
 /** This copy converts alike, and tells `applyColumnTypes` a whole number from an instant. */
 const wholeAsNumber: ValueTransformer = { ...bigintAsNumber };
 
+/** A flag that was added to a table is null in the rows that were there. */
+const nullAsFalse: ValueTransformer = { to: (value: unknown) => value, from: Boolean };
+
 const jsonAsText: ValueTransformer = {
   to: (value: unknown) => (value === null || value === undefined ? value : JSON.stringify(value)),
   from: (text: string | null): unknown => (text === null ? null : JSON.parse(text)),
@@ -31,7 +34,8 @@ export const IdColumn = (options?: Options): PropertyDecorator => TextColumn({ l
 export const JsonColumn = (options?: Options): PropertyDecorator =>
   Column({ type: String, transformer: jsonAsText, ...options });
 
-export const FlagColumn = (options?: Options): PropertyDecorator => Column({ type: Boolean, ...options });
+export const FlagColumn = (options?: Options): PropertyDecorator =>
+  Column({ type: Boolean, transformer: nullAsFalse, ...options });
 
 export const IntegerColumn = (options?: Options): PropertyDecorator => Column({ type: 'int', ...options });
 

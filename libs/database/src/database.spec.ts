@@ -1,18 +1,60 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DataSource } from 'typeorm';
+import { DataSource, EntitySchema } from 'typeorm';
 import { Database } from './database.js';
-import { sqlServer } from './dialects/sql-server.js';
 
-let database;
-const add = (value) => database.run((manager) => manager.query('INSERT INTO note VALUES (?)', [value]));
-const notes = async () =>
-  (await database.run((manager) => manager.query('SELECT text FROM note ORDER BY text'))).map(({ text }) => text);
+const Note = new EntitySchema({
+  name: 'note',
+  columns: { text: { type: 'varchar', primary: true }, about: { type: 'varchar', name: 'topic', nullable: true } },
+});
+
+let database, repository;
+const add = (text) => repository.insert({ text });
+const notes = async () => (await repository.find({ order: { text: 'ASC' } })).map(({ text }) => text);
 
 beforeEach(async () => {
-  database = new Database(await new DataSource({ type: 'better-sqlite3', database: ':memory:' }).initialize());
-  await database.run((manager) => manager.query('CREATE TABLE note (text varchar PRIMARY KEY)'));
+  const source = new DataSource({ type: 'better-sqlite3', database: ':memory:', entities: [Note], synchronize: true });
+  database = new Database(await source.initialize());
+  repository = database.repository(Note);
 });
 afterEach(() => database.close());
+
+describe('a repository', () => {
+  it('has inserted when `insert` resolves, and throws its own fault', async () => {
+    await add('taken');
+    await database.transaction(async () => {
+      expect(database.faultKind(await add('taken').catch((error) => error))).toBe('duplicate');
+    });
+  });
+
+  it('takes more rows and keys than one statement has parameters', async () => {
+    const rows = Array.from({ length: 40_000 }, (_, index) => ({ text: `n${index}`, about: null }));
+    const keys = rows.map(({ text }) => text);
+    await repository.insert(rows);
+    await database.transaction(() => repository.replace({ text: 'n7', about: 'seven' }));
+    expect((await repository.findAmong('text', keys)).filter(({ about }) => about)).toEqual([
+      { text: 'n7', about: 'seven' },
+    ]);
+    await repository.deleteAmong('text', keys.slice(1));
+    expect(await notes()).toEqual(['n0']);
+  });
+
+  it("joins the caller's transaction with TypeORM's own methods", async () => {
+    const failing = database.transaction(async () => {
+      await repository.save({ text: 'saved' });
+      expect(await notes()).toEqual(['saved']);
+      throw new Error('no');
+    });
+    await expect(failing).rejects.toThrow('no');
+    expect(await notes()).toEqual([]);
+  });
+
+  it('gives each of several look-ups at once its own rows', async () => {
+    await repository.insert([{ text: 'a' }, { text: 'b' }]);
+    const found = await Promise.all([['a'], ['b', 'a'], ['c']].map((keys) => repository.findAmong('text', keys)));
+    expect(found.map((rows) => rows.map(({ text }) => text))).toEqual([['a'], ['a', 'b'], []]);
+    expect(found[0][0]).not.toBe(found[1][0]);
+  });
+});
 
 describe("on SQLite's one connection", () => {
   it('neither shows nor loses anything through a transaction that rolls back', async () => {
@@ -33,7 +75,7 @@ describe("on SQLite's one connection", () => {
 
   it('holds no one up before its first query', async () => {
     await database.transaction(async () => {
-      await database.apart(() => add('meanwhile'));
+      await database.outsideTransaction(() => add('meanwhile'));
       await database.transaction(() => add('nested'));
     });
     expect(await notes()).toEqual(['meanwhile', 'nested']);
@@ -57,40 +99,54 @@ describe('a transaction', () => {
     expect([database.faultKind(error), await notes()]).toEqual(['duplicate', []]);
   });
 
-  it('does its last work once for all that share its commit, and alone if that fails', async () => {
-    const finish = (items) => (items.includes('bad') ? Promise.reject(new Error('no')) : add(items.join(' and ')));
-    const commit = (item) => database.transaction(async () => database.atCommit(finish, [item]));
+  it('finds the rows that it has queued', async () => {
+    await database.transaction(async () => {
+      repository.queueInsert([{ text: 'queued' }]);
+      expect(await repository.findAmong('text', ['queued'])).toHaveLength(1);
+    });
+  });
+
+  it('shares a commit with others that only queue rows, and fails alone', async () => {
+    await add('taken');
+    const summarize = (items) => ({ text: items.join(' and ') });
+    const commit = (text) =>
+      database.transaction(async () => {
+        repository.queueInsert([{ text }]);
+        repository.queueSummary(summarize, [text.toUpperCase()]);
+      });
     await Promise.all(['a', 'b'].map(commit));
-    const ends = await Promise.allSettled(['c', 'bad', 'd'].map(commit));
+    const ends = await Promise.allSettled(['c', 'taken', 'd'].map(commit));
     expect(ends.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled']);
-    expect(await notes()).toEqual(['a and b', 'c', 'd']);
+    expect(await notes()).toEqual(['A and B', 'C', 'D', 'a', 'b', 'c', 'd', 'taken']);
+  });
+
+  it.each([
+    ['at the commit', (text) => repository.queueInsert([{ text }])],
+    ['at its first write', add],
+  ])('runs again if what it read under an optimistic lock has changed %s', async (_, write) => {
+    await add('target');
+    let attempts = 0;
+    await database.transaction(async () => {
+      await database.lockOptimistically('references');
+      const found = await repository.findAmong('text', ['target']);
+      if (++attempts === 1) await database.outsideTransaction(() => repository.delete({ text: 'target' }));
+      await write(`saw ${found.length}`);
+    });
+    expect([attempts, await notes()]).toEqual([2, ['saw 0']]);
+  });
+
+  it('does its last work once, and again for items that this adds', async () => {
+    const calls = [];
+    const finish = async (items) => {
+      if (calls.push(items) === 1) database.beforeCommit(finish, ['late']);
+    };
+    await database.transaction(async () => ['a', 'b'].forEach((item) => database.beforeCommit(finish, [item])));
+    expect(calls).toEqual([['a', 'b'], ['late']]);
   });
 
   it('refuses a query that outlives it', async () => {
     let straggler;
     await database.transaction(async () => void (straggler = sleep(5).then(() => add('late'))));
     await expect(straggler).rejects.toThrow('has ended');
-  });
-});
-
-describe("SQL Server's faults", () => {
-  it.each([
-    [{ number: 1205, code: 'EREQUEST' }, 'collision'],
-    [{ number: 2601, code: 'EREQUEST' }, 'duplicate'],
-    [{ number: 2627, code: 'EREQUEST' }, 'duplicate'],
-    [{ code: 'ESOCKET' }, 'outage'],
-    [{ number: 102, code: 'EREQUEST' }, undefined],
-  ])('%j is %s', (fault, kind) => {
-    expect(sqlServer.faultKind({ message: '', ...fault })).toBe(kind);
-  });
-
-  it.each([
-    [-3, 'collision'],
-    [-1, 'outage'],
-  ])("sp_getapplock's return code %i is %s", async (result, kind) => {
-    const error = await sqlServer
-      .lock({ query: async () => [{ result }] }, ['name'], 'exclusive')
-      .catch((error) => error);
-    expect(sqlServer.faultKind(error)).toBe(kind);
   });
 });

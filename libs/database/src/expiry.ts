@@ -43,17 +43,15 @@ export class Expiry implements OnApplicationBootstrap, OnApplicationShutdown {
     }
   }
 
-  private removeBatch(entity: Expiring, take: number): Promise<number> {
-    return this.database.run(async (manager) => {
-      const where = { expires_at: LessThan(Date.now()) };
-      const rows = await manager.find(entity, {
-        select: { id: true },
-        where,
-        order: { expires_at: 'ASC' },
-        take,
-      });
-      if (rows.length > 0) await manager.delete(entity, { ...where, id: In(rows.map(({ id }) => id)) });
-      return rows.length;
+  private async removeBatch(entity: Expiring, take: number): Promise<number> {
+    const where = { expires_at: LessThan(Date.now()) };
+    const rows = await this.database.repository(entity).find({
+      select: { id: true },
+      where,
+      order: { expires_at: 'ASC' },
+      take,
     });
+    if (rows.length > 0) await this.database.repository(entity).delete({ ...where, id: In(rows.map(({ id }) => id)) });
+    return rows.length;
   }
 }

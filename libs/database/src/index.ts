@@ -3,12 +3,12 @@ export { FlagColumn, IdColumn, InstantColumn, IntegerColumn, JsonColumn, TextCol
 export { createDataSource } from './data-source.js';
 export { Database } from './database.js';
 export { DatabaseModule } from './database.module.js';
-export { WriteConflict } from './deferred.js';
+export type { EntityRepository } from './entity-repository.js';
+export { MAX_LOCK_DELAY_MILLISECONDS } from './optimistic-lock.js';
 export { existingDatabaseFile, isDatabaseInUse, snapshotDatabase } from './dialects/sqlite-file.js';
 export { Expiry } from './expiry.js';
 export { FilePart } from './files/file-part.entity.js';
 export { FILE_MILLISECONDS, FileRepository } from './files/file.repository.js';
-export { Batcher } from './batcher.js';
 export { RingRegister } from './keys/ring-register.js';
 export { MissingKey, Vault } from './keys/vault.js';
 export { countPendingMigrations, databaseAdvice, migrate, openDatabase, requireMigrated } from './open-database.js';
@@ -39,4 +39,4 @@ export {
   revised,
   Stored,
 } from './stored.js';
-export { type EntityClass, rowsOf } from './table.js';
+export type { EntityClass } from './table.js';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { MigrationExecutor, type QueryRunner } from 'typeorm';
+import { type DataSource, MigrationExecutor } from 'typeorm';
 import { closeToOthers, DATA_FILES, type Settings, SetupError } from '#platform';
 import { createDataSource } from './data-source.js';
 import { Database } from './database.js';
@@ -22,23 +22,23 @@ export async function openDatabase(settings: Settings, purpose?: 'inspect'): Pro
 }
 
 /** Applies pending migrations, all or none, and gives their names. Instances that start together take turns. */
-export function migrate(database: Database): Promise<string[]> {
-  const apply = async (runner: QueryRunner): Promise<string[]> => {
-    await database.lock('migrations');
-    const executor = new MigrationExecutor(database.dataSource, runner);
-    executor.transaction = 'none';
-    await refuseNewerSchema(executor, database);
+export async function migrate({ dataSource }: Database): Promise<string[]> {
+  const runner = dataSource.createQueryRunner();
+  const executor = new MigrationExecutor(dataSource, runner);
+  executor.transaction = 'none';
+  const apply = async (): Promise<string[]> => {
+    await refuseNewerSchema(executor, dataSource);
     return (await executor.executePendingMigrations()).map(({ name }) => name);
   };
-  return database.transaction(() => database.withoutDeadline(apply));
+  return dialectOf(dataSource)
+    .migrating(runner, apply)
+    .finally(() => runner.release());
 }
 
-export function countPendingMigrations(database: Database): Promise<number> {
-  return database.run(async (_, runner) => {
-    const executor = new MigrationExecutor(database.dataSource, runner);
-    await refuseNewerSchema(executor, database);
-    return (await executor.getPendingMigrations()).length;
-  });
+export async function countPendingMigrations({ dataSource }: Database): Promise<number> {
+  const executor = new MigrationExecutor(dataSource);
+  await refuseNewerSchema(executor, dataSource);
+  return (await executor.getPendingMigrations()).length;
 }
 
 /** For commands that must not change the schema. */
@@ -47,12 +47,11 @@ export async function requireMigrated(database: Database): Promise<void> {
     throw new SetupError('The database is empty or out of date. Check the settings, or run rai migrate.');
 }
 
-export function databaseAdvice(database: Database): Promise<Advice | undefined> {
-  const dialect = dialectOf(database.dataSource);
-  return database.run(async (_, runner) => dialect.advice?.(runner));
+export async function databaseAdvice(database: Database): Promise<Advice | undefined> {
+  return dialectOf(database.dataSource).advice?.((sql) => database.select({ sql }));
 }
 
-async function refuseNewerSchema(executor: MigrationExecutor, { dataSource }: Database): Promise<void> {
+async function refuseNewerSchema(executor: MigrationExecutor, dataSource: DataSource): Promise<void> {
   const known = new Set(dataSource.migrations.map((migration) => migration.constructor.name));
   const unknown = (await executor.getExecutedMigrations()).find(({ name }) => !known.has(name));
   if (unknown) {

@@ -1,5 +1,4 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { rowsOf } from './table.js';
 
 export interface PageRequest {
   limit: number;
@@ -32,6 +31,9 @@ export async function pageById<T extends ObjectLiteral & { id: string }>(
   id = `${query.alias}.id`,
 ): Promise<Page<T>> {
   if (cursor) query.andWhere(`${id} ${order === 'ASC' ? '>' : '<'} :cursor`, { cursor });
-  const rows = await rowsOf(query.orderBy(id, order).limit(limit + 1));
+  const rows = await query
+    .orderBy(id, order)
+    .limit(limit + 1)
+    .getMany();
   return Page.of(rows, limit);
 }

@@ -131,7 +131,7 @@ export class Schema {
 
   /** The rows of a table of `stored` columns that are not deleted, a batch at a time, as the driver gives them. */
   async *liveRows<Row extends Record<string, unknown>>(table: string): AsyncIterable<Row[]> {
-    const sql = `SELECT * FROM "${table}" WHERE deleted_at IS NULL AND id > :after ORDER BY id ASC ${this.dialect.rows(100, 0)}`;
+    const sql = `SELECT * FROM "${table}" WHERE deleted_at IS NULL AND id > :after ORDER BY id ASC ${this.dialect.sql.rows(100, 0)}`;
     for (let after: unknown = ''; ;) {
       const rows = (await this.runner.query(
         ...bind({ sql, parameters: { after } }, this.runner.dataSource.driver),
@@ -144,7 +144,7 @@ export class Schema {
 
   /** Some rows of a query that ends in an ORDER BY, as the driver gives them. */
   select<Row>(sql: string, parameters: object, limit: number): Promise<Row[]> {
-    const statement = { sql: `${sql} ${this.dialect.rows(limit, 0)}`, parameters };
+    const statement = { sql: `${sql} ${this.dialect.sql.rows(limit, 0)}`, parameters };
     return this.runner.query(...bind(statement, this.runner.dataSource.driver)) as Promise<Row[]>;
   }
 

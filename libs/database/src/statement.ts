@@ -1,4 +1,5 @@
 import type { Driver } from 'typeorm';
+import type { Query } from './dialects/dialect.js';
 
 export interface Statement {
   /** With `:name` for a value and `:...name` for a list. With a limit, it ends in an ORDER BY. */
@@ -6,8 +7,7 @@ export interface Statement {
   parameters?: object;
   limit?: number;
   offset?: number;
-  /** Its best plan does not depend on the values, so the server may keep one. */
-  hasOnePlan?: boolean;
+  plan?: Query['plan'];
 }
 
 /** TypeORM's own binding writes numbers into SQLite's text, so no two statements would share a prepared one. */
@@ -21,3 +21,5 @@ export function bind({ sql, parameters = {} }: Statement, driver: Driver): [text
   );
   return [text, values];
 }
+
+export const isRead = (sql: string): boolean => /^\s*(SELECT|WITH)\b/.test(sql);

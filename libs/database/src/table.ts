@@ -1,79 +1,69 @@
-import type { DataSource, EntityMetadata, ObjectLiteral, SelectQueryBuilder, ValueTransformer } from 'typeorm';
+import type { Driver, EntityMetadata } from 'typeorm';
 
 export type EntityClass<T> = new () => T;
 export type Row = Record<string, unknown>;
 
 export interface TableColumn {
   name: string;
-  type: 'text' | 'int' | 'bigint' | 'boolean';
+  property: string;
+  /** In the database's own words, without the length. */
+  type: string;
+  /** Empty for a type that has none. */
+  length: string;
   isPrimary: boolean;
-  toStored: (value: unknown) => unknown;
+  /** Gives the column's value in an entity, as the driver takes it. */
+  valueIn: (entity: Row) => unknown;
   fromStored: (value: unknown) => unknown;
 }
 
-const TYPES = new Map<unknown, TableColumn['type']>([
-  ['int', 'int'],
-  ['integer', 'bigint'],
-  ['bigint', 'bigint'],
-  [Boolean, 'boolean'],
-]);
+/** Rows of one table, as entities. */
+export interface TableRows {
+  table: Table;
+  rows: Row[];
+}
 
 const tables = new WeakMap<EntityMetadata, Table>();
-const same = (value: unknown): unknown => value;
 
-/** An entity's table, for statements so frequent that TypeORM's builder and hydration would cost more than they do. */
+/** What bulk statements and SQL written by hand need to know of an entity. */
 export class Table {
   readonly name: string;
   readonly columns: TableColumn[];
   /** The quoted names, with commas between. */
   readonly columnList: string;
-  readonly hidesDeleted: boolean;
+  /** It is greater than that of every table that this one refers to. */
+  readonly depth: number;
 
-  private constructor({ tableName, columns, deleteDateColumn }: EntityMetadata) {
-    this.name = tableName;
-    this.hidesDeleted = deleteDateColumn !== undefined;
-    this.columns = columns.map(({ databaseName, type, isPrimary, transformer }) => {
-      const convert = transformer as ValueTransformer | undefined;
-      return {
-        name: databaseName,
-        type: TYPES.get(type) ?? 'text',
-        isPrimary,
-        toStored: (value): unknown => (convert ? convert.to(value) : value) ?? null,
-        fromStored: type === Boolean ? Boolean : (convert?.from.bind(convert) ?? same),
-      };
-    });
+  private constructor(metadata: EntityMetadata, driver: Driver) {
+    this.name = metadata.tableName;
+    this.columns = metadata.columns.map((column) => ({
+      name: column.databaseName,
+      property: column.propertyName,
+      type: driver.normalizeType(column),
+      length: driver.getColumnLength(column),
+      isPrimary: column.isPrimary,
+      valueIn: (entity): unknown => driver.preparePersistentValue(entity[column.propertyName], column) ?? null,
+      fromStored: (value): unknown => driver.prepareHydratedValue(value, column),
+    }));
     this.columnList = this.columns.map(({ name }) => `"${name}"`).join(', ');
+    const parents = metadata.foreignKeys.map((key) => key.referencedEntityMetadata).filter((one) => one !== metadata);
+    this.depth = Math.max(0, ...parents.map((parent) => Table.of(parent).depth + 1));
   }
 
-  static of(dataSource: DataSource, entity: EntityClass<object>): Table {
-    return Table.from(dataSource.getMetadata(entity));
-  }
-
-  static from(metadata: EntityMetadata): Table {
-    const table = tables.get(metadata) ?? new Table(metadata);
+  static of(metadata: EntityMetadata): Table {
+    const table = tables.get(metadata) ?? new Table(metadata, metadata.dataSource.driver);
     tables.set(metadata, table);
     return table;
   }
 
-  /** Leaves deleted rows out. */
-  selectWhere(conditions: string[]): string {
-    const all = this.hidesDeleted ? [...conditions, '"deleted_at" IS NULL'] : conditions;
-    return `SELECT ${this.columnList} FROM "${this.name}" WHERE ${all.join(' AND ')}`;
-  }
-
+  /** Turns rows, as the driver gives them, into entities in place. Columns that were not selected stay absent. */
   read<T>(rows: Row[]): T[] {
-    for (const { name, fromStored } of this.columns) {
-      if (fromStored !== same) for (const row of rows) row[name] = fromStored(row[name]);
+    for (const { name, property, fromStored } of this.columns) {
+      if (rows[0]?.[name] === undefined) continue;
+      for (const row of rows) {
+        row[property] = fromStored(row[name]);
+        if (property !== name) delete row[name];
+      }
     }
     return rows as T[];
   }
-}
-
-/** Like `getMany` for a query that selects its main entity whole, at a fraction of the cost for each row. */
-export async function rowsOf<T extends ObjectLiteral>(query: SelectQueryBuilder<T>): Promise<T[]> {
-  const { mainAlias } = query.expressionMap;
-  if (!mainAlias) throw new Error('The query selects from no entity.');
-  const table = Table.from(mainAlias.metadata);
-  const columns = table.columns.map(({ name }) => `"${query.alias}"."${name}"`);
-  return table.read(await query.select(columns.join(', ')).getRawMany<Row>());
 }

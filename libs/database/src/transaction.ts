@@ -1,100 +1,131 @@
-import type { QueryRunner } from 'typeorm';
-import { Deferred } from './deferred.js';
-import type { Dialect, Insertion, LockMode } from './dialects/dialect.js';
-import { countRows, MANY_ROWS } from './insertions.js';
-import { stripesOf } from './locks.js';
-import type { SharedQueries } from './shared-queries.js';
+import type { CountedPool } from './counted-pool.js';
+import type { Connection } from './dialects/dialect.js';
+import type { Lock, LockMode } from './locks.js';
+import { Mutex } from './mutex.js';
+import { OptimisticLocks } from './optimistic-lock.js';
+import { QueuedInserts } from './queued-inserts.js';
 
-export interface Connection {
-  runner: QueryRunner;
-  release(): Promise<void>;
+/** Work that gets all of a transaction's items of one kind in one call, just before the commit. */
+export type LastWork<Item = never> = (items: Item[]) => Promise<void>;
+
+/** A query that outlives a failed transaction must not commit on its own. */
+export class TransactionEnded extends Error {
+  constructor() {
+    super('The transaction of this query has ended. Await every query.');
+  }
 }
 
-/**
- * One attempt at a transaction. It begins at its first query, so slow work before that holds no connection, and it
- * keeps inserts until the next query or the commit, so that a change and its audit event share a round trip.
- */
+/** One attempt at a transaction. It begins at its first lock or write, so slow work before that holds no connection. */
 export class Transaction {
-  readonly afterCommit: (() => void)[] = [];
+  readonly inserts = new QueuedInserts();
+  readonly optimistic = new OptimisticLocks();
+  readonly afterCommit = new Set<() => void>();
   readonly afterEnd: (() => Promise<void>)[] = [];
-  readonly lastWork = new Deferred();
   hasEnded = false;
+  private readonly lastWork = new Map<LastWork, unknown[]>();
+  private readonly held = new Map<string, LockMode>();
+  private readonly turns = new Mutex();
   private connection: Promise<Connection> | undefined;
-  private waiting: Insertion[] = [];
-  private locks = new Map<string, LockMode>();
+  private isReleased = false;
 
   constructor(
-    private readonly dialect: Dialect,
-    private readonly connect: () => Promise<Connection>,
-    private readonly shared: Pick<SharedQueries, 'commit'>,
-    readonly isRetry: boolean,
+    private readonly pool: CountedPool,
+    readonly isRetry = false,
   ) {}
 
   get hasBegun(): boolean {
     return this.connection !== undefined;
   }
 
+  /** It holds no lock and has written nothing, so any connection sees what it would see. */
   get isUntouched(): boolean {
-    return !this.connection && this.waiting.length === 0;
+    return !this.connection && this.inserts.rowCount === 0;
+  }
+
+  beforeCommit<Item>(work: LastWork<Item>, items: Item[]): void {
+    const waiting = this.lastWork.get(work) ?? [];
+    for (const item of items) waiting.push(item);
+    this.lastWork.set(work, waiting);
   }
 
   async perform<T>(work: () => Promise<T>): Promise<T> {
     try {
       const result = await work();
-      // Otherwise it is done in the commit that this shares.
-      if (this.connection) await this.lastWork.run();
+      // Items that are added meanwhile get a new entry, which the loop reaches too.
+      for (const [lastWork, items] of this.lastWork) {
+        this.lastWork.delete(lastWork);
+        await lastWork(items as never[]);
+      }
       return result;
     } finally {
       this.hasEnded = true;
     }
   }
 
-  async insert(insertions: Insertion[]): Promise<void> {
-    this.waiting.push(...insertions);
-    if (this.connection && countRows(insertions) >= MANY_ROWS) await this.runner();
+  /** Runs statements on the transaction's connection, after the queued rows. */
+  use<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+    return this.inTurn(async () => {
+      const connection = await (this.connection ??= this.begin([]));
+      if (this.inserts.rowCount > 0) await connection.insert(this.inserts.take());
+      return work(connection);
+    });
   }
 
-  /** The connection, with everything so far written to it. */
-  async runner(): Promise<QueryRunner> {
-    const { runner } = await (this.connection ??= this.begin());
-    if (this.waiting.length > 0) await this.dialect.insert(runner, this.waiting.splice(0));
-    return runner;
-  }
-
-  async lock(names: readonly string[], mode: LockMode): Promise<void> {
-    const wanted = stripesOf(names).filter((name) => ![mode, 'exclusive'].includes(this.locks.get(name) ?? ''));
-    if (wanted.length === 0) return;
-    await this.dialect.lock(await this.runner(), wanted, mode);
-    for (const name of wanted) this.locks.set(name, mode);
+  lock(locks: Lock[]): Promise<void> {
+    return this.inTurn(async () => {
+      const wanted = locks.filter(({ name, mode }) => ![mode, 'exclusive'].includes(this.held.get(name) ?? ''));
+      if (wanted.length === 0) return;
+      if (!this.connection) return void (await (this.connection = this.begin(wanted)));
+      await (await this.connection).lock(this.noteHeld(wanted));
+    });
   }
 
   async commit(): Promise<void> {
-    const { waiting: insertions, lastWork } = this;
-    if (this.connection) await this.dialect.commit(await this.runner());
-    else if (insertions.length > 0 || !lastWork.isEmpty) await this.shared.commit({ insertions, lastWork });
+    this.inserts.closeSummaries();
+    if (this.connection || !this.optimistic.isEmpty) return this.use((connection) => connection.commit());
+    // An insert is all or nothing by itself, so it needs no BEGIN and no COMMIT.
+    await this.pool.use((connection) => connection.insert(this.inserts.take()));
   }
 
-  /** Gives the first error, as that explains the rest. The server may have rolled back already. */
-  async rollBack(error: unknown): Promise<unknown> {
-    const { runner } = (await this.connection?.catch(() => undefined)) ?? {};
-    if (!runner) return error;
-    await this.dialect.rollback(runner).catch(() => undefined);
-    return this.dialect.earlierFault?.(runner) ?? error;
+  /** Gives the connection back. Unless the transaction has committed, it is rolled back first. */
+  async end(hasCommitted: boolean): Promise<void> {
+    if (!this.connection) return void (this.isReleased = true);
+    await this.inTurn(async () => {
+      const connection = await this.connection?.catch(() => undefined);
+      this.isReleased = true;
+      // The server may have rolled back already, and the first error is the one that explains why.
+      if (!hasCommitted) await connection?.rollback().catch(() => undefined);
+      if (connection) await this.pool.release(connection);
+    });
   }
 
-  async release(): Promise<void> {
-    const connection = await this.connection?.catch(() => undefined);
-    await connection?.release();
-  }
-
-  private async begin(): Promise<Connection> {
-    const connection = await this.connect();
+  private async begin(locks: Lock[]): Promise<Connection> {
+    const first = this.noteHeld([...this.optimistic.locks.values(), ...locks]);
+    const connection = await this.pool.connect();
     try {
-      await this.dialect.begin(connection.runner);
+      await connection.begin(first);
+      await this.optimistic.verify(connection);
       return connection;
     } catch (error) {
-      await connection.release();
+      await connection.rollback().catch(() => undefined);
+      await this.pool.release(connection);
       throw error;
+    }
+  }
+
+  private noteHeld(locks: Lock[]): Lock[] {
+    for (const { name, mode } of locks) this.held.set(name, mode);
+    return locks;
+  }
+
+  /** A connection takes one statement at a time, but a service may start several together. */
+  private async inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const endTurn = await this.turns.take();
+    try {
+      if (this.isReleased) throw new TransactionEnded();
+      return await work();
+    } finally {
+      endTurn();
     }
   }
 }

@@ -7,6 +7,8 @@ export type JobCriteria = Partial<Pick<Job, 'owner' | 'status'>> & { kinds: stri
 
 @Injectable()
 export class JobRepository {
+  private readonly jobs = this.database.repository(Job);
+
   constructor(
     private readonly database: Database,
     expiry: Expiry,
@@ -18,18 +20,16 @@ export class JobRepository {
   }
 
   find(id: string): Promise<Job | null> {
-    return this.database.findUnique(Job, { id });
+    return this.jobs.findOneBy({ id });
   }
 
   newestFirst({ kinds, owner, status }: JobCriteria, page: PageRequest): Promise<Page<Job>> {
     const where = { kind: In(kinds), ...(owner !== undefined && { owner }), ...(status && { status }) };
-    return this.database.run((manager) =>
-      pageById(manager.createQueryBuilder(Job, 'listed').where(where), page, 'DESC'),
-    );
+    return pageById(this.jobs.createQueryBuilder('listed').where(where), page, 'DESC');
   }
 
   countUnfinished(owner: string, kind: string): Promise<number> {
-    return this.database.run((manager) => manager.countBy(Job, { owner, kind, run_at: Not(IsNull()) }));
+    return this.jobs.countBy({ owner, kind, run_at: Not(IsNull()) });
   }
 
   /** A range of `run_at`, so that its index passes over the jobs that have ended. */
@@ -57,8 +57,8 @@ export class JobRepository {
     });
   }
 
-  insert(job: Job): Promise<void> {
-    return this.database.insert(Job, [job]);
+  async insert(job: Job): Promise<void> {
+    await this.jobs.insert(job);
   }
 
   /** One conditional UPDATE, so that of any number of runners exactly one gets it. */
@@ -76,11 +76,11 @@ export class JobRepository {
   }
 
   async removeIfHeld({ id, claim }: Job): Promise<void> {
-    await this.database.run((manager) => manager.delete(Job, { id, claim: String(claim) }));
+    await this.jobs.delete({ id, claim: String(claim) });
   }
 
   private async changeWhere(where: FindOptionsWhere<Job>, changes: Partial<Job>): Promise<boolean> {
-    const { affected } = await this.database.run((manager) => manager.update(Job, where, changes as object));
+    const { affected } = await this.jobs.update(where, changes as object);
     return affected === 1;
   }
 }

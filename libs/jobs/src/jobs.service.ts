@@ -79,7 +79,7 @@ export class JobsService implements OnApplicationShutdown {
     if (isNews) this.kinds.get(job.kind)?.announce?.(job);
     this.database.afterCommit(() => {
       const cleaning = this.database
-        .apart(async () => this.kinds.get(job.kind)?.cleanUp?.(job))
+        .outsideTransaction(async () => this.kinds.get(job.kind)?.cleanUp?.(job))
         .catch((error: unknown) => this.log.error("a job's files stay until they expire", error, { job_id: job.id }))
         .finally(() => this.cleaning.delete(cleaning));
       this.cleaning.add(cleaning);

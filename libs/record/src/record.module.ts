@@ -52,7 +52,6 @@ import { ChangeWriter } from './write/change-writer.js';
 import { LateAttribution } from './write/late-attribution.js';
 import { PatientClaims } from './write/patient-claims.js';
 import { ReferenceChecks } from './write/reference-checks.js';
-import { ReferenceTargets } from './write/reference-targets.js';
 import { Targets } from './write/targets.js';
 import { Twins } from './write/twins.js';
 import { WriteBarrier } from './write/write-barrier.js';
@@ -142,7 +141,6 @@ export class SearchModule {}
     PatientMatch,
     ReadService,
     ReferenceChecks,
-    ReferenceTargets,
     SavedSearchRepository,
     SearchService,
     Targets,

@@ -26,7 +26,7 @@ export async function acceptLoss({ reason, sandbox }: { reason: string; sandbox?
       );
       const keys = await new SiteKeys(database, settings).admitAuditKeys();
       const writer = new AuditWriter(new ChainRepository(database), keys, database);
-      await writer.withChange({ ...facts, action: 'update', resource_type: 'key', purpose: reason });
+      writer.withChange({ ...facts, action: 'update', resource_type: 'key', purpose: reason });
       return lost;
     });
     if (audit.length > 0) {

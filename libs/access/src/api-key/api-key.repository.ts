@@ -9,27 +9,27 @@ export const API_KEY_PREFIX = 'rai_key_';
 
 @Injectable()
 export class ApiKeyRepository {
+  private readonly apiKeys = this.database.repository(ApiKey);
+
   constructor(private readonly database: Database) {}
 
   find(id: string): Promise<ApiKey | null> {
-    return this.database.findUnique(ApiKey, { id });
+    return this.apiKeys.findOneBy({ id });
   }
 
   findByValue(value: string): Promise<ApiKey | null> {
-    return this.database.findUnique(ApiKey, { key_hash: sha256(value) });
+    return this.apiKeys.findOneBy({ key_hash: sha256(value) });
   }
 
   list({ client_id, ...page }: ApiKeyQuery): Promise<Page<ApiKey>> {
-    return this.database.run((manager) =>
-      pageById(manager.createQueryBuilder(ApiKey, 'listed').where(client_id ? { client_id } : {}), page),
-    );
+    return pageById(this.apiKeys.createQueryBuilder('listed').where(client_id ? { client_id } : {}), page);
   }
 
-  insert(key: ApiKey): Promise<void> {
-    return this.database.insert(ApiKey, [key]);
+  async insert(key: ApiKey): Promise<void> {
+    await this.apiKeys.insert(key);
   }
 
   update(key: ApiKey): Promise<void> {
-    return this.database.update(ApiKey, key);
+    return this.apiKeys.replace(key);
   }
 }

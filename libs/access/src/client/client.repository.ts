@@ -4,10 +4,12 @@ import { Client } from './client.entity.js';
 
 @Injectable()
 export class ClientRepository {
+  private readonly clients = this.database.repository(Client);
+
   constructor(private readonly database: Database) {}
 
   find(id: string): Promise<Client | null> {
-    return this.database.findUnique(Client, { id });
+    return this.clients.findOneBy({ id });
   }
 
   async findLocked(id: string): Promise<Client | null> {
@@ -16,30 +18,28 @@ export class ClientRepository {
   }
 
   list(page: PageRequest): Promise<Page<Client>> {
-    return this.database.run((manager) => pageById(manager.createQueryBuilder(Client, 'client'), page));
+    return pageById(this.clients.createQueryBuilder('client'), page);
   }
 
   /** The active ones that send a browser to sign in. */
   async signingIn(): Promise<Client[]> {
-    const active = await this.database.run((manager) =>
-      manager.find(Client, {
-        select: { id: true, grant_types: true, redirect_uris: true, token_endpoint_auth_method: true },
-        where: { active: true },
-      }),
-    );
+    const active = await this.clients.find({
+      select: { id: true, grant_types: true, redirect_uris: true, token_endpoint_auth_method: true },
+      where: { active: true },
+    });
     return active.filter(({ grant_types }) => grant_types.includes('authorization_code'));
   }
 
   /** Deleted ones too, as the audit log names them. */
   async namesOf(ids: string[]): Promise<Map<string | null, string>> {
-    return new Map((await this.database.findAmong(Client, 'id', ids)).map(({ id, name }) => [id, name]));
+    return new Map((await this.clients.findAmong('id', ids)).map(({ id, name }) => [id, name]));
   }
 
-  insert(client: Client): Promise<void> {
-    return this.database.insert(Client, [client]);
+  async insert(client: Client): Promise<void> {
+    await this.clients.insert(client);
   }
 
   update(client: Client): Promise<void> {
-    return this.database.update(Client, client);
+    return this.clients.replace(client);
   }
 }

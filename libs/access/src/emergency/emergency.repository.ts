@@ -5,6 +5,8 @@ import { EmergencyAccess } from './emergency.entity.js';
 
 @Injectable()
 export class EmergencyRepository {
+  private readonly emergencyAccesses = this.database.repository(EmergencyAccess);
+
   constructor(private readonly database: Database) {}
 
   lock(userId: string): Promise<void> {
@@ -12,24 +14,22 @@ export class EmergencyRepository {
   }
 
   find(id: string): Promise<EmergencyAccess | null> {
-    return this.database.findUnique(EmergencyAccess, { id });
+    return this.emergencyAccesses.findOneBy({ id });
   }
 
   openFor(user_id: string): Promise<EmergencyAccess[]> {
-    return this.database.run((manager) =>
-      manager.findBy(EmergencyAccess, { user_id, expires_at: MoreThan(Date.now()) }),
-    );
+    return this.emergencyAccesses.findBy({ user_id, expires_at: MoreThan(Date.now()) });
   }
 
-  insert(access: EmergencyAccess): Promise<void> {
-    return this.database.insert(EmergencyAccess, [access]);
+  async insert(access: EmergencyAccess): Promise<void> {
+    await this.emergencyAccesses.insert(access);
   }
 
   update(access: EmergencyAccess): Promise<void> {
-    return this.database.update(EmergencyAccess, access);
+    return this.emergencyAccesses.replace(access);
   }
 
   async erase(resident_id: string): Promise<void> {
-    await this.database.run((manager) => manager.delete(EmergencyAccess, { resident_id }));
+    await this.emergencyAccesses.delete({ resident_id });
   }
 }

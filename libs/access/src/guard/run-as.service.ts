@@ -48,7 +48,7 @@ export class RunAsService {
   commit<T>(auditEntry: BackgroundAuditEntry, work: () => Promise<T>): Promise<T> {
     return this.database.transaction(async () => {
       const result = await work();
-      await this.audit(auditEntry);
+      this.audit(auditEntry);
       return result;
     });
   }
@@ -60,15 +60,16 @@ export class RunAsService {
     try {
       await this.guard.admit(call);
     } catch (error) {
-      if (error instanceof TooMany) await this.database.transaction(() => this.audit(auditEntry, httpStatusOf(error)));
+      if (error instanceof TooMany)
+        await this.database.commitPromptly(() => this.audit(auditEntry, httpStatusOf(error)));
       throw error;
     }
   }
 
-  private audit(auditEntry: BackgroundAuditEntry, refusal?: number): Promise<void> {
+  private audit(auditEntry: BackgroundAuditEntry, refusal?: number): void {
     const call = requestContext();
     const { audit, caller } = call;
-    return this.writer.withChange({
+    this.writer.withChange({
       ...factsOfSystemWork(call, audit.detail),
       ...{ ip: call.ip, user_id: caller?.userId ?? null, client_id: caller?.clientId ?? null, alert: audit.alert },
       ...{ outcome: audit.denied ? 'denied' : 'success', status: refusal ?? null },

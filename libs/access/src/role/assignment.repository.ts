@@ -8,6 +8,8 @@ export type HeldRole = Assignment & { role: Pick<Role, 'name' | 'privileges'> };
 
 @Injectable()
 export class AssignmentRepository {
+  private readonly assignments = this.database.repository(Assignment);
+
   constructor(private readonly database: Database) {}
 
   /** Changes to users and roles take turns, as rules such as "one administrator remains" span many rows. */
@@ -30,29 +32,27 @@ export class AssignmentRepository {
   }
 
   countBy(column: 'role_id' | 'organization_id', ids: string[]): Promise<Map<string, number>> {
-    return this.database.countBy(Assignment, column, ids);
+    return this.assignments.countAmong(column, ids);
   }
 
   /** Up to two of the users who can sign in and administer everything: enough to tell whether one is the last. */
   async someAdministrators(): Promise<string[]> {
-    const rows = await this.database.run((manager) =>
-      manager
-        .createQueryBuilder(Assignment, 'assignment')
-        .innerJoin(User, 'account', 'account.id = assignment.user_id')
-        .where('assignment.role_id = :role AND assignment.organization_id IS NULL', { role: ADMINISTRATOR })
-        .andWhere('account.active = :active AND account.password_hash IS NOT NULL', { active: true })
-        .orderBy('assignment.id')
-        .limit(2)
-        .getMany(),
-    );
+    const rows = await this.assignments
+      .createQueryBuilder('assignment')
+      .innerJoin(User, 'account', 'account.id = assignment.user_id')
+      .where('assignment.role_id = :role AND assignment.organization_id IS NULL', { role: ADMINISTRATOR })
+      .andWhere('account.active = :active AND account.password_hash IS NOT NULL', { active: true })
+      .orderBy('assignment.id')
+      .limit(2)
+      .getMany();
     return rows.map(({ user_id }) => user_id);
   }
 
-  insert(assignment: Assignment): Promise<void> {
-    return this.database.insert(Assignment, [assignment]);
+  async insert(assignment: Assignment): Promise<void> {
+    await this.assignments.insert(assignment);
   }
 
   update(assignment: Assignment): Promise<void> {
-    return this.database.update(Assignment, assignment);
+    return this.assignments.replace(assignment);
   }
 }

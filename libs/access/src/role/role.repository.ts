@@ -5,26 +5,28 @@ import { Role } from './role.entity.js';
 
 @Injectable()
 export class RoleRepository {
+  private readonly roles = this.database.repository(Role);
+
   constructor(private readonly database: Database) {}
 
   find(id: string): Promise<Role | null> {
-    return this.database.findUnique(Role, { id });
+    return this.roles.findOneBy({ id });
   }
 
   findByName(name: string): Promise<Role | null> {
-    return this.database.findUnique(Role, { name_key: foldedKey(name) });
+    return this.roles.findOneBy({ name_key: foldedKey(name) });
   }
 
   list(page: PageRequest): Promise<Page<Role>> {
-    return this.database.run((manager) => pageById(manager.createQueryBuilder(Role, 'listed'), page));
+    return pageById(this.roles.createQueryBuilder('listed'), page);
   }
 
-  insert(role: Role): Promise<void> {
-    return this.database.insert(Role, [withKey(role)]);
+  async insert(role: Role): Promise<void> {
+    await this.roles.insert(withKey(role));
   }
 
   update(role: Role): Promise<void> {
-    return this.database.update(Role, withKey(role));
+    return this.roles.replace(withKey(role));
   }
 }
 

@@ -4,6 +4,8 @@ import { SignInFailure } from './sign-in-failure.entity.js';
 
 @Injectable()
 export class SignInFailureRepository {
+  private readonly signInFailures = this.database.repository(SignInFailure);
+
   constructor(
     private readonly database: Database,
     expiry: Expiry,
@@ -12,7 +14,7 @@ export class SignInFailureRepository {
   }
 
   find(id: string): Promise<SignInFailure | null> {
-    return this.database.findUnique(SignInFailure, { id });
+    return this.signInFailures.findOneBy({ id });
   }
 
   lock(id: string): Promise<void> {
@@ -21,10 +23,10 @@ export class SignInFailureRepository {
 
   async replace(failure: SignInFailure): Promise<void> {
     await this.remove(failure.id);
-    await this.database.insert(SignInFailure, [failure]);
+    await this.signInFailures.insert(failure);
   }
 
   async remove(id: string): Promise<void> {
-    await this.database.run((manager) => manager.delete(SignInFailure, { id }));
+    await this.signInFailures.delete({ id });
   }
 }

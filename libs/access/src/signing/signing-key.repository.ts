@@ -5,6 +5,8 @@ import { SigningKey } from './signing-key.entity.js';
 
 @Injectable()
 export class SigningKeyRepository {
+  private readonly signingKeys = this.database.repository(SigningKey);
+
   constructor(
     private readonly database: Database,
     expiry: Expiry,
@@ -17,22 +19,20 @@ export class SigningKeyRepository {
   }
 
   newestFirst(): Promise<SigningKey[]> {
-    return this.database.run((manager) =>
-      manager.find(SigningKey, { where: { expires_at: MoreThan(Date.now()) }, order: { id: 'DESC' } }),
-    );
+    return this.signingKeys.find({ where: { expires_at: MoreThan(Date.now()) }, order: { id: 'DESC' } });
   }
 
-  insert(key: SigningKey): Promise<void> {
-    return this.database.insert(SigningKey, [key]);
+  async insert(key: SigningKey): Promise<void> {
+    await this.signingKeys.insert(key);
   }
 
   update(key: SigningKey): Promise<void> {
-    return this.database.update(SigningKey, key);
+    return this.signingKeys.replace(key);
   }
 }
 
 /** The private keys as they are stored, expired ones too. Every database that was ever served has one. */
 export async function sealedSigningKeys(database: Database): Promise<string[]> {
-  const keys = await database.run((manager) => manager.find(SigningKey));
+  const keys = await database.repository(SigningKey).find();
   return keys.map(({ sealed }) => sealed).filter(Boolean);
 }

@@ -8,6 +8,8 @@ import { type LaunchContext, Token } from './token.entity.js';
 /** Takes tokens as their holders know them, and stores only their hashes. */
 @Injectable()
 export class TokenRepository {
+  private readonly tokens = this.database.repository(Token);
+
   constructor(
     private readonly database: Database,
     private readonly callers: CallerCacheService,
@@ -16,30 +18,31 @@ export class TokenRepository {
     expiry.sweeps(Token);
   }
 
-  insert(value: string, token: Omit<Token, 'id'>): Promise<void> {
-    return this.database.insert(Token, [{ ...token, id: sha256(value) }]);
+  async insert(value: string, token: Omit<Token, 'id'>): Promise<void> {
+    await this.tokens.insert({ ...token, id: sha256(value) });
   }
 
   find(value: string): Promise<Token | null> {
-    return this.database.findUnique(Token, { id: sha256(value) });
+    return this.tokens.findOneBy({ id: sha256(value) });
   }
 
   /** One conditional UPDATE, so that of two concurrent uses exactly one succeeds. */
   async consume(value: string): Promise<boolean> {
-    const { affected } = await this.database.run((manager) =>
-      manager.update(Token, { id: sha256(value), consumed_at: IsNull() }, { consumed_at: Date.now() }),
+    const { affected } = await this.tokens.update(
+      { id: sha256(value), consumed_at: IsNull() },
+      { consumed_at: Date.now() },
     );
     return affected === 1;
   }
 
   async setContext(grantId: string, context: LaunchContext): Promise<void> {
     const grant = await this.find(grantId);
-    if (grant) await this.database.update(Token, { ...grant, payload: { ...grant.payload, context } });
+    if (grant) await this.tokens.replace({ ...grant, payload: { ...grant.payload, context } });
   }
 
   /** For what gives no rights, so that no cached caller need be forgotten. */
   async discard(value: string): Promise<void> {
-    await this.database.run((manager) => manager.delete(Token, { id: sha256(value) }));
+    await this.tokens.delete({ id: sha256(value) });
   }
 
   revoke(value: string): Promise<void> {
@@ -58,7 +61,7 @@ export class TokenRepository {
   async revokeAll(
     owner: { id: string } | { grant_id: string } | { user_id: string } | { client_id: string },
   ): Promise<void> {
-    await this.database.run((manager) => manager.delete(Token, owner));
+    await this.tokens.delete(owner);
     this.callers.forget();
   }
 }

@@ -7,53 +7,51 @@ import { type Identity, User } from './user.entity.js';
 
 @Injectable()
 export class UserRepository {
+  private readonly users = this.database.repository(User);
+
   constructor(private readonly database: Database) {}
 
   find(id: string): Promise<User | null> {
-    return this.database.findUnique(User, { id });
+    return this.users.findOneBy({ id });
   }
 
   findByUsername(username: string): Promise<User | null> {
-    return this.database.findUnique(User, { username_key: foldedKey(username) });
+    return this.users.findOneBy({ username_key: foldedKey(username) });
   }
 
   /** A deleted one too, who must not come back by signing in. */
   async findByIdentity(identity: Identity): Promise<User | undefined> {
-    return (await this.database.findAmong(User, 'identity_key', [keyOf(identity)]))[0];
+    return (await this.users.findAmong('identity_key', [keyOf(identity)]))[0];
   }
 
   /** Deleted ones too, as the audit log names them. */
   findAll(ids: string[]): Promise<User[]> {
-    return this.database.findAmong(User, 'id', ids);
+    return this.users.findAmong('id', ids);
   }
 
   async anyEverExisted(): Promise<boolean> {
-    const users = await this.database.run((manager) =>
-      manager.find(User, { withDeleted: true, order: { id: 'ASC' }, take: 1 }),
-    );
+    const users = await this.users.find({ withDeleted: true, order: { id: 'ASC' }, take: 1 });
     return users.length > 0;
   }
 
   search(criteria: UserQuery): Promise<Page<User>> {
-    return this.database.run((manager) => {
-      const query = manager.createQueryBuilder(User, 'account');
-      if (criteria.username) query.andWhere({ username_key: foldedKey(criteria.username) });
-      for (const name of ['firstname', 'lastname'] as const) {
-        const start = criteria[name];
-        if (!start) continue;
-        const { sql, parameters } = startsWith(`account.${name}_key`, name, foldedKey(start));
-        query.andWhere(sql, parameters);
-      }
-      return pageById(query, criteria);
-    });
+    const query = this.users.createQueryBuilder('account');
+    if (criteria.username) query.andWhere({ username_key: foldedKey(criteria.username) });
+    for (const name of ['firstname', 'lastname'] as const) {
+      const start = criteria[name];
+      if (!start) continue;
+      const { sql, parameters } = startsWith(`account.${name}_key`, name, foldedKey(start));
+      query.andWhere(sql, parameters);
+    }
+    return pageById(query, criteria);
   }
 
-  insert(user: User): Promise<void> {
-    return this.database.insert(User, [withKeys(user)]);
+  async insert(user: User): Promise<void> {
+    await this.users.insert(withKeys(user));
   }
 
   update(user: User): Promise<void> {
-    return this.database.update(User, withKeys(user));
+    return this.users.replace(withKeys(user));
   }
 }
 

@@ -18,10 +18,13 @@ const HEAD_BUCKET = -1;
 
 @Injectable()
 export class TallyRepository {
+  private readonly auditTallyHeads = this.database.repository(AuditTallyHead);
+  private readonly auditTallies = this.database.repository(AuditTally);
+
   constructor(private readonly database: Database) {}
 
   async lastSeal(): Promise<number> {
-    return (await this.database.findUnique(AuditTallyHead, HEAD))?.last_seal ?? 0;
+    return (await this.auditTallyHeads.findOneBy(HEAD))?.last_seal ?? 0;
   }
 
   async eventsAmong(ids: string[]): Promise<TalliedEvent[]> {
@@ -40,9 +43,7 @@ export class TallyRepository {
   /** Adds the tallies of the seals after `from` and up to `to`, unless another instance already has. */
   add(tallies: AuditTally[], from: number, to: number): Promise<void> {
     return this.database.transaction(async () => {
-      const { affected } = await this.database.run((manager) =>
-        manager.update(AuditTallyHead, { ...HEAD, last_seal: from }, { last_seal: to }),
-      );
+      const { affected } = await this.auditTallyHeads.update({ ...HEAD, last_seal: from }, { last_seal: to });
       if (affected === 1) for (const part of chunks(tallies, 200)) await this.merge(part);
     });
   }
@@ -99,11 +100,8 @@ export class TallyRepository {
       const sum = byKey.get(keyOf(tally));
       if (!sum) continue;
       addCounts(sum, tally);
-      await this.database.update(AuditTally, sum);
+      await this.auditTallies.replace(sum);
     }
-    await this.database.insert(
-      AuditTally,
-      tallies.filter((tally) => !byKey.has(keyOf(tally))),
-    );
+    await this.auditTallies.insert(tallies.filter((tally) => !byKey.has(keyOf(tally))));
   }
 }

@@ -1,5 +1,5 @@
-import { Between, In } from 'typeorm';
-import { chunks, Database, newId } from '#database';
+import { Between } from 'typeorm';
+import { Database, newId } from '#database';
 import { Seal } from '../chain/chain.entity.js';
 import { AuditEvent, AuditResident } from '../event/audit-event.entity.js';
 import { Archive, Permit } from './archive.entity.js';
@@ -8,23 +8,19 @@ import { Archive, Permit } from './archive.entity.js';
 export class ArchiveRepository {
   constructor(private readonly database: Database) {}
 
-  add(archive: Archive): Promise<void> {
-    return this.database.insert(Archive, [archive]);
+  async add(archive: Archive): Promise<void> {
+    await this.database.repository(Archive).insert(archive);
   }
 
   /** Deletes a run of seals together with their events. */
   remove(firstPosition: number, lastPosition: number, eventIds: string[]): Promise<void> {
     return this.database.transaction(async () => {
       const permit = { id: newId() };
-      await this.database.insert(Permit, [permit]);
-      await this.database.run(async (manager) => {
-        for (const part of chunks(eventIds)) {
-          await manager.delete(AuditResident, { event_id: In(part) });
-          await manager.delete(AuditEvent, { id: In(part) });
-        }
-        await manager.delete(Seal, { position: Between(firstPosition, lastPosition) });
-        await manager.delete(Permit, permit);
-      });
+      await this.database.repository(Permit).insert(permit);
+      await this.database.repository(AuditResident).deleteAmong('event_id', eventIds);
+      await this.database.repository(AuditEvent).deleteAmong('id', eventIds);
+      await this.database.repository(Seal).delete({ position: Between(firstPosition, lastPosition) });
+      await this.database.repository(Permit).delete(permit);
     });
   }
 }

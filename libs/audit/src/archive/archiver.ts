@@ -204,7 +204,7 @@ export class Archiver {
       for (const folder of [this.folder, dirname(resolve(this.folder))]) await syncFolder(folder);
       await this.archives.add(filed.archive);
       const facts = factsOfSystemWork(new RequestContext(newId(), []), detail);
-      await this.writer.withChange({ ...facts, action: 'export', resource_type: 'audit' });
+      this.writer.withChange({ ...facts, action: 'export', resource_type: 'audit' });
     });
     return filed;
   }

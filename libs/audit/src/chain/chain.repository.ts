@@ -15,13 +15,18 @@ export interface StoredEvents {
 /** The whole log, with no caller's limits: for writing, sealing and verifying it. */
 @Injectable()
 export class ChainRepository {
+  private readonly pendingGroups = this.database.repository(PendingGroup);
+  private readonly seals = this.database.repository(Seal);
+  private readonly archiveRows = this.database.repository(Archive);
+
   constructor(private readonly database: Database) {}
 
-  async append(events: AuditEvent[]): Promise<void> {
-    const residents = events.flatMap(({ id, resident_ids }) =>
-      splitWords(resident_ids).map((resident_id) => ({ event_id: id, resident_id })),
-    );
-    await this.database.insertAll([AuditEvent, events], [AuditResident, residents]);
+  /** @param pendingGroupOf Makes the one row that tells the sealer of all the events of a commit. */
+  append(event: AuditEvent, pendingGroupOf: (eventIds: string[]) => PendingGroup): void {
+    const residents = splitWords(event.resident_ids).map((resident_id) => ({ event_id: event.id, resident_id }));
+    this.database.repository(AuditEvent).queueInsert([event]);
+    this.database.repository(AuditResident).queueInsert(residents);
+    this.pendingGroups.queueSummary(pendingGroupOf, [event.id]);
   }
 
   /** Guards the chain's head. */
@@ -29,46 +34,36 @@ export class ChainRepository {
     return this.database.lock('audit-seal');
   }
 
-  addPending(group: PendingGroup): Promise<void> {
-    return this.database.insert(PendingGroup, [group]);
-  }
-
   pendingAfter(id: string, take: number): Promise<PendingGroup[]> {
-    return this.database.run((manager) =>
-      manager.find(PendingGroup, { where: { id: MoreThan(id) }, order: { id: 'ASC' }, take }),
-    );
+    return this.pendingGroups.find({ where: { id: MoreThan(id) }, order: { id: 'ASC' }, take });
   }
 
   async lastSeal(): Promise<Seal | null> {
-    const [seal] = await this.database.run((manager) => manager.find(Seal, { order: { position: 'DESC' }, take: 1 }));
+    const [seal] = await this.seals.find({ order: { position: 'DESC' }, take: 1 });
     return seal ?? null;
   }
 
   async seal(seal: Seal, groups: PendingGroup[]): Promise<void> {
-    await this.database.insert(Seal, [seal]);
-    await this.database.run((manager) => manager.delete(PendingGroup, { id: In(groups.map(({ id }) => id)) }));
+    await this.seals.insert(seal);
+    await this.pendingGroups.delete({ id: In(groups.map(({ id }) => id)) });
   }
 
   sealsAfter(position: number | undefined, take: number): Promise<Seal[]> {
     const where = position === undefined ? undefined : { position: MoreThan(position) };
-    return this.database.run((manager) => manager.find(Seal, { where, order: { position: 'ASC' }, take }));
+    return this.seals.find({ where, order: { position: 'ASC' }, take });
   }
 
   /** Newest first. */
   sealsBefore(position: number, take: number): Promise<Seal[]> {
-    return this.database.run((manager) =>
-      manager.find(Seal, { where: { position: LessThan(position) }, order: { position: 'DESC' }, take }),
-    );
+    return this.seals.find({ where: { position: LessThan(position) }, order: { position: 'DESC' }, take });
   }
 
   archives(): Promise<Archive[]> {
-    return this.database.run((manager) => manager.find(Archive, { order: { first_position: 'ASC' } }));
+    return this.archiveRows.find({ order: { first_position: 'ASC' } });
   }
 
   async lastArchive(): Promise<Archive | null> {
-    const [archive] = await this.database.run((manager) =>
-      manager.find(Archive, { order: { first_position: 'DESC' }, take: 1 }),
-    );
+    const [archive] = await this.archiveRows.find({ order: { first_position: 'DESC' }, take: 1 });
     return archive ?? null;
   }
 
@@ -83,7 +78,7 @@ export class ChainRepository {
   async eventsWithResidents(ids: string[]): Promise<StoredEvents> {
     const parts = [];
     for (const part of chunks(ids, 500)) {
-      const events = await this.database.findAmong(AuditEvent, 'id', part);
+      const events = await this.database.repository(AuditEvent).findAmong('id', part);
       const residents = await this.residentsOf(part);
       parts.push({ events, residents });
       await yieldToRequests();

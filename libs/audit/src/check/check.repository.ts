@@ -33,6 +33,8 @@ export interface CheckState {
 /** Keeps the state of the full check under a MAC, so that whoever can edit the database cannot claim a check. */
 @Injectable()
 export class CheckRepository {
+  private readonly checkRecords = this.database.repository(CheckRecord);
+
   constructor(
     private readonly database: Database,
     private readonly keys: AuditKeys,
@@ -40,7 +42,7 @@ export class CheckRepository {
 
   /** A state that does not verify counts as none. */
   async read(): Promise<{ state: CheckState; forgery?: Finding }> {
-    const record = await this.database.findUnique(CheckRecord, { id });
+    const record = await this.checkRecords.findOneBy({ id });
     if (!record) return { state: {} };
     if (this.keys.vouchesFor(checkContent(record), record)) return { state: JSON.parse(record.state) as CheckState };
     return { state: {}, forgery: findingOf('The record of the last full check was edited or forged.', record) };
@@ -55,12 +57,12 @@ export class CheckRepository {
       if (!next) return undefined;
       const record = { id, state: JSON.stringify(next) };
       await this.clear();
-      await this.database.insert(CheckRecord, [{ ...record, ...this.keys.sign(checkContent(record)) }]);
+      await this.checkRecords.insert({ ...record, ...this.keys.sign(checkContent(record)) });
       return next;
     });
   }
 
   clear(): Promise<void> {
-    return this.database.deleteAmong(CheckRecord, 'id', [id]);
+    return this.checkRecords.deleteAmong('id', [id]);
   }
 }

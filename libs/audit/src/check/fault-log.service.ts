@@ -56,7 +56,7 @@ export class FaultLogService {
     if (this.keys.awaited.length > 0) return this.keep(read.faults);
     const faults = await this.database.transaction(async () => {
       for (const { id, text } of newAmong(wanted, await this.locked())) {
-        await this.writer.withChange({ ...factsAbout(id, text), action: FOUND, outcome: 'error' });
+        this.writer.withChange({ ...factsAbout(id, text), action: FOUND, outcome: 'error' });
         this.database.afterCommit(() => this.log.error('the audit log has a fault', undefined, { fault_id: id }));
       }
       return this.locked();
@@ -71,7 +71,7 @@ export class FaultLogService {
       throw Invalid.field('fault_ids', 'must be ids from the findings of GET /v2/audit-chain');
     const who = { user_id: caller().userId, client_id: caller().clientId, ip: requestContext().ip };
     for (const { id, text } of before.filter((fault) => isOpen(fault) && (ids?.includes(fault.id) ?? true)))
-      await this.writer.withChange({ ...factsAbout(id, text), ...who, action: ACKNOWLEDGED, purpose: reason });
+      this.writer.withChange({ ...factsAbout(id, text), ...who, action: ACKNOWLEDGED, purpose: reason });
     const faults = await this.locked();
     this.database.afterCommit(() => this.keep(faults));
     return faults;

@@ -126,7 +126,7 @@ export class AuditEventRepository {
         ? `SELECT named.event_id FROM audit_resident named WHERE ${[within('named.event_id'), ...named].join(' AND ')}`
         : `SELECT led.id FROM audit_event led WHERE led.${lead} IN (:...${lead}) AND ${within('led.id')}`;
     const conditions = [
-      lead === 'id' ? within('logged.id') : this.database.among('logged.id', candidates),
+      lead === 'id' ? within('logged.id') : this.database.sql.among('logged.id', candidates),
       ...(tests.length > 0 ? [unindexed(tests.join(' AND '))] : []),
     ];
     return {

@@ -9,6 +9,8 @@ const SIGNED_TABLES = ['audit_seal', 'audit_pending', 'audit_archive'];
 /** Records which audit keys a database's log needs, and which of them were given up as lost. */
 @Injectable()
 export class KeyRegisterService {
+  private readonly keyRecords = this.database.repository(KeyRecord);
+
   constructor(private readonly database: Database) {}
 
   /** The ids of the keys that are needed and not among `keys`. */
@@ -46,8 +48,8 @@ export class KeyRegisterService {
   }
 
   private async put(record: Unsigned<KeyRecord>, keys: AuditKeys, signerId?: string): Promise<void> {
-    await this.database.deleteAmong(KeyRecord, 'id', [record.id]);
-    await this.database.insert(KeyRecord, [{ ...record, ...keys.sign(keyContent(record), signerId) }]);
+    await this.keyRecords.deleteAmong('id', [record.id]);
+    await this.keyRecords.insert({ ...record, ...keys.sign(keyContent(record), signerId) });
   }
 
   private records(): Promise<KeyRecord[]> {

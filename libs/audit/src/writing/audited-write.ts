@@ -28,7 +28,7 @@ export class AuditedWrite {
       const facts = factsOf(request, answer.status, true);
       // An upsert learns only now that it created.
       const created = answer.status === 201 && !(request.params as { id?: string }).id;
-      await this.writer.withChange({ ...facts, action: created ? 'create' : (action ?? facts.action) });
+      this.writer.withChange({ ...facts, action: created ? 'create' : (action ?? facts.action) });
       return answer;
     });
     alreadyAudited.add(request);

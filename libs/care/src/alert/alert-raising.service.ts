@@ -23,11 +23,10 @@ export class AlertRaisingService {
   ) {}
 
   /**
-   * The work waits for the commit, when a Bundle's own Patient exists and all its results can be compared. The caller
-   * holds a lock that keeps merges and erasures out, so the transaction shares its commit with no other.
+   * The work waits for the commit, when a Bundle's own Patient exists and all its results can be compared.
    */
   report(sightings: Sighting[]): void {
-    this.database.atCommit(this.settle, sightings);
+    this.database.beforeCommit(this.settle, sightings);
   }
 
   /** One with no time may be today's. */

@@ -18,6 +18,7 @@ const IN_ORGANIZATION =
 /** `find` and `page` apply the caller's limits. */
 @Injectable()
 export class AlertRepository {
+  private readonly alerts = this.database.repository(Alert);
   readonly heldRows: HeldRows;
 
   constructor(
@@ -43,29 +44,27 @@ export class AlertRepository {
 
   async page({ resident_id, organization_id, status, ...request }: AlertQuery): Promise<Page<Alert>> {
     const limit = this.reach.residentCondition('alert.resident_id');
-    const page = await this.database.run((manager) => {
-      const query = manager.createQueryBuilder(Alert, 'alert');
-      if (resident_id) query.andWhere({ resident_id });
-      if (status) query.andWhere({ status });
-      if (organization_id) query.andWhere(IN_ORGANIZATION, { organization_id, today: this.clock.today() });
-      return pageById(limited(query, limit), request, 'DESC');
-    });
+    const query = this.alerts.createQueryBuilder('alert');
+    if (resident_id) query.andWhere({ resident_id });
+    if (status) query.andWhere({ status });
+    if (organization_id) query.andWhere(IN_ORGANIZATION, { organization_id, today: this.clock.today() });
+    const page = await pageById(limited(query, limit), request, 'DESC');
     auditContext().concerns(...page.items.map((alert) => alert.resident_id));
     return page;
   }
 
   ofResident(id: string): Promise<Alert[]> {
-    return this.database.findAmong(Alert, 'resident_id', [id]);
+    return this.alerts.findAmong('resident_id', [id]);
   }
 
-  insert(alert: Alert): Promise<void> {
+  async insert(alert: Alert): Promise<void> {
     this.announce(alert, 'raised');
-    return this.database.insert(Alert, [alert]);
+    await this.alerts.insert(alert);
   }
 
   update(alert: Alert, event: AlertEvent): Promise<void> {
     this.announce(alert, event);
-    return this.database.update(Alert, alert);
+    return this.alerts.replace(alert);
   }
 
   private announce({ id, version, resident_id }: Alert, event: AlertEvent): void {

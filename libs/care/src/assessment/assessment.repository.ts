@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, IsNull, Not, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm';
+import { IsNull, Not, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm';
 import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#database';
 import { limited, ReachRepository } from '../reach/reach.repository.js';
 import { Assessment } from './assessment.entity.js';
@@ -18,6 +18,7 @@ export type Scored = Dated & Pick<Assessment, 'instrument' | 'instrument_version
 /** Only `find`, `newestFirst` and `scoresOf` apply the caller's limits. The rest take a resident or case that the caller has been found to reach. */
 @Injectable()
 export class AssessmentRepository {
+  private readonly assessments = this.database.repository(Assessment);
   readonly heldRows: HeldRows;
 
   constructor(
@@ -37,15 +38,15 @@ export class AssessmentRepository {
 
   newestFirst(resident_id: string, page: PageRequest, withWithdrawn = true): Promise<Page<Assessment>> {
     const where = withWithdrawn ? { resident_id } : { resident_id, status: Not('withdrawn') };
-    return this.database.run((manager) => pageById(this.shown(manager, where), page, 'DESC'));
+    return pageById(this.shown(where), page, 'DESC');
   }
 
   findAll(ids: string[]): Promise<Assessment[]> {
-    return this.database.findAmong(Assessment, 'id', ids);
+    return this.assessments.findAmong('id', ids);
   }
 
   ofCase(case_id: string): Promise<Assessment[]> {
-    return this.database.run((manager) => manager.findBy(Assessment, { case_id }));
+    return this.assessments.findBy({ case_id });
   }
 
   /** By the id of each that has one, its correction, whether a draft or completed. */
@@ -63,13 +64,11 @@ export class AssessmentRepository {
 
   /** The latest of a resident's assessments in force, oldest first. */
   async scoresOf(resident_id: string, take: number): Promise<Scored[]> {
-    const rows = await this.database.run((manager) =>
-      this.shown(manager, { resident_id, status: 'completed', superseded_by: IsNull() })
-        .select(SCORED.map((column) => `assessment.${column}`))
-        .orderBy({ 'assessment.reference_date': 'DESC', 'assessment.id': 'DESC' })
-        .limit(take)
-        .getMany(),
-    );
+    const rows = await this.shown({ resident_id, status: 'completed', superseded_by: IsNull() })
+      .select(SCORED.map((column) => `assessment.${column}`))
+      .orderBy({ 'assessment.reference_date': 'DESC', 'assessment.id': 'DESC' })
+      .limit(take)
+      .getMany();
     return rows.sort(inTime);
   }
 
@@ -80,12 +79,12 @@ export class AssessmentRepository {
       parameters: { caseIds },
     });
     const latest = new Map(all.sort(inTime).map(({ instrument, id }) => [instrument, id]));
-    return (await this.database.findAmong(Assessment, 'id', [...latest.values()])).sort(inTime);
+    return (await this.assessments.findAmong('id', [...latest.values()])).sort(inTime);
   }
 
   /** What has become of a completed assessment: itself, or its last correction. */
   async inForce(id: string): Promise<Assessment> {
-    const assessment = await this.database.findUnique(Assessment, { id });
+    const assessment = await this.assessments.findOneBy({ id });
     if (!assessment) throw new Error('A completed assessment is lost.');
     return assessment.superseded_by ? this.inForce(assessment.superseded_by) : assessment;
   }
@@ -127,23 +126,23 @@ export class AssessmentRepository {
 
   /** Deleted ones too, as their twins keep the id. */
   async idOfResponse(response_id: string): Promise<string> {
-    const [row] = await this.database.findAmong(Assessment, 'response_id', [response_id]);
+    const [row] = await this.assessments.findAmong('response_id', [response_id]);
     return row?.id ?? response_id;
   }
 
-  insert(assessment: Assessment): Promise<void> {
+  async insert(assessment: Assessment): Promise<void> {
     this.outbox.changed('assessment', assessment, assessment.resident_id);
-    return this.database.insert(Assessment, [assessment]);
+    await this.assessments.insert(assessment);
   }
 
   update(assessment: Assessment): Promise<void> {
     this.outbox.changed('assessment', assessment, assessment.resident_id);
-    return this.database.update(Assessment, assessment);
+    return this.assessments.replace(assessment);
   }
 
   /** A former ward is shown only its own. */
-  private shown(manager: EntityManager, where: ObjectLiteral): SelectQueryBuilder<Assessment> {
+  private shown(where: ObjectLiteral): SelectQueryBuilder<Assessment> {
     const limit = this.reach.caseCondition('assessment.resident_id', 'assessment.case_id');
-    return limited(manager.createQueryBuilder(Assessment, 'assessment').where(where), limit);
+    return limited(this.assessments.createQueryBuilder('assessment').where(where), limit);
   }
 }

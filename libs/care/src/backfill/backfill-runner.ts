@@ -31,7 +31,7 @@ export class BackfillRunner {
     if (!task) return;
     const next = await step(task.after_id);
     if (auditContext().residentIds.size > 0)
-      await this.audit.withChange({
+      this.audit.withChange({
         ...factsOfSystemWork(requestContext(), 'upgrade'),
         action: 'update',
         resource_type,

@@ -7,6 +7,8 @@ import { BackfillTask } from './backfill.entity.js';
 
 @Injectable()
 export class BackfillRepository {
+  private readonly backfillTasks = this.database.repository(BackfillTask);
+
   constructor(private readonly database: Database) {}
 
   lock(): Promise<void> {
@@ -14,7 +16,7 @@ export class BackfillRepository {
   }
 
   find(id: string): Promise<BackfillTask | null> {
-    return this.database.findUnique(BackfillTask, { id });
+    return this.backfillTasks.findOneBy({ id });
   }
 
   /** Those who may have died or been merged away. */
@@ -40,14 +42,14 @@ export class BackfillRepository {
 
   /** The row says what it said before, so it gets no new version. */
   fill<Row extends Stored>(entity: EntityClass<Row>, row: Row): Promise<void> {
-    return this.database.update(entity, row);
+    return this.database.repository(entity).replace(row);
   }
 
   advance(task: BackfillTask, after_id: string): Promise<void> {
-    return this.database.update(BackfillTask, { ...task, after_id });
+    return this.backfillTasks.replace({ ...task, after_id });
   }
 
   async finish({ id }: BackfillTask): Promise<void> {
-    await this.database.run((manager) => manager.delete(BackfillTask, { id }));
+    await this.backfillTasks.delete({ id });
   }
 }

@@ -6,6 +6,7 @@ import { CarePlan } from './care-plan.entity.js';
 /** Only `find` and `newestFirst` apply the caller's limits. The rest take a resident whom the caller has been found to reach. */
 @Injectable()
 export class CarePlanRepository {
+  private readonly carePlans = this.database.repository(CarePlan);
   readonly heldRows: HeldRows;
 
   constructor(
@@ -22,13 +23,15 @@ export class CarePlanRepository {
 
   newestFirst(resident_id: string, page: PageRequest): Promise<Page<CarePlan>> {
     const limit = this.reach.caseCondition('care_plan.resident_id', 'care_plan.case_id');
-    return this.database.run((manager) =>
-      pageById(limited(manager.createQueryBuilder(CarePlan, 'care_plan').where({ resident_id }), limit), page, 'DESC'),
+    return pageById(
+      limited(this.carePlans.createQueryBuilder('care_plan').where({ resident_id }), limit),
+      page,
+      'DESC',
     );
   }
 
   ofResident(resident_id: string): Promise<CarePlan[]> {
-    return this.database.run((manager) => manager.findBy(CarePlan, { resident_id }));
+    return this.carePlans.findBy({ resident_id });
   }
 
   active(resident_id: string): Promise<CarePlan[]> {
@@ -43,13 +46,13 @@ export class CarePlanRepository {
     return this.database.select({ sql, parameters: { after_id }, limit }, CarePlan);
   }
 
-  insert(plan: CarePlan): Promise<void> {
+  async insert(plan: CarePlan): Promise<void> {
     this.outbox.changed('care_plan', plan, plan.resident_id);
-    return this.database.insert(CarePlan, [plan]);
+    await this.carePlans.insert(plan);
   }
 
   update(plan: CarePlan): Promise<void> {
     this.outbox.changed('care_plan', plan, plan.resident_id);
-    return this.database.update(CarePlan, plan);
+    return this.carePlans.replace(plan);
   }
 }

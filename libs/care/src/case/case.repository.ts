@@ -10,6 +10,8 @@ import { Case } from './case.entity.js';
 
 @Injectable()
 export class CaseRepository {
+  private readonly cases = this.database.repository(Case);
+  private readonly assessments = this.database.repository(Assessment);
   readonly heldRows: HeldRows;
 
   constructor(
@@ -31,7 +33,7 @@ export class CaseRepository {
 
   /** With no limits, and deleted ones too. */
   findAll(ids: string[]): Promise<Case[]> {
-    return this.database.findAmong(Case, 'id', ids);
+    return this.cases.findAmong('id', ids);
   }
 
   /** With no limits. They are few, as each waits for a person. */
@@ -44,19 +46,15 @@ export class CaseRepository {
 
   /** @param resident One whom the caller has been found to reach. */
   ofResident(resident: Pick<Resident, 'id'>): Promise<Case[]> {
-    return this.database.run((manager) =>
-      manager.find(Case, { where: { resident_id: resident.id }, order: { start_date: 'ASC', id: 'ASC' } }),
-    );
+    return this.cases.find({ where: { resident_id: resident.id }, order: { start_date: 'ASC', id: 'ASC' } });
   }
 
   /** All of a resident's cases or, for a former ward, its own. */
   shownOf(resident_id: string): Promise<Case[]> {
     const limit = this.reach.caseCondition('stay.resident_id', 'stay.id');
-    return this.database.run((manager) =>
-      limited(manager.createQueryBuilder(Case, 'stay').where({ resident_id }), limit)
-        .orderBy({ 'stay.start_date': 'ASC', 'stay.id': 'ASC' })
-        .getMany(),
-    );
+    return limited(this.cases.createQueryBuilder('stay').where({ resident_id }), limit)
+      .orderBy({ 'stay.start_date': 'ASC', 'stay.id': 'ASC' })
+      .getMany();
   }
 
   /** For links: whether the caller may use a scope in the organization of each row's case. At most a page of rows. */
@@ -64,44 +62,40 @@ export class CaseRepository {
     if (rows.length === 0 || !caller().may(scope)) return () => false;
     if (caller().mayEverywhere(scope)) return () => true;
     const covers = await this.reach.coverageOf(scope);
-    const cases = await this.database.findAmong(Case, 'id', [...new Set(rows.map(({ case_id }) => case_id))]);
+    const cases = await this.cases.findAmong('id', [...new Set(rows.map(({ case_id }) => case_id))]);
     const allowed = new Set(cases.filter(({ organization_id }) => covers(organization_id)).map(({ id }) => id));
     return ({ case_id }) => allowed.has(case_id);
   }
 
   countAssessments(ids: string[]): Promise<Map<string, number>> {
-    return this.database.countBy(Assessment, 'case_id', ids);
+    return this.assessments.countAmong('case_id', ids);
   }
 
   /** The days of the assessments that count: neither withdrawn nor superseded. */
   async assessmentDays(case_id: string, withDrafts = true): Promise<string[]> {
     const where = { case_id, status: In(withDrafts ? ['draft', 'completed'] : ['completed']), superseded_by: IsNull() };
-    const rows = await this.database.run((manager) =>
-      manager.find(Assessment, { select: { id: true, reference_date: true }, where }),
-    );
+    const rows = await this.assessments.find({ select: { id: true, reference_date: true }, where });
     return rows.map(({ reference_date }) => reference_date);
   }
 
   /** The assessment in force with the latest date, in any of the resident's cases. */
   async lastCompleted(resident_id: string): Promise<Pick<Assessment, 'id' | 'reference_date'> | undefined> {
-    const [last] = await this.database.run((manager) =>
-      manager.find(Assessment, {
-        select: { id: true, reference_date: true },
-        where: { resident_id, status: 'completed', superseded_by: IsNull() },
-        order: { reference_date: 'DESC' },
-        take: 1,
-      }),
-    );
+    const [last] = await this.assessments.find({
+      select: { id: true, reference_date: true },
+      where: { resident_id, status: 'completed', superseded_by: IsNull() },
+      order: { reference_date: 'DESC' },
+      take: 1,
+    });
     return last;
   }
 
-  insert(stay: Case): Promise<void> {
+  async insert(stay: Case): Promise<void> {
     this.outbox.changed('case', stay, stay.resident_id);
-    return this.database.insert(Case, [stay]);
+    await this.cases.insert(stay);
   }
 
   update(stay: Case): Promise<void> {
     this.outbox.changed('case', stay, stay.resident_id, stay.deleted_at === null ? undefined : [stay.organization_id]);
-    return this.database.update(Case, stay);
+    return this.cases.replace(stay);
   }
 }

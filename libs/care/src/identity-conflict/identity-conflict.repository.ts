@@ -15,6 +15,7 @@ const LISTED = {
 
 @Injectable()
 export class IdentityConflictRepository {
+  private readonly identityConflicts = this.database.repository(IdentityConflict);
   readonly heldRows: HeldRows;
 
   constructor(
@@ -25,25 +26,25 @@ export class IdentityConflictRepository {
   }
 
   find(id: string): Promise<IdentityConflict | null> {
-    return this.database.findUnique(IdentityConflict, { id });
+    return this.identityConflicts.findOneBy({ id });
   }
 
   /** Without their content. */
   async page({ limit, cursor = '' }: PageRequest): Promise<Page<IdentityConflict>> {
     const listed = { select: LISTED, where: { id: MoreThan(cursor) }, order: { id: 'ASC' }, take: limit + 1 } as const;
-    return Page.of(await this.database.run((manager) => manager.find(IdentityConflict, listed)), limit);
+    return Page.of(await this.identityConflicts.find(listed), limit);
   }
 
   count(where: Partial<Pick<IdentityConflict, 'owner' | 'resident_id' | 'digest'>>): Promise<number> {
-    return this.database.run((manager) => manager.countBy(IdentityConflict, where));
+    return this.identityConflicts.countBy(where);
   }
 
-  insert(conflict: Omit<IdentityConflict, 'sealed_content'>, content: string): Promise<void> {
-    return this.database.insert(IdentityConflict, [{ ...conflict, sealed_content: this.seal(conflict.id, content) }]);
+  async insert(conflict: Omit<IdentityConflict, 'sealed_content'>, content: string): Promise<void> {
+    await this.identityConflicts.insert({ ...conflict, sealed_content: this.seal(conflict.id, content) });
   }
 
   remove(id: string): Promise<void> {
-    return this.database.deleteAmong(IdentityConflict, 'id', [id]);
+    return this.identityConflicts.deleteAmong('id', [id]);
   }
 
   contentOf({ id, sealed_content }: IdentityConflict): string {
@@ -52,13 +53,10 @@ export class IdentityConflictRepository {
 
   /** In a transaction: puts what is sealed under the current key. */
   async reseal(): Promise<void> {
-    for (const { id } of await this.database.run((manager) =>
-      manager.find(IdentityConflict, { select: { id: true } }),
-    )) {
+    for (const { id } of await this.identityConflicts.find({ select: { id: true } })) {
       const conflict = await this.find(id);
       const sealed_content = conflict && this.vault.reseal(conflict.sealed_content, `identity conflict ${id}`);
-      if (sealed_content)
-        await this.database.run((manager) => manager.update(IdentityConflict, { id }, { sealed_content }));
+      if (sealed_content) await this.identityConflicts.update({ id }, { sealed_content });
     }
   }
 

@@ -19,20 +19,22 @@ const WIDE = 20;
 /** The service has found that the caller reaches the organization, and so its whole subtree. */
 @Injectable()
 export class IndicatorRepository {
+  private readonly indicatorStates = this.database.repository(IndicatorState);
+  private readonly tallyRows = this.database.repository(Tally);
   private readonly waiting = new Map<string, Promise<Map<string, number>>>();
 
   constructor(private readonly database: Database) {}
 
   organization(id: string): Promise<Organization | null> {
-    return this.database.findUnique(Organization, { id });
+    return this.database.repository(Organization).findOneBy({ id });
   }
 
   casesOf(resident_id: string): Promise<Case[]> {
-    return this.database.run((manager) => manager.findBy(Case, { resident_id }));
+    return this.database.repository(Case).findBy({ resident_id });
   }
 
   standing(id: string): Promise<IndicatorState | null> {
-    return this.database.findUnique(IndicatorState, { id });
+    return this.indicatorStates.findOneBy({ id });
   }
 
   /** For each entry, how many of a subtree's cases that have not ended have it. */
@@ -52,10 +54,10 @@ export class IndicatorRepository {
   /** The longest overdue first. */
   async due(id: string, today: string, horizon: string, { limit, cursor = '' }: PageRequest): Promise<Page<DueCase>> {
     const [day = '', after = ''] = cursor.split('.');
-    const size = await this.database.run((manager) => manager.countBy(OrganizationPath, { ancestor_id: id }));
+    const size = await this.database.repository(OrganizationPath).countBy({ ancestor_id: id });
     const inSubtree =
       size < WIDE
-        ? this.database.among('organization_id', SUBTREE)
+        ? this.database.sql.among('organization_id', SUBTREE)
         : '(SELECT COUNT(*) FROM organization_path up WHERE up.ancestor_id = :id AND up.organization_id = case_standing.organization_id) > 0';
     const rows = await this.database.select<DueCase>({
       sql:
@@ -71,16 +73,16 @@ export class IndicatorRepository {
 
   /** Changes a case's standing, and the tallies with it. */
   async replace(before: IndicatorState | null, after: IndicatorState | null): Promise<void> {
-    if (before && after) await this.database.update(IndicatorState, after);
-    else if (before) await this.database.run((manager) => manager.delete(IndicatorState, { id: before.id }));
-    else if (after) await this.database.insert(IndicatorState, [after]);
-    this.database.atCommit(this.count, [...stepsOf(before, -1), ...stepsOf(after, 1)]);
+    if (before && after) await this.indicatorStates.replace(after);
+    else if (before) await this.indicatorStates.delete({ id: before.id });
+    else if (after) await this.indicatorStates.insert(after);
+    this.database.beforeCommit(this.count, [...stepsOf(before, -1), ...stepsOf(after, 1)]);
   }
 
   private async addUp(id: string, today: string, horizon: string): Promise<Map<string, number>> {
     const rows = await this.database.select<{ entry: string; total: string | number }>({
       sql:
-        `SELECT entry, SUM(cases) AS total FROM care_tally WHERE ${this.database.among('organization_id', SUBTREE)} ` +
+        `SELECT entry, SUM(cases) AS total FROM care_tally WHERE ${this.database.sql.among('organization_id', SUBTREE)} ` +
         'AND until_date >= :today AND entry <= :last GROUP BY entry',
       parameters: { id, today, last: dueEntry(horizon) },
     });
@@ -104,14 +106,11 @@ export class IndicatorRepository {
   /** Deleted and inserted again, which takes the same three statements however many change. */
   private async add(place: Place, steps: Map<string, number>): Promise<void> {
     const where = { ...place, entry: In([...steps.keys()]) };
-    const held = await this.database.run((manager) => manager.findBy(Tally, where));
-    if (held.length > 0) await this.database.run((manager) => manager.delete(Tally, where));
+    const held = await this.tallyRows.findBy(where);
+    if (held.length > 0) await this.tallyRows.delete(where);
     const counts = new Map(held.map(({ entry, cases }) => [entry, cases]));
     const tallies = [...steps].map(([entry, step]) => ({ ...place, entry, cases: (counts.get(entry) ?? 0) + step }));
-    await this.database.insert(
-      Tally,
-      tallies.filter(({ cases }) => cases > 0),
-    );
+    await this.tallyRows.insert(tallies.filter(({ cases }) => cases > 0));
   }
 }
 

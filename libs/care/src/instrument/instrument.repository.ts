@@ -8,6 +8,8 @@ import { Instrument, OWN_URL } from './instrument.js';
 /** Built-in and uploaded instruments alike. */
 @Injectable()
 export class InstrumentRepository {
+  private readonly instrumentVersions = this.database.repository(InstrumentVersion);
+  private readonly instrumentUrls = this.database.repository(InstrumentUrl);
   /** Versions never change, so an entry cannot go stale. */
   private readonly loaded = new LRUCache<string, Instrument>({ max: 100 });
 
@@ -19,14 +21,12 @@ export class InstrumentRepository {
 
   async newest(id: string): Promise<Instrument | undefined> {
     if (BUILT_IN_IDS.includes(id)) return BUILT_IN_INSTRUMENTS.findLast((instrument) => instrument.id === id);
-    const [row] = await this.database.run((manager) =>
-      manager.find(InstrumentVersion, {
-        select: { id: true, version: true },
-        where: { id },
-        order: { version: 'DESC' },
-        take: 1,
-      }),
-    );
+    const [row] = await this.instrumentVersions.find({
+      select: { id: true, version: true },
+      where: { id },
+      order: { version: 'DESC' },
+      take: 1,
+    });
     return row && this.find(id, row.version);
   }
 
@@ -34,7 +34,7 @@ export class InstrumentRepository {
     const key = `${id} ${version}`;
     const known = BUILT_IN_INSTRUMENTS.find((one) => one.id === id && one.version === version) ?? this.loaded.get(key);
     if (known) return known;
-    const row = await this.database.findUnique(InstrumentVersion, { id, version });
+    const row = await this.instrumentVersions.findOneBy({ id, version });
     const instrument = row ? new Instrument(row.definition, version) : undefined;
     this.loaded.set(key, instrument);
     return instrument;
@@ -55,26 +55,24 @@ export class InstrumentRepository {
 
   async idFor(url: string): Promise<string | undefined> {
     if (url.startsWith(OWN_URL)) return url.slice(OWN_URL.length);
-    return (await this.database.findUnique(InstrumentUrl, { url }))?.instrument;
+    return (await this.instrumentUrls.findOneBy({ url }))?.instrument;
   }
 
-  claimUrl({ url, id }: Instrument): Promise<void> {
-    return this.database.insert(InstrumentUrl, [{ url, instrument: id }]);
+  async claimUrl({ url, id }: Instrument): Promise<void> {
+    await this.instrumentUrls.insert({ url, instrument: id });
   }
 
   /** The newest version of each. */
   async list({ limit, cursor = '' }: PageRequest): Promise<Page<Instrument>> {
-    const uploaded = await this.database.run((manager) =>
-      manager
-        .createQueryBuilder(InstrumentVersion, 'instrument')
-        .select('instrument.id', 'id')
-        .addSelect('MAX(instrument.version)', 'version')
-        .where('instrument.id > :cursor', { cursor })
-        .groupBy('instrument.id')
-        .orderBy('instrument.id')
-        .limit(limit + 1)
-        .getRawMany<{ id: string; version: number }>(),
-    );
+    const uploaded = await this.instrumentVersions
+      .createQueryBuilder('instrument')
+      .select('instrument.id', 'id')
+      .addSelect('MAX(instrument.version)', 'version')
+      .where('instrument.id > :cursor', { cursor })
+      .groupBy('instrument.id')
+      .orderBy('instrument.id')
+      .limit(limit + 1)
+      .getRawMany<{ id: string; version: number }>();
     const versions = new Map([...BUILT_IN_INSTRUMENTS, ...uploaded].map(({ id, version }) => [id, version]));
     const instruments: Instrument[] = [];
     for (const id of [...versions.keys()].filter((id) => id > cursor).sort()) {
@@ -84,7 +82,7 @@ export class InstrumentRepository {
     return Page.of(instruments, limit);
   }
 
-  insert({ id, version, definition }: Instrument): Promise<void> {
-    return this.database.insert(InstrumentVersion, [{ id, version, definition, created_at: Date.now() }]);
+  async insert({ id, version, definition }: Instrument): Promise<void> {
+    await this.instrumentVersions.insert({ id, version, definition, created_at: Date.now() });
   }
 }

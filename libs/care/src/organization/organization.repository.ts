@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In, IsNull, type SelectQueryBuilder } from 'typeorm';
-import { chunks, Database, type Page, pageById, rowsOf } from '#database';
+import { type Repository, In, IsNull, type SelectQueryBuilder } from 'typeorm';
+import { chunks, Database, type Page, pageById } from '#database';
 import { caller, requestContext } from '#platform';
 import { foldedKey } from '#text';
 import { Case } from '../case/case.entity.js';
@@ -13,21 +13,22 @@ const underRoots = (column: string): string =>
 
 @Injectable()
 export class OrganizationRepository {
+  private readonly organizations = this.database.repository(Organization);
+  private readonly organizationPaths = this.database.repository(OrganizationPath);
+
   constructor(private readonly database: Database) {}
 
   find(id: string): Promise<Organization | null> {
-    return this.database.run((manager) => visible(manager).andWhere({ id }).getOne());
+    return visible(this.organizations).andWhere({ id }).getOne();
   }
 
   /** Those with the name or, without one, the highest that the caller sees. */
   tops(criteria: OrganizationQuery): Promise<Page<Organization>> {
-    return this.database.run((manager) => {
-      const query = visible(manager);
-      if (criteria.organization_name) query.andWhere({ name_key: foldedKey(criteria.organization_name) });
-      else if (callersRoots()) query.andWhere(`NOT ${underRoots('organization.parent_id')}`);
-      else query.andWhere({ parent_id: IsNull() });
-      return pageById(query, criteria);
-    });
+    const query = visible(this.organizations);
+    if (criteria.organization_name) query.andWhere({ name_key: foldedKey(criteria.organization_name) });
+    else if (callersRoots()) query.andWhere(`NOT ${underRoots('organization.parent_id')}`);
+    else query.andWhere({ parent_id: IsNull() });
+    return pageById(query, criteria);
   }
 
   /** @param ids At most a page of them. */
@@ -35,54 +36,54 @@ export class OrganizationRepository {
     if (ids.length === 0) return [];
     const below =
       'organization.id IN (SELECT organization_id FROM organization_path WHERE depth > 0 AND ancestor_id IN (:...ids))';
-    return this.database.run((manager) =>
-      rowsOf(manager.createQueryBuilder(Organization, 'organization').where(below, { ids }).orderBy('organization.id')),
-    );
+    return this.organizations
+      .createQueryBuilder('organization')
+      .where(below, { ids })
+      .orderBy('organization.id')
+      .getMany();
   }
 
   pathsUpFrom(id: string | null): Promise<OrganizationPath[]> {
     if (id === null) return Promise.resolve([]);
-    return this.database.run((manager) => manager.findBy(OrganizationPath, { organization_id: id }));
+    return this.organizationPaths.findBy({ organization_id: id });
   }
 
   pathsDownFrom(id: string): Promise<OrganizationPath[]> {
-    return this.database.run((manager) => manager.findBy(OrganizationPath, { ancestor_id: id }));
+    return this.organizationPaths.findBy({ ancestor_id: id });
   }
 
   count(): Promise<number> {
-    return this.database.run((manager) => manager.count(Organization));
+    return this.organizations.count();
   }
 
   async dependentsOf(id: string): Promise<Record<string, number>> {
-    const children = await this.database.countBy(Organization, 'parent_id', [id]);
-    const cases = await this.database.countBy(Case, 'organization_id', [id]);
+    const children = await this.organizations.countAmong('parent_id', [id]);
+    const cases = await this.database.repository(Case).countAmong('organization_id', [id]);
     return { 'child organization': children.get(id) ?? 0, case: cases.get(id) ?? 0 };
   }
 
   async insert(organization: Organization, above: OrganizationPath[]): Promise<void> {
     const itself = { ancestor_id: organization.id, organization_id: organization.id, depth: 0 };
-    await this.database.insert(Organization, [withKey(organization)]);
-    await this.database.insert(OrganizationPath, [itself, ...joined(above, [itself])]);
+    await this.organizations.insert(withKey(organization));
+    await this.organizationPaths.insert([itself, ...joined(above, [itself])]);
   }
 
   update(organization: Organization): Promise<void> {
-    return this.database.update(Organization, withKey(organization));
+    return this.organizations.replace(withKey(organization));
   }
 
   /** Hangs the subtree `below` under the organization whose paths are `above`. */
   async move(id: string, above: OrganizationPath[], below: OrganizationPath[]): Promise<void> {
     const former = (await this.pathsUpFrom(id)).filter(({ depth }) => depth > 0).map(({ ancestor_id }) => ancestor_id);
     for (const part of former.length > 0 ? chunks(below.map(({ organization_id }) => organization_id)) : []) {
-      await this.database.run((manager) =>
-        manager.delete(OrganizationPath, { ancestor_id: In(former), organization_id: In(part) }),
-      );
+      await this.organizationPaths.delete({ ancestor_id: In(former), organization_id: In(part) });
     }
-    await this.database.insert(OrganizationPath, joined(above, below));
+    await this.organizationPaths.insert(joined(above, below));
   }
 
   async remove(deletedLeaf: Organization): Promise<void> {
     await this.update(deletedLeaf);
-    await this.database.run((manager) => manager.delete(OrganizationPath, { organization_id: deletedLeaf.id }));
+    await this.organizationPaths.delete({ organization_id: deletedLeaf.id });
   }
 }
 
@@ -90,8 +91,8 @@ function callersRoots(): readonly string[] | undefined {
   return limitedTo(caller().reach(requestContext().scopes[0] ?? 'organization:read'));
 }
 
-function visible(manager: EntityManager): SelectQueryBuilder<Organization> {
-  const query = manager.createQueryBuilder(Organization, 'organization');
+function visible(organizations: Repository<Organization>): SelectQueryBuilder<Organization> {
+  const query = organizations.createQueryBuilder('organization');
   const roots = callersRoots();
   return roots ? query.where(underRoots('organization.id'), { roots }) : query;
 }

@@ -8,7 +8,7 @@ export class ErasureRepository {
 
   /** A table with a foreign key to the resident that has not registered with `ResidentHolders` makes this fail, not pass. */
   async remove(resident_id: string): Promise<void> {
-    await this.database.run((manager) => manager.delete(ResidentTerm, { resident_id }));
-    await this.database.run((manager) => manager.delete(Resident, { id: resident_id }));
+    await this.database.repository(ResidentTerm).delete({ resident_id });
+    await this.database.repository(Resident).delete({ id: resident_id });
   }
 }

@@ -89,7 +89,7 @@ export class ErasureService {
 
   private dropOldCopies(): void {
     this.database
-      .apart(() => this.database.dropOldCopies())
+      .outsideTransaction(() => this.database.dropOldCopies())
       .catch((error: unknown) => this.log.error('copies of erased rows remain until the next checkpoint', error));
   }
 }

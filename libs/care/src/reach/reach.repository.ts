@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { In, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm';
+import { FindOptionsWhere, In, type ObjectLiteral, type SelectQueryBuilder } from 'typeorm';
 import { chunks, Database, type EntityClass } from '#database';
 import {
   caller,
@@ -93,22 +93,21 @@ export class ReachRepository extends OrganizationLimits {
     residentColumn: keyof Row & string,
     caseColumn?: keyof Row & string,
   ): Promise<Row | null> {
-    const row = (await this.database.findUnique<ObjectLiteral>(entity, { id })) as Row | null;
+    const row = await this.database.repository(entity).findOneBy({ id } as ObjectLiteral as FindOptionsWhere<Row>);
     if (!row) return null;
     auditContext().concerns(String(row[residentColumn]));
     const condition = caseColumn
       ? this.caseCondition(`found.${residentColumn}`, `found.${caseColumn}`)
       : this.residentCondition(`found.${residentColumn}`);
     if (!condition) return row;
-    const reached = await this.database.run((manager) =>
-      limited(
-        manager
-          .createQueryBuilder(entity, 'found')
-          .select('found.id', 'id')
-          .where({ id: String(row.id) }),
-        condition,
-      ).getRawMany(),
-    );
+    const reached = await limited(
+      this.database
+        .repository(entity)
+        .createQueryBuilder('found')
+        .select('found.id', 'id')
+        .where({ id: String(row.id) }),
+      condition,
+    ).getRawMany();
     if (reached.length === 0) auditContext().deny('outside the organization limit');
     return reached.length > 0 ? row : null;
   }
@@ -183,7 +182,7 @@ export class ReachRepository extends OrganizationLimits {
   async coverage(reach: Reach): Promise<Coverage> {
     if (reach === 'everywhere') return () => true;
     if (reach.length === 0) return () => false;
-    const paths = await this.database.run((manager) => manager.findBy(OrganizationPath, { ancestor_id: In(reach) }));
+    const paths = await this.database.repository(OrganizationPath).findBy({ ancestor_id: In(reach) });
     const covered = new Set<string | null>(paths.map(({ organization_id }) => organization_id));
     return (organizationId) => covered.has(organizationId);
   }
@@ -195,7 +194,7 @@ export class ReachRepository extends OrganizationLimits {
 
   async hold(organizationId: string): Promise<boolean> {
     await this.lockTree('shared');
-    return (await this.database.findUnique(Organization, { id: organizationId })) !== null;
+    return (await this.database.repository(Organization).findOneBy({ id: organizationId })) !== null;
   }
 
   /** Taken before any other lock. */
@@ -208,10 +207,9 @@ export class ReachRepository extends OrganizationLimits {
     if (!condition) return new Set(residentIds);
     const within = new Set<string>();
     for (const part of chunks([...new Set(residentIds)])) {
-      const rows = await this.database.run((manager) => {
-        const query = manager.createQueryBuilder(Resident, 'resident').select('resident.id', 'id');
-        return limited(query.where('resident.id IN (:...part)', { part }), condition).getRawMany<{ id: string }>();
-      });
+      const query = this.database.repository(Resident).createQueryBuilder('resident').select('resident.id', 'id');
+      query.where('resident.id IN (:...part)', { part });
+      const rows = await limited(query, condition).getRawMany<{ id: string }>();
       for (const { id } of rows) within.add(id);
     }
     return within;

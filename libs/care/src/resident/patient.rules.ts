@@ -33,7 +33,6 @@ export class PatientRules {
     twins.register('Patient', {
       route: (id) => `/v2/resident/${id}`,
       lockName: (id) => residentLock(canonicalId(id)),
-      createsUnlocked: true,
       apply: (id, patient, how) => this.apply(id, patient, how).catch(asElementFault),
     });
   }
@@ -83,7 +82,8 @@ export class PatientRules {
     if (resident.nni !== null && resident.nni !== before?.nni) await this.requireFree(resident.nni);
     if (!before) await this.refuseFormer(resident);
     if (before) await this.deaths.changed(resident, before);
-    await (stored ? this.residents.update(resident satisfies Resident, stored) : this.residents.insert(resident));
+    if (stored) await this.residents.update(resident satisfies Resident, stored);
+    else this.residents.queueInsert(resident);
   }
 
   /** A Patient is stored as it is sent, so what `/v2` would drop or correct is refused. */

@@ -3,7 +3,10 @@ import { ResidentRepository } from './resident.repository.js';
 /** @param owners The row's resident at each read; null once it is gone. */
 async function stepsWhen(...owners) {
   const steps = [];
-  const residents = new ResidentRepository({ lock: async (names) => steps.push(...names) });
+  const residents = new ResidentRepository({
+    repository: () => undefined,
+    lock: async (names) => steps.push(...names),
+  });
   const row = await residents.underLock(async () => {
     steps.push('read');
     const resident_id = owners.shift();

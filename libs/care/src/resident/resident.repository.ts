@@ -25,6 +25,9 @@ export const residentLock = (id: string): string => `resident:${id}`;
 
 @Injectable()
 export class ResidentRepository {
+  private readonly residents = this.database.repository(Resident);
+  private readonly residentTerms = this.database.repository(ResidentTerm);
+
   constructor(
     private readonly database: Database,
     private readonly outbox: Outbox,
@@ -89,7 +92,7 @@ export class ResidentRepository {
   /** Those who were merged into a resident, directly or not, each before the one whom they were merged into. */
   async retiredInto(id: string): Promise<Resident[]> {
     const found: Resident[] = [];
-    for (const retired of await this.database.findAmong(Resident, 'merged_into', [id]))
+    for (const retired of await this.residents.findAmong('merged_into', [id]))
       found.push(...(await this.retiredInto(retired.id)), retired);
     return found;
   }
@@ -108,12 +111,12 @@ export class ResidentRepository {
 
   /** With no limits, and deleted ones too. */
   findAll(ids: string[]): Promise<Resident[]> {
-    return this.database.findAmong(Resident, 'id', ids);
+    return this.residents.findAmong('id', ids);
   }
 
   /** Null if it is the resident's own. */
   async patientIdOf(id: string): Promise<string | null> {
-    return (await this.database.findUnique(Resident, { id }))?.patient_id ?? null;
+    return (await this.residents.findOneBy({ id }))?.patient_id ?? null;
   }
 
   async search(criteria: Criteria, page: PageRequest, withFormer = false): Promise<Page<Resident>> {
@@ -126,65 +129,61 @@ export class ResidentRepository {
       : withFormer
         ? this.reach.knownCondition('resident.id')
         : this.reach.residentCondition('resident.id');
-    return this.database.run((manager) => {
-      const query = matching(manager.createQueryBuilder(Resident, 'resident'), criteria);
-      for (const { sql, parameters } of terms) {
-        // A page of a common term fills sooner by testing residents in order than by collecting all who have it.
-        const hasTerm = isCommon
-          ? `EXISTS (SELECT 1 FROM resident_term WHERE resident_id = resident.id AND ${sql})`
-          : `resident.id IN (SELECT resident_id FROM resident_term WHERE ${sql})`;
-        query.andWhere(hasTerm, parameters);
-      }
-      return pageById(limited(query, limit), page);
-    });
+    const query = matching(this.residents.createQueryBuilder('resident'), criteria);
+    for (const { sql, parameters } of terms) {
+      // A page of a common term fills sooner by testing residents in order than by collecting all who have it.
+      const hasTerm = isCommon
+        ? `EXISTS (SELECT 1 FROM resident_term WHERE resident_id = resident.id AND ${sql})`
+        : `resident.id IN (SELECT resident_id FROM resident_term WHERE ${sql})`;
+      query.andWhere(hasTerm, parameters);
+    }
+    return pageById(limited(query, limit), page);
   }
 
   /** Across all organizations, as uniqueness is. */
   async holderOfNni(nni: string): Promise<string | undefined> {
-    return (await this.database.findUnique(Resident, { nni }))?.id;
+    const holders = await this.residents.findAmong('nni', [nni], ['id', 'deleted_at']);
+    return holders.find(({ deleted_at }) => deleted_at === null)?.id;
   }
 
   /** Across all organizations, as uniqueness is. */
   async holdersOf(identifiers: Identifier[]): Promise<string[]> {
     if (identifiers.length === 0) return [];
-    const terms = await this.database.run((manager) =>
-      manager.findBy(ResidentTerm, { term: In(identifiers.map(identifierTerm)) }),
-    );
+    const terms = await this.residentTerms.findBy({ term: In(identifiers.map(identifierTerm)) });
     return [...new Set(terms.map(({ resident_id }) => resident_id))];
   }
 
   /** Those who have any of many identifiers, national ones too, across all organizations. */
   async withAnyOf(identifiers: Identifier[], nniSystem: string): Promise<Resident[]> {
     const nnis = identifiers.flatMap(({ system, value }) => (system === nniSystem ? value : []));
-    const terms = await this.database.findAmong(ResidentTerm, 'term', identifiers.map(identifierTerm));
+    const terms = await this.residentTerms.findAmong('term', identifiers.map(identifierTerm));
     const found = [
       ...(await this.findAll([...new Set(terms.map(({ resident_id }) => resident_id))])),
-      ...(await this.database.findAmong(Resident, 'nni', nnis)),
+      ...(await this.residents.findAmong('nni', nnis)),
     ];
     return [...new Map(found.map((one) => [one.id, one])).values()].filter(({ deleted_at }) => deleted_at === null);
   }
 
   countCases(ids: string[]): Promise<Map<string, number>> {
-    return this.database.countBy(Case, 'resident_id', ids);
+    return this.database.repository(Case).countAmong('resident_id', ids);
   }
 
-  insert(resident: Resident): Promise<void> {
+  /** The rows are queued, so that they are stored in one statement with the resident's Patient. */
+  queueInsert(resident: Resident): void {
     this.outbox.changed('resident', resident, resident.id);
-    return this.database.insertAll([Resident, [resident]], [ResidentTerm, termRows(resident, termsOf(resident))]);
+    this.residents.queueInsert([resident]);
+    this.residentTerms.queueInsert(termRows(resident, termsOf(resident)));
   }
 
   async update(resident: Resident, before: Resident): Promise<void> {
     this.outbox.changed('resident', resident, resident.id);
-    await this.database.update(Resident, resident);
+    await this.residents.replace(resident);
     const [former = [], terms = []] = [before, resident].map((row) => (row.deleted_at === null ? termsOf(row) : []));
     const [had, has] = [new Set(former), new Set(terms)];
     for (const dropped of chunks(former.filter((term) => !has.has(term)))) {
-      await this.database.run((manager) =>
-        manager.delete(ResidentTerm, { resident_id: resident.id, term: In(dropped) }),
-      );
+      await this.residentTerms.delete({ resident_id: resident.id, term: In(dropped) });
     }
-    await this.database.insert(
-      ResidentTerm,
+    await this.residentTerms.insert(
       termRows(
         resident,
         terms.filter((term) => !had.has(term)),
@@ -194,7 +193,7 @@ export class ResidentRepository {
 
   /** A retired resident has no cases, so it is within reach of whoever reaches the survivor. */
   private async findAs(id: string, kept?: string): Promise<Known | null> {
-    const resident = await this.database.findUnique(Resident, { id });
+    const resident = await this.residents.findOneBy({ id });
     if (!resident) return null;
     const deciding = resident.merged_into ? await this.survivorOf(resident) : resident;
     auditContext().concerns(id, deciding.id);
@@ -205,15 +204,13 @@ export class ResidentRepository {
   }
 
   private async isCommon({ sql, parameters }: SqlCondition): Promise<boolean> {
-    const beyond = await this.database.run((manager) =>
-      manager
-        .createQueryBuilder(ResidentTerm, 'held')
-        .where(sql, parameters)
-        .orderBy('held.term')
-        .offset(COMMON_FROM)
-        .limit(1)
-        .getMany(),
-    );
+    const beyond = await this.residentTerms
+      .createQueryBuilder('held')
+      .where(sql, parameters)
+      .orderBy('held.term')
+      .offset(COMMON_FROM)
+      .limit(1)
+      .getMany();
     return beyond.length > 0;
   }
 }

@@ -61,7 +61,7 @@ export class ResidentService {
     this.rules.check(resident);
     await this.residents.lockIdentifiers(resident.identifiers);
     await this.requireUnique(resident);
-    await this.residents.insert(resident);
+    this.residents.queueInsert(resident);
     await this.twin.create(resident);
     return this.present.one(resident, 'new');
   }

@@ -10,6 +10,8 @@ const MAX_LISTED_VERSIONS = 1000;
 
 @Injectable()
 export class TemplateRepository {
+  private readonly templateVersions = this.database.repository(TemplateVersion);
+
   constructor(private readonly database: Database) {}
 
   lock(): Promise<void> {
@@ -19,13 +21,11 @@ export class TemplateRepository {
   /** Without a version, the latest, which may be a deletion. */
   find(name: string, version?: number): Promise<TemplateVersion | null> {
     const where = version === undefined ? { name } : { name, version };
-    return this.database.run((manager) => manager.findOne(TemplateVersion, { where, order: { version: 'DESC' } }));
+    return this.templateVersions.findOne({ where, order: { version: 'DESC' } });
   }
 
   current(): Promise<Summary[]> {
-    return this.database.run((manager) =>
-      manager.find(TemplateVersion, { select: SUMMARY, where: { is_current: true }, order: { name: 'ASC' } }),
-    );
+    return this.templateVersions.find({ select: SUMMARY, where: { is_current: true }, order: { name: 'ASC' } });
   }
 
   history(name: string): Promise<Summary[]> {
@@ -35,7 +35,7 @@ export class TemplateRepository {
       order: { version: 'DESC' },
       take: MAX_LISTED_VERSIONS,
     } as const;
-    return this.database.run((manager) => manager.find(TemplateVersion, listed));
+    return this.templateVersions.find(listed);
   }
 
   async totals(): Promise<{ count: number; size: number }> {
@@ -48,9 +48,9 @@ export class TemplateRepository {
 
   async set(): Promise<TemplateSet> {
     return {
-      revision: await this.database.run((manager) => manager.count(TemplateVersion)),
+      revision: await this.templateVersions.count(),
       load: async () => {
-        const rows = await this.database.run((manager) => manager.findBy(TemplateVersion, { is_current: true }));
+        const rows = await this.templateVersions.findBy({ is_current: true });
         return rows.map(({ name, type, content }) => ({ name, type, text: content ?? '' }));
       },
     };
@@ -58,8 +58,7 @@ export class TemplateRepository {
 
   /** Under the lock. */
   async add(version: TemplateVersion, previous: TemplateVersion | null): Promise<void> {
-    if (previous?.is_current)
-      await this.database.run((manager) => manager.update(TemplateVersion, { id: previous.id }, { is_current: false }));
-    await this.database.insert(TemplateVersion, [version]);
+    if (previous?.is_current) await this.templateVersions.update({ id: previous.id }, { is_current: false });
+    await this.templateVersions.insert(version);
   }
 }

@@ -4,7 +4,7 @@ it.each([
   [1, 2500, 3],
   [19, 200, 2],
 ])("keeps %i columns of %i rows within SQL Server's limits", async (width, count, statements) => {
-  const table = { name: 't', columnList: '', columns: Array(width).fill({ name: 'value', toStored: String }) };
+  const table = { name: 't', columnList: '', columns: Array(width).fill({ name: 'value', valueIn: () => 1 }) };
   const sent = [];
   const driver = { createParameter: (_, index) => `@${index}` };
   const runner = { dataSource: { driver }, query: (sql, values) => sent.push({ sql, values }) };

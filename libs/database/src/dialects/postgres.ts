@@ -1,35 +1,33 @@
-import { hash } from 'node:crypto';
-import { countRows, MANY_ROWS } from '../insertions.js';
-import type { Row } from '../table.js';
-import type { Dialect, Insertion, LockMode } from './dialect.js';
-import { binaryArray } from './postgres-array.js';
-import { connectionSetup, type Query, withoutDeadline } from './postgres-connection.js';
-import { earlierFault, named, namedIfRoom, send, sendAhead } from './postgres-statements.js';
+import type { Connection, Dialect } from './dialect.js';
+import { lockStatement, type PgClient, PostgresConnection } from './postgres-connection.js';
+import { inTransaction, STANDARD_SQL } from './standard-sql.js';
 
 /** Connection faults, exhausted resources, shutdown, a read-only standby, and the socket's own errors. */
 const OUTAGE_CODE = /^(08|53|57|58|25006$|E[A-Z_]{4,}$)/;
 /** The driver gives these no code. */
-const OUTAGE_MESSAGE = /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable)/;
+const OUTAGE_MESSAGE =
+  /^(Connection terminated|Query read timeout|timeout exceeded when trying to connect|Client .* not queryable)/;
 
-function locking(names: string[], mode: LockMode): Query {
-  const keys = names.map((name) => hash('sha256', name, 'buffer').readBigInt64BE().toString());
-  const take = mode === 'shared' ? 'pg_advisory_xact_lock_shared' : 'pg_advisory_xact_lock';
-  return named(`SELECT ${take}(name) FROM unnest($1::bigint[]) name`, [keys]);
-}
+/** The server cancels a slow statement itself. This leaves it time to say so. */
+const GRACE_SECONDS = 2;
 
-/** An array for each column: one prepared statement, however many rows and tables. */
-function inserting(insertions: Insertion[]): Query {
-  const arrays: Buffer[] = [];
-  const tables = [...new Set(insertions.map(({ table }) => table))];
-  const inserts = tables.map((table, index) => {
-    const rows = ([] as Row[]).concat(...insertions.filter((one) => one.table === table).map((one) => one.rows));
-    const marks = table.columns.map(({ name, type, toStored }) => {
-      const values = rows.map((row) => toStored(row[name]));
-      return `$${arrays.push(binaryArray(type, values))}::${type}[]`;
-    });
-    return `part${index} AS (INSERT INTO "${table.name}" (${table.columnList}) SELECT * FROM unnest(${marks.join(', ')}))`;
-  });
-  return named(`WITH ${inserts.join(', ')} SELECT 1`, arrays);
+const SESSION_SETTINGS = [
+  // Compiling a query whose estimate is high takes far longer than the page of rows that it reads.
+  'jit = off',
+  // With the default, made for spinning disks, a table without statistics is sorted whole for one page of its index.
+  'random_page_cost = 1.1',
+  // These let the server free the locks of an instance that has vanished.
+  'tcp_keepalives_idle = 30',
+  'tcp_keepalives_interval = 10',
+  'tcp_keepalives_count = 3',
+];
+
+async function setUp(client: PgClient, seconds: number): Promise<void> {
+  // Between the pool's listener and TypeORM's, an error would end the process. The next query reports it instead.
+  client.on('error', () => undefined);
+  const settings = [...SESSION_SETTINGS, `statement_timeout = ${seconds * 1000}`];
+  const text = settings.map((setting) => `SET ${setting}`).join('; ');
+  await client.query({ text, query_timeout: (seconds + GRACE_SECONDS) * 1000 });
 }
 
 export const postgres: Dialect = {
@@ -44,42 +42,46 @@ export const postgres: Dialect = {
     // The URL is handed to the driver whole, so that its own options, such as sslmode, apply.
     extra: {
       connectionString: settings.databaseUrl,
-      pipeline: true,
-      verify: connectionSetup(settings.databaseSeconds),
+      onConnect: (client: PgClient) => setUp(client, settings.databaseSeconds),
     },
   }),
 
-  withoutDeadline,
-
-  earlierFault,
-  begin: (runner) => sendAhead(runner, 'BEGIN'),
-  async commit(runner) {
-    await send(runner, 'COMMIT');
-    // After a statement that failed, COMMIT rolls back, and reports no error.
-    const fault = earlierFault(runner);
-    if (fault) throw fault;
+  pool(dataSource, settings) {
+    const timeout = settings && (settings.databaseSeconds + GRACE_SECONDS) * 1000;
+    async function connect(): Promise<Connection> {
+      const runner = dataSource.createQueryRunner();
+      return new PostgresConnection(runner, (await runner.connect()) as PgClient, timeout);
+    }
+    return {
+      connect,
+      async read(query) {
+        const connection = await connect();
+        return connection.query(query).finally(() => connection.release());
+      },
+      close: () => dataSource.destroy(),
+    };
   },
-  rollback: (runner) => send(runner, 'ROLLBACK'),
-  lock: (runner, names, mode) => sendAhead(runner, locking(names, mode)),
 
-  repeated: (runner, sql, parameters) => send(runner, named(sql, parameters)),
-  recurring: (runner, sql, parameters) => send(runner, namedIfRoom(sql, parameters)),
-  insert: (runner, insertions) => sendAhead(runner, inserting(insertions), countRows(insertions) >= MANY_ROWS),
-  insertAlone: (runner, insertions) => send(runner, inserting(insertions)),
-  change: (runner, text, values, mayKeepPlan) =>
-    sendAhead(runner, mayKeepPlan ? named(text, values) : { text, values }),
+  migrating(runner, work) {
+    const lock = lockStatement({ name: 'migrations', mode: 'exclusive' });
+    return inTransaction(runner, `BEGIN; SET LOCAL statement_timeout = 0; ${lock}`, work);
+  },
 
-  among: (column, subquery) => `${column} = ANY(ARRAY(${subquery}))`,
-  // Without statistics, the planner would enter the index by its first column alone, and compare each row with all values.
-  selectAmong: (select, column, subquery) =>
-    `SELECT hit.* FROM (SELECT DISTINCT * FROM (${subquery}) given) wanted (value), ` +
-    `LATERAL (${select} AND ${column} = wanted.value OFFSET 0) hit`,
-  // The CASE keeps it from becoming a join, and the array's low estimate makes the planner hash the set.
-  isIn: (column, subquery) => `CASE WHEN ${column} IN (SELECT unnest(ARRAY(${subquery}))) THEN 1 ELSE 0 END = 1`,
-  bytesOf: (column) => `octet_length(${column})`,
-  amongRare: (column, list) => `${column} = ANY(ARRAY(SELECT unnest(CAST(ARRAY[${list}] AS text[]))))`,
-  oneOf: (column, values) => [`"${column}" = ANY(ARRAY(SELECT unnest($1::text[])))`, [values]],
-  rows: (limit, offset) => `LIMIT ${limit} OFFSET ${offset}`,
+  sql: {
+    ...STANDARD_SQL,
+    among: (column, subquery) => `${column} = ANY(ARRAY(${subquery}))`,
+    // Without statistics, the planner would enter the index by its first column alone, and compare each row with all values.
+    selectAmong: (select, column, subquery) =>
+      `SELECT hit.* FROM (SELECT DISTINCT * FROM (${subquery}) given) wanted (value), ` +
+      `LATERAL (${select} AND ${column} = wanted.value OFFSET 0) hit`,
+    // The CASE keeps it from becoming a join, and the array's low estimate makes the planner hash the set.
+    isIn: (column, subquery) => `CASE WHEN ${column} IN (SELECT unnest(ARRAY(${subquery}))) THEN 1 ELSE 0 END = 1`,
+    amongRare: (column, list) => `${column} = ANY(ARRAY(SELECT unnest(CAST(ARRAY[${list}] AS text[]))))`,
+    oneOf: ({ name, type }, values) => ({
+      sql: `"${name}" = ANY(ARRAY(SELECT unnest($1::${type}[])))`,
+      values: [values],
+    }),
+  },
 
   faultKind({ code, message }) {
     if (code === '40P01' || code === '40001') return 'collision';
@@ -89,8 +91,8 @@ export const postgres: Dialect = {
     return isOutage && !String(code).startsWith('ERR_') ? 'outage' : undefined;
   },
 
-  async advice(runner) {
-    const [row] = await send(runner, 'SHOW autovacuum');
+  async advice(select) {
+    const [row] = await select(`SELECT current_setting('autovacuum') AS autovacuum`);
     if (row?.autovacuum === 'on') return undefined;
     return { text: 'autovacuum is off, so queries will grow slow. Turn it on.', isGrave: false };
   },

@@ -1,5 +1,7 @@
 import type { QueryRunner } from 'typeorm';
-import type { Dialect, LockMode } from './dialect.js';
+import type { Lock } from '../locks.js';
+import type { Connection, Dialect } from './dialect.js';
+import { STANDARD_SQL } from './standard-sql.js';
 import { multiRowInsert } from './multi-row-insert.js';
 
 const DEADLOCK = 1205;
@@ -33,21 +35,28 @@ export const sqlServer: Dialect = {
     };
   },
 
-  begin: (runner) => runner.startTransaction(),
-  commit: (runner) => runner.commitTransaction(),
-  rollback: (runner) => runner.rollbackTransaction(),
-  async lock(runner, names, mode) {
-    for (const name of names) await takeLock(runner, name, mode);
+  pool: (dataSource) => ({
+    connect: () => Promise.resolve(connectionOf(dataSource.createQueryRunner())),
+    read: (query) => connectionOf(dataSource.createQueryRunner()).query(query),
+    close: () => dataSource.destroy(),
+  }),
+
+  migrating: (runner, work) =>
+    runner.manager.transaction(async () => {
+      await takeLocks(runner, [{ name: 'migrations', mode: 'exclusive' }]);
+      return work();
+    }),
+
+  sql: {
+    ...STANDARD_SQL,
+    // It stores UTF-16, in which most of JSON takes twice the bytes that are sent.
+    bytesOf: (column) => `DATALENGTH(${column}) / 2`,
+    rows: (limit, offset) => `OFFSET ${offset} ROWS FETCH NEXT ${limit} ROWS ONLY`,
+    oneOf: ({ name }, values) => ({
+      sql: `"${name}" IN (${values.map((_, index) => `@${index}`).join(', ')})`,
+      values,
+    }),
   },
-
-  repeated: (runner, sql, parameters) => runner.query(sql, parameters),
-  insert: multiRowInsert,
-
-  among: (column, subquery) => `${column} IN (${subquery})`,
-  isIn: (column, subquery) => `${column} IN (${subquery})`,
-  // It stores UTF-16, in which most of JSON takes twice the bytes that are sent.
-  bytesOf: (column) => `DATALENGTH(${column}) / 2`,
-  rows: (limit, offset) => `OFFSET ${offset} ROWS FETCH NEXT ${limit} ROWS ONLY`,
 
   faultKind({ code, number }) {
     if (number === DEADLOCK) return 'collision';
@@ -55,10 +64,10 @@ export const sqlServer: Dialect = {
     return OUTAGE_NUMBERS.includes(Number(number)) || OUTAGE_CODES.includes(String(code)) ? 'outage' : undefined;
   },
 
-  async advice(runner) {
-    const [row] = (await runner.query(
+  async advice(select) {
+    const [row] = await select(
       `SELECT is_read_committed_snapshot_on AS "enabled" FROM sys.databases WHERE name = DB_NAME()`,
-    )) as { enabled: boolean }[];
+    );
     if (row?.enabled) return undefined;
     return { text: 'READ_COMMITTED_SNAPSHOT is off, so reads wait for writes. Turn it on.', isGrave: true };
   },
@@ -82,8 +91,40 @@ export const sqlServer: Dialect = {
   ],
 };
 
+function connectionOf(runner: QueryRunner): Connection {
+  return {
+    async query({ sql, values }) {
+      const { records, affected } = await runner.query(sql, values, true);
+      return { rows: records, changes: affected };
+    },
+    insert: (tables) =>
+      runner.isTransactionActive
+        ? multiRowInsert(runner, tables)
+        : runner.manager.transaction(() => multiRowInsert(runner, tables)),
+    async update({ table, rows }) {
+      const equal = (isKey: boolean): string[] =>
+        table.columns.flatMap(({ name, isPrimary }, index) => (isPrimary === isKey ? `"${name}" = @${index}` : []));
+      const sql = `UPDATE "${table.name}" SET ${equal(false).join(', ')} WHERE ${equal(true).join(' AND ')}`;
+      for (const row of rows)
+        await runner.query(
+          sql,
+          table.columns.map(({ valueIn }) => valueIn(row)),
+        );
+    },
+    begin: (locks) => runner.startTransaction().then(() => takeLocks(runner, locks)),
+    lock: (locks) => takeLocks(runner, locks),
+    commit: () => runner.commitTransaction(),
+    rollback: () => runner.rollbackTransaction(),
+    release: () => runner.release(),
+  };
+}
+
+async function takeLocks(runner: QueryRunner, locks: Lock[]): Promise<void> {
+  for (const lock of locks) await takeLock(runner, lock);
+}
+
 /** `sp_getapplock` reports failure by its return code. */
-async function takeLock(runner: QueryRunner, name: string, mode: LockMode): Promise<void> {
+async function takeLock(runner: QueryRunner, { name, mode }: Lock): Promise<void> {
   const [row] = (await runner.query(
     `DECLARE @result int; EXEC @result = sp_getapplock @Resource = @0, @LockMode = @1, ` +
       `@LockOwner = 'Transaction'; SELECT @result AS "result"`,

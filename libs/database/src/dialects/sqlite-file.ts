@@ -1,7 +1,8 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DATABASE_FILE, dataFile, type Settings, SetupError } from '#platform';
-import { type Connection, openFile, unlockAsItIs } from './sqlite-key.js';
+import { type Handle, openFile } from './sqlite-handle.js';
+import { unlockAsItIs } from './sqlite-key.js';
 
 /** SQLite would make the file readable by everyone. It gives the journals the file's own mode. */
 export function privateDatabaseFile(settings: Settings): string {
@@ -49,7 +50,7 @@ export function isDatabaseInUse(path: string): boolean {
   }
 }
 
-function withFile<T>(path: string, work: (connection: Connection) => T): T {
+function withFile<T>(path: string, work: (connection: Handle) => T): T {
   const connection = openFile(path);
   try {
     return work(connection);

@@ -2,9 +2,9 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DataSource } from 'typeorm';
 import { PENDING_FILE, type Settings } from '#platform';
-import { type Row, Table } from '../table.js';
-import type { Insertion } from './dialect.js';
-import { type Connection, openFile, unlock } from './sqlite-key.js';
+import { type Row, Table, type TableRows } from '../table.js';
+import { type Handle, openFile } from './sqlite-handle.js';
+import { unlock } from './sqlite-key.js';
 
 const PATIENCE_MILLISECONDS = 30;
 const RETRY_MILLISECONDS = 5000;
@@ -17,9 +17,9 @@ type Written = { table: string; rows: Row[] }[];
  */
 export class PendingInserts {
   private readonly path: string;
-  private file: Connection | undefined;
+  private file: Handle | undefined;
   /** Each with the time since which it has waited, oldest first. */
-  private readonly waiting = new Map<Insertion[], number>();
+  private readonly waiting = new Map<TableRows[], number>();
   private readonly storing = new Set<Promise<void>>();
   private readonly stored: unknown[] = [];
   private retry: NodeJS.Timeout | undefined;
@@ -28,13 +28,13 @@ export class PendingInserts {
   constructor(
     private readonly dataSource: DataSource,
     private readonly settings: Settings,
-    private readonly insertOnce: (insertions: Insertion[]) => Promise<void>,
+    private readonly insertOnce: (insertions: TableRows[]) => Promise<void>,
   ) {
     this.path = join(settings.dataDir, PENDING_FILE);
   }
 
   /** Resolves when the rows are on disk: by `commit`, or else in the second file. */
-  async untilDurable(insertions: Insertion[], commit: Promise<void>): Promise<void> {
+  async untilDurable(insertions: TableRows[], commit: Promise<void>): Promise<void> {
     this.waiting.set(insertions, performance.now());
     const [oldest = 0] = this.waiting.values();
     const committed = commit.finally(() => this.waiting.delete(insertions));
@@ -66,7 +66,7 @@ export class PendingInserts {
     for (const { id, content } of this.open().prepare('SELECT id, content FROM pending ORDER BY id').all([])) {
       const written = JSON.parse(String(content)) as Written;
       await this.insertOnce(
-        written.map(({ table, rows }) => ({ table: Table.from(this.dataSource.getMetadata(table)), rows })),
+        written.map(({ table, rows }) => ({ table: Table.of(this.dataSource.getMetadata(table)), rows })),
       );
       this.forget(id);
     }
@@ -90,7 +90,7 @@ export class PendingInserts {
     this.open().prepare('DELETE FROM pending WHERE id IN (SELECT value FROM json_each(?))').run([ids]);
   }
 
-  private open(): Connection {
+  private open(): Handle {
     if (this.file) return this.file;
     if (!existsSync(this.path)) writeFileSync(this.path, '', { flag: 'a', mode: 0o600 });
     const file = openFile(this.path);

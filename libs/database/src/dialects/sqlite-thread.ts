@@ -1,6 +1,6 @@
 // The program of a thread that runs slow reads on a connection of its own.
 import { parentPort, workerData } from 'node:worker_threads';
-import { openToRead } from './sqlite-key.js';
+import { openToRead } from './sqlite-handle.js';
 import type { Reply, Task, ThreadData } from './sqlite-threads.js';
 import { TimedConnection } from './sqlite-timed.js';
 
@@ -19,6 +19,6 @@ function perform({ sql, values, milliseconds }: Task): Reply {
 
 parentPort?.on('message', (task: Task | 'end') => {
   if (task !== 'end') return parentPort?.postMessage(perform(task));
-  timed?.connection.close();
+  timed?.handle.close();
   parentPort?.close();
 });

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import pLimit, { type LimitFunction } from 'p-limit';
-import type { Outcome } from './sqlite-timed.js';
+import type { Outcome } from './dialect.js';
 
 const IDLE_MILLISECONDS = 30_000;
 

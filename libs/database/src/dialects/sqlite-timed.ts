@@ -1,17 +1,13 @@
 import { LRUCache } from 'lru-cache';
-import type { Row } from '../table.js';
-import type { Connection, Prepared } from './sqlite-key.js';
+import type { Outcome } from './dialect.js';
+import type { Handle, Prepared } from './sqlite-handle.js';
 
 export const OVERDUE = 'RAI_OVERDUE';
 
 /** With more values, a statement may have so many conditions that one row takes milliseconds. */
 const MAX_SAMPLED_VALUES = 50;
+const MAY_BE_SLOW = /^\s*(SELECT|WITH|UPDATE|DELETE)\b/;
 const FROM_WITHOUT_WHERE = /\bFROM "?\w+"?(?: "?\w+"?)?(?= GROUP BY| ORDER BY|$)/g;
-
-export interface Outcome {
-  rows?: Row[];
-  changes?: number;
-}
 
 /**
  * Runs statements under a time limit. `better-sqlite3` has no interrupt and is built without progress handlers, but a
@@ -22,10 +18,10 @@ export class TimedConnection {
   private endsAt = Infinity;
 
   constructor(
-    readonly connection: Connection,
+    readonly handle: Handle,
     isCancelled = (): boolean => false,
   ) {
-    connection.function('in_time', () => {
+    handle.function('in_time', () => {
       if (performance.now() < this.endsAt && !isCancelled()) return 1;
       throw Object.assign(new Error('The statement was stopped at its time limit.'), { code: OVERDUE });
     });
@@ -34,7 +30,7 @@ export class TimedConnection {
   execute(sql: string, values: unknown[], milliseconds: number): Outcome {
     let statement = this.statements.get(sql);
     if (!statement) {
-      statement = this.connection.prepare(withChecks(sql, values.length));
+      statement = this.handle.prepare(MAY_BE_SLOW.test(sql) ? withChecks(sql, values.length) : sql);
       this.statements.set(sql, statement);
     }
     this.endsAt = performance.now() + milliseconds;
@@ -50,4 +46,4 @@ function withChecks(sql: string, values: number): string {
   return sql.replace(/\bWHERE\b/g, `WHERE ${check} AND`).replace(FROM_WITHOUT_WHERE, `$& WHERE ${check}`);
 }
 
-export const bindable = (value: unknown): unknown => (typeof value === 'boolean' ? Number(value) : value);
+const bindable = (value: unknown): unknown => (typeof value === 'boolean' ? Number(value) : value);

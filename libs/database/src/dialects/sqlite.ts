@@ -1,8 +1,10 @@
 import type { Dialect } from './dialect.js';
 import { existingDatabaseFile, privateDatabaseFile } from './sqlite-file.js';
-import { insertRowByRow } from './sqlite-insert.js';
-import { type Connection, unlock, unlockAsItIs } from './sqlite-key.js';
+import type { Handle } from './sqlite-handle.js';
+import { unlock, unlockAsItIs } from './sqlite-key.js';
+import { SqlitePool } from './sqlite-pool.js';
 import { OVERDUE } from './sqlite-timed.js';
+import { inTransaction, STANDARD_SQL } from './standard-sql.js';
 
 export const sqlite: Dialect = {
   isEmbedded: true,
@@ -11,7 +13,7 @@ export const sqlite: Dialect = {
     type: 'better-sqlite3',
     database: privateDatabaseFile(settings),
     statementCacheSize: 500,
-    prepareDatabase: (connection: Connection): void => {
+    prepareDatabase: (connection: Handle): void => {
       unlock(connection, settings.databaseKeys);
       connection.pragma('journal_mode = WAL');
       // With anything less, a power cut can lose a commit that was acknowledged.
@@ -27,7 +29,7 @@ export const sqlite: Dialect = {
   optionsToInspect: (settings) => ({
     type: 'better-sqlite3',
     database: existingDatabaseFile(settings),
-    prepareDatabase: (connection: Connection): void => {
+    prepareDatabase: (connection: Handle): void => {
       try {
         unlockAsItIs(connection, settings.databaseKeys);
       } catch (error) {
@@ -40,19 +42,14 @@ export const sqlite: Dialect = {
     },
   }),
 
-  // Taking the write lock first keeps other processes out, which is what makes named locks unnecessary.
-  begin: (runner) => runner.query('BEGIN IMMEDIATE'),
-  commit: (runner) => runner.query('COMMIT'),
-  rollback: (runner) => runner.query('ROLLBACK'),
-  lock: () => Promise.resolve(),
+  pool: (dataSource, settings) => new SqlitePool(dataSource, settings),
+  migrating: (runner, work) => inTransaction(runner, 'BEGIN IMMEDIATE', work),
 
-  repeated: (runner, sql, parameters) => runner.query(sql, parameters),
-  insert: insertRowByRow,
-
-  among: (column, subquery) => `${column} IN (${subquery})`,
-  isIn: (column, subquery) => `+${column} IN (${subquery})`,
-  bytesOf: (column) => `octet_length(${column})`,
-  rows: (limit, offset) => `LIMIT ${limit} OFFSET ${offset}`,
+  sql: {
+    ...STANDARD_SQL,
+    isIn: (column, subquery) => `+${column} IN (${subquery})`,
+    oneOf: ({ name }, values) => ({ sql: `"${name}" IN (${values.map(() => '?').join(', ')})`, values }),
+  },
 
   faultKind({ code }) {
     if (code === OVERDUE) return 'overdue';

@@ -17,6 +17,8 @@ const chunkSize = 256 * 1024;
 /** Temporary files. They are kept in the database, in parts, so every instance has them and they commit with a job's step. */
 @Injectable()
 export class FileRepository {
+  private readonly fileParts = this.database.repository(FilePart);
+
   constructor(
     private readonly database: Database,
     private readonly vault: Vault,
@@ -32,8 +34,8 @@ export class FileRepository {
     return { id, expires_at: Date.now() + lifetime, content: this.vault.seal(deflated, id) };
   }
 
-  add(parts: FilePart[]): Promise<void> {
-    return this.database.insert(FilePart, parts);
+  async add(parts: FilePart[]): Promise<void> {
+    await this.fileParts.insert(parts);
   }
 
   /** The parts of a file, or of all files in a folder, in order. */
@@ -57,7 +59,7 @@ export class FileRepository {
   }
 
   async removeParts(ids: string[]): Promise<void> {
-    await this.database.run((manager) => manager.delete(FilePart, { id: In(ids) }));
+    await this.fileParts.delete({ id: In(ids) });
   }
 
   /** A few parts at a time. Call it outside a transaction. */

@@ -4,6 +4,8 @@ import { RingKey } from './ring-key.entity.js';
 
 /** Records which keys of the ring a database needs. */
 export class RingRegister {
+  private readonly ringKeys = this.database.repository(RingKey);
+
   /** @param samples Gives sealed values in base64. A database that has recorded no key is the ring's if one of them is. */
   constructor(
     private readonly database: Database,
@@ -25,20 +27,17 @@ export class RingRegister {
     const recorded = await this.recorded();
     const used = recorded.length > 0 ? [] : await this.idsInSamples();
     const added = this.ring.ids.filter((id, index) => (index === 0 || used.includes(id)) && !recorded.includes(id));
-    await this.database.insert(
-      RingKey,
-      added.map((id) => ({ id })),
-    );
+    await this.ringKeys.insert(added.map((id) => ({ id })));
   }
 
   /** In a transaction: the current key is needed from now on, and these are not. */
   async retire(ids: string[]): Promise<void> {
     await this.record();
-    await this.database.deleteAmong(RingKey, 'id', ids);
+    await this.ringKeys.deleteAmong('id', ids);
   }
 
   private async recorded(): Promise<string[]> {
-    return (await this.database.run((manager) => manager.find(RingKey))).map(({ id }) => id);
+    return (await this.ringKeys.find()).map(({ id }) => id);
   }
 
   private async idsInSamples(): Promise<string[]> {

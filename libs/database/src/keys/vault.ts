@@ -9,6 +9,7 @@ const PURPOSE = 'shared key';
 /** Seals stored values under the key ring, and also opens those that are under a `SharedKey`. */
 @Injectable()
 export class Vault implements OnModuleInit {
+  private readonly sharedKeys = this.database.repository(SharedKey);
   private shared: string | undefined;
 
   constructor(
@@ -17,7 +18,7 @@ export class Vault implements OnModuleInit {
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const stored = await this.database.findUnique(SharedKey, { id });
+    const stored = await this.sharedKeys.findOneBy({ id });
     this.shared = stored?.sealed ? this.openIfAble(stored.sealed, PURPOSE)?.toString() : stored?.secret;
     // In the clear, it would open whatever is stored beside it.
     if (stored?.secret) await this.resealSharedKey();
@@ -48,7 +49,7 @@ export class Vault implements OnModuleInit {
 
   async resealSharedKey(): Promise<void> {
     if (this.shared)
-      await this.database.update(SharedKey, { id, secret: '', sealed: this.seal(Buffer.from(this.shared), PURPOSE) });
+      await this.sharedKeys.replace({ id, secret: '', sealed: this.seal(Buffer.from(this.shared), PURPOSE) });
   }
 }
 

@@ -8,13 +8,16 @@ import { type DomainEvent, OutboxEntry, type RecordEvent } from './outbox.entity
 /** Events commit with the change that caused them, as one more row. A relay hands them on. */
 @Injectable()
 export class Outbox {
+  private readonly outboxEntries = this.database.repository(OutboxEntry);
   /** Called when this instance has committed some. */
   onCommitted = (): void => undefined;
 
   constructor(private readonly database: Database) {}
 
   emit(events: (DomainEvent | RecordEvent)[]): void {
-    if (events.length > 0) this.database.atCommit(this.append, events);
+    if (events.length === 0) return;
+    this.outboxEntries.queueSummary(entryOf, events);
+    this.database.afterCommit(this.announce);
   }
 
   /** For a row that is being inserted or updated. */
@@ -45,11 +48,12 @@ export class Outbox {
   }
 
   async remove(entries: OutboxEntry[]): Promise<void> {
-    await this.database.run((manager) => manager.delete(OutboxEntry, { id: In(entries.map(({ id }) => id)) }));
+    await this.outboxEntries.delete({ id: In(entries.map(({ id }) => id)) });
   }
 
-  private readonly append = (events: (DomainEvent | RecordEvent)[]): Promise<void> => {
-    this.database.afterCommit(() => this.onCommitted());
-    return this.database.insert(OutboxEntry, [{ id: newId(), notices: { at: changeTime(), events } }]);
-  };
+  private readonly announce = (): void => this.onCommitted();
+}
+
+function entryOf(events: (DomainEvent | RecordEvent)[]): OutboxEntry {
+  return { id: newId(), notices: { at: changeTime(), events } };
 }

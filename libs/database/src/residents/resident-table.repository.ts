@@ -21,7 +21,7 @@ export class ResidentTable<Row extends ResidentRow> implements HeldRows {
   ) {}
 
   async of(residentId: string): Promise<HeldRow[]> {
-    const rows = await this.database.findAmong(this.entity, 'resident_id', [residentId]);
+    const rows = await this.database.repository(this.entity).findAmong('resident_id', [residentId]);
     return rows.map((row) => ({
       id: row.id,
       case_id: row.case_id ?? undefined,
@@ -35,16 +35,16 @@ export class ResidentTable<Row extends ResidentRow> implements HeldRows {
 
   async move(moves: RowMove[], _from: string, resident_id: string): Promise<void> {
     const cases = new Map(moves.map(({ id, case_id }) => [id, case_id]));
-    for (const row of await this.database.findAmong(this.entity, 'id', [...cases.keys()])) {
+    for (const row of await this.database.repository(this.entity).findAmong('id', [...cases.keys()])) {
       // A deleted row's twin gets no new version, and the two must agree if an unmerge brings them back.
       const isLive = row.deleted_at === null;
       const moved = { ...(isLive ? nextVersion(row) : row), resident_id, case_id: cases.get(row.id) ?? row.case_id };
       const save = isLive ? this.options.save : undefined;
-      await (save ? save(moved) : this.database.update(this.entity, moved));
+      await (save ? save(moved) : this.database.repository(this.entity).replace(moved));
     }
   }
 
   async erase(resident_id: string): Promise<void> {
-    await this.database.run((manager) => manager.delete<ObjectLiteral>(this.entity, { resident_id }));
+    await this.database.repository<ObjectLiteral>(this.entity).delete({ resident_id });
   }
 }

@@ -6,6 +6,8 @@ type Sequence = 'feed' | 'delivery';
 
 @Injectable()
 export class ChangeRepository {
+  private readonly heads = this.database.repository(Head);
+
   constructor(
     private readonly database: Database,
     expiry: Expiry,
@@ -18,7 +20,7 @@ export class ChangeRepository {
   }
 
   async head(id: Sequence): Promise<number> {
-    return (await this.database.findUnique(Head, { id }))?.position ?? 0;
+    return (await this.heads.findOneBy({ id }))?.position ?? 0;
   }
 
   /** Under the lock. Gives the first of so many positions. */
@@ -26,12 +28,12 @@ export class ChangeRepository {
     if (count === 0) return 0;
     const last = await this.head(id);
     const head = { id, position: last + count };
-    await (last === 0 ? this.database.insert(Head, [head]) : this.database.update(Head, head));
+    await (last === 0 ? this.heads.insert(head) : this.heads.replace(head));
     return last + 1;
   }
 
-  insert(changes: Change[]): Promise<void> {
-    return this.database.insert(Change, changes);
+  async insert(changes: Change[]): Promise<void> {
+    await this.database.repository(Change).insert(changes);
   }
 
   after(position: number, limit: number): Promise<Change[]> {

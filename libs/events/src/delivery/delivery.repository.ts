@@ -12,6 +12,8 @@ const SENDABLE =
 
 @Injectable()
 export class DeliveryRepository {
+  private readonly deliveries = this.database.repository(Delivery);
+
   constructor(
     private readonly database: Database,
     expiry: Expiry,
@@ -24,7 +26,7 @@ export class DeliveryRepository {
   }
 
   find(id: string): Promise<Delivery | null> {
-    return this.database.findUnique(Delivery, { id });
+    return this.deliveries.findOneBy({ id });
   }
 
   newestFirst(
@@ -32,9 +34,7 @@ export class DeliveryRepository {
     { status, ...page }: PageRequest & Partial<Pick<Delivery, 'status'>>,
   ): Promise<Page<Delivery>> {
     const where = { hook_id, ...(status && { status }) };
-    return this.database.run((manager) =>
-      pageById(manager.createQueryBuilder(Delivery, 'listed').where(where), page, 'DESC'),
-    );
+    return pageById(this.deliveries.createQueryBuilder('listed').where(where), page, 'DESC');
   }
 
   sendable(hookId: string, limit: number): Promise<Delivery[]> {
@@ -56,46 +56,39 @@ export class DeliveryRepository {
 
   /** Hook by hook, so that the index passes over what was delivered. */
   private async countPending(): Promise<number> {
-    const ofHooks = this.database.among('hook_id', 'SELECT id FROM hook WHERE deleted_at IS NULL');
+    const ofHooks = this.database.sql.among('hook_id', 'SELECT id FROM hook WHERE deleted_at IS NULL');
     const [row] = await this.database.select<{ total: number | string }>({
       sql: `SELECT COUNT(*) AS total FROM delivery WHERE ${ofHooks} AND due_at >= 0`,
     });
     return Number(row?.total);
   }
 
-  insert(deliveries: Delivery[]): Promise<void> {
-    return this.database.insert(Delivery, deliveries);
+  async insert(deliveries: Delivery[]): Promise<void> {
+    await this.deliveries.insert(deliveries);
   }
 
   /** Those behind one that is put off wait as long, so that they are not looked at in vain meanwhile. */
   async settle({ id, hook_id, subject }: Delivery, changes: Partial<Delivery>): Promise<void> {
-    await this.database.run((manager) => manager.update(Delivery, { id, status: 'pending' }, changes));
+    await this.deliveries.update({ id, status: 'pending' }, changes);
     const { due_at } = changes;
-    if (due_at)
-      await this.database.run((manager) =>
-        manager.update(Delivery, { hook_id, subject, status: 'pending' }, { due_at }),
-      );
+    if (due_at) await this.deliveries.update({ hook_id, subject, status: 'pending' }, { due_at });
   }
 
   /** On all that are pending or, with a time, on those whose day had ended by then. */
   async giveUp(hook_id: string, error: string, before = Number.MAX_SAFE_INTEGER): Promise<void> {
     const where = { hook_id, due_at: Not(IsNull()), give_up_at: LessThan(before) };
-    await this.database.run((manager) =>
-      manager.update(Delivery, where, { status: 'failed', due_at: null, outcome: { status: null, error } }),
-    );
+    await this.deliveries.update(where, { status: 'failed', due_at: null, outcome: { status: null, error } });
   }
 
   /** Gives how many there were. */
   async replay(hook_id: string, ids?: string[]): Promise<number> {
     const where = ids ? { hook_id, id: In(ids) } : { hook_id, status: 'failed' as const };
-    return (await this.database.run((manager) => manager.update(Delivery, where, dueNow()))).affected ?? 0;
+    return (await this.deliveries.update(where, dueNow())).affected ?? 0;
   }
 
   /** Makes all that are pending due at once. */
   async hasten(hook_id: string): Promise<number> {
     const where = { hook_id, due_at: Not(IsNull()) };
-    return (
-      (await this.database.run((manager) => manager.update(Delivery, where, { due_at: Date.now() }))).affected ?? 0
-    );
+    return (await this.deliveries.update(where, { due_at: Date.now() })).affected ?? 0;
   }
 }

@@ -10,6 +10,8 @@ const MAX_OF_ONE_OWNER = 100;
 
 @Injectable()
 export class HookRepository {
+  private readonly hooks = this.database.repository(Hook);
+
   constructor(
     private readonly database: Database,
     private readonly vault: Vault,
@@ -20,7 +22,7 @@ export class HookRepository {
   }
 
   find(id: string): Promise<Hook | null> {
-    return this.database.findUnique(Hook, { id });
+    return this.hooks.findOneBy({ id });
   }
 
   isOwnSubscription(referenceColumn: string): SqlCondition {
@@ -33,7 +35,7 @@ export class HookRepository {
   }
 
   ofSubscription(subscription_id: string): Promise<Hook | null> {
-    return this.database.findUnique(Hook, { subscription_id });
+    return this.hooks.findOneBy({ subscription_id });
   }
 
   async active(): Promise<Hook[]> {
@@ -42,7 +44,7 @@ export class HookRepository {
 
   webhooks(owner: string | undefined, page: PageRequest): Promise<Page<Hook>> {
     const where = { subscription_id: IsNull(), ...(owner !== undefined && { owner }) };
-    return this.database.run((manager) => pageById(manager.createQueryBuilder(Hook, 'listed').where(where), page));
+    return pageById(this.hooks.createQueryBuilder('listed').where(where), page);
   }
 
   /** Under the lock. */
@@ -52,11 +54,11 @@ export class HookRepository {
       throw new Conflict(
         `There can be ${MAX_HOOKS} webhooks and Subscriptions, and ${MAX_OF_ONE_OWNER} of one caller. Delete one.`,
       );
-    await this.database.insert(Hook, [hook]);
+    await this.hooks.insert(hook);
   }
 
   update(hook: Hook): Promise<void> {
-    return this.database.update(Hook, hook.deleted_at === null ? hook : { ...hook, sealed: '' });
+    return this.hooks.replace(hook.deleted_at === null ? hook : { ...hook, sealed: '' });
   }
 
   seal(id: string, secret: string): string {

@@ -1,6 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { type FindOptionsWhere, In, IsNull, MoreThan, Not } from 'typeorm';
-import { chunks, Database, Expiry, type HeldRow, type HeldRows, newId, Page, type RowMove, Vault } from '#database';
+import {
+  chunks,
+  Database,
+  Expiry,
+  type HeldRow,
+  type HeldRows,
+  newId,
+  type Page,
+  pageById,
+  type RowMove,
+  Vault,
+} from '#database';
 import type { MessageQuery } from './message.dto.js';
 import { MessageResident, ReceivedMessage } from './message.entity.js';
 
@@ -19,6 +30,9 @@ const LISTED = [
 
 @Injectable()
 export class MessageRepository implements HeldRows {
+  private readonly receivedMessages = this.database.repository(ReceivedMessage);
+  private readonly messageResidents = this.database.repository(MessageResident);
+
   constructor(
     private readonly database: Database,
     private readonly vault: Vault,
@@ -29,18 +43,18 @@ export class MessageRepository implements HeldRows {
   }
 
   find(id: string): Promise<ReceivedMessage | null> {
-    return this.database.findUnique(ReceivedMessage, { id });
+    return this.receivedMessages.findOneBy({ id });
   }
 
   async withAnyDigest(digests: string[]): Promise<ReceivedMessage | null> {
-    const rows = await this.database.findAmong(ReceivedMessage, 'digest', digests);
+    const rows = await this.receivedMessages.findAmong('digest', digests);
     return rows.find(({ digest }) => digest === digests.at(-1)) ?? rows[0] ?? null;
   }
 
   /** So that a message that comes twice at once is stored once. */
   async withDigestLocked(digest: string): Promise<ReceivedMessage | null> {
     await this.database.lock(`hl7 message:${digest}`);
-    const [row] = await this.database.findAmong(ReceivedMessage, 'digest', [digest]);
+    const [row] = await this.receivedMessages.findAmong('digest', [digest]);
     return row ?? null;
   }
 
@@ -57,27 +71,19 @@ export class MessageRepository implements HeldRows {
       ...(client_id && { client_id }),
       ...(cursor && { id: MoreThan(cursor) }),
     };
-    const rows = await this.database.run((manager) => {
-      const query = manager.createQueryBuilder(ReceivedMessage, 'message').where(where);
-      query.select(LISTED.map((column) => `message.${column}`));
-      const stored = 'message.id IN (SELECT message_id FROM hl7_message_resident WHERE resident_id = :resident_id)';
-      if (resident_id)
-        query.andWhere(unstored.length > 0 ? `(${stored} OR message.id IN (:...unstored))` : stored, {
-          resident_id,
-          unstored,
-        });
-      return query
-        .orderBy('message.id', 'ASC')
-        .limit(limit + 1)
-        .getMany();
-    });
-    return Page.of(rows, limit);
+    const query = this.receivedMessages.createQueryBuilder('message').where(where);
+    query.select(LISTED.map((column) => `message.${column}`));
+    const stored = 'message.id IN (SELECT message_id FROM hl7_message_resident WHERE resident_id = :resident_id)';
+    if (resident_id)
+      query.andWhere(unstored.length > 0 ? `(${stored} OR message.id IN (:...unstored))` : stored, {
+        resident_id,
+        unstored,
+      });
+    return pageById(query, { limit });
   }
 
   async residentsOf(messageIds: string[]): Promise<string[]> {
-    return (await this.database.findAmong(MessageResident, 'message_id', messageIds)).map(
-      ({ resident_id }) => resident_id,
-    );
+    return (await this.messageResidents.findAmong('message_id', messageIds)).map(({ resident_id }) => resident_id);
   }
 
   /** The failed and skipped messages whose text is kept. They are read a few at a time. */
@@ -85,56 +91,49 @@ export class MessageRepository implements HeldRows {
     for (const status of ['failed', 'skipped'] as const)
       for (let after: string | undefined = ''; after !== undefined;) {
         const where: FindOptionsWhere<ReceivedMessage> = { status, sealed_content: Not(IsNull()), id: MoreThan(after) };
-        const rows = await this.database.run((manager) =>
-          manager.find(ReceivedMessage, { where, order: { id: 'ASC' }, take: BATCH }),
-        );
+        const rows = await this.receivedMessages.find({ where, order: { id: 'ASC' }, take: BATCH });
         yield* rows;
         after = rows[BATCH - 1]?.id;
       }
   }
 
   rewrite(message: ReceivedMessage): Promise<void> {
-    return this.database.update(ReceivedMessage, message);
+    return this.receivedMessages.replace(message);
   }
 
   countFailed(client_id: string): Promise<number> {
-    return this.database.run((manager) => manager.countBy(ReceivedMessage, { client_id, status: 'failed' }));
+    return this.receivedMessages.countBy({ client_id, status: 'failed' });
   }
 
   /** @param residentIds Those in whose records it was stored. */
   async save(message: ReceivedMessage, residentIds: string[] = []): Promise<void> {
     const { id: message_id, attempts, expires_at } = message;
-    await (attempts === 1
-      ? this.database.insert(ReceivedMessage, [message])
-      : this.database.update(ReceivedMessage, message));
-    await this.database.insert(
-      MessageResident,
+    await (attempts === 1 ? this.receivedMessages.insert(message) : this.receivedMessages.replace(message));
+    await this.messageResidents.insert(
       [...new Set(residentIds)].map((resident_id) => ({ id: newId(), message_id, resident_id, expires_at })),
     );
   }
 
   async remove(id: string): Promise<void> {
-    await this.database.deleteAmong(MessageResident, 'message_id', [id]);
-    await this.database.deleteAmong(ReceivedMessage, 'id', [id]);
+    await this.messageResidents.deleteAmong('message_id', [id]);
+    await this.receivedMessages.deleteAmong('id', [id]);
   }
 
   async of(residentId: string): Promise<HeldRow[]> {
-    return (await this.database.findAmong(MessageResident, 'resident_id', [residentId])).map(({ id }) => ({ id }));
+    return (await this.messageResidents.findAmong('resident_id', [residentId])).map(({ id }) => ({ id }));
   }
 
   async move(rows: RowMove[], _from: string, resident_id: string): Promise<void> {
     for (const ids of chunks(rows.map(({ id }) => id)))
-      await this.database.run((manager) => manager.update(MessageResident, { id: In(ids) }, { resident_id }));
+      await this.messageResidents.update({ id: In(ids) }, { resident_id });
   }
 
   /** A message's digest stays, so that a resend does not bring the resident back. */
   async erase(residentId: string): Promise<void> {
-    const links = await this.database.findAmong(MessageResident, 'resident_id', [residentId]);
+    const links = await this.messageResidents.findAmong('resident_id', [residentId]);
     for (const ids of chunks(links.map(({ message_id }) => message_id)))
-      await this.database.run((manager) =>
-        manager.update(ReceivedMessage, { id: In(ids) }, { sealed_content: null, sealed_reason: null }),
-      );
-    await this.database.deleteAmong(MessageResident, 'resident_id', [residentId]);
+      await this.receivedMessages.update({ id: In(ids) }, { sealed_content: null, sealed_reason: null });
+    await this.messageResidents.deleteAmong('resident_id', [residentId]);
   }
 
   seal(id: string, plain: Buffer): string {
@@ -153,14 +152,12 @@ export class MessageRepository implements HeldRows {
   /** In a transaction: puts what is sealed under the current key. */
   async reseal(): Promise<void> {
     const where = [{ sealed_reason: Not(IsNull()) }, { sealed_content: Not(IsNull()) }];
-    const rows = await this.database.run((manager) =>
-      manager.find(ReceivedMessage, { select: { id: true, digest: true }, where }),
-    );
+    const rows = await this.receivedMessages.find({ select: { id: true, digest: true }, where });
     for (const { id, digest } of rows) {
       const row = await this.withDigestLocked(digest);
       const anew = (sealed: string | null): string | null => sealed && this.vault.reseal(sealed, `hl7 message ${id}`);
       if (row)
-        await this.database.update(ReceivedMessage, {
+        await this.receivedMessages.replace({
           ...row,
           sealed_reason: anew(row.sealed_reason),
           sealed_content: anew(row.sealed_content),

@@ -4,6 +4,8 @@ import { Sender } from './sender.entity.js';
 
 @Injectable()
 export class SenderRepository {
+  private readonly senders = this.database.repository(Sender);
+
   constructor(private readonly database: Database) {}
 
   lock(): Promise<void> {
@@ -11,29 +13,27 @@ export class SenderRepository {
   }
 
   find(id: string): Promise<Sender | null> {
-    return this.database.findUnique(Sender, { id });
+    return this.senders.findOneBy({ id });
   }
 
   ofClient(client_id: string): Promise<Sender | null> {
-    return this.database.findUnique(Sender, { client_id });
+    return this.senders.findOneBy({ client_id });
   }
 
   /** Without their wards, which may be many. */
   all(): Promise<Pick<Sender, 'id' | 'client_id' | 'addresses'>[]> {
-    return this.database.run((manager) =>
-      manager.find(Sender, { select: { id: true, client_id: true, addresses: true } }),
-    );
+    return this.senders.find({ select: { id: true, client_id: true, addresses: true } });
   }
 
   page(request: PageRequest): Promise<Page<Sender>> {
-    return this.database.run((manager) => pageById(manager.createQueryBuilder(Sender, 'listed'), request));
+    return pageById(this.senders.createQueryBuilder('listed'), request);
   }
 
-  insert(sender: Sender): Promise<void> {
-    return this.database.insert(Sender, [sender]);
+  async insert(sender: Sender): Promise<void> {
+    await this.senders.insert(sender);
   }
 
   update(sender: Sender): Promise<void> {
-    return this.database.update(Sender, sender);
+    return this.senders.replace(sender);
   }
 }

@@ -7,6 +7,8 @@ const MAX_EVENTS = 2000;
 
 @Injectable()
 export class StayEventRepository {
+  private readonly stayEvents = this.database.repository(StayEvent);
+
   constructor(
     private readonly database: Database,
     holders: ResidentHolders,
@@ -16,19 +18,17 @@ export class StayEventRepository {
 
   /** The last to arrive from any sender, in that order. */
   async of(resident_id: string): Promise<StayEvent[]> {
-    const rows = await this.database.run((manager) =>
-      manager.find(StayEvent, { where: { resident_id }, order: { id: 'DESC' }, take: MAX_EVENTS }),
-    );
+    const rows = await this.stayEvents.find({ where: { resident_id }, order: { id: 'DESC' }, take: MAX_EVENTS });
     return rows.reverse();
   }
 
-  insert(fields: Pick<StayEvent, 'resident_id' | 'client_id' | 'event' | 'change'>): Promise<void> {
+  async insert(fields: Pick<StayEvent, 'resident_id' | 'client_id' | 'event' | 'change'>): Promise<void> {
     const now = Date.now();
     const row = { ...fields, id: newId(), version: 1, created_at: now, updated_at: now, deleted_at: null };
-    return this.database.insert(StayEvent, [row]);
+    await this.stayEvents.insert(row);
   }
 
   update(row: StayEvent): Promise<void> {
-    return this.database.update(StayEvent, row);
+    return this.stayEvents.replace(row);
   }
 }

@@ -4,6 +4,8 @@ import { Replay } from './replay.entity.js';
 
 @Injectable()
 export class ReplayRepository {
+  private readonly replays = this.database.repository(Replay);
+
   constructor(
     private readonly database: Database,
     expiry: Expiry,
@@ -14,20 +16,18 @@ export class ReplayRepository {
   /** Waits for a request with the same key that is still running. */
   async findLocked(id: string): Promise<Replay | null> {
     await this.database.lock(`replay:${id}`);
-    return this.database.findUnique(Replay, { id });
+    return this.replays.findOneBy({ id });
   }
 
   /** For an erasure: an answer that is kept holds what it showed. */
   async removeAbout(residentId: string, files: string[]): Promise<void> {
     // Ids hold no wildcard. SQL Server would take a `[` for one.
     for (const named of [`%"residentIds":%"${residentId}"%`, ...files.map((reference) => `%/${reference}/%`)]) {
-      await this.database.run((manager) =>
-        manager.createQueryBuilder().delete().from(Replay).where('answer LIKE :named', { named }).execute(),
-      );
+      await this.replays.createQueryBuilder().delete().where('answer LIKE :named', { named }).execute();
     }
   }
 
-  insert(replay: Replay): Promise<void> {
-    return this.database.insert(Replay, [replay]);
+  async insert(replay: Replay): Promise<void> {
+    await this.replays.insert(replay);
   }
 }

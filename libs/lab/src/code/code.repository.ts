@@ -5,33 +5,35 @@ import { LabName, LoincCode } from './code.entity.js';
 
 @Injectable()
 export class CodeRepository {
+  private readonly labNames = this.database.repository(LabName);
+  private readonly loincCodes = this.database.repository(LoincCode);
+
   constructor(private readonly database: Database) {}
 
   namesWith(digests: string[]): Promise<LabName[]> {
-    return this.database.findAmong(LabName, 'digest', digests);
+    return this.labNames.findAmong('digest', digests);
   }
 
   names(page: PageRequest): Promise<Page<LabName>> {
-    return this.database.run((manager) => pageById(manager.createQueryBuilder(LabName, 'listed'), page));
+    return pageById(this.labNames.createQueryBuilder('listed'), page);
   }
 
   /** In place of what was remembered for the same names. */
   async remember(names: LabName[]): Promise<void> {
-    for (const part of chunks(names.map(({ digest }) => digest)))
-      await this.database.run((manager) => manager.delete(LabName, { digest: In(part) }));
-    await this.database.insert(LabName, names);
+    for (const part of chunks(names.map(({ digest }) => digest))) await this.labNames.delete({ digest: In(part) });
+    await this.labNames.insert(names);
   }
 
   async forget(id: string): Promise<boolean> {
-    return (await this.database.run((manager) => manager.delete(LabName, { id }))).affected === 1;
+    return (await this.labNames.delete({ id })).affected === 1;
   }
 
   loinc(code: string): Promise<LoincCode | null> {
-    return this.database.findUnique(LoincCode, { code });
+    return this.loincCodes.findOneBy({ code });
   }
 
   loincOfComponents(keys: string[]): Promise<LoincCode[]> {
-    return this.database.findAmong(LoincCode, 'component_key', keys);
+    return this.loincCodes.findAmong('component_key', keys);
   }
 
   loincBeginningWith(key: string, limit: number): Promise<LoincCode[]> {
@@ -45,7 +47,7 @@ export class CodeRepository {
 
   /** In a transaction. */
   async replaceLoinc(rows: LoincCode[]): Promise<void> {
-    await this.database.run((manager) => manager.deleteAll(LoincCode));
-    await this.database.insert(LoincCode, rows);
+    await this.loincCodes.deleteAll();
+    await this.loincCodes.insert(rows);
   }
 }

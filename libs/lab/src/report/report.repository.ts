@@ -26,6 +26,9 @@ const RESIDENT_COLUMNS = ['resident_id', 'claimed_id'] as const;
 
 @Injectable()
 export class ReportRepository implements HeldRows {
+  private readonly labReports = this.database.repository(LabReport);
+  private readonly labFileParts = this.database.repository(LabFilePart);
+
   constructor(
     private readonly database: Database,
     private readonly limits: OrganizationLimits,
@@ -36,7 +39,7 @@ export class ReportRepository implements HeldRows {
     metrics: Metrics,
   ) {
     metrics.gauge({ name: 'rai_lab_review_queue', help: 'Lab reports that wait for a reviewer.' }, () =>
-      database.run((manager) => manager.countBy(LabReport, { status: 'review_required' })),
+      database.repository(LabReport).countBy({ status: 'review_required' }),
     );
   }
 
@@ -48,7 +51,7 @@ export class ReportRepository implements HeldRows {
 
   /** With no limits, for the pipeline. */
   findAny(id: string): Promise<LabReport | null> {
-    return this.database.findUnique(LabReport, { id });
+    return this.labReports.findOneBy({ id });
   }
 
   /**
@@ -77,18 +80,16 @@ export class ReportRepository implements HeldRows {
     const limit = this.limits.residentCondition('COALESCE(listed.resident_id, listed.claimed_id, listed.candidate_id)');
     const shared = limit ? await this.withCandidatesReached() : [];
     const orShared = shared.length > 0 ? ' OR listed.id IN (:...shared)' : '';
-    return this.database.run((manager) => {
-      const query = manager
-        .createQueryBuilder(LabReport, 'listed')
-        .where({ ...(status && { status }), ...(resident_id && { resident_id }) });
-      if (limit)
-        query.andWhere(`((${limit.sql}) OR (listed.resident_id IS NULL AND listed.owner = :owner)${orShared})`, {
-          shared,
-          ...limit.parameters,
-          owner: ownerOf(caller().storedGrant),
-        });
-      return pageById(query, page);
-    });
+    const query = this.labReports
+      .createQueryBuilder('listed')
+      .where({ ...(status && { status }), ...(resident_id && { resident_id }) });
+    if (limit)
+      query.andWhere(`((${limit.sql}) OR (listed.resident_id IS NULL AND listed.owner = :owner)${orShared})`, {
+        shared,
+        ...limit.parameters,
+        owner: ownerOf(caller().storedGrant),
+      });
+    return pageById(query, page);
   }
 
   /** Others that share its file, its number, or its day and person. Newest first. */
@@ -101,9 +102,7 @@ export class ReportRepository implements HeldRows {
       ...(day && name_key ? [{ day, name_key }] : []),
       ...(day && resident_id ? [{ day, resident_id }] : []),
     ].map((keys) => ({ ...keys, id: Not(id), status: In(['review_required', 'approved', 'rejected']) }));
-    return this.database.run((manager) =>
-      manager.find(LabReport, { where, order: { id: 'DESC' }, take: MAX_COMPARED }),
-    );
+    return this.labReports.find({ where, order: { id: 'DESC' }, take: MAX_COMPARED });
   }
 
   /** The duplicates that were set aside because of this report. */
@@ -112,29 +111,30 @@ export class ReportRepository implements HeldRows {
       ...keys,
       status: 'duplicate' as const,
     }));
-    const duplicates = await this.database.run((manager) => manager.find(LabReport, { where }));
+    const duplicates = await this.labReports.find({ where });
     return duplicates.filter(({ review }) => review.duplicate_of === `lab-report/${id}`);
   }
 
   carriedBy(carrier: string): Promise<LabReport[]> {
-    return this.database.findAmong(LabReport, 'carrier', [carrier]);
+    return this.labReports.findAmong('carrier', [carrier]);
   }
 
   nextWaiting(after: string): Promise<LabReport[]> {
     const where: FindOptionsWhere<LabReport> = { status: 'review_required', id: MoreThan(after) };
-    return this.database.run((manager) => manager.find(LabReport, { where, order: { id: 'ASC' }, take: MAX_COMPARED }));
+    return this.labReports.find({ where, order: { id: 'ASC' }, take: MAX_COMPARED });
   }
 
   countUnread(): Promise<number> {
-    return this.database.run((manager) => manager.countBy(LabReport, { status: 'processing' }));
+    return this.labReports.countBy({ status: 'processing' });
   }
 
-  insert(report: LabReport, original: Buffer): Promise<void> {
+  async insert(report: LabReport, original: Buffer): Promise<void> {
     const parts = Array.from({ length: Math.ceil(original.length / PART_BYTES) }, (_, ordinal) => ({
       ...{ report_id: report.id, ordinal },
       content: original.toString('base64', ordinal * PART_BYTES, (ordinal + 1) * PART_BYTES),
     }));
-    return this.database.insertAll([LabReport, [report]], [LabFilePart, parts]);
+    await this.labReports.insert(report);
+    await this.database.repository(LabFilePart).insert(parts);
   }
 
   async update(report: LabReport, before: LabReport): Promise<void> {
@@ -145,7 +145,7 @@ export class ReportRepository implements HeldRows {
     }
     if (resident_id) auditContext().concerns(resident_id);
     this.alerts.follow(report, before);
-    await this.database.update(LabReport, {
+    await this.labReports.replace({
       ...report,
       ...keysOf(report.reading),
       candidate_id: soleCandidateOf(report.review),
@@ -153,21 +153,19 @@ export class ReportRepository implements HeldRows {
   }
 
   async original(report_id: string): Promise<Buffer> {
-    const parts = await this.database.run((manager) =>
-      manager.find(LabFilePart, { where: { report_id }, order: { ordinal: 'ASC' } }),
-    );
+    const parts = await this.labFileParts.find({ where: { report_id }, order: { ordinal: 'ASC' } });
     return Buffer.concat(parts.map(({ content }) => Buffer.from(content, 'base64')));
   }
 
   async remove(id: string): Promise<void> {
-    await this.database.run((manager) => manager.delete(LabFilePart, { report_id: id }));
-    await this.database.run((manager) => manager.delete(LabReport, { id }));
+    await this.labFileParts.delete({ report_id: id });
+    await this.labReports.delete({ id });
   }
 
   async about(residentId: string): Promise<LabReport[]> {
     const reports = new Map<string, LabReport>();
     for (const column of RESIDENT_COLUMNS)
-      for (const report of await this.database.findAmong(LabReport, column, [residentId]))
+      for (const report of await this.labReports.findAmong(column, [residentId]))
         if (whoseIs(report) === residentId) reports.set(report.id, report);
     return [...reports.values()];
   }
@@ -176,9 +174,7 @@ export class ReportRepository implements HeldRows {
   async *withoutResident(): AsyncIterable<LabReport> {
     for (let after: string | undefined = ''; after !== undefined;) {
       const where: FindOptionsWhere<LabReport> = { resident_id: IsNull(), claimed_id: IsNull(), id: MoreThan(after) };
-      const reports = await this.database.run((manager) =>
-        manager.find(LabReport, { where, order: { id: 'ASC' }, take: MAX_COMPARED }),
-      );
+      const reports = await this.labReports.find({ where, order: { id: 'ASC' }, take: MAX_COMPARED });
       yield* reports;
       after = reports[MAX_COMPARED - 1]?.id;
     }
@@ -190,13 +186,12 @@ export class ReportRepository implements HeldRows {
 
   async move(rows: RowMove[], from: string, to: string): Promise<void> {
     const renamed = <Id>(id: Id): Id | string => (id === from ? to : id);
-    for (const report of await this.database.findAmong(
-      LabReport,
+    for (const report of await this.labReports.findAmong(
       'id',
       rows.map(({ id }) => id),
     )) {
       const { resident_id, claimed_id, candidate_id, review } = report;
-      await this.database.update(LabReport, {
+      await this.labReports.replace({
         ...nextVersion(report),
         resident_id: renamed(resident_id),
         claimed_id: renamed(claimed_id),
@@ -218,14 +213,12 @@ export class ReportRepository implements HeldRows {
 
   /** The waiting reports that have several candidates, all of whom the caller reaches. */
   private async withCandidatesReached(): Promise<string[]> {
-    const waiting = await this.database.run((manager) =>
-      manager.find(LabReport, {
-        select: { id: true, review: true },
-        where: { status: 'review_required', resident_id: IsNull(), claimed_id: IsNull(), candidate_id: IsNull() },
-        order: { id: 'DESC' },
-        take: MAX_UNDECIDED,
-      }),
-    );
+    const waiting = await this.labReports.find({
+      select: { id: true, review: true },
+      where: { status: 'review_required', resident_id: IsNull(), claimed_id: IsNull(), candidate_id: IsNull() },
+      order: { id: 'DESC' },
+      take: MAX_UNDECIDED,
+    });
     const reached = await this.reached(waiting.flatMap(({ review }) => likelyOf(review)));
     return waiting.filter(({ review }) => isAll(likelyOf(review), reached)).map(({ id }) => id);
   }

@@ -32,7 +32,7 @@ export class CompartmentRepository {
   supporting(residentId: string, limit: number): Promise<Listed[]> {
     const referred = `SELECT term FROM ${byResource('fhir_term')} link WHERE ${this.isAbout()} AND slot = ${REFERENCES}`;
     return this.list(
-      `${this.database.among('reference', referred)} AND residents = '' AND method <> 'DELETE'`,
+      `${this.database.sql.among('reference', referred)} AND residents = '' AND method <> 'DELETE'`,
       residentId,
       limit,
     );
@@ -50,7 +50,7 @@ export class CompartmentRepository {
   }
 
   private isAbout(): string {
-    return this.database.among('resource_key', ABOUT);
+    return this.database.sql.among('resource_key', ABOUT);
   }
 
   private async list(where: string, residentId: string, limit: number): Promise<Listed[]> {

@@ -40,10 +40,8 @@ export class BundleService {
   async process({ body, isLenient, returns = 'minimal' }: FhirRequest): Promise<FhirResponse> {
     const { type, entries } = envelopeOf(body);
     const read = this.reader(isLenient, returns);
-    const perform = async (): Promise<FhirResponse[]> =>
-      type === 'batch' ? this.batch(entries, read) : (await this.transaction(entries, read)).responses;
-    // Reads need no transaction, and on SQLite one would keep every writer waiting.
-    const responses = await (entries.every(isReadEntry) ? this.database.withoutBeginning(perform) : perform());
+    const responses =
+      type === 'batch' ? await this.batch(entries, read) : (await this.transaction(entries, read)).responses;
     return { status: 200, pieces: this.piecesOf(type, responses) };
   }
 

@@ -54,7 +54,7 @@ export class Conditions {
       `SELECT ${one}.resource_key, ${one}.reference FROM fhir_resource ${one} WHERE ${this.ownConditions(selection, one)}`,
     );
     return allOf([
-      this.database.among(`${row}.resource_key`, `SELECT resource_key FROM ${candidates}`),
+      this.database.sql.among(`${row}.resource_key`, `SELECT resource_key FROM ${candidates}`),
       ...links.map((link) => this.followed(link, row, candidates)),
     ]);
   }
@@ -84,7 +84,7 @@ export class Conditions {
 
   private asSet(criterion: Criterion, row: string, sieves: IndexCriterion[]): string {
     const [link, other] = [this.sql.alias(), this.sql.alias()];
-    const among = this.database.among.bind(this.database);
+    const { among } = this.database.sql;
     const matching = (column: string, { type, criterion }: Branch): string => {
       const start = rankOf(criterion) < RANK.never ? criterion : undefined;
       return `SELECT ${other}.${column} FROM fhir_resource ${other} WHERE ${this.of({ type, criteria: [criterion], start }, other)}`;
@@ -100,7 +100,7 @@ export class Conditions {
       case 'chain': {
         const targets = criterion.targets.map((target) => matching('reference', target)).join(' UNION ALL ');
         const links = keysIn('fhir_term', criterion.link(link, this.sql));
-        return hasKeyIn(this.database.selectAmong(links, `${link}.term`, targets));
+        return hasKeyIn(this.database.sql.selectAmong(links, `${link}.term`, targets));
       }
       case 'has': {
         const links = `${criterion.link(link, this.sql)} AND ${among(`${link}.resource_key`, matching('resource_key', criterion.source))}`;
@@ -113,7 +113,7 @@ export class Conditions {
   private sifted(keys: string, sieves: IndexCriterion[]): string {
     return sieves.reduce((set, { table, where }) => {
       const held = this.sql.alias();
-      const isMember = this.database.among(`${held}.resource_key`, set);
+      const isMember = this.database.sql.among(`${held}.resource_key`, set);
       return `SELECT ${held}.resource_key FROM ${byResource(table)} ${held} WHERE ${isMember} AND ${where(held, this.sql)}`;
     }, keys);
   }
@@ -139,7 +139,7 @@ export class Conditions {
         : { near: referred, far: referring, table: 'fhir_term', branches: [criterion.source] };
 
     const links = this.named(
-      database.selectAmong(
+      database.sql.selectAmong(
         `SELECT ${link}.resource_key, ${link}.term FROM ${table} ${link} WHERE ${criterion.link(link, this.sql)}`,
         `${link}.${near.ofLink}`,
         `SELECT ${near.ofResource} FROM ${candidates}`,
@@ -148,15 +148,15 @@ export class Conditions {
     const start: Criterion = {
       kind: 'column',
       rank: RANK.id,
-      where: (other) => database.among(`${other}.${far.ofResource}`, `SELECT DISTINCT ${far.ofLink} FROM ${links}`),
+      where: (other) => database.sql.among(`${other}.${far.ofResource}`, `SELECT DISTINCT ${far.ofLink} FROM ${links}`),
     };
     const matches = branches.map(({ type, criterion }) => {
       const other = this.sql.alias();
       return `SELECT ${other}.${far.ofResource} FROM fhir_resource ${other} WHERE ${this.of({ type, criteria: [start, criterion], start }, other)}`;
     });
-    return database.isIn(
+    return database.sql.isIn(
       `${row}.${near.ofResource}`,
-      `SELECT ${near.ofLink} FROM ${links} WHERE ${database.isIn(`${links}.${far.ofLink}`, matches.join(' UNION ALL '))}`,
+      `SELECT ${near.ofLink} FROM ${links} WHERE ${database.sql.isIn(`${links}.${far.ofLink}`, matches.join(' UNION ALL '))}`,
     );
   }
 

@@ -10,6 +10,8 @@ const BATCH = 50;
 
 @Injectable()
 export class SavedSearchRepository {
+  private readonly savedSearches = this.database.repository(SavedSearch);
+
   constructor(
     private readonly database: Database,
     expiry: Expiry,
@@ -22,12 +24,12 @@ export class SavedSearchRepository {
   async save(path: string, state: SearchState): Promise<string> {
     const id = randomSecret();
     const saved = { id, state: { ...state, path }, expires_at: Date.now() + KEPT_MILLISECONDS };
-    await this.database.insertPromptly(() => this.database.insert(SavedSearch, [saved]));
+    await this.database.commitPromptly(() => this.savedSearches.queueInsert([saved]));
     return id;
   }
 
   async find(path: string, id: string): Promise<SearchState | undefined> {
-    const saved = this.database.findPending(SavedSearch, id) ?? (await this.database.findUnique(SavedSearch, { id }));
+    const saved = this.database.findPending(SavedSearch, id) ?? (await this.savedSearches.findOneBy({ id }));
     return saved?.state.path === path && saved.expires_at > Date.now() ? saved.state : undefined;
   }
 
@@ -37,15 +39,12 @@ export class SavedSearchRepository {
     const terms = [...numbersOf(person), ...names].map(fold);
     for (let after: string | undefined = ''; after !== undefined;) {
       const where: FindOptionsWhere<SavedSearch> = { id: MoreThan(after) };
-      const rows = await this.database.run((manager) =>
-        manager.find(SavedSearch, { where, order: { id: 'ASC' }, take: BATCH }),
-      );
+      const rows = await this.savedSearches.find({ where, order: { id: 'ASC' }, take: BATCH });
       const theirs = rows.filter(({ state }) => {
         const asked = fold([state.path, ...state.query.map(([, value]) => value)].join(' '));
         return terms.some((term) => asked.includes(term));
       });
-      await this.database.deleteAmong(
-        SavedSearch,
+      await this.savedSearches.deleteAmong(
         'id',
         theirs.map(({ id }) => id),
       );

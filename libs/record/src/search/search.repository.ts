@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { chunks, Database } from '#database';
+import { chunks, Database, type Statement } from '#database';
 import { Rights } from './rights/rights.js';
 import { ContentRepository } from '../store/content.repository.js';
 import type { StoredResource } from '../store/record.entity.js';
@@ -46,7 +46,7 @@ export class SearchRepository {
     const order = selection.start ? 'found.resource_key + 0' : 'found.resource_key';
     const from = afterKey === undefined ? '' : ` AND ${order} > ${conditions.sql.value(afterKey)}`;
     const sql = `FROM fhir_resource found WHERE ${conditions.of(selection, 'found')}${from} ORDER BY ${order} ASC`;
-    const statement = { sql, parameters: conditions.sql.parameters, limit, hasOnePlan: isNarrow(selection) };
+    const statement = { sql, parameters: conditions.sql.parameters, limit, plan: planFor(selection) };
     return this.contents.select(statement, true, conditions.prefix);
   }
 
@@ -79,7 +79,7 @@ export class SearchRepository {
       sql,
       parameters: conditions.sql.parameters,
       limit,
-      hasOnePlan: isNarrow(selection),
+      plan: planFor(selection),
     });
     return rows.map((row) => [
       ...sort.map((key, index) => (sortsByText(key) ? String : Number)(row[`by${index}`])),
@@ -115,3 +115,6 @@ export class SearchRepository {
     );
   }
 }
+
+/** The best plan of a wide search depends on how common its values are. */
+const planFor = (selection: Selection): Statement['plan'] => (isNarrow(selection) ? 'one' : 'by values');

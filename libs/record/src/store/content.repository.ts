@@ -28,7 +28,7 @@ export class ContentRepository {
    * @param withSmall Whether small contents come along, for rows that are likely to be used.
    */
   async select(statement: Statement, withSmall: boolean, prefix = ''): Promise<Sized[]> {
-    const bytes = this.database.bytesOf('content');
+    const bytes = this.database.sql.bytesOf('content');
     const content = withSmall ? `, CASE WHEN ${bytes} <= ${SMALL_BYTES} THEN content END AS content` : '';
     const sql = `${prefix}SELECT ${COLUMNS}, ${bytes} AS bytes${content} ${statement.sql}`;
     const rows = (await this.database.select({ ...statement, sql }, StoredResource)) as unknown as Sized[];
@@ -120,7 +120,9 @@ export class ContentRepository {
     const found: Sized[][] = [];
     for (const part of chunks(values)) {
       const sql = `FROM ${table} WHERE ${column} IN (:...part)`;
-      found.push(await this.select({ sql, parameters: { part }, hasOnePlan: part.length === 1 }, withSmall));
+      found.push(
+        await this.select({ sql, parameters: { part }, plan: part.length === 1 ? 'one' : undefined }, withSmall),
+      );
     }
     return found.flat();
   }

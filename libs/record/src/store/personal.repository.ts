@@ -14,6 +14,9 @@ export type ResourceSummary = Pick<StoredResource, 'resource_key' | 'reference' 
 /** Everything that the record holds of one resident, with no caller's limits. */
 @Injectable()
 export class PersonalRepository {
+  private readonly formerResidents = this.database.repository(FormerResident);
+  private readonly pastVersionRows = this.database.repository(PastVersion);
+
   constructor(private readonly database: Database) {}
 
   /** Of the resources that are or ever were about them. */
@@ -29,7 +32,7 @@ export class PersonalRepository {
 
   /** The resources that are about them now, their Patient apart, oldest first. */
   async summariesAbout(residentId: string): Promise<ResourceSummary[]> {
-    const about = this.database.among(
+    const about = this.database.sql.among(
       'resource_key',
       `SELECT resource_key FROM fhir_term WHERE slot = ${RESIDENTS} AND term = :residentId`,
     );
@@ -49,25 +52,25 @@ export class PersonalRepository {
   }
 
   formerlyAbout(residentId: string): Promise<FormerResident[]> {
-    return this.database.findAmong(FormerResident, 'resident_id', [residentId]);
+    return this.formerResidents.findAmong('resident_id', [residentId]);
   }
 
   pastVersions(keys: number[]): Promise<PastVersion[]> {
-    return this.database.findAmong(PastVersion, 'resource_key', keys);
+    return this.pastVersionRows.findAmong('resource_key', keys);
   }
 
   /** Whom a resource's past versions are about, without their content. */
   pastOwners(resource_key: number): Promise<Owned[]> {
     const select = { resource_key: true, version: true, residents: true };
-    return this.database.run((manager) => manager.find(PastVersion, { select, where: { resource_key } }));
+    return this.pastVersionRows.find({ select, where: { resource_key } });
   }
 
   async referrersOf(references: string[]): Promise<Referrer[]> {
     const found: Referrer[][] = [];
     for (const part of chunks(references)) {
-      const referring = this.database.among(
+      const referring = this.database.sql.among(
         'resource_key',
-        `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND ${this.database.amongRare('term', ':...part')}`,
+        `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND ${this.database.sql.amongRare('term', ':...part')}`,
       );
       found.push(
         await this.database.select({
@@ -93,13 +96,10 @@ export class PersonalRepository {
     const resident_id = In([...new Set([...rows.flatMap(residentsOf), ...residentIds])]);
     for (const version of new Set(rows.map((row) => row.version))) {
       const resource_key = In(rows.flatMap((row) => (row.version === version ? row.resource_key : [])));
-      await this.database.run((manager) =>
-        manager.update(entity, { resource_key, version }, { residents: residentIds.join(' ') }),
-      );
-      await this.database.run((manager) => manager.delete(FormerResident, { resource_key, version, resident_id }));
+      await this.database.repository(entity).update({ resource_key, version }, { residents: residentIds.join(' ') });
+      await this.formerResidents.delete({ resource_key, version, resident_id });
     }
-    await this.database.insert(
-      FormerResident,
+    await this.formerResidents.insert(
       rows.flatMap(({ resource_key, version }) =>
         residentIds.map((id) => ({ resident_id: id, resource_key, version })),
       ),
@@ -107,13 +107,11 @@ export class PersonalRepository {
   }
 
   async removeResources(keys: number[]): Promise<void> {
-    for (const part of chunks(keys))
-      await this.database.run((manager) => manager.delete(StoredResource, { resource_key: In(part) }));
+    for (const part of chunks(keys)) await this.database.repository(StoredResource).delete({ resource_key: In(part) });
   }
 
   async removeVersions(residentId: string, versions: Pick<PastVersion, 'resource_key' | 'version'>[]): Promise<void> {
-    for (const { resource_key, version } of versions)
-      await this.database.run((manager) => manager.delete(PastVersion, { resource_key, version }));
-    await this.database.run((manager) => manager.delete(FormerResident, { resident_id: residentId }));
+    for (const { resource_key, version } of versions) await this.pastVersionRows.delete({ resource_key, version });
+    await this.formerResidents.delete({ resident_id: residentId });
   }
 }

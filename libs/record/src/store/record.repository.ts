@@ -19,9 +19,14 @@ export interface Referent {
   isRetired: boolean;
 }
 
+const REFERENT_COLUMNS = ['reference', 'type', 'method', 'residents', 'is_read_only'] as const;
+
 /** Resources by their address, with no caller's limits: whoever shows one passes it through `Rights` first. */
 @Injectable()
 export class RecordRepository {
+  private readonly storedResources = this.database.repository(StoredResource);
+  private readonly terms = this.database.repository(Term);
+  private readonly ranges = this.database.repository(Range);
   private listener: ((versions: NewVersion[]) => Promise<void>) | undefined;
 
   constructor(
@@ -34,22 +39,22 @@ export class RecordRepository {
     this.listener = listener;
   }
 
-  find(reference: string): Promise<StoredResource | null> {
-    return this.database.findUnique(StoredResource, { reference });
+  async find(reference: string): Promise<StoredResource | null> {
+    return (await this.findAll([reference]))[0] ?? null;
   }
 
   findPast(resource_key: number, version: number): Promise<PastVersion | null> {
-    return this.database.findUnique(PastVersion, { resource_key, version });
+    return this.database.repository(PastVersion).findOneBy({ resource_key, version });
   }
 
   findAll(references: string[]): Promise<StoredResource[]> {
-    return this.database.findAmong(StoredResource, 'reference', references);
+    return this.storedResources.findAmong('reference', references);
   }
 
   /** In the order of the keys. */
   async findByKeys(keys: number[]): Promise<StoredResource[]> {
     const rows = new Map(
-      (await this.database.findAmong(StoredResource, 'resource_key', keys)).map((row) => [row.resource_key, row]),
+      (await this.storedResources.findAmong('resource_key', keys)).map((row) => [row.resource_key, row]),
     );
     return keys.flatMap((key) => rows.get(key) ?? []);
   }
@@ -57,7 +62,7 @@ export class RecordRepository {
   /** The resources that have any of the terms in the index. */
   async findByTerms(slots: number[], terms: string[], qualifier?: number): Promise<StoredResource[]> {
     const qualified = qualifier === undefined ? '' : ' AND qualifier = :qualifier';
-    const sql = `SELECT resource_key FROM fhir_term WHERE slot IN (:...slots) AND ${this.database.amongRare('term', ':...part')}${qualified}`;
+    const sql = `SELECT resource_key FROM fhir_term WHERE slot IN (:...slots) AND ${this.database.sql.amongRare('term', ':...part')}${qualified}`;
     const keys = new Set<number>();
     for (const part of chunks(terms)) {
       const found = await this.database.select<{ resource_key: string }>({
@@ -70,19 +75,24 @@ export class RecordRepository {
   }
 
   /** Those of the references that name a resource which is not deleted. */
-  existing(references: string[]): Promise<Map<string, Referent>> {
-    return this.among(references, `method <> 'DELETE'`);
+  async existing(references: string[]): Promise<Map<string, Referent>> {
+    const rows = await this.storedResources.findAmong('reference', references, REFERENT_COLUMNS);
+    const live = rows.filter(({ method }) => method !== 'DELETE');
+    return new Map(live.map((row) => [row.reference, { residents: row.residents, isRetired: isRetired(row) }]));
   }
 
   /** Those of the resources that another one refers to. */
   async referenced(references: string[]): Promise<Set<string>> {
     const referrers = `FROM fhir_term link WHERE link.slot = ${REFERENCES} AND link.term = named.reference`;
     // Under an OR a planner tests row by row and stops at the first referrer, instead of joining with them all.
-    const found = await this.among(
-      references,
-      `(EXISTS (SELECT 1 ${referrers} AND link.resource_key <> named.resource_key) OR named.version < 0)`,
-    );
-    return new Set(found.keys());
+    const isReferenced = `(EXISTS (SELECT 1 ${referrers} AND link.resource_key <> named.resource_key) OR named.version < 0)`;
+    const sql = `SELECT reference FROM fhir_resource named WHERE reference IN (:...part) AND ${isReferenced}`;
+    const found = new Set<string>();
+    for (const part of chunks(references)) {
+      const rows = await this.database.select<{ reference: string }>({ sql, parameters: { part } });
+      for (const { reference } of rows) found.add(reference);
+    }
+    return found;
   }
 
   async referrersOf(reference: string, limit: number): Promise<string[]> {
@@ -103,52 +113,37 @@ export class RecordRepository {
   async write(versions: NewVersion[]): Promise<void> {
     this.outbox.emit(versions.flatMap(({ row }) => (isLive(row) ? { type: row.type, key: row.resource_key } : [])));
     const replacing = versions.filter(({ previous }) => previous);
-    for (const { row } of replacing) await this.database.update(StoredResource, row);
+    await this.storedResources.replace(replacing.map(({ row }) => row));
     await this.dropIndex(replacing.map(({ row }) => row.resource_key));
-    await this.database.insertAll(
-      [StoredResource, versions.flatMap(({ row, previous }) => (previous ? [] : row))],
-      [PastVersion, versions.flatMap(({ previous }) => previous ?? [])],
-      [FormerResident, versions.flatMap(formerResidentsOf)],
-    );
-    await this.addIndex(versions.flatMap(({ index }) => index ?? []));
+    this.storedResources.queueInsert(versions.flatMap(({ row, previous }) => (previous ? [] : row)));
+    this.database.repository(PastVersion).queueInsert(versions.flatMap(({ previous }) => previous ?? []));
+    this.database.repository(FormerResident).queueInsert(versions.flatMap(formerResidentsOf));
+    this.queueIndex(versions.flatMap(({ index }) => index ?? []));
     await this.listener?.(versions);
   }
 
   /** It makes no new version, as the content stays what it is. */
   async makeReadOnly(reference: string): Promise<void> {
-    await this.database.run((manager) => manager.update(StoredResource, { reference }, { is_read_only: true }));
+    await this.storedResources.update({ reference }, { is_read_only: true });
   }
 
   async dropIndex(keys: number[]): Promise<void> {
-    await this.database.deleteAmong(Term, 'resource_key', keys);
-    await this.database.deleteAmong(Range, 'resource_key', keys);
+    await this.terms.deleteAmong('resource_key', keys);
+    await this.ranges.deleteAmong('resource_key', keys);
   }
 
-  addIndex(indexes: IndexRows[]): Promise<void> {
-    // Not by `flatMap`, which takes ten times as long.
-    return this.database.insertAll(
-      [Term, ([] as Term[]).concat(...indexes.map(({ terms }) => terms))],
-      [Range, ([] as Range[]).concat(...indexes.map(({ ranges }) => ranges))],
-    );
+  queueIndex(indexes: IndexRows[]): void {
+    for (const { terms, ranges } of indexes) {
+      this.terms.queueInsert(terms);
+      this.ranges.queueInsert(ranges);
+    }
   }
 
   private get referring(): string {
-    return this.database.among(
+    return this.database.sql.among(
       'resource_key',
       `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND term = :reference`,
     );
-  }
-
-  private async among(references: string[], condition: string): Promise<Map<string, Referent>> {
-    const found = new Map<string, Referent>();
-    for (const part of chunks(references)) {
-      const sql = `SELECT reference, type, residents, is_read_only FROM fhir_resource named WHERE reference IN (:...part) AND ${condition}`;
-      const rows = await this.database.select<
-        Pick<StoredResource, 'reference' | 'type' | 'residents' | 'is_read_only'>
-      >({ sql, parameters: { part }, hasOnePlan: true });
-      for (const row of rows) found.set(row.reference, { residents: row.residents, isRetired: isRetired(row) });
-    }
-    return found;
   }
 }
 

@@ -5,6 +5,8 @@ import { ReindexTask } from './record.entity.js';
 
 @Injectable()
 export class ReindexRepository {
+  private readonly reindexTasks = this.database.repository(ReindexTask);
+
   constructor(private readonly database: Database) {}
 
   lock(): Promise<void> {
@@ -12,15 +14,12 @@ export class ReindexRepository {
   }
 
   async request(types: readonly string[]): Promise<void> {
-    await this.database.run((manager) => manager.delete(ReindexTask, { id: In(types) }));
-    await this.database.insert(
-      ReindexTask,
-      types.map((id) => ({ id, after_key: 0 })),
-    );
+    await this.reindexTasks.delete({ id: In(types) });
+    await this.reindexTasks.insert(types.map((id) => ({ id, after_key: 0 })));
   }
 
   async nextTask(): Promise<ReindexTask | undefined> {
-    return (await this.database.run((manager) => manager.find(ReindexTask, { order: { id: 'ASC' }, take: 1 })))[0];
+    return (await this.reindexTasks.find({ order: { id: 'ASC' }, take: 1 }))[0];
   }
 
   async nextResources(
@@ -36,7 +35,7 @@ export class ReindexRepository {
   }
 
   async advance({ id }: ReindexTask, after_key: number | undefined): Promise<void> {
-    if (after_key === undefined) await this.database.run((manager) => manager.delete(ReindexTask, { id }));
-    else await this.database.update(ReindexTask, { id, after_key });
+    if (after_key === undefined) await this.reindexTasks.delete({ id });
+    else await this.reindexTasks.replace({ id, after_key });
   }
 }

@@ -50,7 +50,7 @@ export class Reindexer implements OnApplicationBootstrap {
     let indexed = 0;
     for await (const part of this.contents.currentInParts(keys)) {
       const rows = part.filter(isLive);
-      await this.record.addIndex(rows.map((row) => this.versioning.indexOf(row)));
+      this.record.queueIndex(rows.map((row) => this.versioning.indexOf(row)));
       indexed += rows.length;
     }
     await this.tasks.advance(task, keys[BATCH - 1]);

@@ -26,8 +26,6 @@ export interface TypeRules {
    * as that row's read-only twin. Like `apply`, it must refuse before it writes.
    */
   adopt?(id: string, resource: Resource, hasNewId: boolean, isHistory: boolean): Promise<boolean>;
-  /** `apply` takes no lock for a new id, so a create may share its commit. */
-  createsUnlocked?: true;
   /** For a type that a limited caller gets only if they made it: a condition that `referenceColumn` names such a one. */
   isOwn?(referenceColumn: string): SqlCondition;
   /** What `adopt` would lock, so that a Bundle can take all its locks in one order. */
@@ -106,8 +104,10 @@ export class WriteRules {
   }
 
   /** FHIR writes share this, and a delete has it alone, so neither misses the other. It comes first. */
-  lockReferences(mode: 'shared' | 'exclusive'): Promise<void> {
-    return this.database.lock('references', mode);
+  lockReferences(mode: 'optimistic' | 'shared' | 'exclusive'): Promise<void> {
+    return mode === 'optimistic'
+      ? this.database.lockOptimistically('references')
+      : this.database.lock('references', mode);
   }
 
   /** @param sent Resources about to be written. */

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
+import { RecordRepository } from '../store/record.repository.js';
 import { type References, Versioning } from '../store/versioning.js';
 import { residentsOf } from '../store/versions.js';
 import type { Change } from './change.js';
-import type { Existing } from './reference-targets.js';
 import { WriteRules } from '../store/write-rules.js';
 
 export type Attributed = Change & { references: References; residents: string[] };
@@ -21,12 +21,13 @@ const MAX_LOCKED = 1000;
 @Injectable()
 export class Attribution {
   constructor(
+    private readonly record: RecordRepository,
     private readonly versioning: Versioning,
     private readonly rules: WriteRules,
   ) {}
 
   /** @param all The transaction's changes by reference, which are not all stored yet. */
-  async of(changes: Change[], all: ReadonlyMap<string, Change>, existing: Existing): Promise<Attributed[]> {
+  async of(changes: Change[], all: ReadonlyMap<string, Change>): Promise<Attributed[]> {
     const own = changes.map((change) => this.direct(change));
     const known = new Map(own.map((one) => [one.reference, one]));
     const entry = (reference: string): Attributed | undefined => {
@@ -36,12 +37,12 @@ export class Attribution {
     };
     const sources = new Map(own.filter(inherits).map((heir) => [heir, sourcesOf(heir, entry)]));
     const outside = [...new Set([...sources.values()].flat())].filter((to) => !all.has(to));
-    const stored = await existing(outside);
+    const stored = await this.record.existing(outside);
     const missing = outside.filter((to) => !stored.has(to));
     if (missing.length > 0 && changes.some(({ request }) => request.allowsMissingTargets)) {
       // Without the lock, one that arrives just now would neither be seen here nor see what refers to it.
       await this.rules.lock(missing.slice(0, MAX_LOCKED));
-      for (const [to, referent] of await existing(missing)) stored.set(to, referent);
+      for (const [to, referent] of await this.record.existing(missing)) stored.set(to, referent);
     }
     return own.map((one) => {
       const inherited = sources

@@ -17,7 +17,6 @@ import { LateAttribution } from './late-attribution.js';
 import { isByNumber } from './patient-claims.js';
 import { conditionIn } from './placeholders.js';
 import { type Prospect, ReferenceChecks } from './reference-checks.js';
-import type { Existing } from './reference-targets.js';
 import { PERMISSIONS, type WriteRequest, type WriteResult } from './write-request.js';
 import { type TypeRules, WriteRules, type Written } from '../store/write-rules.js';
 
@@ -25,8 +24,6 @@ import { type TypeRules, WriteRules, type Written } from '../store/write-rules.j
 export const SLICE = 500;
 /** Up to this many entries take so little time that pausing among them would only cost throughput. */
 export const UNPAUSED_ENTRIES = 100;
-/** A database server stores these while the next are prepared. */
-const SENT_TOGETHER = 50;
 /** How long a chain of conditional references to the transaction's own entries may be. */
 const MAX_ROUNDS = 10;
 
@@ -48,14 +45,13 @@ export class ChangeWriter {
   ) {}
 
   /** A conditional reference may name what another entry creates, so entries that wait for one go in a later round. */
-  async applyAll(changes: Change[], existing: Existing, results: Results): Promise<void> {
+  async applyAll(changes: Change[], results: Results): Promise<void> {
     const those = (holds: (change: Change) => unknown): Set<string> =>
       new Set(changes.filter(holds).map(({ reference }) => reference));
     const prospect = {
       written: those(({ resource }) => resource),
       created: those(({ previous }) => !previous),
       deleted: those(({ resource }) => !resource),
-      existing,
     };
     const byReference = new Map(changes.map((change) => [change.reference, change]));
     for (let waiting = changes, round = 1; waiting.length > 0; round++) {
@@ -73,7 +69,7 @@ export class ChangeWriter {
       const ready = waiting.filter((change) => !unresolved.has(change));
       for (const [index, slice] of chunks(ready, SLICE).entries()) {
         if (index > 0) await yieldToRequests();
-        await this.apply(await this.attribution.of(slice, byReference, existing), prospect, results);
+        await this.apply(await this.attribution.of(slice, byReference), prospect, results);
       }
       waiting = [...unresolved.keys()];
     }
@@ -115,7 +111,6 @@ export class ChangeWriter {
       for (const watcher of this.rules.watchersOf(request.type)) await watcher(writtenOf(change, isReadOnly === true));
       if (resource) auditContext().changed(...changed.map((element) => `${request.type}.${element}`));
       results.set(request, { isCreated: !isLive(previous), row: version.row, warnings });
-      if (versions.length === SENT_TOGETHER) await this.record.write(versions.splice(0));
     }
     await this.record.write(versions);
     if (replacing.length > 0) await this.refiling.follow(replacing, prospect.written);

@@ -12,7 +12,6 @@ import { type References, Versioning } from '../store/versioning.js';
 import { isLive, resourceOf, typeOf } from '../store/versions.js';
 import { addedLinks, type Change } from './change.js';
 import { conditionIn, replace } from './placeholders.js';
-import type { Existing } from './reference-targets.js';
 import { refuseIfReferredTo } from './twins.js';
 import { mayBeMissing, PERMISSIONS } from './write-request.js';
 
@@ -23,7 +22,6 @@ export interface Prospect {
   created: ReadonlySet<string>;
   deleted: ReadonlySet<string>;
   /** What was there before it. */
-  existing: Existing;
 }
 
 @Injectable()
@@ -71,14 +69,14 @@ export class ReferenceChecks {
 
   async requireTargets(
     changes: (Change & { references: References })[],
-    { written, created, deleted, existing: lookUp }: Prospect,
+    { written, created, deleted }: Prospect,
   ): Promise<void> {
     const { checksReferences } = this.settings;
     const outside = new Set<string>();
     for (const { references } of changes)
       for (const to of references.keys())
         if (to.startsWith('Patient/') ? !created.has(to) : checksReferences && !written.has(to)) outside.add(to);
-    const existing = await lookUp([...outside]);
+    const existing = await this.record.existing([...outside]);
     if ([...existing.values()].some(({ isRetired }) => isRetired)) await this.refuseRetired(changes, existing);
     if (!checksReferences) return;
 

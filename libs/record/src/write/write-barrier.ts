@@ -1,11 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { Database, StoredTimes } from '#database';
+import { Database, MAX_LOCK_DELAY_MILLISECONDS, StoredTimes } from '#database';
 import { changeTime } from '#platform';
 import { WriteRules } from '../store/write-rules.js';
-
-/** How long after a version got its time its transaction may still lack the lock that the barrier waits for. */
-export const UNLOCKED_MILLISECONDS = 1000;
 
 /** A version gets its time before it commits. This tells when all that got one up to some instant have committed. */
 @Injectable()
@@ -25,7 +22,8 @@ export class WriteBarrier {
 
   /** Call it outside any transaction. */
   async pass(instant: number): Promise<void> {
-    await sleep(Math.max(0, UNLOCKED_MILLISECONDS - Math.max(0, changeTime() - instant)));
+    // A write that locks optimistically may have its time before it has the lock.
+    await sleep(Math.max(0, MAX_LOCK_DELAY_MILLISECONDS - Math.max(0, changeTime() - instant)));
     await this.database.transaction(() => this.rules.lockReferences('exclusive'));
     await this.database.transaction(() => this.database.lock('twins'));
   }

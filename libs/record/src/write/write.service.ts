@@ -27,7 +27,6 @@ import { ChangeWriter, type Results, SLICE, UNPAUSED_ENTRIES } from './change-wr
 import { type Change, changedElements, patched, requirePreconditions, sentLinks } from './change.js';
 import { type MessageOf, PatientClaims } from './patient-claims.js';
 import { Placeholders } from './placeholders.js';
-import { ReferenceTargets } from './reference-targets.js';
 import { type Target, Targets } from './targets.js';
 import { PERMISSIONS, type WriteRequest, type WriteResult } from './write-request.js';
 import { WriteRules } from '../store/write-rules.js';
@@ -38,7 +37,6 @@ export class WriteService {
   constructor(
     private readonly record: RecordRepository,
     private readonly targets: Targets,
-    private readonly referenceTargets: ReferenceTargets,
     private readonly writer: ChangeWriter,
     private readonly rules: WriteRules,
     private readonly contents: ContentRepository,
@@ -59,7 +57,7 @@ export class WriteService {
       results.set(request, { warnings: inEntryNow(request.entry, () => this.admit(request)) });
       if (index >= UNPAUSED_ENTRIES) await pauseIfBusy();
     }
-    const existing = await this.referenceTargets.guard(requests);
+    await this.lockReferences(requests);
 
     const targets = await this.targets.resolve(requests);
     // A loaded line with no id is compared with its stored copy, whose references have been linked.
@@ -70,7 +68,7 @@ export class WriteService {
     for (const change of changes) inEntryNow(change.request.entry, () => placeholders.rewrite(sentLinks(change)));
     for (const change of changes) inEntryNow(change.request.entry, () => this.merge(change));
     await this.linkMentions(changes);
-    await this.writer.applyAll(changes, existing, results);
+    await this.writer.applyAll(changes, results);
 
     const rows = new Map([...results.values()].map(({ row }) => [row?.reference, row]));
     for (const { request, reference, satisfiedBy } of targets) {
@@ -88,12 +86,19 @@ export class WriteService {
   async lockAhead(planned: WriteRequest[]): Promise<void> {
     const requests = planned.filter(({ type, method }) => this.rights.may(type, PERMISSIONS[method]));
     if (requests.length < 2) return;
-    await this.rules.lockReferences(requests.some(({ method }) => method === 'DELETE') ? 'exclusive' : 'shared');
+    await this.lockReferences(requests);
     await this.targets.lockConditions(requests);
     await this.rules.lock(
       requests.flatMap(({ type, id }) => (id === undefined ? [] : `${type}/${id}`)),
       requests.flatMap(({ resource }) => resource ?? []),
     );
+  }
+
+  /** Keeps what the writes refer to from being deleted, merged or erased under them. It comes before any other lock. */
+  private lockReferences(requests: WriteRequest[]): Promise<void> {
+    if (requests.some(({ method }) => method === 'DELETE')) return this.rules.lockReferences('exclusive');
+    // A single write is quick, so it is seldom overtaken and cheap to run again.
+    return this.rules.lockReferences(requests.length === 1 ? 'optimistic' : 'shared');
   }
 
   /** A patch or a merge keeps what was stored, so its result is only for a caller who could have read that. */

@@ -6,6 +6,8 @@ import { Cursor, Link } from '../run/sync.entity.js';
 /** Makes every source's links follow a merge and an unmerge. */
 @Injectable()
 export class MergedLinkRepository implements HeldRows {
+  private readonly links = this.database.repository(Link);
+
   constructor(
     private readonly twin: ResidentTwin,
     private readonly residents: ResidentRepository,
@@ -24,12 +26,11 @@ export class MergedLinkRepository implements HeldRows {
     const theirs = await this.linksTo(to);
     // The source of an unmerge is still retired while its rows come back.
     const isComingBack = (await this.residents.holderOf({ resident_id: to })).merged_into === from;
-    for (const link of await this.database.findAmong(
-      Link,
+    for (const link of await this.links.findAmong(
       'id',
       rows.map(({ id }) => id),
     )) {
-      await this.database.update(Link, { ...(isComingBack ? unmerged(link, to) : merged(link, from)), local });
+      await this.links.replace({ ...(isComingBack ? unmerged(link, to) : merged(link, from)), local });
       if (!theirs.some(({ source }) => source === link.source)) await this.pushAgain(link.source);
     }
   }
@@ -40,12 +41,12 @@ export class MergedLinkRepository implements HeldRows {
   }
 
   private async linksTo(residentId: string): Promise<Link[]> {
-    return this.database.findAmong(Link, 'local', [(await this.twin.referenceTo(residentId)).reference]);
+    return this.links.findAmong('local', [(await this.twin.referenceTo(residentId)).reference]);
   }
 
   /** The survivor's assessments were passed over while the source did not know them. */
   private async pushAgain(source: string): Promise<void> {
-    await this.database.run((manager) => manager.update(Cursor, { id: `${source} push` }, { since: 0 }));
+    await this.database.repository(Cursor).update({ id: `${source} push` }, { since: 0 });
   }
 }
 

@@ -6,6 +6,8 @@ const MAX_REMOTE = 110;
 
 /** What is remembered of one source. */
 export class SyncRepository {
+  private readonly links = this.database.repository(Link);
+  private readonly cursors = this.database.repository(Cursor);
   private readonly source: string;
 
   constructor(
@@ -21,12 +23,12 @@ export class SyncRepository {
   }
 
   link(remote: string): Promise<Link | null> {
-    return this.database.findUnique(Link, { id: sha256(`${this.source} ${remote}`) });
+    return this.links.findOneBy({ id: sha256(`${this.source} ${remote}`) });
   }
 
   /** Its own come first, and then those from merges, the latest first. */
   async linksTo(local: string): Promise<Link[]> {
-    const links = await this.database.run((manager) => manager.findBy(Link, { source: this.source, local }));
+    const links = await this.links.findBy({ source: this.source, local });
     const rankOf = ({ merged_at }: Link): number => merged_at ?? Number.MAX_SAFE_INTEGER;
     return links.sort((a, b) => rankOf(b) - rankOf(a));
   }
@@ -63,22 +65,18 @@ export class SyncRepository {
       merged_at: null,
       merged_from: null,
     };
-    await (before
-      ? this.database.update(Link, { ...before, ...changes })
-      : this.database.insert(Link, [{ ...blank, ...changes }]));
+    await (before ? this.links.replace({ ...before, ...changes }) : this.links.insert({ ...blank, ...changes }));
   }
 
   async cursor(name: string): Promise<number | undefined> {
-    return (await this.database.findUnique(Cursor, { id: `${this.source} ${name}` }))?.since;
+    return (await this.cursors.findOneBy({ id: `${this.source} ${name}` }))?.since;
   }
 
   advance(name: string, since: number): Promise<void> {
     const cursor = { id: `${this.source} ${name}`, since };
     return this.database.transaction(async () => {
       await this.lock();
-      await ((await this.cursor(name)) === undefined
-        ? this.database.insert(Cursor, [cursor])
-        : this.database.update(Cursor, cursor));
+      await ((await this.cursor(name)) === undefined ? this.cursors.insert(cursor) : this.cursors.replace(cursor));
     });
   }
 }

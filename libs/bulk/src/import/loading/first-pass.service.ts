@@ -44,7 +44,7 @@ export class FirstPassService {
       await this.runAs.as(job.mandate, job.id, () =>
         this.load(run, resolver, current, async (state) => {
           // Begun here, it is done while a database server is busy with this step's rows.
-          (next ??= this.database.apart(() => steps.next())).catch(() => undefined);
+          (next ??= this.database.outsideTransaction(() => steps.next())).catch(() => undefined);
           state.loaded = current.loaded;
           if (state.loaded === 0) await this.files.removeParts([current.part]);
         }),

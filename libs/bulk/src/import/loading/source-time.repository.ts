@@ -14,6 +14,8 @@ function sourceTimeOf({ request }: Entry): number | undefined {
 /** Keeps an older export from undoing a newer one, whichever is imported last. */
 @Injectable()
 export class SourceTimeRepository {
+  private readonly sourceTimes = this.database.repository(SourceTime);
+
   constructor(
     private readonly database: Database,
     private readonly record: RecordRepository,
@@ -27,7 +29,7 @@ export class SourceTimeRepository {
       if (time) times.set(entry, time);
     }
     const references = [...times.keys()].map(({ reference }) => reference);
-    const rows = await this.database.findAmong(SourceTime, 'reference', references);
+    const rows = await this.sourceTimes.findAmong('reference', references);
     const known = new Map(rows.map(({ reference, changed_at }) => [reference, changed_at]));
     const older = [...times].flatMap(([entry, time]) => (time < (known.get(entry.reference) ?? 0) ? entry : []));
     const storedAs = ({ request }: Entry): string => `${request.type}/${request.id}`;
@@ -37,15 +39,11 @@ export class SourceTimeRepository {
     const news = new Map<string, number>();
     for (const [entry, time] of times)
       if (!outdated.has(entry) && time !== known.get(entry.reference)) news.set(entry.reference, time);
-    await this.database.deleteAmong(
-      SourceTime,
+    await this.sourceTimes.deleteAmong(
       'reference',
       [...news.keys()].filter((reference) => known.has(reference)),
     );
-    await this.database.insert(
-      SourceTime,
-      [...news].map(([reference, changed_at]) => ({ reference, changed_at })),
-    );
+    await this.sourceTimes.insert([...news].map(([reference, changed_at]) => ({ reference, changed_at })));
     return outdated;
   }
 }

@@ -16,6 +16,8 @@ export const waitingIdOf = (jobId: string, { source, ordinal }: Line): string =>
 /** An import's lines that must wait, and its aliases. They are tables so that memory does not grow with the input. */
 @Injectable()
 export class WaitingRepository {
+  private readonly waitingLines = this.database.repository(WaitingLine);
+
   constructor(
     private readonly database: Database,
     private readonly vault: Vault,
@@ -25,13 +27,13 @@ export class WaitingRepository {
     expiry.sweeps(Alias);
   }
 
-  add(jobId: string, entries: Entry[]): Promise<void> {
+  async add(jobId: string, entries: Entry[]): Promise<void> {
     const rows = entries.map(({ line, reference }) => {
       const id = waitingIdOf(jobId, line);
       const content = this.vault.seal(packLines([line]), id);
       return { id, name: nameIn(jobId, reference), expires_at: Date.now() + FILE_MILLISECONDS, content };
     });
-    return this.database.insert(WaitingLine, rows);
+    await this.waitingLines.insert(rows);
   }
 
   /** Their ids, from the last line backwards. */
@@ -52,15 +54,15 @@ export class WaitingRepository {
   }
 
   async lines(ids: string[]): Promise<Line[]> {
-    const rows = await this.database.findAmong(WaitingLine, 'id', ids);
+    const rows = await this.waitingLines.findAmong('id', ids);
     return rows.flatMap(({ id, content }) => unpackLines(this.vault.open(content, id)));
   }
 
   async remove(ids: string[]): Promise<void> {
-    for (const part of chunks(ids)) await this.database.run((manager) => manager.delete(WaitingLine, { id: In(part) }));
+    for (const part of chunks(ids)) await this.waitingLines.delete({ id: In(part) });
   }
 
-  addAliases(jobId: string, aliases: [name: string, reference: string][]): Promise<void> {
+  async addAliases(jobId: string, aliases: [name: string, reference: string][]): Promise<void> {
     const expires_at = Date.now() + FILE_MILLISECONDS;
     const rows = aliases.map(([name, reference]) => ({
       id: `${jobId}/${newId()}`,
@@ -68,7 +70,7 @@ export class WaitingRepository {
       expires_at,
       reference,
     }));
-    return this.database.insert(Alias, rows);
+    await this.database.repository(Alias).insert(rows);
   }
 
   /** For each name that has any, the least and the greatest reference that it stands for, which mostly are one. */
@@ -87,11 +89,11 @@ export class WaitingRepository {
 
   /** A few rows at a time. Call it outside a transaction. */
   async clear(jobId: string): Promise<void> {
-    for (const table of ['import_line', 'import_alias']) {
-      for (let rows; (rows = await this.page(table, jobId, undefined, 500)).length > 0; await yieldToRequests()) {
-        const id = In(rows.map((row) => row.id));
-        await this.database.run((manager) => manager.delete(table, { id }));
-      }
+    for (const entity of [WaitingLine, Alias]) {
+      const repository = this.database.repository<{ id: string }>(entity);
+      const table = repository.metadata.tableName;
+      for (let rows; (rows = await this.page(table, jobId, undefined, 500)).length > 0; await yieldToRequests())
+        await repository.delete({ id: In(rows.map((row) => row.id)) });
     }
   }
 

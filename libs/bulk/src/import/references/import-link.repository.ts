@@ -4,6 +4,8 @@ import { ImportLink } from './import-link.entity.js';
 
 @Injectable()
 export class ImportLinkRepository {
+  private readonly importLinks = this.database.repository(ImportLink);
+
   constructor(
     private readonly database: Database,
     holders: ResidentHolders,
@@ -13,18 +15,17 @@ export class ImportLinkRepository {
 
   /** The resident's id for each of the references that has a link. */
   async residentsOf(references: string[]): Promise<Map<string, string>> {
-    const links = await this.database.findAmong(ImportLink, 'reference', references);
+    const links = await this.importLinks.findAmong('reference', references);
     return new Map(links.map(({ reference, resident_id }) => [reference, resident_id]));
   }
 
   async referencesOf(residentId: string): Promise<string[]> {
-    return (await this.database.findAmong(ImportLink, 'resident_id', [residentId])).map(({ reference }) => reference);
+    return (await this.importLinks.findAmong('resident_id', [residentId])).map(({ reference }) => reference);
   }
 
   async save(reference: string, resident_id: string): Promise<void> {
-    const [link] = await this.database.findAmong(ImportLink, 'reference', [reference]);
-    if (!link) await this.database.insert(ImportLink, [{ ...created({}), reference, resident_id }]);
-    else if (link.resident_id !== resident_id)
-      await this.database.update(ImportLink, { ...nextVersion(link), resident_id });
+    const [link] = await this.importLinks.findAmong('reference', [reference]);
+    if (!link) await this.importLinks.insert({ ...created({}), reference, resident_id });
+    else if (link.resident_id !== resident_id) await this.importLinks.replace({ ...nextVersion(link), resident_id });
   }
 }

@@ -7,6 +7,8 @@ import { Definition } from './definition.entity.js';
 
 @Injectable()
 export class DefinitionRepository {
+  private readonly definitions = this.database.repository(Definition);
+
   constructor(private readonly database: Database) {}
 
   async lastLoadedAt(): Promise<number> {
@@ -17,9 +19,7 @@ export class DefinitionRepository {
   }
 
   async all(): Promise<Resource[]> {
-    const rows = await this.database.run((manager) =>
-      manager.find(Definition, { order: { loaded_at: 'ASC', id: 'ASC' } }),
-    );
+    const rows = await this.definitions.find({ order: { loaded_at: 'ASC', id: 'ASC' } });
     return rows.map(({ content }) => parseFhirJson(content) as Resource);
   }
 
@@ -30,9 +30,8 @@ export class DefinitionRepository {
       resources.map((resource) => [sha256(`${resource.resourceType} ${String(resource.url)}`), resource]),
     );
     for (const part of chunks([...byId], 100)) {
-      await this.database.run((manager) => manager.delete(Definition, { id: In(part.map(([id]) => id)) }));
-      await this.database.insert(
-        Definition,
+      await this.definitions.delete({ id: In(part.map(([id]) => id)) });
+      await this.definitions.insert(
         part.map(([id, resource]) => ({ id, loaded_at, content: stringifyFhirJson(resource) })),
       );
     }

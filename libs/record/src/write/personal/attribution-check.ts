@@ -60,7 +60,7 @@ export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicati
     await this.rules.lock((await this.record.findByKeys(keys)).map(({ reference }) => reference));
     const rows = await this.record.findByKeys(keys);
     await this.record.dropIndex(keys);
-    await this.record.addIndex(rows.filter(isLive).map((row) => this.versioning.indexOf(row)));
+    this.record.queueIndex(rows.filter(isLive).map((row) => this.versioning.indexOf(row)));
     for (const row of rows.filter(({ version }) => version > 1)) {
       const past = await this.personal.pastVersions([row.resource_key]);
       await this.refiling.follow(past.flatMap((previous) => (previous.residents ? { row, previous } : [])));
@@ -88,7 +88,7 @@ export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicati
         await this.rules.lockReferences('shared');
         await work();
         if (auditContext().residentIds.size > 0)
-          await this.audit.withChange({
+          this.audit.withChange({
             ...factsOfSystemWork(call, name),
             action: 'update',
             resource_type: 'resident',

@@ -43,8 +43,7 @@ export class LateMentions {
     const terms = patients.flatMap((row) =>
       mentionTermsOf({ id: idOf(row.reference), identifiers: numbersIn(resourceOf(row).identifier) }),
     );
-    // A query within a plain create would send its rows ahead of its lock, and keep it from sharing a commit.
-    const found = await this.database.withoutBeginning(() => this.mentions.keysWith(terms));
+    const found = await this.mentions.keysWith(terms);
     for (const keys of chunks(found, BATCH)) await this.attribute(keys);
   }
 
@@ -71,7 +70,7 @@ export class LateMentions {
     if (Date.now() < this.belief.until) return this.belief.hasAny;
     const belief = { hasAny: this.belief.hasAny, until: Date.now() + BELIEVED_MILLISECONDS };
     this.belief = belief;
-    belief.hasAny = await this.database.withoutBeginning(() => this.mentions.hasAny());
+    belief.hasAny = await this.mentions.hasAny();
     return belief.hasAny;
   }
 

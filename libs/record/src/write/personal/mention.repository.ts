@@ -18,7 +18,7 @@ export class MentionRepository {
 
   async keysWith(terms: MentionTerm[]): Promise<number[]> {
     const wanted = new Set(terms.map(({ term, qualifier }) => `${qualifier} ${term}`));
-    const sql = `SELECT resource_key, term, qualifier FROM fhir_term WHERE slot = ${MENTIONS} AND ${this.database.amongRare('term', ':...part')}`;
+    const sql = `SELECT resource_key, term, qualifier FROM fhir_term WHERE slot = ${MENTIONS} AND ${this.database.sql.amongRare('term', ':...part')}`;
     const keys = new Set<number>();
     for (const part of chunks([...new Set(terms.map(({ term }) => term))])) {
       const rows = await this.database.select<MentionTerm & { resource_key: string }>({ sql, parameters: { part } });
