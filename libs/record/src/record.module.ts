@@ -1,7 +1,8 @@
 import { Module } from '@nestjs/common';
+import { DiscoveryModule } from '@nestjs/core';
 import { AuditModule } from '#audit';
 import { AuditEvents } from './search/audit-event/audit-events.js';
-import { Capabilities } from './rest/capabilities.js';
+import { CapabilityService } from './rest/capability.service.js';
 import { Catalogue } from './store/catalogue/catalogue.js';
 import { DefinitionRepository } from './store/catalogue/definition.repository.js';
 import { PackageLoader } from './store/catalogue/package-loader.js';
@@ -10,12 +11,12 @@ import { FormerHolders } from './write/identity/former-holders.js';
 import { IdentityCheck } from './write/identity/identity-check.js';
 import { OpenResources } from './search/rights/open-resources.js';
 import { CompartmentRepository } from './operations/compartment.repository.js';
-import { Everything } from './operations/everything.js';
-import { LastN } from './operations/last-n.js';
+import { EverythingOperation } from './operations/everything.operation.js';
+import { LastNOperation } from './operations/last-n.operation.js';
 import { ListedResults } from './operations/listed-results.js';
-import { PatientMatch } from './operations/patient-match.js';
-import { Translate } from './operations/translate.js';
-import { Validate } from './operations/validate.js';
+import { PatientMatchOperation } from './operations/patient-match.operation.js';
+import { TranslateOperation } from './operations/translate.operation.js';
+import { ValidateOperation } from './operations/validate.operation.js';
 import { AttributionCheck } from './write/personal/attribution-check.js';
 import { LateMentions } from './write/personal/late-mentions.js';
 import { LinkedFiles } from './store/linked-files.js';
@@ -30,9 +31,11 @@ import { HistoryRepository } from './search/read/history.repository.js';
 import { HistoryService } from './search/read/history.service.js';
 import { ReadService } from './search/read/read.service.js';
 import { BundleService } from './rest/bundle.service.js';
-import { FhirController } from './rest/fhir.controller.js';
-import { HttpFace } from './rest/http-face.js';
-import { Interactions } from './rest/interactions.js';
+import { FhirRouter } from './rest/fhir-router.js';
+import { FHIR_ROUTES } from './rest/fhir.routes.js';
+import { fhirController } from './rest/table-controller.js';
+import { FhirHttpService } from './rest/fhir-http.service.js';
+import { InteractionService } from './rest/interaction.service.js';
 import { Rights } from './search/rights/rights.js';
 import { Canonicals } from './search/canonicals.js';
 import { Criteria } from './search/criteria.js';
@@ -117,45 +120,47 @@ export class SearchModule {}
 
 /** The `/fhir` face. */
 @Module({
-  imports: [AuditModule, RecordModule, SearchModule],
-  controllers: [FhirController],
+  imports: [AuditModule, DiscoveryModule, RecordModule, SearchModule],
+  controllers: [fhirController('Fhir', FHIR_ROUTES)],
   providers: [
     Attribution,
     AttributionCheck,
     AuditEvents,
     BundleService,
-    Capabilities,
+    CapabilityService,
     ChangeWriter,
     CompartmentRepository,
-    Everything,
+    EverythingOperation,
     HistoryRepository,
     HistoryService,
-    HttpFace,
+    FhirHttpService,
+    FhirRouter,
     Includes,
-    Interactions,
-    LastN,
+    InteractionService,
+    LastNOperation,
     LateAttribution,
     ListedResults,
     Paging,
     PatientClaims,
-    PatientMatch,
+    PatientMatchOperation,
     ReadService,
     ReferenceChecks,
     SavedSearchRepository,
     SearchService,
     Targets,
-    Translate,
-    Validate,
+    TranslateOperation,
+    ValidateOperation,
     WriteService,
   ],
   exports: [
     BundleService,
     CompartmentRepository,
+    FhirHttpService,
     ReadService,
     RecordModule,
     SearchModule,
     SearchService,
-    Translate,
+    TranslateOperation,
     WriteService,
   ],
 })

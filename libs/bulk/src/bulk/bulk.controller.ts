@@ -21,6 +21,9 @@ const STATUS = { status: 'running', processed: 200, imported: 199, skipped: 0, e
 
 const started = { headers: ['Prefer' as const], bulk: true as const, answers: { 202: outcomeOf([]) } };
 const exports = { ...started, smart: 'rs', audit: 'export' as const };
+const defined = (id: string): { definition: string } => ({
+  definition: `http://hl7.org/fhir/uv/bulkdata/OperationDefinition/${id}`,
+});
 const byGet = { ...exports, query: { _type: 'Patient,Observation' } };
 const byPost = { ...exports, body: BODIES.parameters };
 const polls = { smart: 'rs', path: ['id'], answers: {} };
@@ -62,37 +65,42 @@ export class BulkController {
   }
 
   @Get('$export')
-  @FhirRoute({ ...byGet, summary: 'Export everything' })
+  @FhirRoute({ ...byGet, ...defined('export'), summary: 'Export everything' })
   exportAll(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.kickOff.export(request, 'system');
   }
 
   @Post('$export')
-  @FhirRoute({ ...byPost, summary: 'Export everything, with Parameters' })
+  @FhirRoute({ ...byPost, ...defined('export'), summary: 'Export everything, with Parameters' })
   exportAllByPost(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.kickOff.export(request, 'system');
   }
 
   @Get('Patient/$export')
-  @FhirRoute({ ...byGet, summary: "Export Patients' records" })
+  @FhirRoute({ ...byGet, ...defined('patient-export'), summary: "Export Patients' records" })
   exportPatients(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.kickOff.export(request, 'patient');
   }
 
   @Post('Patient/$export')
-  @FhirRoute({ ...byPost, summary: "Export Patients' records, with Parameters" })
+  @FhirRoute({ ...byPost, ...defined('patient-export'), summary: "Export Patients' records, with Parameters" })
   exportPatientsByPost(@Req() request: FastifyRequest): Promise<HttpResponse> {
     return this.kickOff.export(request, 'patient');
   }
 
   @Get('Group/:id/$export')
-  @FhirRoute({ ...byGet, summary: "Export the records of a Group's members", path: ['id'] })
+  @FhirRoute({ ...byGet, ...defined('group-export'), summary: "Export the records of a Group's members", path: ['id'] })
   exportGroup(@Req() request: FastifyRequest, @Param('id') id: string): Promise<HttpResponse> {
     return this.kickOff.export(request, 'patient', id);
   }
 
   @Post('Group/:id/$export')
-  @FhirRoute({ ...byPost, summary: "Export the records of a Group's members, with Parameters", path: ['id'] })
+  @FhirRoute({
+    ...byPost,
+    ...defined('group-export'),
+    summary: "Export the records of a Group's members, with Parameters",
+    path: ['id'],
+  })
   exportGroupByPost(@Req() request: FastifyRequest, @Param('id') id: string): Promise<HttpResponse> {
     return this.kickOff.export(request, 'patient', id);
   }

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { RecordModule, SearchModule } from '#record';
+import { fhirController, FhirModule } from '#record';
 import { CaseModule } from '../case/case.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
 import { TransferModule } from '../transfer/transfer.module.js';
@@ -8,13 +8,13 @@ import { MergePartyService } from './merge-party.service.js';
 import { MergeController } from './merge.controller.js';
 import { MergeRepository } from './merge.repository.js';
 import { MergeService } from './merge.service.js';
-import { PatientMergeController } from './patient-merge.controller.js';
 import { PatientMergeOperation } from './patient-merge.operation.js';
+import { PATIENT_MERGE_ROUTES } from './patient-merge.routes.js';
 import { UnmergeService } from './unmerge.service.js';
 
 @Module({
-  imports: [CaseModule, RecordModule, ResidentModule, SearchModule, TransferModule],
-  controllers: [MergeController, PatientMergeController],
+  imports: [CaseModule, FhirModule, ResidentModule, TransferModule],
+  controllers: [MergeController, fhirController('PatientMerge', PATIENT_MERGE_ROUTES)],
   providers: [
     MergeHistoryService,
     MergePartyService,

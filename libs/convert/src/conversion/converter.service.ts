@@ -10,7 +10,7 @@ import {
   type Translation,
 } from '#mapper';
 import { DomainError, type ErrorCategory, Settings, Unavailable } from '#platform';
-import { Translate } from '#record';
+import { TranslateOperation } from '#record';
 import { ConverterPool } from '../pool/converter-pool.js';
 import { TemplateRepository } from '../template/template.repository.js';
 
@@ -42,7 +42,7 @@ export class ConverterService implements OnApplicationShutdown {
 
   constructor(
     private readonly templates: TemplateRepository,
-    private readonly translate: Translate,
+    private readonly translate: TranslateOperation,
     private readonly settings: Settings,
   ) {}
 

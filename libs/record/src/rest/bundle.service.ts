@@ -8,13 +8,14 @@ import { countLoaded } from '../store/load-budget.js';
 import { Versioning } from '../store/versioning.js';
 import type { MessageOf } from '../write/patient-claims.js';
 import { withTargets } from '../write/placeholders.js';
-import { type WriteRequest, writeRequestOf, type WriteResult } from '../write/write-request.js';
+import type { WriteRequest, WriteResult } from '../write/write-request.js';
 import { WriteService } from '../write/write.service.js';
 import { bundleInPieces, withText } from '../search/bundles.js';
 import { envelopeOf, requestIn } from './envelope.js';
-import { type FhirRequest, isRead } from '../search/fhir-request.js';
-import { entryResponse, type FhirResponse } from '../search/read/fhir-response.js';
-import { Interactions } from './interactions.js';
+import { entryResponse, type FhirResponse } from './fhir-response.js';
+import { FhirRouter, type Routed } from './fhir-router.js';
+import { writeResponse } from './interaction.service.js';
+import { type RestRequest, writeRequestOf } from './rest-request.js';
 import { inEntry, issuesOf, outcomeOf, Refusal } from '../outcome.js';
 
 const MAX_READS = 1000;
@@ -26,18 +27,20 @@ interface Tally {
   characters: number;
 }
 
-/** Batches and transactions. */
+type EntryReader = (entry: unknown) => Routed;
+
+/** Batches and transactions. Their entries go through the same route table as HTTP requests. */
 @Injectable()
 export class BundleService {
   constructor(
-    private readonly interactions: Interactions,
+    private readonly router: FhirRouter,
     private readonly writer: WriteService,
     private readonly versioning: Versioning,
     private readonly catalogue: Catalogue,
     private readonly database: Database,
   ) {}
 
-  async process({ body, isLenient, returns = 'minimal' }: FhirRequest): Promise<FhirResponse> {
+  async process({ body, isLenient, returns = 'minimal' }: RestRequest): Promise<FhirResponse> {
     const { type, entries } = envelopeOf(body);
     const read = this.reader(isLenient, returns);
     const responses =
@@ -61,8 +64,8 @@ export class BundleService {
     return this.writer.lockAhead(entries.flatMap((entry) => writeIn(entry, read) ?? []));
   }
 
-  private reader(isLenient: boolean, returns: string): (entry: unknown) => FhirRequest {
-    return (entry) => ({ ...requestIn(entry, this.versioning.base), isLenient, returns });
+  private reader(isLenient: boolean, returns: string): EntryReader {
+    return (entry) => this.router.routeEntry({ ...requestIn(entry, this.versioning.base), isLenient, returns });
   }
 
   private piecesOf(type: string, responses: FhirResponse[]): string[] {
@@ -74,15 +77,15 @@ export class BundleService {
   }
 
   /** Each entry stands alone. Those that succeed commit together, with the call's audit event. */
-  private async batch(entries: unknown[], read: (entry: unknown) => FhirRequest): Promise<FhirResponse[]> {
+  private async batch(entries: unknown[], read: EntryReader): Promise<FhirResponse[]> {
     const responses: FhirResponse[] = [];
     const tally = { reads: 0, characters: 0 };
     await this.writer.lockAhead(entries.flatMap((entry) => writeIn(entry, read) ?? []));
     for (const entry of entries) {
       try {
-        const request = read(entry);
+        const routed = read(entry);
         countLoaded();
-        responses.push(await (isRead(request) ? this.read(request, tally) : this.interactions.write(request)));
+        responses.push(await (isRead(routed) ? this.read(routed, tally) : this.router.run(routed)));
       } catch (error) {
         if (!(error instanceof DomainError)) throw error;
         responses.push({ status: httpStatusOf(error), outcome: outcomeOf(issuesOf(error)) });
@@ -94,21 +97,21 @@ export class BundleService {
 
   private async transaction(
     entries: unknown[],
-    read: (entry: unknown) => FhirRequest,
+    read: EntryReader,
     messageOf?: MessageOf | null,
   ): Promise<{ responses: FhirResponse[]; results: WriteResult[] }> {
-    const requests: FhirRequest[] = [];
+    const requests: Routed[] = [];
     const writes = [];
     const fullUrls = new Set<unknown>();
     for (const [entry, given] of entries.entries()) {
-      const request = await inEntry(entry, () => read(given));
-      requests.push(request);
-      if (isRead(request)) continue;
+      const routed = await inEntry(entry, () => read(given));
+      requests.push(routed);
+      if (isRead(routed)) continue;
       const { fullUrl } = given as { fullUrl?: string };
       if (fullUrl && fullUrls.has(fullUrl))
         throw Refusal.at(`Bundle.entry[${entry}].fullUrl`, 'An earlier entry has the same fullUrl.');
       fullUrls.add(fullUrl);
-      writes.push({ ...(await inEntry(entry, () => writeRequestOf(request))), entry, fullUrl });
+      writes.push({ ...(await inEntry(entry, () => writeOf(routed))), entry, fullUrl });
     }
 
     const results = writes.length > 0 ? await this.writer.write(writes, messageOf) : [];
@@ -116,33 +119,36 @@ export class BundleService {
     const targets = new Map(writes.map(({ fullUrl }, index) => [fullUrl, results[index]?.row?.reference]));
     const responses: FhirResponse[] = [];
     const tally = { reads: 0, characters: 0 };
-    for (const [entry, request] of requests.entries()) {
+    for (const [entry, routed] of requests.entries()) {
       const result = written.get(entry);
-      if (result) responses.push(this.interactions.written(result, request));
-      else responses.push(await inEntry(entry, () => this.read(this.aimed(request, targets), tally)));
+      if (result) responses.push(writeResponse(result, routed.request));
+      else responses.push(await inEntry(entry, () => this.read(this.aimed(routed, targets), tally)));
     }
     return { responses, results };
   }
 
-  private aimed(request: FhirRequest, targets: ReadonlyMap<unknown, string | undefined>): FhirRequest {
+  /** A search may name another entry by its full URL. */
+  private aimed(routed: Routed, targets: ReadonlyMap<unknown, string | undefined>): Routed {
+    const { request } = routed;
     const [type = ''] = request.segments;
-    if (!isResourceType(type)) return request;
-    return {
-      ...request,
-      query: withTargets(request.query, this.catalogue.parameters.of(type), (url) => targets.get(url)),
-    };
+    if (!isResourceType(type)) return routed;
+    const query = withTargets(request.query, this.catalogue.parameters.of(type), (url) => targets.get(url));
+    return { ...routed, request: { ...request, query } };
   }
 
-  private async read(request: FhirRequest, tally: Tally): Promise<FhirResponse> {
+  private async read(routed: Routed, tally: Tally): Promise<FhirResponse> {
     if (++tally.reads > MAX_READS) throw new TooLarge(`A Bundle may hold ${MAX_READS} reads. Split it.`);
     if (tally.characters >= MAX_READ_MEGABYTES * 2 ** 20)
       throw new TooLarge(`A Bundle's reads stop once they have given over ${MAX_READ_MEGABYTES} MB. Split it.`);
-    const response = await this.interactions.read(request);
+    const response = await this.router.run(routed);
     tally.characters += response.text?.length ?? 0;
     await pauseIfBusy();
     return response;
   }
 }
+
+const isRead = ({ row }: Routed): boolean => row.entry === 'read';
+const writeOf = ({ request, params }: Routed): WriteRequest => writeRequestOf(request, params.type, params.id);
 
 function isReadEntry(entry: unknown): boolean {
   const method = (entry as { request?: { method?: unknown } | null } | null)?.request?.method;
@@ -150,10 +156,10 @@ function isReadEntry(entry: unknown): boolean {
 }
 
 /** Undefined for a read, and for a faulty entry, which gets its refusal in its turn. */
-function writeIn(entry: unknown, read: (entry: unknown) => FhirRequest): WriteRequest | undefined {
+function writeIn(entry: unknown, read: EntryReader): WriteRequest | undefined {
   try {
-    const request = read(entry);
-    return isRead(request) ? undefined : writeRequestOf(request);
+    const routed = read(entry);
+    return isRead(routed) ? undefined : writeOf(routed);
   } catch (error) {
     if (error instanceof DomainError) return undefined;
     throw error;

@@ -1,8 +1,9 @@
 import { isJsonObject, type JsonObject, mergeRulesIn, typeInfo } from '#fhir';
 import { Invalid } from '#platform';
 import { clip, decodeText } from '#text';
-import { addressOf, type FhirRequest, parseBody } from '../search/fhir-request.js';
-import { JSON_PATCH } from './interactions.js';
+import { parseBody } from '../search/fhir-request.js';
+import { JSON_PATCH } from './media-types.js';
+import { addressOf, type RestRequest } from './rest-request.js';
 import { Refusal } from '../outcome.js';
 
 // Reads the parts of a batch or transaction that are not resources.
@@ -28,7 +29,7 @@ export function envelopeOf(body: unknown): { type: 'batch' | 'transaction'; entr
   return { type, entries: entry };
 }
 
-export function requestIn(entry: unknown, base: string): Omit<FhirRequest, 'isLenient'> {
+export function requestIn(entry: unknown, base: string): Omit<RestRequest, 'isLenient'> {
   if (!isJsonObject(entry) || !isJsonObject(entry.request))
     throw new Invalid('An entry needs a request, with method and url.');
   const { request, resource } = entry;
@@ -38,7 +39,7 @@ export function requestIn(entry: unknown, base: string): Omit<FhirRequest, 'isLe
   const [method = '', url = ''] = [textIn(request, 'method'), textIn(request, 'url')];
   if (!METHODS.includes(method)) throw new Invalid(`An entry's method must be one of ${METHODS.join(', ')}.`);
   const relative = url.startsWith(`${base}/`) ? url.slice(base.length) : url;
-  if (!/^\/?[\w$]+(\/|\?|$)/.test(relative))
+  if (!/^\/?[\w$-]+(\/|\?|$)/.test(relative))
     throw new Invalid("An entry's url must be relative to this server, such as Patient/1.");
   return {
     method,

@@ -1,47 +1,19 @@
-import { FhirJsonError, isResourceType, type MergeRules, parseFhirJson } from '#fhir';
+import { FhirJsonError, isResourceType, parseFhirJson } from '#fhir';
 import { isId } from '#http';
 import { Invalid, NotFound } from '#platform';
 import { clip } from '#text';
-import { parseQuery, type Query } from './query.js';
+import type { Query } from './query.js';
 
-/** An interaction, whether it came over HTTP or as an entry of a Bundle. */
+/** What a read, a search or an operation needs of a request. */
 export interface FhirRequest {
   method: string;
   /** Below the base, without a final `_search`: `Patient/1/_history`. */
   path: string;
-  segments: string[];
-  /** Whether it is a POST to `_search`. */
-  isPostedSearch: boolean;
   query: Query;
   body?: unknown;
-  ifMatch?: string;
   ifNoneMatch?: string;
-  ifNoneExist?: string;
   ifModifiedSince?: string;
-  merge?: MergeRules;
   isLenient: boolean;
-  returns?: string;
-}
-
-export function addressOf(url: string): Pick<FhirRequest, 'path' | 'segments' | 'isPostedSearch' | 'query'> {
-  const mark = url.indexOf('?');
-  const [path, query] = mark < 0 ? [url, []] : [url.slice(0, mark), parseQuery(url.slice(mark + 1))];
-  const segments = path
-    .split('/')
-    .filter(Boolean)
-    .map((segment) => segment.replace(/^%24/, '$'));
-  const isPostedSearch = segments.at(-1) === '_search';
-  if (isPostedSearch) segments.pop();
-  return { path: segments.join('/'), segments, isPostedSearch, query };
-}
-
-/** Searches and operations are POSTed too, but change nothing. */
-export function isRead({ method, segments, isPostedSearch }: FhirRequest): boolean {
-  return (
-    method === 'GET' ||
-    method === 'HEAD' ||
-    (method === 'POST' && (isPostedSearch || segments.some((segment) => segment.startsWith('$'))))
-  );
 }
 
 export function requireType(name = ''): string {

@@ -1,11 +1,8 @@
 import type { ExpectedVersions } from '#database';
 import { isJsonObject, type Issue, type MergeRules, type Resource } from '#fhir';
-import { expectedVersions } from '#http';
-import { Invalid, NotAllowed } from '#platform';
-import { type FhirRequest, requireId, requireType } from '../search/fhir-request.js';
+import { Invalid } from '#platform';
 import { Refusal } from '../outcome.js';
-import { parseQuery, type Query, requireKnown } from '../search/query.js';
-import { GENERAL_PARAMETERS } from '../search/result-options.js';
+import type { Query } from '../search/query.js';
 import type { StoredResource, WriteMethod } from '../store/record.entity.js';
 
 export interface WriteRequest {
@@ -51,34 +48,7 @@ export interface WriteResult {
   isHidden?: true;
 }
 
-const METHODS: WriteMethod[] = ['POST', 'PUT', 'PATCH', 'DELETE'];
-
 export const PERMISSIONS = { POST: 'c', PUT: 'u', PATCH: 'u', DELETE: 'd' } as const;
-
-export function writeRequestOf(request: FhirRequest): WriteRequest {
-  const { segments, query, body, ifMatch, ifNoneExist } = request;
-  const method = METHODS.find((known) => known === request.method);
-  const type = requireType(segments[0]);
-  if (!method || request.isPostedSearch || segments.length > (method === 'POST' ? 1 : 2)) {
-    throw new NotAllowed(`There is no such interaction on ${type}. They are listed at /fhir/metadata.`);
-  }
-  const id = segments[1] === undefined ? undefined : requireId(segments[1]);
-  if (id !== undefined || method === 'POST') requireKnown(query, GENERAL_PARAMETERS, false);
-  // Some clients send the whole URL of the search.
-  const unlessExists = ifNoneExist === undefined ? undefined : parseQuery(ifNoneExist.replace(/^[^?=]*\?/, ''));
-  return {
-    method,
-    type,
-    id,
-    condition: method === 'POST' ? unlessExists : id === undefined ? query : undefined,
-    resource: method === 'POST' || method === 'PUT' ? resourceIn(body, type, id) : undefined,
-    patch: method === 'PATCH' ? body : undefined,
-    merge: method === 'PUT' ? request.merge : undefined,
-    expected: expectedVersions(ifMatch),
-    mustExist: ifMatch !== undefined && method !== 'POST',
-    mustBeNew: request.ifNoneMatch?.trim() === '*',
-  };
-}
 
 /** A Patient is about itself alone, so it can do without the others that it links to. */
 export function mayBeMissing({ type, allowsMissingTargets = false }: WriteRequest, targetType: string): boolean {

@@ -5,7 +5,7 @@ import { canonicalId, isGuid, isId } from '#http';
 import { requestContext, Settings, smartNeed, auditContext } from '#platform';
 import { searchset, type Shown } from '../bundles.js';
 import type { FhirRequest } from '../fhir-request.js';
-import type { FhirResponse } from '../read/fhir-response.js';
+import type { ReadResult } from '../read/read.service.js';
 import { Rights } from '../rights/rights.js';
 import { Paging } from '../paging.js';
 import { badParameter, only, type Query, requireKnown, wholeNumber } from '../query.js';
@@ -27,11 +27,11 @@ export class AuditEvents {
     private readonly settings: Settings,
   ) {}
 
-  async read(id: string): Promise<FhirResponse> {
+  async read(id: string): Promise<ReadResult> {
     this.rights.require('AuditEvent', 'r');
     const event = await requestContext().needing([smartNeed('AuditEvent', 'r')], () => this.log.get(id));
     const { reference, content } = shown(event);
-    return { status: 200, text: content, version: { reference, version: 1, updated_at: Date.parse(event.time) } };
+    return { text: content, version: { reference, version: 1, updated_at: Date.parse(event.time) } };
   }
 
   async search(request: FhirRequest): Promise<string> {

@@ -1,9 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { dateSpan, RESOURCE_TYPES } from '#fhir';
 import { Settings, type SmartPermission } from '#platform';
-import { bundle, disclose, withText } from '../bundles.js';
 import type { FhirRequest } from '../fhir-request.js';
-import { entryResponse } from './fhir-response.js';
 import { LinkedFiles } from '../../store/linked-files.js';
 import { Rights } from '../rights/rights.js';
 import { Paging } from '../paging.js';
@@ -12,14 +10,19 @@ import { countOf, GENERAL_PARAMETERS } from '../result-options.js';
 import { ContentRepository } from '../../store/content.repository.js';
 import type { Version } from '../../store/record.entity.js';
 import { firstPart, type Sized } from '../../store/sized.js';
-import { Versioning } from '../../store/versioning.js';
-import { isLive } from '../../store/versions.js';
 import { HistoryRepository, type HistoryScope, positionOf } from './history.repository.js';
 import { ReadService } from './read.service.js';
 
 /** How many versions are looked through for one page of a caller who may see few of them. */
 const MAX_EXAMINED = 10_000;
 const MIN_BATCH = 200;
+
+export interface HistoryPage {
+  versions: Version[];
+  self: string;
+  next?: string;
+  total?: number;
+}
 
 @Injectable()
 export class HistoryService {
@@ -29,27 +32,26 @@ export class HistoryService {
     private readonly reads: ReadService,
     private readonly rights: Rights,
     private readonly paging: Paging,
-    private readonly versioning: Versioning,
     private readonly files: LinkedFiles,
     private readonly settings: Settings,
   ) {}
 
-  async ofResource(type: string, id: string, request: FhirRequest): Promise<string> {
+  async ofResource(type: string, id: string, request: FhirRequest): Promise<HistoryPage> {
     return this.page({ key: (await this.reads.current(type, id)).resource_key }, 'r', request);
   }
 
-  ofType(type: string, request: FhirRequest): Promise<string> {
+  ofType(type: string, request: FhirRequest): Promise<HistoryPage> {
     this.rights.require(type, 's');
     return this.page({ types: [type] }, 's', request);
   }
 
-  ofServer(request: FhirRequest): Promise<string> {
+  ofServer(request: FhirRequest): Promise<HistoryPage> {
     const types = RESOURCE_TYPES.filter((type) => this.rights.may(type, 's'));
     if (types.length === 0) this.rights.require('Patient', 's');
     return this.page(types.length < RESOURCE_TYPES.length ? { types } : {}, 's', request);
   }
 
-  private async page(scope: HistoryScope, permission: SmartPermission, request: FhirRequest): Promise<string> {
+  private async page(scope: HistoryScope, permission: SmartPermission, request: FhirRequest): Promise<HistoryPage> {
     const query = requireKnown(
       request.query,
       [...GENERAL_PARAMETERS, '_count', '_since', '_cursor'],
@@ -77,28 +79,12 @@ export class HistoryService {
     const next = found.length > shown.length ? lastShown && positionOf(lastShown) : from;
     const rest = query.filter(([name]) => name !== '_cursor');
     await this.files.noteRead(found.slice(0, count));
-    return bundle(
-      'history',
-      (await this.contents.load(shown)).map((version) => this.entry(version)),
-      {
-        self: this.paging.link(request, query),
-        next:
-          next && this.paging.link(request, [...rest, ['_cursor', next.map((part) => part.toString(36)).join('.')]]),
-        total: !first && !from && found.length <= count ? found.length : undefined,
-      },
-    );
-  }
-
-  private entry(version: Version): string {
-    const { reference, type, method } = version;
-    const status = method === 'DELETE' ? 204 : version.version === 1 ? 201 : 200;
-    const fields = {
-      fullUrl: `${this.versioning.base}/${reference}`,
-      request: { method, url: method === 'POST' ? type : reference },
-      response: entryResponse({ status, version }),
+    return {
+      versions: await this.contents.load(shown),
+      self: this.paging.link(request, query),
+      next: next && this.paging.link(request, [...rest, ['_cursor', next.map((part) => part.toString(36)).join('.')]]),
+      total: !first && !from && found.length <= count ? found.length : undefined,
     };
-    const text = disclose(version);
-    return withText(fields, 'resource', isLive(version) ? text : undefined);
   }
 }
 

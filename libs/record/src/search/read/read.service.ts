@@ -5,7 +5,6 @@ import { Gone, NotFound } from '#platform';
 import { LinkedFiles } from '../../store/linked-files.js';
 import { disclose } from '../bundles.js';
 import type { FhirRequest } from '../fhir-request.js';
-import type { FhirResponse } from './fhir-response.js';
 import { Rights } from '../rights/rights.js';
 import { requireKnown } from '../query.js';
 import { GENERAL_PARAMETERS, subsetIn } from '../result-options.js';
@@ -13,6 +12,12 @@ import { countLoaded } from '../../store/load-budget.js';
 import type { StoredResource, Version } from '../../store/record.entity.js';
 import { RecordRepository } from '../../store/record.repository.js';
 import { idOf, resourceOf } from '../../store/versions.js';
+
+export interface ReadResult {
+  /** The resource's JSON. It is absent if the caller has this version already. */
+  text?: string;
+  version?: Pick<Version, 'reference' | 'version' | 'updated_at'>;
+}
 
 @Injectable()
 export class ReadService {
@@ -22,13 +27,13 @@ export class ReadService {
     private readonly files: LinkedFiles,
   ) {}
 
-  async read(type: string, id: string, request: FhirRequest): Promise<FhirResponse> {
+  async read(type: string, id: string, request: FhirRequest): Promise<ReadResult> {
     const row = await this.find(type, id);
     if (await this.rights.keepsOnlyName(row)) return nameIn(row);
     return answer(await this.reached(row), request);
   }
 
-  async readVersion(type: string, id: string, versionId: string, request: FhirRequest): Promise<FhirResponse> {
+  async readVersion(type: string, id: string, versionId: string, request: FhirRequest): Promise<ReadResult> {
     const current = await this.current(type, id);
     const number = /^[1-9]\d{0,8}$/.test(versionId) ? Number(versionId) : 0;
     const version = number === current.version ? current : await this.record.findPast(current.resource_key, number);
@@ -59,17 +64,17 @@ export class ReadService {
 }
 
 /** It has no version, as that would tell when the resident's details change. */
-function nameIn(patient: Version): FhirResponse {
+function nameIn(patient: Version): ReadResult {
   const { resourceType, id, name } = resourceOf(patient);
   const content = stringifyFhirJson({ resourceType, id, name });
-  return { status: 200, text: disclose({ ...patient, content }, { elements: ['name'] }) };
+  return { text: disclose({ ...patient, content }, { elements: ['name'] }) };
 }
 
 export function requireLive(version: Version): void {
   if (version.method === 'DELETE') throw new Gone(`${version.reference} was deleted. Its _history can still be read.`);
 }
 
-function answer(version: Version, { query, isLenient, ifNoneMatch, ifModifiedSince }: FhirRequest): FhirResponse {
+function answer(version: Version, { query, isLenient, ifNoneMatch, ifModifiedSince }: FhirRequest): ReadResult {
   const subset = subsetIn(requireKnown(query, [...GENERAL_PARAMETERS, '_summary', '_elements'], isLenient));
   requireLive(version);
   // HTTP dates have whole seconds.
@@ -77,5 +82,5 @@ function answer(version: Version, { query, isLenient, ifNoneMatch, ifModifiedSin
     ifNoneMatch === undefined
       ? Math.floor(version.updated_at / 1000) * 1000 <= Date.parse(ifModifiedSince ?? '')
       : (expectedVersions(ifNoneMatch)?.includes(version.version) ?? true);
-  return isUnchanged ? { status: 304, version } : { status: 200, version, text: disclose(version, subset) };
+  return isUnchanged ? { version } : { version, text: disclose(version, subset) };
 }

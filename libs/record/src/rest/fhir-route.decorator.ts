@@ -1,8 +1,7 @@
-import { applyDecorators } from '@nestjs/common';
-import { ApiBody, ApiConsumes, ApiHeader, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
+import { applyDecorators, SetMetadata } from '@nestjs/common';
+import { ApiBody, ApiConsumes, ApiExcludeEndpoint, ApiHeader, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { errorWithStatus, type AuditAction, FORM_TYPE, Operation, type UploadRules } from '#http';
-import { FHIR_TYPES } from './http-face.js';
-import { JSON_PATCH } from './interactions.js';
+import { FHIR_TYPES, JSON_PATCH } from './media-types.js';
 import { FHIR_JSON, outcomeForm } from '../outcome.js';
 
 const MEBIBYTE = 1024 * 1024;
@@ -55,11 +54,21 @@ const PATH_EXAMPLES: Record<string, string> = {
   file: 'Patient.ndjson',
 };
 
-export interface FhirRouteOptions {
+/** The metadata key under which `FhirRouter` finds a route's options. */
+export const ROUTE_OPTIONS = Symbol('FHIR route options');
+
+export const standardDefinition = (id: string): string => `http://hl7.org/fhir/OperationDefinition/${id}`;
+
+type Permission =
+  /** `smart` is the SMART v2 letters that the route needs on the type. */
+  { smart: string; audit: AuditAction } | { isPublic: true };
+
+export type FhirRouteOptions = Permission & {
   summary: string;
-  /** The SMART v2 letters that it needs on the type. */
-  smart: string;
-  audit: AuditAction;
+  /** The URL of an operation's OperationDefinition. Without it, the CapabilityStatement gives a URN of our own. */
+  definition?: string;
+  /** OpenAPI leaves it out. */
+  isUnlisted?: true;
   bulk?: true | 'if large';
   streams?: true;
   /** The names of its path parameters. */
@@ -71,42 +80,36 @@ export interface FhirRouteOptions {
   /** An example of its search or other parameters. */
   query?: Record<string, string>;
   answers: Partial<Record<200 | 201 | 202 | 204 | 304, object | null>>;
-}
+};
 
 export function fhirContent(example: object | string): { content: Record<string, object> } {
   return { content: { [FHIR_JSON]: { schema: { type: 'object', description: 'A FHIR R4 resource.' }, example } } };
 }
 
-/** `@Operation` for the FHIR face, whose bodies the specification describes. */
-export function FhirRoute({
-  summary,
-  smart,
-  audit,
-  bulk,
-  streams,
-  path = [],
-  body,
-  upload,
-  headers = [],
-  query,
-  answers,
-}: FhirRouteOptions): MethodDecorator {
+/** `@Operation` for a route under `/fhir`, whose bodies the specification describes. */
+export function FhirRoute(options: FhirRouteOptions): MethodDecorator {
+  const { summary, bulk, streams, path = [], body, upload, headers = [], query, answers } = options;
+  const permission =
+    'smart' in options
+      ? ({ scope: 'smart', smart: options.smart, audit: options.audit } as const)
+      : ({ scope: 'public', resource: 'fhir', audit: 'none' } as const);
   const described = {
     200: 'The result.',
     201: 'Created.',
     202: 'Accepted. Poll the `Content-Location`.',
     204: 'Done.',
     304: 'Not modified.',
+    // `Operation` describes the usual status, and Swagger would join the two texts.
+    [permission.audit === 'create' ? 201 : 200]: '',
   } as Record<string, string>;
   const open = { type: 'object', additionalProperties: { type: 'string' } } as const;
   const schemaOf = (example: object): object =>
     Array.isArray(example) ? { type: 'array', items: { type: 'object' } } : { type: 'object' };
   return applyDecorators(
+    SetMetadata(ROUTE_OPTIONS, options),
     Operation({
       summary,
-      scope: 'smart',
-      smart,
-      audit,
+      ...permission,
       bulk,
       streams,
       returns: 'described',
@@ -137,7 +140,8 @@ export function FhirRoute({
     ...Object.entries(answers).map(([status, example]) =>
       ApiResponse({ status: Number(status), description: described[status], ...(example && fhirContent(example)) }),
     ),
-    FhirRefusals(),
+    ...('smart' in options ? [FhirRefusals()] : []),
+    ...(options.isUnlisted ? [ApiExcludeEndpoint()] : []),
   );
 }
 

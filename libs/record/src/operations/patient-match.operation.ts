@@ -19,7 +19,7 @@ const MATCH_GRADE = 'http://hl7.org/fhir/StructureDefinition/match-grade';
 
 /** `Patient/$match`. */
 @Injectable()
-export class PatientMatch {
+export class PatientMatchOperation {
   constructor(
     private readonly searches: SearchService,
     private readonly rights: Rights,

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { isoInstant } from '#platform';
-import type { Version } from '../../store/record.entity.js';
+import type { Version } from '../store/record.entity.js';
 
 export interface FhirResponse {
   status: number;

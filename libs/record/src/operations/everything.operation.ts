@@ -18,7 +18,7 @@ const PARAMETERS = [...GENERAL_PARAMETERS, '_count', '_since', '_type', 'start',
 
 /** `Patient/$everything`. */
 @Injectable()
-export class Everything {
+export class EverythingOperation {
   constructor(
     private readonly compartment: CompartmentRepository,
     private readonly results: ListedResults,

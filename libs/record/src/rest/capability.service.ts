@@ -1,42 +1,28 @@
 import { Injectable } from '@nestjs/common';
 import { OAUTH_ROUTES } from '#access';
-import { type Parameter, RESOURCE_TYPES } from '#fhir';
+import { isResourceType, type Parameter, RESOURCE_TYPES } from '#fhir';
 import { PublicUrl } from '#http';
 import { isoInstant, Settings, VERSION } from '#platform';
 import { AUDIT_EVENT_PARAMETERS } from '../search/audit-event/audit-events.js';
 import { FHIR_JSON } from '../outcome.js';
 import { Catalogue } from '../store/catalogue/catalogue.js';
+import { FhirRouter, type Route } from './fhir-router.js';
+import { JSON_PATCH } from './media-types.js';
 
-const INTERACTIONS = [
-  'read',
-  'vread',
-  'update',
-  'patch',
-  'delete',
-  'history-instance',
-  'history-type',
-  'create',
-  'search-type',
-];
-const OPERATIONS: Record<string, string[]> = {
-  Patient: ['everything', 'match', 'merge'],
-  Observation: ['lastn'],
-  ConceptMap: ['translate'],
-};
-const BULK_DATA = 'http://hl7.org/fhir/uv/bulkdata/';
+/** The audit log is read-only, and has no history. */
+const AUDIT_EVENT_INTERACTIONS = ['read', 'search-type'];
 
-const bulk = (id: string): object => ({ name: 'export', definition: `${BULK_DATA}OperationDefinition/${id}` });
-const own = (name: string): object => ({ name, definition: `urn:rai-api:operation:${name}` });
 const coded = (codes: string[]): object[] => codes.map((code) => ({ code }));
 const listed = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
 const described = ({ code, url, kind }: Parameter): object => ({ name: code, definition: url, type: kind });
 
-/** The CapabilityStatement, made from the parameters and profiles that searches and writes use. */
+/** The CapabilityStatement, made from the routes that are served, and the parameters and profiles in force. */
 @Injectable()
-export class Capabilities {
+export class CapabilityService {
   private readonly made = new WeakMap<object, string>();
 
   constructor(
+    private readonly router: FhirRouter,
     private readonly catalogue: Catalogue,
     private readonly url: PublicUrl,
     private readonly settings: Settings,
@@ -70,19 +56,18 @@ export class Capabilities {
       status: 'active',
       date: isoInstant(Date.now()),
       kind: 'instance',
-      instantiates: [`${BULK_DATA}CapabilityStatement/bulk-data`],
+      instantiates: ['http://hl7.org/fhir/uv/bulkdata/CapabilityStatement/bulk-data'],
       software: { name: 'RAI API', version: VERSION },
       implementation: { description: 'RAI API', url: `${base}/fhir` },
       fhirVersion: '4.0.1',
       format: [FHIR_JSON, 'json'],
-      patchFormat: ['application/json-patch+json'],
+      patchFormat: [JSON_PATCH],
       rest: [
         {
           mode: 'server',
           security,
           resource: RESOURCE_TYPES.map((type) => (type === 'AuditEvent' ? this.auditEvent() : this.resource(type))),
-          interaction: coded(['transaction', 'batch', 'history-system']),
-          operation: [bulk('export'), own('import'), own('convert-data')],
+          ...offeredBy(this.routesOf(undefined)),
           compartment: ['http://hl7.org/fhir/CompartmentDefinition/patient'],
         },
       ],
@@ -91,18 +76,15 @@ export class Capabilities {
 
   private auditEvent(): object {
     const parameters = this.parametersOf('AuditEvent').filter(({ code }) => AUDIT_EVENT_PARAMETERS.includes(code));
-    return { type: 'AuditEvent', interaction: coded(['read', 'search-type']), searchParam: parameters.map(described) };
+    return { type: 'AuditEvent', interaction: coded(AUDIT_EVENT_INTERACTIONS), searchParam: parameters.map(described) };
   }
 
   private resource(type: string): object {
-    const operations = (OPERATIONS[type] ?? []).map((name) => ({
-      name,
-      definition: `http://hl7.org/fhir/OperationDefinition/${type}-${name}`,
-    }));
+    const { interaction, operation } = offeredBy(this.routesOf(type));
     return {
       type,
       supportedProfile: listed(this.catalogue.conformance.profilesOf(type)),
-      interaction: coded(INTERACTIONS),
+      interaction,
       versioning: 'versioned-update',
       readHistory: true,
       updateCreate: true,
@@ -118,13 +100,15 @@ export class Capabilities {
         ),
       ),
       searchParam: this.parametersOf(type).map(described),
-      operation: [
-        { name: 'validate', definition: 'http://hl7.org/fhir/OperationDefinition/Resource-validate' },
-        ...operations,
-        ...(type === 'DiagnosticReport' ? [own('hl7v2')] : []),
-        ...(['Patient', 'Group'].includes(type) ? [bulk(`${type.toLowerCase()}-export`)] : []),
-      ],
+      operation,
     };
+  }
+
+  /** Without a type, those of the whole server. */
+  private routesOf(type: string | undefined): Route[] {
+    return this.router.routes.filter(({ pattern: [first = ''] }) =>
+      type ? first === type || first === ':type' : first !== ':type' && !isResourceType(first),
+    );
   }
 
   private parametersOf(type: string): Parameter[] {
@@ -137,4 +121,17 @@ export class Capabilities {
       kind === 'reference' && paths.some(({ types }) => types.length === 0 || types.includes('Reference'));
     return type === 'AuditEvent' ? [] : this.parametersOf(type).filter(isLiteral);
   }
+}
+
+/** Any route whose path ends in `$name` is an operation, whichever library serves it. */
+function offeredBy(routes: Route[]): { interaction: object[]; operation: object[] } {
+  const operations = new Map<string, object>();
+  for (const { pattern, options } of routes) {
+    const name = /^\$(.+)/.exec(pattern.at(-1) ?? '')?.[1];
+    if (name) operations.set(name, { name, definition: options.definition ?? `urn:rai-api:operation:${name}` });
+  }
+  return {
+    interaction: coded(routes.flatMap(({ options }) => options.interactions ?? [])),
+    operation: [...operations.values()],
+  };
 }

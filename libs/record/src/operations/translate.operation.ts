@@ -34,13 +34,14 @@ export interface MapChoice {
 
 /** `ConceptMap/$translate`, on stored maps. */
 @Injectable()
-export class Translate {
+export class TranslateOperation {
   constructor(
     private readonly reads: ReadService,
     private readonly search: SearchService,
   ) {}
 
-  async run(request: FhirRequest, id?: string): Promise<string> {
+  /** @param id Empty unless the path names a ConceptMap. */
+  async run(request: FhirRequest, id: string): Promise<string> {
     const { codings, body } = codingsIn(request.body);
     const query = requireKnown(
       inputOf({ ...request, body }).query,
@@ -62,7 +63,7 @@ export class Translate {
     const matches: Match[] = [];
     for (const coding of asked) {
       const question: Question = { ...coding, targetSystem, reverse };
-      const maps = (await this.maps({ ...question, id, url, version })).filter(
+      const maps = (await this.maps({ ...question, id: id || undefined, url, version })).filter(
         (map) =>
           isWithin(map, reverse ? 'target' : 'source', source) && isWithin(map, reverse ? 'source' : 'target', target),
       );

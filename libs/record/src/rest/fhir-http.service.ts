@@ -1,27 +1,28 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { pauseIfBusy } from '#database';
-import { HttpResponse, ErrorForms, JSON_TYPE, negotiate } from '#http';
-import { auditContext, NotAcceptable } from '#platform';
+import { HttpResponse, ErrorForms } from '#http';
+import { auditContext } from '#platform';
 import { headerText } from '#text';
 import { formatQuery, parseQuery } from '../search/query.js';
 import { Versioning } from '../store/versioning.js';
 import { idOf } from '../store/versions.js';
-import { BundleService } from './bundle.service.js';
-import { addressOf, type FhirRequest, isRead, parseBody } from '../search/fhir-request.js';
-import { etagOf, type FhirResponse, locationOf } from '../search/read/fhir-response.js';
-import { Interactions } from './interactions.js';
-import { FHIR_JSON, outcomeForm } from '../outcome.js';
+import { outcomeForm } from '../outcome.js';
+import { parseBody } from '../search/fhir-request.js';
+import { etagOf, locationOf } from './fhir-response.js';
+import { BODIES } from './fhir-route.decorator.js';
+import { FhirRouter } from './fhir-router.js';
+import { mediaTypeFor } from './media-types.js';
+import { addressOf, type RestRequest } from './rest-request.js';
+import type { Row } from './route-table.js';
 
-export const FHIR_TYPES = [FHIR_JSON, JSON_TYPE, 'application/json+fhir'];
 const LONG_CHARACTERS = 4_000_000;
 
-/** Between HTTP and the interactions. */
+/** Reads an HTTP request for a row of a route table, and gives the row's result its headers. */
 @Injectable()
-export class HttpFace implements OnModuleInit {
+export class FhirHttpService implements OnModuleInit {
   constructor(
-    private readonly interactions: Interactions,
-    private readonly bundles: BundleService,
+    private readonly router: FhirRouter,
     private readonly versioning: Versioning,
     private readonly forms: ErrorForms,
   ) {}
@@ -30,10 +31,10 @@ export class HttpFace implements OnModuleInit {
     this.forms.register('/fhir', outcomeForm);
   }
 
-  async answer(http: FastifyRequest): Promise<HttpResponse<string | Buffer | undefined>> {
-    const request = requestOf(http);
+  async answer(row: Row, http: FastifyRequest): Promise<HttpResponse<string | Buffer | undefined>> {
+    const request = requestOf(http, row.body === BODIES.search);
     const type = mediaTypeFor(http, request);
-    const response = await this.respond(request, http);
+    const response = await this.router.run(this.router.bind(row, request));
     const { status, version, locates, pieces, outcome } = response;
     const text = pieces ? await joined(pieces, http) : (response.text ?? (outcome && JSON.stringify(outcome)));
     const location = version && locates && `${this.versioning.base}/${locationOf(version)}`;
@@ -43,12 +44,6 @@ export class HttpFace implements OnModuleInit {
       ...(version && { etag: etagOf(version), 'last-modified': new Date(version.updated_at).toUTCString() }),
       ...(location && { location, 'content-location': location }),
     });
-  }
-
-  private respond(request: FhirRequest, { routeOptions }: FastifyRequest): Promise<FhirResponse> {
-    // The route decides, as only a writing route has a transaction and an audit event to commit with it.
-    if (!routeOptions.config.operation?.writes || isRead(request)) return this.interactions.read(request);
-    return request.segments.length === 0 ? this.bundles.process(request) : this.interactions.write(request);
   }
 }
 
@@ -70,7 +65,7 @@ async function joined(pieces: string[], { headers }: FastifyRequest): Promise<st
   return bytes;
 }
 
-function requestOf({ method, url, headers, body }: FastifyRequest): FhirRequest {
+function requestOf({ method, url, headers, body }: FastifyRequest, hasForm: boolean): RestRequest {
   const address = addressOf(url.slice('/fhir'.length));
   const text = typeof body === 'string' ? body : '';
   const header = (name: string): string | undefined => headers[name]?.toString();
@@ -80,8 +75,8 @@ function requestOf({ method, url, headers, body }: FastifyRequest): FhirRequest 
     // Fastify drops the body of a HEAD itself, after it has counted it.
     method: method === 'HEAD' ? 'GET' : method,
     ...address,
-    query: address.isPostedSearch ? parseQuery([formatQuery(address.query), text.trim()].join('&')) : address.query,
-    body: text && !address.isPostedSearch ? parseBody(text) : undefined,
+    query: hasForm ? parseQuery([formatQuery(address.query), text.trim()].join('&')) : address.query,
+    body: text && !hasForm ? parseBody(text) : undefined,
     ifMatch: header('if-match'),
     ifNoneMatch: header('if-none-match'),
     ifNoneExist: condition && headerText(condition),
@@ -89,14 +84,4 @@ function requestOf({ method, url, headers, body }: FastifyRequest): FhirRequest 
     isLenient: preference(/\bhandling *= *"?([\w-]+)/i) === 'lenient',
     returns: preference(/\breturn *= *"?([\w-]+)/i),
   };
-}
-
-export function mediaTypeFor(http: FastifyRequest, { query }: Pick<FhirRequest, 'query'>): string {
-  const format = query
-    .find(([name]) => name === '_format')?.[1]
-    .replace(' ', '+')
-    .replace(/;.*/, '');
-  if (!format) return negotiate(http, FHIR_TYPES, '; fhirVersion=4.0');
-  if (format === 'json' || FHIR_TYPES.includes(format)) return FHIR_JSON;
-  throw new NotAcceptable(`_format must be json or ${FHIR_JSON}. XML and other formats are not supported.`);
 }

@@ -13,14 +13,15 @@ import { inputOf } from './parameters.js';
 
 /** `$validate`. The answer is 200 whether or not the resource is valid, as the specification says. */
 @Injectable()
-export class Validate {
+export class ValidateOperation {
   constructor(
     private readonly catalogue: Catalogue,
     private readonly reads: ReadService,
     private readonly rights: Rights,
   ) {}
 
-  async run(type: string, request: FhirRequest, id?: string): Promise<string> {
+  /** @param id Empty unless the path names a stored resource. */
+  async run(type: string, request: FhirRequest, id: string): Promise<string> {
     if (!this.rights.may(type, 'c') && !this.rights.may(type, 'u')) this.rights.require(type, 'r');
     const { body } = request;
     const isWrapped = isJsonObject(body) && body.resourceType === 'Parameters' && type !== 'Parameters';
@@ -28,7 +29,7 @@ export class Validate {
     const query = requireKnown(input.query, [...GENERAL_PARAMETERS, 'profile', 'mode'], request.isLenient);
     choiceOf(query, 'mode', ['create', 'update', 'profile']);
     const resource =
-      input.resource === undefined && id !== undefined ? await this.stored(type, id) : resourceIn(input.resource, type);
+      input.resource === undefined && id ? await this.stored(type, id) : resourceIn(input.resource, type);
     const profiles = query.flatMap(([name, value]) => (name === 'profile' ? value : []));
     return JSON.stringify(outcomeOf(validateResource(resource, this.catalogue.conformance, { profiles })));
   }

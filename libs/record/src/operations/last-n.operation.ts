@@ -14,7 +14,7 @@ const MAX_OBSERVATIONS = 100_000;
 
 /** `Observation/$lastn`: the newest of each code. */
 @Injectable()
-export class LastN {
+export class LastNOperation {
   constructor(
     private readonly searches: SearchService,
     private readonly repository: SearchRepository,
