@@ -2,7 +2,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE } from '@nestjs/core';
 import { AccessGuard, AccessModule, ReadGuardStep } from '#access';
 import { AuditModule, AuditStep } from '#audit';
-import { BulkModule, JobModule } from '#bulk';
+import { BulkModule } from '#bulk';
 import { CareModule } from '#care';
 import { ConvertModule } from '#convert';
 import { type Database, DatabaseModule } from '#database';
@@ -45,7 +45,6 @@ const STEPS = [RequestStep, ResponseStep, AuditStep, IdempotencyStep, ReadGuardS
     ConvertModule,
     EventsModule,
     Hl7Module,
-    JobModule,
     SyncModule,
     LabModule,
     AccessModule,

@@ -3,5 +3,4 @@ export { ExportRepository } from './export/export.repository.js';
 export type { ImportInput, ImportState } from './import/import-state.js';
 export { ImportJob } from './import/import.job.js';
 export { ORIGIN_RULE, originIn } from './import/origin.js';
-export { JobModule } from './job/job.module.js';
 export { type Notice, noticesIn } from './import/reading/search-notices.js';

@@ -4,7 +4,7 @@ import { Choice, type RawBody, Text } from '#http';
 import { charsetNamed, type Format } from '#mapper';
 import { Invalid } from '#platform';
 import { decodeText } from '#text';
-import type { Order } from './converter.service.js';
+import type { Order } from '../converter/converter.service.js';
 
 export const ZONE = {
   test: (zone: string) => IANAZone.isValidZone(zone),

@@ -7,7 +7,7 @@ import { withWarnings } from '#mapper';
 import { Invalid } from '#platform';
 import { FHIR_JSON } from '#record';
 import { type ConvertQuery, orderOf } from './convert-request.js';
-import { ConverterService } from './converter.service.js';
+import { ConverterService } from '../converter/converter.service.js';
 import { entriesOf } from '../storing/entries.js';
 import { BundleWriter } from '../storing/bundle.writer.js';
 import { readable } from './readable.js';

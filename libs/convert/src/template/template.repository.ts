@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
-import type { TemplateSet } from '../pool/converter-pool.js';
+import type { TemplateSet } from '../converter/converter-pool.js';
 import { TemplateVersion } from './template.entity.js';
 
 export type Summary = Omit<TemplateVersion, 'content'>;

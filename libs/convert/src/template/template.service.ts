@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { type ExpectedVersions, newId } from '#database';
 import { builtInTemplates, faultInName, type TemplateText, type TemplateType } from '#mapper';
 import { auditContext, Conflict, Invalid, isoInstant, NotFound, Stale } from '#platform';
-import { ConverterService } from '../conversion/converter.service.js';
+import { ConverterService } from '../converter/converter.service.js';
 import type { TemplateDto } from './template.dto.js';
 import type { TemplateVersion } from './template.entity.js';
 import { type Summary, TemplateRepository } from './template.repository.js';
@@ -39,6 +39,11 @@ export class TemplateService {
     if (typeof row?.content !== 'string') throw noSuchTemplate(version);
     auditContext().resourceId = row.id;
     return { ...row, text: row.content };
+  }
+
+  /** Whether the site has a template of its own by that name. */
+  async isStored(name: string): Promise<boolean> {
+    return Boolean((await this.templates.find(name))?.is_current);
   }
 
   async history(name: string): Promise<TemplateDto[]> {

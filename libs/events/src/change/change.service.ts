@@ -2,13 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { Page } from '#database';
 import { encodeCursor, Links, PublicUrl } from '#http';
 import { auditContext, Gone, Invalid } from '#platform';
-import { AudienceService } from './audience.service.js';
+import { AudienceService } from '../audience/audience.service.js';
 import type { ChangeDto, ChangeQuery } from './change.dto.js';
 import type { Change } from './change.entity.js';
 import { ChangeRepository } from './change.repository.js';
 import { pathOf } from './events.js';
 import { payloadOf } from './payload.js';
-import { RelayService } from '../relay/relay.service.js';
+import { RelayService } from './relay.service.js';
 
 /** For a caller who may hear of few. */
 const MAX_SCANNED = 5000;

@@ -4,7 +4,7 @@ import type { RecordEvent } from '#database';
 import { JSON_TYPE, PublicUrl } from '#http';
 import { type OutboundRequest, auditContext } from '#platform';
 import { ContentRepository, firstPart, residentsOf, Rights, SearchService } from '#record';
-import { AudienceService } from '../change/audience.service.js';
+import { AudienceService } from '../audience/audience.service.js';
 import { type Notice, payloadOf } from '../change/payload.js';
 import type { Hook } from '../webhook/hook.entity.js';
 import { HookRepository } from '../webhook/hook.repository.js';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { RunAsService, type BackgroundAuditEntry } from '#access';
 import { MustDelete } from '#care';
-import { ConverterService, entriesOf, BundleWriter, newControlId, TemplateRepository } from '#convert';
+import { ConverterService, entriesOf, BundleWriter, newControlId, TemplateService } from '#convert';
 import { newId } from '#database';
 import {
   acknowledge,
@@ -74,7 +74,7 @@ export class FeedService {
     private readonly messages: MessageRepository,
     private readonly unstored: UnstoredMessageService,
     private readonly senders: SenderRepository,
-    private readonly templates: TemplateRepository,
+    private readonly templates: TemplateService,
     private readonly runAs: RunAsService,
     private readonly twins: Twins,
     private readonly log: Log,
@@ -231,7 +231,7 @@ export class FeedService {
 
   private async ownTemplate({ header }: Arrival, sender: Sender | null): Promise<string | undefined> {
     const own = sender?.template_folder && `${sender.template_folder}/${clip(header?.type ?? '', 19)}`;
-    return own && (await this.templates.find(own))?.is_current ? own : undefined;
+    return own && (await this.templates.isStored(own)) ? own : undefined;
   }
 
   private async convert(

@@ -2,7 +2,7 @@ import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { Clock, Settings, TooLarge, TooMany, Unprocessable, Unsupported } from '#platform';
 import { CodeService } from '../code/code.service.js';
 import type { Extraction } from '../reading/extraction.js';
-import { LabMetricsService } from '../report/lab-metrics.service.js';
+import { LabMetricsService } from '../metrics/lab-metrics.service.js';
 import { type Language, type Page, Unreadable } from '../pages/page.js';
 import { type Load, ReaderPool } from './reader-pool.js';
 

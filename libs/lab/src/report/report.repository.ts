@@ -12,7 +12,7 @@ import {
 } from '#database';
 import { caller, requestContext, Metrics, OrganizationLimits, ownerOf, auditContext } from '#platform';
 import { Twins } from '#record';
-import { LabMetricsService } from './lab-metrics.service.js';
+import { LabMetricsService } from '../metrics/lab-metrics.service.js';
 import { keysOf, likelyOf, soleCandidateOf, whoseIs } from '../matching/candidates.js';
 import { ReportAlertService } from './report-alert.service.js';
 import type { ReportQuery } from './report.dto.js';

@@ -3,14 +3,14 @@ import { RunAsService } from '#access';
 import { chunks, newId, type RecordEvent } from '#database';
 import { isRefusal } from '#platform';
 import { SearchService } from '#record';
-import { AudienceService } from '../change/audience.service.js';
-import { ChangeRepository } from '../change/change.repository.js';
-import { isAskedFor, resourceIn } from '../change/events.js';
-import type { Notice } from '../change/payload.js';
+import { AudienceService } from '../audience/audience.service.js';
+import { ChangeRepository } from './change.repository.js';
+import { isAskedFor, resourceIn } from './events.js';
+import type { Notice } from './payload.js';
 import type { Hook } from '../webhook/hook.entity.js';
-import type { Delivery } from './delivery.entity.js';
-import { DeliveryRepository } from './delivery.repository.js';
-import { dueNow } from './schedule.js';
+import type { Delivery } from '../delivery/delivery.entity.js';
+import { DeliveryRepository } from '../delivery/delivery.repository.js';
+import { dueNow } from '../delivery/schedule.js';
 
 export interface Timed<Facts> {
   occurred_at: number;

@@ -4,9 +4,9 @@ import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { Database, type DomainEvent, newId, Outbox, type OutboxEntry } from '#database';
 import { Log, Recurring } from '#platform';
 import { DeliveryJob } from '../delivery/delivery.job.js';
-import { FanOutService, type Timed } from '../delivery/fan-out.service.js';
+import { FanOutService, type Timed } from './fan-out.service.js';
 import { HookRepository } from '../webhook/hook.repository.js';
-import { ChangeRepository } from '../change/change.repository.js';
+import { ChangeRepository } from './change.repository.js';
 
 const KEPT_MILLISECONDS = 30 * 86_400_000;
 const EVERY_MILLISECONDS = 500;

@@ -3,7 +3,7 @@ import { Database } from '#database';
 import { type Labels, Metrics, Settings } from '#platform';
 import type { Extraction } from '../reading/extraction.js';
 import { Unreadable } from '../pages/page.js';
-import type { Status } from './report.entity.js';
+import type { Status } from '../report/report.entity.js';
 import { verdictOf } from '../reading/verdict.js';
 
 const OUTCOMES = ['approved', 'review_required', 'rejected', 'unreadable', 'error'];

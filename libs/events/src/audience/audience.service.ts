@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { DomainEvent } from '#database';
 import { caller, isOwn, OrganizationLimits, overseer } from '#platform';
-import { resourceIn } from './events.js';
+import { resourceIn } from '../change/events.js';
 
 /** Who may hear of an event: whoever may read its resource now. */
 @Injectable()

@@ -11,7 +11,7 @@ import {
 } from '#mapper';
 import { DomainError, type ErrorCategory, Settings, Unavailable } from '#platform';
 import { TranslateOperation } from '#record';
-import { ConverterPool } from '../pool/converter-pool.js';
+import { ConverterPool } from './converter-pool.js';
 import { TemplateRepository } from '../template/template.repository.js';
 
 const MAX_WAITING = 200;

@@ -1,0 +1,5 @@
+import { Module } from '@nestjs/common';
+import { AudienceService } from './audience.service.js';
+
+@Module({ providers: [AudienceService], exports: [AudienceService] })
+export class AudienceModule {}

@@ -1,0 +1,14 @@
+import { Module } from '@nestjs/common';
+import { AlertModule } from '#care';
+import { RecordModule } from '#record';
+import { LabMetricsModule } from '../metrics/lab-metrics.module.js';
+import { ReportAlertService } from './report-alert.service.js';
+import { ReportRepository } from './report.repository.js';
+
+/** This is apart from `ReportModule` because each stage stores the report, and its routes call those stages. */
+@Module({
+  imports: [AlertModule, LabMetricsModule, RecordModule],
+  providers: [ReportAlertService, ReportRepository],
+  exports: [ReportAlertService, ReportRepository],
+})
+export class ReportStoreModule {}

@@ -1,0 +1,29 @@
+import { Module } from '@nestjs/common';
+import { AlertModule, BackfillModule, ResidentModule } from '#care';
+import { ExtractModule } from '../extract/extract.module.js';
+import { InboxModule } from '../inbox/inbox.module.js';
+import { MatchingModule } from '../matching/matching.module.js';
+import { ReaderModule } from '../reader/reader.module.js';
+import { ReportErasureListener } from './report-erasure.listener.js';
+import { ReportStoreModule } from './report-store.module.js';
+import { ReportController } from './report.controller.js';
+import { ReportPresenter } from './report.presenter.js';
+import { ReportService } from './report.service.js';
+import { WaitingReports } from './waiting-reports.js';
+
+@Module({
+  imports: [
+    AlertModule,
+    BackfillModule,
+    ExtractModule,
+    InboxModule,
+    MatchingModule,
+    ReaderModule,
+    ReportStoreModule,
+    ResidentModule,
+  ],
+  controllers: [ReportController],
+  providers: [ReportErasureListener, ReportPresenter, ReportService, WaitingReports],
+  exports: [ReportPresenter, ReportService],
+})
+export class ReportModule {}
