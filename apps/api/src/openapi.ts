@@ -61,7 +61,11 @@ export function serveDocs(app: INestApplication): void {
 /** The document with no server behind it: a preview builds no provider, so it needs no database. */
 export async function describeApiOffline(): Promise<OpenAPIObject> {
   const module = AppModule.forRoot({} as Foundation);
-  const app = await NestFactory.create(module, new FastifyAdapter(), { preview: true, logger: false, abortOnError: false });
+  const app = await NestFactory.create(module, new FastifyAdapter(), {
+    preview: true,
+    logger: false,
+    abortOnError: false,
+  });
   return describeApi(app, '');
 }
 

@@ -8,7 +8,7 @@ export { MAX_LOCK_DELAY_MILLISECONDS } from './optimistic-lock.js';
 export { existingDatabaseFile, isDatabaseInUse, snapshotDatabase } from './dialects/sqlite-file.js';
 export { Expiry } from './expiry.js';
 export { FilePart } from './files/file-part.entity.js';
-export { FILE_MILLISECONDS, FileRepository } from './files/file.repository.js';
+export { FILE_MILLISECONDS, FileService } from './files/file.service.js';
 export { RingRegister } from './keys/ring-register.js';
 export { MissingKey, Vault } from './keys/vault.js';
 export { countPendingMigrations, databaseAdvice, migrate, openDatabase, requireMigrated } from './open-database.js';

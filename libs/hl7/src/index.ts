@@ -1,3 +1,3 @@
 export { Hl7Module } from './hl7.module.js';
-export { MessageRepository } from './message/message.repository.js';
+export { MessageService } from './message/message.service.js';
 export { MllpListenerService } from './mllp/mllp-listener.service.js';

@@ -40,7 +40,6 @@ export { HttpResponse, type HttpContext, httpContextOf } from './http-context.js
 export { httpOptions, prepareHttp } from './http-server.js';
 export { HttpModule } from './http.module.js';
 export { IdempotencyStep } from './idempotency/idempotency.step.js';
-export { ReplayRepository } from './idempotency/replay.repository.js';
 export { canonicalId, isGuid, isId } from './ids.js';
 export { Links } from './links.js';
 export { negotiate } from './negotiate.js';

@@ -2,7 +2,6 @@ export { JobDispatcherService } from './job-dispatcher.service.js';
 export { type JobKind, Run } from './job-kind.js';
 export { JobRunnerService } from './job-runner.service.js';
 export { Job, JOB_STATUSES, type JobState } from './job.entity.js';
-export { JobRepository } from './job.repository.js';
 export { JobsService } from './jobs.service.js';
 export { JobsModule } from './jobs.module.js';
 export { ProcessPool } from './pool/process-pool.js';

@@ -5,8 +5,8 @@ import { JobMetricsService } from './job-metrics.service.js';
 import { JobRepository } from './job.repository.js';
 import { JobsService } from './jobs.service.js';
 
-const services = [JobDispatcherService, JobRepository, JobRunnerService, JobsService];
+const services = [JobDispatcherService, JobRunnerService, JobsService];
 
 @Global()
-@Module({ providers: [...services, JobMetricsService], exports: services })
+@Module({ providers: [...services, JobRepository, JobMetricsService], exports: services })
 export class JobsModule {}

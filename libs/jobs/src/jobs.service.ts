@@ -1,9 +1,9 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { Database, newId, Outbox } from '#database';
+import { Database, newId, Outbox, type Page, type PageRequest } from '#database';
 import { changeTime, Log, type StoredGrant, ownerOf, TooMany } from '#platform';
 import type { JobKind } from './job-kind.js';
 import type { Job, JobState } from './job.entity.js';
-import { JobRepository } from './job.repository.js';
+import { type JobCriteria, JobRepository } from './job.repository.js';
 
 const KEPT_MILLISECONDS = 30 * 86_400_000;
 const MAX_UNFINISHED = 20;
@@ -49,6 +49,15 @@ export class JobsService implements OnApplicationShutdown {
       this.database.afterCommit(() => this.onQueued(job));
       return job;
     });
+  }
+
+  find(id: string): Promise<Job | null> {
+    return this.jobs.find(id);
+  }
+
+  /** Newest first. */
+  search(criteria: JobCriteria, page: PageRequest): Promise<Page<Job>> {
+    return this.jobs.newestFirst(criteria, page);
   }
 
   /** In a transaction. What it has committed stays. A job that had ended loses its files. */

@@ -1,4 +1,4 @@
-export { CodeRepository } from './code/code.repository.js';
+export { CodeService } from './code/code.service.js';
 export { loincRowsIn } from './code/loinc-file.js';
 export { answerOf, type OutputFormat } from './extract/answer.js';
 export * from './lab.module.js';

@@ -1,6 +1,5 @@
 import {
   AuditKeys,
-  ChainRepository,
   type Checkpoint,
   formatCheckpoint,
   KeyRegisterService,
@@ -63,7 +62,7 @@ async function verifyDatabase(
   try {
     await requireMigrated(database);
     await new KeyRegisterService(database).refresh(keys);
-    return await new Verification(new ChainRepository(database), keys).run(checkpoint, shelf);
+    return await new Verification(database, keys).run(checkpoint, shelf);
   } finally {
     await database.close();
   }

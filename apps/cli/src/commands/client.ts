@@ -1,14 +1,6 @@
 import { isIP } from 'node:net';
 import type { INestApplication } from '@nestjs/common';
-import {
-  ClientRepository,
-  ClientService,
-  clientSubject,
-  CreateClientDto,
-  EVERYTHING,
-  PrivilegeService,
-  ThrottleService,
-} from '#access';
+import { ClientService, clientSubject, CreateClientDto, EVERYTHING, PrivilegeService, ThrottleService } from '#access';
 import { canonicalId, validated } from '#http';
 import { SetupError, auditContext } from '#platform';
 import { listing } from '../recovery/listing.js';
@@ -21,7 +13,7 @@ export interface ClientFlags extends Flags {
 
 export function list(flags: Flags): Promise<void> {
   return recover(['client', 'list', 'search'], flags, (app) =>
-    listing((page) => app.get(ClientRepository).list(page), {
+    listing((page) => app.get(ClientService).enrolments(page), {
       ID: ({ id }) => id,
       NAME: ({ name }) => name,
       ACTIVE: ({ active }) => (active ? 'yes' : 'no'),
@@ -70,7 +62,7 @@ function change(
   work: (app: INestApplication, id: string) => Promise<string>,
 ): Promise<void> {
   return recover(['client', verb, 'update'], flags, async (app) => {
-    const client = await app.get(ClientRepository).find(canonicalId(given));
+    const client = await app.get(ClientService).enrolmentOf(canonicalId(given));
     if (!client) throw new SetupError(`There is no client with id ${given}. See rai client list.`);
     auditContext().resourceId = client.id;
     const done = await work(app, client.id);

@@ -6,9 +6,9 @@ import type { INestApplication } from '@nestjs/common';
 import { SingleBar } from 'cli-progress';
 import { withApplication } from '#api';
 import { type ImportInput, ImportJob, type ImportState, ORIGIN_RULE, originIn } from '#bulk';
-import { Database, FileRepository } from '#database';
+import { Database, FileService } from '#database';
 import { type NamedStream, Uploads } from '#http';
-import { type Job, JobRepository, JobRunnerService, JobsService } from '#jobs';
+import { type Job, JobRunnerService, JobsService } from '#jobs';
 import { Caller, closeToOthers, SetupError } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
@@ -44,7 +44,7 @@ export async function importFiles(paths: string[], options: ImportOptions): Prom
     );
     const { total, imported, skipped, errors, warnings } = job.state.progress;
     console.log(`${imported} imported, ${skipped} skipped, ${errors} errors, ${warnings} warnings.`);
-    if (job.status !== 'cancelled') await report(app.get(FileRepository), job, options);
+    if (job.status !== 'cancelled') await report(app.get(FileService), job, options);
     if (job.status !== 'completed')
       console.error(`The import was ${job.status === 'failed' ? `stopped: ${job.error}` : 'cancelled.'}`);
     process.exitCode = job.status !== 'completed' ? 2 : Number(errors > 0 || total === 0);
@@ -86,7 +86,7 @@ async function follow(app: INestApplication, started: Import): Promise<Import> {
   while (job.run_at !== null) {
     if (job.run_at + HEAD_START_MILLISECONDS < Date.now()) void app.get(JobRunnerService).offer(job);
     await sleep(POLL_MILLISECONDS);
-    job = (await app.get(JobRepository).find(job.id)) as Import;
+    job = (await app.get(JobsService).find(job.id)) as Import;
     const { total, processed, errors } = job.state.progress;
     bar.setTotal(total);
     bar.update(processed, { errors });
@@ -96,7 +96,7 @@ async function follow(app: INestApplication, started: Import): Promise<Import> {
   return job;
 }
 
-async function report(files: FileRepository, { id, state }: Import, options: ImportOptions): Promise<void> {
+async function report(files: FileService, { id, state }: Import, options: ImportOptions): Promise<void> {
   for (const name of ['warnings', 'errors'] as const) {
     const lines: string[] = [];
     for await (const { bytes } of files.parts(`${id}/${name}`))

@@ -1,5 +1,5 @@
 import { SiteKeys } from '#api';
-import { AuditWriter, ChainRepository, factsOfSystemWork } from '#audit';
+import { auditKeyLoss, factsOfSystemWork } from '#audit';
 import { existingDatabaseFile, migrate, newId, openDatabase } from '#database';
 import { RequestContext, SetupError } from '#platform';
 import { clip } from '#text';
@@ -25,8 +25,7 @@ export async function acceptLoss({ reason, sandbox }: { reason: string; sandbox?
         clip(`accepted the loss of ${names.join(', ')}`, MAX_LENGTH),
       );
       const keys = await new SiteKeys(database, settings).admitAuditKeys();
-      const writer = new AuditWriter(new ChainRepository(database), keys, database);
-      writer.withChange({ ...facts, action: 'update', resource_type: 'key', purpose: reason });
+      auditKeyLoss(database, keys, { ...facts, action: 'update', resource_type: 'key', purpose: reason });
       return lost;
     });
     if (audit.length > 0) {

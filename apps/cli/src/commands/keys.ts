@@ -1,9 +1,9 @@
 import { SigningKeyService } from '#access';
 import { SiteKeys, withApplication } from '#api';
-import { IdentityConflictRepository } from '#care';
+import { IdentityConflictService } from '#care';
 import { Database, Vault } from '#database';
-import { HookRepository } from '#events';
-import { MessageRepository } from '#hl7';
+import { WebhookService } from '#events';
+import { MessageService } from '#hl7';
 import { KeyRing } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
@@ -16,9 +16,9 @@ export async function rotateKeys(options: { sandbox?: boolean }): Promise<void> 
         : 'The ring is supplied by a setting, so no key was added. Its first key is used.',
     );
     const id = await audited('rotate keys', async () => {
-      await app.get(HookRepository).reseal();
-      await app.get(MessageRepository).reseal();
-      await app.get(IdentityConflictRepository).reseal();
+      await app.get(WebhookService).reseal();
+      await app.get(MessageService).reseal();
+      await app.get(IdentityConflictService).reseal();
       await app.get(Vault).resealSharedKey();
       await new SiteKeys(app.get(Database), settings).retireOlderRingKeys();
       return app.get(SigningKeyService).rotate();

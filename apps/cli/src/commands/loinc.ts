@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { withApplication } from '#api';
-import { CodeRepository, loincRowsIn } from '#lab';
+import { CodeService, loincRowsIn } from '#lab';
 import { decode } from '#mapper';
 import { SetupError } from '#platform';
 import { asSetupError } from '../input-file.js';
@@ -19,8 +19,8 @@ export async function loadLoinc(file: string, options: { sandbox?: boolean }): P
     await withApplication(settingsFor(options), async (app, audited) => {
       await audited('LOINC table loaded', () =>
         app
-          .get(CodeRepository)
-          .replaceLoinc(rows)
+          .get(CodeService)
+          .loadLoinc(rows)
           .then(() => true),
       );
       console.log(`Loaded ${rows.length} laboratory terms.`);

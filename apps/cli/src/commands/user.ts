@@ -1,11 +1,11 @@
 import { text } from 'node:stream/consumers';
 import type { INestApplication } from '@nestjs/common';
 import {
+  type Account,
   ADMINISTRATOR,
   CreateUserDto,
   ThrottleService,
   UpdateUserDto,
-  UserRepository,
   UserRoleService,
   UserService,
   userSubject,
@@ -20,8 +20,6 @@ export interface UserFlags extends Flags {
   passwordStdin?: boolean;
   unlink?: boolean;
 }
-
-type User = NonNullable<Awaited<ReturnType<UserRepository['find']>>>;
 
 export function list(flags: Flags): Promise<void> {
   return recover(['user', 'list', 'search'], flags, (app) =>
@@ -81,10 +79,10 @@ function change(
   verb: string,
   username: string,
   flags: Flags,
-  work: (app: INestApplication, user: User) => Promise<string>,
+  work: (app: INestApplication, user: Account) => Promise<string>,
 ): Promise<void> {
   return recover(['user', verb, 'update'], flags, async (app) => {
-    const user = await app.get(UserRepository).findByUsername(username);
+    const user = await app.get(UserService).accountOf(username);
     if (!user) throw new SetupError(`There is no user ${username}. See rai user list.`);
     auditContext().resourceId = user.id;
     const done = await work(app, user);

@@ -1,6 +1,6 @@
-import { AssignmentRepository, UserRepository } from '#access';
+import { hasAdministrator, hasHadFirstRun } from '#access';
 import { SiteKeys } from '#api';
-import { AuditKeys, ChainRepository, isOpen, KeyRegisterService, readFaults } from '#audit';
+import { AuditKeys, KeyRegisterService, openFaults } from '#audit';
 import { countPendingMigrations, type Database, databaseAdvice } from '#database';
 import { KeyRing, type Settings } from '#platform';
 import { fail, type Finding, ok, warn } from './finding.js';
@@ -41,13 +41,13 @@ export async function checkKeyRing(database: Database, settings: Settings): Prom
 export async function checkAuditFaults(database: Database, settings: Settings): Promise<Finding[]> {
   const keys = AuditKeys.find(settings);
   if (!keys || (await new KeyRegisterService(database).missing(keys)).length > 0) return [];
-  const { faults, forgeries } = await readFaults(new ChainRepository(database), keys);
-  const open = [...faults.filter(isOpen), ...forgeries];
+  const open = await openFaults(database, keys);
   return [open[0] ? fail(`${open.length} fault(s) are not acknowledged. ${open[0].text}`) : ok('No fault is open.')];
 }
 
 export async function checkAdministrator(database: Database): Promise<Finding> {
-  if (!(await new UserRepository(database).anyEverExisted())) return ok(NOT_YET);
-  const administrators = await new AssignmentRepository(database).someAdministrators();
-  return administrators.length > 0 ? ok('One can sign in.') : fail('None is active and has a password. See rai user.');
+  if (!(await hasHadFirstRun(database))) return ok(NOT_YET);
+  return (await hasAdministrator(database))
+    ? ok('One can sign in.')
+    : fail('None is active and has a password. See rai user.');
 }

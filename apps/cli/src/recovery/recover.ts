@@ -1,5 +1,5 @@
 import type { INestApplication } from '@nestjs/common';
-import { UserRepository } from '#access';
+import { hasHadFirstRun } from '#access';
 import { runAsSystem, withApplication } from '#api';
 import { openDatabase, requireMigrated } from '#database';
 import type { AuditAction } from '#http';
@@ -32,7 +32,7 @@ async function requireSite(settings: Settings): Promise<void> {
   const database = await openDatabase(settings, 'inspect');
   try {
     await requireMigrated(database);
-    if (!(await new UserRepository(database).anyEverExisted()))
+    if (!(await hasHadFirstRun(database)))
       throw new SetupError('The database has never been served. Run rai serve, which makes the first user and client.');
   } finally {
     await database.close();

@@ -9,6 +9,6 @@ import { ClientService } from './client.service.js';
   imports: [PrivilegeModule, TokenModule],
   controllers: [ClientController],
   providers: [ClientRepository, ClientService],
-  exports: [ClientRepository],
+  exports: [ClientRepository, ClientService],
 })
 export class ClientModule {}

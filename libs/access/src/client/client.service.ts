@@ -31,10 +31,14 @@ import type { ClientDto, CreateClientDto, NewSecretDto, UpdateClientDto } from '
 import { type Client, PLAIN_CLIENT } from './client.entity.js';
 import { ClientRepository } from './client.repository.js';
 import { CONSOLE_ID } from './console-client.js';
+import { type Gate, gateOf } from './gate.js';
 
 const CONSOLE_SETTINGS = ['name', 'active', 'allowed_ips', 'rate_limit', 'read_allowance'];
 const NOT_ITSELF =
   'A client cannot narrow, disable or delete itself, as that could lock everyone out. Use another one.';
+
+/** What a client may do and from where, without its secrets. The scope is as it was enrolled, with wildcards unexpanded. */
+export type Enrolment = Pick<Client, 'id' | 'name' | 'active' | 'grant_types' | 'scope'> & { gate: Gate };
 
 @Injectable()
 export class ClientService {
@@ -93,6 +97,20 @@ export class ClientService {
     const client = await this.clients.find(id);
     if (!client) throw NotFound.of('client', id);
     return this.present(client, await this.privileges.authority());
+  }
+
+  namesOf(ids: string[]): Promise<Map<string | null, string>> {
+    return this.clients.namesOf(ids);
+  }
+
+  async enrolmentOf(id: string): Promise<Enrolment | null> {
+    const client = await this.clients.find(id);
+    return client && enrolmentOf(client);
+  }
+
+  async enrolments(request: PageRequest): Promise<Page<Enrolment>> {
+    const page = await this.clients.list(request);
+    return page.with(page.items.map(enrolmentOf));
   }
 
   async update(id: string, { scope, ...changes }: UpdateClientDto, expected: ExpectedVersions): Promise<ClientDto> {
@@ -174,6 +192,11 @@ export class ClientService {
       }),
     };
   }
+}
+
+function enrolmentOf(client: Client): Enrolment {
+  const { id, name, active, grant_types, scope } = client;
+  return { id, name, active, grant_types, scope, gate: gateOf(client) };
 }
 
 function fieldsOf(client: Client): Required<Omit<CreateClientDto, 'scope'>> {

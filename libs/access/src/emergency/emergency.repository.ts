@@ -1,13 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { MoreThan } from 'typeorm';
-import { Database } from '#database';
+import { Database, ResidentHolders } from '#database';
 import { EmergencyAccess } from './emergency.entity.js';
 
 @Injectable()
 export class EmergencyRepository {
   private readonly emergencyAccesses = this.database.repository(EmergencyAccess);
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    holders: ResidentHolders,
+  ) {
+    holders.onErasure(({ id }) => this.erase(id));
+  }
 
   lock(userId: string): Promise<void> {
     return this.database.lock(`emergency:${userId}`);
@@ -29,7 +34,7 @@ export class EmergencyRepository {
     return this.emergencyAccesses.replace(access);
   }
 
-  async erase(resident_id: string): Promise<void> {
+  private async erase(resident_id: string): Promise<void> {
     await this.emergencyAccesses.delete({ resident_id });
   }
 }

@@ -62,6 +62,11 @@ export class RoleService {
     await this.roles.update(deleted(role));
   }
 
+  /** How many roles are held in each of these organizations. */
+  countHeldIn(organizationIds: string[]): Promise<Map<string, number>> {
+    return this.assignments.countBy('organization_id', organizationIds);
+  }
+
   /** Refuses to bring an organization under the caller's own roles in `places`, unless the caller holds as much there. */
   async requireNoGain(places: string[], organization_id: string): Promise<void> {
     const { userId } = caller();

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { IsNull } from 'typeorm';
-import { Database, Expiry } from '#database';
+import { Database, Expiry, ResidentHolders } from '#database';
 import { sha256 } from '#platform';
 import { CallerCacheService } from '../privilege/caller-cache.service.js';
 import { type LaunchContext, Token } from './token.entity.js';
@@ -14,8 +14,10 @@ export class TokenRepository {
     private readonly database: Database,
     private readonly callers: CallerCacheService,
     expiry: Expiry,
+    holders: ResidentHolders,
   ) {
     expiry.sweeps(Token);
+    holders.onErasure(({ id }) => this.revokeLaunchedFor(id));
   }
 
   async insert(value: string, token: Omit<Token, 'id'>): Promise<void> {
@@ -50,7 +52,7 @@ export class TokenRepository {
   }
 
   /** The launches and grants of SMART apps for one resident. */
-  async revokeLaunchedFor(residentId: string): Promise<void> {
+  private async revokeLaunchedFor(residentId: string): Promise<void> {
     const launched = await this.database.select<Pick<Token, 'id' | 'grant_id'>>({
       sql: 'SELECT id, grant_id FROM oauth_token WHERE payload LIKE :named',
       parameters: { named: `%"residentId":"${residentId}"%` },

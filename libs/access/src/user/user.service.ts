@@ -10,6 +10,9 @@ import type { CreateUserDto, UpdateUserDto, UserDto, UserQuery } from './user.dt
 import type { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
 
+export type UserName = Pick<User, 'id' | 'username' | 'firstname' | 'lastname'>;
+export type Account = Pick<User, 'id' | 'active' | 'identity_provider'>;
+
 @Injectable()
 export class UserService {
   constructor(
@@ -42,6 +45,17 @@ export class UserService {
 
   async get(id: string): Promise<UserDto> {
     return this.staff.presentOne(await this.staff.find(id));
+  }
+
+  /** Deleted users too, as the audit log still names them. */
+  async namesOf(ids: string[]): Promise<UserName[]> {
+    const users = await this.users.findAll(ids);
+    return users.map(({ id, username, firstname, lastname }) => ({ id, username, firstname, lastname }));
+  }
+
+  async accountOf(username: string): Promise<Account | null> {
+    const user = await this.users.findByUsername(username);
+    return user && { id: user.id, active: user.active, identity_provider: user.identity_provider };
   }
 
   async update(id: string, { password, ...changes }: UpdateUserDto, expected: ExpectedVersions): Promise<UserDto> {

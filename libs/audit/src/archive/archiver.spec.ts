@@ -43,7 +43,7 @@ async function openLog() {
   return {
     chain,
     query: (sql) => source.query(sql),
-    verify: (checkpoint, files = shelf) => new Verification(chain, keys).run(checkpoint, files),
+    verify: (checkpoint, files = shelf) => new Verification(database, keys).run(checkpoint, files),
     async grow(seals, events = 2, purpose = null) {
       for (let count = 0; count < seals; count++) {
         const facts = { ...factsOfSystemWork(new RequestContext(newId(), []), 'test'), resident_ids: 'a b', purpose };

@@ -1,9 +1,10 @@
+import type { Database } from '#database';
 import { SetupError } from '#platform';
 import { archivePath } from '../archive/archive-file.js';
 import { checkShelf, type Shelf, sizeOf } from '../archive/archive-verification.js';
 import type { Archive } from '../archive/archive.entity.js';
 import type { AuditKeys } from './audit-keys.js';
-import type { ChainRepository } from './chain.repository.js';
+import { ChainRepository } from './chain.repository.js';
 import { type Checkpoint, endOf, isSameSeal } from './checkpoint.js';
 import { Inspection } from './inspection.js';
 import { LogWalk, startAfter } from './log-walk.js';
@@ -14,14 +15,16 @@ export type { Verdict };
 /** One pass over the whole log. It is safe while servers write, and its memory does not grow with the events. */
 export class Verification {
   private readonly verdict: Omit<Verdict, 'faults' | 'findings'> = { events: 0, seals: 0, notes: [], head: null };
+  private readonly chain: ChainRepository;
   private readonly inspection: Inspection;
   /** Seals that are known from outside the database, and that the chain has yet to be seen to hold. */
   private awaited: Checkpoint[] = [];
 
   constructor(
-    private readonly chain: ChainRepository,
+    database: Database,
     private readonly keys: AuditKeys,
   ) {
+    this.chain = new ChainRepository(database);
     this.inspection = new Inspection(keys);
   }
 

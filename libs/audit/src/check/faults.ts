@@ -1,5 +1,6 @@
+import type { Database } from '#database';
 import type { AuditKeys } from '../chain/audit-keys.js';
-import type { ChainRepository } from '../chain/chain.repository.js';
+import { ChainRepository } from '../chain/chain.repository.js';
 import { type Finding, Inspection } from '../chain/inspection.js';
 import { eventContent } from '../chain/signed-content.js';
 
@@ -43,4 +44,10 @@ export async function readFaults(
     if (fault) fault.acknowledgement ??= { at: occurred_at, userId: user_id, clientId: client_id, reason: purpose };
   }
   return { faults: [...faults.values()], forgeries: inspection.found };
+}
+
+/** For a command that has no application: what the servers' checks have found and nobody has acknowledged. */
+export async function openFaults(database: Database, keys: AuditKeys): Promise<{ text: string }[]> {
+  const { faults, forgeries } = await readFaults(new ChainRepository(database), keys);
+  return [...faults.filter(isOpen), ...forgeries];
 }

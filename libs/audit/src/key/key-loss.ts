@@ -4,6 +4,7 @@ import { ChainRepository } from '../chain/chain.repository.js';
 import { GROUPS_PER_SEAL, nextSeal } from '../chain/seal.service.js';
 import { CheckRepository } from '../check/check.repository.js';
 import { timeOfId } from '../event/event-time.js';
+import { AuditWriter, type EventFacts } from '../writing/audit-writer.js';
 import { KeyRegisterService } from './key-register.service.js';
 
 /** In a transaction: lets the log go on under `keys`. Gives the position up to which it can no longer be verified. */
@@ -23,4 +24,9 @@ export async function giveUpAuditKeys(database: Database, lostIds: string[], key
   await new KeyRegisterService(database).giveUp(lostIds, keys, { at, position });
   await new CheckRepository(database, keys).clear();
   return position;
+}
+
+/** Adds the audit event of a loss to its transaction. No application can start while a key is missing. */
+export function auditKeyLoss(database: Database, keys: AuditKeys, facts: EventFacts): void {
+  new AuditWriter(new ChainRepository(database), keys, database).withChange(facts);
 }

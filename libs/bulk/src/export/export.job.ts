@@ -1,7 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
-import { type FilePart, FileRepository } from '#database';
+import { type FilePart, FileService } from '#database';
 import { type Job, type JobKind, JobsService } from '#jobs';
 import { auditContext, Forbidden, type StoredGrant, TooMany } from '#platform';
 import {
@@ -42,7 +42,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
     private readonly contents: ContentRepository,
     private readonly search: SearchService,
     private readonly rights: Rights,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly runAs: RunAsService,
     private readonly jobs: JobsService,
     private readonly barrier: WriteBarrier,

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
-import { Database, FileRepository } from '#database';
+import { Database, FileService } from '#database';
 import { type Job, type JobKind, JobsService } from '#jobs';
 import type { StoredGrant } from '#platform';
 import { FirstPassService } from './loading/first-pass.service.js';
@@ -22,7 +22,7 @@ export class ImportJob implements JobKind<ImportInput, ImportState> {
     private readonly laterRounds: LaterRoundsService,
     private readonly loader: ImportLoaderService,
     private readonly waiting: WaitingRepository,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly runAs: RunAsService,
     private readonly database: Database,
     private readonly jobs: JobsService,

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Page } from '#database';
 import { Links } from '#http';
-import { type Job, JobRepository, JobsService } from '#jobs';
+import { type Job, JobsService } from '#jobs';
 import { caller, isoInstant, isOwn, NotFound, oversees, visibleOwner } from '#platform';
 import { jobPath } from '../request/responses.js';
 import type { JobDto, JobQuery } from './job.dto.js';
@@ -9,13 +9,12 @@ import type { JobDto, JobQuery } from './job.dto.js';
 @Injectable()
 export class JobService {
   constructor(
-    private readonly repository: JobRepository,
     private readonly jobs: JobsService,
     private readonly links: Links,
   ) {}
 
   async list({ status, ...request }: JobQuery): Promise<Page<JobDto>> {
-    const page = await this.repository.newestFirst({ kinds: this.kinds, owner: visibleOwner(), status }, request);
+    const page = await this.jobs.search({ kinds: this.kinds, owner: visibleOwner(), status }, request);
     return page.with(page.items.map((job) => this.present(job)));
   }
 
@@ -32,7 +31,7 @@ export class JobService {
   }
 
   private async find(id: string): Promise<Job> {
-    const job = await this.repository.find(id);
+    const job = await this.jobs.find(id);
     if (!job || !this.kinds.includes(job.kind) || !oversees(job.owner)) throw NotFound.of('job', id);
     return job;
   }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { Database, FileRepository } from '#database';
+import { Database, FileService } from '#database';
 import { isJsonObject, objectsIn, RESOURCE_TYPES } from '#fhir';
 import { type HttpResponse, PublicUrl, type Upload } from '#http';
 import type { Job } from '#jobs';
@@ -22,7 +22,7 @@ export class KickOffService {
     private readonly exports: ExportJob,
     private readonly exportRequest: ExportRequestService,
     private readonly rights: Rights,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly outbound: Outbound,
     private readonly url: PublicUrl,
     private readonly database: Database,

@@ -1,9 +1,9 @@
 import { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { FILE_MILLISECONDS, FileRepository } from '#database';
+import { FILE_MILLISECONDS, FileService } from '#database';
 import { HttpResponse, JSON_TYPE, negotiate, PublicUrl } from '#http';
-import { type Job, JobRepository, JobsService } from '#jobs';
+import { type Job, JobsService } from '#jobs';
 import { caller, Forbidden, isoInstant, NotFound, ownerOf, auditContext } from '#platform';
 import { FHIR_TYPES, outcomeOf } from '#record';
 import {
@@ -26,9 +26,8 @@ type BulkJob =
 @Injectable()
 export class PollingService {
   constructor(
-    private readonly repository: JobRepository,
     private readonly jobs: JobsService,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly url: PublicUrl,
   ) {}
 
@@ -76,7 +75,7 @@ export class PollingService {
   }
 
   private async find(id: string): Promise<BulkJob> {
-    const job = (await this.repository.find(id)) as BulkJob | null;
+    const job = (await this.jobs.find(id)) as BulkJob | null;
     auditContext().resourceId = job?.id ?? null;
     const isOwn =
       job?.owner === ownerOf(caller().storedGrant) && job.mandate.resident_id === caller().storedGrant.resident_id;

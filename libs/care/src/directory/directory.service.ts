@@ -4,7 +4,7 @@ import { type ListedResident, ResidentDirectory, type StaffMember } from '#platf
 import { Twins } from '#record';
 import { fold } from '#text';
 import { IdentityRules } from '../resident/identity.rules.js';
-import { NationalNumberService } from '../resident/national-number.service.js';
+import { ResidentLookupService } from '../resident/resident-lookup.service.js';
 import { NNI_LENGTH, type ResidentCriteria } from '../resident/resident.dto.js';
 import type { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
@@ -17,7 +17,7 @@ const MAX_WORDS = 4;
 export class DirectoryService extends ResidentDirectory {
   constructor(
     private readonly residents: ResidentRepository,
-    private readonly numbers: NationalNumberService,
+    private readonly numbers: ResidentLookupService,
     private readonly rules: IdentityRules,
     private readonly twins: Twins,
     private readonly database: Database,

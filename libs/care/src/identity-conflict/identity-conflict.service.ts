@@ -47,6 +47,11 @@ export class IdentityConflictService {
     await this.conflicts.remove((await this.find(id, 'identity-conflict:write')).id);
   }
 
+  /** Seals what the conflicts hold under the newest key. */
+  reseal(): Promise<void> {
+    return this.conflicts.reseal();
+  }
+
   /** The sender has its refusal whether or not this succeeds. */
   private async keep({ residentId: resident_id, differences, sent, message }: RefusedClaim): Promise<void> {
     const content = message.length > MAX_CONTENT_LENGTH ? clip(stringifyFhirJson(sent), MAX_CONTENT_LENGTH) : message;

@@ -3,7 +3,7 @@ import { describeDifferences, isJsonObject, type Issue, type JsonObject, objects
 import { canonicalId, validated } from '#http';
 import { auditContext, type ErrorCategory, Settings } from '#platform';
 import { outcomeOf, Refusal, Rights, Twins } from '#record';
-import { NationalNumberService } from '../resident/national-number.service.js';
+import { ResidentLookupService } from '../resident/resident-lookup.service.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentTwin } from '../resident/resident.twin.js';
@@ -21,7 +21,7 @@ export class PatientMergeOperation {
   constructor(
     private readonly merges: MergeService,
     private readonly residents: ResidentRepository,
-    private readonly numbers: NationalNumberService,
+    private readonly numbers: ResidentLookupService,
     private readonly twin: ResidentTwin,
     private readonly twins: Twins,
     private readonly rights: Rights,

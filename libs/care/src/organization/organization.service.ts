@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AssignmentRepository, RoleService } from '#access';
+import { RoleService } from '#access';
 import { created, deleted, type ExpectedVersions, type Page, requireVersion, revised } from '#database';
 import { Links, single } from '#http';
 import { Conflict, Invalid, NotFound, refuseIfDependedOn } from '#platform';
@@ -24,7 +24,6 @@ const MAX_LEVELS = 20;
 export class OrganizationService {
   constructor(
     private readonly organizations: OrganizationRepository,
-    private readonly assignments: AssignmentRepository,
     private readonly roles: RoleService,
     private readonly reach: ReachRepository,
     private readonly links: Links,
@@ -73,7 +72,7 @@ export class OrganizationService {
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     await this.twins.prepareToDelete();
     const organization = await this.findForChange(id, expected);
-    const assigned = await this.assignments.countBy('organization_id', [id]);
+    const assigned = await this.roles.countHeldIn([id]);
     const dependents = await this.organizations.dependentsOf(id);
     refuseIfDependedOn('organization', { ...dependents, 'role assignment': assigned.get(id) ?? 0 });
     await this.twins.remove('Organization', id, 'organization');
@@ -135,10 +134,7 @@ export class OrganizationService {
     const leaves = [...tops, ...descendants].map(({ id }) => id).filter((id) => writable(id) && !childrenOf.has(id));
     // A case is among what refers to an Organization, through its own twin.
     const referenced = await this.twins.referenced('Organization', leaves);
-    const assigned = await this.assignments.countBy(
-      'organization_id',
-      leaves.filter((id) => !referenced.has(id)),
-    );
+    const assigned = await this.roles.countHeldIn(leaves.filter((id) => !referenced.has(id)));
 
     const tree = (organization: Organization): OrganizationDto => {
       const { id, name, parent_id } = organization;

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ClientRepository, UserRepository } from '#access';
+import { ClientService, UserService } from '#access';
 import { AuditEventService } from '#audit';
 import type { Page } from '#database';
 import { isTrue } from '#http';
@@ -10,8 +10,8 @@ import type { AccessDto, AccessReportQuery } from './privacy.dto.js';
 export class AccessReportService {
   constructor(
     private readonly log: AuditEventService,
-    private readonly users: UserRepository,
-    private readonly clients: ClientRepository,
+    private readonly users: UserService,
+    private readonly clients: ClientService,
   ) {}
 
   /** From the log alone, so it outlives an erasure. Refused calls showed nothing, and are left out. */
@@ -26,10 +26,8 @@ export class AccessReportService {
       ...new Set(page.items.flatMap((event) => event[field] ?? [])),
     ];
     const systems = await this.clients.namesOf(among('client_id'));
-    const users = await this.users.findAll(namesStaff ? among('user_id') : []);
-    const staff = new Map(
-      users.map(({ id, username, firstname, lastname }) => [id, { id, username, firstname, lastname }]),
-    );
+    const users = await this.users.namesOf(namesStaff ? among('user_id') : []);
+    const staff = new Map(users.map((user) => [user.id, user]));
     return page.with(
       page.items.map(({ time, action, resource_type, purpose, alert, outcome, client_id, user_id }) => ({
         ...{ time, action, resource_type, purpose, alert },

@@ -1,7 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { EmergencyRepository, TokenRepository } from '#access';
 import { Database, deleted, type Leftover, leftover, Outbox, ResidentHolders } from '#database';
-import { ReplayRepository } from '#http';
 import { JobsService } from '#jobs';
 import { caller, Log, NotFound, auditContext } from '#platform';
 import { PersonalRecord, Twins } from '#record';
@@ -26,9 +24,6 @@ export class ErasureService {
     private readonly indicatorStates: IndicatorStateService,
     private readonly record: PersonalRecord,
     private readonly twins: Twins,
-    private readonly emergencies: EmergencyRepository,
-    private readonly tokens: TokenRepository,
-    private readonly replays: ReplayRepository,
     private readonly holdings: ResidentDataService,
     private readonly holders: ResidentHolders,
     private readonly twin: ResidentTwin,
@@ -70,17 +65,11 @@ export class ErasureService {
     const person = await this.record.personOf((await this.twin.referenceTo(id)).reference);
     const erased = await this.record.erase(id);
     const left = leftover('fhir_resources', UNATTRIBUTED, await this.record.stillMentioning(person));
-    for (const eraseCopies of this.holders.copyErasers) left.push(...(await eraseCopies(person)));
+    for (const eraseCopies of this.holders.copyErasers) left.push(...(await eraseCopies(person, erased)));
     const cases = await this.cases.ofResident({ id });
     for (const stay of cases) await this.indicatorStates.refresh(deleted(stay));
     await this.holdings.erase(id);
     await this.erasure.remove(id);
-    await this.emergencies.erase(id);
-    await this.tokens.revokeLaunchedFor(id);
-    await this.replays.removeAbout(
-      id,
-      erased.filter((reference) => reference.startsWith('Binary/')),
-    );
     this.outbox.emit([
       { event: 'resident.erased', id, resident_id: id, organization_ids: cases.map((stay) => stay.organization_id) },
     ]);

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ClientRepository, UserRepository } from '#access';
+import { ClientService, UserService } from '#access';
 import { caller, OrganizationLimits, auditContext } from '#platform';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import type { NamesDto, NamesQuestion } from './privacy.dto.js';
@@ -16,8 +16,8 @@ const nameOf = ({ firstname, lastname }: Person): string => [firstname, lastname
 export class NamesService {
   constructor(
     private readonly residents: ResidentRepository,
-    private readonly users: UserRepository,
-    private readonly clients: ClientRepository,
+    private readonly users: UserService,
+    private readonly clients: ClientService,
     private readonly limits: OrganizationLimits,
   ) {}
 
@@ -26,7 +26,7 @@ export class NamesService {
     const reached = await this.limits.residentsKnown('resident:read', ifMay('resident:read', resident_ids));
     const residents = (await this.residents.findAll([...reached])).filter(({ deleted_at }) => deleted_at === null);
     auditContext().concerns(...residents.map(({ id }) => id));
-    const users = await this.users.findAll(ifMay('user:read', user_ids));
+    const users = await this.users.namesOf(ifMay('user:read', user_ids));
     const clients = await this.clients.namesOf(ifMay('client:read', client_ids));
     return {
       residents: Object.fromEntries(residents.map((one) => [one.id, nameOf(one)])),

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { ClientModule, EmergencyModule, TokenModule, UserModule } from '#access';
+import { ClientModule, UserModule } from '#access';
 import { AuditModule } from '#audit';
 import { RecordModule } from '#record';
 import { CaseModule } from '../case/case.module.js';
@@ -14,17 +14,7 @@ import { PrivacyController } from './privacy.controller.js';
 
 /** A resident's rights to know who saw their data, to have it, and to have it erased. */
 @Module({
-  imports: [
-    TokenModule,
-    AuditModule,
-    CaseModule,
-    ClientModule,
-    EmergencyModule,
-    IndicatorModule,
-    RecordModule,
-    ResidentModule,
-    UserModule,
-  ],
+  imports: [AuditModule, CaseModule, ClientModule, IndicatorModule, RecordModule, ResidentModule, UserModule],
   controllers: [PrivacyController],
   providers: [AccessReportService, ErasureRepository, ErasureService, ExportService, NamesService],
 })

@@ -3,7 +3,7 @@ import { RecordModule } from '#record';
 import { DeathService } from './death.service.js';
 import { ResidentDataService } from './resident-data.service.js';
 import { IdentityRules } from './identity.rules.js';
-import { NationalNumberService } from './national-number.service.js';
+import { ResidentLookupService } from './resident-lookup.service.js';
 import { PatientRules } from './patient.rules.js';
 import { ResidentController } from './resident.controller.js';
 import { ResidentPresenter } from './resident.presenter.js';
@@ -15,7 +15,7 @@ const shared = [
   DeathService,
   ResidentDataService,
   IdentityRules,
-  NationalNumberService,
+  ResidentLookupService,
   PatientRules,
   ResidentPresenter,
   ResidentRepository,

@@ -16,7 +16,7 @@ import { ENDED_BY_DEATH } from '../reach/reach-conditions.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { deathAfter, DeathService, reporterOf, requireReporter } from './death.service.js';
 import { IdentityRules } from './identity.rules.js';
-import { NationalNumberService } from './national-number.service.js';
+import { ResidentLookupService } from './resident-lookup.service.js';
 import { identifierTerm } from './resident-terms.js';
 import {
   type CreateResidentDto,
@@ -38,7 +38,7 @@ import { ResidentTwin } from './resident.twin.js';
 export class ResidentService {
   constructor(
     private readonly residents: ResidentRepository,
-    private readonly numbers: NationalNumberService,
+    private readonly numbers: ResidentLookupService,
     private readonly rules: IdentityRules,
     private readonly present: ResidentPresenter,
     private readonly twin: ResidentTwin,
@@ -142,6 +142,12 @@ export class ResidentService {
     const resident = await this.residents.find(id);
     if (!resident) throw NotFound.of('resident', id);
     return resident;
+  }
+
+  /** Refuses a resident whom a merge has retired, and names the one to use. */
+  async refuseIfMerged(id: string): Promise<void> {
+    const resident = await this.residents.find(id);
+    if (resident?.merged_into) throw await this.residents.mergedAway(resident);
   }
 
   /** For what a ward keeps of its former residents too. */

@@ -7,6 +7,7 @@ import { TemplateService } from './template.service.js';
 @Module({
   imports: [ConverterModule, TemplateStoreModule],
   controllers: [TemplateController],
-  providers: [TemplateService], exports: [TemplateService],
+  providers: [TemplateService],
+  exports: [TemplateService],
 })
 export class TemplateModule {}

@@ -17,8 +17,11 @@ export interface Leftover {
   items: string[];
 }
 
-/** Removes a person from what a module keeps unattributed, such as text that it could not read, and says what is left. */
-export type CopyEraser = (person: Person) => Promise<Leftover[]>;
+/**
+ * Removes a person from what a module keeps unattributed, such as text that it could not read, and says what is left.
+ * @param erased The references of the FHIR resources that went with them.
+ */
+export type CopyEraser = (person: Person, erased: string[]) => Promise<Leftover[]>;
 
 /** A shorter number is found in any text. */
 const MIN_NUMBER_LENGTH = 4;

@@ -60,6 +60,11 @@ export class ResidentHolders {
     this.copyErasers.push(eraser);
   }
 
+  /** For an eraser that never leaves anything. */
+  onErasure(erase: (...given: Parameters<CopyEraser>) => Promise<void>): void {
+    this.registerCopies((person, erased) => erase(person, erased).then(() => []));
+  }
+
   get all(): readonly ResidentHolder[] {
     return this.holders;
   }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { RunAsService, RightsWithdrawn } from '#access';
 import { Database } from '#database';
-import { type JobKind, JobRepository, JobsService, type Run } from '#jobs';
+import { type JobKind, JobsService, type Run } from '#jobs';
 import { Caller, Outbound, OutboundError, retryAfterIn } from '#platform';
 import type { Hook } from '../webhook/hook.entity.js';
 import { HookRepository, MAX_HOOKS } from '../webhook/hook.repository.js';
@@ -32,7 +32,6 @@ export class DeliveryJob implements JobKind {
     private readonly messages: DeliveryMessageService,
     private readonly outbound: Outbound,
     private readonly runAs: RunAsService,
-    private readonly repository: JobRepository,
     private readonly jobs: JobsService,
     private readonly database: Database,
   ) {
@@ -42,7 +41,7 @@ export class DeliveryJob implements JobKind {
   async startWhereDue(): Promise<void> {
     for (const id of await this.deliveries.unattendedHooks()) {
       await this.database.transaction(async () => {
-        if (!(await this.repository.find(id)))
+        if (!(await this.jobs.find(id)))
           await this.jobs.start(this, { id, mandate: Caller.system.storedGrant, input: {}, state: { progress: {} } });
       });
     }

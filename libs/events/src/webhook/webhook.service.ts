@@ -84,6 +84,11 @@ export class WebhookService {
     await this.deliveries.giveUp(id, 'The webhook was deleted.');
   }
 
+  /** Seals the secrets of webhooks and the headers of Subscriptions under the newest key. */
+  reseal(): Promise<void> {
+    return this.hooks.reseal();
+  }
+
   private check({ url, events }: Pick<Hook, 'url' | 'events'>): void {
     const fault = this.outbound.faultIn(url);
     if (fault) throw Invalid.field('url', fault);

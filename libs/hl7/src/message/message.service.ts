@@ -71,6 +71,11 @@ export class MessageService {
     await this.messages.remove(id);
   }
 
+  /** Seals the text of the messages under the newest key. */
+  reseal(): Promise<void> {
+    return this.messages.reseal();
+  }
+
   private async page(query: MessageQuery): Promise<Page<MessageDto>> {
     const page = await this.messages.page(query, await this.unstoredFor(query));
     return page.with(page.items.map((message) => this.present(message)));

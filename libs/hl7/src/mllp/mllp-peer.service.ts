@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { ClientRepository, RunAsService, gateOf, PrivilegeService, refusalAt } from '#access';
+import { ClientService, RunAsService, PrivilegeService, refusalAt } from '#access';
 import { newId } from '#database';
 import { isInRanges, type StoredGrant, auditContext } from '#platform';
 import { SenderRepository } from '../sender/sender.repository.js';
@@ -16,7 +16,7 @@ export interface Peer {
 export class MllpPeerService {
   constructor(
     private readonly senders: SenderRepository,
-    private readonly clients: ClientRepository,
+    private readonly clients: ClientService,
     private readonly privileges: PrivilegeService,
     private readonly runAs: RunAsService,
   ) {}
@@ -26,10 +26,10 @@ export class MllpPeerService {
     const fitting: { mandate: StoredGrant; isProven: boolean }[] = [];
     for (const { client_id, addresses } of await this.senders.all()) {
       if (addresses.length > 0 ? !isInRanges(ip, addresses) : !certificate) continue;
-      const client = await this.clients.find(client_id);
-      const gate = client?.active ? gateOf(client) : undefined;
-      if (!client || !gate || refusalAt(gate, ip, () => certificate) || (addresses.length === 0 && !gate.thumbprints))
-        continue;
+      const client = await this.clients.enrolmentOf(client_id);
+      if (!client?.active) continue;
+      const { gate } = client;
+      if (refusalAt(gate, ip, () => certificate) || (addresses.length === 0 && !gate.thumbprints)) continue;
       const scope = this.privileges.expandScope(client.scope);
       fitting.push({ mandate: { client_id, user_id: null, scope }, isProven: gate.thumbprints !== undefined });
     }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ClientRepository, everywhere, PrivilegeService } from '#access';
+import { ClientService, everywhere, PrivilegeService } from '#access';
 import { OrganizationService } from '#care';
 import {
   created,
@@ -23,7 +23,7 @@ const MAX_SENDERS = 1000;
 export class SenderService {
   constructor(
     private readonly senders: SenderRepository,
-    private readonly clients: ClientRepository,
+    private readonly clients: ClientService,
     private readonly organizations: OrganizationService,
     private readonly privileges: PrivilegeService,
     private readonly links: Links,
@@ -103,7 +103,7 @@ export class SenderService {
 
   /** An address gets the client's rights with no secret, so only one who holds them all may say which. */
   private async requireAuthority(clientId: string): Promise<boolean> {
-    const client = await this.clients.find(clientId);
+    const client = await this.clients.enrolmentOf(clientId);
     const scope = this.privileges.expandScope(client?.scope ?? []);
     (await this.privileges.authority()).require(
       "Setting up this client's feed",

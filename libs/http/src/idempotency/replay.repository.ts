@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, Expiry } from '#database';
+import { Database, Expiry, ResidentHolders } from '#database';
 import { Replay } from './replay.entity.js';
 
 @Injectable()
@@ -9,8 +9,10 @@ export class ReplayRepository {
   constructor(
     private readonly database: Database,
     expiry: Expiry,
+    holders: ResidentHolders,
   ) {
     expiry.sweeps(Replay);
+    holders.onErasure(({ id }, erased) => this.removeAbout(id, erased));
   }
 
   /** Waits for a request with the same key that is still running. */
@@ -20,7 +22,8 @@ export class ReplayRepository {
   }
 
   /** For an erasure: an answer that is kept holds what it showed. */
-  async removeAbout(residentId: string, files: string[]): Promise<void> {
+  private async removeAbout(residentId: string, erased: string[]): Promise<void> {
+    const files = erased.filter((reference) => reference.startsWith('Binary/'));
     // Ids hold no wildcard. SQL Server would take a `[` for one.
     for (const named of [`%"residentIds":%"${residentId}"%`, ...files.map((reference) => `%/${reference}/%`)]) {
       await this.replays.createQueryBuilder().delete().where('answer LIKE :named', { named }).execute();

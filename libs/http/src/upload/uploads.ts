@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { FileRepository, newId } from '#database';
+import { FileService, newId } from '#database';
 import { type DomainError, Invalid, TooLarge, Unsupported } from '#platform';
 import { clip } from '#text';
 import { requireMediaType } from '../request-body.js';
@@ -36,7 +36,7 @@ export type NamedStream = [name: string, content: AsyncIterable<Buffer>, field?:
 /** Streams a body into files, ahead of the call's transaction, which could neither wait for it nor be run again. */
 @Injectable()
 export class Uploads {
-  constructor(private readonly files: FileRepository) {}
+  constructor(private readonly files: FileService) {}
 
   async receive(request: FastifyRequest, rules: UploadRules): Promise<Upload> {
     const { essence } = requireMediaType(request, [...rules.types, MULTIPART_TYPE]);

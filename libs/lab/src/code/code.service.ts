@@ -38,6 +38,11 @@ export class CodeService {
     private readonly links: Links,
   ) {}
 
+  /** Takes the place of the LOINC table that was loaded before. */
+  loadLoinc(rows: LoincCode[]): Promise<void> {
+    return this.codes.replaceLoinc(rows);
+  }
+
   async knownFor({ laboratory: { name: laboratory }, results }: Extraction): Promise<Map<string, KnownCode>> {
     const digests = laboratory ? results.map((result) => digestOf({ ...result, laboratory })) : [];
     const names = new Map((await this.codes.namesWith(digests)).map((name) => [name.digest, name]));

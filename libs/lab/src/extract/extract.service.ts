@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { FileRepository } from '#database';
+import { FileService } from '#database';
 import { HttpResponse, JSON_TYPE, Links, type Upload } from '#http';
-import { JobRepository, JobsService } from '#jobs';
+import { JobsService } from '#jobs';
 import { auditContext, caller, Conflict, Gone, isoInstant, NotFound, ownerOf } from '#platform';
 import { ReaderService, refuseUnreadable } from '../reader/reader.service.js';
 import { together } from './answer.js';
@@ -21,8 +21,7 @@ export class ExtractService {
     private readonly reader: ReaderService,
     private readonly job: ExtractionJob,
     private readonly jobs: JobsService,
-    private readonly repository: JobRepository,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly links: Links,
   ) {}
 
@@ -79,7 +78,7 @@ export class ExtractService {
   }
 
   private async find(id: string): Promise<Task> {
-    const job = await this.repository.find(id);
+    const job = await this.jobs.find(id);
     if (job?.kind !== this.job.name || job.owner !== ownerOf(caller().storedGrant)) throw NotFound.of('task', id);
     return job as Task;
   }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
-import { FileRepository, Outbox } from '#database';
+import { FileService, Outbox } from '#database';
 import { type Job, type JobKind, JobsService, type Run } from '#jobs';
 import { Settings } from '#platform';
 import type { Extraction } from '../reading/extraction.js';
@@ -41,7 +41,7 @@ export class ExtractionJob implements JobKind<Order, Tally> {
   constructor(
     private readonly reader: ReaderService,
     private readonly forms: UploadFormService,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly runAs: RunAsService,
     private readonly outbox: Outbox,
     private readonly settings: Settings,

@@ -1,6 +1,6 @@
 import { applyDecorators, Injectable, type Type } from '@nestjs/common';
 import { ApiBody, ApiConsumes } from '@nestjs/swagger';
-import { FileRepository } from '#database';
+import { FileService } from '#database';
 import { fieldsOf, MULTIPART_TYPE, type Upload, type UploadRules, validated } from '#http';
 import { Invalid, TooLarge } from '#platform';
 import { MAX_BYTES } from '../pages/limits.js';
@@ -47,7 +47,7 @@ export function FormBody(fields: Type, example: object): MethodDecorator {
 /** Tells a form's documents from its fields. A body that is no form is one document. */
 @Injectable()
 export class UploadFormService {
-  constructor(private readonly files: FileRepository) {}
+  constructor(private readonly files: FileService) {}
 
   async read<Fields extends object>(
     { folder, files }: Upload,

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { FileRepository, type Leftover, leftover, mayName, type Person, ResidentHolders } from '#database';
+import { FileService, type Leftover, leftover, mayName, type Person, ResidentHolders } from '#database';
 import { JobsService } from '#jobs';
 import { resultsOf } from '../extract/extraction.job.js';
 import { ReceivedCopyService } from '../inbox/received-copy.service.js';
@@ -18,7 +18,7 @@ export class ReportErasureListener {
     private readonly reports: ReportRepository,
     private readonly copies: ReceivedCopyService,
     private readonly jobs: JobsService,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     holders: ResidentHolders,
   ) {
     holders.registerCopies(async (person) => [

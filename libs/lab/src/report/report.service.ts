@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { ResidentRepository } from '#care';
-import { FileRepository, type Page, ResidentHolders } from '#database';
+import { ResidentService } from '#care';
+import { FileService, type Page, ResidentHolders } from '#database';
 import { HttpResponse, type Upload } from '#http';
 import { Conflict, Invalid, NotFound, auditContext } from '#platform';
 import { ANY_TYPE, UploadFormService } from '../extract/upload-form.service.js';
@@ -25,10 +25,10 @@ export class ReportService {
     private readonly presenter: ReportPresenter,
     private readonly inbox: InboxService,
     private readonly lookup: RecordLookupService,
-    private readonly residents: ResidentRepository,
+    private readonly residents: ResidentService,
     private readonly reader: ReaderService,
     private readonly forms: UploadFormService,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly copies: ReceivedCopyService,
     holders: ResidentHolders,
   ) {
@@ -99,8 +99,7 @@ export class ReportService {
   }
 
   async requireResident(id: string): Promise<void> {
-    const resident = await this.residents.find(id);
-    if (resident?.merged_into) throw await this.residents.mergedAway(resident);
+    await this.residents.refuseIfMerged(id);
     if (!(await this.reports.reaches(id)) || !(await this.lookup.patientOf(id)))
       throw Invalid.field('resident_id', 'names no resident');
   }

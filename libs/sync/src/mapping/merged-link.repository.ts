@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { ResidentRepository, ResidentTwin } from '#care';
+import { ResidentLookupService, ResidentTwin } from '#care';
 import { Database, type HeldRow, type HeldRows, ResidentHolders, type RowMove } from '#database';
 import { Cursor, Link } from '../run/sync.entity.js';
 
@@ -10,7 +10,7 @@ export class MergedLinkRepository implements HeldRows {
 
   constructor(
     private readonly twin: ResidentTwin,
-    private readonly residents: ResidentRepository,
+    private readonly residents: ResidentLookupService,
     private readonly database: Database,
     holders: ResidentHolders,
   ) {
@@ -25,7 +25,7 @@ export class MergedLinkRepository implements HeldRows {
     const { reference: local } = await this.twin.referenceTo(to);
     const theirs = await this.linksTo(to);
     // The source of an unmerge is still retired while its rows come back.
-    const isComingBack = (await this.residents.holderOf({ resident_id: to })).merged_into === from;
+    const isComingBack = await this.residents.isMergedInto(to, from);
     for (const link of await this.links.findAmong(
       'id',
       rows.map(({ id }) => id),

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { CreateUserDto, UserRepository, UserRoleService, UserService } from '#access';
+import { CreateUserDto, UserRoleService, UserService } from '#access';
 import { CreateOrganizationDto, OrganizationService } from '#care';
 import { dateSpan, objectsIn } from '#fhir';
 import { validated } from '#http';
@@ -18,7 +18,6 @@ export class StaffMappingService {
   constructor(
     private readonly organizations: OrganizationService,
     private readonly users: UserService,
-    private readonly accounts: UserRepository,
     private readonly roles: UserRoleService,
     private readonly settings: Settings,
   ) {}
@@ -56,9 +55,7 @@ export class StaffMappingService {
         .toLowerCase()
         .match(/[\p{L}\p{N}]+/gu) ?? ['user'];
       const plain = words.join('.').slice(0, 80).toWellFormed();
-      const username = (await this.accounts.findByUsername(plain))
-        ? `${plain}-${sha256(options.url + id).slice(0, 8)}`
-        : plain;
+      const username = (await this.users.accountOf(plain)) ? `${plain}-${sha256(options.url + id).slice(0, 8)}` : plain;
       const user = validated(CreateUserDto, { ...details, username, active: active !== false });
       // Only an administrator opens a closed account again.
       const changes = { ...details, active: active === false ? false : undefined };

@@ -1,7 +1,7 @@
 import { setImmediate as yieldToRequests, setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
-import { Database, FileRepository } from '#database';
+import { Database, FileService } from '#database';
 import { conditionsFinding, type Entry } from './entry.js';
 import { type ImportRun, type ImportState, stagedIn } from '../import-state.js';
 import { type Line, unpackLines } from '../reading/line.js';
@@ -29,7 +29,7 @@ interface Step {
 export class FirstPassService {
   constructor(
     private readonly loader: ImportLoaderService,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly waiting: WaitingRepository,
     private readonly runAs: RunAsService,
     private readonly database: Database,

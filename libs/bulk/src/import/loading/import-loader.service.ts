@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
-import { FileRepository } from '#database';
+import { FileService } from '#database';
 import { followValidIds, isJsonObject, type Issue, repairResource } from '#fhir';
 import { auditContext, Settings } from '#platform';
 import {
@@ -47,7 +47,7 @@ export class ImportLoaderService {
     private readonly catalogue: Catalogue,
     private readonly versioning: Versioning,
     private readonly waiting: WaitingRepository,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly runAs: RunAsService,
     private readonly settings: Settings,
     private readonly matcher: PatientMatchService,

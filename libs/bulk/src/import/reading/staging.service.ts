@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, FileRepository } from '#database';
+import { Database, FileService } from '#database';
 import { DomainError, Invalid, Outbound, OutboundError } from '#platform';
 import { entryOf } from '../loading/entry.js';
 import { type ImportInput, type ImportRun, type ImportState, type Source, stagedIn } from '../import-state.js';
@@ -22,7 +22,7 @@ export const fullUrlIn = (source: number, fullUrl: string): string => `${source}
 @Injectable()
 export class StagingService {
   constructor(
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly waiting: WaitingRepository,
     private readonly outbound: Outbound,
     private readonly database: Database,

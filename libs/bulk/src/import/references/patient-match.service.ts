@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type Identifier, NationalNumberService, Resident, ResidentRepository, ResidentTwin } from '#care';
+import { type Identifier, ResidentLookupService, Resident, ResidentTwin } from '#care';
 import { Database } from '#database';
 import { compare, isAnotherPerson, objectsIn, type Resource } from '#fhir';
 import { canonicalId } from '#http';
@@ -36,8 +36,7 @@ export interface Match {
 export class PatientMatchService {
   constructor(
     private readonly record: RecordRepository,
-    private readonly residents: ResidentRepository,
-    private readonly national: NationalNumberService,
+    private readonly lookup: ResidentLookupService,
     private readonly twin: ResidentTwin,
     private readonly links: ImportLinkRepository,
     private readonly identities: IdentityCheck,
@@ -55,7 +54,9 @@ export class PatientMatchService {
       own.set(row.reference, await this.ownMatch(row));
     const others = entries.filter(({ reference }) => !own.has(reference));
     const numbers = new Map(entries.map((entry) => [entry, this.newNumbersOf(entry, own.get(entry.reference))]));
-    const holders = (await this.holdersOf([...numbers.values()].flat())).filter(({ created_at }) => created_at < since);
+    const holders = (await this.lookup.holdersOf([...numbers.values()].flat())).filter(
+      ({ created_at }) => created_at < since,
+    );
     const linked = await this.linkedTo(others.map(({ reference }) => reference));
 
     const found = new Map<Entry, Match[]>();
@@ -118,12 +119,11 @@ export class PatientMatchService {
 
   private async linkedTo(references: string[]): Promise<Map<string, Resident>> {
     const links = await this.links.residentsOf(references);
-    const residents = new Map((await this.residents.findAll([...new Set(links.values())])).map((one) => [one.id, one]));
+    const survivors = await this.lookup.survivorsOf([...links.values()]);
     const linked = new Map<string, Resident>();
     for (const [reference, id] of links) {
-      let resident = residents.get(id);
-      while (resident?.merged_into) [resident] = await this.residents.findAll([resident.merged_into]);
-      if (resident?.deleted_at === null) linked.set(reference, resident);
+      const survivor = survivors.get(id);
+      if (survivor) linked.set(reference, survivor);
     }
     return linked;
   }
@@ -156,22 +156,6 @@ export class PatientMatchService {
       return identifies ? { system, value } : [];
     });
     return numbers.slice(0, MAX_NUMBERS);
-  }
-
-  /** Each comes with its national identifiers, old ones too, among its `identifiers`. */
-  private async holdersOf(numbers: Identifier[]): Promise<Resident[]> {
-    const system = this.settings.nniSystem;
-    const former = [
-      ...(await this.national.formerHoldersOf(numbers.flatMap((one) => (one.system === system ? one.value : [])))),
-    ];
-    const found = [
-      ...(await this.residents.withAnyOf(numbers, system)),
-      ...(await this.residents.findAll(former.map(([, id]) => id))),
-    ];
-    return [...new Map(found.map((one) => [one.id, one])).values()].map((resident) => {
-      const nnis = [resident.nni ?? [], former.flatMap(([value, id]) => (id === resident.id ? value : []))].flat();
-      return { ...resident, identifiers: [...resident.identifiers, ...nnis.map((value) => ({ system, value }))] };
-    });
   }
 }
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import {
   FILE_MILLISECONDS,
-  FileRepository,
+  FileService,
   type Leftover,
   leftover,
   mayName,
@@ -26,7 +26,7 @@ const ordinalOf = (partId: string): number => Number(partId.slice(partId.lastInd
 export class ImportErasureListener {
   constructor(
     private readonly jobs: JobsService,
-    private readonly files: FileRepository,
+    private readonly files: FileService,
     private readonly links: ImportLinkRepository,
     holders: ResidentHolders,
   ) {

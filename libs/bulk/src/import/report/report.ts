@@ -1,4 +1,4 @@
-import type { FilePart, FileRepository } from '#database';
+import type { FilePart, FileService } from '#database';
 import type { Issue } from '#fhir';
 import { isRefusal } from '#platform';
 import { issuesOf, outcomeOf } from '#record';
@@ -27,7 +27,7 @@ export class Report {
   }
 
   /** Counts them in `state`, and gives the next parts of the job's report files. */
-  async into(state: ImportState, { job }: ImportRun, files: FileRepository): Promise<FilePart[]> {
+  async into(state: ImportState, { job }: ImportRun, files: FileService): Promise<FilePart[]> {
     const parts: FilePart[] = [];
     state.progress.processed += this.errors.length + this.skipped.length;
     state.progress.skipped += this.skipped.length;

@@ -14,9 +14,12 @@ const REMOVED_AT_ONCE = 20;
 /** Each piece of output is a trip through the thread pool. */
 const chunkSize = 256 * 1024;
 
-/** Temporary files. They are kept in the database, in parts, so every instance has them and they commit with a job's step. */
+/**
+ * Stores temporary files, compressed and sealed. They are kept in the database in parts, so that every instance has them
+ * and they commit with a job's step.
+ */
 @Injectable()
-export class FileRepository {
+export class FileService {
   private readonly fileParts = this.database.repository(FilePart);
 
   constructor(
