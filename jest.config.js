@@ -1,8 +1,16 @@
 import { readdirSync } from 'node:fs';
+import { BY_DATABASE } from './test/e2e/by-database.js';
+
+// Each end-to-end spec starts servers, so all of them run only when the command line names that folder.
+const endToEnd = process.argv.some((argument) => argument.includes('e2e')) ? '*' : `{${BY_DATABASE.join()}}`;
 
 /** End-to-end tests start the built server as a process; unit tests import the source. */
 export default {
-  testMatch: ['<rootDir>/{apps,libs}/**/*.spec.ts', '<rootDir>/test/{e2e,rules}/*.spec.js'],
+  testMatch: [
+    '<rootDir>/{apps,libs}/**/*.spec.ts',
+    '<rootDir>/test/rules/*.spec.js',
+    `<rootDir>/test/e2e/${endToEnd}.spec.js`,
+  ],
   modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/generated'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': '@swc/jest' },
