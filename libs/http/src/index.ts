@@ -56,4 +56,5 @@ export { RequestStep } from './request.step.js';
 export { ResponseStep } from './response.step.js';
 export { singleValue } from './single-value.js';
 export { single } from './single.js';
-export { MULTIPART_TYPE, type NamedStream, type Upload, type UploadRules, Uploads } from './upload/uploads.js';
+export { MULTIPART_TYPE, type Upload, type UploadRules, Uploads } from './upload/uploads.js';
+export type { NamedStream } from './upload/multipart.js';

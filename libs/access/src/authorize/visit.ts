@@ -1,7 +1,8 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { Interaction } from 'oidc-provider';
 import type { Client } from '../client/client.entity.js';
-import type { Freshness, IdpRequest } from '../idp/identity-provider.service.js';
+import type { Freshness } from '../idp/idp-request.js';
+import type { IdpRequest } from '../idp/idp-request.js';
 import { isPatientScope } from '../privilege/smart-scopes.js';
 import type { LaunchContext } from '../token/token.entity.js';
 import type { Frame } from './pages.js';

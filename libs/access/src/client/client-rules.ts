@@ -1,15 +1,6 @@
 import { type FieldError, Invalid, isLoopbackHost } from '#platform';
+import { type AuthMethod, BY_SECRET } from './auth-method.js';
 import type { Client } from './client.entity.js';
-
-const BY_SECRET = 'client_secret_basic';
-export const AUTH_METHODS = [
-  BY_SECRET,
-  'client_secret_post',
-  'private_key_jwt',
-  'self_signed_tls_client_auth',
-  'none',
-] as const;
-export type AuthMethod = (typeof AUTH_METHODS)[number];
 
 export const methodOf = (client: Client): AuthMethod => client.token_endpoint_auth_method ?? BY_SECRET;
 

@@ -13,7 +13,7 @@ import {
   Texts,
 } from '#http';
 import { isAddressRange, isSecureUrl } from '#platform';
-import { AUTH_METHODS, type AuthMethod } from './client-rules.js';
+import { AUTH_METHODS, type AuthMethod } from './auth-method.js';
 import { checkJwks, isSigningKey, type Jwks } from './public-keys.js';
 
 export const GRANT_TYPES = ['client_credentials', 'password', 'refresh_token', 'authorization_code'];

@@ -1,6 +1,6 @@
 import { Entity } from 'typeorm';
 import { FlagColumn, InstantColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
-import type { AuthMethod } from './client-rules.js';
+import type { AuthMethod } from './auth-method.js';
 import type { Jwks } from './public-keys.js';
 
 /** An enrolled system. Its `id` is its OAuth `client_id`. */

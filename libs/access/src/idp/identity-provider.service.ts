@@ -3,21 +3,8 @@ import { PublicUrl } from '#http';
 import { auditContext, Forbidden, Invalid, Log, Outbound, randomSecret, Settings, Unavailable } from '#platform';
 import { clip } from '#text';
 import { IDP_CALLBACK_PATH } from '../oauth/oauth.dto.js';
+import type { Claims, Freshness, IdpRequest } from './idp-request.js';
 import type { IdpStrategy } from './idp.strategy.js';
-
-export interface Freshness {
-  prompt?: string;
-  max_age?: string;
-}
-
-/** What one redirect to the provider was sent with, to hold its answer to. */
-export interface IdpRequest extends Freshness {
-  state: string;
-  nonce: string;
-  verifier?: string;
-}
-
-export type Claims = Record<string, unknown>;
 
 /** Signs staff in at the customer's own OpenID Connect provider. */
 @Injectable()

@@ -2,7 +2,8 @@ import { PassportStrategy } from '@nestjs/passport';
 import { createLocalJWKSet, type JSONWebKeySet, jwtVerify } from 'jose';
 import OAuth2Strategy from 'passport-oauth2';
 import { type IdentityProvider, isSecureUrl, type Outbound, type OutboundRequest } from '#platform';
-import type { Claims, IdpRequest } from './identity-provider.service.js';
+import type { IdpRequest } from './idp-request.js';
+import type { Claims } from './idp-request.js';
 
 const LEEWAY_SECONDS = 60;
 const ENDPOINTS = ['authorization_endpoint', 'token_endpoint', 'jwks_uri'] as const;

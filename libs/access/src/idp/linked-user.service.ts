@@ -7,7 +7,8 @@ import { AssignmentRepository } from '../role/assignment.repository.js';
 import { RoleRepository } from '../role/role.repository.js';
 import type { User } from '../user/user.entity.js';
 import { UserRepository } from '../user/user.repository.js';
-import { type Claims, refused } from './identity-provider.service.js';
+import { refused } from './identity-provider.service.js';
+import type { Claims } from './idp-request.js';
 
 interface Place {
   role_id: string;

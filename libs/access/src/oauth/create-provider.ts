@@ -1,6 +1,7 @@
 import type { JsonWebKey, X509Certificate } from 'node:crypto';
 import { type Client, type Configuration, errors, type KoaContextWithOIDC, Provider } from 'oidc-provider';
-import { allowsRedirect, AUTH_METHODS } from '../client/client-rules.js';
+import { AUTH_METHODS } from '../client/auth-method.js';
+import { allowsRedirect } from '../client/client-rules.js';
 import type { SignInService } from '../sign-in/sign-in.service.js';
 import { type BrowserParts, browserConfiguration } from './browser-configuration.js';
 import { enrolledScope, grantedScope, resourceServerFor } from './granted-scope.js';

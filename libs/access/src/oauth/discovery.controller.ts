@@ -2,7 +2,7 @@ import { Controller, Get } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import { Operation, PublicUrl } from '#http';
 import { Settings } from '#platform';
-import { AUTH_METHODS } from '../client/client-rules.js';
+import { AUTH_METHODS } from '../client/auth-method.js';
 import { GRANT_TYPES } from '../client/client.dto.js';
 import { CONTEXT_SCOPES } from '../privilege/context-scopes.js';
 import { EVERYTHING, PrivilegeService } from '../privilege/privilege.service.js';

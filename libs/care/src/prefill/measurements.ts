@@ -1,6 +1,6 @@
 import { amountIn, isJsonObject } from '#fhir';
 import { daysBetween } from '#platform';
-import type { Reading } from './readings.js';
+import type { Reading } from './reading.js';
 
 interface Measurement {
   codes: string[];

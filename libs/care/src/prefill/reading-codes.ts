@@ -5,7 +5,7 @@ import { knownCodeIn, valueText } from '../instrument/fhir-values.js';
 import { LOINC } from '../instrument/instrument.fhir.js';
 import { codeFor, codesOfItem, roundedFor } from '../instrument/item-values.js';
 import { MEASUREMENTS } from './measurements.js';
-import type { Reading } from './readings.js';
+import type { Reading } from './reading.js';
 
 /** A reading as one item takes it. It has no code if the item cannot take its value. */
 export type CodedReading = Reading & { code: string | undefined };

@@ -4,24 +4,8 @@ import { clip } from '#text';
 import { chosen } from '../instrument/fhir-values.js';
 import { LOINC } from '../instrument/instrument.fhir.js';
 import { doubtsAbout } from './measurements.js';
+import type { Reading } from './reading.js';
 import type { Window } from './windows.js';
-
-/** The value of an Observation, or of one of its components. */
-export interface Reading {
-  resource: string;
-  codes: string[];
-  type: string;
-  value: unknown;
-  /** The value as a person would read it. */
-  text: string;
-  /** The first and last day on which it may have been made. */
-  from: string;
-  day: string;
-  time: number;
-  isPreliminary: boolean;
-  /** Why it may be wrong. */
-  doubt?: string;
-}
 
 /** A reading that is not used, though it may belong to a window. */
 export interface LeftOut extends Reading {

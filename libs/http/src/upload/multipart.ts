@@ -3,7 +3,6 @@ import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import { Busboy, type BusboyHeaders } from '@fastify/busboy';
 import { type DomainError, Invalid } from '#platform';
-import type { NamedStream } from './uploads.js';
 
 const malformed = (): DomainError => new Invalid('The multipart body is malformed, or did not arrive whole.');
 
@@ -30,3 +29,5 @@ async function* whole(stream: Readable): AsyncIterable<Buffer> {
     throw malformed();
   }
 }
+
+export type NamedStream = [name: string, content: AsyncIterable<Buffer>, field?: string];

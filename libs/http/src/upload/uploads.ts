@@ -5,6 +5,7 @@ import { FileService, newId } from '#database';
 import { type DomainError, Invalid, TooLarge, Unsupported } from '#platform';
 import { clip } from '#text';
 import { requireMediaType } from '../request-body.js';
+import type { NamedStream } from './multipart.js';
 
 export const MULTIPART_TYPE = 'multipart/form-data';
 const PART_BYTES = 1024 * 1024;
@@ -30,8 +31,6 @@ export interface Upload {
   folder: string;
   files: UploadedFile[];
 }
-
-export type NamedStream = [name: string, content: AsyncIterable<Buffer>, field?: string];
 
 /** Streams a body into files, ahead of the call's transaction, which could neither wait for it nor be run again. */
 @Injectable()

@@ -14,11 +14,11 @@ import {
   WriteService,
 } from '#record';
 import { blockedAmong } from '../references/blocking.js';
+import { keepWithin } from '../references/keep-within.js';
 import { type Entry, entryOf } from './entry.js';
 import type { ImportRun, ImportState } from '../import-state.js';
 import { ImportedPatients } from '../references/imported-patients.js';
 import type { Line } from '../reading/line.js';
-import { keepWithin } from '../origin.js';
 import { PatientMatchService } from '../references/patient-match.service.js';
 import { RefusedIds } from '../references/refused-ids.js';
 import type { Report } from '../report/report.js';

@@ -1,6 +1,6 @@
+import type { Row } from '../rows/row.js';
 import type { Field } from './fields.js';
 import { type Line, textOf } from '../text/lines.js';
-import type { Row } from '../rows/rows.js';
 import { plain } from '../text/vocabulary.js';
 
 /** The Finnish personal identity code, which holds the birth date and a check character. */

@@ -1,10 +1,10 @@
 import { isKnownName, specimenIn } from '../../catalogue/index.js';
 import type { Page } from '../../pages/page.js';
+import type { Row } from '../rows/row.js';
 import type { Field } from './fields.js';
 import { isChecked } from './identifiers.js';
 import { labelOf } from './labels.js';
 import { type Line, textOf } from '../text/lines.js';
-import type { Row } from '../rows/rows.js';
 import { BLOOD_PANEL, plain } from '../text/vocabulary.js';
 
 const TITLE = /^(?:mr|mrs|ms|miss|mx|smt|shri|sr|sra|srta|don|doña|dña)\.? /i;

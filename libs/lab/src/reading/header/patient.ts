@@ -1,10 +1,10 @@
 import type { Extraction } from '../extraction.js';
 import { type DateOrder, datesOf, readingsOf } from '../notation/dates.js';
+import type { Row } from '../rows/row.js';
 import type { Field } from './fields.js';
 import { birthInCode, identifiersIn, isFinnishCode } from './identifiers.js';
 import type { Line } from '../text/lines.js';
 import { isSameName, namesIn } from './patient-name.js';
-import type { Row } from '../rows/rows.js';
 import { plain } from '../text/vocabulary.js';
 
 type Patient = Extraction['patient'];

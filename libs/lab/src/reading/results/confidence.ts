@@ -3,7 +3,7 @@ import type { Doubt } from '../extraction.js';
 import type { Word } from '../../pages/page.js';
 import { isSideless } from '../notation/flags.js';
 import { decimalsOf } from '../notation/numbers.js';
-import type { Row } from '../rows/rows.js';
+import type { Row } from '../rows/row.js';
 import type { Range, Value } from '../notation/values.js';
 
 /** A doubt, with the most confidence that a result can have in spite of it. */

@@ -2,7 +2,7 @@ import { isKnownName, isSameTest } from '../../catalogue/index.js';
 import type { Candidate } from './candidates.js';
 import { gapBetween, type Line, textOf } from '../text/lines.js';
 import { isAmount, isLimit, isValue, type Piece, piecesOf } from './pieces.js';
-import type { Row } from './rows.js';
+import type { Row } from './row.js';
 import { BANDS, BANDS_TITLE, CATEGORY, CULTURE, OUTCOME, plain } from '../text/vocabulary.js';
 
 const LIMIT_BEFORE = /\b(exceed\w*|between|between \S+ and|entre|entre \S+ y|supera\w*|ylittää)$/i;

@@ -1,7 +1,7 @@
 import { isKnownName, isSameTest, specimenIn } from '../../catalogue/index.js';
 import { type Candidate, isInLineWith, tidyName } from './candidates.js';
 import type { Cell, Line } from '../text/lines.js';
-import type { Row } from './rows.js';
+import type { Row } from './row.js';
 import { BLOOD_PANEL, METHOD, NOTE, plain, QUALIFIER, SUBSECTION } from '../text/vocabulary.js';
 
 const DANGLING = /(?:[,/&-]|\([^)]*|\b(?:of|and|de|del|la|en|y|ja))$/;

@@ -4,7 +4,7 @@ import { explainsLimits, isSubrange } from './guidance.js';
 import { labelOf } from '../header/labels.js';
 import { has, type Layout } from '../tables/layout.js';
 import { isAmount } from './pieces.js';
-import type { Row } from './rows.js';
+import type { Row } from './row.js';
 import { CATEGORY, FOOTER, NOTE, plain } from '../text/vocabulary.js';
 
 /** Where a line stands in its report. */

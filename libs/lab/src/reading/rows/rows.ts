@@ -1,40 +1,19 @@
 import { isKnownName, isSameTest, isUnit, specimenIn } from '../../catalogue/index.js';
 import type { Doubt } from '../extraction.js';
+import { leftoversOf } from '../tables/leftovers.js';
 import { type Candidate, tidyName } from './candidates.js';
 import { type Column, isForAbnormal, isForPatients, nearestColumn } from '../tables/columns.js';
 import { sideOfAmount } from '../results/confidence.js';
 import { type Flag, flagOf, gravestOf, isSideless } from '../notation/flags.js';
 import { labelOf } from '../header/labels.js';
 import { distanceTo, type Layout } from '../tables/layout.js';
-import { type Cell, cellOf, gapBetween, type Line, textOf } from '../text/lines.js';
+import { type Cell, cellOf, gapBetween, textOf } from '../text/lines.js';
 import { markOf } from '../notation/numbers.js';
 import { isAmount, isLimit, type Piece } from './pieces.js';
 import { valuesOf } from './row-values.js';
-import { leftoversOf } from '../tables/unaccounted.js';
 import { rangeOf, valueOf } from '../notation/values.js';
 import { CATEGORY, METHOD, NO_VALUE, plain, QUALIFIER } from '../text/vocabulary.js';
-
-/** One result as it is printed. */
-export interface Row {
-  line: Line;
-  name: string;
-  nameCells: Cell[];
-  value: Piece;
-  unit?: Cell;
-  /** With its labels and its further lines. */
-  rangeText?: string;
-  ranges: Piece[];
-  flag?: Flag;
-  /** Whether the value stands where the table keeps its values. */
-  isInColumn: boolean;
-  /** What the row's own cell in a column of specimens says. */
-  specimenText?: string;
-  /** A date on its line that is not that of an earlier result. */
-  date?: string;
-  /** What the row's own cell in a column of patients says. */
-  owner?: string;
-  doubts: Doubt[];
-}
+import type { Row } from './row.js';
 
 const OUTSIDE = 'The value is outside the column of values';
 

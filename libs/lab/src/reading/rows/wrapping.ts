@@ -1,6 +1,6 @@
 import { isUnit } from '../../catalogue/index.js';
 import { type Cell, cellOf, gapBetween, type Line } from '../text/lines.js';
-import type { Row } from './rows.js';
+import type { Row } from './row.js';
 import { shapeOf } from '../notation/values.js';
 
 /** Joins a unit that a narrow column broke, and doubts a word that may be the end of "Not detected". */

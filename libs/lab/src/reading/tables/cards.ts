@@ -2,9 +2,9 @@ import { isKnownName } from '../../catalogue/index.js';
 import { tidyName } from '../rows/candidates.js';
 import { flagOf } from '../notation/flags.js';
 import { labelOf } from '../header/labels.js';
+import type { Row } from '../rows/row.js';
 import { type Cell, cellOf, type Line } from '../text/lines.js';
 import { isValue, type Piece, piecesOf } from '../rows/pieces.js';
-import type { Row } from '../rows/rows.js';
 import { CATEGORY, NOTE, plain } from '../text/vocabulary.js';
 
 const VALUE_LABEL = /^(?:your )?(?:result|value|resultado|valor|tulos)(?::| :|$| (?=[<>\d]))/i;

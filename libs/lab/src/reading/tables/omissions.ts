@@ -1,5 +1,6 @@
 import { isKnownName, isSameTest } from '../../catalogue/index.js';
 import { type Candidate, namesTests, tidyName } from '../rows/candidates.js';
+import type { Row } from '../rows/row.js';
 import { nearestColumn } from './columns.js';
 import { explainsLimits, isSubrange } from '../rows/guidance.js';
 import { labelOf } from '../header/labels.js';
@@ -7,7 +8,6 @@ import { distanceTo, has, type Layout } from './layout.js';
 import { gapBetween, textOf } from '../text/lines.js';
 import { isValue, type Piece } from '../rows/pieces.js';
 import type { Place } from '../rows/result-line.js';
-import type { Row } from '../rows/rows.js';
 import { CATEGORY, CULTURE, FINDING, FOOTER, NO_VALUE, plain } from '../text/vocabulary.js';
 
 const SENTENCE = /^(\D{2,40}?)(?::| (?:was|is|of|fue|es|de|oli|on))? [<>]?\d[\d.,]* ?(?:%|\S+\/\S)/;

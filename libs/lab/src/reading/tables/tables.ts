@@ -1,4 +1,5 @@
 import { isKnownName, type Specimen } from '../../catalogue/index.js';
+import type { Row } from '../rows/row.js';
 import { type Block, blocksOf, type Calendar } from './blocks.js';
 import { type Candidate, candidateOf, namesTests } from '../rows/candidates.js';
 import { cardsIn } from './cards.js';
@@ -12,7 +13,7 @@ import { joinWrappedName, mayContinue, underParent } from '../rows/names.js';
 import { isPending, isSuspect } from './omissions.js';
 import { isAmount, isLimit } from '../rows/pieces.js';
 import { isResult, type Place } from '../rows/result-line.js';
-import { type Row, rowsOf } from '../rows/rows.js';
+import { rowsOf } from '../rows/rows.js';
 import { type Section, sectionAfter, soleSpecimenIn } from './sections.js';
 import { isUnaccounted, type Leftover } from './unaccounted.js';
 import { shapeOf } from '../notation/values.js';

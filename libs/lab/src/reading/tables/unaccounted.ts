@@ -1,5 +1,6 @@
 import { isKnownName, isSameTest, specimenIn } from '../../catalogue/index.js';
 import { type Candidate, tidyName } from '../rows/candidates.js';
+import type { Row } from '../rows/row.js';
 import { type Column, nearestColumn } from './columns.js';
 import { fieldsOf } from '../header/fields.js';
 import { explainsLimits, isBand, isIndented, runsOn } from '../rows/guidance.js';
@@ -9,8 +10,7 @@ import { gapBetween, type Line, textOf } from '../text/lines.js';
 import { hasOnlyEarlier } from './omissions.js';
 import { isValue, type Piece, piecesOf } from '../rows/pieces.js';
 import type { Place } from '../rows/result-line.js';
-import type { Row } from '../rows/rows.js';
-import { asserted, BLOOD_PANEL, FOOTER, METHOD, OUTCOME, plain, ROW_STATUS, SUBSECTION } from '../text/vocabulary.js';
+import { asserted, BLOOD_PANEL, FOOTER, METHOD, OUTCOME, plain, SUBSECTION } from '../text/vocabulary.js';
 
 /** A longer cell is a sentence of a comment. */
 const LONGEST_VALUE = 6;
@@ -133,18 +133,4 @@ function isTitle(line: Line, last: Row | undefined, next: Row | undefined, follo
   const isPanel = isSetOff || BLOOD_PANEL.test(plain(text)) || SUBSECTION.test(plain(text));
   const isOutdented = (next?.nameCells[0]?.left ?? 0) - (line.cells[0]?.left ?? 0) > line.height / 2;
   return isRelated || (next !== undefined && (isOutdented || isPanel));
-}
-
-/** What a result's line says after its value that is not its unit, range, flag, method or status. */
-export function leftoversOf({ value, unit, ranges, rangeText }: Row, pieces: Piece[], columns: Column[]): Piece[] {
-  return pieces.filter((piece) => {
-    const isUsed = [unit, ...ranges].some((part) => part && gapBetween(piece, part) < 0);
-    if (isUsed || piece.left < value.right || rangeText?.includes(piece.text)) return false;
-    const column = nearestColumn(piece.cell, columns);
-    const role = column && gapBetween(piece.cell, column) < 0 ? column.role : undefined;
-    const words = plain(piece.text);
-    if (piece.kind !== 'text' || ROW_STATUS.test(words) || METHOD.test(words) || isKnownName(piece.text)) return false;
-    if (OUTCOME.test(words)) return role !== 'range';
-    return (role === 'flag' || role === 'value') && /[\p{L}<>+]/u.test(piece.text);
-  });
 }

@@ -1,0 +1,16 @@
+/** The value of an Observation, or of one of its components. */
+export interface Reading {
+  resource: string;
+  codes: string[];
+  type: string;
+  value: unknown;
+  /** The value as a person would read it. */
+  text: string;
+  /** The first and last day on which it may have been made. */
+  from: string;
+  day: string;
+  time: number;
+  isPreliminary: boolean;
+  /** Why it may be wrong. */
+  doubt?: string;
+}
