@@ -1,5 +1,11 @@
 import { Entity, Index } from 'typeorm';
 import { IdColumn, InstantColumn, TextColumn } from '#database';
+import type { Printed } from '../reading/extraction.js';
+
+/** How a laboratory printed a test, which is what a reviewer's code is remembered for. */
+export interface Lesson extends Printed {
+  laboratory: string;
+}
 
 /** A laboratory's name for a test, with the code that a reviewer gave it. */
 @Entity('lab_name')

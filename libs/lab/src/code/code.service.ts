@@ -5,11 +5,11 @@ import { isoInstant, NotFound, sha256 } from '#platform';
 import { clip, foldedKey } from '#text';
 import type { Specimen } from '../catalogue/coding.js';
 import { codingOf, foldName, searchCatalogue } from '../catalogue/index.js';
-import type { Extraction, LabResult, Printed } from '../reading/extraction.js';
+import type { Extraction, LabResult } from '../reading/extraction.js';
 import { printedAs } from '../reader/protocol.js';
 import type { KnownCode } from '../reading/results/coding.js';
 import type { LabNameDto, LabTestDto } from './code.dto.js';
-import type { LabName, LoincCode } from './code.entity.js';
+import type { LabName, Lesson, LoincCode } from './code.entity.js';
 import { CodeRepository } from './code.repository.js';
 
 const MAX_FOUND = 30;
@@ -22,10 +22,6 @@ const SYSTEMS: Partial<Record<Specimen, RegExp>> = {
   csf: /^CSF$/,
   stool: /^Stool$/,
 };
-
-export interface Lesson extends Printed {
-  laboratory: string;
-}
 
 const digestOf = ({ laboratory, test_name, unit, specimen }: Lesson): string =>
   sha256(JSON.stringify([foldName(laboratory), foldName(test_name), unit, specimen]));

@@ -1,6 +1,6 @@
 import { Entity, ForeignKey, Index } from 'typeorm';
 import { IdColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
-import type { Lesson } from '../code/code.service.js';
+import type { Lesson } from '../code/code.entity.js';
 import type { Extraction, LabResult } from '../reading/extraction.js';
 import type { Language } from '../pages/page.js';
 import type { Verdict } from '../reading/verdict.js';
