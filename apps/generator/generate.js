@@ -74,7 +74,7 @@ function pathOf(template, { kebab, stamp }) {
 function withModule(source, { kebab, Type }) {
   return source
     .replace(/\n\n@Module/, `\nimport { ${Type}Module } from './${kebab}/${kebab}.module.js';$&`)
-    .replace('    BackfillModule,', `    ${Type}Module,\n$&`);
+    .replace('    UpgradeModule,', `    ${Type}Module,\n$&`);
 }
 
 const [kind, name, ...more] = process.argv.slice(2).filter((argument) => argument !== '--no-build');

@@ -62,8 +62,6 @@ export async function seed(env, count, results = 0) {
       }
     }
     await database.repository(Tally).insert(tallies.rows);
-    // The migrations left these for rows from before them, and there were none.
-    for (const table of ['care_backfill', 'fhir_reindex']) await database.manager.query(`DELETE FROM ${table}`);
     return { ...places, rows };
   });
   // A database that grew by use would have been analysed by now.

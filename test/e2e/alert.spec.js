@@ -359,9 +359,7 @@ it('raises at an upgrade the alerts of recent findings about the living, once', 
       formOf(await reportFor(queued.printed, { rows, date: daysAgo(days) })),
     );
   await site.database.query(`DELETE FROM alert WHERE resident_id IN ('${id}', '${dead.id}', '${queued.id}')`);
-  await site.database.query(
-    `INSERT INTO care_backfill (id, after_id) VALUES ('alerts', ''), ('alerts Observation', ''), ('alerts lab-report', '')`,
-  );
+  await site.database.query('DELETE FROM migration WHERE "timestamp" IN (1797700002610, 1797700003100)');
 
   const system = await asClient((await site.start()).url);
   expect(await system.read(`/v2/alerts?resident_id=${id}`)).toMatchObject([

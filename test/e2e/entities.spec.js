@@ -25,7 +25,9 @@ afterEach(() => database.drop());
     expect(await rai(['migrate'], database.env)).toMatchObject({ code: 0 });
     const cwd = database.dataDir;
     const command = [`${ROOT}node_modules/typeorm/cli.js`, '-d', `${ROOT}dist/ormconfig.js`, 'migration:generate'];
-    const { stdout, stderr } = await run(process.execPath, [...nodeOptions, ...command, 'draft'], database.env, { cwd });
+    const { stdout, stderr } = await run(process.execPath, [...nodeOptions, ...command, 'draft'], database.env, {
+      cwd,
+    });
     const names = readdirSync(cwd).filter((name) => name.endsWith('-draft.ts'));
     return { printed: stdout + stderr, files: names.map((name) => readFileSync(join(cwd, name), 'utf8')) };
   }

@@ -1,10 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { asAdmin, statuses, times } from '../support/api.js';
-import { createDatabase } from '../support/database.js';
+import { statuses, times } from '../support/api.js';
 import { useDeployment } from '../support/deployment.js';
 import { residentBody, unique } from '../support/factories.js';
 import { fhirOf, mrn, observation, pathsIn, patient, referenceOf, to } from '../support/fhir.js';
-import { rai, ROOT, run, serve } from '../support/process.js';
+import { rai } from '../support/process.js';
 
 const FINNISH = 'urn:oid:1.2.246.21';
 const site = useDeployment({ RAI_NNI_SYSTEM: FINNISH });
@@ -199,67 +198,6 @@ it('has read-only twins of organizations and cases, beside ordinary resources of
   ]).toEqual([200, 404]);
   await site.admin.must('DELETE', `/v2/case/${stay.id}`);
   expect((await fhir.get(`EpisodeOfCare/${stay.id}`)).status).toBe(410);
-});
-
-it('gives twins to the rows of a database from before there were any', async () => {
-  const database = await createDatabase();
-  const env = { ...database.env, RAI_NNI_SYSTEM: FINNISH };
-  const migrateEarlier = `
-    import { migrate, openDatabase } from '#database';
-    import { readSettings } from '#platform';
-    const database = await openDatabase(readSettings(process.env));
-    const all = database.dataSource.migrations;
-    all.splice(0, all.length, ...all.filter((migration) => migration.constructor.name.slice(-13) <= '1797700000500'));
-    await migrate(database).finally(() => database.close());`;
-  let server;
-  try {
-    expect(
-      await run(process.execPath, ['--input-type=module', '-e', migrateEarlier], env, { cwd: ROOT }),
-    ).toMatchObject({ code: 0 });
-    const resident = (id, deleted = 'NULL') =>
-      `('${id}', 3, 1, 1770000000000, ${deleted}, 'Testi Toinen', 'Vanha', NULL, 2, '1940', '0', '[{"system":"urn:mrn","value":"${id}"}]', NULL)`;
-    await database.query(
-      `INSERT INTO resident VALUES ${[...Array.from({ length: 205 }, (_, n) => resident(`r${n}`)), resident('gone', 5)]}`,
-    );
-    await database.query(`UPDATE resident SET nni = '020504A902E', deceased = '1' WHERE id = 'r7'`);
-    await database.query(`INSERT INTO organization VALUES ('o1', 1, 1, 1, NULL, 'Old Ward', 'old ward', NULL)`);
-    await database.query(`INSERT INTO organization_path VALUES ('o1', 'o1', 0)`);
-    await database.query(`INSERT INTO care_case VALUES ('c1', 1, 1, 1, NULL, 'r7', 'o1', '2025-01-01', NULL)`);
-
-    await database.query(`INSERT INTO fhir_version VALUES (7, 1, 'Flag/f', 'Flag', 1, 'PUT', '0', 'r7 r8', '{}')`);
-    const urls = ['Binary/a', 'https://rai.example.org/fhir/Binary/b/_history/2', 'Binary/a', 'NotBinary/c'];
-    const content = JSON.stringify({
-      resourceType: 'DocumentReference',
-      content: urls.map((url) => ({ attachment: { url } })),
-    });
-    await database.query(
-      `INSERT INTO fhir_resource VALUES (9000, 1, 'DocumentReference/d', 'DocumentReference', 1, 'PUT', '0', '', '${content}')`,
-    );
-
-    server = await serve(env);
-    const former = await database.query('SELECT resident_id FROM fhir_former_resident ORDER BY resident_id');
-    expect(former).toEqual([{ resident_id: 'r7' }, { resident_id: 'r8' }]);
-    const files = await database.query(
-      'SELECT term FROM fhir_term WHERE resource_key = 9000 AND slot = 3 ORDER BY term',
-    );
-    expect(files).toEqual([{ term: 'Binary/a' }, { term: 'Binary/b' }]);
-    const admin = await asAdmin(server.url);
-    const upgraded = fhirOf(admin);
-    expect((await upgraded.read('Patient?family=vanha&_summary=count')).total).toBe(205);
-    const twins = await upgraded.all(`EpisodeOfCare?patient.identifier=${FINNISH}|020504A902E&_include=*`);
-    expect(twins.map(referenceOf).sort()).toEqual(['EpisodeOfCare/c1', 'Organization/o1', 'Patient/r7']);
-    for (const twin of twins) expect(await isValid(upgraded, twin)).toBe(true);
-    await admin.must('PUT', '/v2/resident/r7', { lastname: 'Uusi' }, { 'if-match': '"3"' });
-    expect(await upgraded.read('Patient/r7')).toMatchObject({
-      meta: { versionId: '4' },
-      name: [{ family: 'Uusi', given: ['Testi', 'Toinen'] }],
-      deceasedBoolean: true,
-      gender: 'female',
-    });
-  } finally {
-    await server?.stop();
-    await database.drop();
-  }
 });
 
 it("puts a loaded package's profile and search parameters in force on a running server, for old resources too", async () => {

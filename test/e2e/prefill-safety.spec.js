@@ -280,11 +280,11 @@ describe('a prefilled answer', () => {
     const confirmed = await site.make.corrected(completed, { answers: { J1800: '0' } });
     expect(await outcome()).toBe('met');
 
-    // This is how a goal that prefill had settled was stored, and what the migration leaves to do about it.
+    // This is how a goal that prefill had settled was stored. The migration that mends it is run again.
     await site.database.query(
       `UPDATE assessment SET answers = REPLACE(answers, '"J1800":{', '"J1800":{"prefilled":true,') WHERE id = '${confirmed.id}'`,
     );
-    await site.database.query("INSERT INTO care_backfill (id, after_id) VALUES ('goals', '')");
+    await site.database.query('DELETE FROM migration WHERE "timestamp" = 1797700002610');
     await site.start();
     expect(await outcome()).toBeUndefined();
   });

@@ -1,7 +1,9 @@
-// Each test puts rows back as an earlier build stored them, and runs the migration that mends them once more.
+// A test of a step puts rows back as release 1 stored them, and runs the migration that mends them once more.
+import { createDatabase } from '../support/database.js';
 import { eventually, useDeployment } from '../support/deployment.js';
 import { concept, fhirOf, to } from '../support/fhir.js';
 import { formOf, labResident, labValuesOf, reportFor, settledReport } from '../support/lab.js';
+import { rai, ROOT, run } from '../support/process.js';
 
 const site = useDeployment();
 const sql = (text) => site.database.query(text);
@@ -66,4 +68,43 @@ it('withdraws the results of a document that was superseded', async () => {
 
   await migrateAgain(1797700002810);
   await eventually(async () => expect(await labValuesOf(fhir, one)).toEqual([]));
+});
+
+describe('a database from before release 1', () => {
+  let database;
+  beforeEach(async () => void (database = await createDatabase()));
+  afterEach(() => database.drop());
+
+  async function migrateUpTo(last) {
+    const script = `${ROOT}test/released/apply-migrations.js`;
+    expect(await run(process.execPath, [script, last], database.env)).toMatchObject({ code: 0 });
+  }
+
+  const addResident = () =>
+    database.query(
+      `INSERT INTO resident (id, version, created_at, updated_at, gender, deceased, identifiers)
+       VALUES ('old', 1, 1, 1, 2, '0', '[]')`,
+    );
+
+  async function expectRefusal() {
+    const before = await database.dump();
+    expect(await rai(['migrate'], database.env)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('older than release 1'),
+    });
+    expect(await database.dump()).toEqual(before);
+  }
+
+  it('is refused, and left as it was', async () => {
+    await migrateUpTo('1797700000500');
+    await addResident();
+    await expectRefusal();
+  });
+
+  it('is refused if release 1 has migrated it but never started on it', async () => {
+    await migrateUpTo('1797700001700');
+    await database.query(`INSERT INTO care_backfill (id, after_id) VALUES ('cycle', '')`);
+    await addResident();
+    await expectRefusal();
+  });
 });

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { AlertModule } from './alert/alert.module.js';
 import { AssessmentModule } from './assessment/assessment.module.js';
-import { BackfillModule } from './backfill/backfill.module.js';
+import { UpgradeModule } from './upgrade/upgrade.module.js';
 import { CarePlanModule } from './care-plan/care-plan.module.js';
 import { CaseModule } from './case/case.module.js';
 import { DirectoryModule } from './directory/directory.module.js';
@@ -37,7 +37,7 @@ import { TransferModule } from './transfer/transfer.module.js';
     OrganizationModule,
     DirectoryModule,
     PrivacyModule,
-    BackfillModule,
+    UpgradeModule,
   ],
 })
 export class CareModule {}

@@ -27,5 +27,5 @@ export * from './alert/alert.module.js';
 export { unverifiedResultIn } from './alert/findings/critical-results.js';
 export type { Sighting } from './alert/findings/finding.js';
 export { AlertRaisingService } from './alert/alert-raising.service.js';
-export * from './backfill/backfill.module.js';
-export * from './backfill/backfill-runner.js';
+export * from './upgrade/upgrade.module.js';
+export * from './upgrade/upgrade.service.js';

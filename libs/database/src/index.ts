@@ -11,7 +11,14 @@ export { FilePart } from './files/file-part.entity.js';
 export { FILE_MILLISECONDS, FileService } from './files/file.service.js';
 export { RingRegister } from './keys/ring-register.js';
 export { MissingKey, Vault } from './keys/vault.js';
-export { countPendingMigrations, databaseAdvice, migrate, openDatabase, requireMigrated } from './open-database.js';
+export {
+  countPendingMigrations,
+  databaseAdvice,
+  migrate,
+  OlderDatabase,
+  openDatabase,
+  requireMigrated,
+} from './open-database.js';
 export { type DomainEvent, OutboxEntry, type RecordEvent } from './outbox/outbox.entity.js';
 export { Outbox } from './outbox/outbox.repository.js';
 export { Page, pageById, type PageRequest } from './page.js';

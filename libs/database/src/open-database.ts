@@ -6,6 +6,15 @@ import { Database } from './database.js';
 import type { Advice } from './dialects/dialect.js';
 import { dialectOf } from './dialects/index.js';
 
+const LAST_OF_RELEASE_1 = 'MergedLinks1797700001700';
+
+/** Only release 1 has the steps that bring up to date what earlier builds stored. */
+export class OlderDatabase extends SetupError {
+  constructor() {
+    super('The database is older than release 1. Start release 1 on it once and stop it, or use an empty database.');
+  }
+}
+
 /** @param purpose With `inspect`, an embedded database is neither created nor given a new key. */
 export async function openDatabase(settings: Settings, purpose?: 'inspect'): Promise<Database> {
   const dataSource = await createDataSource(settings, purpose);
@@ -27,7 +36,7 @@ export async function migrate({ dataSource }: Database): Promise<string[]> {
   const executor = new MigrationExecutor(dataSource, runner);
   executor.transaction = 'none';
   const apply = async (): Promise<string[]> => {
-    await refuseNewerSchema(executor, dataSource);
+    await refuseUnknownSchema(executor, dataSource);
     return (await executor.executePendingMigrations()).map(({ name }) => name);
   };
   return dialectOf(dataSource)
@@ -37,7 +46,7 @@ export async function migrate({ dataSource }: Database): Promise<string[]> {
 
 export async function countPendingMigrations({ dataSource }: Database): Promise<number> {
   const executor = new MigrationExecutor(dataSource);
-  await refuseNewerSchema(executor, dataSource);
+  await refuseUnknownSchema(executor, dataSource);
   return (await executor.getPendingMigrations()).length;
 }
 
@@ -51,10 +60,12 @@ export async function databaseAdvice(database: Database): Promise<Advice | undef
   return dialectOf(database.dataSource).advice?.((sql) => database.select({ sql }));
 }
 
-async function refuseNewerSchema(executor: MigrationExecutor, dataSource: DataSource): Promise<void> {
+async function refuseUnknownSchema(executor: MigrationExecutor, dataSource: DataSource): Promise<void> {
   const known = new Set(dataSource.migrations.map((migration) => migration.constructor.name));
-  const unknown = (await executor.getExecutedMigrations()).find(({ name }) => !known.has(name));
+  const applied = (await executor.getExecutedMigrations()).map(({ name }) => name);
+  if (applied.length > 0 && !applied.includes(LAST_OF_RELEASE_1)) throw new OlderDatabase();
+  const unknown = applied.find((name) => !known.has(name));
   if (unknown) {
-    throw new SetupError(`The database was migrated by a newer release (${unknown.name}). Run that release or later.`);
+    throw new SetupError(`The database was migrated by a newer release (${unknown}). Run that release or later.`);
   }
 }

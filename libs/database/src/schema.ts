@@ -1,7 +1,5 @@
 import { type QueryRunner, Table, type TableColumnOptions, type TableIndexOptions } from 'typeorm';
-import type { Settings } from '#platform';
 import { ID_LENGTH } from './columns.js';
-import { settingsOf } from './data-source.js';
 import type { Dialect } from './dialects/dialect.js';
 import { dialectOf } from './dialects/index.js';
 import { bind } from './statement.js';
@@ -25,16 +23,12 @@ interface Index {
   where?: string;
 }
 
-/** The vocabulary of migrations. Released migrations depend on what it emits, so add to it but never change it. */
+/** The vocabulary of migrations. Released migrations depend on what it emits, so that must never change. */
 export class Schema {
   private readonly dialect: Dialect;
 
   constructor(private readonly runner: QueryRunner) {
     this.dialect = dialectOf(runner.dataSource);
-  }
-
-  get settings(): Settings {
-    return settingsOf(this.runner.dataSource);
   }
 
   text(length?: number): Column {
@@ -111,8 +105,12 @@ export class Schema {
     await this.runner.query(...bind({ sql, parameters }, this.runner.dataSource.driver));
   }
 
-  async deleteAll(table: string): Promise<void> {
-    await this.runner.query(`DELETE FROM "${table}"`);
+  async hasRows(table: string): Promise<boolean> {
+    return (await this.select(`SELECT id FROM "${table}" ORDER BY id ASC`, {}, 1)).length > 0;
+  }
+
+  async dropTable(table: string): Promise<void> {
+    await this.runner.query(`DROP TABLE "${table}"`);
   }
 
   /** For a table that exists. */

@@ -6,3 +6,4 @@ export { JobsService } from './jobs.service.js';
 export { JobsModule } from './jobs.module.js';
 export { ProcessPool } from './pool/process-pool.js';
 export { type Reply, Subprocess } from './pool/subprocess.js';
+export { queueJobs, queueUpgrades } from './migrations/queue-jobs.js';

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { RecordModule, SearchModule } from '#record';
 import { AssessmentModule } from '../assessment/assessment.module.js';
-import { BackfillModule } from '../backfill/backfill.module.js';
+import { UpgradeModule } from '../upgrade/upgrade.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
 import { AlertController } from './alert.controller.js';
@@ -10,10 +10,10 @@ import { AlertWriter } from './alert.writer.js';
 import { AssessmentAlertListener } from './assessment-alert.listener.js';
 import { AlertRaisingService } from './alert-raising.service.js';
 import { RecordAlertListener } from './record-alert.listener.js';
-import { StoredFindings } from './stored-findings.js';
+import { AlertUpgrade } from './alert.upgrade.js';
 
 @Module({
-  imports: [AssessmentModule, BackfillModule, InstrumentModule, RecordModule, ResidentModule, SearchModule],
+  imports: [AssessmentModule, UpgradeModule, InstrumentModule, RecordModule, ResidentModule, SearchModule],
   controllers: [AlertController],
   providers: [
     AlertService,
@@ -21,7 +21,7 @@ import { StoredFindings } from './stored-findings.js';
     AssessmentAlertListener,
     AlertRaisingService,
     RecordAlertListener,
-    StoredFindings,
+    AlertUpgrade,
   ],
   exports: [AlertRaisingService],
 })

@@ -1,11 +1,11 @@
 import { Module } from '@nestjs/common';
 import { RecordModule } from '#record';
 import { AssessmentModule } from '../assessment/assessment.module.js';
-import { BackfillModule } from '../backfill/backfill.module.js';
+import { UpgradeModule } from '../upgrade/upgrade.module.js';
 import { CaseModule } from '../case/case.module.js';
 import { InstrumentModule } from '../instrument/instrument.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
-import { CarePlanBackfill } from './care-plan.backfill.js';
+import { CarePlanUpgrade } from './care-plan.upgrade.js';
 import { CarePlanController } from './care-plan.controller.js';
 import { CarePlanListener } from './care-plan.listener.js';
 import { CarePlanPresenter } from './care-plan.presenter.js';
@@ -15,10 +15,10 @@ import { CarePlanTwin } from './care-plan.twin.js';
 import { CarePlanWriter } from './care-plan.writer.js';
 
 @Module({
-  imports: [AssessmentModule, BackfillModule, CaseModule, InstrumentModule, RecordModule, ResidentModule],
+  imports: [AssessmentModule, UpgradeModule, CaseModule, InstrumentModule, RecordModule, ResidentModule],
   controllers: [CarePlanController],
   providers: [
-    CarePlanBackfill,
+    CarePlanUpgrade,
     CarePlanListener,
     CarePlanPresenter,
     CarePlanRepository,

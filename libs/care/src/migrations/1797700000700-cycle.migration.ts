@@ -44,8 +44,6 @@ export class Cycle1797700000700 extends Migration {
       primaryKey: ['organization_id', 'until_date', 'entry'],
       narrow: true,
     });
-    // Twins and standings follow from instruments and scales, so the server makes them before it listens.
     await schema.createTable('care_backfill', { columns: { id: schema.id(), after_id: schema.id() } });
-    await schema.insert('care_backfill', [{ id: 'cycle', after_id: '' }]);
   }
 }

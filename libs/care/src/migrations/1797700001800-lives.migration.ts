@@ -1,7 +1,11 @@
-import { Migration, Schema } from '#database';
+import { Migration, OlderDatabase, type Schema } from '#database';
 
 export class Lives1797700001800 extends Migration {
   protected async change(schema: Schema): Promise<void> {
+    // A row here is work on older data that release 1 was to do at its first start.
+    if ((await schema.hasRows('care_backfill')) && (await schema.hasRows('resident'))) throw new OlderDatabase();
+    await schema.dropTable('care_backfill');
+
     await schema.addColumn('resident', 'deceased_date', schema.day());
     await schema.addColumn('resident', 'death_reported_by', schema.text(130));
     await schema.addColumn('resident', 'merged_into', schema.id());
@@ -43,9 +47,5 @@ export class Lives1797700001800 extends Migration {
       },
       indexes: [{ on: ['resident_id'] }, { on: ['owner'] }],
     });
-
-    // The deaths and merges that are stored already are read from the Patients, before the server listens.
-    await schema.deleteAll('care_backfill');
-    await schema.insert('care_backfill', [{ id: 'lives', after_id: '' }]);
   }
 }

@@ -15,12 +15,5 @@ export class UrgentFindings1797700002600 extends Migration {
       },
       indexes: [{ on: ['resident_id', 'id'] }, { on: ['status', 'id'] }],
     });
-
-    // The recent findings that are stored already raise their alerts before the server listens.
-    const tasks = ['alerts', 'alerts Observation', 'alerts DiagnosticReport', 'alerts QuestionnaireResponse'];
-    await schema.insert(
-      'care_backfill',
-      tasks.map((id) => ({ id, after_id: '' })),
-    );
   }
 }

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { AlertModule, BackfillModule, ResidentModule } from '#care';
+import { AlertModule, UpgradeModule, ResidentModule } from '#care';
 import { ExtractModule } from '../extract/extract.module.js';
 import { InboxModule } from '../inbox/inbox.module.js';
 import { MatchingModule } from '../matching/matching.module.js';
@@ -9,12 +9,12 @@ import { ReportStoreModule } from './report-store.module.js';
 import { ReportController } from './report.controller.js';
 import { ReportPresenter } from './report.presenter.js';
 import { ReportService } from './report.service.js';
-import { WaitingReports } from './waiting-reports.js';
+import { ReportUpgrade } from './report.upgrade.js';
 
 @Module({
   imports: [
     AlertModule,
-    BackfillModule,
+    UpgradeModule,
     ExtractModule,
     InboxModule,
     MatchingModule,
@@ -23,7 +23,7 @@ import { WaitingReports } from './waiting-reports.js';
     ResidentModule,
   ],
   controllers: [ReportController],
-  providers: [ReportErasureListener, ReportPresenter, ReportService, WaitingReports],
+  providers: [ReportErasureListener, ReportPresenter, ReportService, ReportUpgrade],
   exports: [ReportPresenter, ReportService],
 })
 export class ReportModule {}

@@ -1,22 +1,25 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type EntityClass, Stored } from '#database';
+import { Job, type JobState } from '#jobs';
 import { StoredResource } from '#record';
 import { Assessment } from '../assessment/assessment.entity.js';
 import { Resident } from '../resident/resident.entity.js';
-import { BackfillTask } from './backfill.entity.js';
+
+/** The state's `after` is the place that the next batch starts from. */
+type UpgradeJob = Job<unknown, JobState & { after?: string }>;
 
 @Injectable()
-export class BackfillRepository {
-  private readonly backfillTasks = this.database.repository(BackfillTask);
+export class UpgradeRepository {
+  private readonly jobs = this.database.repository<UpgradeJob>(Job);
 
   constructor(private readonly database: Database) {}
 
   lock(): Promise<void> {
-    return this.database.lock('backfill');
+    return this.database.lock('upgrade');
   }
 
-  find(id: string): Promise<BackfillTask | null> {
-    return this.backfillTasks.findOneBy({ id });
+  find(id: string): Promise<UpgradeJob | null> {
+    return this.jobs.findOneBy({ id });
   }
 
   /** Those who may have died or been merged away. */
@@ -45,11 +48,11 @@ export class BackfillRepository {
     return this.database.repository(entity).replace(row);
   }
 
-  advance(task: BackfillTask, after_id: string): Promise<void> {
-    return this.backfillTasks.replace({ ...task, after_id });
+  advance(job: UpgradeJob, after: string): Promise<void> {
+    return this.jobs.replace({ ...job, state: { ...job.state, after } });
   }
 
-  async finish({ id }: BackfillTask): Promise<void> {
-    await this.backfillTasks.delete({ id });
+  async finish({ id }: UpgradeJob): Promise<void> {
+    await this.jobs.delete({ id });
   }
 }

@@ -2,23 +2,26 @@ import { Injectable } from '@nestjs/common';
 import { AuditWriter, factsOfSystemWork } from '#audit';
 import { Database, newId } from '#database';
 import { RequestContext, Caller, requestContext, auditContext } from '#platform';
-import { BackfillRepository } from './backfill.repository.js';
+import { UpgradeRepository } from './upgrade.repository.js';
 
 /** Does one batch, and gives the place to go on from, or nothing at the end. The first place is empty. */
 type Step = (after: string) => Promise<string | undefined>;
 
-/** Does the work that a migration has left, in small transactions, which resume after a crash. */
+/**
+ * Runs the jobs that a migration queued with `queueUpgrades`, in small transactions that resume after a crash.
+ * They finish before the server listens, as a write to a resident who is not yet upgraded would lose a date of death.
+ */
 @Injectable()
-export class BackfillRunner {
+export class UpgradeService {
   constructor(
-    private readonly tasks: BackfillRepository,
+    private readonly repository: UpgradeRepository,
     private readonly audit: AuditWriter,
     private readonly database: Database,
   ) {}
 
   /** @param resource_type For the audit event of a batch that concerns any resident. */
   async finish(id: string, resource_type: string, step: Step): Promise<void> {
-    while (await this.tasks.find(id)) {
+    while (await this.repository.find(id)) {
       const call = new RequestContext(newId(), []);
       call.caller = Caller.system;
       await call.run(() => this.database.transaction(() => this.nextBatch(id, resource_type, step)));
@@ -26,16 +29,16 @@ export class BackfillRunner {
   }
 
   private async nextBatch(id: string, resource_type: string, step: Step): Promise<void> {
-    await this.tasks.lock();
-    const task = await this.tasks.find(id);
-    if (!task) return;
-    const next = await step(task.after_id);
+    await this.repository.lock();
+    const job = await this.repository.find(id);
+    if (!job) return;
+    const next = await step(job.state.after ?? '');
     if (auditContext().residentIds.size > 0)
       this.audit.withChange({
         ...factsOfSystemWork(requestContext(), 'upgrade'),
         action: 'update',
         resource_type,
       });
-    await (next ? this.tasks.advance(task, next) : this.tasks.finish(task));
+    await (next ? this.repository.advance(job, next) : this.repository.finish(job));
   }
 }

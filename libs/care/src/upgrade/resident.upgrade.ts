@@ -12,16 +12,16 @@ import { Resident } from '../resident/resident.entity.js';
 import { fromPatient } from '../resident/resident.fhir.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { patientIdOf, ResidentTwin } from '../resident/resident.twin.js';
-import { BackfillRunner } from './backfill-runner.js';
-import { BackfillRepository } from './backfill.repository.js';
+import { UpgradeService } from './upgrade.service.js';
+import { UpgradeRepository } from './upgrade.repository.js';
 
 const BATCH = 100;
 
 /** Reads from the Patients the deaths and merges that were stored before residents had columns for them. */
 @Injectable()
-export class Backfill implements OnApplicationBootstrap {
+export class ResidentUpgrade implements OnApplicationBootstrap {
   constructor(
-    private readonly tasks: BackfillRepository,
+    private readonly repository: UpgradeRepository,
     private readonly residents: ResidentRepository,
     private readonly twin: ResidentTwin,
     private readonly cases: CaseRepository,
@@ -29,17 +29,17 @@ export class Backfill implements OnApplicationBootstrap {
     private readonly caseDeaths: CaseDeathListener,
     private readonly indicatorStates: IndicatorStateService,
     private readonly record: RecordRepository,
-    private readonly runner: BackfillRunner,
+    private readonly upgrade: UpgradeService,
     private readonly settings: Settings,
     private readonly clock: Clock,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
-    await this.runner.finish('lives', 'resident', (after) => this.nextBatch(after));
+    await this.upgrade.finish('lives', 'resident', (after) => this.nextBatch(after));
   }
 
   private async nextBatch(after: string): Promise<string | undefined> {
-    const residents = await this.tasks.nextResidents(after, BATCH);
+    const residents = await this.repository.nextResidents(after, BATCH);
     await this.residents.lock(...residents.map(({ id }) => id));
     for (const resident of residents) await this.fill(resident);
     return residents.at(-1)?.id;
@@ -51,7 +51,7 @@ export class Backfill implements OnApplicationBootstrap {
     const resident = { ...stored, deceased_date, merged_into: await this.survivorOf(stored, patient) };
     if (!resident.deceased && !resident.merged_into) return;
     auditContext().concerns(resident.id);
-    await this.tasks.fill(Resident, resident);
+    await this.repository.fill(Resident, resident);
     if (resident.merged_into) await this.record.makeReadOnly(`Patient/${patientIdOf(resident)}`);
     if (resident.deceased) await this.noteDeath(resident);
   }
@@ -74,7 +74,7 @@ export class Backfill implements OnApplicationBootstrap {
     const day = await this.caseDeaths.lastDayOf(resident, this.clock.dayAt(resident.updated_at));
     for (const stay of await this.cases.ofResident(resident)) {
       const noted = { ...stay, death: withDeath(stay, day).death };
-      await this.tasks.fill(Case, noted);
+      await this.repository.fill(Case, noted);
       await this.indicatorStates.refresh(noted);
     }
   }

@@ -1,8 +1,8 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Clock } from '#platform';
 import { isLive, residentsOf, resourceOf, Twins } from '#record';
-import { BackfillRepository } from '../backfill/backfill.repository.js';
-import { BackfillRunner } from '../backfill/backfill-runner.js';
+import { UpgradeRepository } from '../upgrade/upgrade.repository.js';
+import { UpgradeService } from '../upgrade/upgrade.service.js';
 import { AssessmentAlertListener } from './assessment-alert.listener.js';
 import type { Sighting } from './findings/finding.js';
 import { AlertRaisingService, RECENT_MILLISECONDS } from './alert-raising.service.js';
@@ -13,10 +13,10 @@ const BATCH = 200;
 
 /** At an upgrade, raises the alerts of the recent findings that were stored before there were any. */
 @Injectable()
-export class StoredFindings implements OnApplicationBootstrap {
+export class AlertUpgrade implements OnApplicationBootstrap {
   constructor(
-    private readonly runner: BackfillRunner,
-    private readonly stored: BackfillRepository,
+    private readonly upgrade: UpgradeService,
+    private readonly stored: UpgradeRepository,
     private readonly record: RecordAlertListener,
     private readonly assessments: AssessmentAlertListener,
     private readonly raising: AlertRaisingService,
@@ -27,8 +27,8 @@ export class StoredFindings implements OnApplicationBootstrap {
   /** The record goes first, so that an answer which was prefilled from it is known as a repeat. */
   async onApplicationBootstrap(): Promise<void> {
     for (const type of SOURCE_TYPES)
-      await this.runner.finish(`alerts ${type}`, 'alert', (after) => this.nextResources(type, after));
-    await this.runner.finish('alerts', 'alert', (after) => this.nextAssessments(after));
+      await this.upgrade.finish(`alerts ${type}`, 'alert', (after) => this.nextResources(type, after));
+    await this.upgrade.finish('alerts', 'alert', (after) => this.nextAssessments(after));
   }
 
   private async nextResources(type: string, after: string): Promise<string | undefined> {

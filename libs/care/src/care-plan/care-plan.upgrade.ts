@@ -2,7 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { auditContext } from '#platform';
 import { hasPrefilled } from '../assessment/form/answers.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
-import { BackfillRunner } from '../backfill/backfill-runner.js';
+import { UpgradeService } from '../upgrade/upgrade.service.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { CarePlanRepository } from './care-plan.repository.js';
 import { CarePlanWriter } from './care-plan.writer.js';
@@ -12,9 +12,9 @@ const BATCH = 100;
 
 /** Evaluates again the active plans that were stored while prefilled answers could settle a goal. */
 @Injectable()
-export class CarePlanBackfill implements OnApplicationBootstrap {
+export class CarePlanUpgrade implements OnApplicationBootstrap {
   constructor(
-    private readonly runner: BackfillRunner,
+    private readonly upgrade: UpgradeService,
     private readonly plans: CarePlanRepository,
     private readonly writer: CarePlanWriter,
     private readonly assessments: AssessmentRepository,
@@ -22,7 +22,7 @@ export class CarePlanBackfill implements OnApplicationBootstrap {
   ) {}
 
   onApplicationBootstrap(): Promise<void> {
-    return this.runner.finish('goals', 'care-plan', (after) => this.nextBatch(after));
+    return this.upgrade.finish('goals', 'care-plan', (after) => this.nextBatch(after));
   }
 
   private async nextBatch(after: string): Promise<string | undefined> {

@@ -4,13 +4,13 @@ import { RecordModule } from '#record';
 import { CaseModule } from '../case/case.module.js';
 import { IndicatorModule } from '../indicator/indicator.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
-import { BackfillRunner } from './backfill-runner.js';
-import { Backfill } from './backfill.js';
-import { BackfillRepository } from './backfill.repository.js';
+import { UpgradeService } from './upgrade.service.js';
+import { ResidentUpgrade } from './resident.upgrade.js';
+import { UpgradeRepository } from './upgrade.repository.js';
 
 @Module({
   imports: [AuditModule, CaseModule, IndicatorModule, RecordModule, ResidentModule],
-  providers: [Backfill, BackfillRepository, BackfillRunner],
-  exports: [BackfillRepository, BackfillRunner],
+  providers: [ResidentUpgrade, UpgradeRepository, UpgradeService],
+  exports: [UpgradeRepository, UpgradeService],
 })
-export class BackfillModule {}
+export class UpgradeModule {}
