@@ -1,16 +1,15 @@
 // Converts a laboratory's everyday ORU^R01 on one thread, from bytes to validated JSON text, and fails below the target.
 import { cpus } from 'node:os';
-import { convert } from '../../dist/libs/mapper/src/convert.js';
-import { Library } from '../../dist/libs/mapper/src/liquid/library.js';
+import { Mapper } from '../../dist/libs/mapper/src/mapper.js';
 import { typicalOru } from '../support/hl7.js';
 
 const TARGET = 500;
 const [WARM_UP, MEASURED] = [1000, 5000];
 
 const settings = { localZone: 'Europe/Helsinki', nniSystem: 'urn:rai-api:nni', seconds: 20 };
-const library = new Library();
+const mapper = new Mapper();
 const messages = Array.from({ length: WARM_UP + MEASURED }, (_, n) => Buffer.from(typicalOru(`M${n}`, `F${n}`)));
-const run = (data) => convert({ data, settings }, library);
+const run = (data) => mapper.convert({ data, settings });
 
 messages.slice(0, WARM_UP).forEach(run);
 const [began, used] = [performance.now(), process.cpuUsage()];

@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { cloneFhirJson, Conformance, FhirJsonError, parseFhirJson, readPackage, validateResource } from '#fhir';
-import { rowsOf, testData } from './test-data.js';
+import { rowsOf, testData, textOf } from './test-data.js';
 
 const builtIn = new Conformance();
 const usCore = new Conformance((await readPackage(testData('us-core/definitions'))).resources);
@@ -29,7 +29,7 @@ function samplesIn(folder) {
   return readdirSync(testData(folder), { recursive: true })
     .filter((file) => /\.(nd)?json$/.test(file))
     .flatMap((file) => {
-      const text = readFileSync(testData(join(folder, file)), 'utf8');
+      const text = textOf(join(folder, file));
       const texts = file.endsWith('.ndjson') ? text.split('\n').filter(Boolean) : [text];
       return texts.map((json) => ({ file: basename(file), resource: parseFhirJson(json) }));
     });
@@ -45,7 +45,7 @@ const report = (line) => process.stderr.write(`${line}\n`);
 describe("the verdicts of HL7's validator", () => {
   function verdictOn(file) {
     try {
-      const resource = parseFhirJson(readFileSync(testData(`invalid-fhir/${file}`), 'utf8'));
+      const resource = parseFhirJson(textOf(`invalid-fhir/${file}`));
       return errorsOf(resource, builtIn).length > 0 ? 'invalid' : 'valid';
     } catch (error) {
       if (error instanceof FhirJsonError) return 'invalid';

@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { Conformance, parseFhirJson, validateResource } from '#fhir';
-import { convert } from '../../dist/libs/mapper/src/convert.js';
-import { Library } from '../../dist/libs/mapper/src/liquid/library.js';
+import { Mapper } from '../../dist/libs/mapper/src/mapper.js';
 import { testData } from './test-data.js';
 
 const SETTINGS = { localZone: 'UTC', nniSystem: 'urn:rai-api:nni', seconds: 20 };
@@ -80,7 +79,7 @@ const DIFFERENCES = {
 };
 
 const read = (path) => readFileSync(testData(`stu3/${path}`));
-const converted = (file) => convert({ data: read(`input/${file}`), settings: SETTINGS }, new Library([])).outputs[0];
+const converted = (file) => new Mapper().convert({ data: read(`input/${file}`), settings: SETTINGS }).outputs[0];
 
 /** Equal instants agree, and so do the STU3 and R4 URLs of one of HL7's code systems or value sets. */
 function comparable(value) {

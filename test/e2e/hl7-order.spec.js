@@ -1,6 +1,6 @@
 import { at, codeOf, expectInAnyOrder, sorted } from '../support/any-order.js';
 import { unique } from '../support/factories.js';
-import { accepted, client, east, failed, feed, port, post, sender, site, stay, west } from '../support/feed.js';
+import { accepted, client, east, failed, feed, fhir, port, post, sender, site, stay, west } from '../support/feed.js';
 import { frame, message, mllp, msh, obx, pid, pv1, segment } from '../support/hl7.js';
 
 it('keeps a death, the newer name and the older phone number', () =>
@@ -316,4 +316,17 @@ it('replays a message in the charset that its request named', async () => {
   await site.admin.must('PUT', sender._links.self.href, { accepts_tests: true });
   await site.admin.must('POST', (await failed(controlId))._links.replay.href);
   expect((await site.admin.read(`/v2/resident/${await resident()}`)).lastname).toBe('Prółęka');
+});
+
+it('answers and keeps a message whose bytes are not UTF-8, and stores it once its sender has a charset', async () => {
+  const { mrn, resident } = stay();
+  const controlId = unique('C');
+  const text = message(msh('ADT^A28', { 4: 'Kotilä', 10: controlId }), pid(mrn, { 5: 'Äijälä^Test' }));
+  const [ack] = await mllp(port, [frame(Buffer.from(text, 'latin1'))]);
+  expect(ack).toMatchObject({ code: 'AE', controlId, reason: expect.stringContaining('not valid UTF-8') });
+  expect([ack.text.split('|')[5], await resident()]).toEqual(['Kotilä', undefined]);
+  await site.admin.must('PUT', sender._links.self.href, { charset: '8859/1' });
+  await site.admin.must('POST', (await failed(controlId))._links.replay.href);
+  const [patient] = await fhir.all(`Patient?identifier=${mrn}`);
+  expect(patient.name[0].family).toBe('Äijälä');
 });

@@ -1,5 +1,4 @@
-import { convert } from '../../libs/mapper/src/convert.js';
-import { Library } from '../../libs/mapper/src/liquid/library.js';
+import { Mapper } from '../../libs/mapper/src/mapper.js';
 
 export const SETTINGS = { localZone: 'UTC', nniSystem: 'urn:rai-api:nni', seconds: 20 };
 
@@ -11,7 +10,7 @@ export function converted(data, { templates = {}, settings, ...request } = {}) {
     ...(typeof one === 'string' ? { text: one } : one),
   }));
   const bytes = Buffer.isBuffer(data) ? data : Buffer.from(typeof data === 'string' ? data : JSON.stringify(data));
-  const result = convert({ data: bytes, settings: { ...SETTINGS, ...settings }, ...request }, new Library(own));
+  const result = new Mapper(own).convert({ data: bytes, settings: { ...SETTINGS, ...settings }, ...request });
   const [text] = result.outputs;
   const json = result.type === 'json' && text ? JSON.parse(text) : undefined;
   const all = (type) => json.entry.map(({ resource }) => resource).filter(({ resourceType }) => resourceType === type);

@@ -72,7 +72,7 @@ program
     'a ConceptMap for concept_map_translate; may be repeated',
     (file, all: string[] = []) => [...all, file],
   )
-  .option('--charset <name>', 'of a file that is not UTF-8 or UTF-16, and does not say')
+  .option('--charset <name>', 'of a file without a byte-order mark, in place of the one it names or UTF-8')
   .option('--authority <name>', 'of identifiers that name no assigning authority')
   .action(async (file: string, flags: ConvertFlags) => (await import('./commands/convert.js')).convert(file, flags));
 

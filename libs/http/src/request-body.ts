@@ -12,9 +12,8 @@ export async function readBody(request: FastifyRequest, types: string[], limit: 
   if (!chunked && Number(length ?? 0) === 0) return undefined;
   const bytes = await readBytes(request, limit);
   if (bytes.length === 0) return undefined;
-  const text = decodeText(bytes, declaredCharset(request, types));
-  if (text === undefined) throw new Invalid('The body is not valid UTF-8. Save or encode it as UTF-8.');
-  return text;
+  const charset = declaredCharset(request, types);
+  return decodeText(bytes, { charset, refusal: (fault) => new Invalid(`The body ${fault}`) });
 }
 
 export interface RawBody {

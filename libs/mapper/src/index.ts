@@ -1,17 +1,8 @@
-export { ConversionError, type ConversionSettings, type Translation } from './conversion.js';
-export { type ConversionRequest, convert, type Converted } from './convert.js';
-export { acknowledge, type Acknowledgement, answersTo, isAcknowledgement } from './hl7v2/acknowledge.js';
-export { splitMessages } from './hl7v2/batch.js';
-export { Field } from './hl7v2/field.js';
-export { Message } from './hl7v2/message.js';
-export { oruOf } from './hl7v2/oru.js';
-export { personIn, type SentPerson } from './hl7v2/people.js';
-export { Segment } from './hl7v2/segment.js';
-export { charsetNamed, decode, encode } from './input/decode.js';
-export { type Format, hasBuiltIn } from './input/sources.js';
-export { MAX_HEAP_MEGABYTES, MAX_INPUT_BYTES } from './limits.js';
-export { parseTemplate } from './liquid/engine.js';
-export { Library } from './liquid/library.js';
+export { charsetNamed } from './engine/charset.js';
+export { ConversionError, type ConversionSettings, type Translation } from './engine/conversion.js';
+export type { ConversionRequest, Converted } from './engine/convert.js';
+export type { FormatName } from './engine/format.js';
+export { MAX_HEAP_MEGABYTES, MAX_INPUT_BYTES } from './engine/limits.js';
 export {
   BUILT_IN,
   builtInTemplates,
@@ -22,5 +13,14 @@ export {
   templatesIn,
   type TemplateText,
   type TemplateType,
-} from './templates.js';
-export { isBundle, withWarnings } from './transaction/bundle.js';
+} from './engine/templates.js';
+export { isBundle, withWarnings } from './engine/transaction/bundle.js';
+export { acknowledge, type Acknowledgement, answersTo, isAcknowledgement } from './formats/hl7v2/acknowledge.js';
+export { splitMessages } from './formats/hl7v2/batch.js';
+export { Field } from './formats/hl7v2/field.js';
+export { hasBuiltIn } from './formats/hl7v2/format.js';
+export { Message } from './formats/hl7v2/message.js';
+export { oruOf } from './formats/hl7v2/oru.js';
+export { personIn, type SentPerson } from './formats/hl7v2/people.js';
+export { Segment } from './formats/hl7v2/segment.js';
+export { Mapper } from './mapper.js';

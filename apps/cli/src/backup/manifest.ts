@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, existsSync, readFileSync } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { z } from 'zod';
 import { DATABASE_FILE, SetupError } from '#platform';
+import { readText } from '../input-file.js';
 
 /** Written last, so a backup that was cut short has none. */
 export const MANIFEST_FILE = 'manifest.json';
@@ -28,7 +29,7 @@ export type Manifest = z.infer<typeof manifest>;
 export function readManifest(folder: string): Manifest {
   const path = join(folder, MANIFEST_FILE);
   if (!existsSync(path)) throw new SetupError(`${folder} is not a finished backup: it has no ${MANIFEST_FILE}.`);
-  const text = readFileSync(path, 'utf8');
+  const text = readText(path);
   try {
     return manifest.parse(JSON.parse(text));
   } catch {

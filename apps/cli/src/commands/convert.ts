@@ -1,11 +1,11 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { ConverterPool } from '#convert';
 import { bestCode, matchesIn, parseFhirJson, type Resource } from '#fhir';
-import { decode, MAX_INPUT_BYTES, templateAt, templatesIn, type TemplateText, type Translation } from '#mapper';
+import { MAX_INPUT_BYTES, templateAt, templatesIn, type TemplateText, type Translation } from '#mapper';
 import { readSettings, SetupError } from '#platform';
-import { asSetupError, readInput } from '../input-file.js';
+import { asSetupError, readInput, readText } from '../input-file.js';
 
 export interface ConvertFlags {
   template?: string;
@@ -46,7 +46,7 @@ function templatesFor({ template, templates: folder }: ConvertFlags): { template
 }
 
 function conceptMapAt(path: string): Resource {
-  const { text } = decode(readFileSync(path));
+  const text = readText(path);
   try {
     const map = parseFhirJson(text) as Resource;
     if (map.resourceType === 'ConceptMap') return map;

@@ -1,9 +1,8 @@
-import { readFileSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { withApplication } from '#api';
 import { CodeService, loincRowsIn } from '#lab';
-import { decode } from '#mapper';
 import { SetupError } from '#platform';
-import { asSetupError } from '../input-file.js';
+import { asSetupError, readText } from '../input-file.js';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 const MAX_BYTES = 300 * 1024 * 1024;
@@ -15,7 +14,7 @@ export async function loadLoinc(file: string, options: { sandbox?: boolean }): P
     if (stats.isDirectory() || file.endsWith('.zip'))
       throw new SetupError('Name the file LoincTable/Loinc.csv itself.');
     if (stats.size > MAX_BYTES) throw new SetupError(`${file} is over ${MAX_BYTES} bytes.`);
-    const rows = await loincRowsIn(decode(readFileSync(file)).text);
+    const rows = await loincRowsIn(readText(file));
     await withApplication(settingsFor(options), async (app, audited) => {
       await audited('LOINC table loaded', () =>
         app

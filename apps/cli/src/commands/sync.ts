@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withApplication } from '#api';
 import { Outbound, SetupError } from '#platform';
 import { type Observer, SourceFailed, SyncService, type SyncOptions } from '#sync';
+import { readText } from '../input-file.js';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 export interface SyncFlags extends Pick<SyncOptions, 'clientId' | 'keyId' | 'tokenUrl' | 'scope'> {
@@ -62,8 +62,9 @@ function optionsOf(
 
 function readKey(path: string): string {
   try {
-    return readFileSync(path, 'utf8');
-  } catch {
+    return readText(path);
+  } catch (error) {
+    if (error instanceof SetupError) throw error;
     throw new SetupError(`--private-key names ${path}, which cannot be read.`);
   }
 }

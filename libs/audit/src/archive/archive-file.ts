@@ -6,6 +6,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import { z } from 'zod';
 import { SetupError } from '#platform';
+import { type Decoder, decoderFor } from '#text';
 import type { Seal } from '../chain/chain.entity.js';
 import type { AuditEvent } from '../event/audit-event.entity.js';
 import type { Archive } from './archive.entity.js';
@@ -72,11 +73,12 @@ export async function* readLines(path: string): AsyncIterable<Line> {
   const input = connect(createReadStream(path), createGunzip(), () => undefined);
   let number = 0;
   try {
-    for await (const line of linesIn(input.setEncoding('utf8'))) {
+    for await (const line of linesIn(input)) {
       number++;
       yield LINE.parse(JSON.parse(line));
     }
   } catch (error) {
+    if (error instanceof Damaged) throw error;
     if (error instanceof SyntaxError || error instanceof z.ZodError) throw new Damaged(`line ${number} is malformed`);
     const { code, message } = error as NodeJS.ErrnoException;
     throw code?.startsWith('Z_') ? new Damaged(message) : new SetupError(`${path} cannot be read: ${message}`);
@@ -86,13 +88,16 @@ export async function* readLines(path: string): AsyncIterable<Line> {
 }
 
 /** Not `readline`, which in Node.js 24 also ends a line at U+2028, and JSON leaves that unescaped in a purpose. */
-async function* linesIn(parts: AsyncIterable<string>): AsyncIterable<string> {
+async function* linesIn(parts: AsyncIterable<Buffer>): AsyncIterable<string> {
+  let decoder: Decoder | undefined;
   let rest = '';
   for await (const part of parts) {
-    const lines = (rest + part).split('\n');
+    decoder ??= decoderFor(part, { refusal: () => new Damaged('its text is not valid UTF-8') });
+    const lines = (rest + decoder.decode(part)).split('\n');
     rest = lines.pop() ?? '';
     yield* lines;
   }
+  rest += decoder?.decode() ?? '';
   if (rest) yield rest;
 }
 

@@ -13,7 +13,7 @@ const NDJSON_FORMATS = ['application/fhir+ndjson', 'application/ndjson', 'applic
 export function manifestIn(bytes: Buffer): JsonObject | undefined {
   let body: unknown;
   try {
-    body = JSON.parse(decodeText(bytes) ?? '');
+    body = JSON.parse(decodeText(bytes));
   } catch {
     return undefined;
   }

@@ -1,7 +1,7 @@
 import { IANAZone } from 'luxon';
 import { isJsonObject, type JsonObject, objectsIn, parseFhirJson, stringifyFhirJson } from '#fhir';
 import { Choice, type RawBody, Text } from '#http';
-import { charsetNamed, type Format } from '#mapper';
+import { charsetNamed, type FormatName } from '#mapper';
 import { Invalid } from '#platform';
 import { decodeText } from '#text';
 import type { Order } from '../converter/converter.service.js';
@@ -15,7 +15,7 @@ export const CHARSET = {
   rule: 'must be a charset, such as windows-1252',
 };
 
-const FORMATS = new Map<string, Format>(
+const FORMATS = new Map<string, FormatName>(
   Object.entries({ hl7v2: 'hl7v2', ccda: 'ccda', json: 'json', fhir: 'json' } as const),
 );
 
@@ -46,19 +46,26 @@ export class ConvertQuery {
 
 /** The body is the data itself, `{template, data}`, or Parameters with `inputData`. */
 export function orderOf({ bytes, charset }: RawBody, { template, time_zone: zone, authority }: ConvertQuery): Order {
-  const envelope = envelopeIn(bytes);
+  const envelope = envelopeIn(bytes, charset);
   if (!envelope) return { data: bytes, charset, template, zone, authority };
   const { data, format, template: named = template } = envelope;
   if (named !== undefined && typeof named !== 'string') throw new Invalid("The template's name must be a string.");
   const known = typeof format === 'string' ? FORMATS.get(format.toLowerCase()) : undefined;
   if (format !== undefined && !known) throw new Invalid('inputDataType must be Hl7v2, Ccda, Json or Fhir.');
   const text = typeof data === 'string' ? data : stringifyFhirJson(data ?? '');
-  return { data: Buffer.from(text), format: known, template: named, zone, authority };
+  return { data: Buffer.from(text), charset: 'utf-8', format: known, template: named, zone, authority };
 }
 
-function envelopeIn(bytes: Buffer): Partial<Record<'data' | 'template' | 'format', unknown>> | undefined {
-  const text = /^[^\w<]*\{/.test(bytes.toString('latin1', 0, 100)) ? decodeText(bytes) : undefined;
-  const body = text && /"(data|inputData)"/.test(text) ? objectIn(text) : undefined;
+function envelopeIn(
+  bytes: Buffer,
+  label?: string,
+): Partial<Record<'data' | 'template' | 'format', unknown>> | undefined {
+  if (!/^[^\w<]*\{/.test(bytes.toString('latin1', 0, 100))) return undefined;
+  const text = decodeText(bytes, {
+    charset: label && (charsetNamed(label) ?? label),
+    refusal: (fault) => new Invalid(`The body ${fault} Or name its real charset in Content-Type.`),
+  });
+  const body = /"(data|inputData)"/.test(text) ? objectIn(text) : undefined;
   if (!body) return undefined;
   if ('data' in body && Object.keys(body).every((key) => key === 'data' || key === 'template')) return body;
   const parts = body.resourceType === 'Parameters' ? objectsIn(body.parameter) : [];

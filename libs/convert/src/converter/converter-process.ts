@@ -1,12 +1,12 @@
 // The program of a converter. It ends when the server does, as nothing else keeps it running.
-import { ConversionError, convert, Library, parseTemplate, type TemplateText } from '#mapper';
+import { ConversionError, Mapper, type TemplateText } from '#mapper';
 import type { Reply, Task } from './protocol.js';
 
-let library = new Library();
+let mapper = new Mapper();
 
-function faultIn({ name, text }: TemplateText): string | null {
+function faultIn(template: TemplateText): string | null {
   try {
-    parseTemplate(name, text);
+    mapper.check(template);
     return null;
   } catch (error) {
     if (error instanceof ConversionError) return error.message;
@@ -15,9 +15,9 @@ function faultIn({ name, text }: TemplateText): string | null {
 }
 
 function perform(task: Task): Reply {
-  if (task.templates) library = new Library(task.templates);
+  if (task.templates) mapper = new Mapper(task.templates);
   try {
-    if ('convert' in task) return { result: convert(task.convert, library) };
+    if ('convert' in task) return { result: mapper.convert(task.convert) };
     return { result: task.check.map(faultIn) };
   } catch (error) {
     return error instanceof ConversionError

@@ -113,8 +113,10 @@ export class TemplateController {
     body: RawBody,
     expected: ExpectedVersions | 'new',
   ): Promise<HttpResponse> {
-    const text = decodeText(body.bytes, body.charset);
-    if (text === undefined) throw new Invalid('The template is not valid UTF-8. Save it as UTF-8.');
+    const text = decodeText(body.bytes, {
+      charset: body.charset,
+      refusal: (fault) => new Invalid(`The template ${fault}`),
+    });
     await this.templates.check({ name, text });
     const { template, change } = await this.templates.save({ name, text, type }, expected);
     return new HttpResponse(change === 'created' ? 201 : 200, template, { etag: `"${template.version}"` });

@@ -11,8 +11,7 @@ const NUMBER_CHARACTERS = /[-+.\deE]+/y;
 /** Decimals cross `JSON.parse` under the one key that input may not have, so input cannot imitate one. */
 const MARKER = '__proto__';
 
-export function parseFhirJson(text: string, { maxDepth = 100 }: { maxDepth?: number } = {}): unknown {
-  const source = text.startsWith('\uFEFF') ? text.slice(1) : text;
+export function parseFhirJson(source: string, { maxDepth = 100 }: { maxDepth?: number } = {}): unknown {
   const { marked, keys, decimals } = scan(source, maxDepth);
   const root: unknown[] = [];
   try {

@@ -30,7 +30,7 @@ describe('readPackage', () => {
       'package/package.json': '{"name":"example.guide","fhirVersions":["4.0.1"]}',
       'package/a.json': `\uFEFF${valueSet('urn:ä')}`,
       'package/b.json': Buffer.from(`\uFEFF${valueSet('urn:ö')}`, 'utf16le'),
-      'package/c.json': Buffer.from(valueSet('urn:å'), 'utf16le').swap16(),
+      'package/c.json': Buffer.from(`\uFEFF${valueSet('urn:å')}`, 'utf16le').swap16(),
       'package/d.json': '{"resourceType":"Patient"}',
       'package/example/e.json': valueSet('urn:e'),
     });

@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
+import { decodeText } from '#text';
 import { parseFhirJson } from '../json/parse.js';
 import { isJsonObject } from '../json/values.js';
 import type { Resource } from '../resource.js';
@@ -14,7 +15,7 @@ export async function readPackage(path: string): Promise<{ name: string; resourc
 
   function visit(file: string, bytes: Buffer): void {
     try {
-      const json = parseFhirJson(decode(bytes));
+      const json = parseFhirJson(decodeText(bytes));
       if (!isJsonObject(json)) return;
       if (file === 'package.json') {
         checkVersion(json.fhirVersions);
@@ -44,13 +45,4 @@ function checkVersion(versions: unknown): void {
   if (!Array.isArray(versions) || versions.length === 0) return;
   if (versions.some((version) => String(version).startsWith('4.0'))) return;
   throw new Error(`The package is for FHIR ${versions.join(', ')}, but R4 (4.0.1) is needed`);
-}
-
-/** JSON begins with an ASCII character, so UTF-16 shows a zero byte even without a byte-order mark. */
-function decode(bytes: Buffer): string {
-  const [first, second] = bytes;
-  const isBigEndian = (first === 0xfe && second === 0xff) || first === 0;
-  const isLittleEndian = (first === 0xff && second === 0xfe) || second === 0;
-  const encoding = isBigEndian ? 'utf-16be' : isLittleEndian ? 'utf-16le' : 'utf-8';
-  return new TextDecoder(encoding, { fatal: true }).decode(bytes);
 }

@@ -54,7 +54,10 @@ interface Arrival extends Origin {
   bytes: Buffer;
   digest: string;
   id: string;
-  header: Message | undefined;
+  /** The whole message, or else its MSH alone, by which it is answered. */
+  message?: Message;
+  /** Why the whole message cannot be read. */
+  fault?: ConversionError;
   /** The charset that came with it, where `charset` may be its sender's. */
   namedCharset?: string;
   /** The residents whose skipped messages are to be tried again once it is stored. */
@@ -89,7 +92,7 @@ export class FeedService {
   /** Gives the answers that the sender has asked for, in their order, and its charset. A batch gets at most one. */
   async receive(origin: Origin, data: Buffer): Promise<{ answers: string[]; charset: string }> {
     const acks: string[] = [];
-    const parts = partsOf(data);
+    const parts = partsOf(data, origin.charset);
     let charset = 'utf-8';
     for (const bytes of parts) {
       const { header, verdict } = await this.take(origin, bytes);
@@ -109,13 +112,12 @@ export class FeedService {
     const clientId = origin.mandate.client_id ?? '';
     const digests = digestsOf(clientId, bytes);
     const [digest] = digests;
-    const arrival: Arrival = { ...origin, bytes, digest, id: newId(), header: Message.headerOf(bytes, origin.charset) };
-    arrival.namedCharset = origin.charset;
+    const arrival: Arrival = { ...origin, bytes, digest, id: newId(), namedCharset: origin.charset };
     try {
       const sender = await this.senders.ofClient(clientId);
       const earlier = await this.messages.withAnyDigest(digests);
       arrival.charset ??= sender?.charset ?? earlier?.charset ?? undefined;
-      arrival.header = headerOf(bytes, arrival.charset);
+      Object.assign(arrival, readMessage(bytes, arrival.charset));
       arrival.digest = earlier?.digest ?? digest;
       arrival.id = earlier?.id ?? arrival.id;
       const isNew = earlier?.status !== 'accepted';
@@ -128,9 +130,10 @@ export class FeedService {
       await this.replaySkipped(origin, arrival).catch((cause: unknown) =>
         this.log.error('skipped HL7 messages could not be replayed', cause),
       );
-      return { header: arrival.header, verdict };
+      return { header: arrival.message, verdict };
     } catch (error) {
-      return { header: arrival.header, verdict: await this.refuse(arrival, error) };
+      arrival.message ??= Message.headerOf(bytes, arrival.charset);
+      return { header: arrival.message, verdict: await this.refuse(arrival, error) };
     }
   }
 
@@ -148,16 +151,16 @@ export class FeedService {
   private async accept(arrival: Arrival, sender: Sender | null, isNew: boolean): Promise<Verdict> {
     if (!caller().may('hl7:write')) throw new Forbidden("The sender's client needs the scope hl7:write.");
     if (sender && !sender.active) throw new Forbidden('The sender has been switched off.');
-    const mode = arrival.header?.testMode;
+    const mode = arrival.message?.testMode;
     if (isNew && mode && !sender?.accepts_tests) throw new NotProduction(mode);
     const template = isNew ? await this.ownTemplate(arrival, sender) : undefined;
-    if (isNew && !template && isUnstored(arrival.header)) return this.passOver(arrival);
+    if (isNew && !template && isUnstored(arrival.message)) return this.passOver(arrival);
     const { output, warnings: earlier } = isNew
       ? await this.convert(arrival, sender, template)
       : { output: '', warnings: [] };
-    const message =
-      isNew && sender && sender.wards.length > 0 ? Message.read(arrival.bytes, arrival.charset) : undefined;
-    return this.commit(arrival, isNew && MERGES.includes(arrival.header?.type ?? ''), async (mayDelete) => {
+    if (isNew && arrival.fault) throw arrival.fault;
+    const message = sender && sender.wards.length > 0 ? arrival.message : undefined;
+    return this.commit(arrival, isNew && MERGES.includes(arrival.message?.type ?? ''), async (mayDelete) => {
       const before = await this.messages.withDigestLocked(arrival.digest);
       if (!isNew || before?.status === 'accepted') {
         auditContext().detail = 'resent';
@@ -219,7 +222,7 @@ export class FeedService {
 
   /** A refusal would stop the sender's queue. The text is dropped, as it may be about anybody. */
   private async passOver(arrival: Arrival): Promise<Verdict> {
-    const warning = `Messages of the type ${clip(arrival.header?.type ?? '', 20).replace('_', '^')} are not stored.`;
+    const warning = `Messages of the type ${clip(arrival.message?.type ?? '', 20).replace('_', '^')} are not stored.`;
     await this.runAs.commit(auditEntryOf(arrival), async () => {
       auditContext().detail = 'type not stored';
       const before = await this.messages.withDigestLocked(arrival.digest);
@@ -229,8 +232,8 @@ export class FeedService {
     return { code: 'AA', warnings: [warning] };
   }
 
-  private async ownTemplate({ header }: Arrival, sender: Sender | null): Promise<string | undefined> {
-    const own = sender?.template_folder && `${sender.template_folder}/${clip(header?.type ?? '', 19)}`;
+  private async ownTemplate({ message }: Arrival, sender: Sender | null): Promise<string | undefined> {
+    const own = sender?.template_folder && `${sender.template_folder}/${clip(message?.type ?? '', 19)}`;
     return own && (await this.templates.isStored(own)) ? own : undefined;
   }
 
@@ -284,12 +287,12 @@ export class FeedService {
     status: ReceivedMessage['status'],
     reason: string,
   ): ReceivedMessage {
-    const { digest, mandate, header, bytes } = arrival;
+    const { digest, mandate, message, bytes } = arrival;
     const [id, now] = [before?.id ?? arrival.id, Date.now()];
     const label = (text = '', length: number): string => clip(text.replace(/\p{C}/gu, '?'), length);
     return {
       ...{ id, digest, mandate, status, client_id: mandate.client_id ?? '', attempts: (before?.attempts ?? 0) + 1 },
-      ...{ type: label(header?.type, 20), control_id: label(header?.first('MSH')?.raw(10), 200) },
+      ...{ type: label(message?.type, 20), control_id: label(message?.first('MSH')?.raw(10), 200) },
       sealed_reason: reason ? this.messages.seal(id, Buffer.from(clip(reason, 2000))) : null,
       sealed_content: this.messages.seal(id, bytes),
       charset: before?.charset ?? (arrival.namedCharset ? (charsetNamed(arrival.namedCharset) ?? null) : null),
@@ -314,21 +317,20 @@ function isUnstored(header: Message | undefined): boolean {
   );
 }
 
-/** Before version 2.3.1 the event may be in EVN alone, and then MSH does not tell the type. */
-function headerOf(bytes: Buffer, charset: string | undefined): Message | undefined {
-  const header = Message.headerOf(bytes, charset);
+/** The answer, the patient filter and the stays share this reading. Only the converter's process reads the bytes again. */
+function readMessage(bytes: Buffer, charset: string | undefined): Pick<Arrival, 'message' | 'fault'> {
   try {
-    return header?.type.endsWith('_') ? Message.read(bytes, charset) : header;
+    return { message: Message.read(bytes, charset) };
   } catch (error) {
-    if (error instanceof ConversionError) return header;
+    if (error instanceof ConversionError) return { message: Message.headerOf(bytes, charset), fault: error };
     throw error;
   }
 }
 
 /** What cannot be split is taken as one message, which then fails with the reason and is kept. */
-function partsOf(data: Buffer): Buffer[] {
+function partsOf(data: Buffer, charset: string | undefined): Buffer[] {
   try {
-    return splitMessages(data);
+    return splitMessages(data, charset);
   } catch (error) {
     if (error instanceof ConversionError) return [data];
     throw error;

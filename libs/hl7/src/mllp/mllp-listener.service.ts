@@ -2,9 +2,10 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { createServer as createTlsServer, TLSSocket } from 'node:tls';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
+import iconv from 'iconv-lite';
 import { newControlId } from '#convert';
 import { withinDates } from '#http';
-import { acknowledge, answersTo, encode, Message, MAX_INPUT_BYTES } from '#mapper';
+import { acknowledge, answersTo, Message, MAX_INPUT_BYTES } from '#mapper';
 import { Log, Settings, SetupError } from '#platform';
 import { FeedService } from '../feed/feed.service.js';
 import { BadFrame, framed, Frames } from './frames.js';
@@ -112,7 +113,8 @@ export class MllpListenerService implements BeforeApplicationShutdown {
       return false;
     }
     const { answers, charset } = await this.feed.receive({ mandate, ip: peer.ip }, frame);
-    for (const text of answers) socket.write(framed(encode(text, charset)));
+    for (const text of answers)
+      socket.write(framed(iconv.encode(text, iconv.encodingExists(charset) ? charset : 'utf-8')));
     // A sender that never reads its answers must not fill the memory with them.
     return socket.writableLength < MAX_INPUT_BYTES;
   }

@@ -3,6 +3,7 @@ import { ApiBody, ApiConsumes } from '@nestjs/swagger';
 import { FileService } from '#database';
 import { fieldsOf, MULTIPART_TYPE, type Upload, type UploadRules, validated } from '#http';
 import { Invalid, TooLarge } from '#platform';
+import { decodeText } from '#text';
 import { MAX_BYTES } from '../pages/limits.js';
 
 export const DOCUMENT_TYPES = ['application/pdf', 'image/png', 'image/jpeg', 'image/tiff', 'image/bmp'];
@@ -59,7 +60,8 @@ export class UploadFormService {
       const sent = { name, parts, path: `${folder}/${index}` };
       if (!/^files?(\[\])?$/.test(field)) {
         if (bytes > MAX_FIELD_BYTES) throw Invalid.field(field, 'is too long for a field. Send documents as "file"');
-        if (bytes > 0) given.set(field, (await this.bytesOf(sent)).toString().trim());
+        const refusal = (fault: string): Invalid => Invalid.field(field, fault.replace(/\.$/, ''));
+        if (bytes > 0) given.set(field, decodeText(await this.bytesOf(sent), { refusal }).trim());
       } else if (bytes === 0) throw Invalid.field('file', `is empty: ${name}`);
       else if (bytes > MAX_BYTES) throw new TooLarge(`${name} is over ${MAX_BYTES} bytes.`);
       else documents.push(sent);

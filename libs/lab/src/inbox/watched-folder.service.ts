@@ -1,10 +1,10 @@
-import { isUtf8 } from 'node:buffer';
 import { access, constants, lstat, mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
 import { newId } from '#database';
 import { closeToOthers, Log, Recurring, Settings, SetupError, SYSTEM_GRANT } from '#platform';
+import { displayText } from '#text';
 import { MAX_BYTES } from '../pages/limits.js';
 import { InboxService } from './inbox.service.js';
 import { RECEIVED } from './received-copy.service.js';
@@ -67,7 +67,7 @@ export class WatchedFolderService implements BeforeApplicationShutdown {
 
   /** It is moved only once it is stored, so a crash in between makes a duplicate and no loss. */
   private async take(folder: string, name: string, state: string): Promise<void> {
-    const [path, file_name] = [pathOf(folder, name), textOf(name)];
+    const [path, file_name] = [pathOf(folder, name), displayText(Buffer.from(name, 'latin1'))];
     const move = async (into: string, id: string): Promise<string> => {
       const target = join(folder, into, `${id} ${file_name.slice(-60).toWellFormed()}`);
       await mkdir(join(folder, into), { recursive: true, mode: 0o700 });
@@ -92,11 +92,6 @@ export class WatchedFolderService implements BeforeApplicationShutdown {
 /** Names are handled as their bytes, one to a character, as a share may give them in a Windows code page. */
 const pathOf = (folder: string, name: string): Buffer =>
   Buffer.concat([Buffer.from(folder + sep), Buffer.from(name, 'latin1')]);
-
-function textOf(name: string): string {
-  const bytes = Buffer.from(name, 'latin1');
-  return isUtf8(bytes) ? bytes.toString() : name;
-}
 
 const codeOf = (error: unknown): string | undefined =>
   (error as NodeJS.ErrnoException).syscall && (error as NodeJS.ErrnoException).code;

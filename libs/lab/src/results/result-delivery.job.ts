@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers';
 import { Injectable } from '@nestjs/common';
 import { RunAsService } from '#access';
 import { retryAt } from '#events';
@@ -14,7 +15,7 @@ import {
 } from '#platform';
 import { FHIR_JSON } from '#record';
 import { SourceFailed, tokenFor } from '#sync';
-import { clip } from '#text';
+import { clip, displayText } from '#text';
 import type { LabReport } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
 import { auditEntryOf, withStep } from '../report/steps.js';
@@ -110,12 +111,14 @@ export class ResultDeliveryJob implements JobKind<string> {
       this.outbound.send(url, { ...limits, ...request });
     try {
       const token = destination.clientId ? await tokenFor(destination, send) : destination.token;
-      const answer = await send(destination.url, {
+      // The status alone tells whether it was delivered, so a body that cannot be read must not fail it.
+      const answer = await this.outbound.open(destination.url, {
+        ...limits,
         method: 'POST',
         headers: { 'content-type': FHIR_JSON, accept: FHIR_JSON, ...(token && { authorization: `Bearer ${token}` }) },
         body: stringifyFhirJson({ resourceType: 'Bundle', type: 'transaction', entry }),
       });
-      return attemptOf(answer);
+      return attemptOf({ ...answer, body: displayText(await buffer(answer.body)) });
     } catch (error) {
       if (!(error instanceof OutboundError || error instanceof SourceFailed)) throw error;
       return {

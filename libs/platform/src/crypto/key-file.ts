@@ -1,9 +1,11 @@
 import { existsSync, linkSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { decodeText } from '#text';
+import { SetupError } from '../errors.js';
 import { randomSecret } from './secrets.js';
 
 /** One key a line. */
 export function readKeyFile(path: string): string[] {
-  return readFileSync(path, 'utf8')
+  return decodeText(readFileSync(path), { refusal: (fault) => new SetupError(`${path} ${fault}`) })
     .split('\n')
     .map((line) => line.trim())
     .filter(Boolean);

@@ -8,7 +8,10 @@ import {
 } from 'node:http';
 import { Agent as SecureAgent, request as secureRequest } from 'node:https';
 import { isIP } from 'node:net';
+import { buffer } from 'node:stream/consumers';
+import { MIMEType } from 'node:util';
 import { Injectable } from '@nestjs/common';
+import { decodeText, displayText } from '#text';
 import { Settings } from '../config/settings.js';
 import { VERSION } from '../config/version.js';
 import { isInRanges, isPublicAddress } from './addresses.js';
@@ -84,9 +87,13 @@ export class Outbound {
 
   async send(address: string, request: OutboundRequest): Promise<OutboundAnswer<string>> {
     const { body, ...answer } = await this.open(address, request);
-    const chunks: Buffer[] = [];
-    for await (const chunk of body) chunks.push(chunk);
-    return { ...answer, body: Buffer.concat(chunks).toString() };
+    const bytes = await buffer(body);
+    const charset = charsetIn(answer.headers['content-type']);
+    // A refusal or a passing fault is told by its status, whatever its text.
+    if (answer.status >= 300) return { ...answer, body: displayText(bytes, charset) };
+    const refusal = (fault: string): Error =>
+      new OutboundError(`gave an answer that ${fault} Or name its real charset in Content-Type`, true);
+    return { ...answer, body: decodeText(bytes, { charset, refusal }) };
   }
 
   /** Only a GET follows redirects. Read the body, or `discard` it. */
@@ -184,4 +191,12 @@ async function* limited(response: IncomingMessage, mostBytes: number): AsyncIter
 function explain(error: unknown): never {
   if (error instanceof OutboundError) throw error;
   throw new OutboundError(`could not be reached (${(error as NodeJS.ErrnoException).code ?? 'no answer'})`, false);
+}
+
+function charsetIn(contentType = ''): string | undefined {
+  try {
+    return new MIMEType(contentType).params.get('charset') ?? undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -68,8 +68,8 @@ function textIn(holder: JsonObject, name: string): string | undefined {
 /** In a Bundle, a JSON Patch travels as a Binary. */
 function patchIn(resource: unknown): unknown {
   const isPatch = isJsonObject(resource) && resource.resourceType === 'Binary' && resource.contentType === JSON_PATCH;
-  const text =
-    isPatch && typeof resource.data === 'string' ? decodeText(Buffer.from(resource.data, 'base64')) : undefined;
-  if (text === undefined) throw new Invalid(`The resource of a PATCH entry must be a Binary of ${JSON_PATCH}.`);
-  return parseBody(text);
+  if (!isPatch || typeof resource.data !== 'string')
+    throw new Invalid(`The resource of a PATCH entry must be a Binary of ${JSON_PATCH}.`);
+  const refusal = (fault: string): Invalid => new Invalid(`The patch ${fault}`);
+  return parseBody(decodeText(Buffer.from(resource.data, 'base64'), { refusal }));
 }

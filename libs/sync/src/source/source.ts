@@ -1,6 +1,4 @@
-import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MIMEType } from 'node:util';
 import {
   FhirJsonError,
   foreignId,
@@ -22,7 +20,7 @@ import {
   Unprocessable,
 } from '#platform';
 import { FHIR_JSON } from '#record';
-import { clip, decodeText } from '#text';
+import { clip } from '#text';
 import { urlOf } from '../mapping/mapping.js';
 import { type Page, pageOf, type Pulled } from './page.js';
 import { tokenFor } from './source-token.js';
@@ -137,24 +135,8 @@ export class Source {
     }
   }
 
-  private async fetch(url: string, request: Partial<OutboundRequest>): Promise<OutboundAnswer<string>> {
-    const { status, headers, body } = await this.outbound.open(url, { ...LIMITS, ...request, signal: this.signal });
-    const charset = charsetIn(headers['content-type']);
-    const text = decodeText(await buffer(body), charset);
-    // A refusal or a passing fault is told by its status, whatever its text.
-    if (text === undefined && status < 300)
-      throw new SourceFailed(
-        `The source's answer is not valid ${clip(charset, 40)}. It must send UTF-8, or name its charset in Content-Type.`,
-      );
-    return { status, headers, body: text ?? '' };
-  }
-}
-
-function charsetIn(contentType = ''): string {
-  try {
-    return new MIMEType(contentType).params.get('charset') ?? 'UTF-8';
-  } catch {
-    return 'UTF-8';
+  private fetch(url: string, request: Partial<OutboundRequest>): Promise<OutboundAnswer<string>> {
+    return this.outbound.send(url, { ...LIMITS, ...request, signal: this.signal });
   }
 }
 

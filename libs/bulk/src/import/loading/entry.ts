@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { v5 as nameBasedId } from 'uuid';
 import {
   FhirJsonError,
@@ -18,7 +17,7 @@ import {
 import { isId } from '#http';
 import { type DomainError, Invalid } from '#platform';
 import { parseQuery, type WriteRequest } from '#record';
-import { clip } from '#text';
+import { clip, decodeText } from '#text';
 import { noticesIn } from '../reading/search-notices.js';
 import type { ImportInput } from '../import-state.js';
 import type { Line } from '../reading/line.js';
@@ -105,9 +104,8 @@ export function conditionsFinding({ request: { type, resource } }: Entry): strin
 }
 
 function parse(bytes: Buffer): JsonObject {
-  if (!isUtf8(bytes)) throw bad('The line is not valid UTF-8. Save the file as UTF-8.');
   try {
-    const value = parseFhirJson(bytes.toString());
+    const value = parseFhirJson(decodeText(bytes, { refusal: (fault) => bad(`The line ${fault}`) }));
     if (isJsonObject(value)) return value;
   } catch (error) {
     throw error instanceof FhirJsonError ? bad(`The line is not valid FHIR JSON: ${error.message}`) : error;

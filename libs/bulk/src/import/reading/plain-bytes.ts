@@ -1,5 +1,6 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { decoderFor } from '#text';
 
 type Bytes = AsyncIterable<Buffer>;
 
@@ -8,21 +9,16 @@ export class Unreadable extends Error {}
 
 const ZIP = 'PK\x03\x04';
 
-/** A file as UTF-8, whether it is gzipped, has a byte-order mark or is UTF-16. Its content tells, not its name. */
+/** A file as UTF-8, also if it is gzipped, or is UTF-16 with a byte-order mark. Its content tells, not its name. */
 export async function* plainBytes(source: Bytes): Bytes {
   const [magic, whole] = await peek(source);
   const [head, text] = magic[0] === 0x1f && magic[1] === 0x8b ? await peek(gunzipped(whole)) : [magic, whole];
   if (head.toString('latin1') === ZIP) throw new Unreadable('The file is a ZIP archive. Unpack it, or use gzip.');
-  const encoding = wideEncodingOf(head);
-  yield* encoding ? transcoded(text, encoding) : text;
-}
-
-/** JSON starts with an ASCII character, so a zero byte gives UTF-16 away even without a mark. */
-function wideEncodingOf([first, second, third, fourth]: Buffer): string | undefined {
-  if ((first === 0 && second === 0) || (third === 0 && fourth === 0))
-    throw new Unreadable('The file is not text, or is UTF-32. Save it as UTF-8.');
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return (first === 0xff && second === 0xfe) || second === 0 ? 'utf-16le' : undefined;
+  const decoder = decoderFor(head, { refusal: (fault) => new Unreadable(`The file ${fault}`) });
+  // UTF-8 is decoded later and a line at a time, so that a bad line fails alone.
+  if (decoder.encoding === 'utf-8') return yield* text;
+  for await (const chunk of text) yield Buffer.from(decoder.decode(chunk));
+  yield Buffer.from(decoder.decode());
 }
 
 /** The first four bytes, and everything. */
@@ -56,17 +52,4 @@ async function* gunzipped(source: Bytes): Bytes {
     const isDamage = String((error as NodeJS.ErrnoException).code).startsWith('Z_');
     throw isDamage ? new Unreadable('The gzip data is damaged or cut short.') : error;
   }
-}
-
-async function* transcoded(source: Bytes, encoding: string): Bytes {
-  const decoder = new TextDecoder(encoding, { fatal: true });
-  const decode = (chunk?: Buffer): Buffer => {
-    try {
-      return Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined }));
-    } catch {
-      throw new Unreadable('The file is not valid UTF-16.');
-    }
-  };
-  for await (const chunk of source) yield decode(chunk);
-  yield decode();
 }

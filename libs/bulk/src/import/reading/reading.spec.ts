@@ -34,7 +34,7 @@ const ENCODINGS = [
   (text) => Buffer.from(text),
   (text) => Buffer.from(`\uFEFF${text}`),
   (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
-  (text) => Buffer.from(text, 'utf16le').swap16(),
+  (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
   (text) => gzipSync(Buffer.from(`\uFEFF${text}`, 'utf16le')),
 ];
 
@@ -106,6 +106,7 @@ it('refuses a line over the limit, and goes on', async () => {
 it.each([
   ['ZIP', Buffer.from('PK\x03\x04…')],
   ['UTF-32', Buffer.from([0xff, 0xfe, 0, 0, 0x7b, 0, 0, 0])],
+  ['UTF-16 without a byte-order mark', Buffer.from('{}', 'utf16le')],
   ['gzip', gzipSync('{}\n'.repeat(100)).subarray(0, -9)],
   ['UTF-16', Buffer.from('\uFEFF{"a":"\uD800"}', 'utf16le')],
 ])('names the cause when %s cannot be read', async (cause, bytes) => {

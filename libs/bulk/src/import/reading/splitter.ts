@@ -1,5 +1,6 @@
-import { isUtf8 } from 'node:buffer';
 import { FhirJsonError, isJsonObject, objectsIn, parseFhirJson, stringifyFhirJson } from '#fhir';
+import { decodeText } from '#text';
+import { Unreadable } from './plain-bytes.js';
 
 export const MAX_PIECE_BYTES = 32 * 1024 * 1024;
 
@@ -16,6 +17,7 @@ const [LF, CR, QUOTE, COMMA, BACKSLASH] = [0x0a, 0x0d, 0x22, 0x2c, 0x5c];
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
 /** Enough to tell `entry` from a longer word. */
 const WORD_LENGTH = 6;
+/** Files that have been joined have one before each part, so it is passed over between any two values. */
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 
 /** Another type, a Bundle that a server has stored, or one that means something only as a whole. */
@@ -190,12 +192,12 @@ function lastPlainFrom(chunk: Buffer, start: number): number {
 /** Undefined unless it is a Bundle that comes apart. One that cannot be read stays whole, and fails with the reason. */
 function entriesIn(bytes: Buffer): Buffer[] | undefined {
   try {
-    const value = isUtf8(bytes) && parseFhirJson(bytes.toString());
+    const value = parseFhirJson(decodeText(bytes, { refusal: (fault) => new Unreadable(fault) }));
     if (!isJsonObject(value) || value.resourceType !== 'Bundle') return undefined;
     if (STAYS_WHOLE.test(JSON.stringify({ type: value.type, meta: value.meta }))) return undefined;
     return objectsIn(value.entry).map((entry) => Buffer.from(stringifyFhirJson(entry)));
   } catch (error) {
-    if (error instanceof FhirJsonError) return undefined;
+    if (error instanceof FhirJsonError || error instanceof Unreadable) return undefined;
     throw error;
   }
 }

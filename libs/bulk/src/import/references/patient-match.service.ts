@@ -15,6 +15,7 @@ import {
   resourceOf,
   type StoredResource,
 } from '#record';
+import { decodeText } from '#text';
 import type { Entry } from '../loading/entry.js';
 import { ImportLinkRepository } from './import-link.repository.js';
 
@@ -84,7 +85,7 @@ export class PatientMatchService {
   confirm({ reference, request: { resource: sent }, line }: Entry, matches: Match[]): Promise<void> {
     return this.database.transaction(async () => {
       const [match, another] = matches;
-      const message = (): string => line.bytes.toString();
+      const message = (): string => decodeText(line.bytes);
       // Where only numbers find several residents, none of them is the one to compare with.
       for (const { stored, isRetired: isByOldNumber } of another && !match?.isOwn ? [] : matches)
         await this.identities.require({ sent, stored, mayCorrect: true, isByOldNumber, message });

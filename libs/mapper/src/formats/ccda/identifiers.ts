@@ -1,0 +1,35 @@
+import { conversion } from '../../engine/conversion.js';
+import { AUTHORITY, authorityNamed } from '../hl7v2/identifiers.js';
+import type { Identifier } from '../../engine/transaction/entry-key.js';
+import { all, attribute } from './elements.js';
+import { IDENTIFIER_SYSTEMS, NOT_RECORD_NUMBERS } from './tables.js';
+
+const URI = 'urn:ietf:rfc:3986';
+const PLACEHOLDER = /^(unk(nown)?|n\/?a|ni|none|null|[0-]+)$/i;
+
+/** Each II. A root alone is the whole identifier, and so a URI. */
+export function identifiersIn(ids: unknown): Identifier[] {
+  return all(ids).flatMap((id): Identifier[] => {
+    const [root, value] = [attribute(id, 'root'), attribute(id, 'extension')];
+    if (id.nullFlavor) return [];
+    if (!root) return value ? [{ system: conversion().authority, value }] : [];
+    const known = IDENTIFIER_SYSTEMS.get(root);
+    if (value) return [{ system: known ?? authorityNamed(root), value }];
+    return known ? [] : [{ system: URI, value: authorityNamed(root) }];
+  });
+}
+
+export const tokenOf = ({ system, value }: Identifier): string => `${system}|${value}`;
+
+/** Whether it surely names one thing. An OID alone is often the sender's own, put on everything. */
+export function isTelling({ system, value = '' }: Identifier): boolean {
+  if (system === URI)
+    return !value.startsWith('urn:oid:') && !value.startsWith(AUTHORITY) && !/^urn:uuid:[0-]+$/.test(value);
+  return system !== undefined && !PLACEHOLDER.test(value);
+}
+
+/** Those by which a patient is found. */
+export const recordNumbers = (identifiers: Identifier[]): Identifier[] =>
+  identifiers
+    .filter((one) => one.system === conversion().settings.nniSystem || !NOT_RECORD_NUMBERS.test(one.system ?? ''))
+    .filter(isTelling);
