@@ -1,7 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE } from '@nestjs/core';
-import { AccessGuard, AccessModule, ReadGuardStep } from '#access';
-import { AuditModule, AuditStep } from '#audit';
+import { AccessGuard, AccessModule, ReadGuardInterceptor } from '#access';
+import { AuditModule, AuditInterceptor } from '#audit';
 import { BulkModule } from '#bulk';
 import { CareModule } from '#care';
 import { ConvertModule } from '#convert';
@@ -12,11 +12,11 @@ import {
   DtoPipe,
   ErrorFilter,
   HttpModule,
-  IdempotencyStep,
+  IdempotencyInterceptor,
   Pipeline,
-  RedactionStep,
-  RequestStep,
-  ResponseStep,
+  RedactionInterceptor,
+  RequestInterceptor,
+  ResponseInterceptor,
   type Step,
 } from '#http';
 import { JobsModule } from '#jobs';
@@ -33,7 +33,7 @@ export interface Foundation {
 }
 
 /** Outermost first. The audit step opens a write's transaction, so what follows it runs inside. */
-const STEPS = [RequestStep, ResponseStep, AuditStep, IdempotencyStep, ReadGuardStep, RedactionStep];
+const STEPS = [RequestInterceptor, ResponseInterceptor, AuditInterceptor, IdempotencyInterceptor, ReadGuardInterceptor, RedactionInterceptor];
 
 @Module({
   imports: [

@@ -6,7 +6,7 @@ export * from './role/role.module.js';
 export * from './user/user-role.service.js';
 export * from './user/user.service.js';
 export * from './role/role.service.js';
-export * from './limits/read-guard.step.js';
+export * from './limits/read-guard.interceptor.js';
 export * from './signing/signing-key.service.js';
 export * from './sign-in/throttle.service.js';
 export { ADMINISTRATOR } from './role/built-in-roles.js';

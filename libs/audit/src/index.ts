@@ -9,7 +9,7 @@ export * from './check/full-check.service.js';
 export * from './key/key-loss.js';
 export * from './key/key-register.service.js';
 export * from './writing/audit-writer.js';
-export * from './writing/audit.step.js';
+export * from './writing/audit.interceptor.js';
 export { factsOfSystemWork } from './writing/call-facts.js';
 export type { AuditEventDto } from './event/audit-event.dto.js';
 export type { EventCriteria } from './event/audit-event.repository.js';

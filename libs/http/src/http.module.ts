@@ -1,12 +1,12 @@
 import { Global, Module } from '@nestjs/common';
 import { DiscoveryModule } from '@nestjs/core';
-import { ErrorForms } from './error-forms.js';
+import { ErrorForms } from './errors/error-forms.js';
 import { HealthModule } from './health/health.module.js';
 import { ReplayRepository } from './idempotency/replay.repository.js';
-import { Links } from './links.js';
+import { Links } from './response/links.js';
 import { MetricsModule } from './metrics/metrics.module.js';
-import { Operations } from './operations.js';
-import { PublicUrl } from './public-url.js';
+import { Operations } from './operation/operations.js';
+import { PublicUrl } from './response/public-url.js';
 import { Uploads } from './upload/uploads.js';
 
 const services = [ErrorForms, Links, Operations, PublicUrl, ReplayRepository, Uploads];

@@ -1,4 +1,4 @@
-export { clientCertificateOf, parseCertificate, thumbprintOf, withinDates } from './client-certificate.js';
+export { clientCertificateOf, parseCertificate, thumbprintOf, withinDates } from './request/client-certificate.js';
 export { document, Field, fieldsOf } from './dto/field.js';
 export {
   Amount,
@@ -33,28 +33,28 @@ export {
   writableIn,
 } from './dto/representation.js';
 export { DtoPipe, validated } from './dto/validate.js';
-export { type ErrorForm, ErrorForms } from './error-forms.js';
-export { errorWithStatus, httpStatusOf } from './error-status.js';
-export { ErrorFilter } from './error.filter.js';
-export { HttpResponse, type HttpContext, httpContextOf } from './http-context.js';
-export { httpOptions, prepareHttp } from './http-server.js';
+export { type ErrorForm, ErrorForms } from './errors/error-forms.js';
+export { errorWithStatus, httpStatusOf } from './errors/error-status.js';
+export { ErrorFilter } from './errors/error.filter.js';
+export { HttpResponse, type HttpContext, httpContextOf } from './operation/http-context.js';
+export { httpOptions, prepareHttp } from './server/http-server.js';
 export { HttpModule } from './http.module.js';
-export { IdempotencyStep } from './idempotency/idempotency.step.js';
-export { canonicalId, isGuid, isId } from './ids.js';
-export { Links } from './links.js';
-export { negotiate } from './negotiate.js';
-export { addConventions, type OperationObject } from './openapi-conventions.js';
-export { AUDIT_ACTIONS, type AuditAction, FORM_TYPE, JSON_TYPE, Operation } from './operation.js';
-export { Operations } from './operations.js';
-export { expectedVersions, IdParam, IfMatch, PrefersAsync } from './parameters.js';
+export { IdempotencyInterceptor } from './idempotency/idempotency.interceptor.js';
+export { canonicalId, isGuid, isId } from './request/ids.js';
+export { Links } from './response/links.js';
+export { negotiate } from './request/negotiate.js';
+export { addConventions, type OperationObject } from './operation/openapi-conventions.js';
+export { AUDIT_ACTIONS, type AuditAction, FORM_TYPE, JSON_TYPE, Operation } from './operation/operation.decorator.js';
+export { Operations } from './operation/operations.js';
+export { expectedVersions, IdParam, IfMatch, PrefersAsync } from './request/parameters.js';
 export { type Next, Pipeline, type Step } from './pipeline.js';
-export { FieldErrorDto, PROBLEM_TYPE, ProblemDto } from './problem.dto.js';
-export { PublicUrl } from './public-url.js';
-export { RedactionStep } from './redaction.step.js';
-export type { RawBody } from './request-body.js';
-export { RequestStep } from './request.step.js';
-export { ResponseStep } from './response.step.js';
-export { singleValue } from './single-value.js';
-export { single } from './single.js';
+export { FieldErrorDto, PROBLEM_TYPE, ProblemDto } from './errors/problem.dto.js';
+export { PublicUrl } from './response/public-url.js';
+export { RedactionInterceptor } from './response/redaction.interceptor.js';
+export type { RawBody } from './request/request-body.js';
+export { RequestInterceptor } from './request/request.interceptor.js';
+export { ResponseInterceptor } from './response/response.interceptor.js';
+export { singleValue } from './request/single-value.js';
+export { single } from './response/single.js';
 export { MULTIPART_TYPE, type Upload, type UploadRules, Uploads } from './upload/uploads.js';
 export type { NamedStream } from './upload/multipart.js';

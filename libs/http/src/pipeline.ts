@@ -1,6 +1,6 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { from, lastValueFrom, type Observable } from 'rxjs';
-import { type HttpContext, httpContextOf } from './http-context.js';
+import { type HttpContext, httpContextOf } from './operation/http-context.js';
 
 export type Next = () => Promise<unknown>;
 

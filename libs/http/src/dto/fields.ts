@@ -2,7 +2,7 @@ import { applyDecorators, type Type } from '@nestjs/common';
 import { Transform, Type as Nested } from 'class-transformer';
 import { ValidateNested } from 'class-validator';
 import { isDay, isMoment } from '#platform';
-import { canonicalId, isId } from '../ids.js';
+import { canonicalId, isId } from '../request/ids.js';
 import { type Check, Field, type FieldOptions } from './field.js';
 
 export const EXAMPLE_ID = '019b3a40-7c00-7000-8000-000000000001';

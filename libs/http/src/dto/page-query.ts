@@ -1,6 +1,6 @@
 import { applyDecorators, type Type } from '@nestjs/common';
 import type { PageRequest } from '#database';
-import { isId } from '../ids.js';
+import { isId } from '../request/ids.js';
 import { Field } from './field.js';
 import { Canonical, Integer } from './fields.js';
 

@@ -1,8 +1,8 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import { Health } from '#platform';
-import { HttpResponse } from '../http-context.js';
-import { Operation } from '../operation.js';
+import { HttpResponse } from '../operation/http-context.js';
+import { Operation } from '../operation/operation.decorator.js';
 import { HealthDto, ProbeDto } from './health.dto.js';
 
 const PROBE = { scope: 'public', resource: 'health', audit: 'none' } as const;

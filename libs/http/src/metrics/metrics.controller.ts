@@ -2,9 +2,9 @@ import { Controller, Get, Req } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { Metrics } from '#platform';
-import { HttpResponse } from '../http-context.js';
-import { negotiate } from '../negotiate.js';
-import { Operation } from '../operation.js';
+import { HttpResponse } from '../operation/http-context.js';
+import { negotiate } from '../request/negotiate.js';
+import { Operation } from '../operation/operation.decorator.js';
 
 const TEXT = 'text/plain';
 

@@ -4,7 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import { FileService, newId } from '#database';
 import { type DomainError, Invalid, TooLarge, Unsupported } from '#platform';
 import { clip } from '#text';
-import { requireMediaType } from '../request-body.js';
+import { requireMediaType } from '../request/request-body.js';
 import type { NamedStream } from './multipart.js';
 
 export const MULTIPART_TYPE = 'multipart/form-data';

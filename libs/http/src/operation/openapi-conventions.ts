@@ -1,11 +1,11 @@
 import { STATUS_CODES } from 'node:http';
 import { getSchemaPath, type OpenAPIObject } from '@nestjs/swagger';
 import { type FieldError, summarize } from '#platform';
-import { EXAMPLE_ID } from './dto/fields.js';
-import { problemForm } from './error-forms.js';
-import { errorWithStatus } from './error-status.js';
-import { JSON_LD_TYPE, JSON_TYPE } from './operation.js';
-import { PROBLEM_TYPE, ProblemDto } from './problem.dto.js';
+import { EXAMPLE_ID } from '../dto/fields.js';
+import { problemForm } from '../errors/error-forms.js';
+import { errorWithStatus } from '../errors/error-status.js';
+import { JSON_LD_TYPE, JSON_TYPE } from './operation.decorator.js';
+import { PROBLEM_TYPE, ProblemDto } from '../errors/problem.dto.js';
 
 export type OperationObject = NonNullable<OpenAPIObject['paths'][string]['get']>;
 type ResponseObject = Exclude<NonNullable<OperationObject['responses'][string]>, { $ref: string }>;

@@ -24,7 +24,7 @@ export function httpOptions(settings: Settings): FastifyServerOptions {
 
 /** What holds for every route: security headers, CORS, the call's context and the log line. */
 export async function prepareHttp(server: FastifyInstance, settings: Settings, log: Log): Promise<void> {
-  // Bodies are left unread until the caller is known: see RequestStep.
+  // Bodies are left unread until the caller is known: see RequestInterceptor.
   server.removeAllContentTypeParsers();
   server.addContentTypeParser('*', (_request, _payload, done) => done(null));
   openCalls(server, settings);

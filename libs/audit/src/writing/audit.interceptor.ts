@@ -6,7 +6,7 @@ import { MAX_PURPOSE_LENGTH, purposeOf } from './call-facts.js';
 
 /** Runs every writing operation in one transaction that ends with its audit event. */
 @Injectable()
-export class AuditStep implements Step {
+export class AuditInterceptor implements Step {
   constructor(private readonly write: AuditedWrite) {}
 
   around({ request, operation }: HttpContext, next: Next): Promise<unknown> {

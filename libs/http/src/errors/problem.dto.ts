@@ -1,5 +1,5 @@
 import type { Dependent, FieldError } from '#platform';
-import { EXAMPLE_ID, Shown } from './dto/fields.js';
+import { EXAMPLE_ID, Shown } from '../dto/fields.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 

@@ -2,7 +2,7 @@ import { createParamDecorator, type ExecutionContext, Param } from '@nestjs/comm
 import { ApiHeader } from '@nestjs/swagger';
 import type { ExpectedVersions } from '#database';
 import { Invalid, NotFound } from '#platform';
-import { httpContextOf } from './http-context.js';
+import { httpContextOf } from '../operation/http-context.js';
 import { canonicalId, isId } from './ids.js';
 
 /** An id in the path. What cannot be an id is 404 without a query. */

@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import Negotiator from 'negotiator';
 import { NotAcceptable } from '#platform';
-import { JSON_LD_TYPE, JSON_TYPE } from './operation.js';
+import { JSON_LD_TYPE, JSON_TYPE } from '../operation/operation.decorator.js';
 
 /** The media type to answer in. */
 export function negotiate({ headers }: FastifyRequest, offered = [JSON_TYPE, JSON_LD_TYPE], parameters = ''): string {

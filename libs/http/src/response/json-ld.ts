@@ -1,5 +1,5 @@
-import { isObject } from './dto/fields.js';
-import type { LinkedDto } from './dto/representation.js';
+import { isObject } from '../dto/fields.js';
+import type { LinkedDto } from '../dto/representation.js';
 
 const SCHEMA = 'https://schema.org/';
 const XSD = 'http://www.w3.org/2001/XMLSchema#';

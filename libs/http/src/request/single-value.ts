@@ -1,5 +1,5 @@
 import { Invalid } from '#platform';
-import { isObject } from './dto/fields.js';
+import { isObject } from '../dto/fields.js';
 
 /** The value in the body of a single-property route: `{"value": …}`, `{"<name>": …}` or the bare JSON value. */
 export function singleValue(body: unknown, name: string): unknown {

@@ -1,7 +1,7 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { RequestContext } from '#platform';
-import type { OperationSpec } from './operation.js';
+import type { OperationSpec } from './operation.decorator.js';
 
 declare module 'fastify' {
   interface FastifyRequest {

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { Get } from '@nestjs/common';
 import { MetadataScanner } from '@nestjs/core';
-import { Operation } from './operation.js';
+import { Operation } from './operation.decorator.js';
 import { Operations } from './operations.js';
 
 class Declared {

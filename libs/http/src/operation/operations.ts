@@ -2,7 +2,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { PATH_METADATA } from '@nestjs/common/constants.js';
 import { DiscoveryService, MetadataScanner } from '@nestjs/core';
 import { ANY_SMART_NEED, SetupError } from '#platform';
-import { operationOfHandler } from './operation.js';
+import { operationOfHandler } from './operation.decorator.js';
 
 /** What the controllers declare. Scopes exist because a route needs them, so there is no list to keep. */
 @Injectable()

@@ -2,8 +2,8 @@ import { applyDecorators, HttpCode, Res, SetMetadata, type Type } from '@nestjs/
 import { FASTIFY_ROUTE_CONFIG_METADATA } from '@nestjs/platform-fastify/constants.js';
 import { ApiBody, ApiConsumes, ApiExtension, ApiOperation, ApiResponse, ApiSecurity } from '@nestjs/swagger';
 import { ANY_SMART_NEED } from '#platform';
-import type { UploadRules } from './upload/uploads.js';
-import type { JsonLimits } from './json-body.js';
+import type { UploadRules } from '../upload/uploads.js';
+import type { JsonLimits } from '../request/json-body.js';
 
 export const JSON_TYPE = 'application/json';
 export const JSON_LD_TYPE = 'application/ld+json';

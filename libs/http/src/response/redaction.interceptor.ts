@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { caller, OrganizationLimits, auditContext } from '#platform';
-import { isObject } from './dto/fields.js';
-import type { StoredDto } from './dto/representation.js';
-import { HttpResponse, type HttpContext } from './http-context.js';
-import type { Next, Step } from './pipeline.js';
+import { isObject } from '../dto/fields.js';
+import type { StoredDto } from '../dto/representation.js';
+import { HttpResponse, type HttpContext } from '../operation/http-context.js';
+import type { Next, Step } from '../pipeline.js';
 
 const ALWAYS_SHOWN = ['id', 'version', 'created_at', 'updated_at'];
 
 /** A write answers with what is stored. A caller who may not read that gets only its id, and what they sent. */
 @Injectable()
-export class RedactionStep implements Step {
+export class RedactionInterceptor implements Step {
   constructor(private readonly limits: OrganizationLimits) {}
 
   around(exchange: HttpContext, next: Next): Promise<unknown> {

@@ -1,18 +1,18 @@
 import { Injectable } from '@nestjs/common';
 import { Page } from '#database';
-import { isObject } from './dto/fields.js';
-import { encodeCursor } from './dto/page-query.js';
-import type { StoredDto } from './dto/representation.js';
-import { HttpResponse, type HttpContext } from './http-context.js';
+import { isObject } from '../dto/fields.js';
+import { encodeCursor } from '../dto/page-query.js';
+import type { StoredDto } from '../dto/representation.js';
+import { HttpResponse, type HttpContext } from '../operation/http-context.js';
 import { asJsonLd } from './json-ld.js';
-import { JSON_LD_TYPE } from './operation.js';
-import type { Next, Step } from './pipeline.js';
+import { JSON_LD_TYPE } from '../operation/operation.decorator.js';
+import type { Next, Step } from '../pipeline.js';
 import { PublicUrl } from './public-url.js';
-import { negotiate } from './negotiate.js';
+import { negotiate } from '../request/negotiate.js';
 
 /** Gives a handler's result its wire form: status, ETag, Location, the next page's link, and JSON-LD on request. */
 @Injectable()
-export class ResponseStep implements Step {
+export class ResponseInterceptor implements Step {
   constructor(private readonly url: PublicUrl) {}
 
   async around({ request, reply, operation }: HttpContext, next: Next): Promise<unknown> {

@@ -1,19 +1,19 @@
 import { type ExecutionContext, Injectable, type Type } from '@nestjs/common';
 import { NotFound } from '#platform';
-import { Uploads } from './upload/uploads.js';
-import { fieldsOf } from './dto/field.js';
-import { isObject } from './dto/fields.js';
-import { writableIn } from './dto/representation.js';
-import type { HttpContext } from './http-context.js';
+import { Uploads } from '../upload/uploads.js';
+import { fieldsOf } from '../dto/field.js';
+import { isObject } from '../dto/fields.js';
+import { writableIn } from '../dto/representation.js';
+import type { HttpContext } from '../operation/http-context.js';
 import { parseJson, refuseReservedName, USUAL_LIMITS } from './json-body.js';
 import { negotiate } from './negotiate.js';
-import { JSON_LD_TYPE, JSON_TYPE, type OperationSpec } from './operation.js';
-import type { Next, Step } from './pipeline.js';
+import { JSON_LD_TYPE, JSON_TYPE, type OperationSpec } from '../operation/operation.decorator.js';
+import type { Next, Step } from '../pipeline.js';
 import { readBody, readRawBody } from './request-body.js';
 
 /** Reads the request. It runs after the guard, so nobody unknown can make the server hold or parse a body. */
 @Injectable()
-export class RequestStep implements Step {
+export class RequestInterceptor implements Step {
   constructor(private readonly uploads: Uploads) {}
 
   async around({ request, operation }: HttpContext, next: Next, context: ExecutionContext): Promise<unknown> {

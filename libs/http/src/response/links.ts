@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Stored } from '#database';
 import { isoInstant } from '#platform';
-import type { LinkDto, StoredDto } from './dto/representation.js';
+import type { LinkDto, StoredDto } from '../dto/representation.js';
 import { PublicUrl } from './public-url.js';
 
 /** A request such as `PUT /v2/case/1`, or something false when it is not possible now. */

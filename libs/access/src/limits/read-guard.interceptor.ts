@@ -4,7 +4,7 @@ import { ReadGuardService } from './read-guard.service.js';
 
 /** Judges an answer once that is known, and before it is sent or its transaction commits. */
 @Injectable()
-export class ReadGuardStep implements Step {
+export class ReadGuardInterceptor implements Step {
   constructor(private readonly guard: ReadGuardService) {}
 
   async around({ request }: HttpContext, next: Next): Promise<unknown> {

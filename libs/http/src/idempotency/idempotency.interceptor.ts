@@ -11,7 +11,7 @@ import {
   Unprocessable,
 } from '#platform';
 import { isObject } from '../dto/fields.js';
-import { HttpResponse, type HttpContext } from '../http-context.js';
+import { HttpResponse, type HttpContext } from '../operation/http-context.js';
 import type { Next, Step } from '../pipeline.js';
 import { ReplayRepository } from './replay.repository.js';
 
@@ -20,7 +20,7 @@ const MAX_KEY_LENGTH = 200;
 
 /** Makes a retried POST harmless. It runs inside the write's transaction, so the answer is kept only if that commits. */
 @Injectable()
-export class IdempotencyStep implements Step {
+export class IdempotencyInterceptor implements Step {
   constructor(
     private readonly replays: ReplayRepository,
     private readonly limits: OrganizationLimits,
