@@ -142,9 +142,16 @@ describe('refusals', () => {
     expect([status, body.refresh_token]).toEqual([200, undefined]);
   });
 
-  it('a token in the URL, a refresh token as a bearer, and a stored hash as a secret', async () => {
+  it('a token in the URL or the body, a refresh token as a bearer, and a stored hash as a secret', async () => {
     const tokens = await signedIn();
-    expect((await apiOf(site.url).get(`/v2/residents?access_token=${tokens.access_token}`)).status).toBe(401);
+    const anonymous = apiOf(site.url);
+    const inUrl = `/v2/residents?access_token=${tokens.access_token}`;
+    // The first call puts the token in the cache of callers, which must not let the others in.
+    expect(await works(tokens)).toBe(200);
+    expect((await anonymous.get(inUrl)).status).toBe(401);
+    expect((await anonymous.get(inUrl, { authorization: `Digest ${tokens.access_token}` })).status).toBe(401);
+    expect((await anonymous.get(inUrl, { authorization: `Bearer ${tokens.access_token}` })).status).toBe(401);
+    expect((await anonymous.post('/v2/resident/_search', { access_token: tokens.access_token })).status).toBe(401);
     expect(await works({ access_token: tokens.refresh_token })).toBe(401);
     const client = await site.make.client('case:read');
     const [{ secret_hash }] = await site.database.query(

@@ -1,7 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { APP_FILTER, APP_GUARD, APP_INTERCEPTOR, APP_PIPE } from '@nestjs/core';
 import { AccessGuard, AccessModule, ReadGuardInterceptor } from '#access';
-import { AuditModule, AuditInterceptor } from '#audit';
+import { AuditInterceptor, AuditModule } from '#audit';
 import { BulkModule } from '#bulk';
 import { CareModule } from '#care';
 import { ConvertModule } from '#convert';
@@ -13,11 +13,9 @@ import {
   ErrorFilter,
   HttpModule,
   IdempotencyInterceptor,
-  Pipeline,
   RedactionInterceptor,
   RequestInterceptor,
   ResponseInterceptor,
-  type Step,
 } from '#http';
 import { JobsModule } from '#jobs';
 import { LabModule } from '#lab';
@@ -31,9 +29,6 @@ export interface Foundation {
   log: Log;
   database: Database;
 }
-
-/** Outermost first. The audit step opens a write's transaction, so what follows it runs inside. */
-const STEPS = [RequestInterceptor, ResponseInterceptor, AuditInterceptor, IdempotencyInterceptor, ReadGuardInterceptor, RedactionInterceptor];
 
 @Module({
   imports: [
@@ -52,8 +47,13 @@ const STEPS = [RequestInterceptor, ResponseInterceptor, AuditInterceptor, Idempo
   ],
   providers: [
     { provide: APP_GUARD, useClass: AccessGuard },
-    ...STEPS,
-    { provide: APP_INTERCEPTOR, inject: STEPS, useFactory: (...steps: Step[]) => new Pipeline(steps) },
+    // They are listed outermost first. Those after AuditInterceptor run inside a write's transaction.
+    { provide: APP_INTERCEPTOR, useClass: RequestInterceptor },
+    { provide: APP_INTERCEPTOR, useClass: ResponseInterceptor },
+    { provide: APP_INTERCEPTOR, useClass: AuditInterceptor },
+    { provide: APP_INTERCEPTOR, useClass: IdempotencyInterceptor },
+    { provide: APP_INTERCEPTOR, useClass: ReadGuardInterceptor },
+    { provide: APP_INTERCEPTOR, useClass: RedactionInterceptor },
     { provide: APP_PIPE, useClass: DtoPipe },
     { provide: APP_FILTER, useClass: ErrorFilter },
   ],

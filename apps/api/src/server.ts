@@ -69,10 +69,8 @@ export async function openApplication(
   await prepareDatabase(database, log);
   await new SiteKeys(database, settings).admit();
   const app = await createApp({ settings, log, database }, hooks.prepare);
-  // With memory to spare, V8 lets the heap grow to four times what is live. Set only now, as it would slow the start.
+  // With memory to spare, V8 lets the heap grow to four times what is live, which breaks the memory limits under load.
   setFlagsFromString('--heap-growing-percent=50');
-  // After one long call, V8 would make every call's objects in the old generation, where they keep much else alive.
-  setFlagsFromString('--no-allocation-site-pretenuring');
   return { app, close: () => app.close().then(() => database.close()) };
 }
 

@@ -44,10 +44,17 @@ export { canonicalId, isGuid, isId } from './request/ids.js';
 export { Links } from './response/links.js';
 export { negotiate } from './request/negotiate.js';
 export { addConventions, type OperationObject } from './operation/openapi-conventions.js';
-export { AUDIT_ACTIONS, type AuditAction, FORM_TYPE, JSON_TYPE, Operation } from './operation/operation.decorator.js';
+export {
+  AUDIT_ACTIONS,
+  type AuditAction,
+  FORM_TYPE,
+  JSON_TYPE,
+  Operation,
+  OPERATION,
+  type OperationSpec,
+} from './operation/operation.decorator.js';
 export { Operations } from './operation/operations.js';
 export { expectedVersions, IdParam, IfMatch, PrefersAsync } from './request/parameters.js';
-export { type Next, Pipeline, type Step } from './pipeline.js';
 export { FieldErrorDto, PROBLEM_TYPE, ProblemDto } from './errors/problem.dto.js';
 export { PublicUrl } from './response/public-url.js';
 export { RedactionInterceptor } from './response/redaction.interceptor.js';

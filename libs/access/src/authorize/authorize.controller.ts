@@ -65,13 +65,17 @@ export class AuthorizeController {
 
   @Get(`${INTERACTION_PATH}/:uid`)
   @BrowserRoute('The sign-in, resident and consent pages')
-  show(@Param('uid') uid: string, @Res() reply: FastifyReply): Promise<HttpResponse> {
+  show(@Param('uid') uid: string, @Res({ passthrough: true }) reply: FastifyReply): Promise<HttpResponse> {
     return this.pages.show(uid, new URLSearchParams(queryOf(reply.request)), reply);
   }
 
   @Post(`${INTERACTION_PATH}/:uid`)
   @BrowserRoute('Takes the forms of those pages', { csrf: '…', step: 'allow' })
-  submit(@Param('uid') uid: string, @Body() form: string, @Res() reply: FastifyReply): Promise<HttpResponse> {
+  submit(
+    @Param('uid') uid: string,
+    @Body() form: string,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<HttpResponse> {
     return this.pages.submit(uid, new URLSearchParams(form), reply);
   }
 

@@ -1,12 +1,12 @@
 import { type ExecutionContext, Injectable } from '@nestjs/common';
-import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+import { Reflector } from '@nestjs/core';
 import { AuthGuard } from '@nestjs/passport';
 import type { FastifyRequest } from 'fastify';
-import { clientCertificateOf, httpContextOf } from '#http';
+import { clientCertificateOf, httpContextOf, OPERATION, type OperationSpec } from '#http';
 import { type Caller, Forbidden, Settings, Unauthenticated } from '#platform';
 import { refusalAt } from '../client/gate.js';
 import { RateLimitService } from '../limits/rate-limit.service.js';
-import { type Bearer, CallerCacheService } from '../privilege/caller-cache.service.js';
+import type { Bearer } from '../privilege/caller-cache.service.js';
 
 const INVALID = { tokenFault: 'invalid_token' } as const;
 
@@ -14,7 +14,7 @@ const INVALID = { tokenFault: 'invalid_token' } as const;
 @Injectable()
 export class AccessGuard extends AuthGuard('bearer') {
   constructor(
-    private readonly cache: CallerCacheService,
+    private readonly reflector: Reflector,
     private readonly limiter: RateLimitService,
     private readonly settings: Settings,
   ) {
@@ -22,34 +22,31 @@ export class AccessGuard extends AuthGuard('bearer') {
   }
 
   override async canActivate(context: ExecutionContext): Promise<boolean> {
-    const exchange = httpContextOf(context);
-    const { request, operation } = exchange;
-    if (operation.scopes.length > 0) {
-      const { authorization = '' } = request.headers;
-      this.admit(request, await this.cache.get(authorization, () => this.holderOf(authorization)));
-    }
-    if (operation.audit !== 'none') await this.limiter.admit(exchange);
-    if (request.context.caller) requireScopes(request, request.context.caller, operation.scopes);
-    request.context.audit.isReading = !operation.writes;
+    const request = context.switchToHttp().getRequest<FastifyRequest>();
+    request.operation = this.reflector.get<OperationSpec | undefined>(OPERATION, context.getHandler());
+    const http = httpContextOf(context);
+    const { scopes, audit, writes } = http.operation;
+    request.context.scopes = scopes;
+
+    if (scopes.length > 0) await super.canActivate(context);
+    if (audit !== 'none') await this.limiter.admit(http);
+    if (request.context.caller) requireScopes(request, request.context.caller, scopes);
+    request.context.audit.isReading = !writes;
     return true;
   }
 
-  override handleRequest<T = Bearer | false>(error: Error | null, bearer: Bearer | false): T {
+  override handleRequest<T>(error: Error | null, bearer: Bearer | false, _info: unknown, context: ExecutionContext): T {
     if (error) throw error;
+    this.admit(httpContextOf(context).request, bearer);
     return bearer as T;
   }
 
-  /** Passport would also take a token from the URL, where proxies log it. It is shown the one header alone. */
-  private async holderOf(authorization: string): Promise<Bearer | undefined> {
-    const shown: { headers: object; user?: Bearer | false } = { headers: { authorization } };
-    await super.canActivate(new ExecutionContextHost([shown, {}]));
-    return shown.user === false ? undefined : shown.user;
-  }
-
-  private admit(request: FastifyRequest, bearer: Bearer | undefined): void {
+  private admit(request: FastifyRequest, bearer: Bearer | false): void {
     const { context } = request;
     if (!bearer || bearer.expiresAt <= Date.now()) {
-      const presented = /^bearer /i.test(request.headers.authorization ?? '');
+      // Passport refuses a token in the header if the URL has one too.
+      const isInUrl = 'access_token' in (request.query as object);
+      const presented = !isInUrl && /^bearer /i.test(request.headers.authorization ?? '');
       context.audit.deny(presented ? 'invalid token' : 'no token');
       throw presented
         ? new Unauthenticated('The access token is unknown, expired or revoked.', INVALID)

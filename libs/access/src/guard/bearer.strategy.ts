@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { PassportStrategy } from '@nestjs/passport';
+import type { FastifyRequest } from 'fastify';
 import { Strategy } from 'passport-http-bearer';
 import { API_KEY_PREFIX, ApiKeyRepository } from '../api-key/api-key.repository.js';
 import { ClientRepository } from '../client/client.repository.js';
 import { gateOf } from '../client/gate.js';
-import type { Bearer } from '../privilege/caller-cache.service.js';
+import { type Bearer, CallerCacheService } from '../privilege/caller-cache.service.js';
 import { TokenRepository } from '../token/token.repository.js';
 import { UserRepository } from '../user/user.repository.js';
 import { Callers } from './callers.js';
@@ -20,12 +21,17 @@ export class BearerStrategy extends PassportStrategy(Strategy) {
     private readonly clients: ClientRepository,
     private readonly users: UserRepository,
     private readonly callers: Callers,
+    private readonly cache: CallerCacheService,
   ) {
-    super();
+    super({ passReqToCallback: true });
   }
 
-  async validate(value: string): Promise<Bearer | false> {
-    return (await (value.startsWith(API_KEY_PREFIX) ? this.ofKey(value) : this.ofToken(value))) ?? false;
+  async validate({ headers }: FastifyRequest, value: string): Promise<Bearer | false> {
+    // Passport also takes a token from the body, or from the URL, where proxies log it.
+    if (/^bearer (.*)/i.exec(headers.authorization ?? '')?.[1] !== value) return false;
+    const load = (): Promise<Bearer | undefined> =>
+      value.startsWith(API_KEY_PREFIX) ? this.ofKey(value) : this.ofToken(value);
+    return (await this.cache.get(value, load)) ?? false;
   }
 
   private async ofToken(value: string): Promise<Bearer | undefined> {

@@ -1,20 +1,24 @@
-import { Injectable } from '@nestjs/common';
-import type { HttpContext, Next, Step } from '#http';
+import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
+import type { FastifyRequest } from 'fastify';
+import { mergeMap, type Observable } from 'rxjs';
+import { httpContextOf } from '#http';
 import { ReadGuardService } from './read-guard.service.js';
 
-/** Judges an answer once that is known, and before it is sent or its transaction commits. */
+/** Counts the residents in a response once that is known, and before it is sent or its transaction commits. */
 @Injectable()
-export class ReadGuardInterceptor implements Step {
+export class ReadGuardInterceptor implements NestInterceptor {
   constructor(private readonly guard: ReadGuardService) {}
 
-  async around({ request }: HttpContext, next: Next): Promise<unknown> {
-    const result = await next();
-    const { context, method, routeOptions } = request;
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    const { request } = httpContextOf(context);
+    return next.handle().pipe(mergeMap((result: unknown) => this.admit(request).then(() => result)));
+  }
+
+  private admit({ context, method, routeOptions }: FastifyRequest): Promise<void> {
     const { audit } = context;
     // Such a write answers with what is stored. Real changes are never blocked, as care may depend on them.
     const isIdle = method !== 'DELETE' && /^\/v2\/.*:id/.test(routeOptions.url ?? '') && audit.changedFields.size === 0;
     if (isIdle) audit.read(...audit.residentIds);
-    await this.guard.admit(context);
-    return result;
+    return this.guard.admit(context);
   }
 }

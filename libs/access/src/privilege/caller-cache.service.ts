@@ -24,8 +24,8 @@ export class CallerCacheService {
 
   constructor(private readonly database: Database) {}
 
-  get(authorization: string, load: () => Promise<Bearer | undefined>): Promise<Bearer | undefined> {
-    return this.cached(authorization, load);
+  get(token: string, load: () => Promise<Bearer | undefined>): Promise<Bearer | undefined> {
+    return this.cached(token, load);
   }
 
   origins(load: () => Promise<Set<string>>): Promise<Set<string>> {

@@ -44,7 +44,6 @@ export class AuditEventController {
     bulk: true,
     returns: 'described',
     produces,
-    streams: true,
   })
   export(@Query() { format, ...filter }: AuditExportQuery, @Req() request: FastifyRequest): HttpResponse<Readable> {
     return exportFile(this.events.export(filter), format ? EXPORT_TYPES[format] : negotiate(request, produces));

@@ -32,7 +32,7 @@ export class AuditGate implements OnModuleInit {
   }
 
   private async pass(request: FastifyRequest, reply: FastifyReply, payload: unknown): Promise<unknown> {
-    if (!needsEvent(request)) return payload;
+    if (!needsEvent(request, reply)) return payload;
     alreadyAudited.add(request);
     try {
       await this.writer.alone(factsOf(request, reply.statusCode, false));
@@ -45,8 +45,8 @@ export class AuditGate implements OnModuleInit {
   }
 }
 
-function needsEvent(request: FastifyRequest): boolean {
+function needsEvent(request: FastifyRequest, reply: FastifyReply): boolean {
   if (alreadyAudited.has(request)) return false;
-  const { operation } = request.routeOptions.config;
-  return operation ? operation.audit !== 'none' : request.is404 && API_PATH.test(request.url);
+  const { operation } = request;
+  return operation ? operation.audit !== 'none' : reply.statusCode >= 400 && API_PATH.test(request.url);
 }

@@ -17,11 +17,12 @@ export function purposeOf({ headers }: FastifyRequest): string | undefined {
 /** @param committed Whether the call's changes were kept. */
 export function factsOf(request: FastifyRequest, status: number, committed: boolean): EventFacts {
   const { audit, caller, requestId, ip } = request.context;
-  const { url, config } = request.routeOptions;
+  const { operation } = request;
+  const { url } = request.routeOptions;
   const { id, type } = (request.params ?? {}) as { id?: unknown; type?: string };
   const fhirType = [type, url?.split('/')[2]].find((name) => name && isResourceType(name));
   // An id that names nothing may be an identity number sent by mistake, and the log is for ever.
-  const pathId = config.operation && isId(id) && (isGuid(id) || status < 400) ? canonicalId(id) : null;
+  const pathId = operation && isId(id) && (isGuid(id) || status < 400) ? canonicalId(id) : null;
   const residents = new Set(audit.residentIds);
   // Also when the guard refused, so that the log shows who tried.
   if (pathId && (fhirType === 'Patient' || url?.startsWith('/v2/resident/:id'))) residents.add(pathId);
@@ -34,9 +35,9 @@ export function factsOf(request: FastifyRequest, status: number, committed: bool
     ip,
     method: request.method,
     route: url ?? null,
-    action: config.operation?.audit ?? 'unknown',
-    resource_type: fhirType ?? config.operation?.resource ?? null,
-    resource_id: audit.resourceId ?? (fhirType || url?.includes(`/${config.operation?.resource}/:id`) ? pathId : null),
+    action: operation?.audit ?? 'unknown',
+    resource_type: fhirType ?? operation?.resource ?? null,
+    resource_id: audit.resourceId ?? (fhirType || url?.includes(`/${operation?.resource}/:id`) ? pathId : null),
     resident_ids: joinWords(residents),
     changed_fields: joinWords(committed ? audit.changedFields : []),
     outcome: outcomeOf(status, audit.denied),

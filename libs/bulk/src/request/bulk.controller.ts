@@ -133,7 +133,6 @@ export class BulkController {
     summary: 'Download a file of an import or an export',
     audit: 'export',
     path: ['id', 'file'],
-    streams: true,
   })
   download(@Req() request: FastifyRequest, @IdParam() id: string, @Param('file') file: string): Promise<HttpResponse> {
     return this.polling.download(request, id, file);

@@ -59,7 +59,6 @@ export class PrivacyController {
     bulk: true,
     returns: 'described',
     produces: [JSON_TYPE],
-    streams: true,
   })
   export(@IdParam() id: string, @Req() request: FastifyRequest): Promise<HttpResponse<Readable>> {
     negotiate(request, [JSON_TYPE]);

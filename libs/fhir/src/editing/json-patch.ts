@@ -60,8 +60,9 @@ function apply(document: unknown, operation: Operation, budget: { copied: number
   const run = (step: Operation): unknown => jsonPatch.applyOperation(document, step, true).newDocument;
   if (operation.op === 'test') {
     const asNumbers = (value: unknown): unknown => JSON.parse(stringifyFhirJson(value));
-    const holds = jsonPatch._areEquals(asNumbers(valueAt(document, operation.path)), asNumbers(operation.value));
-    if (!holds) throw new Error('the value there is different');
+    const found = asNumbers(valueAt(document, operation.path));
+    if (jsonPatch.compare([found], [asNumbers(operation.value)]).length > 0)
+      throw new Error('the value there is different');
     return document;
   }
   if (operation.op !== 'move' && operation.op !== 'copy') {

@@ -1,4 +1,5 @@
-import { Injectable } from '@nestjs/common';
+import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
+import { from, lastValueFrom, type Observable } from 'rxjs';
 import {
   auditContext,
   caller,
@@ -11,8 +12,7 @@ import {
   Unprocessable,
 } from '#platform';
 import { isObject } from '../dto/fields.js';
-import { HttpResponse, type HttpContext } from '../operation/http-context.js';
-import type { Next, Step } from '../pipeline.js';
+import { HttpResponse, type HttpContext, httpContextOf } from '../operation/http-context.js';
 import { ReplayRepository } from './replay.repository.js';
 
 const KEPT_MILLISECONDS = 24 * 3600 * 1000;
@@ -20,20 +20,21 @@ const MAX_KEY_LENGTH = 200;
 
 /** Makes a retried POST harmless. It runs inside the write's transaction, so the answer is kept only if that commits. */
 @Injectable()
-export class IdempotencyInterceptor implements Step {
+export class IdempotencyInterceptor implements NestInterceptor {
   constructor(
     private readonly replays: ReplayRepository,
     private readonly limits: OrganizationLimits,
   ) {}
 
-  around(exchange: HttpContext, next: Next): Promise<unknown> {
-    const { request, operation } = exchange;
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    const http = httpContextOf(context);
+    const { request, operation } = http;
     const key = request.headers['idempotency-key'];
     const applies = request.method === 'POST' && operation.writes && operation.scopes.length > 0;
-    return applies && typeof key === 'string' ? this.once(key, exchange, next) : next();
+    return applies && typeof key === 'string' ? from(this.once(key, http, next)) : next.handle();
   }
 
-  private async once(key: string, { request, operation }: HttpContext, next: Next): Promise<HttpResponse> {
+  private async once(key: string, { request, operation }: HttpContext, next: CallHandler): Promise<HttpResponse> {
     if (key === '' || key.length > MAX_KEY_LENGTH) {
       throw Invalid.field('Idempotency-Key', `must have from 1 to ${MAX_KEY_LENGTH} characters`);
     }
@@ -58,7 +59,7 @@ export class IdempotencyInterceptor implements Step {
       });
     }
 
-    const answer = HttpResponse.of(await next(), operation);
+    const answer = HttpResponse.of(await lastValueFrom(next.handle()), operation);
     await this.replays.insert({
       id,
       request_hash: requestHash,

@@ -6,8 +6,7 @@ import type { OperationSpec } from './operation.decorator.js';
 declare module 'fastify' {
   interface FastifyRequest {
     context: RequestContext;
-  }
-  interface FastifyContextConfig {
+    /** The guard sets it, so a request that was refused before it reached a route has none. */
     operation?: OperationSpec;
   }
 }
@@ -21,8 +20,8 @@ export interface HttpContext {
 export function httpContextOf(context: ExecutionContext): HttpContext {
   const http = context.switchToHttp();
   const request = http.getRequest<FastifyRequest>();
-  const { operation } = request.routeOptions.config;
-  if (!operation) throw new Error('The route declares no operation.');
+  const { operation } = request;
+  if (!operation) throw new Error('The guard has found no operation for this route.');
   return { request, reply: http.getResponse<FastifyReply>(), operation };
 }
 

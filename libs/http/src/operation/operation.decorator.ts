@@ -1,9 +1,11 @@
-import { applyDecorators, HttpCode, Res, SetMetadata, type Type } from '@nestjs/common';
-import { FASTIFY_ROUTE_CONFIG_METADATA } from '@nestjs/platform-fastify/constants.js';
+import { applyDecorators, HttpCode, SetMetadata, type Type } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiExtension, ApiOperation, ApiResponse, ApiSecurity } from '@nestjs/swagger';
 import { ANY_SMART_NEED } from '#platform';
 import type { UploadRules } from '../upload/uploads.js';
 import type { JsonLimits } from '../request/json-body.js';
+
+/** The metadata key under which `Reflector` finds a handler's `OperationSpec`. */
+export const OPERATION = Symbol('operation');
 
 export const JSON_TYPE = 'application/json';
 export const JSON_LD_TYPE = 'application/ld+json';
@@ -57,8 +59,6 @@ export type OperationOptions = Permission & {
   produces?: string[];
   /** With `produces`: what `Accept` must allow one of. */
   acceptable?: string[];
-  /** The answer is a stream. Nest then sends it, so that it is read inside the call, and an early fault is an error. */
-  streams?: true;
   /** Bulk or analytic work, which has a rate limit of its own. */
   bulk?: true | 'if large';
   /** The body is no form of the answer, so a field that only the answer has is refused rather than ignored. */
@@ -71,17 +71,7 @@ export type OperationOptions = Permission & {
 
 export interface OperationSpec extends Pick<
   OperationOptions,
-  | 'audit'
-  | 'text'
-  | 'bytes'
-  | 'upload'
-  | 'json'
-  | 'produces'
-  | 'acceptable'
-  | 'bulk'
-  | 'streams'
-  | 'strictBody'
-  | 'copiesStored'
+  'audit' | 'text' | 'bytes' | 'upload' | 'json' | 'produces' | 'acceptable' | 'bulk' | 'strictBody' | 'copiesStored'
 > {
   /** Empty for a public route. */
   scopes: string[];
@@ -101,10 +91,8 @@ export function Operation(options: OperationOptions): MethodDecorator {
     ('smart' in options ? ', or the same for its type alone or for `user/`' : '');
   const description = [options.description, needs && `Needs ${needs}.`].filter(Boolean).join('\n\n');
   return applyDecorators(
-    // What @RouteConfig does, without importing the Fastify adapter, which Jest cannot load before Node 24.9.
-    SetMetadata(FASTIFY_ROUTE_CONFIG_METADATA, { operation: spec }),
+    SetMetadata(OPERATION, spec),
     HttpCode(spec.status),
-    ...(spec.streams ? [] : [takesReply]),
     ApiOperation({ summary: options.summary, description, ...(needs ? {} : { security: [] }) }),
     ApiExtension('x-audit-action', spec.audit),
     ApiResponse({
@@ -120,22 +108,8 @@ export function Operation(options: OperationOptions): MethodDecorator {
   );
 }
 
-/**
- * Tells Nest that `Pipeline` sends the answer, by a parameter after the handler's own. When Nest sends one, it keeps the
- * request in a WeakMap's value, which only a full collection frees. That took a tenth of the server's time.
- */
-const takesReply: MethodDecorator = (target, key) => {
-  Res()(target, key, (Reflect.getMetadata('design:paramtypes', target, key) as unknown[] | undefined)?.length ?? 0);
-};
-
-export function operationOfHandler(handler: object): OperationSpec | undefined {
-  const config = Reflect.getMetadata(FASTIFY_ROUTE_CONFIG_METADATA, handler) as
-    { operation?: OperationSpec } | undefined;
-  return config?.operation;
-}
-
 function specOf(options: OperationOptions): OperationSpec {
-  const { audit, returns, text, bytes, upload, json, produces, acceptable, bulk, streams, secrets = [] } = options;
+  const { audit, returns, text, bytes, upload, json, produces, acceptable, bulk, secrets = [] } = options;
   const scopes = options.scope === 'public' ? [] : 'smart' in options ? [ANY_SMART_NEED] : [options.scope].flat();
   return {
     scopes,
@@ -153,7 +127,6 @@ function specOf(options: OperationOptions): OperationSpec {
     acceptable,
     bulk,
     secrets,
-    streams,
     strictBody: options.strictBody,
     copiesStored: options.copiesStored,
   };

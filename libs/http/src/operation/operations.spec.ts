@@ -1,18 +1,20 @@
 import 'reflect-metadata';
 import { Get } from '@nestjs/common';
-import { MetadataScanner } from '@nestjs/core';
+import { MetadataScanner, Reflector } from '@nestjs/core';
 import { Operation } from './operation.decorator.js';
 import { Operations } from './operations.js';
 
 class Declared {
   @Get() @Operation({ summary: 'Read', scope: 'meal:read', audit: 'read' }) read() {}
+  notARoute() {}
 }
 
 class Forgetful extends Declared {
   @Get('open') open() {}
 }
 
-const operationsOf = (metatype) => new Operations({ getControllers: () => [{ metatype }] }, new MetadataScanner());
+const operationsOf = (metatype) =>
+  new Operations({ getControllers: () => [{ metatype }] }, new MetadataScanner(), new Reflector());
 
 it('learns the scopes from the routes', () => {
   expect(operationsOf(Declared).scopes).toEqual(['meal:read']);

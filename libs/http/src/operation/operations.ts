@@ -1,8 +1,7 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { PATH_METADATA } from '@nestjs/common/constants.js';
-import { DiscoveryService, MetadataScanner } from '@nestjs/core';
+import { DiscoveryService, MetadataScanner, Reflector } from '@nestjs/core';
 import { ANY_SMART_NEED, SetupError } from '#platform';
-import { operationOfHandler } from './operation.decorator.js';
+import { OPERATION, type OperationSpec } from './operation.decorator.js';
 
 /** What the controllers declare. Scopes exist because a route needs them, so there is no list to keep. */
 @Injectable()
@@ -12,6 +11,7 @@ export class Operations implements OnModuleInit {
   constructor(
     private readonly discovery: DiscoveryService,
     private readonly scanner: MetadataScanner,
+    private readonly reflector: Reflector,
   ) {}
 
   get scopes(): readonly string[] {
@@ -25,11 +25,12 @@ export class Operations implements OnModuleInit {
   private scan(): string[] {
     const scopes = new Set<string>();
     for (const { metatype } of this.discovery.getControllers()) {
-      const prototype = metatype?.prototype as Record<string, object>;
+      const prototype = metatype?.prototype as Record<string, () => unknown>;
       for (const name of this.scanner.getAllMethodNames(prototype)) {
         const handler = prototype[name];
-        if (!handler || !Reflect.hasMetadata(PATH_METADATA, handler)) continue;
-        const operation = operationOfHandler(handler);
+        // A method that no decorator has marked is not a route.
+        if (!handler || Reflect.getMetadataKeys(handler).length === 0) continue;
+        const operation = this.reflector.get<OperationSpec | undefined>(OPERATION, handler);
         if (!operation) throw new SetupError(`${metatype?.name}.${name} declares no permission. Add @Operation.`);
         for (const scope of operation.scopes) scopes.add(scope);
       }

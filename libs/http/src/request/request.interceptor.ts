@@ -1,43 +1,50 @@
-import { type ExecutionContext, Injectable, type Type } from '@nestjs/common';
+import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor, type Type } from '@nestjs/common';
+import type { Observable } from 'rxjs';
 import { NotFound } from '#platform';
 import { Uploads } from '../upload/uploads.js';
 import { fieldsOf } from '../dto/field.js';
 import { isObject } from '../dto/fields.js';
 import { writableIn } from '../dto/representation.js';
-import type { HttpContext } from '../operation/http-context.js';
+import { type HttpContext, httpContextOf } from '../operation/http-context.js';
 import { parseJson, refuseReservedName, USUAL_LIMITS } from './json-body.js';
 import { negotiate } from './negotiate.js';
 import { JSON_LD_TYPE, JSON_TYPE, type OperationSpec } from '../operation/operation.decorator.js';
-import type { Next, Step } from '../pipeline.js';
 import { readBody, readRawBody } from './request-body.js';
+
+const METHODS_WITH_BODY = ['POST', 'PUT', 'PATCH'];
 
 /** Reads the request. It runs after the guard, so nobody unknown can make the server hold or parse a body. */
 @Injectable()
-export class RequestInterceptor implements Step {
+export class RequestInterceptor implements NestInterceptor {
   constructor(private readonly uploads: Uploads) {}
 
-  async around({ request, operation }: HttpContext, next: Next, context: ExecutionContext): Promise<unknown> {
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> | Promise<Observable<unknown>> {
+    const http = httpContextOf(context);
+    const { request, operation } = http;
     // Refused here, before a write is made whose answer the caller would not take.
     if (operation.acceptable) negotiate(request, operation.acceptable, '; fhirVersion=4.0');
     else if (operation.scopes.length > 0 && !operation.produces) negotiate(request);
     if (Object.values(request.params as Record<string, string>).some((part) => part.includes('\0')))
       throw new NotFound('Nothing has a path with NUL in it.');
     Object.keys(request.query as object).forEach(refuseReservedName);
-    if (operation.upload) {
-      request.body = await this.uploads.receive(request, operation.upload);
-    } else if (operation.bytes) {
-      request.body = await readRawBody(request, operation.bytes.limit);
-    } else if (operation.text) {
-      request.body = (await readBody(request, operation.text.types, operation.text.limit)) ?? '';
-    } else if (['POST', 'PUT', 'PATCH'].includes(request.method)) {
-      const { types = [], ...limits } = operation.json ?? { ...USUAL_LIMITS, types: undefined };
-      const patches = request.method === 'PATCH' ? ['application/merge-patch+json'] : [];
-      const text = await readBody(request, [JSON_TYPE, JSON_LD_TYPE, ...patches, ...types], limits.bytes);
-      // A POST whose fields are all optional needs no body.
-      const empty = request.method === 'POST' && operation.audit === 'update' ? {} : undefined;
-      request.body = text === undefined ? empty : withoutReadOnly(parseJson(text, limits), operation, context);
-    }
-    return next();
+    if (!METHODS_WITH_BODY.includes(request.method)) return next.handle();
+    return this.bodyOf(http, context).then((body) => {
+      request.body = body;
+      return next.handle();
+    });
+  }
+
+  private async bodyOf({ request, operation }: HttpContext, context: ExecutionContext): Promise<unknown> {
+    if (operation.upload) return this.uploads.receive(request, operation.upload);
+    if (operation.bytes) return readRawBody(request, operation.bytes.limit);
+    if (operation.text) return (await readBody(request, operation.text.types, operation.text.limit)) ?? '';
+
+    const { types = [], ...limits } = operation.json ?? { ...USUAL_LIMITS, types: undefined };
+    const patches = request.method === 'PATCH' ? ['application/merge-patch+json'] : [];
+    const text = await readBody(request, [JSON_TYPE, JSON_LD_TYPE, ...patches, ...types], limits.bytes);
+    if (text !== undefined) return withoutReadOnly(parseJson(text, limits), operation, context);
+    // A POST whose fields are all optional needs no body.
+    return request.method === 'POST' && operation.audit === 'update' ? {} : undefined;
   }
 }
 

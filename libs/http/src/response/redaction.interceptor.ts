@@ -1,30 +1,33 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Injectable } from '@nestjs/common';
+import { type CallHandler, type ExecutionContext, Injectable, type NestInterceptor } from '@nestjs/common';
+import { mergeMap, type Observable } from 'rxjs';
 import { caller, OrganizationLimits, auditContext } from '#platform';
 import { isObject } from '../dto/fields.js';
 import type { StoredDto } from '../dto/representation.js';
-import { HttpResponse, type HttpContext } from '../operation/http-context.js';
-import type { Next, Step } from '../pipeline.js';
+import { HttpResponse, type HttpContext, httpContextOf } from '../operation/http-context.js';
 
 const ALWAYS_SHOWN = ['id', 'version', 'created_at', 'updated_at'];
 
 /** A write answers with what is stored. A caller who may not read that gets only its id, and what they sent. */
 @Injectable()
-export class RedactionInterceptor implements Step {
+export class RedactionInterceptor implements NestInterceptor {
   constructor(private readonly limits: OrganizationLimits) {}
 
-  around(exchange: HttpContext, next: Next): Promise<unknown> {
-    const { request, operation } = exchange;
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    const http = httpContextOf(context);
+    const { request, operation } = http;
     const [scope] = operation.scopes;
     const applies = operation.writes && scope?.endsWith(':write') && request.routeOptions.url?.startsWith('/v2/');
-    return applies && !caller().mayEverywhere(`${operation.resource}:read`) ? this.redacted(exchange, next) : next();
+    if (!applies || caller().mayEverywhere(`${operation.resource}:read`)) return next.handle();
+    return next.handle().pipe(mergeMap((result) => this.redacted(result, http)));
   }
 
-  private async redacted({ request, operation }: HttpContext, next: Next): Promise<HttpResponse> {
-    const answer = HttpResponse.of(await next(), operation);
-    const { status, body, headers } = answer;
+  private async redacted(result: unknown, { request, operation }: HttpContext): Promise<HttpResponse> {
+    const response = HttpResponse.of(result, operation);
+    const { status, body, headers } = response;
     const isAllSent = status === 201 && !request.routeOptions.url?.includes(':') && !operation.copiesStored;
-    if (isAllSent || !isObject(body) || !('version' in body) || (await this.mayRead(operation.resource))) return answer;
+    if (isAllSent || !isObject(body) || !('version' in body) || (await this.mayRead(operation.resource)))
+      return response;
 
     const sent = isObject(request.body) ? request.body : {};
     const shown = Object.entries(body).filter(

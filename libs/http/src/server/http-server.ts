@@ -41,16 +41,13 @@ function openCalls(server: FastifyInstance, settings: Settings): void {
     'x-frame-options': 'DENY',
     ...(isHttps && { 'strict-transport-security': 'max-age=31536000' }),
   };
-  server.decorateRequest('call');
+  server.decorateRequest('context');
+  server.decorateRequest('operation');
   server.addHook('onRequest', (request, reply, done) => {
     reply.headers(headers).header('x-request-id', request.id);
     // A forwarded address is only text until it is checked.
     const ip = isIP(request.ip) ? request.ip : request.socket.remoteAddress;
-    request.context = new RequestContext(
-      request.id,
-      request.routeOptions.config.operation?.scopes ?? [],
-      ip?.slice(0, 64),
-    );
+    request.context = new RequestContext(request.id, [], ip?.slice(0, 64));
     done();
   });
   server.addHook('preHandler', (request, _reply, done) => request.context.run(done));

@@ -11,7 +11,7 @@ export class RequestContext {
   /** @param scopes What the call needs. Their organization limits apply to every query that it makes. */
   constructor(
     readonly requestId: string,
-    readonly scopes: readonly string[],
+    public scopes: readonly string[],
     readonly ip: string | null = null,
     readonly audit = new AuditContext(),
   ) {}

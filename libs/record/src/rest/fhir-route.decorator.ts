@@ -70,7 +70,6 @@ export type FhirRouteOptions = Permission & {
   /** OpenAPI leaves it out. */
   isUnlisted?: true;
   bulk?: true | 'if large';
-  streams?: true;
   /** The names of its path parameters. */
   path?: string[];
   body?: { types: string[]; limit: number; example: object };
@@ -88,7 +87,7 @@ export function fhirContent(example: object | string): { content: Record<string,
 
 /** `@Operation` for a route under `/fhir`, whose bodies the specification describes. */
 export function FhirRoute(options: FhirRouteOptions): MethodDecorator {
-  const { summary, bulk, streams, path = [], body, upload, headers = [], query, answers } = options;
+  const { summary, bulk, path = [], body, upload, headers = [], query, answers } = options;
   const permission =
     'smart' in options
       ? ({ scope: 'smart', smart: options.smart, audit: options.audit } as const)
@@ -111,7 +110,6 @@ export function FhirRoute(options: FhirRouteOptions): MethodDecorator {
       summary,
       ...permission,
       bulk,
-      streams,
       returns: 'described',
       produces: FHIR_TYPES,
       text: upload ? undefined : body,
