@@ -1,5 +1,4 @@
 export { BulkModule } from './bulk.module.js';
-export { ExportRepository } from './export/export.repository.js';
 export type { ImportInput, ImportState } from './import/import-state.js';
 export { ImportJob } from './import/import.job.js';
 export { ORIGIN_RULE, originIn } from './import/origin.js';

@@ -1,8 +1,11 @@
 export { Catalogue } from './store/catalogue/catalogue.js';
 export * from './store/catalogue/package-loader.js';
-export * from './operations/compartment.repository.js';
+export * from './store/compartment.repository.js';
 export * from './write/personal/personal-record.js';
 export * from './record.module.js';
+export * from './rest/fhir.module.js';
+export * from './search/search.module.js';
+export * from './store/record.service.js';
 export { parseBody, requireId } from './search/fhir-request.js';
 export { BODIES, fhirContent, FhirRefusals, FhirRoute, standardDefinition } from './rest/fhir-route.decorator.js';
 export { FHIR_TYPES, mediaTypeFor } from './rest/media-types.js';

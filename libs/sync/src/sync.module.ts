@@ -1,6 +1,5 @@
 import { Module } from '@nestjs/common';
 import { AccessModule, UserModule } from '#access';
-import { ExportRepository } from '#bulk';
 import { OrganizationModule, ResidentModule } from '#care';
 import { FhirModule } from '#record';
 import { MergedLinkRepository } from './mapping/merged-link.repository.js';
@@ -12,7 +11,6 @@ import { SyncService } from './run/sync.service.js';
 @Module({
   imports: [AccessModule, FhirModule, OrganizationModule, ResidentModule, UserModule],
   providers: [
-    ExportRepository,
     MergedLinkRepository,
     PushService,
     RecordMappingService,

@@ -7,7 +7,7 @@ import {
   isLive,
   needsResident,
   type Query,
-  RecordRepository,
+  RecordService,
   residentsOf,
   resourceOf,
   Rights,
@@ -37,7 +37,7 @@ export interface ExportAsked {
 @Injectable()
 export class ExportRequestService {
   constructor(
-    private readonly record: RecordRepository,
+    private readonly record: RecordService,
     private readonly search: SearchService,
     private readonly rights: Rights,
     private readonly versioning: Versioning,

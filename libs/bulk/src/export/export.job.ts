@@ -5,7 +5,7 @@ import { type FilePart, FileService } from '#database';
 import { type Job, type JobKind, JobsService } from '#jobs';
 import { auditContext, Forbidden, type StoredGrant, TooMany } from '#platform';
 import {
-  ContentRepository,
+  RecordService,
   firstPart,
   isLive,
   LinkedFiles,
@@ -19,7 +19,6 @@ import {
   WriteBarrier,
 } from '#record';
 import { DELETED, EXPORT_MILLISECONDS, type ExportInput, type ExportRun, type ExportState } from './export-state.js';
-import { ExportRepository } from './export.repository.js';
 import { sightOf } from './visibility.js';
 
 const STEP_BYTES = 2 * 1024 * 1024;
@@ -38,8 +37,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
   readonly copiesRecords = true;
 
   constructor(
-    private readonly repository: ExportRepository,
-    private readonly contents: ContentRepository,
+    private readonly record: RecordService,
     private readonly search: SearchService,
     private readonly rights: Rights,
     private readonly files: FileService,
@@ -81,8 +79,8 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
     for (let { at, after } = state; at < residents.length + types.length;) {
       const [resident, type = ''] = [residents[at], types[at - residents.length]];
       const listed = resident
-        ? await this.repository.about(resident, after, STEP_RESOURCES)
-        : await this.repository.ofType(type, after, since, STEP_RESOURCES);
+        ? await this.record.listAbout(resident, after, STEP_RESOURCES)
+        : await this.record.listOfType(type, after, since, STEP_RESOURCES);
       const wanted = resident ? listed.filter((row) => isExportedWith(resident, row, input)) : listed;
       const candidates = firstPart(wanted, STEP_BYTES);
       const last = candidates.length < wanted.length ? candidates.at(-1) : listed[STEP_RESOURCES - 1];
@@ -155,7 +153,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
         found.push(row);
       }
     }
-    return this.contents.load(found);
+    return this.record.load(found);
   }
 }
 

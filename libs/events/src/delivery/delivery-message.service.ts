@@ -3,7 +3,7 @@ import { Webhook } from 'standardwebhooks';
 import type { RecordEvent } from '#database';
 import { JSON_TYPE, PublicUrl } from '#http';
 import { type OutboundRequest, auditContext } from '#platform';
-import { ContentRepository, firstPart, residentsOf, Rights, SearchService } from '#record';
+import { RecordService, firstPart, residentsOf, Rights, SearchService } from '#record';
 import { AudienceService } from '../audience/audience.service.js';
 import { type Notice, payloadOf } from '../change/payload.js';
 import type { Hook } from '../webhook/hook.entity.js';
@@ -18,7 +18,7 @@ export class DeliveryMessageService {
   constructor(
     private readonly hooks: HookRepository,
     private readonly audience: AudienceService,
-    private readonly contents: ContentRepository,
+    private readonly record: RecordService,
     private readonly search: SearchService,
     private readonly rights: Rights,
     private readonly url: PublicUrl,
@@ -28,7 +28,7 @@ export class DeliveryMessageService {
   async fitting({ subscription }: Hook, deliveries: Delivery[]): Promise<Delivery[]> {
     if (!subscription?.payload) return deliveries;
     const keys = deliveries.map(({ notice }) => (notice as RecordEvent).key);
-    const sizes = new Map((await this.contents.list(keys)).map(({ resource_key, bytes }) => [resource_key, bytes]));
+    const sizes = new Map((await this.record.list(keys)).map(({ resource_key, bytes }) => [resource_key, bytes]));
     return deliveries.slice(0, firstPart(keys.map((key) => ({ bytes: sizes.get(key) ?? 0 }))).length);
   }
 
@@ -64,7 +64,7 @@ export class DeliveryMessageService {
       // It is today's version that is sent, so that must match too.
       const query = this.rights.may(type, 's') ? hook.subscription?.query : undefined;
       const [row] = query === undefined ? [] : await this.search.matchingAmong(type, query, [key]);
-      const [loaded] = row && payload ? await this.contents.load([row]) : [];
+      const [loaded] = row && payload ? await this.record.load([row]) : [];
       if (!row || (payload && !loaded)) continue;
       auditContext().concerns(...residentsOf(row));
       const url = new URL(hook.url);

@@ -5,7 +5,7 @@ import { type JobKind, JobsService, type Run } from '#jobs';
 import { caller, OrganizationLimits, smartNeed, SYSTEM_GRANT } from '#platform';
 import {
   isLive,
-  RecordRepository,
+  RecordService,
   residentsOf,
   resourceOf,
   Rights,
@@ -35,7 +35,7 @@ export class AttachmentJob implements JobKind<string> {
     private readonly inbox: InboxService,
     private readonly reports: ReportRepository,
     private readonly recall: RecallService,
-    private readonly record: RecordRepository,
+    private readonly record: RecordService,
     private readonly rights: Rights,
     private readonly limits: OrganizationLimits,
     private readonly versioning: Versioning,

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { ResidentTwin } from '#care';
 import { objectsIn, type Resource } from '#fhir';
 import { RequestContext, Caller, caller, requestContext } from '#platform';
-import { escaped, isLive, type Query, RecordRepository, resourceOf, SearchService } from '#record';
+import { escaped, isLive, type Query, RecordService, resourceOf, SearchService } from '#record';
 
 const MAX_FOUND = 500;
 
@@ -22,7 +22,7 @@ export function unlimited<T>(work: () => T): T {
 export class RecordLookupService {
   constructor(
     private readonly search: SearchService,
-    private readonly record: RecordRepository,
+    private readonly record: RecordService,
     private readonly twin: ResidentTwin,
   ) {}
 

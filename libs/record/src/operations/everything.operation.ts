@@ -10,7 +10,7 @@ import { Rights } from '../search/rights/rights.js';
 import { badParameter, only, type Query, requireKnown } from '../search/query.js';
 import { GENERAL_PARAMETERS } from '../search/result-options.js';
 import { clampedTime, slotOf } from '../store/encoding.js';
-import { CompartmentRepository, type Listed } from './compartment.repository.js';
+import { CompartmentRepository, type Listed } from '../store/compartment.repository.js';
 import { ListedResults } from './listed-results.js';
 
 const MAX_RESOURCES = 100_000;

@@ -50,6 +50,13 @@ export class ContentRepository {
     return this.among('fhir_version', 'resource_key', keys, withSmall);
   }
 
+  listOfType(type: string, after: number, since: number, limit: number): Promise<Sized[]> {
+    // The no-op keeps the planner on the index that gives the order.
+    const sql =
+      'FROM fhir_resource WHERE type = :type AND resource_key > :after AND updated_at + 0 > :since ORDER BY resource_key ASC';
+    return this.select({ sql, parameters: { type, after, since }, limit }, false);
+  }
+
   listByReference(references: string[]): Promise<Sized[]> {
     return this.among('fhir_resource', 'reference', references, true);
   }

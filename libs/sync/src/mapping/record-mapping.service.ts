@@ -26,7 +26,7 @@ import {
   isKnownByOldNumber,
   isLive,
   parseQuery,
-  RecordRepository,
+  RecordService,
   Refusal,
   resourceOf,
   SearchService,
@@ -63,7 +63,7 @@ const identifiersOf = ({ identifier }: Resource): JsonObject[] =>
 export class RecordMappingService {
   constructor(
     private readonly writer: WriteService,
-    private readonly record: RecordRepository,
+    private readonly record: RecordService,
     private readonly search: SearchService,
     private readonly versioning: Versioning,
     private readonly identities: IdentityCheck,

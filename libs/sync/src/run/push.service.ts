@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { ExportRepository } from '#bulk';
 import { isJsonObject, type Resource } from '#fhir';
 import { changeTime, Conflict, DomainError, auditContext } from '#platform';
 import {
   idOf,
   isLive,
-  RecordRepository,
+  RecordService,
   residentsOf,
   resourceOf,
   SearchService,
@@ -39,8 +38,7 @@ const KEPT = [
 @Injectable()
 export class PushService {
   constructor(
-    private readonly listing: ExportRepository,
-    private readonly record: RecordRepository,
+    private readonly record: RecordService,
     private readonly search: SearchService,
     private readonly versioning: Versioning,
   ) {}
@@ -51,7 +49,7 @@ export class PushService {
     let hasFailed = false;
     for (
       let listed, after = 0;
-      (listed = await this.listing.ofType(RESPONSE, after, since, AT_ONCE)).length > 0;
+      (listed = await this.record.listOfType(RESPONSE, after, since, AT_ONCE)).length > 0;
       after = Number(listed.at(-1)?.resource_key)
     ) {
       for (const row of await this.record.findByKeys(listed.map(({ resource_key }) => resource_key))) {

@@ -5,7 +5,7 @@ import { followValidIds, isJsonObject, type Issue, repairResource } from '#fhir'
 import { auditContext, Settings } from '#platform';
 import {
   Catalogue,
-  RecordRepository,
+  RecordService,
   Refusal,
   Rights,
   SearchService,
@@ -41,7 +41,7 @@ type Conclusion = (state: ImportState, unwritten: Entry[]) => Promise<void>;
 export class ImportLoaderService {
   constructor(
     private readonly writer: WriteService,
-    private readonly record: RecordRepository,
+    private readonly record: RecordService,
     private readonly search: SearchService,
     private readonly rights: Rights,
     private readonly catalogue: Catalogue,

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import { isTooFarAhead } from '#fhir';
-import { RecordRepository } from '#record';
+import { RecordService } from '#record';
 import type { Entry } from './entry.js';
 import { SourceTime } from './source-time.entity.js';
 
@@ -18,7 +18,7 @@ export class SourceTimeRepository {
 
   constructor(
     private readonly database: Database,
-    private readonly record: RecordRepository,
+    private readonly record: RecordService,
   ) {}
 
   /** In the transaction that writes the entries: gives those of which a later state is stored, and notes the others' times. */

@@ -11,7 +11,7 @@ import {
   isLive,
   isOld,
   isRetired,
-  RecordRepository,
+  RecordService,
   resourceOf,
   type StoredResource,
 } from '#record';
@@ -36,7 +36,7 @@ export interface Match {
 @Injectable()
 export class PatientMatchService {
   constructor(
-    private readonly record: RecordRepository,
+    private readonly record: RecordService,
     private readonly lookup: ResidentLookupService,
     private readonly twin: ResidentTwin,
     private readonly links: ImportLinkRepository,

@@ -6,7 +6,7 @@ import {
   mayBeMissing,
   parseQuery,
   patientIdIn,
-  type RecordRepository,
+  type RecordService,
   Refusal,
   replaceLink,
   type SearchService,
@@ -23,7 +23,7 @@ import type { WaitingRepository } from '../loading/waiting.repository.js';
 interface ResolverParts {
   address: Address;
   checksReferences: boolean;
-  record: RecordRepository;
+  record: RecordService;
   search: SearchService;
   waiting: WaitingRepository;
   patients: ImportedPatients;

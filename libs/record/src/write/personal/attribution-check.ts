@@ -9,7 +9,7 @@ import { Versioning } from '../../store/versioning.js';
 import { isLive, resourceOf } from '../../store/versions.js';
 import { WriteRules } from '../../store/write-rules.js';
 import { LateMentions } from './late-mentions.js';
-import { MentionRepository } from './mention.repository.js';
+import { MentionRepository } from '../../store/mention.repository.js';
 import { PersonalRepository } from '../../store/personal.repository.js';
 import { Refiling } from './refiling.js';
 

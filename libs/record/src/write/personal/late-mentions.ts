@@ -10,7 +10,7 @@ import { type NewVersion, RecordRepository } from '../../store/record.repository
 import { Versioning } from '../../store/versioning.js';
 import { idOf, isLive, residentsOf, resourceOf } from '../../store/versions.js';
 import { WriteRules } from '../../store/write-rules.js';
-import { MentionRepository } from './mention.repository.js';
+import { MentionRepository } from '../../store/mention.repository.js';
 import { Refiling } from './refiling.js';
 
 const BATCH = 20;

@@ -12,7 +12,7 @@ import { RecordRepository } from '../../store/record.repository.js';
 import { idOf, isLive, residentsOf, resourceOf, typeOf } from '../../store/versions.js';
 import { LateMentions } from './late-mentions.js';
 import { type FileUser, LinkedFiles } from '../../store/linked-files.js';
-import { MentionRepository } from './mention.repository.js';
+import { MentionRepository } from '../../store/mention.repository.js';
 import { PersonalRepository } from '../../store/personal.repository.js';
 
 const BATCH = 20;

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { chunks, Database } from '#database';
-import { MENTIONS, type MentionTerm, UNCHECKED } from '../../store/encoding.js';
+import { MENTIONS, type MentionTerm, UNCHECKED } from './encoding.js';
 
 /** The index of the people whom resources name without a reference. */
 @Injectable()

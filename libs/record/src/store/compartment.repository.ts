@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import type { Span } from '#fhir';
-import { byResource } from '../store/sql.js';
-import { REFERENCES, RESIDENTS } from '../store/encoding.js';
-import type { Version } from '../store/record.entity.js';
+import { byResource } from './sql.js';
+import { REFERENCES, RESIDENTS } from './encoding.js';
+import type { Version } from './record.entity.js';
 
 export type Listed = Pick<Version, 'resource_key' | 'reference' | 'type' | 'residents' | 'updated_at'>;
 

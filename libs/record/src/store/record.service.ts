@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import { CompartmentRepository } from './compartment.repository.js';
+import { ContentRepository } from './content.repository.js';
+import type { StoredResource } from './record.entity.js';
+import { RecordRepository, type Referent } from './record.repository.js';
+import type { Sized } from './sized.js';
+
+/**
+ * How other libraries read stored resources. It applies no caller's limits, so whoever shows a resource passes it through
+ * `Rights` first. A resource may have 32 MB, so a list gives sizes, and `load` the contents of those that are chosen.
+ */
+@Injectable()
+export class RecordService {
+  constructor(
+    private readonly resources: RecordRepository,
+    private readonly contents: ContentRepository,
+    private readonly compartment: CompartmentRepository,
+  ) {}
+
+  /** The newest version, which may be a deletion. */
+  find(reference: string): Promise<StoredResource | null> {
+    return this.resources.find(reference);
+  }
+
+  findAll(references: string[]): Promise<StoredResource[]> {
+    return this.resources.findAll(references);
+  }
+
+  findByKeys(keys: number[]): Promise<StoredResource[]> {
+    return this.resources.findByKeys(keys);
+  }
+
+  /** Those of the references that name a resource which has not been deleted. */
+  existing(references: string[]): Promise<Map<string, Referent>> {
+    return this.resources.existing(references);
+  }
+
+  list(keys: number[]): Promise<Sized[]> {
+    return this.contents.list(keys);
+  }
+
+  /** The next resources of a type that changed after `since`, in the order of their keys. Deleted ones are among them. */
+  listOfType(type: string, afterKey: number, since: number, limit: number): Promise<Sized[]> {
+    return this.contents.listOfType(type, afterKey, since, limit);
+  }
+
+  /** The next resources of a resident, in the order of their keys. */
+  async listAbout(residentId: string, afterKey: number, limit: number): Promise<Sized[]> {
+    return this.contents.list(await this.compartment.keysAfter(residentId, afterKey, limit));
+  }
+
+  load<Row extends Sized>(rows: Row[]): Promise<(Row & { content: string })[]> {
+    return this.contents.load(rows);
+  }
+}
