@@ -14,8 +14,31 @@ import { WriteBarrier } from './write/write-barrier.js';
 
 /** What a care module needs to keep twins, check an identity, and move or erase a resident's record. */
 @Module({
-imports: [RepositoryModule, StoreModule],
-providers: [FormerHolders, IdentityCheck, LateMentions, MentionedResidents, PersonalRecord, Reassignment, Refiling, Twins, VersionOwners, WriteBarrier],
-exports: [FormerHolders, IdentityCheck, LateMentions, MentionedResidents, PersonalRecord, Reassignment, Refiling, StoreModule, Twins, VersionOwners, WriteBarrier],
+  imports: [RepositoryModule, StoreModule],
+  providers: [
+    FormerHolders,
+    IdentityCheck,
+    LateMentions,
+    MentionedResidents,
+    PersonalRecord,
+    Reassignment,
+    Refiling,
+    Twins,
+    VersionOwners,
+    WriteBarrier,
+  ],
+  exports: [
+    FormerHolders,
+    IdentityCheck,
+    LateMentions,
+    MentionedResidents,
+    PersonalRecord,
+    Reassignment,
+    Refiling,
+    StoreModule,
+    Twins,
+    VersionOwners,
+    WriteBarrier,
+  ],
 })
 export class RecordModule {}

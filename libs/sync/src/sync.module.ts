@@ -10,12 +10,6 @@ import { SyncService } from './run/sync.service.js';
 
 @Module({
   imports: [AccessModule, FhirModule, OrganizationModule, ResidentModule, UserModule],
-  providers: [
-    MergedLinkRepository,
-    PushService,
-    RecordMappingService,
-    StaffMappingService,
-    SyncService,
-  ],
+  providers: [MergedLinkRepository, PushService, RecordMappingService, StaffMappingService, SyncService],
 })
 export class SyncModule {}

@@ -2,7 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Resource } from '#fhir';
 import { canonicalId } from '#http';
 import { Clock, Settings, auditContext } from '#platform';
-import { idOf, RecordRepository, replacedBy, typeOf } from '#record';
+import { idOf, RecordService, replacedBy, typeOf } from '#record';
 import { CaseDeathListener } from '../case/case-death.listener.js';
 import { Case } from '../case/case.entity.js';
 import { CaseRepository } from '../case/case.repository.js';
@@ -28,7 +28,7 @@ export class ResidentUpgrade implements OnApplicationBootstrap {
 
     private readonly caseDeaths: CaseDeathListener,
     private readonly indicatorStates: IndicatorStateService,
-    private readonly record: RecordRepository,
+    private readonly record: RecordService,
     private readonly upgrade: UpgradeService,
     private readonly settings: Settings,
     private readonly clock: Clock,

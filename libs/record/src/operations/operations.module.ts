@@ -11,8 +11,15 @@ import { TranslateOperation } from './translate.operation.js';
 import { ValidateOperation } from './validate.operation.js';
 
 @Module({
-imports: [QueryModule, RepositoryModule, SearchModule, StoreModule],
-providers: [EverythingOperation, LastNOperation, ListedResults, PatientMatchOperation, TranslateOperation, ValidateOperation],
-exports: [TranslateOperation],
+  imports: [QueryModule, RepositoryModule, SearchModule, StoreModule],
+  providers: [
+    EverythingOperation,
+    LastNOperation,
+    ListedResults,
+    PatientMatchOperation,
+    TranslateOperation,
+    ValidateOperation,
+  ],
+  exports: [TranslateOperation],
 })
 export class OperationsModule {}

@@ -17,9 +17,9 @@ import { fhirController } from './table-controller.js';
 
 /** The `/fhir` routes. It also passes on the services of the modules below it. */
 @Module({
-imports: [AuditModule, DiscoveryModule, OperationsModule, QueryModule, RecordModule, SearchModule, WriteModule],
-controllers: [fhirController('Fhir', FHIR_ROUTES)],
-providers: [AuditEvents, BundleService, CapabilityService, FhirHttpService, FhirRouter, InteractionService],
-exports: [BundleService, FhirHttpService, OperationsModule, RecordModule, SearchModule, WriteModule],
+  imports: [AuditModule, DiscoveryModule, OperationsModule, QueryModule, RecordModule, SearchModule, WriteModule],
+  controllers: [fhirController('Fhir', FHIR_ROUTES)],
+  providers: [AuditEvents, BundleService, CapabilityService, FhirHttpService, FhirRouter, InteractionService],
+  exports: [BundleService, FhirHttpService, OperationsModule, RecordModule, SearchModule, WriteModule],
 })
 export class FhirModule {}

@@ -9,8 +9,8 @@ import { SearchRepository } from './search.repository.js';
 
 /** Turns search parameters into SQL, and pages the results. Only this library's own modules import it. */
 @Module({
-imports: [RepositoryModule, RightsModule, StoreModule],
-providers: [Criteria, Paging, SavedSearchRepository, SearchRepository],
-exports: [Criteria, Paging, SearchRepository],
+  imports: [RepositoryModule, RightsModule, StoreModule],
+  providers: [Criteria, Paging, SavedSearchRepository, SearchRepository],
+  exports: [Criteria, Paging, SearchRepository],
 })
 export class QueryModule {}

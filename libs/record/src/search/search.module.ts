@@ -13,8 +13,16 @@ import { SearchService } from './search.service.js';
 
 /** Reads, searches and histories, within the caller's rights. */
 @Module({
-imports: [QueryModule, RepositoryModule, RightsModule, StoreModule],
-providers: [Canonicals, HistoryRepository, HistoryService, Includes, ReadService, ResidentObservations, SearchService],
-exports: [Canonicals, HistoryService, ReadService, ResidentObservations, RightsModule, SearchService],
+  imports: [QueryModule, RepositoryModule, RightsModule, StoreModule],
+  providers: [
+    Canonicals,
+    HistoryRepository,
+    HistoryService,
+    Includes,
+    ReadService,
+    ResidentObservations,
+    SearchService,
+  ],
+  exports: [Canonicals, HistoryService, ReadService, ResidentObservations, RightsModule, SearchService],
 })
 export class SearchModule {}

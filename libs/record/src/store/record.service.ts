@@ -6,7 +6,7 @@ import { RecordRepository, type Referent } from './record.repository.js';
 import type { Sized } from './sized.js';
 
 /**
- * How other libraries read stored resources. It applies no caller's limits, so whoever shows a resource passes it through
+ * How other libraries reach stored resources. It applies no caller's limits, so whoever shows a resource passes it through
  * `Rights` first. A resource may have 32 MB, so a list gives sizes, and `load` the contents of those that are chosen.
  */
 @Injectable()
@@ -33,6 +33,15 @@ export class RecordService {
   /** Those of the references that name a resource which has not been deleted. */
   existing(references: string[]): Promise<Map<string, Referent>> {
     return this.resources.existing(references);
+  }
+
+  referrersOf(reference: string, limit: number): Promise<string[]> {
+    return this.resources.referrersOf(reference, limit);
+  }
+
+  /** For an upgrade that finds a retired Patient. It makes no new version. */
+  makeReadOnly(reference: string): Promise<void> {
+    return this.resources.makeReadOnly(reference);
   }
 
   list(keys: number[]): Promise<Sized[]> {

@@ -7,7 +7,15 @@ import { PersonalRepository } from './personal.repository.js';
 import { RecordRepository } from './record.repository.js';
 import { ReindexRepository } from './reindex.repository.js';
 
-const repositories = [CompartmentRepository, ContentRepository, DefinitionRepository, MentionRepository, PersonalRepository, RecordRepository, ReindexRepository];
+const repositories = [
+  CompartmentRepository,
+  ContentRepository,
+  DefinitionRepository,
+  MentionRepository,
+  PersonalRepository,
+  RecordRepository,
+  ReindexRepository,
+];
 
 /** The record's tables. Only this library's own modules import it. */
 @Module({ providers: repositories, exports: repositories })

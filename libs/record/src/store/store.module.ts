@@ -10,8 +10,8 @@ import { WriteRules } from './write-rules.js';
 
 /** Stored resources and their versions, and the profiles and search parameters in force. */
 @Module({
-imports: [RepositoryModule],
-providers: [Catalogue, LinkedFiles, PackageLoader, RecordService, Reindexer, Versioning, WriteRules],
-exports: [Catalogue, LinkedFiles, RecordService, Versioning, WriteRules],
+  imports: [RepositoryModule],
+  providers: [Catalogue, LinkedFiles, PackageLoader, RecordService, Reindexer, Versioning, WriteRules],
+  exports: [Catalogue, LinkedFiles, RecordService, Versioning, WriteRules],
 })
 export class StoreModule {}

@@ -14,8 +14,17 @@ import { WriteService } from './write.service.js';
 
 /** The one path by which FHIR resources are written. */
 @Module({
-imports: [AuditModule, RecordModule, RepositoryModule, SearchModule],
-providers: [Attribution, AttributionCheck, ChangeWriter, LateAttribution, PatientClaims, ReferenceChecks, ReferenceTargets, Targets, WriteService],
-exports: [WriteService],
+  imports: [AuditModule, RecordModule, RepositoryModule, SearchModule],
+  providers: [
+    Attribution,
+    AttributionCheck,
+    ChangeWriter,
+    LateAttribution,
+    PatientClaims,
+    ReferenceChecks,
+    Targets,
+    WriteService,
+  ],
+  exports: [WriteService],
 })
 export class WriteModule {}

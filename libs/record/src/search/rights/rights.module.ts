@@ -7,8 +7,8 @@ import { Rights } from './rights.js';
 
 /** Which resources the caller may reach. */
 @Module({
-imports: [RepositoryModule, StoreModule],
-providers: [Confinements, OpenResources, Rights],
-exports: [Rights],
+  imports: [RepositoryModule, StoreModule],
+  providers: [Confinements, OpenResources, Rights],
+  exports: [Rights],
 })
 export class RightsModule {}
