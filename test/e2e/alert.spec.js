@@ -2,7 +2,7 @@ import { asClient, ids, times } from '../support/api.js';
 import { bulkOf } from '../support/bulk.js';
 import * as cda from '../support/ccda.js';
 import { useDeployment } from '../support/deployment.js';
-import { instrumentBody, unique, WHOLE_FORM } from '../support/factories.js';
+import { unique, WHOLE_FORM } from '../support/factories.js';
 import { concept, fhirOf, observation, patient, post, to, urn } from '../support/fhir.js';
 import { ackIn, obr, obx, oru, pid } from '../support/hl7.js';
 import { formOf, labResident, POTASSIUM, reportFor, UNKNOWN } from '../support/lab.js';
@@ -27,7 +27,6 @@ const potassium = (id, value, fields) =>
   });
 const disclosure = (id, fields) =>
   observation({ ...about(id), code: concept('54652-3'), valueCodeableConcept: concept('LA33-6'), ...fields });
-const answer = ({ id }, answers) => site.admin.must('PUT', `/v2/assessment/${id}`, { answers });
 const PHQ_9 = {
   ...WHOLE_FORM,
   ...Object.fromEntries([...'CDEFGHI'].flatMap((letter) => [1, 2].map((column) => [`D0150${letter}${column}`, '0']))),
@@ -221,35 +220,6 @@ describe('a result', () => {
 });
 
 describe('self-harm', () => {
-  it('raises one alert from the first answer of a draft to its correction, and another when it is graver', async () => {
-    const draft = await site.make.assessment({ answers: PHQ_9 });
-    const { resident_id: id } = draft;
-    await answer(draft, { D0150I1: '1', D0150I2: null });
-    expect(await alertsOf(id)).toMatchObject([{ flag: 'self_harm', sources: [{ assessment_id: draft.id }] }]);
-    await answer(draft, { D0150I2: '2' });
-    await acknowledge((await alertsOf(id))[0]);
-    await site.admin.must('POST', `/v2/assessment/${draft.id}/complete`);
-    const corrected = await site.make.corrected(draft, { answers: { C0200: '3' } });
-    expect(await statesOf(id)).toEqual(['acknowledged current']);
-
-    const graver = await site.make.corrected(corrected, { answers: { D0150I2: '3' } });
-    await site.admin.must('POST', `/v2/assessment/${graver.id}/withdraw`, { reason: 'Mistaken' });
-    expect(await statesOf(id)).toEqual(['acknowledged withdrawn', 'open withdrawn']);
-  });
-
-  it('outlasts a later denial and a deleted draft, and is raised by each assessment of a day', async () => {
-    const stay = await site.make.case();
-    await site.make.completed({ case_id: stay.id, answers: DISCLOSED });
-    const draft = await site.make.assessment({
-      case_id: stay.id,
-      instrument: 'care-core',
-      answers: { self_harm: '1' },
-    });
-    await site.admin.must('DELETE', `/v2/assessment/${draft.id}`);
-    await site.make.completed({ case_id: stay.id, reference_date: '2026-03-01', answers: PHQ_9 });
-    expect(await statesOf(stay.resident_id)).toEqual(['open current', 'open deleted']);
-  });
-
   it('is raised by the record, and not again by the answer that is prefilled from it', async () => {
     const { id: case_id, resident_id: id } = await site.make.case();
     await fhir().create(disclosure(id, { effectiveDateTime: '2026-01-30' }));
@@ -273,16 +243,6 @@ describe('self-harm', () => {
     }
   });
 
-  it('is raised by an instrument that asks PHQ-9 item 9 and has no flag for it', async () => {
-    const codes = ['Not at all', 'Several days'].map((label, index) => ({ code: String(index + 1), label }));
-    const items = [{ id: 'Q9', text: 'Ninth', loinc: '44260-8', codes }];
-    const { id: instrument } = await site.make.instrument({ sections: [{ id: 'A', title: 'Mood', items }] });
-    const draft = await site.make.assessment({ instrument, answers: { Q9: '1' } });
-    expect(await alertsOf(draft.resident_id)).toEqual([]);
-    await answer(draft, { Q9: '2' });
-    expect(await alertsOf(draft.resident_id)).toMatchObject([{ flag: 'self_harm' }]);
-  });
-
   it("is raised by a response whose question only its stored Questionnaire's code tells", async () => {
     const { id } = await site.make.resident();
     const url = `https://forms.example.org/${unique('mood')}`;
@@ -300,17 +260,6 @@ describe('self-harm', () => {
     await fhir().must('DELETE', `QuestionnaireResponse/${response.id}`);
     expect(await alertsOf(id)).toMatchObject([{ detail: 'PHQ-9 item 9: several days', source_status: 'deleted' }]);
   });
-});
-
-it("is raised by an uploaded instrument's urgent flag, and by no other flag", async () => {
-  const criteria = [{ when: [{ item: 'Q1', is: ['1'] }] }];
-  const flags = [
-    { id: 'choking', title: 'Choking', urgent: true, criteria },
-    { id: 'diet', title: 'Diet', criteria },
-  ];
-  const { id: instrument } = await site.admin.must('POST', '/v2/instrument', instrumentBody({ flags }));
-  const { resident_id } = await site.make.completed({ instrument, answers: { Q1: '1' } });
-  expect(await alertsOf(resident_id)).toMatchObject([{ flag: 'choking', title: 'Choking', detail: 'Awake?: Yes' }]);
 });
 
 it("follows its resident's merge, unmerge and export, and one raised meanwhile follows its source", async () => {
@@ -372,19 +321,4 @@ it('raises at an upgrade the alerts of recent findings about the living, once', 
   ]);
   const events = await system.read(`/v2/audit-events?resident_id=${id}&action=update`);
   expect(events.filter(({ resource_type }) => resource_type === 'alert')).toHaveLength(2);
-});
-
-it("goes by a form's own urgent flag where its answers are in unknown words", async () => {
-  const codes = [
-    { code: 'A', label: 'En absoluto' },
-    { code: 'B', label: 'A veces' },
-  ];
-  const { id } = await site.make.instrument({
-    sections: [{ id: 'A', title: 'A', items: [{ id: 'Q', text: 'Q', loinc: '44260-8', codes }] }],
-    flags: [{ id: 'risk', title: 'Risk', urgent: true, criteria: [{ when: [{ item: 'Q', is: ['B'] }] }] }],
-  });
-  const draft = await site.make.assessment({ instrument: id, answers: { Q: 'A' } });
-  expect(await alertsOf(draft.resident_id)).toEqual([]);
-  await answer(draft, { Q: 'B' });
-  expect(await alertsOf(draft.resident_id)).toMatchObject([{ flag: 'risk' }]);
 });

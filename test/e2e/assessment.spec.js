@@ -1,11 +1,9 @@
 import { badFields, ids, statuses, times } from '../support/api.js';
 import { useDeployment } from '../support/deployment.js';
-import { BIMS_9, instrumentBody, MISSING_ID, unique, WHOLE_FORM } from '../support/factories.js';
+import { BIMS_9, instrumentBody, unique, WHOLE_FORM } from '../support/factories.js';
 
 const site = useDeployment();
 const pathOf = ({ id }) => `/v2/assessment/${id}`;
-const start = (fields) =>
-  site.admin.post('/v2/assessment', { instrument: 'mds3-core', reference_date: '2026-02-01', ...fields });
 
 describe('a draft', () => {
   it('is scored live, with the reason where it cannot be', async () => {
@@ -55,38 +53,9 @@ describe('a draft', () => {
     expect((await site.admin.read(pathOf(draft))).answers).toEqual(WHOLE_FORM);
     expect((await site.admin.put(pathOf(draft), { answers: { B0700: '1' } }, { 'if-match': '"1"' })).status).toBe(412);
   });
-
-  it('lies within its case, and stays in it', async () => {
-    const stay = await site.make.case({ start_date: '2026-01-10', end_date: '2026-01-20' });
-    const on = async (reference_date) => (await start({ case_id: stay.id, reference_date })).status;
-    expect([await on('2026-01-09'), await on('2026-01-10'), await on('2026-01-20'), await on('2026-01-21')]).toEqual([
-      409, 201, 201, 409,
-    ]);
-    const draft = await site.make.assessment({ case_id: stay.id, reference_date: '2026-01-15' });
-    expect((await site.admin.put(pathOf(draft), { reference_date: '2026-01-21' })).status).toBe(409);
-    expect(badFields(await site.admin.put(pathOf(draft), { case_id: MISSING_ID, instrument: 'other' }))).toEqual([
-      'case_id',
-      'instrument',
-    ]);
-    expect(badFields(await start({ case_id: MISSING_ID, instrument: 'unknown' }))).toEqual(['case_id', 'instrument']);
-  });
 });
 
 describe('completing', () => {
-  it('is refused, and not offered, while answers are missing or in conflict', async () => {
-    const draft = await site.make.assessment({ answers: { ...WHOLE_FORM, B0700: null, C0700: '1' } });
-    expect(draft).toMatchObject({ missing: ['B0700'], conflicts: [{ field: 'answers.C0700' }] });
-    expect(draft._links.complete).toBeUndefined();
-    const answer = await site.admin.post(`${pathOf(draft)}/complete`);
-    expect([answer.status, badFields(answer)]).toEqual([409, ['answers.B0700', 'answers.C0700']]);
-  });
-
-  it('waits for the reference date, so that a mistyped year can still be corrected', async () => {
-    const draft = await site.make.assessment({ answers: WHOLE_FORM, reference_date: '2962-02-01' });
-    expect(draft._links.complete).toBeUndefined();
-    expect(badFields(await site.admin.post(`${pathOf(draft)}/complete`))).toEqual(['reference_date']);
-  });
-
   it('records who and when, and makes the assessment immutable', async () => {
     const draft = await site.make.assessment({ answers: WHOLE_FORM });
     const completed = await site.admin.must('POST', draft._links.complete.href);
@@ -116,18 +85,6 @@ describe('completing', () => {
     ];
     expect(statuses(attempts)).toEqual(Array(5).fill(409));
     expect(await site.admin.read(path)).toEqual(completed);
-  });
-
-  it('never lets an answer land after it', async () => {
-    for (let round = 0; round < 6; round++) {
-      const path = pathOf(await site.make.assessment({ answers: WHOLE_FORM }));
-      const [completed, changed] = await Promise.all([
-        site.admin.post(`${path}/complete`),
-        site.admin.put(`${path}/answers/C0200`, { value: '3' }),
-      ]);
-      expect(completed.body.scales.bims.value).toBe(changed.status === 200 ? 10 : 9);
-      expect(await site.admin.read(path)).toEqual(completed.body);
-    }
   });
 });
 

@@ -173,3 +173,38 @@ it('shows a limited auditor only events about residents in reach, and no other r
   const hidden = await site.eventOf(await site.admin.get(`/v2/resident/${outside.resident.id}`));
   expect((await auditor.get(`/v2/audit-event/${hidden.id}`)).status).toBe(404);
 });
+
+describe('the tree of organizations', () => {
+  const under = (parent, fields) => site.make.organization({ parent_id: parent.id, ...fields });
+  const shape = ({ id, children }) => ({ [id]: children.map(shape) });
+
+  it('gives the whole structure as trees, or the tree under a name', async () => {
+    const home = await site.make.organization();
+    const name = unique('Hämärä ');
+    const ward = await under(home, { name });
+    const team = await under(ward, { name: `${name} team` });
+
+    const trees = await site.admin.allPages('/v2/organization?limit=1');
+    expect(trees.map(shape)).toContainEqual({ [home.id]: [{ [ward.id]: [{ [team.id]: [] }] }] });
+    expect(ids(trees)).not.toContain(ward.id);
+    const named = await site.admin.read(`/v2/organization?organization_name=${name.replace('Hämärä', 'HAMARA')}`);
+    expect(named.map(shape)).toEqual([{ [ward.id]: [{ [team.id]: [] }] }]);
+    expect(await site.admin.read('/v2/organization?organization_name=nowhere')).toEqual([]);
+  });
+
+  it('says what keeps an organization from being deleted', async () => {
+    const ward = await site.make.organization();
+    const team = await under(ward);
+    await times(2, () => site.make.case({ organization_id: ward.id }));
+    await site.make.user(['nurse', ward.id]);
+    const { status, body } = await site.admin.delete(`/v2/organization/${ward.id}`);
+    expect(status).toBe(409);
+    expect(body.detail).toContain('1 child organization and 2 cases and 1 role assignment');
+
+    expect((await site.admin.delete(`/v2/organization/${team.id}`)).status).toBe(204);
+    expect((await site.admin.get(`/v2/organization/${team.id}`)).status).toBe(404);
+    const remaining = await site.admin.read(`/v2/organization/${ward.id}`);
+    expect([remaining.children, remaining._links.delete]).toEqual([[], undefined]);
+    expect(team._links.delete).toBeDefined();
+  });
+});

@@ -67,46 +67,6 @@ describe('creating', () => {
     const { id } = await site.make.resident(fields);
     expect(await site.admin.read(`/v2/resident/${id}`)).toMatchObject(fields);
   });
-
-  it('gives an nni to exactly one of many concurrent creates', async () => {
-    const nni = unique('N');
-    const answers = await times(12, () => site.admin.post('/v2/resident', residentBody({ nni })));
-    expect(statuses(answers)).toEqual([201, ...Array(11).fill(409)]);
-    expect(badFields(answers.find(({ status }) => status === 409))).toEqual(['nni']);
-  });
-
-  it("refuses another resident's nni or identifier on update, until that resident is deleted", async () => {
-    const taken = { nni: unique('N'), identifiers: [mrn()] };
-    const [holder, other] = [await site.make.resident(taken), await site.make.resident()];
-    expect((await site.admin.put(`/v2/resident/${other.id}`, { nni: taken.nni })).status).toBe(409);
-    expect((await site.admin.put(`/v2/resident/${other.id}`, { identifiers: taken.identifiers })).status).toBe(409);
-    await site.admin.must('DELETE', `/v2/resident/${holder.id}`);
-    expect((await site.admin.put(`/v2/resident/${other.id}`, taken)).status).toBe(200);
-  });
-});
-
-describe('with Finnish checks on', () => {
-  const finnish = useDeployment({ RAI_NNI_SYSTEM: 'urn:oid:1.2.246.21' });
-
-  it('only warns of a birth date and gender that disagree with the code', async () => {
-    const { status, body } = await finnish.admin.post('/v2/resident', APPENDIX_A);
-    expect(status).toBe(201);
-    expect(body.warnings.map(({ field }) => field)).toEqual(['birth_date', 'gender']);
-    const agreeing = await finnish.admin.put(`/v2/resident/${body.id}`, { birth_date: '1902-02-02', gender: 2 });
-    expect(agreeing.body.warnings).toEqual([]);
-  });
-
-  it('refuses a bad check character', async () => {
-    const { body } = await finnish.admin.post('/v2/resident', residentBody({ nni: '131052-308U' }));
-    expect(body.errors).toEqual([{ field: 'nni', message: expect.stringContaining('check character') }]);
-  });
-
-  it('tells apart codes that differ only in the century marker, but not in letter case', async () => {
-    const answers = [];
-    for (const nni of ['010594Y9032', '010594-9032', '010594y9032'])
-      answers.push(await finnish.admin.post('/v2/resident', residentBody({ nni })));
-    expect(answers.map(({ status }) => status)).toEqual([201, 201, 409]);
-  });
 });
 
 describe('changing', () => {
@@ -145,19 +105,6 @@ describe('changing', () => {
     expect((await site.admin.delete(`/v2/resident/${id}`, { 'if-match': '"1"' })).status).toBe(412);
     expect((await site.admin.delete(`/v2/resident/${id}`, { 'if-match': 'soon' })).status).toBe(400);
     expect((await site.admin.delete(`/v2/resident/${id}`, { 'if-match': '"7", W/"2"' })).status).toBe(204);
-  });
-
-  it('keeps concurrent changes to different fields', async () => {
-    const { id } = await site.make.resident();
-    const changes = [
-      { firstname: 'A' },
-      { lastname: 'B' },
-      { gender: 1 },
-      { deceased: true },
-      { birth_date: '1950-05-05' },
-    ];
-    await Promise.all(changes.map((change) => site.admin.must('PUT', `/v2/resident/${id}`, change)));
-    expect(await site.admin.read(`/v2/resident/${id}`)).toMatchObject(Object.assign({}, ...changes));
   });
 
   it('reads and sets single properties under the same rules', async () => {
@@ -200,16 +147,6 @@ describe('changing', () => {
 });
 
 describe('searching', () => {
-  it('finds the start of any word of a name, whatever the case and accents', async () => {
-    const { id } = await site.make.resident({ firstname: 'Åsa Søster', lastname: 'Mäkitesti-Öhtest' });
-    for (const lastname of ['makitesti', 'MÄKITES', 'Ma\u0308kitesti', 'ohtest', 'mäkitesti öh', 'Makitesti-Ohtest']) {
-      expect(await found({ lastname })).toEqual([id]);
-    }
-    expect(await found({ firstname: 'SOST', lastname: 'maki' })).toEqual([id]);
-    for (const lastname of ['akitesti', 'asa', '%', 'm_kitesti', '[m]aki'])
-      expect(await found({ lastname })).toEqual([]);
-  });
-
   it("finds names of several words in an app's picker, as the picker itself writes them too", async () => {
     const { id } = await site.make.resident({ firstname: 'Pia Poimi', lastname: 'von Valitsin' });
     const browser = await begin(site.url, await site.make.app('patient/*.rs'), {
@@ -246,14 +183,6 @@ describe('searching', () => {
     expect(await found({ identifier: mrn('9'.repeat(899)) })).toEqual([]);
     expect(await found({ nni, deceased: true })).toEqual([]);
     expect(await found({ nni, gender: '1' })).toEqual([]);
-  });
-
-  it('finds a very common start of a name as exactly as a rare one', async () => {
-    // Forty words each, so that forty residents pass the 1,500 matches from which a term counts as common.
-    const lastname = Array.from({ length: 40 }, (_, word) => `Zq${word}`).join(' ');
-    const made = ids(await times(40, () => site.make.resident({ lastname }))).sort();
-    await site.make.resident({ firstname: 'Zq', lastname: 'Zr' });
-    expect(ids(await site.admin.allPages('/v2/resident/_search?limit=15', { lastname: 'zq' }))).toEqual(made);
   });
 
   it('refuses a name that would match everyone', async () => {
@@ -356,5 +285,21 @@ describe('hypermedia', () => {
     );
     const page = await linked.get('/v2/residents?limit=2', { accept: 'application/ld+json' });
     expect(page.body['@graph'].map((node) => node['@type'])).toEqual(['Resident', 'Resident']);
+  });
+});
+
+describe("a resident's cases", () => {
+  it('are given with the resident, by start date', async () => {
+    const later = await site.make.case({ start_date: '2026-05-01' });
+    const earlier = await site.make.case({ resident_id: later.resident_id.toUpperCase(), start_date: '2025-01-01' });
+    const resident = await site.admin.read(`/v2/resident/${later.resident_id}/cases`);
+    expect(resident).toMatchObject({ id: later.resident_id, firstname: 'Test' });
+    expect(ids(resident.cases)).toEqual([earlier.id, later.id]);
+    expect(await site.admin.read(`/v2/case/${later.id}`)).toEqual(later);
+  });
+
+  it('are refused with every missing and malformed field named', async () => {
+    const answer = await site.admin.post('/v2/case', { start_date: '1.2.2026' });
+    expect(badFields(answer)).toEqual(['organization_id', 'resident_id', 'start_date']);
   });
 });

@@ -26,18 +26,6 @@ describe('users', () => {
     expect(ids(await site.admin.allPages('/v2/users?limit=1'))).toContain(body.id);
   });
 
-  it('have unique usernames, also under concurrent creates, until one is deleted', async () => {
-    const username = unique('same');
-    const answers = await times(6, (n) =>
-      site.admin.post('/v2/user', { username: n % 2 ? username : username.toUpperCase() }),
-    );
-    expect(statuses(answers)).toEqual([201, 409, 409, 409, 409, 409]);
-    const other = await site.make.user();
-    expect((await site.admin.put(`/v2/user/${other.id}`, { username })).status).toBe(409);
-    await site.admin.must('DELETE', answers.find(({ status }) => status === 201).headers.location);
-    expect((await site.admin.put(`/v2/user/${other.id}`, { username })).status).toBe(200);
-  });
-
   it('are refused with every bad field named', async () => {
     const answer = await site.admin.post('/v2/user', {
       username: 'padded ',

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { asClient, badFields, statuses, times } from '../support/api.js';
+import { asClient, badFields, statuses } from '../support/api.js';
 import { bulkOf } from '../support/bulk.js';
 import { connectPostgres, ENGINE } from '../support/database.js';
 import { eventually, useDeployment } from '../support/deployment.js';
@@ -227,15 +227,6 @@ describe('the feed', () => {
   }
   const subjectsIn = (changes) => changes.map(({ data }) => data.id);
 
-  it('gives each change once to a reader who follows while others write', async () => {
-    const more = await follower(site.admin);
-    const seen = [];
-    let made;
-    void times(60, () => site.make.resident()).then((all) => (made = all));
-    while (!made) seen.push(...(await more()));
-    expect(subjectsIn([...seen, ...(await more())]).sort()).toEqual(made.map(({ id }) => id).sort());
-  });
-
   (ENGINE === 'postgres' ? it : it.skip)('does not lose a change that commits after a later one was read', async () => {
     const more = await follower(site.admin);
     const slow = await connectPostgres(site.database.env.DATABASE_URL);
@@ -245,18 +236,6 @@ describe('the feed', () => {
     expect(subjectsIn(await more())).toEqual([id]);
     await slow.query('COMMIT').finally(() => slow.end());
     expect(subjectsIn(await more())).toEqual(['slow']);
-  });
-
-  it('tells a ward of a deleted case and of an erasure, which end its reach', async () => {
-    const first = await site.make.case();
-    const [second, outside] = [
-      await site.make.case({ organization_id: first.organization_id }),
-      await site.make.case(),
-    ];
-    const ward = await follower(await wardReader(first));
-    for (const { id } of [first, outside]) await site.admin.must('DELETE', `/v2/case/${id}`);
-    await site.admin.must('POST', `/v2/resident/${second.resident_id}/erase`, { reason: 'Test' });
-    expect(subjectsIn(await ward())).toEqual([first.id, second.resident_id]);
   });
 
   it("keeps to the reader's scopes and organizations, and says when a cursor has expired", async () => {

@@ -85,7 +85,7 @@ export function factories(api) {
 const each = (items, code) => Object.fromEntries(items.split(' ').map((item) => [item, code]));
 
 /** A whole care-core form of someone with no trouble at all. */
-const WELL = {
+export const WELL = {
   ...each('coma memory decisions understood cognitive_decline self_harm', '0'),
   ...each('negative_statements anger fears health_complaints anxious_complaints sad_expression crying', '0'),
   ...each('verbal_abuse physical_abuse disruptive resists_care wandering', '0'),

@@ -3,6 +3,8 @@ import { Worker } from 'node:worker_threads';
 import pLimit, { type LimitFunction } from 'p-limit';
 import type { Outcome } from './dialect.js';
 
+/** A thread can run only the compiled file, also when a test runs this one from its source. */
+const THREAD = new URL('sqlite-thread.js', import.meta.url.replace(/\/(libs\/database\/.*\.ts)$/, '/dist/$1'));
 const IDLE_MILLISECONDS = 30_000;
 
 export interface ThreadData {
@@ -61,7 +63,7 @@ export class ReadThreads {
   }
 
   private start(): Worker {
-    return new Worker(new URL('sqlite-thread.js', import.meta.url), { workerData: this.data, execArgv: [] });
+    return new Worker(THREAD, { workerData: this.data, execArgv: [] });
   }
 
   private take(thread: Worker): Worker {
