@@ -18,9 +18,9 @@ export class Job<Input = unknown, State extends JobState = JobState> {
   @IdColumn({ primary: true }) id!: string;
   @TextColumn({ length: 40 }) kind!: string;
   @TextColumn({ length: 10 }) status!: (typeof JOB_STATUSES)[number];
-  /** `ownerOf` its mandate. */
+  /** `ownerOf` its grant. */
   @TextColumn({ length: 130 }) owner!: string;
-  @JsonColumn() mandate!: StoredGrant;
+  @JsonColumn({ name: 'mandate' }) grant!: StoredGrant;
   @JsonColumn() input!: Input;
   /** What it resumes from. */
   @JsonColumn() state!: State;

@@ -29,10 +29,10 @@ export class JobsService implements OnApplicationShutdown {
 
   start<Input, State extends JobState>(
     kind: JobKind<Input, State>,
-    { id = newId(), ...given }: { id?: string; mandate: StoredGrant; input: Input; state: State },
+    { id = newId(), ...given }: { id?: string; grant: StoredGrant; input: Input; state: State },
   ): Promise<Job<Input, State>> {
     return this.database.transaction(async () => {
-      const [owner, now] = [ownerOf(given.mandate), Date.now()];
+      const [owner, now] = [ownerOf(given.grant), Date.now()];
       if (!kind.isChore && (await this.jobs.countUnfinished(owner, kind.name)) >= MAX_UNFINISHED)
         throw new TooMany(`You have ${MAX_UNFINISHED} ${kind.name} jobs unfinished. Wait for one, or cancel it.`, 30);
       const job: Job<Input, State> = {

@@ -38,9 +38,9 @@ export class RunAsService {
     private readonly database: Database,
   ) {}
 
-  async as<T>(mandate: StoredGrant, requestId: string, work: () => Promise<T>, ip: string | null = null): Promise<T> {
+  async as<T>(grant: StoredGrant, requestId: string, work: () => Promise<T>, ip: string | null = null): Promise<T> {
     const call = new RequestContext(requestId, [], ip);
-    call.caller = await this.callerFor(mandate);
+    call.caller = await this.callerFor(grant);
     return call.run(work);
   }
 

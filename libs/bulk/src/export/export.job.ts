@@ -49,9 +49,9 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
     jobs.register(this);
   }
 
-  start(mandate: StoredGrant, input: ExportInput): Promise<Job<ExportInput, ExportState>> {
+  start(grant: StoredGrant, input: ExportInput): Promise<Job<ExportInput, ExportState>> {
     return this.jobs.start<ExportInput, ExportState>(this, {
-      mandate,
+      grant,
       input,
       state: { progress: { exported: 0 }, at: 0, after: 0, files: {} },
     });
@@ -64,7 +64,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
       run.signal.throwIfAborted();
       const step = await this.nextStep(job);
       if (!step) return;
-      await this.runAs.as(job.mandate, job.id, () => this.write(run, step));
+      await this.runAs.as(job.grant, job.id, () => this.write(run, step));
     }
   }
 

@@ -30,8 +30,8 @@ export class ImportJob implements JobKind<ImportInput, ImportState> {
     jobs.register(this);
   }
 
-  start(mandate: StoredGrant, input: ImportInput): Promise<Job<ImportInput, ImportState>> {
-    return this.jobs.start(this, { mandate, input, state: FIRST_STATE });
+  start(grant: StoredGrant, input: ImportInput): Promise<Job<ImportInput, ImportState>> {
+    return this.jobs.start(this, { grant, input, state: FIRST_STATE });
   }
 
   async run(run: ImportRun): Promise<void> {
@@ -40,7 +40,7 @@ export class ImportJob implements JobKind<ImportInput, ImportState> {
       this.database.transaction(() => run.save({ ...job.state, phase }));
     const resolver = this.loader.resolverFor(run);
     if (job.state.phase === 'reading') {
-      await this.runAs.as(job.mandate, job.id, () => this.staging.readAll(run));
+      await this.runAs.as(job.grant, job.id, () => this.staging.readAll(run));
       await enter('loading');
     }
     if (job.state.phase === 'loading') {

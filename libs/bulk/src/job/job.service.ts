@@ -36,10 +36,10 @@ export class JobService {
     return job;
   }
 
-  private present({ id, kind, status, state, error, mandate, owner, created_at, started_at, updated_at }: Job): JobDto {
+  private present({ id, kind, status, state, error, grant, owner, created_at, started_at, updated_at }: Job): JobDto {
     const isLive = status !== 'cancelled';
     return {
-      ...{ id, kind, status, progress: state.progress, error, client_id: mandate.client_id, user_id: mandate.user_id },
+      ...{ id, kind, status, progress: state.progress, error, client_id: grant.client_id, user_id: grant.user_id },
       created_at: isoInstant(created_at),
       started_at: started_at === null ? null : isoInstant(started_at),
       updated_at: isoInstant(updated_at),

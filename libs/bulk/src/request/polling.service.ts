@@ -78,7 +78,7 @@ export class PollingService {
     const job = (await this.jobs.find(id)) as BulkJob | null;
     auditContext().resourceId = job?.id ?? null;
     const isOwn =
-      job?.owner === ownerOf(caller().storedGrant) && job.mandate.resident_id === caller().storedGrant.resident_id;
+      job?.owner === ownerOf(caller().storedGrant) && job.grant.resident_id === caller().storedGrant.resident_id;
     if (job && !isOwn) auditContext().deny("another caller's job");
     if (
       !job ||

@@ -47,10 +47,10 @@ export class FanOutService {
     }
   }
 
-  private async forWebhook({ id, mandate, events, since }: Hook, notices: Notice[]): Promise<Match[]> {
+  private async forWebhook({ id, grant, events, since }: Hook, notices: Notice[]): Promise<Match[]> {
     const asked = notices.filter(({ occurred_at, facts }) => occurred_at >= since && isAskedFor(facts.event, events));
     const heard =
-      asked.length > 0 ? await this.runAs.as(mandate, id, () => this.audience.heard(asked, ({ facts }) => facts)) : [];
+      asked.length > 0 ? await this.runAs.as(grant, id, () => this.audience.heard(asked, ({ facts }) => facts)) : [];
     return heard.map(({ id, occurred_at, facts }) => ({
       subject: `${resourceIn(facts.event)}/${facts.id}`,
       notice: { id, occurred_at, facts },
@@ -58,7 +58,7 @@ export class FanOutService {
   }
 
   private async forSubscription(
-    { id, mandate, subscription, since }: Hook,
+    { id, grant, subscription, since }: Hook,
     versions: Timed<RecordEvent>[],
   ): Promise<Match[]> {
     const { type = '', query = '', end = Infinity } = subscription ?? {};
@@ -68,7 +68,7 @@ export class FanOutService {
     if (keys.length === 0) return [];
     const subjects = new Map<number, string>();
     for (const part of chunks([...new Set(keys)], MATCHED_AT_ONCE)) {
-      const rows = await this.runAs.as(mandate, id, () => this.search.matchingAmong(type, query, part));
+      const rows = await this.runAs.as(grant, id, () => this.search.matchingAmong(type, query, part));
       for (const { resource_key, reference } of rows) subjects.set(resource_key, reference);
     }
     return keys.flatMap((key) =>

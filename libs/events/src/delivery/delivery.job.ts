@@ -42,7 +42,7 @@ export class DeliveryJob implements JobKind {
     for (const id of await this.deliveries.unattendedHooks()) {
       await this.database.transaction(async () => {
         if (!(await this.jobs.find(id)))
-          await this.jobs.start(this, { id, mandate: Caller.system.storedGrant, input: {}, state: { progress: {} } });
+          await this.jobs.start(this, { id, grant: Caller.system.storedGrant, input: {}, state: { progress: {} } });
       });
     }
   }
@@ -67,14 +67,14 @@ export class DeliveryJob implements JobKind {
 
   /** The audit event is committed before anything is sent. */
   private async prepare(hook: Hook, due: Delivery[]): Promise<Map<Delivery, Message>> {
-    const { id, mandate, subscription_id } = hook;
+    const { id, grant, subscription_id } = hook;
     const auditEntry = {
       action: 'notify',
       resource_type: subscription_id ? 'Subscription' : 'webhook',
       resource_id: subscription_id ?? id,
     } as const;
     try {
-      return await this.runAs.as(mandate, id, () => this.runAs.commit(auditEntry, () => this.messages.for(hook, due)));
+      return await this.runAs.as(grant, id, () => this.runAs.commit(auditEntry, () => this.messages.for(hook, due)));
     } catch (error) {
       if (error instanceof RightsWithdrawn) return new Map();
       throw error;

@@ -72,7 +72,7 @@ export class SubscriptionRules {
     const hook: Hook = {
       ...row,
       owner: ownerOf(storedGrant),
-      mandate: storedGrant,
+      grant: storedGrant,
       url,
       active,
       since: before?.active ? before.since : await this.outbox.afterWaiting(),

@@ -16,7 +16,7 @@ export interface SubscriptionTerms {
 @Index(['deleted_at'])
 export class Hook extends Stored {
   @TextColumn({ length: 130 }) owner!: string;
-  @JsonColumn() mandate!: StoredGrant;
+  @JsonColumn({ name: 'mandate' }) grant!: StoredGrant;
   @TextColumn() url!: string;
   @FlagColumn() active!: boolean;
   /** When it was last made active. It hears of nothing earlier. */

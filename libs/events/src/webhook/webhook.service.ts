@@ -45,7 +45,7 @@ export class WebhookService {
     const secret = `whsec_${randomBytes(32).toString('base64')}`;
     const row = created({ url, events, active });
     const hook = {
-      ...{ ...row, owner: ownerOf(storedGrant), mandate: storedGrant, since: await this.outbox.afterWaiting() },
+      ...{ ...row, owner: ownerOf(storedGrant), grant: storedGrant, since: await this.outbox.afterWaiting() },
       ...{ subscription_id: null, subscription: null, sealed: this.hooks.seal(row.id, secret) },
     };
     await this.hooks.lock();
@@ -72,7 +72,7 @@ export class WebhookService {
         throw new Forbidden("Only a webhook's owner may change its url or events. You may switch it off or delete it.");
       }
       this.check(hook);
-      hook.mandate = caller().storedGrant;
+      hook.grant = caller().storedGrant;
     }
     if (hook.active && !before.active) hook.since = await this.outbox.afterWaiting();
     if (hook !== before) await this.hooks.update(hook);
@@ -114,10 +114,10 @@ export class WebhookService {
   }
 
   private present(hook: Hook): WebhookDto {
-    const { id, url, events, active, mandate } = hook;
+    const { id, url, events, active, grant } = hook;
     const writes = caller().may('webhook:write');
     return {
-      ...{ id, url, events, active, client_id: mandate.client_id, user_id: mandate.user_id },
+      ...{ id, url, events, active, client_id: grant.client_id, user_id: grant.user_id },
       ...this.links.stored(hook, {
         self: `GET /v2/webhook/${id}`,
         deliveries: `GET /v2/webhook/${id}/deliveries`,

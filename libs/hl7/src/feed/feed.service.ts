@@ -45,7 +45,7 @@ const MERGES = ['ADT_A34', 'ADT_A40'];
 const CLINICAL = /^(ORU|OUL|ORM|OML|RDE|RAS|VXU|MDM|PPR)_/;
 
 interface Origin {
-  mandate: StoredGrant;
+  grant: StoredGrant;
   ip: string | null;
   charset?: string;
 }
@@ -109,7 +109,7 @@ export class FeedService {
   }
 
   private async take(origin: Origin, bytes: Buffer): Promise<{ header?: Message; verdict: Verdict }> {
-    const clientId = origin.mandate.client_id ?? '';
+    const clientId = origin.grant.client_id ?? '';
     const digests = digestsOf(clientId, bytes);
     const [digest] = digests;
     const arrival: Arrival = { ...origin, bytes, digest, id: newId(), namedCharset: origin.charset };
@@ -122,7 +122,7 @@ export class FeedService {
       arrival.id = earlier?.id ?? arrival.id;
       const isNew = earlier?.status !== 'accepted';
       const verdict = await this.runAs.as(
-        origin.mandate,
+        origin.grant,
         arrival.id,
         () => this.accept(arrival, sender, isNew),
         origin.ip,
@@ -138,7 +138,7 @@ export class FeedService {
   }
 
   private async replaySkipped(origin: Origin, { settled = [], id: own }: Arrival): Promise<void> {
-    const client_id = origin.mandate.client_id ?? '';
+    const client_id = origin.grant.client_id ?? '';
     for (const resident_id of settled) {
       const { items } = await this.messages.page({ status: 'skipped', client_id, resident_id, limit: MAX_REPLAYED });
       for (const { id } of items.filter((one) => one.id !== own)) {
@@ -260,7 +260,7 @@ export class FeedService {
     if (!(error instanceof DomainError || error instanceof ConversionError))
       this.log.error('an HL7 message failed', error);
     const refusal = refusalFor(error);
-    const { client_id, user_id } = arrival.mandate;
+    const { client_id, user_id } = arrival.grant;
     const auditEntry = {
       ...auditEntryOf(arrival),
       client_id,
@@ -287,11 +287,11 @@ export class FeedService {
     status: ReceivedMessage['status'],
     reason: string,
   ): ReceivedMessage {
-    const { digest, mandate, message, bytes } = arrival;
+    const { digest, grant, message, bytes } = arrival;
     const [id, now] = [before?.id ?? arrival.id, Date.now()];
     const label = (text = '', length: number): string => clip(text.replace(/\p{C}/gu, '?'), length);
     return {
-      ...{ id, digest, mandate, status, client_id: mandate.client_id ?? '', attempts: (before?.attempts ?? 0) + 1 },
+      ...{ id, digest, grant, status, client_id: grant.client_id ?? '', attempts: (before?.attempts ?? 0) + 1 },
       ...{ type: label(message?.type, 20), control_id: label(message?.first('MSH')?.raw(10), 200) },
       sealed_reason: reason ? this.messages.seal(id, Buffer.from(clip(reason, 2000))) : null,
       sealed_content: this.messages.seal(id, bytes),

@@ -33,7 +33,7 @@ export class MessageController {
   })
   async receive(@Body() { bytes, charset }: RawBody): Promise<HttpResponse> {
     const { answers } = await this.feed.receive(
-      { mandate: caller().storedGrant, ip: requestContext().ip, charset },
+      { grant: caller().storedGrant, ip: requestContext().ip, charset },
       bytes,
     );
     // There is room for one answer, and the last says the most.

@@ -18,7 +18,7 @@ export class ReceivedMessage {
   @IdColumn() client_id!: string;
   /** Of the client's id and the message's segments. */
   @TextColumn({ length: 64 }) digest!: string;
-  @JsonColumn() mandate!: StoredGrant;
+  @JsonColumn({ name: 'mandate' }) grant!: StoredGrant;
   @TextColumn({ length: 20 }) type!: string;
   @TextColumn({ length: 200 }) control_id!: string;
   @TextColumn({ length: 10 }) status!: (typeof MESSAGE_STATUSES)[number];

@@ -59,10 +59,10 @@ export class MessageService {
 
   /** With the rights that its sender has now. */
   async replay(id: string, ip: string | null): Promise<MessageDto> {
-    const { status, sealed_content, mandate } = await this.find(id, 'hl7-message:write');
+    const { status, sealed_content, grant } = await this.find(id, 'hl7-message:write');
     if (status === 'accepted') throw new Conflict('The message has been accepted already.');
     if (!sealed_content) throw new Conflict('The text of the message was not kept. Have it sent again.');
-    await this.feed.replay({ mandate, ip }, this.messages.open(id, sealed_content));
+    await this.feed.replay({ grant, ip }, this.messages.open(id, sealed_content));
     return this.present(await this.find(id, 'hl7-message:write'));
   }
 

@@ -106,13 +106,13 @@ export class MllpListenerService implements BeforeApplicationShutdown {
 
   /** False if the connection is to be closed. The sender is found anew, so that a change applies at once. */
   private async answer(socket: Socket, peer: Peer, frame: Buffer): Promise<boolean> {
-    const mandate = await this.peers.storedGrantOf(peer);
-    if (!mandate) {
+    const grant = await this.peers.storedGrantOf(peer);
+    if (!grant) {
       await this.peers.auditRefusal(peer);
       reject(socket, frame, UNKNOWN);
       return false;
     }
-    const { answers, charset } = await this.feed.receive({ mandate, ip: peer.ip }, frame);
+    const { answers, charset } = await this.feed.receive({ grant, ip: peer.ip }, frame);
     for (const text of answers)
       socket.write(framed(iconv.encode(text, iconv.encodingExists(charset) ? charset : 'utf-8')));
     // A sender that never reads its answers must not fill the memory with them.

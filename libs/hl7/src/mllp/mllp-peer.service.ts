@@ -23,7 +23,7 @@ export class MllpPeerService {
 
   /** Undefined unless exactly one sender fits. A certificate counts before an address. */
   async storedGrantOf({ ip, certificate }: Peer): Promise<StoredGrant | undefined> {
-    const fitting: { mandate: StoredGrant; isProven: boolean }[] = [];
+    const fitting: { grant: StoredGrant; isProven: boolean }[] = [];
     for (const { client_id, addresses } of await this.senders.all()) {
       if (addresses.length > 0 ? !isInRanges(ip, addresses) : !certificate) continue;
       const client = await this.clients.enrolmentOf(client_id);
@@ -31,11 +31,11 @@ export class MllpPeerService {
       const { gate } = client;
       if (refusalAt(gate, ip, () => certificate) || (addresses.length === 0 && !gate.thumbprints)) continue;
       const scope = this.privileges.expandScope(client.scope);
-      fitting.push({ mandate: { client_id, user_id: null, scope }, isProven: gate.thumbprints !== undefined });
+      fitting.push({ grant: { client_id, user_id: null, scope }, isProven: gate.thumbprints !== undefined });
     }
     const proven = fitting.filter(({ isProven }) => isProven);
     const [only, another] = proven.length > 0 ? proven : fitting;
-    return another ? undefined : only?.mandate;
+    return another ? undefined : only?.grant;
   }
 
   async auditRefusal({ ip }: Peer): Promise<void> {

@@ -12,7 +12,7 @@ export class Replay {
     status: number;
     body: unknown;
     headers?: Record<string, string | string[]>;
-    /** A hash of the caller's mandate. */
+    /** A hash of the caller's grant. */
     grant: string;
     residentIds: string[];
   };

@@ -69,7 +69,7 @@ export class ExtractService {
   private async start(input: Order): Promise<HttpResponse> {
     const progress = { files: input.documents.length, processed: 0, errors: 0, results: 0 };
     const state = { progress, confidence: 1, isPartial: false };
-    const task = this.present(await this.jobs.start(this.job, { mandate: caller().storedGrant, input, state }));
+    const task = this.present(await this.jobs.start(this.job, { grant: caller().storedGrant, input, state }));
     auditContext().resourceId = task.id;
     return new HttpResponse(202, task, {
       location: String(task._links.self?.href),

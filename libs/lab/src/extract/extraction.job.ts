@@ -53,13 +53,13 @@ export class ExtractionJob implements JobKind<Order, Tally> {
   resultPath = (id: string): `/${string}` => `/v2/tasks/${id}/results`;
 
   async run(run: Run<Order, Tally>): Promise<void> {
-    const { id, mandate, input } = run.job;
+    const { id, grant, input } = run.job;
     const auditEntry = { action: 'convert', resource_type: 'extraction', resource_id: id } as const;
     for (const document of input.documents.slice(run.job.state.progress.processed)) {
       const { text, extraction, fault } = await this.answer(document, input, run.signal);
       const { progress } = run.job.state;
       const part = await this.files.pack(resultsOf(id), progress.processed, Buffer.from(text), RESULTS_MILLISECONDS);
-      await this.runAs.as(mandate, id, () =>
+      await this.runAs.as(grant, id, () =>
         this.runAs.commit(auditEntry, async () => {
           await this.files.add([part]);
           await run.save({ ...tallied(run.job.state, extraction), fault: fault?.message });

@@ -57,13 +57,13 @@ export class AttachmentJob implements JobKind<string> {
       const known = previous ? replacedBy(previous) : [];
       const isReplacing = resource && replacedBy(resource).some((target) => !known.includes(target));
       if (hasNews || isRecalled || (isReplacing && (await this.replacedCarriers(resource)).length > 0))
-        await jobs.start(this, { mandate: caller().storedGrant, input: reference, state: { progress: {} } });
+        await jobs.start(this, { grant: caller().storedGrant, input: reference, state: { progress: {} } });
     });
   }
 
   async run({ job }: Run<string>): Promise<void> {
     try {
-      await this.runAs.as(job.mandate, job.id, () => this.take(job.input));
+      await this.runAs.as(job.grant, job.id, () => this.take(job.input));
     } catch (error) {
       if (!(error instanceof RightsWithdrawn)) throw error;
       await this.runAs.as(SYSTEM_GRANT, job.id, () => this.take(job.input, error.message));

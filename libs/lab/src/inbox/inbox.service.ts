@@ -48,7 +48,7 @@ export class InboxService {
       const report = withStep(fresh, 'received', began);
       if (claimed_id) auditContext().concerns(claimed_id);
       await this.reports.insert(report, bytes);
-      await this.jobs.start(this.job, { mandate: storedGrant, input: report.id, state: { progress: {} } });
+      await this.jobs.start(this.job, { grant: storedGrant, input: report.id, state: { progress: {} } });
       return report;
     });
   }

@@ -55,7 +55,7 @@ export class ReportJob implements JobKind<string> {
         this.decide(received.id, readingOf(extraction, status), [...doubts, ...reasons], milliseconds),
       );
     try {
-      await this.runAs.as(job.mandate, received.id, () => decide());
+      await this.runAs.as(job.grant, received.id, () => decide());
     } catch (error) {
       if (!isRefusal(error)) throw error;
       const doubt = error instanceof RightsWithdrawn ? error.message : `It could not be stored: ${error.message}`;

@@ -56,12 +56,12 @@ export class ResultDeliveryJob implements JobKind<string> {
   /** In the transaction that stores the report. A job that is still trying sends its latest state. */
   async queue(report: LabReport): Promise<LabReport> {
     if (!this.isSetUp || report.delivery?.status === 'pending') return report;
-    await this.jobs.start(this, { mandate: SYSTEM_GRANT, input: report.id, state: { progress: {} } });
+    await this.jobs.start(this, { grant: SYSTEM_GRANT, input: report.id, state: { progress: {} } });
     return { ...report, delivery: { status: 'pending', attempts: 0, outcome: null } };
   }
 
   run({ job, signal }: Run<string>): Promise<number | undefined> {
-    return this.runAs.as(job.mandate, job.input, async () => {
+    return this.runAs.as(job.grant, job.input, async () => {
       const [began, sent] = [performance.now(), await this.reports.findAny(job.input)];
       if (sent?.delivery?.status !== 'pending') return undefined;
       const attempt = await this.attempt(sent, signal);

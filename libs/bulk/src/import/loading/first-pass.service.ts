@@ -41,7 +41,7 @@ export class FirstPassService {
     for (let step = (await steps.next()).value; step; await sleep(PAUSE_MILLISECONDS)) {
       const current = step;
       let next: ReturnType<typeof steps.next> | undefined;
-      await this.runAs.as(job.mandate, job.id, () =>
+      await this.runAs.as(job.grant, job.id, () =>
         this.load(run, resolver, current, async (state) => {
           // Begun here, it is done while a database server is busy with this step's rows.
           (next ??= this.database.outsideTransaction(() => steps.next())).catch(() => undefined);
@@ -63,9 +63,7 @@ export class FirstPassService {
       do {
         const [some, report] = [stepFrom(lines, from, share), new Report()];
         await yieldToRequests();
-        const read = await this.runAs.as(job.mandate, job.id, () =>
-          Promise.resolve(this.loader.read(run, some, report)),
-        );
+        const read = await this.runAs.as(job.grant, job.id, () => Promise.resolve(this.loader.read(run, some, report)));
         from = (from + some.length) % lines.length;
         yield { read, report, part: id, loaded: from };
       } while (from > 0);

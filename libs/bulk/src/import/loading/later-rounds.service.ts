@@ -44,7 +44,7 @@ export class LaterRoundsService {
     for (; job.state.waiting > 0; await yieldToRequests()) {
       const { before, hasProgressed, isLast } = job.state.round;
       const seeds = await this.waiting.idsBefore(job.id, before, SEEDS);
-      if (seeds.length > 0) await this.runAs.as(job.mandate, job.id, () => this.load(run, resolver, seeds));
+      if (seeds.length > 0) await this.runAs.as(job.grant, job.id, () => this.load(run, resolver, seeds));
       else if (isLast) throw new Error('Lines that were waiting have expired.');
       else
         await this.database.transaction(() =>
