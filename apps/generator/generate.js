@@ -13,7 +13,7 @@ const TEMPLATES = 'apps/generator/templates';
 const CARE_MODULE = 'libs/care/src/care.module.ts';
 /** The templates import these themselves. */
 const IMPORTED =
-  'Body Controller Database Entity Id Injectable Invalid Links Module Operation Page Promise Query Stored Text';
+  'Body Controller Database Entity ForeignKey Id IdColumn Index Injectable Invalid Links Module Operation Page Promise Query Stored Text';
 
 function refuse(message) {
   console.error(message);
