@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { ENGINE } from '../support/database.js';
 import { CONNECTIONS } from './load.js';
 
-const PARTS = ['core', 'routes', 'scale'];
+const PARTS = ['core', 'routes', 'scale', 'release'];
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
@@ -16,9 +16,10 @@ const { values: options, positionals } = parseArgs({
     resources: { type: 'string', default: '1000000' },
     events: { type: 'string', default: '5000000' },
     only: { type: 'string', default: '' },
+    against: { type: 'string' },
   },
 });
-const { only, ...numbers } = options;
+const { only, against, ...numbers } = options;
 for (const [name, value] of Object.entries(numbers)) {
   if (!/^[1-9]\d*$/.test(value)) throw new Error(`--${name} must be a whole number above 0.`);
   numbers[name] = Number(value);
@@ -28,7 +29,7 @@ if (positionals.some((part) => !PARTS.includes(part))) throw new Error(`The part
 console.log(`${ENGINE}, ${CONNECTIONS} connections, Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 for (const part of positionals.length > 0 ? positionals : ['core', 'routes']) {
   const { measure } = await import(`./${part}.js`);
-  const misses = await measure({ ...numbers, only: new RegExp(only) });
+  const misses = await measure({ ...numbers, against, only: new RegExp(only) });
   console.log(misses.length > 0 ? `\nMissed: ${misses.join('; ')}` : '\nEvery target is met.');
   if (misses.length > 0) process.exitCode = 1;
 }
