@@ -22,7 +22,8 @@ export class AuditWriter {
   withChange(facts: EventFacts): void {
     const id = newId();
     const event = { id, occurred_at: timeOfId(id), ...facts };
-    this.chain.append({ ...event, ...this.keys.sign(eventContent(event)) }, this.pendingGroupOf);
+    const { key_id, mac } = this.keys.sign(eventContent(event));
+    this.chain.append({ key_id, mac, ...event }, this.pendingGroupOf);
   }
 
   /** Commits the event by itself, whatever becomes of the caller's transaction. It resolves once the event is durable. */

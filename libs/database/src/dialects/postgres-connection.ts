@@ -112,6 +112,11 @@ export function lockStatement({ name, mode }: Lock): string {
 
 /** Adds an array for each column to the statement's values, and gives the SQL that reads them as rows. */
 function unnest({ table, rows }: TableRows, arrays: unknown[]): string {
-  const columns = table.columns.map(({ type, valueIn }) => `$${arrays.push(rows.map(valueIn))}::${type}[]`);
+  const columns = table.columns.map(({ type, valueIn }) => {
+    const values = rows.map(valueIn);
+    // The driver would quote and escape each number as if it were text.
+    const array = values.every(Number.isSafeInteger) ? `{${values.join()}}` : values;
+    return `$${arrays.push(array)}::${type}[]`;
+  });
   return `unnest(${columns.join(', ')})`;
 }

@@ -91,9 +91,10 @@ export function amountsOf({ value, type }: TypedValue): Amount[] {
   const number = typeof value.value === 'string' ? NaN : Number(value.value);
   if (Number.isNaN(number)) return [];
   const side = textOf(value.comparator)?.[0];
-  const span = { low: side === '<' ? -Infinity : number, high: side === '>' ? Infinity : number };
-  if (type === 'Money') return [{ ...span, system: 'urn:iso:std:iso:4217', code: textOf(value.currency) }];
-  return [{ ...span, system: textOf(value.system), code: textOf(value.code), unit: textOf(value.unit) }];
+  const low = side === '<' ? -Infinity : number;
+  const high = side === '>' ? Infinity : number;
+  if (type === 'Money') return [{ low, high, system: 'urn:iso:std:iso:4217', code: textOf(value.currency) }];
+  return [{ low, high, system: textOf(value.system), code: textOf(value.code), unit: textOf(value.unit) }];
 }
 
 /** The literal reference, or a canonical URL both with and without its version. */

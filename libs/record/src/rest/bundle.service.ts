@@ -65,7 +65,7 @@ export class BundleService {
   }
 
   private reader(isLenient: boolean, returns: string): EntryReader {
-    return (entry) => this.router.routeEntry({ ...requestIn(entry, this.versioning.base), isLenient, returns });
+    return (entry) => this.router.routeEntry({ isLenient, returns, ...requestIn(entry, this.versioning.base) });
   }
 
   private piecesOf(type: string, responses: FhirResponse[]): string[] {
@@ -111,7 +111,7 @@ export class BundleService {
       if (fullUrl && fullUrls.has(fullUrl))
         throw Refusal.at(`Bundle.entry[${entry}].fullUrl`, 'An earlier entry has the same fullUrl.');
       fullUrls.add(fullUrl);
-      writes.push({ ...(await inEntry(entry, () => writeOf(routed))), entry, fullUrl });
+      writes.push({ entry, fullUrl, ...(await inEntry(entry, () => writeOf(routed))) });
     }
 
     const results = writes.length > 0 ? await this.writer.write(writes, messageOf) : [];

@@ -39,11 +39,12 @@ export class FhirHttpService implements OnModuleInit {
     const text = pieces ? await joined(pieces, http) : (response.text ?? (outcome && JSON.stringify(outcome)));
     const location = version && locates && `${this.versioning.base}/${locationOf(version)}`;
     if (version) auditContext().resourceId = idOf(version.reference);
-    return new HttpResponse(status, text, {
-      ...(text && { 'content-type': `${type}; charset=utf-8` }),
-      ...(version && { etag: etagOf(version), 'last-modified': new Date(version.updated_at).toUTCString() }),
-      ...(location && { location, 'content-location': location }),
-    });
+    const headers: Record<string, string> = {};
+    if (text) headers['content-type'] = `${type}; charset=utf-8`;
+    if (version) headers.etag = etagOf(version);
+    if (version) headers['last-modified'] = new Date(version.updated_at).toUTCString();
+    if (location) headers.location = headers['content-location'] = location;
+    return new HttpResponse(status, text, headers);
   }
 }
 

@@ -59,7 +59,7 @@ export class Versioning {
   }
 
   next({ reference, method, previous, resource, references, residents, isReadOnly = false }: Draft): NewVersion {
-    const stamp = {
+    const row = {
       resource_key: previous?.resource_key ?? nextResourceKey(),
       version: (previous?.version ?? 0) + 1,
       // Times rise with versions even if clocks disagree, or history would come out of order.
@@ -68,23 +68,22 @@ export class Versioning {
       type: typeOf(reference),
       method,
       is_read_only: isReadOnly,
+      residents: previous?.residents ?? '',
+      content: '',
     };
-    if (!resource)
-      return { row: { ...stamp, residents: previous?.residents ?? '', content: '' }, previous, index: undefined };
+    if (!resource) return { row, previous, index: undefined };
 
     const { resourceType, id: _id, meta, ...rest } = resource;
+    const stamp = { versionId: String(row.version), lastUpdated: isoInstant(row.updated_at) };
     const stamped = {
       resourceType,
       id: idOf(reference),
-      meta: { ...meta, versionId: String(stamp.version), lastUpdated: isoInstant(stamp.updated_at) },
+      meta: meta ? { ...meta, ...stamp } : stamp,
       ...rest,
     };
     const links = references ?? this.referencesOf(linkSitesOf(stamped));
-    const row = {
-      ...stamp,
-      residents: (residents ?? this.residentsIn(reference, links)).join(' '),
-      content: stringifyFhirJson(stamped),
-    };
+    row.residents = (residents ?? this.residentsIn(reference, links)).join(' ');
+    row.content = stringifyFhirJson(stamped);
     return { row, previous, index: this.indexOf(row, stamped, links) };
   }
 

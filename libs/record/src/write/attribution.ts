@@ -56,7 +56,7 @@ export class Attribution {
     const references = this.versioning.referencesOf(change.sites);
     const referred = this.versioning.residentsIn(change.reference, references);
     const residents = change.mentioned ? [...new Set([...referred, ...change.mentioned])] : referred;
-    return { ...change, references, residents };
+    return { references, residents, ...change };
   }
 }
 

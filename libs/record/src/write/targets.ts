@@ -144,7 +144,7 @@ function addressed(request: WriteRequest, id?: string): Target {
   return { request, reference: `${request.type}/${id ?? newId()}`, isFresh: id === undefined };
 }
 
-function conditionKey({ type, condition }: WriteRequest): string | undefined {
+function conditionKey({ type, condition }: Pick<WriteRequest, 'type' | 'condition'>): string | undefined {
   const parts = condition
     ?.filter(([name]) => !GENERAL_PARAMETERS.includes(name))
     .map((parameter) => formatQuery([parameter]));
@@ -158,5 +158,7 @@ function conditionKey({ type, condition }: WriteRequest): string | undefined {
 function lockNames(request: WriteRequest): string[] {
   const listed = request.condition?.find(([name]) => name === 'identifier');
   const alternatives = listed?.[1].split(/(?<!\\),/, MAX_LOCKED).map((one): Query => [['identifier', one]]);
-  return (alternatives ?? [request.condition]).flatMap((one) => conditionKey({ ...request, condition: one }) ?? []);
+  return (alternatives ?? [request.condition]).flatMap(
+    (one) => conditionKey({ type: request.type, condition: one }) ?? [],
+  );
 }
