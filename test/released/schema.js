@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { createDatabase, engineOf } from '../support/database.js';
+import { createDatabase, engineOf, STAND_IN } from '../support/database.js';
 import { run } from '../support/process.js';
 
 const APPLY = fileURLToPath(new URL('apply-migrations.js', import.meta.url));
@@ -36,15 +36,13 @@ export function schemaAfter(last, serverUrl) {
 
 /** The statements with which they would change SQL Server's schema, as the stand-in driver records them. */
 export function sqlServerStatementsUpTo(last) {
-  const standIn = (dataDir) => ({
-    DATABASE_URL: 'mssql://sa:unused@stand-in.invalid/rai',
-    NODE_OPTIONS: `--import=${new URL('../tsql/stand-in.js', import.meta.url)}`,
-    TEST_TSQL_LOG: dataDir,
-  });
+  const standIn = (dataDir) => ({ ...STAND_IN, TEST_TSQL_LOG: dataDir });
   return migrated(last, '', standIn, ({ dataDir }) => {
     const log = readdirSync(dataDir).find((name) => name.endsWith('.ndjson'));
     const lines = readFileSync(join(dataDir, log), 'utf8').trim().split('\n');
-    return lines.map((line) => JSON.parse(line).sql).filter((sql) => !/^(SELECT|DECLARE|INSERT)/.test(sql));
+    return lines
+      .map((line) => JSON.parse(line).sql)
+      .filter((sql) => !/^(SELECT|DECLARE|INSERT)|LOCK_ESCALATION/.test(sql));
   });
 }
 

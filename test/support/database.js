@@ -11,6 +11,12 @@ const { TEST_DATABASE_URL = '', TEST_TSQL_LOG: tsqlLog } = process.env;
 export const engineOf = (url) => (!url || tsqlLog ? 'sqlite' : url.startsWith('mssql:') ? 'mssql' : 'postgres');
 export const ENGINE = engineOf(TEST_DATABASE_URL);
 
+/** The settings of a process whose SQL Server is the stand-in. */
+export const STAND_IN = {
+  DATABASE_URL: 'mssql://sa:unused@stand-in.invalid/rai',
+  NODE_OPTIONS: `--import=${new URL('../tsql/stand-in.js', import.meta.url)}`,
+};
+
 const engines = {
   sqlite: {
     query(path, sql) {
@@ -39,15 +45,8 @@ const engines = {
   },
   mssql: {
     async query(address, sql) {
-      const url = new URL(address);
-      const pool = new (require('mssql').ConnectionPool)({
-        server: url.hostname,
-        port: Number(url.port || 1433),
-        user: decodeURIComponent(url.username),
-        password: decodeURIComponent(url.password),
-        database: url.pathname.slice(1),
-        options: { trustServerCertificate: url.searchParams.get('trustServerCertificate') === 'true' },
-      });
+      const { readSqlServerUrl } = await import('../../dist/libs/database/src/dialects/sql-server-url.js');
+      const pool = new (require('mssql').ConnectionPool)({ ...readSqlServerUrl(address), requestTimeout: 120_000 });
       await pool.connect();
       return [...((await pool.query(sql).finally(() => pool.close())).recordset ?? [])];
     },
@@ -55,7 +54,7 @@ const engines = {
     drop: (name) => `ALTER DATABASE ${name} SET SINGLE_USER WITH ROLLBACK IMMEDIATE; DROP DATABASE ${name}`,
     tables: 'SELECT name FROM sys.tables',
     unguard: (table) => [`DROP TRIGGER ${table}_append_only`],
-    rename: (from, to) => `EXEC sp_rename '${from}', '${to}'`,
+    rename: (from, to) => `EXEC sp_rename '${from}', '${to}', 'OBJECT'`,
   },
 };
 
@@ -72,9 +71,7 @@ export async function createDatabase(serverUrl = TEST_DATABASE_URL, parent = tmp
   const name = `rai_test_${randomBytes(6).toString('hex')}`;
   const env = { RAI_DATA_DIR: dataDir };
   if (tsqlLog) {
-    env.DATABASE_URL = 'mssql://sa:unused@stand-in.invalid/rai';
-    env.NODE_OPTIONS = `--import=${new URL('../tsql/stand-in.js', import.meta.url)}`;
-    env.TEST_TSQL_LOG = tsqlLog;
+    Object.assign(env, STAND_IN, { TEST_TSQL_LOG: tsqlLog });
   } else if (serverUrl) {
     for (const statement of engine.create(name)) await engine.query(serverUrl, statement);
     env.DATABASE_URL = Object.assign(new URL(serverUrl), { pathname: name }).href;

@@ -14,7 +14,9 @@ const BANNED = {
   cascade: /\bCASCADE\b/,
 };
 
-const PARAMETER_TYPES = ['String', 'Number', 'Boolean', 'null'];
+/** Any other length comes from a value, which makes a plan for each, or from a column, which cuts the value. */
+const PARAMETER_TYPES = ['nvarchar(4000)', 'nvarchar(max)', 'bigint', 'float', 'bit'];
+const LIST_LENGTHS = [1, 4, 16, 64];
 const FIXED_BYTES = { int: 4, bigint: 8, bit: 1 };
 
 /** TypeORM makes this table itself. */
@@ -32,11 +34,17 @@ export function faultsOf(statements) {
   );
 }
 
-function* statementFaults({ sql, parameters = 0, types = [], bracketed }) {
+function* statementFaults({ sql, parameters = 0, types = [], bracketed, escalates, isMigration }) {
   if (bracketed && /LIKE @\d+\b(?! ESCAPE)/.test(sql)) yield 'a [ in a LIKE pattern, where it is a wildcard';
   for (const [rule, pattern] of Object.entries(BANNED)) if (pattern.test(sql)) yield rule;
   if (parameters > 2098) yield `${parameters} parameters`;
   if (sql.startsWith('INSERT') && sql.split('), (').length > 1000) yield 'over 1,000 rows';
+  if (escalates) yield 'a table lock';
+  // Migrations run once, through TypeORM's own runner.
+  if (isMigration || sql.includes('"INFORMATION_SCHEMA"')) return;
+  // Near the limit on parameters there is no room to fill lists up.
+  for (const [, list] of parameters < 500 ? sql.matchAll(/\bIN \((@\d+(?:, @\d+)*)\)/g) : [])
+    if (!LIST_LENGTHS.includes(list.split(', ').length)) yield 'a plan for each length of a list';
   for (const type of types) if (!PARAMETER_TYPES.includes(type)) yield `parameter type ${type}`;
 }
 

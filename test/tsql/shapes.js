@@ -2,13 +2,22 @@
 
 /** A statement, and each of its subqueries apart, without what makes no difference to a parser. */
 export function shapesOf(sql) {
+  return sql.includes('DECLARE ') ? [sql] : sql.split('; ').flatMap(shapesOfStatement);
+}
+
+function shapesOfStatement(sql) {
   const plain = sql
+    .replaceAll(/nvarchar\(\d+\) '/g, "nvarchar(1) '")
+    .replaceAll(/'\$\[\d+\]'/g, () => "'$[0]'")
     .replaceAll(/@\d+(, @\d+)*/g, '@0')
     .replaceAll(/(?<=[=<>(] ?)-?\d+(, -?\d+)*\b/g, '1')
     .replaceAll(/\b(t|by|reach)\d+/g, '$1_')
     .replace(/ VALUES \(.*\)$/, ' VALUES (@0, NULL), (@0, NULL)')
     // Debian's sqlfluff does not know this clause. Only its documented form, straight after a sort key, is taken out.
-    .replace(/(?<= ORDER BY ([^()]|\([^()]+\))+ (ASC|DESC)) OFFSET \d+ ROWS FETCH NEXT [1-9]\d* ROWS ONLY$/, '');
+    .replace(
+      /(?<= ORDER BY ([^()]|\([^()]+\))+ (ASC|DESC)) OFFSET \d+ ROWS FETCH NEXT [1-9]\d* ROWS ONLY(?=$| OPTION )/,
+      '',
+    );
   return apart(plain).map((piece) => (piece.startsWith('CREATE') ? piece : withoutRepeats(piece)));
 }
 

@@ -1,107 +1,106 @@
-// Loaded into a server with --import. It stands in for the `mssql` package under TypeORM's real SQL Server driver,
-// records every statement, and answers from SQLite so that the end-to-end suite runs through. Nothing is connected to.
-import { appendFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import { Mutex } from '../../dist/libs/database/src/mutex.js';
-import './count-calls.js';
-import { toSqlite } from './to-sqlite.js';
+// Loaded into a server with --import. It replaces the network side of tedious's Connection, so TypeORM, the `mssql`
+// pool, and tedious's requests, types and checks of options are the real ones. Nothing is connected to.
+// It answers as a server with NOCOUNT on, and so never reports a count of rows by itself.
+import { Connection, Request, RequestError, TYPES } from 'tedious';
+import { recordRoundTrip, recordStatement, takeFault } from './journal.js';
+import { Session } from './session.js';
 
-const require = createRequire(import.meta.url);
-const mssql = require('mssql');
-const turns = new Mutex();
-const recorded = new Set();
-let sqlite;
+let opened = 0;
 
-function record(sql, values) {
-  const types = [...new Set(values.map((value) => value?.constructor.name ?? 'null'))].sort();
-  const bracketed = values.some((value) => /^%.*\[/s.test(value)) || undefined;
-  const line = `${JSON.stringify({ sql, parameters: values.length, types, bracketed })}\n`;
-  if (recorded.has(line)) return;
-  recorded.add(line);
-  appendFileSync(join(process.env.TEST_TSQL_LOG, `${process.pid}.ndjson`), line);
+function connect(callback) {
+  this.number = ++opened;
+  if (takeFault('LOGIN'))
+    return setImmediate(callback, Object.assign(new Error('The database is not available.'), { code: 'ELOGIN' }));
+  Object.assign(this, { state: this.STATE.LOGGED_IN, closed: false, socket: { writable: true, destroy() {} } });
+  this.session = new Session(this.config.options);
+  this.once('end', () => this.session.close());
+  setImmediate(callback);
 }
 
-/** tedious gives a bigint as text and a bit as a boolean. */
-function asTediousRows(statement, rows) {
-  for (const { name, type } of statement.columns()) {
-    const convert = { bigint: String, bit: Boolean }[type];
-    if (convert) for (const row of rows) row[name] = row[name] === null ? null : convert(row[name]);
-  }
-  return rows;
-}
-
-function execute(sql, values) {
-  const named = { ...values.map((value) => (typeof value === 'boolean' ? Number(value) : value)) };
-  let result = { rowsAffected: [0] };
+function execSql(request) {
   try {
-    for (const translated of toSqlite(sql)) {
-      const statement = sqlite.prepare(translated);
-      result = statement.reader
-        ? { recordset: asTediousRows(statement, statement.all(named)), rowsAffected: [0] }
-        : { rowsAffected: [statement.run(named).changes] };
-    }
+    request.validateParameters(this.databaseCollation);
   } catch (error) {
-    throw /CONSTRAINT_(UNIQUE|PRIMARYKEY)/.test(error.code) ? Object.assign(error, { number: 2627 }) : error;
+    return process.nextTick(() => request.callback(error));
   }
-  return result;
+  void send(this, request, request.parameters);
 }
 
-class Transaction {
-  begin(...args) {
-    const callback = args.at(-1);
-    turns.take().then((endTurn) => {
-      this.endTurn = endTurn;
-      sqlite.exec('BEGIN IMMEDIATE');
-      callback();
-    });
-  }
-
-  end(statement, callback) {
-    sqlite.exec(statement);
-    this.endTurn();
-    callback();
-  }
-
-  commit = (callback) => this.end('COMMIT', callback);
-  rollback = (callback) => this.end('ROLLBACK', callback);
+/** SQL Server cuts a text to the length of its parameter in silence. */
+function valueOf({ type, value, length }) {
+  if (type === TYPES.NVarChar && length <= 4000) return value?.slice(0, length) ?? null;
+  return typeof value === 'boolean' ? Number(value) : value;
 }
 
-mssql.ConnectionPool = class {
-  on() {}
-  transaction = () => new Transaction();
+async function send(connection, request, parameters) {
+  if (connection.state !== connection.STATE.LOGGED_IN)
+    return request.callback(new RequestError('The connection is busy or closed.', 'EINVALIDSTATE'));
+  Object.assign(connection, { state: connection.STATE.SENT_CLIENT_REQUEST, request });
+  const finish = (error) => {
+    if (connection.request !== request) return;
+    Object.assign(connection, { state: connection.STATE.LOGGED_IN, request: undefined });
+    request.callback(error);
+  };
 
-  connect(callback) {
-    sqlite = new (require('better-sqlite3'))(join(process.env.RAI_DATA_DIR, 'rai.sqlite'));
-    sqlite.pragma('journal_mode = WAL');
-    setImmediate(callback);
-    return this;
+  const sql = request.sqlTextOrProcedure;
+  const types = (parameters ?? []).map((parameter) => parameter.type.declaration(parameter));
+  const values = parameters && Object.fromEntries(parameters.map((parameter) => [parameter.name, valueOf(parameter)]));
+  const fault = takeFault(sql);
+  const { session, number, isMigration } = connection;
+  const trip = { sql, types, connection: number, transactionCount: session.transactionCount };
+  if (!fault?.isSilent) request.once('cancel', () => setImmediate(finish, new RequestError('Canceled.', 'ECANCEL')));
+  if (fault?.stalls || fault?.isSilent || fault?.socketError) {
+    recordRoundTrip(trip);
+    if (fault.socketError) setImmediate(loseSocket, connection, fault.socketError);
+    return;
   }
 
-  close(callback) {
-    sqlite.close();
-    callback();
-  }
-};
+  await new Promise(setImmediate);
+  const { resultSets, errors, escalates } = await session.run(sql, values, fault);
+  recordRoundTrip({ ...trip, escalates });
+  if (!/^(\w+|IF .*) TRANSACTION$/.test(sql))
+    recordStatement({ sql, types, values: Object.values(values ?? {}), escalates, isMigration });
+  if (request.canceled) return;
+  for (const rows of resultSets) emitRows(request, rows);
+  const thrown = errors.map(({ number, message }) => {
+    connection.emit('errorMessage', { number, message });
+    return Object.assign(new RequestError(message, 'EREQUEST'), { number });
+  });
+  if (errors.length > 0 && trip.transactionCount > session.transactionCount) connection.emit('rollbackTransaction');
+  finish(thrown.length > 1 ? new AggregateError(thrown) : thrown[0]);
+}
 
-mssql.Request = class {
-  values = [];
+function emitRows(request, rows) {
+  const columns = Object.keys(rows[0] ?? { none: null }).map((colName) => ({ colName, type: TYPES.Variant }));
+  request.emit('columnMetadata', columns);
+  for (const row of rows)
+    request.emit(
+      'row',
+      columns.map((metadata) => ({ metadata, value: row[metadata.colName] })),
+    );
+  request.emit('doneInProc', undefined, true);
+}
 
-  constructor(parent) {
-    this.inTransaction = parent instanceof Transaction;
-  }
+/** tedious's own handler then ends the request and the connection. */
+function loseSocket(connection, code) {
+  connection._onSocketError(Object.assign(new Error(`read ${code}`), { code }));
+}
 
-  input(index, ...typeAndValue) {
-    this.values[index] = typeAndValue.at(-1);
-  }
+/** Only TypeORM's own runner asks the driver for a transaction, and only migrations use that runner. */
+function control(verb) {
+  return function (callback) {
+    this.isMigration = verb === 'BEGIN' || undefined;
+    void send(this, new Request(`${verb} TRANSACTION`, callback));
+  };
+}
 
-  async query(sql) {
-    record(sql, this.values);
-    const endTurn = this.inTransaction ? undefined : await turns.take();
-    try {
-      return execute(sql, this.values);
-    } finally {
-      endTurn?.();
-    }
-  }
-};
+Object.assign(Connection.prototype, {
+  connect,
+  execSql,
+  execSqlBatch(request) {
+    void send(this, request);
+  },
+  beginTransaction: control('BEGIN'),
+  commitTransaction: control('COMMIT'),
+  rollbackTransaction: control('ROLLBACK'),
+});

@@ -1,50 +1,58 @@
 import type { QueryRunner } from 'typeorm';
-import type { Lock } from '../locks.js';
+import type { SqlServerDriver } from 'typeorm/driver/sqlserver/SqlServerDriver.js';
 import type { Connection, Dialect } from './dialect.js';
+import { type MssqlPool, SqlServerConnection } from './sql-server-connection.js';
+import { faultKind, requireGranted } from './sql-server-faults.js';
+import { COLLATION, lockList, TAKE_LOCKS } from './sql-server-statements.js';
+import { readSqlServerUrl } from './sql-server-url.js';
 import { STANDARD_SQL } from './standard-sql.js';
-import { multiRowInsert } from './multi-row-insert.js';
 
-const DEADLOCK = 1205;
-const DUPLICATE = [2601, 2627];
-/** Data file full, log full, database read-only. */
-const OUTAGE_NUMBERS = [1105, 9002, 3906];
-const OUTAGE_CODES = ['ETIMEOUT', 'ESOCKET', 'ECONNCLOSED', 'ENOTOPEN', 'ENOCONN', 'ELOGIN', 'ECONNRESET'];
+/** OPENJSON needs this compatibility level. */
+const MIN_LEVEL = 130;
 
 export const sqlServer: Dialect = {
   isEmbedded: false,
 
   options(settings) {
-    const url = new URL(settings.databaseUrl ?? '');
+    const address = readSqlServerUrl(settings.databaseUrl ?? '');
     return {
       type: 'mssql',
-      host: url.hostname,
-      port: url.port ? Number(url.port) : undefined,
-      username: decodeURIComponent(url.username),
-      password: decodeURIComponent(url.password),
-      database: decodeURIComponent(url.pathname.slice(1)),
-      pool: { max: settings.databasePool },
-      // Long enough for a migration to build an index.
-      requestTimeout: 600_000,
-      options: {
-        useUTC: true,
-        appName: 'rai-api',
-        instanceName: url.searchParams.get('instanceName') ?? undefined,
-        encrypt: url.searchParams.get('encrypt') !== 'false',
-        trustServerCertificate: url.searchParams.get('trustServerCertificate') === 'true',
+      database: address.database,
+      pool: { max: settings.databasePool, acquireTimeoutMillis: 10_000 },
+      // Migrations have no deadline, and `SqlServerConnection` keeps that of every other statement.
+      requestTimeout: 0,
+      extra: {
+        ...address,
+        // Without XACT_ABORT, the statements of a request that follow a failed one would still run.
+        options: { ...address.options, appName: 'rai-api', useUTC: true, abortTransactionOnError: true },
+        // By default the pool sends `SELECT 1` each time that it lends a connection.
+        validateConnection: 'socket',
       },
     };
   },
 
-  pool: (dataSource) => ({
-    connect: () => Promise.resolve(connectionOf(dataSource.createQueryRunner())),
-    read: (query) => connectionOf(dataSource.createQueryRunner()).query(query),
-    close: () => dataSource.destroy(),
-  }),
+  pool(dataSource, settings) {
+    const pool = (dataSource.driver as SqlServerDriver).master as MssqlPool;
+    const connect = (): Promise<Connection> =>
+      SqlServerConnection.from(pool, settings && settings.databaseSeconds * 1000);
+    return {
+      connect,
+      async read(query) {
+        const connection = await connect();
+        return connection.query(query).finally(() => connection.release());
+      },
+      close: () => dataSource.destroy(),
+    };
+  },
 
   migrating: (runner, work) =>
     runner.manager.transaction(async () => {
-      await takeLocks(runner, [{ name: 'migrations', mode: 'exclusive' }]);
-      return work();
+      const locks = lockList([{ name: 'migrations', mode: 'exclusive' }]);
+      const [row] = (await runner.query(TAKE_LOCKS, [locks])) as { result: number }[];
+      requireGranted(row?.result);
+      const result = await work();
+      await disableLockEscalation(runner);
+      return result;
     }),
 
   sql: {
@@ -58,22 +66,21 @@ export const sqlServer: Dialect = {
     }),
   },
 
-  faultKind({ code, number }) {
-    if (number === DEADLOCK) return 'collision';
-    if (DUPLICATE.includes(Number(number))) return 'duplicate';
-    return OUTAGE_NUMBERS.includes(Number(number)) || OUTAGE_CODES.includes(String(code)) ? 'outage' : undefined;
-  },
+  faultKind,
 
   async advice(select) {
     const [row] = await select(
-      `SELECT is_read_committed_snapshot_on AS "enabled" FROM sys.databases WHERE name = DB_NAME()`,
+      'SELECT is_read_committed_snapshot_on AS "enabled", compatibility_level AS "level" ' +
+        'FROM sys.databases WHERE name = DB_NAME()',
     );
+    if (Number(row?.level) < MIN_LEVEL)
+      return { text: `COMPATIBILITY_LEVEL is under ${MIN_LEVEL}, so nothing can be stored. Raise it.`, isGrave: true };
     if (row?.enabled) return undefined;
     return { text: 'READ_COMMITTED_SNAPSHOT is off, so reads wait for writes. Turn it on.', isGrave: true };
   },
 
   // Parameters always bind as nvarchar, and comparing them with varchar would turn seeks into scans.
-  text: (length) => ({ type: 'nvarchar', length: String(length ?? 'MAX'), collation: 'Latin1_General_100_BIN2' }),
+  text: (length) => ({ type: 'nvarchar', length: String(length ?? 'MAX'), collation: COLLATION }),
   whole: { type: 'bigint' },
   flag: { type: 'bit' },
 
@@ -91,46 +98,15 @@ export const sqlServer: Dialect = {
   ],
 };
 
-function connectionOf(runner: QueryRunner): Connection {
-  return {
-    async query({ sql, values }) {
-      const { records, affected } = await runner.query(sql, values, true);
-      return { rows: records, changes: affected };
-    },
-    insert: (tables) =>
-      runner.isTransactionActive
-        ? multiRowInsert(runner, tables)
-        : runner.manager.transaction(() => multiRowInsert(runner, tables)),
-    async update({ table, rows }) {
-      const equal = (isKey: boolean): string[] =>
-        table.columns.flatMap(({ name, isPrimary }, index) => (isPrimary === isKey ? `"${name}" = @${index}` : []));
-      const sql = `UPDATE "${table.name}" SET ${equal(false).join(', ')} WHERE ${equal(true).join(' AND ')}`;
-      for (const row of rows)
-        await runner.query(
-          sql,
-          table.columns.map(({ valueIn }) => valueIn(row)),
-        );
-    },
-    begin: (locks) => runner.startTransaction().then(() => takeLocks(runner, locks)),
-    lock: (locks) => takeLocks(runner, locks),
-    commit: () => runner.commitTransaction(),
-    rollback: () => runner.rollbackTransaction(),
-    release: () => runner.release(),
-  };
-}
-
-async function takeLocks(runner: QueryRunner, locks: Lock[]): Promise<void> {
-  for (const lock of locks) await takeLock(runner, lock);
-}
-
-/** `sp_getapplock` reports failure by its return code. */
-async function takeLock(runner: QueryRunner, { name, mode }: Lock): Promise<void> {
-  const [row] = (await runner.query(
-    `DECLARE @result int; EXEC @result = sp_getapplock @Resource = @0, @LockMode = @1, ` +
-      `@LockOwner = 'Transaction'; SELECT @result AS "result"`,
-    [name, mode === 'shared' ? 'Shared' : 'Exclusive'],
-  )) as { result: number }[];
-  if (row && row.result >= 0) return;
-  const fault = row?.result === -3 ? { number: DEADLOCK } : { code: 'ETIMEOUT' };
-  throw Object.assign(new Error(`sp_getapplock returned ${row?.result}`), fault);
+/**
+ * A statement that deletes, updates or inserts about 5,000 rows would otherwise lock their whole table until the
+ * commit, and stop every other writer. The index rows of 500 resources are that many.
+ */
+async function disableLockEscalation(runner: QueryRunner): Promise<void> {
+  const ours = new Set(runner.dataSource.entityMetadatas.map(({ tableName }) => tableName));
+  const escalating = (await runner.query(
+    `SELECT name FROM sys.tables WHERE schema_id = SCHEMA_ID() AND lock_escalation_desc <> 'DISABLE'`,
+  )) as { name: string }[];
+  for (const { name } of escalating)
+    if (ours.has(name)) await runner.query(`ALTER TABLE "${name}" SET (LOCK_ESCALATION = DISABLE)`);
 }
