@@ -1,10 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { HttpResponse, ErrorForms, PublicUrl } from '#http';
+import { ErrorForms, PublicUrl } from '#http';
 import { auditContext, Invalid } from '#platform';
 import { dropOwnResource } from '../oauth/own-resource.js';
 import { INTERACTION_PATH, IDP_CALLBACK_PATH, OAUTH_ROUTES, type OAuthErrorDto } from '../oauth/oauth.dto.js';
-import { ProviderHostService } from '../oauth/provider-host.service.js';
-import { errorPage, HTML_TYPE, redirect } from './html.js';
+import { type ProviderAnswer, ProviderHostService } from '../oauth/provider-host.service.js';
+import { errorPage, HTML_TYPE } from './html.js';
 
 /** The authorization endpoint: the provider checks the request, and later sends the browser back with the code. */
 @Injectable()
@@ -20,7 +20,7 @@ export class AuthorizationService implements OnModuleInit {
       this.forms.register(path, errorPage);
   }
 
-  start(query: string): Promise<HttpResponse> {
+  start(query: string): Promise<ProviderAnswer> {
     const parameters = new URLSearchParams(query);
     // There is no session, so the user always chooses the account.
     const prompts = parameters.getAll('prompt').map((prompt) => prompt.replace('select_account', '').trim());
@@ -31,22 +31,17 @@ export class AuthorizationService implements OnModuleInit {
     return this.pass(`${OAUTH_ROUTES.authorization}?${parameters.toString()}`);
   }
 
-  finish(uid: string, cookie: string | undefined): Promise<HttpResponse> {
+  finish(uid: string, cookie: string | undefined): Promise<ProviderAnswer> {
     return this.pass(`${OAUTH_ROUTES.authorization}/${encodeURIComponent(uid)}`, cookie);
   }
 
-  private async pass(path: string, cookie?: string): Promise<HttpResponse> {
+  private async pass(path: string, cookie?: string): Promise<ProviderAnswer> {
     const response = await this.host.call(path, { cookie });
-    const { location, 'set-cookie': set = [], 'content-type': type } = response.headers;
-    const cookies = { 'set-cookie': [set].flat().filter((one) => !one.startsWith('_session')) };
-    if (location) {
-      const error = /[?&#]error=(\w+)/.exec(location)?.[1];
-      if (error) auditContext().deny(error);
-      return redirect(location, cookies);
-    }
-    // With response_mode=form_post, a page whose script submits it to the app.
-    if (String(type).startsWith(HTML_TYPE))
-      return new HttpResponse(response.statusCode, response.body, { ...cookies, 'content-type': String(type) });
+    const { location, 'content-type': type } = response.headers;
+    const redirectedError = /[?&#]error=(\w+)/.exec(location ?? '')?.[1];
+    if (redirectedError) auditContext().deny(redirectedError);
+    // With response_mode=form_post, the answer is a page whose script submits it to the app.
+    if (location || String(type).startsWith(HTML_TYPE)) return response;
     const { error, error_description = error } = response.json<OAuthErrorDto>();
     auditContext().deny(error);
     throw new Invalid(`The application's request cannot be used: ${error_description}.`);

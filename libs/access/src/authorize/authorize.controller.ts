@@ -1,11 +1,12 @@
 import { applyDecorators, Body, Controller, Get, Param, Post, Req, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiQuery, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { type HttpResponse, FORM_TYPE, Operation, PublicUrl } from '#http';
+import { FORM_TYPE, HttpResponse, httpStatusOf, Operation, PublicUrl } from '#http';
 import { Invalid } from '#platform';
 import { IDP_CALLBACK_PATH, INTERACTION_PATH, OAUTH_ROUTES } from '../oauth/oauth.dto.js';
+import type { ProviderAnswer } from '../oauth/provider-host.service.js';
 import { AuthorizationService } from './authorization.service.js';
-import { HTML_TYPE, redirect } from './html.js';
+import { type BrowserStep, HTML_TYPE, PAGE_HEADERS } from './html.js';
 import { InteractionService } from './interaction.service.js';
 
 const REQUEST = {
@@ -48,25 +49,25 @@ export class AuthorizeController {
   @ApiQuery({ name: 'parameters', style: 'form', explode: true, schema: fieldsLike(REQUEST) })
   @BrowserRoute('Send a browser here to sign in')
   start(@Req() request: FastifyRequest): Promise<HttpResponse> {
-    return this.authorization.start(queryOf(request));
+    return this.authorization.start(queryOf(request)).then(passOn);
   }
 
   @Post(OAUTH_ROUTES.authorization)
   @BrowserRoute('The same, with a form', REQUEST)
   startByForm(@Body() form: string): Promise<HttpResponse> {
-    return this.authorization.start(form);
+    return this.authorization.start(form).then(passOn);
   }
 
   @Get(`${OAUTH_ROUTES.authorization}/:uid`)
   @BrowserRoute('Sends the browser back to the app')
   finish(@Param('uid') uid: string, @Req() { headers }: FastifyRequest): Promise<HttpResponse> {
-    return this.authorization.finish(uid, headers.cookie);
+    return this.authorization.finish(uid, headers.cookie).then(passOn);
   }
 
   @Get(`${INTERACTION_PATH}/:uid`)
   @BrowserRoute('The sign-in, resident and consent pages')
   show(@Param('uid') uid: string, @Res({ passthrough: true }) reply: FastifyReply): Promise<HttpResponse> {
-    return this.pages.show(uid, new URLSearchParams(queryOf(reply.request)), reply);
+    return this.pages.show(uid, new URLSearchParams(queryOf(reply.request)), reply).then(respond);
   }
 
   @Post(`${INTERACTION_PATH}/:uid`)
@@ -76,7 +77,7 @@ export class AuthorizeController {
     @Body() form: string,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<HttpResponse> {
-    return this.pages.submit(uid, new URLSearchParams(form), reply);
+    return this.pages.submit(uid, new URLSearchParams(form), reply).then(respond);
   }
 
   /** The cookie that ties a sign-in to its browser is sent only to that sign-in's own path. */
@@ -88,4 +89,22 @@ export class AuthorizeController {
     if (!uid) throw new Invalid('The identity provider did not send back the state that it was given.');
     return redirect(`${this.url.base}${INTERACTION_PATH}/${uid}?${query.toString()}`);
   }
+}
+
+/** The status is 303, so that a browser does not send a password on to where it is redirected. */
+function redirect(location: string, headers?: HttpResponse['headers']): HttpResponse {
+  return new HttpResponse(303, undefined, { ...PAGE_HEADERS, ...headers, location });
+}
+
+function respond(step: BrowserStep): HttpResponse {
+  if ('redirectTo' in step) return redirect(step.redirectTo);
+  const headers = { ...PAGE_HEADERS, 'content-type': `${HTML_TYPE}; charset=utf-8` };
+  return new HttpResponse(step.refusal ? httpStatusOf(step.refusal) : 200, step.html, headers);
+}
+
+function passOn({ statusCode, headers, body }: ProviderAnswer): HttpResponse {
+  const { location, 'set-cookie': set = [], 'content-type': type } = headers;
+  const cookies = { 'set-cookie': [set].flat().filter((one) => !one.startsWith('_session')) };
+  if (location) return redirect(location, cookies);
+  return new HttpResponse(statusCode, body, { ...cookies, 'content-type': String(type) });
 }

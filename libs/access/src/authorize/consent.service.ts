@@ -1,13 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import type { InteractionResults } from 'oidc-provider';
-import type { HttpResponse } from '#http';
 import { type ListedResident, ResidentDirectory, Settings, auditContext } from '#platform';
 import { AUDIENCE } from '../oauth/oauth.dto.js';
 import { ProviderHostService } from '../oauth/provider-host.service.js';
 import { asksToRefresh, OFFLINE_ACCESS, ONLINE_ACCESS } from '../privilege/context-scopes.js';
 import { TokenRepository } from '../token/token.repository.js';
 import type { User } from '../user/user.entity.js';
-import { redirect } from './html.js';
+import type { BrowserStep } from './html.js';
 import { isOptional } from './scope-words.js';
 import type { Visit } from './visit.js';
 
@@ -24,7 +23,7 @@ export class ConsentService {
   ) {}
 
   /** @param ticked Whatever the form sent: only what the app asked for counts. */
-  async give(visit: Visit, user: User, ticked: string[], resident: ListedResident | undefined): Promise<HttpResponse> {
+  async give(visit: Visit, user: User, ticked: string[], resident: ListedResident | undefined): Promise<BrowserStep> {
     const allowed = visit.scopes.filter((scope) => !isOptional(scope) || ticked.includes(scope));
     const withheld = visit.scopes.filter((scope) => !allowed.includes(scope));
     if (allowed.length === 0) return this.refuse(visit, 'the user allowed no scope');
@@ -51,7 +50,7 @@ export class ConsentService {
     return finish(visit, { login: { accountId: user.id, ts: visit.progress.signedInAt }, consent: { grantId } });
   }
 
-  refuse(visit: Visit, reason: string): Promise<HttpResponse> {
+  refuse(visit: Visit, reason: string): Promise<BrowserStep> {
     auditContext().deny(reason);
     return finish(visit, { error: 'access_denied', error_description: reason });
   }
@@ -68,7 +67,7 @@ export function staysSignedIn({ client, scopes }: Visit, user: User): string | u
   return lastsAShift(user, scopes) ? '12 hours' : 'three months';
 }
 
-async function finish({ interaction }: Visit, result: InteractionResults): Promise<HttpResponse> {
+async function finish({ interaction }: Visit, result: InteractionResults): Promise<BrowserStep> {
   await Object.assign(interaction, { result }).persist();
-  return redirect(interaction.returnTo);
+  return { redirectTo: interaction.returnTo };
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { HttpResponse, type ErrorForm } from '#http';
+import type { ErrorForm } from '#http';
+import type { DomainError } from '#platform';
 
 export const HTML_TYPE = 'text/html';
 
@@ -40,7 +41,7 @@ small { color: #4b5560 }
 [role=alert] { padding: .75rem; border-left: 4px solid #b3261e; background: #fdf0ef }`;
 
 /** No `form-action`: browsers apply it to the redirect back to the app. */
-const PAGE_HEADERS = {
+export const PAGE_HEADERS = {
   'content-security-policy': `default-src 'none'; style-src 'sha256-${createHash('sha256').update(STYLE).digest('base64')}'; base-uri 'none'; frame-ancestors 'none'`,
   'referrer-policy': 'no-referrer',
 };
@@ -59,16 +60,17 @@ function documentOf(title: string, content: Html): string {
 `.text;
 }
 
-export function page(title: string, content: Html, status = 200): HttpResponse<string> {
-  return new HttpResponse(status, documentOf(title, content), {
-    ...PAGE_HEADERS,
-    'content-type': `${HTML_TYPE}; charset=utf-8`,
-  });
+export interface HtmlPage {
+  html: string;
+  /** Why a form is shown again. It is not thrown, because counting the failed sign-in must commit. */
+  refusal?: DomainError;
 }
 
-/** 303, so that a browser does not send a password on to where it is redirected. */
-export function redirect(location: string, headers: Record<string, string[]> = {}): HttpResponse<undefined> {
-  return new HttpResponse(303, undefined, { ...PAGE_HEADERS, ...headers, location });
+/** What the browser gets next. */
+export type BrowserStep = HtmlPage | { redirectTo: string };
+
+export function page(title: string, content: Html, refusal?: DomainError): HtmlPage {
+  return { html: documentOf(title, content), refusal };
 }
 
 export const errorPage: ErrorForm = ({ message }, requestId) => ({

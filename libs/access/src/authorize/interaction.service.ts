@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { type HttpResponse, canonicalId, isId, PublicUrl } from '#http';
+import { canonicalId, isId, PublicUrl } from '#http';
 import {
   auditContext,
+  type DomainError,
   Forbidden,
   Invalid,
   KeyRing,
@@ -23,7 +24,7 @@ import { SignInService } from '../sign-in/sign-in.service.js';
 import type { User } from '../user/user.entity.js';
 import { UserRepository } from '../user/user.repository.js';
 import { ConsentService, staysSignedIn } from './consent.service.js';
-import { redirect } from './html.js';
+import type { BrowserStep } from './html.js';
 import { consentPage, pickerPage, signInPage } from './pages.js';
 import { Visit } from './visit.js';
 
@@ -49,7 +50,7 @@ export class InteractionService {
   ) {}
 
   /** @param query What the identity provider sent back, if the browser comes from there. */
-  async show(uid: string, query: URLSearchParams, reply: FastifyReply): Promise<HttpResponse> {
+  async show(uid: string, query: URLSearchParams, reply: FastifyReply): Promise<BrowserStep> {
     const visit = await this.visit(uid, reply);
     if (query.has('state')) return this.returnFromIdp(visit, query);
     const user = await this.userOf(visit);
@@ -58,14 +59,14 @@ export class InteractionService {
       : signInPage(visit.frame, this.settings.identityProvider?.name);
   }
 
-  async submit(uid: string, fields: URLSearchParams, reply: FastifyReply): Promise<HttpResponse> {
+  async submit(uid: string, fields: URLSearchParams, reply: FastifyReply): Promise<BrowserStep> {
     const visit = await this.visit(uid, reply);
     if (!visit.isGenuine(fields.get('csrf'))) throw new Forbidden('This form did not come from the sign-in page.');
     if (fields.get('step') === 'deny') return this.consent.refuse(visit, 'the user did not allow it');
     if (fields.get('step') === 'idp') {
       const { request, location } = await this.idp.start(uid, visit.freshness);
       await visit.save({ idp: request });
-      return redirect(location);
+      return { redirectTo: location };
     }
     const user = fields.has('username') ? undefined : await this.userOf(visit);
     return user ? this.step(visit, user, fields) : this.byPassword(visit, fields);
@@ -88,28 +89,27 @@ export class InteractionService {
     return user?.active ? user : undefined;
   }
 
-  /** A failure is answered, not thrown, as counting it must commit. */
-  private async byPassword(visit: Visit, fields: URLSearchParams): Promise<HttpResponse> {
+  private async byPassword(visit: Visit, fields: URLSearchParams): Promise<BrowserStep> {
     const username = fields.get('username')?.trim() ?? '';
-    const again = (message: string, status: number): HttpResponse =>
-      signInPage(visit.frame, this.settings.identityProvider?.name, { username, message, status });
+    const again = (refusal: DomainError): BrowserStep =>
+      signInPage(visit.frame, this.settings.identityProvider?.name, { username, refusal });
     try {
       const user = await this.signIn.user(username, fields.get('password') ?? '');
       if (user) return await this.signedIn(visit, user, 'password');
       auditContext().deny('wrong username or password');
-      return again('The username or password is wrong.', 400);
+      return again(new Invalid('The username or password is wrong.'));
     } catch (error) {
-      if (error instanceof TooMany) return again(error.message, 429);
+      if (error instanceof TooMany) return again(error);
       throw error;
     }
   }
 
-  private async returnFromIdp(visit: Visit, query: URLSearchParams): Promise<HttpResponse> {
+  private async returnFromIdp(visit: Visit, query: URLSearchParams): Promise<BrowserStep> {
     const claims = await this.idp.finish(visit.progress.idp, query);
     return this.signedIn(visit, await this.linked.userFor(claims), 'identity provider', claims.auth_time);
   }
 
-  private async signedIn(visit: Visit, { id: userId }: User, how: string, at?: unknown): Promise<HttpResponse> {
+  private async signedIn(visit: Visit, { id: userId }: User, how: string, at?: unknown): Promise<BrowserStep> {
     Object.assign(auditContext(), { userId, detail: `signed in by ${how}` });
     if ((visit.launch.onlyUserId ?? userId) !== userId)
       return this.consent.refuse(visit, 'the app was launched for another user');
@@ -117,10 +117,10 @@ export class InteractionService {
       userId,
       signedInAt: Math.floor(Math.min(typeof at === 'number' ? at : Infinity, Date.now() / 1000)),
     });
-    return redirect(visit.frame.action);
+    return { redirectTo: visit.frame.action };
   }
 
-  private async step(visit: Visit, user: User, fields: URLSearchParams): Promise<HttpResponse> {
+  private async step(visit: Visit, user: User, fields: URLSearchParams): Promise<BrowserStep> {
     const call = requestContext();
     call.caller = await this.callers.signingIn(visit.client, user.id);
     auditContext().isReading = true;
@@ -131,7 +131,7 @@ export class InteractionService {
     if (chosen !== undefined && !resident) return this.consent.refuse(visit, 'the user may not see that resident');
     if (resident && visit.needsResident) {
       await visit.save({ ...visit.progress, residentId: resident.id });
-      return redirect(visit.frame.action);
+      return { redirectTo: visit.frame.action };
     }
     if (visit.needsResident) {
       const text = fields.get('find')?.slice(0, 100).replaceAll('\0', '').trim() ?? '';
@@ -141,7 +141,7 @@ export class InteractionService {
       return pickerPage(visit.frame, text, listed, found.length > LISTED);
     }
     // A stale picker must not change the resident behind the consent page's back.
-    if (fields.has('resident')) return redirect(visit.frame.action);
+    if (fields.has('resident')) return { redirectTo: visit.frame.action };
     // The server's own pages are no third party to be told about.
     if (visit.client.id === CONSOLE_ID) return this.consent.give(visit, user, visit.scopes, resident);
     if (fields.get('step') === 'allow') return this.consent.give(visit, user, fields.getAll('scope'), resident);

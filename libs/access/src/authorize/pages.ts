@@ -1,6 +1,5 @@
-import type { HttpResponse } from '#http';
-import type { ListedResident } from '#platform';
-import { type Html, markup, page } from './html.js';
+import type { DomainError, ListedResident } from '#platform';
+import { type Html, type HtmlPage, markup, page } from './html.js';
 import { isOptional, wordsFor } from './scope-words.js';
 
 /** What every page of one sign-in knows. */
@@ -21,8 +20,8 @@ const describe = ({ name, birthDate }: ListedResident): string =>
 export function signInPage(
   frame: Frame,
   identityProvider: string | undefined,
-  failed?: { username: string; message: string; status: number },
-): HttpResponse<string> {
+  failed?: { username: string; refusal: DomainError },
+): HtmlPage {
   const fields = markup`
 <label for="username">Username</label>
 <input id="username" name="username" value="${failed?.username}" autocomplete="username" autocapitalize="none" required autofocus>
@@ -30,17 +29,12 @@ export function signInPage(
 <input id="password" name="password" type="password" autocomplete="current-password" required>
 <button type="submit">Sign in</button>${cancel}`;
   const content = markup`<p>to continue to <strong>${frame.app}</strong></p>
-${failed && markup`<p role="alert">${failed.message}</p>`}${form(frame, fields)}
+${failed && markup`<p role="alert">${failed.refusal.message}</p>`}${form(frame, fields)}
 ${identityProvider && form(frame, markup`<button class="plain" name="step" value="idp">Sign in through ${identityProvider}</button>`)}`;
-  return page('Sign in', content, failed?.status);
+  return page('Sign in', content, failed?.refusal);
 }
 
-export function pickerPage(
-  frame: Frame,
-  text: string,
-  residents: ListedResident[],
-  hasMore: boolean,
-): HttpResponse<string> {
+export function pickerPage(frame: Frame, text: string, residents: ListedResident[], hasMore: boolean): HtmlPage {
   const search = markup`<label for="find">Name or national identifier</label>
 <input id="find" name="find" value="${text}" maxlength="100" autocomplete="off" autofocus><button name="step" value="find">Find</button>${cancel}`;
   const choices = residents.map(
@@ -63,7 +57,7 @@ export function consentPage(
   scopes: string[],
   staysSignedIn: string | undefined,
   resident?: ListedResident,
-): HttpResponse<string> {
+): HtmlPage {
   const fixed = scopes.filter((scope) => !isOptional(scope)).map((scope) => markup`<li>${wordsFor(scope)}</li>`);
   const optional = scopes
     .filter(isOptional)

@@ -1,8 +1,7 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { Interaction } from 'oidc-provider';
 import type { Client } from '../client/client.entity.js';
-import type { Freshness } from '../idp/idp-request.js';
-import type { IdpRequest } from '../idp/idp-request.js';
+import type { Freshness, IdpRequest } from '../idp/oidc-client.js';
 import { isPatientScope } from '../privilege/smart-scopes.js';
 import type { LaunchContext } from '../token/token.entity.js';
 import type { Frame } from './pages.js';

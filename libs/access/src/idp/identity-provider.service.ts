@@ -1,15 +1,15 @@
+import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { PublicUrl } from '#http';
 import { auditContext, Forbidden, Invalid, Log, Outbound, randomSecret, Settings, Unavailable } from '#platform';
 import { clip } from '#text';
 import { IDP_CALLBACK_PATH } from '../oauth/oauth.dto.js';
-import type { Claims, Freshness, IdpRequest } from './idp-request.js';
-import type { IdpStrategy } from './idp.strategy.js';
+import type { Claims, Freshness, IdpRequest, OidcClient } from './oidc-client.js';
 
 /** Signs staff in at the customer's own OpenID Connect provider. */
 @Injectable()
 export class IdentityProviderService {
-  private discovered: Promise<IdpStrategy> | undefined;
+  private discovered: Promise<OidcClient> | undefined;
 
   constructor(
     private readonly settings: Settings,
@@ -23,8 +23,9 @@ export class IdentityProviderService {
     uid: string,
     { prompt = this.settings.identityProvider?.prompt, max_age }: Freshness,
   ): Promise<{ request: IdpRequest; location: string }> {
-    const request = { state: `${uid}.${randomSecret()}`, nonce: randomSecret(), prompt, max_age };
-    return { request, location: String((await (await this.strategy()).run(request, {})).location) };
+    const verifier = randomBytes(32).toString('base64url');
+    const request = { state: `${uid}.${randomSecret()}`, nonce: randomSecret(), verifier, prompt, max_age };
+    return { request, location: (await this.client()).authorizationUrl(request) };
   }
 
   /** Gives the claims of a verified id token. */
@@ -38,22 +39,20 @@ export class IdentityProviderService {
       throw refused('refused there', `The identity provider refused: ${clip(cause, 400)}`);
     }
 
-    const strategy = await this.strategy();
-    const { claims } = await strategy.run(request, { code, state: request.state }).catch((error: unknown) => {
-      // The libraries' messages name the check that failed, and hold nothing of the user.
+    const client = await this.client();
+    return client.claimsFor(code, request).catch((error: unknown) => {
+      // The messages name the check that failed, and hold nothing of the user.
       this.log.warn("the identity provider's answer was not accepted", { cause: clip((error as Error).message, 200) });
-      return { claims: undefined };
+      throw refused('not verified', "The identity provider's answer could not be verified.");
     });
-    if (!claims) throw refused('not verified', "The identity provider's answer could not be verified.");
-    return claims;
   }
 
   /** On first use, so that the server starts while the provider is down. A failure is tried again. */
-  private strategy(): Promise<IdpStrategy> {
+  private client(): Promise<OidcClient> {
     const provider = this.settings.identityProvider;
     if (!provider) throw new Invalid('No identity provider is set up.');
-    return (this.discovered ??= import('./idp.strategy.js')
-      .then(({ IdpStrategy }) => IdpStrategy.discover(provider, this.url.base + IDP_CALLBACK_PATH, this.outbound))
+    return (this.discovered ??= import('./oidc-client.js')
+      .then(({ OidcClient }) => OidcClient.discover(provider, this.url.base + IDP_CALLBACK_PATH, this.outbound))
       .catch((error: unknown) => {
         this.discovered = undefined;
         this.log.warn('RAI_IDP_ISSUER could not be discovered', { cause: clip((error as Error).message, 200) });

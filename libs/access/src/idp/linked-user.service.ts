@@ -8,7 +8,7 @@ import { RoleRepository } from '../role/role.repository.js';
 import type { User } from '../user/user.entity.js';
 import { UserRepository } from '../user/user.repository.js';
 import { refused } from './identity-provider.service.js';
-import type { Claims } from './idp-request.js';
+import type { Claims } from './oidc-client.js';
 
 interface Place {
   role_id: string;

@@ -1,7 +1,7 @@
 import { applyDecorators, Body, Controller, Post, Req, type Type } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
-import { type HttpResponse, FORM_TYPE, JSON_TYPE, Operation } from '#http';
+import { FORM_TYPE, HttpResponse, JSON_TYPE, Operation } from '#http';
 import {
   IntrospectionDto,
   OAUTH_ROUTES,
@@ -10,7 +10,7 @@ import {
   TokenDto,
   TokenRequestDto,
 } from './oauth.dto.js';
-import { OAuthService } from './oauth.service.js';
+import { type OAuthAnswer, OAuthService } from './oauth.service.js';
 
 const REFUSALS = {
   400: 'The request, the grant or the scope is invalid.',
@@ -46,7 +46,7 @@ export class OAuthController {
     returns: TokenDto,
   })
   token(@Body() form: string, @Req() request: FastifyRequest): Promise<HttpResponse<object>> {
-    return this.oauth.answer('token', form, request);
+    return this.oauth.answer('token', form, request).then(respond);
   }
 
   @Post(OAUTH_ROUTES.revocation)
@@ -60,7 +60,7 @@ export class OAuthController {
     returns: 'described',
   })
   revoke(@Body() form: string, @Req() request: FastifyRequest): Promise<HttpResponse<object>> {
-    return this.oauth.answer('revocation', form, request);
+    return this.oauth.answer('revocation', form, request).then(respond);
   }
 
   @Post(OAUTH_ROUTES.introspection)
@@ -73,6 +73,11 @@ export class OAuthController {
     returns: IntrospectionDto,
   })
   introspect(@Body() form: string, @Req() request: FastifyRequest): Promise<HttpResponse<object>> {
-    return this.oauth.answer('introspection', form, request);
+    return this.oauth.answer('introspection', form, request).then(respond);
   }
+}
+
+function respond({ status, body }: OAuthAnswer): HttpResponse<object> {
+  const challenge = status === 401 ? { 'www-authenticate': 'Basic realm="RAI API"' } : undefined;
+  return new HttpResponse(status, body, { pragma: 'no-cache', ...challenge });
 }

@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
-import { HttpResponse, clientCertificateOf, type ErrorForm, ErrorForms, JSON_TYPE, PublicUrl } from '#http';
+import { clientCertificateOf, type ErrorForm, ErrorForms, JSON_TYPE, PublicUrl } from '#http';
 import { auditContext, type ErrorCategory, requestContext, Settings } from '#platform';
 import { GRANT_TYPES } from '../client/client.dto.js';
 import { ClientRepository } from '../client/client.repository.js';
@@ -19,6 +19,12 @@ import { dropOwnResource } from './own-resource.js';
 import { ProviderHostService } from './provider-host.service.js';
 
 type Route = 'token' | 'revocation' | 'introspection';
+
+/** The status is the provider's, as the OAuth specifications prescribe it. */
+export interface OAuthAnswer {
+  status: number;
+  body: object;
+}
 
 const REFUSALS = ['invalid_client', 'invalid_grant', 'invalid_scope', 'unauthorized_client'];
 const ERROR_CODES: Partial<Record<ErrorCategory, string>> = {
@@ -53,7 +59,7 @@ export class OAuthService implements OnModuleInit {
     this.forms.register('/oauth/', oauthForm);
   }
 
-  async answer(route: Route, form: string, request: FastifyRequest): Promise<HttpResponse<object>> {
+  async answer(route: Route, form: string, request: FastifyRequest): Promise<OAuthAnswer> {
     const fields = new URLSearchParams(form);
     const grantType = GRANT_TYPES.find((type) => type === fields.get('grant_type'));
     this.clients.backChannels.set(requestContext(), { certificate: clientCertificateOf(request, this.settings) });
@@ -73,13 +79,8 @@ export class OAuthService implements OnModuleInit {
     const token = body.access_token ?? fields.get('token');
     const context = token && !body.error && body.scope ? await this.contextOf(token, body.scope) : undefined;
     const holder = route === 'introspection' ? await this.holderOf(body) : undefined;
-    const challenge = response.statusCode === 401 ? { 'www-authenticate': 'Basic realm="RAI API"' } : undefined;
     // A refusal is returned, not thrown: counting the failure, or revoking a reused token's family, must commit.
-    return new HttpResponse(
-      response.statusCode,
-      { ...body, ...context, ...holder },
-      { pragma: 'no-cache', ...challenge },
-    );
+    return { status: response.statusCode, body: { ...body, ...context, ...holder } };
   }
 
   /** SMART's public apps refresh without naming themselves. A confidential client is still made to authenticate. */

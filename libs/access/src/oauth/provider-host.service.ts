@@ -11,12 +11,18 @@ import { UserRepository } from '../user/user.repository.js';
 import { ClientMetadataService } from './client-metadata.service.js';
 import { ProviderStoreService } from './provider-store.service.js';
 
+/** The provider's protocol answer, whose status and headers a controller passes on. */
+export type ProviderAnswer = Response;
+
 interface Hosted {
   provider: Provider;
   handle: ReturnType<Provider['callback']>;
 }
 
-/** Calls oidc-provider in memory rather than on the socket, so that its writes commit with their audit event. */
+/**
+ * Calls oidc-provider in memory. Mounted on the socket, it would send a token before that token and its audit event
+ * are committed, and a transaction that is tried again could not give it the request a second time.
+ */
 @Injectable()
 export class ProviderHostService {
   private loaded: { signingKey: JsonWebKey; hosted: Promise<Hosted> } | undefined;
@@ -39,7 +45,11 @@ export class ProviderHostService {
   }
 
   /** With a form it is a POST. */
-  async call(path: string, headers: { authorization?: string; cookie?: string }, form?: string): Promise<Response> {
+  async call(
+    path: string,
+    headers: { authorization?: string; cookie?: string },
+    form?: string,
+  ): Promise<ProviderAnswer> {
     const { handle } = await this.hosted();
     // Jest cannot load it before Node 24.9, and unit tests import this library.
     const { inject } = await import('light-my-request');

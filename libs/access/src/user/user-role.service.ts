@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import { created, deleted, nextVersion, revised } from '#database';
-import { HttpResponse } from '#http';
 import { Conflict, Invalid, NotFound, OrganizationLimits, auditContext } from '#platform';
 import { CallerCacheService } from '../privilege/caller-cache.service.js';
 import { PrivilegeService } from '../privilege/privilege.service.js';
@@ -26,7 +25,10 @@ export class UserRoleService {
     private readonly callers: CallerCacheService,
   ) {}
 
-  async assign(userId: string, { role_id, organization_id = null }: AssignRoleDto): Promise<HttpResponse<UserDto>> {
+  async assign(
+    userId: string,
+    { role_id, organization_id = null }: AssignRoleDto,
+  ): Promise<{ user: UserDto; isNew: boolean }> {
     const organizationExists = organization_id === null || (await this.limits.hold(organization_id));
     const { user, roles } = await this.staff.findForChange(userId);
     const role = await this.roles.find(role_id);
@@ -41,11 +43,11 @@ export class UserRoleService {
       await this.assignments.update(revised(had, { from_group: false }));
       auditContext().detail = granted;
     }
-    if (had) return new HttpResponse(200, await this.staff.presentOne(user));
+    if (had) return { user: await this.staff.presentOne(user), isNew: false };
     if (roles.length >= MAX_ROLES) throw new Conflict(`A user has at most ${MAX_ROLES} roles. Grant one higher up.`);
     await this.assignments.insert(created({ user_id: userId, role_id, organization_id }));
     auditContext().detail = granted;
-    return new HttpResponse(201, await this.staff.presentOne(await this.noteChange(user)));
+    return { user: await this.staff.presentOne(await this.noteChange(user)), isNew: true };
   }
 
   async unassign(userId: string, roleId: string, organizationId?: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { Body, Controller, Delete, Get, Post, Put, Query } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { ExpectedVersions, Page } from '#database';
-import { type HttpResponse, IdParam, IfMatch, Operation, PageQuery } from '#http';
+import { HttpResponse, IdParam, IfMatch, Operation, PageQuery } from '#http';
 import { UserRoleService } from './user-role.service.js';
 import { AssignRoleDto, CreateUserDto, UnassignRoleQuery, UpdateUserDto, UserDto, UserQuery } from './user.dto.js';
 import { UserService } from './user.service.js';
@@ -86,8 +86,9 @@ export class UserController {
     returns: UserDto,
     conflict: 'The user has 200 roles already.',
   })
-  assignRole(@IdParam() id: string, @Body() role: AssignRoleDto): Promise<HttpResponse<UserDto>> {
-    return this.roles.assign(id, role);
+  async assignRole(@IdParam() id: string, @Body() role: AssignRoleDto): Promise<HttpResponse<UserDto>> {
+    const { user, isNew } = await this.roles.assign(id, role);
+    return new HttpResponse(isNew ? 201 : 200, user);
   }
 
   @Delete('user/:id/role/:role_id')

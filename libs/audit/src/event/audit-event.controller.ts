@@ -1,9 +1,8 @@
-import type { Readable } from 'node:stream';
-import { Controller, Get, Query, Req } from '@nestjs/common';
+import { Controller, Get, Query, Req, type StreamableFile } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import type { Page } from '#database';
-import { type HttpResponse, IdParam, negotiate, Operation } from '#http';
+import { IdParam, negotiate, Operation } from '#http';
 import { AuditEventDto, AuditExportQuery, AuditQuery, EXPORT_TYPES } from './audit-event.dto.js';
 import { AuditEventService } from './audit-event.service.js';
 import { exportFile } from './audit-export.js';
@@ -45,7 +44,7 @@ export class AuditEventController {
     returns: 'described',
     produces,
   })
-  export(@Query() { format, ...filter }: AuditExportQuery, @Req() request: FastifyRequest): HttpResponse<Readable> {
+  export(@Query() { format, ...filter }: AuditExportQuery, @Req() request: FastifyRequest): StreamableFile {
     return exportFile(this.events.export(filter), format ? EXPORT_TYPES[format] : negotiate(request, produces));
   }
 

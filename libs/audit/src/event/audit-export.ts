@@ -1,16 +1,17 @@
 import { pipeline, Readable } from 'node:stream';
+import { StreamableFile } from '@nestjs/common';
 import { stringify } from 'csv-stringify';
-import { HttpResponse, fieldsOf } from '#http';
+import { fieldsOf } from '#http';
 import { AuditEventDto, EXPORT_TYPES } from './audit-event.dto.js';
 import { joinWords } from './word-list.js';
 
 type Events = AsyncIterable<AuditEventDto>;
 
-export function exportFile(events: Events, mediaType: string): HttpResponse<Readable> {
+export function exportFile(events: Events, mediaType: string): StreamableFile {
   const isCsv = mediaType === EXPORT_TYPES.csv;
-  return new HttpResponse(200, isCsv ? asCsv(events) : Readable.from(asLines(events), { objectMode: false }), {
-    'content-type': `${mediaType}; charset=utf-8`,
-    'content-disposition': `attachment; filename="audit-events.${isCsv ? 'csv' : 'ndjson'}"`,
+  return new StreamableFile(isCsv ? asCsv(events) : Readable.from(asLines(events), { objectMode: false }), {
+    type: `${mediaType}; charset=utf-8`,
+    disposition: `attachment; filename="audit-events.${isCsv ? 'csv' : 'ndjson'}"`,
   });
 }
 

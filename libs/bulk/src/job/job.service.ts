@@ -3,7 +3,7 @@ import type { Page } from '#database';
 import { Links } from '#http';
 import { type Job, JobsService } from '#jobs';
 import { caller, isoInstant, isOwn, NotFound, oversees, visibleOwner } from '#platform';
-import { jobPath } from '../request/responses.js';
+import { jobPath } from '../request/job-path.js';
 import type { JobDto, JobQuery } from './job.dto.js';
 
 @Injectable()

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Database, FileService } from '#database';
 import { isJsonObject, objectsIn, RESOURCE_TYPES } from '#fhir';
-import { type HttpResponse, PublicUrl, type Upload } from '#http';
+import { PublicUrl, type Upload } from '#http';
 import type { Job } from '#jobs';
 import { auditContext, caller, Invalid, Outbound } from '#platform';
 import { mediaTypeFor, parseBody, parseQuery, type Query, Rights } from '#record';
@@ -12,9 +12,9 @@ import { manifestIn, MAX_MANIFEST_BYTES, RANGE_RULE, rangeIn, sourcesIn } from '
 import type { ImportInput } from '../import/import-state.js';
 import { ImportJob } from '../import/import.job.js';
 import { ORIGIN_RULE, originIn } from '../import/origin.js';
-import { accepted, jobPath } from './responses.js';
+import { jobPath } from './job-path.js';
 
-/** Starts imports and exports. */
+/** Starts an import or an export, and gives the URL at which to poll it. */
 @Injectable()
 export class KickOffService {
   constructor(
@@ -28,7 +28,7 @@ export class KickOffService {
     private readonly database: Database,
   ) {}
 
-  async import(http: FastifyRequest): Promise<HttpResponse> {
+  async import(http: FastifyRequest): Promise<string> {
     const query = queryOf(http);
     if (!RESOURCE_TYPES.some((type) => this.rights.may(type, 'u') || this.rights.may(type, 'c')))
       this.rights.require('Patient', 'u');
@@ -37,7 +37,7 @@ export class KickOffService {
     return this.started(await this.imports.start(caller().storedGrant, input));
   }
 
-  async export(http: FastifyRequest, level: ExportAsked['level'], groupId?: string): Promise<HttpResponse> {
+  async export(http: FastifyRequest, level: ExportAsked['level'], groupId?: string): Promise<string> {
     const query = [...queryOf(http), ...parametersIn(http.body)];
     const isLenient = /\bhandling *= *"?lenient/i.test(String(http.headers.prefer));
     const input = await this.exportRequest.read({
@@ -50,11 +50,9 @@ export class KickOffService {
     return this.started(await this.database.transaction(() => this.exports.start(caller().storedGrant, input)));
   }
 
-  private started({ id }: Job): HttpResponse {
+  private started({ id }: Job): string {
     auditContext().resourceId = id;
-    return accepted('The job has started. Poll the Content-Location.', {
-      'content-location': this.url.base + jobPath(id),
-    });
+    return this.url.base + jobPath(id);
   }
 
   private async inputOf(

@@ -1,11 +1,10 @@
 import { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
-import type { FastifyRequest } from 'fastify';
 import { FILE_MILLISECONDS, FileService } from '#database';
-import { HttpResponse, JSON_TYPE, negotiate, PublicUrl } from '#http';
+import { PublicUrl } from '#http';
 import { type Job, JobsService } from '#jobs';
 import { caller, Forbidden, isoInstant, NotFound, ownerOf, auditContext } from '#platform';
-import { FHIR_TYPES, outcomeOf } from '#record';
+import { outcomeOf } from '#record';
 import {
   DELETED,
   EXPORT_MILLISECONDS,
@@ -15,9 +14,12 @@ import {
 } from '../export/export-state.js';
 import { stillSees } from '../export/visibility.js';
 import { type ImportInput, type ImportState, REPORTS } from '../import/import-state.js';
-import { accepted, failed, jobPath } from './responses.js';
+import { jobPath } from './job-path.js';
 
-export const NDJSON_TYPE = 'application/fhir+ndjson';
+type JobStatus =
+  | { state: 'running'; report: object; progress: string }
+  | { state: 'completed'; report: object; expiresAt: number }
+  | { state: 'failed'; error: string };
 
 type BulkJob =
   (Job<ImportInput, ImportState> & { kind: 'import' }) | (Job<ExportInput, ExportState> & { kind: 'export' });
@@ -31,35 +33,26 @@ export class PollingService {
     private readonly url: PublicUrl,
   ) {}
 
-  async status(http: FastifyRequest, id: string): Promise<HttpResponse> {
-    negotiate(http, FHIR_TYPES);
+  async status(id: string): Promise<JobStatus> {
     const job = await this.find(id);
     const { status, state, error, created_at, started_at, updated_at } = job;
-    if (status === 'failed') return failed(String(error));
+    if (status === 'failed') return { state: 'failed', error: String(error) };
     const isDone = status === 'completed';
-    const body = {
+    const report = {
       ...{ status, ...state.progress, transactionTime: isoInstant(created_at), request: job.input.request },
       ...{ startedAt: isoInstant(started_at ?? created_at), updatedAt: isoInstant(updated_at) },
       ...(isDone ? { finishedAt: isoInstant(updated_at), ...this.manifestOf(job) } : { lastFault: error ?? undefined }),
     };
+    if (isDone) return { state: 'completed', report, expiresAt: endOf(job) };
     const counts = Object.entries(state.progress).map(([name, count]) => `${count} ${name}`);
-    const headers = isDone
-      ? { expires: new Date(endOf(job)).toUTCString() }
-      : { 'x-progress': counts.slice(0, 2).join(', '), 'retry-after': '1' };
-    return new HttpResponse(isDone ? 200 : 202, JSON.stringify(body), {
-      ...(headers as object),
-      'content-type': `${JSON_TYPE}; charset=utf-8`,
-    });
+    return { state: 'running', report, progress: counts.slice(0, 2).join(', ') };
   }
 
-  async cancel(http: FastifyRequest, id: string): Promise<HttpResponse> {
-    negotiate(http, FHIR_TYPES);
+  async cancel(id: string): Promise<void> {
     await this.jobs.cancel(await this.find(id));
-    return accepted('The job is cancelled, and its files are removed. What an import has stored stays.');
   }
 
-  async download(http: FastifyRequest, id: string, name: string): Promise<HttpResponse> {
-    negotiate(http, [NDJSON_TYPE, 'application/ndjson', 'application/x-ndjson', ...FHIR_TYPES]);
+  async download(id: string, name: string): Promise<Readable> {
     const job = await this.find(id);
     const [key, file] = Object.entries(filesOf(job)).find(([one]) => name === `${one}.ndjson`) ?? [];
     if (!file || job.run_at !== null) throw new NotFound('The job has no such file, or has not ended.');
@@ -71,7 +64,7 @@ export class PollingService {
       job.kind === 'export' && key === 'warnings'
         ? [ignoredIn(job.input)]
         : this.files.read(`${id}/${key}`, file.parts);
-    return new HttpResponse(200, Readable.from(content, { objectMode: false }), { 'content-type': NDJSON_TYPE });
+    return Readable.from(content, { objectMode: false });
   }
 
   private async find(id: string): Promise<BulkJob> {

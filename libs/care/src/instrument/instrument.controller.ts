@@ -1,7 +1,7 @@
 import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiExtraModels, ApiResponse, ApiTags, getSchemaPath } from '@nestjs/swagger';
 import type { Page } from '#database';
-import { type HttpResponse, IdParam, JSON_TYPE, Operation, PageQuery } from '#http';
+import { HttpResponse, IdParam, JSON_TYPE, Operation, PageQuery } from '#http';
 import { FHIR_JSON } from '#record';
 import { InstrumentDefinition } from './definition.dto.js';
 import {
@@ -42,8 +42,9 @@ export class InstrumentController {
     json: { types: [FHIR_JSON], bytes: 4 * 1024 * 1024, depth: 40, values: 150_000 },
     conflict: 'The id is that of a built-in instrument or a stored Questionnaire, or the url is taken.',
   })
-  upload(@Body() body: unknown): Promise<HttpResponse<InstrumentDto>> {
-    return this.instruments.upload(body);
+  async upload(@Body() body: unknown): Promise<HttpResponse<InstrumentDto>> {
+    const { instrument, isNew } = await this.instruments.upload(body);
+    return new HttpResponse(isNew ? 201 : 200, instrument);
   }
 
   @Get('instruments')

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database, type Page, type PageRequest } from '#database';
-import { HttpResponse, Links } from '#http';
+import { Links } from '#http';
 import { caller, Conflict, NotFound, auditContext } from '#platform';
 import { Catalogue, Twins } from '#record';
 import { requireCovered } from '../reach/require-covered.js';
@@ -41,7 +41,7 @@ export class InstrumentService implements OnApplicationBootstrap {
   }
 
   /** Adds the next version, unless the newest is the same. */
-  async upload(body: unknown): Promise<HttpResponse<InstrumentDto>> {
+  async upload(body: unknown): Promise<{ instrument: InstrumentDto; isNew: boolean }> {
     // Every organization uses the same instruments.
     requireCovered(() => caller().mayEverywhere('instrument:write'), null);
     const definition = definitionIn(body, this.catalogue.conformance);
@@ -50,7 +50,7 @@ export class InstrumentService implements OnApplicationBootstrap {
     await this.instruments.lock(definition.id);
     const newest = await this.instruments.newest(definition.id);
     if (newest && isDeepStrictEqual(withDefaults(newest.definition), definition))
-      return new HttpResponse(200, this.present(newest));
+      return { instrument: this.present(newest), isNew: false };
     const instrument = new Instrument(definition, (newest?.version ?? 0) + 1);
     const holder = await this.instruments.idFor(instrument.url);
     if (holder === undefined) await this.instruments.claimUrl(instrument);
@@ -58,7 +58,7 @@ export class InstrumentService implements OnApplicationBootstrap {
     await this.twins.put(toQuestionnaire(instrument));
     await this.instruments.insert(instrument);
     auditContext().changed(...Object.keys(definition));
-    return new HttpResponse(201, this.present(instrument));
+    return { instrument: this.present(instrument), isNew: true };
   }
 
   async list(request: PageRequest): Promise<Page<InstrumentSummaryDto>> {

@@ -2,7 +2,6 @@ import { AsyncResource } from 'node:async_hooks';
 import { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import { type PageRequest, ResidentHolders } from '#database';
-import { HttpResponse, JSON_TYPE } from '#http';
 import { caller, isoInstant, OrganizationLimits, auditContext } from '#platform';
 import { PersonalRecord } from '#record';
 import { ResidentRepository } from '../resident/resident.repository.js';
@@ -20,7 +19,7 @@ export class ExportService {
   ) {}
 
   /** Streamed, so memory does not grow with the record. A failure breaks the JSON off, so it cannot pass for whole. */
-  async of(id: string): Promise<HttpResponse<Readable>> {
+  async of(id: string): Promise<Readable> {
     const resident = await this.residents.getWhole(id);
     const lists: Record<string, Pages> = {};
     const withheld: string[] = [];
@@ -34,9 +33,6 @@ export class ExportService {
     const retired = (await this.residentRows.retiredInto(id)).map((one) => one.id);
     auditContext().concerns(...retired);
     const versions = this.record.versionsOf([id, ...retired], caller().mayEverywhere('record:read'));
-    return new HttpResponse(200, Readable.from(exportJson(head, lists, versions), { objectMode: false }), {
-      'content-type': `${JSON_TYPE}; charset=utf-8`,
-      'content-disposition': 'attachment; filename="resident.json"',
-    });
+    return Readable.from(exportJson(head, lists, versions), { objectMode: false });
   }
 }

@@ -1,9 +1,8 @@
-import type { Readable } from 'node:stream';
-import { Body, Controller, Get, Post, Query, Req } from '@nestjs/common';
+import { Body, Controller, Get, Post, Query, Req, StreamableFile } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import type { Page } from '#database';
-import { type HttpResponse, EXAMPLE_TIME, IdParam, JSON_TYPE, negotiate, Operation } from '#http';
+import { EXAMPLE_TIME, IdParam, JSON_TYPE, negotiate, Operation } from '#http';
 import { AccessReportService } from './access-report.service.js';
 import { ErasureService } from './erasure.service.js';
 import { ExportService } from './export.service.js';
@@ -60,9 +59,12 @@ export class PrivacyController {
     returns: 'described',
     produces: [JSON_TYPE],
   })
-  export(@IdParam() id: string, @Req() request: FastifyRequest): Promise<HttpResponse<Readable>> {
+  async export(@IdParam() id: string, @Req() request: FastifyRequest): Promise<StreamableFile> {
     negotiate(request, [JSON_TYPE]);
-    return this.exports.of(id);
+    return new StreamableFile(await this.exports.of(id), {
+      type: `${JSON_TYPE}; charset=utf-8`,
+      disposition: 'attachment; filename="resident.json"',
+    });
   }
 
   @Post('resident/:id/erase')

@@ -1,7 +1,7 @@
 import { Body, Controller, Delete, Get, Param, Patch, Post, Put, Query } from '@nestjs/common';
 import { ApiBody, ApiParam, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { ExpectedVersions, Page } from '#database';
-import { type HttpResponse, IdParam, IfMatch, Operation, PageQuery, singleValue } from '#http';
+import { HttpResponse, IdParam, IfMatch, Operation, PageQuery, singleValue } from '#http';
 import { NotFound } from '#platform';
 import {
   CreateResidentDto,
@@ -56,8 +56,9 @@ export class ResidentController {
     conflict: 'The details are those of another person, the identifier was retired by a merge, or as for an update.',
     returns: ResidentDto,
   })
-  upsert(@Body() resident: UpsertResidentDto): Promise<HttpResponse<ResidentDto>> {
-    return this.residents.upsert(resident);
+  async upsert(@Body() input: UpsertResidentDto): Promise<HttpResponse<ResidentDto>> {
+    const { resident, isNew } = await this.residents.upsert(input);
+    return new HttpResponse(isNew ? 201 : 200, resident);
   }
 
   @Post('resident/_search')

@@ -9,7 +9,7 @@ import {
   revised,
 } from '#database';
 import { abbreviates, type Issue } from '#fhir';
-import { HttpResponse, validated } from '#http';
+import { validated } from '#http';
 import { caller, Conflict, Invalid, NotFound, refuseIfDependedOn, auditContext } from '#platform';
 import { IdentityCheck, isKnownByOldNumber } from '#record';
 import { ENDED_BY_DEATH } from '../reach/reach-conditions.js';
@@ -67,12 +67,12 @@ export class ResidentService {
   }
 
   /** Creates or updates by the sender's own identifier. Identifiers from other senders are kept. */
-  async upsert(input: UpsertResidentDto): Promise<HttpResponse<ResidentDto>> {
+  async upsert(input: UpsertResidentDto): Promise<{ resident: ResidentDto; isNew: boolean }> {
     const { identifier, identifiers = [], ...details } = input;
     const sent = distinct([identifier, ...identifiers]);
     await this.residents.lockIdentifiers(sent);
     const [id, another] = await this.residents.holdersOf([identifier]);
-    if (!id) return new HttpResponse(201, await this.create({ ...details, identifiers: sent }));
+    if (!id) return { resident: await this.create({ ...details, identifiers: sent }), isNew: true };
 
     await this.residents.lock(id);
     const before = another ? null : await this.residents.find(id);
@@ -81,7 +81,7 @@ export class ResidentService {
     requireReporter(deathAfter(before, details), before);
     const changes = withFullerDetails(details, before, warnings.length > 0);
     const resident = await this.change(before, { ...changes, identifiers: [...before.identifiers, ...sent] });
-    return new HttpResponse(200, await this.present.one(resident));
+    return { resident: await this.present.one(resident), isNew: false };
   }
 
   async search(criteria: ResidentCriteria, request: PageRequest): Promise<Page<ShownResident>> {

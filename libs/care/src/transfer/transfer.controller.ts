@@ -6,6 +6,7 @@ import { CaseDto, TransferDto } from '../case/case.dto.js';
 import { AcceptanceDto, TransferOfferDto, UndoDto } from './transfer.dto.js';
 import { TransferService } from './transfer.service.js';
 
+const STATUSES = { repeated: 200, transferred: 201, offered: 202 };
 const changes = { scope: 'case:write', audit: 'update', returns: CaseDto, strictBody: true } as const;
 
 @ApiTags('case')
@@ -29,12 +30,13 @@ export class TransferController {
     status: 201,
     conflict: 'The case has ended, the date lies outside it or in the future, or the resident has a case there.',
   })
-  transfer(
+  async transfer(
     @IdParam() id: string,
     @Body() transfer: TransferDto,
     @IfMatch() expected: ExpectedVersions,
   ): Promise<HttpResponse<CaseDto>> {
-    return this.transfers.transfer(id, transfer, expected);
+    const { outcome, stay } = await this.transfers.transfer(id, transfer, expected);
+    return new HttpResponse(STATUSES[outcome], stay);
   }
 
   @Get('transfer-offers')

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { type ExpectedVersions, Outbox, Page, type PageRequest } from '#database';
-import { HttpResponse, Links } from '#http';
+import { Links } from '#http';
 import { Clock, Conflict, NotFound, auditContext } from '#platform';
 import { Twins } from '#record';
 import { CaseDto, TransferDto } from '../case/case.dto.js';
@@ -14,6 +14,11 @@ import { requireCovered } from '../reach/require-covered.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { AcceptanceDto, TransferOfferDto } from './transfer.dto.js';
 import { TransferWriter } from './transfer.writer.js';
+
+interface TransferResult {
+  outcome: 'repeated' | 'transferred' | 'offered';
+  stay: CaseDto;
+}
 
 /** A transfer needs the say of both wards: from one caller who may write in both, or as an offer and its acceptance. */
 @Injectable()
@@ -32,14 +37,14 @@ export class TransferService {
     private readonly clock: Clock,
   ) {}
 
-  async transfer(id: string, transfer: TransferDto, expected: ExpectedVersions): Promise<HttpResponse<CaseDto>> {
+  async transfer(id: string, transfer: TransferDto, expected: ExpectedVersions): Promise<TransferResult> {
     const { organization_id, date } = transfer;
     const stay = await this.rules.findForChange(id, expected);
     const made = await this.transfers.nextOf(stay);
     if (made?.organization_id === organization_id && made.start_date === date)
-      return new HttpResponse(200, await this.present.one(made));
+      return { outcome: 'repeated', stay: await this.present.one(made) };
     if ((await this.reach.coverageOf('case:write'))(organization_id))
-      return new HttpResponse(201, await this.present.one(await this.transfers.carryOut(stay, transfer)));
+      return { outcome: 'transferred', stay: await this.present.one(await this.transfers.carryOut(stay, transfer)) };
 
     await this.transfers.plan(stay, transfer);
     const offered = await this.writer.change(stay, { offered_to: organization_id, offered_date: date });
@@ -48,7 +53,7 @@ export class TransferService {
       this.outbox.emit([
         { event: 'case.transfer_offered', id, version, resident_id, organization_ids: [organization_id] },
       ]);
-    return new HttpResponse(202, await this.present.one(offered));
+    return { outcome: 'offered', stay: await this.present.one(offered) };
   }
 
   async accept(id: string, { date }: AcceptanceDto): Promise<CaseDto> {

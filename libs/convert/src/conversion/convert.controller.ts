@@ -1,13 +1,18 @@
 import { Body, Controller, Get, Param, Post, Query, Req } from '@nestjs/common';
 import { ApiParam, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
+import { AuditedWrite } from '#audit';
 import { HttpResponse, JSON_TYPE, Operation, type RawBody } from '#http';
 import { MAX_INPUT_BYTES } from '#mapper';
 import { FHIR_JSON, fhirContent, FhirRefusals } from '#record';
 import { answersIn, EXAMPLE_MESSAGE, HL7_TYPE } from './media.js';
 import { ConvertQuery } from './convert-request.js';
-import { ConvertService } from './convert.service.js';
+import { type ConvertedText, ConvertService } from './convert.service.js';
 import { ReportMessageService } from './report-message.service.js';
+
+const MAX_HEADER_LENGTH = 2000;
+/** A template's HTML must not run as a page of this server. */
+const INERT = { 'content-security-policy': "sandbox; default-src 'none'; style-src 'unsafe-inline'" };
 
 const text = (example: string): object => ({ schema: { type: 'string' }, example });
 
@@ -17,6 +22,7 @@ export class ConvertController {
   constructor(
     private readonly conversions: ConvertService,
     private readonly reports: ReportMessageService,
+    private readonly write: AuditedWrite,
   ) {}
 
   @Post('$convert-data')
@@ -40,8 +46,14 @@ export class ConvertController {
     ...answersIn(FHIR_JSON, 'text/html'),
     bytes: { type: 'text/plain', limit: MAX_INPUT_BYTES, example: EXAMPLE_MESSAGE },
   })
-  convert(@Req() request: FastifyRequest, @Query() query: ConvertQuery, @Body() body: RawBody): Promise<HttpResponse> {
-    return this.conversions.convert(request, query, body);
+  async convert(
+    @Req() request: FastifyRequest,
+    @Query() query: ConvertQuery,
+    @Body() body: RawBody,
+  ): Promise<HttpResponse> {
+    if (query.store !== 'true') return respond(await this.conversions.convert(query, body));
+    const store = await this.conversions.convertForStoring(query, body);
+    return this.write.run(request, async () => respond(await store()), 'import');
   }
 
   @Get('DiagnosticReport/:id/$hl7v2')
@@ -62,4 +74,16 @@ export class ConvertController {
   async report(@Param('id') id: string): Promise<HttpResponse> {
     return new HttpResponse(200, await this.reports.of(id), { 'content-type': `${HL7_TYPE}; charset=utf-8` });
   }
+}
+
+function respond({ text, mediaType, warnings }: ConvertedText): HttpResponse {
+  const header = warnings
+    .join(' ')
+    .replace(/[^ -~]/g, '?')
+    .slice(0, MAX_HEADER_LENGTH);
+  return new HttpResponse(200, text, {
+    'content-type': `${mediaType}; charset=utf-8`,
+    ...INERT,
+    ...(header && { 'x-conversion-warnings': header }),
+  });
 }

@@ -1,11 +1,12 @@
-import { applyDecorators, Body, Controller, Delete, Get, Post } from '@nestjs/common';
+import { applyDecorators, Body, Controller, Delete, Get, Header, Post } from '@nestjs/common';
 import { ApiExtraModels, ApiResponse, ApiTags, getSchemaPath } from '@nestjs/swagger';
-import { type HttpResponse, IdParam, JSON_TYPE, Operation, PrefersAsync, PROBLEM_TYPE, type Upload } from '#http';
+import { HttpResponse, IdParam, JSON_TYPE, Operation, PrefersAsync, PROBLEM_TYPE, type Upload } from '#http';
 import { FHIR_JSON } from '#record';
 import { ExtractService, MAX_DOCUMENTS } from './extract.service.js';
 import { ExtractForm, ExtractionDto, FileFailureDto, TaskDto } from './extraction.dto.js';
 import { FormBody, uploadOf } from './upload-form.service.js';
 
+const JSON_TEXT = `${JSON_TYPE}; charset=utf-8`;
 const AS_JSON = { returns: 'described' as const, produces: [JSON_TYPE], acceptable: [JSON_TYPE, FHIR_JSON] };
 const FORMS = [
   { $ref: getSchemaPath(ExtractionDto) },
@@ -42,8 +43,13 @@ export class ExtractController {
     audit: 'convert',
     upload: uploadOf(MAX_DOCUMENTS),
   })
-  extract(@Body() upload: Upload, @PrefersAsync() isAsync: boolean): Promise<HttpResponse> {
-    return this.service.extract(upload, isAsync);
+  async extract(@Body() upload: Upload, @PrefersAsync() isAsync: boolean): Promise<HttpResponse> {
+    const result = await this.service.extract(upload, isAsync);
+    if (typeof result === 'string') return new HttpResponse(200, result, { 'content-type': JSON_TEXT });
+    return new HttpResponse(202, result, {
+      location: String(result._links.self?.href),
+      'preference-applied': 'respond-async',
+    });
   }
 
   @Get('tasks/:id')
@@ -53,6 +59,7 @@ export class ExtractController {
   }
 
   @Get('tasks/:id/results')
+  @Header('content-type', JSON_TEXT)
   @ApiResponse({
     status: 410,
     description: 'They have expired.',
@@ -67,7 +74,7 @@ export class ExtractController {
     audit: 'read',
     conflict: 'It is not completed.',
   })
-  results(@IdParam() id: string): Promise<HttpResponse> {
+  results(@IdParam() id: string): Promise<string> {
     return this.service.results(id);
   }
 

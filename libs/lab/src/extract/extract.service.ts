@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { FileService } from '#database';
-import { HttpResponse, JSON_TYPE, Links, type Upload } from '#http';
+import { Links, type Upload } from '#http';
 import { JobsService } from '#jobs';
 import { auditContext, caller, Conflict, Gone, isoInstant, NotFound, ownerOf } from '#platform';
 import { ReaderService, refuseUnreadable } from '../reader/reader.service.js';
@@ -10,9 +10,6 @@ import { ExtractionJob, type Order, resultsOf, type Task } from './extraction.jo
 import { UploadFormService } from './upload-form.service.js';
 
 export const MAX_DOCUMENTS = 20;
-
-const json = (text: string): HttpResponse =>
-  new HttpResponse(200, text, { 'content-type': `${JSON_TYPE}; charset=utf-8` });
 
 @Injectable()
 export class ExtractService {
@@ -25,8 +22,9 @@ export class ExtractService {
     private readonly links: Links,
   ) {}
 
-  async extract(upload: Upload, isAsync: boolean): Promise<HttpResponse> {
-    let task: HttpResponse | undefined;
+  /** Gives the results as JSON text, or the task that will have them. */
+  async extract(upload: Upload, isAsync: boolean): Promise<string | TaskDto> {
+    let task: TaskDto | undefined;
     try {
       const { documents, fields } = await this.forms.read(upload, ExtractForm, MAX_DOCUMENTS);
       const { output_format: format = 'json', language } = fields;
@@ -42,20 +40,20 @@ export class ExtractService {
     return this.present(await this.find(id));
   }
 
-  async results(id: string): Promise<HttpResponse> {
+  async results(id: string): Promise<string> {
     const { status, state } = await this.find(id);
     if (status !== 'completed') throw new Conflict(`The task is ${status}, so it has no results.`);
     const answers: string[] = [];
     for await (const { bytes } of this.files.parts(resultsOf(id))) answers.push(bytes.toString());
     if (answers.length < state.progress.files) throw new Gone('Results are kept for a day. Send it again.');
-    return json(together(answers));
+    return together(answers);
   }
 
   async cancel(id: string): Promise<void> {
     await this.jobs.cancel(await this.find(id));
   }
 
-  private async now(order: Order): Promise<HttpResponse> {
+  private async now(order: Order): Promise<string> {
     this.reader.requireRoom();
     const answers: string[] = [];
     for (const document of order.documents) {
@@ -63,18 +61,15 @@ export class ExtractService {
       if (fault && order.documents.length === 1) refuseUnreadable(fault);
       answers.push(text);
     }
-    return json(together(answers));
+    return together(answers);
   }
 
-  private async start(input: Order): Promise<HttpResponse> {
+  private async start(input: Order): Promise<TaskDto> {
     const progress = { files: input.documents.length, processed: 0, errors: 0, results: 0 };
     const state = { progress, confidence: 1, isPartial: false };
     const task = this.present(await this.jobs.start(this.job, { grant: caller().storedGrant, input, state }));
     auditContext().resourceId = task.id;
-    return new HttpResponse(202, task, {
-      location: String(task._links.self?.href),
-      'preference-applied': 'respond-async',
-    });
+    return task;
   }
 
   private async find(id: string): Promise<Task> {

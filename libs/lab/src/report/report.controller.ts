@@ -1,7 +1,7 @@
-import { Body, Controller, Delete, Get, Param, Post, Query } from '@nestjs/common';
+import { Body, Controller, Delete, Get, Header, Param, Post, Query } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { Page } from '#database';
-import { type HttpResponse, IdParam, Operation, PrefersAsync, type Upload } from '#http';
+import { HttpResponse, IdParam, Operation, PrefersAsync, type Upload } from '#http';
 import { ANY_TYPE, DOCUMENT_TYPES, FormBody, uploadOf } from '../extract/upload-form.service.js';
 import { LabReportDto, ReportForm, ReportQuery } from './report.dto.js';
 import { ReportService } from './report.service.js';
@@ -38,8 +38,11 @@ export class ReportController {
     upload: uploadOf(1),
     conflict: 'The resident has been merged into another.',
   })
-  submit(@Body() upload: Upload, @PrefersAsync() isAsync: boolean): Promise<HttpResponse> {
-    return this.reports.submit(upload, isAsync);
+  async submit(@Body() upload: Upload, @PrefersAsync() isAsync: boolean): Promise<HttpResponse> {
+    const report = await this.reports.submit(upload, isAsync);
+    return new HttpResponse(report.status === 'processing' ? 202 : 201, report, {
+      location: String(report._links.self?.href),
+    });
   }
 
   @Get('lab-reports')
@@ -67,11 +70,13 @@ export class ReportController {
     audit: 'read',
     ...file(...DOCUMENT_TYPES, ANY_TYPE),
   })
-  document(@IdParam() id: string): Promise<HttpResponse> {
-    return this.reports.document(id);
+  async document(@IdParam() id: string): Promise<HttpResponse> {
+    const { mediaType, bytes } = await this.reports.document(id);
+    return new HttpResponse(200, bytes, { 'content-type': mediaType, 'content-disposition': 'attachment' });
   }
 
   @Get('lab-report/:id/page/:number')
+  @Header('content-type', 'image/png')
   @File('image/png')
   @Operation({
     summary: 'See a page',
@@ -80,7 +85,7 @@ export class ReportController {
     audit: 'read',
     ...file('image/png'),
   })
-  page(@IdParam() id: string, @Param('number') number: string): Promise<HttpResponse> {
+  page(@IdParam() id: string, @Param('number') number: string): Promise<Buffer> {
     return this.reports.page(id, number);
   }
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { ResidentService } from '#care';
 import { FileService, type Page, ResidentHolders } from '#database';
-import { HttpResponse, type Upload } from '#http';
+import type { Upload } from '#http';
 import { Conflict, Invalid, NotFound, auditContext } from '#platform';
 import { ANY_TYPE, UploadFormService } from '../extract/upload-form.service.js';
 import { InboxService } from '../inbox/inbox.service.js';
@@ -43,7 +43,7 @@ export class ReportService {
   }
 
   /** It is stored first and read by a job, which any instance may run. */
-  async submit(upload: Upload, isAsync: boolean): Promise<HttpResponse<Presented>> {
+  async submit(upload: Upload, isAsync: boolean): Promise<Presented> {
     let report = await this.receive(upload).finally(() => this.files.remove(upload.folder));
     const deadline = Date.now() + (isAsync ? 0 : WAIT_MILLISECONDS);
     for (let pause = 20; report.status === 'processing' && Date.now() < deadline; pause = Math.min(pause * 1.3, 500)) {
@@ -51,10 +51,7 @@ export class ReportService {
       report = (await this.reports.findAny(report.id)) ?? report;
     }
     auditContext().resourceId = report.id;
-    const body = await this.presenter.present(report);
-    return new HttpResponse(report.status === 'processing' ? 202 : 201, body, {
-      location: String(body._links.self?.href),
-    });
+    return this.presenter.present(report);
   }
 
   async list(query: ReportQuery): Promise<Page<Presented>> {
@@ -67,17 +64,15 @@ export class ReportService {
     return this.presenter.present(await this.find(id));
   }
 
-  async document(id: string): Promise<HttpResponse<Buffer>> {
+  async document(id: string): Promise<{ mediaType: string; bytes: Buffer }> {
     const { origin } = await this.find(id);
-    const headers = { 'content-type': origin.media_type ?? ANY_TYPE, 'content-disposition': 'attachment' };
-    return new HttpResponse(200, await this.reports.original(id), headers);
+    return { mediaType: origin.media_type ?? ANY_TYPE, bytes: await this.reports.original(id) };
   }
 
-  async page(id: string, number: string): Promise<HttpResponse<Buffer>> {
+  async page(id: string, number: string): Promise<Buffer> {
     const page = (await this.find(id)).reading?.pages.find((one) => String(one.number) === number);
     if (!page) throw new NotFound('The report has no such page that has been read.');
-    const image = await this.reader.render(() => this.reports.original(id), page.number, page);
-    return new HttpResponse(200, image, { 'content-type': 'image/png' });
+    return this.reader.render(() => this.reports.original(id), page.number, page);
   }
 
   async remove(id: string): Promise<void> {

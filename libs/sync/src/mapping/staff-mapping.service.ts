@@ -76,7 +76,7 @@ export class StaffMappingService {
     apply: async (resource, local, context, remarks) => {
       const given = await this.grantOf(resource, context, remarks);
       const [user = '', role_id = '', organization_id] = given?.split(' ') ?? [];
-      const isNew = given !== undefined && (await this.roles.assign(user, { role_id, organization_id })).status === 201;
+      const isNew = given !== undefined && (await this.roles.assign(user, { role_id, organization_id })).isNew;
       if (local && local !== given) await this.revoke(local, context);
       // A role that an administrator gave is not the source's to take away.
       return given !== undefined && (isNew || (await context.links.linksTo(given)).length > 0) ? given : null;
