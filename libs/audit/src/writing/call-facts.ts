@@ -22,7 +22,7 @@ export function factsOf(request: FastifyRequest, status: number, committed: bool
   const { id, type } = (request.params ?? {}) as { id?: unknown; type?: string };
   const fhirType = [type, url?.split('/')[2]].find((name) => name && isResourceType(name));
   // An id that names nothing may be an identity number sent by mistake, and the log is for ever.
-  const pathId = operation && isId(id) && (isGuid(id) || status < 400) ? canonicalId(id) : null;
+  const pathId = url && isId(id) && (isGuid(id) || status < 400) ? canonicalId(id) : null;
   const residents = new Set(audit.residentIds);
   // Also when the guard refused, so that the log shows who tried.
   if (pathId && (fhirType === 'Patient' || url?.startsWith('/v2/resident/:id'))) residents.add(pathId);
