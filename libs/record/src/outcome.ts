@@ -1,5 +1,4 @@
 import type { Issue } from '#fhir';
-import type { ErrorForm } from '#http';
 import { DomainError, type ErrorCategory } from '#platform';
 
 export const FHIR_JSON = 'application/fhir+json';
@@ -92,8 +91,3 @@ export function outcomeOf(issues: Issue[]): object {
     })),
   };
 }
-
-export const outcomeForm: ErrorForm = (error) => ({
-  type: FHIR_JSON,
-  body: outcomeOf(issuesOf(error)),
-});

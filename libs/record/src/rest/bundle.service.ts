@@ -150,11 +150,6 @@ export class BundleService {
 const isRead = ({ row }: Routed): boolean => row.entry === 'read';
 const writeOf = ({ request, params }: Routed): WriteRequest => writeRequestOf(request, params.type, params.id);
 
-function isReadEntry(entry: unknown): boolean {
-  const method = (entry as { request?: { method?: unknown } | null } | null)?.request?.method;
-  return method === 'GET' || method === 'HEAD';
-}
-
 /** Undefined for a read, and for a faulty entry, which gets its refusal in its turn. */
 function writeIn(entry: unknown, read: EntryReader): WriteRequest | undefined {
   try {

@@ -1,5 +1,7 @@
 import { STATUS_CODES } from 'node:http';
+import type { ErrorForm } from '#http';
 import { isoInstant } from '#platform';
+import { FHIR_JSON, issuesOf, outcomeOf } from '../outcome.js';
 import type { Version } from '../store/record.entity.js';
 
 export interface FhirResponse {
@@ -29,3 +31,8 @@ export function entryResponse({ status, version, locates, outcome }: FhirRespons
     outcome,
   };
 }
+
+export const outcomeForm: ErrorForm = (error) => ({
+  type: FHIR_JSON,
+  body: outcomeOf(issuesOf(error)),
+});

@@ -2,7 +2,8 @@ import { applyDecorators, SetMetadata } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiExcludeEndpoint, ApiHeader, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { errorWithStatus, type AuditAction, FORM_TYPE, Operation, type UploadRules } from '#http';
 import { FHIR_TYPES, JSON_PATCH } from './media-types.js';
-import { FHIR_JSON, outcomeForm } from '../outcome.js';
+import { FHIR_JSON } from '../outcome.js';
+import { outcomeForm } from './fhir-response.js';
 
 const MEBIBYTE = 1024 * 1024;
 
