@@ -1,7 +1,7 @@
 import { isJsonObject, objectsIn } from './json/values.js';
 import type { JsonObject, Resource } from './resource.js';
 
-export interface Question {
+export interface TranslationQuery {
   code: string;
   system?: string;
   targetSystem?: string;
@@ -25,7 +25,7 @@ const OPPOSITES: Record<string, string> = {
 export const isMatch = ({ equivalence, concept }: Match): boolean => !!concept && !NO_MATCH.includes(equivalence);
 
 /** A target that depends on other elements is left out, as nothing here can tell whether they hold. */
-export function matchesIn(map: Resource, { code, system, targetSystem, reverse = false }: Question): Match[] {
+export function matchesIn(map: Resource, { code, system, targetSystem, reverse = false }: TranslationQuery): Match[] {
   const fits = (given: unknown, wanted: string | undefined): boolean =>
     !wanted || given === undefined || given === wanted;
   return objectsIn(map.group).flatMap((group) => {

@@ -1,4 +1,4 @@
-export { bestCode, isMatch, type Match, matchesIn, type Question } from './concept-map.js';
+export { bestCode, isMatch, type Match, matchesIn, type TranslationQuery } from './concept-map.js';
 export type { ElementInfo } from './definitions/model.js';
 export {
   coreCanonical,

@@ -20,14 +20,14 @@ const DATA_TYPES = [
 ];
 const STATUS = { status: 'running', processed: 200, imported: 199, skipped: 0, errors: 1 };
 
-const started = { headers: ['Prefer' as const], bulk: true as const, answers: { 202: outcomeOf([]) } };
+const started = { headers: ['Prefer' as const], bulk: true as const, responses: { 202: outcomeOf([]) } };
 const exports = { ...started, smart: 'rs', audit: 'export' as const };
 const defined = (id: string): { definition: string } => ({
   definition: `http://hl7.org/fhir/uv/bulkdata/OperationDefinition/${id}`,
 });
 const byGet = { ...exports, query: { _type: 'Patient,Observation' } };
 const byPost = { ...exports, body: BODIES.parameters };
-const polls = { smart: 'rs', path: ['id'], answers: {} };
+const polls = { smart: 'rs', path: ['id'], responses: {} };
 
 const json = (status: number, description: string): MethodDecorator =>
   ApiResponse({ status, description, content: { [JSON_TYPE]: { schema: { type: 'object' }, example: STATUS } } });
@@ -124,7 +124,7 @@ export class BulkController {
     ...polls,
     summary: 'Cancel an import or an export, and remove its files',
     audit: 'delete',
-    answers: started.answers,
+    responses: started.responses,
   })
   async cancel(@Req() request: FastifyRequest, @IdParam() id: string): Promise<HttpResponse> {
     negotiate(request, FHIR_TYPES);

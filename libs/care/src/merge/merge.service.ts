@@ -3,7 +3,7 @@ import { created, Outbox } from '#database';
 import { compare, describeDifferences, isAnotherPerson, type Resource } from '#fhir';
 import { Links } from '#http';
 import { changeTime, auditContext } from '#platform';
-import { AnotherPerson, demographicsOf, Reassignment } from '#record';
+import { IdentityConflict, demographicsOf, Reassignment } from '#record';
 import { CaseRepository } from '../case/case.repository.js';
 import { CaseWriter } from '../case/case.writer.js';
 import { DeathService } from '../resident/death.service.js';
@@ -84,7 +84,7 @@ export class MergeService {
     auditContext().detail = isPreview ? 'preview of a merge' : 'merge';
     if (isPreview) return report;
     if (report.needs_confirmation && !confirm_different)
-      throw new AnotherPerson(
+      throw new IdentityConflict(
         `${describeDifferences(comparison.differences)} between the two residents, so they may be two people, and nothing was merged. ` +
           `If they are one, POST /v2/resident/${id}/merge with confirm_different.`,
       );

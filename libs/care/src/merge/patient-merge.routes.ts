@@ -20,6 +20,6 @@ export const PATIENT_MERGE_ROUTES: RouteTable = {
     smart: 'u',
     audit: 'update',
     body: { ...BODIES.parameters, example: EXAMPLE },
-    answers: { 200: { resourceType: 'Parameters', parameter: [{ name: 'outcome', resource: outcomeOf([]) }] } },
+    responses: { 200: { resourceType: 'Parameters', parameter: [{ name: 'outcome', resource: outcomeOf([]) }] } },
   },
 };

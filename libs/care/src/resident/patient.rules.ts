@@ -3,7 +3,7 @@ import { deleted, nextVersion } from '#database';
 import type { Resource } from '#fhir';
 import { canonicalId } from '#http';
 import { auditContext, caller, changeTime, DomainError, requestContext, Settings } from '#platform';
-import { Refusal, Twins, type WriteManner } from '#record';
+import { Refusal, Twins, type WriteDetails } from '#record';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { DeathService, reporterOf, requireReporter } from './death.service.js';
 import { IdentityRules } from './identity.rules.js';
@@ -48,7 +48,7 @@ export class PatientRules {
   private async apply(
     patientId: string,
     patient: Resource | undefined,
-    { hasNewId, isByNumber }: WriteManner,
+    { hasNewId, isByNumber }: WriteDetails,
     merged_into: string | null = null,
   ): Promise<void> {
     const id = canonicalId(patientId);

@@ -6,7 +6,7 @@ import {
   type Match,
   matchesIn,
   objectsIn,
-  type Question,
+  type TranslationQuery,
   type Resource,
 } from '#fhir';
 import { Invalid, NotFound } from '#platform';
@@ -62,12 +62,12 @@ export class TranslateOperation {
     if (asked.length === 0) throw new Invalid('Give code and system, coding, or codeableConcept.');
     const matches: Match[] = [];
     for (const coding of asked) {
-      const question: Question = { ...coding, targetSystem, reverse };
-      const maps = (await this.maps({ ...question, id: id || undefined, url, version })).filter(
+      const translation: TranslationQuery = { ...coding, targetSystem, reverse };
+      const maps = (await this.maps({ ...translation, id: id || undefined, url, version })).filter(
         (map) =>
           isWithin(map, reverse ? 'target' : 'source', source) && isWithin(map, reverse ? 'source' : 'target', target),
       );
-      matches.push(...maps.flatMap((map) => matchesIn(map, question)));
+      matches.push(...maps.flatMap((map) => matchesIn(map, translation)));
     }
     return JSON.stringify(parametersOf(matches));
   }
@@ -95,7 +95,7 @@ function isWithin(map: Resource, side: 'source' | 'target', valueSet: string | u
 }
 
 /** Takes the coded parameters out, as the others are simple values. */
-function codingsIn(body: unknown): { codings: Pick<Question, 'code' | 'system'>[]; body: unknown } {
+function codingsIn(body: unknown): { codings: Pick<TranslationQuery, 'code' | 'system'>[]; body: unknown } {
   if (!isJsonObject(body) || !Array.isArray(body.parameter)) return { codings: [], body };
   const isCoded = (part: unknown): part is JsonObject => isJsonObject(part) && CODED.includes(String(part.name));
   const codings = body.parameter

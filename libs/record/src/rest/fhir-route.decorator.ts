@@ -79,7 +79,7 @@ export type FhirRouteOptions = Permission & {
   headers?: (keyof typeof HEADERS)[];
   /** An example of its search or other parameters. */
   query?: Record<string, string>;
-  answers: Partial<Record<200 | 201 | 202 | 204 | 304, object | null>>;
+  responses: Partial<Record<200 | 201 | 202 | 204 | 304, object | null>>;
 };
 
 export function fhirContent(example: object | string): { content: Record<string, object> } {
@@ -88,7 +88,7 @@ export function fhirContent(example: object | string): { content: Record<string,
 
 /** `@Operation` for a route under `/fhir`, whose bodies the specification describes. */
 export function FhirRoute(options: FhirRouteOptions): MethodDecorator {
-  const { summary, bulk, path = [], body, upload, headers = [], query, answers } = options;
+  const { summary, bulk, path = [], body, upload, headers = [], query, responses } = options;
   const permission =
     'smart' in options
       ? ({ scope: 'smart', smart: options.smart, audit: options.audit } as const)
@@ -136,7 +136,7 @@ export function FhirRoute(options: FhirRouteOptions): MethodDecorator {
           ApiBody({ schema: { ...schemaOf(body.example), example: body.example } }),
         ]
       : []),
-    ...Object.entries(answers).map(([status, example]) =>
+    ...Object.entries(responses).map(([status, example]) =>
       ApiResponse({ status: Number(status), description: described[status], ...(example && fhirContent(example)) }),
     ),
     ...('smart' in options ? [FhirRefusals()] : []),

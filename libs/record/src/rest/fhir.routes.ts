@@ -19,7 +19,7 @@ const reads: Shared = {
   smart: 'r',
   audit: 'read',
   headers: ['If-None-Match'],
-  answers: { 200: PATIENT, 304: null },
+  responses: { 200: PATIENT, 304: null },
 };
 const searches: Shared = {
   handler: handledBy(InteractionService, (service, request, params) => service.search(request, params)),
@@ -28,7 +28,7 @@ const searches: Shared = {
   audit: 'search',
   headers: ['Prefer'],
   query: { _count: '10' },
-  answers: { 200: SEARCHSET },
+  responses: { 200: SEARCHSET },
 };
 const compartments: Shared = {
   ...searches,
@@ -37,7 +37,7 @@ const compartments: Shared = {
 const histories: Shared = {
   ...searches,
   handler: handledBy(InteractionService, (service, request, params) => service.history(request, params)),
-  answers: { 200: { ...SEARCHSET, type: 'history' } },
+  responses: { 200: { ...SEARCHSET, type: 'history' } },
 };
 const updates: Shared = {
   handler: handledBy(InteractionService, (service, request, params) => service.write(request, params)),
@@ -46,16 +46,21 @@ const updates: Shared = {
   audit: 'update',
   body: BODIES.resource,
   headers: ['If-Match', 'If-None-Match', 'Prefer'],
-  answers: { 200: PATIENT, 201: PATIENT },
+  responses: { 200: PATIENT, 201: PATIENT },
 };
-const patches: Shared = { ...updates, body: BODIES.patch, headers: ['If-Match', 'Prefer'], answers: { 200: PATIENT } };
+const patches: Shared = {
+  ...updates,
+  body: BODIES.patch,
+  headers: ['If-Match', 'Prefer'],
+  responses: { 200: PATIENT },
+};
 const deletes: Shared = {
   ...updates,
   smart: 'd',
   audit: 'delete',
   body: undefined,
   headers: ['If-Match'],
-  answers: { 200: outcomeOf([]), 204: null },
+  responses: { 200: outcomeOf([]), 204: null },
 };
 const validates: Shared = {
   handler: handledBy(ValidateOperation, (validate, request, { type, id }) => validate.run(type, request, id)),
@@ -65,7 +70,7 @@ const validates: Shared = {
   audit: 'validate',
   body: BODIES.resource,
   query: {},
-  answers: { 200: outcomeOf([]) },
+  responses: { 200: outcomeOf([]) },
 };
 const everything: Shared = {
   ...searches,
@@ -87,7 +92,7 @@ const translates: Shared = {
   smart: 'rs',
   audit: 'search',
   query: { system: 'https://ehr.example.org/codes', code: 'HB' },
-  answers: { 200: { resourceType: 'Parameters', parameter: [{ name: 'result', valueBoolean: false }] } },
+  responses: { 200: { resourceType: 'Parameters', parameter: [{ name: 'result', valueBoolean: false }] } },
 };
 
 const conditional = { query: { identifier: 'https://ehr.example.org/mrn|TEST-0001' } };
@@ -102,7 +107,7 @@ export const FHIR_ROUTES: RouteTable = {
     handler: handledBy(CapabilityService, (capabilities) => capabilities.statement()),
     entry: 'read',
     isPublic: true,
-    answers: { 200: { resourceType: 'CapabilityStatement', fhirVersion: '4.0.1' } },
+    responses: { 200: { resourceType: 'CapabilityStatement', fhirVersion: '4.0.1' } },
   },
   bundle: {
     route: 'POST /',
@@ -114,7 +119,7 @@ export const FHIR_ROUTES: RouteTable = {
     bulk: 'if large',
     body: BODIES.bundle,
     headers: ['Prefer'],
-    answers: { 200: { resourceType: 'Bundle', type: 'transaction-response' } },
+    responses: { 200: { resourceType: 'Bundle', type: 'transaction-response' } },
   },
   serverHistory: {
     ...histories,

@@ -4,7 +4,7 @@ import type { Resource } from '#fhir';
 import { SetupError, type SqlCondition } from '#platform';
 import { idOf, typeOf } from './versions.js';
 
-export interface WriteManner {
+export interface WriteDetails {
   hasNewId: boolean;
   /** It found its resource by another system's number, not by our own id. */
   isByNumber: boolean;
@@ -20,7 +20,7 @@ export interface TypeRules {
    * Carries a FHIR write over to the module's own row, or refuses it. Without `resource` it is a deletion.
    * It must refuse before it writes anything: an entry of a batch that fails is not rolled back.
    */
-  apply?(id: string, resource: Resource | undefined, how: WriteManner): Promise<void>;
+  apply?(id: string, resource: Resource | undefined, how: WriteDetails): Promise<void>;
   /**
    * Offers the module a resource that is no twin. If it makes a row of it, it gives true, and the resource is stored
    * as that row's read-only twin. Like `apply`, it must refuse before it writes.

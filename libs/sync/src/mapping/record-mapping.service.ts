@@ -17,7 +17,7 @@ import {
 } from '#fhir';
 import { Conflict } from '#platform';
 import {
-  AnotherPerson,
+  IdentityConflict,
   Catalogue,
   conditionIn,
   escaped,
@@ -138,7 +138,7 @@ export class RecordMappingService {
         message: () => stringifyFhirJson(sent),
       });
     } catch (error) {
-      if (error instanceof AnotherPerson) await links.save(remote, { digest: ANOTHER_PERSON });
+      if (error instanceof IdentityConflict) await links.save(remote, { digest: ANOTHER_PERSON });
       throw error;
     }
     if (!isByOldNumber) return;

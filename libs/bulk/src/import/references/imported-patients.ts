@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { compare, type Demographics, isAnotherPerson, type LinkSite } from '#fhir';
 import { canonicalId } from '#http';
 import { Conflict } from '#platform';
-import { AnotherPerson, demographicsOf, idOf, Refusal, replaceLink } from '#record';
+import { IdentityConflict, demographicsOf, idOf, Refusal, replaceLink } from '#record';
 import { conditionsFinding, type Entry } from '../loading/entry.js';
 import type { ImportRun } from '../import-state.js';
 import { type Match, PatientMatchService } from './patient-match.service.js';
@@ -63,7 +63,7 @@ export class ImportedPatients {
       try {
         await this.matcher.confirm(entry, matches);
       } catch (error) {
-        report.fail(entry.line, error instanceof AnotherPerson ? new Conflict(`${error.message} ${ADVICE}`) : error);
+        report.fail(entry.line, error instanceof IdentityConflict ? new Conflict(`${error.message} ${ADVICE}`) : error);
         refused.push(entry);
         continue;
       }

@@ -68,7 +68,7 @@ export class IdentityCheck {
     auditContext().concerns(residentId);
     auditContext().detail = 'identity conflict';
     if (message) for (const listener of this.listeners) listener({ residentId, differences, sent, message: message() });
-    throw new AnotherPerson(
+    throw new IdentityConflict(
       `${finding}, so this may be another person, and nothing was stored. ` +
         'Check the number. If it is the same person, correct whichever side is wrong, and send it again.',
     );
@@ -109,4 +109,4 @@ export class IdentityCheck {
 }
 
 /** The refusal of data that contradicts the resident whom its number names. */
-export class AnotherPerson extends Conflict {}
+export class IdentityConflict extends Conflict {}
