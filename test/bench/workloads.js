@@ -1,7 +1,7 @@
+import { readdirSync } from 'node:fs';
 import { asClient, oauth } from '../support/api.js';
 import { factories, instrumentBody, residentBody, unique, WHOLE_FORM } from '../support/factories.js';
 import { accessWorkloads } from './access-workloads.js';
-import { alertWorkloads } from './alert-workloads.js';
 import { exchangeWorkloads } from './exchange-workloads.js';
 import { fhirWorkloads } from './fhir-workloads.js';
 import { labWorkloads } from './lab-workloads.js';
@@ -224,7 +224,6 @@ export async function workloads(url, data, records, receiver) {
   ];
   const all = [
     ...list,
-    ...(await alertWorkloads(url, data)),
     ...(await lifeWorkloads(url, data, made)),
     ...(await fhirWorkloads(url, data, records, made)),
     ...(await exchangeWorkloads(url, receiver)),
@@ -232,6 +231,9 @@ export async function workloads(url, data, records, receiver) {
     ...(await labWorkloads(url, made)),
     ...(await accessWorkloads(url, data, made)),
   ];
+  // These are found by their file names, so a new resource has no list to join.
+  for (const file of readdirSync(new URL('resources', import.meta.url)))
+    all.push(...(await (await import(`./resources/${file}`)).workloads(url, data, made)));
   return all.map(([route, request, { note, keep, resources } = {}]) => ({
     route,
     resources,

@@ -9,7 +9,7 @@ export * from './role/role.service.js';
 export * from './limits/read-guard.interceptor.js';
 export * from './signing/signing-key.service.js';
 export * from './sign-in/throttle.service.js';
-export { ADMINISTRATOR } from './role/built-in-roles.js';
+export { ADMINISTRATOR, GrantsTo } from './role/built-in-roles.js';
 export { CreateClientDto } from './client/client.dto.js';
 export * from './client/client.service.js';
 export * from './client/client.module.js';

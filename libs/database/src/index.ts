@@ -19,6 +19,7 @@ export {
   openDatabase,
   requireMigrated,
 } from './open-database.js';
+export { Emits, EVENT_NAMES, EVENT_PATTERNS, ROW_CHANGES } from './outbox/emits.decorator.js';
 export { type DomainEvent, OutboxEntry, type RecordEvent } from './outbox/outbox.entity.js';
 export { Outbox } from './outbox/outbox.repository.js';
 export { Page, pageById, type PageRequest } from './page.js';

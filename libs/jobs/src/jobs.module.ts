@@ -1,4 +1,5 @@
 import { Global, Module } from '@nestjs/common';
+import { Emits } from '#database';
 import { JobDispatcherService } from './job-dispatcher.service.js';
 import { JobRunnerService } from './job-runner.service.js';
 import { JobMetricsService } from './job-metrics.service.js';
@@ -7,6 +8,7 @@ import { JobsService } from './jobs.service.js';
 
 const services = [JobDispatcherService, JobRunnerService, JobsService];
 
+@Emits('job', ['completed', 'failed', 'cancelled'])
 @Global()
 @Module({ providers: [...services, JobRepository, JobMetricsService], exports: services })
 export class JobsModule {}

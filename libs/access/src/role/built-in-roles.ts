@@ -2,33 +2,21 @@ import { EVERYTHING } from '../privilege/privilege.service.js';
 
 export const ADMINISTRATOR = 'administrator';
 
-/** By id, which is also the name. Their rows are brought in line with this at every start. */
-export const BUILT_IN_ROLES: ReadonlyMap<string, string[]> = new Map([
-  [ADMINISTRATOR, [EVERYTHING]],
-  [
-    'nurse',
-    [
-      'alert:read',
-      'alert:write',
-      'assessment:read',
-      'assessment:write',
-      'care-plan:read',
-      'care-plan:write',
-      'case:read',
-      'case:write',
-      'extraction:read',
-      'extraction:write',
-      'instrument:read',
-      'lab-report:read',
-      'lab-report:review',
-      'lab-report:write',
-      'launch:write',
-      'organization:read',
-      'record:read',
-      'record:write',
-      'resident:read',
-      'resident:write',
-    ],
-  ],
-  ['auditor', ['audit:read', 'client:read', 'organization:read', 'role:read', 'user:read']],
-]);
+const roles = {
+  [ADMINISTRATOR]: [EVERYTHING],
+  nurse: ['launch:write', 'record:read', 'record:write'],
+  auditor: ['audit:read', 'client:read', 'organization:read', 'role:read', 'user:read'],
+};
+
+/** The privileges of each built-in role, by its id, which is also its name. Every start brings their rows in line. */
+export const BUILT_IN_ROLES: ReadonlyMap<string, string[]> = new Map(Object.entries(roles));
+
+/** Gives a built-in role some of a module's scopes. The administrator has every scope without it. */
+export function GrantsTo(role: 'nurse' | 'auditor', scopes: readonly string[]): ClassDecorator {
+  return () => {
+    const privileges = roles[role];
+    privileges.push(...scopes.filter((scope) => !privileges.includes(scope)));
+    // The stored role must not change with the order in which modules are loaded.
+    privileges.sort();
+  };
+}

@@ -1,4 +1,6 @@
 import { Module } from '@nestjs/common';
+import { GrantsTo } from '#access';
+import { Emits } from '#database';
 import { RecordModule, SearchModule } from '#record';
 import { AssessmentModule } from '../assessment/assessment.module.js';
 import { UpgradeModule } from '../upgrade/upgrade.module.js';
@@ -12,6 +14,8 @@ import { AlertRaisingService } from './alert-raising.service.js';
 import { RecordAlertListener } from './record-alert.listener.js';
 import { AlertUpgrade } from './alert.upgrade.js';
 
+@Emits('alert', ['raised', 'updated', 'acknowledged'])
+@GrantsTo('nurse', ['alert:read', 'alert:write'])
 @Module({
   imports: [AssessmentModule, UpgradeModule, InstrumentModule, RecordModule, ResidentModule, SearchModule],
   controllers: [AlertController],

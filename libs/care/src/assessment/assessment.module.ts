@@ -1,4 +1,6 @@
 import { Module } from '@nestjs/common';
+import { GrantsTo } from '#access';
+import { Emits, ROW_CHANGES } from '#database';
 import { RecordModule, SearchModule } from '#record';
 import { AlertRepository } from '../alert/alert.repository.js';
 import { CaseModule } from '../case/case.module.js';
@@ -32,6 +34,8 @@ const shared = [
   WithdrawalService,
 ];
 
+@Emits('assessment', [...ROW_CHANGES, 'completed', 'withdrawn'])
+@GrantsTo('nurse', ['assessment:read', 'assessment:write'])
 @Module({
   imports: [CaseModule, IndicatorModule, InstrumentModule, RecordModule, ResidentModule, SearchModule],
   controllers: [AssessmentController],

@@ -1,4 +1,6 @@
 import { Module } from '@nestjs/common';
+import { GrantsTo } from '#access';
+import { Emits, ROW_CHANGES } from '#database';
 import { RecordModule } from '#record';
 import { AssessmentModule } from '../assessment/assessment.module.js';
 import { UpgradeModule } from '../upgrade/upgrade.module.js';
@@ -14,6 +16,8 @@ import { CarePlanService } from './care-plan.service.js';
 import { CarePlanTwin } from './care-plan.twin.js';
 import { CarePlanWriter } from './care-plan.writer.js';
 
+@Emits('care_plan', ROW_CHANGES)
+@GrantsTo('nurse', ['care-plan:read', 'care-plan:write'])
 @Module({
   imports: [AssessmentModule, UpgradeModule, CaseModule, InstrumentModule, RecordModule, ResidentModule],
   controllers: [CarePlanController],

@@ -1,4 +1,6 @@
 import { Module } from '@nestjs/common';
+import { GrantsTo } from '#access';
+import { Emits, ROW_CHANGES } from '#database';
 import { RecordModule } from '#record';
 import { IndicatorModule } from '../indicator/indicator.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
@@ -13,6 +15,8 @@ import { ReadmissionRules } from './readmission.rules.js';
 
 const shared = [CaseDeathListener, CasePresenter, CaseRepository, CaseRules, CaseService, CaseWriter, ReadmissionRules];
 
+@Emits('case', [...ROW_CHANGES, 'transfer_offered'])
+@GrantsTo('nurse', ['case:read', 'case:write'])
 @Module({
   imports: [IndicatorModule, RecordModule, ResidentModule],
   controllers: [CaseController],

@@ -1,4 +1,6 @@
 import { Module } from '@nestjs/common';
+import { GrantsTo } from '#access';
+import { Emits, ROW_CHANGES } from '#database';
 import { RecordModule } from '#record';
 import { DeathService } from './death.service.js';
 import { ResidentDataService } from './resident-data.service.js';
@@ -23,5 +25,7 @@ const shared = [
   ResidentTwin,
 ];
 
+@Emits('resident', [...ROW_CHANGES, 'erased', 'merged', 'unmerged'])
+@GrantsTo('nurse', ['resident:read', 'resident:write'])
 @Module({ imports: [RecordModule], controllers: [ResidentController], providers: shared, exports: shared })
 export class ResidentModule {}

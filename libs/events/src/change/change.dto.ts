@@ -1,5 +1,5 @@
+import { EVENT_NAMES } from '#database';
 import { Choice, EXAMPLE_ID, EXAMPLE_TIME, LinkedDto, Paged, Shown } from '#http';
-import { EVENTS } from './events.js';
 
 class Start {
   @Choice(['now'], { optional: true, description: 'Without a cursor: leave out what has happened so far.' })
@@ -31,8 +31,8 @@ class SubjectDto {
 }
 
 export class ChangeDto extends LinkedDto {
-  @Shown({ type: String, enum: EVENTS, example: 'resident.created' }) type!: string;
-  @Shown({ type: String, enum: EVENTS, description: 'The same as `type`.', example: 'resident.created' })
+  @Shown({ type: String, enum: EVENT_NAMES, example: 'resident.created' }) type!: string;
+  @Shown({ type: String, enum: EVENT_NAMES, description: 'The same as `type`.', example: 'resident.created' })
   event!: string;
   @Shown({ type: String, format: 'date-time', example: EXAMPLE_TIME }) timestamp!: string;
   @Shown({ type: SubjectDto }) data!: SubjectDto;

@@ -1,5 +1,5 @@
+import { EVENT_PATTERNS } from '#database';
 import { ChangesOf, EXAMPLE_ID, Flag, RepresentationOf, Shown, Text, Texts } from '#http';
-import { EVENT_PATTERNS } from '../change/events.js';
 
 export class CreateWebhookDto {
   @Text({

@@ -1,5 +1,7 @@
 import { Module } from '@nestjs/common';
+import { GrantsTo } from '#access';
 import { AlertModule, UpgradeModule, ResidentModule } from '#care';
+import { Emits } from '#database';
 import { ExtractModule } from '../extract/extract.module.js';
 import { InboxModule } from '../inbox/inbox.module.js';
 import { MatchingModule } from '../matching/matching.module.js';
@@ -11,6 +13,8 @@ import { ReportPresenter } from './report.presenter.js';
 import { ReportService } from './report.service.js';
 import { ReportUpgrade } from './report.upgrade.js';
 
+@Emits('lab_report', ['approved', 'review_required', 'rejected', 'duplicate'])
+@GrantsTo('nurse', ['lab-report:read', 'lab-report:write'])
 @Module({
   imports: [
     AlertModule,

@@ -1,10 +1,10 @@
-import { asClient } from '../support/api.js';
-import { fhirOf, observation } from '../support/fhir.js';
+import { asClient } from '../../support/api.js';
+import { fhirOf, observation } from '../../support/fhir.js';
 
 /** Each request acknowledges and reopens an alert of its own, so a run may have at most this many. */
 const ALERTS = 2000;
 
-export async function alertWorkloads(url, { rows, provider }) {
+export async function workloads(url, { rows, provider }) {
   const system = await asClient(url);
   const critical = (n) =>
     observation({
