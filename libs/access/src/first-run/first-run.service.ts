@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { created, revised } from '#database';
-import { hashPassword, hashRandomSecret, randomSecret, Settings } from '#platform';
+import { hashPassword, hashRandomSecret, randomSecret, Settings, SetupError } from '#platform';
 import { PLAIN_CLIENT } from '../client/client.entity.js';
 import { ClientRepository } from '../client/client.repository.js';
 import { CONSOLE_CLIENT, CONSOLE_ID } from '../client/console-client.js';
-import { EVERYTHING } from '../privilege/privilege.service.js';
+import { EVERYTHING, PrivilegeService } from '../privilege/privilege.service.js';
 import { AssignmentRepository } from '../role/assignment.repository.js';
 import { ADMINISTRATOR, BUILT_IN_ROLES } from '../role/built-in-roles.js';
 import { RoleRepository } from '../role/role.repository.js';
@@ -24,6 +24,7 @@ export class FirstRunService {
     private readonly roles: RoleRepository,
     private readonly assignments: AssignmentRepository,
     private readonly clients: ClientRepository,
+    private readonly privileges: PrivilegeService,
     private readonly settings: Settings,
   ) {}
 
@@ -38,6 +39,9 @@ export class FirstRunService {
 
   private async updateBuiltInRoles(): Promise<void> {
     for (const [id, privileges] of BUILT_IN_ROLES) {
+      const unknown = this.privileges.expand(privileges).filter((name) => !this.privileges.all.includes(name));
+      if (unknown.length > 0)
+        throw new SetupError(`@GrantsTo gives the role ${id} scopes that no route has: ${unknown.join(', ')}.`);
       const stored = await this.roles.find(id);
       const current = stored && revised(stored, { privileges });
       if (!current) await this.roles.insert({ ...created({ name: id, privileges }), id });
