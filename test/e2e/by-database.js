@@ -7,6 +7,7 @@ export const BY_DATABASE = [
   'backup',
   'embedded-database',
   'encryption',
+  'entities',
   'example',
   'export',
   'fhir-bundle',
