@@ -12,7 +12,7 @@ const inputs = {
   recall_3: codesUpTo(2),
 };
 
-/** Brief Interview for Mental Status, MDS 3.0 item C0500. */
+/** MDS 3.0 item C0500. */
 export const bims: Scale<keyof typeof inputs> = {
   id: 'bims',
   title: 'Brief Interview for Mental Status',

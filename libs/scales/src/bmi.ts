@@ -31,7 +31,7 @@ export const bmi: Scale<keyof typeof inputs> = {
     // The exact factor is 703.07, which would now and then differ from an MDS system in the last digit.
     const factor = isMds ? 703 : Number(KILOGRAMS[weight.unit ?? '']) / Number(METRES[height.unit ?? '']) ** 2;
     const index = (factor * Number(weight.code)) / Number(height.code) ** 2;
-    // Cut first, so that a half which binary arithmetic left just below still goes up.
+    // `toFixed` comes first, so that a half which binary arithmetic left just below still rounds up.
     const hundredths = Number((100 * index).toFixed(8));
     const value = Math.round(hundredths / 10) / 10;
     if (!(value >= bmi.min && value <= bmi.max)) {

@@ -15,7 +15,7 @@ export interface Input {
 export type Takes = readonly string[] | { units: readonly string[] };
 
 export type Score = ({ value: number; rule: string } | { value: null; reason: string }) & {
-  /** With no value: what the answers so far add up to, which no missing one could lower. */
+  /** If there is no value: the sum of the answers so far, which no missing answer could lower. */
   at_least?: number;
   /** The value counts an activity that nobody assessed as no points, so it must not be compared. */
   partial?: true;
@@ -30,10 +30,10 @@ export interface Scale<Name extends string = string> {
   max: number;
   /** Which end is the better one for the resident. Null if neither is. */
   better: 'higher' | 'lower' | null;
-  /** Its category as a FHIR Observation. */
+  /** The category of the scale's FHIR Observation. */
   domain: 'cognitive-status' | 'functional-status' | 'vital-signs';
   loinc?: string;
-  /** In UCUM. Without it, the value is a count of points. */
+  /** The UCUM unit. Without one, the value is a count of points. */
   unit?: string;
   source: string;
   /** The parts of the definition that no opened source confirms. */
@@ -67,7 +67,7 @@ export function whileUnanswered(inputs: Input[]): Score | undefined {
   return open.length > 0 ? { value: null, reason: `Not answered yet: ${itemsOf(open)}.` } : undefined;
 }
 
-/** For scales with no rule for a missing input. Undefined once every input has a value. */
+/** Returns a score with no value while any input lacks one. Scales with no rule for a missing input use this. */
 export function unlessAssessed(inputs: Input[]): Score | undefined {
   const lacking = inputs.filter(({ code }) => !isValue(code));
   if (lacking.length === 0) return undefined;

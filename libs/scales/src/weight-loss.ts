@@ -8,7 +8,7 @@ export interface WeightComparison<Earlier> {
   days: number;
   percent: number;
   earlier: Earlier;
-  /** Null if it shows a loss, but is too old to tell whether that came in the period. */
+  /** Null if the earlier weight shows a loss, but is too old to tell whether the loss came in the period. */
   isLoss: boolean | null;
 }
 
@@ -27,7 +27,7 @@ export function compareWeights<Earlier extends EarlierWeight>(
 ): WeightComparison<Earlier>[] {
   return PERIODS.flatMap(({ days, percent, oldest }) => {
     const distance = ({ daysBefore }: Earlier): number => Math.abs(daysBefore - days);
-    // Of two equally close, the heavier: a loss is better looked into than missed.
+    // Of two equally close weights the heavier counts: a loss is better looked into than missed.
     const [earlier] = weights
       .filter(({ daysBefore }) => daysBefore > 0 && daysBefore <= OLDEST_COMPARED_DAYS)
       .sort((a, b) => distance(a) - distance(b) || b.weight - a.weight);

@@ -8,10 +8,10 @@ import { AlertWriter } from './alert.writer.js';
 import type { Finding, Sighting } from './findings/finding.js';
 import { matchFindings } from './matching.js';
 
-/** A quarter, which is as long as an assessment stands. */
+/** A finding is recent for a quarter of a year, which is as long as an assessment is valid. */
 export const RECENT_MILLISECONDS = 92 * 86_400_000;
 
-/** Turns what sources say into alerts, in the transaction that stores the sources. */
+/** Raises and updates alerts, in the transaction that stores their sources. */
 @Injectable()
 export class AlertRaisingService {
   constructor(
@@ -22,14 +22,12 @@ export class AlertRaisingService {
     private readonly settings: Settings,
   ) {}
 
-  /**
-   * The work waits for the commit, when a Bundle's own Patient exists and all its results can be compared.
-   */
+  /** Matching waits for the commit, when a Bundle's own Patient exists and all its results can be compared. */
   report(sightings: Sighting[]): void {
     this.database.beforeCommit(this.settle, sightings);
   }
 
-  /** One with no time may be today's. */
+  /** A finding with no time may be today's, so it counts as recent. */
   isRecent(found_at: string | null): boolean {
     const span = dateSpan(found_at ?? '', this.settings.timeZone);
     return !span || span.high >= Date.now() - RECENT_MILLISECONDS;
@@ -69,5 +67,5 @@ export class AlertRaisingService {
   };
 }
 
-/** Without undefined fields, which would make it differ from what was read. */
+/** Drops undefined fields, which would make the value differ from the stored row. */
 const asStored = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value)) as Value;

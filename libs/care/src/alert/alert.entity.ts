@@ -10,7 +10,7 @@ export interface Source {
   reference: string;
   assessment?: { id: string; original_id: string };
   status: SourceStatus;
-  /** As the source last showed it. */
+  /** The finding as this source last showed it. */
   finding: Finding;
 }
 
@@ -19,19 +19,19 @@ export interface Source {
 @Index(['status', 'id'])
 export class Alert extends Stored {
   @IdColumn() @ForeignKey('resident') resident_id!: string;
-  /** The id of the assessment or lab report, or the reference of the resource, that raised it, which it follows in an unmerge. */
+  /** The assessment, lab report or resource that raised the alert. In an unmerge, the alert goes where that goes. */
   @TextColumn({ length: 110 }) source_id!: string;
   @TextColumn({ length: 16 }) status!: (typeof ALERT_STATUSES)[number];
-  /** As it was when it raised the alert. */
+  /** The finding as it was when it raised the alert. */
   @JsonColumn() finding!: Finding;
   @JsonColumn() sources!: Source[];
-  /** Its reason is the note, which may be empty. */
+  /** The signature's `reason` is the note, which may be empty. */
   @JsonColumn({ nullable: true }) acknowledgement!: Signature | null;
   /** The last time that an acknowledgement was taken back. */
   @JsonColumn({ nullable: true }) reopening!: Signature | null;
 }
 
-/** It is current while any source still shows the finding. */
+/** An alert is current while any source still shows its finding. */
 export function sourceStatusOf({ sources }: Pick<Alert, 'sources'>): SourceStatus {
   return (sources.find(({ status }) => status === 'current') ?? sources.at(-1))?.status ?? 'deleted';
 }

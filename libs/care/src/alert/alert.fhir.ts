@@ -14,7 +14,7 @@ export function toFlag(alert: Alert, subject: JsonObject[string]): Twin {
     id,
     extension: [
       { url: `${CORE_EXTENSION}flag-priority`, valueCodeableConcept: { coding: [PRIORITY] } },
-      // A link would keep the source from being deleted, or its resident from being erased once it is refiled.
+      // A literal reference would block deleting the source, or erasing its resident after the source has moved.
       ...sources.map(({ reference, finding: { isUnverified } }) => ({
         url: `${CORE_EXTENSION}flag-detail`,
         valueReference: {

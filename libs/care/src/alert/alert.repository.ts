@@ -7,7 +7,7 @@ import { Alert } from './alert.entity.js';
 
 export type AlertEvent = 'raised' | 'updated' | 'acknowledged';
 
-/** A resident who has left is still their last ward's, as a result may come after the discharge. */
+/** A discharged resident still belongs to their last ward, as a result may come after the discharge. */
 const IN_ORGANIZATION =
   'alert.resident_id IN (SELECT stay.resident_id FROM care_case stay INNER JOIN organization_path below ' +
   'ON below.organization_id = stay.organization_id WHERE stay.deleted_at IS NULL AND below.ancestor_id = :organization_id ' +
@@ -33,7 +33,7 @@ export class AlertRepository {
     });
   }
 
-  /** A FHIR write learns too late whose it is to take the resident's own lock, so this one comes after all others. */
+  /** Take this lock after all others. A FHIR write learns its resident too late to take the resident's lock. */
   lock(residentIds: string[]): Promise<void> {
     return this.database.lock(residentIds.map((id) => `alerts:${id}`));
   }

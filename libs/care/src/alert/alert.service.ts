@@ -48,7 +48,7 @@ export class AlertService {
     return single(this.present([alert]));
   }
 
-  /** It is announced as raised, since it waits for somebody again. */
+  /** A reopened alert is announced as raised, since somebody must see to it again. */
   async reopen(id: string, reason: string, expected: ExpectedVersions): Promise<AlertDto> {
     const before = await this.findForChange(id, expected);
     if (!before.acknowledgement) throw new Conflict('The alert is open, so there is no acknowledgement to take back.');
@@ -63,7 +63,7 @@ export class AlertService {
     return alert;
   }
 
-  /** The resident's lock keeps a merge out, and that of their alerts a change of the source. */
+  /** The resident's lock keeps out a merge, and the alerts' lock keeps out a change of the source. */
   private async findForChange(id: string, expected: ExpectedVersions): Promise<Alert> {
     const held = await this.residents.underLock(() => this.alerts.find(id));
     if (held) await this.alerts.lock([held.resident_id]);

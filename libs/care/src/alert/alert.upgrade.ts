@@ -11,7 +11,7 @@ import { SOURCE_TYPES } from './findings/resource-findings.js';
 
 const BATCH = 200;
 
-/** At an upgrade, raises the alerts of the recent findings that were stored before there were any. */
+/** After an upgrade, raises alerts for recent findings that were stored before alerts existed. */
 @Injectable()
 export class AlertUpgrade implements OnApplicationBootstrap {
   constructor(
@@ -24,7 +24,7 @@ export class AlertUpgrade implements OnApplicationBootstrap {
     private readonly clock: Clock,
   ) {}
 
-  /** The record goes first, so that an answer which was prefilled from it is known as a repeat. */
+  /** FHIR resources go first, so that an answer which was prefilled from one is recognised as a repeat. */
   async onApplicationBootstrap(): Promise<void> {
     for (const type of SOURCE_TYPES)
       await this.upgrade.finish(`alerts ${type}`, 'alert', (after) => this.nextResources(type, after));

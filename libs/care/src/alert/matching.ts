@@ -5,15 +5,15 @@ const MAX_SOURCES = 50;
 /** A correction may move a result's time this far. Beyond it, the resource has been used again for another occasion. */
 const SAME_OCCASION_MILLISECONDS = 86_400_000;
 
-/** An alert as it is being worked out. A new one has no row yet. */
+/** An alert during matching. A new alert has no row yet. */
 export interface Match extends Pick<Alert, 'status' | 'finding' | 'sources'> {
   row?: Alert;
 }
 
 /**
- * Gives each finding to the alert that tells of it already, or to a new one, and notes what the sources no longer show.
- * @param alerts All of one resident's.
- * @param sightings Of that resident, at most one for each source.
+ * Assigns each finding to the alert that already reports it, or to a new one, and marks what sources no longer show.
+ * @param alerts All the alerts of one resident.
+ * @param sightings At most one for each source, all about that resident.
  */
 export function matchFindings(
   alerts: Alert[],
@@ -64,14 +64,14 @@ function keysOf(source: Source): string[] {
   return [isUnverified ? originOf(source) : `${topic} ${originOf(source)}`, ...(occurrence ? [occurrence.key] : [])];
 }
 
-/** What comes together is taken gravest first, so that its milder parts raise nothing more. */
+/** Findings that arrive together are matched worst first, so that the milder ones raise no further alert. */
 function gravestFirst(a: Finding, b: Finding): number {
   return (b.grade?.level ?? 0) - (a.grade?.level ?? 0);
 }
 
 function tellsOf(alert: Match, source: Source): boolean {
   const isOpen = alert.status === 'open';
-  // Whoever acknowledged it may have done so because its source took the finding back.
+  // Whoever acknowledged the alert may have done so because its source took the finding back.
   if (!isOpen && sourceStatusOf(alert) !== 'current') return false;
   if (!alert.sources.some((earlier) => isSameOccurrence(source, earlier, isOpen))) return false;
   const known = [alert.finding, ...alert.sources.map(({ finding }) => finding)];

@@ -6,7 +6,7 @@ import type { Finding, Sighting } from './findings/finding.js';
 import { AlertRaisingService } from './alert-raising.service.js';
 import { findingsIn, isWithdrawn, mayDisclose, SOURCE_TYPES, timeOf } from './findings/resource-findings.js';
 
-/** Looks for urgent findings in what is written to the record, by whichever door. */
+/** Looks for urgent findings in every resource that is written to the FHIR record. */
 @Injectable()
 export class RecordAlertListener {
   constructor(
@@ -24,7 +24,7 @@ export class RecordAlertListener {
     });
   }
 
-  /** It gives none for a resource that neither has nor had a finding. An assessment's twin is left to the assessment. */
+  /** Returns none for a resource that neither has nor had a finding, or for the twin of an assessment. */
   async sightingsOf({ reference, now, before, isTwin, isHistory }: Written): Promise<Sighting[]> {
     if (isTwin) return [];
     const findings = now ? await this.findingsIn(now.resource, isHistory) : [];
@@ -54,7 +54,7 @@ export class RecordAlertListener {
     );
   }
 
-  /** Another resident whom it names, as its performer for example, does not have the finding. */
+  /** Only the subject has the finding, and not another resident whom the resource names, such as its performer. */
   private subjectsOf({ resource: { subject }, residents }: NonNullable<Written['now']>): string[] {
     const named = isJsonObject(subject) && localReference(String(subject.reference), this.versioning.base);
     if (!named) return residents;

@@ -3,9 +3,9 @@ import type { Assessment } from './assessment.entity.js';
 
 export interface AssessmentChange {
   assessment: Assessment;
-  /** Absent for a new one. */
+  /** Absent for a new assessment. */
   before?: Assessment;
-  /** It comes from an import or a sync. */
+  /** The assessment comes from an import or a sync. */
   isHistory?: boolean;
 }
 

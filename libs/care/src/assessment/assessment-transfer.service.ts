@@ -7,7 +7,7 @@ import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
 import { originalIdOf } from './timeline.js';
 
-/** A case that carries another on takes over the assessments that are dated after that one, as they lie in it. */
+/** Moves assessments to the next case when their reference date lies in that case and no longer in their own. */
 @Injectable()
 export class AssessmentTransferService {
   constructor(
@@ -18,7 +18,7 @@ export class AssessmentTransferService {
     cases.onContinued((from, to) => this.follow(from, to));
   }
 
-  /** Corrections stay with what they correct, so the one that counts decides for them all. */
+  /** An assessment and its corrections move together, by the date of the one that is in force. */
   async follow(from: Case, to: Case): Promise<void> {
     const all = await this.assessments.ofCase(from.id);
     const counting = all.filter(

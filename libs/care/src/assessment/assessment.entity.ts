@@ -6,7 +6,7 @@ import type { ScaleResultDto } from './results.dto.js';
 export interface Answer {
   code: string;
   at: number;
-  /** Who gave it or, if it is prefilled, who asked for that. */
+  /** Who gave the answer or, if it is prefilled, who asked for the prefill. */
   user_id: string | null;
   client_id: string | null;
   prefilled?: true;
@@ -31,17 +31,17 @@ export class Assessment extends Stored {
   @TextColumn({ length: 10 }) reference_date!: string;
   @TextColumn({ length: 16 }) status!: (typeof ASSESSMENT_STATUSES)[number];
   @JsonColumn() answers!: Answers;
-  /** As they stood on completion. A draft's are computed when it is read. */
+  /** The scores at completion. A draft's scores are computed when it is read. */
   @JsonColumn({ nullable: true }) scales!: Record<string, ScaleResultDto> | null;
   @InstantColumn({ nullable: true }) completed_at!: number | null;
   @IdColumn({ nullable: true }) completed_by_user!: string | null;
   @IdColumn({ nullable: true }) completed_by_client!: string | null;
-  /** The assessment that this one replaces once it is completed, and the first of that line. */
+  /** The assessment that this one replaces once it is completed, and the first in that chain of corrections. */
   @IdColumn({ nullable: true }) corrects!: string | null;
   @IdColumn({ nullable: true }) original_id!: string | null;
   @TextColumn({ length: 1000, nullable: true }) correction_reason!: string | null;
   @IdColumn({ nullable: true }) superseded_by!: string | null;
   @JsonColumn({ nullable: true }) withdrawal!: Signature | null;
-  /** The id of its QuestionnaireResponse, if the sender chose one. Its own id must rise with time. */
+  /** The QuestionnaireResponse's id, if the sender chose one. The assessment's own id must rise with time. */
   @IdColumn({ nullable: true }) response_id!: string | null;
 }

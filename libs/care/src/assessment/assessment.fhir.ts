@@ -17,7 +17,7 @@ export const toResponse = (assessment: Assessment): JsonObject => ({
   reference: `QuestionnaireResponse/${responseIdOf(assessment)}`,
 });
 
-/** What a new twin has that never changes. */
+/** Builds the elements of a new QuestionnaireResponse that never change. */
 export function blankResponse(assessment: Assessment, subject: JsonObject, corrected?: Assessment): Resource {
   const correction = corrected && [
     { url: 'urn:rai-api:extension:corrects', valueReference: toResponse(corrected) },
@@ -34,7 +34,7 @@ export function blankResponse(assessment: Assessment, subject: JsonObject, corre
   };
 }
 
-/** @param before The twin so far. One that came over FHIR keeps what `/v2` does not show, but for its narrative. */
+/** @param before The current twin. If it came over FHIR, it keeps what `/v2` does not show, except its narrative. */
 export function toQuestionnaireResponse(assessment: Assessment, evaluation: Evaluation, before: Resource): Twin {
   const { status, corrects, reference_date } = assessment;
   const { instrument } = evaluation;

@@ -21,7 +21,7 @@ import { QuestionnaireResponseRules } from './questionnaire-response.rules.js';
 import { WithdrawalService } from './withdrawal.service.js';
 
 const shared = [
-  // Prefill reads the alerts, whose own module depends on this one.
+  // Prefill reads alerts, and cannot import AlertModule, which imports this module.
   AlertRepository,
   AssessmentChangeService,
   AssessmentPresenter,

@@ -8,14 +8,14 @@ import { type Dated, inTime, originalIdOf } from './timeline.js';
 
 /** Completed, and not replaced by a correction. */
 const IN_FORCE = "status = 'completed' AND superseded_by IS NULL AND deleted_at IS NULL";
-/** With the reference date, the order of `inTime`. */
+/** Ordering by reference date and then by this expression is the order of `chronologically`. */
 const ORIGINAL = 'COALESCE(original_id, id)';
 
 const SCORED = ['id', 'original_id', 'reference_date', 'instrument', 'instrument_version', 'scales'];
 
 export type Scored = Dated & Pick<Assessment, 'instrument' | 'instrument_version' | 'scales'>;
 
-/** Only `find`, `newestFirst` and `scoresOf` apply the caller's limits. The rest take a resident or case that the caller has been found to reach. */
+/** Only `find`, `newestFirst` and `scoresOf` apply the caller's limits. For the others, check access first. */
 @Injectable()
 export class AssessmentRepository {
   private readonly assessments = this.database.repository(Assessment);
@@ -49,7 +49,7 @@ export class AssessmentRepository {
     return this.assessments.findBy({ case_id });
   }
 
-  /** By the id of each that has one, its correction, whether a draft or completed. */
+  /** Maps the id of each corrected assessment to the id of its correction, whether a draft or completed. */
   async correctionsOf(assessments: Assessment[]): Promise<Map<string | null, string>> {
     if (assessments.length === 0) return new Map();
     const rows = await this.database.select<Pick<Assessment, 'id' | 'corrects'>>({
@@ -82,14 +82,14 @@ export class AssessmentRepository {
     return (await this.assessments.findAmong('id', [...latest.values()])).sort(inTime);
   }
 
-  /** What has become of a completed assessment: itself, or its last correction. */
+  /** Returns the last completed correction of an assessment, or the assessment itself if it has none. */
   async inForce(id: string): Promise<Assessment> {
     const assessment = await this.assessments.findOneBy({ id });
     if (!assessment) throw new Error('A completed assessment is lost.');
     return assessment.superseded_by ? this.inForce(assessment.superseded_by) : assessment;
   }
 
-  /** The next in force with the same instrument, in any of the resident's cases. */
+  /** Returns the next assessments in force with the same instrument, in any of the resident's cases. */
   after(earlier: Assessment, limit: number): Promise<Assessment[]> {
     const { resident_id, instrument, reference_date } = earlier;
     const sql =
@@ -100,7 +100,7 @@ export class AssessmentRepository {
     return this.database.select({ sql, parameters, limit }, Assessment);
   }
 
-  /** The latest earlier reference date in force with the same instrument in these cases, apart from what it corrects. */
+  /** Returns the previous reference date in force with this instrument in these cases, ignoring what `later` corrects. */
   async lastDayBefore(later: Assessment, caseIds: string[]): Promise<string | undefined> {
     const { instrument, reference_date } = later;
     const [last] = await this.database.select<Pick<Assessment, 'reference_date'>>({
@@ -124,7 +124,7 @@ export class AssessmentRepository {
     return this.database.select({ sql, parameters, limit }, Assessment);
   }
 
-  /** Deleted ones too, as their twins keep the id. */
+  /** Finds deleted assessments too, as their twins keep the id. */
   async idOfResponse(response_id: string): Promise<string> {
     const [row] = await this.assessments.findAmong('response_id', [response_id]);
     return row?.id ?? response_id;
@@ -140,7 +140,7 @@ export class AssessmentRepository {
     return this.assessments.replace(assessment);
   }
 
-  /** A former ward is shown only its own. */
+  /** A former ward sees only the assessments of its own cases. */
   private shown(where: ObjectLiteral): SelectQueryBuilder<Assessment> {
     const limit = this.reach.caseCondition('assessment.resident_id', 'assessment.case_id');
     return limited(this.assessments.createQueryBuilder('assessment').where(where), limit);

@@ -10,7 +10,7 @@ import { ownerOf, scoreIdOf, toScoreObservations } from './score.fhir.js';
 
 const RESPONSE = 'QuestionnaireResponse';
 
-/** Keeps an assessment's QuestionnaireResponse, and an Observation for each of its scores. */
+/** Keeps an assessment's QuestionnaireResponse and score Observations up to date. */
 @Injectable()
 export class AssessmentTwin {
   constructor(
@@ -36,7 +36,7 @@ export class AssessmentTwin {
     await this.twins.put(...toScoreObservations(assessment, subject, organization_id));
   }
 
-  /** For one that is withdrawn or superseded. */
+  /** Marks the twins of a withdrawn or superseded assessment as entered in error. */
   async withdraw(assessment: Assessment, stay: Case): Promise<void> {
     const scores = Object.keys(assessment.scales ?? {}).map(
       (scale) => `Observation/${scoreIdOf(assessment.id, scale)}`,

@@ -11,7 +11,7 @@ import type { Evaluation } from './form/evaluation.js';
 
 type Listener = (completed: Assessment) => Promise<void>;
 
-/** What completing an assessment needs, and what follows from it, whichever face it came through. */
+/** The checks and the effects of completing an assessment, for both `/v2` and FHIR. */
 @Injectable()
 export class CompletionService {
   private readonly listeners: Listener[] = [];
@@ -30,16 +30,16 @@ export class CompletionService {
     this.listeners.push(listener);
   }
 
-  /** Everything that keeps a draft from being completed. A mistyped year would otherwise hold its case open for good. */
+  /** Lists what keeps a draft from being completed. A mistyped future year would hold its case open for good. */
   obstacles({ reference_date }: Assessment, evaluation: Evaluation, today = this.clock.today()): FieldError[] {
     const isFuture = reference_date > today;
     return [...(isFuture ? [{ field: 'reference_date', message: 'is in the future' }] : []), ...evaluation.obstacles];
   }
 
   /**
-   * The fields that make a draft completed.
+   * Returns the fields that make a draft completed.
    * @param unsupported The items whose prefilled answers the record no longer gives.
-   * @param today Where the assessment was made, if that is known to be another zone.
+   * @param today Today's date where the assessment was made, if that is another time zone.
    */
   sign(draft: Assessment, evaluation: Evaluation, unsupported: string[] = [], today?: string): Partial<Assessment> {
     const message = 'was prefilled, and the record no longer gives it: prefill again, or answer it yourself';
@@ -58,7 +58,7 @@ export class CompletionService {
     };
   }
 
-  /** Call it once the completed row is stored. */
+  /** Call this once the completed row is stored. */
   async followUp(completed: Assessment, stay: Case): Promise<void> {
     const { id, version, resident_id } = completed;
     this.outbox.emit([{ event: 'assessment.completed', id, version, resident_id }]);

@@ -15,7 +15,7 @@ import type { Answers, Assessment } from './assessment.entity.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
 
-/** An assessment under its resident's lock, which the caller may change. */
+/** An assessment that was read under its resident's lock, and that the caller may change. */
 export interface Held {
   assessment: Assessment;
   stay: Case;
@@ -25,7 +25,6 @@ export interface Held {
 const NOT_COMPLETED = { scales: null, completed_at: null, completed_by_user: null, completed_by_client: null };
 const ORIGINAL = { corrects: null, original_id: null, correction_reason: null, superseded_by: null, withdrawal: null };
 
-/** Not stored yet. */
 export function newDraft(stay: Case, instrument: Instrument, reference_date: string, answers: Answers): Assessment {
   requireWithin(stay, reference_date);
   noteAnswers({}, answers);

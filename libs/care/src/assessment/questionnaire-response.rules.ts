@@ -23,7 +23,7 @@ import { ResponseAnswers } from './form/response-answers.js';
 const TYPE = 'QuestionnaireResponse';
 const FINISHED = ['completed', 'amended'];
 
-/** Makes an assessment of a QuestionnaireResponse to one of our instruments, under the rules of `/v2`. */
+/** Turns a QuestionnaireResponse to one of our instruments into an assessment, under the rules of `/v2`. */
 @Injectable()
 export class QuestionnaireResponseRules {
   constructor(
@@ -70,7 +70,7 @@ export class QuestionnaireResponseRules {
     return true;
   }
 
-  /** By its canonical URL or its address here. Without a version, the newest. */
+  /** Finds the instrument by its canonical URL or its address here. Without a version, the newest is used. */
   private async instrumentOf({ questionnaire }: Resource): Promise<Instrument | undefined> {
     if (typeof questionnaire !== 'string') return undefined;
     const [url = '', edition] = questionnaire.split('|');

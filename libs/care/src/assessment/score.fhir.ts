@@ -12,7 +12,7 @@ const US_CORE_CATEGORY = 'http://hl7.org/fhir/us/core/CodeSystem/us-core-categor
 export const scoreIdOf = (assessmentId: string, scale: string): string =>
   `${assessmentId}.${scale.replaceAll('_', '-')}`;
 
-/** The row that a score's or a goal's twin belongs to. */
+/** Returns the id of the assessment or care plan that a score's Observation or a Goal belongs to. */
 export const ownerOf = (twinId: string): string => twinId.replace(/\..*/, '');
 
 export function conceptOf({ id, title, loinc }: Scale): JsonObject {

@@ -4,7 +4,7 @@ export type Dated = Pick<Assessment, 'id' | 'original_id' | 'reference_date'>;
 
 export const originalIdOf = ({ id, original_id }: Dated): string => original_id ?? id;
 
-/** By reference date. Within a day by creation, where a correction takes the place of what it corrects. */
+/** Orders by reference date and then by creation. A correction takes the place of what it corrects. */
 export function inTime(a: Dated, b: Dated): number {
   const [first, second] = [a.reference_date + originalIdOf(a), b.reference_date + originalIdOf(b)];
   return Number(first > second) - Number(first < second);

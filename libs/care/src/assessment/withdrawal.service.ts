@@ -29,7 +29,7 @@ export class WithdrawalService {
     this.listeners.push(listener);
   }
 
-  /** What it corrected goes with it, and so does a draft that corrects it: they are all the same assessment. */
+  /** Also withdraws what the assessment corrected, and any draft that corrects it: they are all one assessment. */
   async withdraw(assessment: Assessment, stay: Case, reason: string): Promise<Assessment> {
     const changes = { status: 'withdrawn', withdrawal: sign(reason) } as const;
     const others = (await this.assessments.ofCase(stay.id)).filter(

@@ -72,7 +72,7 @@ export function toGoalResource(goal: Goal, { status }: CarePlan, subject: JsonOb
   };
 }
 
-/** US Core requires one. */
+/** US Core requires a narrative. */
 function narrativeOf(goals: Goal[]): string {
   const list = (items: string[]): string => (items.length > 0 ? `<ul><li>${items.join('</li><li>')}</li></ul>` : '');
   const lines = goals.map(

@@ -22,7 +22,7 @@ export class CarePlanPresenter {
     const residents = plans.map(({ resident_id }) => resident_id);
     const linked = ['resident:read', 'assessment:read'];
     const may = await this.reach.permissions(linked, residents, [], linked);
-    // A plan goes on being evaluated against the assessments of later wards, which a former ward may not see.
+    // A plan is still evaluated against the assessments of later wards, which a former ward may not see.
     const [scope = ''] = requestContext().scopes;
     const reached = await this.reach.residentsWithin(scope, residents);
     const keeps = await this.reach.kept(

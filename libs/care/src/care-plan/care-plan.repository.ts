@@ -3,7 +3,7 @@ import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest,
 import { limited, ReachRepository } from '../reach/reach.repository.js';
 import { CarePlan } from './care-plan.entity.js';
 
-/** Only `find` and `newestFirst` apply the caller's limits. The rest take a resident whom the caller has been found to reach. */
+/** Only `find` and `newestFirst` apply the caller's limits. For the others, check access first. */
 @Injectable()
 export class CarePlanRepository {
   private readonly carePlans = this.database.repository(CarePlan);
@@ -39,7 +39,7 @@ export class CarePlanRepository {
     return this.database.select({ sql, parameters: { resident_id } }, CarePlan);
   }
 
-  /** Of all residents, by id. */
+  /** Pages through the active plans of all residents. */
   nextActive(after_id: string, limit: number): Promise<CarePlan[]> {
     const sql =
       "SELECT * FROM care_plan WHERE id > :after_id AND status = 'active' AND deleted_at IS NULL ORDER BY id ASC";

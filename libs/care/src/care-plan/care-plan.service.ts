@@ -27,7 +27,7 @@ import { CarePlanRepository } from './care-plan.repository.js';
 import { CarePlanTwin } from './care-plan.twin.js';
 import { CarePlanWriter } from './care-plan.writer.js';
 
-/** Completing an assessment evaluates each of them. */
+/** Active plans are limited, as completing an assessment evaluates each of them. */
 const MAX_ACTIVE = 50;
 
 @Injectable()

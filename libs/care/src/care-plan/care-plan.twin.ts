@@ -7,7 +7,7 @@ import { ResidentTwin } from '../resident/resident.twin.js';
 import type { CarePlan, Goal } from './care-plan.entity.js';
 import { toCarePlan, toGoalResource } from './care-plan.fhir.js';
 
-/** Keeps a plan's CarePlan and Goals. */
+/** Keeps a plan's CarePlan and Goal resources up to date. */
 @Injectable()
 export class CarePlanTwin {
   constructor(
@@ -48,7 +48,7 @@ export class CarePlanTwin {
 
   private async removeGoals(goals: Goal[]): Promise<void> {
     for (const { id } of goals) {
-      // Held already, unless another writer added the goal just before the resident's lock was taken.
+      // The lock is held already, unless another writer added the goal just before the resident's lock was taken.
       await this.prepareToDelete();
       await this.twins.remove('Goal', id, 'goal');
     }

@@ -29,7 +29,7 @@ export class CarePlanWriter {
     return plan;
   }
 
-  /** It writes nothing if nothing differs. */
+  /** Writes nothing if nothing differs. */
   async change(before: CarePlan, changes: Partial<CarePlan> = {}, aims: Aim[] = before.goals): Promise<CarePlan> {
     const baseline = await this.assessments.inForce(before.assessment_id);
     const plan = revised(before, { ...changes, goals: await this.evaluated(aims, baseline) });

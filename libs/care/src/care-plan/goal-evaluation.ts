@@ -14,7 +14,7 @@ export interface Assessed {
   confirmed?: Evaluation;
 }
 
-/** @param later Oldest first. The first that can tell decides. */
+/** @param later Later assessments, oldest first. The first that measures the goal decides. */
 export function evaluateGoal(
   { id, flag, description, target, due_date, interventions }: Aim,
   first: Assessed,
@@ -33,7 +33,7 @@ export function evaluateGoal(
 export const evaluatedBy = ({ goals }: CarePlan): string[] =>
   goals.flatMap(({ evaluation }) => evaluation?.assessment_id ?? []);
 
-/** What people answered must tell by itself, and tell the same as the whole form. */
+/** The answers that people gave must settle the goal without the prefilled ones, and with the same result. */
 function settles({ flag, target }: Aim, next: Assessed, first: Assessed): boolean {
   const confirmed = { assessment: next.assessment, form: next.confirmed ?? next.form };
   if (!target) return tellsOf(flag, confirmed, first) && isRaised(flag, confirmed) === isRaised(flag, next);

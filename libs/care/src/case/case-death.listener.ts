@@ -19,8 +19,8 @@ export class CaseDeathListener {
   }
 
   /**
-   * The last day that a case of a deceased resident may cover.
-   * @param recordedOn When the death was recorded, for one whose day is not known.
+   * Returns the last day that a case of a deceased resident may cover.
+   * @param recordedOn The day on which the death was recorded, used if the date of death is not known.
    */
   async lastDayOf(resident: Resident, recordedOn = this.clock.today()): Promise<string> {
     const noted = (await this.cases.ofResident(resident)).find(({ death }) => death)?.death?.day;
@@ -29,7 +29,7 @@ export class CaseDeathListener {
     return assessed > day ? assessed : day;
   }
 
-  /** A draft does not stand in the way of a death. A signed assessment does, as one of the two must be wrong. */
+  /** A death is refused if a completed assessment is dated later, as one of the two must be wrong. Drafts do not count. */
   private async check(resident: Resident): Promise<void> {
     const last = resident.deceased_date ? await this.cases.lastCompleted(resident.id) : undefined;
     if (last && last.reference_date > lastDayAlive(resident, this.clock.today()))

@@ -28,7 +28,7 @@ export class Case extends Stored {
   @TextColumn({ length: 16, nullable: true }) end_reason!: EndReason | null;
   /** The case whose assessment schedule this one carries on. */
   @IdColumn({ nullable: true }) previous_case_id!: string | null;
-  /** From the day of leaving to the day of coming back, in order. */
+  /** Each leave runs from the day of leaving to the day of coming back. They are in date order. */
   @JsonColumn({ nullable: true }) leaves!: Period[];
   @JsonColumn({ nullable: true }) death!: DeathOfCase | null;
   /** The organization that has yet to accept a transfer, and the day proposed to it. */
@@ -38,7 +38,7 @@ export class Case extends Stored {
 
 export const NO_OFFER = { offered_to: null, offered_date: null };
 
-/** Where and when a case is. */
+/** The organization and the dates of a case. */
 export type CaseOutline = Pick<
   Case,
   'id' | 'organization_id' | 'start_date' | 'end_date' | 'end_reason' | 'leaves' | 'previous_case_id'

@@ -15,7 +15,7 @@ export function toEpisodeOfCare(stay: Case, patient: unknown): Resource & { id: 
   };
 }
 
-/** What references become when cases are folded into others. */
+/** Maps the EpisodeOfCare reference of each folded case to that of the case which replaces it. */
 export function episodeTargets(foldedCases: Iterable<[string, string]>): Map<string, string> {
   return new Map([...foldedCases].map(([from, to]) => [`EpisodeOfCare/${from}`, `EpisodeOfCare/${to}`]));
 }

@@ -31,12 +31,12 @@ export class CaseRepository {
     return this.residents.underLock(() => this.find(id));
   }
 
-  /** With no limits, and deleted ones too. */
+  /** Applies no limits, and finds deleted cases too. */
   findAll(ids: string[]): Promise<Case[]> {
     return this.cases.findAmong('id', ids);
   }
 
-  /** With no limits. They are few, as each waits for a person. */
+  /** Applies no limits. Offers are few, as each waits for a person. */
   offered(): Promise<Case[]> {
     return this.database.select(
       { sql: 'SELECT * FROM care_case WHERE offered_to IS NOT NULL AND deleted_at IS NULL' },
@@ -44,12 +44,12 @@ export class CaseRepository {
     );
   }
 
-  /** @param resident One whom the caller has been found to reach. */
+  /** Applies no limits: check first that the caller reaches the resident. */
   ofResident(resident: Pick<Resident, 'id'>): Promise<Case[]> {
     return this.cases.find({ where: { resident_id: resident.id }, order: { start_date: 'ASC', id: 'ASC' } });
   }
 
-  /** All of a resident's cases or, for a former ward, its own. */
+  /** Returns all of a resident's cases or, for a former ward, only its own. */
   shownOf(resident_id: string): Promise<Case[]> {
     const limit = this.reach.caseCondition('stay.resident_id', 'stay.id');
     return limited(this.cases.createQueryBuilder('stay').where({ resident_id }), limit)
@@ -57,7 +57,7 @@ export class CaseRepository {
       .getMany();
   }
 
-  /** For links: whether the caller may use a scope in the organization of each row's case. At most a page of rows. */
+  /** Tells, for `_links`, whether the caller has a scope in the organization of each row's case. Pass at most a page. */
   async allowing(scope: string, rows: { case_id: string }[]): Promise<(row: { case_id: string }) => boolean> {
     if (rows.length === 0 || !caller().may(scope)) return () => false;
     if (caller().mayEverywhere(scope)) return () => true;

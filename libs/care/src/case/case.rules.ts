@@ -9,7 +9,7 @@ import { faultsInLeaves } from './leaves.js';
 import { describePeriod, includesDay, overlap } from './period.js';
 import { transferredTo } from './succession.js';
 
-/** A resident's cases are answered together, unpaged. */
+/** Cases are limited, as one response holds all of a resident's cases. */
 const MAX_CASES = 1000;
 
 /** What must hold of a case, whichever route opens or changes it. */
@@ -21,7 +21,7 @@ export class CaseRules {
     private readonly clock: Clock,
   ) {}
 
-  /** A case under its resident's lock, in an organization where the caller may change it. */
+  /** Locks the case's resident, and checks that the caller may change the case. */
   async findForChange(id: string, expected: ExpectedVersions): Promise<Case> {
     await this.reach.lockTree('shared');
     const stay = await this.cases.findLocked(id);
@@ -35,13 +35,13 @@ export class CaseRules {
     requireCovered(await this.reach.coverageOf('case:write'), organization_id);
   }
 
-  /** For a leave, a return or a transfer, which takes effect at once. A sender in another time zone may be a day ahead. */
+  /** A leave, a return or a transfer takes effect at once. A sender in another time zone may be a day ahead. */
   requireHappened(date: string): void {
     if (date > addDays(this.clock.today(), 1))
       throw Conflict.field('date', 'is in the future: record it once it has happened');
   }
 
-  /** What is wrong with the case in itself. */
+  /** Validates the case without regard to the resident's other cases. */
   async faultsOf(stay: Case): Promise<FieldError[]> {
     const { organization_id, start_date, end_date, end_reason } = stay;
     const errors: FieldError[] = [];
@@ -60,7 +60,7 @@ export class CaseRules {
     if (outside) throw new Conflict(`The case has an assessment of ${outside}, which these dates would leave outside.`);
   }
 
-  /** Holds the case against the resident's others. */
+  /** Checks the case against the resident's other cases. */
   async requireRoom(stay: Case, before?: Case): Promise<void> {
     const others = (await this.cases.ofResident({ id: stay.resident_id })).filter(({ id }) => id !== stay.id);
     if (others.length >= MAX_CASES) throw new Conflict(`A resident has at most ${MAX_CASES} cases.`);

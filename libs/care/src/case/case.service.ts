@@ -73,7 +73,7 @@ export class CaseService {
       death: null,
     };
     const errors = await this.rules.faultsOf(stay);
-    // Known already, or anyone could reach any resident by admitting them.
+    // The caller must know the resident already, or anyone could reach any resident by admitting them.
     const known = await this.residentRows.findKnownForWrite(resident_id, ANY_CASE);
     if (!known) throw new Invalid([{ field: 'resident_id', message: 'names no resident' }, ...errors]);
     const { resident, isFormer } = known;
@@ -140,7 +140,7 @@ export class CaseService {
     const stay = await this.rules.findForChange(id, expected);
     refuseIfDependedOn('case', { assessment: (await this.cases.countAssessments([id])).get(id) ?? 0 });
     await this.twins.requireUnreferenced('EpisodeOfCare', id, 'case');
-    // The plans that it took over go back.
+    // The care plans that this case took over go back to the previous case.
     const folded = stay.previous_case_id && new Map([[id, stay.previous_case_id]]);
     if (folded) await this.holdings.refile(await this.holdings.of(stay.resident_id), stay.resident_id, folded);
     const wasReached = await this.reach.reaches(stay.resident_id);
@@ -180,7 +180,7 @@ export class CaseService {
     await this.writer.change(previous, { end_date: day });
   }
 
-  /** Nothing of a case may lie after the resident's death. One that ends with it notes what to go back to. */
+  /** No part of a case may lie after the resident's death. A case that the death ends remembers its former end. */
   private async withinLife(stay: Case, resident: Resident, before?: Case): Promise<Case> {
     const { end_date, end_reason } = stay;
     const day = resident.deceased ? await this.deaths.lastDayOf(resident) : undefined;
@@ -198,7 +198,7 @@ export class CaseService {
     };
   }
 
-  /** Call it before the case is stored, as its end also ends the caller's reach. */
+  /** Call this before the case is stored, as the end of the case also ends the caller's reach. */
   private async requireMayRecordDeath(stay: Case, resident: Resident): Promise<void> {
     if (stay.end_reason !== 'deceased' || resident.deceased) return;
     if ((await this.reach.residentsWithin('resident:write', [resident.id])).size > 0) return;
@@ -213,7 +213,7 @@ export class CaseService {
   }
 }
 
-/** A reason that was only sent back as it was read does not keep a case from being opened again. */
+/** An `end_reason` that is only sent back unchanged does not keep a case from being opened again. */
 function endAfter(before: Case, changes: UpdateCaseDto): Partial<Case> {
   const end_date = changes.end_date === undefined ? before.end_date : changes.end_date;
   const given = changes.end_reason === before.end_reason ? undefined : changes.end_reason;

@@ -23,7 +23,7 @@ export class CaseWriter {
     twins.register('EpisodeOfCare', { route: (id) => `/v2/case/${id}` });
   }
 
-  /** A listener hears of a new case that carries another on, after a transfer or a return, in the same transaction. */
+  /** The listener runs in the same transaction, when a new case continues another after a transfer or a return. */
   onContinued(listener: Listener): void {
     this.listeners.push(listener);
   }
@@ -37,7 +37,7 @@ export class CaseWriter {
       for (const listener of this.listeners) await listener(previous, stay);
   }
 
-  /** It writes nothing if nothing differs. */
+  /** Writes nothing if nothing differs. */
   async change(before: Case, changes: Partial<Case>): Promise<Case> {
     const stay = revised(before, changes);
     if (stay === before) return before;
@@ -47,7 +47,7 @@ export class CaseWriter {
     return stay;
   }
 
-  /** The caller has made sure that nothing refers to its twin. */
+  /** The caller has checked that nothing refers to the case's EpisodeOfCare. */
   async remove(stay: Case): Promise<void> {
     await this.twins.update('EpisodeOfCare', stay.id, () => undefined);
     await this.cases.update(deleted(stay));

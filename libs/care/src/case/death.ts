@@ -7,11 +7,11 @@ export function withoutDeath(stay: Case): Case {
   return stay.death ? { ...stay, end_date: stay.death.end_date, end_reason: stay.death.end_reason, death: null } : stay;
 }
 
-/** The case as a death on that day leaves it. One that was yet to begin ends on its first day. */
+/** Ends the case on the day of a death. A case that was yet to begin ends on its first day. */
 export function withDeath(stay: Case, day: string): Case {
   const before = withoutDeath(stay);
   const { start_date, end_date, end_reason } = before;
-  // A transfer on the very day was not what the death ended.
+  // A case that a transfer ended on the day of the death stays as it is.
   if (end_date !== null && (end_date < day || (end_date === day && end_reason === 'transferred'))) return before;
   return {
     ...before,

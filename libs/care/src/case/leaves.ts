@@ -10,7 +10,7 @@ export function openLeaveOf({ leaves }: Pick<Case, 'leaves'>): Period | undefine
   return leaves.find(({ end_date }) => end_date === null);
 }
 
-/** A repeat changes nothing. */
+/** Returns the leaves with a new one from `day`. A repeated request changes nothing. */
 export function afterLeaving(stay: WithLeaves, day: string): Period[] {
   if (stay.leaves.at(-1)?.start_date === day) return stay.leaves;
   requireWithin(stay, day);
@@ -24,7 +24,7 @@ export function afterLeaving(stay: WithLeaves, day: string): Period[] {
   return [...stay.leaves, { start_date: day, end_date: null }];
 }
 
-/** A repeat changes nothing. */
+/** Returns the leaves with the open one ended on `day`. A repeated request changes nothing. */
 export function afterReturning(stay: WithLeaves, day: string): Period[] {
   const away = openLeaveOf(stay);
   if ((!away || day < away.start_date) && stay.leaves.some(({ end_date }) => end_date === day)) return stay.leaves;
@@ -55,7 +55,7 @@ export function inOrder(leaves: LeaveDto[]): Period[] {
     .sort((a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b)));
 }
 
-/** For a transfer. A leave that goes on over that day ends with the one case, and begins again with the other. */
+/** Splits leaves at a transfer. A leave that spans the day ends with the old case and begins again with the new. */
 export function splitLeaves(leaves: Period[], day: string): { before: Period[]; after: Period[] } {
   const goesOn = ({ end_date }: Period): boolean => end_date === null || end_date > day;
   return {
@@ -66,7 +66,7 @@ export function splitLeaves(leaves: Period[], day: string): { before: Period[]; 
   };
 }
 
-/** For cases that become one. Leaves that overlap or touch become one too. */
+/** Joins the leaves of cases that become one. Leaves that overlap or touch become one too. */
 export function joinLeaves(leaves: Period[]): Period[] {
   const joined: Period[] = [];
   for (const leave of inOrder(leaves)) {

@@ -20,7 +20,7 @@ export function describePeriod({ start_date, end_date }: Period): string {
   return end_date === null ? `from ${start_date} onwards` : `from ${start_date} to ${end_date}`;
 }
 
-/** No end is later than any. */
+/** Returns the later of two end dates. Null, an open end, is later than any date. */
 export function laterEnd(one: string | null, other: string | null): string | null {
   return (one ?? OPEN) > (other ?? OPEN) ? one : other;
 }

@@ -19,7 +19,7 @@ export class ReadmissionRules {
     private readonly clock: Clock,
   ) {}
 
-  /** For a caller who does not reach the resident. Call it before the case is stored. */
+  /** Call this before storing the case, if the caller does not reach the resident. */
   async check(stay: Case, resident: Resident, before?: Case): Promise<void> {
     const covers = await this.reach.coverageOf('case:write');
     const elsewhere = (await this.cases.ofResident(resident)).filter(({ organization_id }) => !covers(organization_id));

@@ -10,7 +10,7 @@ import type { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { patientIdOf } from '../resident/resident.twin.js';
 
-/** Each costs two searches. */
+/** Words are limited, as each costs two searches. */
 const MAX_WORDS = 4;
 
 @Injectable()
@@ -44,7 +44,7 @@ export class DirectoryService extends ResidentDirectory {
   async identify({ id, nni = '' }: { id?: string; nni?: string }): Promise<string | undefined> {
     const found = id ?? (await this.numbers.holderOf(this.rules.canonicalNni(nni)));
     if (found === undefined) return undefined;
-    // Or an erasure could miss what the caller goes on to store.
+    // Without the lock, an erasure could miss what the caller goes on to store.
     await this.residents.lock(found);
     const resident = await this.residents.findEvenIfDeleted(found);
     if (resident?.merged_into) return this.identify({ id: resident.merged_into });

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 
-/** Only a placeholder, such as one name for everybody, gives so many pairs. */
+/** Only placeholder data, such as one name for everybody, gives this many pairs. */
 const MAX_PAIRS = 5000;
 
 const PAIRS = 'SELECT own.id AS id, other.id AS other_id FROM resident own';
@@ -32,7 +32,7 @@ export interface Pair {
   other_id: string;
 }
 
-/** It applies no limits. The service shows only residents whom the caller reaches. */
+/** Applies no limits. The service shows only residents whom the caller reaches. */
 @Injectable()
 export class DuplicateRepository {
   constructor(private readonly database: Database) {}

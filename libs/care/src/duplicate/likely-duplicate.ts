@@ -5,7 +5,7 @@ import { demographicsOfResident } from '../resident/resident.fhir.js';
 
 type Details = Pick<Resident, 'firstname' | 'lastname' | 'birth_date' | 'gender' | 'nni' | 'identifiers'>;
 
-/** What differs between two residents who are likely to be one person, or nothing if they are not. */
+/** Returns the details that differ if two residents are likely to be one person, and otherwise undefined. */
 export function differencesIfLikely(one: Details, other: Details): Trait[] | undefined {
   const comparison = compare(demographicsOfResident(one), demographicsOfResident(other));
   const numbers = new Set(one.identifiers.map(identifierTerm));
@@ -14,7 +14,7 @@ export function differencesIfLikely(one: Details, other: Details): Trait[] | und
 }
 
 function areAlike(one: Details, other: Details, comparison: Comparison): boolean {
-  // National identifiers are unique, so two of them are two people, as twins are.
+  // National identifiers are unique, so two of them mean two people, even if they are as alike as twins.
   if (isAnotherPerson(comparison) || (one.nni && other.nni)) return false;
   const names = comparison.agreements.filter((trait) => trait.endsWith('name')).length;
   if (comparison.differences.includes('birth date'))

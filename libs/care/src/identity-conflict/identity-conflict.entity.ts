@@ -7,11 +7,11 @@ import type { Trait } from '#fhir';
 @Index(['resident_id'])
 @Index(['owner'])
 export class IdentityConflict extends Stored {
-  /** The resident whom its number named. */
+  /** The resident whom the write's identifier named. */
   @IdColumn() resident_id!: string;
-  /** Of the sender and what it sent, so that a repeat is kept once. */
+  /** A hash of the sender and the content, so that a repeat is kept once. */
   @TextColumn({ length: 64 }) digest!: string;
-  /** `ownerOf` whoever sent it. */
+  /** The sender, in the form that `ownerOf` gives. */
   @TextColumn({ length: 130 }) owner!: string;
   @IdColumn() request_id!: string;
   @JsonColumn() differences!: Trait[];

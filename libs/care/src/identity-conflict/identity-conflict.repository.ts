@@ -29,7 +29,7 @@ export class IdentityConflictRepository {
     return this.identityConflicts.findOneBy({ id });
   }
 
-  /** Without their content. */
+  /** Leaves out the content. */
   async page({ limit, cursor = '' }: PageRequest): Promise<Page<IdentityConflict>> {
     const listed = { select: LISTED, where: { id: MoreThan(cursor) }, order: { id: 'ASC' }, take: limit + 1 } as const;
     return Page.of(await this.identityConflicts.find(listed), limit);
@@ -51,7 +51,7 @@ export class IdentityConflictRepository {
     return this.vault.open(sealed_content, `identity conflict ${id}`).toString();
   }
 
-  /** In a transaction: puts what is sealed under the current key. */
+  /** Encrypts all content again with the current key. Call this in a transaction. */
   async reseal(): Promise<void> {
     for (const { id } of await this.identityConflicts.find({ select: { id: true } })) {
       const conflict = await this.find(id);

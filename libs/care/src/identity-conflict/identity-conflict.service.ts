@@ -12,10 +12,10 @@ import { IdentityConflict } from './identity-conflict.entity.js';
 import { IdentityConflictRepository } from './identity-conflict.repository.js';
 
 const MAX_KEPT = 10_000;
-/** Of a longer message, the Patient alone is kept. */
+/** If a message is longer than this, only its Patient is kept. */
 const MAX_CONTENT_LENGTH = 1024 * 1024;
 
-/** Keeps for a person what the identity check refuses, unless its door has a queue of its own. */
+/** Keeps the writes that the identity check refuses for a person to review, unless their door has its own queue. */
 @Injectable()
 export class IdentityConflictService {
   constructor(
@@ -28,7 +28,7 @@ export class IdentityConflictService {
     holders: ResidentHolders,
   ) {
     identities.onRefused((refused) => database.afterEnd(() => this.keep(refused)));
-    // It is about someone else, so it is in no export of the resident.
+    // A conflict is about someone else, so the resident's export leaves it out.
     holders.register({ name: 'identity_conflicts', rows: conflicts.heldRows, isBookkeeping: true });
   }
 
@@ -47,18 +47,17 @@ export class IdentityConflictService {
     await this.conflicts.remove((await this.find(id, 'identity-conflict:write')).id);
   }
 
-  /** Seals what the conflicts hold under the newest key. */
   reseal(): Promise<void> {
     return this.conflicts.reseal();
   }
 
-  /** The sender has its refusal whether or not this succeeds. */
+  /** The sender's write is refused whether or not the conflict can be stored. */
   private async keep({ residentId: resident_id, differences, sent, message }: RefusedClaim): Promise<void> {
     const content = message.length > MAX_CONTENT_LENGTH ? clip(stringifyFhirJson(sent), MAX_CONTENT_LENGTH) : message;
     const owner = ownerOf(caller().storedGrant);
     const digest = sha256(`${owner} ${content}`);
     const store = async (): Promise<void> => {
-      // Or an erasure could miss it.
+      // Without the lock, an erasure could miss the conflict.
       await this.residents.lock(resident_id);
       if (
         !(await this.residents.findEvenIfDeleted(resident_id)) ||

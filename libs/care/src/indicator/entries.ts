@@ -1,6 +1,6 @@
 import { scaleNamed } from '#scales';
 
-// What a case is counted under. They are stored, so a change here needs an upgrade job.
+// Entries are the keys under which cases are counted. They are stored, so a change here needs an upgrade job.
 
 export const EVERY_CASE = 'case';
 export const ASSESSED = 'assessed';

@@ -9,7 +9,7 @@ import { ASSESSED, dueEntry, EVERY_CASE, scoreEntry } from './entries.js';
 import type { IndicatorState } from './indicator.entity.js';
 import { IndicatorRepository } from './indicator.repository.js';
 
-/** As for the MDS admission assessment, where the day of admission is the first. */
+/** The day of admission is day 1, as for the MDS admission assessment. */
 const FIRST_DUE_ON_DAY = 14;
 const NO_END = '9999-12-31';
 
@@ -23,13 +23,13 @@ export class IndicatorStateService {
     private readonly clock: Clock,
   ) {}
 
-  /** For a new case, which has no standing to look up, nor assessments of its own. */
+  /** A new case has no stored state and no assessments of its own, so neither is looked up. */
   async open(stay: Case): Promise<void> {
     if (stay.previous_case_id !== null) return this.refresh(stay);
     await this.indicators.replace(null, await this.standingOf(stay, stay.start_date, []));
   }
 
-  /** The cases that carry its schedule on are refreshed with it. The caller holds the resident's lock. */
+  /** Also refreshes the cases that continue this case's schedule. The caller holds the resident's lock. */
   async refresh(stay: Case): Promise<void> {
     const standsAlone = stay.previous_case_id === null && stay.end_date === null;
     const others = standsAlone ? [] : await this.indicators.casesOf(stay.resident_id);

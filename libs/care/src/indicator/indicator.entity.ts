@@ -9,15 +9,15 @@ export class IndicatorState {
   @IdColumn({ primary: true }) @ForeignKey('care_case') id!: string;
   @IdColumn() resident_id!: string;
   @IdColumn() organization_id!: string;
-  /** Its last day, so that it drops out of the figures with no write. */
+  /** The case's last day. After it, the case drops out of the figures without a write. */
   @TextColumn({ length: 10 }) until_date!: string;
   /** Null if the case ends before another assessment is due. */
   @TextColumn({ length: 10, nullable: true }) due_date!: string | null;
-  /** See `entries.ts`. */
+  /** The keys under which the case is counted: see `entries.ts`. */
   @JsonColumn() entries!: string[];
 }
 
-/** How many of an organization's cases have an entry. Indicators add these up, so their cost is not the residents'. */
+/** How many of an organization's cases have an entry. Indicators add these up in place of reading every case. */
 @Entity('care_tally', { withoutRowid: true })
 export class Tally {
   @IdColumn({ primary: true }) organization_id!: string;

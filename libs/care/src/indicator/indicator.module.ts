@@ -6,7 +6,7 @@ import { IndicatorRepository } from './indicator.repository.js';
 import { IndicatorService } from './indicator.service.js';
 import { IndicatorStateService } from './indicator-state.service.js';
 
-/** The case and assessment modules import this one, so it provides itself the repository that it reads. */
+/** The case and assessment modules import this one, so it provides its own AssessmentRepository. */
 @Module({
   imports: [InstrumentModule],
   controllers: [IndicatorController],

@@ -16,7 +16,7 @@ const SUBTREE = 'SELECT organization_id FROM organization_path WHERE ancestor_id
 /** From this many organizations, a page fills sooner by going through all cases in order than by sorting theirs. */
 const WIDE = 20;
 
-/** The service has found that the caller reaches the organization, and so its whole subtree. */
+/** Applies no limits: the service has checked that the caller reaches the organization and its subtree. */
 @Injectable()
 export class IndicatorRepository {
   private readonly indicatorStates = this.database.repository(IndicatorState);
@@ -37,9 +37,9 @@ export class IndicatorRepository {
     return this.indicatorStates.findOneBy({ id });
   }
 
-  /** For each entry, how many of a subtree's cases that have not ended have it. */
+  /** Counts, for each entry, the cases in a subtree that have it and have not ended. */
   tallies(id: string, today: string, horizon: string): Promise<ReadonlyMap<string, number>> {
-    // Dashboards ask for the same at the same time. A query is shared only until it starts, so none gets old figures.
+    // Dashboards send identical requests at once. A query is shared only until it starts, so none gets old figures.
     const key = [id, today, horizon].join();
     const shared =
       this.waiting.get(key) ??
@@ -51,7 +51,7 @@ export class IndicatorRepository {
     return shared;
   }
 
-  /** The longest overdue first. */
+  /** Lists the cases that are due, the longest overdue first. */
   async due(id: string, today: string, horizon: string, { limit, cursor = '' }: PageRequest): Promise<Page<DueCase>> {
     const [day = '', after = ''] = cursor.split('.');
     const size = await this.database.repository(OrganizationPath).countBy({ ancestor_id: id });
@@ -71,7 +71,7 @@ export class IndicatorRepository {
     return new Page(rows.slice(0, limit), last && `${last.due_date}.${last.id}`);
   }
 
-  /** Changes a case's standing, and the tallies with it. */
+  /** Replaces a case's state, and updates the tallies. */
   async replace(before: IndicatorState | null, after: IndicatorState | null): Promise<void> {
     if (before && after) await this.indicatorStates.replace(after);
     else if (before) await this.indicatorStates.delete({ id: before.id });
@@ -89,7 +89,7 @@ export class IndicatorRepository {
     return new Map(rows.map(({ entry, total }) => [entry, Number(total)]));
   }
 
-  /** Last and all at once, so that the locks are held briefly and taken in one order. */
+  /** Tallies change together just before the commit, so that their locks are held briefly and taken in one order. */
   private readonly count = async (steps: Tally[]): Promise<void> => {
     const changes = new Map<string, { place: Place; steps: Map<string, number> }>();
     for (const { entry, cases, ...place } of steps) {
@@ -103,7 +103,7 @@ export class IndicatorRepository {
       for (const part of chunks([...steps].filter(([, step]) => step !== 0))) await this.add(place, new Map(part));
   };
 
-  /** Deleted and inserted again, which takes the same three statements however many change. */
+  /** Rows are deleted and inserted again, which takes three statements however many change. */
   private async add(place: Place, steps: Map<string, number>): Promise<void> {
     const where = { ...place, entry: In([...steps.keys()]) };
     const held = await this.tallyRows.findBy(where);

@@ -41,7 +41,7 @@ function misfitOf(item: ItemDto, takes: Takes, recode: Record<string, string> = 
   return fits ? undefined : `must name an item whose codes are among ${takes.join(', ')}, or recode them`;
 }
 
-/** Undefined if they are too many to list. */
+/** Returns undefined if the codes are too many to list. */
 function everyCodeOf(item: ItemDto): string[] | undefined {
   const [min, max] = [Math.ceil(item.min ?? 0), Math.floor(item.max ?? -1)];
   if (item.repeats || !['choice', 'boolean', 'integer'].includes(typeOf(item)) || max - min >= MAX_IN_RANGE)

@@ -14,11 +14,11 @@ import { OWN_URL } from './instrument.js';
 import { codeFor, describeCodes, isDigits, isNumeric, typeOf } from './item-values.js';
 
 const MAX_ITEMS = 2000;
-/** Each read of an assessment goes through them. */
+/** The items that rules name are limited, as each read of an assessment goes through them. */
 const MAX_RULED_ITEMS = 20_000;
 const LARGEST_FHIR_INTEGER = 2 ** 31 - 1;
 
-/** What is wrong across the parts of a definition whose parts are each well formed. */
+/** Checks that the parts of a definition fit together. Each part has been validated by itself. */
 export function definitionFaults(definition: InstrumentDefinition): FieldError[] {
   const { url, sections, rules = [], edits = [], scales = [], flags = [] } = definition;
   const listed = sections.flatMap(({ items }, s) =>
@@ -123,7 +123,7 @@ function flagFaults(
   ];
 }
 
-/** @param scales Those that its conditions may name. */
+/** @param scales The scales that the conditions may name. */
 function criterionFaults(criterion: CriterionDto, at: string, placed: Placed, scales: string[] = []): Fault[] {
   if (conditionsOf(criterion).length === 0) return [[`${at}.when`, 'or unless must have a condition']];
   return (['when', 'unless'] as const).flatMap((name) =>

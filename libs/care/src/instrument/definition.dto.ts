@@ -129,7 +129,7 @@ export class SectionDto {
   @Parts(ItemDto, { min: 1, max: 2000 }) items!: ItemDto[];
 }
 
-/** Every test that it gives must pass. None passes for an item with no answer, or a scale with no value. */
+/** A condition holds if all its tests pass. No test passes for an item with no answer or a scale with no value. */
 export class ConditionDto {
   @Text({ ...word, optional: true, example: 'AWAKE' }) item?: string;
   @Choice([...SCALES.keys()], { optional: true, description: 'In a flag, in place of `item`.', example: 'bims' })

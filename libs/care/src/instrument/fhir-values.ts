@@ -19,14 +19,14 @@ export function chosen(element: JsonObject, prefix: string): [type: string, valu
   return name ? [name.slice(prefix.length), element[name]] : ['', undefined];
 }
 
-/** A QuestionnaireResponse's answer, which may say only why it has no value. */
+/** Reads a QuestionnaireResponse's answer, which may give only the reason why it has no value. */
 export function answerText(item: ItemDto, answer: JsonObject): string | undefined {
   const reason = chosen(answer, 'value')[0] === '' && extensionOf(answer, ABSENT_REASON)?.valueCode;
   if (!reason) return valueText(item, ...chosen(answer, 'value'));
   return reason === 'not-applicable' ? SKIPPED : DASH;
 }
 
-/** A FHIR value as `/v2` would be sent it, still to be checked against the item. Undefined if it cannot be one. */
+/** Converts a FHIR value to an answer's text, or returns undefined. The text is not yet checked against the item. */
 export function valueText(item: ItemDto, type: string, value: unknown): string | undefined {
   if (type === 'Boolean') return isYesOrNo(item) ? String(Number(value)) : undefined;
   if (type === 'Integer' || type === 'Decimal') return String(Number(value));
@@ -41,7 +41,7 @@ export function valueText(item: ItemDto, type: string, value: unknown): string |
   return amount === undefined ? undefined : String(item.unit ? roundedFor(item, amount) : amount);
 }
 
-/** A code of another system means what this item's code does only if the instrument says so, or if it is a plain yes or no. */
+/** A code of another system matches only if the instrument lists it, or if it is a plain yes or no. */
 export function knownCodeIn(item: ItemDto, { system, code }: JsonObject): string | undefined {
   const codes = codesOfItem(item);
   const plain = system === SNOMED_CT ? YES_AND_NO.get(String(code)) : undefined;
@@ -61,7 +61,7 @@ function codeIn(item: ItemDto, coding: JsonObject): string | undefined {
   return knownCodeIn(item, coding) ?? (isOurs ? String(coding.code) : undefined);
 }
 
-/** The sender numbers the answers differently if its words are those of another of ours. */
+/** If a coding's display is the label of another of our codes, the sender numbers its answers differently. */
 export function contradictsItself(item: ItemDto, coding: unknown): boolean {
   if (!isJsonObject(coding)) return false;
   const worded = codesOfItem(item).filter(({ label }) => label.toLowerCase() === String(coding.display).toLowerCase());

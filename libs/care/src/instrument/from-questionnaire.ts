@@ -29,12 +29,12 @@ const WIDEST = 999_999_999;
 const TYPES: Record<string, ItemType> = {
   ...{ boolean: 'boolean', integer: 'integer', decimal: 'decimal', quantity: 'decimal', date: 'date' },
   ...{ string: 'text', text: 'text', url: 'text', dateTime: 'text', time: 'text' },
-  // With no answers listed.
+  // A choice that lists no answers is text.
   ...{ choice: 'text', 'open-choice': 'text' },
 };
 const COMPARISONS: Record<string, string> = { '>': 'above', '<': 'below', '>=': 'at_least', '<=': 'at_most' };
 
-/** A definition, still to be checked as an upload is. What cannot be carried over is refused, not dropped. */
+/** Converts a Questionnaire to a definition that is yet to be validated. What cannot be converted is refused. */
 export function fromQuestionnaire(
   questionnaire: Resource,
   conformance: Conformance,
@@ -75,7 +75,7 @@ class ItemReader {
   readonly sections: SectionDto[] = [];
   readonly rules: RuleDto[] = [];
   readonly faults: FieldError[] = [];
-  /** Items whose codes are ours, and mean nothing to a scale. */
+  /** The items whose options were numbered here, so that their codes mean nothing to a scale. */
   readonly numbered = new Set<string>();
   private readonly read = new Map<unknown, ItemDto>();
 

@@ -9,7 +9,7 @@ import { codesOfItem, isNumeric, typeOf } from './item-values.js';
 export const LOINC = 'http://loinc.org';
 export const CORE_EXTENSION = 'http://hl7.org/fhir/StructureDefinition/';
 
-/** For one item. Rules name many items at once, so a small upload could otherwise give a huge Questionnaire. */
+/** The limit for one item. A rule names many items, so a small upload could otherwise give a huge Questionnaire. */
 const MAX_ENABLE_WHEN = 10;
 
 export function toQuestionnaire(instrument: Instrument): Twin {

@@ -5,7 +5,7 @@ import { BUILT_IN_INSTRUMENTS, BUILT_IN_IDS } from './built-in/index.js';
 import { InstrumentUrl, InstrumentVersion } from './instrument.entity.js';
 import { Instrument, OWN_URL } from './instrument.js';
 
-/** Built-in and uploaded instruments alike. */
+/** Finds both built-in and uploaded instruments. */
 @Injectable()
 export class InstrumentRepository {
   private readonly instrumentVersions = this.database.repository(InstrumentVersion);
@@ -62,7 +62,7 @@ export class InstrumentRepository {
     await this.instrumentUrls.insert({ url, instrument: id });
   }
 
-  /** The newest version of each. */
+  /** Lists the newest version of each instrument. */
   async list({ limit, cursor = '' }: PageRequest): Promise<Page<Instrument>> {
     const uploaded = await this.instrumentVersions
       .createQueryBuilder('instrument')

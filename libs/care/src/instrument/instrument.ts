@@ -9,16 +9,16 @@ import type {
   SectionDto,
 } from './definition.dto.js';
 
-/** Not the server's address, which may change while responses keep naming the instrument. */
+/** The canonical URL is not the server's address, which may change while responses keep naming the instrument. */
 export const OWN_URL = 'urn:rai-api:instrument:';
 
 const USUAL_LOOK_BACK_DAYS = 7;
 
 /** One version of an instrument, indexed for checking answers. */
 export class Instrument {
-  /** In the order of the form. */
+  /** The items by id, in the order of the form. */
   readonly items = new Map<string, ItemDto>();
-  /** Pairs of which only one may be filled. */
+  /** Pairs of sections of which only one may be filled. */
   readonly exclusiveSections: [SectionDto, SectionDto][] = [];
   private readonly sectionsByItem = new Map<string, SectionDto>();
   private readonly rulesByItem = new Map<string, RuleDto[]>();
@@ -90,7 +90,7 @@ export class Instrument {
     return this.flagsByItem.get(item) ?? [];
   }
 
-  /** The item's own rule, with its section's for what that leaves out. */
+  /** Returns the item's prefill rule, with its section's rule as the default. */
   prefillOf({ id, prefill }: ItemDto): PrefillRuleDto {
     return { ...this.sectionOf(id)?.prefill, ...prefill };
   }

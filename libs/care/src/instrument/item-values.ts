@@ -23,7 +23,7 @@ export const isMeasurement = ({ unit }: ItemDto): boolean => unit !== undefined 
 /** The codes in an answer, which are several if the item repeats. */
 export const answersIn = (item: ItemDto, answer: string): string[] => (item.repeats ? answer.split(' ') : [answer]);
 
-/** Not a dash, a skip, "cannot answer" or a number's stand-in such as 99. */
+/** An answer is a finding unless it is a dash, a skip, "cannot answer" or a stand-in number such as 99. */
 export function isFinding(item: ItemDto, answer: string): boolean {
   if (isNumeric(item)) return amountOf(item, answer) !== undefined;
   const says = (code: string): boolean => isValue(code) && !item.codes?.find((one) => one.code === code)?.no_finding;
@@ -51,7 +51,7 @@ export function amountOf(item: ItemDto, code: string | undefined): number | unde
   return isValue(code) && inRange(item, code) !== undefined ? Number(code) : undefined;
 }
 
-/** To the item's precision, halves up. The first cut removes what converting a unit leaves in the last digits. */
+/** Rounds to the item's precision, halves up. `toFixed` removes the noise that a unit conversion leaves. */
 export function roundedFor(item: ItemDto, amount: number): number {
   const scale = 10 ** decimalsOf(item);
   return Math.round(Number((amount * scale).toFixed(6))) / scale;

@@ -6,7 +6,7 @@ import { InstrumentDefinition } from './definition.dto.js';
 import { fromQuestionnaire } from './from-questionnaire.js';
 import { InstrumentDto, QuestionnaireUpload } from './instrument.dto.js';
 
-/** The definition in any of the forms of an upload, checked, and with its defaults filled in so that two compare. */
+/** Reads and validates an upload in any of its forms, and fills in the defaults so that definitions can be compared. */
 export function definitionIn(body: unknown, conformance: Conformance): InstrumentDefinition {
   const definition = validated(InstrumentDefinition, inOwnForm(body, conformance));
   const faults = definitionFaults(definition);

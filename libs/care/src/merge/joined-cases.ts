@@ -7,11 +7,11 @@ import { transferredTo } from '../case/succession.js';
 import type { JoinedFields } from './merge.entity.js';
 
 export interface JoinedCases {
-  /** Each case that goes, and the case that it becomes part of. */
+  /** Maps each case that is removed to the case that it becomes part of. */
   folded: Map<string, string>;
-  /** The cases that stay and change, as they become. */
+  /** The new state of the remaining cases that change. */
   changed: Case[];
-  /** All the cases that stay, as they become. */
+  /** The new state of all the remaining cases. */
   kept: Case[];
 }
 
@@ -47,7 +47,7 @@ export function joinCases(
   return { folded, kept: linked, changed: linked.filter((stay) => !all.includes(stay)) };
 }
 
-/** As the case is but for a death, which is worked out anew for whoever has the case. */
+/** Returns the fields as they would be without a death, which is applied anew for whoever gets the case. */
 export function joinedFieldsOf(stay: Case): JoinedFields {
   const { start_date, end_date, end_reason, previous_case_id, leaves } = withoutDeath(stay);
   return { start_date, end_date, end_reason, previous_case_id, leaves };
@@ -91,7 +91,7 @@ function overlappingGroups(cases: Case[]): Group[] {
   return groups;
 }
 
-/** @param ending The case whose end they get, if that is not the last. */
+/** @param ending The case whose end the joined case gets, if that is not the latest end. */
 function spanning(keeper: Case, group: Group, ending?: Case): Case {
   const [first] = group;
   const last =

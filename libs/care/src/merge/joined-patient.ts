@@ -15,7 +15,7 @@ export function rivalNumbersOf(survivor: Resource): IsRetiredNumber {
   return ({ system }) => issuers.has(system);
 }
 
-/** It keeps no identifier, so that every number finds the survivor. */
+/** The retired Patient keeps no identifier, so that every number finds the survivor. */
 export function retiredPatient(source: Resource, survivor: Resource): Resource {
   const replaced = { other: { reference: `Patient/${String(survivor.id)}` }, type: 'replaced-by' };
   return withElements(source, { identifier: undefined, active: false, link: [...objectsIn(source.link), replaced] });

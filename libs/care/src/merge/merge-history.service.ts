@@ -6,7 +6,7 @@ import { presentSignature } from '../signature/signature.js';
 import { MergeDto } from './merge.dto.js';
 import { MergeRepository } from './merge.repository.js';
 
-/** Who merged and unmerged a resident, when and why. */
+/** Lists who merged and unmerged a resident, when and why. */
 @Injectable()
 export class MergeHistoryService {
   constructor(

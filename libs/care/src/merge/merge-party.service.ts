@@ -42,7 +42,7 @@ export class MergePartyService {
   }
 }
 
-/** The two records may lie in any organization. */
+/** The rights must hold everywhere, as the two records may lie in any organization. */
 export function requireMergeRights(): void {
   if (NEEDS.every((scope) => caller().mayEverywhere(scope))) return;
   auditContext().deny('may not merge');
@@ -55,7 +55,7 @@ export function moveOf({ survivor, source }: Parties, foldedCases: Iterable<[str
   return { from: source.id, to: survivor.id, targets };
 }
 
-/** How many rows of each kind there are, and how many resources of each type. A twin is counted as its row. */
+/** Counts the rows of each kind and the resources of each type. A twin is counted only as its row. */
 export function countsOf(holdings: Holding[], resources: ResourceSummary[]): Record<string, number> {
   const counts: Record<string, number> = {};
   const count = (kind: string): void => void (counts[kind] = (counts[kind] ?? 0) + 1);

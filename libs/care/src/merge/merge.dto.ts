@@ -43,7 +43,7 @@ export class UnmergeRequestDto extends SourceAndReason {
   assign_to_source?: string[];
 }
 
-/** Its `id` is that of the survivor. */
+/** The report's `id` is the survivor's. */
 class ReportDto extends LinkedDto {
   @Id({ example: SOURCE_ID }) source_id!: string;
   @Shown({ type: Boolean, description: 'If so, nothing has changed.', example: false }) dry_run!: boolean;

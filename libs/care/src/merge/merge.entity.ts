@@ -11,17 +11,17 @@ export type JoinedFields = Pick<Case, 'start_date' | 'end_date' | 'end_reason' |
 /** What a merge did, in enough detail to undo it. */
 export interface Journal {
   started_at: number;
-  /** Whatever changed after this instant is no work of the merge. */
+  /** Changes after this instant were not made by the merge. */
   finished_at: number;
   /** The versions that the two Patients had. */
   source_version: number;
   survivor_version: number;
-  /** The ids of the rows that each had, in any module. */
+  /** The ids of the rows that each resident had, in any module. */
   source_rows: string[];
   survivor_rows: string[];
   /** Each case that was folded, and the case that it became part of. */
   folded_cases: [string, string][];
-  /** Each row of such a case, and that case. */
+  /** Each row of a folded case, and that case. */
   refiled_rows: [string, string][];
   changed_cases: { id: string; before: JoinedFields; after: JoinedFields }[];
   resources: Rewritten[];

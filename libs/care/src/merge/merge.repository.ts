@@ -3,7 +3,7 @@ import { MoreThan } from 'typeorm';
 import { Database, Page, type PageRequest } from '#database';
 import { Merge } from './merge.entity.js';
 
-/** It applies no limits: the service has found that the caller reaches the resident. */
+/** Applies no limits: the service has checked that the caller reaches the resident. */
 @Injectable()
 export class MergeRepository {
   private readonly merges = this.database.repository(Merge);
@@ -15,7 +15,7 @@ export class MergeRepository {
     return this.merges.find({ where: { resident_id }, order: { id: 'ASC' } });
   }
 
-  /** Those in which the resident had either part, without their journals. */
+  /** Lists the merges in which the resident was the survivor or the source, without their journals. */
   async page(id: string, { limit, cursor = '' }: PageRequest): Promise<Page<Merge>> {
     const rows = await this.merges.find({
       select: { id: true, resident_id: true, source_id: true, merged: true, unmerged: true, added_since: true },

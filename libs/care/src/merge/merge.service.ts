@@ -29,7 +29,7 @@ import { MergeRepository } from './merge.repository.js';
 
 export interface MergeOptions {
   isPreview?: boolean;
-  /** For a sender who says which numbers it has retired. */
+  /** Set this if the sender says which numbers it has retired. */
   isRetiredNumber?: IsRetiredNumber;
 }
 
@@ -40,7 +40,7 @@ interface Plan extends Parties {
   cases: JoinedCases;
 }
 
-/** Two residents are one person: all that is stored of the source becomes the survivor's. Every door merges here. */
+/** Merges two residents who are one person: all the source's data becomes the survivor's. Every door uses this. */
 @Injectable()
 export class MergeService {
   constructor(

@@ -54,7 +54,7 @@ export class PatientMergeOperation {
     };
   }
 
-  /** The reference and every identifier that is given must all name the same one. */
+  /** The reference and every identifier that is given must all name the same resident. */
   private async residentIn(parameters: JsonObject[], role: string): Promise<Resident> {
     const named: (string | undefined)[] = [];
     for (const { name, valueReference, valueIdentifier } of parameters) {
@@ -92,7 +92,7 @@ function parametersIn(input: unknown): JsonObject[] {
   return parameters;
 }
 
-/** A preview that is asked for in another type must not be taken for a merge. */
+/** A flag of another type is refused, so that a mistyped preview does not become a real merge. */
 function flagIn(parameters: JsonObject[], name: string): boolean {
   const given = parameters.filter((parameter) => parameter.name === name).map(({ valueBoolean }) => valueBoolean);
   if (given.some((value) => typeof value !== 'boolean')) throw refusal(`${name} must be a valueBoolean.`);

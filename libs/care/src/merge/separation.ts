@@ -9,7 +9,7 @@ import { type Journal, Merge } from './merge.entity.js';
 export interface Separation {
   /** The ids of the rows that go to the source. */
   returning: Set<string>;
-  /** The case that a row goes to, if that is another than it lies in. */
+  /** The case that each row moves to, if it changes its case. */
   cases: Map<string, string>;
   /** The resources that a person has assigned to the source. */
   assigned: ResourceSummary[];
@@ -19,7 +19,7 @@ export interface Separation {
 interface Held {
   holdings: Holding[];
   resources: ResourceSummary[];
-  /** The references of those of the resources that the source had. */
+  /** The references of the resources that the source had. */
   theirs: ReadonlySet<string>;
 }
 
@@ -82,7 +82,7 @@ export function separate(
   return { returning, cases, assigned: changed.filter(({ reference }) => assigned.has(reference)), added };
 }
 
-/** A row goes to the resident and the case of any row that it depends on, and to the resident of such a resource. */
+/** A row follows the resident and case of any row that it depends on, and the resident of any such resource. */
 function follow(
   rows: HeldRow[],
   returning: Set<string>,

@@ -7,7 +7,7 @@ import { IdColumn, IntegerColumn, Stored, TextColumn } from '#database';
 export class Organization extends Stored {
   @TextColumn({ length: 200 }) name!: string;
   @IdColumn({ nullable: true }) @ForeignKey('organization') parent_id!: string | null;
-  /** The folded name; the repository keeps it. */
+  /** The name without case and accents. The repository sets it. */
   @TextColumn({ length: 200 }) name_key?: string;
 }
 

@@ -22,7 +22,7 @@ export class OrganizationRepository {
     return visible(this.organizations).andWhere({ id }).getOne();
   }
 
-  /** Those with the name or, without one, the highest that the caller sees. */
+  /** Finds the organizations with the name or, without a name, the highest that the caller sees. */
   tops(criteria: OrganizationQuery): Promise<Page<Organization>> {
     const query = visible(this.organizations);
     if (criteria.organization_name) query.andWhere({ name_key: foldedKey(criteria.organization_name) });

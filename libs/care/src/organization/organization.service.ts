@@ -16,7 +16,7 @@ import type { Organization, OrganizationPath } from './organization.entity.js';
 import { toOrganization } from './organization.fhir.js';
 import { OrganizationRepository } from './organization.repository.js';
 
-// A tree is answered whole, so its size and depth are bounded.
+// A response holds a whole tree, so its size and depth are bounded.
 const MAX_ORGANIZATIONS = 10_000;
 const MAX_LEVELS = 20;
 
@@ -53,7 +53,7 @@ export class OrganizationService {
     return single(this.present([await this.find(id)]));
   }
 
-  /** Whether or not the caller reaches it. */
+  /** Ignores the caller's limits. */
   exists(id: string): Promise<boolean> {
     return this.reach.hold(id);
   }
@@ -85,7 +85,7 @@ export class OrganizationService {
     return organization;
   }
 
-  /** One change at a time, or two moves could each pass the check for a cycle and make one together. */
+  /** Changes take turns, or two moves could each pass the check for a cycle and make one together. */
   private async findForChange(id: string, expected: ExpectedVersions): Promise<Organization> {
     await this.reach.lockTree('exclusive');
     const organization = await this.find(id);
@@ -132,7 +132,7 @@ export class OrganizationService {
     const writable = await this.reach.coverageOf('organization:write');
     const readable = await this.reach.coverageOf('organization:read');
     const leaves = [...tops, ...descendants].map(({ id }) => id).filter((id) => writable(id) && !childrenOf.has(id));
-    // A case is among what refers to an Organization, through its own twin.
+    // Cases are covered too, as each case's EpisodeOfCare refers to its Organization.
     const referenced = await this.twins.referenced('Organization', leaves);
     const assigned = await this.roles.countHeldIn(leaves.filter((id) => !referenced.has(id)));
 

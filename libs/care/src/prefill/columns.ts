@@ -23,7 +23,7 @@ export class Columns {
     }
   }
 
-  /** Whether the item may be filled at all. Once a column is begun, only begun ones are. */
+  /** Whether the item may be filled at all. Once a column is begun, only the begun columns are filled. */
   isOpen(item: ItemDto): boolean {
     if (this.isBegun(item)) return true;
     const { only_if_begun, window } = this.instrument.prefillOf(item);
@@ -32,7 +32,7 @@ export class Columns {
     return !only_if_begun && !isPast && !sharing.some((one) => this.isBegun(one));
   }
 
-  /** Of columns that nobody has begun, the first with proposals is filled. What another has besides is only shown. */
+  /** If no column is begun, the first with proposals is filled. Other columns' extra proposals are only shown. */
   choose(proposals: Proposal[]): Proposal[] {
     const byItem = new Map(proposals.map((proposal) => [proposal.item, proposal]));
     const usable = proposals.filter(({ code }) => code !== null);

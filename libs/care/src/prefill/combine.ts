@@ -12,7 +12,7 @@ type Usable = CodedReading & { code: string };
 
 const isUsable = (reading: CodedReading): reading is Usable => reading.code !== undefined;
 
-/** Of equals, the first wins. */
+/** In a tie, the first reading wins. */
 function highest(readings: Usable[], rank: (code: string) => number): Usable {
   return readings.reduce((best, one) => (rank(one.code) > rank(best.code) ? one : best));
 }
@@ -53,7 +53,7 @@ export class Combiner {
     };
   }
 
-  /** Without a rule, only what has no graver and milder goes by time. */
+  /** Without a rule, the latest reading wins only for items whose answers have no order of severity. */
   private get takesLatest(): boolean {
     const { type } = this.item;
     return this.way ? this.way === 'latest' : isMeasurement(this.item) || type === 'text' || type === 'date';
@@ -63,7 +63,7 @@ export class Combiner {
     return Boolean(this.item.repeats) && !this.takesLatest && this.way !== 'usual';
   }
 
-  /** A final reading beats a preliminary one, unless that would hide something graver. */
+  /** A final reading beats a preliminary one, unless that would hide something more severe. */
   private choose(readings: Usable[]): Usable {
     const finals = readings.filter(({ isPreliminary }) => !isPreliminary);
     const ofAll = this.pick(readings);
@@ -107,7 +107,7 @@ export class Combiner {
     return differ ? 'The readings disagree, and the instrument does not say how to combine them.' : undefined;
   }
 
-  /** The gravest come first, so that a long list cannot cut them off. */
+  /** The most severe readings come first, so that a long list cannot cut them off. */
   private listed(readings: CodedReading[]): Proposal['disagreeing'] {
     const rank = ({ code }: CodedReading): number => (code === undefined ? 0 : this.gravity.of(code));
     return readings

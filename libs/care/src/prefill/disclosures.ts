@@ -9,7 +9,7 @@ export interface Disclosure {
   value: string;
 }
 
-/** A denial is not even offered against a disclosure in its window. An item with no flag of its own heeds any. */
+/** Withdraws a proposed denial if its window has a disclosure. For an item with no urgent flag, any disclosure counts. */
 export function heeding(proposal: Proposal, disclosures: Disclosure[], instrument: Instrument): Proposal {
   const { item, deniesSince } = proposal;
   if (!deniesSince) return proposal;

@@ -12,9 +12,9 @@ const NO_FINDING = -1;
 export const FLAGGED = 2;
 export const URGENT = 4;
 
-/** How grave the answers of one item are, as far as its instrument tells. */
+/** Ranks the answers of one item by severity, as far as its instrument tells. */
 export class Gravity {
-  /** The end of the item's codes or range that is the gravest. It is undefined if the instrument does not tell. */
+  /** The most severe end of the item's codes or range. Undefined if the instrument does not tell. */
   readonly gravest: 'first' | 'last' | undefined;
   private readonly flags: readonly FlagDefinitionDto[];
   private readonly isSelfHarm: boolean;
@@ -29,7 +29,7 @@ export class Gravity {
     const { gravest, combine = 'latest' } = instrument.prefillOf(item);
     const listed = codesOfItem(item).filter(({ no_finding }) => !no_finding);
     this.flags = instrument.flagsTesting(item.id);
-    // Such an item is urgent even in a form that has no flag for it.
+    // A self-harm item is urgent even in a form that has no flag for it.
     this.isSelfHarm = sourceCodesOf(item).some((code) => questionCoded(code) !== undefined);
     this.steps = item.min === undefined ? listed.map(({ code }) => code) : [item.min, item.max].map(String);
 
@@ -38,17 +38,17 @@ export class Gravity {
     this.gravest = gravest ?? byFlags ?? (combine === 'latest' ? undefined : this.likelyGravest);
   }
 
-  /** A finding is between 0 and 1, to which `FLAGGED` or `URGENT` is added if it raises a flag. */
+  /** Ranks a finding from 0 to 1, and adds `FLAGGED` or `URGENT` if it raises a flag. */
   of(code: string): number {
     return this.towards(this.gravest, code);
   }
 
-  /** The same, with a guess at the gravest end if the instrument does not tell. */
+  /** Like `of`, but guesses the most severe end if the instrument does not tell. */
   likely(code: string): number {
     return this.towards(this.gravest ?? this.likelyGravest, code);
   }
 
-  /** Whether it answers an urgent question with anything but the urgent answer. A measurement denies nothing. */
+  /** Whether the code answers an urgent question with anything but the urgent answer. A measurement denies nothing. */
   isDenial(code: string): boolean {
     const isUrgentItem = this.isSelfHarm || this.flags.some(({ urgent }) => urgent);
     return isUrgentItem && !isMeasurement(this.item) && this.level(code) < URGENT;

@@ -5,7 +5,7 @@ import type { Reading } from './reading.js';
 interface Measurement {
   codes: string[];
   unit: string;
-  /** What an adult is likely to measure. */
+  /** The likely range for an adult. */
   min: number;
   max: number;
   /** The share of the larger value by which two readings so many days apart are likely to differ at most. */
@@ -31,7 +31,7 @@ interface Measured {
   amount: number;
 }
 
-/** Why each height or weight that may be a mistake is in doubt. The readings must come newest first. */
+/** Maps each height or weight that may be a mistake to the reason. The readings must come newest first. */
 export function doubtsAbout(readings: Reading[]): Map<Reading, string> {
   const doubts = new Map<Reading, string>();
   for (const measurement of Object.values(MEASUREMENTS)) {
@@ -62,7 +62,7 @@ export function doubtsAbout(readings: Reading[]): Map<Reading, string> {
   return doubts;
 }
 
-/** The nearest reading in time, if it differs too much and is not itself the odd one of three. */
+/** Returns the nearest reading in time, if it differs too much and is not itself the outlier of three. */
 function contradictionOf(one: Measured, around: Measured[], measurement: Measurement): Measured | undefined {
   const distance = ({ reading }: Measured): number => Math.abs(reading.time - one.reading.time);
   const agree = (a: Measured, b: Measured): boolean => areClose(a, b, measurement);
@@ -71,7 +71,7 @@ function contradictionOf(one: Measured, around: Measured[], measurement: Measure
   return next && agree(one, next) && !agree(nearest, next) ? undefined : nearest;
 }
 
-/** A wrong unit is often used again, so two readings do not prove a sudden change from a weight that was itself borne out. */
+/** A wrong unit is often used again, so two readings do not prove a sudden change from a trusted one. */
 function stepFrom(sound: Measured | undefined, one: Measured, measurement: Measurement): Measured | undefined {
   return sound && daysApart(sound, one) <= SOON_DAYS && !areClose(sound, one, measurement) ? sound : undefined;
 }

@@ -16,8 +16,8 @@ export interface Merged {
 }
 
 /**
- * Replaces what was prefilled before. A proposal gives way to anyone's answer, also one that it would contradict, and
- * to a graver proposal. A doubtful finding takes part too, so that no "No" is applied against it, but is not kept.
+ * Replaces what was prefilled before. A proposal gives way to anyone's answer, also one that it would contradict,
+ * and to a more severe proposal. A doubtful finding is not stored, but no "No" is applied against it.
  */
 export function merge(before: Answers, proposed: Proposal[], instrument: Instrument): Merged {
   const given = withoutPrefilled(before);
@@ -30,7 +30,7 @@ export function merge(before: Answers, proposed: Proposal[], instrument: Instrum
     const isSame = earlier?.code === code && isDeepStrictEqual(earlier.resources, resources);
     return [item, isSame ? earlier : { ...answeredNow(code), prefilled: true, resources }];
   };
-  // All at once, and by halves only on a conflict: each try reads the whole form.
+  // Each try reads the whole form, so proposals are tried all at once, and by halves only on a conflict.
   const apply = (some: Usable[]): void => {
     const added = Object.fromEntries(some.map(answerFrom));
     const fresh = [...contradictionsIn({ ...tried, ...added }, instrument)].find(([item]) => !existing.has(item));
@@ -67,7 +67,7 @@ function gravityOf(id: string, instrument: Instrument): Gravity | undefined {
   return item && new Gravity(item, instrument);
 }
 
-/** By item, what is wrong. An edit that waits for one of several answers is no contradiction: a person may settle it. */
+/** Returns the conflicts by item. A conflict on an unanswered item does not count, as a person may still settle it. */
 function contradictionsIn(answers: Answers, instrument: Instrument): Map<string, string> {
   const { conflicts, implied } = evaluate({ answers, scales: null }, instrument);
   const contradictions = new Map<string, string>();

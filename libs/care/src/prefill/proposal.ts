@@ -1,11 +1,11 @@
 import type { ProposalDto } from './prefill.dto.js';
 
-/** What the record says to one item, before it is set against the form's other answers. */
+/** The record's answer to one item, before it is checked against the form's other answers. */
 export interface Proposal extends Omit<ProposalDto, 'outcome'> {
-  /** Why a person must confirm it. */
+  /** Why a person must confirm the proposal. */
   doubt?: string;
-  /** If it denies an urgent item, the first day of that item's window. */
+  /** If the proposal denies an urgent item, the first day of that item's window. */
   deniesSince?: string;
-  /** It is for a section that another stands in for, and so has no say over other proposals. */
+  /** Another section is filled in place of this item's, so the proposal does not affect other proposals. */
   isAlternative?: boolean;
 }

@@ -15,7 +15,7 @@ import type { LeftOut, Readings } from './readings.js';
 import { proposeWeightLoss, type Weighing } from './weight-loss.js';
 import { type Milestones, type Window, windowOf } from './windows.js';
 
-/** For a form that asks about weight loss, but not for the weight. */
+/** This item stands in when a form asks about weight loss, but not for the weight. */
 const WEIGHT: ItemDto = {
   ...{ id: 'weight', text: 'Weight', type: 'decimal', min: 0.2, max: 700, decimals: 2, unit: 'kg' },
   look_back_days: 30,
@@ -24,7 +24,7 @@ const WEIGHT: ItemDto = {
 
 const MAX_LEFT_OUT_PER_ITEM = 20;
 
-/** What a resident's record says to the items of one assessment. */
+/** Proposes answers to the items of one assessment from the resident's record. */
 export class Proposer {
   private readonly items: ItemDto[];
   private readonly weight: ItemDto;
@@ -33,7 +33,7 @@ export class Proposer {
     private readonly instrument: Instrument,
     private readonly milestones: Milestones,
     private readonly columns: Columns,
-    /** Those that a person or a client gave. */
+    /** The answers that a person or a client gave. */
     private readonly answers: Answers,
   ) {
     const all = [...instrument.items.values()];
@@ -57,7 +57,7 @@ export class Proposer {
     return { codes: [...new Set([...codes, ...measured])], from };
   }
 
-  /** In the order of the form. */
+  /** Returns proposals in the order of the form. */
   propose(readings: Readings): Proposal[] {
     const proposals = this.items.flatMap((item) => {
       const recorded = this.recorded(item, readings);
@@ -67,7 +67,7 @@ export class Proposer {
     return this.columns.choose(proposals);
   }
 
-  /** In the order of the form, and the newest first. */
+  /** Returns the unused readings in the order of the form, and for each item the newest first. */
   leftOut(readings: Readings): LeftOutDto[] {
     return this.items.flatMap((item) =>
       this.leftOutOf(item, readings)

@@ -7,7 +7,7 @@ import { codeFor, codesOfItem, roundedFor } from '../instrument/item-values.js';
 import { MEASUREMENTS } from './measurements.js';
 import type { Reading } from './reading.js';
 
-/** A reading as one item takes it. It has no code if the item cannot take its value. */
+/** A reading converted for one item. `code` is undefined if the item cannot take the value. */
 export type CodedReading = Reading & { code: string | undefined };
 
 const TICKED = '1';

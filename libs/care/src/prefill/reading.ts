@@ -6,11 +6,11 @@ export interface Reading {
   value: unknown;
   /** The value as a person would read it. */
   text: string;
-  /** The first and last day on which it may have been made. */
+  /** The first and last day on which the reading may have been made. */
   from: string;
   day: string;
   time: number;
   isPreliminary: boolean;
-  /** Why it may be wrong. */
+  /** Why the reading may be wrong. */
   doubt?: string;
 }

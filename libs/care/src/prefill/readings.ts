@@ -13,9 +13,9 @@ export interface LeftOut extends Reading {
 }
 
 interface Found extends Reading {
-  /** The first day of its period, if it has one. */
+  /** The first day of the reading's period, if it has one. */
   begun?: string;
-  /** Why it cannot be used in any window. */
+  /** Why the reading cannot be used in any window. */
   obstacle?: string;
 }
 
@@ -27,7 +27,7 @@ const RESULTS = ['preliminary', 'final', 'amended', 'corrected', 'unknown'];
 const MAX_TEXT = 200;
 const EARLIEST_DAY = '0001-01-01';
 
-/** What a resident's Observations say, to be looked up by code and time. */
+/** A resident's readings, indexed by code and time. Every list is newest first. */
 export class Readings {
   private readonly byCode = new Map<string, Placed[]>();
 
@@ -45,12 +45,10 @@ export class Readings {
     }
   }
 
-  /** Newest first. */
   coded(codes: string[], window: Window): Reading[] {
     return this.touching(codes, window).filter((one) => !one.obstacle && isWithin(one, window));
   }
 
-  /** Newest first. */
   leftOut(codes: string[], window: Window): LeftOut[] {
     return this.touching(codes, window)
       .filter((one) => one.obstacle !== undefined || !isWithin(one, window))
@@ -66,7 +64,7 @@ export class Readings {
 
 const isWithin = ({ from, day }: Reading, { first, last }: Window): boolean => from >= first && day <= last;
 
-/** Newest first. Whatever is no result is passed over. */
+/** Returns readings newest first, and skips Observations whose status says that they are no result. */
 function readingsIn(observations: Resource[], clock: Clock, zone: string): Found[] {
   const readings = observations
     .filter(({ status }) => RESULTS.includes(String(status)))
@@ -93,7 +91,7 @@ function obstacleIn({ focus, modifierExtension }: JsonObject): string | undefine
   return modifierExtension ? 'It has a modifierExtension, which may change its meaning.' : undefined;
 }
 
-/** A period counts on its last day. What has no time may have been observed on any day before it was recorded. */
+/** A period counts on its last day. A reading with no time may be from any day before it was recorded. */
 function daysOf(observation: Resource, clock: Clock, zone: string): Days {
   const daysIn = (moment: unknown): Days | undefined => {
     const span = typeof moment === 'string' && dateSpan(moment, zone);

@@ -27,7 +27,7 @@ interface Prefilled extends Merged {
 
 const MAX_OTHER_ASSESSMENTS = 100;
 
-/** The answers that a resident's record gives to a draft, as both stand now. Nothing is stored. */
+/** Works out the answers that a resident's current record gives to a draft. It stores nothing. */
 @Injectable()
 export class RecordAnswerService {
   constructor(
@@ -45,7 +45,7 @@ export class RecordAnswerService {
     return this.merged(held, withoutPrefilled(held.assessment.answers));
   }
 
-  /** The draft's answers, without the prefilled ones that the record no longer gives. It adds none. */
+  /** Returns the draft's answers without the prefilled ones that the record no longer gives. It adds none. */
   async stillSupported(held: Held): Promise<Answers> {
     const { answers } = held.assessment;
     if (!hasPrefilled(answers)) return answers;
@@ -91,7 +91,7 @@ export class RecordAnswerService {
     return [...disclosures, ...(await this.selfHarmInRecord(draft))];
   }
 
-  /** Alerts know it under every code and in responses too, also once they are acknowledged. */
+  /** Reads self-harm from alerts, acknowledged ones too, as they cover every code and QuestionnaireResponses. */
   private async selfHarmInRecord({ resident_id, reference_date }: Assessment): Promise<Disclosure[]> {
     const alerts = await this.alerts.ofResident(resident_id);
     return alerts.flatMap(({ sources, created_at }) =>

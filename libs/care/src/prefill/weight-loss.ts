@@ -3,7 +3,7 @@ import { compareWeights } from '#scales';
 import type { ItemDto } from '../instrument/definition.dto.js';
 import type { Proposal } from './proposal.js';
 
-/** One that a person entered in the form has no resource. */
+/** A weight that a person entered in the form has no resource. */
 export interface Weighing {
   weight: number;
   day: string;

@@ -14,7 +14,7 @@ export class AccessReportService {
     private readonly clients: ClientService,
   ) {}
 
-  /** From the log alone, so it outlives an erasure. Refused calls showed nothing, and are left out. */
+  /** The report uses only the audit log, so it outlives an erasure. Refused requests showed nothing, and are left out. */
   async of(resident_id: string, { from, to, identities, ...request }: AccessReportQuery): Promise<Page<AccessDto>> {
     const namesStaff = isTrue(identities);
     if (namesStaff && !caller().may('user:read')) {

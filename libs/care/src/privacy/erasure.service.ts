@@ -36,7 +36,7 @@ export class ErasureService {
   /** The audit log knows the resident only by id, and is not touched. */
   async erase(id: string, { reason }: EraseDto): Promise<ErasedDto> {
     auditContext().purpose = reason;
-    // Their record may lie in any organization.
+    // The resident's record may lie in any organization.
     requireCovered(() => caller().mayEverywhere('resident:erase'), null);
     await this.twins.prepareToDelete();
     await this.residents.lock(id);

@@ -5,7 +5,7 @@ const BATCH = 50;
 
 export type Pages = (request: PageRequest) => Promise<Page<object>>;
 
-/** A resident's export as one JSON object, in pieces. */
+/** Streams a resident's export as one JSON object. */
 export async function* exportJson(
   head: object,
   lists: Record<string, Pages>,
@@ -29,7 +29,7 @@ export async function* exportJson(
   yield `],"shared_with_others":${JSON.stringify(shared)}}`;
 }
 
-/** A page that was promised may be empty, as rows can be deleted meanwhile. */
+/** A next page may be empty, as rows can be deleted meanwhile. */
 async function* itemsOf(pages: Pages): AsyncIterable<string> {
   let cursor: string | undefined;
   do {

@@ -18,7 +18,7 @@ export class ExportService {
     private readonly limits: OrganizationLimits,
   ) {}
 
-  /** Streamed, so memory does not grow with the record. A failure breaks the JSON off, so it cannot pass for whole. */
+  /** Streams the export, so memory does not grow with the record. A failure leaves the JSON visibly incomplete. */
   async of(id: string): Promise<Readable> {
     const resident = await this.residents.getWhole(id);
     const lists: Record<string, Pages> = {};
@@ -26,7 +26,7 @@ export class ExportService {
     for (const { name, exported } of this.holders.all) {
       if (!exported) continue;
       if ((await this.limits.residentsWithin(exported.scope, [id])).size === 0) withheld.push(name);
-      // Pages are read while the answer streams, and must keep this call's limits.
+      // Pages are read while the response streams, and must keep this request's limits.
       else lists[name] = AsyncResource.bind((request: PageRequest) => exported.page(id, request));
     }
     const head = { exported_at: isoInstant(Date.now()), resident, withheld };

@@ -10,7 +10,7 @@ const ALWAYS: Leftover[] = Object.entries({
   outside: 'Backups, downloaded files and what partners were sent. Partners get the event resident.erased.',
 }).map(([kind, description]) => ({ kind, description, items: [] }));
 
-/** One entry for each kind. Those that a person can act on come first. */
+/** Merges the leftovers into one entry for each kind. Those that a person can act on come first. */
 export function allLeft(found: Leftover[]): Leftover[] {
   const byKind = new Map<string, Leftover>();
   for (const one of found) {

@@ -11,7 +11,7 @@ interface Person {
 
 const nameOf = ({ firstname, lastname }: Person): string => [firstname, lastname].filter(Boolean).join(' ');
 
-/** The log holds ids alone. One call names a page of them, where a read of each would flood the log itself. */
+/** Names a page of the audit log's ids in one request. Reading each by itself would flood the log. */
 @Injectable()
 export class NamesService {
   constructor(

@@ -3,7 +3,7 @@ import type { Case } from '../case/case.entity.js';
 
 // A limited role reaches residents with an open case in its subtrees, and those whom the user created and who have no case.
 
-/** One limit of a caller. Its parameters begin with `name`. */
+/** One organization limit of a caller. The names of its SQL parameters begin with `name`. */
 export interface Limit {
   name: string;
   roots: readonly string[];
@@ -20,7 +20,7 @@ export const ANY_CASE = '1 = 1';
 export const ENDED_BY_DEATH = "reach_case.end_reason = 'deceased'";
 export const isCase = (column: string): string => `reach_case.id = ${column} `;
 
-/** What a ward keeps, by FHIR type and by resource of `/v2`: its table, and what names a row `reach_kept` of that. */
+/** The rows that a ward keeps after a resident has left, by FHIR type or `/v2` name. `key` is SQL on `reach_kept`. */
 export const KEPT = new Map<string, { table: string; caseId: string; key: string }>([
   ['case', { table: 'care_case', caseId: 'id', key: 'reach_kept.id' }],
   ['assessment', { table: 'assessment', caseId: 'case_id', key: 'reach_kept.id' }],
@@ -42,7 +42,7 @@ function twinKey(type: string, id: string): string {
   return `CASE WHEN reach_kept.deleted_at IS NULL THEN CONCAT('${type}/', ${id}) END`;
 }
 
-/** The case has the twin that `referenceColumn` names. */
+/** Builds the condition that `reach_case` has the twin which `referenceColumn` names. */
 export function hasTwin(type: string, referenceColumn: string): string | undefined {
   const kept = KEPT.get(type);
   return (

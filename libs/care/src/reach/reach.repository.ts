@@ -32,7 +32,7 @@ const NARROW_SHARE = 0.05;
 /** Applies organization limits. Every query for residents' data goes through here. */
 @Injectable()
 export class ReachRepository extends OrganizationLimits {
-  /** By each call's trail, which its parts share, the resident whom it reaches until it ends. */
+  /** The resident whom each request reaches until it ends, keyed by the audit context that the request's parts share. */
   private readonly retained = new WeakMap<object, string>();
 
   constructor(
@@ -42,7 +42,7 @@ export class ReachRepository extends OrganizationLimits {
     super();
   }
 
-  /** For a call that has reached a resident, and has more to store once it has ended their case. */
+  /** Keeps a resident within this request's reach, so that it can store more after it has ended their case. */
   retain(residentId: string): void {
     this.retained.set(auditContext(), residentId);
   }
@@ -60,7 +60,7 @@ export class ReachRepository extends OrganizationLimits {
     return this.conditionFor(requestContext().scopes, column, eachReached, () => ANY_CASE);
   }
 
-  /** For cases, assessments and care plans, which a ward keeps. A scope such as `record:read` still needs an open case. */
+  /** Limits cases, assessments and care plans, which a ward keeps. A scope such as `record:read` needs an open case. */
   caseCondition(residentColumn: string, caseColumn: string): SqlCondition | undefined {
     return this.conditionFor(requestContext().scopes, residentColumn, eachReached, (scope) =>
       isKeptUnder(scope) ? isCase(caseColumn) : undefined,
@@ -84,8 +84,8 @@ export class ReachRepository extends OrganizationLimits {
   }
 
   /**
-   * A row about a resident, if it is within reach. One that is not looks absent, but is audited as a refusal.
-   * @param caseColumn For a row that its case's ward keeps after the resident has left.
+   * Finds a row about a resident. A row out of reach looks absent, and is audited as a refusal.
+   * @param caseColumn Pass this for a row that its case's ward keeps after the resident has left.
    */
   async find<Row extends ObjectLiteral>(
     entity: EntityClass<Row>,
@@ -113,7 +113,7 @@ export class ReachRepository extends OrganizationLimits {
   }
 
   /**
-   * Whether this call reaches a resident. It notes no refusal.
+   * Whether this request reaches a resident. No refusal is audited.
    * @param kept A condition under which a case counts although it has ended.
    */
   async reaches(residentId: string, kept?: string): Promise<boolean> {
@@ -152,8 +152,8 @@ export class ReachRepository extends OrganizationLimits {
   }
 
   /**
-   * For links: whether the caller may use each scope on each resident. Scopes of equal reach share a query.
-   * @param foundUnder Scopes whose limits have just let every one of them through, and so need no query.
+   * Tells, for `_links`, whether the caller may use each scope on each resident. Scopes of equal reach share a query.
+   * @param foundUnder Scopes under which all the residents have just been found, and which so need no query.
    * @param withFormer Scopes that count for former residents too, as the link leads to what the caller keeps.
    */
   async permissions<Scope extends string>(
@@ -197,7 +197,7 @@ export class ReachRepository extends OrganizationLimits {
     return (await this.database.repository(Organization).findOneBy({ id: organizationId })) !== null;
   }
 
-  /** Taken before any other lock. */
+  /** Take this lock before any other. */
   lockTree(mode: 'shared' | 'exclusive'): Promise<void> {
     return this.database.lock('organizations', mode);
   }

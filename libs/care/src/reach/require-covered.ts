@@ -8,7 +8,7 @@ export function requireCovered(covers: Coverage, organizationId: string | null):
   throw new Forbidden(`Your roles do not allow this ${place}.`);
 }
 
-/** For what may be about anybody, and so belongs to no organization. */
+/** Guards data that may be about anybody, and so belongs to no organization. */
 export function requireEverywhere(scope: string): void {
   if (caller().mayEverywhere(scope)) return;
   auditContext().deny('outside the organization limit');

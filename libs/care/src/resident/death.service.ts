@@ -5,7 +5,7 @@ import { Resident } from './resident.entity.js';
 export type Death = Pick<Resident, 'deceased' | 'deceased_date'>;
 
 export interface DeathListener {
-  /** It may refuse the change. Every listener is asked before any of them writes. */
+  /** Throws to refuse the change. Every listener is asked before any of them writes. */
   check?(resident: Resident): Promise<void>;
   /** Brings the module's rows in line with whether and when the resident died. Doing it twice changes nothing. */
   follow(resident: Resident): Promise<void>;
@@ -21,7 +21,7 @@ export class DeathService {
     this.listeners.push(listener);
   }
 
-  /** Call it before writing anything else, as it may refuse. */
+  /** Call this before writing anything else, as a listener may refuse the change. */
   async changed(resident: Resident, before: Death): Promise<void> {
     if (resident.deceased === before.deceased && resident.deceased_date === before.deceased_date) return;
     await this.check(resident);
@@ -47,18 +47,17 @@ export function deathAfter(before: Death, { deceased, deceased_date }: Partial<D
   return { deceased: isDeceased, deceased_date: isDeceased && deceased_date !== null ? before.deceased_date : null };
 }
 
-/** Such as "The resident died on 2026-03-01". */
 export function describeDeath({ deceased_date }: Death): string {
   return deceased_date ? `The resident died on ${deceased_date}` : 'The resident has died';
 }
 
-/** Who has reported the death once a change is made. */
+/** Returns who counts as the reporter of the death after a change. */
 export function reporterOf({ deceased }: Death, before?: Resident): string | null {
   if (!deceased) return null;
   return before?.deceased ? before.death_reported_by : ownerOf(caller().storedGrant);
 }
 
-/** For a write by a number. Many systems say "alive" of everyone until they hear otherwise. */
+/** In a write by identifier, only its reporter may take a death back: many systems say "alive" by default. */
 export function requireReporter({ deceased }: Death, before: Resident): void {
   if (deceased || !before.deceased || before.death_reported_by === ownerOf(caller().storedGrant)) return;
   throw new Conflict(

@@ -17,7 +17,7 @@ export class IdentityRules {
     this.isFinnish = settings.nniSystem === FINNISH_SYSTEM;
   }
 
-  /** A Finnish code's letters are capitals, or one person could be entered twice. The marker itself is kept. */
+  /** A Finnish code is put in capitals, or one person could be entered twice. Its century marker is kept. */
   canonicalNni<Given extends string | null | undefined>(nni: Given): Given | string {
     return this.isFinnish && nni ? nni.toUpperCase() : nni;
   }

@@ -37,7 +37,7 @@ export class PatientRules {
     });
   }
 
-  /** For a merge or an unmerge, which alone may retire a resident or bring one back. The caller holds the locks. */
+  /** Only a merge or an unmerge may call this, to retire a resident or bring one back. The caller holds the locks. */
   async replace(resident: Resident, patient: Resource, merged_into: string | null): Promise<void> {
     const patientId = patientIdOf(resident);
     await this.apply(patientId, patient, { hasNewId: false, isByNumber: false }, merged_into);

@@ -20,7 +20,7 @@ export class ResidentDataService {
     return holdings;
   }
 
-  /** @param moveOf Gives nothing for a row that stays as it is. */
+  /** @param moveOf Returns undefined for a row that stays as it is. */
   async move(
     holdings: Holding[],
     from: string,
@@ -33,7 +33,7 @@ export class ResidentDataService {
     }
   }
 
-  /** Gives the rows of cases that are folded into others to those. */
+  /** Moves the rows of each folded case to the case that replaces it. */
   refile(holdings: Holding[], residentId: string, foldedCases: ReadonlyMap<string, string>): Promise<void> {
     return this.move(holdings, residentId, residentId, ({ id, case_id = '' }) =>
       foldedCases.has(case_id) ? { id, case_id: foldedCases.get(case_id) } : undefined,

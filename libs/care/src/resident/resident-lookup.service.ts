@@ -4,7 +4,7 @@ import { FormerHolders } from '#record';
 import type { Identifier, Resident } from './resident.entity.js';
 import { ResidentRepository } from './resident.repository.js';
 
-/** Finds residents across all organizations, with no limits. A national identifier that was replaced is kept only in the Patient. */
+/** Finds residents in all organizations, with no limits. A replaced national identifier is kept only in the Patient. */
 @Injectable()
 export class ResidentLookupService {
   constructor(
@@ -21,7 +21,7 @@ export class ResidentLookupService {
     return this.former.of(this.settings.nniSystem, nnis);
   }
 
-  /** The residents who have any of these numbers. Each has its national identifiers, old ones too, among its `identifiers`. */
+  /** Finds residents by any of these numbers. Their `identifiers` include their national ones, old and current. */
   async holdersOf(numbers: Identifier[]): Promise<Resident[]> {
     const system = this.settings.nniSystem;
     const former = [
@@ -37,7 +37,7 @@ export class ResidentLookupService {
     });
   }
 
-  /** For each id, whom that resident has become after any merges. Deleted residents are left out. */
+  /** Maps each id to the resident who remains after any merges. Deleted residents are left out. */
   async survivorsOf(ids: string[]): Promise<Map<string, Resident>> {
     const survivors = new Map<string, Resident>();
     for (const resident of await this.residents.findAll([...new Set(ids)])) {

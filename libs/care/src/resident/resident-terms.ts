@@ -11,7 +11,7 @@ export function nameTerm(part: NamePart, name: string): string {
   return `${MARKS[part]}:${foldedKey(name.replace(/\p{Pd}/gu, ' '))}`;
 }
 
-/** A hash, so that an identifier of any length fits the index. */
+/** The term is a hash, so that an identifier of any length fits the index. */
 export function identifierTerm({ system, value }: Identifier): string {
   return `i:${sha256(JSON.stringify([system, value]))}`;
 }

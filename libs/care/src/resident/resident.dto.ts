@@ -62,7 +62,7 @@ const Gender = (example?: number): PropertyDecorator =>
     ),
   );
 
-/** It becomes a FHIR Identifier's system. */
+/** The text becomes a FHIR Identifier's system. */
 const uri = {
   test: (text: string): boolean => /^[^\s\p{Cc}\p{Cf}]+$/u.test(text),
   rule: 'must be a URI or a name with no spaces',

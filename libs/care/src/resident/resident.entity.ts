@@ -20,9 +20,9 @@ export class Resident extends Stored {
   /** A day, or only a year or a month. */
   @TextColumn({ length: 10, nullable: true }) birth_date!: string | null;
   @FlagColumn() deceased!: boolean;
-  /** Like `birth_date`. It may be unknown although `deceased` is set. */
+  /** A day, a month or a year. It may be unknown although `deceased` is set. */
   @TextColumn({ length: 10, nullable: true }) deceased_date!: string | null;
-  /** `ownerOf` whoever first reported the death. */
+  /** Whoever first reported the death, in the form that `ownerOf` gives. */
   @TextColumn({ length: 130, nullable: true }) death_reported_by!: string | null;
   @JsonColumn() identifiers!: Identifier[];
   /** Until the resident has a case, this user reaches them whatever the user's organization limits. */
@@ -33,7 +33,7 @@ export class Resident extends Stored {
   @IdColumn({ nullable: true }) merged_into!: string | null;
 }
 
-/** What residents are found by: see `resident-terms.ts`. */
+/** A search term of a resident: see `resident-terms.ts`. */
 @Entity('resident_term', { withoutRowid: true })
 @Index(['resident_id', 'term'])
 export class ResidentTerm {

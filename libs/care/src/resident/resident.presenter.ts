@@ -14,10 +14,10 @@ import type { Resident } from './resident.entity.js';
 import type { Known } from './resident.repository.js';
 import { patientIdOf, ResidentTwin } from './resident.twin.js';
 
-/** What saves a query: nothing refers to a `new` resident, and one just `found` is within the route's limits. */
+/** Saves a query: nothing refers to a `new` resident, and one just `found` is within the route's limits. */
 type Origin = 'new' | 'found';
 
-/** Residents as callers see them. Whoever is presented is named in the audit event. */
+/** Builds residents' DTOs, and names each of those residents in the audit event. */
 @Injectable()
 export class ResidentPresenter {
   constructor(
@@ -39,7 +39,7 @@ export class ResidentPresenter {
       ids,
       origin === 'found' ? requestContext().scopes : [],
     );
-    // A case is among what refers to a Patient, through its own twin.
+    // Cases are covered too, as each case's EpisodeOfCare refers to its Patient.
     const referenced = await this.twin.referenced(
       origin === 'new' ? [] : residents.filter(({ id }) => may('resident:write', id)),
     );
@@ -73,12 +73,12 @@ export class ResidentPresenter {
     });
   }
 
-  /** For one who has just been found under the route's limits. */
+  /** Presents a resident who has just been found under the route's limits. */
   async known({ resident, isFormer }: Known): Promise<ShownResident> {
     return isFormer ? single(this.names([resident])) : this.one(resident, 'found');
   }
 
-  /** For the matches of a search that may have found former residents. */
+  /** Presents search results that may include former residents. */
   async manyKnown(residents: Resident[]): Promise<ShownResident[]> {
     const reached = await this.reach.residentsWithin(
       'resident:read',

@@ -39,7 +39,7 @@ export class ResidentRepository {
     return this.database.lock(ids.map(residentLock));
   }
 
-  /** Reads a row under its resident's lock. The first read tells whose that is, which a merge may change meanwhile. */
+  /** Reads a row under its resident's lock. The row is read again after locking, as a merge may have moved it. */
   async underLock<Row extends { resident_id: string }>(read: () => Promise<Row | null>): Promise<Row | null> {
     let locked: string | undefined;
     let row = await read();
@@ -51,7 +51,7 @@ export class ResidentRepository {
     return row;
   }
 
-  /** Taken before a resident's lock, in a fixed order. */
+  /** Take these locks before a resident's lock. They are taken in a fixed order. */
   lockIdentifiers(identifiers: Identifier[]): Promise<void> {
     return this.database.lock(identifiers.map(identifierTerm));
   }
@@ -60,17 +60,17 @@ export class ResidentRepository {
     return (await this.findAs(id))?.resident ?? null;
   }
 
-  /** It finds a former resident too, of whom nothing but the name may be shown. */
+  /** Also finds a former resident, of whom only the name may be shown. */
   findKnown(id: string): Promise<Known | null> {
     return this.findAs(id, ANY_CASE);
   }
 
-  /** Takes the lock of a resident about whom something is to be stored. One whom a merge has retired is refused. */
+  /** Locks and finds a resident about whom something is to be stored. A resident who was merged away is refused. */
   async findForWrite(id: string): Promise<Resident | null> {
     return (await this.findKnownForWrite(id))?.resident ?? null;
   }
 
-  /** @param kept The condition on an ended case under which it finds a former resident too. */
+  /** @param kept The condition on an ended case under which a former resident is found too. */
   async findKnownForWrite(id: string, kept?: string): Promise<Known | null> {
     await this.lock(id);
     const known = await this.findAs(id, kept);
@@ -78,18 +78,18 @@ export class ResidentRepository {
     return known;
   }
 
-  /** The refusal of a write to a retired resident, or about one. */
+  /** Builds the error for a write to, or about, a resident who was merged away. */
   async mergedAway(retired: Resident): Promise<Conflict> {
     return new Conflict(`Resident ${retired.id} was merged into ${(await this.survivorOf(retired)).id}. Use that one.`);
   }
 
-  /** Whom a resident has become after any number of merges, with no limits. */
+  /** Returns the resident who remains after any number of merges, with no limits. */
   async survivorOf(resident: Resident): Promise<Resident> {
     const next = resident.merged_into && (await this.findEvenIfDeleted(resident.merged_into));
     return next ? this.survivorOf(next) : resident;
   }
 
-  /** Those who were merged into a resident, directly or not, each before the one whom they were merged into. */
+  /** Returns the residents merged into this one, directly or not, each before its own survivor. */
   async retiredInto(id: string): Promise<Resident[]> {
     const found: Resident[] = [];
     for (const retired of await this.residents.findAmong('merged_into', [id]))
@@ -97,24 +97,24 @@ export class ResidentRepository {
     return found;
   }
 
-  /** With no limits, for the rules of a Patient. */
+  /** Applies no limits. */
   async findEvenIfDeleted(id: string): Promise<Resident | undefined> {
     return (await this.findAll([id]))[0];
   }
 
-  /** The resident of a stored row, with no limits. */
+  /** Returns the resident of a stored row, with no limits. */
   async holderOf({ resident_id }: { resident_id: string }): Promise<Resident> {
     const resident = await this.findEvenIfDeleted(resident_id);
     if (!resident) throw new Error('A row has lost its resident.');
     return resident;
   }
 
-  /** With no limits, and deleted ones too. */
+  /** Applies no limits, and finds deleted residents too. */
   findAll(ids: string[]): Promise<Resident[]> {
     return this.residents.findAmong('id', ids);
   }
 
-  /** Null if it is the resident's own. */
+  /** Returns null if the Patient's id is the resident's id. */
   async patientIdOf(id: string): Promise<string | null> {
     return (await this.residents.findOneBy({ id }))?.patient_id ?? null;
   }
@@ -140,20 +140,20 @@ export class ResidentRepository {
     return pageById(limited(query, limit), page);
   }
 
-  /** Across all organizations, as uniqueness is. */
+  /** Applies no limits, as an nni is unique across all organizations. */
   async holderOfNni(nni: string): Promise<string | undefined> {
     const holders = await this.residents.findAmong('nni', [nni], ['id', 'deleted_at']);
     return holders.find(({ deleted_at }) => deleted_at === null)?.id;
   }
 
-  /** Across all organizations, as uniqueness is. */
+  /** Applies no limits, as an identifier is unique across all organizations. */
   async holdersOf(identifiers: Identifier[]): Promise<string[]> {
     if (identifiers.length === 0) return [];
     const terms = await this.residentTerms.findBy({ term: In(identifiers.map(identifierTerm)) });
     return [...new Set(terms.map(({ resident_id }) => resident_id))];
   }
 
-  /** Those who have any of many identifiers, national ones too, across all organizations. */
+  /** Finds the residents who have any of the identifiers, national ones too, in all organizations. */
   async withAnyOf(identifiers: Identifier[], nniSystem: string): Promise<Resident[]> {
     const nnis = identifiers.flatMap(({ system, value }) => (system === nniSystem ? value : []));
     const terms = await this.residentTerms.findAmong('term', identifiers.map(identifierTerm));

@@ -97,7 +97,7 @@ export class ResidentService {
     return this.present.known(await this.findKnown(id));
   }
 
-  /** It refuses a former resident. */
+  /** Unlike `get`, this does not find a former resident. */
   async getWhole(id: string): Promise<ResidentDto> {
     return this.present.one(await this.find(id), 'found');
   }
@@ -150,7 +150,7 @@ export class ResidentService {
     if (resident?.merged_into) throw await this.residents.mergedAway(resident);
   }
 
-  /** For what a ward keeps of its former residents too. */
+  /** Also finds a former resident, for the data that a ward keeps. */
   async findKnown(id: string): Promise<Known> {
     const known = await this.residents.findKnown(id);
     if (!known) throw NotFound.of('resident', id);
@@ -236,7 +236,7 @@ function isOnlyDeath({ deceased, deceased_date, ...others }: UpdateResidentDto):
   return [deceased, deceased_date].some(isGiven) && !Object.values(others).some(isGiven);
 }
 
-/** As for a Patient that is updated by a number: see `PatientClaims`. */
+/** Keeps the stored details that are fuller than those sent, as `PatientClaims` does for a Patient. */
 function withFullerDetails(details: UpdateResidentDto, before: Resident, isCorrection: boolean): UpdateResidentDto {
   const { firstname, birth_date, gender } = details;
   const isVaguerDate = birth_date ? before.birth_date?.startsWith(birth_date) : isCorrection;

@@ -26,7 +26,7 @@ export class ResidentTwin {
     return this.twins.read('Patient', patientIdOf(resident), version);
   }
 
-  /** A Patient with these details and nothing else. */
+  /** Builds a Patient with these details and nothing else. */
   blank(details: ResidentDetails): Resource {
     return toPatient(details, { resourceType: 'Patient' }, this.settings.nniSystem);
   }
@@ -49,7 +49,7 @@ export class ResidentTwin {
     return this.twins.remove('Patient', patientIdOf(resident), 'resident');
   }
 
-  /** Those whom something in the record refers to. */
+  /** Returns the residents whom something in the record refers to. */
   async referenced(residents: Resident[]): Promise<Set<Resident>> {
     const ids = await this.twins.referenced('Patient', residents.map(patientIdOf));
     return new Set(residents.filter((resident) => ids.has(patientIdOf(resident))));

@@ -8,7 +8,7 @@ import { ResidentService } from '../resident/resident.service.js';
 import type { ResidentScalesDto, ScaleDto } from './scale.dto.js';
 import { pointsOf } from './series.js';
 
-/** The series are answered together, unpaged. */
+/** Assessments are limited, as one response holds all the series. */
 const MAX_ASSESSMENTS = 1000;
 
 @Injectable()

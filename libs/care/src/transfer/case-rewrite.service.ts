@@ -35,9 +35,9 @@ export interface LockedCases {
 interface Options {
   /** Whether the transaction began with `Twins.prepareToDelete`. */
   mayDelete: boolean;
-  /** Is given the ids of the cases that remain, and lets go of any other before that is deleted. */
+  /** Receives the ids of the cases that remain, and must drop its links to any other case before that is deleted. */
   relink: (ids: ReadonlySet<string>) => Promise<void>;
-  /** A transfer that is not to take place, and may be on offer. */
+  /** A cancelled transfer. Its offer is withdrawn, if there is one. */
   withdrawn?: TransferDto;
 }
 
@@ -49,7 +49,7 @@ const outlineOf = (stay: CaseOutline): CaseOutline => {
   return { id, organization_id, start_date, end_date, end_reason, leaves, previous_case_id };
 };
 
-/** Gives a resident's cases another shape at once, where single changes would pass through shapes that are not allowed. */
+/** Replaces a resident's cases in one step, where single changes would pass through states that are not allowed. */
 @Injectable()
 export class CaseRewriteService {
   constructor(
@@ -67,7 +67,7 @@ export class CaseRewriteService {
     private readonly twins: Twins,
   ) {}
 
-  /** @param resident_id One about whom this call has just stored a visit, and whom it therefore reaches. */
+  /** @param resident_id A resident whom this request reaches, as it has just stored a visit of theirs. */
   async read(resident_id: string): Promise<LockedCases> {
     this.reach.retain(resident_id);
     await this.reach.lockTree('shared');
@@ -79,10 +79,10 @@ export class CaseRewriteService {
   }
 
   /**
-   * Assessments follow their days, and a case that is left out gives its records to the one that has taken its days.
-   * If a whole stay is left out, its first case gets them.
-   * @param wanted All the cases that the resident is to have, each after the one that it carries on.
-   * @returns What could not be done as it was asked.
+   * Assessments move to the case that covers their day. A case that is left out gives its records to the one that has
+   * taken its days. If a whole stay is left out, its first case gets them.
+   * @param wanted All the cases that the resident is to have, each after the one that it continues.
+   * @returns Remarks on what could not be done as it was asked.
    */
   async rewrite(sheet: LockedCases, wanted: CaseOutline[], options: Options): Promise<string[]> {
     const { resident, cases, outlines } = sheet;
@@ -181,7 +181,7 @@ export class CaseRewriteService {
     return ['The case has assessments or other records, so it was closed rather than deleted.'];
   }
 
-  /** A draft does not stand in the way of what has happened. */
+  /** Checks a changed case and moves its assessments. A draft outside its dates does not block the change. */
   private async settle(stay: Case, changed: Case[]): Promise<void> {
     await this.rules.requireRoom(stay, stay);
     for (const other of changed) if (other !== stay) await this.assessments.follow(stay, other);

@@ -9,7 +9,7 @@ export class AcceptanceDto {
   date?: string;
 }
 
-/** Its `id` is that of the case. */
+/** An offer's `id` is that of its case. */
 export class TransferOfferDto extends LinkedDto {
   @Id({}) resident_id!: string;
   @Shown({ type: String, nullable: true, example: 'Test' }) firstname!: string | null;

@@ -20,7 +20,7 @@ interface TransferResult {
   stay: CaseDto;
 }
 
-/** A transfer needs the say of both wards: from one caller who may write in both, or as an offer and its acceptance. */
+/** A transfer needs the consent of both wards: from one caller who may write in both, or by offer and acceptance. */
 @Injectable()
 export class TransferService {
   constructor(
@@ -67,7 +67,7 @@ export class TransferService {
     return this.present.one(await this.transfers.carryOut(stay, { ...offer, date: date ?? earliest }));
   }
 
-  /** The one ward withdraws its offer, or the other declines it. */
+  /** The sending ward withdraws its offer, or the receiving ward declines it. */
   async dismiss(id: string): Promise<void> {
     await this.writer.change((await this.findOffered(id)).stay, NO_OFFER);
   }

@@ -16,7 +16,7 @@ import { ResidentRepository } from '../resident/resident.repository.js';
 
 type Guard = (from: Case, to: Case) => Promise<void>;
 
-/** Ends one case and opens the next, and takes that back. The caller has checked its rights and holds the locks. */
+/** Makes and undoes transfers. The caller has checked the rights and holds the locks. */
 @Injectable()
 export class TransferWriter {
   private readonly guards: Guard[] = [];
@@ -36,12 +36,11 @@ export class TransferWriter {
     this.guards.push(guard);
   }
 
-  /** The case that a transfer of this one opened. */
   async nextOf(stay: Case): Promise<Case | undefined> {
     return transferredTo(stay, await this.cases.ofResident({ id: stay.resident_id }));
   }
 
-  /** The next case, not stored yet. It refuses a transfer that cannot be made. */
+  /** Builds the next case without storing it, and refuses a transfer that cannot be made. */
   async plan(stay: Case, { organization_id, date }: TransferDto): Promise<Case> {
     const { id, resident_id, end_date, end_reason } = stay;
     if (organization_id === stay.organization_id)
@@ -62,7 +61,7 @@ export class TransferWriter {
     return next;
   }
 
-  /** Gives the new case. */
+  /** Ends the case, and returns the new one. */
   async carryOut(stay: Case, transfer: TransferDto): Promise<Case> {
     const next = await this.plan(stay, transfer);
     this.rules.requireHappened(transfer.date);
@@ -79,7 +78,7 @@ export class TransferWriter {
     return next;
   }
 
-  /** Folds the new case into the old one. The caller holds the references' lock alone. */
+  /** Folds the new case into the old one. The caller has called `Twins.prepareToDelete`. */
   async undo(stay: Case, next: Case): Promise<Case> {
     if (await this.nextOf(next))
       throw new Conflict(`The resident has been transferred again since. Undo the transfer of case ${next.id} first.`);
@@ -94,7 +93,7 @@ export class TransferWriter {
     return restored;
   }
 
-  /** Gives all that was recorded in a case to another, and deletes it. The caller holds the references' lock alone. */
+  /** Moves all that was recorded in a case to another, and deletes it. The caller has called `Twins.prepareToDelete`. */
   async fold(stay: Case, heir: Case): Promise<void> {
     for (const guard of this.guards) await guard(heir, stay);
     const { resident_id } = stay;

@@ -56,7 +56,7 @@ export class ResidentUpgrade implements OnApplicationBootstrap {
     if (resident.deceased) await this.noteDeath(resident);
   }
 
-  /** A merge left an inactive Patient with a link and nothing else. One that has been given data since stays in sight. */
+  /** An old merge left an inactive Patient with only a link. A Patient who has been given data since stays visible. */
   private async survivorOf(resident: Resident, patient: Resource): Promise<string | null> {
     const reference = patient.active === false && !patient.identifier && replacedBy(patient);
     const survivor =
@@ -69,7 +69,7 @@ export class ResidentUpgrade implements OnApplicationBootstrap {
     return referrers.every((referrer) => typeOf(referrer) === 'Patient') ? survivor.id : null;
   }
 
-  /** The cases leave the indicators and take no later assessment. They keep their dates, as an upgrade must not invent an end. */
+  /** The cases leave the indicators and take no later assessment, but keep their dates: an upgrade invents no end. */
   private async noteDeath(resident: Resident): Promise<void> {
     const day = await this.caseDeaths.lastDayOf(resident, this.clock.dayAt(resident.updated_at));
     for (const stay of await this.cases.ofResident(resident)) {

@@ -5,7 +5,7 @@ import { StoredResource } from '#record';
 import { Assessment } from '../assessment/assessment.entity.js';
 import { Resident } from '../resident/resident.entity.js';
 
-/** The state's `after` is the place that the next batch starts from. */
+/** `after` is the cursor that the next batch starts from. */
 type UpgradeJob = Job<unknown, JobState & { after?: string }>;
 
 @Injectable()
@@ -22,14 +22,14 @@ export class UpgradeRepository {
     return this.jobs.findOneBy({ id });
   }
 
-  /** Those who may have died or been merged away. */
+  /** Pages through the residents who may have died or been merged away. */
   nextResidents(after_id: string, limit: number): Promise<Resident[]> {
     const sql =
       "SELECT * FROM resident WHERE id > :after_id AND deleted_at IS NULL AND (deceased = :yes OR (nni IS NULL AND identifiers = '[]')) ORDER BY id ASC";
     return this.database.select({ sql, parameters: { after_id, yes: true }, limit }, Resident);
   }
 
-  /** In the order in which they were last written. */
+  /** Pages through resources in the order in which they were last written. */
   nextResources(type: string, time: number, key: number, limit: number): Promise<StoredResource[]> {
     const sql =
       'SELECT * FROM fhir_resource WHERE type = :type AND updated_at >= :time ' +
@@ -37,13 +37,13 @@ export class UpgradeRepository {
     return this.database.select({ sql, parameters: { type, time, key }, limit }, StoredResource);
   }
 
-  /** Those that are dated on a day or later. */
+  /** Pages through the assessments that are dated on `day` or later. */
   nextAssessments(day: string, after_id: string, limit: number): Promise<Assessment[]> {
     const sql = 'SELECT * FROM assessment WHERE id > :after_id AND reference_date >= :day ORDER BY id ASC';
     return this.database.select({ sql, parameters: { after_id, day }, limit }, Assessment);
   }
 
-  /** The row says what it said before, so it gets no new version. */
+  /** Fills new columns without a new version, as the row's meaning does not change. */
   fill<Row extends Stored>(entity: EntityClass<Row>, row: Row): Promise<void> {
     return this.database.repository(entity).replace(row);
   }

@@ -4,7 +4,7 @@ import { Database, newId } from '#database';
 import { RequestContext, Caller, requestContext, auditContext } from '#platform';
 import { UpgradeRepository } from './upgrade.repository.js';
 
-/** Does one batch, and gives the place to go on from, or nothing at the end. The first place is empty. */
+/** Runs one batch, and returns the next cursor, or undefined at the end. The first cursor is empty. */
 type Step = (after: string) => Promise<string | undefined>;
 
 /**
@@ -19,7 +19,7 @@ export class UpgradeService {
     private readonly database: Database,
   ) {}
 
-  /** @param resource_type For the audit event of a batch that concerns any resident. */
+  /** @param resource_type The type in the audit event of a batch that concerns any resident. */
   async finish(id: string, resource_type: string, step: Step): Promise<void> {
     while (await this.repository.find(id)) {
       const call = new RequestContext(newId(), []);

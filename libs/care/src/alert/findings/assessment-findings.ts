@@ -11,7 +11,7 @@ import { type Disclosure, disclosureIn, levelOf, questionCoded, questionIn, self
 
 const MAX_DETAIL = 400;
 
-/** Its urgent flags, and self-harm that an instrument asks about but has no urgent flag for. */
+/** Returns the assessment's urgent flags, and any self-harm that its instrument has no urgent flag for. */
 export function findingsOf(assessment: Assessment, instrument: Instrument): Finding[] {
   const { answers, reference_date } = assessment;
   const disclosures = disclosuresOf(assessment, instrument);
@@ -45,7 +45,7 @@ export function findingsOf(assessment: Assessment, instrument: Instrument): Find
   return [...findings, { ...selfHarm, occurrence: undefined, copiedFrom: copiedFrom([...disclosures.keys()]) }];
 }
 
-/** In the form's own words, as an alert is read without the form. */
+/** Describes the causes in the form's own words, as an alert is read without the form. */
 function causesOf({ answers, scales }: FlagDto, instrument: Instrument): string[] {
   const answered = Object.entries(answers).map(([id, code]) => {
     const item = instrument.items.get(id);
@@ -55,7 +55,7 @@ function causesOf({ answers, scales }: FlagDto, instrument: Instrument): string[
   return [...Object.entries(scales).map(([scale, value]) => `${scaleNamed(scale).title}: ${value}`), ...answered];
 }
 
-/** By item. An answer counts even if the form's rules skip its item. */
+/** Returns disclosures by item id. An answer counts even if the form's rules skip its item. */
 function disclosuresOf({ answers }: Assessment, instrument: Instrument): Map<string, Disclosure[]> {
   const disclosures = new Map<string, Disclosure[]>();
   for (const [id, { code }] of Object.entries(answers)) {

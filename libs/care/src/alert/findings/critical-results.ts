@@ -44,7 +44,7 @@ export function criticalResultIn(result: JsonObject, found_at: string | null): F
   };
 }
 
-/** Of an Observation that is not stored yet, as its lab report waits for review. */
+/** Checks an Observation that is not stored yet, as its lab report waits for review. */
 export function unverifiedResultIn(result: JsonObject): Finding | undefined {
   const { effectiveDateTime } = result;
   const finding = criticalResultIn(result, typeof effectiveDateTime === 'string' ? effectiveDateTime : null);
@@ -68,7 +68,7 @@ function describeQuantity(quantity: unknown): string {
   return `${textOf(comparator)}${textOf(value)} ${textOf(unit ?? code)}`.trim();
 }
 
-/** A number keeps its digits. */
+/** A number keeps the digits that it was sent with. */
 function textOf(value: unknown): string {
   return typeof value === 'string' ? value : value === undefined ? '' : stringifyFhirJson(value);
 }

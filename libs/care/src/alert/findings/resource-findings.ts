@@ -10,8 +10,8 @@ export const SOURCE_TYPES = ['Observation', 'DiagnosticReport', 'QuestionnaireRe
 export const isWithdrawn = ({ status }: JsonObject): boolean => status === 'entered-in-error' || status === 'cancelled';
 
 /**
- * What is urgent in a resource. Nearly every write passes here, so an ordinary result must cost next to nothing.
- * @param questionnaire The one that a response answers, if it is known.
+ * Finds what is urgent in a resource. Nearly every write passes here, so an ordinary result must be cheap.
+ * @param questionnaire The Questionnaire of a response, if it is known.
  */
 export function findingsIn(resource: JsonObject, questionnaire?: JsonObject): Finding[] {
   if (isWithdrawn(resource)) return [];
@@ -66,7 +66,7 @@ function inResponse(response: JsonObject, found_at: string | null, questionnaire
   return finding ? [finding] : [];
 }
 
-/** At any depth, under items and under answers. */
+/** Returns the items at any depth, under items and under answers. */
 function itemsIn(parent: JsonObject): JsonObject[] {
   return objectsIn(parent.item).flatMap((item) => [item, ...[item, ...objectsIn(item.answer)].flatMap(itemsIn)]);
 }

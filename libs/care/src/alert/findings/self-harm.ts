@@ -13,7 +13,7 @@ interface Question {
 /** An answer that admits to thoughts of self-harm. */
 export interface Disclosure {
   detail: string;
-  /** From 1 to 3, as the PHQ counts days, if the answer tells. */
+  /** From 1 to 3, as the PHQ counts days. Undefined if the answer gives no frequency. */
   frequency: number | undefined;
 }
 
@@ -21,7 +21,7 @@ const PHQ_9 = { name: 'PHQ-9 item 9', asksHowOften: true };
 const TOLD = { name: 'Resident interview', asksHowOften: false };
 const SEEN = { name: 'Staff assessment', asksHowOften: false };
 
-/** By LOINC code, and by MDS item. D0200 was the interview's number before D0150. */
+/** The questions, by LOINC code and by MDS item. D0200 was the interview's number before D0150. */
 const QUESTIONS = new Map<string, Question>([
   ['44260-8', PHQ_9],
   ...['54652-3', 'D0150I1', 'D0200I1'].map((id) => [id, TOLD] as const),
@@ -30,7 +30,7 @@ const QUESTIONS = new Map<string, Question>([
   ...['54674-7', 'D0500I2'].map((id) => [id, { ...SEEN, asksHowOften: true }] as const),
 ]);
 
-/** Only a whole answer counts, as "No, but…" is no denial. A full stop may follow, and a form's score or instruction. */
+/** Matches only a whole answer, as "No, but…" is no denial. A score, an instruction or a full stop may follow. */
 const wholly = (...answers: string[]): RegExp =>
   new RegExp(
     String.raw`^(?:\d ?[-–.=:] ?)?(?:${answers.join('|')})(?: \((?:\d|enter 0 in column 2|leave column 2 blank|qualifier value)\))?[.!]*$`,
@@ -40,7 +40,7 @@ const THOUGHTS =
   '(?:any |such )?(?:thoughts(?: of (?:self[- ]harm|suicide))?|self[- ]harm|suicidal (?:ideation|thoughts)|SI)';
 const NEGATION = /\b(?:no|not|never|none)\b|n['’]t\b/i;
 
-/** By level: the answer codes of LOINC and SNOMED CT, and the forms' own words. */
+/** One pattern for each level, with the answer codes of LOINC and SNOMED CT and the forms' own words. */
 const ANSWERS = [
   wholly(
     'LA32-8|LA6568-5|LA10997-7|LA10996-9|373067005|n|false',
@@ -75,8 +75,8 @@ export function questionIn({ linkId, definition, text }: JsonObject): Question |
 }
 
 /**
- * How strongly an answer says yes, from 0 to 3, or undefined if its words are not known. Words count before numbers, as
- * some forms number their answers from 1.
+ * Grades an answer from 0 (no) to 3, or returns undefined for unknown words.
+ * Words count before numbers, as some forms number their answers from 1.
  */
 export function levelOf(answer: JsonObject): number | undefined {
   const [type, value] = chosen(answer, 'value');
@@ -97,7 +97,7 @@ export function levelOf(answer: JsonObject): number | undefined {
   return saysNothing ? 0 : undefined;
 }
 
-/** It is -1 for unknown words. "Not every day" tells no frequency, although it names one. */
+/** Returns -1 for unknown words. "Not every day" gives no frequency, although it names one. */
 function levelOfWords(text: string): number {
   const level = ANSWERS.findIndex((pattern) => pattern.test(text));
   return level > 1 && NEGATION.test(text) ? -1 : level;
@@ -116,7 +116,7 @@ export function disclosureIn(question: Question | undefined, answer: JsonObject)
   return [{ detail: `${question.name}: ${words}`, frequency: question.asksHowOften ? level : undefined }];
 }
 
-/** All that one source discloses is one finding, which is as grave as its gravest answer. */
+/** All the disclosures of one source make one finding, which is as severe as the worst of them. */
 export function selfHarmFinding(disclosures: Disclosure[], found_at: string | null): Finding | undefined {
   const [gravest] = disclosures.toSorted((a, b) => (b.frequency ?? 0) - (a.frequency ?? 0));
   if (!gravest) return undefined;

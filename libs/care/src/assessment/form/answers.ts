@@ -61,7 +61,7 @@ export function withAnswers(before: Answers, changes: AnswerChanges, instrument:
   return Object.fromEntries(answers);
 }
 
-/** The items whose prefilled answers no longer stand once someone has changed this one. */
+/** Returns the items whose prefilled answers become invalid when someone changes this item. */
 function outdatedBy(id: string, answers: Answers, instrument: Instrument): string[] {
   const section = instrument.sectionOf(id);
   const rivals = instrument.exclusiveSections

@@ -22,7 +22,7 @@ export class Evaluation implements Facts {
   /** Optional sections that were not begun. */
   readonly leftOut: string[] = [];
   private readonly effective = new Map<string, string>();
-  /** Items that cannot be trusted, each with the item in conflict: itself, or one of its gates. */
+  /** Maps each item that cannot be trusted to the item in conflict: itself, or one that its rules test. */
   private readonly contradicted = new Map<string, string>();
 
   /** @param results The scores as they were fixed on completion. */
@@ -38,7 +38,6 @@ export class Evaluation implements Facts {
     }
   }
 
-  /** Everything that keeps the form from being completed. */
   get obstacles(): FieldError[] {
     return [
       ...this.conflicts,
@@ -143,7 +142,7 @@ export class Evaluation implements Facts {
     return totals && { allow: totals, because: () => 'that is what its items give', implies: totals[0] };
   }
 
-  /** One for each scale. Of alternatives, such as the columns of MDS section GG, the first that has answers. */
+  /** Picks one binding for each scale: of alternatives, such as the columns of MDS section GG, the first with answers. */
   private bindings(): BindingDto[] {
     const rank = ({ inputs }: BindingDto): number =>
       Math.max(...Object.values(inputs).map((item) => (isValue(this.codeOf(item)) ? 2 : Number(this.given.has(item)))));
@@ -158,7 +157,7 @@ export class Evaluation implements Facts {
   private score({ scale, inputs, recode, total }: BindingDto): Score {
     const contradicted = [...new Set(Object.values(inputs).flatMap((item) => this.contradicted.get(item) ?? []))];
     if (contradicted.length > 0) {
-      // Either the answer or its gate is wrong, and a score would be a guess at which.
+      // Either the answer or the item that its rule tests is wrong, and a score would be a guess at which.
       return { value: null, reason: `In conflict with other answers: ${contradicted.join(', ')}.` };
     }
     const bound = Object.entries(inputs).map(([name, item]): [string, Input] => {

@@ -8,7 +8,7 @@ import { codeFor, describeCodes } from '../../instrument/item-values.js';
 /** The answers in a QuestionnaireResponse, however its items are nested. */
 export class ResponseAnswers {
   readonly codes = new Map<string, string>();
-  /** Where each item was answered. */
+  /** The FHIRPath of each item's answer. */
   readonly paths = new Map<string, string>();
   readonly faults: FieldError[] = [];
 
@@ -31,7 +31,7 @@ export class ResponseAnswers {
     });
   }
 
-  /** Gives what is wrong, if anything. */
+  /** Stores the answer's code, or returns an error message. */
   private take(id: string, answers: JsonObject[], path: string): string | undefined {
     const item = this.instrument.items.get(id);
     if (!item) return `is not a question of ${this.instrument.canonical}`;
