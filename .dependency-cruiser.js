@@ -15,7 +15,10 @@ const recordLayers = ['store', 'search', 'write', 'operations', 'rest'].flatMap(
 export default {
   forbidden: [{ name: 'no-circular', severity: 'error', from: {}, to: { circular: true } }, ...recordLayers],
   options: {
+    parser: 'tsc',
     tsPreCompilationDeps: true,
+    moduleSystems: ['es6'],
+    enhancedResolveOptions: { extensions: ['.ts', '.tsx', '.js'] },
     includeOnly: '^(apps|libs)/',
     skipAnalysisNotInRules: true,
   },

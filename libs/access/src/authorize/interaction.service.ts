@@ -15,7 +15,7 @@ import {
 } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
 import { CONSOLE_ID } from '../client/console-client.js';
-import { Callers } from '../guard/callers.js';
+import { CallerService } from '../guard/caller.service.js';
 import { IdentityProviderService } from '../idp/identity-provider.service.js';
 import { LinkedUserService } from '../idp/linked-user.service.js';
 import { INTERACTION_PATH } from '../oauth/oauth.dto.js';
@@ -41,7 +41,7 @@ export class InteractionService {
     private readonly signIn: SignInService,
     private readonly idp: IdentityProviderService,
     private readonly linked: LinkedUserService,
-    private readonly callers: Callers,
+    private readonly callers: CallerService,
     private readonly directory: ResidentDirectory,
     private readonly consent: ConsentService,
     private readonly ring: KeyRing,

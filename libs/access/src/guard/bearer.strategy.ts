@@ -8,7 +8,7 @@ import { gateOf } from '../client/gate.js';
 import { type Bearer, CallerCacheService } from '../privilege/caller-cache.service.js';
 import { TokenRepository } from '../token/token.repository.js';
 import { UserRepository } from '../user/user.repository.js';
-import { Callers } from './callers.js';
+import { CallerService } from './caller.service.js';
 
 const ACCESS_TOKEN_KINDS = ['AccessToken', 'ClientCredentials'];
 
@@ -20,7 +20,7 @@ export class BearerStrategy extends PassportStrategy(Strategy) {
     private readonly keys: ApiKeyRepository,
     private readonly clients: ClientRepository,
     private readonly users: UserRepository,
-    private readonly callers: Callers,
+    private readonly callers: CallerService,
     private readonly cache: CallerCacheService,
   ) {
     super({ passReqToCallback: true });

@@ -9,8 +9,8 @@ import { RoleModule } from '../role/role.module.js';
 import { TokenModule } from '../token/token.module.js';
 import { UserModule } from '../user/user.module.js';
 import { BearerStrategy } from './bearer.strategy.js';
-import { Callers } from './callers.js';
-import { RegisteredOrigins } from './registered-origins.js';
+import { CallerService } from './caller.service.js';
+import { RegisteredOriginService } from './registered-origin.service.js';
 import { RunAsService } from './run-as.service.js';
 
 @Module({
@@ -25,7 +25,7 @@ import { RunAsService } from './run-as.service.js';
     TokenModule,
     UserModule,
   ],
-  providers: [BearerStrategy, Callers, RegisteredOrigins, RunAsService],
-  exports: [Callers, RunAsService],
+  providers: [BearerStrategy, CallerService, RegisteredOriginService, RunAsService],
+  exports: [CallerService, RunAsService],
 })
 export class GuardModule {}

@@ -6,7 +6,7 @@ import { RequestContext, Caller, requestContext, Forbidden, type StoredGrant, To
 import { ClientRepository } from '../client/client.repository.js';
 import { ReadGuardService } from '../limits/read-guard.service.js';
 import { UserRepository } from '../user/user.repository.js';
-import { Callers } from './callers.js';
+import { CallerService } from './caller.service.js';
 
 /** What the audit log says of a piece of background work. */
 export interface BackgroundAuditEntry {
@@ -32,7 +32,7 @@ export class RunAsService {
   constructor(
     private readonly clients: ClientRepository,
     private readonly users: UserRepository,
-    private readonly callers: Callers,
+    private readonly callers: CallerService,
     private readonly guard: ReadGuardService,
     private readonly writer: AuditWriter,
     private readonly database: Database,

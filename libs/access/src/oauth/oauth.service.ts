@@ -4,7 +4,7 @@ import { clientCertificateOf, type ErrorForm, ErrorForms, JSON_TYPE, PublicUrl }
 import { auditContext, type ErrorCategory, requestContext, Settings } from '#platform';
 import { GRANT_TYPES } from '../client/client.dto.js';
 import { ClientRepository } from '../client/client.repository.js';
-import { Callers } from '../guard/callers.js';
+import { CallerService } from '../guard/caller.service.js';
 import { TokenRepository } from '../token/token.repository.js';
 import { UserRepository } from '../user/user.repository.js';
 import { ClientMetadataService } from './client-metadata.service.js';
@@ -49,7 +49,7 @@ export class OAuthService implements OnModuleInit {
     private readonly tokens: TokenRepository,
     private readonly enrolled: ClientRepository,
     private readonly users: UserRepository,
-    private readonly callers: Callers,
+    private readonly callers: CallerService,
     private readonly url: PublicUrl,
     private readonly settings: Settings,
     private readonly forms: ErrorForms,

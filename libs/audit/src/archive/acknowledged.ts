@@ -1,8 +1,8 @@
 import type { AuditKeys } from '../chain/audit-keys.js';
 import type { ChainRepository } from '../chain/chain.repository.js';
 import { endOf } from '../chain/checkpoint.js';
-import { Inspection, MAX_FINDINGS, totalFinding } from '../chain/inspection.js';
-import { LogWalk, startAfter } from '../chain/log-walk.js';
+import { Inspection, MAX_FINDINGS, totalFinding } from '../verification/inspection.js';
+import { LogWalk, startAfter } from '../verification/log-walk.js';
 import { type Fault, isOpen } from '../check/faults.js';
 
 /** The ids of the findings that someone has acknowledged, one by one or as the total that the log still has. */

@@ -1,8 +1,8 @@
 import { SetupError } from '#platform';
 import type { AuditKeys } from '../chain/audit-keys.js';
 import { type Checkpoint, endOf, isSameSeal, startOf } from '../chain/checkpoint.js';
-import { Inspection } from '../chain/inspection.js';
-import type { Verdict } from '../chain/verdict.js';
+import { Inspection } from '../verification/inspection.js';
+import type { Verdict } from '../verification/verdict.js';
 import { archivePath, archivesIn } from './archive-file.js';
 import type { Archive } from './archive.entity.js';
 import { checkFile } from './check-file.js';

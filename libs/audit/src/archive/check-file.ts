@@ -1,7 +1,7 @@
 import type { Seal } from '../chain/chain.entity.js';
 import { type Checkpoint, startOf } from '../chain/checkpoint.js';
 import { eventIdsOf } from '../chain/event-ids.js';
-import type { Inspection } from '../chain/inspection.js';
+import type { Inspection } from '../verification/inspection.js';
 import type { AuditEvent } from '../event/audit-event.entity.js';
 import { timeOfId } from '../event/event-time.js';
 import { Damaged, readLines } from './archive-file.js';

@@ -7,7 +7,7 @@ import { FullCheckService } from '../check/full-check.service.js';
 import { AuditKeys } from './audit-keys.js';
 import type { AcknowledgeDto, ChainDto, FindingDto, FindingsDto } from './chain.dto.js';
 import { formatCheckpoint } from './checkpoint.js';
-import { MAX_FINDINGS } from './inspection.js';
+import { MAX_FINDINGS } from '../verification/inspection.js';
 import { RecentCheckService } from './recent-check.service.js';
 import { requireWholeLog } from './whole-log.js';
 

@@ -5,7 +5,7 @@ import type { Seal } from './chain.entity.js';
 import { ChainRepository } from './chain.repository.js';
 import { type Checkpoint, endOf } from './checkpoint.js';
 import { eventIdsOf } from './event-ids.js';
-import { Inspection } from './inspection.js';
+import { Inspection } from '../verification/inspection.js';
 
 const MAX_CHECKED = { seals: 100, events: 1000, groups: 2000, newestEvents: 200 };
 const SEALS_PER_QUERY = 20;

@@ -3,7 +3,7 @@ import { Log, Recurring } from '#platform';
 import { AuditKeys, KeyGivenUp } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { type Checkpoint, isSameSeal } from '../chain/checkpoint.js';
-import { Inspection } from '../chain/inspection.js';
+import { Inspection } from '../verification/inspection.js';
 import { KeyRegisterService } from '../key/key-register.service.js';
 import { FaultLogService } from './fault-log.service.js';
 import type { Fault } from './faults.js';

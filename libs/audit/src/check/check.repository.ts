@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import { AuditKeys } from '../chain/audit-keys.js';
 import type { Checkpoint } from '../chain/checkpoint.js';
-import { type Finding, findingOf } from '../chain/inspection.js';
-import type { Progress } from '../chain/log-walk.js';
+import { type Finding, findingOf } from '../verification/inspection.js';
+import type { Progress } from '../verification/log-walk.js';
 import { checkContent } from '../chain/signed-content.js';
 import { CheckRecord } from './check.entity.js';
 

@@ -4,10 +4,10 @@ import { RequestContext, caller, requestContext, Health, Invalid, Log } from '#p
 import { clip } from '#text';
 import { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
-import { type Finding, Inspection } from '../chain/inspection.js';
+import { type Finding, Inspection } from '../verification/inspection.js';
 import type { AuditEvent } from '../event/audit-event.entity.js';
 import { KeyRegisterService } from '../key/key-register.service.js';
-import { AuditWriter, type EventFacts } from '../writing/audit-writer.js';
+import { AuditWriter, type EventFacts } from '../writing/audit.writer.js';
 import { factsOfSystemWork } from '../writing/call-facts.js';
 import { ACKNOWLEDGED, eventIdIn, type Fault, FAULT_REQUEST, FOUND, isOpen, readFaults } from './faults.js';
 

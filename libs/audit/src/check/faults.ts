@@ -1,7 +1,7 @@
 import type { Database } from '#database';
 import type { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
-import { type Finding, Inspection } from '../chain/inspection.js';
+import { type Finding, Inspection } from '../verification/inspection.js';
 import { eventContent } from '../chain/signed-content.js';
 
 // A fault and its acknowledgement are events of the log itself, so that neither can be forged or removed unseen.

@@ -4,7 +4,7 @@ import { ChainRepository } from '../chain/chain.repository.js';
 import { GROUPS_PER_SEAL, nextSeal } from '../chain/seal.service.js';
 import { CheckRepository } from '../check/check.repository.js';
 import { timeOfId } from '../event/event-time.js';
-import { AuditWriter, type EventFacts } from '../writing/audit-writer.js';
+import { AuditWriter, type EventFacts } from '../writing/audit.writer.js';
 import { KeyRegisterService } from './key-register.service.js';
 
 /** In a transaction: lets the log go on under `keys`. Gives the position up to which it can no longer be verified. */

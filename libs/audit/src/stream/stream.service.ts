@@ -5,7 +5,7 @@ import type { Seal } from '../chain/chain.entity.js';
 import { ChainRepository } from '../chain/chain.repository.js';
 import { type Checkpoint, endOf, isSameSeal } from '../chain/checkpoint.js';
 import { eventIdsOf } from '../chain/event-ids.js';
-import { Inspection } from '../chain/inspection.js';
+import { Inspection } from '../verification/inspection.js';
 import { requireWholeLog } from '../chain/whole-log.js';
 import type { AuditEvent } from '../event/audit-event.entity.js';
 import { AuditEventService } from '../event/audit-event.service.js';

@@ -1,12 +1,12 @@
 import { Module } from '@nestjs/common';
 import { ChainStoreModule } from '../chain/chain-store.module.js';
-import { AuditGate } from './audit-gate.js';
-import { AuditWriter } from './audit-writer.js';
-import { AuditedWrite } from './audited-write.js';
+import { AuditGateService } from './audit-gate.service.js';
+import { AuditWriter } from './audit.writer.js';
+import { AuditedWriteService } from './audited-write.service.js';
 
 @Module({
   imports: [ChainStoreModule],
-  providers: [AuditedWrite, AuditGate, AuditWriter],
-  exports: [AuditWriter, AuditedWrite],
+  providers: [AuditedWriteService, AuditGateService, AuditWriter],
+  exports: [AuditWriter, AuditedWriteService],
 })
 export class AuditWritingModule {}

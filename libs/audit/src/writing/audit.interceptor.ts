@@ -2,13 +2,13 @@ import { type CallHandler, type ExecutionContext, Injectable, type NestIntercept
 import { from, lastValueFrom, type Observable } from 'rxjs';
 import { httpContextOf, HttpResponse } from '#http';
 import { Invalid } from '#platform';
-import { AuditedWrite } from './audited-write.js';
+import { AuditedWriteService } from './audited-write.service.js';
 import { MAX_PURPOSE_LENGTH, purposeOf } from './call-facts.js';
 
 /** Runs a write in one transaction that ends with its audit event. `AuditGate` writes the event of any other request. */
 @Injectable()
 export class AuditInterceptor implements NestInterceptor {
-  constructor(private readonly write: AuditedWrite) {}
+  constructor(private readonly write: AuditedWriteService) {}
 
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
     const { request, operation } = httpContextOf(context);

@@ -4,7 +4,7 @@ import { canonicalId, isGuid, isId } from '#http';
 import type { RequestContext } from '#platform';
 import { clip, headerText } from '#text';
 import { joinWords } from '../event/word-list.js';
-import type { EventFacts } from './audit-writer.js';
+import type { EventFacts } from './audit.writer.js';
 
 export const MAX_PURPOSE_LENGTH = 200;
 

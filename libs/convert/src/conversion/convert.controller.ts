@@ -1,7 +1,7 @@
 import { Body, Controller, Get, Param, Post, Query, Req } from '@nestjs/common';
 import { ApiParam, ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
-import { AuditedWrite } from '#audit';
+import { AuditedWriteService } from '#audit';
 import { HttpResponse, JSON_TYPE, Operation, type RawBody } from '#http';
 import { MAX_INPUT_BYTES } from '#mapper';
 import { FHIR_JSON, fhirContent, FhirRefusals } from '#record';
@@ -22,7 +22,7 @@ export class ConvertController {
   constructor(
     private readonly conversions: ConvertService,
     private readonly reports: ReportMessageService,
-    private readonly write: AuditedWrite,
+    private readonly write: AuditedWriteService,
   ) {}
 
   @Post('$convert-data')

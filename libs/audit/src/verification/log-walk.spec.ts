@@ -1,11 +1,11 @@
 import { newId } from '#database';
 import { RequestContext } from '#platform';
 import { factsOfSystemWork } from '../writing/call-facts.js';
-import { AuditKeys } from './audit-keys.js';
+import { AuditKeys } from '../chain/audit-keys.js';
 import { Inspection } from './inspection.js';
 import { LogWalk, startAfter } from './log-walk.js';
-import { nextSeal } from './seal.service.js';
-import { eventContent } from './signed-content.js';
+import { nextSeal } from '../chain/seal.service.js';
+import { eventContent } from '../chain/signed-content.js';
 
 const keys = new AuditKeys(['k'.repeat(32)]);
 

@@ -10,7 +10,7 @@ import { rightsOf } from './caller-reach.js';
 
 /** What someone may do now, from today's client and roles rather than those at sign-in. */
 @Injectable()
-export class Callers {
+export class CallerService {
   constructor(
     private readonly assignments: AssignmentRepository,
     private readonly emergencies: EmergencyRepository,

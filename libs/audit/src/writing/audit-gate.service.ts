@@ -5,8 +5,8 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { ErrorForms } from '#http';
 import { Log, Unavailable } from '#platform';
 import { KeyGivenUp } from '../chain/audit-keys.js';
-import { AuditWriter } from './audit-writer.js';
-import { alreadyAudited } from './audited-write.js';
+import { AuditWriter } from './audit.writer.js';
+import { alreadyAudited } from './audited-write.service.js';
 import { factsOf } from './call-facts.js';
 
 const UNAUDITED = 'The audit log cannot be written, so the call was refused. Try again shortly.';
@@ -17,7 +17,7 @@ const API_PATH = /^\/(v2|oauth|fhir)([/?]|$)/;
  * It is a Fastify hook because Nest runs no interceptor when a guard refuses.
  */
 @Injectable()
-export class AuditGate implements OnModuleInit {
+export class AuditGateService implements OnModuleInit {
   constructor(
     private readonly host: HttpAdapterHost,
     private readonly writer: AuditWriter,

@@ -3,11 +3,11 @@ import type { Archive } from '../archive/archive.entity.js';
 import type { AuditEvent, AuditResident } from '../event/audit-event.entity.js';
 import { timeOfId } from '../event/event-time.js';
 import { joinWords, splitWords } from '../event/word-list.js';
-import type { AuditKeys, Loss } from './audit-keys.js';
-import type { PendingGroup, Seal } from './chain.entity.js';
-import type { StoredEvents } from './chain.repository.js';
-import { type Checkpoint, endOf, isSameSeal, startOf } from './checkpoint.js';
-import { archiveContent, eventContent, pendingContent, sealContent, type Signature } from './signed-content.js';
+import type { AuditKeys, Loss } from '../chain/audit-keys.js';
+import type { PendingGroup, Seal } from '../chain/chain.entity.js';
+import type { StoredEvents } from '../chain/chain.repository.js';
+import { type Checkpoint, endOf, isSameSeal, startOf } from '../chain/checkpoint.js';
+import { archiveContent, eventContent, pendingContent, sealContent, type Signature } from '../chain/signed-content.js';
 
 export const MAX_FINDINGS = 100;
 

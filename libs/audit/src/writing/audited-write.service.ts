@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Database } from '#database';
 import { type HttpResponse, type AuditAction, isId, isObject } from '#http';
-import { AuditWriter } from './audit-writer.js';
+import { AuditWriter } from './audit.writer.js';
 import { factsOf } from './call-facts.js';
 
 /** Requests whose event was committed with their change. */
@@ -10,7 +10,7 @@ export const alreadyAudited = new WeakSet<FastifyRequest>();
 
 /** One transaction that ends with the call's audit event. A route that writes only sometimes opens it itself. */
 @Injectable()
-export class AuditedWrite {
+export class AuditedWriteService {
   constructor(
     private readonly writer: AuditWriter,
     private readonly database: Database,

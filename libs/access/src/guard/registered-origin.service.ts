@@ -9,7 +9,7 @@ const ANY_PORT = ':*';
 
 /** A browser app may call the API from where it is sent back to after signing in. */
 @Injectable()
-export class RegisteredOrigins implements OnModuleInit {
+export class RegisteredOriginService implements OnModuleInit {
   constructor(
     private readonly host: HttpAdapterHost,
     private readonly clients: ClientRepository,

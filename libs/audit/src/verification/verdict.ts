@@ -1,4 +1,4 @@
-import type { Checkpoint } from './checkpoint.js';
+import type { Checkpoint } from '../chain/checkpoint.js';
 
 export interface Verdict {
   /** Those that were checked, in the database and in files. */

@@ -1,9 +1,9 @@
 import { chunks } from '#database';
 import { timeOfId } from '../event/event-time.js';
-import type { Seal } from './chain.entity.js';
-import type { ChainRepository } from './chain.repository.js';
-import type { Checkpoint } from './checkpoint.js';
-import { eventIdsOf } from './event-ids.js';
+import type { Seal } from '../chain/chain.entity.js';
+import type { ChainRepository } from '../chain/chain.repository.js';
+import type { Checkpoint } from '../chain/checkpoint.js';
+import { eventIdsOf } from '../chain/event-ids.js';
 import type { Inspection } from './inspection.js';
 
 const EVENTS_PER_STEP = 200;
