@@ -18,11 +18,11 @@ export interface HttpContext {
 }
 
 export function httpContextOf(context: ExecutionContext): HttpContext {
-  const http = context.switchToHttp();
-  const request = http.getRequest<FastifyRequest>();
+  // Every interceptor calls this, and `switchToHttp` would make three closures each time.
+  const [request, reply] = context.getArgs<[FastifyRequest, FastifyReply]>();
   const { operation } = request;
   if (!operation) throw new Error('The guard has found no operation for this route.');
-  return { request, reply: http.getResponse<FastifyReply>(), operation };
+  return { request, reply, operation };
 }
 
 /** A handler's result when the status or headers are not the operation's usual ones. */
