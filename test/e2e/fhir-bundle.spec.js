@@ -310,3 +310,35 @@ describe('a batch', () => {
     expect([status, Math.max(...statusesIn(body)) < 500, statusesIn(body).includes(200)]).toEqual([200, true, true]);
   });
 });
+
+describe('the Patients of one transaction', () => {
+  const holding = (value) => ({ identifier: [{ system: 'urn:rai-api:nni', value }] });
+
+  it('may hand a national identifier on, but not share one', async () => {
+    const nni = unique('N');
+    const [giver, taker] = await fhir.createAll([patient(holding(nni)), patient()]);
+    const handed = await fhir.transaction([
+      put({ ...giver, identifier: undefined }),
+      put({ ...taker, ...holding(nni) }),
+    ]);
+    expect(statusesIn(handed.body)).toEqual([200, 200]);
+    expect((await site.admin.read(`/v2/resident/${taker.id}`)).nni).toBe(nni);
+
+    const shared = holding(unique('N'));
+    const refused = await fhir.transaction([post(patient()), post(patient(shared)), post(patient(shared))]);
+    expect([refused.status, ...pathsIn(refused)]).toEqual([409, 'Bundle.entry[2].resource.identifier']);
+  });
+
+  it('keep a name that another of them gives up', async () => {
+    const [family, other] = [unique('Kept'), unique('New')];
+    const named = (family, given) => ({ name: [{ family, given: [given] }] });
+    const [leaving, staying] = await fhir.createAll([patient(named(family, 'Aino')), patient(named(family, 'Eino'))]);
+    await fhir.transaction([
+      put({ ...leaving, ...named(other, 'Aino') }),
+      put({ ...staying, ...named(family, 'Oiva') }),
+    ]);
+    const found = async (lastname) =>
+      (await site.admin.must('POST', '/v2/resident/_search', { lastname })).map(({ id }) => id);
+    expect([await found(family), await found(other)]).toEqual([[staying.id], [leaving.id]]);
+  });
+});

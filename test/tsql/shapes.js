@@ -15,7 +15,7 @@ function shapesOfStatement(sql) {
     .replace(/ VALUES \(.*\)$/, ' VALUES (@0, NULL), (@0, NULL)')
     // Debian's sqlfluff does not know this clause. Only its documented form, straight after a sort key, is taken out.
     .replace(
-      /(?<= ORDER BY ([^()]|\([^()]+\))+ (ASC|DESC)) OFFSET \d+ ROWS FETCH NEXT [1-9]\d* ROWS ONLY(?=$| OPTION )/,
+      /(?<= ORDER BY ([^()]|\([^()]+\))+ (ASC|DESC)) OFFSET \d+ ROWS FETCH NEXT [1-9]\d* ROWS ONLY(?=$|\)| OPTION )/g,
       '',
     );
   return apart(plain).map((piece) => (piece.startsWith('CREATE') ? piece : withoutRepeats(piece)));

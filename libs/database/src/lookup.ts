@@ -2,6 +2,9 @@ import { chunks } from './chunks.js';
 import type { Outcome, Query, SqlPhrases } from './dialects/dialect.js';
 import type { Row, Table, TableColumn } from './table.js';
 
+/** Each database takes a long list as one parameter. */
+const MAX_KEYS = 2000;
+
 /** A query for the rows of a table that have one of some values in a column. Look-ups of one kind can be joined. */
 export class LookupKind {
   private readonly key: TableColumn;
@@ -24,7 +27,7 @@ export class LookupKind {
   /** Gives the rows as the driver does. */
   async fetch(run: (query: Query) => Promise<Outcome>, keys: readonly unknown[]): Promise<Row[]> {
     let found: Row[] = [];
-    for (const part of chunks([...new Set(keys)])) {
+    for (const part of chunks([...new Set(keys)], MAX_KEYS)) {
       const { sql, values } = this.phrases.oneOf(this.key, part);
       const { rows = [] } = await run({ sql: `${this.select} WHERE ${sql}`, values, plan: 'one' });
       found = found.concat(rows);

@@ -57,8 +57,8 @@ export class JobRepository {
     });
   }
 
-  async insert(job: Job): Promise<void> {
-    await this.jobs.insert(job);
+  queueInsert(job: Job): void {
+    this.jobs.queueInsert([job]);
   }
 
   /** One conditional UPDATE, so that of any number of runners exactly one gets it. */

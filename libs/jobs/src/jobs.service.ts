@@ -45,7 +45,7 @@ export class JobsService implements OnApplicationShutdown {
           expires_at: now + KEPT_MILLISECONDS,
         },
       };
-      await this.jobs.insert(job);
+      this.jobs.queueInsert(job);
       this.database.afterCommit(() => this.onQueued(job));
       return job;
     });

@@ -29,7 +29,7 @@ export { isRetired, replacedBy } from './store/retired.js';
 export { firstPart, type Sized } from './store/sized.js';
 export { Versioning } from './store/versioning.js';
 export { idOf, isLive, residentsOf, resourceOf, typeOf } from './store/versions.js';
-export type { WriteDetails, Written } from './store/write-rules.js';
+export type { CarriedWrite, WriteDetails, Written } from './store/write-rules.js';
 export { FormerHolders } from './write/identity/former-holders.js';
 export { IdentityConflict, IdentityCheck, type RefusedClaim } from './write/identity/identity-check.js';
 export { withDeathOf } from './write/identity/kept-details.js';

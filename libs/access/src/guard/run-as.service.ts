@@ -20,6 +20,8 @@ export interface BackgroundAuditEntry {
   user_id?: string | null;
 }
 
+export type Runner = <T>(work: () => Promise<T>) => Promise<T>;
+
 export class RightsWithdrawn extends Forbidden {
   constructor() {
     super('The client or user who asked for this has been disabled or deleted.');
@@ -39,9 +41,17 @@ export class RunAsService {
   ) {}
 
   async as<T>(grant: StoredGrant, requestId: string, work: () => Promise<T>, ip: string | null = null): Promise<T> {
-    const call = new RequestContext(requestId, [], ip);
-    call.caller = await this.callerFor(grant);
-    return call.run(work);
+    return (await this.runnerFor(grant, requestId, ip))(work);
+  }
+
+  /** Reads the rights once, for pieces of work that follow one another closely. Each gets a request context of its own. */
+  async runnerFor(grant: StoredGrant, requestId: string, ip: string | null = null): Promise<Runner> {
+    const caller = await this.callerFor(grant);
+    return (work) => {
+      const call = new RequestContext(requestId, [], ip);
+      call.caller = caller;
+      return call.run(work);
+    };
   }
 
   /** Within `as`: one transaction, which ends with the audit event of all that the call has touched. */

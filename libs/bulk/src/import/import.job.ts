@@ -36,24 +36,23 @@ export class ImportJob implements JobKind<ImportInput, ImportState> {
 
   async run(run: ImportRun): Promise<void> {
     const { job } = run;
-    const enter = (phase: ImportState['phase']): Promise<void> =>
-      this.database.transaction(() => run.save({ ...job.state, phase }));
     const resolver = this.loader.resolverFor(run);
-    if (job.state.phase === 'reading') {
-      await this.runAs.as(job.grant, job.id, () => this.staging.readAll(run));
-      await enter('loading');
-    }
-    if (job.state.phase === 'loading') {
+    if (job.state.phase === 'reading') await this.runAs.as(job.grant, job.id, () => this.staging.readAll(run));
+    if (job.state.phase !== 'waiting') {
       await this.files.remove(job.input.folder);
       await this.firstPass.loadAll(run, resolver);
-      await enter('waiting');
+      if (job.state.waiting > 0) await this.database.transaction(() => run.save({ ...job.state, phase: 'waiting' }));
     }
     await this.laterRounds.loadAll(run, resolver);
   }
 
-  async cleanUp({ id, input, status }: Job<ImportInput, ImportState>): Promise<void> {
-    await this.files.remove(input.folder);
-    await this.files.remove(status === 'cancelled' ? id : stagedIn(id));
-    await this.waiting.clear(id);
+  async cleanUp({ id, input, status, state }: Job<ImportInput, ImportState>): Promise<void> {
+    // One that has completed has removed its files as it went.
+    if (status !== 'completed') {
+      await this.files.remove(input.folder);
+      await this.files.remove(status === 'cancelled' ? id : stagedIn(id));
+    }
+    // The ids that were refused are kept as aliases too.
+    if (status !== 'completed' || state.hasAliases || state.progress.errors > 0) await this.waiting.clear(id);
   }
 }

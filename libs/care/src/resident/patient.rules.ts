@@ -3,14 +3,14 @@ import { deleted, nextVersion } from '#database';
 import type { Resource } from '#fhir';
 import { canonicalId } from '#http';
 import { auditContext, caller, changeTime, DomainError, requestContext, Settings } from '#platform';
-import { Refusal, Twins, type WriteDetails } from '#record';
+import { type CarriedWrite, Refusal, Twins, type WriteDetails } from '#record';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { DeathService, reporterOf, requireReporter } from './death.service.js';
 import { IdentityRules } from './identity.rules.js';
 import { NNI_LENGTH } from './resident.dto.js';
 import type { Resident } from './resident.entity.js';
-import { fromPatient, hasSeveralNnis } from './resident.fhir.js';
-import { residentLock, ResidentRepository } from './resident.repository.js';
+import { fromPatient, hasSeveralNnis, type ResidentDetails } from './resident.fhir.js';
+import { residentLock, ResidentRepository, type ResidentUpdate } from './resident.repository.js';
 import { patientIdOf } from './resident.twin.js';
 
 const ELEMENTS: Record<string, string> = {
@@ -33,37 +33,78 @@ export class PatientRules {
     twins.register('Patient', {
       route: (id) => `/v2/resident/${id}`,
       lockName: (id) => residentLock(canonicalId(id)),
-      apply: (id, patient, how) => this.apply(id, patient, how).catch(asElementFault),
+      apply: (id, patient, how) =>
+        patient ? this.applyAll([withElementFaults(alone(id, patient, how))]) : this.remove(id),
+      applyAll: (writes) => this.applyAll(writes.map(withElementFaults)),
     });
   }
 
   /** Only a merge or an unmerge may call this, to retire a resident or bring one back. The caller holds the locks. */
   async replace(resident: Resident, patient: Resource, merged_into: string | null): Promise<void> {
     const patientId = patientIdOf(resident);
-    await this.apply(patientId, patient, { hasNewId: false, isByNumber: false }, merged_into);
+    await this.applyAll([alone(patientId, patient, { hasNewId: false, isByNumber: false })], merged_into);
     await this.twins.update('Patient', patientId, () => patient, merged_into !== null);
   }
 
-  /** The record has checked the caller's reach, and that nothing refers to a Patient who is deleted. */
-  private async apply(
-    patientId: string,
-    patient: Resource | undefined,
-    { hasNewId, isByNumber }: WriteDetails,
-    merged_into: string | null = null,
-  ): Promise<void> {
-    const id = canonicalId(patientId);
-    const stored = hasNewId ? undefined : await this.residents.findEvenIfDeleted(id);
-    if (stored && patientIdOf(stored) !== patientId) {
-      throw Refusal.at(
-        'Patient.id',
-        "Another Patient's id differs from this GUID only in letter case, and /v2 could not tell them apart.",
-        'conflict',
-      );
-    }
-    if (!patient) return stored && this.residents.update(deleted(stored), stored);
+  /** The record has checked the caller's reach, and that nothing refers to the Patient. */
+  private async remove(patientId: string): Promise<void> {
+    const stored = await this.residents.findEvenIfDeleted(canonicalId(patientId));
+    requireSameId(patientId, stored);
+    if (stored) await this.residents.update(deleted(stored), stored);
+  }
 
-    const details = fromPatient(patient, this.settings.nniSystem);
-    this.requireOneNni(patient, details.nni);
+  /** The record has checked the caller's reach. The residents are read together, and stored together. */
+  private async applyAll(writes: CarriedWrite[], merged_into: string | null = null): Promise<void> {
+    const sent = writes.map((write) => ({
+      write,
+      id: canonicalId(write.id),
+      details: fromPatient(write.resource, this.settings.nniSystem),
+    }));
+    const found = await this.residents.findAll(sent.flatMap(({ write, id }) => (write.hasNewId ? [] : id)));
+    const rows = new Map(found.map((row) => [row.id, row]));
+    const newNnis = sent.flatMap(({ id, details }) => newNniOf(details, rows.get(id)) ?? []);
+    const claimed = new Set((await this.residents.withNniAmong(newNnis)).map(({ nni }) => nni));
+    const updates: ResidentUpdate[] = [];
+    const arrivals: Resident[] = [];
+    const store = async (): Promise<void> => {
+      await this.residents.updateAll(updates.splice(0));
+      for (const resident of arrivals.splice(0)) this.residents.queueInsert(resident);
+    };
+    const claim = async (nni: string): Promise<void> => {
+      this.requireWellFormed(nni);
+      if (claimed.has(nni)) {
+        // An earlier write may have taken it or given it up, which the database must see first.
+        await store();
+        await this.requireFree(nni);
+      }
+      claimed.add(nni);
+    };
+
+    for (const { write, id, details } of sent) {
+      await write.asEntry(async () => {
+        const stored = rows.get(id);
+        const resident = this.nextRow(write, details, stored, merged_into);
+        const nni = newNniOf(details, stored);
+        if (nni !== null) await claim(nni);
+        if (stored?.deleted_at === null) await this.deaths.changed(resident, stored);
+        else await this.refuseFormer(resident);
+        rows.set(id, resident);
+        if (stored) updates.push({ resident, before: stored });
+        else arrivals.push(resident);
+      });
+    }
+    await store();
+  }
+
+  private nextRow(
+    { id: patientId, resource, isByNumber }: CarriedWrite,
+    details: ResidentDetails,
+    stored: Resident | undefined,
+    merged_into: string | null,
+  ): Resident {
+    requireSameId(patientId, stored);
+    this.requireOneNni(resource, details.nni);
+    const id = canonicalId(patientId);
     const now = changeTime();
     const row = stored
       ? nextVersion(stored)
@@ -79,11 +120,7 @@ export class PatientRules {
     };
     if (before && isByNumber) requireReporter(resident, before);
     this.rules.check(resident, before);
-    if (resident.nni !== null && resident.nni !== before?.nni) await this.requireFree(resident.nni);
-    if (!before) await this.refuseFormer(resident);
-    if (before) await this.deaths.changed(resident, before);
-    if (stored) await this.residents.update(resident satisfies Resident, stored);
-    else this.residents.queueInsert(resident);
+    return resident;
   }
 
   /** A Patient is stored as it is sent, so what `/v2` would drop or correct is refused. */
@@ -111,19 +148,38 @@ export class PatientRules {
     throw Refusal.at('Patient.identifier', message, 'conflict', 'duplicate');
   }
 
+  private requireWellFormed(nni: string): void {
+    if (nni.length <= NNI_LENGTH && nni === nni.trim()) return;
+    const rule = `must have at most ${NNI_LENGTH} characters, and no space at either end`;
+    throw Refusal.at('Patient.identifier', `The identifier of ${this.settings.nniSystem} ${rule}.`);
+  }
+
   private async requireFree(nni: string): Promise<void> {
     const what = `The identifier of ${this.settings.nniSystem}`;
-    if (nni.length > NNI_LENGTH || nni !== nni.trim()) {
-      throw Refusal.at(
-        'Patient.identifier',
-        `${what} must have at most ${NNI_LENGTH} characters, and no space at either end.`,
-      );
-    }
     const holder = await this.residents.holderOfNni(nni);
     if (!holder) return;
     auditContext().concerns(holder);
     throw Refusal.at('Patient.identifier', `${what} belongs to another Patient.`, 'conflict', 'duplicate');
   }
+}
+
+function alone(id: string, resource: Resource, how: WriteDetails): CarriedWrite {
+  return { ...how, id, resource, asEntry: (work) => work() };
+}
+
+function withElementFaults(write: CarriedWrite): CarriedWrite {
+  return { ...write, asEntry: (work) => write.asEntry(() => work().catch(asElementFault)) };
+}
+
+/** Null unless the resident gets a national identifier that they do not hold. */
+function newNniOf({ nni }: ResidentDetails, stored: Resident | undefined): string | null {
+  return stored?.deleted_at === null && stored.nni === nni ? null : nni;
+}
+
+function requireSameId(patientId: string, stored: Resident | undefined): void {
+  if (!stored || patientIdOf(stored) === patientId) return;
+  const message = "Another Patient's id differs from this GUID only in letter case, and /v2 could not tell them apart.";
+  throw Refusal.at('Patient.id', message, 'conflict');
 }
 
 function asElementFault(error: unknown): never {

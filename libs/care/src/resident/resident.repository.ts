@@ -12,6 +12,8 @@ import { type Identifier, Resident, ResidentTerm } from './resident.entity.js';
 const EXACT_CRITERIA = ['id', 'nni', 'gender', 'birth_date', 'deceased'] as const;
 /** How many matches make a term common. */
 const COMMON_FROM = 1500;
+/** A database may look for each dropped term of each of these residents. */
+const DROPPING_TOGETHER = 100;
 
 type Criteria = ResidentCriteria & { id?: string };
 
@@ -19,6 +21,18 @@ type Criteria = ResidentCriteria & { id?: string };
 export interface Known {
   resident: Resident;
   isFormer: boolean;
+}
+
+export interface ResidentUpdate {
+  resident: Resident;
+  before: Resident;
+}
+
+interface TermChange {
+  resident: Resident;
+  had: Set<string>;
+  has: string[];
+  dropped: string[];
 }
 
 export const residentLock = (id: string): string => `resident:${id}`;
@@ -142,8 +156,12 @@ export class ResidentRepository {
 
   /** Applies no limits, as an nni is unique across all organizations. */
   async holderOfNni(nni: string): Promise<string | undefined> {
-    const holders = await this.residents.findAmong('nni', [nni], ['id', 'deleted_at']);
-    return holders.find(({ deleted_at }) => deleted_at === null)?.id;
+    return (await this.withNniAmong([nni]))[0]?.id;
+  }
+
+  async withNniAmong(nnis: string[]): Promise<Pick<Resident, 'id' | 'nni'>[]> {
+    const holders = await this.residents.findAmong('nni', nnis, ['id', 'nni', 'deleted_at']);
+    return holders.filter(({ deleted_at }) => deleted_at === null);
   }
 
   /** Applies no limits, as an identifier is unique across all organizations. */
@@ -175,20 +193,26 @@ export class ResidentRepository {
     this.residentTerms.queueInsert(termRows(resident, termsOf(resident)));
   }
 
-  async update(resident: Resident, before: Resident): Promise<void> {
-    this.outbox.changed('resident', resident, resident.id);
-    await this.residents.replace(resident);
-    const [former = [], terms = []] = [before, resident].map((row) => (row.deleted_at === null ? termsOf(row) : []));
-    const [had, has] = [new Set(former), new Set(terms)];
-    for (const dropped of chunks(former.filter((term) => !has.has(term)))) {
-      await this.residentTerms.delete({ resident_id: resident.id, term: In(dropped) });
+  update(resident: Resident, before: Resident): Promise<void> {
+    return this.updateAll([{ resident, before }]);
+  }
+
+  async updateAll(updates: ResidentUpdate[]): Promise<void> {
+    for (const { resident } of updates) this.outbox.changed('resident', resident, resident.id);
+    await this.residents.replace(updates.map(({ resident }) => resident));
+    const changes = updates.map(termChangeOf);
+    const dropping = changes.filter(({ dropped }) => dropped.length > 0);
+    for (const part of chunks(dropping, DROPPING_TOGETHER)) {
+      // A term that one of them drops is deleted for them all, so those who keep it get it again.
+      const dropped = new Set(part.flatMap((change) => change.dropped));
+      for (const terms of chunks([...dropped]))
+        await this.residentTerms.delete({ resident_id: In(part.map(({ resident }) => resident.id)), term: In(terms) });
+      for (const { had } of part) for (const term of had) if (dropped.has(term)) had.delete(term);
     }
-    await this.residentTerms.insert(
-      termRows(
-        resident,
-        terms.filter((term) => !had.has(term)),
-      ),
-    );
+    for (const { resident, had, has } of changes) {
+      const added = has.filter((term) => !had.has(term));
+      this.residentTerms.queueInsert(termRows(resident, added));
+    }
   }
 
   /** A retired resident has no cases, so it is within reach of whoever reaches the survivor. */
@@ -213,6 +237,13 @@ export class ResidentRepository {
       .getMany();
     return beyond.length > 0;
   }
+}
+
+function termChangeOf({ resident, before }: ResidentUpdate): TermChange {
+  const had = before.deleted_at === null ? termsOf(before) : [];
+  const has = resident.deleted_at === null ? termsOf(resident) : [];
+  const kept = new Set(has);
+  return { resident, had: new Set(had), has, dropped: had.filter((term) => !kept.has(term)) };
 }
 
 function termRows({ id }: Resident, terms: string[]): ResidentTerm[] {

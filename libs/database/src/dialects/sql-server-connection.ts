@@ -50,7 +50,9 @@ export class SqlServerConnection implements Connection {
   static async from(pool: MssqlPool, deadline: number | undefined): Promise<Connection> {
     driver ??= await import('tedious');
     const client = await pool.acquire(pool).catch((cause: Error) => {
-      throw new SqlServerFault('outage', `No connection to SQL Server could be had: ${cause.message}`, { cause });
+      throw new SqlServerFault('NO_CONNECTION', `No connection to SQL Server could be had: ${cause.message}`, {
+        cause,
+      });
     });
     return new SqlServerConnection(driver, pool, client, deadline);
   }
@@ -129,7 +131,7 @@ export class SqlServerConnection implements Connection {
       const timers = this.startDeadline();
       const request = new this.tedious.Request(sql, (error) => {
         for (const timer of timers) clearTimeout(timer);
-        if (this.isOverdue) reject(new SqlServerFault('overdue', 'The statement was stopped at its deadline.'));
+        if (this.isOverdue) reject(new SqlServerFault('DEADLINE', 'The statement was stopped at its deadline.'));
         else if (error) reject(explain(error));
         else resolve(rows);
       });

@@ -21,10 +21,19 @@ const KIND_BY_NUMBER = new Map<unknown, FaultKind>([
   ...OUTAGE_NUMBERS.map((number) => [number, 'outage'] as const),
 ]);
 
-/** A failure for which the server sent no error number. */
+const KIND_BY_CODE = {
+  NO_CONNECTION: 'outage',
+  CONNECTION_LOST: 'outage',
+  DEADLINE: 'overdue',
+  LOCK_DEADLOCK: 'collision',
+  LOCK_TIMEOUT: 'overdue',
+  LOCK_REFUSED: undefined,
+} as const;
+
+/** A failure for which the server sent no error number. The log shows its code. */
 export class SqlServerFault extends Error {
   constructor(
-    readonly kind: FaultKind | undefined,
+    readonly code: keyof typeof KIND_BY_CODE,
     message: string,
     options?: ErrorOptions,
   ) {
@@ -33,7 +42,7 @@ export class SqlServerFault extends Error {
 }
 
 export function faultKind(error: DriverError): FaultKind | undefined {
-  return error instanceof SqlServerFault ? error.kind : KIND_BY_NUMBER.get(error.number);
+  return error instanceof SqlServerFault ? KIND_BY_CODE[error.code] : KIND_BY_NUMBER.get(error.number);
 }
 
 /** Picks the error that explains why a request of the `tedious` package failed. */
@@ -41,13 +50,13 @@ export function explain(error: Error & DriverError & { errors?: (Error & DriverE
   // The server may send several errors, of which the later ones only follow from the first.
   const cause = error.errors?.find(faultKind) ?? error.errors?.[0] ?? error;
   if (cause.code === 'EREQUEST' || cause.code === 'EPARAM') return cause;
-  return new SqlServerFault('outage', `The connection to SQL Server was lost: ${cause.message}`, { cause });
+  return new SqlServerFault('CONNECTION_LOST', `The connection to SQL Server was lost: ${cause.message}`, { cause });
 }
 
 /** `sp_getapplock` raises no error when it fails, but returns a negative code. */
 export function requireGranted(code: unknown): void {
   if (typeof code === 'number' && code >= 0) return;
   // -1 is a time-out, -2 a cancelled request and -3 a deadlock.
-  const kind = code === -3 ? 'collision' : code === -1 || code === -2 ? 'overdue' : undefined;
-  throw new SqlServerFault(kind, `sp_getapplock returned ${String(code)}.`);
+  const fault = code === -3 ? 'LOCK_DEADLOCK' : code === -1 || code === -2 ? 'LOCK_TIMEOUT' : 'LOCK_REFUSED';
+  throw new SqlServerFault(fault, `sp_getapplock returned ${String(code)}.`);
 }

@@ -44,7 +44,7 @@ export class FileService {
   /** The parts of a file, or of all files in a folder, in order. */
   async *parts(path: string): AsyncIterable<{ id: string; bytes: Buffer }> {
     for (let after = ''; ;) {
-      const [part] = await this.next(path, after, '*', 1);
+      const [part] = await this.next(path, after);
       if (!part) return;
       after = part.id;
       yield { id: part.id, bytes: await promisify(inflateRaw)(this.vault.open(part.content, part.id), { chunkSize }) };
@@ -55,8 +55,8 @@ export class FileService {
   async *read(path: string, parts: number): AsyncIterable<Buffer> {
     let count = 0;
     for await (const { bytes } of this.parts(path)) {
-      count++;
       yield bytes;
+      if (++count === parts) return;
     }
     if (count < parts) throw new Error('The file has expired or was removed.');
   }
@@ -67,20 +67,19 @@ export class FileService {
 
   /** A few parts at a time. Call it outside a transaction. */
   async remove(path: string): Promise<void> {
-    for (;;) {
-      const parts = await this.next(path, '', 'id', REMOVED_AT_ONCE);
-      if (parts.length === 0) return;
-      await this.removeParts(parts.map(({ id }) => id));
-      await yieldToRequests();
-    }
+    const { sql, parameters } = startsWith('id', 'path', `${path}/`);
+    const { among, rows } = this.database.sql;
+    const first = among('id', `SELECT id FROM file_part WHERE ${sql} ORDER BY id ASC ${rows(REMOVED_AT_ONCE, 0)}`);
+    const removal = this.fileParts.createQueryBuilder().delete().where(first, parameters);
+    while ((await removal.execute()).affected === REMOVED_AT_ONCE) await yieldToRequests();
   }
 
-  private next(path: string, after: string, columns: string, limit: number): Promise<FilePart[]> {
+  private next(path: string, after: string): Promise<FilePart[]> {
     const { sql, parameters } = startsWith('id', 'path', `${path}/`);
     return this.database.select({
-      sql: `SELECT ${columns} FROM file_part WHERE ${sql} ORDER BY id ASC`,
+      sql: `SELECT * FROM file_part WHERE ${sql} ORDER BY id ASC`,
       parameters: { ...parameters, ...(after && { path_from: `${after}!` }) },
-      limit,
+      limit: 1,
     });
   }
 }

@@ -92,7 +92,7 @@ export class SearchRepository {
     const found = [];
     for (const part of chunks(keys)) {
       const builder = new Sql();
-      const sql = `SELECT resource_key, term, qualifier FROM ${byResource('fhir_term')} held WHERE held.resource_key IN ${builder.list(part)} AND ${where('held', builder)}`;
+      const sql = `SELECT resource_key, term, qualifier FROM ${byResource('fhir_term')} held WHERE held.resource_key IN ${builder.list(part)} AND ${where('held', builder)} ORDER BY resource_key ASC, slot ASC, term ASC, qualifier ASC`;
       found.push(
         await this.database.select<{ resource_key: string; term: string; qualifier: string }>({
           sql,

@@ -10,6 +10,14 @@ export interface WriteDetails {
   isByNumber: boolean;
 }
 
+/** One of several FHIR writes that a module carries over to its own rows. */
+export interface CarriedWrite extends WriteDetails {
+  id: string;
+  resource: Resource;
+  /** Runs the checks of this write, so that a refusal names its entry. */
+  asEntry: (work: () => Promise<void>) => Promise<void>;
+}
+
 /** How a care module governs a resource type. `record` never imports `care`, so the modules register these. */
 export interface TypeRules {
   /** The `/v2` route that changes a twin of this type. */
@@ -21,6 +29,8 @@ export interface TypeRules {
    * It must refuse before it writes anything: an entry of a batch that fails is not rolled back.
    */
   apply?(id: string, resource: Resource | undefined, how: WriteDetails): Promise<void>;
+  /** Takes the place of `apply` for creates and updates that follow one another, so that they can share queries. */
+  applyAll?(writes: CarriedWrite[]): Promise<void>;
   /**
    * Offers the module a resource that is no twin. If it makes a row of it, it gives true, and the resource is stored
    * as that row's read-only twin. Like `apply`, it must refuse before it writes.

@@ -1,7 +1,7 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { chunks, pauseIfBusy } from '#database';
-import { stringifyFhirJson } from '#fhir';
+import { type Resource, stringifyFhirJson } from '#fhir';
 import { canonicalId } from '#http';
 import { caller, requestContext, Forbidden, smartNeed, auditContext } from '#platform';
 import { IdentityCheck } from './identity/identity-check.js';
@@ -18,10 +18,10 @@ import { isByNumber } from './patient-claims.js';
 import { conditionIn } from './placeholders.js';
 import { type Prospect, ReferenceChecks } from './reference-checks.js';
 import { PERMISSIONS, type WriteRequest, type WriteResult } from './write-request.js';
-import { type TypeRules, WriteRules, type Written } from '../store/write-rules.js';
+import { type CarriedWrite, type TypeRules, WriteRules, type Written } from '../store/write-rules.js';
 
 /** A large transaction lets other requests in after this many entries. */
-export const SLICE = 500;
+export const SLICE = 1000;
 /** Up to this many entries take so little time that pausing among them would only cost throughput. */
 export const UNPAUSED_ENTRIES = 100;
 /** How long a chain of conditional references to the transaction's own entries may be. */
@@ -85,17 +85,20 @@ export class ChangeWriter {
     await this.lateAttribution.follow(changes, prospect.written);
     const versions: NewVersion[] = [];
     const replacing: NewVersion[] = [];
-    for (const change of changes) {
+    const effective = await this.withoutIdle(changes, results);
+    const applied = new Set<Change>();
+    for (const [index, [change, changed]] of effective.entries()) {
       if (changes.length > UNPAUSED_ENTRIES) await pauseIfBusy();
       const { request, reference, previous, resource, references, residents, warnings } = change;
-      const changed = changedElements(change);
-      if (resource && isLive(previous) && changed.length === 0 && !isLeftBehind(change)) {
-        results.set(request, { row: previous, warnings, isIdle: true });
-        continue;
-      }
       if (!resource) await inEntry(request.entry, () => this.references.requireUnreferenced(change, prospect));
       const carrier = this.rules.carrierOf(request.type);
-      const isReadOnly = carrier && (await inEntry(request.entry, () => carryOver(change, carrier)));
+      if (carrier?.applyAll && resource && !applied.has(change)) {
+        const run = runFrom(effective, index);
+        await carrier.applyAll(run.map(carriedWriteOf));
+        for (const one of run) applied.add(one);
+      }
+      const isReadOnly =
+        carrier && (await inEntry(request.entry, () => carryOver(change, carrier, applied.has(change))));
       const { method } = request;
       const version = this.versioning.next({
         reference,
@@ -114,6 +117,20 @@ export class ChangeWriter {
     }
     await this.record.write(versions);
     if (replacing.length > 0) await this.refiling.follow(replacing, prospect.written);
+  }
+
+  /** Answers the updates that change nothing, and gives the other changes, each with the elements that differ. */
+  private async withoutIdle(changes: Attributed[], results: Results): Promise<[Attributed, string[]][]> {
+    const effective: [Attributed, string[]][] = [];
+    for (const change of changes) {
+      if (changes.length > UNPAUSED_ENTRIES) await pauseIfBusy();
+      const { request, previous, resource, warnings } = change;
+      const changed = changedElements(change);
+      if (resource && isLive(previous) && changed.length === 0 && !isLeftBehind(change))
+        results.set(request, { row: previous, warnings, isIdle: true });
+      else effective.push([change, changed]);
+    }
+    return effective;
   }
 
   private requireConfined({ request: { type, method }, reference, resource, residents }: Attributed): void {
@@ -177,10 +194,36 @@ function writtenOf({ request, reference, resource, residents, previous }: Attrib
   };
 }
 
+/** The creates and updates of one type that follow one another from a place on. */
+function runFrom(effective: [Change, string[]][], start: number): Change[] {
+  const rest = effective.slice(start).map(([change]) => change);
+  const end = rest.findIndex(({ request, resource }) => !resource || request.type !== rest[0]?.request.type);
+  return end < 0 ? rest : rest.slice(0, end);
+}
+
+function carriedWriteOf({ request, reference, resource, isFresh }: Change): CarriedWrite {
+  return {
+    id: idOf(reference),
+    resource: resource as Resource,
+    hasNewId: isFresh,
+    isByNumber: isByNumber(request),
+    async asEntry(work) {
+      await inEntry(request.entry, () => withScopeOf(request, work));
+      if ((request.entry ?? 0) >= UNPAUSED_ENTRIES) await pauseIfBusy();
+    },
+  };
+}
+
+function withScopeOf<T>({ type, method }: WriteRequest, work: () => Promise<T>): Promise<T> {
+  return requestContext().needing([smartNeed(type, PERMISSIONS[method])], work);
+}
+
 /** Hands a change to the care module of its type, and tells whether that adopted it. */
-function carryOver({ request, reference, resource, isFresh, warnings }: Change, rules: TypeRules): Promise<boolean> {
-  return requestContext().needing([smartNeed(request.type, PERMISSIONS[request.method])], async () => {
-    await rules.apply?.(idOf(reference), resource, { hasNewId: isFresh, isByNumber: isByNumber(request) });
+function carryOver(change: Change, rules: TypeRules, isApplied: boolean): Promise<boolean> {
+  const { request, reference, resource, isFresh, warnings } = change;
+  return withScopeOf(request, async () => {
+    if (!isApplied)
+      await rules.apply?.(idOf(reference), resource, { hasNewId: isFresh, isByNumber: isByNumber(request) });
     try {
       return (resource && (await rules.adopt?.(idOf(reference), resource, isFresh, isHistory(request)))) ?? false;
     } catch (error) {

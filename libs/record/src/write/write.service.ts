@@ -26,6 +26,7 @@ import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
 import { ChangeWriter, type Results, SLICE, UNPAUSED_ENTRIES } from './change-writer.js';
 import { type Change, changedElements, patched, requirePreconditions, sentLinks } from './change.js';
 import { type MessageOf, PatientClaims } from './patient-claims.js';
+import { LateMentions } from './personal/late-mentions.js';
 import { Placeholders } from './placeholders.js';
 import { type Target, Targets } from './targets.js';
 import { PERMISSIONS, type WriteRequest, type WriteResult } from './write-request.js';
@@ -45,6 +46,7 @@ export class WriteService {
     private readonly claims: PatientClaims,
     private readonly identities: IdentityCheck,
     private readonly mentioned: MentionedResidents,
+    private readonly lateMentions: LateMentions,
   ) {}
 
   /**
@@ -57,6 +59,8 @@ export class WriteService {
       results.set(request, { warnings: inEntryNow(request.entry, () => this.admit(request)) });
       if (index >= UNPAUSED_ENTRIES) await pauseIfBusy();
     }
+    // Asked later, the query would split the Patient's rows from those of the audit event, for one more round trip.
+    if (requests.length === 1 && requests[0]?.type === 'Patient') await this.lateMentions.mayBeAny();
     await this.lockReferences(requests);
 
     const targets = await this.targets.resolve(requests);

@@ -1,7 +1,7 @@
 import { setImmediate as yieldToRequests, setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { RunAsService } from '#access';
-import { Database, FileService } from '#database';
+import { RunAsService, type Runner } from '#access';
+import { chunks, Database, FileService } from '#database';
 import { conditionsFinding, type Entry } from './entry.js';
 import { type ImportRun, type ImportState, stagedIn } from '../import-state.js';
 import { type Line, unpackLines } from '../reading/line.js';
@@ -10,13 +10,18 @@ import { Report } from '../report/report.js';
 import type { Resolver } from '../references/resolver.js';
 import { WaitingRepository } from './waiting.repository.js';
 
-/** Small enough that a request does not wait long for the event loop. */
-const STEP_LINES = 300;
-const STEP_BYTES = 768 * 1024;
+/** Each step costs a database server about fifteen round trips, however many lines it has. */
+const STEP = { lines: 1000, bytes: 2 * 1024 * 1024 };
+/** With one connection, a request waits while a step is stored. */
+const EMBEDDED_STEP = { lines: 150, bytes: 384 * 1024 };
+/** So few lines are validated at once that a request does not wait long for the event loop. */
+const READ_AT_ONCE = 150;
 /** A request takes several turns of the event loop. With one turn between steps, it would wait for as many steps. */
 const PAUSE_MILLISECONDS = 2;
 
 interface Step {
+  /** The owner's rights are read once for each step. */
+  asOwner: Runner;
   read: Entry[];
   report: Report;
   part: string;
@@ -36,12 +41,11 @@ export class FirstPassService {
   ) {}
 
   async loadAll(run: ImportRun, resolver: Resolver): Promise<void> {
-    const { job } = run;
     const steps = this.stepsOf(run);
     for (let step = (await steps.next()).value; step; await sleep(PAUSE_MILLISECONDS)) {
       const current = step;
       let next: ReturnType<typeof steps.next> | undefined;
-      await this.runAs.as(job.grant, job.id, () =>
+      await current.asOwner(() =>
         this.load(run, resolver, current, async (state) => {
           // Begun here, it is done while a database server is busy with this step's rows.
           (next ??= this.database.outsideTransaction(() => steps.next())).catch(() => undefined);
@@ -55,19 +59,28 @@ export class FirstPassService {
 
   private async *stepsOf(run: ImportRun): AsyncGenerator<Step, undefined> {
     const { job } = run;
-    // With one connection, a request also waits while the step is stored.
-    const share = this.database.pool.size === 1 ? 0.5 : 1;
+    const size = this.database.pool.size === 1 ? EMBEDDED_STEP : STEP;
     let from = job.state.loaded;
     for await (const { id, bytes } of this.files.parts(stagedIn(job.id))) {
       const lines = unpackLines(bytes);
       do {
-        const [some, report] = [stepFrom(lines, from, share), new Report()];
-        await yieldToRequests();
-        const read = await this.runAs.as(job.grant, job.id, () => Promise.resolve(this.loader.read(run, some, report)));
+        const some = stepFrom(lines, from, size);
+        const report = new Report();
+        const asOwner = await this.runAs.runnerFor(job.grant, job.id);
+        const read = await asOwner(() => this.read(run, some, report));
         from = (from + some.length) % lines.length;
-        yield { read, report, part: id, loaded: from };
+        yield { asOwner, read, report, part: id, loaded: from };
       } while (from > 0);
     }
+  }
+
+  private async read(run: ImportRun, lines: Line[], report: Report): Promise<Entry[]> {
+    const entries: Entry[] = [];
+    for (const part of chunks(lines, READ_AT_ONCE)) {
+      await yieldToRequests();
+      entries.push(...this.loader.read(run, part, report));
+    }
+    return entries;
   }
 
   private async load(
@@ -107,11 +120,11 @@ export class FirstPassService {
   }
 }
 
-function stepFrom(lines: Line[], from: number, share: number): Line[] {
+function stepFrom(lines: Line[], from: number, limit: typeof STEP): Line[] {
   let size = 0;
   return lines
-    .slice(from, from + STEP_LINES * share)
-    .filter(({ bytes }, index) => (size += bytes.length) <= STEP_BYTES * share || index === 0);
+    .slice(from, from + limit.lines)
+    .filter(({ bytes }, index) => (size += bytes.length) <= limit.bytes || index === 0);
 }
 
 /** A line with `ifNoneExist` may turn out to be another resource, so what refers to it waits to see. */

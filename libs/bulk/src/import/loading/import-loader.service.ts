@@ -56,7 +56,8 @@ export class ImportLoaderService {
 
   resolverFor(run: ImportRun): Resolver {
     const { record, search, waiting, settings, versioning } = this;
-    const patients = new ImportedPatients(run, this.matcher, new RefusedIds(run.job.id, waiting));
+    const refused = new RefusedIds(run.job.id, waiting, run.job.state.phase === 'reading' ? false : undefined);
+    const patients = new ImportedPatients(run, this.matcher, refused);
     return new Resolver(run, {
       record,
       search,

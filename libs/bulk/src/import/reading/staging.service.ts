@@ -58,7 +58,8 @@ export class StagingService {
       const place = { source: index, line: source.range?.start ?? 1 };
       report.warnings.push([place, [{ severity: 'warning', code: 'not-found', path: '', message }]]);
     }
-    await this.keep(run, pieces, { source: index + 1, pieces: 0 }, report);
+    const phase = index + 1 < run.job.input.sources.length ? 'reading' : 'loading';
+    await this.keep(run, pieces, { source: index + 1, pieces: 0, phase }, report);
   }
 
   private async *piecesOf(run: ImportRun, source: Source): AsyncIterable<Piece> {

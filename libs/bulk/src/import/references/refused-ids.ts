@@ -5,11 +5,11 @@ const ANY = 'any';
 
 /** The ids of an import's file that name something else here. What refers to one must not be filed on that. */
 export class RefusedIds {
-  private hasAny: boolean | undefined;
-
+  /** @param hasAny Undefined if an earlier run of the job may have refused some. */
   constructor(
     private readonly jobId: string,
     private readonly waiting: WaitingRepository,
+    private hasAny: boolean | undefined,
   ) {}
 
   async add(references: string[]): Promise<void> {
@@ -22,7 +22,6 @@ export class RefusedIds {
   }
 
   async among(references: string[]): Promise<Set<string>> {
-    // An earlier run of the job may have refused some.
     this.hasAny ??= (await this.stored([ANY])).size > 0;
     return this.hasAny ? this.stored(references) : new Set();
   }

@@ -65,8 +65,8 @@ export class LateMentions {
     if (await this.mayBeAny()) await this.gather(patients);
   }
 
-  /** Most records have no mentions, and then a new Patient costs no query. */
-  private async mayBeAny(): Promise<boolean> {
+  /** Most records have no mentions, and then a new Patient costs no query. The answer is kept for a second. */
+  async mayBeAny(): Promise<boolean> {
     if (Date.now() < this.belief.until) return this.belief.hasAny;
     const belief = { hasAny: this.belief.hasAny, until: Date.now() + BELIEVED_MILLISECONDS };
     this.belief = belief;
