@@ -30,7 +30,7 @@ export function decoderFor(
   const refuse = (cause: string): never => {
     throw refusal(`${cause}. Save or send it as UTF-8.`);
   };
-  const label = charset || 'utf-8';
+  const label = charset === undefined || charset === '' ? 'utf-8' : charset;
   const encoding =
     getBOMEncoding(head) ?? encodingNamed(label) ?? refuse(`has the unknown charset ${label.slice(0, 40)}`);
   // Zero bytes are valid in any charset, so the caller's parser would fail on them without naming the cause.

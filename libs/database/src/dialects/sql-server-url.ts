@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import type { ConnectionAuthentication, ConnectionOptions } from 'tedious';
 import { SetupError } from '#platform';
+import { decodeText } from '#text';
 
 // No message here repeats a value from the URL, as a mistyped password could be anywhere in it.
 
@@ -146,7 +147,7 @@ function tlsOf(server: string, options: Options): ConnectionOptions {
 
 function readCertificates(path: string): string {
   try {
-    const text = readFileSync(path, 'utf8');
+    const text = decodeText(readFileSync(path));
     // TLS would ignore a file that holds no certificate.
     new X509Certificate(text);
     return text;

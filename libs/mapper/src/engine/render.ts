@@ -40,7 +40,7 @@ export function renderPartial(
 /** Gives an error the template and line where it arose. `name` and `last` stand in where Liquid knows no place. */
 export function located(error: unknown, name: string, last?: Token): ConversionError {
   const isLiquid = error instanceof LiquidError;
-  const cause = ((isLiquid && error.originalError) || error) as Error;
+  const cause = isLiquid ? (error.originalError ?? error) : (error as Error);
   if (cause instanceof ConversionError) return cause;
   const token = isLiquid ? error.token : last;
   const offset = cause instanceof JsonFault && TypeGuards.isHTMLToken(token) ? token.trimLeft + cause.offset : 0;

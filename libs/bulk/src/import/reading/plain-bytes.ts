@@ -16,9 +16,11 @@ export async function* plainBytes(source: Bytes): Bytes {
   if (head.toString('latin1') === ZIP) throw new Unreadable('The file is a ZIP archive. Unpack it, or use gzip.');
   const decoder = decoderFor(head, { refusal: (fault) => new Unreadable(`The file ${fault}`) });
   // UTF-8 is decoded later and a line at a time, so that a bad line fails alone.
-  if (decoder.encoding === 'utf-8') return yield* text;
-  for await (const chunk of text) yield Buffer.from(decoder.decode(chunk));
-  yield Buffer.from(decoder.decode());
+  if (decoder.encoding === 'utf-8') yield* text;
+  else {
+    for await (const chunk of text) yield Buffer.from(decoder.decode(chunk));
+    yield Buffer.from(decoder.decode());
+  }
 }
 
 /** The first four bytes, and everything. */
