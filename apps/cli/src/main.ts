@@ -1,13 +1,8 @@
 import { Command, Option } from 'commander';
 import { SetupError, VERSION } from '#platform';
-import type { VerifyFlags } from './commands/audit-verify.js';
-import type { ConvertFlags } from './commands/convert.js';
-import type { ExtractFlags } from './commands/extract.js';
-import type { ImportOptions } from './commands/import.js';
-import type { SyncFlags } from './commands/sync.js';
+import { lazy } from './lazy-action.js';
 import { addOperations } from './operations.js';
 
-// Each command loads its own code, so that a small one does not wait for the whole server's.
 const program = new Command('rai')
   .description('RAI API, the integration server for long-term care. Settings come from the environment.')
   .version(VERSION)
@@ -17,13 +12,13 @@ program
   .command('serve')
   .description('migrate the database and serve the API')
   .option('--sandbox', 'use separate data, with a fictitious care provider loaded')
-  .action(async (options: { sandbox?: boolean }) => (await import('./commands/serve.js')).serve(options));
+  .action(lazy(() => import('./commands/serve.js'), 'serve'));
 
 program
   .command('worker')
   .description('run jobs and deliver events, without serving')
   .option('--sandbox', "run the sandbox's")
-  .action(async (options: { sandbox?: boolean }) => (await import('./commands/worker.js')).work(options));
+  .action(lazy(() => import('./commands/worker.js'), 'work'));
 
 program
   .command('import')
@@ -34,9 +29,7 @@ program
   .option('--source <name>', "the system that they come from, to keep its ids apart from other systems'")
   .option('--strict', 'fail a line for any fault or missing target, instead of mending it with a warning')
   .option('--sandbox', 'import into the sandbox')
-  .action(async (paths: string[], options: ImportOptions) =>
-    (await import('./commands/import.js')).importFiles(paths, options),
-  );
+  .action(lazy(() => import('./commands/import.js'), 'importFiles'));
 
 program
   .command('sync')
@@ -59,7 +52,7 @@ program
   .option('--no-push', 'only pull')
   .option('--dry-run', 'count what would be done, and change nothing')
   .option('--sandbox', 'sync the sandbox')
-  .action(async (url: string, flags: SyncFlags) => (await import('./commands/sync.js')).sync(url, flags));
+  .action(lazy(() => import('./commands/sync.js'), 'sync'));
 
 program
   .command('convert')
@@ -74,7 +67,7 @@ program
   )
   .option('--charset <name>', 'of a file without a byte-order mark, in place of the one it names or UTF-8')
   .option('--authority <name>', 'of identifiers that name no assigning authority')
-  .action(async (file: string, flags: ConvertFlags) => (await import('./commands/convert.js')).convert(file, flags));
+  .action(lazy(() => import('./commands/convert.js'), 'convert'));
 
 program
   .command('templates')
@@ -84,9 +77,7 @@ program
   .argument('<folder>')
   .option('--prefix <name>', 'put their names under this')
   .option('--sandbox', 'load them into the sandbox')
-  .action(async (folder: string, options: { prefix?: string; sandbox?: boolean }) =>
-    (await import('./commands/templates.js')).loadTemplates(folder, options),
-  );
+  .action(lazy(() => import('./commands/templates.js'), 'loadTemplates'));
 
 program
   .command('extract')
@@ -94,7 +85,7 @@ program
   .argument('<file>', 'PDF, PNG, JPEG, TIFF or BMP')
   .addOption(new Option('--output-format <format>').choices(['json', 'fhir_bundle']).default('json'))
   .addOption(new Option('--language <code>', 'by default, it is told from the text').choices(['en', 'es', 'fi']))
-  .action(async (file: string, flags: ExtractFlags) => (await import('./commands/extract.js')).extract(file, flags));
+  .action(lazy(() => import('./commands/extract.js'), 'extract'));
 
 program
   .command('loinc')
@@ -103,14 +94,12 @@ program
   .description("store LOINC's full table, for tests that the catalogue lacks")
   .argument('<file>', 'Loinc.csv')
   .option('--sandbox', 'load it into the sandbox')
-  .action(async (file: string, options: { sandbox?: boolean }) =>
-    (await import('./commands/loinc.js')).loadLoinc(file, options),
-  );
+  .action(lazy(() => import('./commands/loinc.js'), 'loadLoinc'));
 
 program
   .command('migrate')
   .description('bring the database up to date, and stop')
-  .action(async () => (await import('./commands/migrate.js')).migrateDatabase());
+  .action(lazy(() => import('./commands/migrate.js'), 'migrateDatabase'));
 
 addOperations(program);
 
@@ -124,7 +113,7 @@ audit
   .option('--from-seal <position>', 'with --archive: where the oldest archive that is still kept starts')
   .option('--no-database', 'with --archive: check only the archives')
   .option('--sandbox', "check the sandbox's log")
-  .action(async (flags: VerifyFlags) => (await import('./commands/audit-verify.js')).verifyAudit(flags));
+  .action(lazy(() => import('./commands/audit-verify.js'), 'verifyAudit'));
 
 audit
   .command('archive')
@@ -132,9 +121,7 @@ audit
   .argument('<folder>')
   .requiredOption('--before <date>', 'what was sealed before this day or time')
   .option('--sandbox', "archive the sandbox's log")
-  .action(async (folder: string, options: { before: string; sandbox?: boolean }) =>
-    (await import('./commands/audit-archive.js')).archiveAudit(folder, options),
-  );
+  .action(lazy(() => import('./commands/audit-archive.js'), 'archiveAudit'));
 
 const keys = program.command('keys').description('work with the key ring and the audit key');
 
@@ -142,16 +129,14 @@ keys
   .command('rotate')
   .description('add a key to the ring, and replace the key that signs id tokens')
   .option('--sandbox', "rotate the sandbox's")
-  .action(async (options: { sandbox?: boolean }) => (await import('./commands/keys.js')).rotateKeys(options));
+  .action(lazy(() => import('./commands/keys.js'), 'rotateKeys'));
 
 keys
   .command('accept-loss')
   .description('give up keys that are lost for good, so that the server starts with new ones')
   .requiredOption('--reason <text>', 'for the audit log')
   .option('--sandbox', "give up the sandbox's")
-  .action(async (options: { reason: string; sandbox?: boolean }) =>
-    (await import('./commands/key-loss.js')).acceptLoss(options),
-  );
+  .action(lazy(() => import('./commands/key-loss.js'), 'acceptLoss'));
 
 const fhir = program.command('fhir').description('work with the FHIR record');
 
@@ -160,21 +145,19 @@ fhir
   .description('enforce the profiles, value sets and search parameters of a FHIR package')
   .argument('<path>', 'its folder or .tgz file')
   .option('--sandbox', 'load it into the sandbox')
-  .action(async (path: string, options: { sandbox?: boolean }) =>
-    (await import('./commands/fhir.js')).loadPackage(path, options),
-  );
+  .action(lazy(() => import('./commands/fhir.js'), 'loadPackage'));
 
 fhir
   .command('reindex')
   .description('rebuild the search indexes, as after a change of RAI_TIME_ZONE')
   .option('--sandbox', "rebuild the sandbox's")
-  .action(async (options: { sandbox?: boolean }) => (await import('./commands/fhir.js')).reindex(options));
+  .action(lazy(() => import('./commands/fhir.js'), 'reindex'));
 
 program
   .command('openapi')
   .description('print the OpenAPI document')
   .option('--output <file>', 'write it to a file instead')
-  .action(async (options: { output?: string }) => (await import('./commands/openapi.js')).printOpenApi(options));
+  .action(lazy(() => import('./commands/openapi.js'), 'printOpenApi'));
 
 program.parseAsync().catch((error: unknown) => {
   console.error(error instanceof SetupError ? `rai: ${error.message}` : error);

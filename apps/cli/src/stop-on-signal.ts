@@ -1,6 +1,6 @@
 import type { Log } from '#platform';
 
-/** Below the 30 seconds that orchestrators usually allow before they kill. */
+/** The limit is below the 30 seconds that orchestrators usually allow before they kill a process. */
 const SHUTDOWN_MILLISECONDS = 25_000;
 
 export function stopOnSignal(service: { log: Log; close(): Promise<void> }): void {

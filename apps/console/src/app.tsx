@@ -1,7 +1,8 @@
-import { Button, Group, Text } from '@mantine/core';
+import { Group, Text } from '@mantine/core';
 import { useIdle } from '@mantine/hooks';
 import { Component, type ComponentType, lazy, type ReactNode, Suspense, useEffect } from 'react';
 import { Link, Redirect, Route, Switch, useLocation } from 'wouter';
+import { SmallButton } from './parts/buttons';
 import { Page } from './parts/page';
 import { Empty, Failure, Loading } from './parts/states';
 import { useSession } from './session/session';
@@ -11,7 +12,7 @@ const IDLE_MILLISECONDS = 30 * 60_000;
 interface Section {
   path: string;
   title: string;
-  /** Any one of them opens it. */
+  /** Any one of these scopes opens the section. */
   scopes: string[];
   Home: ComponentType;
   Part?: ComponentType<{ params: { id: string } }>;
@@ -20,17 +21,22 @@ interface Section {
 const SECTIONS: Section[] = [
   { path: '/audit', title: 'Audit log', scopes: ['audit:read'], Home: lazy(() => import('./audit/audit-page')) },
   {
-    ...{ path: '/residents', title: 'Residents', scopes: ['resident:read'] },
+    path: '/residents',
+    title: 'Residents',
+    scopes: ['resident:read'],
     Home: lazy(() => import('./resident/search-page')),
     Part: lazy(() => import('./resident/resident-page')),
   },
   {
-    ...{ path: '/lab', title: 'Lab review', scopes: ['lab-report:read'] },
+    path: '/lab',
+    title: 'Lab review',
+    scopes: ['lab-report:read'],
     Home: lazy(() => import('./lab/queue-page')),
     Part: lazy(() => import('./lab/review-page')),
   },
   {
-    ...{ path: '/integrations', title: 'Integrations' },
+    path: '/integrations',
+    title: 'Integrations',
     scopes: ['client:read', 'job:read', 'webhook:read', 'hl7-message:read'],
     Home: lazy(() => import('./integrations/integrations-page')),
   },
@@ -57,9 +63,7 @@ export function App(): ReactNode {
         </nav>
         <Group gap="xs" ml="auto">
           <Text size="sm">{username}</Text>
-          <Button variant="default" size="xs" onClick={() => void signOut()}>
-            Sign out
-          </Button>
+          <SmallButton onClick={() => void signOut()}>Sign out</SmallButton>
         </Group>
       </header>
       <main>

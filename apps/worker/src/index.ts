@@ -16,7 +16,7 @@ export async function startWorker(settings: Settings): Promise<Worker> {
   await startBackground(app, 'worker');
   if (!settings.publicUrl) log.warn('RAI_PUBLIC_URL is not set, so the links in webhooks may not lead to the server');
   log.info('working');
-  // Its timers do not hold a process open, and it may have no port that would.
+  // The worker's timers are unreferenced and it may have no port, so this keeps the process alive.
   const alive = setInterval(() => undefined, 2 ** 30);
   const stop = (): Promise<void> => {
     app.get(Health).isStopping = true;

@@ -5,7 +5,8 @@ const json = (body, status = 200, headers = {}) => new Response(JSON.stringify(b
 
 /** No connection is made: `answers` are given in turn, and then `{ ok: true }`. */
 function mocked(answers = [], options = {}) {
-  const [calls, grants] = [[], []];
+  const calls = [];
+  const grants = [];
   async function fetch(request) {
     if (request.url.endsWith('/oauth/token')) {
       grants.push(Object.fromEntries(new URLSearchParams(await request.text())));

@@ -11,7 +11,7 @@ import { type Auth, TokenKeeper } from './tokens.js';
 export type Schemas = components['schemas'];
 
 export interface ClientOptions extends RetryOptions {
-  /** Such as `https://rai.example.org`. */
+  /** The server's URL, such as `https://rai.example.org`. */
   url: string;
   auth: Auth;
   fetch?: (request: Request) => Promise<Response>;
@@ -19,19 +19,20 @@ export interface ClientOptions extends RetryOptions {
 
 export interface Page<Item> {
   items: Item[];
-  /** For the next page, if there is one. */
+  /** The cursor of the next page, if there is one. */
   cursor?: string;
 }
 
 type Raw = Client<paths, 'application/json' | 'application/fhir+json' | 'image/png' | 'text/csv'>;
-type Method = 'get' | 'post' | 'put' | 'patch' | 'delete';
+const METHODS = ['get', 'post', 'put', 'patch', 'delete'] as const;
+type Method = (typeof METHODS)[number];
 type PathOf<M extends Method> = ClientPathsWithMethod<Raw, M>;
 type Arguments<Init> = undefined extends Init ? [init?: Init] : [init: Init];
 type InitOf<M extends Method, P extends PathOf<M>> = Arguments<MaybeOptionalInit<paths[P], M>>;
 type ItemOf<Body> = Body extends readonly (infer Item)[] ? Item : never;
 type Listed<P extends PathOf<'get'>> = ItemOf<MethodResponse<Raw, 'get', P>>;
 
-/** Gives the answer's body, or throws a `RaiError`. */
+/** Returns the response body, or throws a `RaiError`. */
 type Call<M extends Method> = <P extends PathOf<M>>(
   path: P,
   ...init: InitOf<M, P>
@@ -45,7 +46,7 @@ export interface RaiClient {
   delete: Call<'delete'>;
   /** One page of a `/v2` collection. */
   page: <P extends PathOf<'get'>>(path: P, ...init: InitOf<'get', P>) => Promise<Page<Listed<P>>>;
-  /** Every item of one, a page at a time. */
+  /** Every item of a `/v2` collection, fetched a page at a time. */
   all: <P extends PathOf<'get'>>(path: P, ...init: InitOf<'get', P>) => AsyncIterable<Listed<P>>;
   /** The `openapi-fetch` client beneath, with the same tokens and retries, for headers and files. */
   raw: Raw;
@@ -75,13 +76,7 @@ export function createClient(options: ClientOptions): RaiClient {
       query = { ...query, cursor };
     }
   }
-  const calls = {
-    get: call('get'),
-    post: call('post'),
-    put: call('put'),
-    patch: call('patch'),
-    delete: call('delete'),
-  };
+  const calls = Object.fromEntries(METHODS.map((method) => [method, call(method)]));
   return { ...calls, page, all, raw } as RaiClient;
 }
 
@@ -116,12 +111,12 @@ function authorizedFetch(baseUrl: string, options: ClientOptions): (request: Req
       await response.body?.cancel();
       return sendWith(renewed);
     };
-    // A JSON Patch may add to a list.
+    // A PATCH is not repeated, as a JSON Patch may append to a list.
     return retrying(once, { ...options, signal, isRepeatable: method !== 'PATCH' });
   };
 }
 
-/** A request for a token has had its own retries, so its lost connection must not count as the call's. */
+/** A token request has had its own retries, so its lost connection must not be retried again. */
 function asFinal(error: unknown): never {
   throw error instanceof TypeError
     ? new Error('The server cannot be reached for a token. Is its URL right?', { cause: error })

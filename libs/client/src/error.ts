@@ -6,7 +6,7 @@ interface Refusal extends Partial<components['schemas']['ProblemDto']> {
   issue?: { diagnostics?: string; details?: { text?: string } }[];
 }
 
-/** The server has refused a call. The message is the status and the server's own words. */
+/** The server refused a request. The message is the status and the server's explanation. */
 export class RaiError extends Error {
   override readonly name = 'RaiError';
 
@@ -15,7 +15,7 @@ export class RaiError extends Error {
     readonly detail: string,
     /** A problem document, an OperationOutcome or an OAuth error. */
     readonly body: Refusal,
-    /** By which operations can find the call in the audit log. */
+    /** The id by which an operator can find the request in the audit log. */
     readonly requestId: string | null,
   ) {
     super(`${status} ${detail}`);

@@ -1,13 +1,13 @@
 import { RaiError } from './error.js';
 
 export interface RetryOptions {
-  /** How many times a call is tried again. By default 3. */
+  /** How many times a request is retried. The default is 3. */
   retries?: number;
-  /** A `Retry-After` beyond this is not waited for. By default 60. */
+  /** The client does not wait for a longer `Retry-After` than this. The default is 60. */
   maxWaitSeconds?: number;
 }
 
-/** The server did nothing, so any call can be sent again. */
+/** With these statuses the server did nothing, so any request can be sent again. */
 const NOT_DONE = [429, 503];
 const MAYBE_DONE = [500, 502, 504];
 const FIRST_PAUSE_MILLISECONDS = 250;
@@ -18,13 +18,13 @@ interface Attempts extends RetryOptions {
   signal?: AbortSignal;
 }
 
-/** Gives the first answer that is no error, and throws a `RaiError` for one that will not pass. */
+/** Returns the first successful response, or throws a `RaiError` once retrying is of no use. */
 export async function retrying(send: () => Promise<Response>, attempts: Attempts): Promise<Response> {
   const { retries = 3, maxWaitSeconds = 60, isRepeatable, signal } = attempts;
   for (let attempt = 0; ; attempt++) {
     const pause = FIRST_PAUSE_MILLISECONDS * 2 ** attempt * (0.5 + Math.random());
     const response = await send().catch((error: unknown) => {
-      // That is how fetch reports a lost connection.
+      // `fetch` reports a lost connection as a TypeError.
       if (!(error instanceof TypeError && isRepeatable && attempt < retries)) throw error;
     });
     if (response && response.status < 400) return response;

@@ -3,7 +3,7 @@ import type { components } from './schema.js';
 export interface Tokens {
   access_token: string;
   refresh_token?: string;
-  /** In epoch milliseconds. */
+  /** When to renew the token, in epoch milliseconds. */
   renew_at?: number;
 }
 
@@ -17,7 +17,7 @@ export type Auth =
 
 type Grant = (form: URLSearchParams, isRepeatable: boolean) => Promise<Response>;
 
-/** Holds the access token, and renews it once however many calls are waiting. */
+/** Holds the access token, and renews it once however many requests are waiting. */
 export class TokenKeeper {
   private tokens: Tokens | undefined;
   private renewal: Promise<Tokens> | undefined;
@@ -30,7 +30,7 @@ export class TokenKeeper {
     else if ('tokens' in auth) this.tokens = auth.tokens;
   }
 
-  /** @param refused One that the server has just called invalid. */
+  /** @param refused A token that the server has just rejected. */
   async current(refused?: string): Promise<string> {
     const { auth, tokens } = this;
     if ('token' in auth) return auth.token;
@@ -46,12 +46,8 @@ export class TokenKeeper {
       ? { grant_type: 'refresh_token', refresh_token: this.tokens?.refresh_token }
       : { grant_type: 'client_credentials', scope: auth.scope };
     const form = new URLSearchParams();
-    for (const [name, value] of Object.entries({
-      ...fields,
-      client_id: auth.clientId,
-      client_secret: auth.clientSecret,
-    }))
-      if (value) form.set(name, value);
+    const client = { client_id: auth.clientId, client_secret: auth.clientSecret };
+    for (const [name, value] of Object.entries({ ...fields, ...client })) if (value) form.set(name, value);
     // A refresh token that comes twice ends the whole sign-in.
     const answer = (await (await this.grant(form, !isUser)).json()) as components['schemas']['TokenDto'];
     const { access_token, refresh_token = this.tokens?.refresh_token, expires_in } = answer;

@@ -4,17 +4,17 @@ import type { JobRepository } from './job.repository.js';
 
 export interface JobKind<Input = unknown, State extends JobState = JobState> {
   name: string;
-  /** How many run at once in one process. */
+  /** How many jobs of this kind run at once in one process. */
   slots: number;
-  /** The server's own chore: it is not listed or announced, and leaves no row. */
+  /** A chore is the server's own work: it is not listed or announced, and its row is deleted when it ends. */
   isChore?: boolean;
-  /** Its files are copies of residents' records, so an erasure ends it. */
+  /** The job's files copy residents' records, so an erasure cancels it. */
   copiesRecords?: boolean;
-  /** It may be run again from its last saved state at any time. Gives milliseconds if it wants to go on later. */
+  /** May be rerun from the last saved state at any time. Returns a delay in milliseconds to continue later. */
   run(run: Run<Input, State>): Promise<number | void>;
-  /** Where its owner finds the result, if not at the status URL of bulk data. */
+  /** Where the owner finds the result. The default is the bulk data status URL. */
   resultPath?(id: string): `/${string}`;
-  /** Emits an event of its own, in the transaction that ends it. */
+  /** Emits the kind's own event, in the transaction that ends the job. */
   announce?(job: Job<Input, State>): void;
   /** Removes what a job that has ended no longer needs, outside any transaction. */
   cleanUp?(job: Job<Input, State>): Promise<void>;

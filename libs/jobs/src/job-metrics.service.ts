@@ -5,7 +5,7 @@ import { JobsService } from './jobs.service.js';
 
 const JOBS_LATE_SECONDS = 900;
 
-/** The gauges and health of the queues. Queues are tables, so any instance tells of them all. */
+/** The gauges and health check of the job queues. The queues are tables, so any instance reports on all of them. */
 @Injectable()
 export class JobMetricsService {
   constructor(metrics: Metrics, health: Health, jobs: JobsService, repository: JobRepository) {

@@ -7,17 +7,16 @@ import type { Job } from './job.entity.js';
 import { JobRepository } from './job.repository.js';
 import { JobsService } from './jobs.service.js';
 
-/** Runs in a row without progress, crashes among them, before a job fails. The delays come to about four minutes. */
+/** A job fails after this many runs without progress, crashes included. The delays total about four minutes. */
 const MAX_ATTEMPTS = 8;
 
 /** Runs jobs in this process, each under a lease that another takes over if this one dies. */
 @Injectable()
 export class JobRunnerService {
-  /** Called when a slot has become free. */
   onFree = (): void => undefined;
   private readonly active = new Map<string, { kind: JobKind; ending: Promise<void>; run?: Run }>();
   private isStopping = false;
-  /** A run must not inherit the call or the transaction that queued it. */
+  /** A run must not inherit the request context or the transaction that queued it. */
   private readonly apart = new AsyncResource('job');
   private readonly countFailure: (labels: Labels) => void;
 
@@ -54,7 +53,7 @@ export class JobRunnerService {
     return ending;
   }
 
-  /** Each run ends its step and hands its job back. */
+  /** Waits for each run to end its step and put its job back in the queue. */
   async stop(): Promise<void> {
     this.isStopping = true;
     for (const { run } of this.active.values()) run?.stopper.abort(new RunStopped());
@@ -88,47 +87,42 @@ export class JobRunnerService {
   }
 
   private async claim(id: string): Promise<Run | undefined> {
-    const [seen, now] = [await this.repository.find(id), Date.now()];
+    const seen = await this.repository.find(id);
+    const now = Date.now();
     if (!seen) return undefined;
-    const changes = { claim: newId(), attempts: seen.attempts + 1, started_at: seen.started_at ?? now };
+    const claim = newId();
     const isOurs = await this.repository.claim(seen, {
-      ...changes,
+      claim,
+      attempts: seen.attempts + 1,
+      started_at: seen.started_at ?? now,
       status: 'running',
       run_at: now + this.leaseMilliseconds,
     });
-    // Read again: a run that was only slow may have saved a step in between.
+    // The job is read again, as an earlier run that was only slow may have saved a step meanwhile.
     const job = isOurs && (await this.repository.find(id));
-    return job && job.claim === changes.claim
-      ? new Run(job, this.leaseMilliseconds, this.repository, this.database)
-      : undefined;
+    if (!job || job.claim !== claim) return undefined;
+    return new Run(job, this.leaseMilliseconds, this.repository, this.database);
   }
 
-  /** A refusal would only be repeated. Anything else may pass. */
+  /** A refusal is final, as a retry would repeat it. Any other error may be temporary. */
   private async failed(job: Job, kind: JobKind, cause: unknown): Promise<void> {
     const isExplained = cause instanceof DomainError;
     const error = isExplained ? cause.message : 'The server failed. Give operations the id of the job.';
     const isRefused = isRefusal(cause);
     const isFinal = isRefused || job.attempts >= MAX_ATTEMPTS;
     const facts = { job_id: job.id, kind: job.kind };
-    // A caller's bad file must not look to operations like a fault of the server's.
+    // A caller's bad file must not look like a server error in the log.
     if (isRefused && !kind.isChore) this.log.warn('job refused', { ...facts, reason: cause.category });
     else this.log.error(isFinal ? 'job failed' : 'job will be tried again', cause, facts);
     this.countFailure({ kind: kind.name });
+    const attempts = Math.min(job.attempts, MAX_ATTEMPTS - 1);
     if (isFinal && !kind.isChore) await this.end(job, kind, { status: 'failed', error });
-    else
-      await this.postpone(job, 1000 * 2 ** job.attempts, {
-        error,
-        attempts: Math.min(job.attempts, MAX_ATTEMPTS - 1),
-      });
+    else await this.postpone(job, 1000 * 2 ** job.attempts, { error, attempts });
   }
 
   private async postpone(job: Job, milliseconds: number, changes: Partial<Job>): Promise<void> {
-    await this.repository.changeIfHeld(job, {
-      ...changes,
-      status: 'queued',
-      claim: null,
-      run_at: Date.now() + milliseconds,
-    });
+    const run_at = Date.now() + milliseconds;
+    await this.repository.changeIfHeld(job, { ...changes, status: 'queued', claim: null, run_at });
   }
 
   private async end(job: Job, kind: JobKind, outcome: Pick<Job, 'status' | 'error'>): Promise<void> {

@@ -5,7 +5,7 @@ import type { StoredGrant } from '#platform';
 export const JOB_STATUSES = ['queued', 'running', 'completed', 'failed', 'cancelled'] as const;
 
 export interface JobState {
-  /** Counts for whoever waits. The rest of the state is the job's own. */
+  /** Counts that are shown to the owner. The rest of the state is private to the job. */
   progress: Record<string, number>;
 }
 
@@ -18,18 +18,18 @@ export class Job<Input = unknown, State extends JobState = JobState> {
   @IdColumn({ primary: true }) id!: string;
   @TextColumn({ length: 40 }) kind!: string;
   @TextColumn({ length: 10 }) status!: (typeof JOB_STATUSES)[number];
-  /** `ownerOf` its grant. */
+  /** Equals `ownerOf(grant)`. */
   @TextColumn({ length: 130 }) owner!: string;
   @JsonColumn({ name: 'mandate' }) grant!: StoredGrant;
   @JsonColumn() input!: Input;
-  /** What it resumes from. */
+  /** The state that the job resumes from. */
   @JsonColumn() state!: State;
-  /** New for each run. A run whose claim was replaced can commit nothing more. */
+  /** Each run gets a new claim. A run whose claim was replaced can commit nothing more. */
   @IdColumn({ nullable: true }) claim!: string | null;
-  /** Runs since it last made progress. */
+  /** The number of runs since the job last made progress. */
   @IntegerColumn() attempts!: number;
   @TextColumn({ nullable: true }) error!: string | null;
-  /** When it may be claimed: once queued, after a delay, or when a run's lease ends. Null once it has ended. */
+  /** When the job may be claimed: once queued, after a delay, or when a lease ends. Null once it has ended. */
   @InstantColumn({ nullable: true }) run_at!: number | null;
   @InstantColumn() created_at!: number;
   @InstantColumn({ nullable: true }) started_at!: number | null;

@@ -32,7 +32,7 @@ export class JobRepository {
     return this.jobs.countBy({ owner, kind, run_at: Not(IsNull()) });
   }
 
-  /** A range of `run_at`, so that its index passes over the jobs that have ended. */
+  /** The condition on `run_at` lets its index skip the jobs that have ended. */
   async countAllUnfinished(): Promise<(Pick<Job, 'kind' | 'status'> & { total: number })[]> {
     const rows = await this.database.select<Pick<Job, 'kind' | 'status'> & { total: number | string }>({
       sql: 'SELECT kind, status, COUNT(*) AS total FROM job WHERE run_at >= 0 GROUP BY kind, status',
@@ -40,7 +40,7 @@ export class JobRepository {
     return rows.map((row) => ({ ...row, total: Number(row.total) }));
   }
 
-  /** For each kind, since when a job has been due with nobody running it. */
+  /** For each kind, the time since which a job has been due without being run. */
   async dueSince(): Promise<Map<string, number>> {
     const rows = await this.database.select<{ kind: string; since: number | string }>({
       sql: 'SELECT kind, MIN(run_at) AS since FROM job WHERE run_at <= :now GROUP BY kind',
@@ -50,10 +50,12 @@ export class JobRepository {
   }
 
   due(kinds: string[], limit: number): Promise<Pick<Job, 'id' | 'kind'>[]> {
-    return this.database.select({
-      sql: 'SELECT id, kind FROM job WHERE run_at <= :now AND kind IN (:...kinds) ORDER BY run_at ASC, id ASC',
-      parameters: { now: Date.now(), kinds },
-      limit,
+    const where = { run_at: LessThanOrEqual(Date.now()), kind: In(kinds) };
+    return this.jobs.find({
+      select: { id: true, kind: true },
+      where,
+      order: { run_at: 'ASC', id: 'ASC' },
+      take: limit,
     });
   }
 
@@ -61,7 +63,7 @@ export class JobRepository {
     this.jobs.queueInsert([job]);
   }
 
-  /** One conditional UPDATE, so that of any number of runners exactly one gets it. */
+  /** This is one conditional UPDATE, so exactly one of several runners gets the job. */
   claim({ id, attempts }: Job, changes: Partial<Job>): Promise<boolean> {
     return this.changeWhere({ id, attempts, run_at: LessThanOrEqual(Date.now()) }, changes);
   }

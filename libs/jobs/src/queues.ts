@@ -39,7 +39,7 @@ export class Queues {
     }
   }
 
-  /** It does not wait for Redis, which may be gone. */
+  /** Closing does not wait for Redis if that is down. */
   async close(): Promise<void> {
     const closing = Promise.allSettled([
       ...this.workers.map((one) => one.close(true)),
@@ -50,6 +50,4 @@ export class Queues {
   }
 }
 
-function ignore(): void {
-  return undefined;
-}
+function ignore(): void {}

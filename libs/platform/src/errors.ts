@@ -1,7 +1,7 @@
 export interface FieldError {
   field: string;
   message: string;
-  /** FHIR's name for the kind of fault, where it is not the usual one for the status. */
+  /** The FHIR issue code, if it differs from the usual one for the status. */
   code?: string;
 }
 
@@ -50,7 +50,7 @@ export class DomainError extends Error {
   }
 }
 
-/** Whether the request was at fault rather than a server, so that repeating it at once would not help. */
+/** Whether the error lies in the request rather than a server, so that an immediate retry would not help. */
 export function isRefusal(error: unknown): error is DomainError {
   return error instanceof DomainError && !SERVER_FAULTS.some((category) => category === error.category);
 }
@@ -91,7 +91,7 @@ export class NotFound extends DomainError {
   }
 }
 
-/** Nobody may do this to the thing that was named, whatever their rights. */
+/** Nobody may perform this operation on this resource, whatever their rights. */
 export class NotAllowed extends DomainError {
   constructor(message: string, allowedMethods?: string[]) {
     super('not-allowed', message, { allowedMethods });
@@ -165,7 +165,7 @@ export class Unavailable extends DomainError {
   }
 }
 
-/** A fault in how the program was set up or started. The command line prints its message and no stack. */
+/** An error in how the program was configured or started. The CLI prints its message without a stack. */
 export class SetupError extends Error {}
 
 export function summarize(errors: FieldError[]): string {

@@ -8,7 +8,7 @@ export function requireEmbedded({ databaseUrl }: Settings): void {
     );
 }
 
-/** For its owner alone, and never over another file. */
+/** Copies a file with owner-only access, and never overwrites another. */
 export function copyPrivately(from: string, to: string): void {
   copyFileSync(from, to, constants.COPYFILE_EXCL);
   chmodSync(to, 0o600);
@@ -24,7 +24,7 @@ export function flush(path: string): void {
   }
 }
 
-/** A full disk or a missing permission is the operator's to mend, so it gets a message and no stack. */
+/** The operator must fix a full disk or a missing permission, so these get a message and no stack. */
 export async function explained(failure: string, work: () => Promise<void>): Promise<void> {
   try {
     await work();

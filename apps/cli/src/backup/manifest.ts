@@ -6,7 +6,7 @@ import { z } from 'zod';
 import { DATABASE_FILE, SetupError } from '#platform';
 import { readText } from '../input-file.js';
 
-/** Written last, so a backup that was cut short has none. */
+/** The manifest is written last, so a backup that was cut short has none. */
 export const MANIFEST_FILE = 'manifest.json';
 
 const manifest = z.object({
@@ -16,7 +16,7 @@ const manifest = z.object({
   taken_at: z.iso.datetime(),
   /** The settings that held keys, which a backup never copies. */
   needs: z.array(z.enum(['RAI_DATABASE_KEY', 'RAI_KEYS', 'RAI_AUDIT_KEY'])),
-  // Only these names, so that a manifest cannot lead outside its folder.
+  // Only these names are allowed, so that a manifest cannot lead outside its folder.
   sha256: z.strictObject({
     [DATABASE_FILE]: z.string(),
     keys: z.string().optional(),

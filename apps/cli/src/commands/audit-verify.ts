@@ -5,13 +5,13 @@ import {
   KeyRegisterService,
   parseCheckpoint,
   type Shelf,
-  type Verdict,
   Verification,
   verifyArchives,
 } from '#audit';
-import { openDatabase, requireMigrated } from '#database';
-import { type Settings, SetupError } from '#platform';
+import { requireMigrated } from '#database';
+import { SetupError } from '#platform';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
+import { withDatabase } from '../with-database.js';
 
 export interface VerifyFlags {
   checkpoint?: string;
@@ -29,7 +29,11 @@ export async function verifyAudit(flags: VerifyFlags): Promise<void> {
   const keys = AuditKeys.load(settings, 'refuse');
   const { events, seals, faults, findings, notes, head } = await (shelf && flags.database === false
     ? verifyArchives(shelf, keys, checkpoint)
-    : verifyDatabase(settings, keys, checkpoint, shelf));
+    : withDatabase(settings, async (database) => {
+        await requireMigrated(database);
+        await new KeyRegisterService(database).refresh(keys);
+        return new Verification(database, keys).run(checkpoint, shelf);
+      }));
 
   if (faults > 0) {
     for (const finding of findings) console.log(finding);
@@ -50,20 +54,4 @@ function shelfOf({ archive, fromSeal, database }: VerifyFlags): Shelf | undefine
   if (fromSeal !== undefined && !/^0*[1-9]\d{0,9}$/.test(fromSeal))
     throw new SetupError("--from-seal must be the number in an archive's name.");
   return { folder: archive, fromSeal: Number(fromSeal ?? 1) };
-}
-
-async function verifyDatabase(
-  settings: Settings,
-  keys: AuditKeys,
-  checkpoint?: Checkpoint,
-  shelf?: Shelf,
-): Promise<Verdict> {
-  const database = await openDatabase(settings);
-  try {
-    await requireMigrated(database);
-    await new KeyRegisterService(database).refresh(keys);
-    return await new Verification(database, keys).run(checkpoint, shelf);
-  } finally {
-    await database.close();
-  }
 }

@@ -7,16 +7,17 @@ import { copySealed } from '../backup/key-files.js';
 import { digestOf, type Manifest, MANIFEST_FILE } from '../backup/manifest.js';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
 
-/** It does not migrate, so a new release can back up the data of the old one. */
+/** A backup does not migrate, so a new release can back up the data of the old one. */
 export async function backup(path: string, flags: { sandbox?: boolean }): Promise<void> {
-  const [settings, folder] = [settingsFor(flags), resolve(path)];
+  const settings = settingsFor(flags);
+  const folder = resolve(path);
   requireEmbedded(settings);
   existingDatabaseFile(settings);
   await explained('The backup failed', async () => {
     if (existsSync(folder) && (!statSync(folder).isDirectory() || readdirSync(folder).length > 0))
       throw new SetupError(`${folder} exists already. Name a new or empty folder.`);
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    // Exclusive, so that of two backups to one folder only the first writes there, or cleans up.
+    // The file is created exclusively, so of two backups to one folder only the first writes there or cleans up.
     writeFileSync(join(folder, DATABASE_FILE), '', { mode: 0o600, flag: 'wx' });
     try {
       describe(folder, await fill(folder, settings));
@@ -28,11 +29,12 @@ export async function backup(path: string, flags: { sandbox?: boolean }): Promis
 }
 
 async function fill(folder: string, settings: Settings): Promise<Manifest> {
-  const [taken_at, copy] = [new Date().toISOString(), join(folder, DATABASE_FILE)];
+  const taken_at = new Date().toISOString();
+  const copy = join(folder, DATABASE_FILE);
   const { key } = snapshotDatabase(settings, copy);
   flush(copy);
   const sha256: Manifest['sha256'] = { [DATABASE_FILE]: await digestOf(copy) };
-  // After the database: a rotation meanwhile only adds a key, so these open all that was copied.
+  // Keys are copied after the database. A rotation meanwhile only adds a key, so they open all that was copied.
   for (const name of KEY_FILES.filter((one) => existsSync(join(settings.dataDir, one)))) {
     if (key) copySealed(join(settings.dataDir, name), join(folder, name), key);
     else copyPrivately(join(settings.dataDir, name), join(folder, name));

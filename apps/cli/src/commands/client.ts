@@ -4,7 +4,8 @@ import { ClientService, clientSubject, CreateClientDto, EVERYTHING, PrivilegeSer
 import { canonicalId, validated } from '#http';
 import { SetupError, auditContext } from '#platform';
 import { listing } from '../recovery/listing.js';
-import { type Flags, recover } from '../recovery/recover.js';
+import { recover } from '../recovery/recover.js';
+import type { Flags } from '../sandbox/sandbox-settings.js';
 
 export interface ClientFlags extends Flags {
   scope: string;

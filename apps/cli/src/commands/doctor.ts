@@ -45,7 +45,7 @@ async function checkStored(database: Database, settings: Settings): Promise<void
   await check('administrator', () => checkAdministrator(database));
 }
 
-/** Tells whether it passed. A check that throws has failed, and the others still run. */
+/** Returns whether the check passed. A check that throws has failed, and the others still run. */
 async function check(
   subject: string,
   look: () => Finding | Finding[] | Promise<Finding | Finding[]>,

@@ -2,13 +2,9 @@ import { withApplication } from '#api';
 import { PackageError, readPackage, RESOURCE_TYPES } from '#fhir';
 import { SetupError } from '#platform';
 import { PackageLoader, Reindexer } from '#record';
-import { settingsFor } from '../sandbox/sandbox-settings.js';
+import { type Flags, settingsFor } from '../sandbox/sandbox-settings.js';
 
-interface Options {
-  sandbox?: boolean;
-}
-
-export async function loadPackage(path: string, options: Options): Promise<void> {
+export async function loadPackage(path: string, options: Flags): Promise<void> {
   const { name, resources } = await readPackage(path).catch((error: unknown) => {
     throw error instanceof PackageError ? new SetupError(error.message) : error;
   });
@@ -25,7 +21,7 @@ export async function loadPackage(path: string, options: Options): Promise<void>
   });
 }
 
-export async function reindex(options: Options): Promise<void> {
+export async function reindex(options: Flags): Promise<void> {
   await withApplication(settingsFor(options), async (app, audited) => {
     const reindexer = app.get(Reindexer);
     await audited('FHIR reindex', () => reindexer.request(RESOURCE_TYPES).then(() => true));

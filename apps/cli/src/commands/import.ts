@@ -38,10 +38,8 @@ export async function importFiles(paths: string[], options: ImportOptions): Prom
     const upload = await app.get(Uploads).store(streamsOf(files), { bytes: Infinity, files: files.length });
     const sources = upload.files.map(({ name, parts }) => ({ name, parts }));
     const input = { request: 'rai import', folder: upload.folder, sources, origin, isStrict: options.strict };
-    const job = await follow(
-      app,
-      (await audited('start an import', () => app.get(ImportJob).start(Caller.system.storedGrant, input))) as Import,
-    );
+    const started = await audited('start an import', () => app.get(ImportJob).start(Caller.system.storedGrant, input));
+    const job = await follow(app, started as Import);
     const { total, imported, skipped, errors, warnings } = job.state.progress;
     console.log(`${imported} imported, ${skipped} skipped, ${errors} errors, ${warnings} warnings.`);
     if (job.status !== 'cancelled') await report(app.get(FileService), job, options);

@@ -1,29 +1,27 @@
 import { SiteKeys } from '#api';
 import { auditKeyLoss, factsOfSystemWork } from '#audit';
-import { existingDatabaseFile, migrate, newId, openDatabase } from '#database';
+import { existingDatabaseFile, migrate, newId } from '#database';
 import { RequestContext, SetupError } from '#platform';
 import { clip } from '#text';
 import { settingsFor } from '../sandbox/sandbox-settings.js';
+import { withDatabase } from '../with-database.js';
 
 const MAX_LENGTH = 200;
 
-/** The loss and its audit event commit together. It migrates, as a server that refuses to start has done too. */
+/** The loss and its audit event commit together. The command migrates first, as a server start does. */
 export async function acceptLoss({ reason, sandbox }: { reason: string; sandbox?: boolean }): Promise<void> {
   if (!reason.trim() || reason.length > MAX_LENGTH)
     throw new SetupError(`--reason must have 1 to ${MAX_LENGTH} characters.`);
   const settings = settingsFor({ sandbox });
   if (!settings.databaseUrl) existingDatabaseFile(settings);
-  const database = await openDatabase(settings);
-  try {
+  await withDatabase(settings, async (database) => {
     await migrate(database);
     const { audit, ring } = await database.transaction(async () => {
       const lost = await new SiteKeys(database, settings).acceptLoss();
       const names = [...lost.audit.map((id) => `audit key ${id}`), ...lost.ring.map((id) => `ring key ${id}`)];
       if (names.length === 0) throw new SetupError('No key is missing, so nothing was changed.');
-      const facts = factsOfSystemWork(
-        new RequestContext(newId(), []),
-        clip(`accepted the loss of ${names.join(', ')}`, MAX_LENGTH),
-      );
+      const detail = clip(`accepted the loss of ${names.join(', ')}`, MAX_LENGTH);
+      const facts = factsOfSystemWork(new RequestContext(newId(), []), detail);
       const keys = await new SiteKeys(database, settings).admitAuditKeys();
       auditKeyLoss(database, keys, { ...facts, action: 'update', resource_type: 'key', purpose: reason });
       return lost;
@@ -41,7 +39,5 @@ export async function acceptLoss({ reason, sandbox }: { reason: string; sandbox?
           'and repeat unfinished imports and exports. HL7 messages and identity conflicts that it sealed cannot be read.',
       );
     console.log('The loss is in the audit log. Back up the keys that are now in use, and give them to every instance.');
-  } finally {
-    await database.close();
-  }
+  });
 }

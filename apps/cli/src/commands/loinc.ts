@@ -7,7 +7,7 @@ import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 const MAX_BYTES = 300 * 1024 * 1024;
 
-/** All or none, in place of the table that was loaded before. */
+/** Replaces the previously loaded table, in one transaction. */
 export async function loadLoinc(file: string, options: { sandbox?: boolean }): Promise<void> {
   try {
     const stats = statSync(file);
@@ -16,12 +16,8 @@ export async function loadLoinc(file: string, options: { sandbox?: boolean }): P
     if (stats.size > MAX_BYTES) throw new SetupError(`${file} is over ${MAX_BYTES} bytes.`);
     const rows = await loincRowsIn(readText(file));
     await withApplication(settingsFor(options), async (app, audited) => {
-      await audited('LOINC table loaded', () =>
-        app
-          .get(CodeService)
-          .loadLoinc(rows)
-          .then(() => true),
-      );
+      const codes = app.get(CodeService);
+      await audited('LOINC table loaded', () => codes.loadLoinc(rows).then(() => true));
       console.log(`Loaded ${rows.length} laboratory terms.`);
     });
   } catch (error) {

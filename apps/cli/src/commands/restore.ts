@@ -9,7 +9,8 @@ import { settingsFor } from '../sandbox/sandbox-settings.js';
 
 /** Nothing in the data folder is touched until a copy of the backup has passed every check, and nothing is deleted. */
 export async function restore(path: string, flags: { sandbox?: boolean; replace?: boolean }): Promise<void> {
-  const [settings, folder] = [settingsFor(flags), resolve(path)];
+  const settings = settingsFor(flags);
+  const folder = resolve(path);
   requireEmbedded(settings);
   await explained('The restore failed', async () => {
     const manifest = readManifest(folder);
@@ -23,7 +24,7 @@ export async function restore(path: string, flags: { sandbox?: boolean; replace?
       await requireUsable({ ...settings, dataDir: draft }, manifest);
       for (const name of KEY_FILES.filter((one) => manifest.format === 2 && one in manifest.sha256))
         unsealInPlace(join(draft, name), settings.databaseKeys);
-      // Asked again, as a server may have started during a long copy.
+      // The folder is checked again, as a server may have started during a long copy.
       setAside(settings, requireRoom(settings, flags.replace));
       // The database comes last, so that it is never there without its keys.
       for (const name of [...KEY_FILES, DATABASE_FILE].filter((one) => one in manifest.sha256))
@@ -37,7 +38,7 @@ export async function restore(path: string, flags: { sandbox?: boolean; replace?
   });
 }
 
-/** Gives the files that are in the way. A journal that was left behind would be played into the restored database. */
+/** Returns the files that are in the way. A leftover journal would be replayed into the restored database. */
 function requireRoom({ dataDir }: Settings, mayReplace = false): string[] {
   if (isDatabaseInUse(join(dataDir, DATABASE_FILE)))
     throw new SetupError(`The database in ${dataDir} is in use. Stop the server and its workers first.`);
@@ -58,7 +59,7 @@ async function copyChecked(folder: string, draft: string, { sha256 }: Manifest):
   }
 }
 
-/** That a key opens it, and that it is not from a newer release. */
+/** Checks that a key opens the database, and that it is not from a newer release. */
 async function requireUsable(settings: Settings, { needs }: Manifest): Promise<void> {
   const database = await openDatabase(settings, 'inspect').catch((error: unknown) => {
     if (!needs.includes('RAI_DATABASE_KEY')) throw error;

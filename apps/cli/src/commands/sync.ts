@@ -23,7 +23,7 @@ export async function sync(url: string, flags: SyncFlags): Promise<void> {
   if (seconds !== undefined && !(seconds >= 1 && seconds <= MAX_SECONDS))
     throw new SetupError(`--every must be from 1 to ${MAX_SECONDS} seconds.`);
   const stopper = new AbortController();
-  // Not `once`: under npx, Ctrl-C arrives twice.
+  // The listener is not `once`, because under npx Ctrl-C arrives twice.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stopper.abort());
 
   await withApplication(settingsFor(flags), async (app) => {

@@ -13,7 +13,8 @@ import {
 import { validated } from '#http';
 import { randomSecret, SetupError, auditContext } from '#platform';
 import { listing } from '../recovery/listing.js';
-import { type Flags, recover } from '../recovery/recover.js';
+import { recover } from '../recovery/recover.js';
+import type { Flags } from '../sandbox/sandbox-settings.js';
 
 export interface UserFlags extends Flags {
   administrator?: boolean;
@@ -90,7 +91,7 @@ function change(
   });
 }
 
-/** Never an argument, which other users of the machine and the shell's history would see. */
+/** A password is never an argument, which other users of the machine and the shell's history would see. */
 async function newPassword({ passwordStdin }: UserFlags): Promise<{ password: string; shown: string }> {
   if (!passwordStdin) {
     const password = randomSecret();

@@ -37,7 +37,7 @@ export async function checkKeyRing(database: Database, settings: Settings): Prom
   return fault ? fail(fault) : ok(new KeyRing(settings).isAbsent ? NOT_YET : 'No key of this database is missing.');
 }
 
-/** It reports what the servers' checks have found, and verifies nothing itself. */
+/** Reports what the servers' checks have found, and verifies nothing itself. */
 export async function checkAuditFaults(database: Database, settings: Settings): Promise<Finding[]> {
   const keys = AuditKeys.find(settings);
   if (!keys || (await new KeyRegisterService(database).missing(keys)).length > 0) return [];

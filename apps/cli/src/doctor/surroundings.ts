@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { DATA_FILES, isLoopbackHost, isOpenToOthers, SETTING_NAMES, type Settings } from '#platform';
 import { fail, type Finding, ok, warn } from './finding.js';
 
-/** Read by `rai sync`, the examples and the tests. */
+/** These variables are read by `rai sync`, the examples and the tests. */
 const NOT_THE_SERVERS = /^RAI_(SYNC_|CLIENT_(ID|SECRET)$|URL$|TEST_)/;
 const RENEW_MILLISECONDS = 30 * 86_400_000;
 
@@ -31,10 +31,11 @@ export function checkModes(dataDir: string): Finding[] {
   return open.map((path) => warn(`${path} is open to other users. A start as its owner gives it the mode 600.`));
 }
 
-/** That the key fits was checked with the settings. */
+/** Reading the settings has already checked that the key fits the certificate. */
 export function checkCertificate(pem: Buffer, publicUrl?: string): Finding[] {
   const certificate = new X509Certificate(pem);
-  const [from, to] = [new Date(certificate.validFrom), new Date(certificate.validTo)];
+  const from = new Date(certificate.validFrom);
+  const to = new Date(certificate.validTo);
   const left = to.getTime() - Date.now();
   if (from.getTime() > Date.now()) return [fail(`The certificate is not valid until ${from.toISOString()}.`)];
   if (left < 0) return [fail(`The certificate expired at ${to.toISOString()}.`)];

@@ -1,6 +1,6 @@
 import type { Page, PageRequest } from '#database';
 
-/** Every page of a collection, as columns under their headings. */
+/** Formats every page of a collection as columns under their headings. */
 export async function listing<T>(
   read: (request: PageRequest) => Promise<Page<T>>,
   columns: Record<string, (item: T) => string>,
@@ -14,12 +14,6 @@ export async function listing<T>(
     cursor = next;
   }
   const widths = headings.map((_, index) => rows.reduce((most, row) => Math.max(most, row[index]?.length ?? 0), 0));
-  return rows
-    .map((row) =>
-      row
-        .map((cell, index) => cell.padEnd(widths[index] ?? 0))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n');
+  const padded = rows.map((row) => row.map((cell, index) => cell.padEnd(widths[index] ?? 0)));
+  return padded.map((row) => row.join('  ').trimEnd()).join('\n');
 }

@@ -4,11 +4,7 @@ import { runAsSystem, withApplication } from '#api';
 import { openDatabase, requireMigrated } from '#database';
 import type { AuditAction } from '#http';
 import { DomainError, type Settings, SetupError } from '#platform';
-import { settingsFor } from '../sandbox/sandbox-settings.js';
-
-export interface Flags {
-  sandbox?: boolean;
-}
+import { type Flags, settingsFor } from '../sandbox/sandbox-settings.js';
 
 /** Runs `rai RESOURCE VERB` in one transaction with its audit event, and prints its text once that has committed. */
 export async function recover(

@@ -4,11 +4,11 @@ const GG_ITEMS = ['0130A', '0130B', '0170B', '0170C', '0130C', '0170D', '0170E',
 const all = (items: string[], code: (index: number) => number | string): Record<string, string> =>
   Object.fromEntries(items.map((item, index) => [item, String(code(index))]));
 
-/** From 0, independent, to 4. It grows over the year for every third resident. */
+/** Frailty runs from 0 (independent) to 4, and grows over the year for every third resident. */
 const frailty = (number: number, quarter: number): number =>
   Math.min(4, (number % 5 > 2 ? 2 : number % 2) + (number % 3 === 0 ? Math.floor(quarter / 2) : 0));
 
-/** All but height and weight, which are prefilled. */
+/** Height and weight are left out, as they are prefilled. */
 export function mdsAnswers(number: number, quarter: number): Record<string, string> {
   const frail = frailty(number, quarter);
   const column = quarter === 0 ? 1 : 5;
@@ -32,7 +32,7 @@ export function mdsAnswers(number: number, quarter: number): Record<string, stri
   } as Record<string, string>;
 }
 
-/** All but height and weight, which are prefilled. */
+/** Height and weight are left out, as they are prefilled. */
 export function careCoreAnswers(number: number, quarter: number): Record<string, string> {
   const frail = frailty(number, quarter);
   const moods = [

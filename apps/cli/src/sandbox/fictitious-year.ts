@@ -24,8 +24,8 @@ const GOALS: Record<string, [goal: string, scales: string[], step: number, inter
 };
 
 /**
- * Weighed and assessed each quarter for a year, with a care plan from the fourth assessment that the fifth evaluates.
- * Every tenth has left. Every fifth of the others has the last still in draft, and so is overdue.
+ * Loads a year of quarterly weights and assessments, and a care plan from the fourth that the fifth evaluates. Every
+ * tenth resident has left. Every fifth of the others has the last assessment in draft, and so is overdue.
  */
 export async function loadResident(
   app: INestApplication,

@@ -24,7 +24,7 @@ export function ActivityChart({ filter, change }: Filtered): ReactNode {
   });
   return (
     <Section title="Activity">
-      <Loaded query={query}>{(activity) => <Chart {...{ activity, change }} />}</Loaded>
+      <Loaded query={query}>{(activity) => <Chart activity={activity} change={change} />}</Loaded>
     </Section>
   );
 }
@@ -48,9 +48,15 @@ function Chart({ activity, change }: { activity: Schemas['ActivityDto'] } & Pick
       </Text>
       <BarChart
         aria-hidden
-        {...{ h: 160, type: 'stacked', dataKey: 'time', series: SERIES, withLegend: true }}
+        h={160}
+        type="stacked"
+        dataKey="time"
+        series={SERIES}
+        withLegend
         data={buckets.map(({ start, total, denied, failed }) => ({
-          ...{ time: TICK.format(new Date(start)), denied, failed },
+          time: TICK.format(new Date(start)),
+          denied,
+          failed,
           succeeded: total - denied - failed,
         }))}
         legendProps={{ verticalAlign: 'bottom', height: 40 }}

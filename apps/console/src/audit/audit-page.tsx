@@ -1,7 +1,7 @@
-import { Anchor, Group } from '@mantine/core';
+import { Group } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { ActionButton, download } from '../parts/forms';
-import { Page, Section } from '../parts/page';
+import { LinkButton, Page, Section } from '../parts/page';
 import { PagedTable, usePages } from '../parts/tables';
 import { useUrlFilter } from '../parts/url-filter';
 import { actionOf, Tag, timeOf } from '../parts/words';
@@ -19,7 +19,7 @@ export default function AuditPage(): ReactNode {
   const filter = given as AuditFilter;
   const events = usePages(['events', filter], async (page) => {
     const found = await api.page('/v2/audit-events', { params: { query: { ...filter, ...page } } });
-    // The resident who was asked about is the one to show of an event that has many.
+    // Of an event's many residents, the one in the filter is shown.
     for (const { resident_ids } of found.items)
       resident_ids.sort((a, b) => Number(b === filter.resident_id) - Number(a === filter.resident_id));
     return named(api, found, 1);
@@ -32,8 +32,8 @@ export default function AuditPage(): ReactNode {
 
   return (
     <Page title="Audit log" actions={<ChainStatus />}>
-      <FilterBar {...{ filter, change }} />
-      <ActivityChart {...{ filter, change }} />
+      <FilterBar filter={filter} change={change} />
+      <ActivityChart filter={filter} change={change} />
       <Section title="Events" actions={<ActionButton run={save}>Export as CSV</ActionButton>}>
         <PagedTable
           query={events}
@@ -41,15 +41,9 @@ export default function AuditPage(): ReactNode {
           isAlarming={({ outcome, alert, fault }) => outcome === 'denied' || alert !== null || fault !== undefined}
           columns={{
             Time: ({ id, time }) => (
-              <Anchor
-                component="button"
-                inherit
-                underline="always"
-                className="unbroken"
-                onClick={() => change({ event: id })}
-              >
+              <LinkButton className="unbroken" onClick={() => change({ event: id })}>
                 {timeOf(time)}
-              </Anchor>
+              </LinkButton>
             ),
             User: ({ user }) => user,
             Client: ({ client }) => client,

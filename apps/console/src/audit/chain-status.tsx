@@ -1,7 +1,8 @@
-import { Button, Group, Stack, Text, TextInput } from '@mantine/core';
+import { Group, Stack, Text, TextInput } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { RaiError, type Schemas } from 'rai-api/client';
 import { type ReactNode, useState } from 'react';
+import { SmallButton } from '../parts/buttons';
 import { ActionButton, FormDialog } from '../parts/forms';
 import { Dialog, Facts, To } from '../parts/page';
 import { Loaded } from '../parts/states';
@@ -10,7 +11,7 @@ import { useSession } from '../session/session';
 
 type Chain = Schemas['ChainDto'];
 
-/** Each call is an audit event, so it is repeated often only while a verdict is awaited. */
+/** Each request is an audit event, so polling is frequent only while a verdict is awaited. */
 const POLL_MILLISECONDS = { awaiting: 2000, otherwise: 60_000 };
 
 /** "Intact" is said only of a log that has been verified from end to end. */
@@ -28,20 +29,18 @@ export function ChainStatus(): ReactNode {
     refetchInterval: ({ state: { data } }) =>
       data && POLL_MILLISECONDS[data.is_verifying || !data.verified_at ? 'awaiting' : 'otherwise'],
   });
-  // It is only for those whom no organization limits.
+  // Only users without an organization limit may see the chain.
   if (query.error instanceof RaiError && query.error.status === 403) return null;
   const open = query.data?.findings.filter(({ acknowledged_at }) => !acknowledged_at) ?? [];
   return (
     <Group gap="xs">
       {query.data?.verified_at && <Text size="xs">Checked {timeOf(query.data.verified_at)}</Text>}
-      <Button
-        variant="default"
-        size="xs"
+      <SmallButton
         onClick={() => setDialog('chain')}
         rightSection={<Tag code={query.error ? 'error' : query.data ? statusOf(query.data) : 'checking'} />}
       >
         Chain
-      </Button>
+      </SmallButton>
       {dialog === 'chain' && (
         <Dialog title="The chain of seals" onClose={() => setDialog(undefined)}>
           <Loaded query={query}>{(chain) => <ChainFacts chain={chain} onLeave={() => setDialog(undefined)} />}</Loaded>
@@ -50,9 +49,7 @@ export function ChainStatus(): ReactNode {
               Check the whole log now
             </ActionButton>
             {open.length > 0 && may('audit:write') && (
-              <Button variant="default" size="xs" onClick={() => setDialog(open)}>
-                Acknowledge…
-              </Button>
+              <SmallButton onClick={() => setDialog(open)}>Acknowledge…</SmallButton>
             )}
           </Group>
         </Dialog>

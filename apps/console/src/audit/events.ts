@@ -5,11 +5,11 @@ const MAX_NAMED = 500;
 export interface NamedEvent extends Omit<Schemas['AuditEventDto'], '_links'> {
   user: string | null;
   client: string | null;
-  /** Each is the id itself where the user may not see the name. */
+  /** The name is the id itself if the user may not see the real name. */
   residents: { id: string; name: string }[];
 }
 
-/** @param mostResidents Of each event. Showing a name is an access too, so only those on the screen are asked for. */
+/** @param maxResidents The limit for each event. Showing a name is an access too, so only visible ones are fetched. */
 export async function named(
   api: RaiClient,
   page: Page<Schemas['AuditEventDto']>,

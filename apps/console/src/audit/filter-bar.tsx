@@ -1,7 +1,9 @@
-import { Button, Group, NativeSelect, Select, TextInput } from '@mantine/core';
+import { Group, NativeSelect, Select, TextInput } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import { SmallButton } from '../parts/buttons';
 import { Section } from '../parts/page';
+import { collect } from '../parts/tables';
 import { nameOf, wordsOf } from '../parts/words';
 import { ResidentPicker } from '../resident/finding';
 import { useSession } from '../session/session';
@@ -21,7 +23,7 @@ const SPANS = { Hour: 1, Day: 24, Week: 7 * 24, Month: 30 * 24 };
 
 const capital = (text: string): string => text.replace(/^./, (first) => first.toUpperCase());
 
-/** As a `datetime-local` field has it, in the browser's zone. */
+/** Formats a time for a `datetime-local` field, in the browser's zone. */
 function localOf(moment: string | undefined): string {
   const time = new Date(moment ?? NaN);
   return isNaN(time.getTime())
@@ -31,19 +33,15 @@ function localOf(moment: string | undefined): string {
 
 export function FilterBar({ filter, change }: Filtered): ReactNode {
   const spans = Object.entries(SPANS).map(([name, hours]) => (
-    <Button
+    <SmallButton
       key={name}
-      variant="default"
-      size="xs"
       onClick={() => change({ from: new Date(Date.now() - hours * 3_600_000).toISOString(), to: null })}
     >
       Last {name.toLowerCase()}
-    </Button>
+    </SmallButton>
   ));
   const clear = (
-    <Button variant="default" size="xs" onClick={() => change(Object.fromEntries(FILTERS.map((name) => [name, null])))}>
-      Clear all
-    </Button>
+    <SmallButton onClick={() => change(Object.fromEntries(FILTERS.map((name) => [name, null])))}>Clear all</SmallButton>
   );
   return (
     <Section
@@ -108,19 +106,24 @@ function Account({ kind, value, onChange }: AccountProps): ReactNode {
     enabled: may(`${kind}:read`),
     staleTime: 300_000,
     async queryFn() {
-      const [all, init] = [[], { params: { query: { limit: 1000 } } }] as [{ value: string; label: string }[], object];
+      const init = { params: { query: { limit: 1000 } } };
       if (kind === 'client')
-        for await (const { id, name } of api.all('/v2/clients', init)) all.push({ value: id, label: name });
-      else
-        for await (const user of api.all('/v2/users', init))
-          all.push({ value: user.id, label: nameOf(user) ? `${nameOf(user)} (${user.username})` : user.username });
-      return all;
+        return (await collect(api.all('/v2/clients', init))).map(({ id, name }) => ({ value: id, label: name }));
+      return (await collect(api.all('/v2/users', init))).map((user) => ({
+        value: user.id,
+        label: nameOf(user) ? `${nameOf(user)} (${user.username})` : user.username,
+      }));
     },
   });
   if (!value && !may(`${kind}:read`)) return null;
   return (
     <Select
-      {...{ label: capital(kind), placeholder: 'Any', searchable: true, clearable: true, limit: 50, onChange }}
+      label={capital(kind)}
+      placeholder="Any"
+      searchable
+      clearable
+      limit={50}
+      onChange={onChange}
       clearButtonProps={{ 'aria-label': `Clear the ${kind}` }}
       // A deleted account is in the log, and in no list.
       data={value && !data.some((one) => one.value === value) ? [...data, value] : data}

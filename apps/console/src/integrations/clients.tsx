@@ -1,6 +1,7 @@
 import { Button, Code, CopyButton, Group, NativeSelect, Text, TextInput } from '@mantine/core';
 import type { Schemas } from 'rai-api/client';
 import { type ReactNode, useState } from 'react';
+import { SmallButton } from '../parts/buttons';
 import { type Fields, FormDialog } from '../parts/forms';
 import { Dialog, Facts, Section } from '../parts/page';
 import { PagedTable, usePages } from '../parts/tables';
@@ -61,14 +62,9 @@ export function Clients(): ReactNode {
           Secret: (client) =>
             client._links.rotate_secret && (
               <Group gap="xs">
-                <Button
-                  variant="default"
-                  size="xs"
-                  aria-label={`Rotate the secret of ${client.name}`}
-                  onClick={() => setTask(client)}
-                >
+                <SmallButton aria-label={`Rotate the secret of ${client.name}`} onClick={() => setTask(client)}>
                   Rotate
-                </Button>
+                </SmallButton>
                 {client.former_secret_expires_at &&
                   `The old one works until ${timeOf(client.former_secret_expires_at)}`}
               </Group>
@@ -76,9 +72,9 @@ export function Clients(): ReactNode {
         }}
       />
       {task === 'enrol' ? (
-        <EnrolDialog {...{ onClose, onDone }} />
+        <EnrolDialog onClose={onClose} onDone={onDone} />
       ) : (
-        task && <RotateDialog client={task} {...{ onClose, onDone }} />
+        task && <RotateDialog client={task} onClose={onClose} onDone={onDone} />
       )}
       {issued && !task && <Credentials client={issued} onClose={() => setIssued(undefined)} />}
     </Section>
@@ -94,12 +90,9 @@ function EnrolDialog({ onClose, onDone }: DialogProps): ReactNode {
   const { api } = useSession();
   const [kind, setKind] = useState('Back-end service');
   async function enrol(field: Fields): Promise<void> {
-    const given = {
-      name: field('name') ?? '',
-      scope: field('scope') ?? '',
-      redirect_uris: field('redirects')?.split(/\s+/),
-    };
-    onDone(await api.post('/v2/client', { body: { grant_types: [], ...KINDS[kind], ...given } }));
+    const given = { name: field('name') ?? '', scope: field('scope') ?? '' };
+    const redirect_uris = field('redirects')?.split(/\s+/);
+    onDone(await api.post('/v2/client', { body: { grant_types: [], ...KINDS[kind], ...given, redirect_uris } }));
   }
   return (
     <FormDialog title="Enrol a client" submit="Enrol" onSubmit={enrol} onClose={onClose}>
@@ -126,13 +119,10 @@ function EnrolDialog({ onClose, onDone }: DialogProps): ReactNode {
 
 function RotateDialog({ client: { id, name }, onClose, onDone }: DialogProps & { client: Client }): ReactNode {
   const { api } = useSession();
-  const rotate = async (field: Fields): Promise<void> =>
-    onDone(
-      await api.post('/v2/client/{id}/secret', {
-        params: { path: { id } },
-        body: { overlap_seconds: Number(field('overlap')) },
-      }),
-    );
+  async function rotate(field: Fields): Promise<void> {
+    const body = { overlap_seconds: Number(field('overlap')) };
+    onDone(await api.post('/v2/client/{id}/secret', { params: { path: { id } }, body }));
+  }
   return (
     <FormDialog title={`Rotate the secret of ${name}`} submit="Rotate" onSubmit={rotate} onClose={onClose}>
       <NativeSelect name="overlap" label="The old secret works" data={OVERLAPS} data-autofocus />
@@ -140,13 +130,8 @@ function RotateDialog({ client: { id, name }, onClose, onDone }: DialogProps & {
   );
 }
 
-function Credentials({
-  client: { name, client_id, client_secret },
-  onClose,
-}: {
-  client: Client;
-  onClose: () => void;
-}): ReactNode {
+function Credentials({ client, onClose }: { client: Client; onClose: () => void }): ReactNode {
+  const { name, client_id, client_secret } = client;
   return (
     <Dialog title={`Credentials of ${name}`} onClose={onClose}>
       <Facts facts={{ 'Client id': <Code>{client_id}</Code>, Secret: client_secret && <Code>{client_secret}</Code> }} />

@@ -1,6 +1,7 @@
-import { Button, Code, Group, Text } from '@mantine/core';
+import { Code, Group, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
+import { SmallButton } from '../parts/buttons';
 import { ActionButton } from '../parts/forms';
 import { Dialog, Section } from '../parts/page';
 import { Loaded } from '../parts/states';
@@ -46,9 +47,7 @@ export function Hl7Messages(): ReactNode {
           Attempts: ({ attempts }) => attempts,
           Action: ({ id }) => (
             <Group gap="xs" wrap="nowrap">
-              <Button variant="default" size="xs" onClick={() => show(id)}>
-                Show
-              </Button>
+              <SmallButton onClick={() => show(id)}>Show</SmallButton>
               {may('hl7-message:write') && (
                 <ActionButton changes="hl7" run={() => replay(id)}>
                   Replay

@@ -1,6 +1,7 @@
-import { Button, Progress, Text } from '@mantine/core';
+import { Progress, Text } from '@mantine/core';
 import type { Schemas } from 'rai-api/client';
 import { type ReactNode, useState } from 'react';
+import { SmallButton } from '../parts/buttons';
 import { FormDialog } from '../parts/forms';
 import { Section } from '../parts/page';
 import { PagedTable, usePages } from '../parts/tables';
@@ -31,12 +32,7 @@ export function Jobs(): ReactNode {
           Status: ({ status }) => <Tag code={status} />,
           Progress: (job) => <JobProgress {...job} />,
           Action: (job) =>
-            isBusy(job) &&
-            job._links.cancel && (
-              <Button variant="default" size="xs" onClick={() => setCancelling(job)}>
-                Cancel
-              </Button>
-            ),
+            isBusy(job) && job._links.cancel && <SmallButton onClick={() => setCancelling(job)}>Cancel</SmallButton>,
         }}
       />
       {cancelling && (

@@ -1,8 +1,8 @@
-import { Anchor, NativeSelect, Stack } from '@mantine/core';
+import { NativeSelect, Stack } from '@mantine/core';
 import type { Schemas } from 'rai-api/client';
 import type { ReactNode } from 'react';
 import { ActionButton } from '../parts/forms';
-import { Section } from '../parts/page';
+import { LinkButton, Section } from '../parts/page';
 import { PagedTable, usePages } from '../parts/tables';
 import { useUrlFilter } from '../parts/url-filter';
 import { Tag, timeOf } from '../parts/words';
@@ -26,15 +26,9 @@ export function Webhooks(): ReactNode {
           empty="There is no webhook."
           columns={{
             URL: ({ id, url }) => (
-              <Anchor
-                component="button"
-                inherit
-                underline="always"
-                aria-pressed={id === chosen?.id}
-                onClick={() => change({ webhook: id })}
-              >
+              <LinkButton aria-pressed={id === chosen?.id} onClick={() => change({ webhook: id })}>
                 {url}
-              </Anchor>
+              </LinkButton>
             ),
             Events: ({ events }) => events.join(', '),
             Status: ({ active }) => <Tag code={active ? 'active' : 'off'} />,

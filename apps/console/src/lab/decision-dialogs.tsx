@@ -19,7 +19,8 @@ const ON_DUPLICATE = [
 ];
 
 export function ApproveDialog({ report, onClose, onDone }: Props): ReactNode {
-  const [{ api }, edit] = [useSession(), useEdit(report)];
+  const { api } = useSession();
+  const edit = useEdit(report);
   const resident = useResident(report.resident_id).data;
   const doubtful = report.results.filter(({ doubts }) => doubts.length > 0).map(({ test_name }) => test_name);
 
@@ -44,13 +45,13 @@ export function ApproveDialog({ report, onClose, onDone }: Props): ReactNode {
 }
 
 export function RejectDialog({ report, onClose, onDone }: Props): ReactNode {
-  const [{ api }, edit] = [useSession(), useEdit(report)];
+  const { api } = useSession();
+  const edit = useEdit(report);
   const isStored = report.status === 'approved';
 
   async function reject(field: Fields): Promise<void> {
-    await edit((params) =>
-      api.post('/v2/lab-report/{id}/reject', { params, body: { reason: field('reason') ?? undefined } }),
-    );
+    const body = { reason: field('reason') ?? undefined };
+    await edit((params) => api.post('/v2/lab-report/{id}/reject', { params, body }));
     if (!isStored) await onDone();
   }
   const verb = isStored ? 'Withdraw' : 'Reject';

@@ -15,7 +15,8 @@ const FIELDS = [
 ] as const;
 
 export function HeadingDialog({ report, onClose }: { report: Report; onClose: () => void }): ReactNode {
-  const [{ api }, edit] = [useSession(), useEdit(report)];
+  const { api } = useSession();
+  const edit = useEdit(report);
   const [resident_id, choose] = useState(report.resident_id);
   const [questioned, setQuestioned] = useState<string | null>();
   const shown = { ...report, laboratory_name: report.laboratory.name };
@@ -42,7 +43,7 @@ export function HeadingDialog({ report, onClose }: { report: Report; onClose: ()
         <Checkbox name="confirm_different" label="The report is this resident's, although it names someone else" />
       )}
       {FIELDS.map(([name, label, type]) => (
-        <TextInput key={name} {...{ name, label, type }} defaultValue={shown[name] ?? ''} />
+        <TextInput key={name} name={name} label={label} type={type} defaultValue={shown[name] ?? ''} />
       ))}
       <NativeSelect
         name="report_status"

@@ -7,34 +7,25 @@ import { Empty, Loaded } from '../parts/states';
 import { useSession } from '../session/session';
 import type { Report, Row } from './review';
 
-export function Original({
-  report: { id, pages, file_name },
-  row,
-}: {
-  report: Report;
-  row: Row | undefined;
-}): ReactNode {
+export function Original({ report, row }: { report: Report; row: Row | undefined }): ReactNode {
+  const { id, pages, file_name } = report;
   const { api } = useSession();
   const [number, setNumber] = useState(row?.page ?? 1);
   useEffect(() => setNumber((shown) => row?.page ?? shown), [row?.id, row?.page]);
   const page = pages.find((one) => one.number === number);
   const image = useQuery({
     queryKey: ['lab-page', id, number],
-    queryFn: async () =>
-      (
-        await api.raw.GET('/v2/lab-report/{id}/page/{number}', {
-          params: { path: { id, number: String(number) } },
-          parseAs: 'blob',
-        })
-      ).data,
-    ...{ enabled: page !== undefined, staleTime: Infinity },
+    async queryFn() {
+      const params = { path: { id, number: String(number) } };
+      return (await api.raw.GET('/v2/lab-report/{id}/page/{number}', { params, parseAs: 'blob' })).data;
+    },
+    enabled: page !== undefined,
+    staleTime: Infinity,
   });
 
   async function save(): Promise<void> {
-    download(
-      (await api.raw.GET('/v2/lab-report/{id}/document', { params: { path: { id } }, parseAs: 'blob' })).data,
-      file_name,
-    );
+    const { data } = await api.raw.GET('/v2/lab-report/{id}/document', { params: { path: { id } }, parseAs: 'blob' });
+    download(data, file_name);
   }
   const choices = pages.map((one) => ({ value: String(one.number), label: `Page ${one.number} of ${pages.length}` }));
   const actions = (
@@ -56,7 +47,7 @@ export function Original({
       <Section title="Original" actions={actions}>
         {page ? (
           <Loaded query={image}>
-            {(blob) => <Sheet {...{ blob, page }} box={row?.page === number ? row.box : undefined} />}
+            {(blob) => <Sheet blob={blob} page={page} box={row?.page === number ? row.box : undefined} />}
           </Loaded>
         ) : (
           <Empty>No page can be shown. Download the document to see it.</Empty>
@@ -68,7 +59,8 @@ export function Original({
 
 function Sheet({ blob, page, box }: { blob: Blob; page: Report['pages'][number]; box: Row['box'] }): ReactNode {
   const [source, setSource] = useState<string>();
-  const [frame, highlight] = [useRef<HTMLDivElement>(null), useRef<HTMLDivElement>(null)];
+  const frame = useRef<HTMLDivElement>(null);
+  const highlight = useRef<HTMLDivElement>(null);
   useEffect(() => {
     const url = URL.createObjectURL(blob);
     setSource(url);
@@ -80,7 +72,8 @@ function Sheet({ blob, page, box }: { blob: Blob; page: Report['pages'][number];
       frame.current.scrollTop = highlight.current.offsetTop - frame.current.clientHeight / 2;
   };
   useEffect(reveal, [box, frame, highlight]);
-  const [across, down] = [page.width, page.height].map((whole) => (part: number) => `${(100 * part) / whole}%`);
+  const across = (part: number): string => `${(100 * part) / page.width}%`;
+  const down = (part: number): string => `${(100 * part) / page.height}%`;
   return (
     <div className="scrolls" ref={frame} tabIndex={0}>
       <div className="sheet">
@@ -89,12 +82,7 @@ function Sheet({ blob, page, box }: { blob: Blob; page: Report['pages'][number];
           <div
             className="highlight"
             ref={highlight}
-            style={{
-              left: across?.(box.x),
-              width: across?.(box.width),
-              top: down?.(box.y),
-              height: down?.(box.height),
-            }}
+            style={{ left: across(box.x), width: across(box.width), top: down(box.y), height: down(box.height) }}
           />
         )}
       </div>

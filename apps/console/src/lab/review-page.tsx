@@ -30,12 +30,8 @@ function Review({ report }: { report: Report }): ReactNode {
   const { api, may } = useSession();
   const [, navigate] = useLocation();
   const { id, results, status, _links } = report;
-  const [place, setPlace] = useState(() =>
-    Math.max(
-      0,
-      results.findIndex(({ doubts }) => doubts.length > 0),
-    ),
-  );
+  const firstDoubtful = results.findIndex(({ doubts }) => doubts.length > 0);
+  const [place, setPlace] = useState(Math.max(0, firstDoubtful));
   const [task, setTask] = useState<Task>();
   const at = Math.min(place, results.length - 1);
   const row = results[at];
@@ -48,9 +44,16 @@ function Review({ report }: { report: Report }): ReactNode {
     (): void =>
       setTask(isAllowed ? next : undefined);
   const keys = {
-    ...{ ArrowDown: move(1), j: move(1), ArrowUp: move(-1), k: move(-1) },
-    ...{ e: begin('correct', isOpen && Boolean(row)), d: begin('drop', isOpen && Boolean(row)), n: begin('add') },
-    ...{ r: begin('heading'), a: begin('approve'), x: begin('reject', mayReject) },
+    ArrowDown: move(1),
+    j: move(1),
+    ArrowUp: move(-1),
+    k: move(-1),
+    e: begin('correct', isOpen && Boolean(row)),
+    d: begin('drop', isOpen && Boolean(row)),
+    n: begin('add'),
+    r: begin('heading'),
+    a: begin('approve'),
+    x: begin('reject', mayReject),
   };
   useHotkeys(task ? [] : Object.entries(keys));
 
@@ -62,7 +65,7 @@ function Review({ report }: { report: Report }): ReactNode {
   const button = (text: string, key: keyof typeof keys, variant = 'default'): ReactNode => (
     <Button
       size="xs"
-      {...{ variant }}
+      variant={variant}
       onClick={keys[key]}
       aria-keyshortcuts={key}
       rightSection={
@@ -87,7 +90,7 @@ function Review({ report }: { report: Report }): ReactNode {
       }
     >
       <div className="halves">
-        <Original key={id} {...{ report, row }} />
+        <Original key={id} report={report} row={row} />
         <Stack miw={0}>
           <Reasons {...report} />
           <Section title="Resident and dates" actions={isOpen && button('Change', 'r')}>
@@ -122,7 +125,7 @@ function Review({ report }: { report: Report }): ReactNode {
   );
 }
 
-/** Those of single results are shown beside them. */
+/** Shows the reasons that concern the whole report. A single result's reasons are shown beside it. */
 function Reasons({ status, reasons, results, note, duplicate_of }: Report): ReactNode {
   const general = reasons.filter((reason) => !results.some(({ test_name }) => reason.startsWith(`${test_name}: `)));
   const lines = note ? [note] : status === 'approved' ? [] : general;
@@ -144,16 +147,8 @@ function Reasons({ status, reasons, results, note, duplicate_of }: Report): Reac
   );
 }
 
-function Heading({
-  resident_id,
-  patient,
-  laboratory,
-  report_id,
-  collection_date,
-  collection_time,
-  report_date,
-  report_status,
-}: Report): ReactNode {
+function Heading({ resident_id, patient, laboratory, ...report }: Report): ReactNode {
+  const { report_id, collection_date, collection_time, report_date, report_status } = report;
   const resident = useResident(resident_id).data;
   const born = patient.birth_date ?? patient.possible_birth_dates.join(' or ');
   return (

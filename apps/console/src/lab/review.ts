@@ -5,7 +5,7 @@ import { useSession } from '../session/session';
 export type Report = Schemas['LabReportDto'];
 export type Row = Schemas['RowDto'];
 
-/** With the version on the screen, so that nobody approves what they have not seen. */
+/** A change carries the version on the screen, so that nobody approves what they have not seen. */
 interface Params {
   path: { id: string };
   header: { 'If-Match': string };

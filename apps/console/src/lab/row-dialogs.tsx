@@ -17,10 +17,15 @@ const LABELS = { test_name: 'Test', value: 'Value', unit: 'Unit', reference_rang
 
 /** Adds a row, or corrects one. */
 export function RowDialog({ report, row, onClose }: Props & { row?: Row }): ReactNode {
-  const [{ api }, edit] = [useSession(), useEdit(report)];
+  const { api } = useSession();
+  const edit = useEdit(report);
   const shown = {
-    ...{ test_name: row?.test_name, value: row?.value_text, unit: row?.unit, reference_range: row?.reference_range },
-    ...{ flag: row?.flag, loinc_code: row?.loinc.code },
+    test_name: row?.test_name,
+    value: row?.value_text,
+    unit: row?.unit,
+    reference_range: row?.reference_range,
+    flag: row?.flag,
+    loinc_code: row?.loinc.code,
   };
 
   function save(field: Fields): Promise<void> {
@@ -56,7 +61,9 @@ export function RowDialog({ report, row, onClose }: Props & { row?: Row }): Reac
     >
       {(['test_name', 'value', 'unit', 'reference_range'] as const).map((name) => (
         <TextInput
-          {...{ name, label: LABELS[name], autoComplete: 'off' }}
+          name={name}
+          label={LABELS[name]}
+          autoComplete="off"
           key={name}
           required={name === 'test_name' || name === 'value'}
           defaultValue={shown[name] ?? ''}
@@ -91,13 +98,11 @@ function CodeField({ row }: { row: Row | undefined }): ReactNode {
   });
   return (
     <Autocomplete
-      {...{
-        name: 'loinc_code',
-        label: 'LOINC code',
-        placeholder: 'Search by name or code',
-        value: typed,
-        onChange: setTyped,
-      }}
+      name="loinc_code"
+      label="LOINC code"
+      placeholder="Search by name or code"
+      value={typed}
+      onChange={setTyped}
       description={[...doubtsOf(row, 'loinc'), 'If you leave it, it follows the name and unit'].join('. ')}
       data={data.map(({ code, display }) => `${code} ${display}`)}
       filter={({ options }) => options}
@@ -106,7 +111,8 @@ function CodeField({ row }: { row: Row | undefined }): ReactNode {
 }
 
 export function DropDialog({ report, row, onClose }: Props & { row: Row }): ReactNode {
-  const [{ api }, edit] = [useSession(), useEdit(report)];
+  const { api } = useSession();
+  const edit = useEdit(report);
   const drop = (): Promise<void> =>
     edit((params) =>
       api.delete('/v2/lab-report/{id}/result/{row}', { params: { ...params, path: { ...params.path, row: row.id } } }),

@@ -1,6 +1,7 @@
 import { Button, Group, Stack } from '@mantine/core';
 import { useMutation, useQueryClient } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import { SmallButton } from './buttons';
 import { Dialog } from './page';
 import { Failure } from './states';
 
@@ -17,22 +18,15 @@ interface FormProps {
   children?: ReactNode;
 }
 
-/** Stays open, with what was typed, if the server refuses. */
-export function FormDialog({
-  title,
-  submit,
-  isDestructive,
-  isAside,
-  onSubmit,
-  onClose,
-  children,
-}: FormProps): ReactNode {
+/** The dialog stays open, with what was typed, if the server refuses. */
+export function FormDialog({ submit, isDestructive, onSubmit, children, ...dialog }: FormProps): ReactNode {
+  const { onClose } = dialog;
   const { mutate, error, isPending } = useMutation({
     mutationFn: (data: FormData) => onSubmit((name) => (data.getAll(name) as string[]).join(' ').trim() || null),
     onSuccess: onClose,
   });
   return (
-    <Dialog {...{ title, onClose, isAside }}>
+    <Dialog {...dialog}>
       <form
         onSubmit={(event) => {
           event.preventDefault();
@@ -58,7 +52,7 @@ export function FormDialog({
 
 interface ActionProps {
   run: () => Promise<unknown>;
-  /** The first key of the queries that it outdates. */
+  /** The first key of the queries to refetch afterwards. */
   changes?: string;
   children: ReactNode;
 }
@@ -71,9 +65,9 @@ export function ActionButton({ run, changes, children }: ActionProps): ReactNode
   });
   return (
     <div>
-      <Button variant="default" size="xs" aria-busy={isPending} onClick={() => isPending || mutate()}>
+      <SmallButton aria-busy={isPending} onClick={() => isPending || mutate()}>
         {isPending ? 'Working…' : children}
-      </Button>
+      </SmallButton>
       <Failure error={error} />
     </div>
   );

@@ -1,5 +1,5 @@
 import { Anchor, Drawer, Group, Modal, Paper, Stack, Title } from '@mantine/core';
-import { Fragment, type ReactNode, useEffect, useRef } from 'react';
+import { type ComponentProps, Fragment, type ReactNode, useEffect, useRef } from 'react';
 import { Link } from 'wouter';
 
 interface Headed {
@@ -8,12 +8,12 @@ interface Headed {
   children: ReactNode;
 }
 
-/** @param tab For a title that names a person, which must not reach the browser's history. */
+/** @param tab Replaces a title that names a person, which must not reach the browser's history. */
 export function Page({ title, tab = title, actions, children }: Headed & { tab?: string }): ReactNode {
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
     document.title = `${tab} · RAI API`;
-    // So that a keyboard or a screen reader starts at the new page, unless a field has asked for the focus.
+    // Focusing the heading starts a keyboard or screen reader at the new page, unless a field has the focus.
     if (!heading.current?.closest('main')?.contains(document.activeElement)) heading.current?.focus();
   }, [tab]);
   return (
@@ -45,11 +45,11 @@ export function Section({ title, actions, children }: Headed): ReactNode {
 
 interface DialogProps extends Headed {
   onClose: () => void;
-  /** At the right edge, leaving the page in plain sight. */
+  /** Opens the dialog at the right edge, leaving the page visible. */
   isAside?: boolean;
 }
 
-/** It is open for as long as it is rendered, and then gives the focus back. */
+/** The dialog is open for as long as it is rendered, and then gives the focus back. */
 export function Dialog({ isAside, ...props }: DialogProps): ReactNode {
   const opener = useRef(document.activeElement as HTMLElement | null);
   useEffect(() => () => opener.current?.focus(), []);
@@ -69,7 +69,7 @@ export function Dialog({ isAside, ...props }: DialogProps): ReactNode {
   );
 }
 
-/** Those with no value are left out. */
+/** Facts with no value are left out. */
 export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNode {
   return (
     <dl>
@@ -86,18 +86,10 @@ export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNod
   );
 }
 
-export function To({
-  href,
-  onClick,
-  children,
-}: {
-  href: string;
-  onClick?: () => void;
-  children: ReactNode;
-}): ReactNode {
-  return (
-    <Anchor component={Link} href={href} onClick={onClick} inherit underline="always">
-      {children}
-    </Anchor>
-  );
+export function To(props: { href: string; onClick?: () => void; children: ReactNode }): ReactNode {
+  return <Anchor component={Link} inherit underline="always" {...props} />;
+}
+
+export function LinkButton(props: Pick<ComponentProps<'button'>, 'onClick' | 'className' | 'children'>): ReactNode {
+  return <Anchor component="button" inherit underline="always" {...props} />;
 }

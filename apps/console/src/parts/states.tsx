@@ -1,6 +1,7 @@
-import { Alert, Button, Group, Loader, Text } from '@mantine/core';
+import { Alert, Group, Loader, Text } from '@mantine/core';
 import { RaiError } from 'rai-api/client';
 import type { ReactNode } from 'react';
+import { SmallButton } from './buttons';
 
 export function Loading(): ReactNode {
   return (
@@ -26,29 +27,21 @@ export function Failure({ error, retry }: { error: Error | null | undefined; ret
       {isRefusal ? error.detail : error.message === 'Failed to fetch' ? 'The server cannot be reached.' : error.message}
       {isRefusal && error.status >= 500 && ` Request id: ${error.requestId}`}
       {retry && (
-        <Button variant="default" size="xs" ml="md" onClick={() => void retry()}>
+        <SmallButton ml="md" onClick={() => void retry()}>
           Try again
-        </Button>
+        </SmallButton>
       )}
     </Alert>
   );
 }
 
-interface Query<Data> {
-  data: Data | undefined;
-  error: Error | null;
-  refetch: () => unknown;
+interface LoadedProps<Data> {
+  query: { data: Data | undefined; error: Error | null; refetch: () => unknown };
+  children: (data: Data) => ReactNode;
 }
 
-/** Its content once the query has an answer. A later failure is shown above what is already there. */
-export function Loaded<Data>({
-  query,
-  children,
-}: {
-  query: Query<Data>;
-  children: (data: Data) => ReactNode;
-}): ReactNode {
-  const { data, error, refetch } = query;
+/** Renders its children once the query has data. A later failure is shown above what is already there. */
+export function Loaded<Data>({ query: { data, error, refetch }, children }: LoadedProps<Data>): ReactNode {
   return (
     <>
       <Failure error={error} retry={refetch} />

@@ -9,7 +9,6 @@ const PAGE_SIZE = 50;
 type Pages<Item> = UseInfiniteQueryResult<InfiniteData<Page<Item>>>;
 
 interface Layout<Item> {
-  /** By their headings. */
   columns: Record<string, (item: Item) => ReactNode>;
   empty: string;
   isAlarming?: (item: Item) => boolean;
@@ -28,6 +27,13 @@ export function usePages<Item>(
     getNextPageParam: ({ cursor }) => cursor,
     refetchInterval: ({ state }) => (state.data?.pages.some(({ items }) => items.some(isBusy)) ? 2000 : false),
   });
+}
+
+/** Reads every page of a collection. */
+export async function collect<Item>(items: AsyncIterable<Item>): Promise<Item[]> {
+  const all = [];
+  for await (const item of items) all.push(item);
+  return all;
 }
 
 export function ItemTable<Item>({ items, columns, empty, isAlarming }: Layout<Item> & { items: Item[] }): ReactNode {

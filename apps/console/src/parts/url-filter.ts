@@ -2,7 +2,7 @@ import { useSearchParams } from 'wouter';
 
 type Filter<Name extends string> = Partial<Record<Name, string>>;
 
-/** Values that live in the URL, so that a view can be shared. Give it ids and codes, never a name. */
+/** Keeps a filter in the URL, so that a view can be shared. Give it ids and codes, never a name. */
 export function useUrlFilter<Name extends string>(
   names: readonly Name[],
 ): [Filter<Name>, (changes: Partial<Record<Name, string | null>>) => void] {

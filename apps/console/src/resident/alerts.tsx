@@ -5,7 +5,7 @@ import { type ReactNode, useState } from 'react';
 import { FormDialog } from '../parts/forms';
 import { Section } from '../parts/page';
 import { Loaded } from '../parts/states';
-import { ItemTable, PagedTable, usePages } from '../parts/tables';
+import { collect, ItemTable, PagedTable, usePages } from '../parts/tables';
 import { Tag, timeOf } from '../parts/words';
 import { useSession } from '../session/session';
 
@@ -39,14 +39,9 @@ export function Alerts({ id }: { id: string }): ReactNode {
   const [showsPast, setShowsPast] = useState(false);
   const query = useQuery({
     queryKey: ['alerts', id, 'open'],
-    async queryFn() {
-      const alerts = [];
-      for await (const alert of api.all('/v2/alerts', { params: { query: { resident_id: id, status: 'open' } } }))
-        alerts.push(alert);
-      return alerts;
-    },
+    queryFn: () => collect(api.all('/v2/alerts', { params: { query: { resident_id: id, status: 'open' } } })),
   });
-  // The version keeps it from covering a change that the page has not shown.
+  // The version keeps an acknowledgement from covering a change that the page has not shown.
   const acknowledge = (alert: Alert, note: string | null): Promise<unknown> =>
     api
       .post('/v2/alert/{id}/acknowledge', {

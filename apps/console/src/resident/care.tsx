@@ -4,7 +4,7 @@ import type { Schemas } from 'rai-api/client';
 import type { ReactNode } from 'react';
 import { Section } from '../parts/page';
 import { Empty, Loaded } from '../parts/states';
-import { ItemTable } from '../parts/tables';
+import { collect, ItemTable } from '../parts/tables';
 import { Tag, wordsOf } from '../parts/words';
 import { useSession } from '../session/session';
 
@@ -12,12 +12,8 @@ export function CarePlans({ id }: { id: string }): ReactNode {
   const { api } = useSession();
   const query = useQuery({
     queryKey: ['care-plans', id],
-    async queryFn() {
-      const plans = [];
-      for await (const plan of api.all('/v2/resident/{id}/care-plans', { params: { path: { id } } }))
-        plans.unshift(plan);
-      return plans;
-    },
+    queryFn: async () =>
+      (await collect(api.all('/v2/resident/{id}/care-plans', { params: { path: { id } } }))).reverse(),
   });
   return (
     <Section title="Care plans">

@@ -24,7 +24,7 @@ export function useResident(id: string | null | undefined): UseQueryResult<Resid
   });
 }
 
-/** It waits for two characters, as every resident that it shows is an access in their log. */
+/** The search waits for two characters, as every resident that it shows is logged as accessed. */
 export function useResidentSearch(typed: string): UseQueryResult<Resident[]> {
   const { api } = useSession();
   const [text] = useDebouncedValue(typed.trim(), 300);
@@ -84,7 +84,8 @@ export function ResidentPicker({ value, onChange }: PickerProps): ReactNode {
   if (value && label && !found.data) options.set(value, label);
   return (
     <Select
-      {...{ value, onChange }}
+      value={value}
+      onChange={onChange}
       label="Resident"
       placeholder="Name, birth date or national id"
       searchable

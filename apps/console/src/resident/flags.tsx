@@ -3,7 +3,7 @@ import type { Schemas } from 'rai-api/client';
 import type { ReactNode } from 'react';
 import { Section } from '../parts/page';
 import { Loaded } from '../parts/states';
-import { ItemTable } from '../parts/tables';
+import { collect, ItemTable } from '../parts/tables';
 import { Tag } from '../parts/words';
 import { useSession } from '../session/session';
 
@@ -13,7 +13,7 @@ type Flag = Schemas['FlagDto'];
 interface Raised {
   flag: Flag;
   assessment: Assessment;
-  /** A later assessment has left it unanswered. */
+  /** A later assessment left the flag's items unanswered. */
   isCarried: boolean;
 }
 
@@ -52,10 +52,8 @@ export function Flags({ id }: { id: string }): ReactNode {
   const query = useQuery({
     queryKey: ['assessments', id],
     async queryFn() {
-      const counting = [];
-      for await (const one of api.all('/v2/resident/{id}/cases/assessment', { params: { path: { id } } }))
-        if (one.status !== 'withdrawn' && !one.superseded_by) counting.push(one);
-      return counting;
+      const all = await collect(api.all('/v2/resident/{id}/cases/assessment', { params: { path: { id } } }));
+      return all.filter((one) => one.status !== 'withdrawn' && !one.superseded_by);
     },
   });
   return (

@@ -63,7 +63,7 @@ export const isCritical = (flag: Concept): boolean => textsOf(flag).some((text) 
 
 const unitOf = (quantity?: Quantity): string => quantity?.unit ?? quantity?.code ?? '';
 
-/** @param knownUnit It is left out, as the result beside it shows it. */
+/** @param knownUnit This unit is left out, as the result beside it shows it. */
 function amountOf(quantity?: Quantity, knownUnit = '1'): string {
   const unit = unitOf(quantity) === knownUnit ? '' : unitOf(quantity);
   return `${quantity?.comparator ?? ''}${quantity?.value ?? '?'} ${unit}`.trim();
@@ -88,7 +88,7 @@ export function valueOf(result: Result): string | undefined {
 const sexesIn = (group: Concept): (typeof SEXES)[number][] =>
   Object.values(SEXES).filter(({ pattern }) => textsOf(group).some((text) => pattern.test(text)));
 
-/** Every range but those for the other sex, each with whom and what it is for. */
+/** Describes each reference range and whom it is for, leaving out those for the other sex. */
 export function rangesOf({ referenceRange = [], valueQuantity }: Result, gender: number): string[] {
   const own = SEXES[gender];
   const fitting = referenceRange.filter(({ appliesTo = [] }) => {

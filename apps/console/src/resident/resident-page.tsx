@@ -1,8 +1,7 @@
-import { Anchor, Text } from '@mantine/core';
+import { Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { Link } from 'wouter';
-import { Facts, Page, Section } from '../parts/page';
+import { Facts, Page, Section, To } from '../parts/page';
 import { Loaded } from '../parts/states';
 import { ItemTable } from '../parts/tables';
 import { nameOf, Tag } from '../parts/words';
@@ -28,9 +27,7 @@ export default function ResidentPage({ params: { id } }: { params: { id: string 
             <>
               <Text>
                 This record has been merged into another, and holds nothing now.{' '}
-                <Anchor component={Link} href={`/residents/${resident.merged_into}`} underline="always">
-                  Open the resident's record
-                </Anchor>
+                <To href={`/residents/${resident.merged_into}`}>Open the resident's record</To>
               </Text>
               {may('audit:read') && !resident.redacted && <Accesses id={id} />}
             </>

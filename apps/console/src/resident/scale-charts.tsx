@@ -78,7 +78,9 @@ function Chart({ title, points, range, better }: Schemas['SeriesDto'] & { title:
         lineProps={({ name }) =>
           name === 'partial' ? { strokeWidth: 0, dot: { r: 4, fill: 'white', stroke: '#d9480f', strokeWidth: 2 } } : {}
         }
-        {...{ curveType: 'linear', connectNulls: false, lineChartProps: { accessibilityLayer: false } }}
+        curveType="linear"
+        connectNulls={false}
+        lineChartProps={{ accessibilityLayer: false }}
         xAxisProps={{
           type: 'number',
           domain: ['dataMin', 'dataMax'],

@@ -14,7 +14,11 @@ export default function SearchPage(): ReactNode {
       <TextInput
         label="Name, birth date or national identifier"
         placeholder="Such as a surname, or 1938-04-22"
-        {...{ type: 'search', autoFocus: true, autoComplete: 'off', maxLength: 100, maw: '30rem' }}
+        type="search"
+        autoFocus
+        autoComplete="off"
+        maxLength={100}
+        maw="30rem"
         value={text}
         onChange={({ target }) => setText(target.value)}
       />

@@ -9,7 +9,7 @@ interface Session {
   signOut: () => Promise<void>;
 }
 
-/** In the tab's own storage, so that they survive a reload and go with the tab. */
+/** Tokens are in session storage, so that they survive a reload and end with the tab. */
 const TOKENS = 'tokens';
 const keep = (tokens: Tokens): void => sessionStorage.setItem(TOKENS, JSON.stringify(tokens));
 const kept = (): Tokens | null => JSON.parse(sessionStorage.getItem(TOKENS) ?? 'null') as Tokens | null;
@@ -22,7 +22,7 @@ export function useSession(): Session {
   return session;
 }
 
-/** Undefined if the browser is on its way to sign in. */
+/** Returns undefined if the browser is being redirected to sign in. */
 export async function startSession(): Promise<Session | undefined> {
   const tokens = (await finishSignIn()) ?? kept();
   const holder =
@@ -60,11 +60,8 @@ async function signOut(): Promise<void> {
 
 async function about(endpoint: string, token: string): Promise<Response> {
   const body = new URLSearchParams({ ...CLIENT, token });
-  const response = await fetch(`${SERVER}/oauth/${endpoint}`, {
-    method: 'POST',
-    body,
-    signal: AbortSignal.timeout(15_000),
-  });
+  const signal = AbortSignal.timeout(15_000);
+  const response = await fetch(`${SERVER}/oauth/${endpoint}`, { method: 'POST', body, signal });
   if (!response.ok) throw await RaiError.of(response);
   return response;
 }

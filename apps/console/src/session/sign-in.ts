@@ -22,15 +22,19 @@ export const wasSignedOut = (): boolean => location.href === SIGNED_OUT;
 export async function beginSignIn(): Promise<void> {
   const server = await discover();
   const { origin } = new URL(server.issuer);
-  // The answer comes to RAI_PUBLIC_URL, whose storage is not that of another name for the same server.
+  // The response goes to RAI_PUBLIC_URL, which does not share storage with another name for the same server.
   if (origin !== location.origin) return location.replace(origin + location.pathname + location.search);
   if (!isSecureContext) throw new Error('The console needs HTTPS, unless it is on this machine.');
-  const [verifier, state] = [oauth.generateRandomCodeVerifier(), oauth.generateRandomState()];
+  const verifier = oauth.generateRandomCodeVerifier();
+  const state = oauth.generateRandomState();
   sessionStorage.setItem(PENDING, JSON.stringify({ verifier, state, returnTo: location.href } satisfies Pending));
   // Enrolling or changing a client needs every scope that it has.
   const scopes = (server.scopes_supported ?? []).filter((scope) => scope.includes(':'));
   const query = new URLSearchParams({
-    ...{ ...CLIENT, response_type: 'code', redirect_uri: HOME.href, state },
+    ...CLIENT,
+    response_type: 'code',
+    redirect_uri: HOME.href,
+    state,
     scope: [...scopes, 'user/*.cruds', 'online_access'].join(' '),
     code_challenge: await oauth.calculatePKCECodeChallenge(verifier),
     code_challenge_method: 'S256',
@@ -38,7 +42,7 @@ export async function beginSignIn(): Promise<void> {
   location.replace(`${server.authorization_endpoint}?${query}`);
 }
 
-/** Undefined unless the browser has just come back from there. */
+/** Returns undefined unless the browser has just come back from the sign-in page. */
 export async function finishSignIn(): Promise<Tokens | undefined> {
   const answer = new URLSearchParams(location.search);
   if (!answer.has('state')) return undefined;

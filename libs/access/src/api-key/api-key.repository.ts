@@ -4,7 +4,7 @@ import { sha256 } from '#platform';
 import type { ApiKeyQuery } from './api-key.dto.js';
 import { ApiKey } from './api-key.entity.js';
 
-/** It tells a key from a token, for the server and for scanners of leaked secrets. */
+/** The prefix tells a key from a token, for the server and for scanners of leaked secrets. */
 export const API_KEY_PREFIX = 'rai_key_';
 
 @Injectable()

@@ -11,7 +11,8 @@ import type { ApiKey } from './api-key.entity.js';
 import { API_KEY_PREFIX, ApiKeyRepository } from './api-key.repository.js';
 
 const DAY = 86_400_000;
-const [USUAL_DAYS, MAX_DAYS] = [90, 731];
+const USUAL_DAYS = 90;
+const MAX_DAYS = 731;
 
 const powerOf = ({ scope }: ApiKey): Holding => everywhere('client:write', ...scope);
 
@@ -42,14 +43,15 @@ export class ApiKeyService {
     const value = API_KEY_PREFIX + randomSecret();
     const key = created({ client_id, name, scope, expires_at, key_hash: sha256(value) });
     const authority = await this.privileges.authority();
-    // Calls with it are logged as that client's, so it takes as much as managing the client does.
+    // Requests with the key are logged as the client's, so making it needs the same rights as managing the client.
     authority.require('Making this key', everywhere('client:write', ...enrolled));
     await this.keys.insert(key);
     return { ...this.present(key, authority), key: value };
   }
 
   async list(query: ApiKeyQuery): Promise<Page<ApiKeyDto>> {
-    const [page, authority] = [await this.keys.list(query), await this.privileges.authority()];
+    const page = await this.keys.list(query);
+    const authority = await this.privileges.authority();
     return page.with(page.items.map((key) => this.present(key, authority)));
   }
 
@@ -59,7 +61,7 @@ export class ApiKeyService {
 
   async remove(id: string): Promise<void> {
     const key = await this.find(id);
-    (await this.privileges.authority()).require('Revoking this key', powerOf(key));
+    await this.privileges.require('Revoking this key', powerOf(key));
     await this.keys.update(deleted(key));
     this.callers.forget();
   }

@@ -24,7 +24,8 @@ export class AuthorizationService implements OnModuleInit {
     const parameters = new URLSearchParams(query);
     // There is no session, so the user always chooses the account.
     const prompts = parameters.getAll('prompt').map((prompt) => prompt.replace('select_account', '').trim());
-    // The user is always asked. The provider must be told so, or it drops offline_access, which SMART asks without it.
+    // Consent is always asked. Unless told so, the provider drops offline_access, which SMART requests without a
+    // prompt.
     const added = /none|consent/.test(String(prompts)) ? [] : ['consent'];
     if (prompts.length < 2) parameters.set('prompt', [...prompts, ...added].join(' ').trim());
     dropOwnResource(parameters, this.url.base);
@@ -40,7 +41,7 @@ export class AuthorizationService implements OnModuleInit {
     const { location, 'content-type': type } = response.headers;
     const redirectedError = /[?&#]error=(\w+)/.exec(location ?? '')?.[1];
     if (redirectedError) auditContext().deny(redirectedError);
-    // With response_mode=form_post, the answer is a page whose script submits it to the app.
+    // With response_mode=form_post, the response is a page whose script submits it to the app.
     if (location || String(type).startsWith(HTML_TYPE)) return response;
     const { error, error_description = error } = response.json<OAuthErrorDto>();
     auditContext().deny(error);

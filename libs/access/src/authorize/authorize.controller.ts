@@ -25,7 +25,11 @@ const aPage = { content: { [HTML_TYPE]: { schema: { type: 'string', example: '<!
 const BrowserRoute = (summary: string, form?: object): MethodDecorator =>
   applyDecorators(
     Operation({
-      ...{ summary, scope: 'public', resource: 'token', audit: 'authorize', returns: 'described' },
+      summary,
+      scope: 'public',
+      resource: 'token',
+      audit: 'authorize',
+      returns: 'described',
       text: form && { types: [FORM_TYPE], limit: 32 * 1024 },
     }),
     ...(form ? [ApiConsumes(FORM_TYPE), ApiBody({ schema: fieldsLike(form) })] : []),

@@ -12,7 +12,7 @@ import type { Visit } from './visit.js';
 
 const SHIFT_SECONDS = 12 * 3600;
 
-/** Ends a visit, with a grant or without. */
+/** Ends a sign-in by granting or refusing the app's request. */
 @Injectable()
 export class ConsentService {
   constructor(
@@ -22,18 +22,17 @@ export class ConsentService {
     private readonly settings: Settings,
   ) {}
 
-  /** @param ticked Whatever the form sent: only what the app asked for counts. */
+  /** @param ticked The scopes that the form sent. Only those that the app asked for count. */
   async give(visit: Visit, user: User, ticked: string[], resident: ListedResident | undefined): Promise<BrowserStep> {
     const allowed = visit.scopes.filter((scope) => !isOptional(scope) || ticked.includes(scope));
     const withheld = visit.scopes.filter((scope) => !allowed.includes(scope));
     if (allowed.length === 0) return this.refuse(visit, 'the user allowed no scope');
 
-    const expiresIn = lastsAShift(user, allowed)
-      ? Math.max(SHIFT_SECONDS, this.settings.accessTokenSeconds)
-      : undefined;
+    const shift = Math.max(SHIFT_SECONDS, this.settings.accessTokenSeconds);
+    const expiresIn = lastsAShift(user, allowed) ? shift : undefined;
     const { Grant } = await this.host.provider();
     const grant = Object.assign(new Grant({ accountId: user.id, clientId: visit.client.id }), { expiresIn });
-    // As resource scopes too, so that the token response lists all that was granted.
+    // The scopes are also added as resource scopes, so that the token response lists all that was granted.
     grant.addOIDCScope(allowed.join(' '));
     grant.addResourceScope(AUDIENCE, allowed.join(' '));
     for (const scope of withheld) {
@@ -61,7 +60,7 @@ function lastsAShift({ identity_provider }: User, scopes: string[]): boolean {
   return identity_provider !== null || (scopes.includes(ONLINE_ACCESS) && !scopes.includes(OFFLINE_ACCESS));
 }
 
-/** For how long at most the app can renew its token, if it can. */
+/** Says for how long the app can renew its token. Undefined if it cannot. */
 export function staysSignedIn({ client, scopes }: Visit, user: User): string | undefined {
   if (!client.grant_types.includes('refresh_token') || !asksToRefresh(scopes)) return undefined;
   return lastsAShift(user, scopes) ? '12 hours' : 'three months';

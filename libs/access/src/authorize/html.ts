@@ -40,7 +40,7 @@ ul.choices button { width: 100%; margin-top: .5rem; text-align: left }
 small { color: #4b5560 }
 [role=alert] { padding: .75rem; border-left: 4px solid #b3261e; background: #fdf0ef }`;
 
-/** No `form-action`: browsers apply it to the redirect back to the app. */
+/** The policy has no `form-action`, as browsers apply that to the redirect back to the app. */
 export const PAGE_HEADERS = {
   'content-security-policy': `default-src 'none'; style-src 'sha256-${createHash('sha256').update(STYLE).digest('base64')}'; base-uri 'none'; frame-ancestors 'none'`,
   'referrer-policy': 'no-referrer',

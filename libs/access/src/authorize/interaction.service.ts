@@ -7,7 +7,6 @@ import {
   Forbidden,
   Invalid,
   KeyRing,
-  type ListedResident,
   requestContext,
   ResidentDirectory,
   Settings,
@@ -31,7 +30,7 @@ import { Visit } from './visit.js';
 const LISTED = 20;
 const EXPIRED = 'This sign-in has expired, or was begun in another browser.';
 
-/** The pages: sign in, choose a resident if the app needs one, and consent. */
+/** Serves the pages on which a user signs in, chooses a resident if the app needs one, and consents. */
 @Injectable()
 export class InteractionService {
   constructor(
@@ -54,9 +53,8 @@ export class InteractionService {
     const visit = await this.visit(uid, reply);
     if (query.has('state')) return this.returnFromIdp(visit, query);
     const user = await this.userOf(visit);
-    return user
-      ? this.step(visit, user, new URLSearchParams())
-      : signInPage(visit.frame, this.settings.identityProvider?.name);
+    if (user) return this.step(visit, user, new URLSearchParams());
+    return signInPage(visit.frame, this.settings.identityProvider?.name);
   }
 
   async submit(uid: string, fields: URLSearchParams, reply: FastifyReply): Promise<BrowserStep> {
@@ -113,10 +111,8 @@ export class InteractionService {
     Object.assign(auditContext(), { userId, detail: `signed in by ${how}` });
     if ((visit.launch.onlyUserId ?? userId) !== userId)
       return this.consent.refuse(visit, 'the app was launched for another user');
-    await visit.save({
-      userId,
-      signedInAt: Math.floor(Math.min(typeof at === 'number' ? at : Infinity, Date.now() / 1000)),
-    });
+    const signedInAt = Math.floor(Math.min(typeof at === 'number' ? at : Infinity, Date.now() / 1000));
+    await visit.save({ userId, signedInAt });
     return { redirectTo: visit.frame.action };
   }
 
@@ -136,13 +132,13 @@ export class InteractionService {
     if (visit.needsResident) {
       const text = fields.get('find')?.slice(0, 100).replaceAll('\0', '').trim() ?? '';
       const found = await asUser(() => this.directory.search(text, LISTED + 1));
-      const listed: ListedResident[] = found.slice(0, LISTED);
+      const listed = found.slice(0, LISTED);
       auditContext().concerns(...listed.map(({ id }) => id));
       return pickerPage(visit.frame, text, listed, found.length > LISTED);
     }
-    // A stale picker must not change the resident behind the consent page's back.
+    // A form from a stale picker must not change the resident that the consent page shows.
     if (fields.has('resident')) return { redirectTo: visit.frame.action };
-    // The server's own pages are no third party to be told about.
+    // The console is part of this server, so it needs no consent page.
     if (visit.client.id === CONSOLE_ID) return this.consent.give(visit, user, visit.scopes, resident);
     if (fields.get('step') === 'allow') return this.consent.give(visit, user, fields.getAll('scope'), resident);
     return consentPage(visit.frame, user.username, visit.scopes, staysSignedIn(visit, user), resident);

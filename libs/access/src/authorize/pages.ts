@@ -2,7 +2,6 @@ import type { DomainError, ListedResident } from '#platform';
 import { type Html, type HtmlPage, markup, page } from './html.js';
 import { isOptional, wordsFor } from './scope-words.js';
 
-/** What every page of one sign-in knows. */
 export interface Frame {
   app: string;
   action: string;

@@ -25,7 +25,7 @@ const WHOLE: Record<string, string> = {
 
 const list = new Intl.ListFormat('en');
 
-/** Whether the user may withhold it and allow the rest. */
+/** Whether the user may withhold this scope and allow the rest. */
 export const isOptional = (scope: string): boolean =>
   !CONTEXT_SCOPES.has(scope) || [OFFLINE_ACCESS, ONLINE_ACCESS].includes(scope);
 
@@ -34,11 +34,8 @@ export function wordsFor(scope: string): string {
   const smart = parseSmartScope(scope);
   if (!smart) {
     const [thing = '', action = ''] = canonicalScope(scope).split(':');
-    return (
-      CONTEXT_SCOPES.get(scope) ??
-      WHOLE[scope] ??
-      `${ACTIONS[action] ?? action} ${THINGS[thing] ?? `${thing.replaceAll('-', ' ')}s`}`
-    );
+    const things = THINGS[thing] ?? `${thing.replaceAll('-', ' ')}s`;
+    return CONTEXT_SCOPES.get(scope) ?? WHOLE[scope] ?? `${ACTIONS[action] ?? action} ${things}`;
   }
   const { context, type, permissions, category } = smart;
   const verbs = list.format(permissions.map((letter) => VERBS[letter])).replace(/^./, (first) => first.toUpperCase());

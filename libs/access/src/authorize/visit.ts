@@ -6,7 +6,6 @@ import { isPatientScope } from '../privilege/smart-scopes.js';
 import type { LaunchContext } from '../token/token.entity.js';
 import type { Frame } from './pages.js';
 
-/** How far the user has come. */
 interface Progress {
   userId?: string;
   signedInAt?: number;
@@ -25,7 +24,7 @@ export class Visit {
     readonly interaction: Interaction,
     readonly client: Client,
     url: string,
-    /** The current one first. */
+    /** The current key comes first. */
     csrfKeys: string[],
   ) {
     const { scope = '', launch = '{}' } = interaction.params as Record<string, string | undefined>;

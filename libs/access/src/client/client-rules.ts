@@ -27,7 +27,9 @@ export function requireCoherent(client: Client): void {
   if (errors.length > 0) throw new Invalid(errors);
 }
 
-/** Character for character. A public client's loopback URI with no port takes any, as a native app cannot choose one. */
+/**
+ * URIs must match exactly. A public client's loopback URI without a port takes any, as a native app cannot choose one.
+ */
 export function allowsRedirect(registered: readonly string[], isPublic: boolean, uri: string): boolean {
   return registered.includes(uri) || (isPublic && URL.canParse(uri) && registered.includes(withoutLoopbackPort(uri)));
 }

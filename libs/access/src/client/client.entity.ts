@@ -10,7 +10,7 @@ export class Client extends Stored {
   @JsonColumn() grant_types!: string[];
   @JsonColumn() scope!: string[];
   @JsonColumn() redirect_uris!: string[];
-  /** Of a secret that nobody was shown, if the client authenticates otherwise. */
+  /** If the client authenticates another way, this is the hash of a secret that nobody was shown. */
   @TextColumn({ length: 200 }) secret_hash!: string;
   @FlagColumn() active!: boolean;
   @TextColumn({ length: 200, nullable: true }) former_secret_hash!: string | null;
@@ -25,9 +25,18 @@ export class Client extends Stored {
   @IntegerColumn({ nullable: true }) read_allowance!: number | null;
 }
 
-/** A client with a secret, and nothing else set. */
+/** The defaults of a client that authenticates with a secret. */
 export const PLAIN_CLIENT = {
-  ...{ redirect_uris: [] as string[], active: true, former_secret_hash: null, former_secret_until: null },
-  ...{ token_endpoint_auth_method: null, jwks: null, jwks_uri: null, certificates: null, allowed_ips: null },
-  ...{ launch_uri: null, rate_limit: null, read_allowance: null },
+  redirect_uris: [] as string[],
+  active: true,
+  former_secret_hash: null,
+  former_secret_until: null,
+  token_endpoint_auth_method: null,
+  jwks: null,
+  jwks_uri: null,
+  certificates: null,
+  allowed_ips: null,
+  launch_uri: null,
+  rate_limit: null,
+  read_allowance: null,
 };

@@ -21,7 +21,7 @@ export class ClientRepository {
     return pageById(this.clients.createQueryBuilder('client'), page);
   }
 
-  /** The active ones that send a browser to sign in. */
+  /** Returns the active clients that use the authorization code grant. */
   async signingIn(): Promise<Client[]> {
     const active = await this.clients.find({
       select: { id: true, grant_types: true, redirect_uris: true, token_endpoint_auth_method: true },
@@ -30,7 +30,7 @@ export class ClientRepository {
     return active.filter(({ grant_types }) => grant_types.includes('authorization_code'));
   }
 
-  /** Deleted ones too, as the audit log names them. */
+  /** Includes deleted clients, as the audit log names them. */
   async namesOf(ids: string[]): Promise<Map<string | null, string>> {
     return new Map((await this.clients.findAmong('id', ids)).map(({ id, name }) => [id, name]));
   }

@@ -68,11 +68,7 @@ export class ClientService {
     return { ...this.present(client, authority), client_secret: hasSecret(client) ? secret : undefined };
   }
 
-  async rotateSecret(
-    id: string,
-    { overlap_seconds = 86_400 }: NewSecretDto,
-    expected: ExpectedVersions,
-  ): Promise<ClientDto> {
+  async rotateSecret(id: string, input: NewSecretDto, expected: ExpectedVersions): Promise<ClientDto> {
     const before = await this.findForChange(id, expected);
     const authority = await this.privileges.authority();
     authority.require("Changing this client's secret", this.power(before));
@@ -81,7 +77,7 @@ export class ClientService {
     const client = revised(before, {
       secret_hash: hashRandomSecret(secret),
       former_secret_hash: before.secret_hash,
-      former_secret_until: Date.now() + overlap_seconds * 1000,
+      former_secret_until: Date.now() + (input.overlap_seconds ?? 86_400) * 1000,
     });
     await this.clients.update(client);
     return { ...this.present(client, authority), client_secret: secret };
@@ -118,7 +114,7 @@ export class ClientService {
     const asked = scope === undefined ? undefined : this.parseScope(scope);
     // Sending back "every scope" as it was shown must not freeze it at today's list.
     const isSame = isDeepStrictEqual(asked, this.privileges.expandScope(before.scope));
-    // What a client shows for a field that was never set is no change either.
+    // Sending back the default that is shown for an unset field is not a change either.
     const shown = fieldsOf(before) as Record<string, unknown>;
     const differing = Object.entries(changes).filter(([name, value]) => !isDeepStrictEqual(value, shown[name]));
     const client = revised(before, { ...Object.fromEntries(differing), scope: isSame ? undefined : asked });
@@ -132,7 +128,7 @@ export class ClientService {
       // Refresh tokens of a confidential client must not become usable without its secret.
       if (methodOf(client) === 'none' && methodOf(before) !== 'none') await this.tokens.revokeAll({ client_id: id });
       if (!client.active) await this.shutOut(client);
-      // It may be given up because it has leaked, so it must not come back with the method.
+      // The secret may have been dropped because it leaked, so it must not work again if the method is changed back.
       if (hasSecret(before) && !hasSecret(client)) Object.assign(client, unknownSecret());
       await this.clients.update(client);
       this.callers.forget();
@@ -142,7 +138,7 @@ export class ClientService {
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     const client = await this.findForChange(id, expected);
-    (await this.privileges.authority()).require('Deleting this client', this.power(client));
+    await this.privileges.require('Deleting this client', this.power(client));
     if (id === CONSOLE_ID) throw new Conflict('The console is built in. To switch it off, set active to false.');
     await this.shutOut(client);
     await this.clients.update(deleted(client));
@@ -162,11 +158,8 @@ export class ClientService {
 
   private parseScope(scope: string): string[] {
     const names = [...new Set(scope.trim().split(/\s+/))];
-    this.privileges.requireKnown(
-      'scope',
-      names.map(canonicalScope).filter((name) => !CONTEXT_SCOPES.has(name) && !parseSmartScope(name)),
-      ['SMART scopes such as system/Patient.read or user/*.rs'],
-    );
+    const plain = names.map(canonicalScope).filter((name) => !CONTEXT_SCOPES.has(name) && !parseSmartScope(name));
+    this.privileges.requireKnown('scope', plain, ['SMART scopes such as system/Patient.read or user/*.rs']);
     return names;
   }
 
@@ -202,14 +195,18 @@ function enrolmentOf(client: Client): Enrolment {
 function fieldsOf(client: Client): Required<Omit<CreateClientDto, 'scope'>> {
   const { name, grant_types, redirect_uris, active, jwks, jwks_uri, launch_uri, rate_limit, read_allowance } = client;
   return {
-    ...{ name, grant_types, redirect_uris, active, token_endpoint_auth_method: methodOf(client), jwks, jwks_uri },
-    ...{
-      certificates: client.certificates ?? [],
-      allowed_ips: client.allowed_ips ?? [],
-      launch_uri,
-      rate_limit,
-      read_allowance,
-    },
+    name,
+    grant_types,
+    redirect_uris,
+    active,
+    token_endpoint_auth_method: methodOf(client),
+    jwks,
+    jwks_uri,
+    certificates: client.certificates ?? [],
+    allowed_ips: client.allowed_ips ?? [],
+    launch_uri,
+    rate_limit,
+    read_allowance,
   };
 }
 

@@ -3,7 +3,7 @@ import { parseCertificate, thumbprintOf } from '#http';
 import { isInRanges } from '#platform';
 import type { Client } from './client.entity.js';
 
-/** From where, and with which certificate, a client's calls must come. Undefined allows any. */
+/** The addresses and certificates that a client's requests must come with. Undefined allows any. */
 export interface Gate {
   addresses: string[] | undefined;
   thumbprints: string[] | undefined;

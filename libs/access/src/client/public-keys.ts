@@ -9,12 +9,8 @@ export interface Jwks {
 }
 
 export function isSigningKey(key: unknown): key is JsonWebKey {
-  if (
-    !isObject(key) ||
-    'd' in key ||
-    ['kid', 'alg', 'use'].some((name) => name in key && typeof key[name] !== 'string')
-  )
-    return false;
+  if (!isObject(key) || 'd' in key) return false;
+  if (['kid', 'alg', 'use'].some((name) => name in key && typeof key[name] !== 'string')) return false;
   try {
     const { modulusLength = 0, namedCurve = '' } = createPublicKey({ key, format: 'jwk' }).asymmetricKeyDetails ?? {};
     return modulusLength >= 2048 || ['prime256v1', 'secp384r1'].includes(namedCurve);

@@ -1,7 +1,7 @@
 import { Entity, ForeignKey, Index } from 'typeorm';
 import { IdColumn, InstantColumn, Stored, TextColumn } from '#database';
 
-/** A user's leave to read one resident for a while, outside their organizations. */
+/** A user's temporary permission to read one resident outside their organizations. */
 @Entity('emergency_access')
 @Index(['user_id', 'expires_at'])
 export class EmergencyAccess extends Stored {

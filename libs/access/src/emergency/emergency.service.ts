@@ -19,7 +19,7 @@ export class EmergencyService {
   ) {}
 
   async open({ resident_id: id, nni, reason, minutes = 60 }: OpenEmergencyDto): Promise<EmergencyDto> {
-    // Also an attempt that fails, which may be a search for who is in care.
+    // A failed attempt raises the alert too, as it may be a probe for who is in care.
     Object.assign(auditContext(), { alert: 'emergency', purpose: reason });
     const user_id = caller().userId;
     if (!user_id) throw Invalid.field('Authorization', "must be a user's token: emergency access is personal");
@@ -47,7 +47,7 @@ export class EmergencyService {
     this.callers.forget();
   }
 
-  /** One's own, or anyone's for whoever manages all users. */
+  /** Users find their own emergency accesses. Whoever manages all users finds anyone's. */
   private async find(id: string): Promise<EmergencyAccess> {
     const access = await this.accesses.find(id);
     if (!access || (access.user_id !== caller().userId && !caller().mayEverywhere('user:write')))

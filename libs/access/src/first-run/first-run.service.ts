@@ -10,13 +10,13 @@ import { ADMINISTRATOR, BUILT_IN_ROLES } from '../role/built-in-roles.js';
 import { RoleRepository } from '../role/role.repository.js';
 import { UserRepository } from '../user/user.repository.js';
 
-/** Those that were generated, and so must be shown once. */
+/** The credentials that were generated, and so must be shown once. */
 export interface FirstCredentials {
   adminPassword?: string;
   bootstrapSecret?: string;
 }
 
-/** Gives a database its built-in roles, the console's client and, if it is empty, its first way in. */
+/** Creates the built-in roles, the console's client and, in an empty database, the first user and client. */
 @Injectable()
 export class FirstRunService {
   constructor(
@@ -28,7 +28,7 @@ export class FirstRunService {
     private readonly settings: Settings,
   ) {}
 
-  /** Runs in a transaction. Gives undefined unless the database was empty. */
+  /** Call this in a transaction. Returns undefined unless the database was empty. */
   async prepare(): Promise<FirstCredentials | undefined> {
     await this.assignments.lockStaff();
     await this.updateBuiltInRoles();

@@ -2,7 +2,7 @@ import type { Database } from '#database';
 import { AssignmentRepository } from '../role/assignment.repository.js';
 import { UserRepository } from '../user/user.repository.js';
 
-// These serve the commands that must not open the application, which would make a new site in an empty database.
+// These checks are for commands that must not start the application, which would set up an empty database.
 
 export function hasHadFirstRun(database: Database): Promise<boolean> {
   return new UserRepository(database).anyEverExisted();

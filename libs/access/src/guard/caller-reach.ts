@@ -23,7 +23,8 @@ export interface Rights {
 
 /** Where a token may use a scope or a SMART need, and on which part of the type. */
 export function rightsOf({ granted, enrolled, roles, residentId, fhirUser }: Entitlement): Rights {
-  const [grantedSmart, enrolledSmart] = [smartScopesIn(granted), smartScopesIn(enrolled)];
+  const grantedSmart = smartScopesIn(granted);
+  const enrolledSmart = smartScopesIn(enrolled);
   const placesWith = (isHeld: (holding: Holding) => boolean): Reach => {
     const places = roles?.filter(isHeld).map(({ organization_id }) => organization_id);
     return places?.every((place) => place !== null) ? [...new Set(places)] : 'everywhere';

@@ -6,9 +6,9 @@ import { budgetOf } from '../limits/budget.js';
 import { PrivilegeService } from '../privilege/privilege.service.js';
 import { AssignmentRepository } from '../role/assignment.repository.js';
 import type { LaunchContext } from '../token/token.entity.js';
-import { rightsOf } from './caller-reach.js';
+import { type Entitlement, rightsOf } from './caller-reach.js';
 
-/** What someone may do now, from today's client and roles rather than those at sign-in. */
+/** Builds a `Caller` from the current client and roles, rather than from those at sign-in. */
 @Injectable()
 export class CallerService {
   constructor(
@@ -17,6 +17,7 @@ export class CallerService {
     private readonly privileges: PrivilegeService,
   ) {}
 
+  /** @param isPresent False for background work, which an emergency access does not widen. */
   of(
     client: Client,
     userId: string | null,
@@ -29,12 +30,7 @@ export class CallerService {
     return this.build(client, userId, { granted, enrolled, residentId: context?.residentId, fhirUser }, isPresent);
   }
 
-  /** For background work, which an emergency access does not widen. */
-  delegated(client: Client, userId: string | null, granted: string[], context: LaunchContext): Promise<Caller> {
-    return this.of(client, userId, granted, context, false);
-  }
-
-  /** A user on the sign-in pages, who sees there what their roles allow, whatever the client may ask for. */
+  /** On the sign-in pages a user sees what their roles allow, whatever scopes the client has. */
   signingIn(client: Client, userId: string): Promise<Caller> {
     return this.build(client, userId, { granted: this.privileges.all, enrolled: this.privileges.all });
   }
@@ -42,7 +38,7 @@ export class CallerService {
   private async build(
     client: Client,
     userId: string | null,
-    scopes: Omit<Parameters<typeof rightsOf>[0], 'roles'>,
+    scopes: Omit<Entitlement, 'roles'>,
     isPresent = true,
   ): Promise<Caller> {
     const held = userId ? await this.assignments.ofUsers([userId]) : undefined;

@@ -12,9 +12,9 @@ import { CallerService } from './caller.service.js';
 export interface BackgroundAuditEntry {
   action: AuditAction;
   resource_type: string;
-  /** It is also the events' request id, by which they are found. */
+  /** This is also the events' request id, by which they are found. */
   resource_id: string;
-  /** For a failure that the server records on someone's behalf. */
+  /** These override the defaults, for a failure that the server records on someone's behalf. */
   outcome?: string;
   client_id?: string | null;
   user_id?: string | null;
@@ -28,7 +28,7 @@ export class RightsWithdrawn extends Forbidden {
   }
 }
 
-/** Does work on someone's behalf after their call has ended, with the rights that they have by then. */
+/** Does work on someone's behalf after their request has ended, with the rights that they have by then. */
 @Injectable()
 export class RunAsService {
   constructor(
@@ -54,7 +54,7 @@ export class RunAsService {
     };
   }
 
-  /** Within `as`: one transaction, which ends with the audit event of all that the call has touched. */
+  /** Call this within `as`. It runs one transaction, which ends with the audit event of all that the work touched. */
   commit<T>(auditEntry: BackgroundAuditEntry, work: () => Promise<T>): Promise<T> {
     return this.database.transaction(async () => {
       const result = await work();
@@ -63,7 +63,7 @@ export class RunAsService {
     });
   }
 
-  /** Within `as`, outside a transaction: holds what the call has read to the mass-read guard. */
+  /** Call this within `as`, outside a transaction. It applies the mass-read guard to what the work has read. */
   async admitReading(auditEntry: BackgroundAuditEntry): Promise<void> {
     const call = requestContext();
     call.audit.read(...call.audit.residentIds);
@@ -81,8 +81,12 @@ export class RunAsService {
     const { audit, caller } = call;
     this.writer.withChange({
       ...factsOfSystemWork(call, audit.detail),
-      ...{ ip: call.ip, user_id: caller?.userId ?? null, client_id: caller?.clientId ?? null, alert: audit.alert },
-      ...{ outcome: audit.denied ? 'denied' : 'success', status: refusal ?? null },
+      ip: call.ip,
+      user_id: caller?.userId ?? null,
+      client_id: caller?.clientId ?? null,
+      alert: audit.alert,
+      outcome: audit.denied ? 'denied' : 'success',
+      status: refusal ?? null,
       ...auditEntry,
     });
   }
@@ -91,6 +95,6 @@ export class RunAsService {
     if (client_id === null) return Caller.system;
     const client = await this.clients.find(client_id);
     if (!client?.active || (user_id && !(await this.users.find(user_id))?.active)) throw new RightsWithdrawn();
-    return this.callers.delegated(client, user_id, scope, { residentId: resident_id });
+    return this.callers.of(client, user_id, scope, { residentId: resident_id }, false);
   }
 }

@@ -18,7 +18,7 @@ export class IdentityProviderService {
     private readonly log: Log,
   ) {}
 
-  /** @param uid The sign-in that it is part of, which the state leads back to. */
+  /** @param uid The id of the sign-in, which the `state` parameter leads back to. */
   async start(
     uid: string,
     { prompt = this.settings.identityProvider?.prompt, max_age }: Freshness,
@@ -28,7 +28,6 @@ export class IdentityProviderService {
     return { request, location: (await this.client()).authorizationUrl(request) };
   }
 
-  /** Gives the claims of a verified id token. */
   async finish(request: IdpRequest | undefined, query: URLSearchParams): Promise<Claims> {
     const { issuer } = this.settings.identityProvider ?? {};
     if (request?.state !== query.get('state') || (query.get('iss') ?? issuer) !== issuer)
@@ -47,7 +46,7 @@ export class IdentityProviderService {
     });
   }
 
-  /** On first use, so that the server starts while the provider is down. A failure is tried again. */
+  /** Discovery runs on first use, so that the server starts while the provider is down. A failure is retried. */
   private client(): Promise<OidcClient> {
     const provider = this.settings.identityProvider;
     if (!provider) throw new Invalid('No identity provider is set up.');

@@ -20,7 +20,7 @@ const isSame = (a: Place, b: Place): boolean => a.role_id === b.role_id && a.org
 const textOf = (claim: unknown, max: number): string | undefined =>
   checkText({ max })(claim) === undefined && !/\p{C}/u.test(String(claim)) ? String(claim) : undefined;
 
-/** The accounts of those who sign in at the identity provider. */
+/** Keeps the accounts of users who sign in at the identity provider. */
 @Injectable()
 export class LinkedUserService {
   constructor(
@@ -33,7 +33,7 @@ export class LinkedUserService {
     private readonly log: Log,
   ) {}
 
-  /** By issuer and subject only. Many providers let people choose their own e-mail address or name. */
+  /** Matches by issuer and subject only, as many providers let people choose their own e-mail address or name. */
   async userFor(claims: Claims): Promise<User> {
     const provider = this.settings.identityProvider;
     const subject = provider && textOf(claims[provider.subjectClaim], 255);
@@ -65,10 +65,8 @@ export class LinkedUserService {
   }
 
   private async create(identity_provider: { issuer: string; subject: string }, claims: Claims): Promise<User> {
-    const name = [claims.preferred_username, claims.upn, claims.email]
-      .map((claim) => textOf(claim, 90))
-      .find(Boolean)
-      ?.trim();
+    const names = [claims.preferred_username, claims.upn, claims.email].map((claim) => textOf(claim, 90));
+    const name = names.find(Boolean)?.trim();
     const suffix = sha256(JSON.stringify(identity_provider)).slice(0, 8);
     const username = name && !(await this.users.findByUsername(name)) ? name : `${name ?? 'user'}-${suffix}`;
     const blank = { firstname: null, lastname: null, email: null, password_hash: null, created_by: null };
@@ -97,7 +95,9 @@ export class LinkedUserService {
     return places;
   }
 
-  /** Roles that came from groups follow them. Those that an administrator gave stay. Tells whether any changed. */
+  /**
+   * Updates the roles that came from groups, and keeps those that an administrator gave. Returns whether any changed.
+   */
   private async follow(user_id: string, places: Place[]): Promise<boolean> {
     const held = await this.assignments.ofUsers([user_id]);
     const lost = held.filter((one) => one.from_group && !places.some((place) => isSame(place, one)));

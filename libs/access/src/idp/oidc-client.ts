@@ -15,7 +15,7 @@ export interface Freshness {
   max_age?: string;
 }
 
-/** What one redirect to the provider was sent with. The provider's answer is checked against it. */
+/** The values sent in one redirect to the provider, against which its response is checked. */
 export interface IdpRequest extends Freshness {
   state: string;
   nonce: string;
@@ -78,7 +78,7 @@ export class OidcClient {
   async claimsFor(code: string, sent: IdpRequest): Promise<Claims> {
     const { issuer, clientId } = this.provider;
     const idToken = await this.idTokenFor(code, sent.verifier);
-    // Sign-ins are rare enough to ask each time, which follows a rotation at once.
+    // Sign-ins are rare enough to fetch the keys each time, so a key rotation takes effect at once.
     const keys = createLocalJWKSet(await this.fetchJson<JSONWebKeySet>(this.endpoints.jwks_uri));
     const { payload } = await jwtVerify(idToken, keys, {
       issuer,

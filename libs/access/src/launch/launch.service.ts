@@ -28,7 +28,9 @@ export class LaunchService {
     if (user_id && !(await this.users.find(user_id))) throw Invalid.field('user_id', 'names no user');
     const payload = { context: await this.contextOf(about) };
 
-    const [launch, iss, expires_at] = [randomSecret(), `${this.url.base}/fhir`, Date.now() + LIFE_MILLISECONDS];
+    const launch = randomSecret();
+    const iss = `${this.url.base}/fhir`;
+    const expires_at = Date.now() + LIFE_MILLISECONDS;
     await this.tokens.insert(launch, {
       kind: KIND,
       payload,
@@ -44,17 +46,14 @@ export class LaunchService {
     return { launch, iss, expires_at: isoInstant(expires_at), url: url?.href };
   }
 
-  /** Uses a launch up, as its app's authorization request arrives. Undefined if that app may not use it. */
+  /** Consumes a launch when its app's authorization request arrives. Returns undefined if that app may not use it. */
   async redeem(launch: string, clientId: string): Promise<Token | undefined> {
     const token = await this.tokens.find(launch);
     const isUsable = token?.kind === KIND && token.client_id === clientId && token.expires_at > Date.now();
     return isUsable && (await this.tokens.consume(launch)) ? token : undefined;
   }
 
-  private async contextOf({
-    resident_id,
-    encounter_id,
-  }: Pick<CreateLaunchDto, 'resident_id' | 'encounter_id'>): Promise<LaunchContext> {
+  private async contextOf({ resident_id, encounter_id }: Partial<CreateLaunchDto>): Promise<LaunchContext> {
     const resident = resident_id === undefined ? undefined : await this.directory.find(resident_id);
     if (resident_id && !resident) throw Invalid.field('resident_id', 'names no resident');
     if (encounter_id && !(resident && (await this.directory.hasEncounter(resident, encounter_id))))

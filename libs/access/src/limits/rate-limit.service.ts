@@ -3,16 +3,16 @@ import { type RateLimiterAbstract, RateLimiterMemory, RateLimiterRedis } from 'r
 import type { HttpContext } from '#http';
 import { Settings, SharedRedis, TooMany } from '#platform';
 
-/** For the routes that take no token, by IP address. A site's staff may all sign in from one. */
+/** Routes that take no token are limited by IP address, and a site's staff may all sign in from one. */
 const SIGN_IN_LIMIT = 12_000;
 const BULK_SHARE = 0.1;
-/** A round of vital signs fits. The limit is applied before the body is read. */
+/** A round of vital signs fits in this size. The limit is applied before the body is read. */
 const MAX_BEDSIDE_BYTES = 32 * 1024;
 
 /** The limit differs by client, so the library only counts. */
 const COUNTING = { keyPrefix: 'rate', duration: 60, points: Number.MAX_SAFE_INTEGER };
 
-/** Counts requests in windows of a minute. Bulk work is counted apart, so that it cannot use up bedside calls. */
+/** Counts requests per minute. Bulk requests are counted separately, so that they cannot crowd out bedside ones. */
 @Injectable()
 export class RateLimitService {
   private counter: RateLimiterAbstract | undefined;

@@ -9,7 +9,7 @@ export interface Reading {
   millisecondsLeft: number;
 }
 
-/** One step, so that concurrent reads on several instances cannot each fit under the allowance. */
+/** The script is atomic, so concurrent reads on several instances cannot each fit under the allowance. */
 const ADD = `
 if redis.call('SCARD', KEYS[1]) <= tonumber(ARGV[1]) then
   for index = 3, #ARGV do redis.call('SADD', KEYS[1], ARGV[index]) end
@@ -17,7 +17,7 @@ end
 if redis.call('PTTL', KEYS[1]) < 0 then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end
 return {redis.call('SCARD', KEYS[1]), redis.call('PTTL', KEYS[1])}`;
 
-/** The distinct residents that each caller has read in the hour since their first. */
+/** Counts the distinct residents that each caller has read in the hour since their first read. */
 @Injectable()
 export class ReadCountService {
   private readonly local = new LRUCache<string, Set<string>>({ max: 100_000, ttl: WINDOW_MILLISECONDS });

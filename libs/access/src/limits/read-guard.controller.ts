@@ -24,7 +24,7 @@ export class ReadGuardController {
   @Post('read-guard/reset')
   @Operation({ summary: 'Lift a block of the mass-read guard', scope: 'client:write', audit: 'update' })
   async reset(@Body() { client_id, user_id = null }: BlockedCallerDto): Promise<void> {
-    (await this.privileges.authority()).require('Lifting a block', everywhere('client:write'));
+    await this.privileges.require('Lifting a block', everywhere('client:write'));
     const client = await this.clients.find(client_id);
     if (!client) throw Invalid.field('client_id', 'names no client');
     auditContext().resourceId = client_id;

@@ -16,7 +16,7 @@ export class ReadGuardInterceptor implements NestInterceptor {
 
   private admit({ context, method, routeOptions }: FastifyRequest): Promise<void> {
     const { audit } = context;
-    // Such a write answers with what is stored. Real changes are never blocked, as care may depend on them.
+    // A write that changes nothing only shows stored data. Real changes are never blocked, as care may depend on them.
     const isIdle = method !== 'DELETE' && /^\/v2\/.*:id/.test(routeOptions.url ?? '') && audit.changedFields.size === 0;
     if (isIdle) audit.read(...audit.residentIds);
     return this.guard.admit(context);

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import { type RequestContext, Log, Settings, TooMany } from '#platform';
 import { ReadCountService } from './read-count.service.js';
 
-/** The mass-read guard. */
 @Injectable()
 export class ReadGuardService {
   constructor(
@@ -11,7 +10,7 @@ export class ReadGuardService {
     private readonly log: Log,
   ) {}
 
-  /** Counts the residents that a call has read, and refuses if they are too many. */
+  /** Counts the residents that a request has read, and refuses it if the caller is over the allowance. */
   async admit({ caller, audit, requestId }: RequestContext): Promise<void> {
     if (this.settings.rateLimit === 0 || !caller?.budget || audit.readIds.size === 0) return;
     const { readKey, readAllowance } = caller.budget;

@@ -1,4 +1,4 @@
-import { type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provider';
+import { type AccountClaims, type Configuration, errors, type KoaContextWithOIDC } from 'oidc-provider';
 import type { LaunchService } from '../launch/launch.service.js';
 import { asksToRefresh, OFFLINE_ACCESS, ONLINE_ACCESS } from '../privilege/context-scopes.js';
 import type { User } from '../user/user.entity.js';
@@ -68,10 +68,7 @@ async function redeemLaunch(
   params.launch = JSON.stringify({ ...redeemed.payload.context, onlyUserId: redeemed.user_id });
 }
 
-function claimsOf(
-  { id, username, firstname, lastname, email }: User,
-  issuer: string,
-): { sub: string } & Record<string, unknown> {
+function claimsOf({ id, username, firstname, lastname, email }: User, issuer: string): AccountClaims {
   return {
     sub: id,
     name: [firstname, lastname].filter(Boolean).join(' ') || username,

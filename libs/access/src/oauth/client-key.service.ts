@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { Log, Outbound } from '#platform';
 import { isSigningKey, type Jwks, keysIn, MAX_JWKS_BYTES, MAX_KEYS } from '../client/public-keys.js';
 
-/** As long as Cache-Control allows, but for a second at least, as anyone can make the server ask. */
+/** Keys are cached as Cache-Control allows, but for at least a second, as anyone can trigger a fetch. */
 const KEPT_SECONDS = { least: 1, usual: 60, most: 3600 };
 
 /** The keys that clients publish at their `jwks_uri`. */
@@ -16,7 +16,7 @@ export class ClientKeyService {
     private readonly log: Log,
   ) {}
 
-  /** None if they cannot be read. Calls that overlap share one request. */
+  /** Returns no keys if they cannot be fetched. Overlapping calls share one request. */
   of(clientId: string, uri: string): Promise<Jwks> {
     const known = this.fetched.get(uri);
     if (known) return known;

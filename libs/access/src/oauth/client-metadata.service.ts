@@ -12,16 +12,18 @@ import type { Jwks } from '../client/public-keys.js';
 import { PrivilegeService } from '../privilege/privilege.service.js';
 import { ClientKeyService } from './client-key.service.js';
 
-/** The provider wants one, and would sort web from native URIs by rules of its own. `registered_uris` decides. */
+/**
+ * The provider requires a redirect URI and would apply its own rules to real ones, so `registered_uris` holds those.
+ */
 const PLACEHOLDER_URI = 'https://redirect.invalid/';
 
-/** A call in which a client proves who it is, rather than sends a browser. */
+/** A request in which a client authenticates, as opposed to one from a browser. */
 interface BackChannel {
   certificate: X509Certificate | undefined;
   refusal?: string;
 }
 
-/** Our clients, as oidc-provider takes them. */
+/** Maps enrolled clients to oidc-provider's client metadata. */
 @Injectable()
 export class ClientMetadataService {
   readonly backChannels = new WeakMap<RequestContext, BackChannel>();

@@ -11,7 +11,7 @@ import type { ProviderStoreService } from './provider-store.service.js';
 
 /** A family of refresh tokens ends this long after the sign-in, however often it is used. */
 const FAMILY_SECONDS = 93 * 24 * 3600;
-/** SMART's five minutes, and one for a clock that runs ahead. */
+/** SMART allows five minutes, and one more is added for a clock that runs ahead. */
 const MAX_ASSERTION_SECONDS = 360;
 
 interface ProviderParts extends BrowserParts {
@@ -19,13 +19,13 @@ interface ProviderParts extends BrowserParts {
   signingKey: JsonWebKey;
   store: ProviderStoreService;
   signIn: SignInService;
-  /** The one that came with the current call. */
+  /** Returns the client certificate of the current request. */
   certificate: () => X509Certificate | undefined;
 }
 
 export function createProvider(parts: ProviderParts): Provider {
   const provider = new Provider(parts.issuer, { ...browserConfiguration(parts), ...configuration(parts) });
-  // It is called in memory, with the public URL in the forwarding headers.
+  // The provider is called in memory, with the public URL in the forwarding headers.
   provider.proxy = true;
   // The stored secret is a hash, where the provider expects the secret itself.
   provider.Client.prototype.compareClientSecret = function (this: Client, secret: string): Promise<boolean> {
@@ -62,8 +62,13 @@ function configuration({ store, accessTokenSeconds, signingKey, certificate }: P
     extraClientMetadata: { properties: ['enrolled_scope', 'registered_uris', 'former_secret'] },
     rotateRefreshToken: true,
     ttl: {
-      ...{ AccessToken: accessTokenSeconds, ClientCredentials: accessTokenSeconds, IdToken: 3600 },
-      ...{ Grant: FAMILY_SECONDS, AuthorizationCode: 60, Interaction: 600, Session: 600 },
+      AccessToken: accessTokenSeconds,
+      ClientCredentials: accessTokenSeconds,
+      IdToken: 3600,
+      Grant: FAMILY_SECONDS,
+      AuthorizationCode: 60,
+      Interaction: 600,
+      Session: 600,
       // The password grant makes its token outside the provider's context.
       RefreshToken: (context: KoaContextWithOIDC | undefined) =>
         context?.oidc.entities.Grant?.remainingTTL ?? FAMILY_SECONDS,
@@ -73,12 +78,12 @@ function configuration({ store, accessTokenSeconds, signingKey, certificate }: P
         throw new errors.InvalidClientAuth('exp must be at most five minutes ahead');
     },
     features: {
-      ...{ devInteractions: { enabled: false }, userinfo: { enabled: false }, rpInitiatedLogout: { enabled: false } },
-      ...{
-        pushedAuthorizationRequests: { enabled: false },
-        clientCredentials: { enabled: true },
-        revocation: { enabled: true },
-      },
+      devInteractions: { enabled: false },
+      userinfo: { enabled: false },
+      rpInitiatedLogout: { enabled: false },
+      pushedAuthorizationRequests: { enabled: false },
+      clientCredentials: { enabled: true },
+      revocation: { enabled: true },
       mTLS: {
         enabled: true,
         certificateBoundAccessTokens: true,
@@ -97,13 +102,11 @@ function configuration({ store, accessTokenSeconds, signingKey, certificate }: P
         useGrantedResource: () => true,
         getResourceServerInfo({ oidc: { params = {}, entities, route } }, resource, client) {
           if (resource !== AUDIENCE) throw new errors.InvalidTarget("resource must be this server's URL, or left out");
-          // The one hook between knowing the client and reading its scope.
+          // This is the only hook that runs after the client is known and before its scope is read.
           if (params.grant_type === 'client_credentials' || route === 'authorization')
             params.scope = grantedScope(client, params.scope, route === 'authorization');
-          return resourceServerFor(
-            client,
-            (entities.RefreshToken ?? entities.AuthorizationCode)?.scope ?? String(params.scope),
-          );
+          const grant = entities.RefreshToken ?? entities.AuthorizationCode;
+          return resourceServerFor(client, grant?.scope ?? String(params.scope));
         },
       },
     },

@@ -26,7 +26,7 @@ const CAPABILITIES = [
 
 const open = { scope: 'public', resource: 'token', audit: 'none' } as const;
 
-/** The provider's own document would list endpoints that are not served. */
+/** Serves the discovery documents, as the provider's own would list endpoints that are not served. */
 @ApiTags('token')
 @Controller()
 export class DiscoveryController {

@@ -1,6 +1,6 @@
 import { Shown } from '#http';
+import { text } from './oauth.dto.js';
 
-const text = (example: string): PropertyDecorator => Shown({ type: String, example });
 const texts = (...example: string[]): PropertyDecorator => Shown({ type: [String], example });
 const yes = (): PropertyDecorator => Shown({ type: Boolean, example: true });
 

@@ -3,14 +3,14 @@ import { CONTEXT_SCOPES, OFFLINE_ACCESS } from '../privilege/context-scopes.js';
 import { includesScope, isPatientScope } from '../privilege/smart-scopes.js';
 import { AUDIENCE } from './oauth.dto.js';
 
-/** Each may become a condition of the caller's queries. */
+/** Each scope may become a condition in the caller's queries. */
 const MAX_SCOPES = 200;
 
 export function enrolledScope(client: Client): string[] {
   return client.enrolled_scope as string[];
 }
 
-/** @param scope What was granted. The part of it that the client is still enrolled with is what a token can get. */
+/** @param scope The granted scope. A token gets the part that the client is still enrolled with. */
 export function resourceServerFor(client: Client, scope: string): ResourceServer {
   const allowed = scope.split(' ').filter((name) => isEnrolled(client, name));
   return { audience: AUDIENCE, accessTokenFormat: 'opaque', scope: allowed.join(' ') };
@@ -34,7 +34,6 @@ export function grantedScope(client: Client, requested: unknown, inBrowser = fal
   const misplaced = inBrowser ? [] : asked.filter(needsBrowser);
   if (misplaced.length > 0)
     throw new errors.InvalidScope('the requested scope needs the authorization_code grant', misplaced.join(' '));
-  return (asked.length > 0 ? asked : enrolledScope(client).filter((scope) => inBrowser || !needsBrowser(scope))).join(
-    ' ',
-  );
+  const granted = asked.length > 0 ? asked : enrolledScope(client).filter((scope) => inBrowser || !needsBrowser(scope));
+  return granted.join(' ');
 }

@@ -46,7 +46,7 @@ export class OAuthController {
     returns: TokenDto,
   })
   token(@Body() form: string, @Req() request: FastifyRequest): Promise<HttpResponse<object>> {
-    return this.oauth.answer('token', form, request).then(respond);
+    return this.oauth.handle('token', form, request).then(respond);
   }
 
   @Post(OAUTH_ROUTES.revocation)
@@ -60,7 +60,7 @@ export class OAuthController {
     returns: 'described',
   })
   revoke(@Body() form: string, @Req() request: FastifyRequest): Promise<HttpResponse<object>> {
-    return this.oauth.answer('revocation', form, request).then(respond);
+    return this.oauth.handle('revocation', form, request).then(respond);
   }
 
   @Post(OAUTH_ROUTES.introspection)
@@ -73,7 +73,7 @@ export class OAuthController {
     returns: IntrospectionDto,
   })
   introspect(@Body() form: string, @Req() request: FastifyRequest): Promise<HttpResponse<object>> {
-    return this.oauth.answer('introspection', form, request).then(respond);
+    return this.oauth.handle('introspection', form, request).then(respond);
   }
 }
 

@@ -16,9 +16,9 @@ export const AUDIENCE = 'urn:rai-api';
 
 export const ASSERTION_ALGORITHMS = ['RS384', 'ES384', 'RS256', 'ES256', 'PS256'] as const;
 
-// These only describe. The provider reads and checks the forms itself.
+// These DTOs only document the forms, which the provider parses and validates itself.
 
-const text = (example: string, description?: string): PropertyDecorator =>
+export const text = (example: string, description?: string): PropertyDecorator =>
   Shown({ type: String, example, description });
 const optionalText = (example: string, description?: string): PropertyDecorator =>
   Shown({ type: String, optional: true, example, description });

@@ -59,17 +59,14 @@ export class OAuthService implements OnModuleInit {
     this.forms.register('/oauth/', oauthForm);
   }
 
-  async answer(route: Route, form: string, request: FastifyRequest): Promise<OAuthAnswer> {
+  async handle(route: Route, form: string, request: FastifyRequest): Promise<OAuthAnswer> {
     const fields = new URLSearchParams(form);
     const grantType = GRANT_TYPES.find((type) => type === fields.get('grant_type'));
     this.clients.backChannels.set(requestContext(), { certificate: clientCertificateOf(request, this.settings) });
     const changes = [dropOwnResource(fields, this.url.base), await this.nameClient(fields, request)];
     const passed = changes.includes(true) ? fields.toString() : form;
-    const response = await this.host.call(
-      OAUTH_ROUTES[route],
-      { authorization: request.headers.authorization },
-      passed,
-    );
+    const { authorization } = request.headers;
+    const response = await this.host.call(OAUTH_ROUTES[route], { authorization }, passed);
 
     const body = response.body === '' ? {} : response.json<Partial<OAuthErrorDto & TokenDto>>();
     const refusal = this.clients.backChannels.get(requestContext())?.refusal;
@@ -92,7 +89,7 @@ export class OAuthService implements OnModuleInit {
     return Boolean(client_id);
   }
 
-  /** So that an app can show only what its user may use. */
+  /** Adds the user's name and permitted scopes, so that an app can show only what its user may use. */
   private async holderOf({ sub, client_id = '', scope = '' }: Partial<IntrospectionDto>): Promise<object | undefined> {
     const user = sub ? await this.users.find(sub) : null;
     const client = user && (await this.enrolled.find(client_id));

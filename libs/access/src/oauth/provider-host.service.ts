@@ -11,7 +11,6 @@ import { UserRepository } from '../user/user.repository.js';
 import { ClientMetadataService } from './client-metadata.service.js';
 import { ProviderStoreService } from './provider-store.service.js';
 
-/** The provider's protocol answer, whose status and headers a controller passes on. */
 export type ProviderAnswer = Response;
 
 interface Hosted {
@@ -26,7 +25,7 @@ interface Hosted {
 @Injectable()
 export class ProviderHostService {
   private loaded: { signingKey: JsonWebKey; hosted: Promise<Hosted> } | undefined;
-  private readonly faults = new WeakMap<RequestContext, Error>();
+  private readonly errors = new WeakMap<RequestContext, Error>();
 
   constructor(
     private readonly store: ProviderStoreService,
@@ -44,14 +43,14 @@ export class ProviderHostService {
     return (await this.hosted()).provider;
   }
 
-  /** With a form it is a POST. */
+  /** Sends a POST if there is a form, and a GET otherwise. */
   async call(
     path: string,
     headers: { authorization?: string; cookie?: string },
     form?: string,
   ): Promise<ProviderAnswer> {
     const { handle } = await this.hosted();
-    // Jest cannot load it before Node 24.9, and unit tests import this library.
+    // The import is lazy because Jest cannot load it before Node 24.9, and unit tests import this library.
     const { inject } = await import('light-my-request');
     const { host, protocol, pathname } = new URL(this.url.base);
     const given = Object.entries({ ...headers, 'content-type': form ? FORM_TYPE : undefined }).filter(
@@ -66,12 +65,15 @@ export class ProviderHostService {
         payload: form,
       },
     );
-    const fault = this.faults.get(requestContext());
-    if (this.faults.delete(requestContext()) && fault) throw fault;
+    const error = this.errors.get(requestContext());
+    if (this.errors.delete(requestContext()) && error) throw error;
     return response;
   }
 
-  /** On first use: the library is heavy, and the issuer is known only once the server listens. Anew with a new key. */
+  /**
+   * Loads on first use, as the library is heavy and the issuer is unknown until the server listens. A new key reloads
+   * it.
+   */
   private hosted(): Promise<Hosted> {
     const signingKey = this.keys.current;
     if (this.loaded?.signingKey !== signingKey) this.loaded = { signingKey, hosted: this.load(signingKey) };
@@ -82,14 +84,18 @@ export class ProviderHostService {
     const { createProvider } = await import('./create-provider.js');
     const { store, signIn, users, launches } = this;
     const provider = createProvider({
-      ...{ store, signIn, users, launches, signingKey },
+      store,
+      signIn,
+      users,
+      launches,
+      signingKey,
       issuer: this.url.base,
       accessTokenSeconds: this.settings.accessTokenSeconds,
       cookieKeys: this.ring.derive('cookies'),
       certificate: () => this.clients.backChannels.get(requestContext())?.certificate,
     });
     // The provider turns our own errors into a bare 500. Rethrown, a deadlock is retried and an outage is a 503.
-    provider.on('server_error', (_context, error) => this.faults.set(requestContext(), error));
+    provider.on('server_error', (_context, error) => this.errors.set(requestContext(), error));
     return { provider, handle: provider.callback() };
   }
 }

@@ -8,8 +8,13 @@ const notStored = (): Promise<undefined> => Promise.resolve(undefined);
 
 /** Nobody stays signed in: ward computers are shared, and the next person would inherit the session. */
 const NO_SESSIONS: Adapter = {
-  ...{ find: notStored, findByUid: notStored, findByUserCode: notStored },
-  ...{ upsert: notStored, consume: notStored, destroy: notStored, revokeByGrantId: notStored },
+  find: notStored,
+  findByUid: notStored,
+  findByUserCode: notStored,
+  upsert: notStored,
+  consume: notStored,
+  destroy: notStored,
+  revokeByGrantId: notStored,
 };
 
 /** oidc-provider's storage, on our tables. */
@@ -47,7 +52,7 @@ export class ProviderStoreService {
     { jti: _token, ...payload }: AdapterPayload,
     seconds: number,
   ): Promise<void> {
-    // The only kind that is saved again. Any other that exists is a replay, and must collide.
+    // Only an interaction is saved more than once. Any other token that already exists is a replay, and must collide.
     if (kind === 'Interaction') await this.tokens.discard(value);
     await this.tokens.insert(value, {
       kind,

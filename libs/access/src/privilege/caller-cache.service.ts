@@ -13,7 +13,7 @@ export interface Bearer {
   caller: Caller;
   expiresAt: number;
   gate: Gate;
-  /** For the audit event. */
+  /** The `detail` of the request's audit event. */
   detail?: string;
 }
 

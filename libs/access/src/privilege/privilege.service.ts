@@ -6,7 +6,7 @@ import { memoized } from './memoized.js';
 import { canonicalScope } from './scope-aliases.js';
 import { EVERY_SMART_SCOPE, parseSmartScope, RECORD_PRIVILEGES, typesOf } from './smart-scopes.js';
 
-/** Stored for "every scope", so that it includes those which later releases add. */
+/** The wildcard is stored for "every scope", so that it includes scopes that later releases add. */
 export const EVERYTHING = '*';
 
 /** Privileges in an organization's subtree or, with `null`, everywhere. */
@@ -15,7 +15,7 @@ export interface Holding {
   organization_id: string | null;
 }
 
-/** What the caller holds, and so may hand on or take away. */
+/** The privileges that the caller holds, and so may grant or take away. */
 export class Authority {
   constructor(private readonly coverageOf: (name: string) => Coverage) {}
 
@@ -23,7 +23,7 @@ export class Authority {
     return this.lacking(holdings).length === 0;
   }
 
-  /** @param act Such as "Granting this role". */
+  /** @param act Begins the error message, such as "Granting this role". */
   require(act: string, ...holdings: Holding[]): void {
     const lacking = this.lacking(holdings).join(', ');
     if (!lacking) return;
@@ -53,7 +53,7 @@ export class PrivilegeService {
     return [...new Set([...this.operations.scopes, ...RECORD_PRIVILEGES])];
   }
 
-  /** A client's scopes, which unlike a role's privileges include SMART's. */
+  /** Expands a client's scopes, which unlike a role's privileges include SMART's. */
   expandScope(stored: readonly string[]): string[] {
     return stored.includes(EVERYTHING) ? [...this.all, ...EVERY_SMART_SCOPE] : [...stored];
   }
@@ -64,12 +64,14 @@ export class PrivilegeService {
 
   requireKnown(field: string, names: string[], also: string[] = []): void {
     const unknown = names.filter((name) => !this.all.includes(name));
-    if (unknown.length > 0) {
-      throw Invalid.field(
-        field,
-        `has unknown names: ${unknown.join(', ')} (known: ${[...this.all, ...also].join(', ')})`,
-      );
-    }
+    if (unknown.length === 0) return;
+    const known = [...this.all, ...also].join(', ');
+    throw Invalid.field(field, `has unknown names: ${unknown.join(', ')} (known: ${known})`);
+  }
+
+  /** Throws unless the caller holds all of these privileges. */
+  async require(act: string, ...holdings: Holding[]): Promise<void> {
+    (await this.authority()).require(act, ...holdings);
   }
 
   async authority(): Promise<Authority> {

@@ -12,7 +12,7 @@ const TOKENS = /^([^\s,|\\&\p{C}]+\|)?[^\s,|\\&\p{C}]+$/u;
 const MAX_CATEGORIES = 10;
 const V1_PERMISSIONS: Record<string, string> = { read: 'rs', write: 'cud', '*': 'cruds' };
 
-/** A twin needs the privilege of its `/v2` resource, so the two faces agree on who sees what. */
+/** A twin needs the privilege of its `/v2` resource, so the two APIs agree on who sees what. */
 const GOVERNED_BY: Record<string, string> = {
   Patient: 'resident',
   EpisodeOfCare: 'case',
@@ -29,7 +29,7 @@ interface SmartScope {
   category: string | undefined;
 }
 
-/** A SMART v1 or v2 scope. One with any filter but a category is unknown, as ignoring the filter would widen it. */
+/** Parses a SMART v1 or v2 scope. Any filter but a category makes it unknown, as ignoring one would widen the scope. */
 export function parseSmartScope(name: string): SmartScope | undefined {
   const [, context = '', type = '', word = '', letters = '', filter] = SCOPE.exec(name) ?? [];
   if (type !== '*' && !isResourceType(type)) return undefined;

@@ -17,7 +17,9 @@ export class AssignmentRepository {
     return this.database.lock('staff');
   }
 
-  /** By hand, as TypeORM is slow to hydrate a join, and a page of users has a row for each of their roles. */
+  /**
+   * The SQL is by hand, as TypeORM is slow to hydrate a join, and a page of users has a row for each of their roles.
+   */
   async ofUsers(userIds: string[]): Promise<HeldRole[]> {
     const found: HeldRole[] = [];
     for (const part of chunks(userIds)) {

@@ -19,6 +19,6 @@ export class Assignment extends Stored {
   @IdColumn() @ForeignKey('user_account') user_id!: string;
   @IdColumn() @ForeignKey('role') role_id!: string;
   @IdColumn({ nullable: true }) organization_id!: string | null;
-  /** It came from a group at the identity provider, and goes with it. */
+  /** The role came from a group at the identity provider, and is removed when the user leaves that group. */
   @FlagColumn({ nullable: true }) from_group?: boolean | null;
 }

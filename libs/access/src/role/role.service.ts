@@ -62,7 +62,6 @@ export class RoleService {
     await this.roles.update(deleted(role));
   }
 
-  /** How many roles are held in each of these organizations. */
   countHeldIn(organizationIds: string[]): Promise<Map<string, number>> {
     return this.assignments.countBy('organization_id', organizationIds);
   }
@@ -70,14 +69,11 @@ export class RoleService {
   /** Refuses to bring an organization under the caller's own roles in `places`, unless the caller holds as much there. */
   async requireNoGain(places: string[], organization_id: string): Promise<void> {
     const { userId } = caller();
-    const gained = (await this.assignments.ofUsers(userId ? [userId] : [])).filter((held) =>
-      places.includes(held.organization_id ?? ''),
-    );
-    const holdings = gained.map(({ role }) => ({
-      privileges: this.privileges.expand(role.privileges),
-      organization_id,
-    }));
-    (await this.privileges.authority()).require('Moving it under your own roles', ...holdings);
+    const held = await this.assignments.ofUsers(userId ? [userId] : []);
+    const holdings = held
+      .filter((one) => places.includes(one.organization_id ?? ''))
+      .map(({ role }) => ({ privileges: this.privileges.expand(role.privileges), organization_id }));
+    await this.privileges.require('Moving it under your own roles', ...holdings);
   }
 
   private async find(id: string): Promise<Role> {
@@ -90,24 +86,22 @@ export class RoleService {
     await this.assignments.lockStaff();
     const role = await this.find(id);
     if (BUILT_IN_ROLES.has(id)) throw new Conflict(`The role ${id} is built in and cannot be changed. Create another.`);
-    (await this.privileges.authority()).require('Changing this role', power(role));
+    await this.privileges.require('Changing this role', power(role));
     requireVersion(role, expected);
     return role;
   }
 
   private async check(role: Role): Promise<void> {
     this.privileges.requireKnown('privileges', role.privileges);
-    (await this.privileges.authority()).require('Defining this role', power(role));
+    await this.privileges.require('Defining this role', power(role));
     const namesake = await this.roles.findByName(role.name);
     if (namesake && namesake.id !== role.id) throw Conflict.field('name', `is taken by role ${namesake.id}`);
   }
 
   private async present(roles: Role[]): Promise<RoleDto[]> {
     const authority = await this.privileges.authority();
-    const held = await this.assignments.countBy(
-      'role_id',
-      roles.map(({ id }) => id).filter((id) => !BUILT_IN_ROLES.has(id)),
-    );
+    const customIds = roles.map(({ id }) => id).filter((id) => !BUILT_IN_ROLES.has(id));
+    const held = await this.assignments.countBy('role_id', customIds);
     return roles.map((role) => {
       const { id, name } = role;
       const built_in = BUILT_IN_ROLES.has(id);

@@ -4,7 +4,7 @@ import { IdColumn, InstantColumn, IntegerColumn } from '#database';
 @Entity('sign_in_failure')
 @Index(['expires_at'])
 export class SignInFailure {
-  /** A hash of what was tried: people type passwords into the username field. */
+  /** The id is a hash of what was tried, because people type passwords into the username field. */
   @IdColumn({ primary: true }) id!: string;
   @IntegerColumn() failures!: number;
   @InstantColumn() blocked_until!: number;

@@ -29,12 +29,8 @@ export class SignInService {
   async client(clientId: string, secret: string, hashes: string[]): Promise<boolean> {
     for (const hash of hashes) {
       const check = (): Promise<boolean> => matchesHash(secret, hash);
-      if (
-        await (isChosenSecret(hash)
-          ? this.throttle.attempt(clientSubject(clientId, requestContext().ip), check)
-          : check())
-      )
-        return true;
+      const subject = isChosenSecret(hash) && clientSubject(clientId, requestContext().ip);
+      if (await (subject ? this.throttle.attempt(subject, check) : check())) return true;
     }
     return false;
   }

@@ -23,7 +23,7 @@ export class ThrottleService {
     await this.requireUnblocked(id);
     const passed = await check();
     if (!passed) await this.failures.lock(id);
-    // Asked again, or a burst of guesses would all get in before the first of them was counted.
+    // The block is checked again, or a burst of guesses would all get in before the first was counted.
     const earlier = await this.requireUnblocked(id);
     if (!passed) await this.failures.replace(afterFailure(id, earlier));
     else if (earlier) await this.failures.remove(id);
@@ -47,10 +47,6 @@ function afterFailure(id: string, earlier: SignInFailure | null): SignInFailure 
   const now = Date.now();
   const failures = earlier && earlier.expires_at > now ? earlier.failures + 1 : 1;
   const block = Math.min(FIRST_BLOCK_MILLISECONDS * 2 ** (failures - FREE_FAILURES), LONGEST_BLOCK_MILLISECONDS);
-  return {
-    id,
-    failures,
-    blocked_until: failures < FREE_FAILURES ? 0 : now + block,
-    expires_at: now + REMEMBERED_MILLISECONDS,
-  };
+  const blocked_until = failures < FREE_FAILURES ? 0 : now + block;
+  return { id, failures, blocked_until, expires_at: now + REMEMBERED_MILLISECONDS };
 }

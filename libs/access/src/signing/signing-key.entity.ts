@@ -10,6 +10,6 @@ export class SigningKey {
   /** The private JWK under the key ring, in base64. */
   @TextColumn() sealed!: string;
   @InstantColumn() created_at!: number;
-  /** When it stops being published. */
+  /** When the public key stops being published. */
   @InstantColumn() expires_at!: number;
 }

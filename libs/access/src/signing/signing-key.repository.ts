@@ -31,7 +31,7 @@ export class SigningKeyRepository {
   }
 }
 
-/** The private keys as they are stored, expired ones too. Every database that was ever served has one. */
+/** Returns the sealed private keys, expired ones too. Every database that was ever served has one. */
 export async function sealedSigningKeys(database: Database): Promise<string[]> {
   const keys = await database.repository(SigningKey).find();
   return keys.map(({ sealed }) => sealed).filter(Boolean);

@@ -9,14 +9,14 @@ import { SigningKeyRepository } from './signing-key.repository.js';
 
 const DAY = 86_400_000;
 const SIGNS_FOR = 90 * DAY;
-/** Far longer than an id token lives. */
+/** A retired key stays published far longer than an id token lives. */
 const PUBLISHED_AFTER = DAY;
 
 const signs = ({ sealed, created_at }: SigningKey): boolean => sealed !== '' && created_at + SIGNS_FOR >= Date.now();
 
 const purposeOf = (id: string): string => `signing key ${id}`;
 
-/** RS256, which SMART requires. Every instance follows a rotation within seconds. */
+/** Keeps the RS256 keys that SMART requires. Every instance follows a rotation within seconds. */
 @Injectable()
 export class SigningKeyService implements OnApplicationBootstrap, OnApplicationShutdown {
   private signing: JsonWebKey | undefined;
@@ -50,7 +50,10 @@ export class SigningKeyService implements OnApplicationBootstrap, OnApplicationS
     return { keys: (await this.keys.newestFirst()).map(({ public_jwk }) => public_jwk) };
   }
 
-  /** In a transaction. Gives the new key's id. The others then only verify, so their private parts are dropped. */
+  /**
+   * Call this in a transaction. Returns the new key's id. Older keys then only verify, so their private parts are
+   * dropped.
+   */
   async rotate(): Promise<string> {
     const key = await this.generate();
     await this.keys.lock();
@@ -89,7 +92,8 @@ export class SigningKeyService implements OnApplicationBootstrap, OnApplicationS
 
   private async generate(): Promise<SigningKey> {
     const { publicKey, privateKey } = await promisify(generateKeyPair)('rsa', { modulusLength: 2048 });
-    const [id, created_at] = [newId(), Date.now()];
+    const id = newId();
+    const created_at = Date.now();
     const about = { kid: id, alg: 'RS256', use: 'sig' };
     const plain = Buffer.from(JSON.stringify({ ...privateKey.export({ format: 'jwk' }), ...about }));
     return {

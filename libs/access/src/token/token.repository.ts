@@ -28,12 +28,10 @@ export class TokenRepository {
     return this.tokens.findOneBy({ id: sha256(value) });
   }
 
-  /** One conditional UPDATE, so that of two concurrent uses exactly one succeeds. */
+  /** This is one conditional UPDATE, so exactly one of two concurrent uses succeeds. */
   async consume(value: string): Promise<boolean> {
-    const { affected } = await this.tokens.update(
-      { id: sha256(value), consumed_at: IsNull() },
-      { consumed_at: Date.now() },
-    );
+    const unused = { id: sha256(value), consumed_at: IsNull() };
+    const { affected } = await this.tokens.update(unused, { consumed_at: Date.now() });
     return affected === 1;
   }
 
@@ -42,7 +40,7 @@ export class TokenRepository {
     if (grant) await this.tokens.replace({ ...grant, payload: { ...grant.payload, context } });
   }
 
-  /** For what gives no rights, so that no cached caller need be forgotten. */
+  /** Deletes a token that gives no rights, so the caller cache can be kept. */
   async discard(value: string): Promise<void> {
     await this.tokens.delete({ id: sha256(value) });
   }
@@ -51,7 +49,7 @@ export class TokenRepository {
     return this.revokeAll({ id: sha256(value) });
   }
 
-  /** The launches and grants of SMART apps for one resident. */
+  /** Revokes the SMART launches and grants for one resident. */
   private async revokeLaunchedFor(residentId: string): Promise<void> {
     const launched = await this.database.select<Pick<Token, 'id' | 'grant_id'>>({
       sql: 'SELECT id, grant_id FROM oauth_token WHERE payload LIKE :named',

@@ -8,7 +8,7 @@ import type { UserDto } from './user.dto.js';
 import type { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
 
-/** Users together with their roles: what managing a user and managing a user's roles both need. */
+/** Loads and presents users with their roles, for both `UserService` and `UserRoleService`. */
 @Injectable()
 export class StaffService {
   constructor(
@@ -29,14 +29,14 @@ export class StaffService {
     return { user: await this.find(id), roles: await this.assignments.ofUsers([id]) };
   }
 
-  /** What it takes to edit a user's details: `user:write` wherever the user works, or may come to work. */
+  /** Editing a user's details needs `user:write` wherever the user works, or may come to work. */
   oversight({ created_by }: User, roles: HeldRole[]): Holding[] {
     if (roles.length === 0)
       return created_by !== null && created_by === caller().userId ? [] : [everywhere('user:write')];
     return roles.map(({ organization_id }) => ({ privileges: ['user:write'], organization_id }));
   }
 
-  /** What it takes to give or take these roles, or to take over or shut out their holder. */
+  /** The privileges needed to grant or remove these roles, or to take over or shut out their holder. */
   power(roles: Pick<HeldRole, 'role' | 'organization_id'>[]): Holding[] {
     return roles.map(({ role, organization_id }) => ({
       privileges: ['user:write', ...this.privileges.expand(role.privileges)],

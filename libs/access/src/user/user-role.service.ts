@@ -10,7 +10,7 @@ import type { AssignRoleDto, UserDto } from './user.dto.js';
 import type { User } from './user.entity.js';
 import { UserRepository } from './user.repository.js';
 
-/** Each becomes a parameter of the user's queries. */
+/** Each role becomes a parameter of the user's queries. */
 const MAX_ROLES = 200;
 
 @Injectable()
@@ -34,12 +34,12 @@ export class UserRoleService {
     const role = await this.roles.find(role_id);
     if (!role) throw Invalid.field('role_id', 'names no role: see GET /v2/roles');
     if (!organizationExists) throw Invalid.field('organization_id', 'names no organization');
-    (await this.privileges.authority()).require('Granting this role', ...this.staff.power([{ role, organization_id }]));
+    await this.privileges.require('Granting this role', ...this.staff.power([{ role, organization_id }]));
 
     const had = roles.find((held) => held.role_id === role_id && held.organization_id === organization_id);
     const granted = `granted ${role_id} in ${organization_id ?? 'every organization'}`;
     if (had?.from_group) {
-      // From now on it no longer goes with the group at the identity provider.
+      // From now on the role no longer depends on the group at the identity provider.
       await this.assignments.update(revised(had, { from_group: false }));
       auditContext().detail = granted;
     }
@@ -57,7 +57,7 @@ export class UserRoleService {
     );
     if (lost.length === 0)
       throw new NotFound(`User ${userId} does not have the role ${roleId}${organizationId ? ' there' : ''}.`);
-    (await this.privileges.authority()).require('Removing this role', ...this.staff.power(lost));
+    await this.privileges.require('Removing this role', ...this.staff.power(lost));
     await this.staff.keepAnAdministrator(lost);
     for (const assignment of lost) await this.assignments.update(deleted(assignment));
     auditContext().detail = `removed ${roleId} in ${organizationId ?? 'every organization'}`;

@@ -19,12 +19,12 @@ export class UserRepository {
     return this.users.findOneBy({ username_key: foldedKey(username) });
   }
 
-  /** A deleted one too, who must not come back by signing in. */
+  /** Includes a deleted user, who must not come back by signing in. */
   async findByIdentity(identity: Identity): Promise<User | undefined> {
     return (await this.users.findAmong('identity_key', [keyOf(identity)]))[0];
   }
 
-  /** Deleted ones too, as the audit log names them. */
+  /** Includes deleted users, as the audit log names them. */
   findAll(ids: string[]): Promise<User[]> {
     return this.users.findAmong('id', ids);
   }

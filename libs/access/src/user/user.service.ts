@@ -47,7 +47,7 @@ export class UserService {
     return this.staff.presentOne(await this.staff.find(id));
   }
 
-  /** Deleted users too, as the audit log still names them. */
+  /** Includes deleted users, as the audit log names them. */
   async namesOf(ids: string[]): Promise<UserName[]> {
     const users = await this.users.findAll(ids);
     return users.map(({ id, username, firstname, lastname }) => ({ id, username, firstname, lastname }));
@@ -67,12 +67,8 @@ export class UserService {
 
     const touchesSignIn =
       isRelinked || password !== undefined || user.active !== before.active || user.username !== before.username;
-    const authority = await this.privileges.authority();
-    authority.require(
-      'Changing this user',
-      ...this.staff.oversight(before, roles),
-      ...(touchesSignIn ? this.staff.power(roles) : []),
-    );
+    const needed = [...this.staff.oversight(before, roles), ...(touchesSignIn ? this.staff.power(roles) : [])];
+    await this.privileges.require('Changing this user', ...needed);
     requireVersion(before, expected);
     if (password !== undefined) await this.throttle.forgive(userSubject(user.username));
 
@@ -88,11 +84,8 @@ export class UserService {
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     const { user, roles } = await this.staff.findForChange(id);
-    (await this.privileges.authority()).require(
-      'Deleting this user',
-      ...this.staff.oversight(user, roles),
-      ...this.staff.power(roles),
-    );
+    const needed = [...this.staff.oversight(user, roles), ...this.staff.power(roles)];
+    await this.privileges.require('Deleting this user', ...needed);
     requireVersion(user, expected);
     await this.staff.keepAnAdministrator(roles);
     for (const assignment of roles) await this.assignments.update(deleted(assignment));
@@ -103,7 +96,7 @@ export class UserService {
   /** A sync that sends the same password again keeps the hash, and so does not sign the user out. */
   private async hashFor(id: string, password: string): Promise<string> {
     const { password_hash } = await this.staff.find(id);
-    // Both are always done, or the time of a refusal would tell whether a guess was right.
+    // Both hashes are always computed, or the time of a refusal would tell whether a guess was right.
     const [isSame, fresh] = await Promise.all([
       password_hash && matchesHash(password, password_hash),
       hashPassword(password),
@@ -115,7 +108,7 @@ export class UserService {
   private async requireLinkable({ id, identity_provider }: User, password: string | undefined): Promise<void> {
     if (!identity_provider) return;
     if (password !== undefined) throw Invalid.field('password', 'is not stored for a user of the identity provider');
-    (await this.privileges.authority()).require('Linking a user', everywhere('user:write'));
+    await this.privileges.require('Linking a user', everywhere('user:write'));
     const holder = await this.users.findByIdentity(identity_provider);
     if (!holder || holder.id === id) return;
     if (holder.deleted_at === null) throw Conflict.field('identity_provider', `is linked to user ${holder.id}`);

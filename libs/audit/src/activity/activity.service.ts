@@ -14,7 +14,7 @@ import { type Periods, TallyRepository } from './tally.repository.js';
 
 const DEFAULT_SPAN = 7 * 86_400_000;
 const END_OF_CALENDAR = Date.parse('9999-12-31T23:59:59.999Z');
-/** Beyond these the tallies are too far behind to be completed from the log, as just after an upgrade. */
+/** Past these limits the tallies are too far behind to be completed from the log, as just after an upgrade. */
 const MAX_UNTALLIED = { groups: 2000, seals: 100, events: 20_000 };
 
 const inCalendar = (time: number): number => Math.min(Math.max(time, 0), END_OF_CALENDAR);
@@ -51,11 +51,12 @@ export class ActivityService {
     };
   }
 
-  /** Whole periods come from the tallies, and the two ends from the log. Gives the time that it got back to. */
+  /** Takes whole periods from the tallies and the two ends from the log. Returns the earliest time counted. */
   private async count(chart: Chart, selection: Selection, first: number, last: number): Promise<number> {
     const series = selection.limit ? undefined : seriesFor(selection.criteria);
     const periods = chart.periodsIn(first, last);
-    const [from, before] = [periods[0]?.from, periods.at(-1)?.before];
+    const from = periods[0]?.from;
+    const before = periods.at(-1)?.before;
     if (!series || from === undefined || before === undefined) return this.countEach(chart, selection, first, last);
     const reached = await this.countEach(chart, selection, before, last);
     if (reached > before) return reached;

@@ -2,7 +2,10 @@ import { addCounts, COARSE_GRAIN, type Counts, FINE_GRAIN, noCounts } from './ta
 import type { Periods } from './tally.repository.js';
 
 const MAX_INTERVALS = 100;
-const [MINUTE, HOUR, DAY, YEAR] = [60, 3600, 86_400, 31_536_000];
+const MINUTE = 60;
+const HOUR = 3600;
+const DAY = 86_400;
+const YEAR = 31_536_000;
 const ROUND_SECONDS = [
   ...[1, 5, 15, 30],
   ...[1, 2, 5, 15, 30].map((minutes) => minutes * MINUTE),

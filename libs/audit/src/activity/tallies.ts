@@ -25,7 +25,7 @@ export function addCounts(sum: Counts, more: Counts): void {
   sum.alerts += more.alerts;
 }
 
-/** The series that answers these criteria, if one does. */
+/** Returns the tally series that matches these criteria, if there is one. */
 export function seriesFor(criteria: EventCriteria): string | undefined {
   const [field, second] = (['resident_id', ...EXACT_FILTERS] as const).filter((name) => criteria[name]);
   if (!field) return 'all';

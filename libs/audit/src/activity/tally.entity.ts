@@ -15,7 +15,7 @@ export class AuditTally {
   @IntegerColumn() alerts!: number;
 }
 
-/** Its one row says how far along the chain the tallies have come. */
+/** A single row that holds the last seal that the tallies include. */
 @Entity('audit_tally_head')
 export class AuditTallyHead {
   @IntegerColumn({ primary: true }) id!: number;

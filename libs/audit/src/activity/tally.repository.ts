@@ -1,10 +1,11 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import { type FindOperator, In } from 'typeorm';
 import { chunks, Database } from '#database';
 import { addCounts, type Counts, keyOf, type TalliedEvent } from './tallies.js';
 import { AuditTally, AuditTallyHead } from './tally.entity.js';
 
-/** The periods of one grain from one instant up to, but without, another. */
+/** The periods of one length, from `from` up to but excluding `before`. */
 export interface Periods {
   grain: number;
   from: number;
@@ -85,16 +86,10 @@ export class TallyRepository {
   }
 
   private async merge(tallies: AuditTally[]): Promise<void> {
-    const distinct = <Field extends keyof AuditTally>(field: Field): AuditTally[Field][] => [
-      ...new Set(tallies.map((tally) => tally[field])),
-    ];
-    const stored = await this.database.select(
-      {
-        sql: 'SELECT * FROM audit_tally WHERE series IN (:...series) AND grain IN (:...grains) AND starts_at IN (:...starts)',
-        parameters: { series: distinct('series'), grains: distinct('grain'), starts: distinct('starts_at') },
-      },
-      AuditTally,
-    );
+    const among = <Field extends keyof AuditTally>(field: Field): FindOperator<AuditTally[Field]> =>
+      In([...new Set(tallies.map((tally) => tally[field]))]);
+    const where = { series: among('series'), grain: among('grain'), starts_at: among('starts_at') };
+    const stored = await this.auditTallies.findBy(where);
     const byKey = new Map(stored.map((tally) => [keyOf(tally), tally]));
     for (const tally of tallies) {
       const sum = byKey.get(keyOf(tally));

@@ -5,7 +5,7 @@ import { Inspection, MAX_FINDINGS, totalFinding } from '../verification/inspecti
 import { LogWalk, startAfter } from '../verification/log-walk.js';
 import { type Fault, isOpen } from '../check/faults.js';
 
-/** The ids of the findings that someone has acknowledged, one by one or as the total that the log still has. */
+/** Returns the ids of acknowledged findings. Acknowledging the current total covers all the findings in it. */
 export async function acknowledgedIds(faults: Fault[], chain: ChainRepository, keys: AuditKeys): Promise<Set<string>> {
   const ids = new Set(faults.filter((fault) => !isOpen(fault)).map(({ id }) => id));
   if (ids.size <= MAX_FINDINGS) return ids;
@@ -15,6 +15,6 @@ export async function acknowledgedIds(faults: Fault[], chain: ChainRepository, k
   const archives = await chain.archives();
   const archived = endOf(archives.at(-1));
   inspection.checkArchives(archives);
-  await new LogWalk(chain, inspection, startAfter(archived), () => Promise.resolve()).run(archived);
+  await new LogWalk(chain, inspection, startAfter(archived)).run(archived);
   return ids.has(totalFinding(present.length).id) ? new Set([...ids, ...present]) : ids;
 }

@@ -11,36 +11,57 @@ import type { Seal } from '../chain/chain.entity.js';
 import type { AuditEvent } from '../event/audit-event.entity.js';
 import type { Archive } from './archive.entity.js';
 
-// Gzipped NDJSON: the archive's record, and then each seal followed by its events, as the tables held them.
+// An archive is gzipped NDJSON: its record, then each seal followed by its events, as the tables held them.
 
 /** `indexed` has the residents that the index listed for the event, if those were not its own. */
 export type Line = { archive: Archive } | { seal: Seal } | { event: AuditEvent; indexed?: string };
 
-/** The file is not what was written. */
 export class Damaged extends Error {}
 
 const NAME = /^audit-(\d{10})\.ndjson\.gz$/;
 
-const [text, whole] = [z.string(), z.int()];
+const text = z.string();
+const whole = z.int();
 const optional = text.nullable();
 const signature = { key_id: text, mac: text };
 
-/** Strict, as no MAC would cover a field that was added. */
+/** The schema is strict, as no MAC would cover an added field. */
 const LINE: z.ZodType<Line> = z.union([
   z.strictObject({
     event: z.strictObject({
-      ...{ id: text, occurred_at: whole, request_id: text, user_id: optional, client_id: optional, ip: optional },
-      ...{ method: optional, route: optional, action: text, resource_type: optional, resource_id: optional },
-      ...{ resident_ids: text, changed_fields: text, outcome: text, status: whole.nullable() },
-      ...{ purpose: optional, detail: optional, alert: optional, ...signature },
+      id: text,
+      occurred_at: whole,
+      request_id: text,
+      user_id: optional,
+      client_id: optional,
+      ip: optional,
+      method: optional,
+      route: optional,
+      action: text,
+      resource_type: optional,
+      resource_id: optional,
+      resident_ids: text,
+      changed_fields: text,
+      outcome: text,
+      status: whole.nullable(),
+      purpose: optional,
+      detail: optional,
+      alert: optional,
+      ...signature,
     }),
     indexed: text.optional(),
   }),
   z.strictObject({ seal: z.strictObject({ position: whole, sealed_at: whole, event_ids: text, ...signature }) }),
   z.strictObject({
     archive: z.strictObject({
-      ...{ first_position: whole, last_position: whole, previous_mac: optional, last_mac: text },
-      ...{ events: whole, last_event_at: whole, archived_at: whole, ...signature },
+      first_position: whole,
+      last_position: whole,
+      previous_mac: optional,
+      last_mac: text,
+      events: whole,
+      last_event_at: whole,
+      archived_at: whole,
+      ...signature,
     }),
   }),
 ]);
@@ -69,7 +90,7 @@ export function writeLines(path: string, batches: AsyncIterable<Line[]>): Promis
 }
 
 export async function* readLines(path: string): AsyncIterable<Line> {
-  // A fault of either stream ends the last one, and so the loop.
+  // An error in either stream ends the last one, and so the loop.
   const input = connect(createReadStream(path), createGunzip(), () => undefined);
   let number = 0;
   try {
@@ -87,7 +108,7 @@ export async function* readLines(path: string): AsyncIterable<Line> {
   }
 }
 
-/** Not `readline`, which in Node.js 24 also ends a line at U+2028, and JSON leaves that unescaped in a purpose. */
+/** `readline` is avoided: in Node.js 24 it also ends a line at U+2028, which JSON leaves unescaped. */
 async function* linesIn(parts: AsyncIterable<Buffer>): AsyncIterable<string> {
   let decoder: Decoder | undefined;
   let rest = '';

@@ -9,11 +9,11 @@ import { checkFile } from './check-file.js';
 
 export interface Shelf {
   folder: string;
-  /** Where the oldest archive that should be there starts. */
+  /** The first seal of the oldest archive that should be in the folder. */
   fromSeal: number;
 }
 
-/** Verifies a folder's files, and that each goes on from the one before. */
+/** Verifies a folder's files, and that each continues from the one before. */
 export async function checkShelf(
   { folder, fromSeal }: Shelf,
   inspection: Inspection,

@@ -1,12 +1,12 @@
 import { Entity } from 'typeorm';
 import { IdColumn, InstantColumn, IntegerColumn, TextColumn } from '#database';
 
-/** Stands in the chain for a run of seals that was moved to a file. It is also that file's first line. */
+/** Replaces, in the chain, a run of seals that was moved to a file. It is also that file's first line. */
 @Entity('audit_archive')
 export class Archive {
   @IntegerColumn({ primary: true }) first_position!: number;
   @IntegerColumn() last_position!: number;
-  /** Of the seal before the first. */
+  /** The MAC of the seal before the first. */
   @TextColumn({ length: 64, nullable: true }) previous_mac!: string | null;
   @TextColumn({ length: 64 }) last_mac!: string;
   @IntegerColumn() events!: number;

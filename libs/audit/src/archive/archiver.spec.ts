@@ -32,7 +32,8 @@ let folder, shelf, log;
 
 async function openLog() {
   const source = new DataSource({
-    ...{ type: 'better-sqlite3', database: ':memory:' },
+    type: 'better-sqlite3',
+    database: ':memory:',
     entities: [AuditEvent, AuditResident, PendingGroup, Seal, Archive, Permit],
     migrations: [Audit1797700000200, Alerts1797700000800, Archive1797700001520],
   });

@@ -31,7 +31,7 @@ export interface Filed {
   seals: Seal[];
 }
 
-/** What was to be archived has a fault that nobody has acknowledged, so it stays as evidence. */
+/** The events to archive have an unacknowledged fault, so they stay in the database as evidence. */
 export class NotArchived extends Error {
   constructor(readonly findings: string[]) {
     super(findings.join('\n'));
@@ -58,7 +58,7 @@ export class Archiver {
     this.writer = new AuditWriter(this.chain, keys, database);
   }
 
-  /** Gives each file once its rows are gone. */
+  /** Yields each file once its rows are deleted. */
   async *run(asked: number): AsyncIterable<Filed> {
     // An open fault is an event too, and would be forgotten if it left the database.
     const { faults } = await readFaults(this.chain, this.keys);
@@ -116,7 +116,7 @@ export class Archiver {
         await rm(join(this.folder, name), { force: true });
       return filed;
     } catch (error) {
-      // Rows that a rival run took meanwhile were not removed by tampering.
+      // Rows that a concurrent run archived meanwhile were not removed by tampering.
       await this.requireStillLast(last);
       throw error;
     } finally {
@@ -124,7 +124,7 @@ export class Archiver {
     }
   }
 
-  /** A file that got its name but no record. It is never overwritten, as it may be the only copy of another log. */
+  /** Takes over a file that has no record. It is never overwritten, as it may be the only copy of another log. */
   private async adopted(path: string, last: Archive | null, before: number): Promise<Filed> {
     const filed = await this.verified(path);
     const { archive, seals } = filed;
@@ -137,7 +137,7 @@ export class Archiver {
     return filed;
   }
 
-  /** The newest seal stays, for the sealer to go on from. */
+  /** The newest seal stays, because the sealer continues from it. */
   private async sealsToArchive(archived: Checkpoint | null, before: number): Promise<Seal[]> {
     const newest = (await this.chain.lastSeal())?.position ?? 0;
     const seals: Seal[] = [];
@@ -180,7 +180,7 @@ export class Archiver {
     }
   }
 
-  /** A row with an acknowledged fault is filed as it is, so that verifying the file finds the same fault. */
+  /** A row with an acknowledged fault is archived as it is, so that verifying the file finds the same fault. */
   private inspection(): Inspection {
     return new Inspection(this.keys, 0, ({ id }) => this.acknowledged.has(id));
   }
@@ -214,7 +214,7 @@ export class Archiver {
       throw new SetupError('Another rai audit archive is running. This one stopped.');
   }
 
-  /** The seals are those read back from the file, so nothing goes that it does not hold. */
+  /** The seals were read back from the file, so no row is deleted that the file does not hold. */
   private async deleteRows(seals: Seal[]): Promise<void> {
     for (const step of stepsOf(seals)) {
       const began = performance.now();
@@ -229,7 +229,7 @@ function requireSound({ faults, findings }: Inspection): void {
   if (faults > 0) throw new NotArchived(findings);
 }
 
-/** Runs of whole seals, so that what is left always verifies. */
+/** Each step holds whole seals, so that the remaining log always verifies. */
 function* stepsOf(seals: Seal[]): Iterable<Seal[]> {
   let step: Seal[] = [];
   let events = 0;

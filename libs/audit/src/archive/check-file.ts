@@ -8,7 +8,7 @@ import { Damaged, readLines } from './archive-file.js';
 import type { Archive } from './archive.entity.js';
 
 interface ArchiveContents {
-  /** Missing if the file is too damaged to have one. */
+  /** Undefined if the file is too damaged to have a record. */
   archive?: Archive;
   seals: Seal[];
 }

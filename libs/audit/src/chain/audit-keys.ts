@@ -6,7 +6,7 @@ import type { Signature } from './signed-content.js';
 
 const KEY_FILE = 'audit.key';
 
-/** How far the log had come when a key was given up. Nothing later can be signed with that key. */
+/** The end of the log when a key was given up. Nothing later can be signed with that key. */
 export interface Loss {
   at: number;
   position: number;
@@ -22,9 +22,9 @@ export class KeyGivenUp extends Unavailable {
 
 /** The first key signs, and any of them verifies. They stay outside the database, whose rows they vouch for. */
 export class AuditKeys {
-  /** By the ids of the lost keys. `KeyRegister` fills this and the next two. */
+  /** Losses by key id. `KeyRegisterService` sets this field and the next two. */
   losses = new Map<string, Loss>();
-  /** Keys that another instance has brought in, and that this one has not been given yet. */
+  /** Keys that another instance has registered, and that this one has not been given yet. */
   awaited: string[] = [];
   /** The signing key was declared lost, so whatever it signed from now on would count as forged. */
   isGivenUp = false;
@@ -38,7 +38,7 @@ export class AuditKeys {
     this.signingId = first;
   }
 
-  /** From the setting, or else from the data folder's key file, one key a line. */
+  /** Loads the keys from the setting, or else from the key file in the data folder. */
   static load(settings: Settings, ifMissing: 'create' | 'refuse'): AuditKeys {
     if (settings.auditKeys.length > 0) return new AuditKeys(settings.auditKeys);
     const path = dataFile(settings, KEY_FILE);
@@ -49,7 +49,7 @@ export class AuditKeys {
     return new AuditKeys(readKeyFile(path));
   }
 
-  /** Where the keys are read from, for a message. */
+  /** Names where the keys come from, for error messages. */
   static source({ auditKeys, dataDir }: Settings): string {
     return auditKeys.length > 0 ? 'RAI_AUDIT_KEY' : join(dataDir, KEY_FILE);
   }
@@ -61,7 +61,7 @@ export class AuditKeys {
     return existsSync(path) ? new AuditKeys(readKeyFile(path)) : undefined;
   }
 
-  /** The signing key's comes first. */
+  /** The signing key's id comes first. */
   get ids(): string[] {
     return [...this.byId.keys()];
   }

@@ -8,7 +8,7 @@ import { ChainRepository } from './chain.repository.js';
 
 const LATE_SECONDS = 60;
 
-/** Tells whether the log has an open fault, how far the chain is behind the events, and when the last call was. */
+/** Reports the log's open faults, how far sealing lags behind the events, and the time of the last request. */
 @Injectable()
 export class ChainHealthService {
   constructor(
@@ -32,7 +32,7 @@ export class ChainHealthService {
       if (faults.openCount > 0 || keys.isGivenUp) return 'unhealthy';
       return keys.awaited.length === 0 && (await lag()) <= LATE_SECONDS ? 'healthy' : 'degraded';
     });
-    // A caller may poll from the time of any answer that it was given.
+    // A caller may poll from the time of any response that it was given.
     times.follows('SELECT occurred_at AS latest FROM audit_event WHERE id = (SELECT MAX(id) FROM audit_event)');
   }
 }

@@ -5,7 +5,7 @@ import { AuditKeys } from './audit-keys.js';
 import { ChainRepository } from './chain.repository.js';
 import { SealService } from './seal.service.js';
 
-/** The chain's tables, keys and sealing. The writer and the checks need these, and the chain's routes need the checks. */
+/** This module is separate because the writer and the checks need it, and the chain's routes need the checks. */
 @Module({
   providers: [
     { provide: AuditKeys, inject: [Settings], useFactory: (settings: Settings) => AuditKeys.load(settings, 'create') },

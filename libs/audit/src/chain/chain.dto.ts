@@ -1,4 +1,5 @@
 import { EXAMPLE_ID, EXAMPLE_TIME, Shown, Text, Texts } from '#http';
+import { nullableText } from '../event/audit-event.dto.js';
 
 export const EXAMPLE_CHECKPOINT = '96:qfCr6uGenZt_jiLowEh1PId9US1eh3Itq3Zm-4xFZcg';
 const EXAMPLE_FAULT = '5d41402abc4b2a76b9719d911017c592';
@@ -7,8 +8,6 @@ const position = (example: number | null, description: string): PropertyDecorato
   Shown({ type: 'integer', nullable: true, description, example });
 const instant = (example: string | null, description: string): PropertyDecorator =>
   Shown({ type: String, format: 'date-time', nullable: true, description, example });
-const text = (example: string | null, description: string): PropertyDecorator =>
-  Shown({ type: String, nullable: true, description, example });
 
 export class AcknowledgeDto {
   @Text({ max: 200, description: 'What was found out, or done.', example: 'Reported as incident 12.' }) reason!: string;
@@ -23,12 +22,12 @@ export class AcknowledgeDto {
 export class FindingDto {
   @Shown({ type: String, example: EXAMPLE_FAULT }) id!: string;
   @Shown({ type: String, example: `Event ${EXAMPLE_ID} was edited or reordered.` }) text!: string;
-  @text(EXAMPLE_ID, 'The event that it is about, if it is about one.') event_id!: string | null;
+  @nullableText(EXAMPLE_ID, 'The event that it is about, if it is about one.') event_id!: string | null;
   @Shown({ type: String, format: 'date-time', example: EXAMPLE_TIME }) found_at!: string;
   @instant(null, 'Null while the fault is open.') acknowledged_at!: string | null;
-  @text(null, 'Who acknowledged it.') user_id!: string | null;
-  @text(null, 'Through which client.') client_id!: string | null;
-  @text(null, 'What they said of it.') reason!: string | null;
+  @nullableText(null, 'Who acknowledged it.') user_id!: string | null;
+  @nullableText(null, 'Through which client.') client_id!: string | null;
+  @nullableText(null, 'What they said of it.') reason!: string | null;
 }
 
 export class FindingsDto {

@@ -1,7 +1,7 @@
 import { Entity } from 'typeorm';
 import { IdColumn, InstantColumn, IntegerColumn, TextColumn } from '#database';
 
-/** Events that are committed but not yet sealed. It is written with them, so none can slip past the sealer. */
+/** Events that are committed but not yet sealed. This row commits with them, so the sealer misses none. */
 @Entity('audit_pending')
 export class PendingGroup {
   @IdColumn({ primary: true }) id!: string;

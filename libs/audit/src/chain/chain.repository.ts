@@ -12,7 +12,7 @@ export interface StoredEvents {
   residents: AuditResident[];
 }
 
-/** The whole log, with no caller's limits: for writing, sealing and verifying it. */
+/** Accesses the whole log without the caller's limits, for writing, sealing and verifying. */
 @Injectable()
 export class ChainRepository {
   private readonly pendingGroups = this.database.repository(PendingGroup);
@@ -38,9 +38,8 @@ export class ChainRepository {
     return this.pendingGroups.find({ where: { id: MoreThan(id) }, order: { id: 'ASC' }, take });
   }
 
-  async lastSeal(): Promise<Seal | null> {
-    const [seal] = await this.seals.find({ order: { position: 'DESC' }, take: 1 });
-    return seal ?? null;
+  lastSeal(): Promise<Seal | null> {
+    return this.seals.findOne({ where: {}, order: { position: 'DESC' } });
   }
 
   async seal(seal: Seal, groups: PendingGroup[]): Promise<void> {
@@ -53,7 +52,7 @@ export class ChainRepository {
     return this.seals.find({ where, order: { position: 'ASC' }, take });
   }
 
-  /** Newest first. */
+  /** Returns the newest first. */
   sealsBefore(position: number, take: number): Promise<Seal[]> {
     return this.seals.find({ where: { position: LessThan(position) }, order: { position: 'DESC' }, take });
   }
@@ -62,58 +61,53 @@ export class ChainRepository {
     return this.archiveRows.find({ order: { first_position: 'ASC' } });
   }
 
-  async lastArchive(): Promise<Archive | null> {
-    const [archive] = await this.archiveRows.find({ order: { first_position: 'DESC' }, take: 1 });
-    return archive ?? null;
+  lastArchive(): Promise<Archive | null> {
+    return this.archiveRows.findOne({ where: {}, order: { first_position: 'DESC' } });
   }
 
   async newestEventIds(limit: number): Promise<string[]> {
-    const rows = await this.database.select<{ id: string }>({
-      sql: 'SELECT id FROM audit_event ORDER BY id DESC',
-      limit,
-    });
-    return rows.map(({ id }) => id);
+    const sql = 'SELECT id FROM audit_event ORDER BY id DESC';
+    return (await this.database.select<{ id: string }>({ sql, limit })).map(({ id }) => id);
   }
 
   async eventsWithResidents(ids: string[]): Promise<StoredEvents> {
-    const parts = [];
+    const stored: StoredEvents = { events: [], residents: [] };
     for (const part of chunks(ids, 500)) {
-      const events = await this.database.repository(AuditEvent).findAmong('id', part);
-      const residents = await this.residentsOf(part);
-      parts.push({ events, residents });
+      stored.events.push(...(await this.database.repository(AuditEvent).findAmong('id', part)));
+      stored.residents = stored.residents.concat(await this.residentsOf(part));
       await yieldToRequests();
     }
-    return { events: parts.flatMap(({ events }) => events), residents: parts.flatMap(({ residents }) => residents) };
+    return stored;
   }
 
-  /** In the order of their ids, whether or not a seal has them. */
+  /** Returns events in id order, sealed or not. */
   async eventsAfter(id: string | undefined, limit: number): Promise<StoredEvents> {
     const sql = `SELECT * FROM audit_event ${id === undefined ? '' : 'WHERE id > :id '}ORDER BY id ASC`;
     const events = await this.database.select({ sql, parameters: { id }, limit }, AuditEvent);
     return { events, residents: events.length > 0 ? await this.residentsOf(events.map((event) => event.id)) : [] };
   }
 
-  /** Those of the ids, at most 500, that have an event. */
+  /** Filters at most 500 ids to those that have an event. */
   async existing(ids: string[]): Promise<string[]> {
     const sql = 'SELECT id FROM audit_event WHERE id IN (:...ids)';
     return (await this.database.select<{ id: string }>({ sql, parameters: { ids } })).map(({ id }) => id);
   }
 
-  /** The newest events with a request id. */
+  /** Returns the newest events first. */
   eventsOfRequest(requestId: string, limit: number): Promise<AuditEvent[]> {
-    // With no index of its own to follow, the order cannot tempt a planner into reading the whole log.
+    // Ordering by an unindexed column keeps the planner from scanning the whole log in index order.
     const sql = 'SELECT * FROM audit_event WHERE request_id = :requestId ORDER BY occurred_at DESC';
     return this.database.select({ sql, parameters: { requestId }, limit }, AuditEvent);
   }
 
-  /** Every step of an archive changes it. */
+  /** Returns a value that changes with every step of archiving. */
   async archivingProgress(): Promise<string> {
     const last = await this.lastArchive();
     const [oldest] = last ? await this.sealsAfter(undefined, 1) : [];
     return last ? `${last.last_position} ${oldest?.position}` : '';
   }
 
-  /** The range adds nothing to the list. Without it PostgreSQL reads the whole table until it has statistics of it. */
+  /** The BETWEEN is redundant, but without it PostgreSQL scans the whole table until it has statistics. */
   private residentsOf(ids: string[]): Promise<AuditResident[]> {
     const sorted = ids.toSorted();
     return this.database.select({

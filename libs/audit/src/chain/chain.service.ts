@@ -13,7 +13,7 @@ import { requireWholeLog } from './whole-log.js';
 
 const MAX_SHOWN = 2 * MAX_FINDINGS;
 
-/** Says what is known of the chain: from the last full check, and from a check of its newest end that is made now. */
+/** Reports the chain's status, from the last full check and a fresh check of the newest seals. */
 @Injectable()
 export class ChainService {
   private checking: Promise<ChainDto> | undefined;
@@ -26,7 +26,7 @@ export class ChainService {
     private readonly keys: AuditKeys,
   ) {}
 
-  /** Calls that overlap share one check. */
+  /** Overlapping requests share one check. */
   status(): Promise<ChainDto> {
     requireWholeLog();
     return (this.checking ??= this.describe().finally(() => (this.checking = undefined)));
@@ -35,7 +35,7 @@ export class ChainService {
   async verify(): Promise<ChainDto> {
     requireWholeLog();
     await this.full.request();
-    // A check that began before the request would not know of it, and later calls must not share that.
+    // A status check that began earlier would miss this request, so it must not be shared.
     await this.checking;
     return this.status();
   }
@@ -47,7 +47,7 @@ export class ChainService {
   }
 
   private async describe(): Promise<ChainDto> {
-    // This is read first, as a check stores its faults before its verdict.
+    // The state is read first, as a check stores its faults before its verdict.
     const { pass, last, isWanted = false } = (await this.full.read()).state;
     const { inspection, seals, head, archive, unsealedEvents } = await this.newest.run();
     const faults = await this.watch.look(inspection);
@@ -79,7 +79,7 @@ export class ChainService {
   }
 }
 
-/** The open ones come first, and then the newest of the others. */
+/** Lists the open faults first, and then the newest of the others. */
 function shown(faults: Fault[]): FindingDto[] {
   const ordered = [...faults.filter(isOpen), ...faults.filter((fault) => !isOpen(fault)).reverse()];
   return ordered.slice(0, MAX_SHOWN).map((fault) => {

@@ -16,12 +16,12 @@ export function parseCheckpoint(text: string): Checkpoint {
   return { position: Number(position), mac };
 }
 
-/** The seal that the chain goes on from after an archive. */
+/** The last seal of an archive. */
 export function endOf(archive: Archive | null | undefined): Checkpoint | null {
   return archive ? { position: archive.last_position, mac: archive.last_mac } : null;
 }
 
-/** The seal that an archive goes on from. */
+/** The seal just before an archive. */
 export function startOf({ first_position, previous_mac }: Archive): Checkpoint | null {
   return previous_mac === null ? null : { position: first_position - 1, mac: previous_mac };
 }

@@ -12,7 +12,7 @@ const SEALS_PER_QUERY = 20;
 
 export interface Newest {
   inspection: Inspection;
-  /** Those that were checked, oldest first. */
+  /** The seals that were checked, oldest first. */
   seals: Seal[];
   head: Seal | null;
   archive: Archive | null;
@@ -31,7 +31,7 @@ export class RecentCheckService {
     for (;;) {
       const archiving = await this.chain.archivingProgress();
       const newest = await this.check(await this.chain.lastArchive());
-      // What an archive took during the check was not removed.
+      // Rows that were archived during the check were not removed by tampering, so the check is repeated.
       if (newest.inspection.faults === 0 || archiving === (await this.chain.archivingProgress())) return newest;
     }
   }
@@ -52,14 +52,14 @@ export class RecentCheckService {
       previous = seal;
     }
     const sealed = new Set(eventIdsOf(seals));
-    // An event that was added is in no seal, and is known by its MAC.
+    // An inserted event is in no seal, so only its MAC reveals it.
     const ids = [...sealed, ...newest.filter((id) => !sealed.has(id))];
     inspection.checkEvents(ids, await this.chain.eventsWithResidents(ids));
     const unsealedEvents = eventIdsOf(groups).filter((id) => !sealed.has(id)).length;
     return { inspection, seals, head, archive, unsealedEvents };
   }
 
-  /** Oldest first, and always with the head. `earlier` is the seal before them, unless it is archived. */
+  /** Returns the seals oldest first, always with the head. `earlier` is the one before them, unless archived. */
   private async newestSeals(head: Seal | null, archivedTo: number): Promise<{ seals: Seal[]; earlier?: Seal }> {
     const seals: Seal[] = [];
     let events = 0;

@@ -58,7 +58,7 @@ export class SealService implements OnApplicationBootstrap, OnApplicationShutdow
     this.announce();
   }
 
-  /** Gives the id to go on from, if more may be waiting. */
+  /** Returns the id to continue from, if more groups may be waiting. */
   private async sealNext(after: string): Promise<string | undefined> {
     await this.chain.lock();
     const waiting = await this.chain.pendingAfter(after, GROUPS_PER_SEAL);

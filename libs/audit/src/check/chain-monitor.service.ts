@@ -9,10 +9,10 @@ import { FaultLogService } from './fault-log.service.js';
 import type { Fault } from './faults.js';
 
 const EVERY_MILLISECONDS = 2000;
-/** By then a running instance has read the record of keys, and has committed what it signed before that. */
+/** Within this time a running instance has read the key register, and committed what it signed earlier. */
 export const KEY_NOTICE_MILLISECONDS = 3 * EVERY_MILLISECONDS;
 
-/** Remembers how far the chain has reached, where no change to the database can undo that, and follows the faults. */
+/** Keeps the chain's head in memory, where no database change can undo it, and polls the faults. */
 @Injectable()
 export class ChainMonitorService implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private seen: Checkpoint | null = null;
@@ -38,7 +38,7 @@ export class ChainMonitorService implements OnApplicationBootstrap, BeforeApplic
     return this.watching.stop();
   }
 
-  /** Stores what an inspection has found, together with a cut tail. Gives all the faults. */
+  /** Stores an inspection's findings, and reports a cut tail. Returns all the faults. */
   async look(inspection = new Inspection(this.keys)): Promise<Fault[]> {
     const { seen } = this;
     await this.register.refresh(this.keys);

@@ -14,10 +14,10 @@ export interface Pass {
   id: string;
   startedAt: number;
   isRequested: boolean;
-  /** The process that runs it, and when that last stored its progress. */
+  /** The process that runs the check, and when it last stored its progress. */
   holder: string | null;
   savedAt: number;
-  /** How far archiving had come when it began. */
+  /** The archiving progress when the check began. */
   archiving?: string;
   progress?: Progress;
   faults: number;
@@ -25,7 +25,7 @@ export interface Pass {
 
 export interface CheckState {
   pass?: Pass;
-  /** A check was asked for during a pass that was itself asked for. */
+  /** Another check was requested while a requested one was running. */
   isWanted?: boolean;
   last?: { startedAt: number; endedAt: number; from: number; head: Checkpoint | null; events: number };
 }
@@ -48,7 +48,7 @@ export class CheckRepository {
     return { state: {}, forgery: findingOf('The record of the last full check was edited or forged.', record) };
   }
 
-  /** Stores what `change` makes of the state, unless that is undefined. A forgery is left for `FullCheck` to report. */
+  /** Stores the result of `change`, unless it is undefined. A forgery is left for `FullCheckService` to report. */
   update(change: (state: CheckState) => CheckState | undefined, replaces?: Finding): Promise<CheckState | undefined> {
     return this.database.transaction(async () => {
       await this.database.lock('audit-check');

@@ -14,10 +14,9 @@ import { ACKNOWLEDGED, eventIdIn, type Fault, FAULT_REQUEST, FOUND, isOpen, read
 export const HEALTH_COMPONENT = 'audit_log';
 const MAX_TEXT_LENGTH = 200;
 
-/** Keeps what the checks find, until somebody has acknowledged it. */
+/** Stores the faults that checks find, and their acknowledgements. */
 @Injectable()
 export class FaultLogService {
-  /** As they were last read. */
   private known: Fault[] = [];
   private byEvent = new Map<string | undefined, string>();
 
@@ -31,19 +30,19 @@ export class FaultLogService {
     private readonly log: Log,
   ) {}
 
-  /** As of a few seconds ago. */
+  /** The count may be a few seconds old. */
   get openCount(): number {
     return this.known.filter(isOpen).length;
   }
 
-  /** What is wrong with an event, whether or not a check has come to it yet. */
+  /** Returns an event's fault, whether or not a check has reached the event yet. */
   faultOf(event: AuditEvent): string | undefined {
     const inspection = new Inspection(this.keys);
     if (!this.keys.awaited.includes(event.key_id)) inspection.checkEvents([], { events: [event] });
     return inspection.findings[0] ?? this.byEvent.get(event.id);
   }
 
-  /** Stores those of the findings that are new, and gives all the faults. Call it outside any transaction. */
+  /** Stores the new findings and returns all the faults. Call this outside any transaction. */
   async record(findings: Finding[] = []): Promise<Fault[]> {
     // An open fault whose event is gone was removed by someone, so it is stored again.
     const expected = [...findings, ...this.known.filter(isOpen)];
@@ -64,7 +63,7 @@ export class FaultLogService {
     return this.keep(faults);
   }
 
-  /** In a transaction. Without ids, it is about all the open faults. Gives them as they are afterwards. */
+  /** Call this in a transaction. Without ids it acknowledges every open fault. Returns all the faults. */
   async acknowledge(ids: string[] | undefined, reason: string): Promise<Fault[]> {
     const before = await this.locked();
     if (ids?.some((id) => !before.some((fault) => fault.id === id)))

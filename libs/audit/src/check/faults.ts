@@ -6,7 +6,7 @@ import { eventContent } from '../chain/signed-content.js';
 
 // A fault and its acknowledgement are events of the log itself, so that neither can be forged or removed unseen.
 
-/** Their request id. A caller's cannot have a space. */
+/** The request id of fault events. It cannot collide, as a caller's request id cannot contain a space. */
 export const FAULT_REQUEST = 'audit check';
 export const FOUND = 'validate';
 export const ACKNOWLEDGED = 'update';
@@ -22,7 +22,7 @@ export const isOpen = ({ acknowledgement }: Fault): boolean => !acknowledgement;
 /** The id of the event that a finding is about. */
 export const eventIdIn = ({ text }: Finding): string | undefined => /^Event (\S+) /.exec(text)?.[1];
 
-/** Oldest first. `forgeries` are about those of the faults' own events that do not verify. */
+/** Returns the faults oldest first. `forgeries` reports the fault events that themselves do not verify. */
 export async function readFaults(
   chain: ChainRepository,
   keys: AuditKeys,
@@ -46,7 +46,7 @@ export async function readFaults(
   return { faults: [...faults.values()], forgeries: inspection.found };
 }
 
-/** For a command that has no application: what the servers' checks have found and nobody has acknowledged. */
+/** Returns the unacknowledged faults, for a command that does not start the application. */
 export async function openFaults(database: Database, keys: AuditKeys): Promise<{ text: string }[]> {
   const { faults, forgeries } = await readFaults(new ChainRepository(database), keys);
   return [...faults.filter(isOpen), ...forgeries];

@@ -16,14 +16,14 @@ const EVERY_MILLISECONDS = 2000;
 const BETWEEN_PASSES_MILLISECONDS = 30_000;
 const SAVE_EVERY_MILLISECONDS = 2000;
 const LEASE_MILLISECONDS = 10_000;
-/** A pause is so many times as long as the step before it, so a pass takes a half or a twentieth of the time. */
+/** Each pause is this multiple of the step before it, so a pass uses a half or a twentieth of the time. */
 const PAUSES = { requested: 1, background: 19 };
 const MAX_PAUSE_MILLISECONDS = 1000;
 
-/** The pass is not this process's to go on with. */
+/** This process no longer holds the pass. */
 class Interrupted extends Error {}
 
-/** Verifies the whole log over and over, in one process at a time. Another process goes on where one has stopped. */
+/** Verifies the whole log repeatedly, in one process at a time. If that process stops, another resumes the pass. */
 @Injectable()
 export class FullCheckService implements BeforeApplicationShutdown {
   private readonly holder = newId();
@@ -47,7 +47,7 @@ export class FullCheckService implements BeforeApplicationShutdown {
   }
 
   start(): void {
-    // Bound, so that a pass does not inherit the call that asked for it.
+    // The function is bound, so that a pass does not inherit the context of the request that asked for it.
     this.wake = AsyncResource.bind(() => void this.checking.runNow());
     this.checking.start(EVERY_MILLISECONDS);
   }
@@ -57,7 +57,7 @@ export class FullCheckService implements BeforeApplicationShutdown {
     return this.checking.stop();
   }
 
-  /** A pass in the background starts again. One that was asked for ends first, or repeated calls would let none end. */
+  /** Restarts a background pass. A requested pass finishes first, or repeated requests would let none finish. */
   async request(): Promise<void> {
     const { forgery } = await this.read();
     const next = await this.checks.update(
@@ -88,7 +88,7 @@ export class FullCheckService implements BeforeApplicationShutdown {
     }
   }
 
-  /** The state with a pass for this process to run, if one is due. The clock may have stepped either way. */
+  /** Returns the state with a pass for this process, if one is due. The clock may have stepped either way. */
   private claim({ pass, last, isWanted = false }: CheckState): CheckState | undefined {
     const now = Date.now();
     if (pass) {
@@ -133,13 +133,8 @@ export class FullCheckService implements BeforeApplicationShutdown {
     if (inspection.faults > MAX_FINDINGS) inspection.found.push(totalFinding(inspection.faults));
     await this.report(pass, inspection);
     const { head, events } = progress;
-    const verdict = {
-      startedAt: pass.startedAt,
-      endedAt: Date.now(),
-      from: (archived?.position ?? 0) + 1,
-      head,
-      events,
-    };
+    const from = (archived?.position ?? 0) + 1;
+    const verdict = { startedAt: pass.startedAt, endedAt: Date.now(), from, head, events };
     await this.save(pass, ({ isWanted }) => ({ isWanted, last: verdict }));
   }
 
@@ -147,7 +142,7 @@ export class FullCheckService implements BeforeApplicationShutdown {
   private async report(pass: Pass, inspection: Inspection): Promise<void> {
     pass.faults = inspection.faults;
     if (inspection.found.length === 0) return;
-    // What an archive took meanwhile was not removed by tampering, so the pass starts again.
+    // Rows that were archived meanwhile were not removed by tampering, so the pass starts again.
     if (pass.archiving !== (await this.chain.archivingProgress()))
       await this.leave(pass, (state) => ({ ...state, pass: this.newPass(pass.isRequested) }));
     await this.faults.record(inspection.found.splice(0));

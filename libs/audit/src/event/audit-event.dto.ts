@@ -4,7 +4,7 @@ import { ALERTS } from '#platform';
 const OUTCOMES = ['success', 'denied', 'failure', 'error'] as const;
 export const EXPORT_TYPES = { csv: 'text/csv', ndjson: 'application/x-ndjson' };
 
-/** `unknown` is a call to a route that does not exist. */
+/** `unknown` is a request to a route that does not exist. */
 const ACTIONS = [...AUDIT_ACTIONS, 'unknown'];
 const anyId = { optional: true, example: undefined };
 
@@ -33,8 +33,8 @@ export class AuditExportQuery extends AuditFilter {
   format?: keyof typeof EXPORT_TYPES;
 }
 
-const nullableText = (example: string, description?: string): PropertyDecorator =>
-  Shown({ type: String, nullable: true, example, description });
+export const nullableText = (example: string | null, description?: string): PropertyDecorator =>
+  Shown({ type: String, nullable: true, description, example });
 
 export class AuditEventDto extends LinkedDto {
   @Shown({ type: String, format: 'date-time', example: EXAMPLE_TIME }) time!: string;

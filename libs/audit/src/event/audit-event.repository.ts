@@ -9,7 +9,7 @@ export type EventCriteria = Omit<AuditFilter, 'from' | 'to' | 'action' | 'outcom
   outcome?: string | string[];
   first?: number;
   last?: number;
-  /** Only calls that were answered, if perhaps in part. */
+  /** Selects only requests that were served, wholly or in part. */
   answered?: true;
 };
 
@@ -24,14 +24,13 @@ export interface Selection {
   limit: SqlCondition | undefined;
 }
 
-/** The part of an index from one id up to, but without, another. */
+/** The part of an index from `from` up to but excluding `before`. */
 export interface Stretch {
   lead: Lead;
   from: string;
   before: string;
 }
 
-/** Events of one outcome in one interval. */
 interface OutcomeCount {
   bucket: number;
   outcome: string;
@@ -39,7 +38,7 @@ interface OutcomeCount {
   alerts: number;
 }
 
-/** Hides a condition from the planner, which must not take another index than the lead's. */
+/** Hides a condition from the planner, so that it uses the lead index and no other. */
 const unindexed = (sql: string): string => `CASE WHEN ${sql} THEN 1 ELSE 0 END = 1`;
 const within = (column: string): string => `${column} >= :from AND ${column} < :before`;
 
@@ -66,7 +65,7 @@ export class AuditEventRepository {
     return { criteria, limit };
   }
 
-  /** The id that lies `depth` entries below the top of a stretch, among those with `value`. It reads only the index. */
+  /** Returns the id `depth` entries below the top of a range, among those with `value`. It reads only the index. */
   async idAtDepth(
     { lead, from, before }: Stretch,
     value: string | undefined,
@@ -85,10 +84,8 @@ export class AuditEventRepository {
 
   newestIn(stretch: Stretch, selection: Selection, limit: number): Promise<AuditEvent[]> {
     const { sql, parameters } = this.matching(stretch, selection);
-    return this.database.select(
-      { sql: `SELECT logged.* ${sql} ORDER BY logged.id DESC`, parameters, limit },
-      AuditEvent,
-    );
+    const query = { sql: `SELECT logged.* ${sql} ORDER BY logged.id DESC`, parameters, limit };
+    return this.database.select(query, AuditEvent);
   }
 
   /** Bucket 0 starts at `origin`, and each lasts `interval` milliseconds. */

@@ -35,10 +35,10 @@ export class AuditEventService {
     return this.page(this.criteria(query), query);
   }
 
-  /** Every match, a batch at a time, so memory does not grow with the log. */
+  /** Yields every match a batch at a time, so memory does not grow with the log. */
   export(filter: AuditFilter): AsyncIterable<AuditEventDto> {
     const criteria = this.criteria(filter);
-    // Batches are read while the answer streams, and must keep this call's limits.
+    // Batches are read while the response streams, and must keep this request's limits.
     const next = AsyncResource.bind((cursor?: string) => this.page(criteria, { limit: EXPORT_BATCH, cursor }));
     return (async function* (): AsyncIterable<AuditEventDto> {
       let cursor: string | undefined;
@@ -69,8 +69,8 @@ export class AuditEventService {
   async present(events: AuditEvent[]): Promise<AuditEventDto[]> {
     const named = events.flatMap((event) => splitWords(event.resident_ids));
     const visible = await this.limits.residentsWithin(requestContext().scopes[0] ?? 'audit:read', named);
-    const faults = events.map((event) => this.faults.faultOf(event));
-    return events.map(({ id, occurred_at, key_id: _key, mac: _mac, ...event }, index) => {
+    return events.map((stored) => {
+      const { id, occurred_at, key_id: _key, mac: _mac, ...event } = stored;
       const residents = splitWords(event.resident_ids);
       const shown = residents.filter((resident) => visible.has(resident));
       return {
@@ -80,7 +80,7 @@ export class AuditEventService {
         resource_id: shown.length === residents.length ? event.resource_id : null,
         resident_ids: shown,
         changed_fields: splitWords(event.changed_fields),
-        fault: faults[index],
+        fault: this.faults.faultOf(stored),
         _links: this.links.of({ self: `GET /v2/audit-event/${id}` }),
       };
     });

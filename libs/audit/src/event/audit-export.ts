@@ -19,7 +19,7 @@ function asCsv(events: Events): Readable {
   const csv = stringify({
     header: true,
     columns: [...fieldsOf(AuditEventDto).keys()].filter((column) => column !== '_links'),
-    // Excel needs the mark to read UTF-8, and would run a cell that starts like a formula.
+    // Excel needs the byte-order mark to read UTF-8, and would run a cell that starts like a formula.
     bom: true,
     escape_formulas: true,
     record_delimiter: 'windows',
@@ -27,7 +27,7 @@ function asCsv(events: Events): Readable {
     quoted_match: /[;\t\r\n]/,
     cast: { object: (list) => joinWords(Object.values(list).map(String)) },
   });
-  // A failure destroys `csv`, which breaks the download off so that it cannot pass for whole.
+  // A failure destroys `csv`, which aborts the download so that it cannot be mistaken for complete.
   return pipeline(Readable.from(events), csv, () => undefined);
 }
 

@@ -14,7 +14,8 @@ const indexes = {};
 function entries({ lead, from, before }, value) {
   const index = (indexes[value] ??= log.filter((event) => event[lead] === value));
   const placeOf = (id) => {
-    let [low, high] = [0, index.length];
+    let low = 0;
+    let high = index.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       [low, high] = index[middle].id >= id ? [middle + 1, high] : [low, middle];

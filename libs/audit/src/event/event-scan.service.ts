@@ -12,7 +12,7 @@ import {
 } from './audit-event.repository.js';
 import { idPrefixAt } from './event-time.js';
 
-/** How many index entries one query may examine, and how many one call may. */
+/** How many index entries one query, and one request, may examine. */
 const MAX_IN_A_STRETCH = 2500;
 const MAX_EXAMINED = 100_000;
 /** After a step this slow, as when its rows are not in memory, the next is a small one. */
@@ -68,7 +68,7 @@ export class EventScanService {
   }
 
   private async longestStretch(selection: Selection, range: Range, size: number): Promise<Stretch> {
-    // One call, or one job, has few events, and this index is not in the order of time.
+    // One request or job has few events, and this index is not in time order.
     if (selection.criteria.request_id) return { lead: 'request_id', ...range };
     let longest: Stretch = { lead: 'id', from: range.before, before: range.before };
     for (const lead of leadsOf(selection)) {
@@ -91,7 +91,7 @@ function leadsOf({ criteria, limit }: Selection): Lead[] {
   return leads.length > 0 ? leads : ['id'];
 }
 
-/** As a cursor, it also does not give away the id of an event that the caller may not see. */
+/** A truncated id also keeps a cursor from revealing an event that the caller may not see. */
 function millisecondOf(id: string): string {
   return id.slice(0, idPrefixAt(0).length);
 }

@@ -7,7 +7,7 @@ import { timeOfId } from '../event/event-time.js';
 import { AuditWriter, type EventFacts } from '../writing/audit.writer.js';
 import { KeyRegisterService } from './key-register.service.js';
 
-/** In a transaction: lets the log go on under `keys`. Gives the position up to which it can no longer be verified. */
+/** Call this in a transaction. The log continues under `keys`. Returns the last position that cannot be verified. */
 export async function giveUpAuditKeys(database: Database, lostIds: string[], keys: AuditKeys): Promise<number> {
   const chain = new ChainRepository(database);
   await chain.lock();

@@ -13,9 +13,9 @@ export class KeyRegisterService {
 
   constructor(private readonly database: Database) {}
 
-  /** The ids of the keys that are needed and not among `keys`. */
+  /** Returns the ids of the keys that the log needs and `keys` lacks. */
   async missing(keys: AuditKeys | undefined): Promise<string[]> {
-    const records = await this.records();
+    const records = await this.keyRecords.find();
     if (keys) inform(keys, records);
     const needed = records.length > 0 ? records.map(({ id }) => id) : await this.idsInLog();
     const missing = needed.filter((id) => !keys?.has(id) && !keys?.losses.has(id));
@@ -24,14 +24,16 @@ export class KeyRegisterService {
     return current.length > 0 ? current : missing;
   }
 
-  /** Tells `keys` of lost keys, and of new ones that it lacks. */
+  /** Updates `keys` with the lost keys, and with the new ones that it lacks. */
   async refresh(keys: AuditKeys): Promise<void> {
-    inform(keys, await this.records());
+    inform(keys, await this.keyRecords.find());
   }
 
-  /** In a transaction, before anything is signed: notes the signing key, and at first those that the log has. */
+  /**
+   * Call this in a transaction before signing. It records the signing key and, the first time, the log's earlier keys.
+   */
   async record(keys: AuditKeys): Promise<void> {
-    const records = await this.records();
+    const records = await this.keyRecords.find();
     const inUse = records.filter(({ id, lost_at }) => lost_at === null && keys.has(id)).map(({ id }) => id);
     const used = records.length > 0 ? [] : await this.idsInLog();
     const added = keys.ids.filter((id, index) => (index === 0 || used.includes(id)) && !inUse.includes(id));
@@ -39,10 +41,12 @@ export class KeyRegisterService {
     for (const id of added) await this.put({ id, lost_at: null, lost_to: null }, keys, inUse[0]);
   }
 
-  /** In a transaction. Losses that were signed with one of these keys are signed anew. */
+  /** Call this in a transaction. Earlier losses that one of these keys signed are signed again. */
   async giveUp(ids: string[], keys: AuditKeys, { at, position }: Loss): Promise<void> {
     await this.record(keys);
-    const unconfirmed = (await this.records()).filter(({ id, key_id }) => !keys.has(id) && ids.includes(key_id));
+    const unconfirmed = (await this.keyRecords.find()).filter(
+      ({ id, key_id }) => !keys.has(id) && ids.includes(key_id),
+    );
     for (const id of new Set([...ids, ...unconfirmed.map((record) => record.id)]))
       await this.put({ id, lost_at: at, lost_to: position }, keys);
   }
@@ -52,11 +56,7 @@ export class KeyRegisterService {
     await this.keyRecords.insert({ ...record, ...keys.sign(keyContent(record), signerId) });
   }
 
-  private records(): Promise<KeyRecord[]> {
-    return this.database.select({ sql: 'SELECT * FROM audit_key' }, KeyRecord);
-  }
-
-  /** For a database that has recorded no key. It reads every seal. */
+  /** This reads every seal, so it is only for a database that has recorded no key. */
   private async idsInLog(): Promise<string[]> {
     const sql = SIGNED_TABLES.map((table) => `SELECT DISTINCT key_id FROM ${table}`).join(' UNION ');
     return (await this.database.select<{ key_id: string }>({ sql })).map(({ key_id }) => key_id);

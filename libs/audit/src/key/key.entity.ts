@@ -6,7 +6,7 @@ import { IdColumn, InstantColumn, IntegerColumn, TextColumn } from '#database';
 export class KeyRecord {
   @IdColumn({ primary: true }) id!: string;
   @InstantColumn({ nullable: true }) lost_at!: number | null;
-  /** The position of the newest seal at that time. */
+  /** The position of the newest seal when the key was lost. */
   @IntegerColumn({ nullable: true }) lost_to!: number | null;
   @TextColumn({ length: 16 }) key_id!: string;
   @TextColumn({ length: 64 }) mac!: string;

@@ -4,7 +4,7 @@ import { type Checkpoint, formatCheckpoint } from '../chain/checkpoint.js';
 export interface StreamCursor {
   /** The last seal that was begun. Null before the first. */
   seal: Checkpoint | null;
-  /** How many of its events were given, unless all were. */
+  /** How many of that seal's events were returned. Undefined if all were. */
   taken?: number;
 }
 

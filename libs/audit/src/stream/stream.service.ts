@@ -94,7 +94,7 @@ function refuseIfArchived({ seal, taken }: StreamCursor, archived: Checkpoint | 
   );
 }
 
-/** Or every poll would be news for the next. Reads with the same credentials from elsewhere are still given. */
+/** Without this filter, each poll would be news for the next. Reads from another address are still returned. */
 function isOwnRead({ route, outcome, client_id, user_id, ip }: AuditEvent): boolean {
   const isOwn = client_id === caller().clientId && user_id === caller().userId && ip === requestContext().ip;
   return isOwn && route === STREAM_ROUTE && outcome === 'success';

@@ -12,7 +12,7 @@ import { archiveContent, eventContent, pendingContent, sealContent, type Signatu
 export const MAX_FINDINGS = 100;
 
 export interface Finding {
-  /** The same whenever the same damage is found, and another if the row is changed again. */
+  /** The same damage always gets the same id. Changing the row again gives a new one. */
   id: string;
   text: string;
 }
@@ -26,13 +26,12 @@ export const findingOf = (text: string, evidence: unknown = null): Finding => ({
 export const totalFinding = (faults: number): Finding =>
   findingOf(`The log has ${faults} faults in all. Only the first are listed.`);
 
-/** The checks of single rows, wherever they were read from, and what they found. */
+/** Checks single rows, from the database or a file, and collects the findings. */
 export class Inspection {
-  /** The first hundred faults. */
   readonly found: Finding[] = [];
 
   /**
-   * @param faults How many things are wrong, with those that were found before a check was resumed.
+   * @param faults The number of faults, including those found before a check was resumed.
    * @param isExcused Picks the findings that are neither counted nor kept.
    */
   constructor(
@@ -50,16 +49,11 @@ export class Inspection {
   }
 
   checkArchive(archive: Archive): void {
-    const subject = `The record of the archive from seal ${archive.first_position}`;
-    this.checkSignature(
-      archiveContent(archive),
-      archive,
-      [subject, 'edited or forged'],
-      ({ position }) => archive.last_position <= position,
-    );
+    const subject = [`The record of the archive from seal ${archive.first_position}`, 'edited or forged'] as const;
+    this.checkSignature(archiveContent(archive), archive, subject, (loss) => archive.last_position <= loss.position);
   }
 
-  /** All the records, oldest first. */
+  /** Takes all the archive records, oldest first. */
   checkArchives(archives: Archive[]): void {
     let previous: Checkpoint | null = null;
     for (const archive of archives) {
@@ -74,12 +68,8 @@ export class Inspection {
     const expected = (previous?.position ?? 0) + 1;
     if (seal.position !== expected)
       return this.report(`Seal ${expected} is missing: the next one is ${seal.position}.`);
-    this.checkSignature(
-      sealContent(seal, previous),
-      seal,
-      [`Seal ${seal.position}`, 'edited or reordered'],
-      ({ position }) => seal.position <= position,
-    );
+    const subject = [`Seal ${seal.position}`, 'edited or reordered'] as const;
+    this.checkSignature(sealContent(seal, previous), seal, subject, (loss) => seal.position <= loss.position);
   }
 
   /** @param residents The index's rows for these events. An archive has none. */
@@ -87,12 +77,8 @@ export class Inspection {
     const misindexed = residents && misindexedAmong({ events, residents });
     this.checkPresence(ids, new Set(events.map(({ id }) => id)));
     for (const event of events) {
-      this.checkSignature(
-        eventContent(event),
-        event,
-        [`Event ${event.id}`, 'edited or reordered'],
-        ({ at }) => timeOfId(event.id) <= at,
-      );
+      const subject = [`Event ${event.id}`, 'edited or reordered'] as const;
+      this.checkSignature(eventContent(event), event, subject, (loss) => timeOfId(event.id) <= loss.at);
       const listed = misindexed?.get(event.id);
       if (listed !== undefined) this.reportMisindexed(event.id, listed);
     }
@@ -123,7 +109,7 @@ export class Inspection {
   private checkSignature(
     content: unknown[],
     row: Signature,
-    [subject, harm]: [string, string],
+    [subject, harm]: readonly [string, string],
     precedes: (loss: Loss) => boolean,
   ): void {
     if (this.keys.vouchesFor(content, row)) return;

@@ -10,7 +10,7 @@ const EVENTS_PER_STEP = 200;
 const SEALS_PER_STEP = 20;
 const GROUPS_PER_STEP = 500;
 
-/** How far a walk has come. It is small and plain, so that it can be stored and another process can go on from it. */
+/** A walk's progress is small, plain data, so that it can be stored and another process can resume from it. */
 export interface Progress {
   /** The last event that was checked, and whether that was the last of all. */
   event?: string;
@@ -20,7 +20,7 @@ export interface Progress {
   head: Checkpoint | null;
   events: number;
   seals: number;
-  /** Events whose seals are archived. */
+  /** The number of events still in the database whose seals are archived. */
   leftOver: number;
   /** The checked events that no seal has claimed yet, and the sum of their times, which dates those that are left. */
   unchained: number;
@@ -38,7 +38,7 @@ export class LogWalk {
     private readonly chain: ChainRepository,
     private readonly inspection: Inspection,
     private readonly progress: Progress,
-    private readonly rest: () => Promise<void>,
+    private readonly rest = (): Promise<void> => Promise.resolve(),
   ) {}
 
   /** The order matters: an event that was counted is, by the time each is read, in a pending group or in a seal. */
@@ -96,7 +96,7 @@ export class LogWalk {
     const seals = read.filter(({ position }) => position > archivedTo);
     const leftOver = await this.find(eventIdsOf(read.slice(0, read.length - seals.length)));
     const live = await this.find(eventIdsOf(seals));
-    // There is no rest from here on, so that a batch is never stored as half done.
+    // There is no pause from here on, so that a batch is never stored as half done.
     for (const seal of seals) {
       this.inspection.checkLink(seal, progress.head);
       progress.head = { position: seal.position, mac: seal.mac };
@@ -108,7 +108,7 @@ export class LogWalk {
     progress.leftOver += leftOver.total;
   }
 
-  /** Looks for the events that seals or pending groups name. Those that are newer than all that were counted are checked now. */
+  /** Looks up the events that seals or pending groups name, and checks any that are newer than the counted ones. */
   private async find(ids: string[]): Promise<{ counted: string[]; total: number }> {
     const counted: string[] = [];
     let total = 0;
@@ -128,10 +128,8 @@ export class LogWalk {
   }
 
   private count(ids: string[], sign: 1 | -1): void {
-    const times = ids.reduce(
-      (sum, id) => sum + BigInt(sign * (timeOfId(id) || 0)),
-      BigInt(this.progress.unchainedTimes),
-    );
+    let times = BigInt(this.progress.unchainedTimes);
+    for (const id of ids) times += BigInt(sign * (timeOfId(id) || 0));
     this.progress.unchained += sign * ids.length;
     this.progress.unchainedTimes = String(times);
   }

@@ -1,10 +1,10 @@
 import type { Checkpoint } from '../chain/checkpoint.js';
 
 export interface Verdict {
-  /** Those that were checked, in the database and in files. */
+  /** The numbers of events and seals that were checked, in the database and in files. */
   events: number;
   seals: number;
-  /** How many things are wrong; `findings` describes the first hundred. */
+  /** The number of faults. `findings` describes the first hundred. */
   faults: number;
   findings: string[];
   /** What was not checked, or is left to do. */

@@ -17,7 +17,7 @@ export class Verification {
   private readonly verdict: Omit<Verdict, 'faults' | 'findings'> = { events: 0, seals: 0, notes: [], head: null };
   private readonly chain: ChainRepository;
   private readonly inspection: Inspection;
-  /** Seals that are known from outside the database, and that the chain has yet to be seen to hold. */
+  /** Seals known from outside the database that have not been found in the chain yet. */
   private awaited: Checkpoint[] = [];
 
   constructor(
@@ -66,7 +66,8 @@ export class Verification {
     const filed = new Map(archives.map((archive) => [archive.first_position, archive]));
     const lastFiled = archives.at(-1)?.first_position ?? shelf.fromSeal - 1;
     for (const { first_position, mac } of records) {
-      const [file, path] = [filed.get(first_position), archivePath(shelf.folder, first_position)];
+      const file = filed.get(first_position);
+      const path = archivePath(shelf.folder, first_position);
       if (file && file.mac !== mac) this.inspection.report(`${path} is not the archive that the database records.`);
       if (first_position > lastFiled) this.inspection.report(`${path} is missing.`);
     }
@@ -78,8 +79,7 @@ export class Verification {
 
   private async checkLive(archived: Checkpoint | null): Promise<void> {
     const progress = startAfter(archived);
-    const walk = new LogWalk(this.chain, this.inspection, progress, () => Promise.resolve());
-    await walk.run(archived, (seal) => this.reach(seal));
+    await new LogWalk(this.chain, this.inspection, progress).run(archived, (seal) => this.reach(seal));
     this.verdict.events += progress.events;
     this.verdict.seals += progress.seals;
     this.verdict.head = progress.head;

@@ -13,8 +13,8 @@ const UNAUDITED = 'The audit log cannot be written, so the call was refused. Try
 const API_PATH = /^\/(v2|oauth|fhir)([/?]|$)/;
 
 /**
- * Holds every API answer until its event is durable: reads, refusals, failed writes and unknown routes alike.
- * It is a Fastify hook because Nest runs no interceptor when a guard refuses.
+ * Holds every API response until its audit event is durable, including reads, refusals, failed writes and unknown
+ * routes. It is a Fastify hook because Nest runs no interceptor when a guard refuses.
  */
 @Injectable()
 export class AuditGateService implements OnModuleInit {

@@ -8,7 +8,9 @@ import { factsOf } from './call-facts.js';
 /** Requests whose event was committed with their change. */
 export const alreadyAudited = new WeakSet<FastifyRequest>();
 
-/** One transaction that ends with the call's audit event. A route that writes only sometimes opens it itself. */
+/**
+ * Runs one transaction that ends with the request's audit event. A route that only sometimes writes calls it itself.
+ */
 @Injectable()
 export class AuditedWriteService {
   constructor(
@@ -16,7 +18,7 @@ export class AuditedWriteService {
     private readonly database: Database,
   ) {}
 
-  /** @param action In place of the route's. */
+  /** @param action Overrides the route's audit action. */
   async run(request: FastifyRequest, work: () => Promise<HttpResponse>, action?: AuditAction): Promise<HttpResponse> {
     const { audit } = request.context;
     audit.isReading = false;

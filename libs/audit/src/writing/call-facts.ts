@@ -14,17 +14,17 @@ export function purposeOf({ headers }: FastifyRequest): string | undefined {
   return headerText(header).replaceAll('\0', '');
 }
 
-/** @param committed Whether the call's changes were kept. */
+/** @param committed Whether the request's changes were kept. */
 export function factsOf(request: FastifyRequest, status: number, committed: boolean): EventFacts {
   const { audit, caller, requestId, ip } = request.context;
   const { operation } = request;
   const { url } = request.routeOptions;
   const { id, type } = (request.params ?? {}) as { id?: unknown; type?: string };
   const fhirType = [type, url?.split('/')[2]].find((name) => name && isResourceType(name));
-  // An id that names nothing may be an identity number sent by mistake, and the log is for ever.
+  // An unknown id may be an identity number sent by mistake, and the log is permanent.
   const pathId = url && isId(id) && (isGuid(id) || status < 400) ? canonicalId(id) : null;
   const residents = new Set(audit.residentIds);
-  // Also when the guard refused, so that the log shows who tried.
+  // The resident is recorded even if the guard refused, so that the log shows who tried.
   if (pathId && (fhirType === 'Patient' || url?.startsWith('/v2/resident/:id'))) residents.add(pathId);
   const emergency = caller?.emergencies.find(({ resident_id }) => residents.has(resident_id));
   const purpose = audit.purpose ?? emergency?.reason ?? purposeOf(request);
@@ -48,7 +48,7 @@ export function factsOf(request: FastifyRequest, status: number, committed: bool
   };
 }
 
-/** For a change that the server made by itself, with no request. */
+/** Describes a change that the server made by itself, without a request. */
 export function factsOfSystemWork({ requestId, audit }: RequestContext, name: string | null): EventFacts {
   return {
     request_id: requestId,

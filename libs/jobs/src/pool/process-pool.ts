@@ -2,11 +2,11 @@ import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import { type Program, Subprocess } from './subprocess.js';
 
-/** At least two, so that one stuck task does not stop a feed. */
+/** There are at least two processes, so that one stuck task does not stop a feed. */
 const SIZE = Math.min(Math.max(availableParallelism() - 1, 2), 4);
 const IDLE_MILLISECONDS = 300_000;
 
-/** Its processes start when they are needed, and end when they are not. */
+/** A pool of child processes that start on demand and end when idle. */
 export class ProcessPool<Kind> {
   private readonly limit = pLimit(SIZE);
   private readonly idle = new Map<Subprocess<Kind>, NodeJS.Timeout>();
@@ -19,7 +19,7 @@ export class ProcessPool<Kind> {
 
   use<T>(work: (process: Subprocess<Kind>) => Promise<T>): Promise<T> {
     return this.limit(async () => {
-      // The one used last, so that spare ones can time out.
+      // The most recently used process is taken, so that spare ones can time out.
       const free = [...this.idle.keys()].findLast(({ isAlive }) => isAlive);
       const process = free ? this.take(free) : new Subprocess(this.program);
       try {

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 
 const START_SECONDS = 60;
 
-/** What a process answers: first `ready` as a result, then once for each task. Without a kind, it is its own fault. */
+/** A process replies `ready` first, then once for each task. A message without a kind is an internal error. */
 export type Reply<Kind> = { result: unknown } | { kind: Kind | undefined; message: string };
 
 export interface Program<Kind> {
@@ -10,13 +10,13 @@ export interface Program<Kind> {
   execArgv: string[];
   /** Makes the error for a task that was refused. */
   refusal(kind: Kind, message: string): Error;
-  /** Makes the error for a task that was stopped, or took its process with it. */
+  /** Makes the error for a task that timed out or crashed its process. */
   overrun(of: 'time' | 'memory', seconds: number): Error;
 }
 
 /** A thread would be lighter, but one huge allocation in it ends the whole server, whatever its limits are. */
 export class Subprocess<Kind> {
-  /** Of what it has been given to keep between tasks. */
+  /** The revision of the data that the process keeps between tasks. */
   revision: unknown;
   isAlive = true;
   private readonly child: ChildProcess;
@@ -33,7 +33,7 @@ export class Subprocess<Kind> {
     this.ready = this.reply(START_SECONDS).catch((cause: unknown) => {
       throw new Error('A process did not start.', { cause });
     });
-    // The first task reports it. Until then, a rejection that nobody awaits would end the server.
+    // The first task reports the failure. Until then, an unhandled rejection would end the server.
     this.ready.catch(() => undefined);
   }
 

@@ -12,7 +12,7 @@ export const DATA_FILES = [
   ...KEY_FILES,
 ];
 
-/** The path of a file in the data folder. The folder is made on first use, for its owner alone. */
+/** Returns the path of a file in the data folder, which is created on first use with owner-only access. */
 export function dataFile({ dataDir }: Settings, name: string): string {
   try {
     mkdirSync(dataDir, { recursive: true, mode: 0o700 });
@@ -23,18 +23,17 @@ export function dataFile({ dataDir }: Settings, name: string): string {
   return join(dataDir, name);
 }
 
-/** Whether a file or a folder is there, and its mode lets in anyone but its owner. Windows has no such modes. */
+/** Whether a file or folder exists and its mode gives access to anyone but its owner. Windows has no such modes. */
 export function isOpenToOthers(path: PathLike): boolean {
   const stats = process.platform === 'win32' ? undefined : statSync(path, { throwIfNoEntry: false });
   return stats !== undefined && (stats.isFile() || stats.isDirectory()) && (stats.mode & 0o077) !== 0;
 }
 
-/** Leaves a file or a folder to its owner alone. */
 export function closeToOthers(path: PathLike): void {
   try {
     if (isOpenToOthers(path)) chmodSync(path, statSync(path).mode & 0o700);
   } catch (error) {
-    // It is another user's, or on a volume that has no modes, or was a journal that has just gone.
+    // The file belongs to another user, is on a volume without modes, or was a journal that has just been deleted.
     if (!['EPERM', 'ENOTSUP', 'EROFS', 'ENOENT'].includes(String((error as NodeJS.ErrnoException).code))) throw error;
   }
 }

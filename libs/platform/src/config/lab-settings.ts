@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import { SetupError } from '../errors.js';
-import { text, whole } from './setting-types.js';
+import { isBaseUrl, text, whole } from './setting-types.js';
 
 export interface LabSettings {
-  /** The least confidence of each result, and of the whole, that is approved unseen. */
+  /** The lowest confidence, of each result and of the whole report, that is approved without review. */
   thresholds: { result: number; overall: number };
-  /** For one document. */
+  /** The time limit for reading one document. */
   seconds: number;
   folder: string | undefined;
   /** An outside FHIR server that gets approved reports. */
@@ -22,10 +22,7 @@ export const LAB = {
   RAI_LAB_MIN_OVERALL_CONFIDENCE: share.default(0.8),
   RAI_LAB_SECONDS: whole(1, 3600).default(300),
   RAI_LAB_FOLDER: z.string().optional(),
-  RAI_LAB_FHIR_URL: text(
-    (url) => /^https?:\/\/[^?#@\s]+$/.test(url) && URL.canParse(url),
-    'must be a FHIR base, such as https://ehr.example.org/fhir',
-  ).optional(),
+  RAI_LAB_FHIR_URL: text(isBaseUrl, 'must be a FHIR base, such as https://ehr.example.org/fhir').optional(),
   RAI_LAB_FHIR_TOKEN: text((token) => /^[!-~]+$/.test(token), 'must be a bearer token').optional(),
   RAI_LAB_FHIR_CLIENT_ID: z.string().optional(),
   RAI_LAB_FHIR_CLIENT_SECRET: z.string().optional(),

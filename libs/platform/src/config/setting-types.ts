@@ -4,6 +4,8 @@ import { z } from 'zod';
 export const text = (isValid: (value: string) => boolean, rule: string): z.ZodString =>
   z.string().refine(isValid, rule);
 
+export const isBaseUrl = (url: string): boolean => /^https?:\/\/[^?#@\s]+$/.test(url) && URL.canParse(url);
+
 export const whole = (min: number, max: number): z.ZodType<number> =>
   text(
     (value) => /^\d+$/.test(value) && Number(value) >= min && Number(value) <= max,

@@ -7,7 +7,7 @@ import { SetupError } from '../errors.js';
 import { isAddressRange } from '../net/addresses.js';
 import { IDENTITY_PROVIDER, type IdentityProvider, identityProviderIn } from './identity-provider.js';
 import { LAB, type LabSettings, labSettingsIn } from './lab-settings.js';
-import { file, flag, keys, list, secret, text, whole } from './setting-types.js';
+import { file, flag, isBaseUrl, keys, list, secret, text, whole } from './setting-types.js';
 
 export abstract class Settings {
   abstract readonly port: number;
@@ -64,7 +64,7 @@ const environment = z.object({
   RAI_DATABASE_SECONDS: whole(1, 86_400).default(120),
   RAI_DATA_DIR: z.string().default('./data'),
   RAI_PUBLIC_URL: text(
-    (url) => /^https?:\/\/[^?#@\s]+$/.test(url) && URL.canParse(url),
+    isBaseUrl,
     'must be an http or https URL with no query, such as https://rai.example.org',
   ).optional(),
   RAI_ADMIN_PASSWORD: secret,
@@ -166,7 +166,7 @@ export function readSettings(variables: Record<string, string | undefined>): Set
   };
 }
 
-/** Each of these would otherwise leave a protection off that someone believes is on. */
+/** Each of these combinations would leave a protection off that the operator believes is on. */
 function requireConsistent(env: z.output<typeof environment>): void {
   const faults = [
     env.RAI_TLS_CLIENT_CERTS && !env.RAI_TLS_CERT && 'RAI_TLS_CLIENT_CERTS needs RAI_TLS_CERT.',

@@ -4,7 +4,7 @@ export type Reach = 'everywhere' | readonly string[];
 /** The part of a FHIR type that one SMART scope allows. Each field that is set narrows it. */
 export interface Confinement {
   residentId?: string;
-  /** As the value of a `category` search. */
+  /** A value of the `category` search parameter. */
   category?: string;
   /** One resource, as `Type/id`. */
   reference?: string;
@@ -16,28 +16,28 @@ export interface Emergency {
   expires_at: number;
 }
 
-/** What a caller may use up, each under the name by which it is counted. */
+/** A caller's rate limit and read allowance, and the keys that they are counted under. */
 export interface Budget {
   rateKey: string;
-  /** The client's own figure, if it has one in place of the setting's. */
+  /** The client's own limit, which overrides the setting. */
   rateLimit: number | null;
   readKey: string;
   readAllowance: number | null;
 }
 
-/** What a token was given. Work that outlives its call keeps this, and gets from it the rights of each later moment. */
+/** What a token was granted. Background work stores this, and derives the current rights from it when it runs. */
 export interface StoredGrant {
   client_id: string | null;
   user_id: string | null;
   scope: string[];
-  /** Of a SMART launch. */
+  /** The resident of a SMART launch. */
   resident_id?: string;
 }
 
-/** For work that nobody asked for. */
+/** The grant of work that the server starts itself. */
 export const SYSTEM_GRANT: StoredGrant = { client_id: null, user_id: null, scope: [] };
 
-/** Whose a job or a webhook is. */
+/** The user and client that a job or webhook acts for. */
 export const ownerOf = ({ client_id, user_id }: StoredGrant): string => `${client_id ?? ''}/${user_id ?? ''}`;
 
 interface Particulars {
@@ -76,12 +76,12 @@ export class Caller {
     return this.reach(scope) === 'everywhere' && this.confinements(scope) === undefined;
   }
 
-  /** For a SMART need: a resource must be within one of these, besides within reach. Undefined if none confines it. */
+  /** A resource must match one of these, as well as be within reach. Undefined means that no scope confines it. */
   confinements(need: string): readonly Confinement[] | undefined {
     return this.particulars.confinements?.(need);
   }
 
-  /** The residents whom the user has opened in an emergency, which widens only the reading of their care. */
+  /** The residents under the user's emergency access, which widens only the scopes that read care data. */
   emergencyResidents(scope = 'resident:read'): string[] {
     const open = this.emergencies;
     const widens = open.length > 0 && /^emergency-access:|^(?!audit:|AuditEvent\.).*(:read|\.r|\.s)$/.test(scope);

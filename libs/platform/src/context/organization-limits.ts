@@ -8,7 +8,7 @@ export interface SqlCondition {
 /** Whether a reach includes an organization. `null` stands for the whole deployment. */
 export type Coverage = (organizationId: string | null) => boolean;
 
-/** Whether a scope is of what a ward keeps of its former residents. */
+/** Whether a scope covers records that a ward keeps for its former residents. */
 export const isKeptUnder = (scope: string): boolean => /^(case|assessment|care-plan):/.test(scope);
 
 /**
@@ -17,16 +17,16 @@ export const isKeptUnder = (scope: string): boolean => /^(case|assessment|care-p
  * assessments and care plans.
  */
 export abstract class OrganizationLimits {
-  /** A condition that holds when `column` names a resident whom this call may reach; none if it reaches all. */
+  /** A condition that `column` names a resident within the caller's reach. Undefined if all are within reach. */
   abstract residentCondition(column: string, scopes?: readonly string[]): SqlCondition | undefined;
 
-  /** The same, in the form that suits a query that tests many rows. */
+  /** Like `residentCondition`, in a form that is faster when a query tests many rows. */
   abstract listingCondition(column: string): Promise<SqlCondition | undefined>;
 
-  /** Those of the residents on whom the caller may use `scope`. */
+  /** Filters the residents to those on whom the caller may use `scope`. */
   abstract residentsWithin(scope: string, residentIds: string[]): Promise<Set<string>>;
 
-  /** The same with the former residents, whose names the caller keeps. */
+  /** Like `residentsWithin`, but includes former residents, whose names the caller may still see. */
   abstract residentsKnown(scope: string, residentIds: string[]): Promise<Set<string>>;
 
   /** Like `residentCondition`, but it also holds if the resource in `referenceColumn` is one that the caller keeps. */
@@ -38,8 +38,8 @@ export abstract class OrganizationLimits {
   ): SqlCondition | undefined;
 
   /**
-   * What the caller keeps of each of these residents, as `Type/id` for a FHIR type and as ids otherwise.
-   * @param kind A FHIR type, or a resource of `/v2` such as `care-plan`.
+   * Returns a test of whether the caller keeps a resident's record, keyed by `Type/id` for FHIR and by id otherwise.
+   * @param kind A FHIR type, or a `/v2` resource such as `care-plan`.
    */
   abstract kept(
     scope: string,

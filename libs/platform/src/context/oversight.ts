@@ -8,5 +8,5 @@ export const isOwn = (owner: string): boolean => owner === ownerOf(caller().stor
 
 export const oversees = (owner: string): boolean => isOwn(owner) || overseer();
 
-/** For a query: undefined stands for everyone. */
+/** The owner to filter a query by, or undefined if the caller sees everyone's. */
 export const visibleOwner = (): string | undefined => (overseer() ? undefined : ownerOf(caller().storedGrant));

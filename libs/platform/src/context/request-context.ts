@@ -4,11 +4,11 @@ import { AuditContext } from './audit-context.js';
 
 const storage = new AsyncLocalStorage<RequestContext>();
 
-/** One API call, or one piece of the server's own work. */
+/** The context of one API request, or of one piece of background work. */
 export class RequestContext {
   caller: Caller | undefined;
 
-  /** @param scopes What the call needs. Their organization limits apply to every query that it makes. */
+  /** @param scopes The scopes that the request needs. Their organization limits apply to all its queries. */
   constructor(
     readonly requestId: string,
     public scopes: readonly string[],
@@ -16,11 +16,11 @@ export class RequestContext {
     readonly audit = new AuditContext(),
   ) {}
 
-  /** Runs part of this call under the organization limits of other scopes. */
+  /** Runs part of this request under the organization limits of other scopes. */
   needing<T>(scopes: readonly string[], work: () => T): T {
-    return Object.assign(new RequestContext(this.requestId, scopes, this.ip, this.audit), { caller: this.caller }).run(
-      work,
-    );
+    const context = new RequestContext(this.requestId, scopes, this.ip, this.audit);
+    context.caller = this.caller;
+    return context.run(work);
   }
 
   run<T>(work: () => T): T {

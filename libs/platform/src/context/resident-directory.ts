@@ -1,6 +1,5 @@
 export interface ListedResident {
   id: string;
-  /** The id of their FHIR Patient. */
   patientId: string;
   name: string;
   birthDate: string | null;
@@ -13,12 +12,12 @@ export interface StaffMember {
   lastname: string | null;
 }
 
-/** What signing in needs of the record. `care` provides it, as the libraries below may not import that. */
+/** The resident lookups that sign-in needs. `care` provides them, as lower libraries cannot import it. */
 export abstract class ResidentDirectory {
-  /** If the caller reaches them. */
+  /** Finds a resident within the caller's reach. */
   abstract find(id: string): Promise<ListedResident | undefined>;
 
-  /** Those whom the caller reaches, by the start of a name or a whole national identifier. */
+  /** Searches residents within the caller's reach, by the start of a name or a whole national identifier. */
   abstract search(text: string, limit: number): Promise<ListedResident[]>;
 
   /** The id of any resident, in reach or not, for emergency access. */
@@ -26,6 +25,6 @@ export abstract class ResidentDirectory {
 
   abstract hasEncounter(resident: ListedResident, encounterId: string): Promise<boolean>;
 
-  /** Keeps the Practitioner that stands for a user in SMART's `fhirUser`. */
+  /** Creates or updates the Practitioner that represents a user in SMART's `fhirUser`. */
   abstract publishPractitioner(user: StaffMember): Promise<void>;
 }

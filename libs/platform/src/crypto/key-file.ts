@@ -3,7 +3,7 @@ import { decodeText } from '#text';
 import { SetupError } from '../errors.js';
 import { randomSecret } from './secrets.js';
 
-/** One key a line. */
+/** The file has one key on each line. */
 export function readKeyFile(path: string): string[] {
   return decodeText(readFileSync(path), { refusal: (fault) => new SetupError(`${path} ${fault}`) })
     .split('\n')
@@ -11,14 +11,14 @@ export function readKeyFile(path: string): string[] {
     .filter(Boolean);
 }
 
-/** A rename is whole or not at all, so a crash cannot lose the old keys. */
+/** A rename is atomic, so a crash cannot lose the old keys. */
 export function prependKey(path: string, key: string): void {
   const draft = `${path}.${randomSecret()}`;
   writeFileSync(draft, [key, ...readKeyFile(path), ''].join('\n'), { mode: 0o600, flush: true });
   renameSync(draft, path);
 }
 
-/** A link appears whole or not at all, so instances that start together agree on one key. */
+/** Creating a link is atomic, so instances that start together agree on one key. */
 export function createKeyFile(path: string, key = randomSecret()): void {
   const draft = `${path}.${randomSecret()}`;
   writeFileSync(draft, `${key}\n`, { mode: 0o600, flush: true });

@@ -14,23 +14,23 @@ export class KeyRing {
 
   constructor(private readonly settings: Settings) {}
 
-  /** By a setting, rather than generated into the data folder. */
+  /** Whether the keys come from a setting, rather than from a generated file in the data folder. */
   get isSupplied(): boolean {
     return this.settings.keys.length > 0 || Boolean(this.settings.keysFile);
   }
 
-  /** Where the keys are read from, for a message. */
+  /** Names where the keys come from, for error messages. */
   get source(): string {
     const { keys, keysFile, dataDir } = this.settings;
     return keys.length > 0 ? 'RAI_KEYS' : keysFile ? 'RAI_KEYS_FILE' : join(dataDir, 'keys');
   }
 
-  /** Whether its first use would generate it. */
+  /** Whether the key file has yet to be generated. */
   get isAbsent(): boolean {
     return !this.isSupplied && !existsSync(this.source);
   }
 
-  /** The current key's comes first. */
+  /** The current key's id comes first. */
   get ids(): string[] {
     return this.keys.map(idOfKey);
   }
@@ -44,15 +44,15 @@ export class KeyRing {
     return openWith(this.keys, sealed, purpose) ?? openWith((this.loaded = this.load()), sealed, purpose);
   }
 
-  /** A secret for some other use from each key, the current one first. */
+  /** Derives a secret for another purpose from each key, the current one first. */
   derive(purpose: string): string[] {
     return this.keys.map((key) => derived(key, purpose, 32).toString('base64url'));
   }
 
-  /** Puts a new key first, if the ring is the data folder's own. A supplied one is its supplier's to change. */
+  /** Adds a new current key to the generated file. Keys from a setting are left for the operator to change. */
   addKey(): boolean {
     if (this.isSupplied) return false;
-    // This makes the file if there is none yet.
+    // Loading creates the file if there is none yet.
     this.load();
     prependKey(dataFile(this.settings, 'keys'), newKey());
     this.loaded = this.load();

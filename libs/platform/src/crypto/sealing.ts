@@ -4,7 +4,10 @@ import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:cr
 // value a key and nonce of its own, so no number of values wears a key out.
 
 const CIPHER = 'aes-256-gcm';
-const [FORMAT, ID_BYTES, SALT_BYTES, TAG_BYTES] = [1, 8, 24, 16];
+const FORMAT = 1;
+const ID_BYTES = 8;
+const SALT_BYTES = 24;
+const TAG_BYTES = 16;
 const HEAD_BYTES = 1 + ID_BYTES + SALT_BYTES;
 
 export const newKey = (): string => randomBytes(32).toString('base64url');
@@ -15,17 +18,16 @@ export const derived = (key: string, purpose: string, bytes: number, salt: Buffe
 /** A key's id tells nothing of the key. */
 export const idOfKey = (key: string): string => derived(key, 'key id', ID_BYTES).toString('hex');
 
-/** The id of the key that a value is sealed with. */
 export const keyIdIn = (sealed: Buffer): string => sealed.toString('hex', 1, 1 + ID_BYTES);
 
-/** @param purpose What the value is and whose, so that it cannot be passed off as another. */
+/** @param purpose Names the value and its owner, so that it cannot be passed off as another value. */
 export function sealWith(key: string, plain: Buffer, purpose: string): Buffer {
   const head = Buffer.concat([Buffer.of(FORMAT), derived(key, 'key id', ID_BYTES), randomBytes(SALT_BYTES)]);
   const cipher = createCipheriv(CIPHER, ...secretsFor(key, head)).setAAD(Buffer.concat([head, Buffer.from(purpose)]));
   return Buffer.concat([head, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
 }
 
-/** Undefined if its key is not among these. It throws if the value was changed, or is for another purpose. */
+/** Returns undefined if none of the keys sealed the value. Throws if it was changed, or has another purpose. */
 export function openWith(keys: string[], sealed: Buffer, purpose: string): Buffer | undefined {
   const head = sealed.subarray(0, HEAD_BYTES);
   const key = keys.find((one) => idOfKey(one) === keyIdIn(head));

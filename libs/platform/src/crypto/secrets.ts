@@ -7,7 +7,7 @@ import limitConcurrency from 'p-limit';
 const ARGON2 = { memoryCost: 12_288, timeCost: 3, parallelism: 1 };
 const DIGEST_PREFIX = 'sha256:';
 
-/** More hashes at once than there are cores would only take turns away from the other requests. */
+/** More concurrent hashes than cores would only slow other requests down. */
 const inTurn = limitConcurrency(availableParallelism());
 
 export function randomSecret(): string {
@@ -18,12 +18,12 @@ export function sha256(text: string): string {
   return digest('sha256', text);
 }
 
-/** For a secret that a person chose. NFKC lets the same characters match from any keyboard. */
+/** Hashes a secret that a person chose. NFKC lets the same characters match from any keyboard. */
 export function hashPassword(password: string): Promise<string> {
   return inTurn(() => hash(password.normalize('NFKC'), ARGON2));
 }
 
-/** For a secret from `randomSecret`, which cannot be guessed and so needs no slow hash. */
+/** A secret from `randomSecret` cannot be guessed, so it needs no slow hash. */
 export function hashRandomSecret(secret: string): string {
   return DIGEST_PREFIX + sha256(secret);
 }

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { VERSION } from '../config/version.js';
 
 const PATIENCE_MILLISECONDS = 3000;
-/** The route is public, so a call must not cost a query for every component. */
+/** The route is public, so results are cached rather than queried for every request. */
 const FRESH_MILLISECONDS = 1000;
 
 export const CONDITIONS = ['healthy', 'degraded', 'unhealthy'] as const;
@@ -21,23 +21,23 @@ type Check = () => Promise<Condition>;
 
 @Injectable()
 export class Health {
-  /** Set when the process is told to stop, so that a load balancer sends it nothing new. */
+  /** Set at shutdown, so that a load balancer sends no new requests. */
   isStopping = false;
   private readonly checks = new Map<string, Check>();
   private readonly recent = new LRUCache<string, Promise<Condition>>({ max: 100, ttl: FRESH_MILLISECONDS });
   private databaseCheck: Check = () => Promise.resolve('unhealthy');
 
-  /** The database is the one component that the server cannot answer without. */
+  /** The database is the only component that the server cannot work without. */
   watchDatabase(check: Check): void {
     this.databaseCheck = check;
   }
 
-  /** Adds a component that the server can answer without. A check that throws or hangs is unhealthy. */
+  /** Adds a component that the server can work without. A check that throws or hangs is unhealthy. */
   watch(component: string, check: Check): void {
     this.checks.set(component, check);
   }
 
-  /** For a component whose condition is known to have changed. */
+  /** Drops the cached condition of a component that is known to have changed. */
   refresh(component: string): void {
     this.recent.delete(component);
   }

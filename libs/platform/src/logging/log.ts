@@ -30,7 +30,7 @@ export class Log {
   }
 }
 
-/** Drivers and parsers quote the offending value in their messages, so only the kind and the place are kept. */
+/** Drivers and parsers quote the offending value in their messages, so only the type, code and stack are kept. */
 export function describeFault(error: unknown): object {
   if (!(error instanceof Error)) return { type: typeof error };
   const { code, number } = error as { code?: unknown; number?: unknown };

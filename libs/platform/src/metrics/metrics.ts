@@ -17,7 +17,7 @@ interface Client {
   registry: Prometheus.Registry;
 }
 
-/** What any library may measure. `prom-client` is loaded at the first measurement, so no start waits for it. */
+/** Prometheus metrics. `prom-client` is loaded at the first measurement, so it does not delay startup. */
 @Injectable()
 export class Metrics {
   private client: Client | undefined;
@@ -64,7 +64,7 @@ export class Metrics {
     });
   }
 
-  /** In Prometheus's text format. Gauges are read in turn, so a scrape holds one connection at most. */
+  /** Returns Prometheus's text format. Gauges are read in turn, so a scrape holds one connection at most. */
   async scrape(): Promise<string> {
     const client = await this.load();
     for (const read of this.readings) await read(client);
@@ -95,7 +95,7 @@ export class Metrics {
   }
 }
 
-/** The age of something that waits, or zero if nothing does. */
+/** Returns zero for undefined, as when a queue is empty. */
 export function secondsSince(instant: number | undefined): number {
   return instant === undefined ? 0 : Math.max(0, Date.now() - instant) / 1000;
 }

@@ -5,7 +5,7 @@ import { Health } from '../health/health.js';
 import { SharedRedis } from '../net/redis.js';
 import { Metrics } from './metrics.js';
 
-/** The gauge of the release, and the gauge and health of Redis. */
+/** Registers the version gauge, and the gauge and health check of Redis. */
 @Injectable()
 export class PlatformWatch {
   constructor(metrics: Metrics, health: Health, redis: SharedRedis, settings: Settings) {

@@ -18,21 +18,21 @@ import { isInRanges, isPublicAddress } from './addresses.js';
 
 const MAX_REDIRECTS = 3;
 const REDIRECTS = [301, 302, 303, 307, 308];
-/** Below the five seconds after which many servers close an idle connection. */
+/** The timeout is below the five seconds after which many servers close an idle connection. */
 const POOL = { keepAlive: true, timeout: 2000 };
 
 export interface OutboundRequest {
   method?: 'GET' | 'POST' | 'PUT';
   headers?: Record<string, string>;
   body?: string;
-  /** For the whole exchange. */
+  /** The time limit for the whole request and response. */
   milliseconds: number;
-  /** Without a byte from the other side. */
+  /** The time limit for receiving no data. */
   silentMilliseconds?: number;
-  /** Of the answer. */
+  /** The size limit of the response body. */
   mostBytes: number;
   signal?: AbortSignal;
-  /** A host that operations named in a setting, and that is therefore allowed. */
+  /** A host that is allowed because the operator named it in a setting. */
   trustedHost?: string;
 }
 
@@ -46,7 +46,7 @@ export interface OutboundAnswer<Body> {
 export class OutboundError extends Error {
   override readonly name = 'OutboundError';
 
-  /** @param isRefusal It was not tried, or trying again would give the same. */
+  /** @param isRefusal The request was not sent, or a retry would fail in the same way. */
   constructor(
     readonly fault: string,
     readonly isRefusal: boolean,
@@ -55,7 +55,7 @@ export class OutboundError extends Error {
   }
 }
 
-/** Why the server may not call a URL that resolves to these addresses, if it may not. */
+/** Returns the reason, if any, why the server may not call a URL that resolves to these addresses. */
 export function outboundFault(url: URL, addresses: string[], allowed: readonly string[]): string | undefined {
   if (url.protocol !== 'https:' && url.protocol !== 'http:') return 'is not an https URL';
   const port = url.port || (url.protocol === 'https:' ? '443' : '80');
@@ -67,14 +67,14 @@ export function outboundFault(url: URL, addresses: string[], allowed: readonly s
     : undefined;
 }
 
-/** The one way out. The addresses that were checked are the ones connected to, and so for each redirect. */
+/** Sends all outbound HTTP requests. It connects only to addresses that it has checked, also after a redirect. */
 @Injectable()
 export class Outbound {
   private readonly agents = { 'http:': new PlainAgent(POOL), 'https:': new SecureAgent(POOL) };
 
   constructor(private readonly settings: Settings) {}
 
-  /** What is wrong with a URL as far as can be told without asking DNS, whose answer may change anyway. */
+  /** Checks a URL without asking DNS, whose response may change before the request is sent. */
   faultIn(address: string): string | undefined {
     if (!URL.canParse(address)) return 'is not a URL';
     const url = new URL(address);
@@ -89,7 +89,7 @@ export class Outbound {
     const { body, ...answer } = await this.open(address, request);
     const bytes = await buffer(body);
     const charset = charsetIn(answer.headers['content-type']);
-    // A refusal or a passing fault is told by its status, whatever its text.
+    // The status alone identifies an error response, so badly encoded text in one is tolerated.
     if (answer.status >= 300) return { ...answer, body: displayText(bytes, charset) };
     const refusal = (fault: string): Error =>
       new OutboundError(`gave an answer that ${fault} Or name its real charset in Content-Type`, true);
@@ -102,13 +102,12 @@ export class Outbound {
     request: OutboundRequest,
   ): Promise<OutboundAnswer<AsyncIterable<Buffer>> & { discard(): void }> {
     const deadline = Date.now() + request.milliseconds;
-    let [url, headers] = [new URL(address), request.headers];
+    let url = new URL(address);
+    let { headers } = request;
     for (let redirects = 0; ; redirects++) {
       const response = await this.connect(url, { ...request, headers }, deadline).catch(explain);
-      const {
-        statusCode: status = 0,
-        headers: { location },
-      } = response;
+      const status = response.statusCode ?? 0;
+      const { location } = response.headers;
       if (!location || !REDIRECTS.includes(status) || (request.method ?? 'GET') !== 'GET')
         return {
           status,
@@ -120,7 +119,7 @@ export class Outbound {
       if (redirects === MAX_REDIRECTS || !URL.canParse(location, url.href))
         throw new OutboundError('redirects too often, or to no URL', true);
       const next = new URL(location, url);
-      // Credentials are for the origin that they were meant for.
+      // Credentials must not be sent to another origin.
       if (next.origin !== url.origin) headers = { accept: headers?.accept ?? '*/*' };
       url = next;
     }
@@ -133,17 +132,17 @@ export class Outbound {
       ? [{ address: literal, family: isIP(literal) }]
       : await lookup(url.hostname, { all: true });
     const allowed = [...this.settings.outboundAllow, ...(trustedHost ? [trustedHost] : [])];
-    const fault = outboundFault(
-      url,
-      found.map((one) => one.address),
-      allowed,
-    );
+    const addresses = found.map((one) => one.address);
+    const fault = outboundFault(url, addresses, allowed);
     if (fault) throw new OutboundError(fault, true);
 
     return new Promise((answered, failed) => {
       let response: IncomingMessage | undefined;
       const sending = (url.protocol === 'https:' ? secureRequest : plainRequest)(url, {
-        ...{ method, signal, timeout: silentMilliseconds, agent: this.agents[url.protocol as 'https:'] },
+        method,
+        signal,
+        timeout: silentMilliseconds,
+        agent: this.agents[url.protocol as 'https:'],
         headers: { 'user-agent': `rai-api/${VERSION}`, ...request.headers },
         lookup: (_host, { all }, done) =>
           all ? done(null, found) : done(null, String(found[0]?.address), found[0]?.family),
@@ -159,13 +158,13 @@ export class Outbound {
   }
 }
 
-/** In seconds. */
+/** Returns `Retry-After` in seconds. */
 export function retryAfterIn({ 'retry-after': given = '' }: IncomingHttpHeaders): number | undefined {
   const seconds = /^\d+$/.test(given) ? Number(given) : (Date.parse(given) - Date.now()) / 1000;
   return Number.isNaN(seconds) ? undefined : Math.max(0, seconds);
 }
 
-/** A short answer is read, which keeps its connection for the next request. */
+/** Reading a short response to its end keeps the connection usable for the next request. */
 function discard(response: IncomingMessage): void {
   let left = 4096;
   response.on('error', () => undefined).on('data', ({ length }: Buffer) => (left -= length) < 0 && response.destroy());

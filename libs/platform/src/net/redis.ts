@@ -3,10 +3,10 @@ import type { Redis } from 'ioredis';
 import { Settings } from '../config/settings.js';
 import { Log } from '../logging/log.js';
 
-/** Redis holds nothing that cannot be lost, so while it is away a command fails at once and its caller does without. */
+/** Redis holds nothing essential, so while it is down a command fails at once and its caller does without. */
 @Injectable()
 export class SharedRedis implements OnModuleInit, OnApplicationShutdown {
-  /** Absent without `REDIS_URL`. */
+  /** Undefined unless `REDIS_URL` is set. */
   client: Redis | undefined;
 
   constructor(
@@ -30,7 +30,7 @@ export class SharedRedis implements OnModuleInit, OnApplicationShutdown {
         );
       isReported = true;
     });
-    // It keeps trying, and the listener above has reported the failure.
+    // The client keeps reconnecting, and the listener above has logged the failure.
     await this.client.connect().catch(() => undefined);
   }
 

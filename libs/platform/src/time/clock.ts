@@ -22,7 +22,7 @@ export function isoInstant(epochMilliseconds: number): string {
 
 const DAY = 86_400_000;
 
-/** It stops at the ends of the calendar, so the result is always a day. */
+/** The result is clamped to the years 1 to 9999, so it is always a valid day. */
 export function addDays(day: string, days: number): string {
   const time = Math.min(Math.max(Date.parse(day) + days * DAY, Date.parse('0001-01-01')), Date.parse('9999-12-31'));
   return isoInstant(time).slice(0, 10);
@@ -39,7 +39,7 @@ export class Clock {
 
   constructor(private readonly settings: Settings) {}
 
-  /** Every zone's day begins on a whole minute, and looking up its offset is slow. */
+  /** The day is cached for the minute, as an offset lookup is slow and every zone's day begins on a whole minute. */
   today(): string {
     const minute = Math.floor(Date.now() / 60_000);
     if (minute !== this.known.minute) this.known = { minute, day: this.dayAt(minute * 60_000) };
@@ -59,7 +59,7 @@ export class Clock {
     return time.endsWith('Z') ? this.dayAt(Date.parse(time.replace(/:60(?=[.Z])/, ':59'))) : time.slice(0, 10);
   }
 
-  /** The day that it is now where a time was written. */
+  /** Returns today's date at the UTC offset of `time`. */
   todayAt(time: string): string {
     const offset = /T.*([+-]\d\d:\d\d)$/.exec(time)?.[1];
     return offset ? DateTime.fromMillis(Date.now(), { zone: `UTC${offset}` }).toFormat('yyyy-MM-dd') : this.today();

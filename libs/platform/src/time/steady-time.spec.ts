@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { SteadyTime } from './steady-time.js';
 
-const [MINUTE, HOUR, START] = [60_000, 3_600_000, Date.UTC(2026, 0, 1)];
+const MINUTE = 60_000;
+const HOUR = 3_600_000;
+const START = Date.UTC(2026, 0, 1);
 
 function machine() {
   const clocks = { wall: START, ticks: 0 };

@@ -26,7 +26,7 @@ export class SteadyTime {
     return Math.floor(this.last);
   }
 
-  /** Goes on from a time that another process, or an earlier one, has given out. */
+  /** Continues from a time that another process, or an earlier one, has given out. */
   follow(instant: number): void {
     if (instant > this.now() && instant - this.wall() <= MAX_LEAD_MILLISECONDS) this.last = instant;
   }
