@@ -3,15 +3,15 @@ import { ConversionError } from '#mapper';
 import { SetupError } from '#platform';
 import { decodeText } from '#text';
 
-export function readInput(file: string, mostBytes: number): Buffer {
+export function readInput(file: string, maxBytes: number): Buffer {
   const stats = statSync(file);
   if (stats.isDirectory()) throw new SetupError(`${file} is a folder. Name one file.`);
-  if (stats.size > mostBytes) throw new SetupError(`${file} is over ${mostBytes} bytes. Split it.`);
+  if (stats.size > maxBytes) throw new SetupError(`${file} is over ${maxBytes} bytes. Split it.`);
   return readFileSync(file);
 }
 
 export function readText(path: string): string {
-  return decodeText(readFileSync(path), { refusal: (fault) => new SetupError(`${path} ${fault}`) });
+  return decodeText(readFileSync(path), { refusal: (problem) => new SetupError(`${path} ${problem}`) });
 }
 
 /** A file that cannot be read or decoded is the operator's to mend, so it gets a message and no stack. */

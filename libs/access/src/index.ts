@@ -16,7 +16,7 @@ export * from './client/client.module.js';
 export * from './user/user.module.js';
 export * from './guard/run-as.service.js';
 export { CreateUserDto, UpdateUserDto } from './user/user.dto.js';
-export { refusalAt } from './client/gate.js';
+export { refusalAt } from './client/client-restrictions.js';
 export * from './privilege/privilege.module.js';
 export { EVERYTHING, everywhere, PrivilegeService } from './privilege/privilege.service.js';
 export { hasAdministrator, hasHadFirstRun } from './first-run/site-state.js';

@@ -10,7 +10,7 @@ export * from './key/key-loss.js';
 export * from './key/key-register.service.js';
 export * from './writing/audit.writer.js';
 export * from './writing/audit.interceptor.js';
-export { factsOfSystemWork } from './writing/call-facts.js';
+export { factsOfSystemWork } from './writing/event-facts.js';
 export type { AuditEventDto } from './event/audit-event.dto.js';
 export type { EventCriteria } from './event/audit-event.repository.js';
 export * from './event/audit-event.service.js';

@@ -49,8 +49,8 @@ export class TokenKeeper {
     const client = { client_id: auth.clientId, client_secret: auth.clientSecret };
     for (const [name, value] of Object.entries({ ...fields, ...client })) if (value) form.set(name, value);
     // A refresh token that comes twice ends the whole sign-in.
-    const answer = (await (await this.grant(form, !isUser)).json()) as components['schemas']['TokenDto'];
-    const { access_token, refresh_token = this.tokens?.refresh_token, expires_in } = answer;
+    const response = (await (await this.grant(form, !isUser)).json()) as components['schemas']['TokenDto'];
+    const { access_token, refresh_token = this.tokens?.refresh_token, expires_in } = response;
     this.tokens = { access_token, refresh_token, renew_at: Date.now() + expires_in * 900 };
     if (isUser) auth.onTokens?.(this.tokens);
     return this.tokens;

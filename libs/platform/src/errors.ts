@@ -10,7 +10,7 @@ export interface Dependent {
   count: number;
 }
 
-const SERVER_FAULTS = ['internal', 'remote-failure', 'unavailable'] as const;
+const SERVER_ERRORS = ['internal', 'remote-failure', 'unavailable'] as const;
 
 export type ErrorCategory =
   | 'invalid'
@@ -26,7 +26,7 @@ export type ErrorCategory =
   | 'unsupported'
   | 'unprocessable'
   | 'too-many'
-  | (typeof SERVER_FAULTS)[number];
+  | (typeof SERVER_ERRORS)[number];
 
 interface ErrorDetails {
   errors?: FieldError[];
@@ -52,16 +52,16 @@ export class DomainError extends Error {
 
 /** Whether the error lies in the request rather than a server, so that an immediate retry would not help. */
 export function isRefusal(error: unknown): error is DomainError {
-  return error instanceof DomainError && !SERVER_FAULTS.some((category) => category === error.category);
+  return error instanceof DomainError && !SERVER_ERRORS.some((category) => category === error.category);
 }
 
 const MAX_FIELDS_LISTED = 200;
 const MAX_FIELDS_IN_DETAIL = 5;
 
 export class Invalid extends DomainError {
-  constructor(fault: string | FieldError[]) {
-    if (typeof fault === 'string') super('invalid', fault);
-    else super('invalid', summarize(fault), { errors: fault.slice(0, MAX_FIELDS_LISTED) });
+  constructor(problem: string | FieldError[]) {
+    if (typeof problem === 'string') super('invalid', problem);
+    else super('invalid', summarize(problem), { errors: problem.slice(0, MAX_FIELDS_LISTED) });
   }
 
   static field(field: string, message: string): Invalid {

@@ -4,7 +4,7 @@ import {
   formatCheckpoint,
   KeyRegisterService,
   parseCheckpoint,
-  type Shelf,
+  type ArchiveFolder,
   Verification,
   verifyArchives,
 } from '#audit';
@@ -24,15 +24,15 @@ export interface VerifyFlags {
 /** Exits with 1 if the log was tampered with. */
 export async function verifyAudit(flags: VerifyFlags): Promise<void> {
   const checkpoint = flags.checkpoint === undefined ? undefined : parseCheckpoint(flags.checkpoint);
-  const shelf = shelfOf(flags);
+  const files = archiveFolderOf(flags);
   const settings = settingsFor(flags);
   const keys = AuditKeys.load(settings, 'refuse');
-  const { events, seals, faults, findings, notes, head } = await (shelf && flags.database === false
-    ? verifyArchives(shelf, keys, checkpoint)
+  const { events, seals, faults, findings, notes, head } = await (files && flags.database === false
+    ? verifyArchives(files, keys, checkpoint)
     : withDatabase(settings, async (database) => {
         await requireMigrated(database);
         await new KeyRegisterService(database).refresh(keys);
-        return new Verification(database, keys).run(checkpoint, shelf);
+        return new Verification(database, keys).run(checkpoint, files);
       }));
 
   if (faults > 0) {
@@ -46,7 +46,7 @@ export async function verifyAudit(flags: VerifyFlags): Promise<void> {
   if (head) console.log(`Checkpoint: ${formatCheckpoint(head)}`);
 }
 
-function shelfOf({ archive, fromSeal, database }: VerifyFlags): Shelf | undefined {
+function archiveFolderOf({ archive, fromSeal, database }: VerifyFlags): ArchiveFolder | undefined {
   if (archive === undefined) {
     if (fromSeal === undefined && database !== false) return undefined;
     throw new SetupError('--from-seal and --no-database need --archive.');

@@ -27,8 +27,8 @@ export async function sync(url: string, flags: SyncFlags): Promise<void> {
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stopper.abort());
 
   await withApplication(settingsFor(flags), async (app) => {
-    const fault = [url, options.tokenUrl ?? url].map((one) => app.get(Outbound).faultIn(one)).find(Boolean);
-    if (fault) throw new SetupError(`The URL ${fault}.`);
+    const problem = [url, options.tokenUrl ?? url].map((one) => app.get(Outbound).faultIn(one)).find(Boolean);
+    if (problem) throw new SetupError(`The URL ${problem}.`);
     do process.exitCode = await runOnce(app.get(SyncService), options, stopper.signal);
     while (seconds && (await sleep(seconds * 1000, true, { signal: stopper.signal }).catch(() => false)));
     if (seconds) process.exitCode = 0;

@@ -29,13 +29,13 @@ export async function startSandbox(given: Settings): Promise<Sandbox> {
 
 export async function welcome({ server: { app, url }, credentials }: Sandbox): Promise<string> {
   const form = { grant_type: 'client_credentials', client_id: 'bootstrap', client_secret: credentials.bootstrapSecret };
-  const answer = await app.inject({
+  const response = await app.inject({
     method: 'POST',
     url: OAUTH_ROUTES.token,
     headers: { 'content-type': FORM_TYPE },
     payload: new URLSearchParams(form).toString(),
   });
-  const token = answer.json<{ access_token?: string }>().access_token;
+  const token = response.json<{ access_token?: string }>().access_token;
   return [
     `\nThe sandbox is ready, with a fictitious care provider. Try it at ${url}/docs\nThe console is at ${url}/console\n`,
     `  client bootstrap, secret: ${credentials.bootstrapSecret}`,

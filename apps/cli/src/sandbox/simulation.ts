@@ -4,7 +4,7 @@ import { auditContext, DomainError, Invalid, TooMany, Unavailable } from '#platf
 
 const HEADER = 'X-Sandbox-Simulate';
 const MAX_DELAY_MILLISECONDS = 30_000;
-const FAULTS: Record<string, () => DomainError> = {
+const ERRORS: Record<string, () => DomainError> = {
   429: () => new TooMany('Simulated: too many requests.', 1),
   500: () => new DomainError('internal', 'Simulated: the server has failed.'),
   503: () => new Unavailable('Simulated: the database is unavailable.'),
@@ -15,20 +15,20 @@ export function simulateOnRequest(server: FastifyInstance): void {
   server.addHook('preHandler', async ({ headers }) => {
     const asked = headers[HEADER.toLowerCase()];
     if (typeof asked !== 'string') return;
-    const { fault, delay, share } = simulationIn(asked);
+    const { makeError, delay, share } = simulationIn(asked);
     if (Math.random() >= share) return;
     await sleep(delay);
-    if (!fault) return;
+    if (!makeError) return;
     auditContext().detail = 'simulated';
-    throw fault();
+    throw makeError();
   });
 }
 
-function simulationIn(text: string): { fault?: () => DomainError; delay: number; share: number } {
+function simulationIn(text: string): { makeError?: () => DomainError; delay: number; share: number } {
   const simulation: ReturnType<typeof simulationIn> = { delay: 0, share: 1 };
   for (const part of text.split(/\s*[,;]\s*/)) {
     const [, delay] = /^slow(?:=(\d+))?$/.exec(part) ?? [];
-    if (Object.hasOwn(FAULTS, part)) simulation.fault = FAULTS[part];
+    if (Object.hasOwn(ERRORS, part)) simulation.makeError = ERRORS[part];
     else if (part === 'slow' || Number(delay) <= MAX_DELAY_MILLISECONDS) simulation.delay = Number(delay ?? 3000);
     else if (/^(100|\d\d?)%$/.test(part)) simulation.share = parseInt(part) / 100;
     else

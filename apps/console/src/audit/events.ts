@@ -13,14 +13,14 @@ export interface NamedEvent extends Omit<Schemas['AuditEventDto'], '_links'> {
 export async function named(
   api: RaiClient,
   page: Page<Schemas['AuditEventDto']>,
-  mostResidents: number,
+  maxResidents: number,
 ): Promise<Page<NamedEvent>> {
   const among = (ids: (string | null)[]): string[] => [...new Set(ids.filter((id) => id !== null))].slice(0, MAX_NAMED);
   const { items } = page;
   if (items.length === 0) return { items: [] };
   const { residents, users, clients } = await api.post('/v2/audit-events/names', {
     body: {
-      resident_ids: among(items.flatMap(({ resident_ids }) => resident_ids.slice(0, mostResidents))),
+      resident_ids: among(items.flatMap(({ resident_ids }) => resident_ids.slice(0, maxResidents))),
       user_ids: among(items.map(({ user_id }) => user_id)),
       client_ids: among(items.map(({ client_id }) => client_id)),
     },

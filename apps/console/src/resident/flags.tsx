@@ -29,7 +29,7 @@ function settles({ flags, answers, implied_answers }: Assessment, flag: Flag): b
  * The flags of every draft, and of each instrument's last day of completed assessments. An urgent one stays until an
  * assessment of a later day has asked again. Urgent ones come first, and then the newest.
  */
-function standingFlags(assessments: Assessment[]): Raised[] {
+function currentFlags(assessments: Assessment[]): Raised[] {
   const raised = assessments.flatMap((assessment) => {
     const later = assessments.filter(
       ({ status, reference_date }) =>
@@ -61,7 +61,7 @@ export function Flags({ id }: { id: string }): ReactNode {
       <Loaded query={query}>
         {(assessments) => (
           <ItemTable
-            items={standingFlags(assessments)}
+            items={currentFlags(assessments)}
             empty={
               assessments.length > 0 ? 'The latest assessments raised no flag.' : 'The resident has no assessment.'
             }

@@ -26,7 +26,7 @@ export function useSession(): Session {
 export async function startSession(): Promise<Session | undefined> {
   const tokens = (await finishSignIn()) ?? kept();
   const holder =
-    tokens && ((await (await about('introspect', tokens.access_token)).json()) as Schemas['IntrospectionDto']);
+    tokens && ((await (await postToken('introspect', tokens.access_token)).json()) as Schemas['IntrospectionDto']);
   if (!tokens || !holder?.active) return signInAgain();
   keep(tokens);
   const permitted = holder.permitted_scope?.split(' ') ?? [];
@@ -54,11 +54,11 @@ async function signOut(): Promise<void> {
   const tokens = kept();
   sessionStorage.removeItem(TOKENS);
   // Revoking the refresh token ends the access token too. The page is left even if the server cannot be told.
-  if (tokens) await about('revoke', tokens.refresh_token ?? tokens.access_token).catch(() => undefined);
+  if (tokens) await postToken('revoke', tokens.refresh_token ?? tokens.access_token).catch(() => undefined);
   location.replace(SIGNED_OUT);
 }
 
-async function about(endpoint: string, token: string): Promise<Response> {
+async function postToken(endpoint: string, token: string): Promise<Response> {
   const body = new URLSearchParams({ ...CLIENT, token });
   const signal = AbortSignal.timeout(15_000);
   const response = await fetch(`${SERVER}/oauth/${endpoint}`, { method: 'POST', body, signal });

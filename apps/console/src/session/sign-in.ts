@@ -44,16 +44,16 @@ export async function beginSignIn(): Promise<void> {
 
 /** Returns undefined unless the browser has just come back from the sign-in page. */
 export async function finishSignIn(): Promise<Tokens | undefined> {
-  const answer = new URLSearchParams(location.search);
-  if (!answer.has('state')) return undefined;
+  const query = new URLSearchParams(location.search);
+  if (!query.has('state')) return undefined;
   const pending = JSON.parse(sessionStorage.getItem(PENDING) ?? 'null') as Pending | null;
   sessionStorage.removeItem(PENDING);
   history.replaceState(null, '', pending?.returnTo ?? HOME);
   if (!pending) return undefined;
-  if (answer.has('error'))
-    throw new Error(`The sign-in ended: ${answer.get('error_description') ?? answer.get('error')}.`);
+  if (query.has('error'))
+    throw new Error(`The sign-in ended: ${query.get('error_description') ?? query.get('error')}.`);
   const server = await discover();
-  const code = oauth.validateAuthResponse(server, CLIENT, answer, pending.state);
+  const code = oauth.validateAuthResponse(server, CLIENT, query, pending.state);
   const response = await oauth.authorizationCodeGrantRequest(
     server,
     CLIENT,

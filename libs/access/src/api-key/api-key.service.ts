@@ -4,7 +4,7 @@ import { Links } from '#http';
 import { Clock, Invalid, isoInstant, NotFound, randomSecret, sha256 } from '#platform';
 import { ClientRepository } from '../client/client.repository.js';
 import { CallerCacheService } from '../privilege/caller-cache.service.js';
-import { type Authority, everywhere, type Holding, PrivilegeService } from '../privilege/privilege.service.js';
+import { type Authority, everywhere, type HeldPrivileges, PrivilegeService } from '../privilege/privilege.service.js';
 import { includesScope, isPatientScope } from '../privilege/smart-scopes.js';
 import type { ApiKeyDto, ApiKeyQuery, CreateApiKeyDto } from './api-key.dto.js';
 import type { ApiKey } from './api-key.entity.js';
@@ -14,7 +14,7 @@ const DAY = 86_400_000;
 const USUAL_DAYS = 90;
 const MAX_DAYS = 731;
 
-const powerOf = ({ scope }: ApiKey): Holding => everywhere('client:write', ...scope);
+const neededToManage = ({ scope }: ApiKey): HeldPrivileges => everywhere('client:write', ...scope);
 
 @Injectable()
 export class ApiKeyService {
@@ -61,7 +61,7 @@ export class ApiKeyService {
 
   async remove(id: string): Promise<void> {
     const key = await this.find(id);
-    await this.privileges.require('Revoking this key', powerOf(key));
+    await this.privileges.require('Revoking this key', neededToManage(key));
     await this.keys.update(deleted(key));
     this.callers.forget();
   }
@@ -82,7 +82,7 @@ export class ApiKeyService {
       expires_at: isoInstant(expires_at),
       ...this.links.stored(key, {
         self: `GET /v2/api-key/${id}`,
-        delete: authority.holds(powerOf(key)) && `DELETE /v2/api-key/${id}`,
+        delete: authority.holds(neededToManage(key)) && `DELETE /v2/api-key/${id}`,
       }),
     };
   }

@@ -3,7 +3,7 @@ import { ErrorForms, PublicUrl } from '#http';
 import { auditContext, Invalid } from '#platform';
 import { dropOwnResource } from '../oauth/own-resource.js';
 import { INTERACTION_PATH, IDP_CALLBACK_PATH, OAUTH_ROUTES, type OAuthErrorDto } from '../oauth/oauth.dto.js';
-import { type ProviderAnswer, ProviderHostService } from '../oauth/provider-host.service.js';
+import { type ProviderResponse, ProviderHostService } from '../oauth/provider-host.service.js';
 import { errorPage, HTML_TYPE } from './html.js';
 
 /** The authorization endpoint: the provider checks the request, and later sends the browser back with the code. */
@@ -20,7 +20,7 @@ export class AuthorizationService implements OnModuleInit {
       this.forms.register(path, errorPage);
   }
 
-  start(query: string): Promise<ProviderAnswer> {
+  start(query: string): Promise<ProviderResponse> {
     const parameters = new URLSearchParams(query);
     // There is no session, so the user always chooses the account.
     const prompts = parameters.getAll('prompt').map((prompt) => prompt.replace('select_account', '').trim());
@@ -32,11 +32,11 @@ export class AuthorizationService implements OnModuleInit {
     return this.pass(`${OAUTH_ROUTES.authorization}?${parameters.toString()}`);
   }
 
-  finish(uid: string, cookie: string | undefined): Promise<ProviderAnswer> {
+  finish(uid: string, cookie: string | undefined): Promise<ProviderResponse> {
     return this.pass(`${OAUTH_ROUTES.authorization}/${encodeURIComponent(uid)}`, cookie);
   }
 
-  private async pass(path: string, cookie?: string): Promise<ProviderAnswer> {
+  private async pass(path: string, cookie?: string): Promise<ProviderResponse> {
     const response = await this.host.call(path, { cookie });
     const { location, 'content-type': type } = response.headers;
     const redirectedError = /[?&#]error=(\w+)/.exec(location ?? '')?.[1];

@@ -4,7 +4,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { FORM_TYPE, HttpResponse, httpStatusOf, Operation, PublicUrl } from '#http';
 import { Invalid } from '#platform';
 import { IDP_CALLBACK_PATH, INTERACTION_PATH, OAUTH_ROUTES } from '../oauth/oauth.dto.js';
-import type { ProviderAnswer } from '../oauth/provider-host.service.js';
+import type { ProviderResponse } from '../oauth/provider-host.service.js';
 import { AuthorizationService } from './authorization.service.js';
 import { type BrowserStep, HTML_TYPE, PAGE_HEADERS } from './html.js';
 import { InteractionService } from './interaction.service.js';
@@ -106,7 +106,7 @@ function respond(step: BrowserStep): HttpResponse {
   return new HttpResponse(step.refusal ? httpStatusOf(step.refusal) : 200, step.html, headers);
 }
 
-function passOn({ statusCode, headers, body }: ProviderAnswer): HttpResponse {
+function passOn({ statusCode, headers, body }: ProviderResponse): HttpResponse {
   const { location, 'set-cookie': set = [], 'content-type': type } = headers;
   const cookies = { 'set-cookie': [set].flat().filter((one) => !one.startsWith('_session')) };
   if (location) return redirect(location, cookies);

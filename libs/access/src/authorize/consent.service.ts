@@ -8,7 +8,7 @@ import { TokenRepository } from '../token/token.repository.js';
 import type { User } from '../user/user.entity.js';
 import type { BrowserStep } from './html.js';
 import { isOptional } from './scope-words.js';
-import type { Visit } from './visit.js';
+import type { SignInFlow } from './sign-in-flow.js';
 
 const SHIFT_SECONDS = 12 * 3600;
 
@@ -23,15 +23,20 @@ export class ConsentService {
   ) {}
 
   /** @param ticked The scopes that the form sent. Only those that the app asked for count. */
-  async give(visit: Visit, user: User, ticked: string[], resident: ListedResident | undefined): Promise<BrowserStep> {
-    const allowed = visit.scopes.filter((scope) => !isOptional(scope) || ticked.includes(scope));
-    const withheld = visit.scopes.filter((scope) => !allowed.includes(scope));
-    if (allowed.length === 0) return this.refuse(visit, 'the user allowed no scope');
+  async give(
+    flow: SignInFlow,
+    user: User,
+    ticked: string[],
+    resident: ListedResident | undefined,
+  ): Promise<BrowserStep> {
+    const allowed = flow.scopes.filter((scope) => !isOptional(scope) || ticked.includes(scope));
+    const withheld = flow.scopes.filter((scope) => !allowed.includes(scope));
+    if (allowed.length === 0) return this.refuse(flow, 'the user allowed no scope');
 
     const shift = Math.max(SHIFT_SECONDS, this.settings.accessTokenSeconds);
     const expiresIn = lastsAShift(user, allowed) ? shift : undefined;
     const { Grant } = await this.host.provider();
-    const grant = Object.assign(new Grant({ accountId: user.id, clientId: visit.client.id }), { expiresIn });
+    const grant = Object.assign(new Grant({ accountId: user.id, clientId: flow.client.id }), { expiresIn });
     // The scopes are also added as resource scopes, so that the token response lists all that was granted.
     grant.addOIDCScope(allowed.join(' '));
     grant.addResourceScope(AUDIENCE, allowed.join(' '));
@@ -41,17 +46,17 @@ export class ConsentService {
     }
     const grantId = await grant.save();
     if (resident) {
-      const { encounterId } = visit.launch;
+      const { encounterId } = flow.launch;
       await this.tokens.setContext(grantId, { residentId: resident.id, patientId: resident.patientId, encounterId });
     }
     if (allowed.includes('fhirUser')) await this.directory.publishPractitioner(user);
     auditContext().detail = `allowed ${allowed.join(' ')}`;
-    return finish(visit, { login: { accountId: user.id, ts: visit.progress.signedInAt }, consent: { grantId } });
+    return finish(flow, { login: { accountId: user.id, ts: flow.progress.signedInAt }, consent: { grantId } });
   }
 
-  refuse(visit: Visit, reason: string): Promise<BrowserStep> {
+  refuse(flow: SignInFlow, reason: string): Promise<BrowserStep> {
     auditContext().deny(reason);
-    return finish(visit, { error: 'access_denied', error_description: reason });
+    return finish(flow, { error: 'access_denied', error_description: reason });
   }
 }
 
@@ -61,12 +66,12 @@ function lastsAShift({ identity_provider }: User, scopes: string[]): boolean {
 }
 
 /** Says for how long the app can renew its token. Undefined if it cannot. */
-export function staysSignedIn({ client, scopes }: Visit, user: User): string | undefined {
+export function staysSignedIn({ client, scopes }: SignInFlow, user: User): string | undefined {
   if (!client.grant_types.includes('refresh_token') || !asksToRefresh(scopes)) return undefined;
   return lastsAShift(user, scopes) ? '12 hours' : 'three months';
 }
 
-async function finish({ interaction }: Visit, result: InteractionResults): Promise<BrowserStep> {
+async function finish({ interaction }: SignInFlow, result: InteractionResults): Promise<BrowserStep> {
   await Object.assign(interaction, { result }).persist();
   return { redirectTo: interaction.returnTo };
 }

@@ -25,9 +25,9 @@ import { UserRepository } from '../user/user.repository.js';
 import { ConsentService, staysSignedIn } from './consent.service.js';
 import type { BrowserStep } from './html.js';
 import { consentPage, pickerPage, signInPage } from './pages.js';
-import { Visit } from './visit.js';
+import { SignInFlow } from './sign-in-flow.js';
 
-const LISTED = 20;
+const MAX_LISTED = 20;
 const EXPIRED = 'This sign-in has expired, or was begun in another browser.';
 
 /** Serves the pages on which a user signs in, chooses a resident if the app needs one, and consents. */
@@ -50,27 +50,27 @@ export class InteractionService {
 
   /** @param query What the identity provider sent back, if the browser comes from there. */
   async show(uid: string, query: URLSearchParams, reply: FastifyReply): Promise<BrowserStep> {
-    const visit = await this.visit(uid, reply);
-    if (query.has('state')) return this.returnFromIdp(visit, query);
-    const user = await this.userOf(visit);
-    if (user) return this.step(visit, user, new URLSearchParams());
-    return signInPage(visit.frame, this.settings.identityProvider?.name);
+    const flow = await this.loadFlow(uid, reply);
+    if (query.has('state')) return this.returnFromIdp(flow, query);
+    const user = await this.userOf(flow);
+    if (user) return this.step(flow, user, new URLSearchParams());
+    return signInPage(flow.frame, this.settings.identityProvider?.name);
   }
 
   async submit(uid: string, fields: URLSearchParams, reply: FastifyReply): Promise<BrowserStep> {
-    const visit = await this.visit(uid, reply);
-    if (!visit.isGenuine(fields.get('csrf'))) throw new Forbidden('This form did not come from the sign-in page.');
-    if (fields.get('step') === 'deny') return this.consent.refuse(visit, 'the user did not allow it');
+    const flow = await this.loadFlow(uid, reply);
+    if (!flow.isGenuine(fields.get('csrf'))) throw new Forbidden('This form did not come from the sign-in page.');
+    if (fields.get('step') === 'deny') return this.consent.refuse(flow, 'the user did not allow it');
     if (fields.get('step') === 'idp') {
-      const { request, location } = await this.idp.start(uid, visit.freshness);
-      await visit.save({ idp: request });
+      const { request, location } = await this.idp.start(uid, flow.freshness);
+      await flow.save({ idp: request });
       return { redirectTo: location };
     }
-    const user = fields.has('username') ? undefined : await this.userOf(visit);
-    return user ? this.step(visit, user, fields) : this.byPassword(visit, fields);
+    const user = fields.has('username') ? undefined : await this.userOf(flow);
+    return user ? this.step(flow, user, fields) : this.byPassword(flow, fields);
   }
 
-  private async visit(uid: string, reply: FastifyReply): Promise<Visit> {
+  private async loadFlow(uid: string, reply: FastifyReply): Promise<SignInFlow> {
     const provider = await this.host.provider();
     const interaction = await provider.interactionDetails(reply.request.raw, reply.raw).catch((error: unknown) => {
       if ((error as Error).name !== 'SessionNotFound') throw error;
@@ -79,21 +79,21 @@ export class InteractionService {
     const client = isOpen ? await this.clients.find(canonicalId(String(interaction.params.client_id))) : null;
     if (!interaction || !client?.active) throw new Invalid(EXPIRED);
     auditContext().clientId = client.id;
-    return new Visit(interaction, client, `${this.url.base}${INTERACTION_PATH}/${uid}`, this.ring.derive('csrf'));
+    return new SignInFlow(interaction, client, `${this.url.base}${INTERACTION_PATH}/${uid}`, this.ring.derive('csrf'));
   }
 
-  private async userOf({ progress: { userId } }: Visit): Promise<User | undefined> {
+  private async userOf({ progress: { userId } }: SignInFlow): Promise<User | undefined> {
     const user = userId ? await this.users.find(userId) : null;
     return user?.active ? user : undefined;
   }
 
-  private async byPassword(visit: Visit, fields: URLSearchParams): Promise<BrowserStep> {
+  private async byPassword(flow: SignInFlow, fields: URLSearchParams): Promise<BrowserStep> {
     const username = fields.get('username')?.trim() ?? '';
     const again = (refusal: DomainError): BrowserStep =>
-      signInPage(visit.frame, this.settings.identityProvider?.name, { username, refusal });
+      signInPage(flow.frame, this.settings.identityProvider?.name, { username, refusal });
     try {
       const user = await this.signIn.user(username, fields.get('password') ?? '');
-      if (user) return await this.signedIn(visit, user, 'password');
+      if (user) return await this.signedIn(flow, user, 'password');
       auditContext().deny('wrong username or password');
       return again(new Invalid('The username or password is wrong.'));
     } catch (error) {
@@ -102,45 +102,45 @@ export class InteractionService {
     }
   }
 
-  private async returnFromIdp(visit: Visit, query: URLSearchParams): Promise<BrowserStep> {
-    const claims = await this.idp.finish(visit.progress.idp, query);
-    return this.signedIn(visit, await this.linked.userFor(claims), 'identity provider', claims.auth_time);
+  private async returnFromIdp(flow: SignInFlow, query: URLSearchParams): Promise<BrowserStep> {
+    const claims = await this.idp.finish(flow.progress.idp, query);
+    return this.signedIn(flow, await this.linked.userFor(claims), 'identity provider', claims.auth_time);
   }
 
-  private async signedIn(visit: Visit, { id: userId }: User, how: string, at?: unknown): Promise<BrowserStep> {
+  private async signedIn(flow: SignInFlow, { id: userId }: User, how: string, at?: unknown): Promise<BrowserStep> {
     Object.assign(auditContext(), { userId, detail: `signed in by ${how}` });
-    if ((visit.launch.onlyUserId ?? userId) !== userId)
-      return this.consent.refuse(visit, 'the app was launched for another user');
+    if ((flow.launch.onlyUserId ?? userId) !== userId)
+      return this.consent.refuse(flow, 'the app was launched for another user');
     const signedInAt = Math.floor(Math.min(typeof at === 'number' ? at : Infinity, Date.now() / 1000));
-    await visit.save({ userId, signedInAt });
-    return { redirectTo: visit.frame.action };
+    await flow.save({ userId, signedInAt });
+    return { redirectTo: flow.frame.action };
   }
 
-  private async step(visit: Visit, user: User, fields: URLSearchParams): Promise<BrowserStep> {
-    const call = requestContext();
-    call.caller = await this.callers.signingIn(visit.client, user.id);
+  private async step(flow: SignInFlow, user: User, fields: URLSearchParams): Promise<BrowserStep> {
+    const context = requestContext();
+    context.caller = await this.callers.signingIn(flow.client, user.id);
     auditContext().isReading = true;
-    const asUser = <T>(work: () => Promise<T>): Promise<T> => call.needing(['resident:read'], work);
+    const asUser = <T>(work: () => Promise<T>): Promise<T> => context.needing(['resident:read'], work);
 
-    const chosen = visit.launch.residentId ?? fields.get('resident') ?? visit.residentId;
+    const chosen = flow.launch.residentId ?? fields.get('resident') ?? flow.residentId;
     const resident = isId(chosen) ? await asUser(() => this.directory.find(chosen)) : undefined;
-    if (chosen !== undefined && !resident) return this.consent.refuse(visit, 'the user may not see that resident');
-    if (resident && visit.needsResident) {
-      await visit.save({ ...visit.progress, residentId: resident.id });
-      return { redirectTo: visit.frame.action };
+    if (chosen !== undefined && !resident) return this.consent.refuse(flow, 'the user may not see that resident');
+    if (resident && flow.needsResident) {
+      await flow.save({ ...flow.progress, residentId: resident.id });
+      return { redirectTo: flow.frame.action };
     }
-    if (visit.needsResident) {
+    if (flow.needsResident) {
       const text = fields.get('find')?.slice(0, 100).replaceAll('\0', '').trim() ?? '';
-      const found = await asUser(() => this.directory.search(text, LISTED + 1));
-      const listed = found.slice(0, LISTED);
+      const found = await asUser(() => this.directory.search(text, MAX_LISTED + 1));
+      const listed = found.slice(0, MAX_LISTED);
       auditContext().concerns(...listed.map(({ id }) => id));
-      return pickerPage(visit.frame, text, listed, found.length > LISTED);
+      return pickerPage(flow.frame, text, listed, found.length > MAX_LISTED);
     }
     // A form from a stale picker must not change the resident that the consent page shows.
-    if (fields.has('resident')) return { redirectTo: visit.frame.action };
+    if (fields.has('resident')) return { redirectTo: flow.frame.action };
     // The console is part of this server, so it needs no consent page.
-    if (visit.client.id === CONSOLE_ID) return this.consent.give(visit, user, visit.scopes, resident);
-    if (fields.get('step') === 'allow') return this.consent.give(visit, user, fields.getAll('scope'), resident);
-    return consentPage(visit.frame, user.username, visit.scopes, staysSignedIn(visit, user), resident);
+    if (flow.client.id === CONSOLE_ID) return this.consent.give(flow, user, flow.scopes, resident);
+    if (fields.get('step') === 'allow') return this.consent.give(flow, user, fields.getAll('scope'), resident);
+    return consentPage(flow.frame, user.username, flow.scopes, staysSignedIn(flow, user), resident);
   }
 }

@@ -2,13 +2,13 @@ import type { DomainError, ListedResident } from '#platform';
 import { type Html, type HtmlPage, markup, page } from './html.js';
 import { isOptional, wordsFor } from './scope-words.js';
 
-export interface Frame {
+export interface PageContext {
   app: string;
   action: string;
   csrf: string;
 }
 
-const form = ({ action, csrf }: Frame, content: Html): Html =>
+const form = ({ action, csrf }: PageContext, content: Html): Html =>
   markup`<form method="post" action="${action}"><input type="hidden" name="csrf" value="${csrf}">${content}</form>`;
 
 const cancel = markup`<button class="plain" name="step" value="deny" formnovalidate>Cancel</button>`;
@@ -17,7 +17,7 @@ const describe = ({ name, birthDate }: ListedResident): string =>
   `${name || 'No name'}${birthDate ? `, born ${birthDate}` : ''}`;
 
 export function signInPage(
-  frame: Frame,
+  frame: PageContext,
   identityProvider: string | undefined,
   failed?: { username: string; refusal: DomainError },
 ): HtmlPage {
@@ -33,7 +33,7 @@ ${identityProvider && form(frame, markup`<button class="plain" name="step" value
   return page('Sign in', content, failed?.refusal);
 }
 
-export function pickerPage(frame: Frame, text: string, residents: ListedResident[], hasMore: boolean): HtmlPage {
+export function pickerPage(frame: PageContext, text: string, residents: ListedResident[], hasMore: boolean): HtmlPage {
   const search = markup`<label for="find">Name or national identifier</label>
 <input id="find" name="find" value="${text}" maxlength="100" autocomplete="off" autofocus><button name="step" value="find">Find</button>${cancel}`;
   const choices = residents.map(
@@ -51,7 +51,7 @@ ${hasMore && markup`<p>There are more. Find one by name.</p>`}`,
 }
 
 export function consentPage(
-  frame: Frame,
+  frame: PageContext,
   username: string,
   scopes: string[],
   staysSignedIn: string | undefined,

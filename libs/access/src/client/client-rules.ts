@@ -6,12 +6,12 @@ export const methodOf = (client: Client): AuthMethod => client.token_endpoint_au
 
 export const hasSecret = (client: Client): boolean => methodOf(client).startsWith('client_secret');
 
-export function requireCoherent(client: Client): void {
+export function requireConsistent(client: Client): void {
   const { grant_types, redirect_uris, jwks, jwks_uri, certificates } = client;
   const method = methodOf(client);
   const signsIn = grant_types.includes('authorization_code');
   const isPlain = (uri: string): boolean => new URL(uri).protocol === 'http:' && !isLoopbackHost(new URL(uri).hostname);
-  const faults: [isWrong: unknown, field: string, message: string][] = [
+  const rules: [isWrong: unknown, field: string, message: string][] = [
     [signsIn && redirect_uris.length === 0, 'redirect_uris', 'are required for authorization_code'],
     [signsIn && redirect_uris.some(isPlain), 'redirect_uris', 'must not be plain http, except on loopback'],
     [
@@ -23,13 +23,11 @@ export function requireCoherent(client: Client): void {
     [method !== 'private_key_jwt' && (jwks ?? jwks_uri), 'jwks', 'and jwks_uri are only for private_key_jwt'],
     [method === 'self_signed_tls_client_auth' && !certificates?.length, 'certificates', `are required for ${method}`],
   ];
-  const errors = faults.flatMap(([isWrong, field, message]): FieldError[] => (isWrong ? [{ field, message }] : []));
+  const errors = rules.flatMap(([isWrong, field, message]): FieldError[] => (isWrong ? [{ field, message }] : []));
   if (errors.length > 0) throw new Invalid(errors);
 }
 
-/**
- * URIs must match exactly. A public client's loopback URI without a port takes any, as a native app cannot choose one.
- */
+/** URIs match exactly. A public client's loopback URI without a port takes any, as a native app cannot choose one. */
 export function allowsRedirect(registered: readonly string[], isPublic: boolean, uri: string): boolean {
   return registered.includes(uri) || (isPublic && URL.canParse(uri) && registered.includes(withoutLoopbackPort(uri)));
 }

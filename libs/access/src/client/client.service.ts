@@ -22,23 +22,23 @@ import {
 } from '#platform';
 import { CallerCacheService } from '../privilege/caller-cache.service.js';
 import { CONTEXT_SCOPES } from '../privilege/context-scopes.js';
-import { type Authority, everywhere, type Holding, PrivilegeService } from '../privilege/privilege.service.js';
+import { type Authority, everywhere, type HeldPrivileges, PrivilegeService } from '../privilege/privilege.service.js';
 import { canonicalScope } from '../privilege/scope-aliases.js';
 import { parseSmartScope } from '../privilege/smart-scopes.js';
 import { TokenRepository } from '../token/token.repository.js';
-import { hasSecret, methodOf, requireCoherent } from './client-rules.js';
+import { hasSecret, methodOf, requireConsistent } from './client-rules.js';
 import type { ClientDto, CreateClientDto, NewSecretDto, UpdateClientDto } from './client.dto.js';
 import { type Client, PLAIN_CLIENT } from './client.entity.js';
 import { ClientRepository } from './client.repository.js';
 import { CONSOLE_ID } from './console-client.js';
-import { type Gate, gateOf } from './gate.js';
+import { type ClientRestrictions, restrictionsOf } from './client-restrictions.js';
 
 const CONSOLE_SETTINGS = ['name', 'active', 'allowed_ips', 'rate_limit', 'read_allowance'];
 const NOT_ITSELF =
   'A client cannot narrow, disable or delete itself, as that could lock everyone out. Use another one.';
 
 /** What a client may do and from where, without its secrets. The scope is as it was enrolled, with wildcards unexpanded. */
-export type Enrolment = Pick<Client, 'id' | 'name' | 'active' | 'grant_types' | 'scope'> & { gate: Gate };
+export type Enrolment = Pick<Client, 'id' | 'name' | 'active' | 'grant_types' | 'scope'> & { gate: ClientRestrictions };
 
 @Injectable()
 export class ClientService {
@@ -60,9 +60,9 @@ export class ClientService {
       scope: this.parseScope(scope),
       secret_hash: hashRandomSecret(secret),
     });
-    requireCoherent(client);
+    requireConsistent(client);
     const authority = await this.privileges.authority();
-    authority.require('Enrolling this client', this.power(client));
+    authority.require('Enrolling this client', this.neededToManage(client));
     await this.clients.insert(client);
     this.callers.forget();
     return { ...this.present(client, authority), client_secret: hasSecret(client) ? secret : undefined };
@@ -71,7 +71,7 @@ export class ClientService {
   async rotateSecret(id: string, input: NewSecretDto, expected: ExpectedVersions): Promise<ClientDto> {
     const before = await this.findForChange(id, expected);
     const authority = await this.privileges.authority();
-    authority.require("Changing this client's secret", this.power(before));
+    authority.require("Changing this client's secret", this.neededToManage(before));
     if (!hasSecret(before)) throw new Conflict(`The client has no secret: it authenticates by ${methodOf(before)}.`);
     const secret = randomSecret();
     const client = revised(before, {
@@ -118,11 +118,11 @@ export class ClientService {
     const shown = fieldsOf(before) as Record<string, unknown>;
     const differing = Object.entries(changes).filter(([name, value]) => !isDeepStrictEqual(value, shown[name]));
     const client = revised(before, { ...Object.fromEntries(differing), scope: isSame ? undefined : asked });
-    if (id !== CONSOLE_ID) requireCoherent(client);
+    if (id !== CONSOLE_ID) requireConsistent(client);
     else if (differing.some(([name, value]) => value !== undefined && !CONSOLE_SETTINGS.includes(name)))
       throw new Conflict(`Of the console's client, only scope, ${CONSOLE_SETTINGS.join(', ')} can be changed.`);
     const authority = await this.privileges.authority();
-    authority.require('Changing this client', this.power(before), this.power(client));
+    authority.require('Changing this client', this.neededToManage(before), this.neededToManage(client));
     if (client !== before) {
       if (id === caller().clientId && mayLockOut(before, client)) throw new Conflict(NOT_ITSELF);
       // Refresh tokens of a confidential client must not become usable without its secret.
@@ -138,7 +138,7 @@ export class ClientService {
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     const client = await this.findForChange(id, expected);
-    await this.privileges.require('Deleting this client', this.power(client));
+    await this.privileges.require('Deleting this client', this.neededToManage(client));
     if (id === CONSOLE_ID) throw new Conflict('The console is built in. To switch it off, set active to false.');
     await this.shutOut(client);
     await this.clients.update(deleted(client));
@@ -164,13 +164,13 @@ export class ClientService {
   }
 
   /** A client's own token has no organization limit, so whoever manages it must hold its scopes everywhere. */
-  private power(client: Client): Holding {
+  private neededToManage(client: Client): HeldPrivileges {
     return everywhere('client:write', ...this.privileges.expandScope(client.scope));
   }
 
   private present(client: Client, authority: Authority): ClientDto {
     const { id, former_secret_until: until } = client;
-    const manageable = authority.holds(this.power(client));
+    const manageable = authority.holds(this.neededToManage(client));
     return {
       id,
       client_id: id,
@@ -189,7 +189,7 @@ export class ClientService {
 
 function enrolmentOf(client: Client): Enrolment {
   const { id, name, active, grant_types, scope } = client;
-  return { id, name, active, grant_types, scope, gate: gateOf(client) };
+  return { id, name, active, grant_types, scope, gate: restrictionsOf(client) };
 }
 
 function fieldsOf(client: Client): Required<Omit<CreateClientDto, 'scope'>> {

@@ -4,7 +4,7 @@ import { AuthGuard } from '@nestjs/passport';
 import type { FastifyRequest } from 'fastify';
 import { clientCertificateOf, httpContextOf, OPERATION, type OperationSpec } from '#http';
 import { type Caller, Forbidden, Settings, Unauthenticated } from '#platform';
-import { refusalAt } from '../client/gate.js';
+import { refusalAt } from '../client/client-restrictions.js';
 import { RateLimitService } from '../limits/rate-limit.service.js';
 import type { Bearer } from '../privilege/caller-cache.service.js';
 

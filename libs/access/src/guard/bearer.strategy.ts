@@ -4,7 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import { Strategy } from 'passport-http-bearer';
 import { API_KEY_PREFIX, ApiKeyRepository } from '../api-key/api-key.repository.js';
 import { ClientRepository } from '../client/client.repository.js';
-import { gateOf } from '../client/gate.js';
+import { restrictionsOf } from '../client/client-restrictions.js';
 import { type Bearer, CallerCacheService } from '../privilege/caller-cache.service.js';
 import { TokenRepository } from '../token/token.repository.js';
 import { UserRepository } from '../user/user.repository.js';
@@ -48,7 +48,7 @@ export class BearerStrategy extends PassportStrategy(Strategy) {
     return {
       caller: await this.callers.of(client, token.user_id, scope.split(' '), grant?.payload.context),
       expiresAt: token.expires_at,
-      gate: gateOf(client, boundTo),
+      gate: restrictionsOf(client, boundTo),
     };
   }
 
@@ -57,6 +57,6 @@ export class BearerStrategy extends PassportStrategy(Strategy) {
     const client = key && (await this.clients.find(key.client_id));
     if (!key || !client?.active || !client.grant_types.includes('client_credentials')) return undefined;
     const caller = await this.callers.of(client, null, key.scope);
-    return { caller, expiresAt: key.expires_at, gate: gateOf(client), detail: `API key ${key.id}` };
+    return { caller, expiresAt: key.expires_at, gate: restrictionsOf(client), detail: `API key ${key.id}` };
   }
 }

@@ -1,6 +1,6 @@
 import { ANY_SMART_NEED, type Confinement, type Reach } from '#platform';
 import { memoized } from '../privilege/memoized.js';
-import type { Holding } from '../privilege/privilege.service.js';
+import type { HeldPrivileges } from '../privilege/privilege.service.js';
 import { canonicalScope } from '../privilege/scope-aliases.js';
 import { allowing, privilegeFor, smartScopesIn } from '../privilege/smart-scopes.js';
 
@@ -9,7 +9,7 @@ export interface Entitlement {
   /** The client's scopes as they are now, which may be fewer than when the token was issued. */
   enrolled: readonly string[];
   /** Undefined for a token with no user. */
-  roles: Holding[] | undefined;
+  roles: HeldPrivileges[] | undefined;
   /** The resident of a SMART launch. Without one, `patient/` scopes allow nothing. */
   residentId?: string;
   /** The user's own Practitioner, with `fhirUser`. */
@@ -25,7 +25,7 @@ export interface Rights {
 export function rightsOf({ granted, enrolled, roles, residentId, fhirUser }: Entitlement): Rights {
   const grantedSmart = smartScopesIn(granted);
   const enrolledSmart = smartScopesIn(enrolled);
-  const placesWith = (isHeld: (holding: Holding) => boolean): Reach => {
+  const placesWith = (isHeld: (holding: HeldPrivileges) => boolean): Reach => {
     const places = roles?.filter(isHeld).map(({ organization_id }) => organization_id);
     return places?.every((place) => place !== null) ? [...new Set(places)] : 'everywhere';
   };

@@ -23,11 +23,11 @@ export class CallerService {
     userId: string | null,
     granted: readonly string[],
     context?: LaunchContext,
-    isPresent = true,
+    isInteractive = true,
   ): Promise<Caller> {
     const fhirUser = userId && granted.includes('fhirUser') ? `Practitioner/${userId}` : undefined;
     const enrolled = this.privileges.expandScope(client.scope);
-    return this.build(client, userId, { granted, enrolled, residentId: context?.residentId, fhirUser }, isPresent);
+    return this.build(client, userId, { granted, enrolled, residentId: context?.residentId, fhirUser }, isInteractive);
   }
 
   /** On the sign-in pages a user sees what their roles allow, whatever scopes the client has. */
@@ -39,7 +39,7 @@ export class CallerService {
     client: Client,
     userId: string | null,
     scopes: Omit<Entitlement, 'roles'>,
-    isPresent = true,
+    isInteractive = true,
   ): Promise<Caller> {
     const held = userId ? await this.assignments.ofUsers([userId]) : undefined;
     const roles = held?.map(({ role, organization_id }) => ({
@@ -47,9 +47,9 @@ export class CallerService {
       organization_id,
     }));
     // Taking the privilege away also ends what was opened with it.
-    const mayBreakIn =
-      isPresent && userId && roles?.some(({ privileges }) => privileges.includes('emergency-access:write'));
-    const emergencies = mayBreakIn ? await this.emergencies.openFor(userId) : [];
+    const hasEmergencyAccess =
+      isInteractive && userId && roles?.some(({ privileges }) => privileges.includes('emergency-access:write'));
+    const emergencies = hasEmergencyAccess ? await this.emergencies.openFor(userId) : [];
     const { reach, confinements } = rightsOf({ ...scopes, roles });
     const grant = { scope: scopes.granted.toSorted(), resident_id: scopes.residentId };
     return new Caller(client.id, userId, reach, { grant, confinements, emergencies, budget: budgetOf(client, userId) });

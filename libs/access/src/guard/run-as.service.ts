@@ -48,9 +48,9 @@ export class RunAsService {
   async runnerFor(grant: StoredGrant, requestId: string, ip: string | null = null): Promise<Runner> {
     const caller = await this.callerFor(grant);
     return (work) => {
-      const call = new RequestContext(requestId, [], ip);
-      call.caller = caller;
-      return call.run(work);
+      const context = new RequestContext(requestId, [], ip);
+      context.caller = caller;
+      return context.run(work);
     };
   }
 
@@ -65,10 +65,10 @@ export class RunAsService {
 
   /** Call this within `as`, outside a transaction. It applies the mass-read guard to what the work has read. */
   async admitReading(auditEntry: BackgroundAuditEntry): Promise<void> {
-    const call = requestContext();
-    call.audit.read(...call.audit.residentIds);
+    const context = requestContext();
+    context.audit.read(...context.audit.residentIds);
     try {
-      await this.guard.admit(call);
+      await this.guard.admit(context);
     } catch (error) {
       if (error instanceof TooMany)
         await this.database.commitPromptly(() => this.audit(auditEntry, httpStatusOf(error)));
@@ -77,11 +77,11 @@ export class RunAsService {
   }
 
   private audit(auditEntry: BackgroundAuditEntry, refusal?: number): void {
-    const call = requestContext();
-    const { audit, caller } = call;
+    const context = requestContext();
+    const { audit, caller } = context;
     this.writer.withChange({
-      ...factsOfSystemWork(call, audit.detail),
-      ip: call.ip,
+      ...factsOfSystemWork(context, audit.detail),
+      ip: context.ip,
       user_id: caller?.userId ?? null,
       client_id: caller?.clientId ?? null,
       alert: audit.alert,

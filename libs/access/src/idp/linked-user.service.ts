@@ -10,12 +10,13 @@ import { UserRepository } from '../user/user.repository.js';
 import { refused } from './identity-provider.service.js';
 import type { Claims } from './oidc-client.js';
 
-interface Place {
+interface PlacedRole {
   role_id: string;
   organization_id: string | null;
 }
 
-const isSame = (a: Place, b: Place): boolean => a.role_id === b.role_id && a.organization_id === b.organization_id;
+const isSame = (a: PlacedRole, b: PlacedRole): boolean =>
+  a.role_id === b.role_id && a.organization_id === b.organization_id;
 
 const textOf = (claim: unknown, max: number): string | undefined =>
   checkText({ max })(claim) === undefined && !/\p{C}/u.test(String(claim)) ? String(claim) : undefined;
@@ -75,7 +76,7 @@ export class LinkedUserService {
     return user;
   }
 
-  private async placesFor(claims: Claims, { groupsClaim, roles }: IdentityProvider): Promise<Place[]> {
+  private async placesFor(claims: Claims, { groupsClaim, roles }: IdentityProvider): Promise<PlacedRole[]> {
     // Entra ID leaves the groups out when there are too many. Going on would strip the user of their roles.
     if (roles.length > 0 && isObject(claims._claim_names) && groupsClaim in claims._claim_names)
       throw refused(
@@ -83,7 +84,7 @@ export class LinkedUserService {
         'The identity provider did not list your groups. It must send only those that matter here.',
       );
     const groups = [claims[groupsClaim]].flat();
-    const places: Place[] = [];
+    const places: PlacedRole[] = [];
     for (const { role, organization_id = null } of roles.filter(({ group }) => groups.includes(group))) {
       const found = (await this.roles.find(role)) ?? (await this.roles.findByName(role));
       const exists = organization_id === null || (await this.limits.hold(organization_id));
@@ -95,10 +96,8 @@ export class LinkedUserService {
     return places;
   }
 
-  /**
-   * Updates the roles that came from groups, and keeps those that an administrator gave. Returns whether any changed.
-   */
-  private async follow(user_id: string, places: Place[]): Promise<boolean> {
+  /** Updates the roles that came from groups, and keeps those that an administrator gave. Returns true on a change. */
+  private async follow(user_id: string, places: PlacedRole[]): Promise<boolean> {
     const held = await this.assignments.ofUsers([user_id]);
     const lost = held.filter((one) => one.from_group && !places.some((place) => isSame(place, one)));
     const gained = places.filter((place) => !held.some((one) => isSame(place, one)));

@@ -4,7 +4,7 @@ import { SharedRedis } from '#platform';
 
 const WINDOW_MILLISECONDS = 3_600_000;
 
-export interface Reading {
+export interface ReadCount {
   residents: number;
   millisecondsLeft: number;
 }
@@ -25,7 +25,7 @@ export class ReadCountService {
   constructor(private readonly redis: SharedRedis) {}
 
   /** A set that is over the allowance stops growing. */
-  async add(key: string, residentIds: string[], allowance: number): Promise<Reading> {
+  async add(key: string, residentIds: string[], allowance: number): Promise<ReadCount> {
     const shared = await this.redis.client
       ?.eval(ADD, 1, `read:${key}`, [String(allowance), String(WINDOW_MILLISECONDS), ...residentIds] as never)
       .catch(() => undefined);

@@ -16,7 +16,7 @@ export class BlockedCallerDto {
 @Controller('v2')
 export class ReadGuardController {
   constructor(
-    private readonly tally: ReadCountService,
+    private readonly counts: ReadCountService,
     private readonly clients: ClientRepository,
     private readonly privileges: PrivilegeService,
   ) {}
@@ -29,6 +29,6 @@ export class ReadGuardController {
     if (!client) throw Invalid.field('client_id', 'names no client');
     auditContext().resourceId = client_id;
     auditContext().detail = `lifted the read block${user_id ? ` of user ${user_id}` : ''}`;
-    await this.tally.clear(budgetOf(client, user_id).readKey);
+    await this.counts.clear(budgetOf(client, user_id).readKey);
   }
 }

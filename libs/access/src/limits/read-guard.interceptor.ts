@@ -17,8 +17,9 @@ export class ReadGuardInterceptor implements NestInterceptor {
   private admit({ context, method, routeOptions }: FastifyRequest): Promise<void> {
     const { audit } = context;
     // A write that changes nothing only shows stored data. Real changes are never blocked, as care may depend on them.
-    const isIdle = method !== 'DELETE' && /^\/v2\/.*:id/.test(routeOptions.url ?? '') && audit.changedFields.size === 0;
-    if (isIdle) audit.read(...audit.residentIds);
+    const changedNothing =
+      method !== 'DELETE' && /^\/v2\/.*:id/.test(routeOptions.url ?? '') && audit.changedFields.size === 0;
+    if (changedNothing) audit.read(...audit.residentIds);
     return this.guard.admit(context);
   }
 }

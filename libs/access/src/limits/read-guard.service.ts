@@ -5,7 +5,7 @@ import { ReadCountService } from './read-count.service.js';
 @Injectable()
 export class ReadGuardService {
   constructor(
-    private readonly tally: ReadCountService,
+    private readonly counts: ReadCountService,
     private readonly settings: Settings,
     private readonly log: Log,
   ) {}
@@ -15,7 +15,7 @@ export class ReadGuardService {
     if (this.settings.rateLimit === 0 || !caller?.budget || audit.readIds.size === 0) return;
     const { readKey, readAllowance } = caller.budget;
     const allowance = readAllowance ?? this.settings.readAllowance;
-    const { residents, millisecondsLeft } = await this.tally.add(readKey, [...audit.readIds], allowance);
+    const { residents, millisecondsLeft } = await this.counts.add(readKey, [...audit.readIds], allowance);
     if (residents <= allowance) return;
 
     audit.alert = 'mass_read';

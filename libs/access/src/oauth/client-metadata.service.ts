@@ -7,14 +7,12 @@ import { hasSecret, methodOf } from '../client/client-rules.js';
 import type { Client } from '../client/client.entity.js';
 import { ClientRepository } from '../client/client.repository.js';
 import { redirectsOf } from '../client/console-client.js';
-import { certificatesOf, gateOf, refusalAt } from '../client/gate.js';
+import { certificatesOf, restrictionsOf, refusalAt } from '../client/client-restrictions.js';
 import type { Jwks } from '../client/public-keys.js';
 import { PrivilegeService } from '../privilege/privilege.service.js';
 import { ClientKeyService } from './client-key.service.js';
 
-/**
- * The provider requires a redirect URI and would apply its own rules to real ones, so `registered_uris` holds those.
- */
+/** The provider requires a redirect URI but applies its own rules to it, so `registered_uris` holds the real ones. */
 const PLACEHOLDER_URI = 'https://redirect.invalid/';
 
 /** A request in which a client authenticates, as opposed to one from a browser. */
@@ -41,7 +39,7 @@ export class ClientMetadataService {
     auditContext().clientId ??= client?.id ?? null;
     if (!client?.active) return undefined;
     const channel = client.id === auditContext().clientId ? this.backChannels.get(requestContext()) : undefined;
-    if (channel) channel.refusal = refusalAt(gateOf(client), requestContext().ip, () => channel.certificate);
+    if (channel) channel.refusal = refusalAt(restrictionsOf(client), requestContext().ip, () => channel.certificate);
     if (channel?.refusal) return undefined;
 
     const signsIn = client.grant_types.includes('authorization_code');

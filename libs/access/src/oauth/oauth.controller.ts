@@ -10,7 +10,7 @@ import {
   TokenDto,
   TokenRequestDto,
 } from './oauth.dto.js';
-import { type OAuthAnswer, OAuthService } from './oauth.service.js';
+import { type OAuthResponse, OAuthService } from './oauth.service.js';
 
 const REFUSALS = {
   400: 'The request, the grant or the scope is invalid.',
@@ -77,7 +77,7 @@ export class OAuthController {
   }
 }
 
-function respond({ status, body }: OAuthAnswer): HttpResponse<object> {
+function respond({ status, body }: OAuthResponse): HttpResponse<object> {
   const challenge = status === 401 ? { 'www-authenticate': 'Basic realm="RAI API"' } : undefined;
   return new HttpResponse(status, body, { pragma: 'no-cache', ...challenge });
 }

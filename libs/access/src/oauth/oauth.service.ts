@@ -21,7 +21,7 @@ import { ProviderHostService } from './provider-host.service.js';
 type Route = 'token' | 'revocation' | 'introspection';
 
 /** The status is the provider's, as the OAuth specifications prescribe it. */
-export interface OAuthAnswer {
+export interface OAuthResponse {
   status: number;
   body: object;
 }
@@ -59,7 +59,7 @@ export class OAuthService implements OnModuleInit {
     this.forms.register('/oauth/', oauthForm);
   }
 
-  async handle(route: Route, form: string, request: FastifyRequest): Promise<OAuthAnswer> {
+  async handle(route: Route, form: string, request: FastifyRequest): Promise<OAuthResponse> {
     const fields = new URLSearchParams(form);
     const grantType = GRANT_TYPES.find((type) => type === fields.get('grant_type'));
     this.clients.backChannels.set(requestContext(), { certificate: clientCertificateOf(request, this.settings) });

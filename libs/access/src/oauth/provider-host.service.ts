@@ -11,7 +11,7 @@ import { UserRepository } from '../user/user.repository.js';
 import { ClientMetadataService } from './client-metadata.service.js';
 import { ProviderStoreService } from './provider-store.service.js';
 
-export type ProviderAnswer = Response;
+export type ProviderResponse = Response;
 
 interface Hosted {
   provider: Provider;
@@ -48,7 +48,7 @@ export class ProviderHostService {
     path: string,
     headers: { authorization?: string; cookie?: string },
     form?: string,
-  ): Promise<ProviderAnswer> {
+  ): Promise<ProviderResponse> {
     const { handle } = await this.hosted();
     // The import is lazy because Jest cannot load it before Node 24.9, and unit tests import this library.
     const { inject } = await import('light-my-request');

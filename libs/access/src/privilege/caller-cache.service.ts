@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Database } from '#database';
 import type { Caller } from '#platform';
-import type { Gate } from '../client/gate.js';
+import type { ClientRestrictions } from '../client/client-restrictions.js';
 
 /** How long another instance may go on honouring rights that were taken away. The promise is five seconds. */
 export const FRESH_MILLISECONDS = 2000;
@@ -12,7 +12,7 @@ const ORIGINS = Symbol('origins');
 export interface Bearer {
   caller: Caller;
   expiresAt: number;
-  gate: Gate;
+  gate: ClientRestrictions;
   /** The `detail` of the request's audit event. */
   detail?: string;
 }

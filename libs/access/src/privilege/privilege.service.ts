@@ -10,7 +10,7 @@ import { EVERY_SMART_SCOPE, parseSmartScope, RECORD_PRIVILEGES, typesOf } from '
 export const EVERYTHING = '*';
 
 /** Privileges in an organization's subtree or, with `null`, everywhere. */
-export interface Holding {
+export interface HeldPrivileges {
   privileges: readonly string[];
   organization_id: string | null;
 }
@@ -19,12 +19,12 @@ export interface Holding {
 export class Authority {
   constructor(private readonly coverageOf: (name: string) => Coverage) {}
 
-  holds(...holdings: Holding[]): boolean {
+  holds(...holdings: HeldPrivileges[]): boolean {
     return this.lacking(holdings).length === 0;
   }
 
   /** @param act Begins the error message, such as "Granting this role". */
-  require(act: string, ...holdings: Holding[]): void {
+  require(act: string, ...holdings: HeldPrivileges[]): void {
     const lacking = this.lacking(holdings).join(', ');
     if (!lacking) return;
     auditContext().deny(`does not hold ${lacking}`);
@@ -33,7 +33,7 @@ export class Authority {
     );
   }
 
-  private lacking(holdings: Holding[]): string[] {
+  private lacking(holdings: HeldPrivileges[]): string[] {
     const missing = holdings.flatMap(({ privileges, organization_id }) =>
       privileges.filter((name) => !CONTEXT_SCOPES.has(name) && !this.coverageOf(name)(organization_id)),
     );
@@ -70,7 +70,7 @@ export class PrivilegeService {
   }
 
   /** Throws unless the caller holds all of these privileges. */
-  async require(act: string, ...holdings: Holding[]): Promise<void> {
+  async require(act: string, ...holdings: HeldPrivileges[]): Promise<void> {
     (await this.authority()).require(act, ...holdings);
   }
 
@@ -92,6 +92,6 @@ export class PrivilegeService {
   }
 }
 
-export function everywhere(...privileges: string[]): Holding {
+export function everywhere(...privileges: string[]): HeldPrivileges {
   return { privileges, organization_id: null };
 }

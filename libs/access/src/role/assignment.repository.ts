@@ -17,9 +17,7 @@ export class AssignmentRepository {
     return this.database.lock('staff');
   }
 
-  /**
-   * The SQL is by hand, as TypeORM is slow to hydrate a join, and a page of users has a row for each of their roles.
-   */
+  /** This is raw SQL, as TypeORM is slow to hydrate a join, and a page of users has a row for each of their roles. */
   async ofUsers(userIds: string[]): Promise<HeldRole[]> {
     const found: HeldRole[] = [];
     for (const part of chunks(userIds)) {

@@ -11,7 +11,7 @@ import {
 import { Links, single } from '#http';
 import { caller, Conflict, NotFound, refuseIfDependedOn } from '#platform';
 import { CallerCacheService } from '../privilege/caller-cache.service.js';
-import { everywhere, type Holding, PrivilegeService } from '../privilege/privilege.service.js';
+import { everywhere, type HeldPrivileges, PrivilegeService } from '../privilege/privilege.service.js';
 import { AssignmentRepository } from './assignment.repository.js';
 import { BUILT_IN_ROLES } from './built-in-roles.js';
 import type { CreateRoleDto, RoleDto, UpdateRoleDto } from './role.dto.js';
@@ -86,14 +86,14 @@ export class RoleService {
     await this.assignments.lockStaff();
     const role = await this.find(id);
     if (BUILT_IN_ROLES.has(id)) throw new Conflict(`The role ${id} is built in and cannot be changed. Create another.`);
-    await this.privileges.require('Changing this role', power(role));
+    await this.privileges.require('Changing this role', neededToManage(role));
     requireVersion(role, expected);
     return role;
   }
 
   private async check(role: Role): Promise<void> {
     this.privileges.requireKnown('privileges', role.privileges);
-    await this.privileges.require('Defining this role', power(role));
+    await this.privileges.require('Defining this role', neededToManage(role));
     const namesake = await this.roles.findByName(role.name);
     if (namesake && namesake.id !== role.id) throw Conflict.field('name', `is taken by role ${namesake.id}`);
   }
@@ -105,7 +105,7 @@ export class RoleService {
     return roles.map((role) => {
       const { id, name } = role;
       const built_in = BUILT_IN_ROLES.has(id);
-      const manageable = !built_in && authority.holds(power(role));
+      const manageable = !built_in && authority.holds(neededToManage(role));
       return {
         id,
         name,
@@ -122,6 +122,6 @@ export class RoleService {
 }
 
 /** A role may be held anywhere, so whoever defines it must hold its privileges everywhere. */
-function power(role: Role): Holding {
+function neededToManage(role: Role): HeldPrivileges {
   return everywhere('role:write', ...role.privileges);
 }

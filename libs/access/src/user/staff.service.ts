@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Links, single } from '#http';
 import { caller, Conflict, NotFound } from '#platform';
-import { everywhere, type Holding, PrivilegeService } from '../privilege/privilege.service.js';
+import { everywhere, type HeldPrivileges, PrivilegeService } from '../privilege/privilege.service.js';
 import { AssignmentRepository, type HeldRole } from '../role/assignment.repository.js';
 import { ADMINISTRATOR } from '../role/built-in-roles.js';
 import type { UserDto } from './user.dto.js';
@@ -30,14 +30,14 @@ export class StaffService {
   }
 
   /** Editing a user's details needs `user:write` wherever the user works, or may come to work. */
-  oversight({ created_by }: User, roles: HeldRole[]): Holding[] {
+  neededToEdit({ created_by }: User, roles: HeldRole[]): HeldPrivileges[] {
     if (roles.length === 0)
       return created_by !== null && created_by === caller().userId ? [] : [everywhere('user:write')];
     return roles.map(({ organization_id }) => ({ privileges: ['user:write'], organization_id }));
   }
 
   /** The privileges needed to grant or remove these roles, or to take over or shut out their holder. */
-  power(roles: Pick<HeldRole, 'role' | 'organization_id'>[]): Holding[] {
+  neededToManage(roles: Pick<HeldRole, 'role' | 'organization_id'>[]): HeldPrivileges[] {
     return roles.map(({ role, organization_id }) => ({
       privileges: ['user:write', ...this.privileges.expand(role.privileges)],
       organization_id,
@@ -65,8 +65,8 @@ export class StaffService {
     return users.map((user) => {
       const { id, username, firstname, lastname, email, active, identity_provider } = user;
       const roles = held.filter(({ user_id }) => user_id === id);
-      const editable = mayWrite && authority.holds(...this.oversight(user, roles));
-      const removable = editable && id !== lastAdministrator && authority.holds(...this.power(roles));
+      const editable = mayWrite && authority.holds(...this.neededToEdit(user, roles));
+      const removable = editable && id !== lastAdministrator && authority.holds(...this.neededToManage(roles));
       return {
         id,
         username,

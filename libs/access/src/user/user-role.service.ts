@@ -34,7 +34,7 @@ export class UserRoleService {
     const role = await this.roles.find(role_id);
     if (!role) throw Invalid.field('role_id', 'names no role: see GET /v2/roles');
     if (!organizationExists) throw Invalid.field('organization_id', 'names no organization');
-    await this.privileges.require('Granting this role', ...this.staff.power([{ role, organization_id }]));
+    await this.privileges.require('Granting this role', ...this.staff.neededToManage([{ role, organization_id }]));
 
     const had = roles.find((held) => held.role_id === role_id && held.organization_id === organization_id);
     const granted = `granted ${role_id} in ${organization_id ?? 'every organization'}`;
@@ -57,7 +57,7 @@ export class UserRoleService {
     );
     if (lost.length === 0)
       throw new NotFound(`User ${userId} does not have the role ${roleId}${organizationId ? ' there' : ''}.`);
-    await this.privileges.require('Removing this role', ...this.staff.power(lost));
+    await this.privileges.require('Removing this role', ...this.staff.neededToManage(lost));
     await this.staff.keepAnAdministrator(lost);
     for (const assignment of lost) await this.assignments.update(deleted(assignment));
     auditContext().detail = `removed ${roleId} in ${organizationId ?? 'every organization'}`;

@@ -67,7 +67,10 @@ export class UserService {
 
     const touchesSignIn =
       isRelinked || password !== undefined || user.active !== before.active || user.username !== before.username;
-    const needed = [...this.staff.oversight(before, roles), ...(touchesSignIn ? this.staff.power(roles) : [])];
+    const needed = [
+      ...this.staff.neededToEdit(before, roles),
+      ...(touchesSignIn ? this.staff.neededToManage(roles) : []),
+    ];
     await this.privileges.require('Changing this user', ...needed);
     requireVersion(before, expected);
     if (password !== undefined) await this.throttle.forgive(userSubject(user.username));
@@ -84,7 +87,7 @@ export class UserService {
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     const { user, roles } = await this.staff.findForChange(id);
-    const needed = [...this.staff.oversight(user, roles), ...this.staff.power(roles)];
+    const needed = [...this.staff.neededToEdit(user, roles), ...this.staff.neededToManage(roles)];
     await this.privileges.require('Deleting this user', ...needed);
     requireVersion(user, expected);
     await this.staff.keepAnAdministrator(roles);

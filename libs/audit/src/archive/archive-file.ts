@@ -16,7 +16,7 @@ import type { Archive } from './archive.entity.js';
 /** `indexed` has the residents that the index listed for the event, if those were not its own. */
 export type Line = { archive: Archive } | { seal: Seal } | { event: AuditEvent; indexed?: string };
 
-export class Damaged extends Error {}
+export class DamagedArchive extends Error {}
 
 const NAME = /^audit-(\d{10})\.ndjson\.gz$/;
 
@@ -99,10 +99,11 @@ export async function* readLines(path: string): AsyncIterable<Line> {
       yield LINE.parse(JSON.parse(line));
     }
   } catch (error) {
-    if (error instanceof Damaged) throw error;
-    if (error instanceof SyntaxError || error instanceof z.ZodError) throw new Damaged(`line ${number} is malformed`);
+    if (error instanceof DamagedArchive) throw error;
+    if (error instanceof SyntaxError || error instanceof z.ZodError)
+      throw new DamagedArchive(`line ${number} is malformed`);
     const { code, message } = error as NodeJS.ErrnoException;
-    throw code?.startsWith('Z_') ? new Damaged(message) : new SetupError(`${path} cannot be read: ${message}`);
+    throw code?.startsWith('Z_') ? new DamagedArchive(message) : new SetupError(`${path} cannot be read: ${message}`);
   } finally {
     input.destroy();
   }
@@ -113,7 +114,7 @@ async function* linesIn(parts: AsyncIterable<Buffer>): AsyncIterable<string> {
   let decoder: Decoder | undefined;
   let rest = '';
   for await (const part of parts) {
-    decoder ??= decoderFor(part, { refusal: () => new Damaged('its text is not valid UTF-8') });
+    decoder ??= decoderFor(part, { refusal: () => new DamagedArchive('its text is not valid UTF-8') });
     const lines = (rest + decoder.decode(part)).split('\n');
     rest = lines.pop() ?? '';
     yield* lines;

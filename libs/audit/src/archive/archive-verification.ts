@@ -7,15 +7,15 @@ import { archivePath, archivesIn } from './archive-file.js';
 import type { Archive } from './archive.entity.js';
 import { checkFile } from './check-file.js';
 
-export interface Shelf {
+export interface ArchiveFolder {
   folder: string;
   /** The first seal of the oldest archive that should be in the folder. */
   fromSeal: number;
 }
 
 /** Verifies a folder's files, and that each continues from the one before. */
-export async function checkShelf(
-  { folder, fromSeal }: Shelf,
+export async function checkArchiveFolder(
+  { folder, fromSeal }: ArchiveFolder,
   inspection: Inspection,
   checkpoint?: Checkpoint,
 ): Promise<{ archives: Archive[]; holdsCheckpoint: boolean }> {
@@ -45,15 +45,15 @@ export function sizeOf(archives: Archive[]): Pick<Verdict, 'events' | 'seals'> {
 }
 
 /** With no database, only a checkpoint shows that the newest files are there. */
-export async function verifyArchives(shelf: Shelf, keys: AuditKeys, checkpoint?: Checkpoint): Promise<Verdict> {
-  if (checkpoint && checkpoint.position < shelf.fromSeal) throw new SetupError('The checkpoint is before --from-seal.');
+export async function verifyArchives(files: ArchiveFolder, keys: AuditKeys, checkpoint?: Checkpoint): Promise<Verdict> {
+  if (checkpoint && checkpoint.position < files.fromSeal) throw new SetupError('The checkpoint is before --from-seal.');
   const inspection = new Inspection(keys);
-  const { archives, holdsCheckpoint } = await checkShelf(shelf, inspection, checkpoint);
+  const { archives, holdsCheckpoint } = await checkArchiveFolder(files, inspection, checkpoint);
   if (archives.length === 0 && inspection.faults === 0)
-    throw new SetupError(`There is no ${archivePath(shelf.folder, shelf.fromSeal)}.`);
+    throw new SetupError(`There is no ${archivePath(files.folder, files.fromSeal)}.`);
   if (checkpoint && !holdsCheckpoint)
     inspection.report(`The archives do not reach the checkpoint at seal ${checkpoint.position}.`);
   const head = endOf(archives.at(-1));
-  const notes = head ? [`Only seals ${shelf.fromSeal} to ${head.position} were checked, and no database.`] : [];
+  const notes = head ? [`Only seals ${files.fromSeal} to ${head.position} were checked, and no database.`] : [];
   return { ...sizeOf(archives), faults: inspection.faults, findings: inspection.findings, notes, head };
 }

@@ -28,7 +28,7 @@ import { Archiver } from './archiver.js';
 const { jest } = import.meta;
 
 const keys = new AuditKeys(['k'.repeat(32)]);
-let folder, shelf, log;
+let folder, wholeFolder, log;
 
 async function openLog() {
   const source = new DataSource({
@@ -44,7 +44,7 @@ async function openLog() {
   return {
     chain,
     query: (sql) => source.query(sql),
-    verify: (checkpoint, files = shelf) => new Verification(database, keys).run(checkpoint, files),
+    verify: (checkpoint, files = wholeFolder) => new Verification(database, keys).run(checkpoint, files),
     async grow(seals, events = 2, purpose = null) {
       for (let count = 0; count < seals; count++) {
         const facts = { ...factsOfSystemWork(new RequestContext(newId(), []), 'test'), resident_ids: 'a b', purpose };
@@ -101,7 +101,7 @@ function rewrite(position, change) {
 
 beforeEach(async () => {
   folder = mkdtempSync(join(tmpdir(), 'rai-archive-'));
-  shelf = { folder, fromSeal: 1 };
+  wholeFolder = { folder, fromSeal: 1 };
   log = await openLog();
 });
 afterEach(() => {
@@ -117,14 +117,14 @@ it('keeps every event and checkpoint through several archives, and always leaves
   expect([await log.archive(0), await log.archive()]).toEqual([[], [[3, 4]]]);
   expect(await log.verify(checkpoint)).toMatchObject({ findings: [], seals: 5, events: 12 });
   await expect(log.verify(checkpoint, null)).rejects.toThrow('The checkpoint is in audit-0000000001.ndjson.gz');
-  expect(await verifyArchives(shelf, keys, checkpoint)).toMatchObject({ findings: [], head: { position: 4 } });
+  expect(await verifyArchives(wholeFolder, keys, checkpoint)).toMatchObject({ findings: [], head: { position: 4 } });
   expect((await log.verify({ ...checkpoint, mac: 'other' })).findings).toEqual([expect.stringContaining('checkpoint')]);
 });
 
 it('archives purposes with Unicode line separators, and letters that straddle the parts of a file', async () => {
   await log.grow(2, 100, `pasted\u2028from\u2029elsewhere ${'€'.repeat(150)}`);
   expect(await log.archive()).toEqual([[1, 1]]);
-  expect(await verifyArchives(shelf, keys)).toMatchObject({ findings: [], events: 100 });
+  expect(await verifyArchives(wholeFolder, keys)).toMatchObject({ findings: [], events: 100 });
 });
 
 it('takes up a file that was left without its record', async () => {
@@ -175,7 +175,7 @@ it.each([
 ])('shows %s in a file', async (_, change, finding) => {
   await archiveThrice();
   rewrite(3, change);
-  expect((await verifyArchives(shelf, keys)).findings[0]).toContain(finding);
+  expect((await verifyArchives(wholeFolder, keys)).findings[0]).toContain(finding);
 });
 
 it('shows a missing or misplaced file, unless it is before those that are kept', async () => {

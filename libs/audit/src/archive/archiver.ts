@@ -14,7 +14,7 @@ import { archiveContent } from '../chain/signed-content.js';
 import { isOpen, readFaults } from '../check/faults.js';
 import { timeOfId } from '../event/event-time.js';
 import { AuditWriter } from '../writing/audit.writer.js';
-import { factsOfSystemWork } from '../writing/call-facts.js';
+import { factsOfSystemWork } from '../writing/event-facts.js';
 import { acknowledgedIds } from './acknowledged.js';
 import { archivePath, type Line, syncFolder, writeLines } from './archive-file.js';
 import type { Archive } from './archive.entity.js';
@@ -25,7 +25,7 @@ const EVENTS_PER_FILE = 100_000;
 const EVENTS_PER_STEP = 250;
 const SEALS_PER_QUERY = 200;
 
-export interface Filed {
+export interface ArchivedFile {
   path: string;
   archive: Archive;
   seals: Seal[];
@@ -59,7 +59,7 @@ export class Archiver {
   }
 
   /** Yields each file once its rows are deleted. */
-  async *run(asked: number): AsyncIterable<Filed> {
+  async *run(asked: number): AsyncIterable<ArchivedFile> {
     // An open fault is an event too, and would be forgotten if it left the database.
     const { faults } = await readFaults(this.chain, this.keys);
     this.acknowledged = await acknowledgedIds(faults, this.chain, this.keys);
@@ -77,7 +77,7 @@ export class Archiver {
     }
   }
 
-  private async unfinished(): Promise<Filed | undefined> {
+  private async unfinished(): Promise<ArchivedFile | undefined> {
     const [oldest] = await this.chain.sealsAfter(0, 1);
     const record = (await this.chain.archives()).find(
       ({ last_position }) => oldest && oldest.position <= last_position,
@@ -92,15 +92,15 @@ export class Archiver {
       throw new NotArchived([`${path} is not the archive that the database records.`]);
     const inspection = new Inspection(this.keys);
     inspection.checkArchive(record);
-    requireSound(inspection);
+    requireNoFaults(inspection);
     return { ...filed, seals: filed.seals.filter(({ position }) => position >= oldest.position) };
   }
 
-  private async fileNext(last: Archive | null, before: number): Promise<Filed | undefined> {
+  private async fileNext(last: Archive | null, before: number): Promise<ArchivedFile | undefined> {
     const path = archivePath(this.folder, (last?.last_position ?? 0) + 1);
     const inspection = this.inspection();
     if (last) inspection.checkArchive(last);
-    requireSound(inspection);
+    requireNoFaults(inspection);
     if (existsSync(path)) return this.record(await this.adopted(path, last, before), last);
 
     const seals = await this.sealsToArchive(endOf(last), before);
@@ -109,7 +109,7 @@ export class Archiver {
     const draft = `${path}.${newId()}.partial`;
     try {
       await writeLines(draft, this.lines(archive, seals, inspection));
-      requireSound(inspection);
+      requireNoFaults(inspection);
       const filed = await this.record({ ...(await this.verified(draft)), path }, last, draft);
       const abandoned = (name: string): boolean => name.startsWith(basename(path)) && name.endsWith('.partial');
       for (const name of (await readdir(this.folder)).filter(abandoned))
@@ -125,7 +125,7 @@ export class Archiver {
   }
 
   /** Takes over a file that has no record. It is never overwritten, as it may be the only copy of another log. */
-  private async adopted(path: string, last: Archive | null, before: number): Promise<Filed> {
+  private async adopted(path: string, last: Archive | null, before: number): Promise<ArchivedFile> {
     const filed = await this.verified(path);
     const { archive, seals } = filed;
     const [end, following] = await this.chain.sealsAfter(archive.last_position - 1, 2);
@@ -185,7 +185,7 @@ export class Archiver {
     return new Inspection(this.keys, 0, ({ id }) => this.acknowledged.has(id));
   }
 
-  private async verified(path: string, fromSeal?: number): Promise<Filed> {
+  private async verified(path: string, fromSeal?: number): Promise<ArchivedFile> {
     const inspection = this.inspection();
     const { archive, seals } = await checkFile(path, inspection, fromSeal);
     if (!archive || inspection.faults > 0) throw new NotArchived(inspection.findings);
@@ -193,7 +193,7 @@ export class Archiver {
   }
 
   /** The file gets its name under the lock, so that two runs cannot replace each other's. */
-  private async record(filed: Filed, last: Archive | null, draft?: string): Promise<Filed> {
+  private async record(filed: ArchivedFile, last: Archive | null, draft?: string): Promise<ArchivedFile> {
     const { first_position, last_position, events } = filed.archive;
     const detail = `archived seals ${first_position} to ${last_position}, with ${events} events`;
     await this.database.transaction(async () => {
@@ -225,7 +225,7 @@ export class Archiver {
   }
 }
 
-function requireSound({ faults, findings }: Inspection): void {
+function requireNoFaults({ faults, findings }: Inspection): void {
   if (faults > 0) throw new NotArchived(findings);
 }
 

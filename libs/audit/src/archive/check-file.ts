@@ -4,7 +4,7 @@ import { eventIdsOf } from '../chain/event-ids.js';
 import type { Inspection } from '../verification/inspection.js';
 import type { AuditEvent } from '../event/audit-event.entity.js';
 import { timeOfId } from '../event/event-time.js';
-import { Damaged, readLines } from './archive-file.js';
+import { DamagedArchive, readLines } from './archive-file.js';
 import type { Archive } from './archive.entity.js';
 
 interface ArchiveContents {
@@ -33,11 +33,11 @@ export async function checkFile(path: string, inspection: Inspection, fromSeal =
   try {
     for await (const line of readLines(path)) {
       if ('archive' in line) {
-        if (contents.archive) throw new Damaged('it has two records');
+        if (contents.archive) throw new DamagedArchive('it has two records');
         inspection.checkArchive((contents.archive = line.archive));
         previous = startOf(line.archive);
       } else if (!contents.archive) {
-        throw new Damaged('it does not start with its record');
+        throw new DamagedArchive('it does not start with its record');
       } else if ('seal' in line) {
         finishSeal();
         if (isWanted(line.seal)) inspection.checkLink(line.seal, previous);
@@ -48,11 +48,11 @@ export async function checkFile(path: string, inspection: Inspection, fromSeal =
       }
     }
     finishSeal();
-    if (!contents.archive) throw new Damaged('it is empty');
+    if (!contents.archive) throw new DamagedArchive('it is empty');
     if (previous?.mac !== contents.archive.last_mac)
-      throw new Damaged(`it does not end at seal ${contents.archive.last_position}`);
+      throw new DamagedArchive(`it does not end at seal ${contents.archive.last_position}`);
   } catch (error) {
-    if (!(error instanceof Damaged)) throw error;
+    if (!(error instanceof DamagedArchive)) throw error;
     inspection.report(`${path} is damaged: ${error.message}.`);
   }
   return contents;

@@ -10,7 +10,7 @@ import { Inspection } from '../verification/inspection.js';
 const MAX_CHECKED = { seals: 100, events: 1000, groups: 2000, newestEvents: 200 };
 const SEALS_PER_QUERY = 20;
 
-export interface Newest {
+export interface RecentCheck {
   inspection: Inspection;
   /** The seals that were checked, oldest first. */
   seals: Seal[];
@@ -27,7 +27,7 @@ export class RecentCheckService {
     private readonly keys: AuditKeys,
   ) {}
 
-  async run(): Promise<Newest> {
+  async run(): Promise<RecentCheck> {
     for (;;) {
       const archiving = await this.chain.archivingProgress();
       const newest = await this.check(await this.chain.lastArchive());
@@ -36,7 +36,7 @@ export class RecentCheckService {
     }
   }
 
-  private async check(archive: Archive | null): Promise<Newest> {
+  private async check(archive: Archive | null): Promise<RecentCheck> {
     const inspection = new Inspection(this.keys);
     const newest = await this.chain.newestEventIds(MAX_CHECKED.newestEvents);
     const groups = await this.chain.pendingAfter('', MAX_CHECKED.groups);

@@ -8,7 +8,7 @@ import { type Finding, Inspection } from '../verification/inspection.js';
 import type { AuditEvent } from '../event/audit-event.entity.js';
 import { KeyRegisterService } from '../key/key-register.service.js';
 import { AuditWriter, type EventFacts } from '../writing/audit.writer.js';
-import { factsOfSystemWork } from '../writing/call-facts.js';
+import { factsOfSystemWork } from '../writing/event-facts.js';
 import { ACKNOWLEDGED, eventIdIn, type Fault, FAULT_REQUEST, FOUND, isOpen, readFaults } from './faults.js';
 
 export const HEALTH_COMPONENT = 'audit_log';

@@ -116,7 +116,7 @@ export class FullCheckService implements BeforeApplicationShutdown {
 
     let stepBegan = performance.now();
     let savedAt = stepBegan;
-    const rest = async (): Promise<void> => {
+    const pause = async (): Promise<void> => {
       if (this.passId !== pass.id) throw new Interrupted();
       await this.report(pass, inspection);
       if (this.isStopping) await this.leave(pass, (state) => ({ ...state, pass: { ...pass, holder: null } }));
@@ -124,11 +124,11 @@ export class FullCheckService implements BeforeApplicationShutdown {
         await this.save(pass, (state) => ({ ...state, pass: { ...pass, savedAt: Date.now() } }));
         savedAt = stepBegan;
       }
-      const pause = (performance.now() - stepBegan) * (pass.isRequested ? PAUSES.requested : PAUSES.background);
-      await sleep(Math.min(pause, MAX_PAUSE_MILLISECONDS));
+      const delay = (performance.now() - stepBegan) * (pass.isRequested ? PAUSES.requested : PAUSES.background);
+      await sleep(Math.min(delay, MAX_PAUSE_MILLISECONDS));
       stepBegan = performance.now();
     };
-    await new LogWalk(this.chain, inspection, progress, rest).run(archived);
+    await new LogWalk(this.chain, inspection, progress, pause).run(archived);
 
     if (inspection.faults > MAX_FINDINGS) inspection.found.push(totalFinding(inspection.faults));
     await this.report(pass, inspection);

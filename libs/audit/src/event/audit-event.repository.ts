@@ -25,7 +25,7 @@ export interface Selection {
 }
 
 /** The part of an index from `from` up to but excluding `before`. */
-export interface Stretch {
+export interface IndexRange {
   lead: Lead;
   from: string;
   before: string;
@@ -67,7 +67,7 @@ export class AuditEventRepository {
 
   /** Returns the id `depth` entries below the top of a range, among those with `value`. It reads only the index. */
   async idAtDepth(
-    { lead, from, before }: Stretch,
+    { lead, from, before }: IndexRange,
     value: string | undefined,
     depth: number,
   ): Promise<string | undefined> {
@@ -82,15 +82,15 @@ export class AuditEventRepository {
     return row?.id;
   }
 
-  newestIn(stretch: Stretch, selection: Selection, limit: number): Promise<AuditEvent[]> {
-    const { sql, parameters } = this.matching(stretch, selection);
+  newestIn(span: IndexRange, selection: Selection, limit: number): Promise<AuditEvent[]> {
+    const { sql, parameters } = this.matching(span, selection);
     const query = { sql: `SELECT logged.* ${sql} ORDER BY logged.id DESC`, parameters, limit };
     return this.database.select(query, AuditEvent);
   }
 
   /** Bucket 0 starts at `origin`, and each lasts `interval` milliseconds. */
-  async countIn(stretch: Stretch, selection: Selection, origin: number, interval: number): Promise<OutcomeCount[]> {
-    const { sql, parameters } = this.matching(stretch, selection);
+  async countIn(span: IndexRange, selection: Selection, origin: number, interval: number): Promise<OutcomeCount[]> {
+    const { sql, parameters } = this.matching(span, selection);
     const rows = await this.database.select<Record<keyof OutcomeCount, string>>({
       sql:
         `SELECT bucket, outcome, COUNT(*) AS events, COUNT(alert) AS alerts FROM (SELECT logged.outcome, logged.alert, ` +
@@ -106,7 +106,7 @@ export class AuditEventRepository {
     }));
   }
 
-  private matching({ lead, from, before }: Stretch, { criteria, limit }: Selection): SqlCondition {
+  private matching({ lead, from, before }: IndexRange, { criteria, limit }: Selection): SqlCondition {
     const named = [
       ...(criteria.resident_id ? ['named.resident_id = :resident_id'] : []),
       ...(limit ? [unindexed(limit.sql)] : []),

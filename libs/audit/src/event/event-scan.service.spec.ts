@@ -29,9 +29,9 @@ function scanner() {
   const examined = [];
   const repository = {
     selection: async (criteria) => ({ criteria }),
-    idAtDepth: async (stretch, value, depth) => entries(stretch, value)[depth]?.id,
-    async newestIn(stretch, { criteria }, limit) {
-      const candidates = entries(stretch, criteria[stretch.lead]);
+    idAtDepth: async (span, value, depth) => entries(span, value)[depth]?.id,
+    async newestIn(span, { criteria }, limit) {
+      const candidates = entries(span, criteria[span.lead]);
       const wanted = Object.entries(criteria);
       examined.push(candidates.length);
       return candidates.filter((event) => wanted.every(([key, value]) => event[key] === value)).slice(0, limit);

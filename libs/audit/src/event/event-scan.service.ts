@@ -8,24 +8,24 @@ import {
   EXACT_FILTERS,
   type Lead,
   type Selection,
-  type Stretch,
+  type IndexRange,
 } from './audit-event.repository.js';
 import { idPrefixAt } from './event-time.js';
 
 /** How many index entries one query, and one request, may examine. */
-const MAX_IN_A_STRETCH = 2500;
+const MAX_STEP = 2500;
 const MAX_EXAMINED = 100_000;
 /** After a step this slow, as when its rows are not in memory, the next is a small one. */
 const SLOW_MILLISECONDS = 50;
-const SMALL_STRETCH = 400;
+const SMALL_STEP = 400;
 /** An organization limit is tested in the index of residents, where an event has an entry for each that it names. */
 const MENTIONS_PER_EVENT = 2.5;
 const AFTER_EVERY_ID = 'g';
 
-type Range = Omit<Stretch, 'lead'>;
+type Range = Omit<IndexRange, 'lead'>;
 
 /** `isLast` tells a scan that reached the start of its range from one that gave up. */
-type Step = Stretch & { isLast: boolean };
+type Step = IndexRange & { isLast: boolean };
 
 /**
  * Walks the log backwards in bounded steps, each along whichever filter's index is sparsest there. A planner cannot:
@@ -49,28 +49,28 @@ export class EventScanService {
   }
 
   /** Steps grow from `firstSize`, as most pages are full after the first. Each ends between two milliseconds. */
-  async *steps(selection: Selection, firstSize = SMALL_STRETCH, cursor = AFTER_EVERY_ID): AsyncIterable<Step> {
+  async *steps(selection: Selection, firstSize = SMALL_STEP, cursor = AFTER_EVERY_ID): AsyncIterable<Step> {
     const { first = 0, last } = selection.criteria;
     const from = idPrefixAt(first);
     const beyond = last === undefined ? AFTER_EVERY_ID : idPrefixAt(last + 1);
     let before = cursor < beyond ? cursor : beyond;
     for (let size = firstSize, examined = 0; examined < MAX_EXAMINED;) {
       const began = performance.now();
-      const stretch = await this.longestStretch(selection, { from, before }, size);
-      yield { ...stretch, isLast: stretch.from === from };
-      if (stretch.from === from) return;
-      before = stretch.from;
-      const isByLimit = stretch.lead === 'resident_id' && !selection.criteria.resident_id;
+      const span = await this.longestRange(selection, { from, before }, size);
+      yield { ...span, isLast: span.from === from };
+      if (span.from === from) return;
+      before = span.from;
+      const isByLimit = span.lead === 'resident_id' && !selection.criteria.resident_id;
       examined += isByLimit ? size / MENTIONS_PER_EVENT : size;
-      size = performance.now() - began > SLOW_MILLISECONDS ? SMALL_STRETCH : Math.min(size * 2, MAX_IN_A_STRETCH);
+      size = performance.now() - began > SLOW_MILLISECONDS ? SMALL_STEP : Math.min(size * 2, MAX_STEP);
       await yieldToRequests();
     }
   }
 
-  private async longestStretch(selection: Selection, range: Range, size: number): Promise<Stretch> {
+  private async longestRange(selection: Selection, range: Range, size: number): Promise<IndexRange> {
     // One request or job has few events, and this index is not in time order.
     if (selection.criteria.request_id) return { lead: 'request_id', ...range };
-    let longest: Stretch = { lead: 'id', from: range.before, before: range.before };
+    let longest: IndexRange = { lead: 'id', from: range.before, before: range.before };
     for (const lead of leadsOf(selection)) {
       const values = [lead === 'id' ? undefined : selection.criteria[lead]].flat();
       let from = range.from;

@@ -29,9 +29,7 @@ export class KeyRegisterService {
     inform(keys, await this.keyRecords.find());
   }
 
-  /**
-   * Call this in a transaction before signing. It records the signing key and, the first time, the log's earlier keys.
-   */
+  /** Call this in a transaction before signing. It records the signing key and, at first, the log's earlier keys. */
   async record(keys: AuditKeys): Promise<void> {
     const records = await this.keyRecords.find();
     const inUse = records.filter(({ id, lost_at }) => lost_at === null && keys.has(id)).map(({ id }) => id);

@@ -1,6 +1,6 @@
 import { newId } from '#database';
 import { RequestContext } from '#platform';
-import { factsOfSystemWork } from '../writing/call-facts.js';
+import { factsOfSystemWork } from '../writing/event-facts.js';
 import { AuditKeys } from '../chain/audit-keys.js';
 import { Inspection } from './inspection.js';
 import { LogWalk, startAfter } from './log-walk.js';

@@ -38,7 +38,7 @@ export class LogWalk {
     private readonly chain: ChainRepository,
     private readonly inspection: Inspection,
     private readonly progress: Progress,
-    private readonly rest = (): Promise<void> => Promise.resolve(),
+    private readonly pause = (): Promise<void> => Promise.resolve(),
   ) {}
 
   /** The order matters: an event that was counted is, by the time each is read, in a pending group or in a seal. */
@@ -52,7 +52,7 @@ export class LogWalk {
       for (const seal of seals) onSeal?.(seal);
       // On a busy server there is always one more seal by now, but only these can hold an event that was counted.
       if (seals.length < SEALS_PER_STEP) break;
-      await this.rest();
+      await this.pause();
     }
     // An archive never takes the newest seal.
     if (archived && progress.seals === 0) inspection.report(`Seal ${archived.position + 1} is missing.`);
@@ -76,7 +76,7 @@ export class LogWalk {
       this.count(ids, 1);
       progress.event = ids.at(-1) ?? progress.event;
       progress.hasAllEvents = ids.length < EVENTS_PER_STEP;
-      await this.rest();
+      await this.pause();
     }
   }
 
@@ -114,7 +114,7 @@ export class LogWalk {
     let total = 0;
     const last = this.progress.event ?? '';
     for (const [index, part] of [...chunks(ids, EVENTS_PER_STEP)].entries()) {
-      if (index > 0) await this.rest();
+      if (index > 0) await this.pause();
       const older = part.filter((id) => id <= last);
       const present = older.length > 0 ? await this.chain.existing(older) : [];
       this.inspection.checkPresence(older, new Set(present));

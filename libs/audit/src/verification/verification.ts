@@ -1,7 +1,7 @@
 import type { Database } from '#database';
 import { SetupError } from '#platform';
 import { archivePath } from '../archive/archive-file.js';
-import { checkShelf, type Shelf, sizeOf } from '../archive/archive-verification.js';
+import { checkArchiveFolder, type ArchiveFolder, sizeOf } from '../archive/archive-verification.js';
 import type { Archive } from '../archive/archive.entity.js';
 import type { AuditKeys } from '../chain/audit-keys.js';
 import { ChainRepository } from '../chain/chain.repository.js';
@@ -28,16 +28,16 @@ export class Verification {
     this.inspection = new Inspection(keys);
   }
 
-  async run(checkpoint?: Checkpoint, shelf?: Shelf): Promise<Verdict> {
+  async run(checkpoint?: Checkpoint, files?: ArchiveFolder): Promise<Verdict> {
     const progress = await this.chain.archivingProgress();
     const archives = await this.chain.archives();
     this.awaited = checkpoint ? [checkpoint] : [];
     this.inspection.checkArchives(archives);
     for (const archive of archives) this.reach(endOf(archive));
-    if (shelf) await this.checkFiles(shelf, archives, checkpoint);
+    if (files) await this.checkFiles(files, archives, checkpoint);
     await this.checkLive(endOf(archives.at(-1)));
 
-    const unread = archives.filter(({ first_position }) => !shelf || first_position < shelf.fromSeal);
+    const unread = archives.filter(({ first_position }) => !files || first_position < files.fromSeal);
     const holder = unread.find(({ last_position }) => checkpoint && checkpoint.position <= last_position);
     const isUndecided = holder && checkpoint !== undefined && checkpoint.position < holder.last_position;
     for (const seal of this.awaited.filter((one) => !(isUndecided && one === checkpoint)))
@@ -60,14 +60,14 @@ export class Verification {
     return { ...this.verdict, faults, findings };
   }
 
-  private async checkFiles(shelf: Shelf, records: Archive[], checkpoint?: Checkpoint): Promise<void> {
-    const { archives, holdsCheckpoint } = await checkShelf(shelf, this.inspection, checkpoint);
+  private async checkFiles(files: ArchiveFolder, records: Archive[], checkpoint?: Checkpoint): Promise<void> {
+    const { archives, holdsCheckpoint } = await checkArchiveFolder(files, this.inspection, checkpoint);
     const recorded = new Map(records.map((record) => [record.first_position, record]));
     const filed = new Map(archives.map((archive) => [archive.first_position, archive]));
-    const lastFiled = archives.at(-1)?.first_position ?? shelf.fromSeal - 1;
+    const lastFiled = archives.at(-1)?.first_position ?? files.fromSeal - 1;
     for (const { first_position, mac } of records) {
       const file = filed.get(first_position);
-      const path = archivePath(shelf.folder, first_position);
+      const path = archivePath(files.folder, first_position);
       if (file && file.mac !== mac) this.inspection.report(`${path} is not the archive that the database records.`);
       if (first_position > lastFiled) this.inspection.report(`${path} is missing.`);
     }

@@ -7,7 +7,7 @@ import { Log, Unavailable } from '#platform';
 import { KeyGivenUp } from '../chain/audit-keys.js';
 import { AuditWriter } from './audit.writer.js';
 import { alreadyAudited } from './audited-write.service.js';
-import { factsOf } from './call-facts.js';
+import { factsOf } from './event-facts.js';
 
 const UNAUDITED = 'The audit log cannot be written, so the call was refused. Try again shortly.';
 const API_PATH = /^\/(v2|oauth|fhir)([/?]|$)/;

@@ -3,7 +3,7 @@ import { from, lastValueFrom, type Observable } from 'rxjs';
 import { httpContextOf, HttpResponse } from '#http';
 import { Invalid } from '#platform';
 import { AuditedWriteService } from './audited-write.service.js';
-import { MAX_PURPOSE_LENGTH, purposeOf } from './call-facts.js';
+import { MAX_PURPOSE_LENGTH, purposeOf } from './event-facts.js';
 
 /** Runs a write in one transaction that ends with its audit event. `AuditGate` writes the event of any other request. */
 @Injectable()

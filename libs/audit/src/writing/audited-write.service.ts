@@ -3,14 +3,12 @@ import type { FastifyRequest } from 'fastify';
 import { Database } from '#database';
 import { type HttpResponse, type AuditAction, isId, isObject } from '#http';
 import { AuditWriter } from './audit.writer.js';
-import { factsOf } from './call-facts.js';
+import { factsOf } from './event-facts.js';
 
 /** Requests whose event was committed with their change. */
 export const alreadyAudited = new WeakSet<FastifyRequest>();
 
-/**
- * Runs one transaction that ends with the request's audit event. A route that only sometimes writes calls it itself.
- */
+/** Runs one transaction that ends with the audit event. A route that only sometimes writes calls this itself. */
 @Injectable()
 export class AuditedWriteService {
   constructor(
@@ -22,18 +20,18 @@ export class AuditedWriteService {
   async run(request: FastifyRequest, work: () => Promise<HttpResponse>, action?: AuditAction): Promise<HttpResponse> {
     const { audit } = request.context;
     audit.isReading = false;
-    const answer = await this.database.transaction(async () => {
+    const response = await this.database.transaction(async () => {
       // An earlier attempt may have noted changes that were rolled back.
       audit.changedFields.clear();
-      const answer = await work();
-      if (isObject(answer.body) && isId(answer.body.id)) audit.resourceId = answer.body.id;
-      const facts = factsOf(request, answer.status, true);
+      const response = await work();
+      if (isObject(response.body) && isId(response.body.id)) audit.resourceId = response.body.id;
+      const facts = factsOf(request, response.status, true);
       // An upsert learns only now that it created.
-      const created = answer.status === 201 && !(request.params as { id?: string }).id;
+      const created = response.status === 201 && !(request.params as { id?: string }).id;
       this.writer.withChange({ ...facts, action: created ? 'create' : (action ?? facts.action) });
-      return answer;
+      return response;
     });
     alreadyAudited.add(request);
-    return answer;
+    return response;
   }
 }

@@ -168,7 +168,7 @@ export function readSettings(variables: Record<string, string | undefined>): Set
 
 /** Each of these combinations would leave a protection off that the operator believes is on. */
 function requireConsistent(env: z.output<typeof environment>): void {
-  const faults = [
+  const errors = [
     env.RAI_TLS_CLIENT_CERTS && !env.RAI_TLS_CERT && 'RAI_TLS_CLIENT_CERTS needs RAI_TLS_CERT.',
     env.RAI_CLIENT_CERT_HEADER &&
       env.RAI_TRUSTED_PROXIES.length === 0 &&
@@ -178,7 +178,7 @@ function requireConsistent(env: z.output<typeof environment>): void {
       env.RAI_DATABASE_KEY.length > 0 &&
       'RAI_DATABASE_KEY encrypts only the embedded database, not that of DATABASE_URL.',
   ].filter(Boolean);
-  if (faults.length > 0) throw new SetupError(faults.join('\n'));
+  if (errors.length > 0) throw new SetupError(errors.join('\n'));
 }
 
 function tlsPair(prefix: string, cert?: Buffer, key?: Buffer): Settings['tls'] {

@@ -40,7 +40,7 @@ export const SYSTEM_GRANT: StoredGrant = { client_id: null, user_id: null, scope
 /** The user and client that a job or webhook acts for. */
 export const ownerOf = ({ client_id, user_id }: StoredGrant): string => `${client_id ?? ''}/${user_id ?? ''}`;
 
-interface Particulars {
+interface CallerDetails {
   confinements?: (need: string) => readonly Confinement[] | undefined;
   emergencies?: readonly Emergency[];
   budget?: Budget;
@@ -53,18 +53,18 @@ export class Caller {
     readonly clientId: string | null,
     readonly userId: string | null,
     readonly reach: (scope: string) => Reach,
-    private readonly particulars: Particulars = {},
+    private readonly details: CallerDetails = {},
   ) {}
 
   /** The server itself, for work that no request started. */
   static readonly system = new Caller(null, null, () => 'everywhere');
 
   get budget(): Budget | undefined {
-    return this.particulars.budget;
+    return this.details.budget;
   }
 
   get storedGrant(): StoredGrant {
-    return { client_id: this.clientId, user_id: this.userId, scope: [], ...this.particulars.grant };
+    return { client_id: this.clientId, user_id: this.userId, scope: [], ...this.details.grant };
   }
 
   may(scope: string): boolean {
@@ -78,7 +78,7 @@ export class Caller {
 
   /** A resource must match one of these, as well as be within reach. Undefined means that no scope confines it. */
   confinements(need: string): readonly Confinement[] | undefined {
-    return this.particulars.confinements?.(need);
+    return this.details.confinements?.(need);
   }
 
   /** The residents under the user's emergency access, which widens only the scopes that read care data. */
@@ -89,6 +89,6 @@ export class Caller {
   }
 
   get emergencies(): Emergency[] {
-    return this.particulars.emergencies?.filter(({ expires_at }) => expires_at > Date.now()) ?? [];
+    return this.details.emergencies?.filter(({ expires_at }) => expires_at > Date.now()) ?? [];
   }
 }

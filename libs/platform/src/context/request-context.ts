@@ -29,9 +29,9 @@ export class RequestContext {
 }
 
 export function requestContext(): RequestContext {
-  const call = storage.getStore();
-  if (!call) throw new Error('This code must run inside a Call.');
-  return call;
+  const context = storage.getStore();
+  if (!context) throw new Error('This code must run inside a RequestContext.');
+  return context;
 }
 
 export function caller(): Caller {

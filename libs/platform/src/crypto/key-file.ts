@@ -5,7 +5,7 @@ import { randomSecret } from './secrets.js';
 
 /** The file has one key on each line. */
 export function readKeyFile(path: string): string[] {
-  return decodeText(readFileSync(path), { refusal: (fault) => new SetupError(`${path} ${fault}`) })
+  return decodeText(readFileSync(path), { refusal: (problem) => new SetupError(`${path} ${problem}`) })
     .split('\n')
     .map((line) => line.trim())
     .filter(Boolean);

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { VERSION } from '../config/version.js';
 
-const PATIENCE_MILLISECONDS = 3000;
+const TIMEOUT_MILLISECONDS = 3000;
 /** The route is public, so results are cached rather than queried for every request. */
 const FRESH_MILLISECONDS = 1000;
 
@@ -43,13 +43,13 @@ export class Health {
   }
 
   async hasDatabase(): Promise<boolean> {
-    return (await inTime(this.databaseCheck)) === 'healthy';
+    return (await withTimeout(this.databaseCheck)) === 'healthy';
   }
 
   async report(): Promise<HealthReport> {
     const [isUp, ...others] = await Promise.all([
       this.hasDatabase(),
-      ...[...this.checks].map(async ([name, check]) => [name, await this.lately(name, check)] as const),
+      ...[...this.checks].map(async ([name, check]) => [name, await this.cached(name, check)] as const),
     ]);
     return {
       status: isUp ? 'ok' : 'error',
@@ -60,16 +60,16 @@ export class Health {
     };
   }
 
-  private lately(name: string, check: Check): Promise<Condition> {
+  private cached(name: string, check: Check): Promise<Condition> {
     let condition = this.recent.get(name);
-    if (!condition) this.recent.set(name, (condition = inTime(check)));
+    if (!condition) this.recent.set(name, (condition = withTimeout(check)));
     return condition;
   }
 }
 
-function inTime(check: Check): Promise<Condition> {
+function withTimeout(check: Check): Promise<Condition> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, PATIENCE_MILLISECONDS, 'unhealthy').unref();
+    const timer = setTimeout(resolve, TIMEOUT_MILLISECONDS, 'unhealthy').unref();
     void check()
       .then(resolve, () => resolve('unhealthy'))
       .finally(() => clearTimeout(timer));

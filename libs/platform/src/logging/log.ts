@@ -26,12 +26,12 @@ export class Log {
   }
 
   error(message: string, error: unknown, facts: Facts = {}): void {
-    this.logger.error({ ...facts, error: describeFault(error) }, message);
+    this.logger.error({ ...facts, error: describeError(error) }, message);
   }
 }
 
 /** Drivers and parsers quote the offending value in their messages, so only the type, code and stack are kept. */
-export function describeFault(error: unknown): object {
+export function describeError(error: unknown): object {
   if (!(error instanceof Error)) return { type: typeof error };
   const { code, number } = error as { code?: unknown; number?: unknown };
   const frames = (error.stack ?? '').replace(error.message, '').split('\n');
@@ -39,6 +39,6 @@ export function describeFault(error: unknown): object {
     type: error.name,
     code: number ?? code,
     stack: frames.filter((line) => line.startsWith('    at ')).map((line) => line.trim()),
-    cause: error.cause === undefined ? undefined : describeFault(error.cause),
+    cause: error.cause === undefined ? undefined : describeError(error.cause),
   };
 }

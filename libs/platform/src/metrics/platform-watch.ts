@@ -13,8 +13,8 @@ export class PlatformWatch {
       [{ version: VERSION }, 1],
     ]);
     if (!settings.redis) return;
-    const answers = async (): Promise<boolean> => (await redis.client?.ping().catch(() => undefined)) === 'PONG';
-    metrics.gauge({ name: 'rai_redis_up', help: 'Whether Redis answers.' }, async () => Number(await answers()));
-    health.watch('redis', async () => ((await answers()) ? 'healthy' : 'unhealthy'));
+    const isUp = async (): Promise<boolean> => (await redis.client?.ping().catch(() => undefined)) === 'PONG';
+    metrics.gauge({ name: 'rai_redis_up', help: 'Whether Redis answers.' }, async () => Number(await isUp()));
+    health.watch('redis', async () => ((await isUp()) ? 'healthy' : 'unhealthy'));
   }
 }

@@ -1,8 +1,8 @@
 import { isInRanges } from './addresses.js';
-import { outboundFault } from './outbound.js';
+import { refusalFor } from './outbound.js';
 
 // Pure checks of text: nothing here opens a connection.
-const faultOf = (url, addresses, allowed = []) => outboundFault(new URL(url), addresses, allowed);
+const faultOf = (url, addresses, allowed = []) => refusalFor(new URL(url), addresses, allowed);
 const PUBLIC = '93.184.215.14';
 
 it.each([

@@ -56,7 +56,7 @@ export class OutboundError extends Error {
 }
 
 /** Returns the reason, if any, why the server may not call a URL that resolves to these addresses. */
-export function outboundFault(url: URL, addresses: string[], allowed: readonly string[]): string | undefined {
+export function refusalFor(url: URL, addresses: string[], allowed: readonly string[]): string | undefined {
   if (url.protocol !== 'https:' && url.protocol !== 'http:') return 'is not an https URL';
   const port = url.port || (url.protocol === 'https:' ? '443' : '80');
   const isNamed = allowed.some((host) => [url.hostname, `${url.hostname}:${port}`].includes(host.toLowerCase()));
@@ -82,18 +82,18 @@ export class Outbound {
     const literal = url.hostname === 'localhost' ? '127.0.0.1' : literalIn(url);
     const mayBeListed = url.protocol === 'https:' || this.settings.outboundAllow.length > 0;
     if (!literal && !mayBeListed) return 'is not an https URL';
-    return outboundFault(url, literal ? [literal] : [], this.settings.outboundAllow);
+    return refusalFor(url, literal ? [literal] : [], this.settings.outboundAllow);
   }
 
   async send(address: string, request: OutboundRequest): Promise<OutboundAnswer<string>> {
-    const { body, ...answer } = await this.open(address, request);
+    const { body, ...head } = await this.open(address, request);
     const bytes = await buffer(body);
-    const charset = charsetIn(answer.headers['content-type']);
+    const charset = charsetIn(head.headers['content-type']);
     // The status alone identifies an error response, so badly encoded text in one is tolerated.
-    if (answer.status >= 300) return { ...answer, body: displayText(bytes, charset) };
+    if (head.status >= 300) return { ...head, body: displayText(bytes, charset) };
     const refusal = (fault: string): Error =>
       new OutboundError(`gave an answer that ${fault} Or name its real charset in Content-Type`, true);
-    return { ...answer, body: decodeText(bytes, { charset, refusal }) };
+    return { ...head, body: decodeText(bytes, { charset, refusal }) };
   }
 
   /** Only a GET follows redirects. Read the body, or `discard` it. */
@@ -133,10 +133,10 @@ export class Outbound {
       : await lookup(url.hostname, { all: true });
     const allowed = [...this.settings.outboundAllow, ...(trustedHost ? [trustedHost] : [])];
     const addresses = found.map((one) => one.address);
-    const fault = outboundFault(url, addresses, allowed);
+    const fault = refusalFor(url, addresses, allowed);
     if (fault) throw new OutboundError(fault, true);
 
-    return new Promise((answered, failed) => {
+    return new Promise((resolve, reject) => {
       let response: IncomingMessage | undefined;
       const sending = (url.protocol === 'https:' ? secureRequest : plainRequest)(url, {
         method,
@@ -151,8 +151,8 @@ export class Outbound {
       const timer = setTimeout(giveUp, deadline - Date.now());
       sending.on('timeout', giveUp).on('close', () => clearTimeout(timer));
       sending
-        .on('response', (given) => answered((response = given)))
-        .on('error', failed)
+        .on('response', (given) => resolve((response = given)))
+        .on('error', reject)
         .end(body);
     });
   }

@@ -4,7 +4,7 @@ import type { Client } from '../client/client.entity.js';
 import type { Freshness, IdpRequest } from '../idp/oidc-client.js';
 import { isPatientScope } from '../privilege/smart-scopes.js';
 import type { LaunchContext } from '../token/token.entity.js';
-import type { Frame } from './pages.js';
+import type { PageContext } from './pages.js';
 
 interface Progress {
   userId?: string;
@@ -14,8 +14,8 @@ interface Progress {
 }
 
 /** One browser's way through the pages for one authorization request. The provider has checked its cookie. */
-export class Visit {
-  readonly frame: Frame;
+export class SignInFlow {
+  readonly frame: PageContext;
   readonly scopes: string[];
   private readonly tokens: string[];
   readonly launch: LaunchContext & { onlyUserId?: string | null };
@@ -29,7 +29,7 @@ export class Visit {
   ) {
     const { scope = '', launch = '{}' } = interaction.params as Record<string, string | undefined>;
     this.scopes = scope.split(' ').filter(Boolean);
-    this.launch = JSON.parse(launch) as Visit['launch'];
+    this.launch = JSON.parse(launch) as SignInFlow['launch'];
     this.tokens = csrfKeys.map((key) => createHmac('sha256', key).update(interaction.uid).digest('hex'));
     this.frame = { app: client.name, action: url, csrf: String(this.tokens[0]) };
   }

@@ -4,7 +4,7 @@ import { isInRanges } from '#platform';
 import type { Client } from './client.entity.js';
 
 /** The addresses and certificates that a client's requests must come with. Undefined allows any. */
-export interface Gate {
+export interface ClientRestrictions {
   addresses: string[] | undefined;
   thumbprints: string[] | undefined;
 }
@@ -14,7 +14,7 @@ export function certificatesOf({ certificates }: Client): X509Certificate[] {
 }
 
 /** @param boundTo The thumbprint of the certificate that a token was issued to. */
-export function gateOf(client: Client, boundTo?: string): Gate {
+export function restrictionsOf(client: Client, boundTo?: string): ClientRestrictions {
   const enrolled = certificatesOf(client).map(thumbprintOf);
   return {
     addresses: client.allowed_ips?.length ? client.allowed_ips : undefined,
@@ -23,7 +23,7 @@ export function gateOf(client: Client, boundTo?: string): Gate {
 }
 
 export function refusalAt(
-  { addresses, thumbprints }: Gate,
+  { addresses, thumbprints }: ClientRestrictions,
   ip: string | null,
   presented: () => X509Certificate | undefined,
 ): 'address not allowed' | 'wrong certificate' | undefined {
