@@ -18,7 +18,7 @@ export { type Condition, CONDITIONS, Health } from './health/health.js';
 export { Log } from './logging/log.js';
 export { type Labels, Metrics, type Sample, secondsSince } from './metrics/metrics.js';
 export { isAddressRange, isInRanges, isLoopbackHost } from './net/addresses.js';
-export { Outbound, type OutboundAnswer, OutboundError, type OutboundRequest, retryAfterIn } from './net/outbound.js';
+export { Outbound, type OutboundResponse, OutboundError, type OutboundRequest, retryAfterIn } from './net/outbound.js';
 export { SharedRedis } from './net/redis.js';
 export { PlatformModule } from './platform.module.js';
 export { addDays, Clock, daysBetween, isDay, isMoment, isoInstant } from './time/clock.js';

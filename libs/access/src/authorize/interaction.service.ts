@@ -120,7 +120,7 @@ export class InteractionService {
     const context = requestContext();
     context.caller = await this.callers.signingIn(flow.client, user.id);
     auditContext().isReading = true;
-    const asUser = <T>(work: () => Promise<T>): Promise<T> => context.needing(['resident:read'], work);
+    const asUser = <T>(work: () => Promise<T>): Promise<T> => context.withScopes(['resident:read'], work);
 
     const chosen = flow.launch.residentId ?? fields.get('resident') ?? flow.residentId;
     const resident = isId(chosen) ? await asUser(() => this.directory.find(chosen)) : undefined;

@@ -37,7 +37,7 @@ export class OidcClient {
   ) {}
 
   static async discover(provider: IdentityProvider, redirectUri: string, outbound: Outbound): Promise<OidcClient> {
-    const limits = { milliseconds: 10_000, mostBytes: 1024 * 1024, trustedHost: new URL(provider.issuer).hostname };
+    const limits = { milliseconds: 10_000, maxBytes: 1024 * 1024, trustedHost: new URL(provider.issuer).hostname };
     async function fetchJson<T>(url: string, request?: Partial<OutboundRequest>): Promise<T> {
       const { status, body } = await outbound.send(url, { ...limits, ...request });
       if (status !== 200)

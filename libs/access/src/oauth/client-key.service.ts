@@ -31,7 +31,7 @@ export class ClientKeyService {
 
   private async fetch(client_id: string, uri: string): Promise<{ jwks: Jwks; seconds: number }> {
     try {
-      const limits = { milliseconds: 5000, mostBytes: MAX_JWKS_BYTES };
+      const limits = { milliseconds: 5000, maxBytes: MAX_JWKS_BYTES };
       const { status, body, headers } = await this.outbound.send(uri, limits);
       if (status !== 200) throw new Error(`The URL answered ${status}.`);
       const keys = keysIn(JSON.parse(body)).filter(isSigningKey).slice(0, MAX_KEYS);

@@ -94,8 +94,8 @@ export class CaseService {
 
   async ofResident(residentId: string): Promise<ShownResident & { cases: CaseDto[] }> {
     const { id } = (await this.residents.findKnown(residentId)).resident;
-    const resident = await requestContext().needing(['resident:read'], () => this.residents.get(id));
-    const cases = await requestContext().needing(['case:read'], () => this.cases.shownOf(id));
+    const resident = await requestContext().withScopes(['resident:read'], () => this.residents.get(id));
+    const cases = await requestContext().withScopes(['case:read'], () => this.cases.shownOf(id));
     return { ...resident, cases: await this.present.many(cases) };
   }
 

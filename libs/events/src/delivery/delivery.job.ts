@@ -11,7 +11,7 @@ import { type Message, DeliveryMessageService } from './delivery-message.service
 import { retryAt } from './schedule.js';
 
 const AT_ONCE = 16;
-const LIMITS = { milliseconds: 15_000, mostBytes: 0 };
+const LIMITS = { milliseconds: 15_000, maxBytes: 0 };
 /** After a round in which nothing got through, so that a long backlog does not hammer a receiver that is down. */
 const PAUSE_MILLISECONDS = 1000;
 

@@ -90,7 +90,7 @@ export class StayService {
           await this.visits.link(id, resident_id, caseIds);
       }
     };
-    const remarks = await requestContext().needing(['case:write'], () =>
+    const remarks = await requestContext().withScopes(['case:write'], () =>
       this.rewriter.rewrite(sheet, [...after.values()].flat(), {
         mayDelete,
         relink,

@@ -6,7 +6,7 @@ import { isJsonObject, objectsIn, type Resource, stringifyFhirJson } from '#fhir
 import { type JobKind, JobsService, type Run } from '#jobs';
 import {
   Outbound,
-  type OutboundAnswer,
+  type OutboundResponse,
   OutboundError,
   type OutboundRequest,
   retryAfterIn,
@@ -103,11 +103,11 @@ export class ResultDeliveryJob implements JobKind<string> {
 
     const limits = {
       milliseconds: 120_000,
-      mostBytes: 100_000_000,
+      maxBytes: 100_000_000,
       signal,
       trustedHost: new URL(destination.url).host,
     };
-    const send = (url: string, request: Partial<OutboundRequest>): Promise<OutboundAnswer<string>> =>
+    const send = (url: string, request: Partial<OutboundRequest>): Promise<OutboundResponse<string>> =>
       this.outbound.send(url, { ...limits, ...request });
     try {
       const token = destination.clientId ? await tokenFor(destination, send) : destination.token;
@@ -139,7 +139,7 @@ function forOutside({ basedOn: _, meta, ...resource }: Resource, patient: object
   };
 }
 
-function attemptOf({ status, headers, body }: OutboundAnswer<string>): Attempt {
+function attemptOf({ status, headers, body }: OutboundResponse<string>): Attempt {
   const outcome = `The server answered ${status}.`;
   if (status < 300) return { status: 'delivered', outcome };
   const isPassing = status >= 500 || PASSING.includes(status);

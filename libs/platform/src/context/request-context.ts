@@ -17,7 +17,7 @@ export class RequestContext {
   ) {}
 
   /** Runs part of this request under the organization limits of other scopes. */
-  needing<T>(scopes: readonly string[], work: () => T): T {
+  withScopes<T>(scopes: readonly string[], work: () => T): T {
     const context = new RequestContext(this.requestId, scopes, this.ip, this.audit);
     context.caller = this.caller;
     return context.run(work);

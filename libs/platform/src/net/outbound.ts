@@ -30,13 +30,13 @@ export interface OutboundRequest {
   /** The time limit for receiving no data. */
   silentMilliseconds?: number;
   /** The size limit of the response body. */
-  mostBytes: number;
+  maxBytes: number;
   signal?: AbortSignal;
   /** A host that is allowed because the operator named it in a setting. */
   trustedHost?: string;
 }
 
-export interface OutboundAnswer<Body> {
+export interface OutboundResponse<Body> {
   status: number;
   headers: IncomingHttpHeaders;
   body: Body;
@@ -85,7 +85,7 @@ export class Outbound {
     return refusalFor(url, literal ? [literal] : [], this.settings.outboundAllow);
   }
 
-  async send(address: string, request: OutboundRequest): Promise<OutboundAnswer<string>> {
+  async send(address: string, request: OutboundRequest): Promise<OutboundResponse<string>> {
     const { body, ...head } = await this.open(address, request);
     const bytes = await buffer(body);
     const charset = charsetIn(head.headers['content-type']);
@@ -100,7 +100,7 @@ export class Outbound {
   async open(
     address: string,
     request: OutboundRequest,
-  ): Promise<OutboundAnswer<AsyncIterable<Buffer>> & { discard(): void }> {
+  ): Promise<OutboundResponse<AsyncIterable<Buffer>> & { discard(): void }> {
     const deadline = Date.now() + request.milliseconds;
     let url = new URL(address);
     let { headers } = request;
@@ -112,7 +112,7 @@ export class Outbound {
         return {
           status,
           headers: response.headers,
-          body: limited(response, request.mostBytes),
+          body: limited(response, request.maxBytes),
           discard: () => discard(response),
         };
       response.destroy();
@@ -175,11 +175,11 @@ function literalIn({ hostname }: URL): string | undefined {
   return isIP(address) ? address : undefined;
 }
 
-async function* limited(response: IncomingMessage, mostBytes: number): AsyncIterable<Buffer> {
-  let left = mostBytes;
+async function* limited(response: IncomingMessage, maxBytes: number): AsyncIterable<Buffer> {
+  let left = maxBytes;
   try {
     for await (const chunk of response as AsyncIterable<Buffer>) {
-      if ((left -= chunk.length) < 0) throw new OutboundError(`answered with more than ${mostBytes} bytes`, true);
+      if ((left -= chunk.length) < 0) throw new OutboundError(`answered with more than ${maxBytes} bytes`, true);
       yield chunk;
     }
   } catch (error) {

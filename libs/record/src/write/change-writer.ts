@@ -215,7 +215,7 @@ function carriedWriteOf({ request, reference, resource, isFresh }: Change): Carr
 }
 
 function withScopeOf<T>({ type, method }: WriteRequest, work: () => Promise<T>): Promise<T> {
-  return requestContext().needing([smartNeed(type, PERMISSIONS[method])], work);
+  return requestContext().withScopes([smartNeed(type, PERMISSIONS[method])], work);
 }
 
 /** Hands a change to the care module of its type, and tells whether that adopted it. */

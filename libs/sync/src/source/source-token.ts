@@ -1,11 +1,11 @@
 import { createPrivateKey, type JsonWebKey, randomUUID } from 'node:crypto';
 import { SignJWT } from 'jose';
 import { FORM_TYPE, isObject } from '#http';
-import type { OutboundAnswer, OutboundRequest } from '#platform';
+import type { OutboundResponse, OutboundRequest } from '#platform';
 import { clip } from '#text';
 import { SourceFailed, type SyncOptions } from '../run/sync-options.js';
 
-type Send = (url: string, request: Partial<OutboundRequest>) => Promise<OutboundAnswer<string>>;
+type Send = (url: string, request: Partial<OutboundRequest>) => Promise<OutboundResponse<string>>;
 
 type Credentials = Pick<SyncOptions, 'url'> & Partial<SyncOptions>;
 

@@ -12,7 +12,7 @@ import {
 import {
   isoInstant,
   type Outbound,
-  type OutboundAnswer,
+  type OutboundResponse,
   OutboundError,
   type OutboundRequest,
   retryAfterIn,
@@ -26,7 +26,7 @@ import { type Page, pageOf, type Pulled } from './page.js';
 import { tokenFor } from './source-token.js';
 import { OWN_IDENTIFIER, SourceFailed, type SyncOptions } from '../run/sync-options.js';
 
-const LIMITS = { milliseconds: 120_000, mostBytes: 64 * 1024 * 1024 };
+const LIMITS = { milliseconds: 120_000, maxBytes: 64 * 1024 * 1024 };
 const MAX_TRIES = 8;
 const MAX_WAIT_SECONDS = 3600;
 const MAX_PAGES = 1_000_000;
@@ -104,7 +104,7 @@ export class Source {
     return base.origin + next.pathname + next.search;
   }
 
-  private async call(url: string, request: Partial<OutboundRequest> = {}): Promise<OutboundAnswer<string>> {
+  private async call(url: string, request: Partial<OutboundRequest> = {}): Promise<OutboundResponse<string>> {
     for (let isRenewed = false; ; isRenewed = true) {
       if (this.options.clientId) this.token ??= await tokenFor(this.options, (...asked) => this.send(...asked));
       const headers = {
@@ -120,7 +120,7 @@ export class Source {
     }
   }
 
-  private async send(url: string, request: Partial<OutboundRequest>): Promise<OutboundAnswer<string>> {
+  private async send(url: string, request: Partial<OutboundRequest>): Promise<OutboundResponse<string>> {
     for (let tries = 1; ; tries++) {
       const answer = await this.fetch(url, request).catch((error: unknown) => {
         if (!(error instanceof OutboundError)) throw error;
@@ -135,12 +135,12 @@ export class Source {
     }
   }
 
-  private fetch(url: string, request: Partial<OutboundRequest>): Promise<OutboundAnswer<string>> {
+  private fetch(url: string, request: Partial<OutboundRequest>): Promise<OutboundResponse<string>> {
     return this.outbound.send(url, { ...LIMITS, ...request, signal: this.signal });
   }
 }
 
-function resourceIn({ body }: OutboundAnswer<string>): Resource | undefined {
+function resourceIn({ body }: OutboundResponse<string>): Resource | undefined {
   try {
     const value = parseFhirJson(body);
     return isJsonObject(value) ? (value as Resource) : undefined;
@@ -150,7 +150,7 @@ function resourceIn({ body }: OutboundAnswer<string>): Resource | undefined {
   }
 }
 
-function faultIn(answer: OutboundAnswer<string>): string {
+function faultIn(answer: OutboundResponse<string>): string {
   const [{ diagnostics } = {}] = objectsIn(resourceIn(answer)?.issue);
   const reason =
     typeof diagnostics === 'string'

@@ -13,7 +13,7 @@ import { WaitingRepository } from '../loading/waiting.repository.js';
 export const MAX_SOURCE_BYTES = 20 * 1024 ** 3;
 const STEP_BYTES = 2 * 1024 * 1024;
 const STEP_PIECES = 5000;
-const DOWNLOAD = { milliseconds: 6 * 3_600_000, silentMilliseconds: 60_000, mostBytes: MAX_SOURCE_BYTES };
+const DOWNLOAD = { milliseconds: 6 * 3_600_000, silentMilliseconds: 60_000, maxBytes: MAX_SOURCE_BYTES };
 
 /** Full URLs mean something only within their own file. */
 export const fullUrlIn = (source: number, fullUrl: string): string => `${source} ${fullUrl}`;

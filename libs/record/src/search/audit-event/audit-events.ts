@@ -29,7 +29,7 @@ export class AuditEvents {
 
   async read(id: string): Promise<ReadResult> {
     this.rights.require('AuditEvent', 'r');
-    const event = await requestContext().needing([smartNeed('AuditEvent', 'r')], () => this.log.get(id));
+    const event = await requestContext().withScopes([smartNeed('AuditEvent', 'r')], () => this.log.get(id));
     const { reference, content } = shown(event);
     return { text: content, version: { reference, version: 1, updated_at: Date.parse(event.time) } };
   }
@@ -45,7 +45,7 @@ export class AuditEvents {
     const cursor = only(query, '_cursor');
     if (cursor !== undefined && !isId(cursor)) throw badParameter('_cursor', 'must come unchanged from a next link');
     const limit = wholeNumber(query, '_count', 1, MAX_COUNT) ?? DEFAULT_COUNT;
-    const page = await requestContext().needing([smartNeed('AuditEvent', 's')], () =>
+    const page = await requestContext().withScopes([smartNeed('AuditEvent', 's')], () =>
       this.log.page(this.criteriaIn(query), { limit, cursor }),
     );
     return searchset({
