@@ -24,7 +24,7 @@ const OPPOSITES: Record<string, string> = {
 
 export const isMatch = ({ equivalence, concept }: Match): boolean => !!concept && !NO_MATCH.includes(equivalence);
 
-/** A target that depends on other elements is left out, as nothing here can tell whether they hold. */
+/** A target with `dependsOn` is left out, because its conditions cannot be checked here. */
 export function matchesIn(map: Resource, { code, system, targetSystem, reverse = false }: TranslationQuery): Match[] {
   const fits = (given: unknown, wanted: string | undefined): boolean =>
     !wanted || given === undefined || given === wanted;
@@ -55,7 +55,7 @@ export function matchesIn(map: Resource, { code, system, targetSystem, reverse =
   });
 }
 
-/** The one code that an exact match gives or, without one, that any match does. Between several, none is chosen. */
+/** The only matching code, or null if there are several. Exact matches take precedence. */
 export function bestCode(matches: Match[]): string | null {
   const all = matches.filter(isMatch);
   const exact = all.filter(({ equivalence }) => equivalence === 'equal' || equivalence === 'equivalent');

@@ -11,6 +11,7 @@ export {
 export { applyJsonPatch, PatchError, readsValues } from './editing/json-patch.js';
 export { isMalformedReference, type LinkSite, linkSitesOf, localReference } from './editing/links.js';
 export {
+  fittedPeriod,
   FORMER_KEY_EXTENSION,
   KEY_SYSTEM,
   MERGE_EXTENSION,
@@ -19,7 +20,6 @@ export {
   mergeRulesIn,
   SERIES_SYSTEM,
 } from './editing/merge.js';
-export { fittedPeriod } from './editing/period.js';
 export {
   isEarlier,
   isOutdated,
@@ -45,14 +45,14 @@ export {
   TRAITS,
 } from './identity/differences.js';
 export { Decimal } from './json/decimal.js';
-export { FhirJsonError } from './json/fault.js';
+export { FhirJsonError } from './json/syntax-error.js';
 export { parseFhirJson } from './json/parse.js';
 export { stringifyFhirJson } from './json/stringify.js';
-export { cloneFhirJson, extensionOf, isJsonObject, objectsIn } from './json/values.js';
+export { asObject, cloneFhirJson, extensionOf, isJsonObject, objectsIn } from './json/values.js';
 export { PackageError } from './package/package-files.js';
 export { readPackage } from './package/read-package.js';
 export { Conformance } from './profiles/conformance.js';
-export type { Issue, JsonObject, Resource } from './resource.js';
+export { type Issue, type JsonObject, type Resource, warningAt } from './resource.js';
 export { dateSpan, type Span } from './search/date-span.js';
 export { numberSpan } from './search/number-span.js';
 export { type Parameter, type ParameterKind, SearchParameters } from './search/parameters.js';

@@ -7,7 +7,7 @@ interface Converter {
   convertUnitTo(from: string, value: number, to: string): { status: string; toVal: number | null; msg: string[] };
 }
 
-/** What senders write where UCUM's code belongs, if it can mean nothing else. */
+/** Unambiguous spellings that senders use in place of UCUM codes. */
 const SPELLINGS = new Map(
   Object.entries({ lb: '[lb_av]', lbs: '[lb_av]', in: '[in_i]', inches: '[in_i]', kg: 'kg', cm: 'cm' }),
 );
@@ -17,15 +17,16 @@ let converter: Converter | undefined;
 
 /** A Quantity's value in a UCUM unit. Undefined if it is not an exact amount of that kind. */
 export function amountIn(unit: string, quantity: JsonObject): number | undefined {
-  const [value, from] = [Number(quantity.value), unitOf(quantity)];
+  const value = Number(quantity.value);
+  const from = unitOf(quantity);
   if (!Number.isFinite(value) || quantity.comparator !== undefined || !from) return undefined;
   if (from === unit) return value;
-  // Its tables take about 100 ms to load, so not before they are needed.
+  // The library takes about 100 ms to load, so it is loaded on first use.
   const ucum = (converter ??= (
     createRequire(import.meta.url)('@lhncbc/ucum-lhc') as { UcumLhcUtils: { getInstance(): Converter } }
   ).UcumLhcUtils.getInstance());
   const result = attempt(() => ucum.convertUnitTo(from, value, unit));
-  // With a message, the library has guessed at what a faulty unit means.
+  // A message means that the library has guessed at an invalid unit.
   return result?.status === 'succeeded' && result.msg.length === 0 ? (result.toVal ?? undefined) : undefined;
 }
 
@@ -35,7 +36,7 @@ function unitOf({ system, code, unit }: JsonObject): string | undefined {
   return SPELLINGS.get(written.toLowerCase()) ?? written;
 }
 
-/** The library throws on some faulty units and prints others, and standard output is the JSON log. */
+/** The library throws on some invalid units and prints others, which would corrupt the JSON log. */
 function attempt<T>(work: () => T): T | undefined {
   const { log } = console;
   console.log = (): void => undefined;

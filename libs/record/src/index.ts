@@ -20,7 +20,7 @@ export { PackageLoader } from './store/catalogue/package-loader.js';
 export { demographicsOf } from './store/demographics.js';
 export { LinkedFiles } from './store/linked-files.js';
 export { countLoaded } from './store/load-budget.js';
-export { type Address, patientIdIn } from './store/own-names.js';
+export { type Address, patientIdIn } from './store/own-urls.js';
 export type { ResourceSummary } from './store/personal.repository.js';
 export { StoredResource } from './store/record.entity.js';
 export { RecordService } from './store/record.service.js';

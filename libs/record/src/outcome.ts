@@ -20,7 +20,14 @@ const ISSUE_CODES: Partial<Record<ErrorCategory, string>> = {
   unavailable: 'transient',
 };
 
-/** A refusal that names elements of a resource. */
+const NO_PROBLEM: Issue = {
+  severity: 'information',
+  code: 'informational',
+  path: '',
+  message: 'No problem was found.',
+};
+
+/** An error whose issues point at elements of a resource. */
 export class Refusal extends DomainError {
   constructor(
     category: ErrorCategory,
@@ -39,13 +46,16 @@ export class Refusal extends DomainError {
   }
 }
 
+export const multipleMatches = (path: string, message: string): Refusal =>
+  Refusal.at(path, message, 'precondition-failed', 'multiple-matches');
+
 export function issuesOf(error: DomainError): Issue[] {
   if (error instanceof Refusal) return error.issues;
   const code = error.details.errors?.[0]?.code ?? ISSUE_CODES[error.category] ?? 'exception';
   return [{ severity: 'error', code, path: '', message: error.message }];
 }
 
-/** Runs a step for one entry of a Bundle, so that its refusal says which. */
+/** Runs a step for one entry of a Bundle, and adds that entry's path to any error. */
 export async function inEntry<T>(entry: number | undefined, step: () => T | Promise<T>): Promise<T> {
   try {
     return await step();
@@ -54,7 +64,7 @@ export async function inEntry<T>(entry: number | undefined, step: () => T | Prom
   }
 }
 
-/** The same for a step that does not wait. A promise for each of thousands of entries costs more than most steps. */
+/** The synchronous form of `inEntry`. With thousands of entries, a promise costs more than most steps. */
 export function inEntryNow<T>(entry: number | undefined, step: () => T): T {
   try {
     return step();
@@ -66,20 +76,13 @@ export function inEntryNow<T>(entry: number | undefined, step: () => T): T {
 export function atEntry(entry: number | undefined, error: unknown): unknown {
   if (entry === undefined || !(error instanceof DomainError)) return error;
   const at = `Bundle.entry[${entry}]`;
-  return new Refusal(
-    error.category,
-    issuesOf(error).map((issue) => ({
-      ...issue,
-      path: issue.path ? issue.path.replace(/^\w+/, `${at}.resource`) : at,
-    })),
-  );
+  const pathOf = ({ path }: Issue): string => (path ? path.replace(/^\w+/, `${at}.resource`) : at);
+  const issues = issuesOf(error).map((issue) => ({ ...issue, path: pathOf(issue) }));
+  return new Refusal(error.category, issues);
 }
 
 export function outcomeOf(issues: Issue[]): object {
-  const all: Issue[] =
-    issues.length > 0
-      ? issues
-      : [{ severity: 'information', code: 'informational', path: '', message: 'No problem was found.' }];
+  const all = issues.length > 0 ? issues : [NO_PROBLEM];
   return {
     resourceType: 'OperationOutcome',
     issue: all.map(({ severity, code, path, message }) => ({

@@ -7,38 +7,24 @@ import { MentionedResidents } from './write/identity/mentioned-residents.js';
 import { LateMentions } from './write/personal/late-mentions.js';
 import { PersonalRecord } from './write/personal/personal-record.js';
 import { Reassignment } from './write/personal/reassignment.js';
-import { Refiling } from './write/personal/refiling.js';
+import { DependentMover } from './write/personal/dependent-mover.js';
 import { VersionOwners } from './write/personal/version-owners.js';
 import { Twins } from './write/twins.js';
 import { WriteBarrier } from './write/write-barrier.js';
 
-/** What a care module needs to keep twins, check an identity, and move or erase a resident's record. */
-@Module({
-  imports: [RepositoryModule, StoreModule],
-  providers: [
-    FormerHolders,
-    IdentityCheck,
-    LateMentions,
-    MentionedResidents,
-    PersonalRecord,
-    Reassignment,
-    Refiling,
-    Twins,
-    VersionOwners,
-    WriteBarrier,
-  ],
-  exports: [
-    FormerHolders,
-    IdentityCheck,
-    LateMentions,
-    MentionedResidents,
-    PersonalRecord,
-    Reassignment,
-    Refiling,
-    StoreModule,
-    Twins,
-    VersionOwners,
-    WriteBarrier,
-  ],
-})
+const services = [
+  FormerHolders,
+  IdentityCheck,
+  LateMentions,
+  MentionedResidents,
+  PersonalRecord,
+  Reassignment,
+  DependentMover,
+  Twins,
+  VersionOwners,
+  WriteBarrier,
+];
+
+/** The services with which a care module keeps twins, checks an identity, and moves or erases a resident's record. */
+@Module({ imports: [RepositoryModule, StoreModule], providers: services, exports: [...services, StoreModule] })
 export class RecordModule {}

@@ -1,4 +1,4 @@
-// Run by the build: turns 80 MB of published definitions into the small tables that tables.ts reads.
+// The build runs this script. It turns 80 MB of published definitions into the small tables that tables.ts reads.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -35,12 +35,12 @@ const KEPT = new Set(
 const BUILT_IN = ['ele-1', 'txt-1', 'txt-2'];
 
 function read(...names: string[]): Resource[] {
-  return names
-    .map(
-      (name) => JSON.parse(readFileSync(join(SOURCE, `${name}.json`), 'utf8')) as { entry: { resource: Resource }[] },
-    )
-    .flatMap(({ entry }) => entry.map(({ resource }) => resource))
-    .filter(({ url }) => !ADDED_CANONICALS.includes(url as string));
+  return names.flatMap((name) => {
+    const bundle = JSON.parse(readFileSync(join(SOURCE, `${name}.json`), 'utf8')) as {
+      entry: { resource: Resource }[];
+    };
+    return bundle.entry.map(({ resource }) => resource).filter(({ url }) => !ADDED_CANONICALS.includes(url as string));
+  });
 }
 
 function only<T>(resources: Resource[], ...types: string[]): T[] {
@@ -132,18 +132,17 @@ function writeSearchParameters(types: string[]): void {
   for (const name of types) {
     const bases = [name, 'Resource', ...(WITHOUT_NARRATIVE.includes(name) ? [] : ['DomainResource'])];
     const own = all.filter(({ base }) => base.some((type) => bases.includes(type)));
-    write(
-      `search-${name}`,
-      own.map(({ url, code, type, expression, target }) => ({ url, code, type, expression, target })),
-    );
+    const parameters = own.map(({ url, code, type, expression, target }) => ({ url, code, type, expression, target }));
+    write(`search-${name}`, parameters);
   }
 }
 
+interface Compartment {
+  code: string;
+  resource: { code: string; param?: string[] }[];
+}
+
 function patientCompartment(): string[] {
-  interface Compartment {
-    code: string;
-    resource: { code: string; param?: string[] }[];
-  }
   const patient = only<Compartment>(base, 'CompartmentDefinition').find(({ code }) => code === 'Patient');
   return (patient?.resource ?? []).filter(({ param }) => param).map(({ code }) => code);
 }

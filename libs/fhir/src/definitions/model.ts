@@ -10,13 +10,13 @@ export interface ElementInfo {
   isArray: boolean;
   isSummary: boolean;
   isModifier: boolean;
-  /** For a `code` whose required value set draws on one code system. */
+  /** The system of a `code` whose required value set has only one. */
   implicitSystem?: string;
   /** The URL of the value set of a required binding. */
   valueSet?: string;
-  /** The resource types that a Reference may point at, unless any will do. */
+  /** The resource types that a Reference may point at. Undefined allows any type. */
   targets?: string[];
-  /** Beyond those of the element's type. */
+  /** The invariants that the element adds to those of its type. */
   constraints?: Constraint[];
 }
 
@@ -32,7 +32,7 @@ export type Expansion = ReadonlyMap<string, ReadonlySet<string>>;
 
 export interface TypeInfo {
   name: string;
-  /** By JSON property, inherited ones included. */
+  /** The elements by JSON property, including inherited ones. */
   elements: ReadonlyMap<string, ElementInfo>;
   constraints: readonly Constraint[];
 }

@@ -1,4 +1,4 @@
-// Undoes the changes that the publisher of the definitions made to R4 (4.0.1).
+// Undoes the changes that @medplum/definitions makes to R4 (4.0.1).
 import { createRequire } from 'node:module';
 import { choiceName, CORE, type ElementDefinition, type StructureDefinition } from './source.js';
 

@@ -34,7 +34,7 @@ export function isInPatientCompartment(type: string): boolean {
   return index.patientCompartment.includes(type);
 }
 
-/** For a resource, a complex datatype or a backbone's path. */
+/** @param name A resource type, a complex datatype or a backbone's path. */
 export function typeInfo(name: string): TypeInfo | undefined {
   const known = types.get(name);
   if (known) return known;

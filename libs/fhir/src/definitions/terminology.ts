@@ -3,7 +3,7 @@ import { type Canonical, type Concept, type ConceptSet, type ValueSet, withoutVe
 
 type Codes = Map<string, Set<string>>;
 
-/** Expands value sets from the definitions at hand. What needs a terminology server gives undefined. */
+/** Expands value sets from the loaded definitions. One that needs a terminology server is undefined. */
 export class Terminology {
   private readonly expansions = new Map<string, Expansion | undefined>();
 
@@ -12,7 +12,7 @@ export class Terminology {
   expand(canonical: string): Expansion | undefined {
     const url = withoutVersion(canonical);
     if (!this.expansions.has(url)) {
-      // Set first, so that a value set that includes itself ends.
+      // The placeholder stops the recursion if a value set includes itself.
       this.expansions.set(url, undefined);
       const valueSet = this.find(url);
       if (valueSet?.resourceType === 'ValueSet') this.expansions.set(url, this.composed(valueSet) ?? listed(valueSet));

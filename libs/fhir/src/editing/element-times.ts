@@ -9,7 +9,7 @@ import { RECORDED_EXTENSION, recordedOf } from './precedence.js';
 
 const ELEMENT_EXTENSION = 'urn:rai-api:element-recorded';
 const UNTIMED = ['resourceType', 'id', 'meta', 'identifier', 'episodeOfCare'];
-/** Different events state different children of these. */
+/** Different messages set different children of these elements, so each child has its own time. */
 const DIVIDED = ['period', 'hospitalization'];
 
 /** The times are keyed by paths such as `gender`, `period.end` and `telecom:work`. A part that no message stated has none. */
@@ -17,13 +17,13 @@ export type ElementTimes = Map<string, string | undefined>;
 
 const isTime = ({ url }: JsonObject): boolean => url === RECORDED_EXTENSION || url === ELEMENT_EXTENSION;
 
-/** The forms of a choice are one part, and a primitive's extensions go with it. */
+/** All types of a choice count as one part, and a primitive's extensions belong to it. */
 export function partNamed(type: string, name: string): string {
   const plain = name.replace(/^_/, '');
   return typeInfo(type)?.elements.get(plain)?.baseName ?? plain;
 }
 
-/** Gives the resource with the parts that pass the test, and without its times. */
+/** Copies the parts that pass the test, without the extensions that hold their times. */
 export function withParts(resource: Resource, passes: (path: string) => boolean): Resource {
   const kept: Resource = { resourceType: resource.resourceType };
   for (const [name, value] of Object.entries(resource)) {

@@ -17,7 +17,7 @@ export class PatchError extends Error {
   }
 }
 
-/** RFC 6902. It changes `document`, and keeps the text of every decimal. */
+/** Applies an RFC 6902 patch to `document` in place, and keeps the text of every decimal. */
 export function applyJsonPatch(document: unknown, patch: unknown): unknown {
   if (!Array.isArray(patch) || patch.length > MAX_OPERATIONS) {
     throw new PatchError(`A JSON Patch is an array of at most ${MAX_OPERATIONS} operations.`, true);
@@ -25,25 +25,21 @@ export function applyJsonPatch(document: unknown, patch: unknown): unknown {
   const budget = { copied: 0 };
   return patch.reduce((current: unknown, operation: unknown, index) => {
     if (!isOperation(operation)) {
-      throw new PatchError(
-        `Operation ${index} needs op (${OPERATIONS.join(', ')}), path, and its value or from.`,
-        true,
-      );
+      const message = `Operation ${index} needs op (${OPERATIONS.join(', ')}), path, and its value or from.`;
+      throw new PatchError(message, true);
     }
     try {
       return apply(current, operation, budget);
     } catch (error) {
       // The library's message goes on to quote the whole document.
       const [reason] = (error as Error).message.split('\n');
-      throw new PatchError(
-        `Operation ${index}, ${operation.op} at ${operation.path.slice(0, 200)}, failed: ${reason}.`,
-        false,
-      );
+      const message = `Operation ${index}, ${operation.op} at ${operation.path.slice(0, 200)}, failed: ${reason}.`;
+      throw new PatchError(message, false);
     }
   }, document);
 }
 
-/** Whether the patch looks at what the document holds. */
+/** Whether the patch reads values of the document. */
 export function readsValues(patch: unknown): boolean {
   return Array.isArray(patch) && patch.filter(isOperation).some(({ op }) => ['test', 'copy', 'move'].includes(op));
 }
@@ -76,14 +72,11 @@ function apply(document: unknown, operation: Operation, budget: { copied: number
   if (operation.op === 'move') run({ op: 'remove', path: operation.from });
   else if ((budget.copied += stringifyFhirJson(value).length) > MAX_COPIED_CHARACTERS)
     throw new Error('it copies too much');
-  return apply(
-    document,
-    { op: 'add', path: operation.path, value: operation.op === 'move' ? value : cloneFhirJson(value) },
-    budget,
-  );
+  const added = operation.op === 'move' ? value : cloneFhirJson(value);
+  return apply(document, { op: 'add', path: operation.path, value: added }, budget);
 }
 
-/** The library would write into a decimal, whose text is stored unquoted, and takes a faulty index for another. */
+/** The library would write into a Decimal, whose text is stored unquoted, and would misread an invalid index. */
 function requirePlace(document: unknown, pointer: string): void {
   const parent = valueAt(document, pointer.replace(/\/[^/]*$/, ''));
   if (pointer === '' || isJsonObject(parent)) return;
@@ -93,7 +86,7 @@ function requirePlace(document: unknown, pointer: string): void {
     throw new Error(`the index must be - or from 0 to ${parent.length}`);
 }
 
-/** Own properties of JSON containers only, so that no pointer reaches a prototype or the inside of a decimal. */
+/** Follows only own properties of objects and arrays, so that no pointer reaches a prototype or into a Decimal. */
 function valueAt(document: unknown, pointer: string): unknown {
   if (pointer !== '' && !pointer.startsWith('/')) throw new Error('a path starts with a slash');
   return pointer

@@ -1,33 +1,22 @@
 import { isResourceType, typeInfo } from '../definitions/tables.js';
 import { isJsonObject } from '../json/values.js';
-import type { JsonObject, Resource } from '../resource.js';
-
-/** A place in a resource that names another: a Reference's `reference`, a URI, or the narrative's links. */
-export interface LinkSite {
-  kind: 'reference' | 'uri' | 'canonical' | 'narrative';
-  text: string;
-  /** The types that a reference may name, unless any will do. */
-  targets?: readonly string[];
-  path(): string;
-  replace(text: string): void;
-}
+import { joinPath, type JsonObject, type Resource } from '../resource.js';
 
 type Step = string | number;
 
-class Site implements LinkSite {
+/** A place in a resource that names another: a Reference's `reference`, a URI, or the narrative's links. */
+export class LinkSite {
   constructor(
-    readonly kind: LinkSite['kind'],
+    readonly kind: 'reference' | 'uri' | 'canonical' | 'narrative',
     public text: string,
+    /** The types that a reference may name. Undefined allows any type. */
     readonly targets: readonly string[] | undefined,
     private readonly holder: object,
     private readonly steps: Step[],
   ) {}
 
   path(): string {
-    return this.steps
-      .map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`))
-      .join('')
-      .slice(1);
+    return joinPath(this.steps);
   }
 
   replace(text: string): void {
@@ -54,10 +43,10 @@ export function isMalformedReference(text: string, base: string): boolean {
   return !isElsewhere && localReference(text, base) === undefined;
 }
 
-/** Found by element type, so that an identifier or a note that looks like a link is left alone. */
+/** Finds links by element type, so that an identifier or a note that looks like a link is left alone. */
 export function linkSitesOf(resource: Resource): LinkSite[] {
   const sites: LinkSite[] = [];
-  // The links inside these name their own parts.
+  // The links inside a Bundle or Parameters point at its own entries.
   if (resource.resourceType !== 'Bundle' && resource.resourceType !== 'Parameters') {
     collect(resource, resource.resourceType, [resource.resourceType], sites);
   }
@@ -80,16 +69,13 @@ function collect(object: JsonObject, type: string, steps: Step[], sites: LinkSit
     for (let index = 0; index < (list?.length ?? 1); index++) {
       const value = list ? list[index] : held;
       if (list) steps.push(index);
-      if (isJsonObject(value))
-        collect(
-          value,
-          childType === 'Resource' ? String(value.resourceType) : childType,
-          steps,
-          sites,
-          element?.targets,
+      if (isJsonObject(value)) {
+        const valueType = childType === 'Resource' ? String(value.resourceType) : childType;
+        collect(value, valueType, steps, sites, element?.targets);
+      } else if (kind && typeof value === 'string')
+        sites.push(
+          new LinkSite(kind, value, kind === 'reference' ? targets : undefined, list ?? object, steps.slice()),
         );
-      else if (kind && typeof value === 'string')
-        sites.push(new Site(kind, value, kind === 'reference' ? targets : undefined, list ?? object, steps.slice()));
       if (list) steps.pop();
     }
     steps.pop();
@@ -100,6 +86,6 @@ function kindOf(parent: string, name: string, type: string): LinkSite['kind'] | 
   if (parent === 'Reference' && name === 'reference') return 'reference';
   if (type === 'xhtml') return 'narrative';
   if (type === 'canonical') return 'canonical';
-  // These two are by far the most common URIs, and are names rather than links.
+  // Systems and extension URLs are by far the most common URIs, but they are names and not links.
   return URI_TYPES.has(type) && name !== 'system' && !(parent === 'Extension' && name === 'url') ? 'uri' : undefined;
 }

@@ -1,29 +1,28 @@
 import { typeInfo } from '../definitions/tables.js';
 import { stringifyFhirJson } from '../json/stringify.js';
-import { cloneFhirJson, isJsonObject, objectsIn } from '../json/values.js';
+import { asObject, cloneFhirJson, extensionOf, isJsonObject, objectsIn } from '../json/values.js';
 import type { JsonObject, Resource } from '../resource.js';
 import { inOrder } from '../validation/plain-invariants.js';
-import { fittedPeriod } from './period.js';
 import { isOutdated } from './precedence.js';
 
-/** On an entry's `request`. It makes a PUT an update of what the resource mentions, as a message of HL7 v2 is. */
+/** An extension of an entry's `request`. It makes a PUT update only the elements that are sent, as HL7 v2 does. */
 export const MERGE_EXTENSION = 'urn:rai-api:merge';
 
-/** The system of identifiers that the mapper makes from what else tells a thing apart, as it has none of its own. */
+/** The system of the identifiers that the mapper derives for things that have none of their own. */
 export const KEY_SYSTEM = 'urn:rai-api:key';
 
 /** The system of identifiers that results share if they differ only in their times, as the draws of one order do. */
 export const SERIES_SYSTEM = 'urn:rai-api:series';
 
-/** On an entry's `request`. It holds the value of a key under which the entry's resource may have been stored before. */
+/** An extension of an entry's `request`. It holds a key under which the resource may have been stored before. */
 export const FORMER_KEY_EXTENSION = 'urn:rai-api:former-key';
 
-/** The lists hold paths such as `period.end`. In `clear`, `telecom:work` is the items of that kind. */
+/** The lists hold paths such as `period.end`. In `clear`, `telecom:work` means the items of that kind. */
 export interface MergeRules {
-  /** Nothing stored is kept but identifiers, as a result is always sent whole. */
+  /** Whether only the stored identifiers are kept. A lab result is always sent whole. */
   replaces: boolean;
   clear: string[];
-  /** What the sender did not say, but a new resource needs. A stored value stays. */
+  /** Elements that a new resource needs but the sender did not state. They never replace a stored value. */
   default: string[];
   /** Lists that grow rather than being replaced. */
   add: string[];
@@ -32,7 +31,7 @@ export interface MergeRules {
 const LISTS = ['clear', 'default', 'add'] as const;
 const MAX_RULES = 200;
 
-/** In these lists, what is sent replaces only the items of its own kind. */
+/** In these lists, a sent item replaces only the stored items of the same kind. */
 export const KINDS = new Map<string, (item: JsonObject) => unknown>([
   ['identifier', ({ system, value }) => JSON.stringify([system, value])],
   ['contact', ({ name }) => (isJsonObject(name) ? JSON.stringify([name.family, name.given]) : '')],
@@ -47,7 +46,7 @@ export function mergeExtension(rules: MergeRules): JsonObject {
 }
 
 export function mergeRulesIn(request: unknown): MergeRules | undefined {
-  const extension = objectsIn(isJsonObject(request) && request.extension).find(({ url }) => url === MERGE_EXTENSION);
+  const extension = extensionOf(asObject(request), MERGE_EXTENSION);
   if (!extension) return undefined;
   const parts = objectsIn(extension.extension).slice(0, MAX_RULES);
   const list = (name: string): string[] =>
@@ -56,16 +55,14 @@ export function mergeRulesIn(request: unknown): MergeRules | undefined {
   return { replaces, clear: list('clear'), default: list('default'), add: list('add') };
 }
 
-/** Undefined if what is sent is outdated. */
+/** Returns undefined if the sent resource is outdated. */
 export function merged(stored: Resource, sent: Resource, rules: MergeRules): Resource | undefined {
   if (isOutdated(stored, sent)) return undefined;
   const { resourceType, id, meta, identifier } = stored;
   const kept = cloneFhirJson(rules.replaces ? { resourceType, id, meta, identifier } : stored);
   for (const path of rules.clear) clear(kept, path);
-  const result = mergeObject(kept, sent, resourceType, '', {
-    ...rules,
-    default: defaultsFor(kept, sent, rules),
-  }) as Resource;
+  const withDefaults = { ...rules, default: defaultsFor(kept, sent, rules) };
+  const result = mergeObject(kept, sent, resourceType, '', withDefaults) as Resource;
   if (resourceType === 'Encounter' && isJsonObject(result.period) && result.period.end) {
     if (['planned', 'arrived', 'in-progress', 'onleave'].includes(String(result.status))) result.status = 'finished';
   }
@@ -73,8 +70,7 @@ export function merged(stored: Resource, sent: Resource, rules: MergeRules): Res
 }
 
 function defaultsFor(kept: JsonObject, sent: JsonObject, rules: MergeRules): string[] {
-  const [{ end } = {}, { start } = {}] = [kept, sent].map(({ period }) => objectsIn([period])[0]);
-  const isReadmission = startsAfterEnd({ start, end });
+  const isReadmission = startsAfterEnd({ start: asObject(sent.period).start, end: asObject(kept.period).end });
   const knowsWhen = kept.deceasedDateTime !== undefined && sent.deceasedBoolean === true;
   return [
     ...rules.default.filter((path) => !isReadmission || path !== 'period.start'),
@@ -101,12 +97,14 @@ function mergeObject(kept: JsonObject, sent: JsonObject, type: string, at: strin
   const elements = typeInfo(type)?.elements;
   const stored = { ...kept };
   for (const [name, value] of Object.entries(sent)) {
-    const [element, held, path] = [elements?.get(name), stored[name], at + name];
+    const element = elements?.get(name);
+    const held = stored[name];
+    const path = at + name;
     const rivals = Object.keys(stored).filter(
       (other) => element && elements?.get(other)?.baseName === element.baseName,
     );
     if (rules.default.includes(path) && rivals.length > 0) continue;
-    // Another form of a choice goes, and so do the extensions of a replaced value.
+    // Removes the other types of a choice, and the extensions of a replaced value.
     for (const rival of rivals)
       if (rival !== name || (held !== value && !(`_${name}` in sent))) delete kept[`_${rival}`];
     for (const rival of rivals) if (rival !== name) delete kept[rival];
@@ -127,7 +125,7 @@ function periodAfter(period: JsonObject, sent: JsonObject): JsonObject {
   return period;
 }
 
-/** A day is compared with a moment's own day. As midnight in UTC, it could fall on the wrong side. */
+/** A date is compared with a dateTime's local day, because midnight in UTC could fall on the wrong side of it. */
 function startsAfterEnd(period: JsonObject): boolean {
   const { start, end } = fittedPeriod(period);
   return !inOrder(start, end);
@@ -138,13 +136,11 @@ function mergeList(held: unknown[], sent: unknown[], name: string, grows: boolea
   const kindOf = grows ? stringifyFhirJson : KINDS.get(name);
   if (!kindOf || !sent.every(isJsonObject) || !held.every(isJsonObject)) return sent;
   const waiting = new Map<unknown, JsonObject[]>();
-  // Backwards, so that each kind's next item is its last.
+  // The order is reversed so that `pop` returns each kind's next item.
   for (const item of sent.toReversed()) {
     const kind = kindOf(item);
-    waiting
-      .set(kind, waiting.get(kind) ?? [])
-      .get(kind)
-      ?.push(item);
+    if (!waiting.has(kind)) waiting.set(kind, []);
+    waiting.get(kind)?.push(item);
   }
   const placed = new Set<JsonObject | undefined>();
   const updated = held.flatMap((item) => {
@@ -160,4 +156,13 @@ function mergeList(held: unknown[], sent: unknown[], name: string, grows: boolea
 function remove(holder: JsonObject, name: string): void {
   delete holder[name];
   delete holder[`_${name}`];
+}
+
+/** A date and a time within it have no order in FHIRPath, which breaks `per-1`. Both ends become the date. */
+export function fittedPeriod(period: JsonObject): JsonObject {
+  const { start, end } = period;
+  if (typeof start !== 'string' || typeof end !== 'string') return period;
+  const shorter = start.length < end.length ? start : end;
+  const isWithin = shorter.length <= 10 && start.startsWith(shorter) && end.startsWith(shorter);
+  return isWithin ? { ...period, start: shorter, end: shorter } : period;
 }

@@ -4,7 +4,7 @@ import type { JsonObject, Resource } from '../resource.js';
 
 const MIDNIGHT = /^(\d{4}-\d\d-\d\d)[T ]00:00(:00(\.0+)?)?(Z|[+-]\d\d:?\d\d)?$/;
 
-/** Databases export a date as its midnight. This turns those in `date` elements back, and gives their paths. */
+/** Databases export a date as its midnight. This removes that time from `date` elements and returns their paths. */
 export function trimMidnights(resource: Resource): string[] {
   return trim(resource, resource.resourceType, resource.resourceType);
 }

@@ -7,7 +7,7 @@ export const SUBSETTED = { system: 'http://terminology.hl7.org/CodeSystem/v3-Obs
 
 export type Subset = { summary: 'true' | 'text' | 'data' } | { elements: string[] };
 
-/** The part of a resource that `_summary` or `_elements` asks for, tagged so that nobody takes it for whole. */
+/** The part of a resource that `_summary` or `_elements` asks for, tagged SUBSETTED. */
 export function subsetOf(resource: Resource, subset: Subset): Resource {
   const { resourceType, id, meta } = resource;
   const kept =

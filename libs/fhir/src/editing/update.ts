@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isJsonObject, objectsIn } from '../json/values.js';
+import { asObject, isJsonObject, objectsIn } from '../json/values.js';
 import type { JsonObject, Resource } from '../resource.js';
 import { type ElementTimes, partNamed, pathsOf, timesOf, withParts, withTimes } from './element-times.js';
 import { KEY_SYSTEM, KINDS, merged, type MergeRules } from './merge.js';
-import { isEarlier, isOutdated, isOvertaken, isRecordedEarlier, isResult, recordedOf } from './precedence.js';
+import { isEarlier, isOutdated, isSuperseded, isRecordedEarlier, isResult, recordedOf } from './precedence.js';
 
 const NO_RULES: MergeRules = { replaces: false, clear: [], default: [], add: [] };
 const ORDERS = ['ServiceRequest', 'MedicationRequest'];
@@ -15,10 +15,10 @@ export interface Update {
   isLate: boolean;
 }
 
-const periodOf = ({ period }: Resource): { start?: string; end?: string } => (isJsonObject(period) ? period : {});
+const periodOf = ({ period }: Resource): { start?: string; end?: string } => asObject(period);
 const parentOf = (path: string): string => path.replace(/[.:].*/s, '');
 
-/** Applies a message to a resource, which need not exist yet. Each part keeps its newest statement, in any order of arrival. */
+/** Applies a message to a new or stored resource. Each part keeps its newest value, in any order of arrival. */
 export function updated(stored: Resource | undefined, sent: Resource, rules: MergeRules): Update {
   const time = recordedOf(sent);
   if (time && !isResult(sent) && !rules.replaces) return updatedInParts(stored, sent, rules, time);
@@ -26,12 +26,12 @@ export function updated(stored: Resource | undefined, sent: Resource, rules: Mer
   const resource = merged(stored, sent, rules);
   if (!resource) return { resource: withLists(stored, sent, rules), isLate: true };
   const [before, after] = [stored, resource].map((one) => withParts(one, () => true));
-  // A laboratory repeats its final results with each further one, and that is no news.
+  // A laboratory repeats its final results with each further result. A repeat is not a change.
   const isRepeat = time && stored.status === 'final' && isDeepStrictEqual(before, after);
   return { resource: isRepeat ? stored : resource, isLate: false };
 }
 
-/** Takes a whole resource in place of the stored one, unless it is an earlier state of that. */
+/** Replaces the stored resource, unless the sent one is an earlier state of it. */
 export function replaced(stored: Resource | undefined, sent: Resource): Update {
   const isLate = stored !== undefined && isOutdated(stored, sent);
   return { resource: isLate ? stored : sent, isLate };
@@ -40,15 +40,15 @@ export function replaced(stored: Resource | undefined, sent: Resource): Update {
 /** An outdated report may still hold a result that the later one did not repeat. */
 function withLists(stored: Resource, sent: Resource, { add }: MergeRules): Resource {
   const lists = Object.entries(sent).filter(([name]) => name === 'identifier' || add.includes(name));
-  const news = { resourceType: sent.resourceType, ...Object.fromEntries(lists) };
-  return merged(stored, news, { ...NO_RULES, add }) ?? stored;
+  const changes = { resourceType: sent.resourceType, ...Object.fromEntries(lists) };
+  return merged(stored, changes, { ...NO_RULES, add }) ?? stored;
 }
 
 function updatedInParts(held: Resource | undefined, sent: Resource, rules: MergeRules, time: string): Update {
   const { resourceType } = sent;
   const stored = held ?? { resourceType };
   const isLate = isRecordedEarlier(stored, sent);
-  // It tells of an earlier stay under the same number.
+  // The message is about an earlier stay under the same number.
   if (isLate && isEarlier(periodOf(sent).end, periodOf(stored).start)) return { resource: stored, isLate };
 
   const times = timesOf(stored);
@@ -57,15 +57,15 @@ function updatedInParts(held: Resource | undefined, sent: Resource, rules: Merge
   const isNewer = (path: string, when = timeOf(path)): boolean => {
     if (path === 'medication' && (detailsDrug(sent, stored) || detailsDrug(stored, sent)))
       return detailsDrug(sent, stored);
-    return !isOvertaken(when, times.get(path)) && !isOvertaken(when, times.get(parentOf(path)));
+    return !isSuperseded(when, times.get(path)) && !isSuperseded(when, times.get(parentOf(path)));
   };
-  const news = withParts(sent, (path) => {
+  const changes = withParts(sent, (path) => {
     if (path === 'deceased' && datesDeath(stored, sent)) return true;
     if (path !== 'status' || !isOrderOfSameTime(stored, sent)) return isNewer(path);
     if (ENDED.includes(String(stored.status))) return isNewer(path) && sent.status !== 'active';
     return isNewer(path) || ENDED.includes(String(sent.status));
   });
-  if (isLate && news.identifier) news.identifier = lateIdentifiers(stored, sent, rules);
+  if (isLate && changes.identifier) changes.identifier = lateIdentifiers(stored, sent, rules);
 
   const storedPaths = [...pathsOf(stored)];
   const cleared: ElementTimes = new Map();
@@ -78,12 +78,12 @@ function updatedInParts(held: Resource | undefined, sent: Resource, rules: Merge
     return children.length > 0 ? children.filter((child) => isNewer(child, timeOf(path))) : rule;
   });
 
-  const resource = held ? (merged(held, news, { ...rules, clear }) ?? held) : news;
+  const resource = held ? (merged(held, changes, { ...rules, clear }) ?? held) : changes;
   if (held) reconcile(resource, held, sent, isLate);
   const paths = pathsOf(resource);
   for (const path of storedPaths) if (!paths.has(path) && isNewer(path)) times.set(path, time);
-  for (const path of pathsOf(news)) {
-    // A default only holds a place, so any statement replaces it.
+  for (const path of pathsOf(changes)) {
+    // A default is only a placeholder, so any stated value replaces it.
     const isStated = isNewer(path) && (path.includes('.') || !rules.default.some(isNamed(resourceType, path)));
     times.set(path, isStated ? sentTimes.get(path) : times.get(path));
   }
@@ -103,7 +103,7 @@ function detailsDrug({ medicationReference }: Resource, { medicationCodeableConc
   return String(medicationReference.display).startsWith(`${String(drug.text ?? objectsIn(drug.coding)[0]?.code)}: `);
 }
 
-/** Some senders give every message of an order the time at which it was placed. Only a later one restarts it. */
+/** Some senders date all messages of an order by when it was placed. Only a later time restarts an ended order. */
 function isOrderOfSameTime(stored: Resource, sent: Resource): boolean {
   const [before, after] = [stored, sent].map((one) => Date.parse(String(recordedOf(one))));
   return ORDERS.includes(sent.resourceType) && before === after;
@@ -125,7 +125,7 @@ function reconcile(resource: Resource, stored: Resource, sent: Resource, isLate:
   const isReopened = periodOf(stored).end && !periodOf(resource).end;
   if (resource.resourceType === 'Encounter' && isReopened && resource.status === 'finished')
     resource.status = 'in-progress';
-  const [verification] = objectsIn(objectsIn([resource.verificationStatus])[0]?.coding);
+  const [verification] = objectsIn(asObject(resource.verificationStatus).coding);
   // A withdrawal clears the clinical status, so one that is there was stated after it.
   const isStatedAgain = resource.clinicalStatus !== undefined || (!isLate && !sent.verificationStatus);
   if (verification?.code === 'entered-in-error' && isStatedAgain) delete resource.verificationStatus;

@@ -15,7 +15,7 @@ const NAME = /^[A-Za-z_]/;
 /** Invariants say `is Boolean` or `is DateTime` of FHIR's own primitives. */
 const SYSTEM_TYPES = ['Boolean', 'String', 'Integer', 'Decimal', 'Date', 'DateTime', 'Time'];
 
-/** Turns the common part of FHIRPath into closures, which run far faster than the engine. Undefined for the rest. */
+/** Compiles common FHIRPath to closures, which are far faster than the engine. Returns undefined for the rest. */
 export function compileExpression(expression: string): Evaluate | undefined {
   try {
     return new Parser(expression).whole();

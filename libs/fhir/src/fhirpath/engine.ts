@@ -1,17 +1,19 @@
 import { createRequire } from 'node:module';
+import type * as FhirPath from 'fhirpath';
 import type { Node, Scope } from './node.js';
 
 type Compiled = (value: unknown, variables: Record<string, unknown>) => unknown[];
 
-interface Engine {
-  compile(path: { base: string; expression: string }, model: unknown, options: object): Compiled;
+/** Loads the `fhirpath` package and its R4 model. That is slow, so it waits for the first expression that needs it. */
+export function loadFhirPath(): { fhirpath: typeof FhirPath; model: FhirPath.Model } {
+  const load = createRequire(import.meta.url);
+  return { fhirpath: load('fhirpath') as typeof FhirPath, model: load('fhirpath/fhir-context/r4') as FhirPath.Model };
 }
 
-const require = createRequire(import.meta.url);
-/** Kept for one validation only, since a caller may change a resource between two. */
+/** Copies are kept for one validation only, because a caller may change the resource before the next. */
 const copies = new WeakMap<Scope, Map<unknown, unknown>>();
 
-/** The engine knows no Decimals, and may annotate what it is given. */
+/** The engine does not understand Decimals, and may modify its input. */
 function copyOf(value: unknown, scope: Scope): unknown {
   if (typeof value !== 'object' || value === null) return value;
   const known = copies.get(scope) ?? new Map<unknown, unknown>();
@@ -20,16 +22,14 @@ function copyOf(value: unknown, scope: Scope): unknown {
   return known.get(value);
 }
 
-/** Evaluates with the `fhirpath` package, which is slow to load and so waits for its first use. */
 export function engineTest(expression: string): (node: Node, scope: Scope) => boolean | undefined {
   const byType = new Map<string, Compiled>();
   return ({ value, type }, scope) => {
     if (value === undefined) return true;
     let compiled = byType.get(type);
     if (!compiled) {
-      const engine = require('fhirpath') as Engine;
-      const options = { traceFn: (): undefined => undefined };
-      compiled = engine.compile({ base: type, expression }, require('fhirpath/fhir-context/r4'), options);
+      const { fhirpath, model } = loadFhirPath();
+      compiled = fhirpath.compile({ base: type, expression }, model, { traceFn: () => undefined });
       byType.set(type, compiled);
     }
     const result = compiled(copyOf(value, scope), {

@@ -8,7 +8,7 @@ export interface Node {
   value: unknown;
   type: string;
   element?: ElementInfo;
-  /** The place among a repeating element's values. */
+  /** The position among the values of a repeating element. */
   index?: number;
   /** A primitive's `_name` object. */
   extras?: JsonObject;
@@ -24,24 +24,24 @@ export interface Scope {
 }
 
 /** An element, with the name of the property that holds a primitive's extensions. */
-export interface Spelling {
+export interface JsonProperty {
   element: ElementInfo;
   extrasName: string;
 }
 
-const spellings = new Map<TypeInfo, Map<string, Spelling[]>>();
+const properties = new Map<TypeInfo, Map<string, JsonProperty[]>>();
 
 /** The JSON properties that a name stands for: several for `value`, one for `valueString` or `status`. */
-export function spellingsOf(type: TypeInfo, name: string): Spelling[] {
-  let byName = spellings.get(type);
+export function propertiesOf(type: TypeInfo, name: string): JsonProperty[] {
+  let byName = properties.get(type);
   if (!byName) {
     byName = new Map();
     for (const element of type.elements.values()) {
-      const spelling = { element, extrasName: `_${element.name}` };
-      byName.set(element.baseName, [...(byName.get(element.baseName) ?? []), spelling]);
-      byName.set(element.name, [spelling]);
+      const property = { element, extrasName: `_${element.name}` };
+      byName.set(element.baseName, [...(byName.get(element.baseName) ?? []), property]);
+      byName.set(element.name, [property]);
     }
-    spellings.set(type, byName);
+    properties.set(type, byName);
   }
   return byName.get(name) ?? [];
 }
@@ -60,7 +60,7 @@ export function childrenOf(node: Node, name: string, found: Node[] = []): Node[]
   const object = isJsonObject(node.value) ? node.value : node.extras;
   const type = object && typeOf(node);
   if (!object || !type) return found;
-  for (const { element, extrasName } of spellingsOf(type, name)) {
+  for (const { element, extrasName } of propertiesOf(type, name)) {
     const value = object[element.name];
     const extras = object[extrasName];
     if (value === undefined && extras === undefined) continue;

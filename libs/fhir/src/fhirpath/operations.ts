@@ -95,7 +95,7 @@ const membership = eager((left, right) => {
   return fromTruth(node && right.some((other) => comparable(other) === comparable(node)));
 });
 
-/** With their precedence: a higher one binds tighter. */
+/** Each operator with its precedence. A higher one binds tighter. */
 export const OPERATORS = new Map<string, [number, Operator]>([
   ['implies', [1, logical(false, true)]],
   ['or', [2, logical(true, true)]],

@@ -1,9 +1,9 @@
 import { typeInfo } from '../definitions/tables.js';
 import { isJsonObject } from '../json/values.js';
-import type { Fault, Remedy } from './fault.js';
-import { absent, isEssential } from './places.js';
+import type { ValidationError, Repair } from './validation-error.js';
+import { absent, isEssential } from './path-steps.js';
 
-/** For each of these invariants, the elements that it asks for. Those of a primitive begin with an underscore. */
+/** The elements that each invariant requires. An underscore marks a primitive. */
 const COMPANIONS = new Map(
   Object.entries({
     'app-1': ['actor'],
@@ -23,10 +23,10 @@ const COMPANIONS = new Map(
     'tim-2': ['_periodUnit'],
   }),
 );
-/** These keep links, extensions and security labels sound. */
+/** These invariants keep links, extensions and security labels valid. */
 const STRUCTURAL = /^(dom|ele|ext|ref|bdl)-/;
 
-export const missingCompanion: Remedy = ({ invariant = '', value }) => {
+export const missingRequiredSibling: Repair = ({ invariant = '', value }) => {
   if (!isJsonObject(value)) return undefined;
   const key = COMPANIONS.get(invariant)?.find((one) => value[one] === undefined);
   if (!key) return undefined;
@@ -34,11 +34,11 @@ export const missingCompanion: Remedy = ({ invariant = '', value }) => {
   return `The ${key.replace('_', '')} is stored as unknown.`;
 };
 
-/** A Patient must stay valid for later updates, and when a name or a number began matters less than that it ended. */
-export const patientsPeriod: Remedy = (fault) => {
-  const { value, resource, invariant } = fault;
+/** A Patient must stay valid for later updates. The end of a name or an identifier matters more than its start. */
+export const patientsPeriod: Repair = (error) => {
+  const { value, resource, invariant } = error;
   if (resource.resourceType !== 'Patient' || invariant !== 'per-1' || !isJsonObject(value)) return undefined;
-  if (!hasNestedEnds(fault)) {
+  if (!hasNestedEnds(error)) {
     value.start = null;
     return 'The start was left out.';
   }
@@ -47,25 +47,25 @@ export const patientsPeriod: Remedy = (fault) => {
   return 'Both are stored with the coarser precision.';
 };
 
-/** What was entered in error has no clinical status, whatever it had before. */
-export const statusOfMistake: Remedy = ({ invariant, value }) => {
+/** A resource that was entered in error has no clinical status. */
+export const enteredInErrorStatus: Repair = ({ invariant, value }) => {
   if ((invariant !== 'ait-2' && invariant !== 'con-5') || !isJsonObject(value)) return undefined;
   value.clinicalStatus = null;
   return 'It stays entered in error, and its clinicalStatus was left out.';
 };
 
-/** Whether the fault is stored as it is. Where elements disagree, to drop one would be to guess which is wrong. */
-export function isTolerated(fault: Fault): boolean {
-  const { invariant, places, resource } = fault;
+/** Whether a resource may be stored with the error. If elements disagree, dropping one would be a guess. */
+export function isTolerated(error: ValidationError): boolean {
+  const { invariant, steps, resource } = error;
   if (!invariant || STRUCTURAL.test(invariant)) return false;
   // The server itself acts on Patients and on definitions, such as profiles and questionnaires.
   const isActedOn =
     resource.resourceType === 'Patient' || typeInfo(resource.resourceType)?.elements.has('publisher') === true;
-  return hasNestedEnds(fault) || !(isActedOn || isEssential(places));
+  return hasNestedEnds(error) || !(isActedOn || isEssential(steps));
 }
 
-/** A period whose ends have no order, as one lies within the other. */
-function hasNestedEnds({ invariant, value }: Fault): boolean {
+/** Whether one end of a period lies within the other, so that they have no order. */
+function hasNestedEnds({ invariant, value }: ValidationError): boolean {
   if (invariant !== 'per-1' || !isJsonObject(value)) return false;
   const start = String(value.start);
   const end = String(value.end);

@@ -1,7 +1,7 @@
 import { isJsonObject } from '../json/values.js';
 import type { JsonObject } from '../resource.js';
 
-/** Removes nulls, empty strings, and the arrays and objects that hold nothing else. It gives their paths. */
+/** Removes nulls, empty strings, and the arrays and objects that hold nothing else. Returns their paths. */
 export function pruneEmpties(object: JsonObject, at: string): string[] {
   const paths: string[] = [];
   const isEmpty = (value: unknown, path: string): boolean => {

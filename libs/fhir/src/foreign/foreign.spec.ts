@@ -6,7 +6,7 @@ import type { JsonObject, Resource } from '../resource.js';
 import { validateResource } from '../validation/structure.js';
 import { pruneEmpties } from './empties.js';
 import { followValidIds, foreignId, keepOriginalId, validId } from './ids.js';
-import { absent } from './places.js';
+import { absent } from './path-steps.js';
 import { repairResource } from './repair.js';
 import { unlink } from './unlink.js';
 
@@ -97,11 +97,11 @@ describe('repairing', () => {
   });
 
   it('mends any mix of faults to a valid resource, and touches nothing else', () => {
-    const holds = fc.property(fc.shuffledSubarray(MENDED), (faults) => {
+    const holds = fc.property(fc.shuffledSubarray(MENDED), (found_) => {
       const [resource, expected] = ([1, 2] as const).map((side) =>
-        cloneFhirJson(result(Object.fromEntries(faults.flatMap((fault) => Object.entries(fault[side]))))),
+        cloneFhirJson(result(Object.fromEntries(found_.flatMap((error) => Object.entries(error[side]))))),
       ) as [Resource, Resource];
-      expect(repairResource(resource, conformance).warnings.length).toBeGreaterThanOrEqual(faults.length);
+      expect(repairResource(resource, conformance).warnings.length).toBeGreaterThanOrEqual(found_.length);
       expect([resource, errorsIn(resource)]).toEqual([expected, []]);
     });
     fc.assert(holds, { seed: 15, numRuns: 100 });

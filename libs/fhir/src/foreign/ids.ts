@@ -1,13 +1,13 @@
 import { v5 as nameBasedId } from 'uuid';
 import { isResourceType } from '../definitions/tables.js';
 import { linkSitesOf } from '../editing/links.js';
-import { isJsonObject, objectsIn } from '../json/values.js';
+import { asObject, objectsIn } from '../json/values.js';
 import type { Resource } from '../resource.js';
 
 /** The system of the tag that keeps an id which FHIR does not allow. */
-export const ORIGINAL_ID = 'urn:rai-api:original-id';
+const ORIGINAL_ID = 'urn:rai-api:original-id';
 
-/** Stored ids depend on it. */
+/** Never change this namespace: stored ids are derived from it. */
 const ID_NAMESPACE = '3c9e1b74-6a2f-4d08-b5c3-7f41e0a9d266';
 const VALID_ID = /^[A-Za-z0-9.-]{1,64}$/;
 const MAX_ID_LENGTH = 1000;
@@ -21,7 +21,7 @@ export function foreignId(id: unknown): string | undefined {
     : undefined;
 }
 
-/** The id itself if FHIR allows it, and otherwise one that follows from it alone. */
+/** The id itself if FHIR allows it, or else a UUID derived from it. */
 export function validId(id: string): string {
   return VALID_ID.test(id) ? id : nameBasedId(id, ID_NAMESPACE);
 }
@@ -34,19 +34,16 @@ export function foreignReference(text: string): { type: string; id: string } | u
   return id !== undefined && isResourceType(type) ? { type, id } : undefined;
 }
 
-/** Tags a resource with the id that it came with, unless it could keep that one. */
+/** Tags a resource with its original id, if FHIR does not allow that id. */
 export function keepOriginalId(resource: Resource, original: string): void {
   if (VALID_ID.test(original)) return;
-  const meta = isJsonObject(resource.meta) ? resource.meta : {};
-  // A code cannot hold every run of spaces.
+  const meta = asObject(resource.meta);
+  // A code cannot hold leading, trailing or double spaces.
   const tag = { system: ORIGINAL_ID, code: original.replaceAll(' ', '%20') };
   resource.meta = { ...meta, tag: [...objectsIn([meta.tag].flat()), tag] };
 }
 
-/**
- * Gives valid ids to contained resources, and makes relative links follow `validId`.
- * It returns each new link with the text that it had.
- */
+/** Applies `validId` to contained resources and relative links. Returns the original text of each changed link. */
 export function followValidIds(resource: Resource): Map<string, string> {
   const contained = new Map<string, string>();
   for (const inner of objectsIn(resource.contained)) {

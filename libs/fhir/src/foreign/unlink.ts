@@ -1,33 +1,33 @@
 import { isMalformedReference, type LinkSite, linkSitesOf } from '../editing/links.js';
 import { isJsonObject, objectsIn } from '../json/values.js';
-import type { Issue, JsonObject, Resource } from '../resource.js';
-import { quote } from '../validation/findings.js';
+import { type Issue, type JsonObject, type Resource, warningAt } from '../resource.js';
+import { quote } from '../validation/issue-list.js';
 import { pruneEmpties } from './empties.js';
-import { absent, isWithinModifier, type Place, placesAlong, put } from './places.js';
+import { absent, isWithinModifier, type PathStep, stepsAlong, put } from './path-steps.js';
 
 /** The elements that say whom a resource is about. */
 export const SUBJECTS = ['subject', 'patient', 'beneficiary', 'for', 'securityContext'];
 const CONDITIONAL = /^([A-Z][A-Za-z]+)\?/;
 const BY_IDENTIFIER = /^[A-Za-z]+\?identifier=(?:([^|&,\s]+)\|)?([^|&,\\]+)$/;
 
-/** Takes the link out of a Reference, whose display and identifier stay. It refuses one that the resource needs. */
-export function unlinkAt(places: Place[], identifier?: JsonObject): boolean {
-  const place = places.at(-1);
-  if (!place?.element || !isJsonObject(place.value) || isWithinModifier(places)) return false;
-  const { baseName, min } = place.element;
-  const { reference: _reference, type: _type, ...rest } = place.value;
+/** Removes a Reference's link but keeps its display and identifier. Returns false if the resource needs the link. */
+export function unlinkAt(steps: PathStep[], identifier?: JsonObject): boolean {
+  const step = steps.at(-1);
+  if (!step?.element || !isJsonObject(step.value) || isWithinModifier(steps)) return false;
+  const { baseName, min } = step.element;
+  const { reference: _reference, type: _type, ...rest } = step.value;
   if (identifier) rest.identifier ??= identifier;
   const isNamed = rest.display !== undefined || rest.identifier !== undefined;
   if (SUBJECTS.includes(baseName) || (baseName === 'medication' && !isNamed)) return false;
   // An extension with no value would not be valid.
-  const owner = places.at(-2);
-  if (!isNamed && owner?.key === 'extension' && !places.slice(0, -2).some(({ key }) => key === 'extension'))
+  const owner = steps.at(-2);
+  if (!isNamed && owner?.key === 'extension' && !steps.slice(0, -2).some(({ key }) => key === 'extension'))
     put(owner, null);
-  else put(place, isNamed ? rest : min > 0 || owner?.key === 'extension' ? absent('error') : null);
+  else put(step, isNamed ? rest : min > 0 || owner?.key === 'extension' ? absent('error') : null);
   return true;
 }
 
-/** Whether a reference can never lead anywhere: a placeholder that nothing has replaced, or no address at all. */
+/** Whether a reference can never resolve, because it is an unreplaced placeholder or malformed. */
 export function isDeadEnd({ kind, text }: LinkSite, base: string): boolean {
   return (
     kind === 'reference' &&
@@ -36,13 +36,13 @@ export function isDeadEnd({ kind, text }: LinkSite, base: string): boolean {
 }
 
 /**
- * Takes out the references with this text and these allowed types. It gives a warning for each, and leaves those that
- * may be the only word on whom the resource is about.
+ * Removes the references with this text and these target types, and returns a warning for each. A reference stays if it
+ * may be the only one that says whom the resource is about.
  */
 export function unlink(
   resource: Resource,
   { text, targets }: Pick<LinkSite, 'text' | 'targets'>,
-  fault = 'leads to no resource',
+  problem = 'leads to no resource',
 ): Issue[] {
   const hasSubject =
     resource.resourceType === 'Patient' ||
@@ -54,10 +54,9 @@ export function unlink(
   )) {
     const mayBePatient = searched ? searched === 'Patient' : (site.targets?.includes('Patient') ?? true);
     if (mayBePatient && !hasSubject) continue;
-    const places = placesAlong(resource, site.path()).slice(0, -1);
-    const message = `${quote(text, 300)} ${fault}, so the link was left out.`;
-    if (unlinkAt(places, identifierIn(text)))
-      warnings.push({ severity: 'warning', code: 'not-found', path: site.path(), message });
+    const steps = stepsAlong(resource, site.path()).slice(0, -1);
+    const message = `${quote(text, 300)} ${problem}, so the link was left out.`;
+    if (unlinkAt(steps, identifierIn(text))) warnings.push(warningAt(site.path(), message, 'not-found'));
   }
   if (warnings.length > 0) pruneEmpties(resource, resource.resourceType);
   return warnings;

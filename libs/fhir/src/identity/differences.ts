@@ -1,13 +1,13 @@
 import { fold } from '#text';
 
-/** A name in its parts, or as one text in which their order is not known. */
+/** A name in parts, or as one text with the parts in unknown order. */
 export interface PersonName {
   given?: string;
   family?: string;
   text?: string;
 }
 
-/** What tells one person from another. Whatever is absent is not compared. */
+/** The details that tell people apart. A missing detail is not compared. */
 export interface Demographics {
   names: PersonName[];
   /** A day, or only a month or a year. */
@@ -27,12 +27,12 @@ export interface Comparison {
 
 /** For each trait that both sides have, whether it agrees. */
 type Verdicts = Partial<Record<Trait, boolean>>;
-/** A word in each way that it may be typed. */
+/** The possible spellings of one word. */
 type Word = string[];
 
 const WITHOUT_UMLAUT: Record<string, string> = { ä: 'ae', ö: 'oe', ø: 'oe', ü: 'ue', å: 'aa' };
 
-/** Compares two people, allowing for case, accents, initials and extra given names. Of several names the closest count. */
+/** Compares two people by their closest names, allowing for case, accents, initials and extra given names. */
 export function compare(one: Demographics, other: Demographics): Comparison {
   const [names = {}] = one.names
     .flatMap((name) => other.names.map((another) => compareNames(name, another)))
@@ -46,12 +46,13 @@ export function compare(one: Demographics, other: Demographics): Comparison {
   return { differences: traitsWith(verdicts, false), agreements: traitsWith(verdicts, true) };
 }
 
-/** One difference may be a mistake or a marriage. Two are somebody else. */
+/** One difference may be a mistake or a marriage. Two differences mean another person. */
 export const isAnotherPerson = ({ differences }: Comparison): boolean => differences.length > 1;
 
 /**
- * Whether data may be filed on a resident by a sender who cannot correct them. A family name changes in marriage. Another
- * given name may be a nickname or a spouse, so the birth date must vouch for it. Nothing vouches for another birth date or sex.
+ * Whether data may be stored for a resident when the sender cannot correct their details. A family name may differ, as
+ * after marriage. A different given name may be a nickname or a spouse, so the birth date must then agree. A different
+ * birth date or sex is never accepted.
  */
 export function mayBeFiled({ differences, agreements }: Comparison): boolean {
   const [difference, another] = differences;
@@ -61,7 +62,7 @@ export function mayBeFiled({ differences, agreements }: Comparison): boolean {
   );
 }
 
-/** Such as "The given name and sex differ". */
+/** Returns a text such as "The given name and sex differ". */
 export function describeDifferences(differences: Trait[]): string {
   const listed = new Intl.ListFormat('en-GB').format(differences);
   return `The ${listed} ${differences.length === 1 ? 'differs' : 'differ'}`;
@@ -126,7 +127,7 @@ function compareTexts(one?: string, other?: string): Verdicts {
   return { 'family name': sharesWord, 'given name': compareGivenNames(ours, theirs) };
 }
 
-/** Whether each of the few has a word of its own among the many. Whole words are paired before initials are. */
+/** Whether each word of `few` matches a different word of `many`. Whole words are paired before initials. */
 function areAmong(few: Word[], many: Word[]): boolean {
   const free = [...many];
   const take = (word: Word, matches: (one: Word, other: Word) => boolean): boolean => {
@@ -160,7 +161,7 @@ function wordsOf(name = ''): Word[] {
   return words.map((word) => [fold(word), fold(word.replace(/[äöøüå]/g, (sign) => WITHOUT_UMLAUT[sign] ?? sign))]);
 }
 
-/** Whether some given names are others with an initial in place of a name. */
+/** Whether `short` is `full` with at least one name shortened to its initial. */
 export function abbreviates(short?: string, full?: string): boolean {
   const names = wordsOf(full);
   const isShortened = (word: Word): boolean =>

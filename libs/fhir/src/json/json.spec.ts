@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { Decimal } from './decimal.js';
-import { FhirJsonError } from './fault.js';
+import { FhirJsonError } from './syntax-error.js';
 import { parseFhirJson } from './parse.js';
 import { stringifyFhirJson } from './stringify.js';
 import { cloneFhirJson, isJsonObject } from './values.js';

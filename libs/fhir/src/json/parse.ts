@@ -1,31 +1,32 @@
 import type { JsonObject } from '../resource.js';
 import { Decimal } from './decimal.js';
-import { faultAt, JSON_NUMBER, throwFirstFault } from './fault.js';
+import { errorAt, JSON_NUMBER, throwFirstError } from './syntax-error.js';
 
+const MAX_DEPTH = 100;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const COLON = 0x3a;
 const MINUS = 0x2d;
 const NUMBER_CHARACTERS = /[-+.\deE]+/y;
 
-/** Decimals cross `JSON.parse` under the one key that input may not have, so input cannot imitate one. */
+/** Decimals pass through `JSON.parse` under the one key that input may not have, so input cannot imitate one. */
 const MARKER = '__proto__';
 
-export function parseFhirJson(source: string, { maxDepth = 100 }: { maxDepth?: number } = {}): unknown {
-  const { marked, keys, decimals } = scan(source, maxDepth);
+export function parseFhirJson(source: string): unknown {
+  const { marked, keys, decimals } = scan(source);
   const root: unknown[] = [];
   try {
     root.push(JSON.parse(marked));
   } catch {
-    throwFirstFault(source);
+    throwFirstError(source);
   }
   // A duplicate key, or a `__proto__` of the input's own, leaves fewer keys than the text has.
-  if (restore(root, decimals) !== keys) throwFirstFault(source);
+  if (restore(root, decimals) !== keys) throwFirstError(source);
   return root[0];
 }
 
 /** Checks the depth, counts the keys, and marks the numbers whose text would be lost. */
-function scan(text: string, maxDepth: number): { marked: string; keys: number; decimals: Decimal[] } {
+function scan(text: string): { marked: string; keys: number; decimals: Decimal[] } {
   const parts: string[] = [];
   const decimals: Decimal[] = [];
   let copied = 0;
@@ -37,7 +38,7 @@ function scan(text: string, maxDepth: number): { marked: string; keys: number; d
     if (code === QUOTE) at = closingQuote(text, at);
     else if (code === COLON) keys++;
     else if (code === 0x7b || code === 0x5b) {
-      if (++depth > maxDepth) throw faultAt(text, at, `JSON nested deeper than ${maxDepth} levels`);
+      if (++depth > MAX_DEPTH) throw errorAt(text, at, `JSON nested deeper than ${MAX_DEPTH} levels`);
     } else if (code === 0x7d || code === 0x5d) {
       if (--depth < 0) break;
     } else if (code === MINUS || (code >= 0x30 && code <= 0x39)) {

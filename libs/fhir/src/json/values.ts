@@ -20,6 +20,8 @@ export function objectsIn(value: unknown): JsonObject[] {
   return Array.isArray(value) ? value.filter(isJsonObject) : [];
 }
 
+export const asObject = (value: unknown): JsonObject => (isJsonObject(value) ? value : {});
+
 export function extensionOf(element: JsonObject, url: string): JsonObject | undefined {
   return objectsIn(element.extension).find((extension) => extension.url === url);
 }

@@ -14,7 +14,7 @@ const MAX_FILES = 20_000;
 
 export type Visit = (file: string, bytes: Buffer) => void;
 
-/** Counts by stated size, so that a file is refused before it is read or unpacked. */
+/** Checks the declared size, so that a file is refused before it is read or unpacked. */
 function limiter(path: string): (file: string, size: number, isRead: boolean) => void {
   let files = 0;
   let total = 0;

@@ -36,18 +36,16 @@ export class Conformance {
       .map(({ url }) => url);
   }
 
-  /** Undefined for a profile that is unknown or faulty, or whose base is. */
+  /** Returns undefined if the profile or its base is unknown or malformed. */
   profile(canonical: string): Profile | undefined {
     const url = withoutVersion(canonical);
     if (this.profiles.has(url)) return this.profiles.get(url);
     const type = this.typeOf(url);
     // Unknown URLs come from callers, so remembering them would grow without bound.
     if (!type) return undefined;
-    this.profiles.set(
-      url,
-      unlessFaulty(() => this.compile(url, type)),
-    );
-    return this.profiles.get(url);
+    const profile = tryOrUndefined(() => this.compile(url, type));
+    this.profiles.set(url, profile);
+    return profile;
   }
 
   /** The type that a profile constrains. */
@@ -58,11 +56,11 @@ export class Conformance {
   }
 
   expand(valueSet: string): Expansion | undefined {
-    return unlessFaulty(() => this.terminology.expand(valueSet));
+    return tryOrUndefined(() => this.terminology.expand(valueSet));
   }
 
   codesOf(system: string): ReadonlySet<string> | undefined {
-    return unlessFaulty(() => this.terminology.codesOf(system));
+    return tryOrUndefined(() => this.terminology.codesOf(system));
   }
 
   private find(url: string): Canonical | undefined {
@@ -87,8 +85,8 @@ export class Conformance {
   }
 }
 
-/** Given definitions are not validated, and a misshapen one must not fail every write. */
-function unlessFaulty<T>(read: () => T): T | undefined {
+/** Loaded definitions are not validated, and a malformed one must not fail every write. */
+function tryOrUndefined<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch {

@@ -7,8 +7,8 @@ import { equalsFixed, fitsPattern } from './matching.js';
 import type { Rule } from './rules.js';
 
 /** Says whether a node meets a rule in full, without reporting anything. */
-export type Trial = (node: Node, rule: Rule) => boolean;
-export type SliceTest = (node: Node, trial: Trial) => boolean;
+export type RuleTest = (node: Node, rule: Rule) => boolean;
+export type SliceTest = (node: Node, meetsRule: RuleTest) => boolean;
 
 const STEP = /\w+\([^)]*\)|[^.]+/g;
 const CALL = /^(\w+)\(['"]?([^)'"]*)['"]?\)$/;
@@ -20,13 +20,15 @@ export function discriminatorsOf(sliced: Rule, slicing: Slicing | undefined): No
   return sliced.id.endsWith('[x]') ? [{ type: 'type', path: '$this' }] : [];
 }
 
-/** How to tell a slice's members. Undefined when that takes another resource, or a definition that is not loaded. */
+/**
+ * Builds the test for a slice's members. Returns undefined if it would need another resource or a missing definition.
+ */
 export function sliceTest(
   slice: Rule,
   discriminators: { type: string; path: string }[],
   conformance: Conformance,
 ): SliceTest | undefined {
-  if (discriminators.length === 0) return (node, trial) => trial(node, slice);
+  if (discriminators.length === 0) return (node, meetsRule) => meetsRule(node, slice);
   if (discriminators.some(({ path }) => path.includes('resolve('))) return undefined;
   return allOf(
     discriminators.map(({ type, path }) => {
@@ -38,7 +40,7 @@ export function sliceTest(
 
 function allOf(candidates: (SliceTest | undefined)[]): SliceTest | undefined {
   const tests = candidates.filter((test) => test !== undefined);
-  return tests.length === 0 ? undefined : (node, trial) => tests.every((test) => test(node, trial));
+  return tests.length === 0 ? undefined : (node, meetsRule) => tests.every((test) => test(node, meetsRule));
 }
 
 function valuesAt(value: unknown, steps: string[]): unknown[] {
@@ -83,7 +85,7 @@ class Discriminator {
     if (call === 'ofType' || call === 'as') {
       const typed = [...rule.slices.values()].find(({ types }) => types?.[0]?.code === argument);
       const test = this.along(typed ?? rule, rest);
-      return test && ((node, trial) => isOfType(node, argument) && test(node, trial));
+      return test && ((node, meetsRule) => isOfType(node, argument) && test(node, meetsRule));
     }
     const inherited = this.conformance.profile(profilesOf(rule)[0] ?? '')?.root;
     const url = call === 'extension' ? argument : undefined;
@@ -104,7 +106,7 @@ class Discriminator {
       rules.map((rule): SliceTest | undefined => {
         if (this.kind === 'exists' && rule.max === 0) return (node) => select(node).length === 0;
         const test = this.along(rule, rest);
-        return test && ((node, trial) => select(node).some((item) => test(item, trial)));
+        return test && ((node, meetsRule) => select(node).some((item) => test(item, meetsRule)));
       }),
     );
   }
@@ -119,12 +121,12 @@ class Discriminator {
     if (this.kind === 'profile') {
       const profiles = profilesOf(rule).flatMap((url) => this.conformance.profile(url) ?? []);
       if (profiles.length === 0) return undefined;
-      return (node, trial) => profiles.some(({ type, root }) => isOfType(node, type) && trial(node, root));
+      return (node, meetsRule) => profiles.some(({ type, root }) => isOfType(node, type) && meetsRule(node, root));
     }
     if (fixed !== undefined) return ({ value }) => equalsFixed(value, fixed);
     if (pattern !== undefined) return ({ value }) => fitsPattern(value, pattern);
     const expansion = valueSet && this.conformance.expand(valueSet);
     if (expansion) return (node) => isInValueSet(expansion, node);
-    return setsValues(rule) ? (node, trial) => trial(node, rule) : undefined;
+    return setsValues(rule) ? (node, meetsRule) => meetsRule(node, rule) : undefined;
   }
 }

@@ -7,9 +7,9 @@ import {
   withoutVersion,
 } from '../definitions/source.js';
 
-/** What a profile says of one element or slice. The base definitions are checked apart. */
+/** A profile's rule for one element or slice. The base definitions are checked separately. */
 export interface Rule {
-  /** Such as `Observation.category:laboratory`. */
+  /** An id such as `Observation.category:laboratory`. */
   id: string;
   /** The element's name, without `[x]`. */
   name: string;
@@ -33,7 +33,7 @@ export interface Profile {
   root: Rule;
 }
 
-/** The structure check covers these wherever they occur. */
+/** The structure check already covers these invariants. */
 const UNIVERSAL = ['ele-1', 'ext-1', 'txt-1', 'txt-2'];
 
 /** Lays each definition over its base: `lineage` runs from the most general to the profile itself. */

@@ -1,4 +1,4 @@
-// What five US Core 6.1.0 profiles require beyond R4. Must-support flags and extensible bindings refuse nothing.
+// What five US Core 6.1.0 profiles require beyond R4. Must-support flags and extensible bindings cause no errors.
 import { CORE, type ElementDefinition, type StructureDefinition } from '../definitions/source.js';
 import { UCUM_ONLY } from '../validation/plain-invariants.js';
 

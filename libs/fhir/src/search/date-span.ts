@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 
-/** Inclusive at both ends. An open end is infinite. */
+/** A range that includes both ends. An open end is infinite. */
 export interface Span {
   low: number;
   high: number;
@@ -13,14 +13,11 @@ const MOMENT =
 export function dateSpan(text: string, zone: string): Span | undefined {
   const [, year, month, day, hour, minute, second, fraction, offset] = MOMENT.exec(text) ?? [];
   if (!year) return undefined;
-  const [months, days, hours, minutes] = [
-    Number(month ?? 1) - 1,
-    Number(day ?? 1),
-    Number(hour ?? 0),
-    Number(minute ?? 0),
-  ];
+  const months = Number(month ?? 1) - 1;
+  const hours = Number(hour ?? 0);
+  const minutes = Number(minute ?? 0);
   const asUtc = new Date(0);
-  asUtc.setUTCFullYear(Number(year), months, days);
+  asUtc.setUTCFullYear(Number(year), months, Number(day ?? 1));
   if (asUtc.getUTCMonth() !== months || hours > 23 || minutes > 59 || Number(second) > 60) return undefined;
   // A leap second counts as the second before it.
   const seconds = (hours * 60 + minutes) * 60 + Math.min(59, Number(second ?? 0));

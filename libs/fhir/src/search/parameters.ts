@@ -40,7 +40,7 @@ export class SearchParameters {
     const parameters = new Map<string, Parameter>();
     for (const { code, url, type: declared, expression, target } of [...searchParametersOf(type), ...added]) {
       const kind = KINDS.find((known) => known === declared);
-      // The first of a name wins, as guides restate the standard ones. `phonetic` would only be a plain match.
+      // The first parameter of a name wins, because guides repeat standard ones. Phonetic matching is not supported.
       if (!kind || !expression || code === 'phonetic' || parameters.has(code)) continue;
       const paths = pathsOf(url, expression, type);
       const narrowed = paths.flatMap(({ onlyTarget }) => onlyTarget ?? []);

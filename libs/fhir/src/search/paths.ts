@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
 import type { ElementInfo } from '../definitions/model.js';
 import { typeInfo } from '../definitions/tables.js';
+import { loadFhirPath } from '../fhirpath/engine.js';
 import { stringifyFhirJson } from '../json/stringify.js';
 import { isJsonObject } from '../json/values.js';
 import type { JsonObject, Resource } from '../resource.js';
@@ -13,11 +13,11 @@ export interface TypedValue {
 
 /** One alternative of a search parameter's expression, compiled for one resource type. */
 export interface Path {
-  /** Equal for parameters that read the same element, such as `code` and `combo-code`, so it is indexed once. */
+  /** Parameters that read the same element, such as `code` and `combo-code`, share a key and are indexed once. */
   key: string;
-  /** The types of the values that it gives; empty if they are not known ahead. */
+  /** The types of the selected values, or empty if they are not known in advance. */
   types: string[];
-  /** From `where(resolve() is …)`, which is applied when searching. */
+  /** The type from `where(resolve() is …)`, which is applied at search time. */
   onlyTarget?: string;
   select(resource: Resource): TypedValue[];
 }
@@ -50,7 +50,7 @@ function alternativesOf(expression: string): string[] {
   return alternatives.map((alternative) => alternative.trim());
 }
 
-/** The part of FHIRPath that the specification's own parameters use, as plain property reads. */
+/** Compiles the FHIRPath that R4's own parameters use to plain property reads. */
 function compileSubset(text: string, resourceType: string): Path | undefined {
   const [, flag] = IS_TRUE_OR_SET.exec(text) ?? [];
   const [, key = '', onlyTarget] =
@@ -117,25 +117,18 @@ function child(name: string, types: string[]): Compiled {
   return { step, types: [...new Set(found.map(({ type }) => type))] };
 }
 
-interface FhirPath {
-  compile(text: string, model: unknown, options: object): (resource: unknown) => unknown[];
-  types(values: unknown[]): string[];
-  resolveInternalTypes(values: unknown[]): unknown[];
-}
-
 /** A package may use any FHIRPath. The interpreter is slow, so it is loaded only then. */
 function interpreted(text: string): Path {
-  const load = createRequire(import.meta.url);
-  const fhirpath = load('fhirpath') as FhirPath;
-  const evaluate = fhirpath.compile(text, load('fhirpath/fhir-context/r4'), { resolveInternalTypes: false });
+  const { fhirpath, model } = loadFhirPath();
+  const evaluate = fhirpath.compile(text, model, { resolveInternalTypes: false });
   const select = (resource: Resource): TypedValue[] => {
     try {
-      const copy: unknown = JSON.parse(stringifyFhirJson(resource));
-      const nodes = evaluate(copy);
+      const nodes = evaluate(JSON.parse(stringifyFhirJson(resource)));
       const types = fhirpath
         .types(nodes)
         .map((type) => type.replace(/^System\.(.)/, (_, first: string) => first.toLowerCase()).replace('FHIR.', ''));
-      return fhirpath.resolveInternalTypes(nodes).map((value, index) => ({ value, type: types[index] ?? '' }));
+      const values = fhirpath.resolveInternalTypes(nodes) as unknown[];
+      return values.map((value, index) => ({ value, type: types[index] ?? '' }));
     } catch {
       // An index must never keep a valid resource from being stored.
       return [];

@@ -27,7 +27,7 @@ const PARAMETERS = [
   ['goal-description', 'Goal', 'description', 'token', 'Goal.description'],
 ] as const;
 
-/** Those of US Core 6.1.0 that the specification itself lacks. */
+/** The search parameters that US Core 6.1.0 adds to R4. */
 export const US_CORE_PARAMETERS: (SearchParameterDefinition & { base: string[] })[] = PARAMETERS.map(
   ([id, base, code, type, expression]) => ({
     url: `${US_CORE}/SearchParameter/us-core-${id}`,

@@ -1,5 +1,4 @@
-import { isJsonObject } from '../json/values.js';
-import type { JsonObject } from '../resource.js';
+import { asObject, isJsonObject, objectsIn } from '../json/values.js';
 import { dateSpan, type Span } from './date-span.js';
 import type { TypedValue } from './paths.js';
 
@@ -22,10 +21,8 @@ const STRING_PARTS: Record<string, string[]> = {
 };
 
 const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
-const partsOf = (value: unknown): JsonObject => (isJsonObject(value) ? value : {});
-const listOf = (value: unknown): JsonObject[] => (Array.isArray(value) ? value.map(partsOf) : []);
 
-/** Not by `flat`, which takes ten times as long. */
+/** This avoids `flat`, which takes ten times as long. */
 function textsOf(...values: unknown[]): string[] {
   const texts: string[] = [];
   for (const value of values) {
@@ -41,9 +38,9 @@ export function stringsOf({ value, type }: TypedValue): string[] {
 
 export function tokensOf({ value, type, implicitSystem }: TypedValue): Token[] {
   if (typeof value === 'string' || typeof value === 'boolean') return [{ system: implicitSystem, code: String(value) }];
-  const parts = partsOf(value);
+  const parts = asObject(value);
   if (type === 'CodeableConcept')
-    return listOf(parts.coding)
+    return objectsIn(parts.coding)
       .filter(({ code }) => typeof code === 'string')
       .map(({ system, code }) => ({ system: textOf(system), code: code as string }));
   const code = textOf(type === 'Identifier' || type === 'ContactPoint' ? parts.value : parts.code);
@@ -54,12 +51,12 @@ export function tokensOf({ value, type, implicitSystem }: TypedValue): Token[] {
 
 /** What `:text` searches. */
 export function labelsOf({ value, type }: TypedValue): string[] {
-  const parts = partsOf(value);
-  if (type === 'Identifier') return textsOf(partsOf(parts.type).text);
+  const parts = asObject(value);
+  if (type === 'Identifier') return textsOf(asObject(parts.type).text);
   return textsOf(
     parts.text,
     parts.display,
-    listOf(parts.coding).map(({ display }) => display),
+    objectsIn(parts.coding).map(({ display }) => display),
   );
 }
 
@@ -68,7 +65,7 @@ export function datesOf({ value, type }: TypedValue, zone: string): Span[] {
     const span = type === 'string' ? undefined : dateSpan(value, zone);
     return span ? [span] : [];
   }
-  const parts = partsOf(value);
+  const parts = asObject(value);
   if (type === 'Period') {
     const [start, end] = [parts.start, parts.end].map((edge) => dateSpan(textOf(edge) ?? '', zone));
     return start || end ? [{ low: start?.low ?? -Infinity, high: end?.high ?? Infinity }] : [];
@@ -76,7 +73,7 @@ export function datesOf({ value, type }: TypedValue, zone: string): Span[] {
   if (type !== 'Timing') return [];
   // Only a schedule's outer limits count.
   const events = textsOf(parts.event).flatMap((event) => dateSpan(event, zone) ?? []);
-  const all = [...events, ...datesOf({ value: partsOf(parts.repeat).boundsPeriod, type: 'Period' }, zone)];
+  const all = [...events, ...datesOf({ value: asObject(parts.repeat).boundsPeriod, type: 'Period' }, zone)];
   return all.length === 0
     ? []
     : [all.reduce((a, b) => ({ low: Math.min(a.low, b.low), high: Math.max(a.high, b.high) }))];
@@ -85,7 +82,9 @@ export function datesOf({ value, type }: TypedValue, zone: string): Span[] {
 export function amountsOf({ value, type }: TypedValue): Amount[] {
   if (!isJsonObject(value)) return amountsOf({ value: { value }, type: 'Quantity' });
   if (type === 'Range') {
-    const [low, high] = [value.low, value.high].map((edge) => amountsOf({ value: partsOf(edge), type: 'Quantity' })[0]);
+    const [low, high] = [value.low, value.high].map(
+      (edge) => amountsOf({ value: asObject(edge), type: 'Quantity' })[0],
+    );
     return low || high ? [{ ...low, ...high, low: low?.low ?? -Infinity, high: high?.high ?? Infinity }] : [];
   }
   const number = typeof value.value === 'string' ? NaN : Number(value.value);
@@ -100,12 +99,12 @@ export function amountsOf({ value, type }: TypedValue): Amount[] {
 /** The literal reference, or a canonical URL both with and without its version. */
 export function linksOf({ value, type }: TypedValue): string[] {
   if (typeof value === 'string') return [...new Set([value, value.replace(/\|.*/, '')])];
-  const parts = partsOf(value);
+  const parts = asObject(value);
   if (type !== 'Resource') return textsOf(type === 'Attachment' ? parts.url : parts.reference);
   return typeof parts.id === 'string' ? [`${String(parts.resourceType)}/${parts.id}`] : [];
 }
 
 /** What `:identifier` searches. */
 export function logicalLinksOf({ value, type }: TypedValue): Token[] {
-  return type === 'Reference' ? tokensOf({ value: partsOf(value).identifier, type: 'Identifier' }) : [];
+  return type === 'Reference' ? tokensOf({ value: asObject(value).identifier, type: 'Identifier' }) : [];
 }

@@ -4,11 +4,11 @@ import type { Node } from '../fhirpath/node.js';
 import { isJsonObject, objectsIn } from '../json/values.js';
 import type { Conformance } from '../profiles/conformance.js';
 import type { JsonObject } from '../resource.js';
-import { type Findings, quote } from './findings.js';
+import { type IssueList, quote } from './issue-list.js';
 
 const MAX_LISTED = 15;
 const ABSOLUTE = /^[A-Za-z][A-Za-z\d+.-]{0,100}:/;
-/** Those published with R4 itself. The ones at terminology.hl7.org have gained codes since. */
+/** Only R4's own code systems are checked. Those at terminology.hl7.org have gained codes since. */
 const R4_SYSTEM = /^http:\/\/hl7\.org\/fhir\/[^/]{1,100}$/;
 
 export function isAbsoluteUri(uri: string): boolean {
@@ -28,23 +28,23 @@ export function isInValueSet(expansion: Expansion, { value, type }: Node): boole
   return false;
 }
 
-export function checkBinding(node: Node, url: string, expansion: Expansion, findings: Findings): void {
+export function checkBinding(node: Node, url: string, expansion: Expansion, issues: IssueList): void {
   if (isInValueSet(expansion, node)) return;
   const codes = [...expansion.values()].flatMap((set) => [...set]);
   const choices = codes.slice(0, MAX_LISTED).join(', ') + (codes.length > MAX_LISTED ? ', …' : '');
   const isCode = typeof node.value === 'string';
-  const fault = isCode ? `${quote(node.value)} is not` : 'No coding is';
+  const problem = isCode ? `${quote(node.value)} is not` : 'No coding is';
   const from = isCode ? '' : ` from ${[...expansion.keys()].slice(0, 3).join(' or ')}`;
-  findings.error('code-invalid', `${fault} in the required value set ${url}: use one of ${choices}${from}`);
+  issues.error('code-invalid', `${problem} in the required value set ${url}: use one of ${choices}${from}`);
 }
 
-export function checkCoding({ system, code }: JsonObject, conformance: Conformance, findings: Findings): void {
+export function checkCoding({ system, code }: JsonObject, conformance: Conformance, issues: IssueList): void {
   if (typeof system !== 'string') return;
   if (!isAbsoluteUri(system)) {
-    findings.error('value', `${quote(system)} cannot name a code system: use an absolute URI`, 'system');
+    issues.error('value', `${quote(system)} cannot name a code system: use an absolute URI`, 'system');
   } else if (typeof code === 'string' && R4_SYSTEM.test(system) && coreCanonical(system)) {
     if (conformance.codesOf(system)?.has(code) === false) {
-      findings.error('code-invalid', `${quote(code)} is not a code of ${system}`, 'code');
+      issues.error('code-invalid', `${quote(code)} is not a code of ${system}`, 'code');
     }
   }
 }

@@ -4,7 +4,7 @@ import { engineTest } from '../fhirpath/engine.js';
 import type { Node, Scope } from '../fhirpath/node.js';
 import { truthOf, Unsupported } from '../fhirpath/operations.js';
 import type { JsonObject } from '../resource.js';
-import type { Findings } from './findings.js';
+import type { IssueList } from './issue-list.js';
 import { ADVICE, PLAIN_EXPRESSIONS, PLAIN_INVARIANTS } from './plain-invariants.js';
 
 type Test = (node: Node, scope: Scope) => boolean | undefined;
@@ -30,7 +30,7 @@ function testOf({ key, expression }: Constraint, origin: 'core' | 'profile'): Te
   if (origin === 'profile') return PLAIN_EXPRESSIONS.get(expression) ?? expressionTest(expression);
   const plain = PLAIN_INVARIANTS.get(key);
   if (plain) return ({ value }, scope) => plain(value as JsonObject, scope);
-  // Several of R4's own give no answer when an optional element is absent.
+  // Several of R4's invariants evaluate to empty when an optional element is absent.
   const test = expressionTest(expression);
   return (node, scope) => test(node, scope) ?? true;
 }
@@ -40,14 +40,14 @@ export function checkInvariant(
   origin: 'core' | 'profile',
   node: Node,
   scope: Scope,
-  findings: Findings,
+  issues: IssueList,
 ): void {
   let test = tests.get(constraint);
   if (!test) tests.set(constraint, (test = testOf(constraint, origin)));
   try {
     if (!test(node, scope))
-      findings.error('invariant', `${constraint.key}: ${constraint.human}${ADVICE.get(constraint.key) ?? ''}`);
+      issues.error('invariant', `${constraint.key}: ${constraint.human}${ADVICE.get(constraint.key) ?? ''}`);
   } catch {
-    findings.warning('not-supported', `${constraint.key} was not checked: its expression cannot be evaluated here`);
+    issues.warning('not-supported', `${constraint.key} was not checked: its expression cannot be evaluated here`);
   }
 }

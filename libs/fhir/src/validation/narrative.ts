@@ -1,4 +1,4 @@
-import { quote } from './findings.js';
+import { quote } from './issue-list.js';
 
 export const XHTML = 'http://www.w3.org/1999/xhtml';
 const ROOT = `The narrative must be one <div xmlns="${XHTML}"> element`;
@@ -24,22 +24,22 @@ const OPENING_END = /[ \t\r\n]*(\/?)>/y;
 const CLOSING = /<\/([\w:.-]{1,100})[ \t\r\n]*>/y;
 const BAD_ENTITY = /&(?!(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[\da-fA-F]{1,6});)[^\s<;]{0,20};?/;
 
-class NarrativeFault extends Error {}
+class NarrativeError extends Error {}
 
 /** What is wrong with a narrative's XHTML, if anything. */
-export function narrativeFault(xhtml: string): string | undefined {
+export function narrativeProblem(xhtml: string): string | undefined {
   try {
     new Reader(xhtml.trim()).read();
     return undefined;
   } catch (error) {
-    return error instanceof NarrativeFault ? error.message : 'The narrative is too complex to read: simplify it';
+    return error instanceof NarrativeError ? error.message : 'The narrative is too complex to read: simplify it';
   }
 }
 
 function checkEntities(text: string): void {
   const entity = BAD_ENTITY.exec(text)?.[0];
   if (entity)
-    throw new NarrativeFault(`${quote(entity)} is not an XML entity: use the character itself, or &amp; for &`);
+    throw new NarrativeError(`${quote(entity)} is not an XML entity: use the character itself, or &amp; for &`);
 }
 
 /** A browser decodes entities and drops blanks before it reads the scheme. */
@@ -61,7 +61,7 @@ class Reader {
 
   read(): void {
     const { xhtml, open } = this;
-    if (!xhtml.startsWith('<div')) throw new NarrativeFault(ROOT);
+    if (!xhtml.startsWith('<div')) throw new NarrativeError(ROOT);
     do {
       if (xhtml[this.at] !== '<') this.text();
       else if (xhtml.startsWith('</', this.at)) this.closingTag();
@@ -70,9 +70,9 @@ class Reader {
         this.hasContent = this.inertUntil('<![CDATA[', ']]>') || this.hasContent;
       else this.openingTag();
     } while (open.length > 0 && this.at < xhtml.length);
-    if (open.length > 0) throw new NarrativeFault(`The narrative's <${open.at(-1)}> is never closed`);
-    if (this.at < xhtml.length) throw new NarrativeFault(ROOT);
-    if (!this.hasContent) throw new NarrativeFault('txt-2: The narrative must have some text or an image');
+    if (open.length > 0) throw new NarrativeError(`The narrative's <${open.at(-1)}> is never closed`);
+    if (this.at < xhtml.length) throw new NarrativeError(ROOT);
+    if (!this.hasContent) throw new NarrativeError('txt-2: The narrative must have some text or an image');
   }
 
   private match(pattern: RegExp): RegExpExecArray | null {
@@ -83,7 +83,7 @@ class Reader {
   }
 
   private malformed(): never {
-    throw new NarrativeFault(
+    throw new NarrativeError(
       `The narrative is not well-formed XML at ${quote(this.xhtml.slice(this.at, this.at + 30))}`,
     );
   }
@@ -111,12 +111,12 @@ class Reader {
   private closingTag(): void {
     const name = this.match(CLOSING)?.[1] ?? this.malformed();
     const expected = this.open.pop();
-    if (name !== expected) throw new NarrativeFault(`The narrative has </${name}> where </${expected}> is due`);
+    if (name !== expected) throw new NarrativeError(`The narrative has </${name}> where </${expected}> is due`);
   }
 
   private openingTag(): void {
     const name = this.match(OPENING)?.[1] ?? this.malformed();
-    if (!ELEMENTS.has(name)) throw new NarrativeFault(`txt-1: A narrative cannot have <${name}>: use basic formatting`);
+    if (!ELEMENTS.has(name)) throw new NarrativeError(`txt-1: A narrative cannot have <${name}>: use basic formatting`);
     const seen = new Set<string>();
     for (let found = this.match(ATTRIBUTE); found; found = this.match(ATTRIBUTE)) {
       const attribute = found[1] ?? '';
@@ -124,7 +124,7 @@ class Reader {
       seen.add(attribute);
       checkAttribute(attribute, found[2] ?? found[3] ?? '');
     }
-    if (this.open.length === 0 && (name !== 'div' || !seen.has('xmlns'))) throw new NarrativeFault(ROOT);
+    if (this.open.length === 0 && (name !== 'div' || !seen.has('xmlns'))) throw new NarrativeError(ROOT);
     this.hasContent ||= name === 'img';
     if (!(this.match(OPENING_END) ?? this.malformed())[1]) this.open.push(name);
   }
@@ -132,9 +132,9 @@ class Reader {
 
 function checkAttribute(name: string, value: string): void {
   if (!ATTRIBUTES.has(name) && !name.startsWith('xmlns:')) {
-    throw new NarrativeFault(`txt-1: A narrative cannot have the attribute ${name}: use basic formatting`);
+    throw new NarrativeError(`txt-1: A narrative cannot have the attribute ${name}: use basic formatting`);
   }
-  if (name === 'xmlns' && value !== XHTML) throw new NarrativeFault(ROOT);
+  if (name === 'xmlns' && value !== XHTML) throw new NarrativeError(ROOT);
   checkEntities(value);
-  if (LINKS.includes(name) && runsScript(value)) throw new NarrativeFault('txt-1: A link cannot run a script');
+  if (LINKS.includes(name) && runsScript(value)) throw new NarrativeError('txt-1: A link cannot run a script');
 }

@@ -1,6 +1,6 @@
 // Invariants written as functions: the frequent ones, and those whose published expression misses its own text.
 import type { Node, Scope } from '../fhirpath/node.js';
-import { isJsonObject, objectsIn } from '../json/values.js';
+import { asObject, objectsIn } from '../json/values.js';
 import type { JsonObject } from '../resource.js';
 import { UCUM } from '../units.js';
 import { targetTypeOf } from './references.js';
@@ -14,10 +14,6 @@ function has(object: JsonObject, name: string): boolean {
 function hasValue(object: JsonObject): boolean {
   for (const key in object) if (key.startsWith('value') || key.startsWith('_value')) return true;
   return false;
-}
-
-function objectIn(value: unknown): JsonObject {
-  return isJsonObject(value) ? value : {};
 }
 
 /** A day and a moment within it have no order in FHIRPath, so HL7's validator refuses the pair, as this does. */
@@ -41,7 +37,7 @@ function containedAreUsed(resource: JsonObject): boolean {
 }
 
 function everyContained(test: (inner: JsonObject, meta: JsonObject) => boolean): PlainTest {
-  return ({ contained }) => !contained || objectsIn(contained).every((inner) => test(inner, objectIn(inner.meta)));
+  return ({ contained }) => !contained || objectsIn(contained).every((inner) => test(inner, asObject(inner.meta)));
 }
 
 function localTargetExists({ reference }: JsonObject, { resource, root, contained }: Scope): boolean {
@@ -52,19 +48,19 @@ function localTargetExists({ reference }: JsonObject, { resource, root, containe
 function componentsDiffer(observation: JsonObject): boolean {
   if (!observation.component || !hasValue(observation)) return true;
   const codings = ({ code }: JsonObject): string[] =>
-    objectsIn(objectIn(code).coding).map((coding) => JSON.stringify(Object.entries(coding).sort()));
+    objectsIn(asObject(code).coding).map((coding) => JSON.stringify(Object.entries(coding).sort()));
   const own = new Set(codings(observation));
   return !objectsIn(observation.component).some((component) => codings(component).some((coding) => own.has(coding)));
 }
 
 /** Bounds in different units are not compared. */
 function boundsInOrder(range: JsonObject): boolean {
-  const low = objectIn(range.low);
-  const high = objectIn(range.high);
+  const low = asObject(range.low);
+  const high = asObject(range.high);
   return (low.code ?? low.unit) !== (high.code ?? high.unit) || !(Number(low.value) > Number(high.value));
 }
 
-/** R4's own, by key. */
+/** R4's invariants, by key. */
 export const PLAIN_INVARIANTS = new Map<string, PlainTest>([
   ['ext-1', (extension) => (extension.extension !== undefined) !== hasValue(extension)],
   ['dom-2', everyContained((inner) => !inner.contained)],
@@ -81,38 +77,38 @@ export const PLAIN_INVARIANTS = new Map<string, PlainTest>([
   [
     'ctm-1',
     ({ onBehalfOf, member }, scope) =>
-      !onBehalfOf || (targetTypeOf(objectIn(member), scope) ?? 'Practitioner') === 'Practitioner',
+      !onBehalfOf || (targetTypeOf(asObject(member), scope) ?? 'Practitioner') === 'Practitioner',
   ],
-  // Published as "more than two", against its text.
+  // The published expression says "more than two", which contradicts its text.
   ['que-12', (item) => objectsIn(item.enableWhen).length < 2 || has(item, 'enableBehavior')],
-  // These three are published in a form that gives no answer just when they are broken.
+  // The published expressions of these three evaluate to empty exactly when they are broken.
   ['que-13', ({ repeats, initial }) => repeats === true || objectsIn(initial).length < 2],
   ['ras-1', ({ low, high }) => objectsIn([low, high]).every(({ code, system }) => code === '%' && system === UCUM)],
   ['vsd-9', (concept) => has(concept, 'code') || concept.abstract === true],
 ]);
 
-/** For an invariant whose own text does not say what would be right. */
+/** Advice for invariants whose own text does not say what would be right. */
 export const ADVICE = new Map([['per-1', '. If one lies within the other, give both the same precision']]);
 
 export const UCUM_ONLY =
   "value.ofType(Quantity).system.empty() or value.ofType(Quantity).system = 'http://unitsofmeasure.org'";
 
-/** Those of profiles, by expression, since a key means different things in different guides. */
+/** Profiles' invariants, by expression, because a key means different things in different guides. */
 export const PLAIN_EXPRESSIONS = new Map<string, (node: Node, scope: Scope) => boolean>([
   // us-core-3 is written for the Observation but mostly placed on its value, where it would always hold.
   [
     UCUM_ONLY,
     ({ type, value }) =>
-      (objectIn(type === 'Quantity' ? value : objectIn(value).valueQuantity).system ?? UCUM) === UCUM,
+      (asObject(type === 'Quantity' ? value : asObject(value).valueQuantity).system ?? UCUM) === UCUM,
   ],
-  // vs-1 gives no answer for a Period, which the profile allows.
+  // vs-1 evaluates to empty for a Period, which the profile allows.
   ['($this as dateTime).toString().length() >= 8', ({ value }) => typeof value !== 'string' || value.length >= 8],
   // provenance-1 needs only the type of its target.
   [
     'who.exists((resolve() is Practitioner) or (resolve() is Device)) implies onBehalfOf.exists()',
     ({ value }, scope) => {
-      const { who, onBehalfOf } = objectIn(value);
-      return !!onBehalfOf || !['Practitioner', 'Device'].includes(targetTypeOf(objectIn(who), scope) ?? '');
+      const { who, onBehalfOf } = asObject(value);
+      return !!onBehalfOf || !['Practitioner', 'Device'].includes(targetTypeOf(asObject(who), scope) ?? '');
     },
   ],
 ]);

@@ -1,8 +1,8 @@
 // Patterns for long values search for one bad spot: a repeated group would overflow the regex engine's stack.
 import { Decimal } from '../json/decimal.js';
 import { isJsonObject } from '../json/values.js';
-import { type Findings, quote } from './findings.js';
-import { narrativeFault } from './narrative.js';
+import { type IssueList, quote } from './issue-list.js';
+import { narrativeProblem } from './narrative.js';
 
 const MAX_STRING = 1024 * 1024;
 const MAX_INTEGER = 2 ** 31 - 1;
@@ -82,33 +82,33 @@ export function kindOf(value: unknown): string {
   return isJsonObject(value) ? 'an object' : `a ${typeof value}`;
 }
 
-/** Says whether the value is right. */
-export function checkPrimitive(value: unknown, type: string, findings: Findings): boolean {
+/** Reports any error in the value, and returns whether it is valid. */
+export function checkPrimitive(value: unknown, type: string, issues: IssueList): boolean {
   const least = LEAST.get(type);
   const isNumeric = type === 'decimal' || least !== undefined;
-  let fault: string | undefined;
-  if (isNumeric && (typeof value === 'number' || value instanceof Decimal)) fault = numberFault(value, type, least);
-  else if (!isNumeric && type !== 'boolean' && typeof value === 'string') fault = textFault(value, type);
+  let problem: string | undefined;
+  if (isNumeric && (typeof value === 'number' || value instanceof Decimal)) problem = numberProblem(value, type, least);
+  else if (!isNumeric && type !== 'boolean' && typeof value === 'string') problem = textProblem(value, type);
   else if (type !== 'boolean' || typeof value !== 'boolean') {
     const expected = isNumeric ? 'a number' : type === 'boolean' ? 'true or false' : 'a string';
-    findings.misshapen(`Expected ${expected} for this ${type}, but found ${kindOf(value)}`);
+    issues.invalidShape(`Expected ${expected} for this ${type}, but found ${kindOf(value)}`);
     return false;
   }
-  if (fault) findings.error('value', fault);
-  return !fault;
+  if (problem) issues.error('value', problem);
+  return !problem;
 }
 
-function numberFault(value: number | Decimal, type: string, least: number | undefined): string | undefined {
+function numberProblem(value: number | Decimal, type: string, least: number | undefined): string | undefined {
   if (least === undefined) return undefined;
   if (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= MAX_INTEGER) return undefined;
   return `${quote(String(value))} is not a valid ${type}: use a whole number from ${least} to ${MAX_INTEGER}`;
 }
 
-function textFault(text: string, type: string): string | undefined {
+function textProblem(text: string, type: string): string | undefined {
   if (text === '') return 'A string cannot be empty: leave the element out';
   if (text.includes('\0')) return 'Text cannot hold the NUL character: remove it';
   if (!text.isWellFormed()) return 'Text cannot hold half of a surrogate pair: use whole Unicode characters';
-  if (type === 'xhtml') return narrativeFault(text);
+  if (type === 'xhtml') return narrativeProblem(text);
   if (text.length > MAX_STRING && ['string', 'markdown', 'code'].includes(type)) {
     return `A ${type} may have at most ${MAX_STRING} characters, but this has ${text.length}`;
   }

@@ -15,7 +15,7 @@ const TARGETS =
   'SELECT DISTINCT target.residents FROM fhir_term link INNER JOIN fhir_resource target ON target.reference = link.term ' +
   "WHERE link.resource_key = :resource_key AND link.slot + 0 = 1 AND target.residents <> '' ORDER BY target.residents ASC";
 
-/** Gives a resource that was open to all wards, such as a Device's part, the residents of what it refers to. */
+/** Returns a resource that was open to all wards, such as a Device's part, the residents of what it refers to. */
 export class LinkedResidents1797700002700 extends Migration {
   protected async change(schema: Schema): Promise<void> {
     // Each pass follows the links one step further.

@@ -7,7 +7,7 @@ import { sinceIn } from '../search/read/history.service.js';
 import { ReadService, requireLive } from '../search/read/read.service.js';
 import type { FhirRequest } from '../search/fhir-request.js';
 import { Rights } from '../search/rights/rights.js';
-import { badParameter, only, type Query, requireKnown } from '../search/query.js';
+import { badParameter, listIn, only, type Query, requireKnown } from '../search/query.js';
 import { GENERAL_PARAMETERS } from '../search/result-options.js';
 import { clampedTime, slotOf } from '../store/encoding.js';
 import { CompartmentRepository, type Listed } from '../store/compartment.repository.js';
@@ -16,7 +16,6 @@ import { ListedResults } from './listed-results.js';
 const MAX_RESOURCES = 100_000;
 const PARAMETERS = [...GENERAL_PARAMETERS, '_count', '_since', '_type', 'start', 'end'];
 
-/** `Patient/$everything`. */
 @Injectable()
 export class EverythingOperation {
   constructor(
@@ -34,7 +33,7 @@ export class EverythingOperation {
     this.rights.require('Patient', 's');
     return this.results.page(request, async (given) => {
       const query = requireKnown(given, PARAMETERS, request.isLenient);
-      const types = query.flatMap(([name, value]) => (name === '_type' ? value.split(',') : []));
+      const types = listIn(query, '_type');
       if (!types.every(isResourceType)) throw badParameter('_type', 'must list resource types');
       const since = sinceIn(query, this.settings.timeZone) ?? 0;
 
@@ -56,7 +55,7 @@ export class EverythingOperation {
     });
   }
 
-  /** `start` and `end` go by each type's `date` parameter. What has no such date stays in. */
+  /** `start` and `end` apply to each type's `date` parameter. A resource with no such date is kept. */
   private async outsideCareDates(residentId: string, about: Listed[], query: Query): Promise<Set<number>> {
     const [start, end] = ['start', 'end'].map((name) => {
       const text = only(query, name);
@@ -69,10 +68,7 @@ export class EverythingOperation {
     );
     if ((!start && !end) || dated.length === 0) return new Set();
     const span = { low: clampedTime(start?.low ?? -Infinity), high: clampedTime(end?.high ?? Infinity) };
-    return this.compartment.datedOutside(
-      residentId,
-      dated.map((path) => slotOf(path, 'date')),
-      span,
-    );
+    const slots = dated.map((path) => slotOf(path, 'date'));
+    return this.compartment.datedOutside(residentId, slots, span);
   }
 }

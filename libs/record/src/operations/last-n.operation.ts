@@ -4,7 +4,7 @@ import { Invalid } from '#platform';
 import type { FhirRequest } from '../search/fhir-request.js';
 import { Rights } from '../search/rights/rights.js';
 import { Criteria } from '../search/criteria.js';
-import { badParameter, type Query, wholeNumber } from '../search/query.js';
+import { badParameter, type Query, wholeNumber, withoutParameter } from '../search/query.js';
 import { SearchRepository } from '../search/search.repository.js';
 import { SearchService } from '../search/search.service.js';
 import { inSlots } from '../search/term-criteria.js';
@@ -30,11 +30,7 @@ export class LastNOperation {
 
   private async list(query: Query, isLenient: boolean): Promise<number[]> {
     const max = wholeNumber(query, 'max', 1, 1000) ?? 1;
-    const { criteria, includes, used } = this.searches.parse(
-      'Observation',
-      query.filter(([name]) => name !== 'max'),
-      isLenient,
-    );
+    const { criteria, includes, used } = this.searches.parse('Observation', withoutParameter(query, 'max'), isLenient);
     if (!this.rights.onlyResident('Observation') && !used.some(([name]) => /^(patient|subject)\b/.test(name)))
       throw badParameter('patient', 'or subject is required');
     if (includes.length > 0 || used.some(([name]) => name === '_sort'))
@@ -42,21 +38,16 @@ export class LastNOperation {
 
     const parameter = (code: string): Parameter => this.criteria.parameter('Observation', code, code);
     const selection = await this.repository.plan('Observation', criteria);
-    const newestFirst = await this.repository.positions(
-      selection,
-      [{ parameter: parameter('date'), isDescending: true }],
-      MAX_OBSERVATIONS + 1,
-    );
+    const byDate = { parameter: parameter('date'), isDescending: true };
+    const newestFirst = await this.repository.positions(selection, [byDate], MAX_OBSERVATIONS + 1);
     if (newestFirst.length > MAX_OBSERVATIONS)
       throw new Invalid(`Over ${MAX_OBSERVATIONS} Observations match. Add a code or a date.`);
 
     const keys = newestFirst.map(([, key]) => Number(key));
     const codings = await this.repository.termsOf(keys, inSlots(parameter('code'), 'token'));
     const coded = new Set(codings.map(({ resource_key }) => resource_key));
-    const texts = await this.repository.termsOf(
-      keys.filter((key) => !coded.has(key)),
-      inSlots(parameter('code'), 'label'),
-    );
+    const uncoded = keys.filter((key) => !coded.has(key));
+    const texts = await this.repository.termsOf(uncoded, inSlots(parameter('code'), 'label'));
     const groupOf = groupsByCode([
       ...codings.map(({ resource_key, term, qualifier }): [number, string] => [resource_key, `${qualifier} ${term}`]),
       ...texts.map(({ resource_key, term }): [number, string] => [resource_key, `text ${term}`]),
@@ -66,7 +57,7 @@ export class LastNOperation {
     for (const [time, key] of newestFirst) {
       const group = groups.get(groupOf(Number(key))) ?? { keys: [], lastTime: undefined };
       groups.set(groupOf(Number(key)), group);
-      // Those that tie with the last one are all given, as the specification asks.
+      // Observations that tie with the last one are all returned, as the specification asks.
       if (group.keys.length >= max && time !== group.lastTime) continue;
       group.keys.push(Number(key));
       group.lastTime = time;

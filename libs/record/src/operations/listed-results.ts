@@ -22,8 +22,8 @@ export class ListedResults {
   ) {}
 
   async page(request: FhirRequest, list: (query: Query) => Promise<number[]>): Promise<string> {
-    const place = await this.paging.resume({ ...request, query: inputOf(request).query });
-    const { query, at = 0, keys = await list(query) } = place;
+    const position = await this.paging.resume({ ...request, query: inputOf(request).query });
+    const { query, at = 0, keys = await list(query) } = position;
     const count = countOf(query, MAX_COUNT);
     const wanted = keys.slice(at, at + count);
     const rows = await this.rights.permitted((await this.contents.list(wanted, true)).filter(isLive), 's');
@@ -33,9 +33,10 @@ export class ListedResults {
     return searchset({
       base: this.versioning.base,
       self: this.paging.link(request, request.query),
-      next: count > 0 && end < keys.length ? await this.paging.next(request, { ...place, keys, at: end }) : undefined,
-      // A saved list may have been made for a caller who sees more.
-      total: place.keys ? undefined : keys.length,
+      next:
+        count > 0 && end < keys.length ? await this.paging.next(request, { ...position, keys, at: end }) : undefined,
+      // A saved list has no total, because it may have been made for a caller with wider rights.
+      total: position.keys ? undefined : keys.length,
       matches: await this.contents.load(shown),
       subset: subsetIn(query),
     });

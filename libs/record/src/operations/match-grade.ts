@@ -1,4 +1,4 @@
-import { isJsonObject, type JsonObject, type Resource, type Token, tokensOf } from '#fhir';
+import { objectsIn, type Resource, type Token, tokensOf } from '#fhir';
 import { fold } from '#text';
 
 export interface Person {
@@ -15,25 +15,24 @@ export interface Match {
 }
 
 export function personOf({ identifier, name, birthDate, gender }: Resource): Person {
-  const listed = (value: unknown): JsonObject[] => (Array.isArray(value) ? value.filter(isJsonObject) : []);
   const folded = (texts: unknown[]): string[] =>
     texts
       .filter((text) => typeof text === 'string')
       .map(fold)
       .filter(Boolean);
   return {
-    // A value alone says nothing of who issued it.
-    identifiers: listed(identifier)
+    // An identifier without a system could have been issued by anyone.
+    identifiers: objectsIn(identifier)
       .flatMap((value) => tokensOf({ value, type: 'Identifier' }))
       .filter(({ system }) => system),
-    families: folded(listed(name).map(({ family }) => family)),
-    givens: folded(listed(name).map(({ given }): unknown => (Array.isArray(given) ? given[0] : undefined))),
+    families: folded(objectsIn(name).map(({ family }) => family)),
+    givens: folded(objectsIn(name).map(({ given }): unknown => (Array.isArray(given) ? given[0] : undefined))),
     birthDate: typeof birthDate === 'string' ? birthDate : undefined,
     gender: gender === 'male' || gender === 'female' ? gender : undefined,
   };
 }
 
-/** Fixed rules rather than probabilities. Only a shared identifier is certain, and only if nothing speaks against it. */
+/** Grades by fixed rules. Only a shared identifier is certain, and only if nothing contradicts it. */
 export function gradeOf(asked: Person, known: Person): Match | undefined {
   const share = (a: string[], b: string[]): boolean => a.some((one) => b.includes(one));
   const differ = (a?: string, b?: string): boolean =>

@@ -1,4 +1,4 @@
-import { isJsonObject, type JsonObject } from '#fhir';
+import { asObject, isJsonObject } from '#fhir';
 import { Invalid } from '#platform';
 import type { FhirRequest } from '../search/fhir-request.js';
 import type { Query } from '../search/query.js';
@@ -9,9 +9,7 @@ export function inputOf({ query, body }: FhirRequest): { query: Query; resource?
   if (!isJsonObject(body) || body.resourceType !== 'Parameters' || !Array.isArray(body.parameter ?? [])) {
     throw new Invalid('The body must be a Parameters resource.');
   }
-  const parts = ((body.parameter ?? []) as unknown[])
-    .slice(0, 100)
-    .map((part): JsonObject => (isJsonObject(part) ? part : {}));
+  const parts = ((body.parameter ?? []) as unknown[]).slice(0, 100).map(asObject);
   const simple = parts.flatMap(({ name, resource, ...part }): Query => {
     if (name === 'resource' && resource !== undefined) return [];
     const [, value] = Object.entries(part).find(([key]) => key.startsWith('value')) ?? [];

@@ -17,7 +17,6 @@ import { inputOf } from './parameters.js';
 const MAX_CANDIDATES = 200;
 const MATCH_GRADE = 'http://hl7.org/fhir/StructureDefinition/match-grade';
 
-/** `Patient/$match`. */
 @Injectable()
 export class PatientMatchOperation {
   constructor(
@@ -38,31 +37,26 @@ export class PatientMatchOperation {
       .flatMap((row) => [gradeOf(asked, personOf(resourceOf(row))) ?? []].flat().map((match) => ({ row, ...match })))
       .sort((a, b) => b.score - a.score);
     const certain = graded.filter(({ grade }) => grade === 'certain');
-    // Two certain matches are no certainty.
+    // If two Patients match with certainty, neither is certain.
     const matches = (onlyCertain ? (certain.length === 1 ? certain : []) : graded)
       .slice(0, count)
-      .map(({ row, grade, score }) => ({
-        ...row,
-        search: {
-          score,
-          extension: [{ url: MATCH_GRADE, valueCode: grade === 'certain' && certain.length > 1 ? 'probable' : grade }],
-        },
-      }));
+      .map(({ row, grade, score }) => {
+        const valueCode = grade === 'certain' && certain.length > 1 ? 'probable' : grade;
+        return { ...row, search: { score, extension: [{ url: MATCH_GRADE, valueCode }] } };
+      });
     const { base } = this.versioning;
     return searchset({ base, self: `${base}/${request.path}`, total: matches.length, matches });
   }
 
-  /** Whoever shares an identifier, or two of family name, given name and birth date. */
+  /** Finds the Patients that share an identifier, or two of family name, given name and birth date. */
   private async candidates({ identifiers, families, givens, birthDate = '' }: Person): Promise<StoredResource[]> {
     const anyOf = (texts: string[]): string => texts.slice(0, 20).join(',').replaceAll('\0', '');
     const names = (texts: string[]): string => anyOf(texts.map((text) => escaped(clip(text, 100))));
     const family: Query[0] = ['family', names(families)];
     const given: Query[0] = ['given', names(givens)];
     const born: Query[0] = ['birthdate', escaped(birthDate)];
-    const identifier: Query[0] = [
-      'identifier',
-      anyOf(identifiers.map(({ system = '', code }) => `${escaped(system)}|${escaped(code)}`)),
-    ];
+    const tokens = identifiers.map(({ system = '', code }) => `${escaped(system)}|${escaped(code)}`);
+    const identifier: Query[0] = ['identifier', anyOf(tokens)];
     const searches = [[identifier], [family, born], [born, given], [family, given]].filter((query) =>
       query.every(([, value]) => value),
     );

@@ -10,7 +10,7 @@ import {
   type Resource,
 } from '#fhir';
 import { Invalid, NotFound } from '#platform';
-import { ReadService, requireLive } from '../search/read/read.service.js';
+import { ReadService } from '../search/read/read.service.js';
 import type { FhirRequest } from '../search/fhir-request.js';
 import { escaped, type Query, requireKnown } from '../search/query.js';
 import { choiceOf, GENERAL_PARAMETERS } from '../search/result-options.js';
@@ -19,14 +19,24 @@ import { resourceOf } from '../store/versions.js';
 import { inputOf } from './parameters.js';
 
 const MAX_MAPS = 50;
-const PARAMETERS = ['url', 'conceptMapVersion', 'code', 'system', 'source', 'target', 'targetsystem', 'reverse'];
+const PARAMETERS = [
+  ...GENERAL_PARAMETERS,
+  'url',
+  'conceptMapVersion',
+  'code',
+  'system',
+  'source',
+  'target',
+  'targetsystem',
+  'reverse',
+];
 const CODED = ['coding', 'codeableConcept'];
 
 export interface MapChoice {
   id?: string;
   url?: string;
   version?: string;
-  /** Without an id or a URL: every map between these two. */
+  /** Without an id or a URL, every map from `system` to `targetSystem` is chosen. */
   system?: string;
   targetSystem?: string;
   reverse?: boolean;
@@ -43,27 +53,15 @@ export class TranslateOperation {
   /** @param id Empty unless the path names a ConceptMap. */
   async run(request: FhirRequest, id: string): Promise<string> {
     const { codings, body } = codingsIn(request.body);
-    const query = requireKnown(
-      inputOf({ ...request, body }).query,
-      [...GENERAL_PARAMETERS, ...PARAMETERS],
-      request.isLenient,
-    );
-    const {
-      url,
-      conceptMapVersion: version,
-      code,
-      system,
-      source,
-      target,
-      targetsystem: targetSystem,
-    } = Object.fromEntries(query);
+    const query = requireKnown(inputOf({ ...request, body }).query, PARAMETERS, request.isLenient);
+    const { url, conceptMapVersion, code, system, source, target, targetsystem } = Object.fromEntries(query);
     const reverse = choiceOf(query, 'reverse', ['true', 'false']) === 'true';
     const asked = [...(code ? [{ code, system }] : []), ...codings];
     if (asked.length === 0) throw new Invalid('Give code and system, coding, or codeableConcept.');
     const matches: Match[] = [];
     for (const coding of asked) {
-      const translation: TranslationQuery = { ...coding, targetSystem, reverse };
-      const maps = (await this.maps({ ...translation, id: id || undefined, url, version })).filter(
+      const translation: TranslationQuery = { ...coding, targetSystem: targetsystem, reverse };
+      const maps = (await this.maps({ ...translation, id: id || undefined, url, version: conceptMapVersion })).filter(
         (map) =>
           isWithin(map, reverse ? 'target' : 'source', source) && isWithin(map, reverse ? 'source' : 'target', target),
       );
@@ -73,11 +71,7 @@ export class TranslateOperation {
   }
 
   async maps({ id, url, version, system, targetSystem, reverse }: MapChoice): Promise<Resource[]> {
-    if (id !== undefined) {
-      const row = await this.reads.current('ConceptMap', id);
-      requireLive(row);
-      return [resourceOf(row)];
-    }
+    if (id !== undefined) return [await this.reads.resource('ConceptMap', id)];
     if (!url && !system) throw new Invalid("Name the ConceptMap by its url, or give the code's system.");
     const [from, to] = reverse ? [targetSystem, system] : [system, targetSystem];
     const wanted = url ? { url, version } : { 'source-system': from, 'target-system': to };
@@ -94,7 +88,7 @@ function isWithin(map: Resource, side: 'source' | 'target', valueSet: string | u
   return !valueSet || own === undefined || own === valueSet;
 }
 
-/** Takes the coded parameters out, as the others are simple values. */
+/** Separates the coded parameters from the others, which are simple values. */
 function codingsIn(body: unknown): { codings: Pick<TranslationQuery, 'code' | 'system'>[]; body: unknown } {
   if (!isJsonObject(body) || !Array.isArray(body.parameter)) return { codings: [], body };
   const isCoded = (part: unknown): part is JsonObject => isJsonObject(part) && CODED.includes(String(part.name));

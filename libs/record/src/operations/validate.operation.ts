@@ -1,17 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { isJsonObject, validateResource } from '#fhir';
 import { Catalogue } from '../store/catalogue/catalogue.js';
-import { ReadService, requireLive } from '../search/read/read.service.js';
+import { ReadService } from '../search/read/read.service.js';
 import type { FhirRequest } from '../search/fhir-request.js';
 import { outcomeOf } from '../outcome.js';
 import { Rights } from '../search/rights/rights.js';
 import { requireKnown } from '../search/query.js';
 import { choiceOf, GENERAL_PARAMETERS } from '../search/result-options.js';
-import { resourceOf } from '../store/versions.js';
 import { resourceIn } from '../write/write-request.js';
 import { inputOf } from './parameters.js';
 
-/** `$validate`. The answer is 200 whether or not the resource is valid, as the specification says. */
+/** `$validate`. The status is 200 whether or not the resource is valid, as the specification says. */
 @Injectable()
 export class ValidateOperation {
   constructor(
@@ -29,14 +28,8 @@ export class ValidateOperation {
     const query = requireKnown(input.query, [...GENERAL_PARAMETERS, 'profile', 'mode'], request.isLenient);
     choiceOf(query, 'mode', ['create', 'update', 'profile']);
     const resource =
-      input.resource === undefined && id ? await this.stored(type, id) : resourceIn(input.resource, type);
+      input.resource === undefined && id ? await this.reads.resource(type, id) : resourceIn(input.resource, type);
     const profiles = query.flatMap(([name, value]) => (name === 'profile' ? value : []));
     return JSON.stringify(outcomeOf(validateResource(resource, this.catalogue.conformance, { profiles })));
-  }
-
-  private async stored(type: string, id: string): Promise<unknown> {
-    const row = await this.reads.current(type, id);
-    requireLive(row);
-    return resourceOf(row);
   }
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Database, pauseIfBusy } from '#database';
+import { pauseIfBusy } from '#database';
 import { isResourceType } from '#fhir';
 import { httpStatusOf } from '#http';
 import { DomainError, TooLarge } from '#platform';
@@ -21,8 +21,8 @@ import { inEntry, issuesOf, outcomeOf, Refusal } from '../outcome.js';
 const MAX_READS = 1000;
 const MAX_READ_MEGABYTES = 64;
 
-/** What a Bundle's reads have come to so far. */
-interface Tally {
+/** The number and size of a Bundle's reads so far. */
+interface ReadCount {
   reads: number;
   characters: number;
 }
@@ -37,7 +37,6 @@ export class BundleService {
     private readonly writer: WriteService,
     private readonly versioning: Versioning,
     private readonly catalogue: Catalogue,
-    private readonly database: Database,
   ) {}
 
   async process({ body, isLenient, returns = 'minimal' }: RestRequest): Promise<FhirResponse> {
@@ -48,19 +47,15 @@ export class BundleService {
     return { status: 200, pieces: this.piecesOf(type, responses) };
   }
 
-  /** For a transaction that the server has made. The results are those of its writes. */
+  /** Runs a transaction that the server has built, and also returns the results of its writes. */
   async transact(body: unknown, messageOf: MessageOf | null): Promise<{ text: string; results: WriteResult[] }> {
-    const { responses, results } = await this.transaction(
-      envelopeOf(body).entries,
-      this.reader(false, 'minimal'),
-      messageOf,
-    );
+    const { entries } = envelopeOf(body);
+    const { responses, results } = await this.transaction(entries, this.reader(false, 'minimal'), messageOf);
     return { text: this.piecesOf('transaction', responses).join(''), results };
   }
 
-  /** For a caller that reads what the entries will change, before it hands them to `transact`. */
-  lockAhead(entries: unknown[]): Promise<void> {
-    const read = this.reader(false, 'minimal');
+  /** Takes the entries' locks, so that a caller can read what they will change before it calls `transact`. */
+  lockAhead(entries: unknown[], read = this.reader(false, 'minimal')): Promise<void> {
     return this.writer.lockAhead(entries.flatMap((entry) => writeIn(entry, read) ?? []));
   }
 
@@ -76,16 +71,16 @@ export class BundleService {
     return bundleInPieces(`${type}-response`, texts);
   }
 
-  /** Each entry stands alone. Those that succeed commit together, with the call's audit event. */
+  /** Each entry succeeds or fails alone. The successful ones commit together, with the request's audit event. */
   private async batch(entries: unknown[], read: EntryReader): Promise<FhirResponse[]> {
     const responses: FhirResponse[] = [];
-    const tally = { reads: 0, characters: 0 };
-    await this.writer.lockAhead(entries.flatMap((entry) => writeIn(entry, read) ?? []));
+    const readCount = { reads: 0, characters: 0 };
+    await this.lockAhead(entries, read);
     for (const entry of entries) {
       try {
         const routed = read(entry);
         countLoaded();
-        responses.push(await (isRead(routed) ? this.read(routed, tally) : this.router.run(routed)));
+        responses.push(await (isRead(routed) ? this.read(routed, readCount) : this.router.run(routed)));
       } catch (error) {
         if (!(error instanceof DomainError)) throw error;
         responses.push({ status: httpStatusOf(error), outcome: outcomeOf(issuesOf(error)) });
@@ -118,17 +113,17 @@ export class BundleService {
     const written = new Map(writes.map(({ entry }, index) => [entry, results[index]]));
     const targets = new Map(writes.map(({ fullUrl }, index) => [fullUrl, results[index]?.row?.reference]));
     const responses: FhirResponse[] = [];
-    const tally = { reads: 0, characters: 0 };
+    const readCount = { reads: 0, characters: 0 };
     for (const [entry, routed] of requests.entries()) {
       const result = written.get(entry);
       if (result) responses.push(writeResponse(result, routed.request));
-      else responses.push(await inEntry(entry, () => this.read(this.aimed(routed, targets), tally)));
+      else responses.push(await inEntry(entry, () => this.read(this.withEntryTargets(routed, targets), readCount)));
     }
     return { responses, results };
   }
 
   /** A search may name another entry by its full URL. */
-  private aimed(routed: Routed, targets: ReadonlyMap<unknown, string | undefined>): Routed {
+  private withEntryTargets(routed: Routed, targets: ReadonlyMap<unknown, string | undefined>): Routed {
     const { request } = routed;
     const [type = ''] = request.segments;
     if (!isResourceType(type)) return routed;
@@ -136,12 +131,12 @@ export class BundleService {
     return { ...routed, request: { ...request, query } };
   }
 
-  private async read(routed: Routed, tally: Tally): Promise<FhirResponse> {
-    if (++tally.reads > MAX_READS) throw new TooLarge(`A Bundle may hold ${MAX_READS} reads. Split it.`);
-    if (tally.characters >= MAX_READ_MEGABYTES * 2 ** 20)
+  private async read(routed: Routed, readCount: ReadCount): Promise<FhirResponse> {
+    if (++readCount.reads > MAX_READS) throw new TooLarge(`A Bundle may hold ${MAX_READS} reads. Split it.`);
+    if (readCount.characters >= MAX_READ_MEGABYTES * 2 ** 20)
       throw new TooLarge(`A Bundle's reads stop once they have given over ${MAX_READ_MEGABYTES} MB. Split it.`);
     const response = await this.router.run(routed);
-    tally.characters += response.text?.length ?? 0;
+    readCount.characters += response.text?.length ?? 0;
     await pauseIfBusy();
     return response;
   }
@@ -150,7 +145,7 @@ export class BundleService {
 const isRead = ({ row }: Routed): boolean => row.entry === 'read';
 const writeOf = ({ request, params }: Routed): WriteRequest => writeRequestOf(request, params.type, params.id);
 
-/** Undefined for a read, and for a faulty entry, which gets its refusal in its turn. */
+/** Returns undefined for a read, and for an invalid entry, whose error is reported when it runs. */
 function writeIn(entry: unknown, read: EntryReader): WriteRequest | undefined {
   try {
     const routed = read(entry);

@@ -12,6 +12,8 @@ import { JSON_PATCH } from './media-types.js';
 /** The audit log is read-only, and has no history. */
 const AUDIT_EVENT_INTERACTIONS = ['read', 'search-type'];
 
+const SECURITY_SERVICES = 'http://terminology.hl7.org/CodeSystem/restful-security-service';
+
 const coded = (codes: string[]): object[] => codes.map((code) => ({ code }));
 const listed = <T>(items: T[]): T[] | undefined => (items.length > 0 ? items : undefined);
 const described = ({ code, url, kind }: Parameter): object => ({ name: code, definition: url, type: kind });
@@ -44,11 +46,7 @@ export class CapabilityService {
     const security = {
       extension: [{ url: 'http://fhir-registry.smarthealthit.org/StructureDefinition/oauth-uris', extension: uris }],
       cors: true,
-      service: [
-        {
-          coding: [{ system: 'http://terminology.hl7.org/CodeSystem/restful-security-service', code: 'SMART-on-FHIR' }],
-        },
-      ],
+      service: [{ coding: [{ system: SECURITY_SERVICES, code: 'SMART-on-FHIR' }] }],
       description: `See ${base}/fhir/.well-known/smart-configuration.`,
     };
     return {
@@ -104,7 +102,7 @@ export class CapabilityService {
     };
   }
 
-  /** Without a type, those of the whole server. */
+  /** Without a type, returns the routes of the whole server. */
   private routesOf(type: string | undefined): Route[] {
     return this.router.routes.filter(({ pattern: [first = ''] }) =>
       type ? first === type || first === ':type' : first !== ':type' && !isResourceType(first),

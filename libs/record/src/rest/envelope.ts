@@ -36,7 +36,8 @@ export function requestIn(entry: unknown, base: string): Omit<RestRequest, 'isLe
   requireElementsOf('Bundle.entry', entry);
   requireElementsOf('Bundle.entry.request', request);
   textIn(entry, 'fullUrl');
-  const [method = '', url = ''] = [textIn(request, 'method'), textIn(request, 'url')];
+  const method = textIn(request, 'method') ?? '';
+  const url = textIn(request, 'url') ?? '';
   if (!METHODS.includes(method)) throw new Invalid(`An entry's method must be one of ${METHODS.join(', ')}.`);
   const relative = url.startsWith(`${base}/`) ? url.slice(base.length) : url;
   if (!/^\/?[\w$-]+(\/|\?|$)/.test(relative))
@@ -53,7 +54,7 @@ export function requestIn(entry: unknown, base: string): Omit<RestRequest, 'isLe
   };
 }
 
-/** If it were ignored, a misspelt `entry` would store nothing and a misspelt `ifNoneExist` a duplicate. */
+/** Unknown elements are errors: a misspelt `entry` would store nothing, and a misspelt `ifNoneExist` a duplicate. */
 function requireElementsOf(type: string, object: JsonObject): void {
   const unknown = Object.keys(object).find((name) => !typeInfo(type)?.elements.has(name.replace(/^_/, '')));
   if (unknown !== undefined) throw new Invalid(`${clip(unknown, 60)} is not an element of ${type}.`);
@@ -70,6 +71,6 @@ function patchIn(resource: unknown): unknown {
   const isPatch = isJsonObject(resource) && resource.resourceType === 'Binary' && resource.contentType === JSON_PATCH;
   if (!isPatch || typeof resource.data !== 'string')
     throw new Invalid(`The resource of a PATCH entry must be a Binary of ${JSON_PATCH}.`);
-  const refusal = (fault: string): Invalid => new Invalid(`The patch ${fault}`);
+  const refusal = (problem: string): Invalid => new Invalid(`The patch ${problem}`);
   return parseBody(decodeText(Buffer.from(resource.data, 'base64'), { refusal }));
 }

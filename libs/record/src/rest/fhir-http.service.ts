@@ -13,11 +13,11 @@ import { BODIES } from './fhir-route.decorator.js';
 import { FhirRouter } from './fhir-router.js';
 import { mediaTypeFor } from './media-types.js';
 import { addressOf, type RestRequest } from './rest-request.js';
-import type { Row } from './route-table.js';
+import type { RouteDefinition } from './route-table.js';
 
 const LONG_CHARACTERS = 4_000_000;
 
-/** Reads an HTTP request for a row of a route table, and gives the row's result its headers. */
+/** Turns an HTTP request into a FHIR request, runs its route, and sets the response headers. */
 @Injectable()
 export class FhirHttpService implements OnModuleInit {
   constructor(
@@ -30,7 +30,7 @@ export class FhirHttpService implements OnModuleInit {
     this.forms.register('/fhir', outcomeForm);
   }
 
-  async answer(row: Row, http: FastifyRequest): Promise<HttpResponse<string | Buffer | undefined>> {
+  async respond(row: RouteDefinition, http: FastifyRequest): Promise<HttpResponse<string | Buffer | undefined>> {
     const request = requestOf(http, row.body === BODIES.search);
     const type = mediaTypeFor(http, request);
     const response = await this.router.run(this.router.bind(row, request));
@@ -47,7 +47,7 @@ export class FhirHttpService implements OnModuleInit {
   }
 }
 
-/** A long answer is encoded a piece at a time, unless it must be kept as text for a replay. */
+/** A long response is encoded piece by piece, unless an idempotency key needs it kept as text. */
 async function joined(pieces: string[], { headers }: FastifyRequest): Promise<string | Buffer> {
   const characters = pieces.reduce((sum, { length }) => sum + length, 0);
   if (characters < LONG_CHARACTERS || headers['idempotency-key'] !== undefined) return pieces.join('');

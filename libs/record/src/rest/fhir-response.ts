@@ -8,11 +8,11 @@ export interface FhirResponse {
   status: number;
   /** A resource's JSON. */
   text?: string;
-  /** In place of `text`, for a Bundle's answer. */
+  /** The response to a Bundle comes in pieces, in place of `text`. */
   pieces?: string[];
   /** The version that was read or written. */
   version?: Pick<Version, 'reference' | 'version' | 'updated_at'>;
-  /** Whether the answer says where that version is. */
+  /** Whether the response gives the location of that version. */
   locates?: boolean;
   outcome?: object;
 }
@@ -32,7 +32,4 @@ export function entryResponse({ status, version, locates, outcome }: FhirRespons
   };
 }
 
-export const outcomeForm: ErrorForm = (error) => ({
-  type: FHIR_JSON,
-  body: outcomeOf(issuesOf(error)),
-});
+export const outcomeForm: ErrorForm = (error) => ({ type: FHIR_JSON, body: outcomeOf(issuesOf(error)) });

@@ -68,7 +68,7 @@ export type FhirRouteOptions = Permission & {
   summary: string;
   /** The URL of an operation's OperationDefinition. Without it, the CapabilityStatement gives a URN of our own. */
   definition?: string;
-  /** OpenAPI leaves it out. */
+  /** Leaves the route out of OpenAPI. */
   isUnlisted?: true;
   bulk?: true | 'if large';
   /** The names of its path parameters. */
@@ -102,9 +102,8 @@ export function FhirRoute(options: FhirRouteOptions): MethodDecorator {
     // `Operation` describes the usual status, and Swagger would join the two texts.
     [permission.audit === 'create' ? 201 : 200]: '',
   } as Record<string, string>;
-  const open = { type: 'object', additionalProperties: { type: 'string' } } as const;
-  const schemaOf = (example: object): object =>
-    Array.isArray(example) ? { type: 'array', items: { type: 'object' } } : { type: 'object' };
+  const querySchema = { type: 'object', additionalProperties: { type: 'string' }, example: query };
+  const bodySchema = Array.isArray(body?.example) ? { type: 'array', items: { type: 'object' } } : { type: 'object' };
   return applyDecorators(
     SetMetadata(ROUTE_OPTIONS, options),
     Operation({
@@ -120,21 +119,10 @@ export function FhirRoute(options: FhirRouteOptions): MethodDecorator {
     ...path.map((name) => ApiParam({ name, type: String, example: PATH_EXAMPLES[name] })),
     ...headers.map((name) => ApiHeader({ name, required: false, description: HEADERS[name] })),
     ...(query
-      ? [
-          ApiQuery({
-            name: 'parameters',
-            required: false,
-            style: 'form',
-            explode: true,
-            schema: { ...open, example: query },
-          }),
-        ]
+      ? [ApiQuery({ name: 'parameters', required: false, style: 'form', explode: true, schema: querySchema })]
       : []),
     ...(body
-      ? [
-          ApiConsumes(body.types[0] ?? FHIR_JSON),
-          ApiBody({ schema: { ...schemaOf(body.example), example: body.example } }),
-        ]
+      ? [ApiConsumes(body.types[0] ?? FHIR_JSON), ApiBody({ schema: { ...bodySchema, example: body.example } })]
       : []),
     ...Object.entries(responses).map(([status, example]) =>
       ApiResponse({ status: Number(status), description: described[status], ...(example && fhirContent(example)) }),
@@ -144,7 +132,7 @@ export function FhirRoute(options: FhirRouteOptions): MethodDecorator {
   );
 }
 
-/** What any route under `/fhir` may answer. */
+/** Documents the errors that any route under `/fhir` may return. */
 export function FhirRefusals(): MethodDecorator {
   return applyDecorators(
     ...Object.entries(REFUSALS).map(([status, description]) =>

@@ -7,7 +7,7 @@ import { requireId, requireType } from '../search/fhir-request.js';
 import type { FhirResponse } from './fhir-response.js';
 import { ROUTE_OPTIONS } from './fhir-route.decorator.js';
 import { noSuchInteraction, type RestRequest } from './rest-request.js';
-import type { PathParams, Row } from './route-table.js';
+import type { PathParams, RouteDefinition } from './route-table.js';
 
 /** A route under `/fhir` that some controller serves. */
 export interface Route {
@@ -15,26 +15,26 @@ export interface Route {
   /** Its path below `/fhir`, such as `[':type', ':id']`. */
   pattern: string[];
   /** A route that is written as a controller method has no handler here, and may have no options at all. */
-  options: Partial<Row>;
+  options: Partial<RouteDefinition>;
 }
 
-/** A request, and the row that answers it. */
+/** A request with the route that handles it. */
 export interface Routed {
   request: RestRequest;
-  row: Row;
+  row: RouteDefinition;
   params: PathParams;
-  /** The provider that the row's handler names. */
+  /** The provider that the route's handler names. */
   service: unknown;
 }
 
 const isParameter = (part: string): boolean => part.startsWith(':');
-const isRow = (options: Partial<Row>): options is Row => options.handler !== undefined;
+const isDefinition = (options: Partial<RouteDefinition>): options is RouteDefinition => options.handler !== undefined;
 
 /** Collects the routes under `/fhir` from the controllers of every library, and runs their handlers. */
 @Injectable()
 export class FhirRouter implements OnModuleInit {
   routes: readonly Route[] = [];
-  private readonly rows = new Map<Row, { pattern: string[]; service: unknown }>();
+  private readonly rows = new Map<RouteDefinition, { pattern: string[]; service: unknown }>();
 
   constructor(
     private readonly discovery: DiscoveryService,
@@ -48,22 +48,22 @@ export class FhirRouter implements OnModuleInit {
     const rank = ({ pattern }: Route): string => pattern.map((part) => Number(isParameter(part))).join('');
     this.routes = this.discover().sort((a, b) => rank(a).localeCompare(rank(b)));
     for (const { pattern, options } of this.routes)
-      if (isRow(options))
+      if (isDefinition(options))
         this.rows.set(options, { pattern, service: this.modules.get(options.handler.service, { strict: false }) });
   }
 
-  /** Finds the row for an entry of a Bundle. Over HTTP, Fastify has found it. */
+  /** Finds the route for an entry of a Bundle. Fastify does this for HTTP requests. */
   routeEntry(request: RestRequest): Routed {
     const method = request.method === 'HEAD' ? 'GET' : request.method;
     const route = this.routes.find((one) => one.method === method && matches(one.pattern, request.segments));
     if (!route) throw this.unrouted(request);
-    if (isRow(route.options) && route.options.entry) return this.bind(route.options, request);
+    if (isDefinition(route.options) && route.options.entry) return this.bind(route.options, request);
     const message = `${method} /fhir/${route.pattern.join('/')} cannot be an entry of a Bundle. Send it on its own.`;
     throw Refusal.at('', message, 'invalid', 'not-supported');
   }
 
   /** Reads and checks the parameters in the request's path. */
-  bind(row: Row, request: RestRequest): Routed {
+  bind(row: RouteDefinition, request: RestRequest): Routed {
     const params = { type: '', id: '', version: '', member: '' };
     const served = this.rows.get(row);
     if (!served) throw new Error(`No controller serves ${row.route}.`);
@@ -71,7 +71,7 @@ export class FhirRouter implements OnModuleInit {
     for (const [index, part] of pattern.entries()) {
       if (!isParameter(part)) continue;
       const text = request.segments[index] ?? '';
-      // An operation that has no row falls into the last parameter of a read or a search.
+      // An unknown operation matches the last parameter of a read or search route.
       if (row.entry === 'read' && index === pattern.length - 1 && /^[$_]/.test(text)) throw this.unrouted(request);
       if (part === ':id') params.id = requireId(text);
       else if (part === ':version') params.version = text;
@@ -114,7 +114,7 @@ export class FhirRouter implements OnModuleInit {
         const prefix = this.reflector.get<string>(PATH_METADATA, metatype);
         const [root, ...pattern] = `${prefix}/${path}`.split('/').filter(Boolean);
         const method = RequestMethod[this.reflector.get<RequestMethod>(METHOD_METADATA, handler)];
-        const options = this.reflector.get<Partial<Row> | undefined>(ROUTE_OPTIONS, handler) ?? {};
+        const options = this.reflector.get<Partial<RouteDefinition> | undefined>(ROUTE_OPTIONS, handler) ?? {};
         return root === 'fhir' ? [{ method, pattern, options }] : [];
       });
     });

@@ -15,7 +15,7 @@ import { FHIR_ROUTES } from './fhir.routes.js';
 import { InteractionService } from './interaction.service.js';
 import { fhirController } from './table-controller.js';
 
-/** The `/fhir` routes. It also passes on the services of the modules below it. */
+/** The `/fhir` routes. It also re-exports the modules below it. */
 @Module({
   imports: [AuditModule, DiscoveryModule, OperationsModule, QueryModule, RecordModule, SearchModule, WriteModule],
   controllers: [fhirController('Fhir', FHIR_ROUTES)],

@@ -8,10 +8,10 @@ import { BundleService } from './bundle.service.js';
 import { CapabilityService } from './capability.service.js';
 import { BODIES, PATIENT, SEARCHSET, standardDefinition } from './fhir-route.decorator.js';
 import { InteractionService } from './interaction.service.js';
-import { handledBy, type RouteTable, type Row } from './route-table.js';
+import { handledBy, type RouteTable, type RouteDefinition } from './route-table.js';
 
-/** What several rows have in common. */
-type Shared = Omit<Extract<Row, { smart: string }>, 'route' | 'summary'>;
+/** The options that several routes share. */
+type Shared = Omit<Extract<RouteDefinition, { smart: string }>, 'route' | 'summary'>;
 
 const reads: Shared = {
   handler: handledBy(InteractionService, (service, request, params) => service.read(request, params)),
@@ -239,7 +239,7 @@ export const FHIR_ROUTES: RouteTable = {
     summary: 'Translate a code by one ConceptMap, with Parameters',
   },
 
-  // These are other ways to make the calls above, which some clients use.
+  // Some clients use these alternative forms of the routes above.
   searchByGet: { ...searches, route: 'GET /:type/_search', summary: 'Search', isUnlisted: true },
   searchCompartmentByPost: {
     ...compartments,

@@ -20,13 +20,13 @@ export function handledBy<Service>(service: Type<Service>, run: Handler<Service>
 }
 
 /** One FHIR interaction or operation, as HTTP, a Bundle, OpenAPI and the CapabilityStatement see it. */
-export type Row = FhirRouteOptions & {
+export type RouteDefinition = FhirRouteOptions & {
   /** The method, and the path below `/fhir`. */
   route: `${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} /${string}`;
   handler: Handler;
   /**
-   * How it runs as an entry of a Bundle. A `read` changes nothing. A `write` changes the one resource that its URL names,
-   * and a transaction hands all of those to the write service together. With neither, a Bundle refuses it.
+   * How the route runs as an entry of a Bundle. A `read` changes nothing. A `write` changes the one resource that its
+   * URL names, and a transaction passes all of those to the write service together. Other routes cannot be entries.
    */
   entry?: 'read' | 'write';
   /** Its codes in the CapabilityStatement. An operation needs none, as its path names it. */
@@ -34,4 +34,4 @@ export type Row = FhirRouteOptions & {
 };
 
 /** The key of a row is the second half of its operation id in OpenAPI. */
-export type RouteTable = Record<string, Row>;
+export type RouteTable = Record<string, RouteDefinition>;

@@ -23,7 +23,7 @@ export function fhirController(name: string, table: RouteTable): Type {
     const [method, path] = declared.route.split(' /') as [keyof typeof METHODS, string];
     const row = { ...declared, path: path.match(/(?<=:)\w+/g) ?? [] };
     function value(this: TableController, request: FastifyRequest): Promise<HttpResponse> {
-      return this.http.answer(row, request);
+      return this.http.respond(row, request);
     }
     const { prototype } = TableController;
     Object.defineProperty(value, 'name', { value: key });

@@ -1,21 +1,21 @@
 import { newId } from '#database';
-import { stringifyFhirJson, type Subset, subsetOf } from '#fhir';
+import { stringifyFhirJson, type Subset, subsetOf, warningAt } from '#fhir';
 import { isoInstant, auditContext } from '#platform';
 import type { Version } from '../store/record.entity.js';
 import { residentsOf, resourceOf } from '../store/versions.js';
 import { outcomeOf } from '../outcome.js';
 
-// Answers are put together from stored text, which is neither parsed nor changed on the way out.
+// Responses are put together from stored text, which is neither parsed nor changed on the way out.
 
 export type Shown = Pick<Version, 'reference' | 'content' | 'residents'>;
 
-/** A resource's text for the caller. Its residents are named in the audit event. */
+/** Returns a resource's text for the caller, and adds its residents to the audit event. */
 export function disclose(row: Shown, subset?: Subset): string {
   auditContext().concerns(...residentsOf(row));
   return subset ? stringifyFhirJson(subsetOf(resourceOf(row), subset)) : row.content;
 }
 
-/** An object with one more property, whose value is JSON text already. */
+/** Serializes an object with one more property, whose value is already JSON text. */
 export function withText(object: object, name: string, text: string | undefined): string {
   const json = JSON.stringify(object);
   return text === undefined ? json : `${json.slice(0, -1)}${json === '{}' ? '' : ','}"${name}":${text}}`;
@@ -31,14 +31,15 @@ export function bundle(
   return withText(head, 'entry', entries.length > 0 ? `[${entries.join(',')}]` : undefined);
 }
 
-/** The same text in pieces, as joining tens of megabytes in one step would keep the event loop. */
+/** Returns a Bundle's text in pieces, because joining tens of megabytes at once would block the event loop. */
 export function bundleInPieces(type: string, entries: string[]): string[] {
   const head = bundle(type, []);
   if (entries.length === 0) return [head];
   return [`${head.slice(0, -1)},"entry":[`, ...entries.map((entry, index) => (index > 0 ? `,${entry}` : entry)), ']}'];
 }
 
-const [MATCH, INCLUDE] = ['{"mode":"match"}', '{"mode":"include"}'];
+const MATCH = '{"mode":"match"}';
+const INCLUDE = '{"mode":"include"}';
 
 export interface SearchsetParts {
   base: string;
@@ -57,12 +58,9 @@ export function searchset({ base, matches, included = [], subset, ignored = [], 
   const start = `{"fullUrl":${JSON.stringify(base).slice(0, -1)}/`;
   const entry = (row: Shown, search: string, part?: Subset): string =>
     `${start}${row.reference}","search":${search},"resource":${disclose(row, part)}}`;
-  const warnings = ignored.map((name) => ({
-    severity: 'warning' as const,
-    code: 'not-supported',
-    path: '',
-    message: `The parameter ${name} is not known, and was ignored.`,
-  }));
+  const warnings = ignored.map((name) =>
+    warningAt('', `The parameter ${name} is not known, and was ignored.`, 'not-supported'),
+  );
   const entries = [
     ...matches.map((row) => entry(row, row.search ? JSON.stringify({ mode: 'match', ...row.search }) : MATCH, subset)),
     // `_elements` names elements of the type that was searched.

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { localReference, type Resource } from '#fhir';
-import { RequestContext, Caller, requestContext } from '#platform';
 import { RecordRepository } from '../store/record.repository.js';
 import { Versioning } from '../store/versioning.js';
 import { isLive, resourceOf, typeOf } from '../store/versions.js';
 import { Criteria } from './criteria.js';
 import { escaped } from './query.js';
+import { runAsSystem } from './rights/rights.js';
 import { SearchRepository } from './search.repository.js';
 
 const MAX_VERSIONS = 20;
@@ -21,7 +21,9 @@ export class Canonicals {
     private readonly versioning: Versioning,
   ) {}
 
-  /** By its `url` or its address here. If the version that is named is not stored, it gives the last one that is. */
+  /**
+   * Finds a definition by its `url` or local address. If the named version is not stored, the last stored one is used.
+   */
   async find(type: string, canonical: string): Promise<Resource | undefined> {
     const [url = '', version] = canonical.split('|');
     if (url === '' || url.length > MAX_URL_LENGTH) return undefined;
@@ -29,8 +31,7 @@ export class Canonicals {
     const addressed = local && typeOf(local) === type ? await this.record.find(local) : undefined;
     if (isLive(addressed)) return resourceOf(addressed);
 
-    const call = Object.assign(new RequestContext(requestContext().requestId, []), { caller: Caller.system });
-    const rows = await call.run(() =>
+    const rows = await runAsSystem(() =>
       this.search.loaded(type, [this.criteria.read(type, 'url', escaped(url))], MAX_VERSIONS),
     );
     const found = rows.map(resourceOf);

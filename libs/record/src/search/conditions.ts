@@ -10,10 +10,11 @@ export interface Selection {
   start?: Criterion;
 }
 
-/** Each nests the query one deeper. */
-const MAX_SIEVES = 2;
+/** Each index filter nests the query one level deeper. */
+const MAX_INDEX_FILTERS = 2;
 
-const isSieve = (criterion: Criterion): criterion is IndexCriterion => criterion.kind === 'index' && !criterion.negated;
+const isIndexFilter = (criterion: Criterion): criterion is IndexCriterion =>
+  criterion.kind === 'index' && !criterion.negated;
 
 type Link = Extract<Criterion, { kind: 'chain' | 'has' }>;
 type OwnCriterion = Exclude<Criterion, Link>;
@@ -59,31 +60,27 @@ export class Conditions {
     ]);
   }
 
-  /** All but the links that it does not start from. */
+  /** The conditions for all criteria except chains and `_has` that the search does not start from. */
   private ownConditions({ type, criteria, start }: Selection, row: string): string {
     // The no-op keeps the planner from reading all of the type when there is a better way in.
     const typeColumn = start ? `CONCAT(${row}.type, '')` : `${row}.type`;
-    const sieves =
-      start?.kind === 'index'
-        ? criteria
-            .filter(isSieve)
-            .filter((one) => one !== start)
-            .slice(0, MAX_SIEVES)
-        : [];
-    const others = criteria.filter((criterion) => !sieves.some((sieve) => sieve === criterion));
+    const candidates = start?.kind === 'index' ? criteria.filter(isIndexFilter) : [];
+    const filters = candidates.filter((one) => one !== start).slice(0, MAX_INDEX_FILTERS);
+    const others = criteria.filter((criterion) => !filters.some((one) => one === criterion));
     return allOf([
       `${typeColumn} = ${this.sql.value(type)}`,
       `${row}.method <> 'DELETE'`,
       ...others.flatMap((criterion) => {
-        if (criterion === start) return this.asSet(criterion, row, sieves);
+        if (criterion === start) return this.asSet(criterion, row, filters);
         return isLink(criterion) ? [] : this.asTest(criterion, row);
       }),
       ...this.rights.condition(type, 's', row, this.sql),
     ]);
   }
 
-  private asSet(criterion: Criterion, row: string, sieves: IndexCriterion[]): string {
-    const [link, other] = [this.sql.alias(), this.sql.alias()];
+  private asSet(criterion: Criterion, row: string, filters: IndexCriterion[]): string {
+    const link = this.sql.alias();
+    const other = this.sql.alias();
     const { among } = this.database.sql;
     const matching = (column: string, { type, criterion }: Branch): string => {
       const start = rankOf(criterion) < RANK.never ? criterion : undefined;
@@ -91,7 +88,7 @@ export class Conditions {
     };
     const keysIn = (table: string, where: string): string =>
       `SELECT ${link}.resource_key FROM ${table} ${link} WHERE ${where}`;
-    const hasKeyIn = (keys: string): string => among(`${row}.resource_key`, this.sifted(keys, sieves));
+    const hasKeyIn = (keys: string): string => among(`${row}.resource_key`, this.filtered(keys, filters));
     switch (criterion.kind) {
       case 'column':
         return criterion.where(row, this.sql);
@@ -110,8 +107,8 @@ export class Conditions {
   }
 
   /** Narrows a set of keys in the index, in one pass for each criterion, so that fewer resources are fetched. */
-  private sifted(keys: string, sieves: IndexCriterion[]): string {
-    return sieves.reduce((set, { table, where }) => {
+  private filtered(keys: string, filters: IndexCriterion[]): string {
+    return filters.reduce((set, { table, where }) => {
       const held = this.sql.alias();
       const isMember = this.database.sql.among(`${held}.resource_key`, set);
       return `SELECT ${held}.resource_key FROM ${byResource(table)} ${held} WHERE ${isMember} AND ${where(held, this.sql)}`;
@@ -122,7 +119,8 @@ export class Conditions {
     if (criterion.kind === 'column') return criterion.where(row, this.sql);
     const held = this.sql.alias();
     const rows = `FROM ${byResource(criterion.table)} ${held} WHERE ${held}.resource_key = ${row}.resource_key AND ${criterion.where(held, this.sql)}`;
-    // Counted, as a planner may turn EXISTS into a join that starts from the wrong side when its statistics are old.
+    // This counts, as a planner may turn EXISTS into a join that starts from the wrong side when its statistics are
+    // old.
     return `(SELECT COUNT(*) ${rows}) ${criterion.negated ? '=' : '>'} 0`;
   }
 

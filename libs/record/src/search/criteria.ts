@@ -11,7 +11,7 @@ import { anyOf } from '../store/sql.js';
 import {
   containsCriterion,
   exactCriterion,
-  type Given,
+  type SearchArgument,
   inSlots,
   linkOf,
   prefixCriterion,
@@ -69,7 +69,7 @@ export class Criteria {
     return parameter;
   }
 
-  private hop(type: string, rest: string, given: Omit<Given, 'parameter'>, hops: number): Criterion {
+  private hop(type: string, rest: string, given: Omit<SearchArgument, 'parameter'>, hops: number): Criterion {
     const { name } = given;
     if (hops > MAX_HOPS) throw badParameter(name, `must follow at most ${MAX_HOPS} references`);
     if (rest.startsWith('_has')) {
@@ -110,7 +110,7 @@ export class Criteria {
     return allowed;
   }
 
-  private plain(given: Given, type: string, modifier: string | undefined): Criterion {
+  private plain(given: SearchArgument, type: string, modifier: string | undefined): Criterion {
     const { name, parameter } = given;
     if (modifier === 'missing') return missing(given);
     const criterion = this.byColumn(given, type, modifier) ?? this.byIndex(given, modifier);
@@ -120,9 +120,9 @@ export class Criteria {
   }
 
   private byColumn(
-    { name, parameter, values }: Given,
+    { name, parameter, values }: SearchArgument,
     type: string,
-    modifier: string | undefined,
+    modifier?: string,
   ): Criterion | undefined {
     if (parameter.code === '_id' && (modifier === undefined || modifier === 'not')) {
       const references = values.map((id) => `${type}/${unescaped(id).replace(/ $/, '_')}`);
@@ -141,7 +141,7 @@ export class Criteria {
     };
   }
 
-  private byIndex(given: Given, modifier: string | undefined): IndexCriterion | undefined {
+  private byIndex(given: SearchArgument, modifier: string | undefined): IndexCriterion | undefined {
     const { kind, targets } = given.parameter;
     if (kind === 'reference' && (modifier === undefined || targets.includes(modifier))) {
       return referenceCriterion(given, this.versioning.base, modifier);
@@ -172,7 +172,7 @@ export function rowsOfParameter(parameter: Parameter): Pick<IndexCriterion, 'tab
   return { table: 'fhir_range', where: inSlots(parameter, kind === 'date' ? 'date' : 'amount') };
 }
 
-function missing({ name, parameter, values }: Given): Criterion {
+function missing({ name, parameter, values }: SearchArgument): Criterion {
   const [value, another] = values;
   if (another !== undefined || (value !== 'true' && value !== 'false'))
     throw badParameter(name, 'must be true or false');
@@ -180,13 +180,8 @@ function missing({ name, parameter, values }: Given): Criterion {
     return { kind: 'column', rank: RANK.never, where: () => (value === 'true' ? '1 = 0' : '1 = 1') };
   }
   const { table, where } = rowsOfParameter(parameter);
-  // A concept with only text, or a reference with only an identifier, is there too.
-  const also =
-    parameter.kind === 'token'
-      ? inSlots(parameter, 'label')
-      : parameter.kind === 'reference'
-        ? inSlots(parameter, 'logical')
-        : undefined;
-  const present: Where = (row, sql) => anyOf([where(row, sql), ...(also ? [also(row, sql)] : [])]);
+  // A concept with only text, or a reference with only an identifier, is not missing.
+  const also = parameter.kind === 'token' ? 'label' : parameter.kind === 'reference' ? 'logical' : undefined;
+  const present: Where = (row, sql) => anyOf([where(row, sql), ...(also ? [inSlots(parameter, also)(row, sql)] : [])]);
   return { kind: 'index', table, where: present, negated: value === 'true', rank: RANK.never };
 }

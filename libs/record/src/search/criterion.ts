@@ -1,6 +1,6 @@
 import type { Sql } from '../store/sql.js';
 
-/** A condition on the row with this alias. */
+/** Builds a condition on the row with this alias. */
 export type Where = (row: string, sql: Sql) => string;
 
 /** The resource has an index row like this or, when negated, has none. */
@@ -9,16 +9,16 @@ export interface IndexCriterion {
   table: 'fhir_term' | 'fhir_range';
   where: Where;
   negated?: boolean;
-  /** Lower is likelier to match few. From `UNSURE` up, the index is asked before the search starts from it. */
+  /** A lower rank is likelier to match few rows. From `RANK.unsure` up, the matches are counted before it is chosen. */
   rank: number;
 }
 
 export type Criterion =
   | IndexCriterion
   | { kind: 'column'; where: Where; rank: number }
-  /** It refers, by `link`, to a resource that matches one of the targets. */
+  /** The resource refers, by `link`, to a resource that matches one of the targets. */
   | { kind: 'chain'; link: Where; targets: Branch[] }
-  /** A resource that matches `source` refers to it by `link`. */
+  /** A resource that matches `source` refers to this resource by `link`. */
   | { kind: 'has'; link: Where; source: Branch };
 
 export interface Branch {

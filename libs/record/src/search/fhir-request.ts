@@ -7,7 +7,7 @@ import type { Query } from './query.js';
 /** What a read, a search or an operation needs of a request. */
 export interface FhirRequest {
   method: string;
-  /** Below the base, without a final `_search`: `Patient/1/_history`. */
+  /** The path below the base, without a final `_search`: `Patient/1/_history`. */
   path: string;
   query: Query;
   body?: unknown;

@@ -74,9 +74,8 @@ export class Includes {
       if (round > MAX_ROUNDS) throw tooMany(`go on for more than ${MAX_ROUNDS} steps`);
       const before = seen.size;
       for (const include of includes.filter(({ iterates }) => iterates || round === 0)) {
-        for (const [type, criterion] of include.isReverse
-          ? this.referring(frontier, include)
-          : await this.referred(frontier, include)) {
+        const searches = include.isReverse ? this.referring(frontier, include) : await this.referred(frontier, include);
+        for (const [type, criterion] of searches) {
           if (!this.rights.may(type, 's')) continue;
           const selection = { type, criteria: [criterion], start: criterion };
           for (const row of await this.search.inKeyOrder(selection, MAX_INCLUDED + matches.length + 1)) {

@@ -2,14 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { Gone } from '#platform';
 import type { FhirRequest } from './fhir-request.js';
 import { Versioning } from '../store/versioning.js';
-import { badParameter, formatQuery, only, type Query } from './query.js';
+import { badCursor, formatQuery, only, type Query, withoutParameter } from './query.js';
 import type { SearchState } from './saved-search.entity.js';
 import { SavedSearchRepository } from './saved-search.repository.js';
 
 const MAX_LINKED_QUERY = 1500;
 
-/** A search where it stands. `at` is the last key given or, with `keys`, how many of them have been. */
-export interface Place extends SearchState {
+/** The position in a search. `at` is the last key returned or, with `keys`, the number of keys returned. */
+export interface SearchPosition extends SearchState {
   at?: number;
   savedAs?: string;
 }
@@ -21,17 +21,17 @@ export class Paging {
     private readonly versioning: Versioning,
   ) {}
 
-  async resume({ path, query }: FhirRequest): Promise<Place> {
+  async resume({ path, query }: FhirRequest): Promise<SearchPosition> {
     const cursor = only(query, '_cursor');
-    const given = query.filter(([name]) => name !== '_cursor');
+    const given = withoutParameter(query, '_cursor');
     if (cursor === undefined) return { query: given };
     const [, savedAs, at] = /^(?:([0-9a-f]{48})\.)?([0-9a-z]{1,11})$/.exec(cursor) ?? [];
-    const place = { at: Number.parseInt(at ?? '', 36), savedAs };
-    if (!Number.isSafeInteger(place.at)) throw badParameter('_cursor', 'must come unchanged from a next link');
-    if (!savedAs) return { query: given, ...place };
+    const position = { at: Number.parseInt(at ?? '', 36), savedAs };
+    if (!Number.isSafeInteger(position.at)) throw badCursor();
+    if (!savedAs) return { query: given, ...position };
     const state = await this.saved.find(path, savedAs);
     if (!state) throw new Gone('This search has expired: its next links last an hour. Search again.');
-    return { ...state, ...place };
+    return { ...state, ...position };
   }
 
   link({ path }: FhirRequest, query: Query): string {
@@ -39,7 +39,7 @@ export class Paging {
   }
 
   /** A search that was POSTed, or is long, stays out of the link. */
-  async next(request: FhirRequest, { at = 0, savedAs, ...state }: Place): Promise<string> {
+  async next(request: FhirRequest, { at = 0, savedAs, ...state }: SearchPosition): Promise<string> {
     const fitsInLink =
       !savedAs && !state.keys && request.method === 'GET' && formatQuery(state.query).length <= MAX_LINKED_QUERY;
     if (fitsInLink) return this.link(request, [...state.query, ['_cursor', at.toString(36)]]);

@@ -33,18 +33,26 @@ export function wholeNumber(query: Query, name: string, least: number, most: num
   return Number(value);
 }
 
+/** The values of a parameter that may be repeated, or list several values with commas. */
+export const listIn = (query: Query, name: string): string[] =>
+  query.flatMap(([given, value]) => (given === name ? value.split(',') : []));
+
+export const withoutParameter = (query: Query, name: string): Query => query.filter(([given]) => given !== name);
+
+export const badCursor = (): Invalid => badParameter('_cursor', 'must come unchanged from a next link');
+
 export function badParameter(name: string, message: string): Invalid {
   return Invalid.field(clip(name, 200), message);
 }
 
-/** The one kind of fault that `Prefer: handling=lenient` lets pass. */
+/** The only error that `Prefer: handling=lenient` ignores. */
 export class UnknownParameter extends Invalid {
   constructor(name: string, message: string) {
     super([{ field: clip(name, 200), message, code: 'not-supported' }]);
   }
 }
 
-/** For requests that are not searches. Gives the parameters that they take. */
+/** Returns the known parameters of a request that is not a search. Others are errors unless `isLenient`. */
 export function requireKnown(query: Query, known: string[], isLenient: boolean): Query {
   const [unknown] = query.find(([name]) => !known.includes(name)) ?? [];
   if (unknown !== undefined && !isLenient)
@@ -67,5 +75,5 @@ export function splitUnescaped(text: string, separator: ',' | '|'): string[] {
 }
 
 export const unescaped = (text: string): string => text.replace(/\\([\\,|$])/g, '$1');
-/** Makes a text one value of a search parameter. */
+/** Escapes a text for use as one value of a search parameter. */
 export const escaped = (text: string): string => text.replace(/[\\,|$]/g, '\\$&');

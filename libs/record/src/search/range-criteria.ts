@@ -3,7 +3,7 @@ import { orderOf, qualifierOf } from '../store/encoding.js';
 import { type IndexCriterion, RANK, type Where } from './criterion.js';
 import { badParameter, splitUnescaped, unescaped } from './query.js';
 import { allOf, anyOf, type Sql } from '../store/sql.js';
-import { type Given, inSlots } from './term-criteria.js';
+import { type SearchArgument, inSlots } from './term-criteria.js';
 
 const PREFIXED = /^(eq|ne|gt|lt|ge|le|sa|eb|ap)?([^]*)$/;
 
@@ -73,7 +73,7 @@ function ranges(slots: Where, alternatives: Where[]): IndexCriterion {
   return { kind: 'index', table: 'fhir_range', where, rank: RANK.unsure };
 }
 
-export function dateCriterion({ name, parameter, values }: Given, zone: string): IndexCriterion {
+export function dateCriterion({ name, parameter, values }: SearchArgument, zone: string): IndexCriterion {
   const comparisons = values.map((value) => dateComparison(name, value, zone));
   return ranges(
     inSlots(parameter, 'date'),
@@ -82,14 +82,12 @@ export function dateCriterion({ name, parameter, values }: Given, zone: string):
 }
 
 /** `5.4`, `5.4|system|code`, or `5.4||code`, which also matches the unit's text. Units are not converted. */
-export function amountCriterion({ name, parameter, values }: Given): IndexCriterion {
+export function amountCriterion({ name, parameter, values }: SearchArgument): IndexCriterion {
   const alternatives = values.map((value): Where => {
     const [number = '', system, code, extra] = splitUnescaped(value, '|').map(unescaped);
     if (system !== undefined && (parameter.kind === 'number' || code === undefined || extra !== undefined)) {
-      throw badParameter(
-        name,
-        parameter.kind === 'number' ? 'takes no unit' : 'must be number, number|system|code or number||code',
-      );
+      const form = 'must be number, number|system|code or number||code';
+      throw badParameter(name, parameter.kind === 'number' ? 'takes no unit' : form);
     }
     const holds = numberComparison(name, number);
     return (row, sql) => {

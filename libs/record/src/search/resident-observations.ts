@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { chunks } from '#database';
 import type { Resource } from '#fhir';
-import { RequestContext, Caller, Conflict, requestContext } from '#platform';
+import { Conflict } from '#platform';
 import { residentsOf, resourceOf } from '../store/versions.js';
 import { Criteria } from './criteria.js';
+import { runAsSystem } from './rights/rights.js';
 import { SearchRepository } from './search.repository.js';
 
 const MAX_OBSERVATIONS = 5000;
@@ -16,12 +17,11 @@ export class ResidentObservations {
   ) {}
 
   /**
-   * What others have stored about one Patient alone, under these LOINC codes, between two days, and what has no time
-   * and was stored since the first. Twins are left out.
-   * The caller has been found to reach the resident and to hold `record:read`; SMART scopes do not apply to `/v2`.
+   * Finds the Observations about this Patient alone that have these LOINC codes and are dated between two days, or are
+   * undated and were stored since the first day. Twins are left out. The caller must have checked reach and
+   * `record:read`; SMART scopes do not apply to `/v2`.
    */
   async coded(patient: string, codes: string[], from: string, to: string): Promise<Resource[]> {
-    const call = Object.assign(new RequestContext(requestContext().requestId, []), { caller: Caller.system });
     const found = new Map<string, Resource>();
     const dated = [
       ['date', `ge${from}`],
@@ -35,7 +35,7 @@ export class ResidentObservations {
       [dated, undated].map((time) => [['subject', patient], ['combo-code', part.join(',')], ...time] as const),
     );
     for (const query of queries) {
-      const rows = await call.run(async () => {
+      const rows = await runAsSystem(() => {
         const criteria = query.map(([name, value]) => this.criteria.read('Observation', name, value));
         return this.repository.loaded('Observation', criteria, MAX_OBSERVATIONS + 1);
       });

@@ -5,14 +5,14 @@ import type { Position } from './sort.js';
 
 export interface SearchState {
   query: Query;
-  /** The order of the results as it was, so that an update cannot move one past the reader. */
+  /** The results in their original order, so that an update cannot make the reader skip or repeat one. */
   keys?: number[];
   /** Where the next run of keys starts, if there are more. */
   rest?: Position;
   total?: number;
 }
 
-/** What a next link stands for, when the link cannot hold it. It gives no rights: each page is authorized anew. */
+/** The state of a search that does not fit in its next link. It grants no rights: each page is authorized again. */
 @Entity('fhir_saved_search')
 @Index(['expires_at'])
 export class SavedSearch {

@@ -33,7 +33,7 @@ export class SavedSearchRepository {
     return saved?.state.path === path && saved.expires_at > Date.now() ? saved.state : undefined;
   }
 
-  /** A search that has one of the person's numbers or family names expires now. */
+  /** Deletes the saved searches that hold one of the person's identifiers or family names. */
   private async erase(person: Person): Promise<void> {
     const names = person.demographics.flatMap(({ names }) => names.flatMap(({ family, text }) => family ?? text ?? []));
     const terms = [...numbersOf(person), ...names].map(fold);
@@ -44,10 +44,8 @@ export class SavedSearchRepository {
         const asked = fold([state.path, ...state.query.map(([, value]) => value)].join(' '));
         return terms.some((term) => asked.includes(term));
       });
-      await this.savedSearches.deleteAmong(
-        'id',
-        theirs.map(({ id }) => id),
-      );
+      const ids = theirs.map(({ id }) => id);
+      await this.savedSearches.deleteAmong('id', ids);
       after = rows[BATCH - 1]?.id;
     }
   }

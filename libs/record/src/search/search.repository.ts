@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { chunks, Database, type Statement } from '#database';
 import { Rights } from './rights/rights.js';
 import { ContentRepository } from '../store/content.repository.js';
-import type { StoredResource } from '../store/record.entity.js';
+import { type StoredResource, Term } from '../store/record.entity.js';
 import type { Sized } from '../store/sized.js';
 import { Conditions, rankOf, type Selection } from './conditions.js';
 import { type Criterion, type IndexCriterion, RANK, type Where } from './criterion.js';
@@ -13,7 +13,7 @@ import { aboutResident } from './term-criteria.js';
 /** From this many matches, a page fills sooner by testing resources in order than by collecting the matches. */
 const COMMON_FROM = 2000;
 
-/** It starts from a few keys, and reaches all else by key. */
+/** Whether the search starts from a few keys and reaches everything else by key. */
 const isNarrow = ({ start }: Selection): boolean => start !== undefined && rankOf(start) <= RANK.identifier;
 
 /** Every query here is limited to what the caller may search. */
@@ -27,7 +27,7 @@ export class SearchRepository {
 
   /** Chooses the criterion to start from. */
   async plan(type: string, asked: Criterion[]): Promise<Selection> {
-    // The rights would confine it anyway, but could not be started from.
+    // The rights imply this criterion, but a search cannot start from them.
     const resident = this.rights.onlyResident(type);
     const criteria = resident ? [aboutResident(resident), ...asked] : asked;
     for (const criterion of criteria.toSorted((a, b) => rankOf(a) - rankOf(b))) {
@@ -39,7 +39,7 @@ export class SearchRepository {
     return { type, criteria };
   }
 
-  /** In the order of creation, which no update changes. */
+  /** Returns matches in the order of creation, which no update changes. */
   async inKeyOrder(selection: Selection, limit: number, afterKey?: number): Promise<Sized[]> {
     const conditions = new Conditions(this.rights, this.database);
     // With a set to start from, the no-op keeps the planner from reading the whole table in key order instead.
@@ -87,32 +87,22 @@ export class SearchRepository {
     ]);
   }
 
-  /** Index rows of resources that the caller has been given. */
-  async termsOf(keys: number[], where: Where): Promise<{ resource_key: number; term: string; qualifier: number }[]> {
+  /** Returns index rows. The keys must be of resources that the caller may see. */
+  async termsOf(keys: number[], where: Where): Promise<Omit<Term, 'slot'>[]> {
     const found = [];
     for (const part of chunks(keys)) {
       const builder = new Sql();
       const sql = `SELECT resource_key, term, qualifier FROM ${byResource('fhir_term')} held WHERE held.resource_key IN ${builder.list(part)} AND ${where('held', builder)} ORDER BY resource_key ASC, slot ASC, term ASC, qualifier ASC`;
-      found.push(
-        await this.database.select<{ resource_key: string; term: string; qualifier: string }>({
-          sql,
-          parameters: builder.parameters,
-        }),
-      );
+      found.push(await this.database.select({ sql, parameters: builder.parameters }, Term));
     }
-    return found.flat().map(({ resource_key, term, qualifier }) => ({
-      resource_key: Number(resource_key),
-      term,
-      qualifier: Number(qualifier),
-    }));
+    return found.flat();
   }
 
   private async isCommon({ table, where }: IndexCriterion): Promise<boolean> {
     const builder = new Sql();
     const sql = `SELECT slot FROM ${table} held WHERE ${where('held', builder)} ORDER BY slot ASC`;
-    return (
-      (await this.database.select({ sql, parameters: builder.parameters, offset: COMMON_FROM, limit: 1 })).length > 0
-    );
+    const rows = await this.database.select({ sql, parameters: builder.parameters, offset: COMMON_FROM, limit: 1 });
+    return rows.length > 0;
   }
 }
 

@@ -13,8 +13,8 @@ import type { Selection } from './conditions.js';
 import { Criteria } from './criteria.js';
 import { type Criterion, RANK } from './criterion.js';
 import { type Include, Includes, MAX_INCLUDES } from './includes.js';
-import { Paging, type Place } from './paging.js';
-import { badParameter, only, parseQuery, type Query, UnknownParameter } from './query.js';
+import { Paging, type SearchPosition } from './paging.js';
+import { badParameter, listIn, only, parseQuery, type Query, UnknownParameter } from './query.js';
 import { choiceOf, countOf, GENERAL_PARAMETERS, subsetIn } from './result-options.js';
 import { SearchRepository } from './search.repository.js';
 import type { SortKey } from './sort.js';
@@ -34,11 +34,11 @@ export interface ParsedSearch {
 }
 
 interface Found {
-  /** Up to `_count` of them. The page may have room for fewer. */
+  /** Up to `_count` rows. The page may have room for fewer. */
   rows: Sized[];
-  /** Where the next page starts, if there is one, when this one takes so many of the rows. */
-  next(taken: number): Place | undefined;
-  /** If it is known without counting. */
+  /** Returns where the next page starts, if any, when this page takes `taken` rows. */
+  next(taken: number): SearchPosition | undefined;
+  /** The total, if it is known without counting. */
   total?: number;
 }
 
@@ -55,12 +55,12 @@ export class SearchService {
     private readonly files: LinkedFiles,
   ) {}
 
-  /** @param patientId Confines it to that patient's compartment. */
+  /** @param patientId Limits the search to that Patient's compartment. */
   async search(type: string, request: FhirRequest, patientId?: string): Promise<string> {
     this.rights.require(type, 's');
     const resumed = await this.paging.resume(request);
     const { criteria, includes, used, ignored } = this.parse(type, resumed.query, request.isLenient);
-    const place = { ...resumed, query: used };
+    const position = { ...resumed, query: used };
     const sort = this.sortOf(type, used);
     const subset = subsetIn(used);
     const count = only(used, '_summary') === 'count' ? 0 : countOf(used);
@@ -74,8 +74,8 @@ export class SearchService {
       count === 0
         ? { rows: [], next: () => undefined }
         : sort.length > 0
-          ? await this.sortedPage(selection, sort, count, place)
-          : await this.page(selection, count, place);
+          ? await this.sortedPage(selection, sort, count, position)
+          : await this.page(selection, count, position);
     const fitting = firstPart(found.rows);
     const { matches, included } =
       includes.length > 0 ? await this.includes.fit(fitting, includes) : { matches: fitting, included: [] };
@@ -100,17 +100,12 @@ export class SearchService {
 
   /** The matches of a conditional write or reference. Nothing is ignored, as that would widen what is changed. */
   async matching(type: string, query: Query, limit: number): Promise<StoredResource[]> {
-    this.rights.require(type, 's');
-    const given = query.filter(([name]) => !GENERAL_PARAMETERS.includes(name));
-    if (given.length === 0) throw new Invalid(`Name one ${type} by its id, or give search parameters that find it.`);
-    const criteria = [
-      ...given.map(([name, value]) => this.criteria.read(type, name, value)),
-      ...withoutRetired(type, given),
-    ];
-    return this.repository.loaded(type, criteria, limit);
+    const criteria = this.criteriaOf(type, query);
+    if (criteria.length === 0) throw new Invalid(`Name one ${type} by its id, or give search parameters that find it.`);
+    return this.repository.loaded(type, [...criteria, ...withoutRetired(type, query)], limit);
   }
 
-  /** Criteria for work that nobody watches, where a parameter that is unknown or shapes results must not pass. */
+  /** Reads criteria strictly: an unknown parameter, or one that shapes the results, is an error. */
   criteriaOf(type: string, query: Query): Criterion[] {
     this.rights.require(type, 's');
     return query.flatMap(([name, value]) =>
@@ -122,16 +117,13 @@ export class SearchService {
     return this.among(type, this.criteriaOf(type, parseQuery(query)), keys);
   }
 
-  /** Refuses now what would be refused later, as some limits are found only when the SQL is built. */
+  /** Runs the query once, because some limits are found only when the SQL is built. */
   async requireUsable(type: string, query: string): Promise<void> {
-    await this.matchingAmong(
-      type,
-      query,
-      Array.from({ length: 100 }, (_, index) => -1 - index),
-    );
+    const unusedKeys = Array.from({ length: 100 }, (_, index) => -1 - index);
+    await this.matchingAmong(type, query, unusedKeys);
   }
 
-  /** Those of the resources that match, and that the caller may search. */
+  /** Returns the resources among `keys` that match and that the caller may search. */
   async among(type: string, criteria: Criterion[], keys: number[]): Promise<Sized[]> {
     if (keys.length === 0) return [];
     const start: Criterion = {
@@ -164,7 +156,7 @@ export class SearchService {
   }
 
   private sortOf(type: string, query: Query): SortKey[] {
-    const names = query.flatMap(([name, value]) => (name === '_sort' ? value.split(',') : []));
+    const names = listIn(query, '_sort');
     if (names.length > MAX_SORT_KEYS) throw badParameter('_sort', `must have at most ${MAX_SORT_KEYS} keys`);
     return names.map((name) => ({
       parameter: this.criteria.parameter(type, name.replace(/^-/, ''), `_sort=${name}`),
@@ -172,33 +164,42 @@ export class SearchService {
     }));
   }
 
-  private async page(selection: Selection, count: number, place: Place): Promise<Found> {
-    const rows = await this.repository.inKeyOrder(selection, count + 1, place.at);
+  private async page(selection: Selection, count: number, position: SearchPosition): Promise<Found> {
+    const rows = await this.repository.inKeyOrder(selection, count + 1, position.at);
     return {
       rows: rows.slice(0, count),
-      total: place.at === undefined && rows.length <= count ? rows.length : undefined,
-      next: (taken) => (taken < rows.length ? { ...place, at: rows[taken - 1]?.resource_key } : undefined),
+      total: position.at === undefined && rows.length <= count ? rows.length : undefined,
+      next: (taken) => (taken < rows.length ? { ...position, at: rows[taken - 1]?.resource_key } : undefined),
     };
   }
 
-  private async sortedPage(selection: Selection, sort: SortKey[], count: number, resumed: Place): Promise<Found> {
+  private async sortedPage(
+    selection: Selection,
+    sort: SortKey[],
+    count: number,
+    resumed: SearchPosition,
+  ): Promise<Found> {
     const needsRun = !resumed.keys || (resumed.at ?? 0) >= resumed.keys.length;
-    const place = needsRun ? await this.nextRun(selection, sort, resumed) : resumed;
-    const { keys = [], at = 0, rest, total } = place;
+    const position = needsRun ? await this.nextRun(selection, sort, resumed) : resumed;
+    const { keys = [], at = 0, rest, total } = position;
     const wanted = keys.slice(at, at + count);
-    // Tested again, as a resource or the caller's rights may have changed since the order was fixed.
+    // The keys are tested again, as a resource or the caller's rights may have changed since the order was fixed.
     const matches = await this.among(selection.type, selection.criteria, wanted);
     const byKey = new Map(matches.map((row) => [row.resource_key, row]));
     const rows = wanted.flatMap((key) => byKey.get(key) ?? []);
-    const next = (taken: number): Place | undefined => {
+    const next = (taken: number): SearchPosition | undefined => {
       const left = rows[taken];
       const end = at + (left ? wanted.indexOf(left.resource_key) : count);
-      return end < keys.length || rest !== undefined ? { ...place, at: end } : undefined;
+      return end < keys.length || rest !== undefined ? { ...position, at: end } : undefined;
     };
     return { rows, total, next };
   }
 
-  private async nextRun(selection: Selection, sort: SortKey[], { query, rest }: Place): Promise<Place> {
+  private async nextRun(
+    selection: Selection,
+    sort: SortKey[],
+    { query, rest }: SearchPosition,
+  ): Promise<SearchPosition> {
     const positions = await this.repository.positions(selection, sort, RUN + 1, rest);
     const keys = positions.slice(0, RUN).map((position) => Number(position.at(-1)));
     return positions.length > RUN

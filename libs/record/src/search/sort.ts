@@ -14,7 +14,7 @@ export type Position = (string | number)[];
 export const sortsByText = ({ parameter: { kind } }: SortKey): boolean =>
   kind !== 'date' && kind !== 'number' && kind !== 'quantity';
 
-/** Of several values, the one that comes first in that direction. Resources with none come last. */
+/** Sorts by the value that comes first in that direction. Resources with no value come last. */
 export function sortValue(key: SortKey, row: string, sql: Sql): string {
   const { parameter, isDescending } = key;
   if (parameter.code === '_id') return `${row}.reference`;

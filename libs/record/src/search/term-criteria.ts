@@ -8,7 +8,7 @@ import { badParameter, splitUnescaped, unescaped } from './query.js';
 import { allOf, anyOf, type Sql } from '../store/sql.js';
 
 /** One parameter as it was given. `values` are its alternatives, with their escapes still in. */
-export interface Given {
+export interface SearchArgument {
   name: string;
   parameter: Parameter;
   values: string[];
@@ -20,19 +20,15 @@ export function inSlots({ paths }: Parameter, ...aspects: Aspect[]): Where {
 }
 
 function terms(slots: Where, alternatives: Where, rank = RANK.unsure): IndexCriterion {
-  return {
-    kind: 'index',
-    table: 'fhir_term',
-    rank,
-    where: (row, sql) => `${slots(row, sql)} AND ${alternatives(row, sql)}`,
-  };
+  const where: Where = (row, sql) => `${slots(row, sql)} AND ${alternatives(row, sql)}`;
+  return { kind: 'index', table: 'fhir_term', rank, where };
 }
 
-/** A range, which unlike LIKE uses the index on every database. */
+/** This is a range because, unlike LIKE, a range uses the index on every database. */
 const startsWith = (column: string, prefix: string, sql: Sql): string =>
   `(${column} >= ${sql.value(prefix)} AND ${column} < ${sql.value(`${prefix}\u{10FFFF}`)})`;
 
-function foldedValues({ name, values }: Given, most: number): string[] {
+function foldedValues({ name, values }: SearchArgument, most: number): string[] {
   const folded = values.map((value) => fold(unescaped(value)));
   // An empty prefix would match everything, also for a conditional delete.
   if (folded.some((text) => text.trim() === '')) throw badParameter(name, 'has a blank value');
@@ -40,21 +36,21 @@ function foldedValues({ name, values }: Given, most: number): string[] {
   return folded;
 }
 
-export function prefixCriterion(given: Given, aspect: 'string' | 'label'): IndexCriterion {
+export function prefixCriterion(given: SearchArgument, aspect: 'string' | 'label'): IndexCriterion {
   const prefixes = foldedValues(given, FOLDED_LENGTH);
   return terms(inSlots(given.parameter, aspect), (row, sql) =>
     anyOf(prefixes.map((prefix) => startsWith(`${row}.term`, prefix, sql))),
   );
 }
 
-export function containsCriterion(given: Given): IndexCriterion {
+export function containsCriterion(given: SearchArgument): IndexCriterion {
   const patterns = foldedValues(given, MAX_CONTAINED).map((text) => `%${text.replace(/[%_[!]/g, '!$&')}%`);
   return terms(inSlots(given.parameter, 'string', 'tail'), (row, sql) =>
     anyOf(patterns.map((pattern) => `${row}.term LIKE ${sql.value(pattern)} ESCAPE '!'`)),
   );
 }
 
-export function exactCriterion({ parameter, values }: Given): IndexCriterion {
+export function exactCriterion({ parameter, values }: SearchArgument): IndexCriterion {
   const hashes = values.map((value) => hashOf(unescaped(value).normalize()));
   const starts = values.map((value) => foldedKey(unescaped(value)));
   return terms(
@@ -63,15 +59,16 @@ export function exactCriterion({ parameter, values }: Given): IndexCriterion {
   );
 }
 
-export function uriCriterion({ parameter, values }: Given): IndexCriterion {
-  return terms(
-    inSlots(parameter, 'uri'),
-    (row, sql) => `${row}.term IN ${sql.list(values.map((value) => exactTerm(unescaped(value))))}`,
-  );
+export function uriCriterion({ parameter, values }: SearchArgument): IndexCriterion {
+  const uris = values.map((value) => exactTerm(unescaped(value)));
+  return terms(inSlots(parameter, 'uri'), (row, sql) => `${row}.term IN ${sql.list(uris)}`);
 }
 
 /** `code`, `system|code`, `|code` for no system, or `system|` for any code. */
-export function tokenCriterion({ name, parameter, values }: Given, aspect: 'token' | 'logical'): IndexCriterion {
+export function tokenCriterion(
+  { name, parameter, values }: SearchArgument,
+  aspect: 'token' | 'logical',
+): IndexCriterion {
   const types = parameter.paths.flatMap((path) => path.types);
   const tokens = values.map((value) => {
     const parts = splitUnescaped(value, '|').map(unescaped);
@@ -98,7 +95,7 @@ export function tokenCriterion({ name, parameter, values }: Given, aspect: 'toke
   return terms(inSlots(parameter, aspect), where, identifies ? RANK.identifier : RANK.unsure);
 }
 
-/** The index rows by which a reference parameter leaves a resource, to one type or to any of its targets. */
+/** The index rows of a reference parameter's links, to one type or to any of its targets. */
 export function linkOf({ paths }: Parameter, onlyType?: string): Where {
   return (row, sql) => {
     const each = paths
@@ -116,7 +113,11 @@ export function linkOf({ paths }: Parameter, onlyType?: string): Where {
 }
 
 /** `id`, `Type/id`, this server's URL for either, or any other URL. */
-export function referenceCriterion({ parameter, values }: Given, base: string, onlyType?: string): IndexCriterion {
+export function referenceCriterion(
+  { parameter, values }: SearchArgument,
+  base: string,
+  onlyType?: string,
+): IndexCriterion {
   const targets = values.map(unescaped).flatMap((value) => {
     if (isId(value))
       return (onlyType ? [onlyType] : parameter.targets).filter(isResourceType).map((type) => `${type}/${value}`);
@@ -142,9 +143,6 @@ export function referencesTo({ paths }: Parameter, targets: string[]): IndexCrit
 }
 
 export function aboutResident(residentId: string): IndexCriterion {
-  return terms(
-    (row) => `${row}.slot = ${RESIDENTS}`,
-    (row, sql) => `${row}.term = ${sql.value(residentId)}`,
-    RANK.patient,
-  );
+  const where: Where = (row, sql) => `${row}.term = ${sql.value(residentId)}`;
+  return terms((row) => `${row}.slot = ${RESIDENTS}`, where, RANK.patient);
 }

@@ -1,15 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#database';
 import type { Span } from '#fhir';
-import { byResource } from './sql.js';
+import { byResource, selectKeys } from './sql.js';
 import { REFERENCES, RESIDENTS } from './encoding.js';
-import type { Version } from './record.entity.js';
+import { StoredResource, type Version } from './record.entity.js';
 
 export type Listed = Pick<Version, 'resource_key' | 'reference' | 'type' | 'residents' | 'updated_at'>;
 
 const ABOUT = `SELECT resource_key FROM fhir_term WHERE slot = ${RESIDENTS} AND term = :residentId`;
 
-/** One resident's record, without its content. The caller's rights are applied to what this gives. */
+/** Lists one resident's record without content. The caller must apply `Rights` to the result. */
 @Injectable()
 export class CompartmentRepository {
   constructor(private readonly database: Database) {}
@@ -18,44 +18,33 @@ export class CompartmentRepository {
     return this.list(this.isAbout(), residentId, limit);
   }
 
-  /** The next keys of it. The index has them in this order, so each part costs the same however large the record is. */
-  async keysAfter(residentId: string, after: number, limit: number): Promise<number[]> {
-    const rows = await this.database.select<{ resource_key: string }>({
-      sql: `${ABOUT} AND qualifier = 0 AND resource_key > :after ORDER BY resource_key ASC`,
-      parameters: { residentId, after },
-      limit,
-    });
-    return rows.map(({ resource_key }) => Number(resource_key));
+  /** Returns the record's next keys. The index has them in this order, so the cost does not grow with the record. */
+  keysAfter(residentId: string, after: number, limit: number): Promise<number[]> {
+    const sql = `${ABOUT} AND qualifier = 0 AND resource_key > :after ORDER BY resource_key ASC`;
+    return selectKeys(this.database, { sql, parameters: { residentId, after }, limit });
   }
 
-  /** What the record refers to that is about nobody, such as practitioners and medications. */
+  /** The resources about nobody that the record refers to, such as practitioners and medications. */
   supporting(residentId: string, limit: number): Promise<Listed[]> {
     const referred = `SELECT term FROM ${byResource('fhir_term')} link WHERE ${this.isAbout()} AND slot = ${REFERENCES}`;
-    return this.list(
-      `${this.database.sql.among('reference', referred)} AND residents = '' AND method <> 'DELETE'`,
-      residentId,
-      limit,
-    );
+    const where = `${this.database.sql.among('reference', referred)} AND residents = '' AND method <> 'DELETE'`;
+    return this.list(where, residentId, limit);
   }
 
   /** The keys of resources that have dates in these slots, and none within the span. */
   async datedOutside(residentId: string, slots: number[], { low, high }: Span): Promise<Set<number>> {
-    const rows = await this.database.select<{ resource_key: string }>({
-      sql:
-        `SELECT resource_key FROM ${byResource('fhir_range')} dated WHERE ${this.isAbout()} AND slot IN (:...slots) ` +
-        `GROUP BY resource_key HAVING MAX(high) < :low OR MIN(low) > :high`,
-      parameters: { residentId, slots, low, high },
-    });
-    return new Set(rows.map(({ resource_key }) => Number(resource_key)));
+    const sql =
+      `SELECT resource_key FROM ${byResource('fhir_range')} dated WHERE ${this.isAbout()} AND slot IN (:...slots) ` +
+      `GROUP BY resource_key HAVING MAX(high) < :low OR MIN(low) > :high`;
+    return new Set(await selectKeys(this.database, { sql, parameters: { residentId, slots, low, high } }));
   }
 
   private isAbout(): string {
     return this.database.sql.among('resource_key', ABOUT);
   }
 
-  private async list(where: string, residentId: string, limit: number): Promise<Listed[]> {
+  private list(where: string, residentId: string, limit: number): Promise<Listed[]> {
     const sql = `SELECT resource_key, reference, type, residents, updated_at FROM fhir_resource WHERE ${where} ORDER BY resource_key + 0 ASC`;
-    const rows = await this.database.select<Listed>({ sql, parameters: { residentId }, limit });
-    return rows.map((row) => ({ ...row, resource_key: Number(row.resource_key), updated_at: Number(row.updated_at) }));
+    return this.database.select({ sql, parameters: { residentId }, limit }, StoredResource);
   }
 }

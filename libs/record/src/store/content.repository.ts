@@ -46,8 +46,8 @@ export class ContentRepository {
     return keys.flatMap((key) => byKey.get(key) ?? []);
   }
 
-  listPast(keys: number[], withSmall = false): Promise<Sized[]> {
-    return this.among('fhir_version', 'resource_key', keys, withSmall);
+  listPast(keys: number[]): Promise<Sized[]> {
+    return this.among('fhir_version', 'resource_key', keys, false);
   }
 
   listOfType(type: string, after: number, since: number, limit: number): Promise<Sized[]> {
@@ -61,12 +61,12 @@ export class ContentRepository {
     return this.among('fhir_resource', 'reference', references, true);
   }
 
-  /** For rows that a call holds all at once. They count against its budget before they are loaded. */
+  /** Loads rows that a request holds all at once. They count against its budget before they are loaded. */
   load<Row extends Sized>(rows: Row[]): Promise<Loaded<Row>[]> {
     return this.withContents(countLoaded(rows));
   }
 
-  /** For long work, which holds one part at a time. */
+  /** Loads rows a part at a time, for long work. */
   async *inParts<Row extends Sized>(rows: Row[], maxRows = 200): AsyncIterable<Loaded<Row>[]> {
     for (const part of partsOf(rows, undefined, maxRows)) yield await this.withContents(part);
   }
@@ -95,13 +95,13 @@ export class ContentRepository {
     }
   }
 
-  /** It gives the very versions that were listed, even if they have been replaced since. Erased ones are left out. */
+  /** Loads exactly the listed versions, even if they have been replaced since. Erased ones are left out. */
   private async withContents<Row extends Sized>(rows: Row[]): Promise<Loaded<Row>[]> {
     if (rows.every(({ content }) => content !== undefined)) return rows as Loaded<Row>[];
     const contents = new Map<string, string>();
     for (const table of ['fhir_resource', 'fhir_version']) {
       const missing = rows.filter((row) => row.content === undefined && !contents.has(idOf(row)));
-      // One query is one step of the event loop, so it takes less than a page.
+      // A query blocks the event loop while it is read, so each loads less than a page.
       for (const part of partsOf(missing, 2 ** 21, 200)) {
         const sql = new Sql();
         const keys = sql.list(part.map((row) => row.resource_key));
@@ -127,9 +127,8 @@ export class ContentRepository {
     const found: Sized[][] = [];
     for (const part of chunks(values)) {
       const sql = `FROM ${table} WHERE ${column} IN (:...part)`;
-      found.push(
-        await this.select({ sql, parameters: { part }, plan: part.length === 1 ? 'one' : undefined }, withSmall),
-      );
+      const plan = part.length === 1 ? 'one' : undefined;
+      found.push(await this.select({ sql, parameters: { part }, plan }, withSmall));
     }
     return found.flat();
   }

@@ -1,7 +1,7 @@
 import { type Demographics, objectsIn, type Resource } from '#fhir';
 import { clip } from '#text';
 
-/** A Patient may list any number of names, and each of ours is compared with each of theirs. */
+/** Names are limited because each sent name is compared with each stored one. */
 const MAX_NAMES = 20;
 const MAX_NAME_LENGTH = 400;
 

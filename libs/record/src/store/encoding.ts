@@ -21,24 +21,24 @@ export const REFERENCES = 1;
 export const RESIDENTS = 2;
 export const FILES = 3;
 export const MENTIONS = 8;
-/** A migration's mark on a resource whose residents are to be worked out anew. */
+/** A migration's mark on a resource whose residents must be worked out again. */
 export const UNCHECKED = 9;
 
 /** What is indexed of an element. `tail` is the rest of a long string, for `:contains`. */
 export type Aspect = 'token' | 'string' | 'tail' | 'label' | 'link' | 'logical' | 'uri' | 'date' | 'amount';
 
-/** Stands for an open end. */
+/** The stored value for an open end of a range. */
 export const BEYOND = 2 ** 52;
 
 const hashes = new LRUCache<string, number>({ max: 10_000 });
 const slots = new WeakMap<Path, Partial<Record<Aspect, number>>>();
 
-/** 48 bits, never 0. */
+/** A hash of 48 bits that is never 0. */
 export function hashOf(text: string): number {
   return Number.parseInt(hash('sha256', text).slice(0, 12), 16) || 1;
 }
 
-/** For values that repeat, such as systems and units. */
+/** A cached hash, for values that repeat, such as systems and units. */
 export function qualifierOf(text: string | undefined): number {
   if (text === undefined) return 0;
   const known = hashes.get(text);
@@ -48,14 +48,14 @@ export function qualifierOf(text: string | undefined): number {
   return hashed;
 }
 
-/** A hash rather than a counter, so instances agree with no table to keep. */
+/** A slot is a hash and not a counter, so that instances agree on it without a table. */
 export function slotOf(path: Path, aspect: Aspect): number {
   let known = slots.get(path);
   if (!known) slots.set(path, (known = {}));
   return (known[aspect] ??= 16 + (hashOf(`${aspect} ${path.key}`) % (2 ** 31 - 16)));
 }
 
-/** Text to be matched whole. If an index would cut it, or SQL Server would ignore its last space, it is hashed. */
+/** The term for an exact match. Text is hashed if the index would cut it or SQL Server would ignore its last space. */
 export function exactTerm(text: string): string {
   return text.length < FOLDED_LENGTH && !text.endsWith(' ') ? text : `#${sha256(text)}`;
 }

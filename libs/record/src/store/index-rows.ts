@@ -35,13 +35,14 @@ import type { Range, Term } from './record.entity.js';
 export const MAX_CONTAINED = FOLDED_LENGTH / 2 - 2;
 const MAX_INDEXED_CHARACTERS = 10_000;
 
-/** These are searched by the resource table's own columns. */
+/** These parameters are searched by the resource table's own columns. */
 const UNINDEXED = ['_id', '_lastUpdated'];
 
 const FEW_TERMS = 50;
 const FILE_LINK = /(?<=["/])Binary\/[A-Za-z0-9.-]{1,64}(?=["/])/g;
 const keyOf = ({ slot, qualifier, term }: Term): string => `${slot} ${qualifier} ${term}`;
 
+type Unit = Partial<Record<'system' | 'code' | 'unit', string>>;
 type Plan = [ParameterKind, Path][];
 const plans = new WeakMap<object, Plan>();
 
@@ -60,7 +61,7 @@ function planFor(parameters: ReadonlyMap<string, Parameter>): Plan {
 export class IndexRows {
   readonly ranges: Range[] = [];
   readonly terms: Term[] = [];
-  /** Made only once there are too many terms to look through. */
+  /** The set is built only when there are too many terms to scan. */
   private keys: Set<string> | undefined;
   private readonly linked = new Set<string>();
 
@@ -69,7 +70,7 @@ export class IndexRows {
     private readonly place: { base: string; zone: string },
   ) {}
 
-  /** @param references Every local one that it holds, so that what is referred to cannot be deleted. */
+  /** @param references All its local references, which keep their targets from being deleted. */
   add(
     resource: Resource,
     parameters: ReadonlyMap<string, Parameter>,
@@ -84,13 +85,13 @@ export class IndexRows {
     return this;
   }
 
-  /** The Binaries that it may link to, under any base. An erasure finds by these whether others use a file too. */
+  /** Indexes links to Binaries under any base, so that an erasure can tell whether others use a file too. */
   addFiles(content: string): this {
     if (content.includes('Binary/')) for (const file of content.match(FILE_LINK) ?? []) this.term(FILES, file, 0);
     return this;
   }
 
-  /** A resident who arrives later finds by these what has named them. */
+  /** Indexes mentions, so that they can be found when the resident is registered later. */
   addMentions(mentions: Mention[]): this {
     for (const mention of mentions)
       for (const { term, qualifier } of mentionTermsOf(mention)) this.term(MENTIONS, term, qualifier);
@@ -132,14 +133,8 @@ export class IndexRows {
     this.term(slotOf(path, 'string'), foldedKey(folded), hashOf(text.normalize()));
     if (folded.length <= FOLDED_LENGTH) return;
     for (let start = MAX_CONTAINED; start < folded.length; start += MAX_CONTAINED) {
-      this.term(
-        slotOf(path, 'tail'),
-        folded
-          .slice(start, start + FOLDED_LENGTH)
-          .toWellFormed()
-          .trim(),
-        0,
-      );
+      const piece = folded.slice(start, start + FOLDED_LENGTH);
+      this.term(slotOf(path, 'tail'), piece.toWellFormed().trim(), 0);
     }
   }
 
@@ -164,12 +159,7 @@ export class IndexRows {
     return this.keys.size < this.keys.add(keyOf(row)).size;
   }
 
-  private range(
-    slot: number,
-    low: number,
-    high: number,
-    { system, code, unit }: { system?: string; code?: string; unit?: string } = {},
-  ): void {
+  private range(slot: number, low: number, high: number, { system, code, unit }: Unit = {}): void {
     this.ranges.push({
       resource_key: this.resource_key,
       slot,

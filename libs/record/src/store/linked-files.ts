@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { chunks } from '#database';
 import { linkSitesOf } from '#fhir';
 import { auditContext } from '#platform';
-import { ownReference } from './own-names.js';
+import { ownReference } from './own-urls.js';
 import type { Version } from './record.entity.js';
 import { RecordRepository } from './record.repository.js';
 import { Versioning } from './versioning.js';
@@ -40,7 +40,7 @@ export class LinkedFiles {
     return undefined;
   }
 
-  /** A Binary that names nobody is still the file of those whose resources link to it, so the audit event names them. */
+  /** A Binary that names no resident belongs to the residents whose resources link to it, so they are audited. */
   async noteRead(rows: Pick<Version, 'reference' | 'residents'>[]): Promise<void> {
     for (const { reference } of rows.filter((row) => row.residents === '' && typeOf(row.reference) === 'Binary'))
       for await (const user of this.usersOf(reference)) auditContext().concerns(...residentsOf(user));

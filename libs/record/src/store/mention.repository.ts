@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { chunks, Database } from '#database';
 import { MENTIONS, type MentionTerm, UNCHECKED } from './encoding.js';
+import { selectKeys } from './sql.js';
 
 /** The index of the people whom resources name without a reference. */
 @Injectable()
@@ -11,7 +12,7 @@ export class MentionRepository {
     return (await this.firstIn(MENTIONS, 1)).length > 0;
   }
 
-  /** Of the resources that a migration has marked. */
+  /** The keys of resources that a migration has marked. */
   unchecked(limit: number): Promise<number[]> {
     return this.firstIn(UNCHECKED, limit);
   }
@@ -27,12 +28,8 @@ export class MentionRepository {
     return [...keys];
   }
 
-  private async firstIn(slot: number, limit: number): Promise<number[]> {
-    const rows = await this.database.select<{ resource_key: string }>({
-      sql: `SELECT resource_key FROM fhir_term WHERE slot = ${slot} ORDER BY term ASC, qualifier ASC, resource_key ASC`,
-      parameters: {},
-      limit,
-    });
-    return rows.map(({ resource_key }) => Number(resource_key));
+  private firstIn(slot: number, limit: number): Promise<number[]> {
+    const sql = `SELECT resource_key FROM fhir_term WHERE slot = ${slot} ORDER BY term ASC, qualifier ASC, resource_key ASC`;
+    return selectKeys(this.database, { sql, limit });
   }
 }

@@ -11,33 +11,33 @@ import {
 import { isGuid } from '#http';
 import { demographicsOf } from './demographics.js';
 import { mayHoldName } from './display-name.js';
-import { type Address, isElsewhere, patientIdIn } from './own-names.js';
+import { type Address, isElsewhere, patientIdIn } from './own-urls.js';
 
 export interface PatientNumber {
   system: string;
   value: string;
 }
 
-/** A place where a resource names a person otherwise than by a reference to a Patient of this server. */
+/** A place where a resource names a person other than by a reference to a Patient of this server. */
 export interface Mention {
   /** The id of their Patient, if they are a resident. */
   id?: string;
-  /** The id may as well be another system's, so the person's details must vouch for it. */
+  /** Whether the id could be another system's, so that the person's details must also agree. */
   isIdDoubtful?: boolean;
   identifiers: PatientNumber[];
   demographics: Demographics;
-  /** It is a contained Patient, which opens the resource to the resident's ward. */
+  /** Whether it is a contained Patient, which opens the resource to the resident's ward. */
   isContained?: boolean;
-  /** The Reference that is to be pointed at their Patient. What lies in a Bundle or links elsewhere stays as it is. */
+  /** The Reference to point at the Patient. A Reference in a Bundle or to another server is not changed. */
   holder?: JsonObject;
 }
 
-/** These hold other resources, whose links name each other. */
+/** These types hold other resources, whose links point at each other. */
 export const ENVELOPES = ['Bundle', 'Parameters'];
 
-/** The elements that say whom a resource is about. Any other must say that it means a Patient. */
+/** The elements that say whom a resource is about. A Reference elsewhere must have the type Patient. */
 const SUBJECTS = /\.(subject|patient|beneficiary|for|securityContext|member\.entity|participant\.actor|link\.target)$/;
-/** These say so only as a resource's own elements, as in a ResearchSubject, Schedule, Communication or Provenance. */
+/** These name the subject only at the top level, as in a ResearchSubject, Schedule, Communication or Provenance. */
 const OWN_SUBJECTS = /^(\.resource|\.contained)?\.(individual|actor|recipient|target)$/;
 
 interface Walk {

@@ -3,13 +3,16 @@ import { In } from 'typeorm';
 import { chunks, Database, type EntityClass } from '#database';
 import { FILES, REFERENCES, RESIDENTS } from './encoding.js';
 import { FormerResident, PastVersion, StoredResource, Version } from './record.entity.js';
+import { selectKeys } from './sql.js';
 import { residentsOf } from './versions.js';
 
-export type Referrer = Pick<StoredResource, 'resource_key' | 'reference'>;
+type Referrer = Pick<StoredResource, 'resource_key' | 'reference'>;
 
 type Owned = Pick<Version, 'resource_key' | 'version' | 'residents'>;
 
 export type ResourceSummary = Pick<StoredResource, 'resource_key' | 'reference' | 'updated_at' | 'is_read_only'>;
+
+const ABOUT = `SELECT resource_key FROM fhir_term WHERE slot = ${RESIDENTS} AND term = :residentId`;
 
 /** Everything that the record holds of one resident, with no caller's limits. */
 @Injectable()
@@ -19,35 +22,19 @@ export class PersonalRepository {
 
   constructor(private readonly database: Database) {}
 
-  /** Of the resources that are or ever were about them. */
+  /** The keys of the resources that are or ever were about the resident. */
   async keysAbout(residentId: string): Promise<number[]> {
-    const rows = await this.database.select<{ resource_key: string }>({
-      sql:
-        `SELECT resource_key FROM fhir_term WHERE slot = ${RESIDENTS} AND term = :residentId ` +
-        'UNION SELECT resource_key FROM fhir_former_resident WHERE resident_id = :residentId',
-      parameters: { residentId },
-    });
-    return rows.map(({ resource_key }) => Number(resource_key)).sort((a, b) => a - b);
+    const sql = `${ABOUT} UNION SELECT resource_key FROM fhir_former_resident WHERE resident_id = :residentId`;
+    return (await selectKeys(this.database, { sql, parameters: { residentId } })).sort((a, b) => a - b);
   }
 
-  /** The resources that are about them now, their Patient apart, oldest first. */
+  /** The resources that are now about the resident, except the Patient, oldest first. */
   async summariesAbout(residentId: string): Promise<ResourceSummary[]> {
-    const about = this.database.sql.among(
-      'resource_key',
-      `SELECT resource_key FROM fhir_term WHERE slot = ${RESIDENTS} AND term = :residentId`,
-    );
-    const rows = await this.database.select<ResourceSummary>({
-      sql: `SELECT resource_key, reference, updated_at, is_read_only FROM fhir_resource WHERE ${about}`,
-      parameters: { residentId },
-    });
+    const about = this.database.sql.among('resource_key', ABOUT);
+    const sql = `SELECT resource_key, reference, updated_at, is_read_only FROM fhir_resource WHERE ${about}`;
+    const rows = await this.database.select({ sql, parameters: { residentId } }, StoredResource);
     return rows
       .filter(({ reference }) => !reference.startsWith('Patient/'))
-      .map(({ resource_key, reference, updated_at, is_read_only }) => ({
-        resource_key: Number(resource_key),
-        reference,
-        updated_at: Number(updated_at),
-        is_read_only: Boolean(is_read_only),
-      }))
       .sort((a, b) => a.resource_key - b.resource_key);
   }
 
@@ -66,32 +53,21 @@ export class PersonalRepository {
   }
 
   async referrersOf(references: string[]): Promise<Referrer[]> {
+    const links = `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND ${this.database.sql.amongRare('term', ':...part')}`;
+    const sql = `SELECT resource_key, reference FROM fhir_resource WHERE ${this.database.sql.among('resource_key', links)}`;
     const found: Referrer[][] = [];
-    for (const part of chunks(references)) {
-      const referring = this.database.sql.among(
-        'resource_key',
-        `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND ${this.database.sql.amongRare('term', ':...part')}`,
-      );
-      found.push(
-        await this.database.select({
-          sql: `SELECT resource_key, reference FROM fhir_resource WHERE ${referring}`,
-          parameters: { part },
-        }),
-      );
-    }
-    return found.flat().map((row) => ({ ...row, resource_key: Number(row.resource_key) }));
+    for (const part of chunks(references))
+      found.push(await this.database.select({ sql, parameters: { part } }, StoredResource));
+    return found.flat();
   }
 
-  /** Of the resources that name a Binary of that id, on this server or another. */
-  async keysMentioning(file: string): Promise<number[]> {
-    const rows = await this.database.select<{ resource_key: string }>({
-      sql: `SELECT resource_key FROM fhir_term WHERE slot = ${FILES} AND term = :file`,
-      parameters: { file },
-    });
-    return rows.map(({ resource_key }) => Number(resource_key));
+  /** The keys of the resources that link to a Binary with that id, on any server. */
+  keysMentioning(file: string): Promise<number[]> {
+    const sql = `SELECT resource_key FROM fhir_term WHERE slot = ${FILES} AND term = :file`;
+    return selectKeys(this.database, { sql, parameters: { file } });
   }
 
-  /** For a batch of versions that the index does not know: past ones, or deletions. */
+  /** Sets the residents of versions that are not indexed: past versions and deletions. */
   async attribute(entity: EntityClass<Version>, rows: Owned[], residentIds: string[]): Promise<void> {
     const resident_id = In([...new Set([...rows.flatMap(residentsOf), ...residentIds])]);
     for (const version of new Set(rows.map((row) => row.version))) {
@@ -106,8 +82,8 @@ export class PersonalRepository {
     );
   }
 
-  async removeResources(keys: number[]): Promise<void> {
-    for (const part of chunks(keys)) await this.database.repository(StoredResource).delete({ resource_key: In(part) });
+  removeResources(keys: number[]): Promise<void> {
+    return this.database.repository(StoredResource).deleteAmong('resource_key', keys);
   }
 
   async removeVersions(residentId: string, versions: Pick<PastVersion, 'resource_key' | 'version'>[]): Promise<void> {

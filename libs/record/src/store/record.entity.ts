@@ -10,13 +10,13 @@ export abstract class Version {
   @TextColumn({ length: 110 }) reference!: string;
   @TextColumn({ length: 40 }) type!: string;
   @InstantColumn() updated_at!: number;
-  /** What made this version. After DELETE, `content` is empty. */
+  /** The method that made this version. After DELETE, `content` is empty. */
   @TextColumn({ length: 6 }) method!: WriteMethod;
-  /** A twin that only `/v2` may change. */
+  /** Whether it is a twin that only `/v2` may change. */
   @FlagColumn() is_read_only!: boolean;
   /** The ids of the residents that it is about, with spaces between. A deletion keeps them. */
   @TextColumn() residents!: string;
-  /** The JSON exactly as it is answered. */
+  /** The JSON exactly as it is returned. */
   @TextColumn() content!: string;
 }
 
@@ -29,7 +29,7 @@ export class StoredResource extends Version {
   @IntegerColumn() version!: number;
 }
 
-/** A version that was replaced. A create therefore writes its content once. */
+/** A version that was replaced. Keeping these apart lets a create write its content only once. */
 @Entity('fhir_version')
 @Index(['type', 'updated_at', 'resource_key'])
 @Index(['updated_at', 'resource_key'])
@@ -73,6 +73,6 @@ export class ReindexTask {
 export class FormerResident {
   @IdColumn({ primary: true }) resident_id!: string;
   @WholeColumn({ primary: true }) resource_key!: number;
-  /** The last version that was. */
+  /** The last version that was about the resident. */
   @IntegerColumn({ primary: true }) version!: number;
 }

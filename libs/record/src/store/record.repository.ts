@@ -4,6 +4,7 @@ import { isRetired } from './retired.js';
 import { REFERENCES } from './encoding.js';
 import type { IndexRows } from './index-rows.js';
 import { FormerResident, PastVersion, Range, StoredResource, Term } from './record.entity.js';
+import { selectKeys } from './sql.js';
 import { isLive, residentsOf } from './versions.js';
 
 export interface NewVersion {
@@ -14,14 +15,14 @@ export interface NewVersion {
 }
 
 /** What a write must know of a resource that it refers to. */
-export interface Referent {
+export interface ReferenceTarget {
   residents: string;
   isRetired: boolean;
 }
 
 const REFERENT_COLUMNS = ['reference', 'type', 'method', 'residents', 'is_read_only'] as const;
 
-/** Resources by their address, with no caller's limits: whoever shows one passes it through `Rights` first. */
+/** Finds resources with no access checks. Pass a resource through `Rights` before showing it. */
 @Injectable()
 export class RecordRepository {
   private readonly storedResources = this.database.repository(StoredResource);
@@ -34,7 +35,7 @@ export class RecordRepository {
     private readonly outbox: Outbox,
   ) {}
 
-  /** The listener is called in the transaction, after the versions of every door. */
+  /** The listener runs in the transaction after every write, through whichever door it came. */
   onWritten(listener: (versions: NewVersion[]) => Promise<void>): void {
     this.listener = listener;
   }
@@ -53,9 +54,8 @@ export class RecordRepository {
 
   /** In the order of the keys. */
   async findByKeys(keys: number[]): Promise<StoredResource[]> {
-    const rows = new Map(
-      (await this.storedResources.findAmong('resource_key', keys)).map((row) => [row.resource_key, row]),
-    );
+    const found = await this.storedResources.findAmong('resource_key', keys);
+    const rows = new Map(found.map((row) => [row.resource_key, row]));
     return keys.flatMap((key) => rows.get(key) ?? []);
   }
 
@@ -65,23 +65,19 @@ export class RecordRepository {
     const sql = `SELECT resource_key FROM fhir_term WHERE slot IN (:...slots) AND ${this.database.sql.amongRare('term', ':...part')}${qualified}`;
     const keys = new Set<number>();
     for (const part of chunks(terms)) {
-      const found = await this.database.select<{ resource_key: string }>({
-        sql,
-        parameters: { slots, part, qualifier },
-      });
-      for (const { resource_key } of found) keys.add(Number(resource_key));
+      for (const key of await selectKeys(this.database, { sql, parameters: { slots, part, qualifier } })) keys.add(key);
     }
     return this.findByKeys([...keys]);
   }
 
-  /** Those of the references that name a resource which is not deleted. */
-  async existing(references: string[]): Promise<Map<string, Referent>> {
+  /** Returns the references whose resources exist and are not deleted. */
+  async existing(references: string[]): Promise<Map<string, ReferenceTarget>> {
     const rows = await this.storedResources.findAmong('reference', references, REFERENT_COLUMNS);
     const live = rows.filter(({ method }) => method !== 'DELETE');
     return new Map(live.map((row) => [row.reference, { residents: row.residents, isRetired: isRetired(row) }]));
   }
 
-  /** Those of the resources that another one refers to. */
+  /** Returns the references that another resource refers to. */
   async referenced(references: string[]): Promise<Set<string>> {
     const referrers = `FROM fhir_term link WHERE link.slot = ${REFERENCES} AND link.term = named.reference`;
     // Under an OR a planner tests row by row and stops at the first referrer, instead of joining with them all.
@@ -96,11 +92,8 @@ export class RecordRepository {
   }
 
   async referrersOf(reference: string, limit: number): Promise<string[]> {
-    const rows = await this.database.select<{ reference: string }>({
-      sql: `SELECT reference FROM fhir_resource WHERE ${this.referring} ORDER BY resource_key + 0 ASC`,
-      parameters: { reference },
-      limit,
-    });
+    const sql = `SELECT reference FROM fhir_resource WHERE ${this.referring} ORDER BY resource_key + 0 ASC`;
+    const rows = await this.database.select<{ reference: string }>({ sql, parameters: { reference }, limit });
     return rows.map((row) => row.reference);
   }
 
@@ -122,7 +115,7 @@ export class RecordRepository {
     await this.listener?.(versions);
   }
 
-  /** It makes no new version, as the content stays what it is. */
+  /** This makes no new version, because the content does not change. */
   async makeReadOnly(reference: string): Promise<void> {
     await this.storedResources.update({ reference }, { is_read_only: true });
   }
@@ -140,10 +133,8 @@ export class RecordRepository {
   }
 
   private get referring(): string {
-    return this.database.sql.among(
-      'resource_key',
-      `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND term = :reference`,
-    );
+    const keys = `SELECT resource_key FROM fhir_term WHERE slot = ${REFERENCES} AND term = :reference`;
+    return this.database.sql.among('resource_key', keys);
   }
 }
 

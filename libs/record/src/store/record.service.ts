@@ -2,12 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { CompartmentRepository } from './compartment.repository.js';
 import { ContentRepository } from './content.repository.js';
 import type { StoredResource } from './record.entity.js';
-import { RecordRepository, type Referent } from './record.repository.js';
+import { RecordRepository, type ReferenceTarget } from './record.repository.js';
 import type { Sized } from './sized.js';
 
 /**
- * How other libraries reach stored resources. It applies no caller's limits, so whoever shows a resource passes it through
- * `Rights` first. A resource may have 32 MB, so a list gives sizes, and `load` the contents of those that are chosen.
+ * Gives other libraries access to stored resources. It makes no access checks, so pass a resource through `Rights`
+ * before showing it. A resource may have 32 MB, so lists return sizes and `load` returns contents.
  */
 @Injectable()
 export class RecordService {
@@ -30,8 +30,8 @@ export class RecordService {
     return this.resources.findByKeys(keys);
   }
 
-  /** Those of the references that name a resource which has not been deleted. */
-  existing(references: string[]): Promise<Map<string, Referent>> {
+  /** Returns the references whose resources exist and are not deleted. */
+  existing(references: string[]): Promise<Map<string, ReferenceTarget>> {
     return this.resources.existing(references);
   }
 
@@ -39,7 +39,7 @@ export class RecordService {
     return this.resources.referrersOf(reference, limit);
   }
 
-  /** For an upgrade that finds a retired Patient. It makes no new version. */
+  /** An upgrade calls this for a retired Patient. It makes no new version. */
   makeReadOnly(reference: string): Promise<void> {
     return this.resources.makeReadOnly(reference);
   }

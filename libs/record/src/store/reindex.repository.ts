@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
 import { Database } from '#database';
-import { ReindexTask } from './record.entity.js';
+import { ReindexTask, StoredResource } from './record.entity.js';
 
 @Injectable()
 export class ReindexRepository {
@@ -22,16 +22,10 @@ export class ReindexRepository {
     return (await this.reindexTasks.find({ order: { id: 'ASC' }, take: 1 }))[0];
   }
 
-  async nextResources(
-    { id, after_key }: ReindexTask,
-    limit: number,
-  ): Promise<{ resource_key: number; reference: string }[]> {
-    const rows = await this.database.select<{ resource_key: string; reference: string }>({
-      sql: 'SELECT resource_key, reference FROM fhir_resource WHERE type = :id AND resource_key > :after_key ORDER BY resource_key ASC',
-      parameters: { id, after_key },
-      limit,
-    });
-    return rows.map(({ resource_key, reference }) => ({ resource_key: Number(resource_key), reference }));
+  nextResources(task: ReindexTask, limit: number): Promise<Pick<StoredResource, 'resource_key' | 'reference'>[]> {
+    const sql =
+      'SELECT resource_key, reference FROM fhir_resource WHERE type = :id AND resource_key > :after_key ORDER BY resource_key ASC';
+    return this.database.select({ sql, parameters: task, limit }, StoredResource);
   }
 
   async advance({ id }: ReindexTask, after_key: number | undefined): Promise<void> {

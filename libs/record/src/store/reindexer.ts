@@ -21,7 +21,7 @@ export class Reindexer implements OnApplicationBootstrap {
     private readonly database: Database,
   ) {}
 
-  /** What a migration or an interrupted command left to do is done before the server listens. */
+  /** Reindexing left by a migration or an interrupted command is finished before the server listens. */
   async onApplicationBootstrap(): Promise<void> {
     await this.finish();
   }
@@ -32,7 +32,7 @@ export class Reindexer implements OnApplicationBootstrap {
     await this.tasks.request(types);
   }
 
-  /** Gives the number of resources indexed. */
+  /** Returns the number of resources indexed. */
   async finish(): Promise<number> {
     let total = 0;
     while (await this.tasks.nextTask()) total += await this.database.transaction(() => this.nextBatch());

@@ -1,6 +1,7 @@
+import { Database, type Statement } from '#database';
 import { Invalid, type SqlCondition } from '#platform';
 
-/** SQL Server takes 2,100. */
+/** SQL Server allows 2,100 parameters in a statement. */
 const MAX_PARAMETERS = 2000;
 
 /** Hands out the parameter names and aliases of one statement, so that its parts can be built apart. */
@@ -50,4 +51,9 @@ const COLUMNS = { fhir_term: 'term, qualifier', fhir_range: 'low, high, unit_sys
  */
 export function byResource(table: keyof typeof COLUMNS): string {
   return `(SELECT resource_key, slot + 0 AS slot, ${COLUMNS[table]} FROM ${table})`;
+}
+
+/** Runs a statement that selects `resource_key`, which some drivers return as text. */
+export async function selectKeys(database: Database, statement: Statement): Promise<number[]> {
+  return (await database.select<{ resource_key: string }>(statement)).map((row) => Number(row.resource_key));
 }

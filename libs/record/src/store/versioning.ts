@@ -5,7 +5,7 @@ import { changeTime, isoInstant, Settings } from '#platform';
 import { Catalogue } from './catalogue/catalogue.js';
 import { IndexRows } from './index-rows.js';
 import { mentionsIn } from './mentions.js';
-import type { Address } from './own-names.js';
+import type { Address } from './own-urls.js';
 import type { StoredResource, WriteMethod } from './record.entity.js';
 import type { NewVersion } from './record.repository.js';
 import { idOf, nextResourceKey, residentsOf, resourceOf, typeOf } from './versions.js';
@@ -20,7 +20,7 @@ export interface Draft {
   /** Absent for a deletion. */
   resource?: Resource;
   references?: References;
-  /** By default, the Patients that it refers to. */
+  /** The default is the Patients that the resource refers to. */
   residents?: string[];
   isReadOnly?: boolean;
 }
@@ -51,6 +51,10 @@ export class Versioning {
     return references;
   }
 
+  referencesIn(resource: Resource): References {
+    return this.referencesOf(linkSitesOf(resource));
+  }
+
   /** A Patient is about itself. Anything else is about every Patient that it refers to, wherever it does. */
   residentsIn(reference: string, references: References): string[] {
     const patients =
@@ -75,23 +79,20 @@ export class Versioning {
 
     const { resourceType, id: _id, meta, ...rest } = resource;
     const stamp = { versionId: String(row.version), lastUpdated: isoInstant(row.updated_at) };
-    const stamped = {
-      resourceType,
-      id: idOf(reference),
-      meta: meta ? { ...meta, ...stamp } : stamp,
-      ...rest,
-    };
-    const links = references ?? this.referencesOf(linkSitesOf(stamped));
+    const stamped = { resourceType, id: idOf(reference), meta: meta ? { ...meta, ...stamp } : stamp, ...rest };
+    const links = references ?? this.referencesIn(stamped);
     row.residents = (residents ?? this.residentsIn(reference, links)).join(' ');
     row.content = stringifyFhirJson(stamped);
     return { row, previous, index: this.indexOf(row, stamped, links) };
   }
 
-  indexOf(
-    row: StoredResource,
-    resource = resourceOf(row),
-    references = this.referencesOf(linkSitesOf(resource)),
-  ): IndexRows {
+  /** The next version of a resource that the server itself changes or assigns to other residents. */
+  revise(previous: StoredResource, resource: Resource, residents: string[]): NewVersion {
+    const { reference, is_read_only: isReadOnly } = previous;
+    return this.next({ reference, method: 'PUT', previous, resource, residents, isReadOnly });
+  }
+
+  indexOf(row: StoredResource, resource = resourceOf(row), references = this.referencesIn(resource)): IndexRows {
     const rows = new IndexRows(row.resource_key, { base: this.base, zone: this.settings.timeZone });
     return rows
       .add(resource, this.catalogue.parameters.of(row.type), references.keys(), residentsOf(row))

@@ -6,7 +6,7 @@ const KEY_EPOCH = Date.UTC(2026, 0, 1);
 const KEYS_PER_MILLISECOND = 4096;
 let lastKey = 0;
 
-/** Rises with time and needs no round trip. If two instances pick the same one, the loser's transaction runs again. */
+/** Keys rise with time and need no query. If two instances pick the same key, one transaction runs again. */
 export function nextResourceKey(): number {
   const floor = (Date.now() - KEY_EPOCH) * KEYS_PER_MILLISECOND;
   lastKey = lastKey >= floor ? lastKey + 1 : floor + randomInt(KEYS_PER_MILLISECOND);

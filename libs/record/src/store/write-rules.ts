@@ -6,7 +6,7 @@ import { idOf, typeOf } from './versions.js';
 
 export interface WriteDetails {
   hasNewId: boolean;
-  /** It found its resource by another system's number, not by our own id. */
+  /** Whether the resource was found by another system's identifier, and not by our own id. */
   isByNumber: boolean;
 }
 
@@ -25,18 +25,18 @@ export interface TypeRules {
   /** The lock under which the module changes its own row, if FHIR may change the twin too. */
   lockName?(id: string): string;
   /**
-   * Carries a FHIR write over to the module's own row, or refuses it. Without `resource` it is a deletion.
-   * It must refuse before it writes anything: an entry of a batch that fails is not rolled back.
+   * Applies a FHIR write to the module's own row, or throws. Without `resource` it is a deletion. It must throw before
+   * it writes anything, because a failed entry of a batch is not rolled back.
    */
   apply?(id: string, resource: Resource | undefined, how: WriteDetails): Promise<void>;
   /** Takes the place of `apply` for creates and updates that follow one another, so that they can share queries. */
   applyAll?(writes: CarriedWrite[]): Promise<void>;
   /**
-   * Offers the module a resource that is no twin. If it makes a row of it, it gives true, and the resource is stored
-   * as that row's read-only twin. Like `apply`, it must refuse before it writes.
+   * Offers the module a resource that is not a twin. If the module makes a row from it and returns true, the resource
+   * is stored as that row's read-only twin. Like `apply`, it must throw before it writes.
    */
   adopt?(id: string, resource: Resource, hasNewId: boolean, isHistory: boolean): Promise<boolean>;
-  /** For a type that a limited caller gets only if they made it: a condition that `referenceColumn` names such a one. */
+  /** If limited callers may see only the resources that they made, this is the condition for those. */
   isOwn?(referenceColumn: string): SqlCondition;
   /** What `adopt` would lock, so that a Bundle can take all its locks in one order. */
   lockedToAdopt?(resource: Resource): string | undefined;
@@ -57,15 +57,15 @@ export interface Written {
   now?: { resource: Resource; residents: string[] };
   /** Absent for a resource that did not exist. */
   before?: Written['now'];
-  /** A care module has adopted it. */
+  /** Whether a care module has adopted the resource. */
   isTwin: boolean;
-  /** It comes from an import. */
+  /** Whether it comes from an import. */
   isLoaded: boolean;
-  /** It comes from an import or a sync, and so may be years old. */
+  /** Whether it comes from an import or a sync, and so may be years old. */
   isHistory: boolean;
 }
 
-/** Hears of a change in the transaction that writes it, before it is stored. Any lock that it needs waits for the commit. */
+/** Runs in the transaction of a change, before the change is stored. Any lock that it needs waits for the commit. */
 export type Watcher = (written: Written) => Promise<void>;
 
 @Injectable()
@@ -108,12 +108,12 @@ export class WriteRules {
   }
 
   /** The type's rules, if a FHIR write changes a module's own rows too. */
-  carrierOf(type: string): TypeRules | undefined {
+  rulesThatWrite(type: string): TypeRules | undefined {
     const rules = this.of(type);
     return rules && ('apply' in rules || 'adopt' in rules) ? rules : undefined;
   }
 
-  /** FHIR writes share this, and a delete has it alone, so neither misses the other. It comes first. */
+  /** Writes share this lock and a delete holds it alone, so neither misses the other. Take it before other locks. */
   lockReferences(mode: 'optimistic' | 'shared' | 'exclusive'): Promise<void> {
     return mode === 'optimistic'
       ? this.database.lockOptimistically('references')

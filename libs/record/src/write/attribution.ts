@@ -14,9 +14,9 @@ const MAX_FOLLOWED = 10_000;
 const MAX_LOCKED = 1000;
 
 /**
- * Whom a resource is about. One that refers to no Patient, such as a Provenance, a Device's part or a Binary with a
- * `securityContext`, is about the residents of what it does refer to, as they are when it is written or
- * when they arrive.
+ * Works out which residents a resource is about. A resource that refers to no Patient, such as a Provenance, a Device's
+ * part or a Binary with a `securityContext`, inherits the residents of the resources that it refers to, when it is
+ * written or when they arrive.
  */
 @Injectable()
 export class Attribution {
@@ -35,12 +35,12 @@ export class Attribution {
       if (change && !known.has(reference)) known.set(reference, this.direct(change));
       return known.get(reference);
     };
-    const sources = new Map(own.filter(inherits).map((heir) => [heir, sourcesOf(heir, entry)]));
+    const sources = new Map(own.filter(inherits).map((dependent) => [dependent, sourcesOf(dependent, entry)]));
     const outside = [...new Set([...sources.values()].flat())].filter((to) => !all.has(to));
     const stored = await this.record.existing(outside);
     const missing = outside.filter((to) => !stored.has(to));
     if (missing.length > 0 && changes.some(({ request }) => request.allowsMissingTargets)) {
-      // Without the lock, one that arrives just now would neither be seen here nor see what refers to it.
+      // Without the lock, a target that is being written now and its referrer could miss each other.
       await this.rules.lock(missing.slice(0, MAX_LOCKED));
       for (const [to, referent] of await this.record.existing(missing)) stored.set(to, referent);
     }
@@ -62,9 +62,9 @@ export class Attribution {
 
 const inherits = ({ residents }: Attributed): boolean => residents.length === 0;
 
-function sourcesOf(heir: Attributed, entry: (reference: string) => Attributed | undefined): string[] {
+function sourcesOf(dependent: Attributed, entry: (reference: string) => Attributed | undefined): string[] {
   const sources = new Set<string>();
-  let next = [heir];
+  let next = [dependent];
   for (let step = 0; step < MAX_STEPS && sources.size < MAX_FOLLOWED; step++) {
     const found = [...new Set(next.flatMap(({ references }) => [...references.keys()]))].filter(
       (to) => !sources.has(to),

@@ -1,11 +1,11 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { chunks, pauseIfBusy } from '#database';
-import { type Resource, stringifyFhirJson } from '#fhir';
+import { type Resource, stringifyFhirJson, warningAt } from '#fhir';
 import { canonicalId } from '#http';
 import { caller, requestContext, Forbidden, smartNeed, auditContext } from '#platform';
 import { IdentityCheck } from './identity/identity-check.js';
-import { Refiling } from './personal/refiling.js';
+import { DependentMover } from './personal/dependent-mover.js';
 import { atEntry, inEntry, inEntryNow, Refusal } from '../outcome.js';
 import { Rights } from '../search/rights/rights.js';
 import { type NewVersion, RecordRepository } from '../store/record.repository.js';
@@ -16,7 +16,7 @@ import { type Change, changedElements } from './change.js';
 import { LateAttribution } from './late-attribution.js';
 import { isByNumber } from './patient-claims.js';
 import { conditionIn } from './placeholders.js';
-import { type Prospect, ReferenceChecks } from './reference-checks.js';
+import { type PlannedChanges, ReferenceChecks } from './reference-checks.js';
 import { PERMISSIONS, type WriteRequest, type WriteResult } from './write-request.js';
 import { type CarriedWrite, type TypeRules, WriteRules, type Written } from '../store/write-rules.js';
 
@@ -41,14 +41,14 @@ export class ChangeWriter {
     private readonly rules: WriteRules,
     private readonly rights: Rights,
     private readonly identities: IdentityCheck,
-    private readonly refiling: Refiling,
+    private readonly mover: DependentMover,
   ) {}
 
   /** A conditional reference may name what another entry creates, so entries that wait for one go in a later round. */
   async applyAll(changes: Change[], results: Results): Promise<void> {
     const those = (holds: (change: Change) => unknown): Set<string> =>
       new Set(changes.filter(holds).map(({ reference }) => reference));
-    const prospect = {
+    const planned = {
       written: those(({ resource }) => resource),
       created: those(({ previous }) => !previous),
       deleted: those(({ resource }) => !resource),
@@ -59,7 +59,7 @@ export class ChangeWriter {
       const unresolved = new Map<Change, Refusal>();
       for (const change of waiting.filter(({ sites }) => sites.some(conditionIn))) {
         const refusal = await inEntry(change.request.entry, () =>
-          this.references.resolveConditional(change, prospect, known),
+          this.references.resolveConditional(change, planned, known),
         );
         if (refusal) unresolved.set(change, refusal);
       }
@@ -69,20 +69,18 @@ export class ChangeWriter {
       const ready = waiting.filter((change) => !unresolved.has(change));
       for (const [index, slice] of chunks(ready, SLICE).entries()) {
         if (index > 0) await yieldToRequests();
-        await this.apply(await this.attribution.of(slice, byReference), prospect, results);
+        await this.apply(await this.attribution.of(slice, byReference), planned, results);
       }
       waiting = [...unresolved.keys()];
     }
   }
 
-  private async apply(changes: Attributed[], prospect: Prospect, results: Results): Promise<void> {
+  private async apply(changes: Attributed[], planned: PlannedChanges, results: Results): Promise<void> {
     for (const change of changes) inEntryNow(change.request.entry, () => this.requireConfined(change));
-    await this.requireReach(
-      changes.filter(({ request }) => request.type !== 'Patient'),
-      prospect,
-    );
-    await this.references.requireTargets(changes, prospect);
-    await this.lateAttribution.follow(changes, prospect.written);
+    const others = changes.filter(({ request }) => request.type !== 'Patient');
+    await this.requireReach(others, planned);
+    await this.references.requireTargets(changes, planned);
+    await this.lateAttribution.follow(changes, planned.written);
     const versions: NewVersion[] = [];
     const replacing: NewVersion[] = [];
     const effective = await this.withoutIdle(changes, results);
@@ -90,25 +88,18 @@ export class ChangeWriter {
     for (const [index, [change, changed]] of effective.entries()) {
       if (changes.length > UNPAUSED_ENTRIES) await pauseIfBusy();
       const { request, reference, previous, resource, references, residents, warnings } = change;
-      if (!resource) await inEntry(request.entry, () => this.references.requireUnreferenced(change, prospect));
-      const carrier = this.rules.carrierOf(request.type);
-      if (carrier?.applyAll && resource && !applied.has(change)) {
+      if (!resource) await inEntry(request.entry, () => this.references.requireUnreferenced(change, planned));
+      const moduleRules = this.rules.rulesThatWrite(request.type);
+      if (moduleRules?.applyAll && resource && !applied.has(change)) {
         const run = runFrom(effective, index);
-        await carrier.applyAll(run.map(carriedWriteOf));
+        await moduleRules.applyAll(run.map(carriedWriteOf));
         for (const one of run) applied.add(one);
       }
       const isReadOnly =
-        carrier && (await inEntry(request.entry, () => carryOver(change, carrier, applied.has(change))));
+        moduleRules && (await inEntry(request.entry, () => applyToModule(change, moduleRules, applied.has(change))));
       const { method } = request;
-      const version = this.versioning.next({
-        reference,
-        method,
-        previous,
-        resource,
-        references,
-        residents,
-        isReadOnly,
-      });
+      const draft = { reference, method, previous, resource, references, residents, isReadOnly };
+      const version = this.versioning.next(draft);
       versions.push(version);
       if (isLive(previous)) replacing.push(version);
       for (const watcher of this.rules.watchersOf(request.type)) await watcher(writtenOf(change, isReadOnly === true));
@@ -116,17 +107,17 @@ export class ChangeWriter {
       results.set(request, { isCreated: !isLive(previous), row: version.row, warnings });
     }
     await this.record.write(versions);
-    if (replacing.length > 0) await this.refiling.follow(replacing, prospect.written);
+    if (replacing.length > 0) await this.mover.follow(replacing, planned.written);
   }
 
-  /** Answers the updates that change nothing, and gives the other changes, each with the elements that differ. */
+  /** Records the results of updates that change nothing. Returns the other changes with the elements that differ. */
   private async withoutIdle(changes: Attributed[], results: Results): Promise<[Attributed, string[]][]> {
     const effective: [Attributed, string[]][] = [];
     for (const change of changes) {
       if (changes.length > UNPAUSED_ENTRIES) await pauseIfBusy();
       const { request, previous, resource, warnings } = change;
       const changed = changedElements(change);
-      if (resource && isLive(previous) && changed.length === 0 && !isLeftBehind(change))
+      if (resource && isLive(previous) && changed.length === 0 && !isMovedBinary(change))
         results.set(request, { row: previous, warnings, isIdle: true });
       else effective.push([change, changed]);
     }
@@ -141,15 +132,15 @@ export class ChangeWriter {
     );
   }
 
-  /** A limited caller may write only about residents in reach. One who does not exist is refused alike. */
-  private async requireReach(changes: Attributed[], { created }: Prospect): Promise<void> {
+  /** A limited caller may write only about residents in reach. An unknown resident gets the same error. */
+  private async requireReach(changes: Attributed[], { created }: PlannedChanges): Promise<void> {
     // The caller reaches a Patient whom they are creating.
     const newcomers = new Set([...created].flatMap((to) => (typeOf(to) === 'Patient' ? canonicalId(idOf(to)) : [])));
     for (const change of changes) {
       const { request, resource, residents: all } = change;
       const others = all.filter((id) => !newcomers.has(id));
       if (!resource || (all.length > 0 && others.length === 0)) continue;
-      // As `reaches` would find, without a promise for each of thousands of entries.
+      // This shortcut gives the result of `reaches` without a promise for each of thousands of entries.
       if (this.rights.mayEverywhere(request.type, PERMISSIONS[request.method])) {
         auditContext().concerns(...others);
         continue;
@@ -165,7 +156,7 @@ export class ChangeWriter {
     }
   }
 
-  /** A retired resident is in no organization, but one who reaches the survivor may be told where to write. */
+  /** A retired resident is in no organization, but a caller who reaches the survivor may be told where to write. */
   private async refuseRetired({ request, references }: Attributed): Promise<void> {
     for (const reference of [...references.keys()].filter((to) => typeOf(to) === 'Patient')) {
       const survivor = await this.identities.survivorOf(reference);
@@ -176,8 +167,8 @@ export class ChangeWriter {
   }
 }
 
-/** A Binary may be sent again as it is, in the transaction that refiles the document which it names. */
-function isLeftBehind({ previous, residents }: Attributed): boolean {
+/** An unchanged Binary needs a new version if the same transaction moves its document to another resident. */
+function isMovedBinary({ previous, residents }: Attributed): boolean {
   return previous?.type === 'Binary' && !sameResidents(residents, residentsOf(previous));
 }
 
@@ -194,7 +185,7 @@ function writtenOf({ request, reference, resource, residents, previous }: Attrib
   };
 }
 
-/** The creates and updates of one type that follow one another from a place on. */
+/** The creates and updates of one type that follow one another from `start`. */
 function runFrom(effective: [Change, string[]][], start: number): Change[] {
   const rest = effective.slice(start).map(([change]) => change);
   const end = rest.findIndex(({ request, resource }) => !resource || request.type !== rest[0]?.request.type);
@@ -219,7 +210,7 @@ function withScopeOf<T>({ type, method }: WriteRequest, work: () => Promise<T>):
 }
 
 /** Hands a change to the care module of its type, and tells whether that adopted it. */
-function carryOver(change: Change, rules: TypeRules, isApplied: boolean): Promise<boolean> {
+function applyToModule(change: Change, rules: TypeRules, isApplied: boolean): Promise<boolean> {
   const { request, reference, resource, isFresh, warnings } = change;
   return withScopeOf(request, async () => {
     if (!isApplied)
@@ -229,7 +220,7 @@ function carryOver(change: Change, rules: TypeRules, isApplied: boolean): Promis
     } catch (error) {
       if (!request.isLoaded || !(error instanceof Refusal)) throw error;
       const message = `It is stored as an ordinary resource, which /v2 does not show. ${error.message}`;
-      warnings.push({ severity: 'warning', code: 'business-rule', path: '', message });
+      warnings.push(warningAt('', message, 'business-rule'));
       return false;
     }
   });

@@ -27,7 +27,7 @@ export interface Change {
   resource: Resource | undefined;
   sites: LinkSite[];
   warnings: Issue[];
-  /** The residents whom it names otherwise than by a reference. */
+  /** The residents that the resource names other than by a reference. */
   mentioned?: string[];
 }
 
@@ -67,7 +67,7 @@ export function patched({ type, patch }: WriteRequest, reference: string, previo
   requireLive(previous);
   try {
     const resource = resourceIn(applyJsonPatch(resourceOf(previous), patch), type, idOf(reference));
-    // Copies make it larger than what was sent and stored.
+    // Copy operations can make the result larger than the patch and the stored resource together.
     countLoaded([{ content: stringifyFhirJson(resource) }]);
     return resource;
   } catch (error) {
@@ -96,11 +96,7 @@ export function changedElements({ previous, resource }: Pick<Change, 'previous' 
 }
 
 function withoutStamp(resource: Resource | undefined): Record<string, unknown> {
-  const {
-    resourceType: _type,
-    id: _id,
-    meta: { versionId: _version, lastUpdated: _time, ...meta } = {},
-    ...rest
-  } = resource ?? { resourceType: '' };
+  const { resourceType: _type, id: _id, meta: stamped = {}, ...rest } = resource ?? { resourceType: '' };
+  const { versionId: _version, lastUpdated: _time, ...meta } = stamped;
   return Object.keys(meta).length > 0 ? { ...rest, meta } : rest;
 }

@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { isRecordedEarlier, type Issue, linkSitesOf, type Resource } from '#fhir';
+import { isRecordedEarlier, type Issue, linkSitesOf, type Resource, warningAt } from '#fhir';
 import { Conflict } from '#platform';
 import { IdentityCheck } from './identity/identity-check.js';
-import { withDeathOf, withFullerDetails, withWhatIsNotDenied } from './identity/kept-details.js';
+import { withDeathOf, withFullerDetails, keepingDeathAndOldIdentifiers } from './identity/kept-details.js';
 import { isKnownByOldNumber } from './identity/old-numbers.js';
 import { isLive, resourceOf } from '../store/versions.js';
 import type { Change } from './change.js';
 import type { WriteRequest } from './write-request.js';
 
-/** Gives the text to keep for a person if a Patient is refused. */
+/** Returns the text to keep for review if a Patient is refused. */
 export type MessageOf = (sent: WriteRequest) => string;
 
 const OLD_NUMBER = 'The identifier has been merged into another, so the details of the resident were not updated.';
@@ -18,7 +18,7 @@ const OLD_NUMBER = 'The identifier has been merged into another, so the details 
 export class PatientClaims {
   constructor(private readonly identities: IdentityCheck) {}
 
-  /** For a conditional create that has found its Patient. It gives warnings. */
+  /** Checks a conditional create that has found its Patient, and returns warnings. */
   async checkFound(request: WriteRequest, stored: Resource, messageOf?: MessageOf): Promise<Issue[]> {
     const { resource: sent, condition } = request;
     if (!sent || !isByNumber(request)) return [];
@@ -27,7 +27,7 @@ export class PatientClaims {
     return this.identities.require({ sent, stored, mayCorrect: false, isByOldNumber, message });
   }
 
-  /** For an update. It may change the resource that is to be stored. */
+  /** Checks an update, and may change the resource that is to be stored. */
   async checkChange(change: Change, messageOf?: MessageOf): Promise<void> {
     const { request, previous, resource: sent, reference, warnings } = change;
     if (!sent || !isLive(previous) || !isByNumber(request)) return;
@@ -44,14 +44,14 @@ export class PatientClaims {
     const isLate = request.merge !== undefined && isRecordedEarlier(stored, sent);
     if (!isLate) warnings.push(...found);
     if (isByOldNumber) {
-      // A message of HL7 v2 has more to store than the resident's details, so it goes on.
-      warnings.unshift({ severity: 'warning', code: 'value', path: '', message: OLD_NUMBER });
+      // An HL7 v2 message has more to store than the resident's details, so it is not refused.
+      warnings.unshift(warningAt('', OLD_NUMBER));
       change.resource = isLate && stored.deceasedBoolean === false ? stored : withDeathOf(sent, stored);
       request.merge = undefined;
     } else if (request.method === 'PUT') {
       const isCorrection = found.length > 0;
       const fuller = withFullerDetails(sent, stored, isCorrection);
-      change.resource = request.merge ? fuller : withWhatIsNotDenied(fuller, stored);
+      change.resource = request.merge ? fuller : keepingDeathAndOldIdentifiers(fuller, stored);
     }
     change.sites = linkSitesOf(change.resource ?? sent);
   }

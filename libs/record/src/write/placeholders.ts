@@ -8,7 +8,7 @@ const AMBIGUOUS = Symbol('ambiguous');
 const RESTFUL_URL = /^https?:\/\/.*\/([^/]+)\/([^/]+)$/;
 const CONDITIONAL = /^([A-Z][A-Za-z]+)\?(.*)$/;
 
-/** The names by which a transaction's entries know each other, and the ids that they got. */
+/** Maps the names by which a transaction's entries refer to each other to the ids that they got. */
 export class Placeholders {
   private readonly byUrl = new Map<string, string>();
   /** Full URLs that are also their resource's own `url`, by which it stays known. */
@@ -65,7 +65,7 @@ export class Placeholders {
   }
 }
 
-/** A search whose reference parameters name what the entries became, instead of their full URLs. */
+/** Replaces entries' full URLs in a search's reference parameters with the references that they got. */
 export function withTargets(
   query: Query,
   parameters: ReadonlyMap<string, Parameter>,

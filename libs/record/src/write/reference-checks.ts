@@ -1,27 +1,27 @@
 import { Injectable } from '@nestjs/common';
-import { isMalformedReference, type Issue, type LinkSite, linkSitesOf } from '#fhir';
+import { isMalformedReference, type Issue, type LinkSite } from '#fhir';
 import { Settings } from '#platform';
 import { clip } from '#text';
 import { IdentityCheck } from './identity/identity-check.js';
-import { atEntry, Refusal } from '../outcome.js';
+import { atEntry, multipleMatches, Refusal } from '../outcome.js';
 import { Rights } from '../search/rights/rights.js';
 import { parseQuery } from '../search/query.js';
 import { SearchService } from '../search/search.service.js';
-import { RecordRepository, type Referent } from '../store/record.repository.js';
-import { type References, Versioning } from '../store/versioning.js';
+import { RecordRepository, type ReferenceTarget } from '../store/record.repository.js';
+import { Versioning } from '../store/versioning.js';
 import { isLive, resourceOf, typeOf } from '../store/versions.js';
+import type { Attributed } from './attribution.js';
 import { addedLinks, type Change } from './change.js';
 import { conditionIn, replace } from './placeholders.js';
 import { refuseIfReferredTo } from './twins.js';
 import { mayBeMissing, PERMISSIONS } from './write-request.js';
 
 /** What a transaction will have written and deleted once it is done. */
-export interface Prospect {
+export interface PlannedChanges {
   written: ReadonlySet<string>;
-  /** Those of the written that are new. */
+  /** The written resources that are new. */
   created: ReadonlySet<string>;
   deleted: ReadonlySet<string>;
-  /** What was there before it. */
 }
 
 @Injectable()
@@ -36,12 +36,12 @@ export class ReferenceChecks {
   ) {}
 
   /**
-   * Replaces a change's conditional references, and gives the refusal for one that finds nothing yet.
+   * Replaces a change's conditional references, and returns the error for one that finds nothing yet.
    * @param known The searches made so far, as many entries repeat the same few.
    */
   async resolveConditional(
     { sites }: Change,
-    { deleted }: Prospect,
+    { deleted }: PlannedChanges,
     known: Map<string, string | undefined>,
   ): Promise<Refusal | undefined> {
     for (const site of sites) {
@@ -50,13 +50,7 @@ export class ReferenceChecks {
       if (!known.has(site.text)) {
         const matches = await this.search.matching(condition.type, parseQuery(condition.search), deleted.size + 2);
         const [match, another] = matches.filter(({ reference }) => !deleted.has(reference));
-        if (another)
-          throw Refusal.at(
-            site.path(),
-            `More than one resource matches ${clip(site.text, 300)}.`,
-            'precondition-failed',
-            'multiple-matches',
-          );
+        if (another) throw multipleMatches(site.path(), `More than one resource matches ${clip(site.text, 300)}.`);
         known.set(site.text, match?.reference);
       }
       const reference = known.get(site.text);
@@ -67,10 +61,7 @@ export class ReferenceChecks {
     return undefined;
   }
 
-  async requireTargets(
-    changes: (Change & { references: References })[],
-    { written, created, deleted }: Prospect,
-  ): Promise<void> {
+  async requireTargets(changes: Attributed[], { written, created, deleted }: PlannedChanges): Promise<void> {
     const { checksReferences } = this.settings;
     const outside = new Set<string>();
     for (const { references } of changes)
@@ -87,7 +78,7 @@ export class ReferenceChecks {
         (to) => !written.has(to) && (!existing.has(to) || deleted.has(to)) && !mayBeMissing(request, typeOf(to)),
       );
       const missing = this.withoutHeld(change, absent, deleted);
-      // Those that `references` has are well formed.
+      // The links in `references` are well-formed.
       const strange = sites.filter(({ kind, text }) => kind === 'reference' && !references.has(text));
       const isLimited = !this.rights.mayEverywhere(request.type, PERMISSIONS[request.method]);
       const hidden = isLimited ? await this.outOfReach(change, existing) : [];
@@ -109,15 +100,12 @@ export class ReferenceChecks {
   /** An import may have left a link open, which must not stop later updates of the resource. */
   private withoutHeld({ previous }: Change, targets: string[], deleted: ReadonlySet<string>): string[] {
     if (targets.length === 0 || !isLive(previous)) return targets;
-    const held = this.versioning.referencesOf(linkSitesOf(resourceOf(previous)));
+    const held = this.versioning.referencesIn(resourceOf(previous));
     return targets.filter((to) => !held.has(to) || deleted.has(to));
   }
 
-  /** Nobody would see what was filed on a retired resident. Another Patient may still link to one. */
-  private async refuseRetired(
-    changes: (Change & { references: References })[],
-    existing: Map<string, Referent>,
-  ): Promise<void> {
+  /** Nobody would see data stored for a retired resident. Only another Patient may link to one. */
+  private async refuseRetired(changes: Attributed[], existing: Map<string, ReferenceTarget>): Promise<void> {
     for (const { request, references } of changes.filter(({ request }) => request.type !== 'Patient')) {
       const retired = [...references.keys()].find((to) => existing.get(to)?.isRetired);
       if (retired) throw atEntry(request.entry, await this.identities.mergedAway(retired));
@@ -125,10 +113,7 @@ export class ReferenceChecks {
   }
 
   /** A new link to a resource that the caller does not reach is refused as if there were none. */
-  private async outOfReach(
-    change: Change & { references: References },
-    existing: Map<string, Referent>,
-  ): Promise<LinkSite[]> {
+  private async outOfReach(change: Attributed, existing: Map<string, ReferenceTarget>): Promise<LinkSite[]> {
     const { type, method } = change.request;
     const targets = [...change.references].flatMap(([to, site]) => {
       const residents = existing.get(to)?.residents;
@@ -141,17 +126,14 @@ export class ReferenceChecks {
   }
 
   /** Referrers that the same transaction rewrites are checked as writes. A resident's record always protects them. */
-  async requireUnreferenced({ reference, request }: Change, { written, deleted }: Prospect): Promise<void> {
+  async requireUnreferenced({ reference, request }: Change, { written, deleted }: PlannedChanges): Promise<void> {
     if (!this.settings.checksReferences && request.type !== 'Patient') return;
     const referrers = await this.record.referrersOf(reference, written.size + deleted.size + 100);
-    refuseIfReferredTo(
-      request.type,
-      referrers.filter((referrer) => !written.has(referrer)),
-      deleted,
-    );
+    const unchanged = referrers.filter((referrer) => !written.has(referrer));
+    refuseIfReferredTo(request.type, unchanged, deleted);
   }
 }
 
-function issue(site: LinkSite, code: string, fault: string): Issue {
-  return { severity: 'error', code, path: site.path(), message: `${clip(site.text, 300)} ${fault}` };
+function issue(site: LinkSite, code: string, problem: string): Issue {
+  return { severity: 'error', code, path: site.path(), message: `${clip(site.text, 300)} ${problem}` };
 }

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database, newId } from '#database';
 import { Invalid, NotFound } from '#platform';
 import { Catalogue } from '../store/catalogue/catalogue.js';
-import { atEntry, inEntry, Refusal } from '../outcome.js';
+import { atEntry, inEntry, multipleMatches, Refusal } from '../outcome.js';
 import { formatQuery, type Query } from '../search/query.js';
 import { GENERAL_PARAMETERS } from '../search/result-options.js';
 import { SearchService } from '../search/search.service.js';
@@ -16,14 +16,17 @@ const ORDER = ['DELETE', 'POST', 'PUT', 'PATCH'];
 const MAX_DEPTH = 10;
 const MAX_LOCKED = 20;
 
+/** The reference that each entry got, by its full URL. */
+type EntryTargets = Map<string | undefined, string | undefined>;
+
 /** The resource that a write turns out to be about. */
 export interface Target {
   request: WriteRequest;
   /** Absent for a conditional delete that found nothing. */
   reference?: string;
-  /** Its id was generated, so nothing is stored under it. */
+  /** Whether the id was generated, so that nothing is stored under it. */
   isFresh?: boolean;
-  /** A conditional create that is not needed: it found this, or an earlier entry creates the same. */
+  /** Set if a conditional create is not needed, because it found this resource or an earlier entry creates it. */
   satisfiedBy?: StoredResource | 'earlier entry';
 }
 
@@ -42,11 +45,11 @@ export class Targets {
     const changed = new Set<string>();
     const deleted = new Set<string>();
     const createdBy = new Map<string | undefined, string>();
-    const named = new Map<string | undefined, string | undefined>();
+    const named: EntryTargets = new Map();
     for (const request of this.inOrder(requests)) {
       const target = request.condition
         ? await inEntry(request.entry, async () => {
-            await this.aim(request, named);
+            await this.resolveEntryUrls(request, named);
             return this.resolveCondition(request, deleted, createdBy.get(conditionKey(request)));
           })
         : addressed(request, request.id);
@@ -93,8 +96,8 @@ export class Targets {
     return urls;
   }
 
-  /** Puts the entries' ids in a condition. Unless it has an identifier, that needs another lock. */
-  private async aim(request: WriteRequest, named: ReadonlyMap<unknown, string | undefined>): Promise<void> {
+  /** Puts the entries' ids into a condition. The changed condition needs another lock, unless it has an identifier. */
+  private async resolveEntryUrls(request: WriteRequest, named: EntryTargets): Promise<void> {
     if (!request.condition || !this.urlsIn(request).some((url) => named.has(url))) return;
     request.condition = withTargets(request.condition, this.catalogue.parameters.of(request.type), (url) =>
       named.get(url),
@@ -112,22 +115,11 @@ export class Targets {
 
     const matches = await this.search.matching(type, condition, deleted.size + 2);
     const [match, another] = matches.filter(({ reference }) => !deleted.has(reference));
-    if (another)
-      throw Refusal.at(
-        '',
-        `More than one ${type} matches the condition. Make it narrower.`,
-        'precondition-failed',
-        'multiple-matches',
-      );
+    if (another) throw multipleMatches('', `More than one ${type} matches the condition. Make it narrower.`);
     if (match) {
-      if (
-        method === 'PUT' &&
-        !request.isLoaded &&
-        resource?.id !== undefined &&
-        resource.id !== idOf(match.reference)
-      ) {
+      const hasOtherId = resource?.id !== undefined && resource.id !== idOf(match.reference);
+      if (method === 'PUT' && !request.isLoaded && hasOtherId)
         throw Refusal.at(`${type}.id`, `The condition finds ${match.reference}, so id must be that or left out.`);
-      }
       return { request, reference: match.reference, satisfiedBy: method === 'POST' ? match : undefined };
     }
     if (method === 'PATCH') throw new NotFound(`No ${type} matches the condition.`);
@@ -139,7 +131,7 @@ export class Targets {
   }
 }
 
-/** Without an id, it gets a new one. */
+/** A request without an id gets a new one. */
 function addressed(request: WriteRequest, id?: string): Target {
   return { request, reference: `${request.type}/${id ?? newId()}`, isFresh: id === undefined };
 }

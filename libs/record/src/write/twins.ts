@@ -15,7 +15,7 @@ export type Twin = Resource & { id: string };
 
 const MAX_COUNTED = 1000;
 
-/** How care modules keep the FHIR twins of their rows, in the same transaction. They have checked the change already. */
+/** Keeps the FHIR twins of care modules' rows, in the same transaction. The modules have already checked the change. */
 @Injectable()
 export class Twins {
   constructor(
@@ -26,12 +26,12 @@ export class Twins {
     private readonly catalogue: Catalogue,
   ) {}
 
-  /** The rules of a whole type. A second module that registers them stops the start-up. */
+  /** Registers the rules of a type. A second registration for the type stops the start-up. */
   register(type: string, rules: TypeRules): void {
     this.rules.register(type, rules);
   }
 
-  /** For a module that keeps read-only twins of a type that others may use too. Each is validated before it is stored. */
+  /** Registers a module's read-only twins of a type that others may use too. Each is validated before it is stored. */
   registerOwner(type: string, owner: TwinOwner): void {
     this.rules.registerOwner(type, owner);
   }
@@ -45,17 +45,17 @@ export class Twins {
     return this.rules.lockReferences('shared');
   }
 
-  /** For several changes in a row. Locks that are taken one by one can deadlock. */
+  /** Locks several twins at once, because locks taken one by one can deadlock. */
   lock(references: string[]): Promise<void> {
     return this.rules.lock(references);
   }
 
-  /** For twins whose ids nobody can have known before. */
+  /** Creates twins with newly generated ids. */
   create(...resources: Twin[]): Promise<void> {
     return this.write(resources.map((resource) => ({ resource, previous: undefined })));
   }
 
-  /** Creates or replaces read-only twins, unless they are as they should be. The caller holds its own row's lock. */
+  /** Creates or replaces read-only twins, unless they are unchanged. The caller holds its own row's lock. */
   async put(...resources: Twin[]): Promise<void> {
     if (resources.length === 0) return;
     const stored = new Map((await this.record.findAll(resources.map(referenceOf))).map((row) => [row.reference, row]));
@@ -72,7 +72,7 @@ export class Twins {
 
   /**
    * @param change Gets the twin as it is, so that it can keep what `/v2` does not show. Undefined deletes it.
-   * @param isReadOnly In place of the type's usual.
+   * @param isReadOnly Overrides the type's default.
    */
   async update(
     type: string,
@@ -87,16 +87,9 @@ export class Twins {
     const resource = change(resourceOf(previous));
     if (resource) this.check(resource, previous);
     const method = resource ? 'PUT' : 'DELETE';
+    isReadOnly ??= this.isReadOnly(reference);
     await this.barrier.holdForTwins();
-    await this.record.write([
-      this.versioning.next({
-        reference,
-        method,
-        previous,
-        resource,
-        isReadOnly: isReadOnly ?? this.isReadOnly(reference),
-      }),
-    ]);
+    await this.record.write([this.versioning.next({ reference, method, previous, resource, isReadOnly })]);
   }
 
   /** A twin as it is, or as it was in an earlier version. */
@@ -136,7 +129,7 @@ export class Twins {
     return (await this.record.existing([reference])).get(reference)?.residents === residentId;
   }
 
-  /** Those of the ids whose twins something refers to. */
+  /** Returns the ids whose twins another resource refers to. */
   async referenced(type: string, ids: string[]): Promise<Set<string>> {
     return new Set([...(await this.record.referenced(ids.map((id) => `${type}/${id}`)))].map(idOf));
   }
@@ -171,7 +164,7 @@ export class Twins {
 
 const referenceOf = ({ resourceType, id }: Twin): string => `${resourceType}/${id}`;
 
-/** Without the undefined elements that a mapping leaves. */
+/** Drops the undefined elements that a mapping leaves. */
 const asStored = (resource: Resource): Resource => parseFhirJson(stringifyFhirJson(resource)) as Resource;
 
 export function refuseIfReferredTo(name: string, referrers: string[], leaving: ReadonlySet<string>): void {

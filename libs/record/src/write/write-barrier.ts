@@ -4,7 +4,7 @@ import { Database, MAX_LOCK_DELAY_MILLISECONDS, StoredTimes } from '#database';
 import { changeTime } from '#platform';
 import { WriteRules } from '../store/write-rules.js';
 
-/** A version gets its time before it commits. This tells when all that got one up to some instant have committed. */
+/** A version gets its time before it commits. This waits until all versions up to an instant have committed. */
 @Injectable()
 export class WriteBarrier {
   constructor(
@@ -15,7 +15,7 @@ export class WriteBarrier {
     times.follows('SELECT MAX(updated_at) AS latest FROM fhir_resource');
   }
 
-  /** For a `/v2` change. It holds its row's lock by now, so it is too late for the lock that FHIR writes share. */
+  /** A `/v2` change takes this lock. It already holds its row's lock, so it is too late for the references lock. */
   holdForTwins(): Promise<void> {
     return this.database.lock('twins', 'shared');
   }

@@ -13,38 +13,38 @@ export interface WriteRequest {
   condition?: Query;
   resource?: Resource;
   patch?: unknown;
-  /** For a PUT that changes only what its resource mentions. */
+  /** Makes a PUT change only the elements that its resource has. */
   merge?: MergeRules;
-  /** From If-Match. `*` sets `mustExist` alone. */
+  /** The versions from If-Match. `*` sets only `mustExist`. */
   expected: ExpectedVersions;
   mustExist: boolean;
-  /** From `If-None-Match: *`. */
+  /** Set by `If-None-Match: *`. */
   mustBeNew: boolean;
   /**
-   * From a bulk load, which has validated it. It keeps its `id` even as a conditional create, may repeat a twin as
-   * it is, and is stored as an ordinary resource if a care module refuses to adopt it.
+   * Set by an import, which has validated the resource. The resource keeps its `id` even in a conditional create, may
+   * repeat a twin unchanged, and is stored as an ordinary resource if a care module refuses to adopt it.
    */
   isLoaded?: true;
-  /** From a sync, which has validated it. */
+  /** Set by a sync, which has validated the resource. */
   isValidated?: true;
-  /** What it refers to may be missing, unless that is a Patient whom it is about. Only for a caller with no limits. */
+  /** Allows references to missing resources, except its own Patient. Only a caller with no limits may set it. */
   allowsMissingTargets?: boolean;
-  /** Its `id` follows from another system's, and so is a number like any other to the identity check. */
+  /** Whether `id` is derived from another system's, so that the identity check treats it as an identifier. */
   hasForeignId?: true;
-  /** Its place in a transaction, and the name by which other entries know it. */
+  /** The entry's index in a transaction, and the URL by which other entries refer to it. */
   entry?: number;
   fullUrl?: string;
 }
 
 export interface WriteResult {
-  /** The resource did not exist before, or had been deleted. */
+  /** Whether the resource did not exist before, or had been deleted. */
   isCreated?: boolean;
   /** The resource's newest version, which may be a deletion. Absent if a delete found nothing. */
   row?: StoredResource;
   warnings: Issue[];
-  /** It made no new version. */
+  /** Whether the write made no new version. */
   isIdle?: true;
-  /** It holds more than was sent, and the caller may not read it. */
+  /** Whether the result holds more than was sent and the caller may not read it. */
   isHidden?: true;
 }
 

@@ -9,6 +9,7 @@ import {
   stringifyFhirJson,
   updated,
   validateResource,
+  warningAt,
 } from '#fhir';
 import { auditContext, Conflict, NotAllowed, NotFound } from '#platform';
 import { Catalogue } from '../store/catalogue/catalogue.js';
@@ -21,7 +22,6 @@ import { ContentRepository } from '../store/content.repository.js';
 import { countLoaded } from '../store/load-budget.js';
 import { subjectOf } from '../store/mentions.js';
 import type { StoredResource } from '../store/record.entity.js';
-import { RecordRepository } from '../store/record.repository.js';
 import { idOf, isLive, residentsOf, resourceOf } from '../store/versions.js';
 import { ChangeWriter, type Results, SLICE, UNPAUSED_ENTRIES } from './change-writer.js';
 import { type Change, changedElements, patched, requirePreconditions, sentLinks } from './change.js';
@@ -36,7 +36,6 @@ import { WriteRules } from '../store/write-rules.js';
 @Injectable()
 export class WriteService {
   constructor(
-    private readonly record: RecordRepository,
     private readonly targets: Targets,
     private readonly writer: ChangeWriter,
     private readonly rules: WriteRules,
@@ -50,8 +49,8 @@ export class WriteService {
   ) {}
 
   /**
-   * Gives a result for each request, in their order. With one request, a refusal comes before anything is written.
-   * @param messageOf What is kept for a person if the identity check refuses it. `null` keeps nothing.
+   * Returns a result for each request, in their order. With one request, a refusal comes before anything is written.
+   * @param messageOf The text to keep for review if the identity check refuses a write. `null` keeps nothing.
    */
   async write(requests: WriteRequest[], messageOf: MessageOf | null = sentIn(requests)): Promise<WriteResult[]> {
     const results: Results = new Map();
@@ -59,7 +58,7 @@ export class WriteService {
       results.set(request, { warnings: inEntryNow(request.entry, () => this.admit(request)) });
       if (index >= UNPAUSED_ENTRIES) await pauseIfBusy();
     }
-    // Asked later, the query would split the Patient's rows from those of the audit event, for one more round trip.
+    // If it ran later, this query would split the Patient's rows from those of the audit event, for one more round trip.
     if (requests.length === 1 && requests[0]?.type === 'Patient') await this.lateMentions.mayBeAny();
     await this.lockReferences(requests);
 
@@ -86,7 +85,7 @@ export class WriteService {
     return [...results.values()];
   }
 
-  /** For writes that go one by one in the same transaction. Locks taken as they come would deadlock with another batch. */
+  /** Takes all locks for a batch's writes at once. Locks taken one by one could deadlock with another batch. */
   async lockAhead(planned: WriteRequest[]): Promise<void> {
     const requests = planned.filter(({ type, method }) => this.rights.may(type, PERMISSIONS[method]));
     if (requests.length < 2) return;
@@ -101,7 +100,7 @@ export class WriteService {
   /** Keeps what the writes refer to from being deleted, merged or erased under them. It comes before any other lock. */
   private lockReferences(requests: WriteRequest[]): Promise<void> {
     if (requests.some(({ method }) => method === 'DELETE')) return this.rules.lockReferences('exclusive');
-    // A single write is quick, so it is seldom overtaken and cheap to run again.
+    // A single write is quick, so it seldom conflicts and is cheap to retry.
     return this.rules.lockReferences(requests.length === 1 ? 'optimistic' : 'shared');
   }
 
@@ -120,7 +119,7 @@ export class WriteService {
 
   private admit({ type, method, resource, patch, isLoaded, isValidated }: WriteRequest): Issue[] {
     this.rights.require(type, PERMISSIONS[method]);
-    // A refusal of such a patch would tell what it read.
+    // The error from such a patch would reveal what it read.
     if (readsValues(patch)) this.rights.require(type, 'r');
     if (type === 'AuditEvent')
       throw new NotAllowed('AuditEvent is read-only: the server writes the log itself.', ['GET']);
@@ -138,16 +137,12 @@ export class WriteService {
         await inEntry(change.request.entry, () => this.claims.checkChange(change, messageOf));
     for (const { request, reference = '', satisfiedBy } of targets) {
       if (!satisfiedBy) continue;
+      const earlier = (): Resource | undefined => changes.find((change) => change.reference === reference)?.resource;
       const found =
-        request.type !== 'Patient'
-          ? undefined
-          : satisfiedBy === 'earlier entry'
-            ? changes.find((change) => change.reference === reference)?.resource
-            : resourceOf(satisfiedBy);
-      const warnings = found
-        ? await inEntry(request.entry, () =>
-            this.claims.checkFound(request, { ...found, id: idOf(reference) }, messageOf),
-          )
+        request.type === 'Patient' && (satisfiedBy === 'earlier entry' ? earlier() : resourceOf(satisfiedBy));
+      const stored = found && { ...found, id: idOf(reference) };
+      const warnings = stored
+        ? await inEntry(request.entry, () => this.claims.checkFound(request, stored, messageOf))
         : [];
       results.set(request, { warnings });
     }
@@ -189,7 +184,7 @@ export class WriteService {
     return changes;
   }
 
-  /** Once the entries' references are final, so that a list can tell which of its items it has already. */
+  /** Runs after the entries' references are final, so that a list can tell which items it already has. */
   private merge(change: Change): void {
     const { request, previous, resource, warnings } = change;
     // A loaded line that says when it last changed has been ordered by that.
@@ -200,7 +195,7 @@ export class WriteService {
     if (update.resource === resource) return;
     const message = `A later state of the ${request.type} is stored, and was kept.`;
     this.validate(update.resource);
-    if (update.isLate) warnings.push({ severity: 'warning', code: 'conflict', path: '', message });
+    if (update.isLate) warnings.push(warningAt('', message, 'conflict'));
     change.resource = update.resource;
     change.sites = linkSitesOf(change.resource);
   }
@@ -214,10 +209,8 @@ export class WriteService {
       changes.flatMap(({ resource, reference }) =>
         resource?.resourceType === 'Patient' ? { ...resource, id: idOf(reference) } : [],
       );
-    const linked = await this.mentioned.link(
-      changes.flatMap(({ resource }) => resource ?? []),
-      arriving,
-    );
+    const resources = changes.flatMap(({ resource }) => resource ?? []);
+    const linked = await this.mentioned.link(resources, arriving);
     for (const change of linked.size > 0 ? changes : []) {
       const found = change.resource && linked.get(change.resource);
       if (!change.resource || !found) continue;

@@ -7,13 +7,13 @@ const OWN = 'urn:rai-api';
 
 const CRUD = { C: ['create'], R: ['read'], U: ['update', 'complete'], D: ['delete', 'erase'] };
 
-/** The log's actions under each of FHIR's. Whatever is none of the other four is an execution. */
+/** The audit log's actions for each FHIR action code. All that are not C, R, U or D count as E (execute). */
 export const ACTIONS: Record<string, string[]> = {
   ...CRUD,
   E: [...AUDIT_ACTIONS, 'unknown'].filter((action) => !Object.values(CRUD).flat().includes(action)),
 };
 
-/** The log's outcomes under each of FHIR's. */
+/** The audit log's outcomes for each FHIR outcome code. */
 export const OUTCOMES: Record<string, string[]> = { 0: ['success'], 4: ['denied', 'failure'], 8: ['error'] };
 
 const TWIN_TYPES: Record<string, string> = { resident: 'Patient', case: 'EpisodeOfCare', organization: 'Organization' };

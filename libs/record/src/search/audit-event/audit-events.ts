@@ -8,12 +8,12 @@ import type { FhirRequest } from '../fhir-request.js';
 import type { ReadResult } from '../read/read.service.js';
 import { Rights } from '../rights/rights.js';
 import { Paging } from '../paging.js';
-import { badParameter, only, type Query, requireKnown, wholeNumber } from '../query.js';
+import { badCursor, badParameter, only, type Query, requireKnown, wholeNumber, withoutParameter } from '../query.js';
 import { choiceOf, DEFAULT_COUNT, GENERAL_PARAMETERS, MAX_COUNT } from '../result-options.js';
 import { Versioning } from '../../store/versioning.js';
 import { ACTIONS, OUTCOMES, toAuditEvent } from './audit-event.fhir.js';
 
-/** The log has its own tables, and these are the parameters that they can answer. */
+/** The search parameters that the audit log's own tables support. */
 export const AUDIT_EVENT_PARAMETERS = ['patient', 'entity', 'date', '_lastUpdated', 'action', 'outcome'];
 
 /** The audit log as read-only AuditEvents, newest first. */
@@ -36,14 +36,11 @@ export class AuditEvents {
 
   async search(request: FhirRequest): Promise<string> {
     this.rights.require('AuditEvent', 's');
-    const query = requireKnown(
-      request.query,
-      [...GENERAL_PARAMETERS, ...AUDIT_EVENT_PARAMETERS, '_count', '_sort', '_cursor'],
-      request.isLenient,
-    );
+    const known = [...GENERAL_PARAMETERS, ...AUDIT_EVENT_PARAMETERS, '_count', '_sort', '_cursor'];
+    const query = requireKnown(request.query, known, request.isLenient);
     choiceOf(query, '_sort', ['-date', '-_lastUpdated']);
     const cursor = only(query, '_cursor');
-    if (cursor !== undefined && !isId(cursor)) throw badParameter('_cursor', 'must come unchanged from a next link');
+    if (cursor !== undefined && !isId(cursor)) throw badCursor();
     const limit = wholeNumber(query, '_count', 1, MAX_COUNT) ?? DEFAULT_COUNT;
     const page = await requestContext().withScopes([smartNeed('AuditEvent', 's')], () =>
       this.log.page(this.criteriaIn(query), { limit, cursor }),
@@ -51,19 +48,15 @@ export class AuditEvents {
     return searchset({
       base: this.versioning.base,
       self: this.paging.link(request, query),
-      next:
-        page.next &&
-        this.paging.link(request, [...query.filter(([name]) => name !== '_cursor'), ['_cursor', page.next]]),
+      next: page.next && this.paging.link(request, [...withoutParameter(query, '_cursor'), ['_cursor', page.next]]),
       total: !cursor && !page.next ? page.items.length : undefined,
       matches: page.items.map(shown),
     });
   }
 
   private criteriaIn(query: Query): EventCriteria {
-    const patient = only(
-      query.map(([name, value]) => [name === 'entity' ? 'patient' : name, value]),
-      'patient',
-    );
+    const renamed: Query = query.map(([name, value]) => [name === 'entity' ? 'patient' : name, value]);
+    const patient = only(renamed, 'patient');
     const id = patient?.replace(`${this.versioning.base}/`, '').replace(/^Patient\//, '');
     if (id !== undefined && !isId(id)) throw badParameter('patient', 'or entity must name one Patient');
     if (id !== undefined && isGuid(id)) auditContext().concerns(canonicalId(id));
@@ -85,7 +78,7 @@ export class AuditEvents {
   }
 }
 
-/** Reading the log is not recorded as a disclosure of each resident in it, on either face. */
+/** As in `/v2`, reading the log is not audited as a disclosure of each resident in it. */
 function shown(event: AuditEventDto): Shown {
   return { reference: `AuditEvent/${event.id}`, content: stringifyFhirJson(toAuditEvent(event)), residents: '' };
 }

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Statement } from '#database';
 import { after } from '../sort.js';
 import { allOf, Sql } from '../../store/sql.js';
 import { ContentRepository } from '../../store/content.repository.js';
@@ -29,34 +30,17 @@ export class HistoryRepository {
   }
 }
 
-function statement(
-  table: string,
-  { key, types, since }: HistoryScope,
-  limit: number,
-  from?: number[],
-): { sql: string; parameters: object; limit: number } {
+function statement(table: string, { key, types, since }: HistoryScope, limit: number, from?: number[]): Statement {
   const sql = new Sql();
   // The index by type gives the order for one type only. For several, the no-op keeps the planner on that by time.
   const type = types?.length === 1 ? 'type' : `CONCAT(type, '')`;
+  const columns = NEWEST_FIRST.map((name) => ({ name, isDescending: true }));
   const conditions = [
     ...(key === undefined ? [] : [`resource_key = ${sql.value(key)}`]),
     ...(types ? [`${type} IN ${sql.list(types)}`] : []),
     ...(since === undefined ? [] : [`updated_at >= ${sql.value(since)}`]),
-    ...(from
-      ? [
-          `updated_at <= ${sql.value(from[0] ?? 0)}`,
-          after(
-            NEWEST_FIRST.map((name) => ({ name, isDescending: true })),
-            from,
-            sql,
-          ),
-        ]
-      : []),
+    ...(from ? [`updated_at <= ${sql.value(from[0] ?? 0)}`, after(columns, from, sql)] : []),
   ];
   const order = NEWEST_FIRST.map((column) => `${column} DESC`).join(', ');
-  return {
-    sql: `FROM ${table} WHERE ${allOf(conditions)} ORDER BY ${order}`,
-    parameters: sql.parameters,
-    limit,
-  };
+  return { sql: `FROM ${table} WHERE ${allOf(conditions)} ORDER BY ${order}`, parameters: sql.parameters, limit };
 }

@@ -5,7 +5,7 @@ import type { FhirRequest } from '../fhir-request.js';
 import { LinkedFiles } from '../../store/linked-files.js';
 import { Rights } from '../rights/rights.js';
 import { Paging } from '../paging.js';
-import { badParameter, only, type Query, requireKnown } from '../query.js';
+import { badCursor, badParameter, only, type Query, requireKnown, withoutParameter } from '../query.js';
 import { countOf, GENERAL_PARAMETERS } from '../result-options.js';
 import { ContentRepository } from '../../store/content.repository.js';
 import type { Version } from '../../store/record.entity.js';
@@ -13,9 +13,10 @@ import { firstPart, type Sized } from '../../store/sized.js';
 import { HistoryRepository, type HistoryScope, positionOf } from './history.repository.js';
 import { ReadService } from './read.service.js';
 
-/** How many versions are looked through for one page of a caller who may see few of them. */
+/** The most versions examined for one page, which matters if the caller may see few of them. */
 const MAX_EXAMINED = 10_000;
 const MIN_BATCH = 200;
+const PARAMETERS = [...GENERAL_PARAMETERS, '_count', '_since', '_cursor'];
 
 export interface HistoryPage {
   versions: Version[];
@@ -52,11 +53,7 @@ export class HistoryService {
   }
 
   private async page(scope: HistoryScope, permission: SmartPermission, request: FhirRequest): Promise<HistoryPage> {
-    const query = requireKnown(
-      request.query,
-      [...GENERAL_PARAMETERS, '_count', '_since', '_cursor'],
-      request.isLenient,
-    );
+    const query = requireKnown(request.query, PARAMETERS, request.isLenient);
     const count = countOf(query);
     const first = cursorIn(query);
     const since = sinceIn(query, this.settings.timeZone);
@@ -77,7 +74,7 @@ export class HistoryService {
     const shown = firstPart(found.slice(0, count));
     const lastShown = shown.at(-1);
     const next = found.length > shown.length ? lastShown && positionOf(lastShown) : from;
-    const rest = query.filter(([name]) => name !== '_cursor');
+    const rest = withoutParameter(query, '_cursor');
     await this.files.noteRead(found.slice(0, count));
     return {
       versions: await this.contents.load(shown),
@@ -97,8 +94,6 @@ export function sinceIn(query: Query, zone: string): number | undefined {
 
 function cursorIn(query: Query): number[] | undefined {
   const cursor = only(query, '_cursor');
-  if (cursor !== undefined && !/^[0-9a-z]{1,9}\.[0-9a-z]{1,11}\.[0-9a-z]{1,5}$/.test(cursor)) {
-    throw badParameter('_cursor', 'must come unchanged from a next link');
-  }
+  if (cursor !== undefined && !/^[0-9a-z]{1,9}\.[0-9a-z]{1,11}\.[0-9a-z]{1,5}$/.test(cursor)) throw badCursor();
   return cursor?.split('.').map((part) => Number.parseInt(part, 36));
 }

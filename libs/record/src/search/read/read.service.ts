@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { stringifyFhirJson } from '#fhir';
+import { type Resource, stringifyFhirJson } from '#fhir';
 import { expectedVersions } from '#http';
 import { Gone, NotFound } from '#platform';
 import { LinkedFiles } from '../../store/linked-files.js';
@@ -30,7 +30,7 @@ export class ReadService {
   async read(type: string, id: string, request: FhirRequest): Promise<ReadResult> {
     const row = await this.find(type, id);
     if (await this.rights.keepsOnlyName(row)) return nameIn(row);
-    return answer(await this.reached(row), request);
+    return resultOf(await this.reached(row), request);
   }
 
   async readVersion(type: string, id: string, versionId: string, request: FhirRequest): Promise<ReadResult> {
@@ -40,12 +40,18 @@ export class ReadService {
     if (version && version !== current) countLoaded([version]);
     if (!version || !(await this.rights.reaches(version, 'r')))
       throw new NotFound(`${type}/${id} has no such version.`);
-    return answer(version, request);
+    return resultOf(version, request);
   }
 
-  /** The newest version, which may be a deletion. One out of reach looks absent. */
+  /** Returns the newest version, which may be a deletion. A resource outside the caller's reach is not found. */
   async current(type: string, id: string): Promise<StoredResource> {
     return this.reached(await this.find(type, id));
+  }
+
+  async resource(type: string, id: string): Promise<Resource> {
+    const row = await this.current(type, id);
+    requireLive(row);
+    return resourceOf(row);
   }
 
   private async find(type: string, id: string): Promise<StoredResource> {
@@ -63,7 +69,7 @@ export class ReadService {
   }
 }
 
-/** It has no version, as that would tell when the resident's details change. */
+/** The result has no version, which would reveal when the resident's details change. */
 function nameIn(patient: Version): ReadResult {
   const { resourceType, id, name } = resourceOf(patient);
   const content = stringifyFhirJson({ resourceType, id, name });
@@ -74,7 +80,7 @@ export function requireLive(version: Version): void {
   if (version.method === 'DELETE') throw new Gone(`${version.reference} was deleted. Its _history can still be read.`);
 }
 
-function answer(version: Version, { query, isLenient, ifNoneMatch, ifModifiedSince }: FhirRequest): ReadResult {
+function resultOf(version: Version, { query, isLenient, ifNoneMatch, ifModifiedSince }: FhirRequest): ReadResult {
   const subset = subsetIn(requireKnown(query, [...GENERAL_PARAMETERS, '_summary', '_elements'], isLenient));
   requireLive(version);
   // HTTP dates have whole seconds.

@@ -7,12 +7,12 @@ import { tokenCriterion } from '../term-criteria.js';
 import type { Version } from '../../store/record.entity.js';
 import { residentsOf, resourceOf } from '../../store/versions.js';
 
-export type Judged = Pick<Version, 'type' | 'residents'> & Partial<Pick<Version, 'reference' | 'content'>>;
+export type AccessRow = Pick<Version, 'type' | 'residents'> & Partial<Pick<Version, 'reference' | 'content'>>;
 
-/** Without its content or its key, it is judged by its residents alone. */
-export type About = Judged & { resource_key?: number };
+/** A row with neither content nor key is judged by its residents alone. */
+export type KeyedAccessRow = AccessRow & { resource_key?: number };
 
-/** What `patient/` scopes and category filters leave of a type: as SQL, and as a test of a row. Any one scope suffices. */
+/** Applies `patient/` scopes and category filters, as SQL or as a test of a row. Any one scope is enough. */
 @Injectable()
 export class Confinements {
   constructor(private readonly catalogue: Catalogue) {}
@@ -36,8 +36,8 @@ export class Confinements {
     return each ? [anyOf(each)] : [];
   }
 
-  /** @param mustBeOwn A `patient/` scope does not allow it if it is about nobody. */
-  admits(row: Judged, permission: SmartPermission, mustBeOwn: boolean): boolean {
+  /** @param mustBeOwn Makes a `patient/` scope refuse a resource that is about nobody. */
+  admits(row: AccessRow, permission: SmartPermission, mustBeOwn: boolean): boolean {
     const residents = residentsOf(row);
     const fits = ({ residentId, category, reference }: Confinement): boolean =>
       (!residentId || (residents.every((id) => id === residentId) && (residents.length > 0 || !mustBeOwn))) &&
@@ -48,15 +48,13 @@ export class Confinements {
 
   private inCategory(type: string, category: string, row: string, sql: Sql): string {
     const held = sql.alias();
-    const { where } = tokenCriterion(
-      { name: 'category', parameter: this.parameter(type), values: category.split(',') },
-      'token',
-    );
+    const given = { name: 'category', parameter: this.parameter(type), values: category.split(',') };
+    const { where } = tokenCriterion(given, 'token');
     return `(SELECT COUNT(*) FROM ${byResource('fhir_term')} ${held} WHERE ${held}.resource_key = ${row}.resource_key AND ${where(held, sql)}) > 0`;
   }
 
   /** A deletion has no content, and so is in no category. */
-  private hasCategory({ type, content }: Judged, category: string): boolean {
+  private hasCategory({ type, content }: AccessRow, category: string): boolean {
     if (!content) return content === undefined;
     const resource = resourceOf({ content });
     const held = this.parameter(type).paths.flatMap((path) => path.select(resource).flatMap(tokensOf));

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { chunks, Database } from '#database';
 import { caller } from '#platform';
-import type { About } from './confinements.js';
+import type { KeyedAccessRow } from './confinements.js';
 import { isMarked, unmarked } from './personal-marks.js';
 import { allOf, Sql } from '../../store/sql.js';
 import { Versioning } from '../../store/versioning.js';
@@ -15,8 +15,8 @@ const isForOnePatient = (need: string): boolean =>
 const isRestricted = (need: string): boolean => caller().reach(need) !== 'everywhere' || isForOnePatient(need);
 
 /**
- * A resource such as a Practitioner or a Device that is about nobody is open to every ward and `patient/` app. These are
- * the exceptions: one that tells of a person all the same, and another caller's resource of a type that has owners.
+ * A resource about no resident, such as a Practitioner, is open to every ward and `patient/` app. There are two
+ * exceptions: a resource that still holds personal data, and another caller's resource of a type that has owners.
  */
 @Injectable()
 export class OpenResources {
@@ -35,8 +35,8 @@ export class OpenResources {
     ];
   }
 
-  /** The same for rows at hand. One without a reference is yet to be written, and will be the caller's own. */
-  async closedAmong(type: string, need: string, rows: About[]): Promise<Set<About>> {
+  /** Applies `condition` to loaded rows. A row without a reference is not yet written, and will be the caller's own. */
+  async closedAmong(type: string, need: string, rows: KeyedAccessRow[]): Promise<Set<KeyedAccessRow>> {
     if (!isRestricted(need)) return new Set();
     const nobodys = rows.filter(({ residents }) => residents === '');
     const unread = nobodys.filter(({ content }) => content === undefined);
@@ -54,7 +54,7 @@ export class OpenResources {
     return own ? [isForOnePatient(need) ? '1 = 0' : sql.embed(own)] : [];
   }
 
-  private async failing(rows: About[], test: (sql: Sql) => string): Promise<About[]> {
+  private async failing(rows: KeyedAccessRow[], test: (sql: Sql) => string): Promise<KeyedAccessRow[]> {
     const failed = new Set<string | undefined>();
     for (const part of chunks(rows.flatMap(({ reference }) => reference ?? []))) {
       const sql = new Sql();

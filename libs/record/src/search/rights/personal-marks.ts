@@ -1,15 +1,15 @@
 import { allOf, type Sql } from '../../store/sql.js';
 
-// Signs in stored JSON that a resource about no resident may tell of a person all the same. That JSON is compact and
-// escapes the quotes inside its strings, so these match only elements.
+// Patterns in stored JSON which show that a resource about no resident may still hold personal data. That JSON is
+// compact and escapes the quotes inside its strings, so the patterns match only elements.
 
 interface Mark {
   text: string;
-  /** The mark does not count if the pieces of any of these follow each other. */
+  /** The mark does not count if all pieces of one of these lists occur in order. */
   unless?: string[][];
 }
 
-/** A Device that is named by an identifier or under another host name may be a resident's, and passes on no residents. */
+/** A Device named by an identifier or another host name may be a resident's, but such a link passes on no residents. */
 function unfollowed(element: string, base: string): Mark {
   const text = `"${element}":{`;
   const links = ['"reference":"Device/', `"reference":"${base}/Device/`];

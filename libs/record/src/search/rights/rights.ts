@@ -1,7 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { isInPatientCompartment } from '#fhir';
-import { caller, Forbidden, OrganizationLimits, type SmartPermission, smartNeed, auditContext } from '#platform';
-import { type About, Confinements, type Judged } from './confinements.js';
+import {
+  auditContext,
+  caller,
+  Caller,
+  Forbidden,
+  OrganizationLimits,
+  requestContext,
+  RequestContext,
+  smartNeed,
+  type SmartPermission,
+} from '#platform';
+import { type KeyedAccessRow, Confinements, type AccessRow } from './confinements.js';
 import { OpenResources } from './open-resources.js';
 import { byResource, type Sql } from '../../store/sql.js';
 import { ContentRepository } from '../../store/content.repository.js';
@@ -12,18 +22,17 @@ import { residentsOf } from '../../store/versions.js';
 
 const VERBS = { c: 'create', r: 'read', u: 'update', d: 'delete', s: 'search' };
 
-/** R4 puts these in no Patient's compartment, but they can hold anyone's data without referring to them. */
-const PERSONAL_TYPES = [
-  ...['Binary', 'Bundle', 'Parameters', 'OperationOutcome', 'MessageHeader', 'Linkage', 'VerificationResult'],
-  ...['Task', 'GuidanceResponse', 'BiologicallyDerivedProduct'],
-  ...['Contract', 'EnrollmentResponse', 'PaymentNotice', 'PaymentReconciliation'],
-];
+/** R4 puts these types in no Patient's compartment, but they can hold anyone's data without referring to them. */
+const PERSONAL_TYPES = `Binary Bundle Parameters OperationOutcome MessageHeader Linkage VerificationResult Task
+  GuidanceResponse BiologicallyDerivedProduct Contract EnrollmentResponse PaymentNotice PaymentReconciliation`.split(
+  /\s+/,
+);
 
 /**
- * One policy for every path. A caller needs the SMART permission on the type. One limited to organizations must also
- * reach every resident that the resource is about, and gets no clinical resource that names none. Of a former resident it reads
- * the twins of its own cases, assessments and care plans. A `patient/` or
- * category scope confines it further.
+ * The access policy for all FHIR resources. A caller needs the SMART permission on the type. A caller limited to
+ * organizations must also reach every resident that the resource is about, and gets no clinical resource that names
+ * none. For a former resident, it reads the twins of its own cases, assessments and care plans. A `patient/` or
+ * category scope narrows this further.
  */
 @Injectable()
 export class Rights {
@@ -38,7 +47,7 @@ export class Rights {
     return caller().may(smartNeed(type, permission));
   }
 
-  /** With no limit of organization, patient or category. */
+  /** Whether the caller has the permission with no limit of organization, patient or category. */
   mayEverywhere(type: string, permission: SmartPermission): boolean {
     return caller().mayEverywhere(smartNeed(type, permission));
   }
@@ -57,8 +66,10 @@ export class Rights {
     return needsResident(type) && parts?.every(({ residentId }) => residentId) ? parts[0]?.residentId : undefined;
   }
 
-  /** For what a write would store. It must be the resident's own, also where reading would allow what is nobody's. */
-  requireConfined(written: Judged, permission: SmartPermission): void {
+  /**
+   * Checks a resource about to be written. Unlike a read, a write under a `patient/` scope must be about that patient.
+   */
+  requireConfined(written: AccessRow, permission: SmartPermission): void {
     if (this.confinements.admits(written, permission, true)) return;
     auditContext().deny('outside the scope');
     throw new Forbidden(
@@ -86,8 +97,8 @@ export class Rights {
     ];
   }
 
-  /** The policy on rows at hand, each of which may be a past version about other residents than today's. */
-  async permitted<Row extends About>(rows: Row[], permission: SmartPermission): Promise<Row[]> {
+  /** Filters loaded rows by the policy. A past version may be about other residents than the current one. */
+  async permitted<Row extends KeyedAccessRow>(rows: Row[], permission: SmartPermission): Promise<Row[]> {
     const refused = new Set<Row>();
     for (const type of new Set(rows.map((row) => row.type))) {
       if (this.mayEverywhere(type, permission)) continue;
@@ -106,24 +117,17 @@ export class Rights {
             : mayBeNobodys;
         const mustBeOwn = needsResident(type) || !'rs'.includes(permission);
         // A Bundle may also hold people who are no residents.
-        if (ENVELOPES.includes(type)) refused.add(row);
-        if (
-          !caller().may(need) ||
-          !isReached ||
-          closed?.has(row) ||
-          !this.confinements.admits(row, permission, mustBeOwn)
-        )
+        const isClosed = ENVELOPES.includes(type) || closed?.has(row);
+        if (isClosed || !caller().may(need) || !isReached || !this.confinements.admits(row, permission, mustBeOwn))
           refused.add(row);
       }
     }
-    return this.judgedByContent(
-      rows.filter((row) => !refused.has(row)),
-      permission,
-    );
+    const remaining = rows.filter((row) => !refused.has(row));
+    return this.judgedByContent(remaining, permission);
   }
 
-  /** For a resource asked for by its id. A refusal is noted for the audit event. */
-  async reaches(row: About, permission: SmartPermission): Promise<boolean> {
+  /** Checks a resource that was requested by id, and notes a denial in the audit event. */
+  async reaches(row: KeyedAccessRow, permission: SmartPermission): Promise<boolean> {
     auditContext().concerns(...residentsOf(row));
     const isReached = (await this.permitted([row], permission)).length > 0;
     if (!isReached)
@@ -134,7 +138,7 @@ export class Rights {
   }
 
   /** Whether a Patient is a former resident of the caller, who may then read their name alone. */
-  async keepsOnlyName(patient: About): Promise<boolean> {
+  async keepsOnlyName(patient: KeyedAccessRow): Promise<boolean> {
     const need = smartNeed('Patient', 'r');
     if (patient.type !== 'Patient' || this.mayEverywhere('Patient', 'r') || caller().confinements(need)) return false;
     const ids = residentsOf(patient);
@@ -145,20 +149,18 @@ export class Rights {
   }
 
   /**
-   * A category is in the content, and so is a person whom a past version about nobody tells of. Rows that came without
-   * their content are therefore judged again with it, a part at a time.
+   * Categories and personal marks are in the content, so rows that came without content are checked again with it, a
+   * part at a time.
    */
-  private async judgedByContent<Row extends About>(rows: Row[], permission: SmartPermission): Promise<Row[]> {
+  private async judgedByContent<Row extends KeyedAccessRow>(rows: Row[], permission: SmartPermission): Promise<Row[]> {
     const types = [...new Set(rows.map(({ type }) => type))].filter((type) =>
       caller()
         .confinements(smartNeed(type, permission))
         ?.some(({ category }) => category),
     );
-    const mayTellOfSomeone = (row: About): boolean =>
+    const mayBePersonal = (row: KeyedAccessRow): boolean =>
       isSized(row) && row.residents === '' && !this.mayEverywhere(row.type, permission);
-    const unread = rows.filter(
-      (row) => row.content === undefined && (types.includes(row.type) || mayTellOfSomeone(row)),
-    );
+    const unread = rows.filter((row) => row.content === undefined && (types.includes(row.type) || mayBePersonal(row)));
     if (unread.length === 0) return rows;
     const listed = await this.contents.list(unread.flatMap((row) => (isSized(row) ? [] : (row.resource_key ?? []))));
     const current = new Map<unknown, Sized>(listed.map((row) => [row.resource_key, row]));
@@ -176,8 +178,13 @@ export class Rights {
   }
 }
 
-const isSized = (row: About): row is Sized => 'bytes' in row;
+const isSized = (row: KeyedAccessRow): row is Sized => 'bytes' in row;
 
 export function needsResident(type: string): boolean {
   return isInPatientCompartment(type) || PERSONAL_TYPES.includes(type);
+}
+
+/** Runs a lookup that the server makes for its own use, outside the caller's rights and audit event. */
+export function runAsSystem<T>(work: () => Promise<T>): Promise<T> {
+  return Object.assign(new RequestContext(requestContext().requestId, []), { caller: Caller.system }).run(work);
 }

@@ -1,6 +1,7 @@
 import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { Conformance, SearchParameters } from '#fhir';
 import { Log, Recurring } from '#platform';
+import { slotOf } from '../encoding.js';
 import { DefinitionRepository } from './definition.repository.js';
 
 export const REFRESH_MILLISECONDS = 1000;
@@ -27,6 +28,11 @@ export class Catalogue implements OnModuleInit, OnApplicationShutdown {
 
   onApplicationShutdown(): Promise<void> {
     return this.refreshing.stop();
+  }
+
+  /** The index slots that hold the identifiers of Patients. */
+  get patientIdentifierSlots(): number[] {
+    return (this.parameters.of('Patient').get('identifier')?.paths ?? []).map((path) => slotOf(path, 'token'));
   }
 
   async refresh(): Promise<void> {

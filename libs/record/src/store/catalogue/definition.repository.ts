@@ -12,9 +12,8 @@ export class DefinitionRepository {
   constructor(private readonly database: Database) {}
 
   async lastLoadedAt(): Promise<number> {
-    const [row] = await this.database.select<{ latest: unknown }>({
-      sql: 'SELECT MAX(loaded_at) AS latest FROM fhir_definition',
-    });
+    const sql = 'SELECT MAX(loaded_at) AS latest FROM fhir_definition';
+    const [row] = await this.database.select<{ latest: unknown }>({ sql });
     return Number(row?.latest ?? 0);
   }
 

@@ -14,7 +14,7 @@ export class PackageLoader {
     private readonly reindexer: Reindexer,
   ) {}
 
-  /** Runs in a transaction. Gives the types whose search parameters changed. */
+  /** Must run in a transaction. Returns the types whose search parameters changed. */
   async store(resources: Resource[]): Promise<string[]> {
     await this.definitions.replace(resources);
     const after = new SearchParameters(await this.definitions.all());
@@ -25,7 +25,7 @@ export class PackageLoader {
     return changed;
   }
 
-  /** Waits until running servers index new writes the new way, then indexes what was there. Gives how many. */
+  /** Waits until running servers use the new parameters, then reindexes. Returns the number of resources indexed. */
   async putInForce(): Promise<number> {
     await this.catalogue.refresh();
     await sleep(2 * REFRESH_MILLISECONDS);

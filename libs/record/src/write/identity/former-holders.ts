@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { objectsIn } from '#fhir';
 import { canonicalId } from '#http';
 import { Catalogue } from '../../store/catalogue/catalogue.js';
-import { exactTerm, qualifierOf, slotOf } from '../../store/encoding.js';
+import { exactTerm, qualifierOf } from '../../store/encoding.js';
 import { RecordRepository } from '../../store/record.repository.js';
 import { resourceOf } from '../../store/versions.js';
 import { isOld } from './old-numbers.js';
@@ -17,8 +17,7 @@ export class FormerHolders {
 
   /** For each value that one resident has as an `old` number, and nobody else has at all, that resident's id. */
   async of(system: string, values: string[]): Promise<Map<string, string>> {
-    const paths = this.catalogue.parameters.of('Patient').get('identifier')?.paths ?? [];
-    const slots = paths.map((path) => slotOf(path, 'token'));
+    const slots = this.catalogue.patientIdentifierSlots;
     const rows = await this.record.findByTerms(slots, values.map(exactTerm), qualifierOf(system));
     const held = rows.map(resourceOf).flatMap(({ id, identifier }) =>
       objectsIn(identifier)

@@ -8,6 +8,7 @@ import {
   mayBeFiled,
   type Resource,
   type Trait,
+  warningAt,
 } from '#fhir';
 import { canonicalId } from '#http';
 import { Conflict, auditContext } from '#platform';
@@ -16,7 +17,7 @@ import { isLive, resourceOf } from '../../store/versions.js';
 import { demographicsOf } from '../../store/demographics.js';
 import { isRetired, replacedBy } from '../../store/retired.js';
 
-/** What a sender says of the resident whom its number has found. */
+/** The details that a sender gives for the resident whom its identifier found. */
 export interface Claim {
   sent: Resource;
   /** The resident's Patient. */
@@ -25,7 +26,7 @@ export interface Claim {
   mayCorrect: boolean;
   /** Whether a number that a merge has retired found the resident. */
   isByOldNumber?: boolean;
-  /** Gives the text to keep for a person if the claim is refused. A door that keeps its own messages gives none. */
+  /** Returns the text to keep for review if the claim is refused. A door that keeps its own messages omits it. */
   message?: () => string;
 }
 
@@ -48,7 +49,7 @@ export class IdentityCheck {
     this.listeners.push(listener);
   }
 
-  /** Refuses a claim that may be about another person. It gives a warning of a difference that it lets pass. */
+  /** Throws if a claim may be about another person. Returns a warning for a difference that it accepts. */
   async require({ sent, stored, mayCorrect, isByOldNumber, message }: Claim): Promise<Issue[]> {
     const passes = (comparison: Comparison): boolean =>
       mayCorrect ? !isAnotherPerson(comparison) : mayBeFiled(comparison);
@@ -62,7 +63,7 @@ export class IdentityCheck {
     const finding = `${describeDifferences(differences)} from ${differences.length === 1 ? 'that' : 'those'} of the resident who has this identifier`;
     if (passes(comparison)) {
       const outcome = mayCorrect ? 'and was corrected' : 'who was left unchanged';
-      return [{ severity: 'warning', code: 'value', path: '', message: `${finding}, ${outcome}.` }];
+      return [warningAt('', `${finding}, ${outcome}.`)];
     }
     const residentId = canonicalId(String(stored.id));
     auditContext().concerns(residentId);
@@ -74,7 +75,7 @@ export class IdentityCheck {
     );
   }
 
-  /** The resident whom a retired Patient has become, after any number of merges. Any other Patient is itself. */
+  /** Follows any number of merges from a retired Patient to the survivor. Returns any other Patient as it is. */
   async survivorOf(reference: string): Promise<string> {
     const row = await this.record.find(reference);
     const next = isLive(row) && isRetired(row) && replacedBy(resourceOf(row));
@@ -92,7 +93,7 @@ export class IdentityCheck {
       .sort((a, b) => a.comparison.differences.length - b.comparison.differences.length)[0]?.patient;
   }
 
-  /** The refusal of a write to a retired Patient, or about one. */
+  /** The error for a write to or about a retired Patient. */
   async mergedAway(reference: string): Promise<Conflict> {
     return new Conflict(`${reference} was merged into ${await this.survivorOf(reference)}. Use that one.`);
   }
@@ -108,5 +109,5 @@ export class IdentityCheck {
   }
 }
 
-/** The refusal of data that contradicts the resident whom its number names. */
+/** The error for data that contradicts the resident whom its identifier names. */
 export class IdentityConflict extends Conflict {}

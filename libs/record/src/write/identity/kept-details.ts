@@ -1,7 +1,7 @@
 import { abbreviates, objectsIn, type Resource } from '#fhir';
 import { identifierKey, isOld } from './old-numbers.js';
 
-// What an update by a number leaves as it is stored. Its sender may know less of the resident than we do.
+// The stored details that an update by identifier keeps, because its sender may know less about the resident.
 
 /**
  * An initial or a year must not replace the name or the date that it stands for, nor may a correction of one detail
@@ -24,7 +24,7 @@ export function withFullerDetails(sent: Resource, stored: Resource, isCorrection
 }
 
 /** A sender who has not heard of a death or a merge says nothing of it, and that must not undo it. */
-export function withWhatIsNotDenied(sent: Resource, stored: Resource): Resource {
+export function keepingDeathAndOldIdentifiers(sent: Resource, stored: Resource): Resource {
   const listed = objectsIn(sent.identifier);
   const keys = new Set(listed.map(identifierKey));
   const old = objectsIn(stored.identifier).filter((one) => isOld(one) && !keys.has(identifierKey(one)));
@@ -32,7 +32,7 @@ export function withWhatIsNotDenied(sent: Resource, stored: Resource): Resource 
   return sent.deceasedBoolean === false ? patient : withDeathOf(stored, patient);
 }
 
-/** A Patient with the death that another tells of, if that one knows more of it. */
+/** Copies the death from `other` to the Patient, if `other` has more detail about it. */
 export function withDeathOf(other: Resource, patient: Resource): Resource {
   if (knowledgeOfDeath(other) <= knowledgeOfDeath(patient)) return patient;
   const { deceasedBoolean: _known, _deceasedBoolean, ...rest } = patient;

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
-import { compare, isAnotherPerson, type Issue, localReference, mayBeFiled, type Resource } from '#fhir';
+import { compare, isAnotherPerson, type Issue, localReference, mayBeFiled, type Resource, warningAt } from '#fhir';
 import { canonicalId } from '#http';
 import { Conflict } from '#platform';
 import { Catalogue } from '../../store/catalogue/catalogue.js';
-import { exactTerm, slotOf } from '../../store/encoding.js';
+import { exactTerm } from '../../store/encoding.js';
 import { type Mention, mentionsIn, numbersIn, type PatientNumber, subjectOf } from '../../store/mentions.js';
 import { RecordRepository } from '../../store/record.repository.js';
 import { Versioning } from '../../store/versioning.js';
@@ -14,7 +14,7 @@ import { IdentityCheck } from './identity-check.js';
 import { identifierKey } from './old-numbers.js';
 import { isRetired } from '../../store/retired.js';
 
-/** What came of a resource's mentions. */
+/** The result of resolving a resource's mentions. */
 export interface Linked {
   residents: string[];
   /** Whether a reference of the resource was pointed at a Patient. */
@@ -25,13 +25,11 @@ export interface Linked {
 /** Patients by their id, and by `identifierKey`. */
 type Known = Map<string, Resource[]>;
 
-const UNPROVEN: Issue = {
-  severity: 'warning',
-  code: 'business-rule',
-  path: '',
-  message:
-    "Several residents have the identifier that it gives, or the one who has it is another person. It is in no resident's record by that identifier.",
-};
+const UNPROVEN = warningAt(
+  '',
+  "Several residents have the identifier that it gives, or the one who has it is another person. It is in no resident's record by that identifier.",
+  'business-rule',
+);
 
 /** Finds the residents whom resources name by an identifier, by another host name, or within a Bundle. */
 @Injectable()
@@ -45,7 +43,7 @@ export class MentionedResidents {
 
   /**
    * Points the resources' references at the Patients that they mean. Resources with no mentions cost no query.
-   * @param arriving Gives the Patients that the same transaction writes.
+   * @param arriving Returns the Patients that the same transaction writes.
    */
   async link(resources: Resource[], arriving: () => Resource[] = () => []): Promise<Map<Resource, Linked>> {
     const { address } = this.versioning;
@@ -61,8 +59,8 @@ export class MentionedResidents {
   }
 
   /**
-   * A sender who knows residents by their numbers refiles a resource by changing the number in what they read back,
-   * where this server has added a reference. That must not leave it with the former resident unseen.
+   * A sender may try to move a resource by changing the subject's identifier while leaving the reference that this
+   * server added. That is an error, or the resource would silently stay with the former resident.
    */
   async requireSameSubject(before: Resource, after: Resource): Promise<void> {
     const old = subjectOf(before);
@@ -79,11 +77,8 @@ export class MentionedResidents {
 
   /** The Patients that have any of the numbers, whatever the caller's limits. */
   async holdersOf(numbers: PatientNumber[]): Promise<Resource[]> {
-    const paths = this.catalogue.parameters.of('Patient').get('identifier')?.paths ?? [];
-    const rows = await this.record.findByTerms(
-      paths.map((path) => slotOf(path, 'token')),
-      [...new Set(numbers.map(({ value }) => exactTerm(value)))],
-    );
+    const terms = new Set(numbers.map(({ value }) => exactTerm(value)));
+    const rows = await this.record.findByTerms(this.catalogue.patientIdentifierSlots, [...terms]);
     const wanted = new Set(numbers.map(keyOf));
     return rows
       .filter((row) => row.type === 'Patient' && !isRetired(row))

@@ -11,12 +11,12 @@ import { WriteRules } from '../../store/write-rules.js';
 import { LateMentions } from './late-mentions.js';
 import { MentionRepository } from '../../store/mention.repository.js';
 import { PersonalRepository } from '../../store/personal.repository.js';
-import { Refiling } from './refiling.js';
+import { DependentMover } from './dependent-mover.js';
 
 const BATCH = 20;
 const EVERY_MILLISECONDS = 1000;
 
-/** Attributes what no write could: an earlier release's resources, and those whose Patient came at the same moment. */
+/** Finds the residents of resources from an earlier release, and of those written at the same time as their Patient. */
 @Injectable()
 export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly looking: Recurring;
@@ -25,7 +25,7 @@ export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicati
     private readonly late: LateMentions,
     private readonly mentions: MentionRepository,
     private readonly mentioned: MentionedResidents,
-    private readonly refiling: Refiling,
+    private readonly mover: DependentMover,
     private readonly personal: PersonalRepository,
     private readonly record: RecordRepository,
     private readonly versioning: Versioning,
@@ -37,12 +37,13 @@ export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicati
     this.looking = new Recurring('attributing resources', log, () => this.lookAgain());
   }
 
-  /** What a migration has marked is attributed before the server listens, in steps that resume after a crash. */
+  /**
+   * Each resource that a migration has marked is attributed before the server listens, in steps that resume after a
+   * crash.
+   */
   async onApplicationBootstrap(): Promise<void> {
-    for (let keys; (keys = await this.mentions.unchecked(BATCH)).length > 0;) {
-      const batch = keys;
-      await this.asSystem('upgrade', () => this.check(batch));
-    }
+    for (let keys: number[]; (keys = await this.mentions.unchecked(BATCH)).length > 0;)
+      await this.asSystem('upgrade', () => this.check(keys));
     this.looking.start(EVERY_MILLISECONDS);
   }
 
@@ -55,7 +56,7 @@ export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicati
       await this.asSystem('attribution', () => this.late.attribute(keys));
   }
 
-  /** Does for resources of an earlier release what a write does now. Indexing them anew takes their marks away. */
+  /** Attributes the resources of an earlier release as a write now would. Reindexing removes their marks. */
   private async check(keys: number[]): Promise<void> {
     await this.rules.lock((await this.record.findByKeys(keys)).map(({ reference }) => reference));
     const rows = await this.record.findByKeys(keys);
@@ -63,13 +64,13 @@ export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicati
     this.record.queueIndex(rows.filter(isLive).map((row) => this.versioning.indexOf(row)));
     for (const row of rows.filter(({ version }) => version > 1)) {
       const past = await this.personal.pastVersions([row.resource_key]);
-      await this.refiling.follow(past.flatMap((previous) => (previous.residents ? { row, previous } : [])));
+      await this.mover.follow(past.flatMap((previous) => (previous.residents ? { row, previous } : [])));
       await this.attributePast(row, past);
     }
     await this.late.attribute(keys);
   }
 
-  /** A version keeps its content. A deletion is about whom the last version was. */
+  /** Past versions keep their content. A deletion is about the residents of the version before it. */
   private async attributePast(row: StoredResource, past: PastVersion[]): Promise<void> {
     for (const version of past.filter((one) => isLive(one) && one.residents === '')) {
       const [{ residents = [] } = {}] = (await this.mentioned.link([resourceOf(version)])).values();
@@ -81,18 +82,14 @@ export class AttributionCheck implements OnApplicationBootstrap, BeforeApplicati
   }
 
   private asSystem(name: string, work: () => Promise<void>): Promise<void> {
-    const call = new RequestContext(newId(), []);
-    call.caller = Caller.system;
-    return call.run(() =>
+    const context = new RequestContext(newId(), []);
+    context.caller = Caller.system;
+    return context.run(() =>
       this.database.transaction(async () => {
         await this.rules.lockReferences('shared');
         await work();
         if (auditContext().residentIds.size > 0)
-          this.audit.withChange({
-            ...factsOfSystemWork(call, name),
-            action: 'update',
-            resource_type: 'resident',
-          });
+          this.audit.withChange({ ...factsOfSystemWork(context, name), action: 'update', resource_type: 'resident' });
       }),
     );
   }

@@ -11,25 +11,25 @@ import { Versioning } from '../../store/versioning.js';
 import { idOf, isLive, residentsOf, resourceOf } from '../../store/versions.js';
 import { WriteRules } from '../../store/write-rules.js';
 import { MentionRepository } from '../../store/mention.repository.js';
-import { Refiling } from './refiling.js';
+import { DependentMover } from './dependent-mover.js';
 
 const BATCH = 20;
-/** How long it is believed that no resource mentions anybody. */
-const BELIEVED_MILLISECONDS = 1000;
-/** By then a Patient who was written at the same moment, or by an instance that believed so, has been committed. */
+/** How long the result of `hasAny` is cached. */
+const CACHE_MILLISECONDS = 1000;
+/** After this time, a Patient written concurrently, or by an instance with a stale cache, has been committed. */
 const SECOND_LOOK_MILLISECONDS = 3000;
 const TO_REGISTER = ['resident:write', smartNeed('Patient', 'c'), smartNeed('Patient', 'u')];
 
-/** Gives a resident the resources that named them before they arrived, or before they got that identifier. */
+/** Assigns to a resident the resources that named them before they were registered or got that identifier. */
 @Injectable()
 export class LateMentions {
-  private belief = { hasAny: true, until: 0 };
+  private cached = { hasAny: true, until: 0 };
   private readonly recent: { keys: number[]; due: number }[] = [];
 
   constructor(
     private readonly mentions: MentionRepository,
     private readonly mentioned: MentionedResidents,
-    private readonly refiling: Refiling,
+    private readonly mover: DependentMover,
     private readonly record: RecordRepository,
     private readonly versioning: Versioning,
     private readonly rules: WriteRules,
@@ -52,7 +52,7 @@ export class LateMentions {
       index?.terms.some(({ slot }) => slot === MENTIONS) ? row.resource_key : [],
     );
     if (keys.length > 0) {
-      this.belief = { hasAny: true, until: Date.now() + SECOND_LOOK_MILLISECONDS };
+      this.cached = { hasAny: true, until: Date.now() + SECOND_LOOK_MILLISECONDS };
       this.database.afterCommit(() => this.recent.push({ keys, due: Date.now() + SECOND_LOOK_MILLISECONDS }));
     }
     const patients = versions.flatMap(({ row }) =>
@@ -65,13 +65,13 @@ export class LateMentions {
     if (await this.mayBeAny()) await this.gather(patients);
   }
 
-  /** Most records have no mentions, and then a new Patient costs no query. The answer is kept for a second. */
+  /** Most records have no mentions, and then a new Patient costs no query. The result is cached for a second. */
   async mayBeAny(): Promise<boolean> {
-    if (Date.now() < this.belief.until) return this.belief.hasAny;
-    const belief = { hasAny: this.belief.hasAny, until: Date.now() + BELIEVED_MILLISECONDS };
-    this.belief = belief;
-    belief.hasAny = await this.mentions.hasAny();
-    return belief.hasAny;
+    if (Date.now() < this.cached.until) return this.cached.hasAny;
+    const cached = { hasAny: this.cached.hasAny, until: Date.now() + CACHE_MILLISECONDS };
+    this.cached = cached;
+    cached.hasAny = await this.mentions.hasAny();
+    return cached.hasAny;
   }
 
   /** The keys of the resources whose second look is due. */
@@ -86,7 +86,7 @@ export class LateMentions {
     await this.rules.lock(gaining.map(({ reference }) => reference));
     const versions = await this.nextVersions(gaining.map(({ resource_key }) => resource_key));
     await this.record.write(versions);
-    await this.refiling.follow(versions);
+    await this.mover.follow(versions);
     for (const { row } of versions) {
       auditContext().concerns(...residentsOf(row));
       // Its findings are new to this resident, but may be years old, as those of an import are.
@@ -103,8 +103,7 @@ export class LateMentions {
       const { residents: found = [], isRewritten = false } = linked.get(resource) ?? {};
       const residents = [...new Set([...residentsOf(previous), ...found])];
       if (!isRewritten && residents.length === residentsOf(previous).length) return [];
-      const { reference, is_read_only: isReadOnly } = previous;
-      return this.versioning.next({ reference, method: 'PUT', previous, resource, residents, isReadOnly });
+      return this.versioning.revise(previous, resource, residents);
     });
   }
 }

@@ -28,12 +28,12 @@ export interface ExportedVersion {
 }
 
 /** What is stored about a resident, found once for an export or an erasure. */
-interface Holdings {
-  /** Resources that are about them alone, or were when they were deleted. */
+interface ResidentData {
+  /** Resources that are about the resident alone, or were when they were deleted. */
   own: (Held & { isFile: boolean })[];
   /** Current resources that are about others too. */
   shared: string[];
-  /** Past versions about them, and those of their resources about nobody. */
+  /** Past versions about the resident, and versions of their resources that were about nobody. */
   past: Pick<PastVersion, 'resource_key' | 'version'>[];
   binaries: Set<string>;
 }
@@ -52,10 +52,10 @@ export class PersonalRecord {
   ) {}
 
   /**
-   * A few resources at a time, as they may hold attachments. Of one about others too, only its address is given.
+   * Yields a few resources at a time, as they may hold attachments. A shared resource has only its reference.
    * @param residentIds A resident, and those who were merged into them.
-   * @param readsAnyFile Anyone can link to a Binary that names no resident, so a link is no right to it.
-   * Nor may a limited caller read a Bundle.
+   * @param readsAnyFile Anyone can link to a Binary that names no resident, so a link is no right to it. Nor may a
+   * limited caller read a Bundle.
    */
   async *versionsOf(residentIds: string[], readsAnyFile: boolean): AsyncIterable<ExportedVersion> {
     const binaries = new Set<string>();
@@ -79,7 +79,7 @@ export class PersonalRecord {
     for (const reference of binaries) {
       const row = await this.record.find(reference);
       if (!isLive(row) || row.residents !== '') continue;
-      // It has gone to another resident with a document that was misfiled.
+      // The file has moved to another resident with a misfiled document.
       if (!inUse.has(reference) && (await this.files.findUser(reference, (user) => !isNobodys(user)))) continue;
       yield readsAnyFile
         ? { kind: 'current', reference, content: row.content }
@@ -87,7 +87,7 @@ export class PersonalRecord {
     }
   }
 
-  /** What the resident is and has been known by. */
+  /** The resident's current and past identifiers and details. */
   async personOf(patient: string): Promise<Person> {
     const current = await this.record.find(patient);
     const rows = current ? [current, ...(await this.personal.pastVersions([current.resource_key]))] : [];
@@ -105,13 +105,17 @@ export class PersonalRecord {
     };
   }
 
-  /** Readies an erasure by attributing what still only mentions the resident. The caller holds the references' lock. */
+  /**
+   * Prepares an erasure by attributing resources that only mention the resident. The caller holds the references lock.
+   */
   async gather(patient: string): Promise<void> {
     const current = await this.record.find(patient);
     if (isLive(current)) await this.lateMentions.gather([current]);
   }
 
-  /** What gives one of the person's numbers but is not theirs, as another has it too or the name is another's. */
+  /**
+   * Resources that have one of the person's identifiers but are not theirs, because it is shared or the name differs.
+   */
   async stillMentioning({ patientId: id, identifiers }: Person): Promise<string[]> {
     const keys = await this.mentions.keysWith(mentionTermsOf({ id, identifiers }));
     const references: string[] = [];
@@ -122,7 +126,7 @@ export class PersonalRecord {
 
   /** Removes every version and index row, and gives the resources' references. The caller holds the references' lock. */
   async erase(residentId: string): Promise<string[]> {
-    const { own, shared, past, binaries } = await this.holdingsOf(residentId);
+    const { own, shared, past, binaries } = await this.dataOf(residentId);
     const going = new Map(own.map(({ resource_key, reference }) => [resource_key, reference]));
     // The index has a Bundle's first entry as a link, though that may be another server's.
     const referrers = (await this.personal.referrersOf([...going.values()])).filter(
@@ -133,7 +137,7 @@ export class PersonalRecord {
     const isOthers = (user: FileUser): boolean => stays(user) && !isNobodys(user);
     for (const { reference } of own.filter((row) => row.isFile))
       referrers.push(...[(await this.files.findUser(reference, isOthers)) ?? []].flat());
-    refuseIfEntangled([...shared, ...referrers.filter(stays).map(({ reference }) => reference)]);
+    refuseIfShared([...shared, ...referrers.filter(stays).map(({ reference }) => reference)]);
     for (const { resource_key, reference } of await this.unshared([...binaries], going)) {
       going.set(resource_key, reference);
       past.push(...(await this.personal.pastVersions([resource_key])).filter(isNobodys).map(keyOf));
@@ -146,31 +150,28 @@ export class PersonalRecord {
   }
 
   /** A misfiled resource's versions about another resident stay theirs. */
-  private async holdingsOf(residentId: string): Promise<Holdings> {
-    const holdings: Holdings = { own: [], shared: [], past: [], binaries: new Set() };
+  private async dataOf(residentId: string): Promise<ResidentData> {
+    const data: ResidentData = { own: [], shared: [], past: [], binaries: new Set() };
     const isAbout = (row: Version): boolean => residentsOf(row).includes(residentId);
     for await (const part of this.contents.keysInParts(await this.personal.keysAbout(residentId))) {
       const current = (await this.record.findByKeys(part)).filter(isAbout);
-      // What is deleted, and was shared, keeps only its versions about others alone.
+      // A deleted resource that was shared keeps only the versions that are about others alone.
       const own = current.filter((row) => !isLive(row) || (row.residents === residentId && !holdsStrangers(row)));
       const past = (await this.personal.pastVersions(part)).filter(
         (row) => isAbout(row) || (isNobodys(row) && own.some(({ resource_key }) => resource_key === row.resource_key)),
       );
-      holdings.own.push(
-        ...own.map((row) => ({
-          resource_key: row.resource_key,
-          reference: row.reference,
-          isFile: row.type === 'Binary' && isLive(row),
-        })),
-      );
-      holdings.shared.push(...current.flatMap((row) => (own.includes(row) ? [] : row.reference)));
-      for (const row of past) holdings.past.push(keyOf(row));
-      for (const binary of [...current, ...past].flatMap((row) => this.files.of(row))) holdings.binaries.add(binary);
+      for (const row of own) {
+        const { resource_key, reference, type } = row;
+        data.own.push({ resource_key, reference, isFile: type === 'Binary' && isLive(row) });
+      }
+      data.shared.push(...current.flatMap((row) => (own.includes(row) ? [] : row.reference)));
+      for (const row of past) data.past.push(keyOf(row));
+      for (const binary of [...current, ...past].flatMap((row) => this.files.of(row))) data.binaries.add(binary);
     }
-    return holdings;
+    return data;
   }
 
-  /** The files that name no resident themselves, and that nothing which stays uses too, as it would a blank form. */
+  /** The files that name no resident and that no remaining resource uses. A blank form, for example, may be shared. */
   private async unshared(references: string[], going: ReadonlyMap<number, string>): Promise<Held[]> {
     const found: Held[] = [];
     for (const reference of references) {
@@ -186,9 +187,9 @@ const isNobodys = ({ residents }: Pick<Version, 'residents'>): boolean => reside
 
 const holdsStrangers = (row: Version): boolean => ENVELOPES.includes(row.type) && holdsSeveralPeople(resourceOf(row));
 
-const keyOf = ({ resource_key, version }: PastVersion): Holdings['past'][number] => ({ resource_key, version });
+const keyOf = ({ resource_key, version }: PastVersion): ResidentData['past'][number] => ({ resource_key, version });
 
-function refuseIfEntangled(references: string[]): void {
+function refuseIfShared(references: string[]): void {
   if (references.length === 0) return;
   const named = [...new Set(references)].slice(0, MAX_NAMED).join(', ');
   throw new Conflict(

@@ -19,21 +19,19 @@ import { PersonalRepository, type ResourceSummary } from '../../store/personal.r
 
 const BATCH = 50;
 
-/** What references become. */
-export type Retargeting = ReadonlyMap<string, string>;
-
 export interface Move {
   from: string;
   to: string;
-  targets: Retargeting;
+  /** Maps each old reference to its new one. */
+  targets: ReadonlyMap<string, string>;
 }
 
 /** A resource that a merge changed, and the version that it had before. */
 export type Rewritten = [key: number, version: number];
 
 /**
- * Gives one resident's record to another, twins too, and gives it back. Every change is a new version.
- * The caller holds the references' lock alone.
+ * Moves one resident's record, including twins, to another resident and back. Every change is a new version. The caller
+ * holds the references lock exclusively.
  */
 @Injectable()
 export class Reassignment {
@@ -48,7 +46,7 @@ export class Reassignment {
     return this.personal.summariesAbout(residentId);
   }
 
-  /** A moved resource loses a key that one of the other resident's has, as a key must find one resource. */
+  /** A moved resource loses any key that the target's resources already have, because a key must find one resource. */
   async merge(move: Move): Promise<Rewritten[]> {
     const taken = new Set<string>();
     const own = await this.rewrite(await this.keysAbout(move.to), (row, resource) => {
@@ -87,7 +85,7 @@ export class Reassignment {
     }
   }
 
-  /** The keys of those that were about the source of their merge. */
+  /** The keys of the rewritten resources that were about the source of the merge. */
   async formerlyOf(sourceId: string, rewritten: Rewritten[]): Promise<Set<number>> {
     const versions = new Map(rewritten);
     const former = await this.personal.formerlyAbout(sourceId);
@@ -98,7 +96,7 @@ export class Reassignment {
 
   private restored(row: StoredResource, resource: Resource, before: PastVersion, merge: Move): NewVersion | undefined {
     const original = resourceOf(before);
-    if (row.version === before.version + 1) return this.next(row, original, residentsOf(before));
+    if (row.version === before.version + 1) return this.versioning.revise(row, original, residentsOf(before));
 
     const had = new Set(linkSitesOf(original).map((site) => this.referenceIn(site)));
     // Where it named both residents, nothing tells which of today's links was which.
@@ -141,12 +139,7 @@ export class Reassignment {
       isChanged ||= target !== undefined;
     }
     const residents = [...new Set(residentsOf(row).map((id) => (id === from ? to : id)))];
-    return isChanged ? this.next(row, resource, residents) : undefined;
-  }
-
-  private next(previous: StoredResource, resource: Resource, residents: string[]): NewVersion {
-    const { reference, is_read_only: isReadOnly } = previous;
-    return this.versioning.next({ reference, method: 'PUT', previous, resource, residents, isReadOnly });
+    return isChanged ? this.versioning.revise(row, resource, residents) : undefined;
   }
 
   private referenceIn({ kind, text }: LinkSite): string | undefined {

@@ -18,12 +18,12 @@ export class VersionOwners {
     private readonly contents: ContentRepository,
   ) {}
 
-  /** After an unmerge: what the source's resources were since the merge began is the source's, not the survivor's. */
+  /** After an unmerge, gives the source back the versions that its resources got during the merge. */
   async giveBack(survivorId: string, sourceId: string, since: number): Promise<void> {
     const isMerged = (row: Sized): boolean => row.residents === survivorId && row.updated_at >= since;
     for (const keys of chunks(await this.personal.keysAbout(sourceId), BATCH)) {
       const current = await this.contents.list(keys);
-      // One that was deleted meanwhile has not come back, and goes by its last version.
+      // A resource deleted during the merge was not moved back, so its last version decides.
       const deleted = current.filter((row) => !isLive(row) && isMerged(row));
       const theirs = [...current.filter(({ residents }) => residents === sourceId), ...deleted];
       const past = await this.contents.listPast(theirs.map(({ resource_key }) => resource_key));

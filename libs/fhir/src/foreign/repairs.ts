@@ -1,9 +1,9 @@
 import { isJsonObject, objectsIn } from '../json/values.js';
 import type { JsonObject } from '../resource.js';
 import { localLinks } from '../validation/plain-invariants.js';
-import { missingCompanion, patientsPeriod, statusOfMistake } from './broken-invariants.js';
-import type { Remedy } from './fault.js';
-import { absent, isWithinModifier, put } from './places.js';
+import { missingRequiredSibling, patientsPeriod, enteredInErrorStatus } from './broken-invariants.js';
+import type { Repair } from './validation-error.js';
+import { absent, isWithinModifier, put } from './path-steps.js';
 import { dayOfMoment, listOfOne, otherSpelling, paddedValue, spacedSystem } from './spelling.js';
 import { SUBJECTS, unlinkAt } from './unlink.js';
 import { badNarrative, badValue, unknownElement } from './unreadable.js';
@@ -11,31 +11,30 @@ import { badNarrative, badValue, unknownElement } from './unreadable.js';
 const NO_VALUE_SYSTEM = /\/(data-absent-reason|(v3[-/])?NullFlavor)$/i;
 const NO_VALUE_TEXT = /^(unknown|unk|no information|not asked|not applicable|masked|n\/a)$/i;
 
-/** The outermost one goes whole, as a part of an extension may mean something else than all of it. */
-const badExtension: Remedy = ({ places }) => {
-  const place = places.find(({ key }) => key === 'extension' || key === 'modifierExtension');
-  if (place?.key !== 'extension' || places.some(({ key }) => key === 'modifierExtension')) return undefined;
-  put(place, null);
+/** Removes the whole outermost extension, because a part of one may have a different meaning. */
+const badExtension: Repair = ({ steps }) => {
+  const step = steps.find(({ key }) => key === 'extension' || key === 'modifierExtension');
+  if (step?.key !== 'extension' || steps.some(({ key }) => key === 'modifierExtension')) return undefined;
+  put(step, null);
   return 'The extension was left out.';
 };
 
-const badReference: Remedy = ({ places, issue, invariant }) => {
-  const place = places.at(-1);
-  if (place?.key === 'type' && places.at(-2)?.element?.type === 'Reference') {
-    put(place, null);
+const badReference: Repair = ({ steps, issue, invariant }) => {
+  const step = steps.at(-1);
+  if (step?.key === 'type' && steps.at(-2)?.element?.type === 'Reference') {
+    put(step, null);
     return 'The type was left out.';
   }
-  const isBad = place?.element?.type === 'Reference' && (issue.code === 'value' || invariant === 'ref-1');
-  return isBad && unlinkAt(places) ? 'The link was left out.' : undefined;
+  const isBad = step?.element?.type === 'Reference' && (issue.code === 'value' || invariant === 'ref-1');
+  return isBad && unlinkAt(steps) ? 'The link was left out.' : undefined;
 };
 
-const absentCode: Remedy = ({ places, issue, value }) => {
-  const place = places.at(-1);
-  if (issue.code !== 'code-invalid' || place?.element?.min !== 0 || !isJsonObject(value) || !saysNothing(value))
+const absentCode: Repair = ({ steps, issue, value }) => {
+  const step = steps.at(-1);
+  if (issue.code !== 'code-invalid' || step?.element?.min !== 0 || !isJsonObject(value) || !saysNothing(value))
     return undefined;
-  if (place.element.type !== 'CodeableConcept' || places.some(({ key }) => key === 'modifierExtension'))
-    return undefined;
-  put(place, null);
+  if (step.element.type !== 'CodeableConcept' || steps.some(({ key }) => key === 'modifierExtension')) return undefined;
+  put(step, null);
   return 'It says only that the value is not known, and was left out.';
 };
 
@@ -43,7 +42,7 @@ function saysNothing({ coding, text }: JsonObject): boolean {
   const isBlank = (words: unknown): boolean =>
     words === undefined || (typeof words === 'string' && NO_VALUE_TEXT.test(words));
   const codings = objectsIn(coding);
-  // A text beside the reason is commonly its display, but any other may be the status in the sender's own words.
+  // The text often repeats the reason's display. Any other text may be a real status in the sender's words.
   const repeatsReason = codings.some(({ code, display }) => code !== undefined && text === display);
   return (
     (isBlank(text) || repeatsReason) &&
@@ -53,9 +52,9 @@ function saysNothing({ coding, text }: JsonObject): boolean {
   );
 }
 
-/** A status whose code is right, but has no system or the one that it had before R4. */
-const outdatedSystem: Remedy = ({ places, issue, value, conformance }) => {
-  const valueSet = places.at(-1)?.element?.valueSet;
+/** Repairs a status whose code is right, but whose system is missing or from before R4. */
+const outdatedSystem: Repair = ({ steps, issue, value, conformance }) => {
+  const valueSet = steps.at(-1)?.element?.valueSet;
   if (issue.code !== 'code-invalid' || !valueSet || !isJsonObject(value)) return undefined;
   const [coding, another] = objectsIn(value.coding);
   const nameOf = (url: string): string | undefined =>
@@ -76,21 +75,21 @@ const outdatedSystem: Remedy = ({ places, issue, value, conformance }) => {
   return `The code was taken to be of ${right[0]}.`;
 };
 
-/** The code and its display stay, and no longer claim a system that they are not of. */
-const badSystem: Remedy = ({ places, issue }) => {
-  const place = places.at(-1);
-  if (!place || places.at(-2)?.element?.type !== 'Coding' || isWithinModifier(places)) return undefined;
-  const isAtFault = place.key === 'system' ? issue.code === 'value' : issue.code === 'code-invalid';
-  const { system } = place.holder;
-  if (!isAtFault || typeof system !== 'string') return undefined;
+/** Keeps the code and its display, and removes the system that they do not belong to. */
+const badSystem: Repair = ({ steps, issue }) => {
+  const step = steps.at(-1);
+  if (!step || steps.at(-2)?.element?.type !== 'Coding' || isWithinModifier(steps)) return undefined;
+  const isInvalid = step.key === 'system' ? issue.code === 'value' : issue.code === 'code-invalid';
+  const { system } = step.holder;
+  if (!isInvalid || typeof system !== 'string') return undefined;
   const isOid = /^[0-2](\.\d+){1,100}$/.test(system);
-  place.holder.system = isOid ? `urn:oid:${system}` : null;
+  step.holder.system = isOid ? `urn:oid:${system}` : null;
   return isOid ? 'It was taken as an OID.' : 'The code is stored with no system.';
 };
 
-/** A status whose words are one of R4's codes, as `Active` is. The sender's own codings stay beside it. */
-const statusInWords: Remedy = ({ places, issue, value, conformance }) => {
-  const valueSet = places.at(-1)?.element?.valueSet;
+/** Adds the R4 code to a status whose text matches one, such as `Active`. The sender's codings stay. */
+const statusInWords: Repair = ({ steps, issue, value, conformance }) => {
+  const valueSet = steps.at(-1)?.element?.valueSet;
   if (issue.code !== 'code-invalid' || !valueSet || !isJsonObject(value)) return undefined;
   const codings = objectsIn(value.coding);
   const found = [...(conformance.expand(valueSet) ?? [])].flatMap(([system, codes]) => {
@@ -106,39 +105,39 @@ const statusInWords: Remedy = ({ places, issue, value, conformance }) => {
   return `Its words were taken for the code ${found[0]?.code}.`;
 };
 
-/** A required element. The resource's own status, whom it is about, and its test or drug cannot be unknown. */
-const missingDetail: Remedy = ({ places, issue, value }) => {
-  const place = places.at(-1);
-  if (issue.code !== 'required' || !place?.element || value !== undefined) return undefined;
-  const { holder, element } = place;
+/** Marks a missing required element as unknown. A resource's status, subject, test or drug cannot be unknown. */
+const missingDetail: Repair = ({ steps, issue, value }) => {
+  const step = steps.at(-1);
+  if (issue.code !== 'required' || !step?.element || value !== undefined) return undefined;
+  const { holder, element } = step;
   const isOwn = holder.resourceType !== undefined;
-  const isTopic = element.baseName === 'medication' || (holder.resourceType === 'Observation' && place.key === 'code');
-  if (isTopic || SUBJECTS.includes(element.name) || isWithinModifier(isOwn ? places : places.slice(0, -1)))
+  const isTopic = element.baseName === 'medication' || (holder.resourceType === 'Observation' && step.key === 'code');
+  if (isTopic || SUBJECTS.includes(element.name) || isWithinModifier(isOwn ? steps : steps.slice(0, -1)))
     return undefined;
-  // A part with elements of its own would lack those in turn.
+  // A backbone element would lack its own required elements in turn.
   if (element.type.includes('.')) return undefined;
   const key = /^[a-z]/.test(element.type) ? `_${element.name}` : element.name;
   holder[key] = element.isArray ? [absent('unknown')] : absent('unknown');
   return 'It is stored as unknown.';
 };
 
-const badContactDetail: Remedy = ({ places }) => {
-  const place = places.find(({ element }) => element?.type === 'ContactPoint' || element?.type === 'Address');
-  if (!place || places.some(({ key }) => key === 'modifierExtension')) return undefined;
-  put(place, null);
-  return `This ${place.key} was left out.`;
+const badContactDetail: Repair = ({ steps }) => {
+  const step = steps.find(({ element }) => element?.type === 'ContactPoint' || element?.type === 'Address');
+  if (!step || steps.some(({ key }) => key === 'modifierExtension')) return undefined;
+  put(step, null);
+  return `This ${step.key} was left out.`;
 };
 
 /** The server writes its own version and time, and a contained resource may have none. */
-const badStamp: Remedy = ({ places, invariant, resource }) => {
-  const isOwn = places[0]?.key === 'meta' && ['versionId', 'lastUpdated'].includes(places[1]?.key ?? '');
-  const owners = isOwn ? [resource] : invariant === 'dom-4' && places.length === 0 ? objectsIn(resource.contained) : [];
+const badVersionMeta: Repair = ({ steps, invariant, resource }) => {
+  const isOwn = steps[0]?.key === 'meta' && ['versionId', 'lastUpdated'].includes(steps[1]?.key ?? '');
+  const owners = isOwn ? [resource] : invariant === 'dom-4' && steps.length === 0 ? objectsIn(resource.contained) : [];
   for (const meta of objectsIn(owners.map((owner) => owner.meta))) meta.versionId = meta.lastUpdated = null;
   return owners.length > 0 ? "The sender's version and time were left out." : undefined;
 };
 
-const unusedContained: Remedy = ({ places, invariant, resource }) => {
-  if (invariant !== 'dom-3' || places.length > 0) return undefined;
+const unusedContained: Repair = ({ steps, invariant, resource }) => {
+  if (invariant !== 'dom-3' || steps.length > 0) return undefined;
   const links = localLinks(resource);
   resource.contained = objectsIn(resource.contained).map((inner) =>
     links.has(String(inner.id)) || localLinks(inner).has('') ? inner : null,
@@ -146,14 +145,14 @@ const unusedContained: Remedy = ({ places, invariant, resource }) => {
   return 'The contained resources that nothing refers to were left out.';
 };
 
-/** The first that applies is used. */
-export const REMEDIES: Remedy[] = [
+/** The first repair that applies is used. */
+export const REPAIRS: Repair[] = [
   paddedValue,
   listOfOne,
   otherSpelling,
   spacedSystem,
   badExtension,
-  badStamp,
+  badVersionMeta,
   dayOfMoment,
   unknownElement,
   badReference,
@@ -161,12 +160,12 @@ export const REMEDIES: Remedy[] = [
   outdatedSystem,
   statusInWords,
   badSystem,
-  missingCompanion,
+  missingRequiredSibling,
   badNarrative,
   missingDetail,
   patientsPeriod,
   badContactDetail,
   unusedContained,
-  statusOfMistake,
+  enteredInErrorStatus,
   badValue,
 ];

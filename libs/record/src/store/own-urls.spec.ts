@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { patientIdIn } from './own-names.js';
+import { patientIdIn } from './own-urls.js';
 
 const address = { base: 'https://rai.example.org/fhir', port: 3000 };
 const seeded = { seed: 1, numRuns: 200 };

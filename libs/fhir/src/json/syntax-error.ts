@@ -8,7 +8,7 @@ const SCALAR = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const SPACE = /[ \t\n\r]*/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 
-export function faultAt(text: string, offset: number, cause: string): FhirJsonError {
+export function errorAt(text: string, offset: number, cause: string): FhirJsonError {
   let line = 1;
   let start = 0;
   for (let at = text.indexOf('\n'); at !== -1 && at < offset; at = text.indexOf('\n', at + 1)) {
@@ -18,8 +18,8 @@ export function faultAt(text: string, offset: number, cause: string): FhirJsonEr
   return new FhirJsonError(`${cause} at line ${line}, column ${offset - start + 1}`);
 }
 
-/** Reads text already known to be faulty, because `JSON.parse` often names no place and sees no duplicates. */
-export function throwFirstFault(text: string): never {
+/** Scans invalid JSON for its first error, because `JSON.parse` often gives no position and accepts duplicate keys. */
+export function throwFirstError(text: string): never {
   /** The keys of each open object; undefined for an array. */
   const open: (Set<string> | undefined)[] = [];
   let at = 0;
@@ -40,7 +40,7 @@ export function throwFirstFault(text: string): never {
 
   function expected(what: string): never {
     const found = at < text.length ? JSON.stringify(text[at]) : 'the end';
-    throw faultAt(text, at, `Malformed JSON: expected ${what} but found ${found}`);
+    throw errorAt(text, at, `Malformed JSON: expected ${what} but found ${found}`);
   }
 
   function restOfString(): void {
@@ -57,13 +57,13 @@ export function throwFirstFault(text: string): never {
     const start = at - 1;
     restOfString();
     const name = JSON.parse(text.slice(start, at)) as string;
-    if (name === '__proto__') throw faultAt(text, start, 'Forbidden key "__proto__"');
-    if (keys.has(name)) throw faultAt(text, start, `Duplicate key ${JSON.stringify(name.slice(0, 80))}`);
+    if (name === '__proto__') throw errorAt(text, start, 'Forbidden key "__proto__"');
+    if (keys.has(name)) throw errorAt(text, start, `Duplicate key ${JSON.stringify(name.slice(0, 80))}`);
     keys.add(name);
     if (!take(':')) expected('":"');
   }
 
-  /** False when it has only opened an object or an array. */
+  /** Returns false if it only opened an object or an array. */
   function wholeValue(): boolean {
     if (take('{')) {
       if (take('}')) return true;

@@ -1,18 +1,18 @@
 import type { Conformance } from '../profiles/conformance.js';
 import type { Issue, Resource } from '../resource.js';
-import type { Place } from './places.js';
+import type { PathStep } from './path-steps.js';
 
 /** A validation error, and where it is. */
-export interface Fault {
+export interface ValidationError {
   issue: Issue;
-  /** The key of the invariant, if it is one that failed. */
+  /** The key of the invariant, if one failed. */
   invariant: string | undefined;
-  places: Place[];
+  steps: PathStep[];
   /** The value at the end of the path. */
   value: unknown;
   resource: Resource;
   conformance: Conformance;
 }
 
-/** Mends a fault of its kind and says what it did, or gives undefined. */
-export type Remedy = (fault: Fault) => string | undefined;
+/** Repairs one kind of error and describes what it did. Returns undefined for other errors. */
+export type Repair = (error: ValidationError) => string | undefined;
