@@ -10,7 +10,7 @@ import newer from './data/newer-codes.json' with { type: 'json' };
 import markers from './data/tumour-markers.json' with { type: 'json' };
 import urine from './data/urine-and-fluids.json' with { type: 'json' };
 
-/** One of a test's codes: there is one for each kind of result. */
+/** A test has one variant, with its own code, for each kind of result. */
 export interface Variant {
   code: string;
   display: string;
@@ -18,7 +18,7 @@ export interface Variant {
   unit?: string;
   limits?: number[];
   usual?: number[];
-  /** Of an ion that may be reported in equivalents. */
+  /** The charge of an ion that may be reported in equivalents. */
   charge?: number;
 }
 
@@ -26,7 +26,7 @@ export interface LabTest {
   specimen: Specimen;
   /** The names, such as "Colour", mean this test only where the report gives the specimen. */
   needsSpecimen?: boolean;
-  /** It is measured on the patient, so that the report's specimen says nothing against it. */
+  /** Whether the test is measured on the patient, so that the report's specimen does not matter. */
   isOfPatient?: boolean;
   /** What the names leave open, so that a person must confirm the code. */
   doubt?: string;

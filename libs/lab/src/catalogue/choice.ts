@@ -5,7 +5,7 @@ import { ucumOf } from './printed-unit.js';
 import { isOfBlood, specimenIn } from './specimen.js';
 import { fit } from './unit-fit.js';
 
-/** Under the threshold of automatic approval. */
+/** This quality is below the threshold for automatic approval. */
 const DOUBTFUL = 0.8;
 const FITTING = 0.95;
 
@@ -106,7 +106,7 @@ export function codingFor(question: Question): Coding | undefined {
 
 const VARIANTS = TESTS.flatMap((test) => test.variants);
 
-/** For a code that a reviewer has chosen: only the unit can lower its quality. */
+/** Looks up a code that a reviewer has chosen. Only the unit can lower its quality. */
 export function codingOf(code: string, unit: string | null): Coding | undefined {
   return VARIANTS.filter((variant) => variant.code === code)
     .map((variant) =>

@@ -4,11 +4,11 @@ export type Specimen =
 /** What a report says of one row. */
 export interface Question {
   name: string;
-  /** As it is printed. */
+  /** The unit as printed. */
   unit: string | null;
-  /** From the row's surroundings. One that the name itself gives counts first. */
+  /** The specimen from the row's surroundings. A specimen in the name itself takes precedence. */
   specimen: Specimen | null;
-  /** The heading above it, such as "Differential count". */
+  /** The heading above the row, such as "Differential count". */
   section: string | null;
   isNumeric: boolean;
   /** The value is a dilution, such as 1:160. */
@@ -23,8 +23,8 @@ export interface Coding {
   quality: number;
   /** Why the quality is below 1. */
   reason?: string;
-  /** In the row's unit: values outside these are not credible in a living person. */
+  /** Values outside these limits, which are in the row's unit, are not credible in a living person. */
   limits?: { low: number; high: number };
-  /** In the row's unit: roughly the range of healthy adults, by which a misread reference range shows. */
+  /** The rough range of healthy adults in the row's unit. It reveals a misread reference range. */
   usual?: { low: number; high: number };
 }

@@ -33,7 +33,7 @@ function simple(code: string): Measure {
   return base ? { kind: base, size: PREFIXES[prefix] ?? 1 } : { kind: code, size: 1 };
 }
 
-/** Covers the codes that `ucumOf` gives. `charge` lets equivalents count as moles. */
+/** Supports the codes that `ucumOf` returns. With `charge`, equivalents count as moles. */
 export function measureOf(ucum: string, charge?: number): Measure {
   const named = NAMED[ucum];
   if (named) return named;

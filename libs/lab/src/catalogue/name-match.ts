@@ -12,10 +12,10 @@ interface Indexed {
 }
 
 export interface NameMatch {
-  /** With the number of the name's words that are the test's own. */
+  /** `explained` counts the words of the name that belong to the test. */
   tests: { test: LabTest; explained: number }[];
   words: string[];
-  /** The one that the name itself gives. */
+  /** The specimen that the name itself gives. */
   specimen: Specimen | undefined;
   doubt?: string;
 }
@@ -42,7 +42,7 @@ function holds(words: string[], name: string[]): boolean {
   return name.filter((word) => hasStroke || word !== '/').every((word) => (at = words.indexOf(word, at) + 1) > 0);
 }
 
-/** The words hold one of the test's names in full, and nothing that is foreign to it. */
+/** Whether the words contain one of the test's names in full, and no word foreign to the test. */
 function means(words: string[], entry: Indexed): boolean {
   const { names, vocabulary } = entry;
   const stroke = words.indexOf('/');

@@ -4,7 +4,7 @@ import { foldName } from './words.js';
 export interface Found {
   code: string;
   display: string;
-  /** In UCUM; others of the same kind fit too. Empty for words and bare numbers. */
+  /** Units in UCUM; others of the same kind fit too. The list is empty for words and bare numbers. */
   units: string[];
 }
 
@@ -19,7 +19,7 @@ const ENTRIES = TESTS.flatMap((test) => {
   }));
 });
 
-/** For a reviewer's picker: by code, or by the beginnings of words in any language. Whole names come first. */
+/** Searches by code, or by the beginnings of words in any language. Whole names rank first. */
 export function searchCatalogue(text: string, limit: number): Found[] {
   const wanted = foldName(text);
   const words = wanted.split(' ');

@@ -1,7 +1,7 @@
 import type { Specimen } from './coding.js';
 import { plain } from './words.js';
 
-/** In order of precedence: "24-hour urine" is more than urine, and "serum (venous blood)" is serum. */
+/** The patterns are in order of precedence: "24-hour urine" is more than urine, and "serum (venous blood)" is serum. */
 const IN_NAMES: [Specimen, RegExp][] = [
   [
     'csf',
@@ -63,7 +63,7 @@ function firstIn(text: string, patterns: [Specimen, RegExp][]): Specimen | undef
   return patterns.find(([, pattern]) => text.search(pattern) >= 0)?.[0];
 }
 
-/** The specimen that a heading or a "Specimen:" value names. One that names both blood and urine gives none. */
+/** Finds the specimen in a heading or a "Specimen:" value. A text that names both blood and urine gives none. */
 export function specimenIn(text: string): Specimen | undefined {
   const folded = plain(text);
   const found = firstIn(folded, IN_NAMES) ?? firstIn(folded, IN_HEADINGS);
@@ -77,7 +77,7 @@ export interface Stripped {
   specimen: Specimen | undefined;
 }
 
-/** The ways to part a name from its specimen, the most literal first: the "B" of "B-12" is no prefix. */
+/** Lists the ways to split a name from its specimen, the most literal first: the "B" of "B-12" is no prefix. */
 export function withoutSpecimen(name: string): Stripped[] {
   const text = plain(name)
     .replace(/\b(serum|ser|suero)\s*(\/|or|o)\s*(plasma|plas)\b|\bs\/p\b/g, 'serum')

@@ -10,10 +10,10 @@ function isOneEditApart(a: string, b: string): boolean {
   return a.slice(at + 1) === b.slice(at + 1) || a.slice(at + 1) === b.slice(at) || a.slice(at) === b.slice(at + 1);
 }
 
-/** In shorter words one letter is what tells tests apart: IgG and IgM, ALT and AST. */
+/** In shorter words a single letter tells tests apart: IgG and IgM, ALT and AST. */
 const SHORTEST_TO_EDIT = 6;
 
-/** Mends a misread word where only one known word is near it. */
+/** Corrects a misread word if exactly one known word is close to it. */
 export function speller(known: Set<string>): (word: string) => string {
   const outlines = [...known].map((word) => ({ word, shape: outline(word) }));
   return (word) => {

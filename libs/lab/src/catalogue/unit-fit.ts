@@ -3,7 +3,6 @@ import type { Coding, Question } from './coding.js';
 import { measureOf } from './measure.js';
 import { ucumOf } from './printed-unit.js';
 
-/** What a row shows of the kind of its result. */
 type Result = Pick<Question, 'unit' | 'isNumeric' | 'isTitre'>;
 
 const NO_UNIT = /^[\s\-–—.]*$/;
@@ -21,7 +20,8 @@ function isOutlandish(usual: Coding['usual'], kind: string): boolean {
 
 function inUnit(variant: Variant, own: string, ucum: string): Coding {
   const coding = { code: variant.code, display: variant.display };
-  const [from, to] = [measureOf(own), measureOf(ucum, variant.charge)];
+  const from = measureOf(own);
+  const to = measureOf(ucum, variant.charge);
   if (from.kind !== to.kind) return { ...coding, quality: 0.3, reason: `This test is not measured in ${ucum}.` };
   const [limits, usual] = [variant.limits, variant.usual].map((range) => scaled(range, from.size / to.size));
   const ranges = { ...(limits && { limits }), ...(usual && { usual }) };
@@ -32,12 +32,8 @@ function inUnit(variant: Variant, own: string, ucum: string): Coding {
 
 /** How well one code suits a row's kind of result, with its limits in the row's unit. */
 export function fit(variant: Variant, { unit, isNumeric, isTitre }: Result): Coding {
-  const rated = (quality: number, reason?: string): Coding => ({
-    code: variant.code,
-    display: variant.display,
-    quality,
-    ...(reason && { reason }),
-  });
+  const { code, display } = variant;
+  const rated = (quality: number, reason?: string): Coding => ({ code, display, quality, ...(reason && { reason }) });
   const printed = unit === null || NO_UNIT.test(unit) ? undefined : unit;
   const ucum = printed === undefined ? undefined : ucumOf(printed);
   if (isTitre || ucum === '{titer}')

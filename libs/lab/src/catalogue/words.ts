@@ -1,4 +1,4 @@
-/** Lower case, without accents. */
+/** Lowers the case and removes accents. */
 export function plain(text: string): string {
   return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
 }
@@ -54,7 +54,7 @@ function stem(word: string): string {
   return SAME.get(word) ?? SAME.get(singular) ?? singular;
 }
 
-/** In "HIV Ag/Ab" the stroke means "and". */
+/** In "HIV Ag/Ab" the slash means "and". */
 const PAIRS = new Set(['ag ab', 'ab ag']);
 
 function divides(before: string | undefined, after: string | undefined): boolean {

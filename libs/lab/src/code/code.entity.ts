@@ -2,7 +2,7 @@ import { Entity, Index } from 'typeorm';
 import { IdColumn, InstantColumn, TextColumn } from '#database';
 import type { Printed } from '../reading/extraction.js';
 
-/** How a laboratory printed a test, which is what a reviewer's code is remembered for. */
+/** A test as one laboratory prints it. A reviewer's code is remembered under these fields. */
 export interface Lesson extends Printed {
   laboratory: string;
 }
@@ -12,7 +12,7 @@ export interface Lesson extends Printed {
 @Index('ux_lab_name_digest', ['digest'], { unique: true })
 export class LabName {
   @IdColumn({ primary: true }) id!: string;
-  /** Of the laboratory, the name, the unit and the specimen. */
+  /** The hash of the laboratory, name, unit and specimen. */
   @TextColumn({ length: 64 }) digest!: string;
   @TextColumn({ length: 200 }) laboratory!: string;
   @TextColumn({ length: 200 }) test_name!: string;
@@ -33,6 +33,6 @@ export class LoincCode {
   @TextColumn({ length: 200 }) component_key!: string;
   /** LOINC's System, such as `Ser/Plas`. */
   @TextColumn({ length: 100 }) specimen!: string;
-  /** Examples in UCUM, with semicolons between them. */
+  /** Example units in UCUM, separated by semicolons. */
   @TextColumn({ length: 200 }) units!: string;
 }

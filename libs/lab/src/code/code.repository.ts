@@ -18,7 +18,7 @@ export class CodeRepository {
     return pageById(this.labNames.createQueryBuilder('listed'), page);
   }
 
-  /** In place of what was remembered for the same names. */
+  /** Replaces the codes that were remembered for the same names. */
   async remember(names: LabName[]): Promise<void> {
     for (const part of chunks(names.map(({ digest }) => digest))) await this.labNames.delete({ digest: In(part) });
     await this.labNames.insert(names);
@@ -45,7 +45,7 @@ export class CodeRepository {
     });
   }
 
-  /** In a transaction. */
+  /** The caller must hold a transaction. */
   async replaceLoinc(rows: LoincCode[]): Promise<void> {
     await this.loincCodes.deleteAll();
     await this.loincCodes.insert(rows);

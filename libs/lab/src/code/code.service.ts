@@ -26,7 +26,7 @@ const SYSTEMS: Partial<Record<Specimen, RegExp>> = {
 const digestOf = ({ laboratory, test_name, unit, specimen }: Lesson): string =>
   sha256(JSON.stringify([foldName(laboratory), foldName(test_name), unit, specimen]));
 
-/** Codes from beyond the catalogue: those that reviewers have confirmed, and the site's LOINC table. */
+/** Supplies the codes that are not in the catalogue: those that reviewers confirmed, and the site's LOINC table. */
 @Injectable()
 export class CodeService {
   constructor(
@@ -34,7 +34,7 @@ export class CodeService {
     private readonly links: Links,
   ) {}
 
-  /** Takes the place of the LOINC table that was loaded before. */
+  /** Replaces the LOINC table that was loaded before. */
   loadLoinc(rows: LoincCode[]): Promise<void> {
     return this.codes.replaceLoinc(rows);
   }
@@ -60,8 +60,13 @@ export class CodeService {
 
   remember(lessons: (Lesson & Pick<LabName, 'code' | 'display'>)[]): Promise<void> {
     const names = lessons.map(({ code, display, ...lesson }) => ({
-      ...{ id: newId(), digest: digestOf(lesson), code, display, created_at: Date.now() },
-      ...{ laboratory: clip(lesson.laboratory, 200), test_name: clip(lesson.test_name, 200) },
+      id: newId(),
+      digest: digestOf(lesson),
+      code,
+      display,
+      created_at: Date.now(),
+      laboratory: clip(lesson.laboratory, 200),
+      test_name: clip(lesson.test_name, 200),
       unit: clip(lesson.unit, 200),
     }));
     return this.codes.remember([...new Map(names.map((name) => [name.digest, name])).values()]);
@@ -81,7 +86,12 @@ export class CodeService {
     const page = await this.codes.names(request);
     return page.with(
       page.items.map(({ id, laboratory, test_name, unit, code, display, created_at }) => ({
-        ...{ id, laboratory, test_name, unit, loinc: { code, display }, created_at: isoInstant(created_at) },
+        id,
+        laboratory,
+        test_name,
+        unit,
+        loinc: { code, display },
+        created_at: isoInstant(created_at),
         _links: this.links.of({ self: false, forget: `DELETE /v2/lab-name/${id}` }),
       })),
     );

@@ -1,4 +1,4 @@
-/** Digits, a hyphen and the Mod 10 check digit of the LOINC Users' Guide, which catches a mistyped code. */
+/** Checks the format and the Mod 10 check digit of the LOINC Users' Guide, which catches a mistyped code. */
 export function isLoincCode(code: string): boolean {
   const [, digits, check] = /^(\d{1,7})-(\d)$/.exec(code) ?? [];
   if (digits === undefined) return false;

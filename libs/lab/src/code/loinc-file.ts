@@ -3,7 +3,7 @@ import { clip, foldedKey } from '#text';
 import type { LoincCode } from './code.entity.js';
 import { isLoincCode } from './loinc-code.js';
 
-/** The Top 2000 list spells its headings otherwise than the table does. */
+/** The Top 2000 list spells its headings differently from Loinc.csv. */
 const columnOf = (heading: string): string =>
   heading
     .trim()
@@ -12,7 +12,7 @@ const columnOf = (heading: string): string =>
     .replaceAll(' ', '_')
     .replace(/^UNITS$/, 'EXAMPLE_UCUM_UNITS');
 
-/** The laboratory terms of Loinc.csv that are in use. */
+/** Parses Loinc.csv, and keeps the laboratory terms that are in use. */
 export async function loincRowsIn(text: string): Promise<LoincCode[]> {
   const { parse, CsvError } = await import('csv-parse/sync');
   const delimiter = /[,;\t]/.exec(text)?.[0] ?? ',';
@@ -26,15 +26,24 @@ export async function loincRowsIn(text: string): Promise<LoincCode[]> {
     if (!isLoincCode(code) || !display) throw new SetupError(`Line ${lines} has no valid code and name: ${code}`);
     const { COMPONENT = '', SYSTEM = '', EXAMPLE_UCUM_UNITS = '' } = record;
     rows.set(code, {
-      ...{ code, display: clip(display, 300), display_key: foldedKey(display), component_key: foldedKey(COMPONENT) },
-      ...{ specimen: clip(SYSTEM, 100), units: clip(EXAMPLE_UCUM_UNITS, 200) },
+      code,
+      display: clip(display, 300),
+      display_key: foldedKey(display),
+      component_key: foldedKey(COMPONENT),
+      specimen: clip(SYSTEM, 100),
+      units: clip(EXAMPLE_UCUM_UNITS, 200),
     });
     return null;
   };
   try {
     parse<Record<string, string | undefined>>(text, {
-      ...{ delimiter, bom: true, trim: true, relax_quotes: true, record_delimiter: ['\r\n', '\n', '\r'] },
-      ...{ skip_empty_lines: true, skip_records_with_empty_values: true },
+      delimiter,
+      bom: true,
+      trim: true,
+      relax_quotes: true,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      skip_empty_lines: true,
+      skip_records_with_empty_values: true,
       columns: (headings: string[]) => headings.map(columnOf),
       on_record: keep,
     });

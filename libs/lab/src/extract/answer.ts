@@ -12,12 +12,12 @@ interface Form {
   zone: string;
 }
 
-/** As JSON text. */
+/** Returns the extraction as JSON text in the requested format. */
 export function answerOf(file_name: string, extraction: Extraction, { format, thresholds, zone }: Form): string {
   const { status, reasons } = verdictOf(extraction, thresholds);
   if (format === 'json') return JSON.stringify({ file_name, verdict: status, reasons, ...extraction });
 
-  // Doubts that are not of one row may be of the patient or the date, and so of all rows.
+  // An issue of the whole report may concern the patient or the date, and so affects every row.
   const { patient, issues } = extraction;
   const results = extraction.results.filter(({ confidence, loinc }) => confidence >= thresholds.result && loinc.code);
   const subject = { identifier: patient.id ? { value: patient.id } : undefined, display: patient.name ?? undefined };
@@ -35,7 +35,7 @@ export function answerOf(file_name: string, extraction: Extraction, { format, th
   return stringifyFhirJson({ resourceType: 'Bundle', type: 'transaction', timestamp: new Date().toISOString(), entry });
 }
 
-/** In place of the answer for one of several files. */
+/** Returns the JSON text that stands in for a file that could not be read. */
 export function failureOf(file_name: string, error: string, format: OutputFormat): string {
   const issue = [{ severity: 'error', code: 'processing', diagnostics: `${file_name}: ${error}` }];
   return JSON.stringify(format === 'json' ? { file_name, error } : { resourceType: 'OperationOutcome', issue });

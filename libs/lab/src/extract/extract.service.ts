@@ -22,7 +22,7 @@ export class ExtractService {
     private readonly links: Links,
   ) {}
 
-  /** Gives the results as JSON text, or the task that will have them. */
+  /** Returns the results as JSON text, or the task that will produce them. */
   async extract(upload: Upload, isAsync: boolean): Promise<string | TaskDto> {
     let task: TaskDto | undefined;
     try {
@@ -57,8 +57,8 @@ export class ExtractService {
     this.reader.requireRoom();
     const answers: string[] = [];
     for (const document of order.documents) {
-      const { text, fault } = await this.job.answer(document, order);
-      if (fault && order.documents.length === 1) refuseUnreadable(fault);
+      const { text, error } = await this.job.readFile(document, order);
+      if (error && order.documents.length === 1) refuseUnreadable(error);
       answers.push(text);
     }
     return together(answers);
@@ -82,8 +82,14 @@ export class ExtractService {
     const { files, processed, errors } = state.progress;
     const isUnread = status === 'completed' && errors === files;
     return {
-      ...{ id, task_id: id, state: isUnread ? 'failed' : status, files, processed, errors },
-      ...{ error: isUnread ? (state.fault ?? null) : error, created_at: isoInstant(created_at) },
+      id,
+      task_id: id,
+      state: isUnread ? 'failed' : status,
+      files,
+      processed,
+      errors,
+      error: isUnread ? (state.fault ?? null) : error,
+      created_at: isoInstant(created_at),
       _links: this.links.of({
         self: `GET /v2/tasks/${id}`,
         results: status === 'completed' && `GET ${this.job.resultPath(id)}`,

@@ -89,7 +89,7 @@ class PageDto {
   skew?: number;
 }
 
-/** What was read, besides the results. */
+/** The fields of an extraction other than its results. */
 export class HeadingDto {
   @Shown({ type: String, example: 'report.pdf' }) file_name!: string;
   @Shown({ type: String, enum: VERDICTS, description: 'What the thresholds say of the reading.', example: 'approved' })

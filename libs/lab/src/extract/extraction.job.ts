@@ -9,7 +9,7 @@ import { ReaderService } from '../reader/reader.service.js';
 import { answerOf, failureOf, type OutputFormat } from './answer.js';
 import { UploadFormService, type SentFile } from './upload-form.service.js';
 
-/** They hold personal data that belongs to no resident yet, so an erasure would miss them. */
+/** Results expire because they hold personal data that belongs to no resident yet, which an erasure would miss. */
 const RESULTS_MILLISECONDS = 86_400_000;
 
 export interface Order {
@@ -21,7 +21,7 @@ export interface Order {
 
 export interface Tally {
   progress: { files: number; processed: number; errors: number; results: number };
-  /** The lowest of any file. */
+  /** The lowest confidence of any file. */
   confidence: number;
   isPartial: boolean;
   /** Why the last file could not be read. */
@@ -56,31 +56,31 @@ export class ExtractionJob implements JobKind<Order, Tally> {
     const { id, grant, input } = run.job;
     const auditEntry = { action: 'convert', resource_type: 'extraction', resource_id: id } as const;
     for (const document of input.documents.slice(run.job.state.progress.processed)) {
-      const { text, extraction, fault } = await this.answer(document, input, run.signal);
+      const { text, extraction, error } = await this.readFile(document, input, run.signal);
       const { progress } = run.job.state;
       const part = await this.files.pack(resultsOf(id), progress.processed, Buffer.from(text), RESULTS_MILLISECONDS);
       await this.runAs.as(grant, id, () =>
         this.runAs.commit(auditEntry, async () => {
           await this.files.add([part]);
-          await run.save({ ...tallied(run.job.state, extraction), fault: fault?.message });
+          await run.save({ ...tallied(run.job.state, extraction), fault: error?.message });
         }),
       );
     }
   }
 
-  /** A file that cannot be read gets an answer that says why. */
-  async answer(
+  /** A file that cannot be read gives an error document instead of failing the task. */
+  async readFile(
     document: SentFile,
     { format, language }: Order,
     signal?: AbortSignal,
-  ): Promise<{ text: string; extraction?: Extraction; fault?: Unreadable }> {
+  ): Promise<{ text: string; extraction?: Extraction; error?: Unreadable }> {
     try {
       const extraction = await this.reader.read(() => this.forms.bytesOf(document), language, signal);
       const form = { format, thresholds: this.settings.lab.thresholds, zone: this.settings.timeZone };
       return { extraction, text: answerOf(document.name, extraction, form) };
-    } catch (fault) {
-      if (!(fault instanceof Unreadable)) throw fault;
-      return { fault, text: failureOf(document.name, fault.message, format) };
+    } catch (error) {
+      if (!(error instanceof Unreadable)) throw error;
+      return { error, text: failureOf(document.name, error.message, format) };
     }
   }
 
@@ -102,7 +102,9 @@ function tallied({ progress, confidence, isPartial }: Tally, extraction: Extract
   const { files, processed, errors, results } = progress;
   return {
     progress: {
-      ...{ files, processed: processed + 1, errors: errors + Number(!extraction) },
+      files,
+      processed: processed + 1,
+      errors: errors + Number(!extraction),
       results: results + (extraction?.results.length ?? 0),
     },
     confidence: Math.min(confidence, extraction?.overall_confidence ?? 0),

@@ -17,7 +17,7 @@ export interface SentFile {
   parts: number;
 }
 
-/** For at most so many documents, of four times the largest size together. */
+/** The documents of one upload may together be at most four times the size limit of one. */
 export const uploadOf = (documents: number): UploadRules => ({
   types: [...DOCUMENT_TYPES, ANY_TYPE],
   bytes: Math.min(documents, 4) * MAX_BYTES + 65_536,
@@ -45,7 +45,7 @@ export function FormBody(fields: Type, example: object): MethodDecorator {
   );
 }
 
-/** Tells a form's documents from its fields. A body that is no form is one document. */
+/** Splits a multipart form into documents and fields. Any other body is one document. */
 @Injectable()
 export class UploadFormService {
   constructor(private readonly files: FileService) {}
@@ -55,12 +55,13 @@ export class UploadFormService {
     dto: Type<Fields>,
     most: number,
   ): Promise<{ documents: [SentFile, ...SentFile[]]; fields: Fields }> {
-    const [documents, given] = [[] as SentFile[], new Map<string, string>()];
+    const documents: SentFile[] = [];
+    const given = new Map<string, string>();
     for (const [index, { name, field = 'file', bytes, parts }] of files.entries()) {
       const sent = { name, parts, path: `${folder}/${index}` };
       if (!/^files?(\[\])?$/.test(field)) {
         if (bytes > MAX_FIELD_BYTES) throw Invalid.field(field, 'is too long for a field. Send documents as "file"');
-        const refusal = (fault: string): Invalid => Invalid.field(field, fault.replace(/\.$/, ''));
+        const refusal = (message: string): Invalid => Invalid.field(field, message.replace(/\.$/, ''));
         if (bytes > 0) given.set(field, decodeText(await this.bytesOf(sent), { refusal }).trim());
       } else if (bytes === 0) throw Invalid.field('file', `is empty: ${name}`);
       else if (bytes > MAX_BYTES) throw new TooLarge(`${name} is over ${MAX_BYTES} bytes.`);

@@ -14,7 +14,7 @@ export const concept = (system: string, code: string): JsonObject => ({
 export const loincIn = ({ code }: Resource): unknown[] =>
   objectsIn(isJsonObject(code) ? code.coding : []).flatMap((coding) => (coding.system === LOINC ? coding.code : []));
 
-/** What an Observation says of one row. Its digits are kept as printed, as 1.10 is more precise than 1.1. */
+/** Maps one row to Observation fields. Digits are kept as printed, because 1.10 is more precise than 1.1. */
 export function observationOf(result: Result): JsonObject {
   const { test_name, loinc, flag, reference_range, reference_low, reference_high } = result;
   const coding = loinc.code ? [{ system: LOINC, code: loinc.code, display: loinc.display ?? undefined }] : undefined;

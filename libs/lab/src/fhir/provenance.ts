@@ -5,11 +5,11 @@ import { type Identified, referenceTo } from './report.js';
 export interface Source {
   sha256: string;
   laboratory: string | null;
-  /** Whoever approved it, if a person did. */
+  /** The person who approved the report, unless it was approved automatically. */
   reviewer: { system: string; value: string } | undefined;
 }
 
-/** Who made the values, what read them, who checked them, and from which file. */
+/** Records who produced, extracted and checked the values, and from which file. */
 export function provenanceOf(targets: Identified[], { sha256, laboratory, reviewer }: Source): Identified {
   const agent = (code: string, who: object): object => ({ type: concept('provenance-participant-type', code), who });
   return {

@@ -5,7 +5,7 @@ import type { Extraction } from '../reading/extraction.js';
 import { concept, LOINC, observationOf, type Result } from './observation.js';
 
 const US_CORE = 'http://hl7.org/fhir/us/core/StructureDefinition/us-core';
-/** Marks the DiagnosticReports that approval has made. */
+/** This identifier system marks the DiagnosticReports that were made by approving a lab report. */
 export const REPORT_SYSTEM = 'urn:rai-api:lab-report';
 
 export type Content = Pick<
@@ -19,9 +19,9 @@ export interface Filed {
   subject: JsonObject | undefined;
   /** The zone of the laboratory's clock. */
   zone: string;
-  /** Of the lab report, once it is approved for a resident. It is the DiagnosticReport's too. */
+  /** The id of the approved lab report, which the DiagnosticReport shares. */
   id?: string;
-  /** The ServiceRequests that a result answers. With no result, those that the report does. */
+  /** Returns the ServiceRequests that a result fulfils or, without a result, that the report fulfils. */
   ordersOf?: (result?: Result) => string[];
   presentedForm?: JsonObject;
   isPartial?: boolean;
@@ -31,7 +31,7 @@ export const dayOf = ({ collection_date, report_date }: Content): string | null 
 
 export const referenceTo = ({ resourceType, id }: Identified): string => `${resourceType}/${id}`;
 
-/** A DiagnosticReport and its Observations. Only those of a resident can claim US Core's profiles. */
+/** Builds a DiagnosticReport and its Observations. They claim US Core's profiles only when stored for a resident. */
 export function resourcesOf(content: Content, filed: Filed): [Identified, ...Identified[]] {
   const { id, subject, zone, ordersOf, presentedForm } = filed;
   const { laboratory, report_id, collection_date, collection_time } = content;
@@ -48,8 +48,13 @@ export function resourcesOf(content: Content, filed: Filed): [Identified, ...Ide
   const basedOn = (result?: Result): JsonObject[] | undefined =>
     orNone(ordersOf?.(result).map((reference) => ({ reference })));
   const observations = content.results.map((result) => ({
-    ...{ resourceType: 'Observation', id: randomUUID(), meta: claiming('observation-lab'), basedOn: basedOn(result) },
-    ...{ status, ...observationOf(result), ...common },
+    resourceType: 'Observation',
+    id: randomUUID(),
+    meta: claiming('observation-lab'),
+    basedOn: basedOn(result),
+    status,
+    ...observationOf(result),
+    ...common,
   }));
   const report = {
     resourceType: 'DiagnosticReport',

@@ -30,7 +30,7 @@ export function attachmentsIn(resource: Resource): JsonObject[] {
 export const isWithdrawn = ({ status, docStatus }: Resource): boolean =>
   WITHDRAWN.includes(String(status)) || WITHDRAWN.includes(String(docStatus));
 
-/** The references to the documents that a standing DocumentReference replaces. */
+/** Returns the documents that a DocumentReference replaces, unless it is itself withdrawn. */
 export function replacedBy(resource: Resource): string[] {
   return objectsIn(isWithdrawn(resource) ? [] : resource.relatesTo).flatMap(({ code, target }) =>
     code === 'replaces' && isJsonObject(target) && typeof target.reference === 'string' ? target.reference : [],

@@ -49,7 +49,7 @@ export class AttachmentJob implements JobKind<string> {
       const previous = before?.resource;
       const held = new Set((previous ? attachmentsIn(previous) : []).map(({ data, url }) => data ?? url));
       const hasNews = resource && !isLoaded && attachmentsIn(resource).some(({ data, url }) => !held.has(data ?? url));
-      // By now it may have lost the attachment that was read, so its reports tell whether it is a carrier.
+      // The resource may since have lost the attachment, so the stored reports are checked too.
       const isRecalled =
         previous &&
         isTakenBack(previous, resource) &&
@@ -74,7 +74,8 @@ export class AttachmentJob implements JobKind<string> {
     const row = await this.record.find(carrier);
     await this.recall.follow(carrier, row);
     if (!isLive(row)) return;
-    const [resource, [claimed_id]] = [resourceOf(row), residentsOf(row)];
+    const resource = resourceOf(row);
+    const [claimed_id] = residentsOf(row);
     await this.recallReplaced(resource, row);
     const isUnfinished = [resource, ...(await this.resultsOf(resource))].some(isPreliminary);
     const doubt =
@@ -117,7 +118,7 @@ export class AttachmentJob implements JobKind<string> {
     return carriers;
   }
 
-  /** A message may call its report final, and the OBX that holds the document preliminary. */
+  /** A message may mark its report as final while the OBX that holds the document is preliminary. */
   private async resultsOf({ result }: Resource): Promise<Resource[]> {
     const references = objectsIn(result).flatMap(
       ({ reference }) => localReference(String(reference), this.versioning.base) ?? [],
@@ -134,7 +135,7 @@ export class AttachmentJob implements JobKind<string> {
     return true;
   }
 
-  /** No outside URL is fetched. A link to a Binary is no right to it, unless it is the same resident's. */
+  /** No outside URL is fetched. A linked Binary is read only if it is the same resident's or the sender may read it. */
   private async bytesOf({ data, url }: JsonObject, carrier: StoredResource): Promise<Buffer | undefined> {
     if (typeof data === 'string') return Buffer.from(data, 'base64');
     const reference = localReference(String(url), this.versioning.base) ?? '';

@@ -17,7 +17,7 @@ type Sent = Omit<Origin, 'media_type' | 'size'> & Partial<Pick<LabReport, 'claim
 
 export const hashOf = (bytes: Buffer): string => hash('sha256', bytes);
 
-/** Every door leads here. A document commits together with the job that will read it. */
+/** Receives the documents of every door. A document commits together with the job that will read it. */
 @Injectable()
 export class InboxService {
   constructor(
@@ -33,9 +33,20 @@ export class InboxService {
       throw new TooMany(`${MAX_UNREAD} lab reports are waiting to be read.`, 60);
     const { storedGrant } = caller();
     const fresh: LabReport = created({
-      ...{ status: 'processing' as const, owner: ownerOf(storedGrant), resident_id: null, sha256: hashOf(bytes) },
-      ...{ claimed_id, candidate_id: null, carrier },
-      ...{ number_key: null, day: null, name_key: null, reading: null, filed: [], delivery: null, steps: [] },
+      status: 'processing' as const,
+      owner: ownerOf(storedGrant),
+      resident_id: null,
+      sha256: hashOf(bytes),
+      claimed_id,
+      candidate_id: null,
+      carrier,
+      number_key: null,
+      day: null,
+      name_key: null,
+      reading: null,
+      filed: [],
+      delivery: null,
+      steps: [],
       origin: {
         ...given,
         file_name: clip(given.file_name, 200),

@@ -13,11 +13,14 @@ const STEP = 'recalled';
 
 const isStanding = (report: LabReport): boolean => isReplaced(report) || report.status !== 'rejected';
 
-/** Its carrier took it back, so the same document is read anew if the carrier returns. */
+/** A recalled report was withdrawn with its carrier, so its document is read again if the carrier returns. */
 export const isRecalled = ({ status, steps }: LabReport): boolean =>
   status === 'rejected' && steps.some(({ name }) => name === STEP);
 
-/** What a sender has deleted, taken back or moved to another resident must not stand as results. */
+/**
+ * Withdraws a report when its carrier, the resource it was attached to, is deleted, withdrawn or moved to another
+ * resident.
+ */
 @Injectable()
 export class RecallService {
   constructor(
@@ -51,7 +54,7 @@ export class RecallService {
     if (before.status !== 'processing') await this.reopenRepeats(before);
   }
 
-  /** A copy that came another way, such as in the document that supersedes this one, is now the only one. */
+  /** Sends the duplicates of a recalled report to review, because one from another carrier is now the only copy. */
   private async reopenRepeats(recalled: LabReport): Promise<void> {
     const name = `lab-report/${recalled.id}`;
     for (const before of await this.reports.repeatsOf(recalled)) {

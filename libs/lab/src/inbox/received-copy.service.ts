@@ -6,7 +6,7 @@ import type { LabReport } from '../report/report.entity.js';
 
 export const RECEIVED = 'received';
 
-/** The files that the watched folder has moved aside. Each name begins with the id of its report. */
+/** Removes the files that the watched folder moved to `received/`. Each name begins with the id of its report. */
 @Injectable()
 export class ReceivedCopyService {
   constructor(
@@ -14,7 +14,7 @@ export class ReceivedCopyService {
     private readonly log: Log,
   ) {}
 
-  /** Gives the ids of the reports whose copy may be left. */
+  /** Returns the ids of the reports whose copy could not be removed. */
   async remove(reports: Pick<LabReport, 'id' | 'origin'>[]): Promise<string[]> {
     const ids = reports.filter(({ origin }) => origin.source === 'folder').map(({ id }) => id);
     const { folder } = this.settings.lab;
@@ -24,7 +24,7 @@ export class ReceivedCopyService {
       for (const name of names) await rm(join(folder, RECEIVED, name), { force: true });
       return [];
     } catch (error) {
-      // The error's own text has the file's name, which may be the resident's.
+      // The error's message is not logged, because the file name in it may be the resident's name.
       this.log.warn('a copy in the lab folder could not be removed', { code: (error as NodeJS.ErrnoException).code });
       return ids;
     }

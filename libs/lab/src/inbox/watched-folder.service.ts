@@ -11,10 +11,10 @@ import { RECEIVED } from './received-copy.service.js';
 
 const EVERY_MILLISECONDS = 1000;
 const STILL_MILLISECONDS = 2000;
-/** What copying programs and file managers leave about. */
+/** Matches the temporary files of copying programs and file managers. */
 const PASSING = /^[.~]|\.(tmp|part|partial|crdownload|filepart)$|^(thumbs\.db|desktop\.ini)$/i;
 
-/** Takes the files that are put in RAI_LAB_FOLDER. It looks rather than listens, as network shares send no events. */
+/** Receives the files that are put in RAI_LAB_FOLDER. It polls, because network shares send no change events. */
 @Injectable()
 export class WatchedFolderService implements BeforeApplicationShutdown {
   private looking: Recurring | undefined;
@@ -58,16 +58,17 @@ export class WatchedFolderService implements BeforeApplicationShutdown {
       this.seen.set(name, { state, since });
       if (Date.now() - since < STILL_MILLISECONDS) continue;
       await this.take(folder, name, state).catch((error: unknown) => {
-        // One that cannot be moved would otherwise be received again at every look.
+        // Without a long pause, a file that cannot be moved would be received again at every poll.
         this.seen.set(name, { state, since: Date.now() + (codeOf(error) ? 3_600_000 : 10_000) });
         this.log.error('a file in the lab folder is left for later', error);
       });
     }
   }
 
-  /** It is moved only once it is stored, so a crash in between makes a duplicate and no loss. */
+  /** A file is moved only after it is stored, so a crash in between causes a duplicate and loses nothing. */
   private async take(folder: string, name: string, state: string): Promise<void> {
-    const [path, file_name] = [pathOf(folder, name), displayText(Buffer.from(name, 'latin1'))];
+    const path = pathOf(folder, name);
+    const file_name = displayText(Buffer.from(name, 'latin1'));
     const move = async (into: string, id: string): Promise<string> => {
       const target = join(folder, into, `${id} ${file_name.slice(-60).toWellFormed()}`);
       await mkdir(join(folder, into), { recursive: true, mode: 0o700 });
@@ -96,7 +97,7 @@ const pathOf = (folder: string, name: string): Buffer =>
 const codeOf = (error: unknown): string | undefined =>
   (error as NodeJS.ErrnoException).syscall && (error as NodeJS.ErrnoException).code;
 
-/** Undefined for what is not a plain file with something in it. */
+/** Returns undefined for an empty file, and for anything but a plain file. */
 async function stateOf(path: Buffer): Promise<string | undefined> {
   const stats = await lstat(path).catch(() => undefined);
   return stats?.isFile() && stats.size > 0 ? `${stats.size} ${stats.mtimeMs}` : undefined;

@@ -7,7 +7,7 @@ export type Compared = Pick<LabReport, 'sha256' | 'resident_id' | 'claimed_id' |
 
 export const whoseIs = ({ resident_id, claimed_id }: Compared): string | null => resident_id ?? claimed_id;
 
-/** The residents by whom wards reach a report that has none yet. */
+/** Returns the candidates whose wards may see a report that has no resident yet. */
 export const likelyOf = ({ candidates, isLikely }: LabReport['review']): string[] => (isLikely ? candidates : []);
 
 export function soleCandidateOf(review: LabReport['review']): string | null {
@@ -18,14 +18,11 @@ export function soleCandidateOf(review: LabReport['review']): string | null {
 const keyOf = (text: string): string | null => (text ? sha256(text) : null);
 
 export function keysOf(reading: Reading | null): Pick<LabReport, 'number_key' | 'day' | 'name_key'> {
+  const nameWords = wordsOf(reading?.patient.name ?? '').sort();
   return {
     number_key: keyOf(bare(reading?.report_id ?? '')),
     day: reading && dayOf(reading),
-    name_key: keyOf(
-      wordsOf(reading?.patient.name ?? '')
-        .sort()
-        .join(' '),
-    ),
+    name_key: keyOf(nameWords.join(' ')),
   };
 }
 
@@ -34,15 +31,17 @@ const outcomeOf = (row: Row): string =>
   JSON.stringify([testOf(row), row.value_text, row.ucum ?? row.unit, row.flag, row.reference_low, row.reference_high]);
 const within = (these: string[], those: string[]): boolean => these.every((one) => those.includes(one));
 
-/** Both are known, and are not the same. */
+/** An unknown value differs from nothing. */
 const differ = (one: unknown, other: unknown): boolean => Boolean(one && other && one !== other);
 
 /** `repeat` adds nothing to the earlier report. `similar` may correct or complete it, or be another draw. */
 export function likenessOf(report: Compared, earlier: Compared): 'same file' | 'repeat' | 'similar' | undefined {
   if (report.sha256 === earlier.sha256) return differ(whoseIs(report), whoseIs(earlier)) ? 'similar' : 'same file';
-  const [now, then] = [report.reading, earlier.reading];
+  const now = report.reading;
+  const then = earlier.reading;
   if (!now || !then) return undefined;
-  const [keys, earlierKeys] = [keysOf(now), keysOf(then)];
+  const keys = keysOf(now);
+  const earlierKeys = keysOf(then);
   const shares = (key: keyof typeof keys): boolean => keys[key] !== null && keys[key] === earlierKeys[key];
   const isOneResident = report.resident_id !== null && report.resident_id === earlier.resident_id;
   const isOnePerson = isOneResident || (!differ(report.resident_id, earlier.resident_id) && shares('name_key'));

@@ -10,10 +10,10 @@ import { anyOf, RecordLookupService } from './record-lookup.service.js';
 const MAX_RESULTS_READ = 500;
 
 export interface Duplicate {
-  /** As in `duplicate_of`. */
+  /** The reference that is stored in `duplicate_of`. */
   name: string;
   reason: string;
-  /** Nothing is lost by setting the new one aside. */
+  /** Whether the new report can be set aside without losing anything. */
   isCertain: boolean;
   earlier?: LabReport;
 }
@@ -26,7 +26,7 @@ export class DuplicateCheckService {
     private readonly lookup: RecordLookupService,
   ) {}
 
-  /** Certain ones first. @param isClean Whether nothing else about it needs a person. */
+  /** Returns the certain duplicates first. `isClean` means that nothing else about the report needs a reviewer. */
   async of(report: LabReport, isClean: boolean): Promise<Duplicate[]> {
     const found: Duplicate[] = [];
     const alike = await this.reports.alike(report);
@@ -36,7 +36,7 @@ export class DuplicateCheckService {
       const isQueued = earlier.status === 'review_required';
       // A clean copy need not wait for the fax of the same report, or for one that came before the resident did.
       if (!likeness || (likeness !== 'similar' && isClean && isQueued)) continue;
-      // It can wait behind a queued one only if that is before the same reviewers.
+      // A queued report can stand in for this one only if the same reviewers see both.
       const isCovered = isQueued
         ? whoseIs(earlier) === whoseIs(report) && (whoseIs(report) !== null || earlier.owner === report.owner)
         : earlier.status === 'approved';
@@ -50,7 +50,7 @@ export class DuplicateCheckService {
     return found.sort((a, b) => Number(b.isCertain) - Number(a.isCertain));
   }
 
-  /** Those whose results are in the record. */
+  /** Returns only the duplicates whose results are in the record. */
   async stored(report: LabReport): Promise<Duplicate[]> {
     return (await this.of(report, false)).filter(({ earlier }) => !earlier || earlier.status === 'approved');
   }
@@ -62,7 +62,8 @@ export class DuplicateCheckService {
       ['patient', String(patient.id)],
       ['status:not', 'entered-in-error,cancelled'],
     ];
-    const [{ report_id, results }, day] = [reading, dayOf(reading)];
+    const { report_id, results } = reading;
+    const day = dayOf(reading);
     const numbered = report_id
       ? await this.lookup.find('DiagnosticReport', [...theirs, ['identifier', anyOf([report_id])]])
       : [];
@@ -72,7 +73,7 @@ export class DuplicateCheckService {
       const references = objectsIn(other.result).map(({ reference }) => String(reference));
       const values = (await this.lookup.read(references.slice(0, MAX_RESULTS_READ))).flatMap(valueIn);
       if (!values.some((value) => /^[<>=-]*\d/.test(value))) continue;
-      // Its codes may be the sender's own, so only the values can be compared.
+      // The other report's codes may be the sender's own, so only the values are compared.
       const isThatDay = carriers.includes(other) || (day !== null && String(other.effectiveDateTime).startsWith(day));
       const isCertain = isThatDay && results.every(({ value }) => takeOut(values, String(value)));
       const name = `DiagnosticReport/${other.id}`;
@@ -90,7 +91,7 @@ export class DuplicateCheckService {
   }
 }
 
-/** The same test with the same value; or all the tests; or, as the codes may be the sender's own, all the values. */
+/** Looks for a test with the same value, or all the same tests, or (as codes may be local) all the same values. */
 function repeatedIn(held: Resource[], results: Row[]): Resource | undefined {
   const hasCode = (one: Resource, { loinc }: Row): boolean => loincIn(one).includes(loinc.code);
   const hasValue = (one: Resource, { value }: Row): boolean => takeOut(valueIn(one), String(value));
@@ -98,17 +99,10 @@ function repeatedIn(held: Resource[], results: Row[]): Resource | undefined {
     const matches = rows.map((row) => held.find((one) => has(one, row)));
     return matches.every(Boolean) ? matches[0] : undefined;
   };
-  return (
-    held.find((one) => results.some((row) => hasCode(one, row) && hasValue(one, row))) ??
-    ofAll(
-      results.filter(({ loinc }) => loinc.code),
-      hasCode,
-    ) ??
-    ofAll(
-      results.filter(({ value }) => typeof value === 'number'),
-      hasValue,
-    )
-  );
+  const coded = results.filter(({ loinc }) => loinc.code);
+  const numeric = results.filter(({ value }) => typeof value === 'number');
+  const same = held.find((one) => results.some((row) => hasCode(one, row) && hasValue(one, row)));
+  return same ?? ofAll(coded, hasCode) ?? ofAll(numeric, hasValue);
 }
 
 function valueIn({ valueQuantity, valueString }: Resource): string[] {

@@ -3,12 +3,22 @@ import { isLoincCode } from '../code/loinc-code.js';
 import { compareNames, matchOf } from './identity.js';
 
 const person = (id, fields = {}) => ({
-  ...{ id, names: [{ given: 'Sample Maria', family: 'Testilä' }], identifiers: [`T-${id}`] },
-  ...{ birthDate: '1938-04-02', gender: 'female', isDeceased: false, ...fields },
+  id,
+  names: [{ given: 'Sample Maria', family: 'Testilä' }],
+  identifiers: [`T-${id}`],
+  birthDate: '1938-04-02',
+  gender: 'female',
+  isDeceased: false,
+  ...fields,
 });
 const printed = (fields = {}) => ({
-  ...{ name: 'Sample Testila', id: null, identifiers: [], birth_date: '1938-04-02' },
-  ...{ possible_birth_dates: [], gender: null, ...fields },
+  name: 'Sample Testila',
+  id: null,
+  identifiers: [],
+  birth_date: '1938-04-02',
+  possible_birth_dates: [],
+  gender: null,
+  ...fields,
 });
 const matched = (fields, people, claimed = undefined) =>
   matchOf(printed(fields), people, '2026-03-16', claimed).residentId;

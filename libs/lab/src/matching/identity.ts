@@ -42,7 +42,8 @@ const shapeOf = (identifier: string, digits: RegExp): string =>
 export function compareNames(printed: string, person: Person): 'same' | 'akin' | 'other' {
   const words = wordsOf(printed);
   const grades = person.names.map(({ given, family }) => {
-    const [givens, families] = [wordsOf(given), wordsOf(family)];
+    const givens = wordsOf(given);
+    const families = wordsOf(family);
     if (families.length === 0 || !families.every((word) => words.includes(word))) return 'other';
     const rest = [...words];
     for (const word of families) rest.splice(rest.indexOf(word), 1);
@@ -80,7 +81,7 @@ function contradiction(printed: PrintedPatient, person: Person, day: string | nu
   // A report corrects nobody and a page may be misread, so any difference is for a reviewer.
   const [difference] = comparePrinted(printed, person).differences;
   if (difference) return `has another ${WORDS[difference]}`;
-  // With none in common, a number of another length is as likely another person's as the laboratory's own.
+  // If no identifier is shared, one of another length may be another person's as easily as the laboratory's own.
   const digits = printed.identifiers.some((one) => holds(person, one)) ? /\d/g : /\d+/g;
   const shapes = person.identifiers
     .filter((own) => !printed.identifiers.map(bare).includes(bare(own)))
@@ -92,8 +93,8 @@ function contradiction(printed: PrintedPatient, person: Person, day: string | nu
 }
 
 /**
- * Two things must agree, and nothing disagree: a printed number may be another system's, and names are shared.
- * @param people All who have one of the identifiers or birth dates, and the one whom the sender claims it for.
+ * Two facts must agree and none disagree, because a printed number may be another system's and people share names.
+ * @param people Everyone with one of the identifiers or birth dates, and the resident whom the sender named.
  */
 export function matchOf(printed: PrintedPatient, people: Person[], day: string | null, claimedId?: string): Match {
   const nameOf = (person: Person): string => compareNames(printed.name ?? '', person);
@@ -113,8 +114,8 @@ export function matchOf(printed: PrintedPatient, people: Person[], day: string |
   const [person, another] = numbered.length + claimed.length > 0 ? new Set([...claimed, ...numbered]) : namesakes;
   if (!person) return unsure('No resident has the identifier, or the name and birth date', people.filter(isBornThen));
   if (another) return unsure('More than one resident fits', all);
-  const fault = contradiction(printed, person, day);
-  if (fault) return unsure(`The resident who fits best ${fault}`, all);
+  const difference = contradiction(printed, person, day);
+  if (difference) return unsure(`The resident who fits best ${difference}`, all);
   if (numbered.length === 0 && namesakes.some((other) => other !== person))
     return unsure('More than one resident fits', all);
 

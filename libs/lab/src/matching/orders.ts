@@ -19,7 +19,9 @@ export const PANELS = new Map([
   ['57698-3', LIPIDS],
 ]);
 
-/** Gives the open orders that a result answers, or with none, that the report does. Two for one test leave it unlinked. */
+/**
+ * Finds the open orders that a result or the whole report fulfils. A test with two open orders is linked to neither.
+ */
 export function ordersAnswered(content: Content, open: Resource[]): (result?: Result) => string[] {
   const codes = content.results.map(({ loinc }) => loinc.code);
   const isDone = (code: unknown): boolean =>

@@ -6,18 +6,21 @@ import { escaped, isLive, type Query, RecordService, resourceOf, SearchService }
 
 const MAX_FOUND = 500;
 
-/** Any of these, as the value of a search. */
+/** Builds a search value that matches any of the values. */
 export const anyOf = (values: string[]): string => values.map(escaped).join();
 
-/** The lab scopes stand for what is read and stored on their behalf, as `/v2`'s do for twins. The audit names the caller. */
+/** Runs work with access to the whole record, which the lab scopes imply. The audit log still names the caller. */
 export function unlimited<T>(work: () => T): T {
-  const [{ requestId, ip, audit }, { clientId, userId }] = [requestContext(), caller()];
-  const call = new RequestContext(requestId, [], ip, audit);
-  call.caller = new Caller(clientId, userId, () => 'everywhere');
-  return call.run(work);
+  const { requestId, ip, audit } = requestContext();
+  const { clientId, userId } = caller();
+  const context = new RequestContext(requestId, [], ip, audit);
+  context.caller = new Caller(clientId, userId, () => 'everywhere');
+  return context.run(work);
 }
 
-/** Reads the whole record, as a namesake or a duplicate counts wherever it is. Nothing found here is shown as it is. */
+/**
+ * Reads the whole record, because a namesake or duplicate matters on any ward. Callers must not expose what it finds.
+ */
 @Injectable()
 export class RecordLookupService {
   constructor(
@@ -41,5 +44,5 @@ export class RecordLookupService {
   }
 }
 
-/** It was merged into another. */
+/** Whether the Patient was merged into another. */
 export const isRetired = ({ link }: Resource): boolean => objectsIn(link).some(({ type }) => type === 'replaced-by');

@@ -9,7 +9,7 @@ import { anyOf, isRetired, RecordLookupService } from './record-lookup.service.j
 
 const MAX_IDENTIFIERS = 10;
 
-/** Finds whose a report is. */
+/** Finds the resident whom a report is about. */
 @Injectable()
 export class ResidentMatchService {
   constructor(
@@ -47,7 +47,7 @@ export class ResidentMatchService {
   }
 
   private async maySendFor(residentId: string, claimedId: string | undefined): Promise<boolean> {
-    // A claim was checked when it was made.
+    // The sender's right to the claimed resident was checked when the report was received.
     return residentId === claimedId || (await this.limits.residentsWithin('lab-report:write', [residentId])).size > 0;
   }
 }

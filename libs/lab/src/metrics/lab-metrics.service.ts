@@ -12,7 +12,7 @@ const DECISIONS = [
   ...['approved', 'rejected'].map((status) => ({ by: 'reviewer', status })),
 ];
 
-/** The rates of reading and of review, counted in the process that does the work. */
+/** Counts extractions and decisions in the process that makes them. */
 @Injectable()
 export class LabMetricsService {
   private readonly countReading: (labels: Labels) => void;
@@ -52,7 +52,7 @@ export class LabMetricsService {
     }
   }
 
-  /** In the transaction that changes a report's status. */
+  /** The caller must be in the transaction that changes the report's status. */
   decided(before: Status, status: Status): void {
     this.database.afterCommit(() =>
       this.countDecision({ by: before === 'processing' ? 'pipeline' : 'reviewer', status }),

@@ -1,6 +1,6 @@
 import { Migration, type Schema } from '#database';
 
-/** With these reasons, no more than one fact may have fitted. */
+/** A report with one of these reasons may have matched on only one fact. */
 const DOUBTFUL =
   /^(No resident has the identifier|The resident who fits best has another (name|birth date)|The report says too little)/;
 

@@ -4,9 +4,9 @@ import type { Raster } from './raster.js';
 /** A page as a picture, with square pixels. */
 export interface Scan {
   raster: Raster;
-  /** Its stored pixels to one of the raster's, along the coarser side: below 1 if it was enlarged. */
+  /** Stored pixels per raster pixel along the coarser side. It is below 1 if the page was enlarged. */
   detail: number;
-  /** Whether it is stored as fax machines store it. */
+  /** Whether the page is stored as fax machines store it. */
   isFax: boolean;
 }
 

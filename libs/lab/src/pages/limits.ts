@@ -2,11 +2,11 @@ import { Unreadable } from './page.js';
 
 export const MAX_BYTES = 50 * 1024 * 1024;
 export const MAX_PAGES = 100;
-/** Of one page as it is stored. A4 at 600 dpi has 35 million. */
+/** The limit for one page as it is stored. A4 at 600 dpi has 35 million pixels. */
 export const MAX_PIXELS = 64_000_000;
-/** Of one page as it is read: A4 at 300 dpi. A larger one is scaled down. */
+/** A page is scaled down to this size, A4 at 300 dpi, before it is read. */
 export const WORKING_PIXELS = 9_000_000;
-/** Of a PDF once it is decompressed: all of it, and one stream of drawing operators. */
+/** The limits for a decompressed PDF: the whole file, and one stream of drawing operators. */
 export const MAX_INFLATED_BYTES = 2 ** 30;
 export const MAX_STREAM_BYTES = 16 * 2 ** 20;
 /** The memory that PDFium may take. */
@@ -31,7 +31,7 @@ export function checkPixels(width: number, height: number): void {
   );
 }
 
-/** The deadline is on the clock of `performance.now()`. */
+/** The deadline is a value of `performance.now()`. */
 export function checkTime(deadline: number): void {
   if (performance.now() >= deadline)
     throw new Unreadable('limit', 'The time allowed ran out before the page was read.');

@@ -1,7 +1,7 @@
 export const LANGUAGES = ['en', 'es', 'fi'] as const;
 export type Language = (typeof LANGUAGES)[number];
 
-/** In the page's own units, from its top left, once it is upright and straight. */
+/** A box is in the page's own units, from its top left, after the page is turned upright and straightened. */
 export interface Box {
   x: number;
   y: number;
@@ -9,39 +9,54 @@ export interface Box {
   height: number;
 }
 
+/** Returns the smallest box that holds all the boxes. */
+export function boxOf(boxes: Box[]): Box {
+  let left = Infinity;
+  let top = Infinity;
+  let right = -Infinity;
+  let bottom = -Infinity;
+  for (const { x, y, width, height } of boxes) {
+    left = Math.min(left, x);
+    top = Math.min(top, y);
+    right = Math.max(right, x + width);
+    bottom = Math.max(bottom, y + height);
+  }
+  return { x: left, y: top, width: right - left, height: bottom - top };
+}
+
 /** Text between spaces. */
 export interface Word {
   text: string;
   box: Box;
-  /** From 0 to 1. That of a text layer is 1. */
+  /** The confidence is from 0 to 1, and always 1 for a text layer. */
   confidence: number;
-  /** For a word of OCR with a digit: why its reading is in doubt, such as a second reading that differs. */
+  /** Why OCR's reading of a word with a digit is in doubt, such as a second reading that differs. */
   doubt?: string;
   /** Whether a text layer prints it as faintly as a watermark. */
   isPale?: boolean;
 }
 
 export interface Page {
-  /** From 1. */
+  /** Pages are numbered from 1. */
   number: number;
   width: number;
   height: number;
   source: 'text' | 'ocr' | 'unreadable';
-  /** Without watermarks and other text that is not level. */
+  /** Watermarks and other text that is not level are left out. */
   words: Word[];
-  /** Whether it is a fax, or so coarse or noisy that nothing on it may be approved unseen. */
+  /** Whether the page is a fax, or so coarse or noisy that it always needs a reviewer. */
   isPoor: boolean;
-  /** Why it is unreadable. */
+  /** Why the page is unreadable. */
   fault?: string;
-  /** Degrees clockwise by which it was turned upright: 90, 180 or 270. */
+  /** Degrees clockwise by which the page was turned upright: 90, 180 or 270. */
   rotation?: number;
-  /** Degrees clockwise by which it was then straightened, about its middle. */
+  /** Degrees clockwise by which the page was then straightened, about its middle. */
   skew?: number;
 }
 
 export interface ReadingOptions {
   language?: Language;
-  /** Pages that are not reached within it are unreadable. */
+  /** Pages that are not reached within this time are unreadable. */
   seconds: number;
 }
 

@@ -9,7 +9,7 @@ export interface Circumstances {
 
 export type Task =
   | ({ read: Buffer; seconds: number } & Circumstances)
-  /** `known` is by `printedAs`. */
+  /** `known` is keyed by `printedAs`. */
   | ({ recode: Page[]; known: Map<string, KnownCode> } & Circumstances)
   | { render: Buffer; number: number; page?: Pick<Page, 'rotation' | 'skew'> };
 
@@ -18,6 +18,6 @@ export interface Read {
   extraction: Extraction;
 }
 
-/** One name may mean several tests in one laboratory, as glucose does. */
+/** The key includes the unit and specimen, because one name, such as glucose, may mean several tests. */
 export const printedAs = ({ test_name, unit, specimen }: Printed): string =>
   JSON.stringify([test_name, unit, specimen]);

@@ -4,16 +4,16 @@ import { type Page, Unreadable } from '../pages/page.js';
 import type { KnownCode } from '../reading/results/coding.js';
 import type { Circumstances, Read, Task } from './protocol.js';
 
-/** For the page that is under way when the time runs out, so that those before it are not lost. */
+/** The page in progress gets this much extra time, so that the pages before it are not lost. */
 const GRACE_SECONDS = 30;
 
-/** It is called only once a process is free, so that waiting documents take no memory. */
+/** The loader runs only once a process is free, so that waiting documents take no memory. */
 export type Load = () => Promise<Buffer>;
 
 export interface ReadOptions extends Circumstances {
   seconds: number;
   signal?: AbortSignal;
-  /** Gives codes from outside the catalogue, by `printedAs`. */
+  /** Returns codes from outside the catalogue, keyed by `printedAs`. */
   known?: (first: Extraction) => Promise<Map<string, KnownCode>>;
 }
 

@@ -1,4 +1,4 @@
-// The program of a process that reads documents.
+// This file is the entry point of the child process that reads documents.
 import type { Reply } from '#jobs';
 import { Unreadable } from '../pages/page.js';
 import { readPages } from '../pages/read-pages.js';
@@ -23,8 +23,8 @@ process.on('message', (task: Task) => {
     (error: Error) => answer({ kind: error instanceof Unreadable ? error.kind : undefined, message: error.message }),
   );
 });
-// The threads of OCR would keep it running after the server has gone.
+// The OCR threads would keep the process running after the server has gone.
 process.on('disconnect', () => process.exit());
-// A terminal signals the whole group, and the server first finishes what it has begun.
+// A terminal signals the whole process group, but the server must first finish the work it has begun.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
 answer({ result: 'ready' });

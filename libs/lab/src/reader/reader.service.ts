@@ -13,7 +13,7 @@ export function refuseUnreadable(error: unknown): never {
   throw error instanceof Unreadable ? new REFUSALS[error.kind](error.message) : error;
 }
 
-/** The server's readers, with its settings and what its reviewers have taught it. */
+/** Runs the reader pool with the server's settings and the codes that reviewers have confirmed. */
 @Injectable()
 export class ReaderService implements OnApplicationShutdown {
   private readonly pool = new ReaderPool();
@@ -25,14 +25,17 @@ export class ReaderService implements OnApplicationShutdown {
     private readonly metrics: LabMetricsService,
   ) {}
 
-  /** For a caller who waits for the answer. */
+  /** Refuses a synchronous request when the queue is full. */
   requireRoom(): void {
     if (this.pool.waiting >= MAX_WAITING) throw new TooMany(`${MAX_WAITING} documents are waiting to be read.`, 10);
   }
 
   read(load: Load, language?: Language, signal?: AbortSignal): Promise<Extraction> {
     const reading = this.pool.read(load, {
-      ...{ language, signal, today: this.clock.today(), seconds: this.settings.lab.seconds },
+      language,
+      signal,
+      today: this.clock.today(),
+      seconds: this.settings.lab.seconds,
       known: (first) => this.codes.knownFor(first),
     });
     return this.metrics.measured(reading, signal);

@@ -12,14 +12,14 @@ export interface LabResult {
   loinc: { code: string | null; display: string | null };
   /** A number only if it is exactly that. Otherwise text, such as `<0.5`, `1:160` or `Negative`. */
   value: number | string;
-  /** With a decimal point, no thousands separators and its trailing zeros, such as `1.10` or `<0.5`. */
+  /** The value with a decimal point, its trailing zeros and no thousands separators, such as `1.10` or `<0.5`. */
   value_text: string;
-  /** As it is printed, or empty. */
+  /** The unit as printed, or empty. */
   unit: string;
   ucum: string | null;
-  /** As it is printed. */
+  /** The range as printed. */
   reference_range: string | null;
-  /** Its bounds, spelled as `value_text` is, if it is one plain range or bound. */
+  /** The bounds are written like `value_text`, and are set only for one plain range or bound. */
   reference_low: string | null;
   reference_high: string | null;
   flag: 'H' | 'HH' | 'L' | 'LL' | 'N' | 'A' | 'AA' | null;
@@ -32,7 +32,7 @@ export interface LabResult {
 
 export type Printed = Pick<LabResult, 'test_name' | 'unit' | 'specimen'>;
 
-/** Dates are YYYY-MM-DD. One that may be either of two days is null, and is named in `issues`. */
+/** Dates are YYYY-MM-DD. A date that may be either of two days is null, and is named in `issues`. */
 export interface Extraction {
   patient: {
     name: string | null;
@@ -46,11 +46,11 @@ export interface Extraction {
     gender: 'male' | 'female' | null;
   };
   laboratory: { name: string | null };
-  /** Its accession or report number. */
+  /** The accession or report number. */
   report_id: string | null;
   report_date: string | null;
   collection_date: string | null;
-  /** As HH:MM, in the laboratory's own time. */
+  /** The time as HH:MM, in the laboratory's time zone. */
   collection_time: string | null;
   /** What the report says of itself. */
   report_status: 'final' | 'preliminary' | 'corrected' | null;
@@ -60,6 +60,6 @@ export interface Extraction {
   partial: boolean;
   results: LabResult[];
   overall_confidence: number;
-  /** Doubts of the whole, such as two patients, an ambiguous date or a line that may be a result. Any one needs a person. */
+  /** Doubts about the whole report, such as two patients or an ambiguous date. Any issue needs a reviewer. */
   issues: string[];
 }

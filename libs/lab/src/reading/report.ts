@@ -18,7 +18,7 @@ import { withoutWatermarks } from './text/watermarks.js';
 
 export interface ExtractionOptions {
   language?: Language;
-  /** As YYYY-MM-DD. */
+  /** The date as YYYY-MM-DD. */
   today: string;
   /** A code that a reviewer confirmed, of quality 1, or one from the site's LOINC table. */
   known?: (row: Printed) => KnownCode | undefined;

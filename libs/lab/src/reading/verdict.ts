@@ -7,13 +7,13 @@ export interface Thresholds {
 
 export interface Verdict {
   status: 'approved' | 'review_required' | 'rejected';
-  /** Why it is not approved. */
+  /** Why the extraction is not approved. */
   reasons: string[];
 }
 
 type Judged = Pick<Extraction, 'results' | 'overall_confidence' | 'issues' | 'partial'>;
 
-/** Rejected is a reading of which nothing is sure. Like one that needs review, it goes to a person. */
+/** `rejected` means that no result is sure. Such a report still goes to a reviewer. */
 export function verdictOf({ results, overall_confidence, issues, partial }: Judged, thresholds: Thresholds): Verdict {
   const doubtful = results.filter(({ confidence, loinc }) => confidence < thresholds.result || !loinc.code);
   const reasons = [

@@ -19,7 +19,9 @@ export class ReportAlertService {
     if (sightings.length > 0) this.raising.report(sightings);
   }
 
-  /** The findings are those of the Observations that approval would store, so that these are known as repeats. */
+  /**
+   * The findings come from the Observations that approval would store, so that those are later recognized as repeats.
+   */
   sightingsOf({ id, status, resident_id, reading }: LabReport, isHistory = false): Sighting[] {
     if (status !== 'review_required' || !resident_id || !reading) return [];
     const [, ...observations] = resourcesOf(reading, { subject: undefined, zone: this.settings.timeZone });

@@ -11,7 +11,7 @@ const COPIES =
   'The copies of these reports in received/ of RAI_LAB_FOLDER could not be removed. Their names begin with the id.';
 const UNFINISHED = 'These tasks are still reading documents. Their results are kept for a day.';
 
-/** What an erasure must reach besides the resident's own reports. */
+/** Erases a resident's lab data beyond their own reports: unmatched copies, folder copies and task results. */
 @Injectable()
 export class ReportErasureListener {
   constructor(
@@ -45,7 +45,7 @@ export class ReportErasureListener {
     ];
   }
 
-  /** A task's results can be made again from its sender's files. */
+  /** A task's results are simply deleted, because its sender can produce them again from the files. */
   private async eraseTasks(person: Person): Promise<Leftover[]> {
     const unfinished: string[] = [];
     for await (const task of this.jobs.all(['extraction'])) {

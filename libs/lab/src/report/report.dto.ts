@@ -49,7 +49,7 @@ export class LabReportDto extends StoredDto {
   @Shown({ type: [StepDto] }) steps!: StepDto[];
 }
 
-// Until it has been read, it has no verdict.
+// The verdict is optional, because a report has none until it has been read.
 for (const [name, schema] of fieldsOf(HeadingDto))
   document(LabReportDto.prototype, name, { ...schema, required: name !== 'verdict' } as ApiPropertyOptions);
 

@@ -11,13 +11,13 @@ export type Status = (typeof STATUSES)[number];
 export interface Origin {
   source: 'upload' | 'folder' | 'record';
   file_name: string;
-  /** By its content. Null if it is of no kind that can be read. */
+  /** The type is detected from the content. It is null for a kind of file that cannot be read. */
   media_type: string | null;
   size: number;
   language?: Language;
-  /** Its carrier says so, whatever the page does. */
+  /** Whether the carrier is marked preliminary, which overrides what the page says. */
   isPreliminary?: boolean;
-  /** Why it may not be approved unseen, whatever it says. */
+  /** A reason why the report needs a reviewer, whatever it contains. */
   doubt?: string;
 }
 
@@ -25,7 +25,7 @@ export interface Row extends Omit<LabResult, 'page' | 'box'>, Partial<Pick<LabRe
   id: string;
   page: number | null;
   is_corrected: boolean;
-  /** How it was read, for remembering a reviewer's code. */
+  /** The test as it was printed, under which a reviewer's code is remembered. */
   lesson?: Lesson;
   isCodeConfirmed?: true;
 }
@@ -38,33 +38,35 @@ export interface Reading extends Omit<Extraction, 'results'> {
 
 export interface Review {
   reasons: string[];
-  /** The one of them that says why it has no resident. */
+  /** The entry of `reasons` that says why the report has no resident. */
   unmatched?: string;
-  /** Residents whom it may be about. */
+  /** The residents whom the report may be about. */
   candidates: string[];
-  /** Two of number, name and birth date fit one of the candidates. Otherwise their wards are not shown the report. */
+  /**
+   * Whether two of number, name and birth date fit a candidate. If not, the candidates' wards do not see the report.
+   */
   isLikely?: boolean;
-  /** As `lab-report/id`, or a reference into the record. */
+  /** Either `lab-report/id` or a reference into the record. */
   duplicate_of: string | null;
-  /** Why it was rejected. */
+  /** Why the report was rejected. */
   note: string | null;
-  /** The earlier reports of which it has replaced results. */
+  /** The earlier reports whose results this one has replaced. */
   replaces?: string[];
-  /** Its resources that later reports have replaced, by reference. */
+  /** The resources of this report that later reports have replaced, keyed by reference. */
   replaced?: Record<string, Replaced>;
 }
 
 export interface Replaced {
-  /** The status that it gets back. */
+  /** The status that the resource gets back when it is restored. */
   status: string;
-  /** It returns when all these reports have been withdrawn. */
+  /** The resource is restored once all these reports have been withdrawn. */
   by: string[];
 }
 
 export interface Delivery {
   status: 'pending' | 'delivered' | 'failed';
   attempts: number;
-  /** Of the last attempt. */
+  /** The outcome of the last attempt. */
   outcome: string | null;
 }
 
@@ -85,34 +87,37 @@ export interface Step {
 @Index(['name_key', 'day'])
 export class LabReport extends Stored {
   @TextColumn({ length: 20 }) status!: Status;
-  /** `ownerOf` whoever sent it. */
+  /** The sender, as `ownerOf` names them. */
   @TextColumn({ length: 140 }) owner!: string;
   @IdColumn({ nullable: true }) @ForeignKey('resident') resident_id!: string | null;
-  /** Whose the sender says it is. Until it has a resident, it counts as theirs for access and erasure. */
+  /** The resident whom the sender named. Until the report is matched, it counts as theirs for access and erasure. */
   @IdColumn({ nullable: true }) claimed_id!: string | null;
-  /** Its only candidate, if that is a likely one. Until it has a resident, those who reach this one may review it. */
+  /** The only candidate, if likely. Until the report is matched, those who reach this resident may review it. */
   @IdColumn({ nullable: true }) candidate_id!: string | null;
-  /** The resource that it was attached to. */
+  /** The FHIR resource to which the document was attached. */
   @TextColumn({ length: 140, nullable: true }) carrier!: string | null;
   @TextColumn({ length: 64 }) sha256!: string;
-  /** These three are `keysOf` its reading, by which duplicates are found. */
+  /** Duplicates are found by these three columns, which `keysOf` derives from the reading. */
   @TextColumn({ length: 64, nullable: true }) number_key!: string | null;
   @TextColumn({ length: 10, nullable: true }) day!: string | null;
   @TextColumn({ length: 64, nullable: true }) name_key!: string | null;
   @JsonColumn() origin!: Origin;
   @JsonColumn({ nullable: true }) reading!: Reading | null;
   @JsonColumn() review!: Review;
-  /** What its approval stored, the DiagnosticReport first. */
+  /** References to the resources that approval stored, the DiagnosticReport first. */
   @JsonColumn() filed!: string[];
   @JsonColumn({ nullable: true }) delivery!: Delivery | null;
   @JsonColumn() steps!: Step[];
 }
 
-/** The original. Like the record that it will join it is not sealed, so a lost key cannot lose it. */
+/**
+ * A part of the original document. Like the record, it is not encrypted with the key ring, so a lost key cannot lose
+ * it.
+ */
 @Entity('lab_file_part')
 export class LabFilePart {
   @IdColumn({ primary: true }) @ForeignKey('lab_report') report_id!: string;
   @IntegerColumn({ primary: true }) ordinal!: number;
-  /** In base64. */
+  /** The bytes in base64. */
   @TextColumn() content!: string;
 }

@@ -20,13 +20,24 @@ export class ReportPresenter {
     const candidates = [...(await this.limits.residentsWithin('lab-report:read', review.candidates))];
     auditContext().concerns(...candidates, ...[whoseIs(report) ?? []].flat());
     const { unmatched, duplicate_of, note } = review;
-    // It may say what the record holds of someone whom the caller does not reach.
+    // The reason for the failed match may reveal data of a resident whom the caller does not reach.
     const hidden = candidates.length < review.candidates.length ? unmatched : undefined;
     const reasons = review.reasons.map((reason) => (reason === hidden ? 'The resident is not certain' : reason));
-    const [path, [diagnosticReport]] = [`/v2/lab-report/${id}` as const, filed];
+    const path = `/v2/lab-report/${id}` as const;
+    const [diagnosticReport] = filed;
     const isOpen = caller().may('lab-report:review') && isReviewable(report);
     return {
-      ...{ id, status, resident_id, reasons, candidates, duplicate_of, note, source, file_name, media_type, sha256 },
+      id,
+      status,
+      resident_id,
+      reasons,
+      candidates,
+      duplicate_of,
+      note,
+      source,
+      file_name,
+      media_type,
+      sha256,
       ...(reading ?? { ...NOTHING_READ, partial: false }),
       results: (reading?.results ?? []).map(({ lesson: _, isCodeConfirmed: _confirmed, ...row }: Row) => row),
       diagnostic_report_id: diagnosticReport ? idOf(diagnosticReport) : null,

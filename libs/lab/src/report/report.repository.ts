@@ -49,14 +49,14 @@ export class ReportRepository implements HeldRows {
     await this.database.lock('lab reports');
   }
 
-  /** With no limits, for the pipeline. */
+  /** Ignores organization limits, so it is only for background work and for reports that the caller just sent. */
   findAny(id: string): Promise<LabReport | null> {
     return this.labReports.findOneBy({ id });
   }
 
   /**
-   * Until it has a resident, a report is also for its sender, those whom no organization limits, and those who reach all
-   * its candidates, if one is likely. Its pages may be any candidate's, so it is not enough to reach one.
+   * A report without a resident is visible to its sender, to callers without an organization limit and, if a candidate
+   * is likely, to those who reach all its candidates. One is not enough, because the pages may be any candidate's.
    */
   async find(id: string): Promise<LabReport | null> {
     const report = await this.findAny(id);
@@ -92,7 +92,7 @@ export class ReportRepository implements HeldRows {
     return pageById(query, page);
   }
 
-  /** Others that share its file, its number, or its day and person. Newest first. */
+  /** Finds other reports with the same file, the same number, or the same day and person, newest first. */
   alike(report: LabReport): Promise<LabReport[]> {
     const { number_key, day, name_key } = keysOf(report.reading);
     const { id, sha256, resident_id } = report;
@@ -130,7 +130,8 @@ export class ReportRepository implements HeldRows {
 
   async insert(report: LabReport, original: Buffer): Promise<void> {
     const parts = Array.from({ length: Math.ceil(original.length / PART_BYTES) }, (_, ordinal) => ({
-      ...{ report_id: report.id, ordinal },
+      report_id: report.id,
+      ordinal,
       content: original.toString('base64', ordinal * PART_BYTES, (ordinal + 1) * PART_BYTES),
     }));
     await this.labReports.insert(report);
@@ -170,7 +171,7 @@ export class ReportRepository implements HeldRows {
     return [...reports.values()];
   }
 
-  /** Those that are nobody's yet, a few at a time. */
+  /** Yields the reports that have no resident yet, loading them in batches. */
   async *withoutResident(): AsyncIterable<LabReport> {
     for (let after: string | undefined = ''; after !== undefined;) {
       const where: FindOptionsWhere<LabReport> = { resident_id: IsNull(), claimed_id: IsNull(), id: MoreThan(after) };
@@ -186,10 +187,8 @@ export class ReportRepository implements HeldRows {
 
   async move(rows: RowMove[], from: string, to: string): Promise<void> {
     const renamed = <Id>(id: Id): Id | string => (id === from ? to : id);
-    for (const report of await this.labReports.findAmong(
-      'id',
-      rows.map(({ id }) => id),
-    )) {
+    const ids = rows.map(({ id }) => id);
+    for (const report of await this.labReports.findAmong('id', ids)) {
       const { resident_id, claimed_id, candidate_id, review } = report;
       await this.labReports.replace({
         ...nextVersion(report),

@@ -15,7 +15,7 @@ import type { LabReport } from './report.entity.js';
 import { ReportPresenter } from './report.presenter.js';
 import { ReportRepository } from './report.repository.js';
 
-/** Under the minute after which many clients and proxies give up. */
+/** The wait stays under the minute after which many clients and proxies give up. */
 const WAIT_MILLISECONDS = 45_000;
 
 @Injectable()
@@ -42,7 +42,7 @@ export class ReportService {
     });
   }
 
-  /** It is stored first and read by a job, which any instance may run. */
+  /** The document is stored first and then read by a job, which any instance may run. */
   async submit(upload: Upload, isAsync: boolean): Promise<Presented> {
     let report = await this.receive(upload).finally(() => this.files.remove(upload.folder));
     const deadline = Date.now() + (isAsync ? 0 : WAIT_MILLISECONDS);
@@ -55,7 +55,8 @@ export class ReportService {
   }
 
   async list(query: ReportQuery): Promise<Page<Presented>> {
-    const [page, items] = [await this.reports.page(query), [] as Presented[]];
+    const page = await this.reports.page(query);
+    const items: Presented[] = [];
     for (const report of page.items) items.push(await this.presenter.present(report));
     return page.with(items);
   }

@@ -11,7 +11,7 @@ export const auditEntryOf = (id: string): BackgroundAuditEntry => ({
   resource_id: id,
 });
 
-/** Notes a step in the report, and names it in the audit event. @param began On the clock of `performance.now()`. */
+/** Records a step in the report and in the audit event. `began` is a value of `performance.now()`. */
 export function withStep<Report extends Pick<LabReport, 'steps'>>(report: Report, name: string, began: number): Report {
   auditContext().detail = name;
   const step = { name, at: Date.now(), milliseconds: Math.round(performance.now() - began), user_id: caller().userId };
@@ -28,10 +28,19 @@ export function readingOf({ results, ...extraction }: Extraction, verdict: Readi
   return { ...extraction, results: rows, verdict };
 }
 
-/** For a document that could not be read, so that a reviewer can type its results in. */
+/** A document that could not be read gets this empty extraction, into which a reviewer can type its results. */
 export const NOTHING_READ: Extraction = {
   patient: { name: null, id: null, identifiers: [], birth_date: null, possible_birth_dates: [], gender: null },
-  ...{ laboratory: { name: null }, report_id: null, report_date: null, report_status: null },
-  ...{ collection_date: null, collection_time: null, language: 'en', pages: [], partial: true },
-  ...{ results: [], overall_confidence: 0, issues: [] },
+  laboratory: { name: null },
+  report_id: null,
+  report_date: null,
+  report_status: null,
+  collection_date: null,
+  collection_time: null,
+  language: 'en',
+  pages: [],
+  partial: true,
+  results: [],
+  overall_confidence: 0,
+  issues: [],
 };

@@ -12,7 +12,10 @@ export class RejectionService {
     private readonly replacement: ReplacementService,
   ) {}
 
-  /** What it stored is withdrawn, here and outside, and what it replaced returns. The caller holds the reports' lock, and saves it. */
+  /**
+   * Withdraws the report's results, here and on the outside server, and restores those it replaced. The caller holds
+   * the reports' lock and saves the report.
+   */
   async of(report: LabReport, note: string | null): Promise<LabReport> {
     const review = { ...report.review, note, replaces: undefined, replaced: undefined };
     const rejected: LabReport = { ...report, status: 'rejected', review };

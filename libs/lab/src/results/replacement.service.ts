@@ -9,7 +9,7 @@ import { ResultWriter, WITHDRAWN } from './result.writer.js';
 import { testOf } from '../matching/candidates.js';
 import { RecordLookupService } from '../matching/record-lookup.service.js';
 
-/** Whether some of its results would return if the reports that replaced them were withdrawn. */
+/** Whether some of the report's results would be restored if the reports that replaced them were withdrawn. */
 export const isReplaced = ({ review }: LabReport): boolean => Object.keys(review.replaced ?? {}).length > 0;
 
 /** Withdraws the results that a report replaces, and brings them back if it is itself withdrawn. The caller holds the reports' lock. */
@@ -22,11 +22,13 @@ export class ReplacementService {
     private readonly delivery: ResultDeliveryJob,
   ) {}
 
-  /** Gives the report with a note of what it has replaced. A correction of one test leaves an earlier report's others. */
+  /**
+   * Returns the report with a list of those it replaced. Correcting one test leaves an earlier report's other tests.
+   */
   async replace(report: LabReport, reading: Reading, earlier: LabReport[]): Promise<LabReport> {
     const tests = new Set(reading.results.map(testOf));
     const direct = earlier.map(({ id }) => id);
-    // What those have replaced must not return beside this report's results if they are withdrawn.
+    // Results that the earlier reports replaced must not be restored beside this report's if those are withdrawn.
     const replaces = [...new Set([...direct, ...earlier.flatMap(({ review }) => review.replaces ?? [])])];
     for (const id of replaces) {
       const before = await this.reports.findAny(id);
@@ -51,13 +53,10 @@ export class ReplacementService {
     for (const earlier of review.replaces ?? []) {
       const before = await this.reports.findAny(earlier);
       if (!before) continue;
-      const left = Object.entries(before.review.replaced ?? {}).map(
-        ([reference, { status, by }]): [string, Replaced] => [
-          reference,
-          { status, by: by.filter((other) => other !== id) },
-        ],
-      );
-      await this.settle(before, Object.fromEntries(left), 'restored');
+      const remaining: Record<string, Replaced> = {};
+      for (const [reference, { status, by }] of Object.entries(before.review.replaced ?? {}))
+        remaining[reference] = { status, by: by.filter((other) => other !== id) };
+      await this.settle(before, remaining, 'restored');
     }
   }
 
@@ -85,7 +84,7 @@ export class ReplacementService {
   }
 }
 
-/** They follow the DiagnosticReport in the order of the rows. */
+/** The Observations follow the DiagnosticReport in the order of the rows. */
 function observationsOf({ filed }: LabReport): string[] {
   return filed.filter((reference) => reference.startsWith('Observation/'));
 }

@@ -16,10 +16,10 @@ import { DuplicateCheckService } from '../matching/duplicate-check.service.js';
 import { ResultWriter } from './result.writer.js';
 import { ResidentMatchService } from '../matching/resident-match.service.js';
 
-/** After so many runs that failed or died, a person gets it unread. */
+/** After this many failed or crashed runs, the report goes to review unread. */
 const MAX_ATTEMPTS = 3;
 
-/** Takes a report from its document to the record or to the queue. No fault ends it anywhere else. */
+/** Reads a document, and stores its results or queues it for review. A report that fails is queued too. */
 @Injectable()
 export class ReportJob implements JobKind<string> {
   readonly name = 'lab-report';
@@ -81,7 +81,8 @@ export class ReportJob implements JobKind<string> {
     let began = performance.now() - milliseconds;
     const step = (name: string, last?: () => Promise<void>): Promise<void> =>
       this.runAs.commit(auditEntryOf(id), async () => {
-        [report, began] = [withStep(report, name, began), performance.now()];
+        report = withStep(report, name, began);
+        began = performance.now();
         await last?.();
       });
     await step('read');
@@ -110,4 +111,4 @@ export class ReportJob implements JobKind<string> {
   }
 }
 
-const unread = (fault: string): Extraction => ({ ...NOTHING_READ, issues: [`The document cannot be read: ${fault}`] });
+const unread = (why: string): Extraction => ({ ...NOTHING_READ, issues: [`The document cannot be read: ${why}`] });

@@ -27,11 +27,11 @@ const PASSING = [401, 408, 409, 429];
 interface Attempt {
   status: 'delivered' | 'pending' | 'failed';
   outcome: string;
-  /** Seconds that the other side asked for. */
+  /** The seconds that the other server asked for in Retry-After. */
   pause?: number;
 }
 
-/** Sends what the record holds of a report to the outside FHIR server. It puts by id, so a repeat makes no copies. */
+/** Sends a report's stored resources to the outside FHIR server. It uses PUT by id, so a retry makes no copies. */
 @Injectable()
 export class ResultDeliveryJob implements JobKind<string> {
   readonly name = 'lab-delivery';
@@ -53,7 +53,7 @@ export class ResultDeliveryJob implements JobKind<string> {
     return this.settings.lab.destination !== undefined;
   }
 
-  /** In the transaction that stores the report. A job that is still trying sends its latest state. */
+  /** The caller must be in the transaction that stores the report. A pending job will send the latest state. */
   async queue(report: LabReport): Promise<LabReport> {
     if (!this.isSetUp || report.delivery?.status === 'pending') return report;
     await this.jobs.start(this, { grant: SYSTEM_GRANT, input: report.id, state: { progress: {} } });
@@ -62,7 +62,8 @@ export class ResultDeliveryJob implements JobKind<string> {
 
   run({ job, signal }: Run<string>): Promise<number | undefined> {
     return this.runAs.as(job.grant, job.input, async () => {
-      const [began, sent] = [performance.now(), await this.reports.findAny(job.input)];
+      const began = performance.now();
+      const sent = await this.reports.findAny(job.input);
       if (sent?.delivery?.status !== 'pending') return undefined;
       const attempt = await this.attempt(sent, signal);
       signal.throwIfAborted();
@@ -112,13 +113,13 @@ export class ResultDeliveryJob implements JobKind<string> {
     try {
       const token = destination.clientId ? await tokenFor(destination, send) : destination.token;
       // The status alone tells whether it was delivered, so a body that cannot be read must not fail it.
-      const answer = await this.outbound.open(destination.url, {
+      const response = await this.outbound.open(destination.url, {
         ...limits,
         method: 'POST',
         headers: { 'content-type': FHIR_JSON, accept: FHIR_JSON, ...(token && { authorization: `Bearer ${token}` }) },
         body: stringifyFhirJson({ resourceType: 'Bundle', type: 'transaction', entry }),
       });
-      return attemptOf({ ...answer, body: displayText(await buffer(answer.body)) });
+      return attemptOf({ ...response, body: displayText(await buffer(response.body)) });
     } catch (error) {
       if (!(error instanceof OutboundError || error instanceof SourceFailed)) throw error;
       return {
@@ -129,7 +130,10 @@ export class ResultDeliveryJob implements JobKind<string> {
   }
 }
 
-/** Our ids of the Patient and of orders mean nothing there, or someone else. */
+/**
+ * The local ids of the Patient and of orders are left out, because on the other server they mean nothing or someone
+ * else.
+ */
 function forOutside({ basedOn: _, meta, ...resource }: Resource, patient: object): Resource {
   return {
     ...resource,

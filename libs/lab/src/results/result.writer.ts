@@ -11,12 +11,12 @@ import { ReportRepository } from '../report/report.repository.js';
 import { RecordLookupService, unlimited } from '../matching/record-lookup.service.js';
 import { ordersAnswered } from '../matching/orders.js';
 
-/** A larger original is a Binary, so that a page of reports stays light. */
+/** A larger original is stored as a Binary, so that a page of search results stays small. */
 const MAX_INLINE_BYTES = 512 * 1024;
 
 export const WITHDRAWN = 'entered-in-error';
 
-/** Puts a report's results in the record, as one transaction on its one write path. The caller holds the reports' lock. */
+/** Writes a report's results to the record in one transaction. The caller holds the reports' lock. */
 @Injectable()
 export class ResultWriter {
   constructor(
@@ -37,17 +37,24 @@ export class ResultWriter {
     ]);
 
     const original = await this.reports.original(id);
-    const [contentType, data] = [origin.media_type ?? ANY_TYPE, original.toString('base64')];
+    const contentType = origin.media_type ?? ANY_TYPE;
+    const data = original.toString('base64');
     const binary =
       original.length > MAX_INLINE_BYTES
         ? { resourceType: 'Binary', id: randomUUID(), contentType, securityContext: subject, data }
         : undefined;
     const presentedForm = {
-      ...{ contentType, ...(binary ? { url: referenceTo(binary) } : { data }) },
-      ...{ size: original.length, hash: hash('sha1', original, 'base64') },
+      contentType,
+      ...(binary ? { url: referenceTo(binary) } : { data }),
+      size: original.length,
+      hash: hash('sha1', original, 'base64'),
     };
     const results = resourcesOf(reading, {
-      ...{ id, subject, presentedForm, zone: this.settings.timeZone, ordersOf: ordersAnswered(reading, orders) },
+      id,
+      subject,
+      presentedForm,
+      zone: this.settings.timeZone,
+      ordersOf: ordersAnswered(reading, orders),
       isPartial: reading.partial && reading.pages.length > 0,
     });
     const { userId, clientId } = caller();
@@ -55,7 +62,7 @@ export class ResultWriter {
     const source = { sha256, laboratory: reading.laboratory.name, reviewer: isReviewed ? reviewer : undefined };
     const all: Identified[] = [...results, provenanceOf(results, source), ...(binary ? [binary] : [])];
 
-    // Through text, so that it is validated as it will be stored.
+    // Each resource is serialized and parsed again, so that it is validated exactly as it will be stored.
     const requests = all.map((one) => replacing(parseFhirJson(stringifyFhirJson(one)) as Resource));
     await unlimited(() => this.writer.write(requests.map((one) => ({ ...one, mustExist: false, mustBeNew: true }))));
     return { ...report, status: 'approved', filed: all.map(referenceTo) };
@@ -66,7 +73,7 @@ export class ResultWriter {
     return this.mark(new Map(results.map((reference) => [reference, WITHDRAWN])));
   }
 
-  /** Gives each resource, by its reference, a status. */
+  /** Sets the status of each resource. The map is keyed by reference. */
   async mark(statuses: Map<string, string>): Promise<void> {
     const changed = (await this.lookup.read([...statuses.keys()])).flatMap((one) => {
       const status = statuses.get(`${one.resourceType}/${one.id}`);

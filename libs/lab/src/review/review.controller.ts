@@ -6,14 +6,17 @@ import { LabReportDto } from '../report/report.dto.js';
 import { AddRowDto, ApproveReportDto, CorrectReportDto, CorrectRowDto, RejectReportDto } from './review.dto.js';
 import { ReviewService } from './review.service.js';
 
-/** Each answers with the whole report, and so needs the right to read it too. */
+/** Each review route returns the whole report, and so needs the read scope too. */
 const Review = (
   summary: string,
   conflict = 'It is being read, or has been approved.',
   description?: string,
 ): MethodDecorator =>
   Operation({
-    ...{ summary, description, conflict, returns: LabReportDto },
+    summary,
+    description,
+    conflict,
+    returns: LabReportDto,
     scope: ['lab-report:review', 'lab-report:read'],
     audit: 'update',
   });

@@ -65,7 +65,7 @@ export class ReviewService {
   addRow(seen: Seen, fields: AddRowDto): Promise<Presented> {
     return this.editRows(seen, 'row added', async (rows, { version }) => {
       if (rows.length >= MAX_RESULTS) throw new Conflict(`A report may have ${MAX_RESULTS} results.`);
-      // By the version, so that it is never that of a dropped row.
+      // The id uses the version, so that it never repeats the id of a dropped row.
       return [...rows, await this.changed({ id: `added-${version}`, ...BLANK_ROW }, fields)];
     });
   }
@@ -125,7 +125,7 @@ export class ReviewService {
     });
   }
 
-  /** Another resident's report may have the same number or file, but its results are never this one's to withdraw. */
+  /** Another resident's report may have the same number or file, but this report must never withdraw its results. */
   private replace(report: LabReport, reading: Reading, stored: Duplicate[]): Promise<LabReport> {
     const foreign = stored.find(({ earlier }) => !earlier);
     if (foreign) throw new Conflict(`${foreign.name} was not made from a lab report here. Correct it over FHIR.`);

@@ -16,7 +16,8 @@ describe('a corrected row', () => {
   });
 
   it('doubts a unit that does not fit a confirmed code, whichever is given first', () => {
-    const [code, unit] = [{ loinc_code: '2160-0' }, { unit: 'µmol/L' }];
+    const code = { loinc_code: '2160-0' };
+    const unit = { unit: 'µmol/L' };
     expect([doubted(CREATININE, unit, code), doubted(CREATININE, code, unit)]).toEqual([['unit'], ['unit']]);
   });
 
@@ -26,7 +27,8 @@ describe('a corrected row', () => {
 
   it("keeps the reading's doubt of a value that nobody has looked at", () => {
     const read = { ...after(CREATININE), doubts: [{ field: 'value', reason: 'Another reading gives 7.10.' }] };
-    const [there, back] = [{ unit: 'µmol/L' }, { unit: 'mg/dL' }];
+    const there = { unit: 'µmol/L' };
+    const back = { unit: 'mg/dL' };
     expect(corrected(corrected(read, there, null), back, null).doubts).toEqual(read.doubts);
   });
 });

@@ -7,12 +7,27 @@ import type { Row } from '../report/report.entity.js';
 import type { CorrectRowDto } from './review.dto.js';
 
 export const BLANK_ROW: Omit<Row, 'id'> = {
-  ...{ test_name: '', loinc: { code: null, display: null }, value: '', value_text: '', unit: '', ucum: null },
-  ...{ reference_range: null, reference_low: null, reference_high: null, flag: null, specimen: null },
-  ...{ confidence: 1, doubts: [], page: null, is_corrected: true },
+  test_name: '',
+  loinc: { code: null, display: null },
+  value: '',
+  value_text: '',
+  unit: '',
+  ucum: null,
+  reference_range: null,
+  reference_low: null,
+  reference_high: null,
+  flag: null,
+  specimen: null,
+  confidence: 1,
+  doubts: [],
+  page: null,
+  is_corrected: true,
 };
 
-/** The doubts of the fields that were given go. What a person types is still held to the catalogue. */
+/**
+ * Applies a reviewer's changes and clears the doubts of those fields. Typed values are still checked against the
+ * catalogue.
+ */
 export function corrected(before: Row, changes: CorrectRowDto, display: string | null): Row {
   const { test_name = before.test_name, flag = before.flag, value, loinc_code, reference_range } = changes;
   const unit = changes.unit === undefined ? before.unit : (changes.unit?.trim() ?? '');
@@ -28,7 +43,8 @@ export function corrected(before: Row, changes: CorrectRowDto, display: string |
   if (loinc_code !== undefined) {
     Object.assign(row, { loinc: { code: loinc_code, display }, isCodeConfirmed: loinc_code ? true : undefined });
   } else if (!row.isCodeConfirmed && (test_name !== before.test_name || unit !== before.unit)) {
-    const [isNumeric, isTitre] = [isAmount(row), row.value_text.includes('1:')];
+    const isNumeric = isAmount(row);
+    const isTitre = row.value_text.includes('1:');
     const chosen = codingFor({ name: test_name, unit, specimen: row.specimen, section: null, isNumeric, isTitre });
     row.loinc = { code: chosen?.code ?? null, display: chosen?.display ?? null };
     settled.add('loinc');
@@ -47,13 +63,15 @@ export function corrected(before: Row, changes: CorrectRowDto, display: string |
     doubts.push(...flagDoubts(row.flag, row, (low ?? high) === null ? [] : [{ low, high }]));
   }
   const redone = catalogueDoubts(before).map(({ reason }) => reason);
-  const standing = before.doubts.filter(({ field, reason }) => !settled.has(field) && !redone.includes(reason));
-  row.doubts = [...standing, ...doubts];
+  const remaining = before.doubts.filter(({ field, reason }) => !settled.has(field) && !redone.includes(reason));
+  row.doubts = [...remaining, ...doubts];
   row.confidence = row.doubts.length === 0 ? 1 : Math.min(before.confidence, doubts.length > 0 ? 0.5 : 1);
   return row;
 }
 
-/** A flag follows its value and range. One that still points the right way stays, as it may be the graver HH or LL. */
+/**
+ * A flag follows its value and range. A flag that still points the right way stays, as it may be a critical HH or LL.
+ */
 function flagFor(row: Row): Row['flag'] {
   const { flag, reference_low: low, reference_high: high } = row;
   const side = (low ?? high) === null ? undefined : sideOfAmount(row, { low, high });
@@ -69,7 +87,7 @@ export function isMistyped({ unit, value_text }: Row): boolean {
 
 const isAmount = ({ value_text }: Row): boolean => /^[<>=-]*\d/.test(value_text);
 
-/** They follow from the code, the unit and the value together, so a change to any one may raise or end them. */
+/** These doubts depend on the code, unit and value together, so a change to any of them may raise or clear one. */
 function catalogueDoubts(row: Row): Doubt[] {
   const coding = row.loinc.code ? codingOf(row.loinc.code, row.unit || null) : undefined;
   const reason = row.isCodeConfirmed && isAmount(row) ? coding?.reason : undefined;

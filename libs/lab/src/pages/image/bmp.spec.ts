@@ -70,10 +70,8 @@ describe('decodeBmp', () => {
   });
 
   it('reads 16-bit colour through its masks', () => {
-    const [table, pixels] = [
-      [0xf800, 0x07e0, 0x001f],
-      [0xff, 0xff, 0xe0, 0x07],
-    ];
+    const table = [0xf800, 0x07e0, 0x001f];
+    const pixels = [0xff, 0xff, 0xe0, 0x07];
     expect([...decodeBmp(bmp({ width: 2, height: 1, bits: 16, compression: 3, table, pixels })).data]).toEqual([
       255, 150,
     ]);

@@ -1,7 +1,10 @@
 import { checkPixels } from '../limits.js';
 import { type Raster, whiteRaster } from '../raster.js';
 
-const [PLAIN, RLE8, RLE4, MASKED] = [0, 1, 2, 3];
+const PLAIN = 0;
+const RLE8 = 1;
+const RLE4 = 2;
+const MASKED = 3;
 
 interface Header {
   width: number;
@@ -77,14 +80,20 @@ function luminance(red: number, green: number, blue: number): number {
 function expand(bytes: Buffer, header: Header, put: (x: number, row: number, value: number) => void): void {
   const { bits, start, height } = header;
   for (let at = start, x = 0, row = 0; row < height;) {
-    const [count, code] = [bytes.readUInt8(at), bytes.readUInt8(at + 1)];
+    const count = bytes.readUInt8(at);
+    const code = bytes.readUInt8(at + 1);
     at += 2;
     if (count > 0) {
       for (let index = 0; index < count; index++) put(x++, row, valueAt(bytes, at - 1, index % (8 / bits), bits));
-    } else if (code === 0) [x, row] = [0, row + 1];
-    else if (code === 1) return;
-    else if (code === 2) [x, row, at] = [x + bytes.readUInt8(at), row + bytes.readUInt8(at + 1), at + 2];
-    else {
+    } else if (code === 0) {
+      x = 0;
+      row = row + 1;
+    } else if (code === 1) return;
+    else if (code === 2) {
+      x = x + bytes.readUInt8(at);
+      row = row + bytes.readUInt8(at + 1);
+      at = at + 2;
+    } else {
       for (let index = 0; index < code; index++) put(x++, row, valueAt(bytes, at, index, bits));
       at += Math.ceil((code * bits) / 16) * 2;
     }

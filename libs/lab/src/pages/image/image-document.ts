@@ -28,7 +28,7 @@ export async function openImage(bytes: Buffer, type: string): Promise<Document> 
           return await scanOf(isBmp ? imageOf(decodeBmp(bytes)) : stored(index, 'error'), aspect);
         } catch (error) {
           if (type !== 'image/tiff') throw error;
-          // A line that the wire garbled, or a later page that is cut off, spoils little. As a fax, it gets a reviewer.
+          // A garbled line or a truncated later page spoils little. Marking the page as a fax sends it to a reviewer.
           return { ...(await scanOf(stored(index, 'truncated'), aspect)), isFax: true };
         }
       });
@@ -42,7 +42,8 @@ async function scanOf(image: Sharp, aspect: number): Promise<Scan> {
   checkPixels(width, height);
   const stretch = Math.max(aspect, 1 / aspect);
   const isTall = aspect > 1 === (autoOrient.width === width);
-  const [across, down] = [autoOrient.width * (isTall ? 1 : stretch), autoOrient.height * (isTall ? stretch : 1)];
+  const across = autoOrient.width * (isTall ? 1 : stretch);
+  const down = autoOrient.height * (isTall ? stretch : 1);
   const scale = Math.min(1, Math.sqrt(WORKING_PIXELS / (across * down)));
   const grey = image.autoOrient().flatten({ background: '#fff' }).greyscale();
   const isFaxSized = width === FAX_WIDTH || (format === 'tiff' && Math.min(width, height) <= MAX_FAX_PIXELS);
@@ -57,8 +58,7 @@ async function decoding<T>(decode: () => Promise<T>): Promise<T> {
   try {
     return await decode();
   } catch (error) {
-    throw error instanceof Unreadable
-      ? error
-      : new Unreadable('damaged', 'The image is damaged and cannot be decoded.');
+    if (error instanceof Unreadable) throw error;
+    throw new Unreadable('damaged', 'The image is damaged and cannot be decoded.');
   }
 }

@@ -1,10 +1,13 @@
 import { checkPageCount, MAX_PAGES } from '../limits.js';
 
-const [SUBFILE_TYPE, X_RESOLUTION, Y_RESOLUTION] = [254, 282, 283];
-const [SHORT, RATIONAL] = [3, 5];
+const SUBFILE_TYPE = 254;
+const X_RESOLUTION = 282;
+const Y_RESOLUTION = 283;
+const SHORT = 3;
+const RATIONAL = 5;
 
 export interface TiffPage {
-  /** Its place among the file's images, which may include thumbnails. */
+  /** The page's position among the file's images, which may include thumbnails. */
   index: number;
   /** A pixel's height over its width: about 2 in a fax of standard resolution. */
   aspect: number;
@@ -34,7 +37,7 @@ export function tiffPages(bytes: Buffer): TiffPage[] {
       directory = long(directory + 2 + 12 * short(directory));
       if (!isThumbnail) pages.push({ index, aspect: aspect > 0.2 && aspect < 5 ? aspect : 1 });
     } catch {
-      // It is counted, so that it is reported as unreadable and not silently left out.
+      // The page is still counted, so that it is reported as unreadable and not silently left out.
       pages.push({ index, aspect: 1 });
       break;
     }

@@ -4,7 +4,7 @@ import type { Raster } from '../raster.js';
 /** Ink that hangs together: a letter, a point, a speck. */
 export interface Blob extends Box {
   area: number;
-  /** Its stretches of ink, as pairs of offsets into the raster: the first pixel, and the one after the last. */
+  /** The runs of ink, as pairs of offsets into the raster: the first pixel, and the one after the last. */
   runs: number[];
 }
 
@@ -31,7 +31,8 @@ export function findBlobs({ data, width, height }: Raster, threshold: number): B
       parents.push(run);
       while (above < first && (ends[above] ?? 0) + width < start) above++;
       for (let other = above; other < first && (starts[other] ?? 0) + width <= at; other++) {
-        const [one, two] = [rootOf(other), rootOf(run)];
+        const one = rootOf(other);
+        const two = rootOf(run);
         parents[Math.max(one, two)] = Math.min(one, two);
       }
     }
@@ -39,7 +40,9 @@ export function findBlobs({ data, width, height }: Raster, threshold: number): B
   }
   const blobs = new Map<number, Blob>();
   starts.forEach((start, run) => {
-    const [x, y, length] = [start % width, Math.floor(start / width), (ends[run] ?? start) - start];
+    const x = start % width;
+    const y = Math.floor(start / width);
+    const length = (ends[run] ?? start) - start;
     const root = rootOf(run);
     if (root === run) blobs.set(root, { x, y, width: 0, height: 0, area: 0, runs: [] });
     const blob = blobs.get(root);
@@ -56,7 +59,8 @@ export function findBlobs({ data, width, height }: Raster, threshold: number): B
 
 /** Whether it could be a letter at any usual resolution, upright or on its side. */
 export function isLetterSized({ width, height, area }: Blob): boolean {
-  const [short, long] = [Math.min(width, height), Math.max(width, height)];
+  const short = Math.min(width, height);
+  const long = Math.max(width, height);
   return short >= 3 && long >= 6 && long <= 120 && long <= 6 * short && area < 0.85 * width * height;
 }
 
@@ -64,7 +68,8 @@ export function isLetterSized({ width, height, area }: Blob): boolean {
 export function copyInk(from: Raster, to: Raster, blobs: Blob[], right: number, down: number): void {
   for (const { runs } of blobs) {
     for (let run = 0; run < runs.length; run += 2) {
-      const [start = 0, end = 0] = [runs[run], runs[run + 1]];
+      const start = runs[run] ?? 0;
+      const end = runs[run + 1] ?? 0;
       const target = (Math.floor(start / from.width) + down) * to.width + (start % from.width) + right;
       for (let row = -2; row <= 2; row++) {
         for (let step = -2; step < end - start + 2; step++) {

@@ -37,7 +37,7 @@ async function start(language: Language): Promise<Tesseract.Worker> {
   const model = MODELS[language];
   const folder = dirname(createRequire(import.meta.url).resolve(`@tesseract.js-data/${model}`));
   const worker = await new Promise<Tesseract.Worker>((resolve, reject) => {
-    // With a folder and no cache it neither downloads nor writes. It reports a bad model only to the handler.
+    // With a folder and no cache, Tesseract neither downloads nor writes. It reports a bad model only to the handler.
     const options = { langPath: join(folder, '4.0.0_best_int'), cacheMethod: 'none', errorHandler: reject };
     Tesseract.createWorker(model, Tesseract.OEM.LSTM_ONLY, options).then(resolve, reject);
   });

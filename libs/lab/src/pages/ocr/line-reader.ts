@@ -1,10 +1,10 @@
 import { imageOf, rasterOf, resized } from '../image/transform.js';
 import { checkTime } from '../limits.js';
-import type { Language } from '../page.js';
+import { boxOf, type Language } from '../page.js';
 import { type Raster, whiteRaster } from '../raster.js';
 import { copyInk } from './blobs.js';
 import { recognize } from './engine.js';
-import { boxOf, type Phrase } from './phrases.js';
+import type { Phrase } from './phrases.js';
 import { markOf } from './spacing.js';
 
 /** A word as it was read, with its ink. */
@@ -18,7 +18,7 @@ export interface Sheet {
   deadline: number;
 }
 
-/** Between phrases, in letter heights: plainly a space, without the width of a column to get through. */
+/** The gap between phrases, in letter heights. It is plainly a space, but much narrower than a column gap. */
 const GAP = 1.1;
 /** The confidence of a mark that is known by its shape. */
 const MARK = 0.9;
@@ -46,7 +46,8 @@ async function readLettered(
   const found = phrases.map((): Span[] => []);
   const muddled = new Set<Phrase>();
   for (const { text, confidence, bbox } of await recognize(picture, language)) {
-    const [from, to] = [bbox.x0 / stretch, bbox.x1 / stretch];
+    const from = bbox.x0 / stretch;
+    const to = bbox.x1 / stretch;
     const overlaps = phrases.map(({ box }, index) => {
       const left = lefts[index] ?? 0;
       return Math.min(to, left + box.width) - Math.max(from, left);
@@ -72,10 +73,6 @@ interface Span {
   text: string;
   confidence: number;
   from: number;
-}
-
-function distance(x: number, left: number, width: number): number {
-  return Math.max(0, left - x, x - left - width);
 }
 
 function stripOf(raster: Raster, phrases: Phrase[]): { strip: Raster; lefts: number[] } {
@@ -110,17 +107,23 @@ function withInk(phrase: Phrase, spans: Span[]): Reading[] {
   let carried = '';
   spans.forEach(({ text, confidence }, index) => {
     const next = spans[index + 1];
-    let [end, best] = [blobs.length, -Infinity];
+    let end = blobs.length;
+    let best = -Infinity;
     for (let at = start + 1; next && at < blobs.length; at++) {
       const { from = 0, width = 0 } = gaps[at] ?? {};
-      const score = Math.min(width, size) - 0.3 * distance(next.from, from, width);
-      if (score > best) [end, best] = [at, score];
+      const distance = Math.max(0, from - next.from, next.from - from - width);
+      const score = Math.min(width, size) - 0.3 * distance;
+      if (score > best) {
+        end = at;
+        best = score;
+      }
     }
     if (next && end === blobs.length) carried += text;
     else {
       const ink = blobs.slice(start, end);
       readings.push({ ...phrase, blobs: ink, box: boxOf(ink), text: carried + text, confidence });
-      [start, carried] = [end, ''];
+      start = end;
+      carried = '';
     }
   });
   return readings;

@@ -9,7 +9,7 @@ const LOOK_ALIKES: [RegExp, string][] = [
   [/^\|$/, 'I'],
 ];
 
-/** A word of a name or label as it is usually spelt. */
+/** Corrects look-alike characters in a word of a name or label. */
 export function respelled(text: string): string {
   return LOOK_ALIKES.reduce((mended, [pattern, meant]) => mended.replace(pattern, meant), text);
 }

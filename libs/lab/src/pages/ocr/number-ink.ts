@@ -44,7 +44,8 @@ function digitLine(shapes: Shape[]): { size: number; baseline: number } {
   const tallest = Math.max(...shapes.map(({ height }) => height));
   // A < is squat, and may be three quarters as tall as a digit.
   const tall = shapes.filter(({ width, height }) => height > (width > 0.9 * height ? 0.8 : 0.65) * tallest);
-  const [heights, bottoms] = [tall.map(({ height }) => height), tall.map(({ y, height }) => y + height)];
+  const heights = tall.map(({ height }) => height);
+  const bottoms = tall.map(({ y, height }) => y + height);
   return { size: quantile(heights, 0.3), baseline: quantile(bottoms, 0.3) };
 }
 
@@ -57,7 +58,8 @@ function parted(ink: WordInk): WordInk {
       inkIn(ink, { ...shape, x: shape.x + x, width: 1 }, [0, 1], [0, 1]),
     );
     const isThick = (share: number): boolean => share > 0.16;
-    const [first, last] = [columns.findIndex(isThick), columns.findLastIndex(isThick) + 1];
+    const first = columns.findIndex(isThick);
+    const last = columns.findLastIndex(isThick) + 1;
     const middle = columns.slice(Math.floor(0.42 * shape.width), Math.ceil(0.58 * shape.width));
     const thinnest = Math.floor(0.42 * shape.width) + middle.indexOf(Math.min(...middle));
     const at = first > 0.5 * size ? first - 2 : shape.width - last > 0.5 * size ? last + 1 : thinnest;
@@ -66,11 +68,12 @@ function parted(ink: WordInk): WordInk {
   return { ...ink, shapes };
 }
 
-/** For each shape the mark that it is, or T for a tall one, or ? for anything else. */
+/** Returns for each shape its punctuation mark, T for a tall shape, or ? for anything else. */
 function kindsOf({ shapes }: WordInk): string[] {
   const { size, baseline } = digitLine(shapes);
   return shapes.map(({ y, width, height, parts }) => {
-    const [top, bottom] = [(baseline - y) / size, (baseline - y - height) / size];
+    const top = (baseline - y) / size;
+    const bottom = (baseline - y - height) / size;
     if (top < 0.36 && bottom < 0.1 && top > 0.05 && width < 0.42 * size && Math.min(width, height) >= 0.08 * size) {
       return bottom < -0.1 && height > 1.25 * width ? ',' : '.';
     }

@@ -34,10 +34,8 @@ export function whitened(raster: Raster, stroke: number): Raster {
 /** The grey of the darkest tenth of the ink, which in faded print is far from black. */
 function blackOf(counts: Uint32Array): number {
   let left = counts.subarray(0, 200).reduce((sum, count) => sum + count, 0) / 10;
-  return Math.min(
-    150,
-    counts.findIndex((count) => (left -= count) <= 0),
-  );
+  const grey = counts.findIndex((count) => (left -= count) <= 0);
+  return Math.min(150, grey);
 }
 
 function shrunk({ data, width, height }: Raster): Raster {

@@ -1,4 +1,4 @@
-import type { Box } from '../page.js';
+import { type Box, boxOf } from '../page.js';
 import type { Blob } from './blobs.js';
 import { quantile } from './quantile.js';
 
@@ -7,14 +7,8 @@ export interface Phrase {
   blobs: Blob[];
   box: Box;
   baseline: number;
-  /** The height of its tall letters. */
+  /** The height of the tall letters. */
   size: number;
-}
-
-export function boxOf(boxes: Box[]): Box {
-  const [x, y] = [Math.min(...boxes.map((box) => box.x)), Math.min(...boxes.map((box) => box.y))];
-  const right = Math.max(...boxes.map((box) => box.x + box.width));
-  return { x, y, width: right - x, height: Math.max(...boxes.map((box) => box.y + box.height)) - y };
 }
 
 /**
@@ -65,14 +59,15 @@ function seated(phrase: Phrase, line: Phrase[]): Phrase {
   return hangs ? { ...phrase, baseline: nearest.baseline, size: nearest.size } : phrase;
 }
 
-/** Logos, signatures, bar codes and what is left of rules. */
+/** Whether the ink is a logo, a signature, a bar code or the remains of a rule. */
 function isDecoration({ width, height }: Blob, letter: number): boolean {
   if (height > 4 * letter || width > 12 * letter) return true;
   return (height > 1.5 * letter && height > 9 * width) || (width > 2 * letter && height < 0.3 * letter);
 }
 
 function sharesLine(one: Phrase, other: Phrase): boolean {
-  const [small, large] = [Math.min(one.size, other.size), Math.max(one.size, other.size)];
+  const small = Math.min(one.size, other.size);
+  const large = Math.max(one.size, other.size);
   return Math.abs(one.baseline - other.baseline) < 0.5 * small && large < 1.5 * small;
 }
 
@@ -86,9 +81,13 @@ function chained(blobs: Blob[]): Blob[][] {
     for (const chain of open) {
       const { x, y, width, height } = chain.end;
       const overlap = Math.min(y + height, blob.y + blob.height) - Math.max(y, blob.y);
-      const [small, large] = [Math.min(height, blob.height), Math.max(height, blob.height)];
+      const small = Math.min(height, blob.height);
+      const large = Math.max(height, blob.height);
       const fits = overlap > 0.55 * small && large < 2.8 * small && blob.x - x - width < 1.2 * large;
-      if (fits && overlap > most) [best, most] = [chain, overlap];
+      if (fits && overlap > most) {
+        best = chain;
+        most = overlap;
+      }
     }
     if (best) {
       best.members.push(blob);
@@ -115,7 +114,10 @@ function hostOf(mark: Blob, phrases: Phrase[]): Phrase | undefined {
     if (middle < baseline - 1.4 * size || middle > baseline + 0.25 * size) continue;
     const aside = Math.max(0, box.x - mark.x - mark.width, mark.x - box.x - box.width);
     const distance = aside + 2 * Math.max(0, baseline - size - middle, middle - baseline);
-    if (aside < 1.5 * size && distance < least) [host, least] = [phrase, distance];
+    if (aside < 1.5 * size && distance < least) {
+      host = phrase;
+      least = distance;
+    }
   }
   return host;
 }

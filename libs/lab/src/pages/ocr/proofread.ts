@@ -1,9 +1,9 @@
-import type { Language, Word } from '../page.js';
+import { boxOf, type Language, type Word } from '../page.js';
 import type { Raster } from '../raster.js';
 import { type Reading, readLine, type Sheet } from './line-reader.js';
 import { respelled } from './look-alikes.js';
 import { isNumeric, pointsAgree, spelledByInk } from './number-ink.js';
-import { boxOf, type Phrase } from './phrases.js';
+import type { Phrase } from './phrases.js';
 import { markOf } from './spacing.js';
 import { mayBeMisreadUnit, unitOf } from './unit-signs.js';
 
@@ -11,10 +11,11 @@ type Rereading = Pick<Reading, 'text' | 'confidence'>;
 
 const WORDS_IN_LINE = 8;
 /** At another width the model meets the same ink as a new picture. */
-const [SECOND_STRETCH, THIRD_STRETCH] = [1.1, 0.9];
+const SECOND_STRETCH = 1.1;
+const THIRD_STRETCH = 0.9;
 /** A page with more words in doubt goes to a person anyway. */
 const MAX_THIRD_READINGS = 40;
-/** Of a number on which two models and the ink agree, whatever each model thought alone. */
+/** The confidence of a number on which two models and the ink agree, whatever each model reported alone. */
 const CONFIRMED = 0.95;
 
 /** The words of a line, with a number made whole if it was read in two, and ink kept where nothing was read. */
@@ -62,12 +63,10 @@ export async function proofread(sheet: Sheet, readings: Reading[], language: Lan
   const { raster } = sheet;
   const suspects = readings.filter((word) => !markOf(word) && (mayHoldDigit(word) || mayBeMisreadUnit(raster, word)));
   const seconds = await readAgain(sheet, suspects, language === 'en' ? 'es' : 'en', SECOND_STRETCH);
-  const verdict = (word: Reading, ...rounds: Map<Reading, Rereading>[]): Omit<Word, 'box'> =>
-    judged(
-      raster,
-      word,
-      rounds.flatMap((round) => round.get(word) ?? []),
-    );
+  const verdict = (word: Reading, ...rounds: Map<Reading, Rereading>[]): Omit<Word, 'box'> => {
+    const rereadings = rounds.flatMap((round) => round.get(word) ?? []);
+    return judged(raster, word, rereadings);
+  };
   const unsettled = suspects.filter((word) => {
     const { text, doubt } = verdict(word, seconds);
     return doubt !== undefined || mayBeMisreadUnit(raster, { ...word, text });

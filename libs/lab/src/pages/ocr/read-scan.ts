@@ -25,7 +25,9 @@ const NOISY_SPECKS = 1000;
 const MAX_LETTERS = 40_000;
 const SAMPLE_LINES = 6;
 /** Mean confidences: of text the right way up, of a poor page, and of one that holds no text. */
-const [UPRIGHT, POOR, ILLEGIBLE] = [0.72, 0.75, 0.3];
+const UPRIGHT = 0.72;
+const POOR = 0.75;
+const ILLEGIBLE = 0.3;
 
 /** The page turned one way, and how well a few of its lines read. */
 interface Attempt extends Sheet {
@@ -50,14 +52,8 @@ export async function readScan(
   const sampled = given ?? 'en';
   const page = await upright(scan.raster, found, sampled, deadline);
   if (page.confidence < ILLEGIBLE) throw illegible();
-  const language =
-    given ??
-    languageOf(
-      [...page.sample.values()]
-        .flat(2)
-        .map(({ text }) => text)
-        .join(' '),
-    );
+  const sampleTexts = [...page.sample.values()].flat(2).map(({ text }) => text);
+  const language = given ?? languageOf(sampleTexts.join(' '));
   const readings: Reading[] = [];
   for (const line of page.lines) {
     const read = (language === sampled ? page.sample.get(line) : undefined) ?? (await readLine(page, line, language));
@@ -81,7 +77,7 @@ function illegible(): Unreadable {
   return new Unreadable('damaged', 'The page is not blank, but no legible text was found on it.');
 }
 
-/** Nearly free of dark marks, bar the edges of a scanner's glass. */
+/** Whether the page is nearly free of dark marks, apart from the edges of a scanner's glass. */
 function isLight({ data }: Raster): boolean {
   let dark = 0;
   for (const grey of data) if (grey < 140) dark++;
@@ -115,14 +111,11 @@ async function upright(raster: Raster, found: Survey, language: Language, deadli
   const tryAxis = async (sideways: boolean): Promise<Attempt> => {
     checkTime(deadline);
     const level = { ...(await cleaned(raster, found, sideways)), deadline };
-    const one = await attempt(level, isNoisy(found), language);
+    const noisy = isNoisy(found);
+    const one = await attempt(level, noisy, language);
     if (one.confidence >= UPRIGHT) return one;
     const flipped = { ...level.raster, data: level.raster.data.toReversed() };
-    const other = await attempt(
-      { ...level, raster: flipped, rotation: level.rotation + 180 },
-      isNoisy(found),
-      language,
-    );
+    const other = await attempt({ ...level, raster: flipped, rotation: level.rotation + 180 }, noisy, language);
     return other.confidence > one.confidence ? other : one;
   };
   const likely = await tryAxis(found.isSideways);
@@ -133,12 +126,14 @@ async function upright(raster: Raster, found: Survey, language: Language, deadli
 
 type Level = Pick<Attempt, 'raster' | 'rotation' | 'skew' | 'letter'>;
 
-/** Level, at the scale that reads best, and without shading or rules. */
+/** Levels the page, scales it to the size that reads best, and removes shading and rules. */
 async function cleaned(source: Raster, found: Survey, sideways: boolean): Promise<Level> {
   const { width, height } = source;
   const stored = letterHeight(found.letters, sideways);
   const scale = Math.min(LETTER / stored, Math.sqrt(WORKING_PIXELS / (width * height)));
-  const [rotation, skew, letter] = [sideways ? 90 : 0, skewOf(found.letters, sideways), stored * scale];
+  const rotation = sideways ? 90 : 0;
+  const skew = skewOf(found.letters, sideways);
+  const letter = stored * scale;
   const scaled = resized(imageOf(source), width * scale, height * scale);
   // Blurring fades specks and joins the strokes that a fax has broken.
   const level = await turned(await rasterOf(isNoisy(found) ? scaled.blur(1.3) : scaled), rotation + skew);
@@ -161,10 +156,6 @@ async function attempt(level: Level & Sheet, noisy: boolean, language: Language)
   for (const line of lines.filter((line) => longer.has(line)).filter((_, index) => index % step === 0)) {
     sample.set(line, await readLine(level, line, language));
   }
-  return {
-    ...level,
-    lines,
-    sample,
-    confidence: meanConfidence([...sample.values()].flat(2).filter((word) => !markOf(word))),
-  };
+  const confidence = meanConfidence([...sample.values()].flat(2).filter((word) => !markOf(word)));
+  return { ...level, lines, sample, confidence };
 }

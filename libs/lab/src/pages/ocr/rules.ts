@@ -69,7 +69,8 @@ function longRuns(data: Uint8Array, { lines, length, along, across }: Direction,
 /** Serifs that run together, and the stems of a large title, have much other ink beside them. */
 function isLettering(data: Uint8Array, start: number, length: number, along: number, across: number): boolean {
   if (length > 300) return false;
-  let [before, after] = [0, 0];
+  let before = 0;
+  let after = 0;
   for (let index = 0, at = start; index < length; index++, at += along) {
     if ((data[at - 6 * across] ?? 255) < INK) before++;
     if ((data[at + 6 * across] ?? 255) < INK) after++;

@@ -1,7 +1,7 @@
-import type { Box } from '../page.js';
+import { type Box, boxOf } from '../page.js';
 import { type Raster, whiteRaster } from '../raster.js';
 import { type Blob, copyInk, findBlobs } from './blobs.js';
-import { boxOf, type Phrase } from './phrases.js';
+import type { Phrase } from './phrases.js';
 
 /** The ink of one character, or of several that touch. */
 export interface Shape extends Box {
@@ -67,7 +67,8 @@ export function inkIn(
   [left, right]: [number, number],
   [top, bottom]: [number, number],
 ): number {
-  let [dark, all] = [0, 0];
+  let dark = 0;
+  let all = 0;
   for (let y = Math.floor(top * shape.height); y < bottom * shape.height; y++) {
     for (let x = Math.floor(left * shape.width); x < right * shape.width; x++, all++) {
       if ((ink.raster.data[(shape.y + y) * ink.raster.width + shape.x + x] ?? 255) < ink.threshold) dark++;

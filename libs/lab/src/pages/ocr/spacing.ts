@@ -1,8 +1,8 @@
-import type { Box } from '../page.js';
+import { type Box, boxOf } from '../page.js';
 import type { Blob } from './blobs.js';
-import { boxOf, type Phrase } from './phrases.js';
+import type { Phrase } from './phrases.js';
 
-/** In letter heights, as are all the measures here. No common font leaves as much between two broad letters. */
+/** All measures here are in letter heights. No common font leaves this much between two broad letters. */
 const SPACE = 0.37;
 /** A typewriter leaves up to this much beside a point or a bracket. */
 const TYPED_SPACE = 0.8;
@@ -17,7 +17,8 @@ export function spaced(line: Phrase[], letter: number): Phrase[] {
   for (const phrase of line) {
     const size = Math.max(phrase.size, letter);
     for (const blobs of charactersOf(phrase.blobs)) {
-      const [box, last] = [boxOf(blobs), pieces.at(-1)];
+      const box = boxOf(blobs);
+      const last = pieces.at(-1);
       const gap = last ? (box.x - last.box.x - last.box.width) / size : Infinity;
       const isLevel = last && Math.abs(last.baseline - phrase.baseline) < 0.25 * size;
       if (last && previous && isLevel && gap < leastSpace(previous, box, size)) {
@@ -32,7 +33,8 @@ export function spaced(line: Phrase[], letter: number): Phrase[] {
 
 /** What a piece without letters or digits is, since OCR makes anything of a mark that stands alone. */
 export function markOf({ blobs, box, baseline, size }: Phrase): string | undefined {
-  const [top, bottom] = [(baseline - box.y) / size, (baseline - box.y - box.height) / size];
+  const top = (baseline - box.y) / size;
+  const bottom = (baseline - box.y - box.height) / size;
   if (top < 0.3 && blobs.every(({ width }) => width < 0.35 * size)) return '.'.repeat(blobs.length);
   if (blobs.length > 1) return undefined;
   if (top - bottom < 0.25 && box.width > 1.3 * box.height && bottom > 0.1 && top < 0.75) return '-';

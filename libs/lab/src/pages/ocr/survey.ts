@@ -11,7 +11,7 @@ export interface Survey {
   letters: Blob[];
   /** Dots of a pixel or two that belong to no letter. */
   specks: Blob[];
-  /** Whether its lines run up or down the picture. */
+  /** Whether the lines run up or down the picture. */
   isSideways: boolean;
 }
 
@@ -33,11 +33,15 @@ export function survey(raster: Raster): Survey {
 function isSideways(letters: Blob[]): boolean {
   let votes = 0;
   letters.forEach((letter, index) => {
-    let [nearest, vote] = [2 * Math.max(letter.width, letter.height), 0];
+    let nearest = 2 * Math.max(letter.width, letter.height);
+    let vote = 0;
     for (const other of letters.slice(Math.max(0, index - 150), index + 150)) {
       const across = Math.abs(other.x + other.width / 2 - letter.x - letter.width / 2);
       const down = Math.abs(other.y + other.height / 2 - letter.y - letter.height / 2);
-      if (other !== letter && across + down < nearest) [nearest, vote] = [across + down, Math.sign(down - across)];
+      if (other !== letter && across + down < nearest) {
+        nearest = across + down;
+        vote = Math.sign(down - across);
+      }
     }
     votes += vote;
   });
@@ -62,8 +66,10 @@ export function skewOf(letters: Blob[], sideways: boolean): number {
     const slope = Math.tan((degrees * Math.PI) / 180);
     const counts = new Float32Array(8192);
     const add = (position: number, offset: number): void => {
-      const [index, part] = [Math.floor(position), position - Math.floor(position)];
-      const [one, two] = [offset + (index & 4095), offset + ((index + 1) & 4095)];
+      const index = Math.floor(position);
+      const part = position - Math.floor(position);
+      const one = offset + (index & 4095);
+      const two = offset + ((index + 1) & 4095);
       counts[one] = (counts[one] ?? 0) + 1 - part;
       counts[two] = (counts[two] ?? 0) + part;
     };

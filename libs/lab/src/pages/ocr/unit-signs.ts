@@ -5,7 +5,8 @@ import type { Reading } from './line-reader.js';
 import { inkIn, inkOf, loopsIn, type Shape, sliceOf, type WordInk } from './shapes.js';
 
 /** A slash that touches its neighbours at the first threshold often parts from them at a darker one. */
-const [THRESHOLD, DARKER] = [135, 75];
+const THRESHOLD = 135;
+const DARKER = 75;
 const LONGEST_UNIT = 14;
 /** What the models make of a µ, before a unit that takes one. */
 const MISREAD_MICRO = /(?<=^|[/(\d])(?:[pPyuUjHnmM]|[pjy]u|up)(?=(?:mol|g|kat|[lI1]U|U[lI1]?)(?:\/|$)|[Ll]\)?$|m3?$)/;
@@ -115,7 +116,7 @@ function withMicro(ink: WordInk, text: string): string {
     : text;
 }
 
-/** One stroke from the bottom left to the top right. */
+/** Whether the shape is one stroke from the bottom left to the top right. */
 function isSlash(ink: WordInk, shape: Shape): boolean {
   const { width, height, parts } = shape;
   if (parts.length > 1 || height < 1.3 * width || height > 4.5 * width || height < 12) return false;
@@ -129,7 +130,7 @@ function isCaret(ink: WordInk, shape: Shape): boolean {
   return isRaised && inkIn(ink, shape, [0.4, 0.6], [0, 0.3]) > 0.6 && inkIn(ink, shape, [0.42, 0.58], [0.8, 1]) < 0.15;
 }
 
-/** Open at the top, unlike p, and with a tail on the left only, unlike u. */
+/** A µ is open at the top, unlike p, and has a tail on the left only, unlike u. */
 function isMicro(ink: WordInk, shape: Shape): boolean {
   const hasTail = inkIn(ink, shape, [0, 0.35], [0.8, 1]) > 0.15 && inkIn(ink, shape, [0.5, 1], [0.85, 1]) < 0.1;
   return hasTail && loopsIn(ink, shape).length === 0 && inkIn(ink, shape, [0.4, 0.55], [0, 0.3]) < 0.25;

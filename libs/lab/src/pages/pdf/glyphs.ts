@@ -8,7 +8,7 @@ export interface Glyph {
   right: number;
   baseline: number;
   size: number;
-  /** The same for characters drawn by one operator. */
+  /** Characters drawn by one operator share a run. */
   run: number;
   isPale?: boolean;
 }
@@ -32,10 +32,10 @@ interface Run {
 type Mapping = (x: number, y: number) => [number, number];
 
 const INVISIBLE_MODES = [3, 7];
-/** Ten times a page of the smallest print. */
+/** This is ten times a page of the smallest print. */
 const MAX_CHARACTERS = 200_000;
 const LEVEL_DEGREES = 3;
-/** Of 255. Grey captions are darker than this. */
+/** Ink strength is out of 255. Grey captions are darker than this. */
 const PALE_INK = 80;
 const UNKNOWN = '\ufffd';
 
@@ -74,13 +74,14 @@ export function glyphsOf(pdfium: Pdfium, page: number): Glyphs {
 }
 
 export function sizeOf(pdfium: Pdfium, page: number, rotation: number): [number, number] {
-  const [width, height] = [pdfium._FPDF_GetPageWidth(page), pdfium._FPDF_GetPageHeight(page)];
+  const width = pdfium._FPDF_GetPageWidth(page);
+  const height = pdfium._FPDF_GetPageHeight(page);
   return rotation % 180 ? [height, width] : [width, height];
 }
 
-/** From the page's own space to the page as shown, with its crop box and /Rotate, and turned further. */
+/** Maps the page's own space to the page as shown, with its crop box and /Rotate, and then turned by `rotation`. */
 function mappingOf(pdfium: Pdfium, page: number, rotation: number): Mapping {
-  // PDFium answers in whole pixels, so it is asked about a much larger picture.
+  // PDFium returns whole pixels, so it is asked about a much larger picture.
   const zoom = 1000;
   const [width, height] = sizeOf(pdfium, page, rotation);
   const at: Mapping = (x, y) => {
@@ -88,8 +89,13 @@ function mappingOf(pdfium: Pdfium, page: number, rotation: number): Mapping {
     pdfium._FPDF_PageToDevice(page, 0, 0, width * zoom, height * zoom, rotation / 90, x, y, out, out + 4);
     return [integerAt(pdfium, 0) / zoom, integerAt(pdfium, 1) / zoom];
   };
-  const [[e, f], across, up] = [at(0, 0), at(1000, 0), at(0, 1000)];
-  const [a, b, c, d] = [(across[0] - e) / 1000, (across[1] - f) / 1000, (up[0] - e) / 1000, (up[1] - f) / 1000];
+  const [e, f] = at(0, 0);
+  const across = at(1000, 0);
+  const up = at(0, 1000);
+  const a = (across[0] - e) / 1000;
+  const b = (across[1] - f) / 1000;
+  const c = (up[0] - e) / 1000;
+  const d = (up[1] - f) / 1000;
   return (x, y) => [a * x + c * y + e, b * x + d * y + f];
 }
 
@@ -97,8 +103,12 @@ function runAt(pdfium: Pdfium, text: number, index: number, shown: Mapping): Run
   const mode = pdfium._FPDFTextObj_GetTextRenderMode(pdfium._FPDFText_GetTextObject(text, index));
   const fontSize = pdfium._FPDFText_GetFontSize(text, index);
   pdfium._FPDFText_GetMatrix(text, index, pdfium.results);
-  const [a, b, c, d] = [floatAt(pdfium, 0), floatAt(pdfium, 1), floatAt(pdfium, 2), floatAt(pdfium, 3)];
-  const [from, to] = [shown(0, 0), shown(a * fontSize, b * fontSize)];
+  const a = floatAt(pdfium, 0);
+  const b = floatAt(pdfium, 1);
+  const c = floatAt(pdfium, 2);
+  const d = floatAt(pdfium, 3);
+  const from = shown(0, 0);
+  const to = shown(a * fontSize, b * fontSize);
   const degrees = 360 - (Math.atan2(to[1] - from[1], to[0] - from[0]) * 180) / Math.PI;
   const nearest = Math.round(degrees / 90) * 90;
   const isUsable = Math.abs(degrees - nearest) <= LEVEL_DEGREES && !INVISIBLE_MODES.includes(mode);

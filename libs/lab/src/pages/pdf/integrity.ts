@@ -5,15 +5,16 @@ import { Unreadable } from '../page.js';
 const LONGEST_DICTIONARY = 2048;
 const MAX_STREAMS = 50_000;
 
-/** PDFium shows what it can of a file that is cut short or corrupt, which would lose rows without a word. */
+/** PDFium shows what it can of a truncated or corrupt file, which would lose rows silently. */
 export function checkEnding(bytes: Buffer): void {
   const end = bytes.lastIndexOf('%%EOF');
   if (end < 0 || bytes.includes(' obj', end)) throw new Unreadable('damaged', 'The PDF is cut short. Send it again.');
 }
 
-/** Inflates each compressed stream, keeping nothing, to check its sum and its size. */
+/** Inflates each compressed stream, keeping nothing, to check its checksum and size. */
 export async function checkStreams(bytes: Buffer): Promise<void> {
-  let [left, count] = [MAX_INFLATED_BYTES, 0];
+  let left = MAX_INFLATED_BYTES;
+  let count = 0;
   for (const { dictionary, data } of streamsOf(bytes)) {
     if (++count > MAX_STREAMS) throw new Unreadable('limit', 'The PDF has too many parts to be read.');
     if (data.length < 6 || !/\/Filter\s*\[?\s*\/FlateDecode/.test(dictionary)) continue;
@@ -41,7 +42,7 @@ async function inflatedSize(data: Buffer, most: number, hasSum = true): Promise<
   try {
     for await (const chunk of inflater) if ((size += (chunk as Buffer).length) > most) break;
   } catch (error) {
-    // Some printers leave out the sum.
+    // Some printers leave out the checksum.
     if (hasSum && (error as NodeJS.ErrnoException).code === 'Z_BUF_ERROR') return inflatedSize(data, most, false);
     throw corrupt();
   }

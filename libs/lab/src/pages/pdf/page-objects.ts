@@ -1,14 +1,17 @@
 import { floatAt, integerAt, type Pdfium } from './pdfium.js';
 
-const [TEXT, PATH, IMAGE, FORM] = [1, 2, 3, 5];
+const TEXT = 1;
+const PATH = 2;
+const IMAGE = 3;
+const FORM = 5;
 const MAX_DEPTH = 16;
 
 export interface Picture {
-  /** In square points. */
+  /** The area in square points. */
   area: number;
   columns: number;
   pixels: number;
-  /** Along its coarser side, and its finer. */
+  /** The resolutions along the coarser and the finer side. */
   leastDpi: number;
   mostDpi: number;
 }
@@ -45,13 +48,10 @@ export function objectsOf(pdfium: Pdfium, page: number): PageObjects {
   return { texts, pictures, paths };
 }
 
-export function areaOf(pictures: Picture[]): number {
-  return pictures.reduce((sum, { area }) => sum + area, 0);
-}
-
 function pictureOf(pdfium: Pdfium, object: number, width: number, height: number): Picture {
   pdfium._FPDFImageObj_GetImageMetadata(object, 0, pdfium.results);
-  const [columns, rows] = [integerAt(pdfium, 0), integerAt(pdfium, 1)];
+  const columns = integerAt(pdfium, 0);
+  const rows = integerAt(pdfium, 1);
   const dpi = [(72 * columns) / width, (72 * rows) / height];
   return {
     area: width * height,

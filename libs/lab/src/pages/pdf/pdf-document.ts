@@ -5,7 +5,7 @@ import { findBlobs, isLetterSized } from '../ocr/blobs.js';
 import { type Raster, whiteRaster } from '../raster.js';
 import { glyphsOf, sizeOf } from './glyphs.js';
 import { checkEnding, checkStreams } from './integrity.js';
-import { areaOf, objectsOf, type PageObjects } from './page-objects.js';
+import { objectsOf, type PageObjects } from './page-objects.js';
 import { allocate, discardPdfium, loadPdfium, type Pdfium } from './pdfium.js';
 import { wordsOf } from './text-words.js';
 
@@ -78,8 +78,9 @@ function textOf(pdfium: Pdfium, page: number): TextLayer | undefined {
   if (objects.texts.length + objects.pictures.length + objects.paths === 0) return layer;
   if (text === '' || isGarbage(text, unmapped)) return undefined;
   const area = width * height;
-  if (areaOf(objects.pictures) > area / 4 && isHidden(pdfium, page, objects, layer)) return undefined;
-  const mayBeScan = areaOf(objects.pictures) > area / 8 || objects.paths > 2 * text.length;
+  const pictureArea = objects.pictures.reduce((sum, picture) => sum + picture.area, 0);
+  if (pictureArea > area / 4 && isHidden(pdfium, page, objects, layer)) return undefined;
+  const mayBeScan = pictureArea > area / 8 || objects.paths > 2 * text.length;
   return text.length < LITTLE_TEXT && mayBeScan && drawnLetters(pdfium, page, objects) > text.length
     ? undefined
     : layer;
@@ -105,12 +106,10 @@ function isHidden(
   const bare = withoutText(pdfium, objects, () => draw(pdfium, page, 50, objects, rotation));
   const scale = shown.width / width;
   const darkens = ({ box }: Word): boolean => {
-    const [left, right] = [Math.max(0, Math.floor(box.x * scale)), Math.min(shown.width, (box.x + box.width) * scale)];
-    for (
-      let y = Math.max(0, Math.floor(box.y * scale));
-      y < Math.min(shown.height, (box.y + box.height) * scale);
-      y++
-    ) {
+    const left = Math.max(0, Math.floor(box.x * scale));
+    const right = Math.min(shown.width, (box.x + box.width) * scale);
+    const bottom = Math.min(shown.height, (box.y + box.height) * scale);
+    for (let y = Math.max(0, Math.floor(box.y * scale)); y < bottom; y++) {
       for (let at = y * shown.width + left; at < y * shown.width + right; at++) {
         if ((bare.data[at] ?? 0) - (shown.data[at] ?? 0) > 20) return true;
       }
@@ -122,10 +121,8 @@ function isHidden(
 
 /** About how many letters the page shows as pictures or outlines. */
 function drawnLetters(pdfium: Pdfium, page: number, objects: PageObjects): number {
-  return findBlobs(
-    withoutText(pdfium, objects, () => draw(pdfium, page, 110, objects)),
-    170,
-  ).filter(isLetterSized).length;
+  const raster = withoutText(pdfium, objects, () => draw(pdfium, page, 110, objects));
+  return findBlobs(raster, 170).filter(isLetterSized).length;
 }
 
 function withoutText(pdfium: Pdfium, { texts }: PageObjects, drawPage: () => Raster): Raster {

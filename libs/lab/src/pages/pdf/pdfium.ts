@@ -38,7 +38,7 @@ export function loadPdfium(): Promise<Pdfium> {
   return (loading ??= start());
 }
 
-/** After a trap its memory cannot be trusted, so the next document gets a new instance. */
+/** After a trap PDFium's memory cannot be trusted, so the next document gets a new instance. */
 export function discardPdfium(): void {
   loading = undefined;
 }
@@ -53,7 +53,7 @@ async function start(): Promise<Pdfium> {
   return pdfium;
 }
 
-/** The module would grow to gigabytes. When it is refused, PDFium traps. */
+/** The module would otherwise grow to gigabytes. PDFium traps when more memory is refused. */
 function limit(memory: Memory): void {
   const grow = memory.grow.bind(memory);
   memory.grow = (pages = 0) => {

@@ -1,9 +1,9 @@
 import type { Word } from '../page.js';
 import type { Glyph } from './glyphs.js';
 
-/** In ems. The narrowest spaces of common fonts are about 0.2. */
+/** The gap is in ems. The narrowest spaces of common fonts are about 0.2. */
 const WORD_GAP = 0.17;
-/** In ems. An f, i or l is narrower, and a ligature of two wider. */
+/** The width is in ems. An f, i or l is narrower, and a ligature of two is wider. */
 const WIDEST_STEM = 0.47;
 const ASCENT = 0.8;
 /** A capital alone may be a flag. */

@@ -47,7 +47,7 @@ export function withWholeCaptions(printed: Line[]): Line[] {
   return lines;
 }
 
-/** The words under a name that are its end, as there was no room for them before the next column. */
+/** Returns the end of a name that wrapped to the next line for lack of room before the next column. */
 export function restOfName(caption: Cell, name: Word[], lines: Line[], at: number): Word[] {
   const cells = lines.slice(at, at + 2).flatMap((line) => line.cells);
   const start = name.filter(({ text }) => text !== ':');
@@ -71,7 +71,8 @@ export function restOfDate(caption: Cell, date: Word[], lines: Line[], at: numbe
 
 function isDirectlyBelow([lower]: Word[], [upper]: Word[], indent = 0.5): boolean {
   if (!lower || !upper) return false;
-  const [step, { height }] = [lower.box.y - upper.box.y, upper.box];
+  const step = lower.box.y - upper.box.y;
+  const { height } = upper.box;
   return step > height / 2 && step < 1.5 * height && Math.abs(lower.box.x - upper.box.x) < indent * height;
 }
 

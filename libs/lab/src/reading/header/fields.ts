@@ -32,7 +32,7 @@ const BLOCK_TITLE = new RegExp(
 const MONTH = /^(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?$/i;
 const WEEKDAY =
   /^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|lunes|martes|miércoles|jueves|viernes|sábado|domingo)[.,]?$/i;
-/** These need no colon, as what follows them shows by its form whether it is theirs. */
+/** These labels need no colon, because the format of what follows shows whether it is their value. */
 const SELF_EVIDENT: Label[] = [
   'identifier',
   'birth',
@@ -41,7 +41,7 @@ const SELF_EVIDENT: Label[] = [
   'received',
   'report',
   'order',
-  'filing',
+  'caseNumber',
   'age',
 ];
 const WRAPPED: Partial<Record<Label, typeof restOfName>> = {
@@ -86,7 +86,8 @@ export function fieldsOf(printed: Line[]): Field[] {
 
 /** "DOB / MRN: 03/11/1968 / 123" is two fields. */
 function paired(field: Field): Field[] {
-  const [captions, texts] = [field.caption.split('/'), field.text.split(/ \/ | \((?=\d)/)];
+  const captions = field.caption.split('/');
+  const texts = field.text.split(/ \/ | \((?=\d)/);
   if (captions.length !== 2 || texts.length !== 2 || field.label === 'age') return [field];
   return captions.map((caption, at) => ({
     ...field,

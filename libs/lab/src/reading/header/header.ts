@@ -23,13 +23,13 @@ export type Header = Pick<
   | 'report_status'
   | 'issues'
 > & {
-  /** Whether it may be about more than one patient. */
+  /** Whether the report may be about more than one patient. */
   isMixed: boolean;
 };
 
 const LONGEST_WAIT = 9 * 86_400_000;
 const EVENTS: Label[] = ['collected', 'received', 'reported', 'printed'];
-const NUMBERED: Label[] = ['report', 'order', 'specimen', 'filing'];
+const NUMBERED: Label[] = ['report', 'order', 'specimen', 'caseNumber'];
 const STATUSES: [Header['report_status'], RegExp][] = [
   ['corrected', /\b(corrected|amended|revised|corregido|rectificado|modificado|korjattu)\b/],
   [
@@ -114,7 +114,7 @@ function dated(fields: Field[], label: Label, today: string): (Field & { reading
   });
 }
 
-/** OCR reads 11 as 1 with full confidence. It shows beside dates that are padded, or in a long wait for the report. */
+/** OCR can read 11 as 1 with full confidence. Zero-padded dates nearby, or a long wait for the report, reveal it. */
 function mayLackDigit({ text, line }: Field, fields: Field[], wait: number): boolean {
   if (line.page.source !== 'ocr' || !/(?<![\d:])(?:\d[-/. ]\w+|\d\d[-/.]\d)[-/. ]\d\d/.test(text)) return false;
   return (

@@ -1,10 +1,10 @@
 import type { Row } from '../rows/row.js';
 import type { Field } from './fields.js';
-import { type Line, textOf } from '../text/lines.js';
+import { joinText, type Line, textOf } from '../text/lines.js';
 import { plain } from '../text/vocabulary.js';
 
 /** The Finnish personal identity code, which holds the birth date and a check character. */
-const FINNISH_CODE = /\b(\d\d)(\d\d)(\d\d)([-+A-FU-Y])(\d{3})([\dA-Y])\b/;
+export const FINNISH_CODE = /\b(\d\d)(\d\d)(\d\d)([-+A-FU-Y])(\d{3})([\dA-Y])\b/;
 const CHECK_CHARACTERS = '0123456789ABCDEFHJKLMNPRSTUVWXY';
 /** Captions that a doctor, a sample or a company may have too. */
 const ANYBODYS =
@@ -21,12 +21,14 @@ export function identifiersIn(fields: Field[], lines: Line[], rows: Row[]): { id
     const isOthers = field.label === 'identifier' && ANYBODYS.test(kind) && !isPatients(field, before, isInFooter);
     return isOthers ? [] : identifierIn(field).map((id) => ({ id, kind }));
   });
-  // Its check character shows what it is without a label.
+  // A Finnish code needs no label, because its check character identifies it.
   const bare = lines.flatMap((line) => FINNISH_CODE.exec(textOf(line))?.[0] ?? []).filter(isChecked);
   return [...labelled, ...bare.map((id) => ({ id, kind: 'hetu' }))];
 }
 
-/** A bare "ID" is of whoever is named before it on its line or directly above it. If either is not the patient, it is left. */
+/**
+ * A bare "ID" belongs to whoever is named before it or directly above it. It is ignored if either is not the patient.
+ */
 function isPatients({ line, left }: Field, before: Field[], isInFooter: boolean): boolean {
   const owners = before.filter((field) => field.line.page === line.page);
   const isPatient = ({ label }: Field): boolean => ['name', 'family', 'given'].includes(label);
@@ -42,25 +44,14 @@ function isPatients({ line, left }: Field, before: Field[], isInFooter: boolean)
   );
   if (above && isOther(above)) return false;
   if (beside) return isPatient(beside) || (above !== undefined && isPatient(above));
-  return (
-    !isInFooter &&
-    !/\b(dra?|lic|md|mbbs|s\.?[al])\b\.?/i.test(
-      line.cells
-        .filter((cell) => cell.left <= left)
-        .map(({ text }) => text)
-        .join(' '),
-    )
-  );
+  const textBefore = joinText(line.cells.filter((cell) => cell.left <= left));
+  return !isInFooter && !/\b(dra?|lic|md|mbbs|s\.?[al])\b\.?/i.test(textBefore);
 }
 
 /** Whether a check character proves that an identifier was read rightly. */
 export function isChecked(text: string): boolean {
   const [, day, month, year, , serial, check] = FINNISH_CODE.exec(text) ?? [];
   return check !== undefined && CHECK_CHARACTERS[Number(`${day}${month}${year}${serial}`) % 31] === check;
-}
-
-export function isFinnishCode(text: string): boolean {
-  return FINNISH_CODE.test(text);
 }
 
 export function birthInCode(identifier: string): string[] {
@@ -73,7 +64,7 @@ function identifierIn({ label, text }: Field): string[] {
   const code =
     label === 'identifier' || label === 'name' || label === 'birth' ? FINNISH_CODE.exec(text)?.[0] : undefined;
   if (code) return [code];
-  // As in "Patient: Jane Doe (7001234)".
+  // An identifier may follow the name, as in "Patient: Jane Doe (7001234)".
   if (label === 'name') return /[([/] ?#?([A-Z]{0,4}-?\d{5,})[)\]]?$/.exec(text)?.slice(1) ?? [];
   const id =
     label === 'identifier'

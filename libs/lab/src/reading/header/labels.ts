@@ -16,7 +16,7 @@ export type Label =
   | 'report'
   | 'order'
   /** Any other number under which the laboratory keeps the report. */
-  | 'filing'
+  | 'caseNumber'
   | 'collected'
   | 'time'
   | 'received'
@@ -64,7 +64,7 @@ const LABELS: [Label, RegExp][] = Object.entries({
     (lausunto|lausunnon|vastaus|vastauksen|raportti|raportin)${NRO}`,
   order: `((lab|test) )?(specimen|spec|sample|order|requisition|req|request) ?${NO}, requisition, spec, order, sid, (${NUM} )?(peticion|orden|solicitud),
     (peticion|orden|solicitud|muestra) ${NUM}, ${NUM} muestra, (nayte|naytteen|pyynto|pyynnon|tutkimus|lahete|lahetteen|tilaus)${NRO}`,
-  filing: `(case|episode|log|barcode|our|document) ${NO}, ref(erence)? (no|number|id|#), barcode, report, referencia, ${NUM} (atencion|episodio)`,
+  caseNumber: `(case|episode|log|barcode|our|document) ${NO}, ref(erence)? (no|number|id|#), barcode, report, referencia, ${NUM} (atencion|episodio)`,
   collected: `${when(`(${SAMPLE} )?(collected|collection|collect|drawn|draw|taken|sampled|sampling|coll|obtained)`)}, ${DATE} (of )?(service|${SAMPLE}),
     (service|${SAMPLE}) ${DATE}, ${cuando(`(toma|extraccion|recoleccion|coleccion|recogida|obtencion|muestreo)(${MUESTRA})?`)}, ${FECHA} muestra,
     ${cuando('muestra (tomada|recogida|extraida|obtenida)')}, tomada, naytteen ?otto(${PVM})?, (nayte )?otettu, (otto|nayte)${PVM}`,
@@ -93,7 +93,7 @@ const LABELS: [Label, RegExp][] = Object.entries({
 
 const ANY = new RegExp(LABELS.map(([, pattern]) => pattern.source).join('|'));
 
-/** What a text labels, if it is a label of the header. A format in brackets after it is no part of it. */
+/** Returns the kind of header label that a text is, if any. A format in brackets after the label is ignored. */
 export function labelOf(text: string): Label | undefined {
   const words = plain(text.replace(/\(.*\)/, '').replace(/N\.? ?[º°]/gi, 'No '));
   return ANY.test(words) ? LABELS.find(([, pattern]) => pattern.test(words))?.[0] : undefined;

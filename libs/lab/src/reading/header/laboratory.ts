@@ -8,7 +8,7 @@ const STAFF = /\b(dra?|md|director|manager|\w+(ist|ian|ant|isor))\b/;
 const LABORATORY = /\b(\w*labs?|lab(?!el)\w+|\w*laborator\w*|patholog\w*|diagnosti(cs|ca)|analisis clinicos)\b/;
 const INSTITUTION = /\b(hospital|clinic\w*|medical|health|\w*sairaala|centro)\b/;
 
-/** The letterhead, which is the same on every report, counts before a label that may name a branch. */
+/** The letterhead is the same on every report, so it takes precedence over a label that may name a branch. */
 export function laboratoryOf(fields: Field[], lines: Line[], firstResult: Line | undefined): string | null {
   const labelled = fields.find(
     ({ label, text, caption }) =>
@@ -29,14 +29,10 @@ export function laboratoryOf(fields: Field[], lines: Line[], firstResult: Line |
         !labelOf(text) &&
         !words.some((word) => values.has(word)),
     );
-  const named = cells.find(({ text }) => LABORATORY.test(plain(text)))?.text ?? labelled?.text;
-  return (
-    named ??
-    (cells.find(({ text }) => INSTITUTION.test(plain(text))) ?? cells.find((cell) => top[0]?.cells.includes(cell)))
-      ?.text ??
-    elsewhere(lines) ??
-    null
-  );
+  const named = cells.find(({ text }) => LABORATORY.test(plain(text))) ?? labelled;
+  const institution = cells.find(({ text }) => INSTITUTION.test(plain(text)));
+  const first = cells.find((cell) => top[0]?.cells.includes(cell));
+  return (named ?? institution ?? first)?.text ?? elsewhere(lines) ?? null;
 }
 
 /** With no letterhead, the name may begin an address in the footer. */

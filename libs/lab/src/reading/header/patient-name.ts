@@ -19,7 +19,9 @@ export function namesIn(fields: Field[], lines: Line[], rows: Row[]): string[] {
   const named = withoutSigner(fields, lines, rows.at(-1)?.line);
   const all = (label: string): string[] =>
     named.filter((field) => field.label === label).flatMap(({ text }) => nameIn(text));
-  const [givens, whole, maternal] = [all('given'), all('name'), all('maternal')];
+  const givens = all('given');
+  const whole = all('name');
+  const maternal = all('maternal');
   const families = all('family').map((family, at) => `${family} ${maternal[at] ?? ''}`.trim());
   const firsts = givens.length ? givens : whole;
   const names = families.length
@@ -63,7 +65,8 @@ function bannersAmong(rows: Row[], lines: Line[]): string[] {
   const taken = new Set(rows.map(({ line }) => line));
   return lines.flatMap((line) => {
     const own = results.get(line.page) ?? [];
-    const [top = Infinity, bottom = 0] = [own[0]?.line.middle, own.at(-1)?.line.middle];
+    const top = own[0]?.line.middle ?? Infinity;
+    const bottom = own.at(-1)?.line.middle ?? 0;
     if (taken.has(line) || line.middle < top || line.middle > bottom || !hasNumber(line)) return [];
     return bareName(line.cells[0]?.text).filter((name) => name.includes(','));
   });
@@ -83,7 +86,7 @@ function byPage<T>(items: T[], pageOf: (item: T) => Page): Map<Page, T[]> {
   return groups;
 }
 
-/** In any order, and with or without a middle name, and with initials. A son is not his father. */
+/** Names match in any order, with initials, and with or without a middle name. Suffixes such as Jr must agree. */
 export function isSameName(a: string, b: string): boolean {
   const [short = [], long = []] = [a, b]
     .map((name) => plain(name).split(' '))

@@ -2,7 +2,7 @@ import type { Extraction } from '../extraction.js';
 import { type DateOrder, datesOf, readingsOf } from '../notation/dates.js';
 import type { Row } from '../rows/row.js';
 import type { Field } from './fields.js';
-import { birthInCode, identifiersIn, isFinnishCode } from './identifiers.js';
+import { birthInCode, FINNISH_CODE, identifiersIn } from './identifiers.js';
 import type { Line } from '../text/lines.js';
 import { isSameName, namesIn } from './patient-name.js';
 import { plain } from '../text/vocabulary.js';
@@ -32,9 +32,9 @@ export function patientOf(
   const other = names.find((name) => !isSameName(name, names[0] ?? ''));
   if (other) issues.push(`The document names more than one patient: ${names[0]} and ${other}`);
   const firstOfKind = new Map(numbered.toReversed().map(({ id, kind }) => [kind, id]));
-  if (numbered.some(({ id, kind }) => firstOfKind.get(kind) !== id) || identifiers.filter(isFinnishCode).length > 1) {
+  const finnishCodes = identifiers.filter((id) => FINNISH_CODE.test(id));
+  if (numbered.some(({ id, kind }) => firstOfKind.get(kind) !== id) || finnishCodes.length > 1)
     issues.push(`The document has different identifiers of one kind: ${identifiers.slice(0, 5).join(', ')}`);
-  }
   if (births.length && !possible.length) issues.push('The document has more than one birth date');
   if (genders.size > 1) issues.push('The document gives the patient more than one gender');
   const isMixed = issues.length > 0;

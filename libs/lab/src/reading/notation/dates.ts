@@ -3,7 +3,7 @@ import { plain } from '../text/vocabulary.js';
 
 export type DateOrder = 'dmy' | 'mdy';
 
-/** A printed date as each order reads it. One with its month in words, or its year first, is the same in both. */
+/** A printed date as read in each order. A date with its month in words, or its year first, is the same in both. */
 export type Readings = Partial<Record<DateOrder, string>>;
 
 export interface DateEvidence {
@@ -46,19 +46,21 @@ export function readingsOf(text: string, today: string): Readings | undefined {
   if (iso) return both(dateOf(iso[1], iso[3], iso[4], today));
   const [, first, separator, second, year] = NUMERIC.exec(text) ?? [];
   if (year) {
-    const [dmy, mdy] = [dateOf(year, second, first, today), dateOf(year, first, second, today)];
+    const dmy = dateOf(year, second, first, today);
+    const mdy = dateOf(year, first, second, today);
     // Nobody writes the month first with points.
     if (separator === '.' && dmy) return both(dmy);
     return (dmy ?? mdy) ? { dmy, mdy } : undefined;
   }
-  const [day, month] = [DAY_FIRST.exec(text), MONTH_FIRST.exec(text)];
+  const day = DAY_FIRST.exec(text);
+  const month = MONTH_FIRST.exec(text);
   const dayFirst = dateOf(day?.[3], monthOf(day?.[2]), day?.[1], today);
   // In "17-Nov-26 2015" the last number is a time.
   if (dayFirst && day?.index === 0) return both(dayFirst);
   return both(dateOf(month?.[3], monthOf(month?.[1]), month?.[2], today) ?? dayFirst);
 }
 
-/** One date if the order is known or makes no difference, and otherwise two. */
+/** Returns one date if the order is known or makes no difference, and otherwise two. */
 export function datesOf(readings: Readings | undefined, order: DateOrder | undefined): string[] {
   const settled = order && readings?.[order];
   return settled ? [settled] : [...new Set(ORDERS.flatMap((each) => readings?.[each] ?? []))].sort();

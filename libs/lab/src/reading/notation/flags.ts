@@ -23,10 +23,10 @@ const WORDS: [Flag, RegExp][] = [
   ['A', anyOf('a, abn, out of range, fuera de rango, abnormal( a)?, alert, anormal, alterado, poikkeava')],
 ];
 
-/** These say that a value is out, or critically so, but not which way. */
+/** The flags A and AA say that a value is abnormal, but not in which direction. */
 export const isSideless = (flag: string | null | undefined): boolean => flag === 'A' || flag === 'AA';
 
-/** A flag that takes its side from the range, or from another mark, stays as grave as it was. */
+/** Turns A or AA into a high or low flag of the same severity. */
 export function onSide(flag: Flag | null, side: string | undefined): Flag | null {
   if (!isSideless(flag) || (side !== 'H' && side !== 'L')) return flag;
   return flag === 'A' ? side : side === 'H' ? 'HH' : 'LL';

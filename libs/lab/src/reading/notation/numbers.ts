@@ -16,7 +16,7 @@ function spellWith(printed: string, mark: DecimalMark): string | undefined {
   return (/^[-−–]/.test(printed) ? '-' : '') + digits + (fraction ? `.${fraction}` : '');
 }
 
-/** With a decimal point and no grouping. The mark matters only to a number such as 1,234. */
+/** Rewrites a number with a decimal point and no grouping. `mark` matters only to a number such as 1,234. */
 export function spell(printed: string, mark: DecimalMark): string | undefined {
   return spellWith(printed, mark) ?? spellWith(printed, mark === '.' ? ',' : '.');
 }

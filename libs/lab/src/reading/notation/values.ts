@@ -54,7 +54,7 @@ export function unbracketed(text: string): string {
   return text.replace(/^[([]\s?|\s?[)\]]?[,;]?$/g, '');
 }
 
-/** What a reviewer types. A point is decimal; `1,234` may be either and is refused, as is a mistyped number. */
+/** Parses a value that a reviewer typed. A point is decimal; the ambiguous `1,234` and mistyped numbers are refused. */
 export function readValue(typed: string): Value | undefined {
   const text = typed.trim().replace(/\s+/g, ' ');
   if (NO_VALUE.test(plain(text)) || (text.includes(',') && isAmbiguous(text))) return undefined;

@@ -22,10 +22,10 @@ export interface Evidence {
   isFlagging: boolean;
 }
 
-/** Below the 0.85 at which a result is approved unseen. */
+/** This confidence is below the 0.85 at which a result is approved without review. */
 export const DOUBTFUL = 0.7;
 const WRONG = 0.4;
-/** The least confidence of OCR at which a word counts as read. */
+/** The lowest OCR confidence at which a word counts as read. */
 export const SURE_READING = 0.8;
 
 const CHECKS = [reading, coded, plausible, flagAgrees, pointKept, signKept, rangeIsUsual];
@@ -49,7 +49,7 @@ export function sideOf({ value }: Value, ranges: Range[]): 'H' | 'L' | 'N' | und
   return range.low !== null && value < Number(range.low) ? 'L' : 'N';
 }
 
-/** As `sideOf`, but it also places a value such as >10 where all that it may mean is on one side. */
+/** Works like `sideOf`, but also places a value such as >10 if all that it may mean is on one side. */
 export function sideOfAmount(value: Value, range: Range): 'H' | 'L' | 'N' | undefined {
   const [, sign, digits] = /^([<>])=?(-?[\d.]+)$/.exec(value.value_text) ?? [];
   if (!sign) return sideOf(value, [range]);
@@ -57,7 +57,7 @@ export function sideOfAmount(value: Value, range: Range): 'H' | 'L' | 'N' | unde
   return Number(digits) <= Number(range.low ?? -Infinity) ? 'L' : undefined;
 }
 
-/** None for a value on a bound, where rounding may have put a flagged one. */
+/** A value on a bound has no clear side, because rounding may have put a flagged value there. */
 function clearSideOf(value: Value, ranges: Range[]): 'H' | 'L' | 'N' | undefined {
   return boundsOf(ranges).map(Number).includes(Number(value.value)) ? undefined : sideOf(value, ranges);
 }
@@ -83,17 +83,13 @@ function boundsOf(ranges: Range[]): string[] {
   return ranges.flatMap(({ low, high }) => [low, high]).filter((bound) => bound !== null);
 }
 
-function least(words: Word[]): number {
-  return Math.min(1, ...words.map((word) => word.confidence));
-}
-
 function* reading({ row, ucum, ranges, coding }: Evidence): Iterable<Finding> {
   if (row.line.page.isPoor) yield { field: 'value', reason: 'The page is a fax or a poor scan', ceiling: 0.6 };
   if (row.unit && !ucum) yield { field: 'unit', reason: `The unit ${row.unit.text} is not known`, ceiling: 0.8 };
   if (!isScanned(row)) return;
   const doubt = row.value.words.find((word) => word.doubt)?.doubt;
   if (doubt) yield { field: 'value', reason: doubt, ceiling: 0.6 };
-  const confidence = least(row.value.words);
+  const confidence = Math.min(1, ...row.value.words.map((word) => word.confidence));
   const ceiling = confidence >= SURE_READING ? 0.5 + confidence / 2 : Math.max(WRONG, confidence);
   if (confidence < 0.95)
     yield { field: 'value', reason: `OCR is ${Math.round(confidence * 100)}% sure of the value`, ceiling };
@@ -158,7 +154,7 @@ function* signKept({ row, value, ranges, coding }: Evidence): Iterable<Finding> 
   if (isOnBound || isLimit) yield { field: 'value', reason: 'The value may have lost a < or >', ceiling: 0.8 };
 }
 
-/** Shows a point that both the value and its range lost, and a unit that is misread. */
+/** An unusual range reveals a misread unit, or a decimal point that both the value and the range lost. */
 function* rangeIsUsual({ row, value, ranges, coding }: Evidence): Iterable<Finding> {
   const [range] = ranges;
   const usual = coding?.usual;
@@ -167,14 +163,7 @@ function* rangeIsUsual({ row, value, ranges, coding }: Evidence): Iterable<Findi
   if (!isScanned(row) && !(number > 2 * usual.high || number < usual.low / 2)) return;
   const isOff = (bound: string | null, expected: number): boolean =>
     Number(bound) > 0 && expected > 0 && Math.abs(Math.log10(Number(bound) / expected)) > 0.7;
-  if (
-    isOff(range.high, usual.high) ||
-    (isOff(range.low, usual.low) && (range.high === null || Number(range.low) > usual.low))
-  ) {
-    yield {
-      field: 'reference_range',
-      reason: `The range is far from the usual ${usual.low} to ${usual.high}`,
-      ceiling: 0.6,
-    };
-  }
+  const isLowOff = isOff(range.low, usual.low) && (range.high === null || Number(range.low) > usual.low);
+  const reason = `The range is far from the usual ${usual.low} to ${usual.high}`;
+  if (isOff(range.high, usual.high) || isLowOff) yield { field: 'reference_range', reason, ceiling: 0.6 };
 }

@@ -11,11 +11,11 @@ import type { PlacedRow } from '../tables/tables.js';
 import { rangeOf, valueOf } from '../notation/values.js';
 
 interface Report {
-  /** That which the header gives for all of it. */
+  /** The specimen that the header gives for the whole report. */
   specimen: Specimen | null;
-  /** One that may hold for the rows that have none. */
+  /** A specimen that may apply to the rows that have none. */
   otherSpecimen?: Specimen;
-  /** It does not hold for so many of the first rows, as it is a later panel's own. */
+  /** `otherSpecimen` does not apply to this many first rows, because it belongs to a later panel. */
   rowsBeforePanel?: number;
   isMixed: boolean;
   known?: (row: Printed) => KnownCode | undefined;
@@ -30,7 +30,8 @@ export function resultsOf(rows: PlacedRow[], report: Report): LabResult[] {
 }
 
 function resultOf(row: PlacedRow, report: Report, convention: DecimalMark | undefined, isFlagging: boolean): LabResult {
-  const [name, unit] = [clipped(row.name), clipped(row.unit?.text ?? '')];
+  const name = clipped(row.name);
+  const unit = clipped(row.unit?.text ?? '');
   const specimen = row.section.specimen ?? report.specimen;
   const printed = { test_name: name, unit, specimen: specimenOf(name, specimen) };
   const section = specimen
@@ -47,7 +48,7 @@ function resultOf(row: PlacedRow, report: Report, convention: DecimalMark | unde
   if (!mark && isAmbiguous(row.value.text)) {
     findings.push({ field: 'value', reason: `${row.value.text} may have decimals or thousands`, ceiling: 0.5 });
   }
-  // For clients that read only the rows' confidence.
+  // The doubt is repeated on each row for clients that read only the rows' confidence.
   if (report.isMixed) findings.push({ field: 'value', reason: "It may be another patient's", ceiling: 0.5 });
   if (row.section.isEarlier) {
     findings.push({ field: 'value', reason: 'The value stands among earlier results', ceiling: 0.5 });
@@ -74,7 +75,7 @@ function resultOf(row: PlacedRow, report: Report, convention: DecimalMark | unde
   };
 }
 
-/** The name's own comes first, but "Red blood cells" are counted in urine too. */
+/** A specimen in the name takes precedence, except that "Red blood cells" are counted in urine too. */
 function specimenOf(name: string, around: Specimen | null): Specimen | null {
   const named = specimenIn(name);
   const isElsewhere = around !== null && !isOfBlood(around);
@@ -97,7 +98,7 @@ function markFor(row: PlacedRow, coding: Coding | undefined, convention?: Decima
   return isWhole && valueOf(text, mark).value_text.includes('.') ? undefined : mark;
 }
 
-/** By the number's last digits, which for a range are its upper bound. */
+/** Only the last number of the text is checked, which for a range is its upper bound. */
 function isCredible(text: string, mark: DecimalMark, coding: Coding | undefined): boolean {
   const number = Number(valueOf(/[\d.,]*\d(?=\D*$)/.exec(text)?.[0] ?? '', mark).value);
   return coding?.limits !== undefined && number >= coding.limits.low && number <= coding.limits.high;

@@ -6,7 +6,9 @@ import { isAmount, isValue, type Piece, piecesOf } from './pieces.js';
 import { shapeOf } from '../notation/values.js';
 import { METHOD, NO_VALUE, plain } from '../text/vocabulary.js';
 
-/** A line taken apart, before it is known which piece is the value or whether it is a result at all. */
+/**
+ * A line split into a name and pieces, before it is known which piece is the value or whether it is a result at all.
+ */
 export interface Candidate {
   line: Line;
   name?: Cell;
@@ -17,7 +19,7 @@ export interface Candidate {
 }
 
 const LONGEST_NAME = 12;
-/** Not a year, which tells one equation from another. */
+/** Matches a code after a name, but not a year, which tells one equation from another. */
 const TRAILING_CODE = /^(?:0\d(?:,0\d)*,?|\((?!20[0-2]\d\))\d{4,6}\)|\((?=.*\d)[X\d][\w.]{4}\))$/;
 
 export function candidateOf(line: Line, columns: Column[]): Candidate {
@@ -61,7 +63,8 @@ function withoutCodes(cell: Cell): Cell {
 
 /** Notes in the margin start beyond the last heading; a number in the margin ends before the first. */
 function withinTable({ cells, height }: Line, columns: Column[]): Cell[] {
-  const [first, last] = [columns[0], columns.at(-1)];
+  const first = columns[0];
+  const last = columns.at(-1);
   if (!first || !last) return cells;
   const note = cells.findIndex((cell) => cell.left > last.right + 3 * height && cell.words.length > 3);
   const start = cells[note - 1];
@@ -118,7 +121,7 @@ function endOf(pieces: Piece[], at: number): string {
   return (pieces[at - 2]?.text.slice(-1) ?? '') + (pieces[at - 1]?.text ?? '');
 }
 
-/** As the 125 of "CA 125" is. */
+/** Whether a number is the end of the name, as in "CA 125". */
 function isNameEnd(whole: Cell, start: Cell): boolean {
   return isKnownName(tidyName(whole.text)) && (!isKnownName(tidyName(start.text)) || /^ca$/i.test(start.text));
 }

@@ -63,7 +63,8 @@ export function explainsLimits({ line, isKnown }: Candidate, last: Row | undefin
 
 /** Whether a line goes on with a long sentence that the line above it has left open. */
 export function runsOn({ line, isKnown }: Candidate, above: Line | undefined): boolean {
-  const [start, rest] = [above?.cells.at(-1), line.cells[0]];
+  const start = above?.cells.at(-1);
+  const rest = line.cells[0];
   if (!above || !start || !rest || isKnown || line.cells.length > 1 || /[.:!]$/.test(start.text)) return false;
   const isUnder = Math.max(line.middle - above.middle, Math.abs(rest.left - start.left)) < 2 * line.height;
   return isUnder && start.words.length + rest.words.length > 12 && /^[(\p{Ll}]/u.test(rest.text);

@@ -63,7 +63,8 @@ export function mayContinue(row: Row, below: Candidate | undefined, next: Line |
   const words = plain(name.text);
   if (METHOD.test(words) || name.words.length > 4 || /^\(|:|\.$/.test(name.text)) return false;
   if (isSameTest(row.name, name.text)) return false;
-  const [step, nextStep] = [line.middle - row.line.middle, (next?.middle ?? Infinity) - line.middle];
+  const step = line.middle - row.line.middle;
+  const nextStep = (next?.middle ?? Infinity) - line.middle;
   if (isKnownName(`${row.name} ${name.text}`)) return step < 1.05 * nextStep && !plain(row.name).includes(words);
   // A method is printed smaller than its test, and a heading is nearer to the rows below it.
   const isAlike = line.page.source === 'text' && Math.abs(line.height / row.line.height - 1) < 0.03;

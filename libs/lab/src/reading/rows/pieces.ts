@@ -73,7 +73,8 @@ function runAt(words: Word[], at: number): [Piece['kind'], number] {
 
 /** The catalogue forgives spaces, and would take the flag of "U L" or the value of "10 g/L" as part of a unit. */
 function isUnitRun(text: string, words: string[]): boolean {
-  const [first = '', last = ''] = [words[0], words.at(-1)];
+  const first = words[0] ?? '';
+  const last = words.at(-1) ?? '';
   if (words.length > 1) {
     if (flagOf(first) ?? (words.at(-2)?.endsWith('/') ? undefined : flagOf(last))) return false;
     if (shapeOf(bare(last)) || (shapeOf(first) && !/^10 (?:[\^*eE]|(?:3|6|9|12) ?\/)/.test(text))) return false;
@@ -81,7 +82,7 @@ function isUnitRun(text: string, words: string[]): boolean {
   return /[\p{L}%‰]/u.test(text) && isUnit(text);
 }
 
-/** Parts `*5.4`, `5.4H`, `45%` and `Glucose:95`. */
+/** Splits words such as `*5.4`, `5.4H`, `45%` and `Glucose:95`. */
 function unglued(word: Word): Word[] {
   const { text } = word;
   if (!/\d/.test(text) || text.length > 40) return /^\p{L}{3,}\*+$/u.test(text) ? cut(word, text.indexOf('*')) : [word];

@@ -11,9 +11,9 @@ import { CATEGORY, FOOTER, NOTE, plain } from '../text/vocabulary.js';
 export interface Place {
   layout: Layout;
   isInNotes: boolean;
-  /** The latest result above it. */
+  /** The latest result above the line. */
   last?: Row;
-  /** Whether it is among the first lines under a table's headings, before any result. */
+  /** Whether the line is among the first under a table's headings, before any result. */
   isUnderHeadings: boolean;
 }
 

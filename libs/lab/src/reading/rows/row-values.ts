@@ -18,7 +18,7 @@ export function valuesOf({ pieces, name, line, isInline }: Candidate, layout: La
   let open = pieces.filter((piece, at) => mayBeValue(piece, pieces[at - 1]) && !isSiteCode(piece, pieces));
   if (isHeaded)
     open = open.filter((piece) => piece.kind !== 'number' || numberColumn(piece, open, layout)?.role === 'value');
-  else if (name && open.some((piece) => piece.left > name.left) && !isLeftOf(layout, name)) {
+  else if (name && open.some((piece) => piece.left > name.left) && !areValuesLeftOf(layout, name)) {
     open = open.filter((piece) => piece.left > name.left);
   }
   const numbers = open.filter((piece) => piece.kind === 'number');
@@ -27,7 +27,8 @@ export function valuesOf({ pieces, name, line, isInline }: Candidate, layout: La
   if (numbers.length) {
     // A bound before a number may be the result, and the number an earlier one.
     const rivals = others.filter((piece) => !flagOf(piece.text) && (isPlaced(piece) || isRival(piece, pieces, layout)));
-    return [...numbers, ...rivals.filter((piece) => !numbers.some(({ cell }) => cell === piece.cell))].sort(byPlace);
+    const apart = rivals.filter((piece) => !numbers.some(({ cell }) => cell === piece.cell));
+    return [...numbers, ...apart].sort((a, b) => a.left - b.left);
   }
   const chosen = others.find(isPlaced) ?? others[0];
   if (chosen) return [withItsWords(chosen, pieces)];
@@ -38,11 +39,7 @@ export function valuesOf({ pieces, name, line, isInline }: Candidate, layout: La
   return [{ ...cell, kind: 'text', cell, isAside: false }];
 }
 
-function byPlace(a: Piece, b: Piece): number {
-  return a.left - b.left;
-}
-
-function isLeftOf({ values }: Layout, name: Cell): boolean {
+function areValuesLeftOf({ values }: Layout, name: Cell): boolean {
   return values !== undefined && values.right < name.left;
 }
 
@@ -53,14 +50,11 @@ function isRival(piece: Piece, pieces: Piece[], layout: Layout): boolean {
 
 /** The 01 that ends a row says which site did the test. */
 function isSiteCode(piece: Piece, pieces: Piece[]): boolean {
-  return (
-    /^0\d$/.test(piece.text) &&
-    piece === pieces.at(-1) &&
-    pieces.some(({ kind }) => kind === 'unit' || kind === 'interval')
-  );
+  const hasUnitOrRange = pieces.some(({ kind }) => kind === 'unit' || kind === 'interval');
+  return /^0\d$/.test(piece.text) && piece === pieces.at(-1) && hasUnitOrRange;
 }
 
-/** Not an amount that a label in its cell explains, as in "Male: 13-17" or "Stage 3". */
+/** An amount is not the value if a label in its cell explains it, as in "Male: 13-17" or "Stage 3". */
 function mayBeValue(piece: Piece, before: Piece | undefined): boolean {
   if (piece.isAside || !isValue(piece)) return false;
   return !(before?.cell === piece.cell && before.kind === 'text' && /\p{L}{2}|:/u.test(before.text));

@@ -10,7 +10,7 @@ export interface Row {
   nameCells: Cell[];
   value: Piece;
   unit?: Cell;
-  /** With its labels and its further lines. */
+  /** The whole range, with its labels and further lines. */
   rangeText?: string;
   ranges: Piece[];
   flag?: Flag;
@@ -18,7 +18,7 @@ export interface Row {
   isInColumn: boolean;
   /** What the row's own cell in a column of specimens says. */
   specimenText?: string;
-  /** A date on its line that is not that of an earlier result. */
+  /** A date on the line that is not the date of an earlier result. */
   date?: string;
   /** What the row's own cell in a column of patients says. */
   owner?: string;

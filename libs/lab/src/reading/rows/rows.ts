@@ -1,23 +1,22 @@
 import { isKnownName, isSameTest, isUnit, specimenIn } from '../../catalogue/index.js';
 import type { Doubt } from '../extraction.js';
-import { leftoversOf } from '../tables/leftovers.js';
 import { type Candidate, tidyName } from './candidates.js';
 import { type Column, isForAbnormal, isForPatients, nearestColumn } from '../tables/columns.js';
 import { sideOfAmount } from '../results/confidence.js';
 import { type Flag, flagOf, gravestOf, isSideless } from '../notation/flags.js';
 import { labelOf } from '../header/labels.js';
 import { distanceTo, type Layout } from '../tables/layout.js';
-import { type Cell, cellOf, gapBetween, textOf } from '../text/lines.js';
+import { type Cell, cellOf, gapBetween, joinText, textOf } from '../text/lines.js';
 import { markOf } from '../notation/numbers.js';
 import { isAmount, isLimit, type Piece } from './pieces.js';
 import { valuesOf } from './row-values.js';
 import { rangeOf, valueOf } from '../notation/values.js';
-import { CATEGORY, METHOD, NO_VALUE, plain, QUALIFIER } from '../text/vocabulary.js';
+import { CATEGORY, METHOD, NO_VALUE, OUTCOME, plain, QUALIFIER, ROW_STATUS } from '../text/vocabulary.js';
 import type { Row } from './row.js';
 
 const OUTSIDE = 'The value is outside the column of values';
 
-/** None if the line has no value, and two for a percentage with its absolute count. */
+/** Returns no row if the line has no value, and two for a percentage with its absolute count. */
 export function rowsOf(candidate: Candidate, layout: Layout): Row[] {
   const { pieces } = candidate;
   const values = valuesOf(candidate, layout);
@@ -51,7 +50,8 @@ function rowOf({ line, name, isInline }: Candidate, value: Piece, all: Piece[], 
   const flags = current.filter(
     (piece) => isFlag(piece, value, ranges, current) && !(roleOf(piece) === 'other' && piece.text.length < 3),
   );
-  const printed = flags.map((piece) => flagOf(piece.words.map((word) => word.text).join(' ')) ?? flagOf(piece.text));
+  const printed = flags.map((piece) => flagOf(joinText(piece.words)) ?? flagOf(piece.text));
+  const unflagged = current.filter((piece) => !flags.includes(piece));
   const [nameText, unitInName] = splitUnit(name);
   const unit = unitOf(current, value, columns) ?? unitInName ?? headingUnit(column, value);
   const distance = distanceTo(value, layout, 'value');
@@ -62,12 +62,7 @@ function rowOf({ line, name, isInline }: Candidate, value: Piece, all: Piece[], 
     value,
     unit,
     ranges,
-    rangeText: rangeTextOf(
-      ranges,
-      current.filter((piece) => !flags.includes(piece)),
-      value,
-      columns,
-    ),
+    rangeText: rangeTextOf(ranges, unflagged, value, columns),
     flag: gravestOf(printed) ?? (column && isForAbnormal(column) ? 'A' : undefined),
     isInColumn: distance < 2 * line.height,
     specimenText: pieces.find((piece) => roleOf(piece) === 'specimen')?.cell.text,
@@ -96,14 +91,8 @@ function flagBeforeName({ line, value, ranges: [range, another] }: Row): Flag | 
 /** A further cell of words in no column of its own may be the specimen, or the rest of the name. */
 function readBesideName(row: Row, name: Cell, columns: Column[]): void {
   const cell = row.line.cells.find(({ left }) => left > name.right);
-  if (
-    !cell ||
-    cell.right > row.value.left ||
-    !/^\(?\p{L}{2}/u.test(cell.text) ||
-    isUnit(cell.text) ||
-    flagOf(cell.text)
-  )
-    return;
+  if (!cell || cell.right > row.value.left) return;
+  if (!/^\(?\p{L}{2}/u.test(cell.text) || isUnit(cell.text) || flagOf(cell.text)) return;
   const column = nearestColumn(cell, columns);
   if (column && column.role !== 'name' && gapBetween(cell, column) < 0) return;
   const joined = `${row.name} ${cell.text}`;
@@ -125,14 +114,11 @@ function isOfEarlier(piece: Piece, value: Piece, layout: Layout, columns: Column
   return column?.role === 'previous' && gapBetween(piece.cell, column) < distanceTo(piece, layout, 'range');
 }
 
-/** A bare "Date" after the column of earlier results is theirs. */
+/** A bare "Date" column after the column of earlier results dates those results. */
 function datesEarlier(piece: Piece, columns: Column[]): boolean {
   const column = nearestColumn(piece, columns);
-  return (
-    column !== undefined &&
-    labelOf(column.heading) === 'date' &&
-    columns[columns.indexOf(column) - 1]?.role === 'previous'
-  );
+  if (!column || labelOf(column.heading) !== 'date') return false;
+  return columns[columns.indexOf(column) - 1]?.role === 'previous';
 }
 
 function isFlag(piece: Piece, value: Piece, ranges: Piece[], pieces: Piece[]): boolean {
@@ -182,7 +168,7 @@ function rangeTextOf(ranges: Piece[], pieces: Piece[], value: Piece, columns: Co
         cells.has(piece.cell) &&
         /\p{L}{2}|:/u.test(piece.text)),
   );
-  if (parts.length) return parts.map((piece) => piece.text).join(' ');
+  if (parts.length) return joinText(parts);
   return pieces.find(
     (piece) =>
       piece.kind === 'text' &&
@@ -239,15 +225,9 @@ function placeDoubts({ value, line, unit, ranges, isInColumn }: Row, pieces: Pie
   if (value.kind !== 'number' && value.kind !== 'word' && !ranges.length && !isInColumn && !layout.isInline) {
     reasons.push('The value may be a reference range');
   }
-  if (
-    value.kind === 'bound' &&
-    ranges[0]?.kind === 'bound' &&
-    !ranges[0].isAside &&
-    distance === Infinity &&
-    !layout.isInline
-  ) {
+  const areBothBounds = value.kind === 'bound' && ranges[0]?.kind === 'bound' && !ranges[0].isAside;
+  if (areBothBounds && distance === Infinity && !layout.isInline)
     reasons.push('The value and the range may be the other way round');
-  }
   const withdrawn = line.cells.find(({ text }) => NO_VALUE.test(plain(text)) && !/^n\W?a$|appli|aplica|\d/i.test(text));
   if (withdrawn) reasons.push(`The line also says "${withdrawn.text}"`);
   const before = pieces.findLast((piece) => piece.left < value.left);
@@ -263,4 +243,18 @@ function placeDoubts({ value, line, unit, ranges, isInColumn }: Row, pieces: Pie
   );
   if (stray && isAmount(value)) reasons.push(`"${stray.text}" beside the value may belong to it`);
   return reasons.map((reason) => ({ field: 'value', reason }));
+}
+
+/** What a result's line says after its value that is not its unit, range, flag, method or status. */
+function leftoversOf({ value, unit, ranges, rangeText }: Row, pieces: Piece[], columns: Column[]): Piece[] {
+  return pieces.filter((piece) => {
+    const isUsed = [unit, ...ranges].some((part) => part && gapBetween(piece, part) < 0);
+    if (isUsed || piece.left < value.right || rangeText?.includes(piece.text)) return false;
+    const column = nearestColumn(piece.cell, columns);
+    const role = column && gapBetween(piece.cell, column) < 0 ? column.role : undefined;
+    const words = plain(piece.text);
+    if (piece.kind !== 'text' || ROW_STATUS.test(words) || METHOD.test(words) || isKnownName(piece.text)) return false;
+    if (OUTCOME.test(words)) return role !== 'range';
+    return (role === 'flag' || role === 'value') && /[\p{L}<>+]/u.test(piece.text);
+  });
 }

@@ -8,13 +8,13 @@ export interface Block {
   lines: Line[];
   /** Whether the headings are those of a table before it, which may have been laid out otherwise. */
   isInherited: boolean;
-  /** The last line of its own headings. */
+  /** The last line of the block's own headings. */
   top?: Line;
 }
 
 /** What the rest of the report tells of the dates that head columns. */
 export interface Calendar {
-  /** Gives none if that cannot be told. */
+  /** Returns the latest of the dates, or undefined if that cannot be told. */
   latest: (dates: string[]) => string | undefined;
   isCollectionDay: (date: string) => boolean;
 }
@@ -40,7 +40,8 @@ export function blocksOf(pages: Line[][], { latest, isCollectionDay }: Calendar)
 
 /** Headings may take two lines, as "Previous" above "result" does. */
 function headingsAt(lines: Line[], at: number): [Column[], number] {
-  const [line, next] = [lines[at], lines[at + 1]];
+  const line = lines[at];
+  const next = lines[at + 1];
   if (!line) return [[], 1];
   const own = columnsOf(line);
   const isTight =
@@ -71,7 +72,8 @@ function withDatedResult(columns: Column[], isCollectionDay: Calendar['isCollect
   const at = columns.findIndex(
     (column) => column.role === 'previous' && isBareDate(column) && isCollectionDay(column.heading),
   );
-  const [result, date] = [columns[at - 1], columns[at]];
+  const result = columns[at - 1];
+  const date = columns[at];
   return result?.role === 'value' && date ? columns.toSpliced(at - 1, 2, { ...result, right: date.right }) : columns;
 }
 

@@ -3,7 +3,7 @@ import { tidyName } from '../rows/candidates.js';
 import { flagOf } from '../notation/flags.js';
 import { labelOf } from '../header/labels.js';
 import type { Row } from '../rows/row.js';
-import { type Cell, cellOf, type Line } from '../text/lines.js';
+import { type Cell, cellOf, joinText, type Line } from '../text/lines.js';
 import { isValue, type Piece, piecesOf } from '../rows/pieces.js';
 import { CATEGORY, NOTE, plain } from '../text/vocabulary.js';
 
@@ -28,14 +28,10 @@ export function cardsIn(lines: Line[]): { cards: Map<Line, Row[]>; rest: Line[] 
     const end = below.findIndex(({ cells }) => !cells.every(isOfCard));
     const body = below.slice(0, end < 0 ? undefined : end);
     const rows = line.cells.flatMap((title, place) => {
-      const [from, to] = [title.left - line.height, (line.cells[place + 1]?.left ?? Infinity) - line.height];
-      return (
-        cardOf(
-          line,
-          title,
-          body.map(({ cells }) => cells.filter(({ left }) => left >= from && left < to)),
-        ) ?? []
-      );
+      const from = title.left - line.height;
+      const to = (line.cells[place + 1]?.left ?? Infinity) - line.height;
+      const column = body.map(({ cells }) => cells.filter(({ left }) => left >= from && left < to));
+      return cardOf(line, title, column) ?? [];
     });
     if (rows.length < line.cells.length) continue;
     cards.set(line, rows);
@@ -83,6 +79,7 @@ function cardOf(line: Line, title: Cell, body: Cell[][]): Row | undefined {
   if (!value || !(unit ?? (ranges.length > 0 || isKnownName(tidyName(title.text))))) return undefined;
   const rivals = others.filter((piece) => !flagOf(piece.text));
   const isClear = !rivals.length && !pieces.some(({ kind }) => kind === 'text');
+  const specimen = body.find(isUnder(/^(?:specimen|sample|muestra|näyte)/i));
   return {
     line,
     name: tidyName(title.text),
@@ -90,17 +87,10 @@ function cardOf(line: Line, title: Cell, body: Cell[][]): Row | undefined {
     value,
     unit,
     ranges,
-    rangeText:
-      normal
-        .filter(({ kind }) => kind !== 'unit')
-        .map(({ text }) => text)
-        .join(' ') || undefined,
+    rangeText: joinText(normal.filter(({ kind }) => kind !== 'unit')) || undefined,
     flag: pieces.flatMap((piece) => (piece === value ? [] : (flagOf(piece.text) ?? [])))[0],
     isInColumn: true,
-    specimenText: body
-      .find(isUnder(/^(?:specimen|sample|muestra|näyte)/i))
-      ?.map(({ text }) => text)
-      .join(' '),
+    specimenText: specimen && joinText(specimen),
     doubts: isClear ? [] : [{ field: 'value', reason: 'More than a value stands below the name' }],
   };
 }

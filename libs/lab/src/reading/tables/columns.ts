@@ -68,7 +68,7 @@ const DATED = /^\(?\d{1,4}([-/. ])(?:\d{1,2}|\p{L}{3,4})\1\d{2,4}\)?(?: \d\d?[:.
 const AGO = /^(\d{1,3}) ?(h|d|w|mo|y)[a-z]* ago$/i;
 const DAYS: Record<string, number> = { h: 1 / 24, d: 1, w: 7, mo: 30, y: 365 };
 
-/** The columns of a line of headings; none for any other line. */
+/** Returns the columns of a line of headings, and none for any other line. */
 export function columnsOf(line: Line): Column[] {
   if (line.cells.length > 30) return [];
   const columns = datesAfterLabel(line) ?? line.cells.flatMap(headingsIn);
@@ -97,7 +97,7 @@ export function isBareDate(column: Column): boolean {
   return DATED.test(column.heading);
 }
 
-/** For a heading such as "3 mo ago"; NaN for any other. */
+/** Converts a heading such as "3 mo ago" to days. Any other heading gives NaN. */
 export function daysAgo(heading: string): number {
   const [, count, unit = ''] = AGO.exec(heading) ?? [];
   return Number(count) * (DAYS[unit.toLowerCase()] ?? NaN);

@@ -6,7 +6,7 @@ import { shapeOf } from '../notation/values.js';
 
 const MAX_LANES = 4;
 
-/** The lines in reading order: of tables side by side, first the whole left one and then the right. */
+/** Puts lines in reading order. Of two tables side by side, the whole left one comes first. */
 export function inLanes(lines: Line[], lanes = 1): Line[][] {
   const runs: Line[][] = [];
   let done = 0;
@@ -14,7 +14,8 @@ export function inLanes(lines: Line[], lanes = 1): Line[][] {
     const line = lines[at];
     const gutter = line && gutterOf(line);
     if (gutter === undefined) continue;
-    let [from, to] = [at, at + 1];
+    let from = at;
+    let to = at + 1;
     while (from > Math.max(done, at - 3) && respects(lines[from - 1], gutter)) from--;
     while (respects(lines[to], gutter)) to++;
     const zone = lines.slice(from, to);
@@ -34,7 +35,7 @@ function side(lines: Line[], isOnSide: (cell: Cell) => boolean): Line[] {
   return lines.map((line) => ({ ...line, cells: line.cells.filter(isOnSide) })).filter((line) => line.cells.length > 0);
 }
 
-/** Just left of where a second table begins on this line. */
+/** Returns the position just left of where a second table begins on the line. */
 function gutterOf(line: Line): number | undefined {
   const { cells, height } = line;
   if (cells.length < 2 || cells.length > 40) return undefined;

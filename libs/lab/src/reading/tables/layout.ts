@@ -8,7 +8,7 @@ export interface Layout {
   columns: Column[];
   values?: Span;
   ranges?: Span;
-  /** Whether its rows are sentences, which have no columns to keep to. */
+  /** Whether the rows are sentences, which have no columns. */
   isInline: boolean;
   /** Whether a heading's words, or a row with two results, show that a column holds earlier results. */
   isCumulative?: boolean;

@@ -28,7 +28,9 @@ export function isSuspect(candidate: Candidate, place: Place, rows: Row[]): bool
   const { name, pieces, isKnown, isInline, line } = candidate;
   const { layout, isInNotes, last } = place;
   const count = (...kinds: Piece['kind'][]): number => pieces.filter(({ kind }) => kinds.includes(kind)).length;
-  const [hasNumber, hasUnit, hasRange] = [count('number') > 0, count('unit') > 0, count('interval', 'bound') > 0];
+  const hasNumber = count('number') > 0;
+  const hasUnit = count('unit') > 0;
+  const hasRange = count('interval', 'bound') > 0;
   const isInPlace = pieces.some((piece) => /\d/.test(piece.text) && distanceTo(piece, layout, 'value') < 0);
   if (hasOnlyEarlier(candidate, layout) || explainsLimits(candidate, last) || isSubrange(candidate, last)) return false;
   // A test that has its result may be listed again with the limits of its bands.
@@ -67,7 +69,7 @@ export function hasOnlyEarlier({ line, pieces }: Candidate, layout: Layout): boo
   return !pieces.some((piece) => distanceTo(piece, layout, 'value') < line.height);
 }
 
-/** As "COVID-19 PCR: DETECTED" is, wherever it stands. */
+/** Whether the line reports a finding such as "COVID-19 PCR: DETECTED", wherever it stands. */
 function isFinding({ line }: Candidate): boolean {
   const parts = line.cells.flatMap(({ text }) => text.split(/(?<=:) /));
   const [name = '', said = ''] = parts;
@@ -75,7 +77,7 @@ function isFinding({ line }: Candidate): boolean {
   return isShort && /\p{L}{2}/u.test(name) && FINDING.test(plain(said));
 }
 
-/** A name under the last result's name, with one value under its value. */
+/** Whether the line has a name under the last result's name, and one value under its value. */
 function standsAsResult({ name, line, pieces, isInline }: Candidate, { last }: Place): boolean {
   const [value, ...more] = pieces.filter(isValue);
   const above = last?.nameCells[0];

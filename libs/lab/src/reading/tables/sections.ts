@@ -5,9 +5,11 @@ import { BLOOD_PANEL, METHOD, plain, SUBSECTION } from '../text/vocabulary.js';
 export interface Section {
   heading: string | null;
   specimen: Specimen | null;
-  /** One that may hold instead, such as that of the section before, if the heading does not show whether it ends. */
+  /**
+   * A specimen that may apply instead, such as the previous section's when the heading does not show that it has ended.
+   */
   otherSpecimen?: Specimen;
-  /** Whether it comes after a heading such as "Previous results". */
+  /** Whether the section comes after a heading such as "Previous results". */
   isEarlier?: boolean;
 }
 

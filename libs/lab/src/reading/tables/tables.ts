@@ -8,7 +8,7 @@ import { fieldsOf } from '../header/fields.js';
 import { headsBands } from '../rows/guidance.js';
 import { labelOf } from '../header/labels.js';
 import { type Layout, layoutOf } from './layout.js';
-import { type Cell, gapBetween, type Line, textOf } from '../text/lines.js';
+import { type Cell, gapBetween, joinText, type Line, textOf } from '../text/lines.js';
 import { joinWrappedName, mayContinue, underParent } from '../rows/names.js';
 import { isPending, isSuspect } from './omissions.js';
 import { isAmount, isLimit } from '../rows/pieces.js';
@@ -47,7 +47,7 @@ const DATED_HEADING =
 const MAX_RANGE_LINES = 12;
 /** A panel's title and its specimen may stand between a table's headings and its first result. */
 const FIRST_LINES = 3;
-/** A title such as "Erythrocytes" has a result of that name among so many below it. */
+/** A title such as "Erythrocytes" has a result of the same name within this many rows below it. */
 const TITLED_ROWS = 4;
 
 export function tablesOf(pages: Line[][], calendar: Calendar): Tables {
@@ -66,14 +66,17 @@ class TableReader {
     columnDates: [],
     rowDates: [],
   };
-  /** Each has the number of results above it, and the row, kept or dropped, that took it for its name. */
+  /**
+   * Lines that are not results. `count` is the number of results above, and `owner` the row that took the line as its
+   * name.
+   */
   private readonly others: (Omit<Leftover, 'following'> & { count: number; owner?: Row })[] = [];
   private section: Section = { heading: null, specimen: null };
   private isInNotes = false;
   private isUnderHeadings = false;
   /** The line of the latest heading. */
   private title?: Line;
-  /** That of a heading which no result has followed yet. */
+  /** The date of a heading that no result has followed yet. */
   private headingDate?: string;
 
   read(block: Block): void {
@@ -95,7 +98,8 @@ class TableReader {
       const drop = candidate.line.middle - (candidates[at - 1]?.line ?? block.top ?? candidate.line).middle;
       this.isUnderHeadings =
         (at ? this.isUnderHeadings : !block.isInherited) && at < FIRST_LINES && drop < 4.5 * candidate.line.height;
-      const [rows = [], above] = [found[at], candidates[at - 1]];
+      const rows = found[at] ?? [];
+      const above = candidates[at - 1];
       if (describesSpecimen(candidate.line, above?.line)) last = undefined;
       else if (rows[0] && (cards.has(candidate.line) || isResult(rows[0], candidate, this.placeIn(layout)))) {
         mendWrapped(rows[0], above?.line, candidates[at + 1]?.line);
@@ -151,7 +155,7 @@ class TableReader {
     this.isInNotes = false;
   }
 
-  /** Gives false for a line that says nothing known, and may be a heading. */
+  /** Returns false for a line that says nothing known, and so may be a heading. */
   private readOther(candidate: Candidate, layout: Layout, above: Line | undefined): boolean {
     const { line } = candidate;
     const text = textOf(line);
@@ -212,7 +216,7 @@ function specimenOn(line: Line): Specimen | null {
   return soleSpecimenIn(fields.map(({ text }) => text).join(', '));
 }
 
-/** As in "Results from 14 Aug 2026" or "Lipids (08/14/2026)". */
+/** Finds the date in a heading such as "Results from 14 Aug 2026" or "Lipids (08/14/2026)". */
 function dateOfHeading(text: string): string | undefined {
   const [, title = '', date] = DATED_HEADING.exec(text) ?? [];
   const words = plain(title);
@@ -232,7 +236,7 @@ function describesSpecimen({ cells }: Line, above: Line | undefined): boolean {
   );
 }
 
-/** Inherited headings hold only if they find as many values as are found without them. */
+/** Inherited headings are used only if they find as many values as are found without them. */
 function takenApart({ lines, columns, isInherited }: Block): [Candidate[], Layout] {
   const under = (headings: Column[]): [Candidate[], Layout] => {
     const candidates = lines.map((line) => candidateOf(line, headings));
@@ -260,7 +264,7 @@ function isOwed({ name, line, pieces }: Candidate, isInNotes: boolean): boolean 
   return isKnownName(test) || ((!isInNotes || line.cells.length === 2) && !labelOf(test));
 }
 
-/** The lines that were taken as parts of names, each with its row. */
+/** Joins names that wrap over several lines, and returns the lines that it used, each with its row. */
 function joinNames(candidates: Candidate[], found: Row[][], cards: Map<Line, Row[]>): Map<Candidate, Row> {
   const taken = new Map<Candidate, Row>();
   const free = (at: number): Candidate | undefined => {
@@ -287,7 +291,7 @@ function joinNames(candidates: Candidate[], found: Row[][], cards: Map<Line, Row
   return taken;
 }
 
-/** Takes a further line of a range by sex, age or category, which stands under its first. */
+/** Adds a further line to a range that is listed by sex, age or category below its first line. */
 function continueRange(row: Row, candidate: Candidate, above: Line | undefined, isOwnName: boolean): boolean {
   const { line, name, pieces } = candidate;
   const [first] = row.ranges;
@@ -299,7 +303,7 @@ function continueRange(row: Row, candidate: Candidate, above: Line | undefined, 
     name && !isOwnName && !cells.some(({ left }) => left === name.left) && !/^\(|^m[eé]t|^menet/i.test(name.text);
   if (isOtherName || row.ranges.length > MAX_RANGE_LINES || !cells.some(({ text }) => /\d/.test(text))) return false;
   if (pieces.some((piece) => piece.kind === 'number' && gapBetween(piece, row.value) < 0)) return false;
-  row.rangeText = `${row.rangeText ?? ''}; ${cells.map(({ text }) => text).join(' ')}`;
+  row.rangeText = `${row.rangeText ?? ''}; ${joinText(cells)}`;
   row.ranges.push(...pieces.filter((piece) => isLimit(piece) && cells.includes(piece.cell)));
   return true;
 }

@@ -1,7 +1,7 @@
 import { isKnownName, isSameTest, specimenIn } from '../../catalogue/index.js';
 import { type Candidate, tidyName } from '../rows/candidates.js';
 import type { Row } from '../rows/row.js';
-import { type Column, nearestColumn } from './columns.js';
+import { nearestColumn } from './columns.js';
 import { fieldsOf } from '../header/fields.js';
 import { explainsLimits, isBand, isIndented, runsOn } from '../rows/guidance.js';
 import { labelOf } from '../header/labels.js';
@@ -26,7 +26,7 @@ export interface Leftover {
   above?: Line;
   /** The next result under the same headings. */
   next?: Row;
-  /** The next few results on its page, under any headings. */
+  /** The next few results on the page, under any headings. */
   following: Row[];
 }
 
@@ -55,7 +55,8 @@ export function isUnaccounted({ candidate, place, above, next, following }: Left
   const isInside = isUnderHeadings || (next ? isAfterRow : isNear);
   const isInMargin =
     (line.cells[0]?.left ?? 0) > (layout.columns.findLast(({ role }) => role !== 'other')?.right ?? Infinity);
-  if (isInNotes || !isInside || isInMargin || isInColumnOf(line, 'range', place)) return false;
+  const isUnderRange = line.cells[0] && nearestColumn(line.cells[0], layout.columns)?.role === 'range';
+  if (isInNotes || !isInside || isInMargin || isUnderRange) return false;
   if (last && restates(line, last)) return false;
   const count = words.split(' ').length;
   if (count <= 2 * LONGEST_VALUE && OUTCOME.test(asserted(text).replace(/\w+ (results?|tests?)\b/g, ''))) return true;
@@ -84,7 +85,7 @@ function restates(line: Line, { name, value }: Row): boolean {
   return test !== undefined && plain(said ?? '') === plain(value.text) && isSameTest(test, name);
 }
 
-/** A labelled detail of the patient, the sample or the print. "Group" alone may be the blood group. */
+/** Whether the line is a labelled detail of the patient, sample or printout. "Group" alone may be the blood group. */
 function isDetail(line: Line): boolean {
   const first = line.cells[0]?.text ?? '';
   const words = plain(textOf(line));
@@ -109,10 +110,6 @@ function isShapedAs({ cells, height }: Line, { nameCells: [above], value }: Row)
 function isRemark({ cells: [cell], height }: Line, model: Row | undefined): boolean {
   const left = model?.nameCells[0]?.left ?? -Infinity;
   return cell !== undefined && cell.left < left + 4 * height && !piecesOf(cell).some(isValue);
-}
-
-function isInColumnOf({ cells: [first] }: Line, role: Column['role'], { layout }: Place): boolean {
-  return first !== undefined && nearestColumn(first, layout.columns)?.role === role;
 }
 
 /** A centred heading crosses the column of values. */

@@ -10,7 +10,7 @@ export function clipped(text: string): string {
   return text.slice(0, LONGEST_TEXT).toWellFormed();
 }
 
-/** The pages with no more text than is read, and an issue for each that lost some. */
+/** Cuts the pages to the limits on text, with an issue for each page that lost some. */
 export function withinLimits(all: Page[]): { pages: Page[]; issues: string[] } {
   const issues: string[] = [];
   let total = 0;

@@ -1,4 +1,4 @@
-import type { Box, Page, Word } from '../../pages/page.js';
+import { type Box, boxOf, type Page, type Word } from '../../pages/page.js';
 
 export interface Span {
   left: number;
@@ -18,7 +18,7 @@ export interface Line {
   height: number;
 }
 
-/** Rules of a table, dotted leaders and the starred digits of a barcode's font part cells as a wide gap does. */
+/** Table rules, dotted leaders and the starred digits of a barcode font separate cells as a wide gap does. */
 const DIVIDER = /[|¦│]+|[.·_]{3,}|…+[.…]*|[-=─]{3,}|^\*[A-Z]*\d{8,}\*$/g;
 
 export function linesOf(page: Page): Line[] {
@@ -30,30 +30,20 @@ export function linesOf(page: Page): Line[] {
 
 export function cellOf(words: Word[]): Cell {
   const { x, width } = boxAround(words);
-  return { words, text: words.map((word) => word.text).join(' '), left: x, right: x + width };
+  return { words, text: joinText(words), left: x, right: x + width };
 }
 
-export function textOf(line: Line): string {
-  return line.cells.map((cell) => cell.text).join(' ');
-}
+export const joinText = (parts: { text: string }[]): string => parts.map(({ text }) => text).join(' ');
+export const textOf = (line: Line): string => joinText(line.cells);
 
-/** The same for two numbers of one kind. */
+/** Replaces every digit with 0, so that two numbers of one format compare equal. */
 export function formOf(text: string): string {
   return text.replace(/\d/g, '0');
 }
 
-export function boxAround(words: Word[]): Box {
-  let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
-  for (const { box } of words) {
-    left = Math.min(left, box.x);
-    top = Math.min(top, box.y);
-    right = Math.max(right, box.x + box.width);
-    bottom = Math.max(bottom, box.y + box.height);
-  }
-  return { x: left, y: top, width: right - left, height: bottom - top };
-}
+export const boxAround = (words: Word[]): Box => boxOf(words.map(({ box }) => box));
 
-/** Negative by as much as they overlap. */
+/** The gap is negative by as much as the spans overlap. */
 export function gapBetween(a: Span, b: Span): number {
   return Math.max(a.left, b.left) - Math.min(a.right, b.right);
 }
@@ -107,26 +97,26 @@ function levelGroups(words: Word[]): Word[][] {
   return groups;
 }
 
-/** A step of a whole line is as good as any wider one; of those the most central keeps the work at n log n. */
+/** Any step of a whole line is wide enough. Choosing the most central one keeps the work at n log n. */
 function widestStep(middles: number[], from: number, to: number, height: number): number {
   const margin = to - from > 400 ? (to - from) >> 2 : 1;
-  let [best, bestScore] = [from + margin, -Infinity];
+  let best = from + margin;
+  let bestScore = -Infinity;
   for (let at = from + margin; at <= to - margin; at++) {
     const step = Math.min(height, (middles[at] ?? 0) - (middles[at - 1] ?? 0));
     const score = step - Math.abs(at - (from + to) / 2) * 1e-9;
-    if (score > bestScore) [best, bestScore] = [at, score];
+    if (score > bestScore) {
+      best = at;
+      bestScore = score;
+    }
   }
   return best;
 }
 
 /** Justified prose has wide spaces, but unlike a table's they are all alike, and its words are in lower case. */
 function isJustified(words: Word[], cells: number): boolean {
-  if (
-    cells < 2 ||
-    words.length < 6 ||
-    words.filter(({ text }) => /^\p{Ll}{2,}[.,;]?$/u.test(text)).length < 0.4 * words.length
-  )
-    return false;
+  const lowerCase = words.filter(({ text }) => /^\p{Ll}{2,}[.,;]?$/u.test(text));
+  if (cells < 2 || words.length < 6 || lowerCase.length < 0.4 * words.length) return false;
   const gaps = words.slice(1).map(({ box }, at) => box.x - (words[at]?.box.x ?? 0) - (words[at]?.box.width ?? 0));
   const usual = median(gaps);
   return gaps.every((gap) => gap < 1.5 * usual) && gaps.filter((gap) => gap > 0.8 * usual).length > 0.8 * gaps.length;

@@ -1,4 +1,4 @@
-/** Lower case, with no accents and no punctuation: the form in which every list of words here is written. */
+/** Lowers the case and removes accents and punctuation. Every word list here is written in this form. */
 export function plain(text: string): string {
   return text
     .normalize('NFD')
@@ -8,7 +8,7 @@ export function plain(text: string): string {
     .trim();
 }
 
-/** The plain words of a text, less what a disclaimer only supposes: "… if the sample is clotted or mislabelled". */
+/** Returns the plain words of a text without its conditional clauses, such as "… if the sample is clotted". */
 export function asserted(text: string): string {
   return plain(text.replace(/\b(if|unless|in case|en caso|jos|mikäli)\b((?!disregard)[^.;])*/gi, ''));
 }
@@ -17,6 +17,9 @@ export function asserted(text: string): string {
 export function anyOf(phrases: string, frame = '^$&$'): RegExp {
   return new RegExp(frame.split('$&').join(`(?:${phrases.trim().split(/,\s+/).join('|')})`));
 }
+
+const containing = (phrases: string): RegExp => anyOf(phrases, '\\b$&\\b');
+const startingWith = (phrases: string): RegExp => anyOf(phrases, '^$&\\b');
 
 export const WORD_VALUE = anyOf(
   `(weak(ly)? |strongly )?(positive|reactive), negative, neg, pos, non ?reactive, (not |none )?(detected|seen|present),
@@ -30,12 +33,11 @@ export const WORD_VALUE = anyOf(
   (vaalean|tumman)? ?keltainen, kirkas, samea, runsaasti, kohtalaisesti, niukasti, vahan, (ei )?reaktiivinen`,
 );
 
-export const NO_VALUE = anyOf(
+export const NO_VALUE = startingWith(
   `(results? )?pending, in (progress|process), to follow, (test )?cancell?ed, (test )?not (done|performed|tested), tnp,
   qns, quantity not, insufficient, (specimen |sample )?(ha?emoly[sz]ed|clotted|rejected), n a$, not applicable, no (aplica|procede), pendiente,
   en (proceso|curso), (cancel|anul|rechaz)ad[oa], no (realizad|procesad)[oa], (muestra )?(insuficiente|hemolizada),
   kesken, tulossa, peruttu, peruutettu, ei tehty, vastataan, odottaa, hylatty, tyon alla, hemolysoitunut`,
-  '^$&\\b',
 );
 
 /** Words that are a result wherever they follow a name. */
@@ -45,20 +47,18 @@ export const FINDING = anyOf(
 );
 
 /** Words that report an outcome or a spoilt sample, and so may not be passed over in a table. */
-export const OUTCOME = anyOf(
+export const OUTCOME = containing(
   `positive, negative, reactive, detected, isolated, growth, seen, critical, panic, ha?emoly[sz](ed|is), lipa?emic, icteric,
   clotted, clump\\w*, contaminat\\w+, unsuitable, recollect\\w*, (positiv|negativ|reactiv|detectad|aislad|critic|hemolizad)[oa],
   positiivinen, negatiivinen, todettu, kasvua?, hemolyy\\w+`,
-  '\\b$&\\b',
 );
 
 /** A laboratory says in these words, anywhere on a line, that it still owes a result. */
-export const AWAITED = anyOf(
+export const AWAITED = containing(
   `(results?|tests?|reports?)( s)? (is |are )?(still )?(to follow|will follow|pending|awaited|outstanding|in progress),
   (pending|outstanding|awaited) (results?|tests?|investigations?), (resultados?|pruebas?|examenes|estudios?) (pendientes?|en proceso),
   pendientes? de resultados?, (vastau\\w+|tulo\\w+|tutkimu\\w+) (kesken|tulossa), keskeneraiset,
   (to follow|awaited|pending|pendiente)$, not yet (reported|available), (reported|sent|issued) separately`,
-  '\\b$&\\b',
 );
 
 /** These say that a row is finished or has a comment, which changes nothing of its result. */
@@ -67,15 +67,11 @@ export const ROW_STATUS = anyOf(
 );
 
 /** A culture is reported in sentences and lists, which are not read. */
-export const CULTURE = anyOf(
-  'cultures?, cfu, ufc, susceptibilit\\w+, antibiogram\\w*, \\w*cultivo, \\w*viljely',
-  '\\b$&\\b',
-);
+export const CULTURE = containing('cultures?, cfu, ufc, susceptibilit\\w+, antibiogram\\w*, \\w*cultivo, \\w*viljely');
 
 /** Headings of tables that explain results. */
-export const GUIDANCE = anyOf(
+export const GUIDANCE = containing(
   'interpret\\w+, goals, targets, criteri\\w+, guidelines?, class?ifica\\w+, tavoit\\w+',
-  '\\b$&\\b',
 );
 
 /** A heading of results from other days, with or without their date. */
@@ -85,25 +81,22 @@ export const EARLIER = anyOf(
   '^$&(?: (?:from|of|del?))?(?: \\d[\\d ]*)?$',
 );
 
-/** The same in a phrase, if it ends in a colon or a date. */
-export const EARLIER_PHRASE = anyOf(
+/** A phrase that announces earlier results, if it ends in a colon or a date. */
+export const EARLIER_PHRASE = containing(
   '(previous|prior|earlier|last) (results|values|visit|tests|admission), (visita|analitica) anterior, edellinen kaynti',
-  '\\b$&\\b',
 );
 
-/** What makes a known test another one, when its name goes on with it. */
-export const QUALIFIER = anyOf(
+/** Words that turn a known test into another one when they follow its name. */
+export const QUALIFIER = startingWith(
   `free, bioavailable, ioni[sz]ed, (in)?direct[ao]?, (un)?conjugated, corrected, adjusted, ratio, index, fraction, binding,
   saturation, clearance, antibod\\w+, ig[gma], \\d+ (h|hrs?|hours?|min\\w*|horas?), post ?prandial, libre, ionico, corregid[oa],
   vapaa, ionisoitu\\w*`,
-  '^$&\\b',
 );
 
 /** How signatures and contact details begin. */
-export const FOOTER = anyOf(
+export const FOOTER = startingWith(
   `dra?, tel, phone, fax, puh, lic, licen[cs]e, reg no, page, pagina, sivu, m ?b ?b ?s, m ?d, ph ?d, q ?f ?b, fdo, consultant,
   pathologist, https?, www`,
-  '^$&\\b',
 );
 
 /** The heading of a laboratory's own control runs. In a longer line it is a remark, such as that the controls passed. */
@@ -113,32 +106,28 @@ export const CONTROL_RUN = anyOf(
   '^$&( \\S+){0,5}$',
 );
 
-export const ANIMAL = anyOf(
+export const ANIMAL = containing(
   `veterinar\\w*, canin[eoa], felin[eoa], equin[eoa], dvm, breed, (species|especie) (dog|cat|horse|perro|gato), elainla\\w+`,
-  '\\b$&\\b',
 );
 
-export const WITHDRAWN = anyOf(
+export const WITHDRAWN = containing(
   `disregard, (entered|reported) in error, mislabell?ed, wrong patient, results? (withdrawn|retracted|invalid), should read, debe decir,
   results? (is|are) (unreliable|invalid)(?! (in|if|when|for)),
   resultados? (anulad|invalidad)os?, mal (identificad|etiquetad)a, mitatoity, vaara potilas`,
-  '\\b$&\\b',
 );
 
-export const CHALLENGE = anyOf(
+export const CHALLENGE = containing(
   'tolerance, o?gtt, post ?prandial, stimulation, suppression, tolerancia, sobrecarga, curva, \\w*rasitus\\w*',
-  '\\b$&\\b',
 );
 
-export const NOTE = anyOf(
+export const NOTE = startingWith(
   `(please )?notes?, comments?, remarks?, interpretations?, interpretive, clinical (significance|notes?|information), advice,
   (flag |icon )?(key|legend), (testing )?perform(ed|ing) (by|at|sites?|labs?)$, flags?, disclaimer, message, impression, notas?, comentarios?, observacion(es)?, interpretacion,
   huom\\w*, lausunto, komment\\w*, tulkinta, lisatie\\w*, selit\\w*`,
-  '^$&\\b',
 );
 
 /** What the rows of an interpretation table and the parts of a range are called. */
-export const CATEGORY = anyOf(
+export const CATEGORY = startingWith(
   `(fe)?males?, (wo)?m[ae]n, adults?, child(ren)?, (near |above )?optimal, desirable, borderline, normal, very high,
   (low|high|moderate|average|intermediate|increased)(?! (density|sensitivity)), (pre ?|non ?)?diabet\\w*, impaired,
   (in)?sufficien\\w*, deficien\\w*, toxic\\w*, therapeutic, target, goal, (\\w+ ){0,3}risk(?! (ratio|factor|index|score)), stage, g[1-5][ab]?, [1-5][ab],
@@ -147,7 +136,6 @@ export const CATEGORY = anyOf(
   analytical sensitivity, sensibilidad analitica, newborns?, infants?, deficit, (or )?\\d[\\d ]* (years|yrs|anos), (non ?)?smokers?, pregnan\\w*, hombres?, mujer(es)?, varones, adultos?, ninos?, deseable,
   optimo, limite, limitrofe, (muy )?alto, bajo, riesgo, (in)?suficien\\w*, objetivo, estadio, miehet, naiset, aikuiset,
   lapset, tavoite\\w*, normaali, suurentunut, koholla, puutos, riittava, esidiabetes`,
-  '^$&\\b',
 );
 
 /** The heading of the first column of a table of bands. */
@@ -156,41 +144,37 @@ export const BANDS = anyOf(
   (categoria|nivel|grupo) de riesgo, riskiluok\\w+`,
 );
 
-/** A short line with these words announces limits. */
+/** A short line with these words announces a list of limits. */
 export const BANDS_TITLE = anyOf(
   `ranges, ref(erence)? (range|interval|value|group)s?, relative risk, ^recommended, targets, goals, guidelines,
   (valores|rangos) (de referencia|recomendados|deseables), viitearvot, tavoitearvot`,
   '^(\\w+ ){0,5}$&( \\w+){0,6}$',
 );
 
-export const METHOD = anyOf(
+export const METHOD = containing(
   `method\\w*, metodo\\w*, menetelma, calculated, equation, calculado, laskennallinen, \\w*metr(y|ic|ia|ico|inen), \\w*assay,
   \\w*ensayo, en[zt]s?[iy]+m\\w*, \\w*lumini?s?esc?en\\w*, \\w*luminiscen\\w*, imped\\w*, e?clia, cmia, elisa, hplc, ise,
   ifcc, jaffe, hexo[kq]u?inas[ea], [kc]inetic[oa]?, electrode?o?, biuret, pcr`,
-  '\\b$&\\b',
 );
 
 /** Headings of work that is done on blood, which end a section on urine. */
-export const BLOOD_PANEL = anyOf(
+export const BLOOD_PANEL = containing(
   `\\w*chemistry, ha?ematolog\\w*, metabolic, lipid\\w*, liver, hepatic\\w*, renal, kidney, thyroid, electrol\\w*, cbc,
   coagul\\w*, iron, vitamin\\w*, hormon\\w*, endocrin\\w*, i[mn]munolog\\w*, serolog\\w*, cardiac\\w*, diabetes, hemograma,
   bioquimica, quimica (clinica|sanguinea), tiroid\\w*, \\w*verenkuva, kliininen kemia, maksa\\w*, munuais\\w*, rasva\\w*,
   kilpirauha\\w*, hyytymi\\w*, elektrolyyt\\w*`,
-  '\\b$&\\b',
 );
 
 /** What is printed for a specimen of blood without naming it: its tube, its drawing or its state. */
-export const BLOOD_SAMPLE = anyOf(
+export const BLOOD_SAMPLE = containing(
   `edta, sst, pst, gel, hepari\\w+, citra\\w+, fluorid\\w+, tub(es?|os?), top, plain, clotted, wb, bld, capil\\w+, ven[io]\\w+,
   fasting, ayunas?, routine, random, adequate, acceptable, satisfactory, adecuada, n a, not \\w+, see \\w+, [sbp]`,
-  '\\b$&\\b',
 );
 
 /** Headings within a section, which keep its specimen. */
-export const SUBSECTION = anyOf(
+export const SUBSECTION = containing(
   `physical, chemical, m[ia]croscop\\w*, dipstick, sediment\\w*, differential, absolut\\w*, indices, fisico, quimico,
   tira, formula, diferencial, serie, kemiallinen, liuska\\w*, sakka, partikkeli\\w*, erittely\\w*`,
-  '\\b$&\\b',
 );
 
 /** What a report calls itself. */

@@ -29,7 +29,7 @@ function isMeaningful(cell: Cell): boolean {
   const { text } = cell;
   if ([NO_VALUE, OUTCOME, STANDING, WITHDRAWN].some((pattern) => pattern.test(plain(text)))) return true;
   const label = labelOf(text.split(':')[0] ?? '');
-  if (label && (text.includes(':') || !['laboratory', 'specimen', 'filing'].includes(label))) return true;
+  if (label && (text.includes(':') || !['laboratory', 'specimen', 'caseNumber'].includes(label))) return true;
   return (
     /\d/.test(text) ||
     isKnownName(text) ||
