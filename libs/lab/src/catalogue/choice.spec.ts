@@ -1,11 +1,11 @@
 import fc from 'fast-check';
-import { codingFor, codingOf, foldName, isKnownName, type Question, specimenIn } from './index.js';
+import { codingFor, codingOf, foldName, isKnownName, type CodingQuery, specimenIn } from './index.js';
 
 const APPROVED = 0.85;
 const SEEDED = { seed: 8, numRuns: 200 };
 
 /** A unit of "words" stands for a result such as "Negative". */
-function ask(name: string, unit: string | null, more: Partial<Question> = {}) {
+function ask(name: string, unit: string | null, more: Partial<CodingQuery> = {}) {
   const isNumeric = unit !== 'words';
   return codingFor({ name, unit: isNumeric ? unit : null, specimen: null, section: null, isNumeric, ...more });
 }

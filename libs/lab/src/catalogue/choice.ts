@@ -1,5 +1,5 @@
 import { type LabTest, TESTS } from './catalogue.js';
-import type { Coding, Question, Specimen } from './coding.js';
+import type { Coding, CodingQuery, Specimen } from './coding.js';
 import { matchName, type NameMatch } from './name-match.js';
 import { ucumOf } from './printed-unit.js';
 import { isOfBlood, specimenIn } from './specimen.js';
@@ -38,13 +38,13 @@ function capped(coding: Coding, quality: number, reason: string): Coding {
 
 const fits = ({ coding }: Option): number => Number(coding.quality >= FITTING);
 
-function optionsFor(match: NameMatch, question: Question, specimen: Specimen | undefined): Option[] {
+function optionsFor(match: NameMatch, query: CodingQuery, specimen: Specimen | undefined): Option[] {
   const served: Specimen[] = match.specimen === 'blood' ? ['blood', 'serum'] : SERVES[specimen ?? 'unknown'];
   return match.tests.flatMap(({ test, explained }) =>
     test.variants.map((variant) => ({
       test,
       explained,
-      coding: fit(variant, question),
+      coding: fit(variant, query),
       place: test.isOfPatient ? 0 : served.indexOf(test.specimen),
     })),
   );
@@ -61,11 +61,11 @@ function byMerit(a: Option, b: Option): number {
   );
 }
 
-function specimenDoubt(best: Option, others: Option[], question: Question, given?: Specimen): string | undefined {
+function specimenDoubt(best: Option, others: Option[], query: CodingQuery, given?: Specimen): string | undefined {
   if (given === 'urine24h' && best.test.specimen === 'urine') return 'This code is for a single sample of urine.';
   if (given)
     return given === 'arterial' && best.test.specimen === 'serum' ? 'This code is for serum or plasma.' : undefined;
-  if (/PF\]|24/.test(ucumOf(question.unit ?? '') ?? '')) return undefined;
+  if (/PF\]|24/.test(ucumOf(query.unit ?? '') ?? '')) return undefined;
   const hasRival =
     !isOfBlood(best.test.specimen) &&
     others.some(({ test, explained }) => isOfBlood(test.specimen) && explained >= best.explained);
@@ -83,14 +83,14 @@ function nameDoubt(best: Option, others: Option[], { words }: NameMatch, ucum: s
 }
 
 /** Chooses a code by name, specimen and unit together. */
-export function codingFor(question: Question): Coding | undefined {
-  const ucum = ucumOf(question.unit ?? '');
+export function codingFor(query: CodingQuery): Coding | undefined {
+  const ucum = ucumOf(query.unit ?? '');
   // D-dimer's two scales differ twofold, and it is often the unit that says which is meant.
   const basis = /FEU|DDU/.exec(ucum ?? '')?.[0];
-  const match = matchName(basis ? `${question.name} ${basis}` : question.name);
+  const match = matchName(basis ? `${query.name} ${basis}` : query.name);
   if (!match) return undefined;
-  const specimen = match.specimen ?? question.specimen ?? specimenIn(question.section ?? '');
-  const [best, ...others] = optionsFor(match, question, specimen).sort(byMerit);
+  const specimen = match.specimen ?? query.specimen ?? specimenIn(query.section ?? '');
+  const [best, ...others] = optionsFor(match, query, specimen).sort(byMerit);
   if (!best) return undefined;
   if (best.place < 0)
     return match.specimen || specimen === 'dried'
@@ -99,7 +99,7 @@ export function codingFor(question: Question): Coding | undefined {
   const doubt =
     match.doubt ??
     best.test.doubt ??
-    specimenDoubt(best, others, question, specimen) ??
+    specimenDoubt(best, others, query, specimen) ??
     nameDoubt(best, others, match, ucum);
   return doubt ? capped(best.coding, DOUBTFUL, doubt) : best.coding;
 }

@@ -2,7 +2,7 @@ export type Specimen =
   'blood' | 'serum' | 'urine' | 'urine24h' | 'csf' | 'stool' | 'arterial' | 'venous' | 'dried' | 'other';
 
 /** What a report says of one row. */
-export interface Question {
+export interface CodingQuery {
   name: string;
   /** The unit as printed. */
   unit: string | null;

@@ -1,4 +1,4 @@
-export type { Coding, Question, Specimen } from './coding.js';
+export type { Coding, CodingQuery, Specimen } from './coding.js';
 export { codingFor, codingOf } from './choice.js';
 export { isKnownName, isSameTest } from './name-match.js';
 export { isUnit, ucumOf } from './printed-unit.js';

@@ -1,7 +1,6 @@
-/** Builds a look-up from each UCUM code's spellings, which are in lower case and without spaces or full stops. */
-const spellings = (table: Record<string, string>): Map<string, string> =>
-  new Map(Object.entries(table).flatMap(([code, all]) => all.split(' ').map((one) => [one, code] as const)));
+import { spellings } from './words.js';
 
+// The keys are UCUM codes. Their spellings are in lower case, without spaces or full stops.
 const WHOLE = spellings({
   '%': '% percent pct porciento %oftotalhgb %oftotalhb %hb %ngsp %dcct vol%',
   'g/dL': 'g% gm% gms% gr% gram%',

@@ -1,7 +1,7 @@
 import { namesOf, TESTS } from './catalogue.js';
 import { foldName } from './words.js';
 
-export interface Found {
+interface Found {
   code: string;
   display: string;
   /** Units in UCUM; others of the same kind fit too. The list is empty for words and bare numbers. */

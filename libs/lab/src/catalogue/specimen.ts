@@ -72,7 +72,7 @@ export function specimenIn(text: string): Specimen | undefined {
   return isMixed ? undefined : found;
 }
 
-export interface Stripped {
+interface Stripped {
   rest: string;
   specimen: Specimen | undefined;
 }

@@ -1,9 +1,9 @@
 import type { Variant } from './catalogue.js';
-import type { Coding, Question } from './coding.js';
+import type { Coding, CodingQuery } from './coding.js';
 import { measureOf } from './measure.js';
 import { ucumOf } from './printed-unit.js';
 
-type Result = Pick<Question, 'unit' | 'isNumeric' | 'isTitre'>;
+type Result = Pick<CodingQuery, 'unit' | 'isNumeric' | 'isTitre'>;
 
 const NO_UNIT = /^[\s\-–—.]*$/;
 

@@ -8,38 +8,40 @@ export function foldName(name: string): string {
   return (plain(name).match(/[\p{L}\p{N}]+|[%#/+]/gu) ?? []).join(' ');
 }
 
+/** Maps each of a key's space-separated spellings to that key. */
+export const spellings = (table: Record<string, string>): Map<string, string> =>
+  new Map(Object.entries(table).flatMap(([key, all]) => all.split(' ').map((one) => [one, key] as const)));
+
 /** Words that mean the same wherever they stand, so that the catalogue need not list each combination. */
-const SAME = new Map(
-  Object.entries({
-    ab: 'anti antibody antibodies antibodie anticuerpo ac vastaaineet',
-    ag: 'antigen antigeno antigeeni',
-    absolute: 'abs absoluto absoluta #',
-    '%': 'percent percentage porcentaje relative relativo osuus',
-    alpha: 'α alfa',
-    beta: 'β beeta',
-    gamma: 'γ gama',
-    blood: 'bld sangre sanguineo sanguinea veri veresta',
-    calculated: 'cal calc calculation calculado calculada laskennallinen lask',
-    cholesterol: 'chol colesterol kolesteroli kol',
-    concentration: 'conc concentracion',
-    corpuscular: 'corp corpusc',
-    creatinine: 'creat crea creatinina kreatiniini krea',
-    direct: 'directo directa suora',
-    distribution: 'dist distrib',
-    estimated: 'est estim',
-    hormone: 'horm',
-    unsaturated: 'unsat',
-    fasting: 'ayuna ayuno paasto',
-    free: 'libre vapaa',
-    generation: 'gen',
-    globulin: 'glob',
-    glucose: 'glucosa glukoosi gluk gluc glu sugar glucemia glicemia',
-    hemoglobin: 'hb hgb hemo hemoglobina hemoglobiini',
-    ratio: 'relacion cociente razon suhde',
-    total: 'totale tot kokonais',
-    vitamin: 'vit vitamina vitamiini',
-  }).flatMap(([word, others]) => others.split(' ').map((other) => [other, word] as const)),
-);
+const SAME = spellings({
+  ab: 'anti antibody antibodies antibodie anticuerpo ac vastaaineet',
+  ag: 'antigen antigeno antigeeni',
+  absolute: 'abs absoluto absoluta #',
+  '%': 'percent percentage porcentaje relative relativo osuus',
+  alpha: 'α alfa',
+  beta: 'β beeta',
+  gamma: 'γ gama',
+  blood: 'bld sangre sanguineo sanguinea veri veresta',
+  calculated: 'cal calc calculation calculado calculada laskennallinen lask',
+  cholesterol: 'chol colesterol kolesteroli kol',
+  concentration: 'conc concentracion',
+  corpuscular: 'corp corpusc',
+  creatinine: 'creat crea creatinina kreatiniini krea',
+  direct: 'directo directa suora',
+  distribution: 'dist distrib',
+  estimated: 'est estim',
+  hormone: 'horm',
+  unsaturated: 'unsat',
+  fasting: 'ayuna ayuno paasto',
+  free: 'libre vapaa',
+  generation: 'gen',
+  globulin: 'glob',
+  glucose: 'glucosa glukoosi gluk gluc glu sugar glucemia glicemia',
+  hemoglobin: 'hb hgb hemo hemoglobina hemoglobiini',
+  ratio: 'relacion cociente razon suhde',
+  total: 'totale tot kokonais',
+  vitamin: 'vit vitamina vitamiini',
+});
 
 const FILLERS = new Set('of in the using by for with and de del en el los por con para y'.split(' '));
 

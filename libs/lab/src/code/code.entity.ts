@@ -3,7 +3,7 @@ import { IdColumn, InstantColumn, TextColumn } from '#database';
 import type { Printed } from '../reading/extraction.js';
 
 /** A test as one laboratory prints it. A reviewer's code is remembered under these fields. */
-export interface Lesson extends Printed {
+export interface LaboratoryTest extends Printed {
   laboratory: string;
 }
 

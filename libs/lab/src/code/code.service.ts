@@ -9,7 +9,7 @@ import type { Extraction, LabResult } from '../reading/extraction.js';
 import { printedAs } from '../reader/protocol.js';
 import type { KnownCode } from '../reading/results/coding.js';
 import type { LabNameDto, LabTestDto } from './code.dto.js';
-import type { LabName, Lesson, LoincCode } from './code.entity.js';
+import type { LabName, LaboratoryTest, LoincCode } from './code.entity.js';
 import { CodeRepository } from './code.repository.js';
 
 const MAX_FOUND = 30;
@@ -23,7 +23,7 @@ const SYSTEMS: Partial<Record<Specimen, RegExp>> = {
   stool: /^Stool$/,
 };
 
-const digestOf = ({ laboratory, test_name, unit, specimen }: Lesson): string =>
+const digestOf = ({ laboratory, test_name, unit, specimen }: LaboratoryTest): string =>
   sha256(JSON.stringify([foldName(laboratory), foldName(test_name), unit, specimen]));
 
 /** Supplies the codes that are not in the catalogue: those that reviewers confirmed, and the site's LOINC table. */
@@ -58,7 +58,7 @@ export class CodeService {
     return codingOf(code, null)?.display ?? (await this.codes.loinc(code))?.display ?? null;
   }
 
-  remember(lessons: (Lesson & Pick<LabName, 'code' | 'display'>)[]): Promise<void> {
+  remember(lessons: (LaboratoryTest & Pick<LabName, 'code' | 'display'>)[]): Promise<void> {
     const names = lessons.map(({ code, display, ...lesson }) => ({
       id: newId(),
       digest: digestOf(lesson),

@@ -36,9 +36,10 @@ export function answerOf(file_name: string, extraction: Extraction, { format, th
 }
 
 /** Returns the JSON text that stands in for a file that could not be read. */
-export function failureOf(file_name: string, error: string, format: OutputFormat): string {
+export function formatFailure(file_name: string, error: string, format: OutputFormat): string {
   const issue = [{ severity: 'error', code: 'processing', diagnostics: `${file_name}: ${error}` }];
   return JSON.stringify(format === 'json' ? { file_name, error } : { resourceType: 'OperationOutcome', issue });
 }
 
-export const together = (answers: string[]): string => (answers.length === 1 ? answers.join() : `[${answers.join()}]`);
+export const joinOutputs = (outputs: string[]): string =>
+  outputs.length === 1 ? outputs.join() : `[${outputs.join()}]`;

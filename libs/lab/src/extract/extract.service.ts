@@ -4,9 +4,9 @@ import { Links, type Upload } from '#http';
 import { JobsService } from '#jobs';
 import { auditContext, caller, Conflict, Gone, isoInstant, NotFound, ownerOf } from '#platform';
 import { ReaderService, refuseUnreadable } from '../reader/reader.service.js';
-import { together } from './answer.js';
+import { joinOutputs } from './answer.js';
 import { ExtractForm, type TaskDto } from './extraction.dto.js';
-import { ExtractionJob, type Order, resultsOf, type Task } from './extraction.job.js';
+import { ExtractionJob, type ExtractionInput, resultsOf, type Task } from './extraction.job.js';
 import { UploadFormService } from './upload-form.service.js';
 
 export const MAX_DOCUMENTS = 20;
@@ -28,9 +28,9 @@ export class ExtractService {
     try {
       const { documents, fields } = await this.forms.read(upload, ExtractForm, MAX_DOCUMENTS);
       const { output_format: format = 'json', language } = fields;
-      const order = { folder: upload.folder, documents, format, language };
-      if (isAsync) task = await this.start(order);
-      return task ?? (await this.now(order));
+      const input = { folder: upload.folder, documents, format, language };
+      if (isAsync) task = await this.start(input);
+      return task ?? (await this.extractNow(input));
     } finally {
       if (!task) await this.files.remove(upload.folder);
     }
@@ -43,28 +43,28 @@ export class ExtractService {
   async results(id: string): Promise<string> {
     const { status, state } = await this.find(id);
     if (status !== 'completed') throw new Conflict(`The task is ${status}, so it has no results.`);
-    const answers: string[] = [];
-    for await (const { bytes } of this.files.parts(resultsOf(id))) answers.push(bytes.toString());
-    if (answers.length < state.progress.files) throw new Gone('Results are kept for a day. Send it again.');
-    return together(answers);
+    const outputs: string[] = [];
+    for await (const { bytes } of this.files.parts(resultsOf(id))) outputs.push(bytes.toString());
+    if (outputs.length < state.progress.files) throw new Gone('Results are kept for a day. Send it again.');
+    return joinOutputs(outputs);
   }
 
   async cancel(id: string): Promise<void> {
     await this.jobs.cancel(await this.find(id));
   }
 
-  private async now(order: Order): Promise<string> {
-    this.reader.requireRoom();
-    const answers: string[] = [];
-    for (const document of order.documents) {
-      const { text, error } = await this.job.readFile(document, order);
-      if (error && order.documents.length === 1) refuseUnreadable(error);
-      answers.push(text);
+  private async extractNow(input: ExtractionInput): Promise<string> {
+    this.reader.requireCapacity();
+    const outputs: string[] = [];
+    for (const document of input.documents) {
+      const { text, error } = await this.job.readFile(document, input);
+      if (error && input.documents.length === 1) refuseUnreadable(error);
+      outputs.push(text);
     }
-    return together(answers);
+    return joinOutputs(outputs);
   }
 
-  private async start(input: Order): Promise<TaskDto> {
+  private async start(input: ExtractionInput): Promise<TaskDto> {
     const progress = { files: input.documents.length, processed: 0, errors: 0, results: 0 };
     const state = { progress, confidence: 1, isPartial: false };
     const task = this.present(await this.jobs.start(this.job, { grant: caller().storedGrant, input, state }));

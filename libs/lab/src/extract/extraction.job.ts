@@ -6,20 +6,20 @@ import { Settings } from '#platform';
 import type { Extraction } from '../reading/extraction.js';
 import { type Language, Unreadable } from '../pages/page.js';
 import { ReaderService } from '../reader/reader.service.js';
-import { answerOf, failureOf, type OutputFormat } from './answer.js';
+import { answerOf, formatFailure, type OutputFormat } from './answer.js';
 import { UploadFormService, type SentFile } from './upload-form.service.js';
 
 /** Results expire because they hold personal data that belongs to no resident yet, which an erasure would miss. */
 const RESULTS_MILLISECONDS = 86_400_000;
 
-export interface Order {
+export interface ExtractionInput {
   folder: string;
   documents: SentFile[];
   format: OutputFormat;
   language?: Language;
 }
 
-export interface Tally {
+interface ExtractionState {
   progress: { files: number; processed: number; errors: number; results: number };
   /** The lowest confidence of any file. */
   confidence: number;
@@ -28,13 +28,13 @@ export interface Tally {
   fault?: string;
 }
 
-export type Task = Job<Order, Tally>;
+export type Task = Job<ExtractionInput, ExtractionState>;
 
 export const resultsOf = (id: string): string => `${id}/results`;
 
 /** Reads a task's files, one in each step. */
 @Injectable()
-export class ExtractionJob implements JobKind<Order, Tally> {
+export class ExtractionJob implements JobKind<ExtractionInput, ExtractionState> {
   readonly name = 'extraction';
   readonly slots = 1;
 
@@ -52,7 +52,7 @@ export class ExtractionJob implements JobKind<Order, Tally> {
 
   resultPath = (id: string): `/${string}` => `/v2/tasks/${id}/results`;
 
-  async run(run: Run<Order, Tally>): Promise<void> {
+  async run(run: Run<ExtractionInput, ExtractionState>): Promise<void> {
     const { id, grant, input } = run.job;
     const auditEntry = { action: 'convert', resource_type: 'extraction', resource_id: id } as const;
     for (const document of input.documents.slice(run.job.state.progress.processed)) {
@@ -62,7 +62,7 @@ export class ExtractionJob implements JobKind<Order, Tally> {
       await this.runAs.as(grant, id, () =>
         this.runAs.commit(auditEntry, async () => {
           await this.files.add([part]);
-          await run.save({ ...tallied(run.job.state, extraction), fault: error?.message });
+          await run.save({ ...nextState(run.job.state, extraction), fault: error?.message });
         }),
       );
     }
@@ -71,7 +71,7 @@ export class ExtractionJob implements JobKind<Order, Tally> {
   /** A file that cannot be read gives an error document instead of failing the task. */
   async readFile(
     document: SentFile,
-    { format, language }: Order,
+    { format, language }: ExtractionInput,
     signal?: AbortSignal,
   ): Promise<{ text: string; extraction?: Extraction; error?: Unreadable }> {
     try {
@@ -80,7 +80,7 @@ export class ExtractionJob implements JobKind<Order, Tally> {
       return { extraction, text: answerOf(document.name, extraction, form) };
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
-      return { error, text: failureOf(document.name, error.message, format) };
+      return { error, text: formatFailure(document.name, error.message, format) };
     }
   }
 
@@ -98,7 +98,10 @@ export class ExtractionJob implements JobKind<Order, Tally> {
   }
 }
 
-function tallied({ progress, confidence, isPartial }: Tally, extraction: Extraction | undefined): Tally {
+function nextState(
+  { progress, confidence, isPartial }: ExtractionState,
+  extraction: Extraction | undefined,
+): ExtractionState {
   const { files, processed, errors, results } = progress;
   return {
     progress: {

@@ -15,7 +15,7 @@ export type Content = Pick<
 
 export type Identified = Resource & { id: string };
 
-export interface Filed {
+interface ResourceOptions {
   subject: JsonObject | undefined;
   /** The zone of the laboratory's clock. */
   zone: string;
@@ -32,8 +32,8 @@ export const dayOf = ({ collection_date, report_date }: Content): string | null 
 export const referenceTo = ({ resourceType, id }: Identified): string => `${resourceType}/${id}`;
 
 /** Builds a DiagnosticReport and its Observations. They claim US Core's profiles only when stored for a resident. */
-export function resourcesOf(content: Content, filed: Filed): [Identified, ...Identified[]] {
-  const { id, subject, zone, ordersOf, presentedForm } = filed;
+export function resourcesOf(content: Content, options: ResourceOptions): [Identified, ...Identified[]] {
+  const { id, subject, zone, ordersOf, presentedForm } = options;
   const { laboratory, report_id, collection_date, collection_time } = content;
   const status = content.report_status ?? 'final';
   const moment =
@@ -65,7 +65,7 @@ export function resourcesOf(content: Content, filed: Filed): [Identified, ...Ide
       ...(id ? [{ system: REPORT_SYSTEM, value: id }] : []),
     ]),
     basedOn: basedOn(),
-    status: filed.isPartial ? 'partial' : status,
+    status: options.isPartial ? 'partial' : status,
     category: [concept('v2-0074', 'LAB')],
     code: { coding: [{ system: LOINC, code: '11502-2', display: 'Laboratory report' }] },
     ...common,

@@ -16,7 +16,7 @@ import {
 } from '#record';
 import type { LabReport } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { attachmentsIn, CARRIER_TYPES, isPreliminary, isWithdrawn, replacedBy } from './attached.js';
+import { attachmentsIn, CARRIER_TYPES, isPreliminary, isWithdrawn, replacedBy } from './attachments.js';
 import { hashOf, InboxService } from './inbox.service.js';
 import { isRecalled, RecallService } from './recall.service.js';
 

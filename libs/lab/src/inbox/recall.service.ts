@@ -5,13 +5,13 @@ import { isLive, residentsOf, resourceOf, type StoredResource } from '#record';
 import type { LabReport } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
 import { auditEntryOf, withStep } from '../report/steps.js';
-import { isWithdrawn } from './attached.js';
+import { isWithdrawn } from './attachments.js';
 import { RejectionService } from '../results/rejection.service.js';
 import { isReplaced } from '../results/replacement.service.js';
 
 const STEP = 'recalled';
 
-const isStanding = (report: LabReport): boolean => isReplaced(report) || report.status !== 'rejected';
+const isActive = (report: LabReport): boolean => isReplaced(report) || report.status !== 'rejected';
 
 /** A recalled report was withdrawn with its carrier, so its document is read again if the carrier returns. */
 export const isRecalled = ({ status, steps }: LabReport): boolean =>
@@ -36,7 +36,7 @@ export class RecallService {
     // A carrier that named nobody may gain the resident whom its report had found already.
     const isMisfiled = ({ claimed_id, resident_id }: LabReport): boolean =>
       claimed_id !== residentId && (claimed_id ?? resident_id) !== residentId;
-    for (const report of (await this.reports.carriedBy(carrier)).filter(isStanding))
+    for (const report of (await this.reports.carriedBy(carrier)).filter(isActive))
       if (isGone || isMisfiled(report))
         await this.runAs.commit(auditEntryOf(report.id), () => this.recall(report.id, note));
   }
@@ -45,11 +45,11 @@ export class RecallService {
     const began = performance.now();
     await this.reports.lock();
     const before = await this.reports.findAny(id);
-    if (!before || !isStanding(before)) return;
+    if (!before || !isActive(before)) return;
     const report =
       before.status === 'processing'
         ? { ...before, origin: { ...before.origin, doubt: note } }
-        : await this.rejection.of(before, note);
+        : await this.rejection.reject(before, note);
     await this.reports.update(withStep(nextVersion(report), STEP, began), before);
     if (before.status !== 'processing') await this.reopenRepeats(before);
   }

@@ -12,7 +12,7 @@ import { RECEIVED } from './received-copy.service.js';
 const EVERY_MILLISECONDS = 1000;
 const STILL_MILLISECONDS = 2000;
 /** Matches the temporary files of copying programs and file managers. */
-const PASSING = /^[.~]|\.(tmp|part|partial|crdownload|filepart)$|^(thumbs\.db|desktop\.ini)$/i;
+const TEMPORARY_FILE = /^[.~]|\.(tmp|part|partial|crdownload|filepart)$|^(thumbs\.db|desktop\.ini)$/i;
 
 /** Receives the files that are put in RAI_LAB_FOLDER. It polls, because network shares send no change events. */
 @Injectable()
@@ -50,7 +50,7 @@ export class WatchedFolderService implements BeforeApplicationShutdown {
   private async look(folder: string): Promise<void> {
     const before = this.seen;
     this.seen = new Map();
-    for (const name of (await readdir(folder, 'latin1')).filter((one) => !PASSING.test(one)).sort()) {
+    for (const name of (await readdir(folder, 'latin1')).filter((one) => !TEMPORARY_FILE.test(one)).sort()) {
       const state = await stateOf(pathOf(folder, name));
       if (!state || !this.looking) continue;
       const known = before.get(name);

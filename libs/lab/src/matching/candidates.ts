@@ -1,11 +1,11 @@
 import { sha256 } from '#platform';
 import { dayOf } from '../fhir/report.js';
 import type { LabReport, Reading, Row } from '../report/report.entity.js';
-import { bare, wordsOf } from './identity.js';
+import { normalizeId, wordsOf } from './identity.js';
 
-export type Compared = Pick<LabReport, 'sha256' | 'resident_id' | 'claimed_id' | 'reading'>;
+type Compared = Pick<LabReport, 'sha256' | 'resident_id' | 'claimed_id' | 'reading'>;
 
-export const whoseIs = ({ resident_id, claimed_id }: Compared): string | null => resident_id ?? claimed_id;
+export const residentIdOf = ({ resident_id, claimed_id }: Compared): string | null => resident_id ?? claimed_id;
 
 /** Returns the candidates whose wards may see a report that has no resident yet. */
 export const likelyOf = ({ candidates, isLikely }: LabReport['review']): string[] => (isLikely ? candidates : []);
@@ -20,7 +20,7 @@ const keyOf = (text: string): string | null => (text ? sha256(text) : null);
 export function keysOf(reading: Reading | null): Pick<LabReport, 'number_key' | 'day' | 'name_key'> {
   const nameWords = wordsOf(reading?.patient.name ?? '').sort();
   return {
-    number_key: keyOf(bare(reading?.report_id ?? '')),
+    number_key: keyOf(normalizeId(reading?.report_id ?? '')),
     day: reading && dayOf(reading),
     name_key: keyOf(nameWords.join(' ')),
   };
@@ -35,8 +35,9 @@ const within = (these: string[], those: string[]): boolean => these.every((one) 
 const differ = (one: unknown, other: unknown): boolean => Boolean(one && other && one !== other);
 
 /** `repeat` adds nothing to the earlier report. `similar` may correct or complete it, or be another draw. */
-export function likenessOf(report: Compared, earlier: Compared): 'same file' | 'repeat' | 'similar' | undefined {
-  if (report.sha256 === earlier.sha256) return differ(whoseIs(report), whoseIs(earlier)) ? 'similar' : 'same file';
+export function similarityOf(report: Compared, earlier: Compared): 'same file' | 'repeat' | 'similar' | undefined {
+  if (report.sha256 === earlier.sha256)
+    return differ(residentIdOf(report), residentIdOf(earlier)) ? 'similar' : 'same file';
   const now = report.reading;
   const then = earlier.reading;
   if (!now || !then) return undefined;

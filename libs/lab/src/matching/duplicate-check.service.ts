@@ -4,7 +4,7 @@ import { loincIn } from '../fhir/observation.js';
 import { dayOf, REPORT_SYSTEM } from '../fhir/report.js';
 import type { LabReport, Reading, Row } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { likenessOf, whoseIs } from './candidates.js';
+import { similarityOf, residentIdOf } from './candidates.js';
 import { anyOf, RecordLookupService } from './record-lookup.service.js';
 
 const MAX_RESULTS_READ = 500;
@@ -27,20 +27,21 @@ export class DuplicateCheckService {
   ) {}
 
   /** Returns the certain duplicates first. `isClean` means that nothing else about the report needs a reviewer. */
-  async of(report: LabReport, isClean: boolean): Promise<Duplicate[]> {
+  async find(report: LabReport, isClean: boolean): Promise<Duplicate[]> {
     const found: Duplicate[] = [];
-    const alike = await this.reports.alike(report);
+    const alike = await this.reports.findSimilar(report);
     for (const earlier of alike) {
-      const likeness = likenessOf(report, earlier);
+      const similarity = similarityOf(report, earlier);
       const name = `lab-report/${earlier.id}`;
       const isQueued = earlier.status === 'review_required';
       // A clean copy need not wait for the fax of the same report, or for one that came before the resident did.
-      if (!likeness || (likeness !== 'similar' && isClean && isQueued)) continue;
+      if (!similarity || (similarity !== 'similar' && isClean && isQueued)) continue;
       // A queued report can stand in for this one only if the same reviewers see both.
       const isCovered = isQueued
-        ? whoseIs(earlier) === whoseIs(report) && (whoseIs(report) !== null || earlier.owner === report.owner)
+        ? residentIdOf(earlier) === residentIdOf(report) &&
+          (residentIdOf(report) !== null || earlier.owner === report.owner)
         : earlier.status === 'approved';
-      const isCertain = isCovered && (likeness === 'same file' || (likeness === 'repeat' && isClean));
+      const isCertain = isCovered && (similarity === 'same file' || (similarity === 'repeat' && isClean));
       const reason = `It ${isCertain ? 'repeats' : 'may repeat or correct'} ${name}, which is ${earlier.status}`;
       found.push({ name, reason, isCertain, earlier });
     }
@@ -52,7 +53,7 @@ export class DuplicateCheckService {
 
   /** Returns only the duplicates whose results are in the record. */
   async stored(report: LabReport): Promise<Duplicate[]> {
-    return (await this.of(report, false)).filter(({ earlier }) => !earlier || earlier.status === 'approved');
+    return (await this.find(report, false)).filter(({ earlier }) => !earlier || earlier.status === 'approved');
   }
 
   private async inRecord(report: LabReport, reading: Reading, ours: Set<string>): Promise<Duplicate | undefined> {

@@ -2,7 +2,7 @@ import { compare, type Comparison, type Trait } from '#fhir';
 import { fold } from '#text';
 import type { Extraction } from '../reading/extraction.js';
 
-export type PrintedPatient = Extraction['patient'];
+type PrintedPatient = Extraction['patient'];
 
 /** What the record says of a resident. */
 export interface Person {
@@ -30,7 +30,7 @@ export const wordsOf = (name: string): string[] =>
     .match(/[\p{L}\p{N}]+/gu) ?? [];
 
 /** People print one number with or without its spaces and hyphens. A Finnish code's sign is its century, and stays. */
-export function bare(identifier: string): string {
+export function normalizeId(identifier: string): string {
   const text = identifier.toUpperCase();
   return /^\d{6}-\d{3}[\dA-Y]$/.test(text) ? text : text.replace(/[\s.-]/g, '');
 }
@@ -65,7 +65,8 @@ export function compareNames(printed: string, person: Person): 'same' | 'akin' |
 export const birthDatesOf = ({ birth_date, possible_birth_dates }: PrintedPatient): string[] =>
   birth_date ? [birth_date] : possible_birth_dates;
 
-const holds = (person: Person, identifier: string): boolean => person.identifiers.map(bare).includes(bare(identifier));
+const holds = (person: Person, identifier: string): boolean =>
+  person.identifiers.map(normalizeId).includes(normalizeId(identifier));
 
 export function comparePrinted(printed: PrintedPatient, person: Person): Comparison {
   const { birthDate } = person;
@@ -84,9 +85,9 @@ function contradiction(printed: PrintedPatient, person: Person, day: string | nu
   // If no identifier is shared, one of another length may be another person's as easily as the laboratory's own.
   const digits = printed.identifiers.some((one) => holds(person, one)) ? /\d/g : /\d+/g;
   const shapes = person.identifiers
-    .filter((own) => !printed.identifiers.map(bare).includes(bare(own)))
-    .map((own) => shapeOf(bare(own), digits));
-  if (printed.identifiers.some((one) => !holds(person, one) && shapes.includes(shapeOf(bare(one), digits))))
+    .filter((own) => !printed.identifiers.map(normalizeId).includes(normalizeId(own)))
+    .map((own) => shapeOf(normalizeId(own), digits));
+  if (printed.identifiers.some((one) => !holds(person, one) && shapes.includes(shapeOf(normalizeId(one), digits))))
     return 'has another identifier of the same form';
   if (day && birthDate && day < birthDate) return 'was born after its date';
   return person.isDeceased ? 'is deceased' : undefined;

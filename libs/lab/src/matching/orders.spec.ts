@@ -1,4 +1,4 @@
-import { ordersAnswered } from './orders.js';
+import { fulfilledOrders } from './orders.js';
 
 const order = (id, code) => ({ id, code: { coding: [{ system: 'http://loinc.org', code }] } });
 const reportOf = (...codes) => ({
@@ -10,12 +10,12 @@ const reportOf = (...codes) => ({
 describe('the orders that a report answers', () => {
   it('has a basic metabolic panel only with both its sodium and its creatinine', () => {
     const open = [order('panel', '24321-2')];
-    expect(ordersAnswered(reportOf('2951-2'), open)()).toEqual([]);
-    expect(ordersAnswered(reportOf('2951-2', '2160-0'), open)()).toEqual(['ServiceRequest/panel']);
+    expect(fulfilledOrders(reportOf('2951-2'), open)()).toEqual([]);
+    expect(fulfilledOrders(reportOf('2951-2', '2160-0'), open)()).toEqual(['ServiceRequest/panel']);
   });
 
   it('passes over an order whose code is any other text', () => {
     const open = [order('odd', 'constructor'), order('sodium', '2951-2')];
-    expect(ordersAnswered(reportOf('2951-2'), open)()).toEqual(['ServiceRequest/sodium']);
+    expect(fulfilledOrders(reportOf('2951-2'), open)()).toEqual(['ServiceRequest/sodium']);
   });
 });

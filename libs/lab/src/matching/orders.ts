@@ -22,7 +22,7 @@ export const PANELS = new Map([
 /**
  * Finds the open orders that a result or the whole report fulfils. A test with two open orders is linked to neither.
  */
-export function ordersAnswered(content: Content, open: Resource[]): (result?: Result) => string[] {
+export function fulfilledOrders(content: Content, open: Resource[]): (result?: Result) => string[] {
   const codes = content.results.map(({ loinc }) => loinc.code);
   const isDone = (code: unknown): boolean =>
     (PANELS.get(String(code)) ?? [[String(code)]]).every((group) => group.some((one) => codes.includes(one)));

@@ -10,7 +10,7 @@ const MAX_FOUND = 500;
 export const anyOf = (values: string[]): string => values.map(escaped).join();
 
 /** Runs work with access to the whole record, which the lab scopes imply. The audit log still names the caller. */
-export function unlimited<T>(work: () => T): T {
+export function withFullAccess<T>(work: () => T): T {
   const { requestId, ip, audit } = requestContext();
   const { clientId, userId } = caller();
   const context = new RequestContext(requestId, [], ip, audit);
@@ -30,7 +30,7 @@ export class RecordLookupService {
   ) {}
 
   async find(type: string, query: Query): Promise<Resource[]> {
-    return (await unlimited(() => this.search.matching(type, query, MAX_FOUND))).map(resourceOf);
+    return (await withFullAccess(() => this.search.matching(type, query, MAX_FOUND))).map(resourceOf);
   }
 
   async read(references: string[]): Promise<Resource[]> {
@@ -40,9 +40,9 @@ export class RecordLookupService {
   async patientOf(residentId: string): Promise<Resource | undefined> {
     const { reference } = await this.twin.referenceTo(residentId);
     const [patient] = await this.read([reference]);
-    return patient && !isRetired(patient) ? patient : undefined;
+    return patient && !isMerged(patient) ? patient : undefined;
   }
 }
 
 /** Whether the Patient was merged into another. */
-export const isRetired = ({ link }: Resource): boolean => objectsIn(link).some(({ type }) => type === 'replaced-by');
+export const isMerged = ({ link }: Resource): boolean => objectsIn(link).some(({ type }) => type === 'replaced-by');

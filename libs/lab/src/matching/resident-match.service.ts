@@ -4,8 +4,8 @@ import { canonicalId } from '#http';
 import { OrganizationLimits } from '#platform';
 import { dayOf } from '../fhir/report.js';
 import type { Reading } from '../report/report.entity.js';
-import { bare, birthDatesOf, type Match, matchOf, type Person } from './identity.js';
-import { anyOf, isRetired, RecordLookupService } from './record-lookup.service.js';
+import { normalizeId, birthDatesOf, type Match, matchOf, type Person } from './identity.js';
+import { anyOf, isMerged, RecordLookupService } from './record-lookup.service.js';
 
 const MAX_IDENTIFIERS = 10;
 
@@ -21,7 +21,7 @@ export class ResidentMatchService {
     const { patient } = reading;
     const spellings = patient.identifiers
       .slice(0, MAX_IDENTIFIERS)
-      .flatMap((one) => [one, one.toUpperCase(), bare(one)]);
+      .flatMap((one) => [one, one.toUpperCase(), normalizeId(one)]);
     const births = birthDatesOf(patient);
     const claimed = claimedId ? await this.lookup.patientOf(claimedId) : undefined;
     const found = [
@@ -31,7 +31,7 @@ export class ResidentMatchService {
         : []),
       ...(births.length > 0 ? await this.lookup.find('Patient', [['birthdate', anyOf(births)]]) : []),
     ];
-    const people = new Map(found.filter((one) => !isRetired(one)).map((one) => [one.id, personOf(one)]));
+    const people = new Map(found.filter((one) => !isMerged(one)).map((one) => [one.id, personOf(one)]));
     const match = matchOf(patient, [...people.values()], dayOf(reading), claimedId);
     if (!('residentId' in match) || (await this.maySendFor(match.residentId, claimedId))) return match;
     return {

@@ -2,15 +2,15 @@ import type { Extraction, Printed } from '../reading/extraction.js';
 import type { Language, Page } from '../pages/page.js';
 import type { KnownCode } from '../reading/results/coding.js';
 
-export interface Circumstances {
+export interface ReadContext {
   language?: Language;
   today: string;
 }
 
 export type Task =
-  | ({ read: Buffer; seconds: number } & Circumstances)
+  | ({ read: Buffer; seconds: number } & ReadContext)
   /** `known` is keyed by `printedAs`. */
-  | ({ recode: Page[]; known: Map<string, KnownCode> } & Circumstances)
+  | ({ recode: Page[]; known: Map<string, KnownCode> } & ReadContext)
   | { render: Buffer; number: number; page?: Pick<Page, 'rotation' | 'skew'> };
 
 export interface Read {

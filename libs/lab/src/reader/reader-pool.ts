@@ -2,7 +2,7 @@ import { ProcessPool, type Subprocess } from '#jobs';
 import type { Extraction } from '../reading/extraction.js';
 import { type Page, Unreadable } from '../pages/page.js';
 import type { KnownCode } from '../reading/results/coding.js';
-import type { Circumstances, Read, Task } from './protocol.js';
+import type { ReadContext, Read, Task } from './protocol.js';
 
 /** The page in progress gets this much extra time, so that the pages before it are not lost. */
 const GRACE_SECONDS = 30;
@@ -10,7 +10,7 @@ const GRACE_SECONDS = 30;
 /** The loader runs only once a process is free, so that waiting documents take no memory. */
 export type Load = () => Promise<Buffer>;
 
-export interface ReadOptions extends Circumstances {
+interface ReadOptions extends ReadContext {
   seconds: number;
   signal?: AbortSignal;
   /** Returns codes from outside the catalogue, keyed by `printedAs`. */

@@ -15,16 +15,16 @@ async function perform(task: Task): Promise<unknown> {
   return { pages, extraction: extractionOf(pages, { language, today }) } satisfies Read;
 }
 
-const answer = (reply: Reply<Unreadable['kind']>): unknown => process.send?.(reply);
+const send = (reply: Reply<Unreadable['kind']>): unknown => process.send?.(reply);
 
 process.on('message', (task: Task) => {
   perform(task).then(
-    (result) => answer({ result }),
-    (error: Error) => answer({ kind: error instanceof Unreadable ? error.kind : undefined, message: error.message }),
+    (result) => send({ result }),
+    (error: Error) => send({ kind: error instanceof Unreadable ? error.kind : undefined, message: error.message }),
   );
 });
 // The OCR threads would keep the process running after the server has gone.
 process.on('disconnect', () => process.exit());
 // A terminal signals the whole process group, but the server must first finish the work it has begun.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
-answer({ result: 'ready' });
+send({ result: 'ready' });

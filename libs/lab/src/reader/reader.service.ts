@@ -26,7 +26,7 @@ export class ReaderService implements OnApplicationShutdown {
   ) {}
 
   /** Refuses a synchronous request when the queue is full. */
-  requireRoom(): void {
+  requireCapacity(): void {
     if (this.pool.waiting >= MAX_WAITING) throw new TooMany(`${MAX_WAITING} documents are waiting to be read.`, 10);
   }
 
@@ -42,7 +42,7 @@ export class ReaderService implements OnApplicationShutdown {
   }
 
   render(load: Load, number: number, page?: Pick<Page, 'rotation' | 'skew'>): Promise<Buffer> {
-    this.requireRoom();
+    this.requireCapacity();
     return this.pool.render(load, number, page).catch(refuseUnreadable);
   }
 

@@ -16,7 +16,7 @@ import { type Tables, tablesOf } from './tables/tables.js';
 import { BLOOD_SAMPLE, plain } from './text/vocabulary.js';
 import { withoutWatermarks } from './text/watermarks.js';
 
-export interface ExtractionOptions {
+interface ExtractionOptions {
   language?: Language;
   /** The date as YYYY-MM-DD. */
   today: string;

@@ -28,7 +28,7 @@ export class ReportErasureListener {
   }
 
   private async eraseReports(person: Person): Promise<Leftover[]> {
-    const going = await this.reports.about(person.id);
+    const going = await this.reports.findByResident(person.id);
     const hashes = new Set(going.map(({ sha256 }) => sha256));
     const undecided: string[] = [];
     for await (const report of this.reports.withoutResident()) {

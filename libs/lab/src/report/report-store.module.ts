@@ -5,7 +5,7 @@ import { LabMetricsModule } from '../metrics/lab-metrics.module.js';
 import { ReportAlertService } from './report-alert.service.js';
 import { ReportRepository } from './report.repository.js';
 
-/** This is apart from `ReportModule` because each stage stores the report, and its routes call those stages. */
+/** This module is separate from `ReportModule`, whose routes use the stages that themselves store reports. */
 @Module({
   imports: [AlertModule, LabMetricsModule, RecordModule],
   providers: [ReportAlertService, ReportRepository],

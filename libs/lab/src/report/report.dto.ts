@@ -53,4 +53,4 @@ export class LabReportDto extends StoredDto {
 for (const [name, schema] of fieldsOf(HeadingDto))
   document(LabReportDto.prototype, name, { ...schema, required: name !== 'verdict' } as ApiPropertyOptions);
 
-export type Presented = LabReportDto & Omit<HeadingDto, 'verdict'> & { verdict?: string };
+export type ReportResponse = LabReportDto & Omit<HeadingDto, 'verdict'> & { verdict?: string };

@@ -1,6 +1,6 @@
 import { Entity, ForeignKey, Index } from 'typeorm';
 import { IdColumn, IntegerColumn, JsonColumn, Stored, TextColumn } from '#database';
-import type { Lesson } from '../code/code.entity.js';
+import type { LaboratoryTest } from '../code/code.entity.js';
 import type { Extraction, LabResult } from '../reading/extraction.js';
 import type { Language } from '../pages/page.js';
 import type { Verdict } from '../reading/verdict.js';
@@ -26,7 +26,7 @@ export interface Row extends Omit<LabResult, 'page' | 'box'>, Partial<Pick<LabRe
   page: number | null;
   is_corrected: boolean;
   /** The test as it was printed, under which a reviewer's code is remembered. */
-  lesson?: Lesson;
+  lesson?: LaboratoryTest;
   isCodeConfirmed?: true;
 }
 
@@ -63,14 +63,14 @@ export interface Replaced {
   by: string[];
 }
 
-export interface Delivery {
+interface Delivery {
   status: 'pending' | 'delivered' | 'failed';
   attempts: number;
   /** The outcome of the last attempt. */
   outcome: string | null;
 }
 
-export interface Step {
+interface Step {
   name: string;
   at: number;
   milliseconds: number;

@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { Links } from '#http';
 import { caller, isoInstant, OrganizationLimits, auditContext } from '#platform';
 import { idOf } from '#record';
-import { whoseIs } from '../matching/candidates.js';
-import type { Presented } from './report.dto.js';
+import { residentIdOf } from '../matching/candidates.js';
+import type { ReportResponse } from './report.dto.js';
 import type { LabReport, Row } from './report.entity.js';
 import { NOTHING_READ } from './steps.js';
 
@@ -14,11 +14,11 @@ export class ReportPresenter {
     private readonly limits: OrganizationLimits,
   ) {}
 
-  async present(report: LabReport): Promise<Presented> {
+  async present(report: LabReport): Promise<ReportResponse> {
     const { id, status, resident_id, sha256, origin, reading, review, filed, delivery, steps } = report;
     const { source, file_name, media_type } = origin;
     const candidates = [...(await this.limits.residentsWithin('lab-report:read', review.candidates))];
-    auditContext().concerns(...candidates, ...[whoseIs(report) ?? []].flat());
+    auditContext().concerns(...candidates, ...[residentIdOf(report) ?? []].flat());
     const { unmatched, duplicate_of, note } = review;
     // The reason for the failed match may reveal data of a resident whom the caller does not reach.
     const hidden = candidates.length < review.candidates.length ? unmatched : undefined;

@@ -13,7 +13,7 @@ import {
 import { caller, requestContext, Metrics, OrganizationLimits, ownerOf, auditContext } from '#platform';
 import { Twins } from '#record';
 import { LabMetricsService } from '../metrics/lab-metrics.service.js';
-import { keysOf, likelyOf, soleCandidateOf, whoseIs } from '../matching/candidates.js';
+import { keysOf, likelyOf, soleCandidateOf, residentIdOf } from '../matching/candidates.js';
 import { ReportAlertService } from './report-alert.service.js';
 import type { ReportQuery } from './report.dto.js';
 import { LabFilePart, LabReport } from './report.entity.js';
@@ -61,7 +61,7 @@ export class ReportRepository implements HeldRows {
   async find(id: string): Promise<LabReport | null> {
     const report = await this.findAny(id);
     if (!report) return null;
-    const whose = whoseIs(report);
+    const whose = residentIdOf(report);
     if (whose) auditContext().concerns(whose);
     const isOpen = !this.limits.residentCondition('any') || report.owner === ownerOf(caller().storedGrant);
     const residents = whose ? [whose] : likelyOf(report.review);
@@ -93,7 +93,7 @@ export class ReportRepository implements HeldRows {
   }
 
   /** Finds other reports with the same file, the same number, or the same day and person, newest first. */
-  alike(report: LabReport): Promise<LabReport[]> {
+  findSimilar(report: LabReport): Promise<LabReport[]> {
     const { number_key, day, name_key } = keysOf(report.reading);
     const { id, sha256, resident_id } = report;
     const where = [
@@ -163,11 +163,11 @@ export class ReportRepository implements HeldRows {
     await this.labReports.delete({ id });
   }
 
-  async about(residentId: string): Promise<LabReport[]> {
+  async findByResident(residentId: string): Promise<LabReport[]> {
     const reports = new Map<string, LabReport>();
     for (const column of RESIDENT_COLUMNS)
       for (const report of await this.labReports.findAmong(column, [residentId]))
-        if (whoseIs(report) === residentId) reports.set(report.id, report);
+        if (residentIdOf(report) === residentId) reports.set(report.id, report);
     return [...reports.values()];
   }
 
@@ -182,7 +182,7 @@ export class ReportRepository implements HeldRows {
   }
 
   async of(residentId: string): Promise<HeldRow[]> {
-    return (await this.about(residentId)).map(({ id, filed }) => ({ id, resources: filed }));
+    return (await this.findByResident(residentId)).map(({ id, filed }) => ({ id, resources: filed }));
   }
 
   async move(rows: RowMove[], from: string, to: string): Promise<void> {

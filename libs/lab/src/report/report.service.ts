@@ -10,7 +10,7 @@ import { RecordLookupService } from '../matching/record-lookup.service.js';
 import { ReceivedCopyService } from '../inbox/received-copy.service.js';
 import { isReplaced } from '../results/replacement.service.js';
 import { ReaderService } from '../reader/reader.service.js';
-import { type Presented, ReportForm, type ReportQuery } from './report.dto.js';
+import { type ReportResponse, ReportForm, type ReportQuery } from './report.dto.js';
 import type { LabReport } from './report.entity.js';
 import { ReportPresenter } from './report.presenter.js';
 import { ReportRepository } from './report.repository.js';
@@ -43,7 +43,7 @@ export class ReportService {
   }
 
   /** The document is stored first and then read by a job, which any instance may run. */
-  async submit(upload: Upload, isAsync: boolean): Promise<Presented> {
+  async submit(upload: Upload, isAsync: boolean): Promise<ReportResponse> {
     let report = await this.receive(upload).finally(() => this.files.remove(upload.folder));
     const deadline = Date.now() + (isAsync ? 0 : WAIT_MILLISECONDS);
     for (let pause = 20; report.status === 'processing' && Date.now() < deadline; pause = Math.min(pause * 1.3, 500)) {
@@ -54,14 +54,14 @@ export class ReportService {
     return this.presenter.present(report);
   }
 
-  async list(query: ReportQuery): Promise<Page<Presented>> {
+  async list(query: ReportQuery): Promise<Page<ReportResponse>> {
     const page = await this.reports.page(query);
-    const items: Presented[] = [];
+    const items: ReportResponse[] = [];
     for (const report of page.items) items.push(await this.presenter.present(report));
     return page.with(items);
   }
 
-  async get(id: string): Promise<Presented> {
+  async get(id: string): Promise<ReportResponse> {
     return this.presenter.present(await this.find(id));
   }
 

@@ -16,7 +16,7 @@ export class RejectionService {
    * Withdraws the report's results, here and on the outside server, and restores those it replaced. The caller holds
    * the reports' lock and saves the report.
    */
-  async of(report: LabReport, note: string | null): Promise<LabReport> {
+  async reject(report: LabReport, note: string | null): Promise<LabReport> {
     const review = { ...report.review, note, replaces: undefined, replaced: undefined };
     const rejected: LabReport = { ...report, status: 'rejected', review };
     if (report.status !== 'approved' && !isReplaced(report)) return rejected;

@@ -94,7 +94,7 @@ export class ReportJob implements JobKind<string> {
     report.resident_id = 'residentId' in match ? match.residentId : null;
     await step(report.resident_id ? 'matched' : 'not matched');
 
-    const [duplicate] = await this.duplicates.of(report, reasons.length === 0);
+    const [duplicate] = await this.duplicates.find(report, reasons.length === 0);
     report.review = {
       reasons: duplicate ? [duplicate.reason, ...reasons] : reasons,
       unmatched: 'reason' in match ? match.reason : undefined,
@@ -104,7 +104,7 @@ export class ReportJob implements JobKind<string> {
       note: null,
     };
     if (report.review.reasons.length === 0 && reading.verdict === 'approved')
-      report = await this.delivery.queue(await this.resultWriter.file(report, reading, false));
+      report = await this.delivery.queue(await this.resultWriter.store(report, reading, false));
     else report.status = duplicate?.isCertain ? 'duplicate' : 'review_required';
     await step(report.status, () => this.reports.update(report, before));
     this.database.afterCommit(() => this.log.info('lab report read', { report_id: id, status: report.status }));

@@ -22,7 +22,7 @@ import { auditEntryOf, withStep } from '../report/steps.js';
 import { anyOf, RecordLookupService } from '../matching/record-lookup.service.js';
 
 const GIVE_UP_MILLISECONDS = 86_400_000;
-const PASSING = [401, 408, 409, 429];
+const RETRYABLE_STATUSES = [401, 408, 409, 429];
 
 interface Attempt {
   status: 'delivered' | 'pending' | 'failed';
@@ -146,11 +146,15 @@ function forOutside({ basedOn: _, meta, ...resource }: Resource, patient: object
 function attemptOf({ status, headers, body }: OutboundResponse<string>): Attempt {
   const outcome = `The server answered ${status}.`;
   if (status < 300) return { status: 'delivered', outcome };
-  const isPassing = status >= 500 || PASSING.includes(status);
-  return { status: isPassing ? 'pending' : 'failed', outcome: outcome + faultIn(body), pause: retryAfterIn(headers) };
+  const isRetryable = status >= 500 || RETRYABLE_STATUSES.includes(status);
+  return {
+    status: isRetryable ? 'pending' : 'failed',
+    outcome: outcome + errorTextIn(body),
+    pause: retryAfterIn(headers),
+  };
 }
 
-function faultIn(body: string): string {
+function errorTextIn(body: string): string {
   try {
     const [issue] = objectsIn((JSON.parse(body) as Resource).issue);
     const text = issue?.diagnostics ?? (isJsonObject(issue?.details) ? issue.details.text : undefined);

@@ -8,8 +8,8 @@ import { provenanceOf } from '../fhir/provenance.js';
 import { type Identified, referenceTo, resourcesOf } from '../fhir/report.js';
 import type { LabReport, Reading } from '../report/report.entity.js';
 import { ReportRepository } from '../report/report.repository.js';
-import { RecordLookupService, unlimited } from '../matching/record-lookup.service.js';
-import { ordersAnswered } from '../matching/orders.js';
+import { RecordLookupService, withFullAccess } from '../matching/record-lookup.service.js';
+import { fulfilledOrders } from '../matching/orders.js';
 
 /** A larger original is stored as a Binary, so that a page of search results stays small. */
 const MAX_INLINE_BYTES = 512 * 1024;
@@ -26,7 +26,7 @@ export class ResultWriter {
     private readonly settings: Settings,
   ) {}
 
-  async file(report: LabReport, reading: Reading, isReviewed: boolean): Promise<LabReport> {
+  async store(report: LabReport, reading: Reading, isReviewed: boolean): Promise<LabReport> {
     const { id, resident_id, sha256, origin } = report;
     const patient = await this.lookup.patientOf(resident_id ?? '');
     if (!patient) throw new Conflict('The resident has been deleted or merged. Choose another.');
@@ -54,7 +54,7 @@ export class ResultWriter {
       subject,
       presentedForm,
       zone: this.settings.timeZone,
-      ordersOf: ordersAnswered(reading, orders),
+      ordersOf: fulfilledOrders(reading, orders),
       isPartial: reading.partial && reading.pages.length > 0,
     });
     const { userId, clientId } = caller();
@@ -64,7 +64,9 @@ export class ResultWriter {
 
     // Each resource is serialized and parsed again, so that it is validated exactly as it will be stored.
     const requests = all.map((one) => replacing(parseFhirJson(stringifyFhirJson(one)) as Resource));
-    await unlimited(() => this.writer.write(requests.map((one) => ({ ...one, mustExist: false, mustBeNew: true }))));
+    await withFullAccess(() =>
+      this.writer.write(requests.map((one) => ({ ...one, mustExist: false, mustBeNew: true }))),
+    );
     return { ...report, status: 'approved', filed: all.map(referenceTo) };
   }
 
@@ -79,6 +81,6 @@ export class ResultWriter {
       const status = statuses.get(`${one.resourceType}/${one.id}`);
       return status === one.status ? [] : [replacing({ ...one, status })];
     });
-    if (changed.length > 0) await unlimited(() => this.writer.write(changed));
+    if (changed.length > 0) await withFullAccess(() => this.writer.write(changed));
   }
 }

@@ -12,7 +12,7 @@ import { ResidentMatchService } from '../matching/resident-match.service.js';
 import { RejectionService } from '../results/rejection.service.js';
 import { isReplaced, ReplacementService } from '../results/replacement.service.js';
 import { MAX_RESULTS } from '../reading/text/limits.js';
-import type { Presented } from '../report/report.dto.js';
+import type { ReportResponse } from '../report/report.dto.js';
 import type { LabReport, Reading, Row } from '../report/report.entity.js';
 import { isReviewable, ReportPresenter } from '../report/report.presenter.js';
 import { ReportRepository } from '../report/report.repository.js';
@@ -22,7 +22,7 @@ import type { AddRowDto, ApproveReportDto, CorrectReportDto, CorrectRowDto, Reje
 import { BLANK_ROW, corrected, isMistyped } from './rows.js';
 
 /** A report, and the version that the reviewer has seen. */
-export interface Seen {
+interface ReviewTarget {
   id: string;
   expected: ExpectedVersions;
 }
@@ -43,9 +43,9 @@ export class ReviewService {
     private readonly clock: Clock,
   ) {}
 
-  correct(seen: Seen, { confirm_different, ...changes }: CorrectReportDto): Promise<Presented> {
+  correct(target: ReviewTarget, { confirm_different, ...changes }: CorrectReportDto): Promise<ReportResponse> {
     const step = confirm_different ? 'corrected, with a different resident confirmed' : 'corrected';
-    return this.edit(seen, step, async (report, reading) => {
+    return this.edit(target, step, async (report, reading) => {
       const { resident_id = report.resident_id, laboratory_name: name = reading.laboratory.name, ...heading } = changes;
       if (changes.resident_id) await this.service.requireResident(changes.resident_id);
       const person = await this.matcher.person(resident_id);
@@ -62,27 +62,27 @@ export class ReviewService {
     });
   }
 
-  addRow(seen: Seen, fields: AddRowDto): Promise<Presented> {
-    return this.editRows(seen, 'row added', async (rows, { version }) => {
+  addRow(target: ReviewTarget, fields: AddRowDto): Promise<ReportResponse> {
+    return this.editRows(target, 'row added', async (rows, { version }) => {
       if (rows.length >= MAX_RESULTS) throw new Conflict(`A report may have ${MAX_RESULTS} results.`);
       // The id uses the version, so that it never repeats the id of a dropped row.
       return [...rows, await this.changed({ id: `added-${version}`, ...BLANK_ROW }, fields)];
     });
   }
 
-  correctRow(seen: Seen, rowId: string, changes: CorrectRowDto): Promise<Presented> {
-    return this.editRows(seen, 'row corrected', async (rows) => {
+  correctRow(target: ReviewTarget, rowId: string, changes: CorrectRowDto): Promise<ReportResponse> {
+    return this.editRows(target, 'row corrected', async (rows) => {
       const row = rowIn(rows, rowId);
       return rows.with(rows.indexOf(row), await this.changed(row, changes));
     });
   }
 
-  dropRow(seen: Seen, rowId: string): Promise<Presented> {
-    return this.editRows(seen, 'row dropped', (rows) => rows.toSpliced(rows.indexOf(rowIn(rows, rowId)), 1));
+  dropRow(target: ReviewTarget, rowId: string): Promise<ReportResponse> {
+    return this.editRows(target, 'row dropped', (rows) => rows.toSpliced(rows.indexOf(rowIn(rows, rowId)), 1));
   }
 
-  approve(seen: Seen, { on_duplicate }: ApproveReportDto): Promise<Presented> {
-    return this.edit(seen, 'approved', async (report, reading) => {
+  approve(target: ReviewTarget, { on_duplicate }: ApproveReportDto): Promise<ReportResponse> {
+    return this.edit(target, 'approved', async (report, reading) => {
       if (!report.resident_id) throw new Conflict('Choose the resident first: set resident_id.');
       const day = dayOf(reading);
       if (!day) throw new Conflict('The report has no date. Set collection_date first.');
@@ -102,22 +102,22 @@ export class ReviewService {
             : [],
         ),
       );
-      return this.delivery.queue(await this.resultWriter.file(approved, reading, true));
+      return this.delivery.queue(await this.resultWriter.store(approved, reading, true));
     });
   }
 
-  reject(seen: Seen, { reason }: RejectReportDto): Promise<Presented> {
-    return this.change(seen, 'rejected', async (report) => {
+  reject(target: ReviewTarget, { reason }: RejectReportDto): Promise<ReportResponse> {
+    return this.change(target, 'rejected', async (report) => {
       if (report.status === 'processing' || (report.status === 'rejected' && !isReplaced(report)))
         throw new Conflict(`The report is ${report.status}.`);
       if (report.filed.length > 0 && !reason)
         throw Invalid.field('reason', 'is required to withdraw results that are in the record');
-      return this.rejection.of(report, reason ?? null);
+      return this.rejection.reject(report, reason ?? null);
     });
   }
 
-  deliver(seen: Seen): Promise<Presented> {
-    return this.change(seen, 'queued for delivery', (report) => {
+  deliver(target: ReviewTarget): Promise<ReportResponse> {
+    return this.change(target, 'queued for delivery', (report) => {
       if (report.filed.length === 0) throw new Conflict('Only a report that has been approved is delivered.');
       if (!this.delivery.isSetUp) throw new Conflict('RAI_LAB_FHIR_URL names no server to deliver to.');
       if (report.delivery?.status === 'pending') throw new Conflict('Its delivery is still being tried.');
@@ -146,11 +146,11 @@ export class ReviewService {
   }
 
   private editRows(
-    seen: Seen,
+    target: ReviewTarget,
     step: string,
     change: (rows: Row[], report: LabReport) => Row[] | Promise<Row[]>,
-  ): Promise<Presented> {
-    return this.edit(seen, step, async (report, reading) => {
+  ): Promise<ReportResponse> {
+    return this.edit(target, step, async (report, reading) => {
       const results = await change(reading.results, report);
       const handled = reading.results.filter((row) => !results.includes(row)).map(({ test_name }) => `${test_name}: `);
       const reasons = report.review.reasons.filter((reason) => !handled.some((start) => reason.startsWith(start)));
@@ -159,11 +159,11 @@ export class ReviewService {
   }
 
   private edit(
-    seen: Seen,
+    target: ReviewTarget,
     step: string,
     change: (report: LabReport, reading: Reading) => Promise<LabReport>,
-  ): Promise<Presented> {
-    return this.change(seen, step, (report) => {
+  ): Promise<ReportResponse> {
+    return this.change(target, step, (report) => {
       if (isReviewable(report) && report.reading) return change(report, report.reading);
       throw new Conflict(
         report.reading
@@ -174,10 +174,10 @@ export class ReviewService {
   }
 
   private async change(
-    { id, expected }: Seen,
+    { id, expected }: ReviewTarget,
     step: string,
     change: (report: LabReport) => Promise<LabReport>,
-  ): Promise<Presented> {
+  ): Promise<ReportResponse> {
     const began = performance.now();
     await this.reports.lock();
     const before = await this.service.find(id);

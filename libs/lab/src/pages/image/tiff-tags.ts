@@ -6,7 +6,7 @@ const Y_RESOLUTION = 283;
 const SHORT = 3;
 const RATIONAL = 5;
 
-export interface TiffPage {
+interface TiffPage {
   /** The page's position among the file's images, which may include thumbnails. */
   index: number;
   /** A pixel's height over its width: about 2 in a fax of standard resolution. */

@@ -78,9 +78,9 @@ export function invertBands(raster: Raster, letter: number): void {
   const { data, width, height } = raster;
   const solid = { data: new Uint8Array(data.length), width, height };
   for (let at = 0; at < data.length; at++) solid.data[at] = (data[at] ?? 255) < DARK ? 255 : 0;
-  for (const hole of findBlobs(solid, 128)) {
-    if (hole.height < 2.5 * letter && hole.width < 8 * letter && hole.area < 4 * letter ** 2)
-      paint(solid, hole.runs, 255);
+  for (const { width: across, height: down, area, runs } of findBlobs(solid, 128)) {
+    if (down < 2.5 * letter && across < 8 * letter && area < 4 * letter ** 2)
+      for (let run = 0; run < runs.length; run += 2) solid.data.fill(255, runs[run], runs[run + 1]);
   }
   const bands = whiteRaster(width, height);
   for (let y = 0; y < height; y++) {
@@ -106,8 +106,4 @@ function invert({ data }: Raster, runs: number[]): void {
   const ground = counts.findIndex((count) => (left -= count) <= 0);
   if (between(0, Math.max(0, ground - 60)) > between(ground + 60, 256)) return;
   each((at, grey) => (data[at] = Math.min(255, (255 * (255 - grey)) / (255 - ground))));
-}
-
-function paint({ data }: Raster, runs: number[], grey: number): void {
-  for (let run = 0; run < runs.length; run += 2) data.fill(grey, runs[run], runs[run + 1]);
 }

@@ -1,7 +1,6 @@
 import { boxOf, type Language, type Word } from '../page.js';
 import type { Raster } from '../raster.js';
 import { type Reading, readLine, type Sheet } from './line-reader.js';
-import { respelled } from './look-alikes.js';
 import { isNumeric, pointsAgree, spelledByInk } from './number-ink.js';
 import type { Phrase } from './phrases.js';
 import { markOf } from './spacing.js';
@@ -17,6 +16,21 @@ const THIRD_STRETCH = 0.9;
 const MAX_THIRD_READINGS = 40;
 /** The confidence of a number on which two models and the ink agree, whatever each model reported alone. */
 const CONFIRMED = 0.95;
+/** In most fonts l, I and 1 differ little or not at all, and O and 0 likewise. Each misreading here is no word. */
+const LOOK_ALIKES: [RegExp, string][] = [
+  [/(?<=^\W?(?:Hb)?A)[lIi](?=[cC]\W?$)/, '1'],
+  [/(?<=^\W?B)[lI](?=2\b)/, '1'],
+  [/(?<=^[A-Za-z]{0,2}-C)[1I]$/, 'l'],
+  [/(?<=25[-(])0(?=H\b)/, 'O'],
+  [/(?<=^D\.?)(?:0O?|O0)(?=\.?B\W*$)/, 'O'],
+  [/(?<=^N)[?”“"*°](?=[.:]*$)/, 'º'],
+  [/^\|$/, 'I'],
+];
+
+/** Corrects look-alike characters in a word of a name or label. */
+function respelled(text: string): string {
+  return LOOK_ALIKES.reduce((mended, [pattern, meant]) => mended.replace(pattern, meant), text);
+}
 
 /** The words of a line, with a number made whole if it was read in two, and ink kept where nothing was read. */
 export function mended(line: Phrase[], readings: Reading[][]): Reading[] {

@@ -13,7 +13,7 @@ export interface Glyph {
   isPale?: boolean;
 }
 
-export interface Glyphs {
+interface Glyphs {
   glyphs: Glyph[];
   width: number;
   height: number;

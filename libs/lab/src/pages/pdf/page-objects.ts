@@ -6,7 +6,7 @@ const IMAGE = 3;
 const FORM = 5;
 const MAX_DEPTH = 16;
 
-export interface Picture {
+interface Picture {
   /** The area in square points. */
   area: number;
   columns: number;

@@ -19,9 +19,9 @@ export async function openPdf(bytes: Buffer): Promise<Document> {
   checkEnding(bytes);
   const pdfium = await loadPdfium();
   let hasTrapped = false;
-  const guarded = <T>(call: () => T): T => {
+  const guarded = <T>(work: () => T): T => {
     try {
-      if (!hasTrapped) return call();
+      if (!hasTrapped) return work();
     } catch (error) {
       if (error instanceof Unreadable) throw error;
       hasTrapped = true;

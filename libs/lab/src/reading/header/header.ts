@@ -12,17 +12,7 @@ import { ageIn, patientOf } from './patient.js';
 import type { Tables } from '../tables/tables.js';
 import { plain, REPORT_TITLE } from '../text/vocabulary.js';
 
-export type Header = Pick<
-  Extraction,
-  | 'patient'
-  | 'laboratory'
-  | 'report_id'
-  | 'report_date'
-  | 'collection_date'
-  | 'collection_time'
-  | 'report_status'
-  | 'issues'
-> & {
+type Header = Omit<Extraction, 'language' | 'pages' | 'partial' | 'results' | 'overall_confidence'> & {
   /** Whether the report may be about more than one patient. */
   isMixed: boolean;
 };

@@ -1,33 +1,5 @@
 import { anyOf, plain } from '../text/vocabulary.js';
 
-export type Label =
-  | 'name'
-  /** Who the report is about, or else who ordered it. */
-  | 'subject'
-  | 'family'
-  /** The second of two family names. */
-  | 'maternal'
-  | 'given'
-  | 'identifier'
-  | 'birth'
-  | 'age'
-  | 'gender'
-  | 'laboratory'
-  | 'report'
-  | 'order'
-  /** Any other number under which the laboratory keeps the report. */
-  | 'caseNumber'
-  | 'collected'
-  | 'time'
-  | 'received'
-  | 'reported'
-  | 'date'
-  | 'printed'
-  | 'status'
-  | 'specimen'
-  | 'doctor'
-  | 'other';
-
 const NO = '(no|nr|num|number|id|identifier|code|ref( no)?|reference( no| number)?|#)';
 const NUM = '(n|no|nro|num|numero|id|codigo|cod|clave)( del?)?';
 const NRO = ' ?(numero|nro|tunnus|tunniste|id)';
@@ -41,12 +13,14 @@ const PVM = ' ?(aika|ajankohta|hetki|paiva(ys|maara)?|pvm)( ja (kellon)?aika)?';
 const when = (events: string): string => `(${DATE} (of )?)?(${events})( (${DATE}|on|at))?( (and )?time)?`;
 const cuando = (events: string): string => `(${FECHA} )?(${events})( el)?`;
 
-const LABELS: [Label, RegExp][] = Object.entries({
+const PHRASES = {
   name: `((patients?|residents?|pt|pat) )?((full|legal) )?name, (name of (the )?)?(patient|resident), (results?|report) for, paciente, residente,
     nombres?( completo| y apellidos?)?( del?)? paciente, nombre( completo)?, nombres? (y )?apellidos?, apellidos? (y )?nombres?,
     potilas, asukas, asiakas, tutkittava, (potilaan |asiakkaan |asukkaan |tutkittavan )?nimi`,
+  /** These may name the patient, or whoever ordered the tests. */
   subject: 're, subject, pt, (client|customer|member) name, sr (a|sra), d dna, senor a, usuario, cliente',
   family: '(patients? )?((last|family) name|surname), apellidos?, primer apellido, apellido paterno, sukunimi',
+  /** The second of two family names. */
   maternal: 'segundo apellido, apellido materno',
   given: '(patients? )?((first|given) names?|forenames?), nombres, etunimi, etunimet',
   identifier: `mrn( ?(#|no))?, (uhid )?(mr|ur|u|p id|chi|nhi|hc|reg|registration) ?${NO}, urn, nhi, chi, phn, pid, uhid( ${NO})?, id( ${NO})?, identifier,
@@ -64,6 +38,7 @@ const LABELS: [Label, RegExp][] = Object.entries({
     (lausunto|lausunnon|vastaus|vastauksen|raportti|raportin)${NRO}`,
   order: `((lab|test) )?(specimen|spec|sample|order|requisition|req|request) ?${NO}, requisition, spec, order, sid, (${NUM} )?(peticion|orden|solicitud),
     (peticion|orden|solicitud|muestra) ${NUM}, ${NUM} muestra, (nayte|naytteen|pyynto|pyynnon|tutkimus|lahete|lahetteen|tilaus)${NRO}`,
+  /** Any other number under which the laboratory keeps the report. */
   caseNumber: `(case|episode|log|barcode|our|document) ${NO}, ref(erence)? (no|number|id|#), barcode, report, referencia, ${NUM} (atencion|episodio)`,
   collected: `${when(`(${SAMPLE} )?(collected|collection|collect|drawn|draw|taken|sampled|sampling|coll|obtained)`)}, ${DATE} (of )?(service|${SAMPLE}),
     (service|${SAMPLE}) ${DATE}, ${cuando(`(toma|extraccion|recoleccion|coleccion|recogida|obtencion|muestreo)(${MUESTRA})?`)}, ${FECHA} muestra,
@@ -89,8 +64,11 @@ const LABELS: [Label, RegExp][] = Object.entries({
   other: `address, phone, tel, telephone, fax, e ?mail, ward, room, bed, location, facility, client( ${NO})?, account( ${NO})?, acct, insurance, member id, group, clia( ${NO})?, page, fasting( status)?,
     priority, diagnosis, method(ology)?, instruments?, analy[sz]er, techn(ique|ology), tecnica, equipo, analizador, laite, tekopaikka, delta( check)?, a c status, (previous|prior|last)( (result|value))?, direccion, domicilio, telefono, servicio, cama, habitacion, centro, procedencia, pagina,
     diagnostico, metodo(logia)?, (resultado )?anterior, osoite, puhelin, puh, osasto, huone, sivu, menetelma, y tunnus, edellinen( tulos)?, (tilaava |hoito)yksikko`,
-}).map(([label, phrases]) => [label as Label, anyOf(phrases)]);
+};
 
+export type Label = keyof typeof PHRASES;
+
+const LABELS = Object.entries(PHRASES).map(([label, phrases]) => [label as Label, anyOf(phrases)] as const);
 const ANY = new RegExp(LABELS.map(([, pattern]) => pattern.source).join('|'));
 
 /** Returns the kind of header label that a text is, if any. A format in brackets after the label is ignored. */

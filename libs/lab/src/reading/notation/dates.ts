@@ -6,7 +6,7 @@ export type DateOrder = 'dmy' | 'mdy';
 /** A printed date as read in each order. A date with its month in words, or its year first, is the same in both. */
 export type Readings = Partial<Record<DateOrder, string>>;
 
-export interface DateEvidence {
+interface DateEvidence {
   text: string;
   language: Language;
   today: string;
@@ -43,21 +43,21 @@ const DAY = 86_400_000;
 export function readingsOf(text: string, today: string): Readings | undefined {
   const both = (date: string | undefined): Readings | undefined => (date ? { dmy: date, mdy: date } : undefined);
   const iso = YEAR_FIRST.exec(text);
-  if (iso) return both(dateOf(iso[1], iso[3], iso[4], today));
+  if (iso) return both(dateOf(today, iso[1], iso[3], iso[4]));
   const [, first, separator, second, year] = NUMERIC.exec(text) ?? [];
   if (year) {
-    const dmy = dateOf(year, second, first, today);
-    const mdy = dateOf(year, first, second, today);
+    const dmy = dateOf(today, year, second, first);
+    const mdy = dateOf(today, year, first, second);
     // Nobody writes the month first with points.
     if (separator === '.' && dmy) return both(dmy);
     return (dmy ?? mdy) ? { dmy, mdy } : undefined;
   }
   const day = DAY_FIRST.exec(text);
   const month = MONTH_FIRST.exec(text);
-  const dayFirst = dateOf(day?.[3], monthOf(day?.[2]), day?.[1], today);
+  const dayFirst = dateOf(today, day?.[3], monthOf(day?.[2]), day?.[1]);
   // In "17-Nov-26 2015" the last number is a time.
   if (dayFirst && day?.index === 0) return both(dayFirst);
-  return both(dateOf(month?.[3], monthOf(month?.[1]), month?.[2], today) ?? dayFirst);
+  return both(dateOf(today, month?.[3], monthOf(month?.[1]), month?.[2]) ?? dayFirst);
 }
 
 /** Returns one date if the order is known or makes no difference, and otherwise two. */
@@ -105,12 +105,7 @@ function monthOf(word: string | undefined): string | undefined {
 }
 
 /** A year of two digits is the latest such year that has come. */
-function dateOf(
-  year: string | undefined,
-  month: string | undefined,
-  day: string | undefined,
-  today: string,
-): string | undefined {
+function dateOf(today: string, year?: string, month?: string, day?: string): string | undefined {
   if (!year || !month || !day) return undefined;
   const century = year.length === 4 ? '' : year > today.slice(2, 4) ? '19' : '20';
   const date = `${century}${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`;

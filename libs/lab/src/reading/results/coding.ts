@@ -8,7 +8,7 @@ export type KnownCode = Pick<Coding, 'code' | 'display' | 'quality'>;
 
 const SPECIMEN_WORDS: Partial<Record<Specimen, string>> = { other: 'other than blood or urine', dried: 'dried blood' };
 
-export interface Coded {
+interface Coded {
   coding: Coding | undefined;
   /** Doubts of the code that come from the report rather than the catalogue. */
   findings: Finding[];

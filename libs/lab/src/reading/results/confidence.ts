@@ -11,7 +11,7 @@ export interface Finding extends Doubt {
   ceiling: number;
 }
 
-export interface Evidence {
+interface Evidence {
   row: Row;
   value: Value;
   /** Every range of the row. Only a single one says whether the value is normal. */

@@ -101,7 +101,8 @@ function splitInline(cell: Cell, pieces: Piece[], hasNumber: boolean): [Cell, Pi
   const splits: { name: Cell; tail: Piece[]; score: number }[] = [];
   for (const [at, piece] of pieces.entries()) {
     if (at === 0 || piece.isAside || !isValue(piece)) continue;
-    const start = pieces[at - 1]?.kind === 'flag' && at > 1 && /[*↑↓]|:/.test(endOf(pieces, at)) ? at - 1 : at;
+    const lead = (pieces[at - 2]?.text.slice(-1) ?? '') + (pieces[at - 1]?.text ?? '');
+    const start = pieces[at - 1]?.kind === 'flag' && at > 1 && /[*↑↓]|:/.test(lead) ? at - 1 : at;
     const name = cellOf(pieces.slice(0, start).flatMap((before) => before.words));
     const tail = pieces.slice(start);
     if (name.words.length > LONGEST_NAME || /\([^)]*$/.test(name.text)) continue;
@@ -115,10 +116,6 @@ function splitInline(cell: Cell, pieces: Piece[], hasNumber: boolean): [Cell, Pi
   }
   const best = splits.sort((a, b) => b.score - a.score)[0];
   return best && [best.name, best.tail];
-}
-
-function endOf(pieces: Piece[], at: number): string {
-  return (pieces[at - 2]?.text.slice(-1) ?? '') + (pieces[at - 1]?.text ?? '');
 }
 
 /** Whether a number is the end of the name, as in "CA 125". */

@@ -18,7 +18,11 @@ export function valuesOf({ pieces, name, line, isInline }: Candidate, layout: La
   let open = pieces.filter((piece, at) => mayBeValue(piece, pieces[at - 1]) && !isSiteCode(piece, pieces));
   if (isHeaded)
     open = open.filter((piece) => piece.kind !== 'number' || numberColumn(piece, open, layout)?.role === 'value');
-  else if (name && open.some((piece) => piece.left > name.left) && !areValuesLeftOf(layout, name)) {
+  else if (
+    name &&
+    open.some((piece) => piece.left > name.left) &&
+    !(layout.values && layout.values.right < name.left)
+  ) {
     open = open.filter((piece) => piece.left > name.left);
   }
   const numbers = open.filter((piece) => piece.kind === 'number');
@@ -37,10 +41,6 @@ export function valuesOf({ pieces, name, line, isInline }: Candidate, layout: La
   const isUnderValue = cell && (isHeaded ? nearestColumn(cell, layout.columns)?.role === 'value' : true);
   if (!isOwnCell || !isUnderValue || !/[\p{L}\d]/u.test(cell.text) || isUnit(cell.text)) return [];
   return [{ ...cell, kind: 'text', cell, isAside: false }];
-}
-
-function areValuesLeftOf({ values }: Layout, name: Cell): boolean {
-  return values !== undefined && values.right < name.left;
 }
 
 function isRival(piece: Piece, pieces: Piece[], layout: Layout): boolean {

@@ -52,7 +52,9 @@ function headingsAt(lines: Line[], at: number): [Column[], number] {
   if (!own.length && lower.length && /^(latest|current)$/i.test(textOf(line))) return [lower, 2];
   if (own.length === 0 && (lower.length === 0 || !/prev|prior|anter|edell|aiem/i.test(textOf(line)))) return [own, 1];
   // Narrow columns bring their headings within one cell.
-  const belows = lower.length ? lower.map((column) => wordsUnder(column, next)) : next.cells;
+  const wordsUnder = (column: Column): Cell =>
+    cellOf(next.cells.flatMap(({ words }) => words).filter((word) => gapBetween(cellOf([word]), column) < -1e-6));
+  const belows = lower.length ? lower.map(wordsUnder) : next.cells;
   const cells = line.cells.map((cell) =>
     cellOf([...cell.words, ...belows.filter((below) => gapBetween(cell, below) < 0).flatMap((below) => below.words)]),
   );
@@ -61,10 +63,6 @@ function headingsAt(lines: Line[], at: number): [Column[], number] {
   const count = (columns: Column[]): number => columns.filter((column) => column.role !== 'other').length;
   const isWhole = merged.length === cells.length + alone.length && count(merged) >= Math.max(count(own), count(lower));
   return isWhole && (own.length === 0 || alone.length === 0 || lower.length > 0) ? [merged, 2] : [own, 1];
-}
-
-function wordsUnder(column: Column, { cells }: Line): Cell {
-  return cellOf(cells.flatMap(({ words }) => words).filter((word) => gapBetween(cellOf([word]), column) < -1e-6));
 }
 
 /** "Results" followed by the day of collection is one heading, over a column as wide as both. */

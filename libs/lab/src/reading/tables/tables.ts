@@ -81,7 +81,7 @@ class TableReader {
 
   read(block: Block): void {
     const { cards, rest } = cardsIn(block.lines);
-    const [candidates, layout] = takenApart({ ...block, lines: rest });
+    const [candidates, layout] = parseBlock({ ...block, lines: rest });
     if (!block.isInherited) {
       this.isInNotes = false;
       const current = block.columns.filter((column) => column.role === 'value' && isDated(column));
@@ -168,7 +168,7 @@ class TableReader {
       rowAbove && /^\(.{1,60}\)$|^(method|m[eé]todo|menetelmä)/i.test(text) ? soleSpecimenIn(text) : null;
     if (AWAITED.test(words) && !/\b(no|if|any|when)\b|\b(none|0)$/.test(words)) this.tables.unanswered.push(line);
     else if (isPending(candidate, layout)) {
-      if (isOwed(candidate, this.isInNotes)) this.tables.unanswered.push(line);
+      if (isAwaited(candidate, this.isInNotes)) this.tables.unanswered.push(line);
     } else if (rowAbove && ownSpecimen)
       rowAbove.section = { ...rowAbove.section, specimen: ownSpecimen, otherSpecimen: undefined };
     else if (specimen) this.readSpecimen(specimen, candidate, above, rowAbove);
@@ -237,7 +237,7 @@ function describesSpecimen({ cells }: Line, above: Line | undefined): boolean {
 }
 
 /** Inherited headings are used only if they find as many values as are found without them. */
-function takenApart({ lines, columns, isInherited }: Block): [Candidate[], Layout] {
+function parseBlock({ lines, columns, isInherited }: Block): [Candidate[], Layout] {
   const under = (headings: Column[]): [Candidate[], Layout] => {
     const candidates = lines.map((line) => candidateOf(line, headings));
     return [candidates, layoutOf(candidates, headings)];
@@ -255,7 +255,7 @@ function takenApart({ lines, columns, isInherited }: Block): [Candidate[], Layou
 }
 
 /** "Insufficient" also names a band of vitamin D, and a ratio that does not apply is not awaited. */
-function isOwed({ name, line, pieces }: Candidate, isInNotes: boolean): boolean {
+function isAwaited({ name, line, pieces }: Candidate, isInNotes: boolean): boolean {
   const [test = ''] = name?.text.split(':') ?? [];
   if (/\b(not applicable|n a|no (aplica|procede))\b/.test(plain(textOf(line))))
     return isKnownName(test) && !/ratio|\/|calc|ldl|gfr|relaci/i.test(test);

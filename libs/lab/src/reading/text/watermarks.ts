@@ -5,7 +5,7 @@ import { type Cell, linesOf } from './lines.js';
 import { piecesOf } from '../rows/pieces.js';
 import { NO_VALUE, OUTCOME, plain, WITHDRAWN } from './vocabulary.js';
 
-const STANDING = /\b(preliminar\w*|provisional|draft|void|amended|corrected|alustava|korjattu)\b/;
+const REPORT_STATUS = /\b(preliminar\w*|provisional|draft|void|amended|corrected|alustava|korjattu)\b/;
 
 /** Takes out pale words that lie among dark ones. Units, labels and warnings may be pale too, and they stay. */
 export function withoutWatermarks(page: Page): Page {
@@ -27,7 +27,7 @@ export function withoutWatermarks(page: Page): Page {
 
 function isMeaningful(cell: Cell): boolean {
   const { text } = cell;
-  if ([NO_VALUE, OUTCOME, STANDING, WITHDRAWN].some((pattern) => pattern.test(plain(text)))) return true;
+  if ([NO_VALUE, OUTCOME, REPORT_STATUS, WITHDRAWN].some((pattern) => pattern.test(plain(text)))) return true;
   const label = labelOf(text.split(':')[0] ?? '');
   if (label && (text.includes(':') || !['laboratory', 'specimen', 'caseNumber'].includes(label))) return true;
   return (
