@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { answerOf, type Language, MAX_BYTES, type OutputFormat, ReaderPool, Unreadable } from '#lab';
+import { formatExtraction, type Language, MAX_BYTES, type OutputFormat, ReaderPool, Unreadable } from '#lab';
 import { Clock, readSettings, SetupError } from '#platform';
 import { asSetupError, readInput } from '../input-file.js';
 
@@ -19,7 +19,7 @@ export async function extract(file: string, { outputFormat: format, language }: 
       seconds,
       today: new Clock(settings).today(),
     });
-    console.log(answerOf(basename(file), extraction, { format, thresholds, zone: settings.timeZone }));
+    console.log(formatExtraction(basename(file), extraction, { format, thresholds, zone: settings.timeZone }));
   } catch (error) {
     throw error instanceof Unreadable ? new SetupError(`${file}: ${error.message}`) : asSetupError(error);
   } finally {

@@ -4,7 +4,7 @@ import { Links, type Upload } from '#http';
 import { JobsService } from '#jobs';
 import { auditContext, caller, Conflict, Gone, isoInstant, NotFound, ownerOf } from '#platform';
 import { ReaderService, refuseUnreadable } from '../reader/reader.service.js';
-import { joinOutputs } from './answer.js';
+import { joinOutputs } from './output.js';
 import { ExtractForm, type TaskDto } from './extraction.dto.js';
 import { ExtractionJob, type ExtractionInput, resultsOf, type Task } from './extraction.job.js';
 import { UploadFormService } from './upload-form.service.js';

@@ -1,6 +1,6 @@
 import { Choice, EXAMPLE_ID, EXAMPLE_TIME, LinkedDto, Shown } from '#http';
 import { type Language, LANGUAGES } from '../pages/page.js';
-import { OUTPUT_FORMATS, type OutputFormat } from './answer.js';
+import { OUTPUT_FORMATS, type OutputFormat } from './output.js';
 
 export const FLAGS = ['H', 'HH', 'L', 'LL', 'N', 'A', 'AA'];
 const VERDICTS = ['approved', 'review_required', 'rejected'];

@@ -6,7 +6,7 @@ import { Settings } from '#platform';
 import type { Extraction } from '../reading/extraction.js';
 import { type Language, Unreadable } from '../pages/page.js';
 import { ReaderService } from '../reader/reader.service.js';
-import { answerOf, formatFailure, type OutputFormat } from './answer.js';
+import { formatExtraction, formatFailure, type OutputFormat } from './output.js';
 import { UploadFormService, type SentFile } from './upload-form.service.js';
 
 /** Results expire because they hold personal data that belongs to no resident yet, which an erasure would miss. */
@@ -77,7 +77,7 @@ export class ExtractionJob implements JobKind<ExtractionInput, ExtractionState> 
     try {
       const extraction = await this.reader.read(() => this.forms.bytesOf(document), language, signal);
       const form = { format, thresholds: this.settings.lab.thresholds, zone: this.settings.timeZone };
-      return { extraction, text: answerOf(document.name, extraction, form) };
+      return { extraction, text: formatExtraction(document.name, extraction, form) };
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       return { error, text: formatFailure(document.name, error.message, format) };

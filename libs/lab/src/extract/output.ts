@@ -13,7 +13,11 @@ interface Form {
 }
 
 /** Returns the extraction as JSON text in the requested format. */
-export function answerOf(file_name: string, extraction: Extraction, { format, thresholds, zone }: Form): string {
+export function formatExtraction(
+  file_name: string,
+  extraction: Extraction,
+  { format, thresholds, zone }: Form,
+): string {
   const { status, reasons } = verdictOf(extraction, thresholds);
   if (format === 'json') return JSON.stringify({ file_name, verdict: status, reasons, ...extraction });
 
