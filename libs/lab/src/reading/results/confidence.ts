@@ -1,6 +1,5 @@
 import type { Coding } from '../../catalogue/coding.js';
 import type { Doubt } from '../extraction.js';
-import type { Word } from '../../pages/page.js';
 import { isSideless } from '../notation/flags.js';
 import { decimalsOf } from '../notation/numbers.js';
 import type { Row } from '../rows/row.js';
