@@ -1,12 +1,9 @@
-import { questionCoded } from '../alert/findings/self-harm.js';
+import { DENIAL, questionCoded } from '../alert/findings/self-harm.js';
 import { isMet } from '../instrument/conditions.js';
 import type { ConditionDto, FlagDefinitionDto, ItemDto } from '../instrument/definition.dto.js';
 import type { Instrument } from '../instrument/instrument.js';
 import { amountOf, answersIn, codesOfItem, isFinding, isMeasurement } from '../instrument/item-values.js';
 import { sourceCodesOf } from './reading-codes.js';
-
-/** A zero, and the LOINC answers "No", "Not at all" and "Never or 1 day", by code or in words. */
-const DENIALS = ['0', 'la32-8', 'la6568-5', 'la10997-7', 'no', 'not at all', 'never'];
 
 const NO_FINDING = -1;
 export const FLAGGED = 2;
@@ -33,7 +30,8 @@ export class Gravity {
     this.isSelfHarm = sourceCodesOf(item).some((code) => questionCoded(code) !== undefined);
     this.steps = item.min === undefined ? listed.map(({ code }) => code) : [item.min, item.max].map(String);
 
-    const [first = 0, last = 0] = [...this.steps.slice(0, 1), ...this.steps.slice(-1)].map((code) => this.level(code));
+    const ends = [...this.steps.slice(0, 1), ...this.steps.slice(-1)];
+    const [first = 0, last = 0] = ends.map((code) => this.level(code));
     const byFlags = first === last ? undefined : first > last ? 'first' : 'last';
     this.gravest = gravest ?? byFlags ?? (combine === 'latest' ? undefined : this.likelyGravest);
   }
@@ -88,7 +86,7 @@ export class Gravity {
 
   private saysNo(code: string): boolean {
     const { label = '', loinc = [] } = codesOfItem(this.item).find((one) => one.code === code) ?? {};
-    return [code, label, ...loinc].some((text) => DENIALS.includes(text.toLowerCase()));
+    return [code, label, ...loinc].some((text) => text === '0' || DENIAL.test(text));
   }
 
   /** Whether the answer does its part in a criterion, whatever the other items hold. */

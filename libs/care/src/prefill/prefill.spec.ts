@@ -4,6 +4,7 @@ import { evaluate } from '../assessment/form/answers.js';
 import { Evaluation } from '../assessment/form/evaluation.js';
 import { flagsOf } from '../assessment/form/flags.js';
 import { BUILT_IN_INSTRUMENTS } from '../instrument/built-in/index.js';
+import { Instrument } from '../instrument/instrument.js';
 import { Columns } from './columns.js';
 import { merge } from './merge.js';
 import { Proposer } from './proposals.js';
@@ -25,8 +26,8 @@ function prefill(instrument, entries, before = {}) {
   }));
   const proposer = new Proposer(instrument, MILESTONES, new Columns(instrument, [], false), {});
   const proposed = proposer.propose(new Readings(observations, new Clock({ timeZone: 'UTC' }), 'UTC'));
-  const call = Object.assign(new RequestContext('test', []), { caller: Caller.system });
-  return call.run(() => merge(before, proposed, instrument));
+  const context = Object.assign(new RequestContext('test', []), { caller: Caller.system });
+  return context.run(() => merge(before, proposed, instrument));
 }
 
 function charts(instrument) {
@@ -96,4 +97,22 @@ it.each([
     value: { coding: [{ system, code }] },
   }));
   expect(codedFor(mds.items.get(id), readings).map(({ code }) => code)).toEqual(expected);
+});
+
+describe('a self-harm item that numbers its answers from 1', () => {
+  const formWith = (label: string) => {
+    const codes = [label, 'Some of the time'].map((label, at) => ({ code: String(at + 1), label }));
+    const items = [{ id: 'Q9', text: 'Thoughts of self-harm', loinc: '44260-8', codes }];
+    return new Instrument({ id: 'own', title: 'Own', sections: [{ id: 'A', title: 'Mood', items }] }, 1);
+  };
+  const outcomeOf = (label: string, code: string) =>
+    prefill(formWith(label), [{ item: 'Q9', code, day: 4, status: 'final' }]).proposals[0].outcome;
+
+  it.each(['Not at all', 'None of the time', 'Never or 1 day', 'Denies', 'Ei lainkaan'])(
+    'leaves the denial "%s" to a person, and applies a disclosure',
+    (label) => {
+      expect(outcomeOf(label, '1')).toBe('needs_confirmation');
+      expect(outcomeOf(label, '2')).toBe('applied');
+    },
+  );
 });

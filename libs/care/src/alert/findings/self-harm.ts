@@ -40,13 +40,22 @@ const THOUGHTS =
   '(?:any |such )?(?:thoughts(?: of (?:self[- ]harm|suicide))?|self[- ]harm|suicidal (?:ideation|thoughts)|SI)';
 const NEGATION = /\b(?:no|not|never|none)\b|n['’]t\b/i;
 
-/** One pattern for each level, with the answer codes of LOINC and SNOMED CT and the forms' own words. */
+/** Denials as LOINC and SNOMED CT code them, and as the forms word them. */
+const DENIALS = [
+  'LA32-8|LA6568-5|LA10997-7|LA10996-9|373067005',
+  `(?:no,? )?(?:no|never|none|not at all|not present)|none of the time|(?:never|0) or 1 day|no ${THOUGHTS}`,
+];
+/** Denials in other words and languages. An alert looks at an answer's score before these. */
+const OTHER_DENIALS = [
+  `260385009|2667000|(?:(?:patient|resident) )?den(?:ie[sd]|ial)(?: ${THOUGHTS})?|neg(?:ative)?|absent`,
+  'ei(?: lainkaan| ollenkaan| koskaan)?|nej|nein|non|nunca|para nada|no en absoluto',
+];
+/** Matches a code or a label that says no. Prefill uses it too, so that it never applies what an alert calls a denial. */
+export const DENIAL = wholly(...DENIALS, ...OTHER_DENIALS);
+
+/** One pattern for each level, from 0 to 3. */
 const ANSWERS = [
-  wholly(
-    'LA32-8|LA6568-5|LA10997-7|LA10996-9|373067005|n|false',
-    '(?:no,? )?(?:no|never|none|not at all|not present)|none of the time|(?:never|0) or 1 day',
-    `no ${THOUGHTS}|no (?:response|answer)|not (?:asked|answered|assessed|applicable)`,
-  ),
+  wholly(...DENIALS, 'n|false|no (?:response|answer)|not (?:asked|answered|assessed|applicable)'),
   /^(?:LA33-6|LA6569-3|LA10998-5|373066001|y|true)$|^(?:yes|present|positive)\b|several days|2(?:-| to )6 days/i,
   /^(?:LA6570-1|LA10999-3)$|more than half|half or more|7(?:-| to )11 days/i,
   /^(?:LA6571-9|LA11000-9)$|every day|12(?:-| to )14 days/i,
@@ -57,12 +66,11 @@ const NOT_ANSWERS = [9, 99];
 /** A larger number is a code, as SNOMED CT's are. */
 const MAX_SCORE = 99;
 
-/** Denials in other words, and the words and codes of LOINC, SNOMED CT and HL7 for an answer that was not given. */
+/** The other denials, and the words and codes of LOINC, SNOMED CT and HL7 for an answer that was not given. */
 const NO_DISCLOSURE = wholly(
-  String.raw`LA4389-8|LA4489-6|260385009|2667000|261665006|443390004|UNK|ASKU|NASK|NAV|NI|N/?A|MSK|asked-\w+|masked`,
-  `(?:(?:patient|resident) )?(?:den(?:ie[sd]|ial)(?: ${THOUGHTS})?|(?:refuse[sd]|decline[sd]|unable)(?: to (?:answer|respond))?)`,
-  'neg(?:ative)?|absent|refusal|unknown|skipped',
-  'ei(?: lainkaan| ollenkaan| koskaan)?|nej|nein|non|nunca|para nada|no en absoluto',
+  ...OTHER_DENIALS,
+  String.raw`LA4389-8|LA4489-6|261665006|443390004|UNK|ASKU|NASK|NAV|NI|N/?A|MSK|asked-\w+|masked`,
+  '(?:(?:patient|resident) )?(?:refuse[sd]|decline[sd]|unable)(?: to (?:answer|respond))?|refusal|unknown|skipped',
 );
 const MAX_WORDS = 200;
 
