@@ -41,7 +41,8 @@ export const adlHierarchy: Scale<keyof typeof four> = {
 };
 
 function levelOf({ hygiene, toilet_use, locomotion, eating }: Record<keyof typeof four, Input>): Score {
-  const [lostEarly, lostLate] = [[hygiene, toilet_use].map(dependenceIn), [locomotion, eating].map(dependenceIn)];
+  const lostEarly = [hygiene, toilet_use].map(dependenceIn);
+  const lostLate = [locomotion, eating].map(dependenceIn);
   const all = [...lostEarly, ...lostLate];
   if (Math.min(...all) === 4) return { value: 6, rule: 'Totally dependent in all four activities.' };
   if (lostLate.includes(4)) return { value: 5, rule: 'Totally dependent in eating or locomotion.' };

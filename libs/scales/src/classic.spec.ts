@@ -51,7 +51,8 @@ it('CFS goes by BIMS, and otherwise by CPS, which never gives intact', () => {
 
 it('the ADL hierarchy follows the published table', () => {
   expectEverywhere('adl_hierarchy', 6 ** 4, ({ hygiene, toilet_use, locomotion, eating }) => {
-    const [early, late] = [Math.max(hygiene, toilet_use), Math.max(locomotion, eating)];
+    const early = Math.max(hygiene, toilet_use);
+    const late = Math.max(locomotion, eating);
     if (hygiene + toilet_use + locomotion + eating === 16) return 6;
     // By the worst of the activities lost late, then by the worst of those lost early.
     return +['01233', '11233', '22233', '44444', '55555'][late][early];

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { created, Database, revised } from '#database';
 import { dateSpan } from '#fhir';
 import { Settings, auditContext } from '#platform';
+import { append } from '../append.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { AlertRepository } from './alert.repository.js';
 import { AlertWriter } from './alert.writer.js';
@@ -34,12 +35,10 @@ export class AlertRaisingService {
   }
 
   readonly settle = async (sightings: Sighting[]): Promise<void> => {
-    const byResident = new Map<string, Map<string, Sighting>>();
-    for (const one of sightings)
-      byResident.set(
-        one.resident_id,
-        (byResident.get(one.resident_id) ?? new Map<string, Sighting>()).set(one.reference, one),
-      );
+    const byResident = new Map<string, Sighting[]>();
+    // Only the last report on each source counts.
+    for (const one of new Map(sightings.map((one) => [`${one.resident_id} ${one.reference}`, one])).values())
+      append(byResident, one.resident_id, one);
     await this.alerts.lock([...byResident.keys()]);
 
     for (const resident of await this.residents.findAll([...byResident.keys()])) {
@@ -48,7 +47,7 @@ export class AlertRaisingService {
         !isHistory || (!resident.deceased && this.isRecent(found_at));
       // A message may store a result and then merge its resident away.
       const holder = await this.residents.survivorOf(resident);
-      const own = [...(byResident.get(resident.id)?.values() ?? [])];
+      const own = byResident.get(resident.id) ?? [];
       const matches = matchFindings(await this.alerts.ofResident(holder.id), own, mayRaise);
       for (const { row, finding, sources } of matches) {
         const [first] = sources;

@@ -29,12 +29,9 @@ export class AssessmentPresenter {
   }
 
   async many(assessments: Assessment[]): Promise<AssessmentDto[]> {
-    const may = await this.reach.permissions(
-      ['resident:read', 'case:read', 'record:read'],
-      assessments.map(({ resident_id }) => resident_id),
-      [],
-      ['resident:read', 'case:read'],
-    );
+    const residentIds = assessments.map(({ resident_id }) => resident_id);
+    const kept = ['resident:read', 'case:read'];
+    const may = await this.reach.permissions([...kept, 'record:read'], residentIds, [], kept);
     const completed = assessments.filter(({ status }) => status === 'completed');
     const writes = await this.cases.allowing('assessment:write', assessments);
     const plans = await this.cases.allowing('care-plan:write', completed);

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { type ExpectedVersions, type Page, type PageRequest, requireVersion, ResidentHolders } from '#database';
+import { isTrue } from '#http';
 import { Conflict, Invalid, NotFound, auditContext } from '#platform';
 import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
@@ -65,7 +66,7 @@ export class AssessmentService {
 
   async ofResident(residentId: string, query: AssessmentQuery): Promise<Page<AssessmentDto> | AssessmentDto> {
     const { resident } = await this.residents.findKnown(residentId);
-    if (query.latest !== '1' && query.latest !== 'true') return this.page(resident.id, query);
+    if (!isTrue(query.latest)) return this.page(resident.id, query);
     const [latest] = (await this.assessments.newestFirst(resident.id, { limit: 1 }, false)).items;
     if (!latest) throw new NotFound(`Resident ${residentId} has no assessment.`);
     auditContext().resourceId = latest.id;
@@ -78,12 +79,8 @@ export class AssessmentService {
     const draft = held.assessment;
     requireSame(draft, changes, 'cannot be changed');
     const { reference_date = draft.reference_date } = changes;
-    const changed = {
-      ...draft,
-      reference_date,
-      answers: withAnswers(draft.answers, changes.answers ?? {}, held.instrument),
-    };
-    const { answers, withdrawn } = await this.afterMove(held, changed);
+    const given = withAnswers(draft.answers, changes.answers ?? {}, held.instrument);
+    const { answers, withdrawn } = await this.afterMove(held, { ...draft, reference_date, answers: given });
     return { ...(await this.present.one(await this.drafts.change(held, { reference_date, answers }))), withdrawn };
   }
 

@@ -127,14 +127,14 @@ function atElement({ field, message }: FieldError, { paths }: ResponseAnswers): 
   return { field: paths.get(item) ?? `${TYPE}.item`, message: `${item} ${message}, so the response is not complete.` };
 }
 
-function refusal(faults: FieldError[]): Refusal {
-  const issues = faults.map(({ field: path, message }): Issue => ({
+function refusal(errors: FieldError[]): Refusal {
+  const issueOf = ({ field: path, message }: FieldError): Issue => ({
     severity: 'error',
     code: 'business-rule',
     path,
     message,
-  }));
-  return new Refusal('unprocessable', issues.slice(0, 200));
+  });
+  return new Refusal('unprocessable', errors.slice(0, 200).map(issueOf));
 }
 
 const refusalAt = (element: string, message: string): Refusal => refusal([{ field: `${TYPE}.${element}`, message }]);

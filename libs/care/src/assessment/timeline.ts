@@ -6,6 +6,7 @@ export const originalIdOf = ({ id, original_id }: Dated): string => original_id 
 
 /** Orders by reference date and then by creation. A correction takes the place of what it corrects. */
 export function inTime(a: Dated, b: Dated): number {
-  const [first, second] = [a.reference_date + originalIdOf(a), b.reference_date + originalIdOf(b)];
+  const first = a.reference_date + originalIdOf(a);
+  const second = b.reference_date + originalIdOf(b);
   return Number(first > second) - Number(first < second);
 }

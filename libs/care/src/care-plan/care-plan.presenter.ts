@@ -25,11 +25,8 @@ export class CarePlanPresenter {
     // A plan is still evaluated against the assessments of later wards, which a former ward may not see.
     const [scope = ''] = requestContext().scopes;
     const reached = await this.reach.residentsWithin(scope, residents);
-    const keeps = await this.reach.kept(
-      scope,
-      'assessment',
-      residents.filter((id) => !reached.has(id)),
-    );
+    const former = residents.filter((id) => !reached.has(id));
+    const keeps = await this.reach.kept(scope, 'assessment', former);
     const writes = await this.cases.allowing('care-plan:write', plans);
     return plans.map((plan) => {
       const { id, resident_id, case_id, assessment_id, title, status, goals } = plan;

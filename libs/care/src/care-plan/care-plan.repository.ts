@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { MoreThan } from 'typeorm';
 import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest, ResidentTable } from '#database';
 import { limited, ReachRepository } from '../reach/reach.repository.js';
 import { CarePlan } from './care-plan.entity.js';
@@ -23,11 +24,8 @@ export class CarePlanRepository {
 
   newestFirst(resident_id: string, page: PageRequest): Promise<Page<CarePlan>> {
     const limit = this.reach.caseCondition('care_plan.resident_id', 'care_plan.case_id');
-    return pageById(
-      limited(this.carePlans.createQueryBuilder('care_plan').where({ resident_id }), limit),
-      page,
-      'DESC',
-    );
+    const query = this.carePlans.createQueryBuilder('care_plan').where({ resident_id });
+    return pageById(limited(query, limit), page, 'DESC');
   }
 
   ofResident(resident_id: string): Promise<CarePlan[]> {
@@ -35,15 +33,12 @@ export class CarePlanRepository {
   }
 
   active(resident_id: string): Promise<CarePlan[]> {
-    const sql = "SELECT * FROM care_plan WHERE resident_id = :resident_id AND status = 'active' AND deleted_at IS NULL";
-    return this.database.select({ sql, parameters: { resident_id } }, CarePlan);
+    return this.carePlans.findBy({ resident_id, status: 'active' });
   }
 
   /** Pages through the active plans of all residents. */
-  nextActive(after_id: string, limit: number): Promise<CarePlan[]> {
-    const sql =
-      "SELECT * FROM care_plan WHERE id > :after_id AND status = 'active' AND deleted_at IS NULL ORDER BY id ASC";
-    return this.database.select({ sql, parameters: { after_id }, limit }, CarePlan);
+  nextActive(after: string, take: number): Promise<CarePlan[]> {
+    return this.carePlans.find({ where: { id: MoreThan(after), status: 'active' }, order: { id: 'ASC' }, take });
   }
 
   async insert(plan: CarePlan): Promise<void> {

@@ -51,8 +51,12 @@ it('evaluates each goal against the next completed assessment, and no later one'
   await site.make.careCore(stay, '2026-08-01');
   expect(await outcomesOf(made)).toEqual(['met', 'improved', 'unchanged', 'worsened', 'improved', 'met', 'not_met']);
   expect((await plans.get(made.id)).goals[0].evaluation).toEqual({
-    ...{ assessment_id: next.id, reference_date: '2026-05-01' },
-    ...{ value: 2, change: -4, flag_raised: false, outcome: 'met' },
+    assessment_id: next.id,
+    reference_date: '2026-05-01',
+    value: 2,
+    change: -4,
+    flag_raised: false,
+    outcome: 'met',
   });
 });
 

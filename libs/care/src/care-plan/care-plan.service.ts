@@ -8,13 +8,13 @@ import {
   requireVersion,
   ResidentHolders,
 } from '#database';
-import { Conflict, Forbidden, Invalid, NotFound, auditContext } from '#platform';
+import { Conflict, Invalid, NotFound } from '#platform';
 import type { Assessment } from '../assessment/assessment.entity.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ReachRepository } from '../reach/reach.repository.js';
-import { requireCovered } from '../reach/require-covered.js';
+import { refuse, requireCovered } from '../reach/require-covered.js';
 import { describeDeath } from '../resident/death.service.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
@@ -126,10 +126,8 @@ export class CarePlanService {
 
   private async requireActivatable({ resident_id, status }: Assessment): Promise<void> {
     if (status === 'withdrawn') throw new Conflict("The plan's assessment has been withdrawn. Make a new plan.");
-    if (!(await this.reach.reaches(resident_id))) {
-      auditContext().deny('outside the organization limit');
-      throw new Forbidden('The resident has no open case in your organizations, so you cannot make a plan active.');
-    }
+    if (!(await this.reach.reaches(resident_id)))
+      refuse('The resident has no open case in your organizations, so you cannot make a plan active.');
     const resident = await this.residentRows.findEvenIfDeleted(resident_id);
     if (resident?.deceased) throw new Conflict(`${describeDeath(resident)}, so no plan can be active.`);
     if ((await this.plans.active(resident_id)).length >= MAX_ACTIVE)

@@ -21,21 +21,15 @@ export class CasePresenter {
   }
 
   async many(cases: Case[]): Promise<CaseDto[]> {
-    const may = await this.reach.permissions(
-      ['resident:read'],
-      cases.map(({ resident_id }) => resident_id),
-      [],
-      ['resident:read'],
-    );
+    const residentIds = cases.map(({ resident_id }) => resident_id);
+    const may = await this.reach.permissions(['resident:read'], residentIds, [], ['resident:read']);
     const seesOrganization = await this.reach.coverageOf('organization:read');
     const writes = await this.reach.coverageOf('case:write');
     const assesses = await this.reach.coverageOf('assessment:write');
     const writable = cases.filter((stay) => writes(stay.organization_id)).map(({ id }) => id);
     const assessed = await this.cases.countAssessments(writable);
-    const referenced = await this.twins.referenced(
-      'EpisodeOfCare',
-      writable.filter((id) => !assessed.has(id)),
-    );
+    const unassessed = writable.filter((id) => !assessed.has(id));
+    const referenced = await this.twins.referenced('EpisodeOfCare', unassessed);
     return cases.map((stay) => {
       const { id, resident_id, organization_id, start_date, end_date, end_reason, previous_case_id, leaves } = stay;
       const { offered_to, offered_date } = stay;

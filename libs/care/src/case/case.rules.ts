@@ -41,6 +41,11 @@ export class CaseRules {
       throw Conflict.field('date', 'is in the future: record it once it has happened');
   }
 
+  async requireValid(stay: Case): Promise<void> {
+    const errors = await this.faultsOf(stay);
+    if (errors.length > 0) throw new Invalid(errors);
+  }
+
   /** Validates the case without regard to the resident's other cases. */
   async faultsOf(stay: Case): Promise<FieldError[]> {
     const { organization_id, start_date, end_date, end_reason } = stay;

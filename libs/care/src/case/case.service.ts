@@ -1,19 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { created, type ExpectedVersions, Page, ResidentHolders, revised } from '#database';
-import {
-  Conflict,
-  requestContext,
-  type FieldError,
-  Forbidden,
-  Invalid,
-  NotFound,
-  refuseIfDependedOn,
-  auditContext,
-} from '#platform';
+import { auditContext, Conflict, Invalid, NotFound, refuseIfDependedOn, requestContext } from '#platform';
 import { Twins } from '#record';
 import { IndicatorStateService } from '../indicator/indicator-state.service.js';
 import { ANY_CASE } from '../reach/reach-conditions.js';
 import { ReachRepository } from '../reach/reach.repository.js';
+import { refuse } from '../reach/require-covered.js';
 import { describeDeath } from '../resident/death.service.js';
 import { ResidentDataService } from '../resident/resident-data.service.js';
 import type { ShownResident } from '../resident/resident.dto.js';
@@ -77,7 +69,9 @@ export class CaseService {
     const known = await this.residentRows.findKnownForWrite(resident_id, ANY_CASE);
     if (!known) throw new Invalid([{ field: 'resident_id', message: 'names no resident' }, ...errors]);
     const { resident, isFormer } = known;
-    await this.check(stay, errors);
+    if (errors.length > 0) throw new Invalid(errors);
+    await this.rules.requireCovered(stay);
+    await this.rules.requireRoom(stay);
     if (isFormer) await this.readmissions.check(stay, resident);
     const settled = await this.withinLife(stay, resident);
     await this.requireMayRecordDeath(settled, resident);
@@ -113,7 +107,9 @@ export class CaseService {
 
     const { resident, isFormer } = await this.residents.findKnown(stay.resident_id);
     if (stay.start_date !== before.start_date) await this.moveTransfer(before, stay.start_date);
-    await this.check(stay, await this.rules.faultsOf(stay), before);
+    await this.rules.requireValid(stay);
+    await this.rules.requireCovered(stay);
+    await this.rules.requireRoom(stay, before);
     if (isFormer) await this.readmissions.check(stay, resident, before);
     const isRedated = stay.start_date !== before.start_date || stay.end_date !== before.end_date;
     if (isRedated) await this.rules.requireAssessmentsWithin(stay, stay.end_reason !== 'deceased');
@@ -158,12 +154,6 @@ export class CaseService {
     return this.present.one(await this.writer.change(stay, { leaves }));
   }
 
-  private async check(stay: Case, errors: FieldError[], before?: Case): Promise<void> {
-    if (errors.length > 0) throw new Invalid(errors);
-    await this.rules.requireCovered(stay);
-    await this.rules.requireRoom(stay, before);
-  }
-
   /** The start of a case that a transfer opened is also the end of the one before. */
   private async moveTransfer(stay: Case, day: string): Promise<void> {
     const previous = transferredFrom(stay, await this.cases.ofResident({ id: stay.resident_id }));
@@ -201,9 +191,8 @@ export class CaseService {
   /** Call this before the case is stored, as the end of the case also ends the caller's reach. */
   private async requireMayRecordDeath(stay: Case, resident: Resident): Promise<void> {
     if (stay.end_reason !== 'deceased' || resident.deceased) return;
-    if ((await this.reach.residentsWithin('resident:write', [resident.id])).size > 0) return;
-    auditContext().deny('missing resident:write');
-    throw new Forbidden('To record a death, the token needs resident:write too.');
+    if ((await this.reach.residentsWithin('resident:write', [resident.id])).size === 0)
+      refuse('To record a death, the token needs resident:write too.', 'missing resident:write');
   }
 
   /** A case that ends with a death is one way to record it. The death then ends the resident's other cases too. */

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { addDays, Clock, Conflict, Forbidden, Invalid, auditContext } from '#platform';
+import { addDays, auditContext, Clock, Conflict, Invalid } from '#platform';
 import { isOpenOn } from '../reach/reach-conditions.js';
 import { ReachRepository } from '../reach/reach.repository.js';
+import { refuse } from '../reach/require-covered.js';
 import type { Resident } from '../resident/resident.entity.js';
 import type { Case } from './case.entity.js';
 import { CaseRepository } from './case.repository.js';
@@ -45,9 +46,4 @@ export class ReadmissionRules {
       );
     if (isOpen) auditContext().alert = 'readmission';
   }
-}
-
-function refuse(message: string): never {
-  auditContext().deny('outside the organization limit');
-  throw new Forbidden(message);
 }

@@ -73,7 +73,8 @@ function namesIn(text: string): ResidentCriteria[] {
     .filter((word) => /[\p{L}\p{N}]/u.test(fold(word)))
     .slice(0, MAX_WORDS);
   return words.flatMap((_, index) => {
-    const [one, other] = [words.slice(0, index + 1).join(' '), words.slice(index + 1).join(' ') || undefined];
+    const one = words.slice(0, index + 1).join(' ');
+    const other = words.slice(index + 1).join(' ') || undefined;
     return [
       { lastname: one, firstname: other },
       { firstname: one, lastname: other },

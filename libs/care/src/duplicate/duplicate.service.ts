@@ -2,6 +2,7 @@ import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { Page, type PageRequest } from '#database';
 import type { Trait } from '#fhir';
+import { append } from '../append.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentPresenter } from '../resident/resident.presenter.js';
@@ -49,23 +50,16 @@ export class DuplicateService {
 
   private async among(batch: Resident[]): Promise<Found[]> {
     const pairs = await this.duplicates.candidatesFor(batch.map(({ id }) => id));
-    const reached = await this.reach.residentsWithin(
-      'resident:read',
-      pairs.map(({ other_id }) => other_id),
-    );
-    const current = (await this.residents.findAll([...reached])).filter(
-      (one) => one.deleted_at === null && !one.merged_into,
-    );
-    const candidates = new Map<string, string[]>();
-    for (const { id, other_id } of pairs)
-      candidates
-        .set(id, candidates.get(id) ?? [])
-        .get(id)
-        ?.push(other_id);
-    const byId = new Map(current.map((one) => [one.id, one]));
+    const otherIds = pairs.map(({ other_id }) => other_id);
+    const reached = await this.residents.findAll([...(await this.reach.residentsWithin('resident:read', otherIds))]);
+    const byId = new Map(reached.map((one) => [one.id, one]));
+    const candidates = new Map<string, Resident[]>();
+    for (const { id, other_id } of pairs) {
+      const other = byId.get(other_id);
+      if (other?.deleted_at === null && !other.merged_into) append(candidates, id, other);
+    }
     return batch.flatMap((resident) => {
-      const others = new Set(candidates.get(resident.id)?.flatMap((id) => byId.get(id) ?? []));
-      const duplicates = [...others]
+      const duplicates = [...new Set(candidates.get(resident.id))]
         .flatMap((other) => {
           const differences = differencesIfLikely(resident, other);
           return differences ? { other, differences } : [];

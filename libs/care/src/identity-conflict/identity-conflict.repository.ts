@@ -40,7 +40,8 @@ export class IdentityConflictRepository {
   }
 
   async insert(conflict: Omit<IdentityConflict, 'sealed_content'>, content: string): Promise<void> {
-    await this.identityConflicts.insert({ ...conflict, sealed_content: this.seal(conflict.id, content) });
+    const sealed_content = this.vault.seal(Buffer.from(content), `identity conflict ${conflict.id}`);
+    await this.identityConflicts.insert({ ...conflict, sealed_content });
   }
 
   remove(id: string): Promise<void> {
@@ -58,9 +59,5 @@ export class IdentityConflictRepository {
       const sealed_content = conflict && this.vault.reseal(conflict.sealed_content, `identity conflict ${id}`);
       if (sealed_content) await this.identityConflicts.update({ id }, { sealed_content });
     }
-  }
-
-  private seal(id: string, content: string): string {
-    return this.vault.seal(Buffer.from(content), `identity conflict ${id}`);
   }
 }

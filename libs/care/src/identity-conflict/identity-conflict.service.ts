@@ -82,14 +82,8 @@ export class IdentityConflictService {
     return conflict;
   }
 
-  private present({
-    id,
-    resident_id,
-    differences,
-    owner,
-    request_id,
-    created_at,
-  }: IdentityConflict): IdentityConflictDto {
+  private present(conflict: IdentityConflict): IdentityConflictDto {
+    const { id, resident_id, differences, owner, request_id, created_at } = conflict;
     const [client_id = null, user_id = null] = owner.split('/').map((part) => (part === '' ? null : part));
     auditContext().concerns(resident_id);
     return {

@@ -54,7 +54,13 @@ export class IndicatorsDto extends LinkedDto {
     description: "By scale id, over each case's latest scores.",
     example: {
       cfs: {
-        ...{ count: 1, mean: 2, min: 2, lower_quartile: 2, median: 2, upper_quartile: 2, max: 2 },
+        count: 1,
+        mean: 2,
+        min: 2,
+        lower_quartile: 2,
+        median: 2,
+        upper_quartile: 2,
+        max: 2,
         bands: [{ band: 'mildly impaired', count: 1 }],
         values: [{ value: 2, count: 1 }],
       },

@@ -27,7 +27,8 @@ export class IndicatorService {
     const assessments = { overdue: 0, due: 0, due_by };
     const counts = new Map([...SCALES.keys()].map((scale) => [scale, [] as { value: number; count: number }[]]));
     for (const [entry, count] of tallies) {
-      const [day, score] = [dueDayIn(entry), scoreIn(entry)];
+      const day = dueDayIn(entry);
+      const score = scoreIn(entry);
       if (day) assessments[day < today ? 'overdue' : 'due'] += count;
       if (score) counts.get(score.scale)?.push({ value: score.value, count });
     }

@@ -43,7 +43,8 @@ function misfitOf(item: ItemDto, takes: Takes, recode: Record<string, string> = 
 
 /** Returns undefined if the codes are too many to list. */
 function everyCodeOf(item: ItemDto): string[] | undefined {
-  const [min, max] = [Math.ceil(item.min ?? 0), Math.floor(item.max ?? -1)];
+  const min = Math.ceil(item.min ?? 0);
+  const max = Math.floor(item.max ?? -1);
   if (item.repeats || !['choice', 'boolean', 'integer'].includes(typeOf(item)) || max - min >= MAX_IN_RANGE)
     return undefined;
   const range = Array.from({ length: Math.max(0, max - min + 1) }, (_, step) => String(min + step));

@@ -60,7 +60,8 @@ const repeatsAnId = (parts: { id: string }[]): boolean => new Set(parts.map(({ i
 
 function itemFaults(item: ItemDto, at: string, placed: Placed): Fault[] {
   const { id, min, max, unit, repeats } = item;
-  const [type, numeric] = [typeOf(item), isNumeric(item)];
+  const type = typeOf(item);
+  const numeric = isNumeric(item);
   const codes = item.codes?.map(({ code }) => code) ?? [];
   return [
     ...faultIf(placed.get(id)?.item !== item, `${at}.id`, `is used again by a later item: ${id}`),

@@ -27,10 +27,19 @@ import { isDigits } from './item-values.js';
 
 const WIDEST = 999_999_999;
 const TYPES: Record<string, ItemType> = {
-  ...{ boolean: 'boolean', integer: 'integer', decimal: 'decimal', quantity: 'decimal', date: 'date' },
-  ...{ string: 'text', text: 'text', url: 'text', dateTime: 'text', time: 'text' },
+  boolean: 'boolean',
+  integer: 'integer',
+  decimal: 'decimal',
+  quantity: 'decimal',
+  date: 'date',
+  string: 'text',
+  text: 'text',
+  url: 'text',
+  dateTime: 'text',
+  time: 'text',
   // A choice that lists no answers is text.
-  ...{ choice: 'text', 'open-choice': 'text' },
+  choice: 'text',
+  'open-choice': 'text',
 };
 const COMPARISONS: Record<string, string> = { '>': 'above', '<': 'below', '>=': 'at_least', '<=': 'at_most' };
 

@@ -81,8 +81,10 @@ function toItem(item: ItemDto, instrument: Instrument): JsonObject {
 
 function limitsOf(item: ItemDto): JsonObject[] {
   const amounts = [item.min, item.max, ...codesOfItem(item).map(({ code }) => code)].map(Number);
-  const [least, most] = [Math.min(...amounts), Math.max(...amounts)];
-  const [min, max] = item.type === 'decimal' ? [least, most] : [Math.ceil(least), Math.floor(most)];
+  const least = Math.min(...amounts);
+  const most = Math.max(...amounts);
+  const min = item.type === 'decimal' ? least : Math.ceil(least);
+  const max = item.type === 'decimal' ? most : Math.floor(most);
   const unit = { url: `${CORE_EXTENSION}questionnaire-unit`, valueCoding: { system: UCUM, code: item.unit } };
   return [
     { url: `${CORE_EXTENSION}minValue`, ...typedValue('value', item, String(min)) },

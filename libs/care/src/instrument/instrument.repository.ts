@@ -1,9 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { Database, Page, type PageRequest } from '#database';
+import { type Assessment } from '../assessment/assessment.entity.js';
 import { BUILT_IN_INSTRUMENTS, BUILT_IN_IDS } from './built-in/index.js';
 import { InstrumentUrl, InstrumentVersion } from './instrument.entity.js';
 import { Instrument, OWN_URL } from './instrument.js';
+
+type InstrumentChoice = Pick<Assessment, 'instrument' | 'instrument_version'>;
 
 /** Finds both built-in and uploaded instruments. */
 @Injectable()
@@ -41,13 +44,7 @@ export class InstrumentRepository {
   }
 
   /** The version that an assessment was made with. */
-  async of({
-    instrument,
-    instrument_version,
-  }: {
-    instrument: string;
-    instrument_version: number;
-  }): Promise<Instrument> {
+  async of({ instrument, instrument_version }: InstrumentChoice): Promise<Instrument> {
     const found = await this.find(instrument, instrument_version);
     if (!found) throw new Error(`Instrument ${instrument} has lost its version ${instrument_version}.`);
     return found;

@@ -1,3 +1,4 @@
+import { append } from '../append.js';
 import { conditionsOf, itemsIn } from './conditions.js';
 import type {
   BindingDto,
@@ -37,17 +38,9 @@ export class Instrument {
         this.sectionsByItem.set(item.id, section);
       }
     }
-    for (const rule of definition.rules ?? []) {
-      for (const item of rule.items) {
-        const rules = this.rulesByItem.get(item);
-        if (rules) rules.push(rule);
-        else this.rulesByItem.set(item, [rule]);
-      }
-    }
-    for (const flag of definition.flags ?? []) {
-      for (const item of itemsIn(flag.criteria.flatMap(conditionsOf)))
-        this.flagsByItem.set(item, [...this.flagsTesting(item), flag]);
-    }
+    for (const rule of definition.rules ?? []) for (const item of rule.items) append(this.rulesByItem, item, rule);
+    for (const flag of definition.flags ?? [])
+      for (const item of itemsIn(flag.criteria.flatMap(conditionsOf))) append(this.flagsByItem, item, flag);
     for (const binding of definition.scales ?? []) this.totals.set(binding.total, binding);
   }
 

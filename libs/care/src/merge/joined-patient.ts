@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type JsonObject, objectsIn, type Resource } from '#fhir';
 import { identifierKey, isOld, withDeathOf } from '#record';
+import { defined } from '../resident/resident.fhir.js';
 
 /** The survivor gets these from the source if it has none of its own. */
 const FILLED = ['name', 'birthDate', 'gender', 'telecom', 'address', 'maritalStatus', 'contact', 'communication'];
@@ -18,7 +19,7 @@ export function rivalNumbersOf(survivor: Resource): IsRetiredNumber {
 /** The retired Patient keeps no identifier, so that every number finds the survivor. */
 export function retiredPatient(source: Resource, survivor: Resource): Resource {
   const replaced = { other: { reference: `Patient/${String(survivor.id)}` }, type: 'replaced-by' };
-  return withElements(source, { identifier: undefined, active: false, link: [...objectsIn(source.link), replaced] });
+  return defined({ ...source, identifier: undefined, active: false, link: [...objectsIn(source.link), replaced] });
 }
 
 export function joinedPatient(survivor: Resource, source: Resource, isRetiredNumber: IsRetiredNumber): Resource {
@@ -29,7 +30,8 @@ export function joinedPatient(survivor: Resource, source: Resource, isRetiredNum
     .map((one) => (isRetiredNumber(one) ? { ...one, use: 'old' } : one));
   const lacking = FILLED.filter((name) => (survivor[name] ?? 'unknown') === 'unknown' && source[name] !== undefined);
   // A death that only one of the two has heard of is still a death.
-  return withElements(withDeathOf(source, survivor), {
+  return defined({
+    ...withDeathOf(source, survivor),
     ...Object.fromEntries(lacking.map((name) => [name, source[name]])),
     ...(gained.length > 0 && { identifier: [...own, ...gained] }),
   });
@@ -45,7 +47,8 @@ export function separatedPatient(now: Resource, versions: Record<'before' | 'aft
   const identifier = objectsIn(now.identifier).filter(
     (one) => own.has(identifierKey(one)) || !theirs.has(identifierKey(one)),
   );
-  return withElements(now, {
+  return defined({
+    ...now,
     ...Object.fromEntries(restored.map((name) => [name, before[name]])),
     identifier: identifier.length > 0 ? identifier : undefined,
   });
@@ -54,11 +57,4 @@ export function separatedPatient(now: Resource, versions: Record<'before' | 'aft
 /** The names of the elements that the merge gives the survivor. */
 export function gainedElements(survivor: Resource, joined: Resource): string[] {
   return Object.keys(joined).filter((name) => !isDeepStrictEqual(joined[name], survivor[name]));
-}
-
-/** An undefined value removes its element. */
-function withElements(patient: Resource, elements: JsonObject): Resource {
-  return Object.fromEntries(
-    Object.entries({ ...patient, ...elements }).filter(([, value]) => value !== undefined),
-  ) as Resource;
 }

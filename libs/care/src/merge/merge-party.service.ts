@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { caller, Forbidden, Invalid, NotFound, auditContext } from '#platform';
+import { caller, Invalid, NotFound } from '#platform';
 import { type Move, type ResourceSummary, Twins, typeOf } from '#record';
 import { episodeTargets } from '../case/case.fhir.js';
 import { ReachRepository } from '../reach/reach.repository.js';
+import { refuse } from '../reach/require-covered.js';
 import type { Holding } from '../resident/resident-data.service.js';
 import { Resident } from '../resident/resident.entity.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
@@ -44,9 +45,11 @@ export class MergePartyService {
 
 /** The rights must hold everywhere, as the two records may lie in any organization. */
 export function requireMergeRights(): void {
-  if (NEEDS.every((scope) => caller().mayEverywhere(scope))) return;
-  auditContext().deny('may not merge');
-  throw new Forbidden(`To merge or unmerge residents, the token needs ${NEEDS.join(' and ')}, in every organization.`);
+  if (!NEEDS.every((scope) => caller().mayEverywhere(scope)))
+    refuse(
+      `To merge or unmerge residents, the token needs ${NEEDS.join(' and ')}, in every organization.`,
+      'may not merge',
+    );
 }
 
 /** How the references of the source's record change when it becomes the survivor's. */

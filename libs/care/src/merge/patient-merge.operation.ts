@@ -104,13 +104,8 @@ function issuesIn({ dry_run, moved, differences, needs_confirmation, warnings }:
   const summary = `${dry_run ? 'Nothing was changed. The merge would move' : 'The merge moved'} ${counts.join(', ') || 'nothing'}.`;
   const advice = dry_run && needs_confirmation ? ' The merge needs confirm-different.' : '';
   const issues: Issue[] = [{ severity: 'information', code: 'informational', path: '', message: summary }];
-  if (differences.length > 0)
-    issues.push({
-      severity: 'warning',
-      code: 'value',
-      path: '',
-      message: `${describeDifferences(differences)}.${advice}`,
-    });
-  for (const message of warnings) issues.push({ severity: 'warning', code: 'business-rule', path: '', message });
+  const warn = (code: string, message: string): number => issues.push({ severity: 'warning', code, path: '', message });
+  if (differences.length > 0) warn('value', `${describeDifferences(differences)}.${advice}`);
+  for (const message of warnings) warn('business-rule', message);
   return issues;
 }

@@ -37,20 +37,13 @@ export function separate(
   const newRows = holdings.flatMap(({ holder, rows }) =>
     rows.flatMap((row) => (known.has(row.id) ? [] : { holder, row })),
   );
+  const rows = newRows.map(({ row }) => row);
   const assigned = new Set(assignedIds);
-  const returning = new Set([
-    ...journal.source_rows,
-    ...newRows.flatMap(({ row }) => (assigned.has(row.id) ? row.id : [])),
-  ]);
+  const returning = new Set([...journal.source_rows, ...rows.map(({ id }) => id).filter((id) => assigned.has(id))]);
   const cases = new Map(journal.refiled_rows);
-  follow(
-    newRows.map(({ row }) => row),
-    returning,
-    cases,
-    (reference) => theirs.has(reference) || assigned.has(reference),
-  );
+  follow(rows, returning, cases, (reference) => theirs.has(reference) || assigned.has(reference));
 
-  const ofRows = new Set(rowsIn(holdings).flatMap((row) => (known.has(row.id) ? [] : (row.resources ?? []))));
+  const ofRows = new Set(rows.flatMap((row) => row.resources ?? []));
   const changed = resources.filter(
     ({ reference, updated_at, is_read_only }) =>
       updated_at > journal.finished_at && !is_read_only && !ofRows.has(reference),
@@ -71,13 +64,13 @@ export function separate(
   const listed = new Set(added.map(({ id }) => id));
   const unknown = assignedIds.find((id) => !listed.has(id));
   if (unknown) throw Invalid.field('assign_to_source', `has ${unknown}, which is not in added_since`);
-  const stranded = newRows.find(
-    ({ row }) => assigned.has(row.id) && row.case_id && !returning.has(cases.get(row.id) ?? row.case_id),
+  const stranded = rows.find(
+    ({ id, case_id }) => assigned.has(id) && case_id && !returning.has(cases.get(id) ?? case_id),
   );
   if (stranded)
     throw Conflict.field(
       'assign_to_source',
-      `has ${stranded.row.id}, whose case stays with the survivor: withdraw or delete it, and enter it anew`,
+      `has ${stranded.id}, whose case stays with the survivor: withdraw or delete it, and enter it anew`,
     );
   return { returning, cases, assigned: changed.filter(({ reference }) => assigned.has(reference)), added };
 }

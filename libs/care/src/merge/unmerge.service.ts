@@ -3,6 +3,7 @@ import { type HeldRow, nextVersion, Outbox } from '#database';
 import { Links } from '#http';
 import { Conflict, auditContext } from '#platform';
 import { idOf, type Move, Reassignment, type ResourceSummary, VersionOwners } from '#record';
+import { append } from '../append.js';
 import { ownerOf } from '../assessment/score.fhir.js';
 import { Case } from '../case/case.entity.js';
 import { episodeTargets } from '../case/case.fhir.js';
@@ -183,20 +184,14 @@ export class UnmergeService {
   }
 
   /** The twins of a row go where the row has gone, also those that were made since the merge. */
-  private async separateRecords({
-    survivor,
-    source,
-    journal,
-    holdings,
-    resources,
-    separation,
-  }: Undoing): Promise<void> {
+  private async separateRecords(undoing: Undoing): Promise<void> {
+    const { survivor, source, journal, holdings, resources, separation } = undoing;
     await this.reassignment.undo(journal.resources, moveOf({ survivor, source }, journal.folded_cases));
     const back = (cases: [string, string][]): Move => moveOf({ survivor: source, source: survivor }, cases);
     const byOwner = new Map<string, number[]>();
     for (const { reference, resource_key, is_read_only } of resources)
       for (const owner of is_read_only ? [reference, ownerOf(idOf(reference))] : [reference])
-        byOwner.set(owner, [...(byOwner.get(owner) ?? []), resource_key]);
+        append(byOwner, owner, resource_key);
 
     for (const { id, case_id = '', resources: named = [] } of rowsIn(holdings)) {
       const caseId = separation.cases.get(id);

@@ -4,6 +4,7 @@ import { created, deleted, type ExpectedVersions, type Page, requireVersion, rev
 import { Links, single } from '#http';
 import { Conflict, Invalid, NotFound, refuseIfDependedOn } from '#platform';
 import { Twins } from '#record';
+import { append } from '../append.js';
 import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
 import type {
@@ -124,11 +125,7 @@ export class OrganizationService {
   private async present(tops: Organization[]): Promise<OrganizationDto[]> {
     const descendants = await this.organizations.descendantsOf(tops.map(({ id }) => id));
     const childrenOf = new Map<string | null, Organization[]>();
-    for (const child of descendants) {
-      const siblings = childrenOf.get(child.parent_id);
-      if (siblings) siblings.push(child);
-      else childrenOf.set(child.parent_id, [child]);
-    }
+    for (const child of descendants) append(childrenOf, child.parent_id, child);
     const writable = await this.reach.coverageOf('organization:write');
     const readable = await this.reach.coverageOf('organization:read');
     const leaves = [...tops, ...descendants].map(({ id }) => id).filter((id) => writable(id) && !childrenOf.has(id));

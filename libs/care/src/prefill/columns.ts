@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { append } from '../append.js';
 import type { ItemDto, SectionDto } from '../instrument/definition.dto.js';
 import type { Instrument } from '../instrument/instrument.js';
 import type { Proposal } from './proposal.js';
@@ -17,9 +18,7 @@ export class Columns {
     this.begun = new Set(answered.map((item) => instrument.sectionOf(item)));
     for (const item of instrument.items.values()) {
       if (!item.loinc || (item.prefill?.from ?? 'observation') !== 'observation' || item.prefill?.ticked_by) continue;
-      const sharing = this.byCode.get(item.loinc) ?? [];
-      this.byCode.set(item.loinc, sharing);
-      sharing.push(item);
+      append(this.byCode, item.loinc, item);
     }
   }
 

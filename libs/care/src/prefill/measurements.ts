@@ -1,5 +1,6 @@
 import { amountIn, isJsonObject } from '#fhir';
 import { daysBetween } from '#platform';
+import { append } from '../append.js';
 import type { Reading } from './reading.js';
 
 interface Measurement {
@@ -43,7 +44,7 @@ export function doubtsAbout(readings: Reading[]): Map<Reading, string> {
       if (amount === undefined) continue;
       const key = `${reading.time} ${Math.round(amount)}`;
       if (amount < min || amount > max) doubts.set(reading, `It is outside ${min} to ${max} ${unit}.`);
-      else if (!reading.isPreliminary) copies.set(key, [...(copies.get(key) ?? []), { reading, amount }]);
+      else if (!reading.isPreliminary) append(copies, key, { reading, amount });
     }
     const groups = [...copies.values()];
     const series = groups.flatMap((group) => group.slice(0, 1));

@@ -17,7 +17,13 @@ import { type Milestones, type Window, windowOf } from './windows.js';
 
 /** This item stands in when a form asks about weight loss, but not for the weight. */
 const WEIGHT: ItemDto = {
-  ...{ id: 'weight', text: 'Weight', type: 'decimal', min: 0.2, max: 700, decimals: 2, unit: 'kg' },
+  id: 'weight',
+  text: 'Weight',
+  type: 'decimal',
+  min: 0.2,
+  max: 700,
+  decimals: 2,
+  unit: 'kg',
   look_back_days: 30,
   prefill: { from: 'weight' },
 };

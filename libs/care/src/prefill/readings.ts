@@ -1,6 +1,7 @@
 import { dateSpan, isJsonObject, type JsonObject, objectsIn, type Resource } from '#fhir';
 import type { Clock } from '#platform';
 import { clip } from '#text';
+import { append } from '../append.js';
 import { chosen } from '../instrument/fhir-values.js';
 import { LOINC } from '../instrument/instrument.fhir.js';
 import { doubtsAbout } from './measurements.js';
@@ -37,11 +38,7 @@ export class Readings {
     for (const [place, reading] of readings.entries()) {
       const doubt = doubts.get(reading) ?? (reading.isPreliminary ? 'It is preliminary.' : undefined);
       const placed = { ...reading, doubt, place };
-      for (const code of reading.codes) {
-        const coded = this.byCode.get(code) ?? [];
-        this.byCode.set(code, coded);
-        coded.push(placed);
-      }
+      for (const code of reading.codes) append(this.byCode, code, placed);
     }
   }
 

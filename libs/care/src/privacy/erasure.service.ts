@@ -9,7 +9,6 @@ import { requireCovered } from '../reach/require-covered.js';
 import { ResidentDataService } from '../resident/resident-data.service.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentTwin } from '../resident/resident.twin.js';
-import { ErasureRepository } from './erasure.repository.js';
 import { allLeft } from './leftovers.js';
 import type { ErasedDto, EraseDto } from './privacy.dto.js';
 
@@ -18,7 +17,6 @@ const UNATTRIBUTED = "These give one of the resident's numbers, but may be anoth
 @Injectable()
 export class ErasureService {
   constructor(
-    private readonly erasure: ErasureRepository,
     private readonly residents: ResidentRepository,
     private readonly cases: CaseRepository,
     private readonly indicatorStates: IndicatorStateService,
@@ -69,7 +67,7 @@ export class ErasureService {
     const cases = await this.cases.ofResident({ id });
     for (const stay of cases) await this.indicatorStates.refresh(deleted(stay));
     await this.holdings.erase(id);
-    await this.erasure.remove(id);
+    await this.residents.erase(id);
     this.outbox.emit([
       { event: 'resident.erased', id, resident_id: id, organization_ids: cases.map((stay) => stay.organization_id) },
     ]);

@@ -10,7 +10,13 @@ import { NamesService } from './names.service.js';
 import { AccessDto, AccessReportQuery, ErasedDto, EraseDto, NamesDto, NamesQuestion } from './privacy.dto.js';
 
 const example = {
-  ...{ exported_at: EXAMPLE_TIME, resident: {}, cases: [], withheld: [], assessments: [], care_plans: [], alerts: [] },
+  exported_at: EXAMPLE_TIME,
+  resident: {},
+  cases: [],
+  withheld: [],
+  assessments: [],
+  care_plans: [],
+  alerts: [],
   fhir: [{ current: true, resource: { resourceType: 'Patient' } }],
   shared_with_others: ['Group/ward-choir'],
 };

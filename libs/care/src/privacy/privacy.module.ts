@@ -6,7 +6,6 @@ import { CaseModule } from '../case/case.module.js';
 import { IndicatorModule } from '../indicator/indicator.module.js';
 import { ResidentModule } from '../resident/resident.module.js';
 import { AccessReportService } from './access-report.service.js';
-import { ErasureRepository } from './erasure.repository.js';
 import { ErasureService } from './erasure.service.js';
 import { ExportService } from './export.service.js';
 import { NamesService } from './names.service.js';
@@ -16,6 +15,6 @@ import { PrivacyController } from './privacy.controller.js';
 @Module({
   imports: [AuditModule, CaseModule, ClientModule, IndicatorModule, RecordModule, ResidentModule, UserModule],
   controllers: [PrivacyController],
-  providers: [AccessReportService, ErasureRepository, ErasureService, ExportService, NamesService],
+  providers: [AccessReportService, ErasureService, ExportService, NamesService],
 })
 export class PrivacyModule {}

@@ -100,14 +100,8 @@ export class ReachRepository extends OrganizationLimits {
       ? this.caseCondition(`found.${residentColumn}`, `found.${caseColumn}`)
       : this.residentCondition(`found.${residentColumn}`);
     if (!condition) return row;
-    const reached = await limited(
-      this.database
-        .repository(entity)
-        .createQueryBuilder('found')
-        .select('found.id', 'id')
-        .where({ id: String(row.id) }),
-      condition,
-    ).getRawMany();
+    const query = this.database.repository(entity).createQueryBuilder('found').select('found.id', 'id');
+    const reached = await limited(query.where({ id: String(row.id) }), condition).getRawMany();
     if (reached.length === 0) auditContext().deny('outside the organization limit');
     return reached.length > 0 ? row : null;
   }

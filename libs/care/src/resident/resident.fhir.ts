@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Demographics, isJsonObject, type JsonObject, type Resource } from '#fhir';
+import { type Demographics, type JsonObject, objectsIn, type Resource } from '#fhir';
 import { clip } from '#text';
 import { FINNISH_SYSTEM } from './finnish-identity-code.js';
 import type { Identifier, Resident } from './resident.entity.js';
@@ -13,7 +13,6 @@ const NAME_LENGTH = 200;
 const GENDERS: Record<number, string> = { 0: 'unknown', 1: 'male', 2: 'female', 9: 'other' };
 const FINNISH_TYPE = { coding: [{ system: 'http://terminology.hl7.org/CodeSystem/v2-0203', code: 'NNFIN' }] };
 
-const listOf = (value: unknown): JsonObject[] => (Array.isArray(value) ? value.filter(isJsonObject) : []);
 const textOf = (value: unknown): string | null => (typeof value === 'string' && value !== '' ? value : null);
 const isPast = ({ use }: JsonObject): boolean => use === 'old' || use === 'maiden';
 const isShown = (identifier: JsonObject): identifier is JsonObject & Identifier =>
@@ -30,15 +29,15 @@ function nationalIdentifiers(identifiers: JsonObject[], nniSystem: string): Json
 }
 
 export function hasSeveralNnis(patient: Resource, nniSystem: string): boolean {
-  return nationalIdentifiers(listOf(patient.identifier), nniSystem).length > 1;
+  return nationalIdentifiers(objectsIn(patient.identifier), nniSystem).length > 1;
 }
 
 /** What `/v2` shows of a Patient. */
 export function fromPatient(patient: Resource, nniSystem: string): ResidentDetails {
-  const { family, given, text } = mainName(listOf(patient.name)) ?? {};
+  const { family, given, text } = mainName(objectsIn(patient.name)) ?? {};
   const firstname = textOf(Array.isArray(given) ? given.filter(textOf).join(' ') : null);
   const lastname = textOf(family) ?? (firstname ? null : textOf(text));
-  const identifiers = listOf(patient.identifier);
+  const identifiers = objectsIn(patient.identifier);
   const others = identifiers.filter(isShown).filter(({ system }) => system !== nniSystem);
   return {
     firstname: firstname && clip(firstname, NAME_LENGTH),
@@ -62,9 +61,9 @@ export function toPatient(resident: ResidentDetails, current: Resource, nniSyste
   return defined({
     ...current,
     ...((differs('nni') || differs('identifiers')) && {
-      identifier: identifiersOf(resident, listOf(current.identifier), nniSystem),
+      identifier: identifiersOf(resident, objectsIn(current.identifier), nniSystem),
     }),
-    ...((differs('firstname') || differs('lastname')) && { name: namesOf(resident, shown, listOf(current.name)) }),
+    ...((differs('firstname') || differs('lastname')) && { name: namesOf(resident, shown, objectsIn(current.name)) }),
     ...(differs('gender') && { gender: GENDERS[resident.gender], _gender: undefined }),
     ...(differs('birth_date') && { birthDate: resident.birth_date ?? undefined, _birthDate: undefined }),
     ...((differs('deceased') || differs('deceased_date')) && {
@@ -108,7 +107,7 @@ function identifiersOf(
   return all.length > 0 ? all : undefined;
 }
 
-function defined<T extends object>(object: T): T {
+export function defined<T extends object>(object: T): T {
   return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T;
 }
 

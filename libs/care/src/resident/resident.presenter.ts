@@ -80,17 +80,11 @@ export class ResidentPresenter {
 
   /** Presents search results that may include former residents. */
   async manyKnown(residents: Resident[]): Promise<ShownResident[]> {
-    const reached = await this.reach.residentsWithin(
-      'resident:read',
-      residents.map(({ id }) => id),
-    );
-    const shown = [
-      ...(await this.many(
-        residents.filter(({ id }) => reached.has(id)),
-        'found',
-      )),
-      ...(await this.names(residents.filter(({ id }) => !reached.has(id)))),
-    ];
+    const ids = residents.map(({ id }) => id);
+    const reached = await this.reach.residentsWithin('resident:read', ids);
+    const current = residents.filter(({ id }) => reached.has(id));
+    const former = residents.filter(({ id }) => !reached.has(id));
+    const shown = [...(await this.many(current, 'found')), ...(await this.names(former))];
     const byId = new Map(shown.map((one) => [one.id, one]));
     return residents.flatMap(({ id }) => byId.get(id) ?? []);
   }

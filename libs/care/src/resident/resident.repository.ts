@@ -79,12 +79,10 @@ export class ResidentRepository {
     return this.findAs(id, ANY_CASE);
   }
 
-  /** Locks and finds a resident about whom something is to be stored. A resident who was merged away is refused. */
-  async findForWrite(id: string): Promise<Resident | null> {
-    return (await this.findKnownForWrite(id))?.resident ?? null;
-  }
-
-  /** @param kept The condition on an ended case under which a former resident is found too. */
+  /**
+   * Locks and finds a resident about whom something is to be stored. A resident who was merged away is refused.
+   * @param kept The condition on an ended case under which a former resident is found too.
+   */
   async findKnownForWrite(id: string, kept?: string): Promise<Known | null> {
     await this.lock(id);
     const known = await this.findAs(id, kept);
@@ -213,6 +211,12 @@ export class ResidentRepository {
       const added = has.filter((term) => !had.has(term));
       this.residentTerms.queueInsert(termRows(resident, added));
     }
+  }
+
+  /** This fails if a table has a foreign key to the resident and has not registered with `ResidentHolders`. */
+  async erase(id: string): Promise<void> {
+    await this.residentTerms.delete({ resident_id: id });
+    await this.residents.delete({ id });
   }
 
   /** A retired resident has no cases, so it is within reach of whoever reaches the survivor. */

@@ -132,7 +132,9 @@ export class ResidentService {
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     await this.twin.prepareToDelete();
-    const resident = await this.findForChange(id, expected);
+    const resident = (await this.residents.findKnownForWrite(id))?.resident;
+    if (!resident) throw NotFound.of('resident', id);
+    requireVersion(resident, expected);
     refuseIfDependedOn('resident', { case: (await this.residents.countCases([id])).get(id) ?? 0 });
     await this.twin.remove(resident);
     await this.residents.update(deleted(resident), resident);
@@ -163,13 +165,6 @@ export class ResidentService {
     if ((gender ?? birth_date ?? deceased) !== undefined || caller().mayEverywhere('resident:read')) return false;
     if (organization_id) return (await this.reach.coverageOf('resident:read'))(organization_id);
     return Object.values(criteria).some(Boolean);
-  }
-
-  private async findForChange(id: string, expected: ExpectedVersions): Promise<Resident> {
-    const resident = await this.residents.findForWrite(id);
-    if (!resident) throw NotFound.of('resident', id);
-    requireVersion(resident, expected);
-    return resident;
   }
 
   private async requireSamePerson(resident: Resident, input: UpsertResidentDto): Promise<Issue[]> {

@@ -41,6 +41,13 @@ interface Options {
   withdrawn?: TransferDto;
 }
 
+interface Offer {
+  caseId: string;
+  transfer: TransferDto;
+}
+
+const OFFERED = 'The sender may not write in the new ward, so the transfer was offered to it.';
+
 /** The lock for deleting comes before any other, so the caller must begin its transaction again with it. */
 export class MustDelete extends Error {}
 
@@ -84,59 +91,58 @@ export class CaseRewriteService {
    * @param wanted All the cases that the resident is to have, each after the one that it continues.
    * @returns Remarks on what could not be done as it was asked.
    */
-  async rewrite(sheet: LockedCases, wanted: CaseOutline[], options: Options): Promise<string[]> {
-    const { resident, cases, outlines } = sheet;
-    const { mayDelete, relink, withdrawn } = options;
+  async rewrite(locked: LockedCases, wanted: CaseOutline[], options: Options): Promise<string[]> {
+    const { resident, cases, outlines } = locked;
     const known = new Set(outlines.flatMap(daysOfMoving));
     for (const day of wanted.flatMap(daysOfMoving)) if (!known.has(day)) this.rules.requireHappened(day);
-    const isNew = (one: CaseOutline): boolean => !cases.some(({ id }) => id === one.id);
-    const offer = await this.offerAmong(wanted.filter(isNew), wanted, outlines);
+
+    const offer = await this.offerIn(locked, wanted);
     const settled = offer ? outlines : wanted;
     const remaining = new Set(settled.map(({ id }) => id));
     const gone = cases.filter(({ id }) => !remaining.has(id));
-    if (gone.length > 0 && !mayDelete) throw new MustDelete();
+    if (gone.length > 0 && !options.mayDelete) throw new MustDelete();
 
+    const changed = await this.writeChanged(locked, settled);
+    await options.relink(remaining);
+    if (options.withdrawn) await this.withdrawOffer(resident, options.withdrawn);
+    if (offer) await this.transferService.transfer(offer.caseId, offer.transfer, undefined);
+    const { folded, remarks } = await this.removeAll(gone, changed);
+    for (const stay of changed) await this.settle(stay, changed);
+    if (changed.length > 1 || folded.size > 0) await this.holdings.afterMove(resident.id, folded);
+    return [...new Set([...(offer ? [OFFERED] : []), ...remarksOnOpenCases(locked, settled), ...remarks])];
+  }
+
+  private async writeChanged(locked: LockedCases, settled: CaseOutline[]): Promise<Case[]> {
     const changed: Case[] = [];
     for (const one of settled)
-      if (!outlines.some((other) => isDeepStrictEqual(other, one))) changed.push(await this.write(sheet, one));
-    await relink(remaining);
-    if (withdrawn) await this.withdrawOffer(resident, withdrawn);
-    const remarks = offer ? [await offer()] : [];
-    const open = settled.filter(({ end_date }) => end_date === null && !sheet.diedOn);
-    if (open.some((one) => isNew(one) && !transferredFrom(one, settled)))
-      for (const { id } of open.filter((one) => !isNew(one)))
-        remarks.push(`The resident also has the open case ${id}, in another organization.`);
+      if (!locked.outlines.some((other) => isDeepStrictEqual(other, one))) changed.push(await this.write(locked, one));
+    return changed;
+  }
 
+  /** Folds each case into the one that has taken its days, or else discards it. */
+  private async removeAll(gone: Case[], changed: Case[]): Promise<{ folded: Map<string, string>; remarks: string[] }> {
     const folded = new Map<string, string>();
+    const remarks: string[] = [];
     for (const stay of gone.toReversed()) {
       await this.rules.requireCovered(stay);
       const heir =
         changed.find((one) => overlap(one, stay)) ??
         changed.find((one) => liesWithin(stay, one)) ??
         transferredFrom(stay, gone);
-      if (heir) await this.transfers.fold(stay, heir);
-      if (heir) folded.set(stay.id, heir.id);
-      else remarks.push(...(await this.discard(stay)));
+      if (heir) {
+        await this.transfers.fold(stay, heir);
+        folded.set(stay.id, heir.id);
+      } else remarks.push(...(await this.discard(stay)));
     }
-    for (const stay of changed) await this.settle(stay, changed);
-    if (changed.length > 1 || folded.size > 0) await this.holdings.afterMove(resident.id, folded);
-    return [...new Set(remarks)];
+    return { folded, remarks };
   }
 
   /** A transfer to an organization in which the caller may not write is offered to it, and nothing else changes. */
-  private async offerAmong(
-    added: CaseOutline[],
-    wanted: CaseOutline[],
-    outlines: CaseOutline[],
-  ): Promise<(() => Promise<string>) | undefined> {
-    const [next] = added;
-    const from = next && added.length === 1 && wanted.length > outlines.length && transferredFrom(next, wanted);
+  private async offerIn({ cases }: LockedCases, wanted: CaseOutline[]): Promise<Offer | undefined> {
+    const [next, another] = wanted.filter((one) => isNew(one, cases));
+    const from = next && !another && wanted.length > cases.length && transferredFrom(next, wanted);
     if (!next || !from || (await this.reach.coverageOf('case:write'))(next.organization_id)) return undefined;
-    return async () => {
-      const { organization_id, start_date: date } = next;
-      await this.transferService.transfer(from.id, { organization_id, date }, undefined);
-      return 'The sender may not write in the new ward, so the transfer was offered to it.';
-    };
+    return { caseId: from.id, transfer: { organization_id: next.organization_id, date: next.start_date } };
   }
 
   private async withdrawOffer(resident: Resident, { organization_id, date }: TransferDto): Promise<void> {
@@ -153,14 +159,13 @@ export class CaseRewriteService {
       throw new Conflict(
         `${describeDeath(resident)}, so no case can begin on ${stay.start_date}. If that is wrong, correct the resident first.`,
       );
-    const errors = await this.rules.faultsOf(stay);
-    if (errors.length > 0) throw new Invalid(errors);
+    await this.rules.requireValid(stay);
     await this.rules.requireCovered(stay);
     if (before) {
       await this.rules.requireCovered(before);
       return this.writer.change(before, stay);
     }
-    if (!(await this.residents.findForWrite(resident.id))) throw Invalid.field('resident_id', 'names no resident');
+    if (!(await this.residents.findKnownForWrite(resident.id))) throw Invalid.field('resident_id', 'names no resident');
     await this.writer.insert(stay, resident);
     return stay;
   }
@@ -187,6 +192,16 @@ export class CaseRewriteService {
     for (const other of changed) if (other !== stay) await this.assessments.follow(stay, other);
     await this.rules.requireAssessmentsWithin(stay, false);
   }
+}
+
+const isNew = ({ id }: CaseOutline, cases: Case[]): boolean => !cases.some((stay) => stay.id === id);
+
+/** A new admission leaves the resident's other open cases as they are, and the sender is told of them. */
+function remarksOnOpenCases({ cases, diedOn }: LockedCases, settled: CaseOutline[]): string[] {
+  const open = settled.filter(({ end_date }) => end_date === null && !diedOn);
+  if (!open.some((one) => isNew(one, cases) && !transferredFrom(one, settled))) return [];
+  const older = open.filter((one) => !isNew(one, cases));
+  return older.map(({ id }) => `The resident also has the open case ${id}, in another organization.`);
 }
 
 /** The days of a case's leaves, returns and transfer. */

@@ -92,13 +92,10 @@ export class TransferService {
     const all = (await this.cases.offered()).filter(
       ({ id, organization_id, offered_to }) => id > cursor && (sees(organization_id) || sees(offered_to)),
     );
-    const page = Page.of(
-      all.sort((a, b) => (a.id < b.id ? -1 : 1)),
-      limit,
-    );
-    const residents = new Map(
-      (await this.residents.findAll(page.items.map(({ resident_id }) => resident_id))).map((one) => [one.id, one]),
-    );
+    all.sort((a, b) => (a.id < b.id ? -1 : 1));
+    const page = Page.of(all, limit);
+    const found = await this.residents.findAll(page.items.map(({ resident_id }) => resident_id));
+    const residents = new Map(found.map((one) => [one.id, one]));
     auditContext().concerns(...residents.keys());
     return page.with(
       page.items.map(({ id, resident_id, organization_id, offered_to, offered_date }) => ({

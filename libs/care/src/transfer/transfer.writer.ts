@@ -55,8 +55,7 @@ export class TransferWriter {
       leaves: splitLeaves(stay.leaves, date).after,
       death: null,
     };
-    const errors = await this.rules.faultsOf(next);
-    if (errors.length > 0) throw new Invalid(errors);
+    await this.rules.requireValid(next);
     await this.rules.requireRoom({ ...next, previous_case_id: null });
     return next;
   }

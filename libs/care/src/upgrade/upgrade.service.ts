@@ -22,9 +22,9 @@ export class UpgradeService {
   /** @param resource_type The type in the audit event of a batch that concerns any resident. */
   async finish(id: string, resource_type: string, step: Step): Promise<void> {
     while (await this.repository.find(id)) {
-      const call = new RequestContext(newId(), []);
-      call.caller = Caller.system;
-      await call.run(() => this.database.transaction(() => this.nextBatch(id, resource_type, step)));
+      const context = new RequestContext(newId(), []);
+      context.caller = Caller.system;
+      await context.run(() => this.database.transaction(() => this.nextBatch(id, resource_type, step)));
     }
   }
 

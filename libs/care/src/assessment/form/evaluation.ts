@@ -78,7 +78,8 @@ export class Evaluation implements Facts {
   /** Neither of two exclusive sections can be scored while both have values. */
   private requireOneOf(sections: SectionDto[]): void {
     const [others = [], own = []] = sections.map(({ items }) => items.filter(({ id }) => isValue(this.codeOf(id))));
-    const [[other], [first]] = [others, own];
+    const [other] = others;
+    const [first] = own;
     if (!other || !first) return;
     const names = sections.map(({ id }) => id).join(' or ');
     this.conflict(first.id, [], `must not be answered with ${other.id}: fill either section ${names}`);
