@@ -1,5 +1,5 @@
 import { type Alert, type Source, sourceStatusOf } from './alert.entity.js';
-import { type Finding, isNoGraver, type Sighting } from './findings/finding.js';
+import { type Finding, isNoWorse, type Sighting } from './findings/finding.js';
 
 const MAX_SOURCES = 50;
 /** A correction may move a result's time this far. Beyond it, the resource has been used again for another occasion. */
@@ -29,12 +29,12 @@ export function matchFindings(
 
   const shown = sightings
     .flatMap((sighting) => sighting.findings.map((finding) => ({ sighting, source: sourceOf(sighting, finding) })))
-    .sort((a, b) => gravestFirst(a.source.finding, b.source.finding));
+    .sort((a, b) => worstFirst(a.source.finding, b.source.finding));
   for (const { sighting, source } of shown) {
     const { finding } = source;
     const keys = [...keysOf(source), ...(finding.copiedFrom ?? []).map((from) => `${finding.topic} ${from}`)];
-    const telling = keys.flatMap((key) => [...(byKey.get(key) ?? [])]).filter((one) => tellsOf(one, source));
-    let match = telling.find((one) => sourceStatusOf(one) === 'current') ?? telling[0];
+    const reporting = keys.flatMap((key) => [...(byKey.get(key) ?? [])]).filter((one) => alreadyReports(one, source));
+    let match = reporting.find((one) => sourceStatusOf(one) === 'current') ?? reporting[0];
     if (!match) {
       if (!mayRaise(finding, sighting)) continue;
       match = { status: 'open', finding, sources: [] };
@@ -65,18 +65,18 @@ function keysOf(source: Source): string[] {
 }
 
 /** Findings that arrive together are matched worst first, so that the milder ones raise no further alert. */
-function gravestFirst(a: Finding, b: Finding): number {
+function worstFirst(a: Finding, b: Finding): number {
   return (b.grade?.level ?? 0) - (a.grade?.level ?? 0);
 }
 
-function tellsOf(alert: Match, source: Source): boolean {
+function alreadyReports(alert: Match, source: Source): boolean {
   const isOpen = alert.status === 'open';
   // Whoever acknowledged the alert may have done so because its source took the finding back.
   if (!isOpen && sourceStatusOf(alert) !== 'current') return false;
   if (!alert.sources.some((earlier) => isSameOccurrence(source, earlier, isOpen))) return false;
   const known = [alert.finding, ...alert.sources.map(({ finding }) => finding)];
   // A form is filled an answer at a time, and "how often" after "Yes" only completes an alert that is still waiting.
-  return known.some((one) => isNoGraver(source.finding, one)) || (isOpen && known.every(({ isVague }) => isVague));
+  return known.some((one) => isNoWorse(source.finding, one)) || (isOpen && known.every(({ isVague }) => isVague));
 }
 
 function isSameOccurrence(source: Source, earlier: Source, isOpen: boolean): boolean {

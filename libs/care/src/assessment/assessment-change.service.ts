@@ -21,7 +21,7 @@ export class AssessmentChangeService {
     this.listeners.push(listener);
   }
 
-  async tell(change: AssessmentChange): Promise<void> {
+  async notify(change: AssessmentChange): Promise<void> {
     for (const listener of this.listeners) await listener(change);
   }
 }

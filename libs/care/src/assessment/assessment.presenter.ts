@@ -33,8 +33,8 @@ export class AssessmentPresenter {
     const kept = ['resident:read', 'case:read'];
     const may = await this.reach.permissions([...kept, 'record:read'], residentIds, [], kept);
     const completed = assessments.filter(({ status }) => status === 'completed');
-    const writes = await this.cases.allowing('assessment:write', assessments);
-    const plans = await this.cases.allowing('care-plan:write', completed);
+    const writes = await this.cases.permissionsFor('assessment:write', assessments);
+    const plans = await this.cases.permissionsFor('care-plan:write', completed);
     const corrections = await this.assessments.correctionsOf(completed);
     const presented: AssessmentDto[] = [];
     for (const assessment of assessments) {

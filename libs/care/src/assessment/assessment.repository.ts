@@ -4,7 +4,7 @@ import { Database, type HeldRows, Outbox, type Page, pageById, type PageRequest,
 import { limited, ReachRepository } from '../reach/reach.repository.js';
 import { Assessment } from './assessment.entity.js';
 import { responseIdOf } from './assessment.fhir.js';
-import { type Dated, inTime, originalIdOf } from './timeline.js';
+import { chronologically, type Dated, originalIdOf } from './timeline.js';
 
 /** Completed, and not replaced by a correction. */
 const IN_FORCE = "status = 'completed' AND superseded_by IS NULL AND deleted_at IS NULL";
@@ -38,7 +38,7 @@ export class AssessmentRepository {
 
   newestFirst(resident_id: string, page: PageRequest, withWithdrawn = true): Promise<Page<Assessment>> {
     const where = withWithdrawn ? { resident_id } : { resident_id, status: Not('withdrawn') };
-    return pageById(this.shown(where), page, 'DESC');
+    return pageById(this.visible(where), page, 'DESC');
   }
 
   findAll(ids: string[]): Promise<Assessment[]> {
@@ -64,12 +64,12 @@ export class AssessmentRepository {
 
   /** The latest of a resident's assessments in force, oldest first. */
   async scoresOf(resident_id: string, take: number): Promise<Scored[]> {
-    const rows = await this.shown({ resident_id, status: 'completed', superseded_by: IsNull() })
+    const rows = await this.visible({ resident_id, status: 'completed', superseded_by: IsNull() })
       .select(SCORED.map((column) => `assessment.${column}`))
       .orderBy({ 'assessment.reference_date': 'DESC', 'assessment.id': 'DESC' })
       .limit(take)
       .getMany();
-    return rows.sort(inTime);
+    return rows.sort(chronologically);
   }
 
   /** The latest assessment in force with each instrument in these cases, oldest first. */
@@ -78,8 +78,8 @@ export class AssessmentRepository {
       sql: `SELECT id, original_id, reference_date, instrument FROM assessment WHERE case_id IN (:...caseIds) AND ${IN_FORCE}`,
       parameters: { caseIds },
     });
-    const latest = new Map(all.sort(inTime).map(({ instrument, id }) => [instrument, id]));
-    return (await this.assessments.findAmong('id', [...latest.values()])).sort(inTime);
+    const latest = new Map(all.sort(chronologically).map(({ instrument, id }) => [instrument, id]));
+    return (await this.assessments.findAmong('id', [...latest.values()])).sort(chronologically);
   }
 
   /** Returns the last completed correction of an assessment, or the assessment itself if it has none. */
@@ -90,7 +90,7 @@ export class AssessmentRepository {
   }
 
   /** Returns the next assessments in force with the same instrument, in any of the resident's cases. */
-  after(earlier: Assessment, limit: number): Promise<Assessment[]> {
+  following(earlier: Assessment, limit: number): Promise<Assessment[]> {
     const { resident_id, instrument, reference_date } = earlier;
     const sql =
       `SELECT * FROM assessment WHERE resident_id = :resident_id AND instrument = :instrument AND ${IN_FORCE} ` +
@@ -141,7 +141,7 @@ export class AssessmentRepository {
   }
 
   /** A former ward sees only the assessments of its own cases. */
-  private shown(where: ObjectLiteral): SelectQueryBuilder<Assessment> {
+  private visible(where: ObjectLiteral): SelectQueryBuilder<Assessment> {
     const limit = this.reach.caseCondition('assessment.resident_id', 'assessment.case_id');
     return limited(this.assessments.createQueryBuilder('assessment').where(where), limit);
   }

@@ -19,7 +19,7 @@ import { AssessmentPresenter } from './assessment.presenter.js';
 import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
 import { CompletionService } from './completion.service.js';
-import { DraftService, type Held, newDraft } from './draft.service.js';
+import { DraftService, type LockedAssessment, newDraft } from './draft.service.js';
 import { originalIdOf } from './timeline.js';
 import { WithdrawalService } from './withdrawal.service.js';
 
@@ -75,29 +75,29 @@ export class AssessmentService {
 
   /** Answers are merged under the resident's lock, so two systems that set different items both keep theirs. */
   async update(id: string, changes: UpdateAssessmentDto, expected: ExpectedVersions): Promise<AssessmentDto> {
-    const held = await this.drafts.holdDraft(id, expected);
-    const draft = held.assessment;
+    const locked = await this.drafts.findDraftForChange(id, expected);
+    const draft = locked.assessment;
     requireSame(draft, changes, 'cannot be changed');
     const { reference_date = draft.reference_date } = changes;
-    const given = withAnswers(draft.answers, changes.answers ?? {}, held.instrument);
-    const { answers, withdrawn } = await this.afterMove(held, { ...draft, reference_date, answers: given });
-    return { ...(await this.present.one(await this.drafts.change(held, { reference_date, answers }))), withdrawn };
+    const given = withAnswers(draft.answers, changes.answers ?? {}, locked.instrument);
+    const { answers, withdrawn } = await this.afterMove(locked, { ...draft, reference_date, answers: given });
+    return { ...(await this.present.one(await this.drafts.change(locked, { reference_date, answers }))), withdrawn };
   }
 
   async complete(id: string, expected: ExpectedVersions): Promise<AssessmentDto> {
-    const held = await this.drafts.holdDraft(id, expected);
-    const { assessment: draft, instrument } = held;
-    const answers = await this.record.stillSupported(held);
+    const locked = await this.drafts.findDraftForChange(id, expected);
+    const { assessment: draft, instrument } = locked;
+    const answers = await this.record.stillSupported(locked);
     const signed = this.completion.sign(draft, evaluate(draft, instrument), droppedItems(draft.answers, answers));
-    const completed = await this.drafts.change(held, { ...signed, answers });
-    await this.completion.followUp(completed, held.stay);
+    const completed = await this.drafts.change(locked, { ...signed, answers });
+    await this.completion.followUp(completed, locked.stay);
     return this.present.one(completed);
   }
 
   /** Starts a draft from a completed assessment, which stays in force until that draft is completed. */
   async correct(id: string, correction: CorrectionDto, expected: ExpectedVersions): Promise<AssessmentDto> {
-    const held = await this.drafts.hold(id);
-    const { assessment: wrong, stay, instrument } = held;
+    const locked = await this.drafts.findForChange(id);
+    const { assessment: wrong, stay, instrument } = locked;
     if (wrong.status === 'draft') throw new Conflict('The assessment is still a draft: change it with PUT.');
     if (wrong.status === 'withdrawn') throw new Conflict('The assessment is withdrawn. Start a new one.');
     requireSame(wrong, correction, `cannot be changed: POST /v2/assessment/${id}/withdraw, and start a new assessment`);
@@ -115,7 +115,7 @@ export class AssessmentService {
       original_id: originalIdOf(wrong),
       correction_reason: reason,
     };
-    const { answers: kept, withdrawn } = await this.afterMove(held, copy);
+    const { answers: kept, withdrawn } = await this.afterMove(locked, copy);
     const draft = { ...copy, answers: kept };
     auditContext().changed('corrects', 'correction_reason');
     await this.drafts.insert(draft, instrument, wrong);
@@ -123,7 +123,7 @@ export class AssessmentService {
   }
 
   async withdraw(id: string, reason: string, expected: ExpectedVersions): Promise<AssessmentDto> {
-    const { assessment, stay } = await this.drafts.hold(id);
+    const { assessment, stay } = await this.drafts.findForChange(id);
     if (assessment.status === 'draft') throw new Conflict('The assessment is still a draft: delete it instead.');
     if (assessment.status === 'withdrawn') throw new Conflict('The assessment is withdrawn already.');
     if (assessment.superseded_by) {
@@ -136,12 +136,12 @@ export class AssessmentService {
 
   async remove(id: string, expected: ExpectedVersions): Promise<void> {
     await this.twin.prepareToDelete();
-    const { assessment } = await this.drafts.holdDraft(id, expected);
+    const { assessment } = await this.drafts.findDraftForChange(id, expected);
     await this.drafts.remove(assessment);
   }
 
   /** A new date moves the items' windows, so prefilled answers that the record does not give for it are withdrawn. */
-  private async afterMove(before: Held, draft: Assessment): Promise<{ answers: Answers; withdrawn?: string[] }> {
+  private async afterMove(before: LockedAssessment, draft: Assessment): Promise<{ answers: Answers; withdrawn?: string[] }> {
     if (draft.reference_date === before.assessment.reference_date) return { answers: draft.answers };
     const answers = await this.record.stillSupported({ ...before, assessment: draft });
     return { answers, withdrawn: droppedItems(draft.answers, answers) };

@@ -68,7 +68,7 @@ export class CompletionService {
       const superseded = { ...nextVersion(before), superseded_by: completed.id };
       await this.assessments.update(superseded);
       await this.twin.withdraw(superseded, stay);
-      await this.changes.tell({ assessment: superseded, before });
+      await this.changes.notify({ assessment: superseded, before });
     }
     for (const listener of this.listeners) await listener(completed);
     await this.indicatorStates.refresh(stay);

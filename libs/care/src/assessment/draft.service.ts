@@ -16,7 +16,7 @@ import { AssessmentRepository } from './assessment.repository.js';
 import { AssessmentTwin } from './assessment.twin.js';
 
 /** An assessment that was read under its resident's lock, and that the caller may change. */
-export interface Held {
+export interface LockedAssessment {
   assessment: Assessment;
   stay: Case;
   instrument: Instrument;
@@ -58,7 +58,7 @@ export class DraftService {
     return assessment;
   }
 
-  async hold(id: string): Promise<Held> {
+  async findForChange(id: string): Promise<LockedAssessment> {
     const assessment = await this.residents.underLock(() => this.assessments.find(id));
     const stay = assessment && (await this.cases.find(assessment.case_id));
     if (!assessment || !stay) throw NotFound.of('assessment', id);
@@ -66,17 +66,17 @@ export class DraftService {
     return { assessment, stay, instrument: await this.instruments.of(assessment) };
   }
 
-  async holdDraft(id: string, expected: ExpectedVersions): Promise<Held> {
-    const held = await this.hold(id);
-    if (held.assessment.status === 'withdrawn')
+  async findDraftForChange(id: string, expected: ExpectedVersions): Promise<LockedAssessment> {
+    const locked = await this.findForChange(id);
+    if (locked.assessment.status === 'withdrawn')
       throw new Conflict('The assessment is withdrawn, and cannot be changed or deleted.');
-    if (held.assessment.status !== 'draft') {
+    if (locked.assessment.status !== 'draft') {
       throw new Conflict(
         `The assessment is completed, and cannot be changed or deleted. To correct it, POST /v2/assessment/${id}/correct.`,
       );
     }
-    requireVersion(held.assessment, expected);
-    return held;
+    requireVersion(locked.assessment, expected);
+    return locked;
   }
 
   async requireWritable(stay: Case): Promise<void> {
@@ -86,17 +86,17 @@ export class DraftService {
   async insert(draft: Assessment, instrument: Instrument, corrected?: Assessment): Promise<void> {
     await this.twin.create(draft, evaluate(draft, instrument), corrected);
     await this.assessments.insert(draft);
-    await this.changes.tell({ assessment: draft });
+    await this.changes.notify({ assessment: draft });
   }
 
-  async change({ assessment: before, stay, instrument }: Held, changes: Partial<Assessment>): Promise<Assessment> {
+  async change({ assessment: before, stay, instrument }: LockedAssessment, changes: Partial<Assessment>): Promise<Assessment> {
     const assessment = revised(before, changes);
     if (assessment === before) return before;
     requireWithin(stay, assessment.reference_date);
     noteAnswers(before.answers, assessment.answers);
     await this.assessments.update(assessment);
     await this.twin.update(assessment, evaluate(assessment, instrument));
-    await this.changes.tell({ assessment, before });
+    await this.changes.notify({ assessment, before });
     return assessment;
   }
 
@@ -104,7 +104,7 @@ export class DraftService {
     const assessment = deleted(before);
     await this.twin.remove(before);
     await this.assessments.update(assessment);
-    await this.changes.tell({ assessment, before });
+    await this.changes.notify({ assessment, before });
   }
 }
 

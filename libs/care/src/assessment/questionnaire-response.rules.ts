@@ -52,7 +52,7 @@ export class QuestionnaireResponseRules {
     const instrument = (isFinished || response.status === 'in-progress') && (await this.instrumentOf(response));
     if (!instrument) return false;
     const given = new ResponseAnswers(response, instrument);
-    if (given.faults.length > 0) throw refusal(given.faults);
+    if (given.errors.length > 0) throw refusal(given.errors);
 
     const day = this.dayOf(response);
     const stay = await this.caseOf(response, day);
@@ -65,7 +65,7 @@ export class QuestionnaireResponseRules {
 
     const assessment = { ...draft, ...(isFinished && this.completion.sign(draft, evaluation, [], today)) };
     await this.assessments.insert(assessment);
-    await this.changes.tell({ assessment, isHistory });
+    await this.changes.notify({ assessment, isHistory });
     if (isFinished) await this.completion.followUp(assessment, stay);
     return true;
   }

@@ -40,7 +40,7 @@ export class WithdrawalService {
     for (const one of all) {
       await this.assessments.update(one);
       await this.twin.withdraw(one, stay);
-      await this.changes.tell({ assessment: one, before: others.find(({ id }) => id === one.id) ?? assessment });
+      await this.changes.notify({ assessment: one, before: others.find(({ id }) => id === one.id) ?? assessment });
     }
     const { id, version, resident_id } = withdrawn;
     this.outbox.emit([{ event: 'assessment.withdrawn', id, version, resident_id }]);

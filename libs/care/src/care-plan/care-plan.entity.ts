@@ -9,7 +9,7 @@ import type {
   TargetDto,
 } from './care-plan.dto.js';
 
-export interface Aim {
+export interface GoalDefinition {
   id: string;
   flag: string;
   description: string;
@@ -18,7 +18,7 @@ export interface Aim {
   interventions: Required<InterventionDto>[];
 }
 
-export interface Goal extends Aim {
+export interface Goal extends GoalDefinition {
   baseline: MeasureDto;
   evaluation?: GoalEvaluationDto;
 }

@@ -27,7 +27,7 @@ export class CarePlanPresenter {
     const reached = await this.reach.residentsWithin(scope, residents);
     const former = residents.filter((id) => !reached.has(id));
     const keeps = await this.reach.kept(scope, 'assessment', former);
-    const writes = await this.cases.allowing('care-plan:write', plans);
+    const writes = await this.cases.permissionsFor('care-plan:write', plans);
     return plans.map((plan) => {
       const { id, resident_id, case_id, assessment_id, title, status, goals } = plan;
       return {

@@ -18,7 +18,7 @@ import { refuse, requireCovered } from '../reach/require-covered.js';
 import { describeDeath } from '../resident/death.service.js';
 import { ResidentRepository } from '../resident/resident.repository.js';
 import { ResidentService } from '../resident/resident.service.js';
-import { aimsFrom } from './aims.js';
+import { toGoalDefinitions } from './goal-definitions.js';
 import type { CarePlanDto, CreateCarePlanDto, UpdateCarePlanDto } from './care-plan.dto.js';
 import type { CarePlan } from './care-plan.entity.js';
 import { CarePlanListener } from './care-plan.listener.js';
@@ -65,8 +65,8 @@ export class CarePlanService {
     if (status === 'active') await this.requireActivatable(baseline);
 
     const blank = created({ resident_id, case_id, assessment_id, title, status, end_reason: null, goals: [] });
-    const aims = aimsFrom(goals, blank.id, [], await this.instruments.of(baseline));
-    return this.present.one(await this.writer.insert(blank, aims, baseline));
+    const definitions = toGoalDefinitions(goals, blank.id, [], await this.instruments.of(baseline));
+    return this.present.one(await this.writer.insert(blank, definitions, baseline));
   }
 
   async get(id: string): Promise<CarePlanDto> {
@@ -86,9 +86,9 @@ export class CarePlanService {
     const baseline = await this.assessments.inForce(before.assessment_id);
     const isNewStatus = (changes.status ?? before.status) !== before.status;
     if (isNewStatus && changes.status === 'active') await this.requireActivatable(baseline);
-    const aims = goals ? aimsFrom(goals, id, before.goals, await this.instruments.of(baseline)) : before.goals;
+    const definitions = goals ? toGoalDefinitions(goals, id, before.goals, await this.instruments.of(baseline)) : before.goals;
     return this.present.one(
-      await this.writer.change(before, { ...changes, end_reason: isNewStatus ? null : undefined }, aims),
+      await this.writer.change(before, { ...changes, end_reason: isNewStatus ? null : undefined }, definitions),
     );
   }
 

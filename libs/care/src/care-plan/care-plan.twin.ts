@@ -36,7 +36,7 @@ export class CarePlanTwin {
     if (Number(meta?.versionId) < version) await this.twins.update('CarePlan', id, (twin) => twin);
   }
 
-  /** Call it before taking any other lock. */
+  /** Call this before taking any other lock. */
   prepareToDelete(): Promise<void> {
     return this.twins.prepareToDelete();
   }

@@ -4,7 +4,7 @@ import { evaluate, withoutPrefilled } from '../assessment/form/answers.js';
 import { Assessment } from '../assessment/assessment.entity.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
-import { type Aim, CarePlan, type Goal } from './care-plan.entity.js';
+import { CarePlan, type Goal, type GoalDefinition } from './care-plan.entity.js';
 import { CarePlanRepository } from './care-plan.repository.js';
 import { CarePlanTwin } from './care-plan.twin.js';
 import { type Assessed, evaluateGoal } from './goal-evaluation.js';
@@ -22,24 +22,24 @@ export class CarePlanWriter {
     private readonly twin: CarePlanTwin,
   ) {}
 
-  async insert(blank: CarePlan, aims: Aim[], baseline: Assessment): Promise<CarePlan> {
-    const plan = { ...blank, goals: await this.evaluated(aims, baseline) };
+  async insert(blank: CarePlan, definitions: GoalDefinition[], baseline: Assessment): Promise<CarePlan> {
+    const plan = { ...blank, goals: await this.evaluated(definitions, baseline) };
     await this.plans.insert(plan);
     await this.twin.create(plan, baseline);
     return plan;
   }
 
   /** Writes nothing if nothing differs. */
-  async change(before: CarePlan, changes: Partial<CarePlan> = {}, aims: Aim[] = before.goals): Promise<CarePlan> {
+  async change(before: CarePlan, changes: Partial<CarePlan> = {}, definitions: GoalDefinition[] = before.goals): Promise<CarePlan> {
     const baseline = await this.assessments.inForce(before.assessment_id);
-    const plan = revised(before, { ...changes, goals: await this.evaluated(aims, baseline) });
+    const plan = revised(before, { ...changes, goals: await this.evaluated(definitions, baseline) });
     if (plan === before) return before;
     await this.plans.update(plan);
     await this.twin.update(plan, baseline, before);
     return plan;
   }
 
-  private async evaluated(aims: Aim[], baseline: Assessment): Promise<Goal[]> {
+  private async evaluated(definitions: GoalDefinition[], baseline: Assessment): Promise<Goal[]> {
     const read = async (assessment: Assessment): Promise<Assessed> => {
       const instrument = await this.instruments.of(assessment);
       const confirmed = evaluate({ answers: withoutPrefilled(assessment.answers), scales: null }, instrument);
@@ -48,8 +48,8 @@ export class CarePlanWriter {
     const first = await read(baseline);
     const later: Assessed[] = [];
     // Nothing can be measured against a baseline that has been withdrawn.
-    const following = baseline.status === 'withdrawn' ? [] : await this.assessments.after(baseline, MAX_FOLLOWING);
+    const following = baseline.status === 'withdrawn' ? [] : await this.assessments.following(baseline, MAX_FOLLOWING);
     for (const assessment of following) later.push(await read(assessment));
-    return aims.map((aim) => evaluateGoal(aim, first, later));
+    return definitions.map((aim) => evaluateGoal(aim, first, later));
   }
 }

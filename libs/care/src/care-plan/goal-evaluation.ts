@@ -5,7 +5,7 @@ import type { ConditionDto, CriterionDto, FlagDefinitionDto } from '../instrumen
 import { isFinding } from '../instrument/item-values.js';
 import { changeBetween, comparableValue } from '../scale/series.js';
 import type { GoalEvaluationDto, MeasureDto } from './care-plan.dto.js';
-import type { Aim, CarePlan, Goal } from './care-plan.entity.js';
+import type { CarePlan, Goal, GoalDefinition } from './care-plan.entity.js';
 
 export interface Assessed {
   assessment: Pick<Assessment, 'id' | 'reference_date'>;
@@ -16,17 +16,17 @@ export interface Assessed {
 
 /** @param later Later assessments, oldest first. The first that measures the goal decides. */
 export function evaluateGoal(
-  { id, flag, description, target, due_date, interventions }: Aim,
+  { id, flag, description, target, due_date, interventions }: GoalDefinition,
   first: Assessed,
   later: Assessed[],
 ): Goal {
-  const aim = { id, flag, description, target, due_date, interventions };
-  const baseline = measure(aim, first);
-  const next = later.find((one) => settles(aim, one, first));
-  if (!next) return { ...aim, baseline };
-  const now = measure(aim, next);
+  const goal = { id, flag, description, target, due_date, interventions };
+  const baseline = measure(goal, first);
+  const next = later.find((one) => settles(goal, one, first));
+  if (!next) return { ...goal, baseline };
+  const now = measure(goal, next);
   const change = baseline.value === null || now.value === null ? null : changeBetween(baseline.value, now.value);
-  return { ...aim, baseline, evaluation: { ...now, change, outcome: outcomeOf(aim, now, change) } };
+  return { ...goal, baseline, evaluation: { ...now, change, outcome: outcomeOf(goal, now, change) } };
 }
 
 /** The assessments that have settled a plan's goals. */
@@ -34,9 +34,9 @@ export const evaluatedBy = ({ goals }: CarePlan): string[] =>
   goals.flatMap(({ evaluation }) => evaluation?.assessment_id ?? []);
 
 /** The answers that people gave must settle the goal without the prefilled ones, and with the same result. */
-function settles({ flag, target }: Aim, next: Assessed, first: Assessed): boolean {
+function settles({ flag, target }: GoalDefinition, next: Assessed, first: Assessed): boolean {
   const confirmed = { assessment: next.assessment, form: next.confirmed ?? next.form };
-  if (!target) return tellsOf(flag, confirmed, first) && isRaised(flag, confirmed) === isRaised(flag, next);
+  if (!target) return isFlagAssessed(flag, confirmed, first) && isRaised(flag, confirmed) === isRaised(flag, next);
   // The two values are not compared, as a stored score may have been rounded otherwise.
   const inputs = Object.keys(next.form.scales()[target.scale]?.inputs ?? {});
   const isConfirmed = inputs.every((item) => confirmed.form.codeOf(item) === next.form.codeOf(item));
@@ -49,7 +49,7 @@ const isRaised = (flag: string, assessed: Assessed): boolean => causesOf(flag, a
 const causesOf = (flag: string, assessed: Assessed): CriterionDto[] =>
   definitionOf(flag, assessed)?.criteria.filter((criterion) => isMet(criterion, assessed.form)) ?? [];
 
-function measure({ flag, target }: Aim, assessed: Assessed): MeasureDto {
+function measure({ flag, target }: GoalDefinition, assessed: Assessed): MeasureDto {
   return {
     assessment_id: assessed.assessment.id,
     reference_date: assessed.assessment.reference_date,
@@ -59,7 +59,7 @@ function measure({ flag, target }: Aim, assessed: Assessed): MeasureDto {
 }
 
 /** A flag is also absent when nobody looked. It has cleared only if what raised it was assessed again. */
-function tellsOf(flag: string, next: Assessed, first: Assessed): boolean {
+function isFlagAssessed(flag: string, next: Assessed, first: Assessed): boolean {
   if (isRaised(flag, next)) return true;
   const { criteria = [], reassessed = [] } = definitionOf(flag, next) ?? {};
   const isAssessed = ({ item = '', scale }: ConditionDto): boolean =>
@@ -83,7 +83,7 @@ function hasFinding(id: string, form: Evaluation): boolean {
 }
 
 function outcomeOf(
-  { target }: Aim,
+  { target }: GoalDefinition,
   { value, flag_raised }: MeasureDto,
   change: number | null,
 ): GoalEvaluationDto['outcome'] {

@@ -50,7 +50,7 @@ export class CaseRepository {
   }
 
   /** Returns all of a resident's cases or, for a former ward, only its own. */
-  shownOf(resident_id: string): Promise<Case[]> {
+  visibleOf(resident_id: string): Promise<Case[]> {
     const limit = this.reach.caseCondition('stay.resident_id', 'stay.id');
     return limited(this.cases.createQueryBuilder('stay').where({ resident_id }), limit)
       .orderBy({ 'stay.start_date': 'ASC', 'stay.id': 'ASC' })
@@ -58,7 +58,7 @@ export class CaseRepository {
   }
 
   /** Tells, for `_links`, whether the caller has a scope in the organization of each row's case. Pass at most a page. */
-  async allowing(scope: string, rows: { case_id: string }[]): Promise<(row: { case_id: string }) => boolean> {
+  async permissionsFor(scope: string, rows: { case_id: string }[]): Promise<(row: { case_id: string }) => boolean> {
     if (rows.length === 0 || !caller().may(scope)) return () => false;
     if (caller().mayEverywhere(scope)) return () => true;
     const covers = await this.reach.coverageOf(scope);

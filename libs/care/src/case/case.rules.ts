@@ -5,7 +5,7 @@ import { ReachRepository } from '../reach/reach.repository.js';
 import { requireCovered } from '../reach/require-covered.js';
 import { Case } from './case.entity.js';
 import { CaseRepository } from './case.repository.js';
-import { faultsInLeaves } from './leaves.js';
+import { errorsInLeaves } from './leaves.js';
 import { describePeriod, includesDay, overlap } from './period.js';
 import { transferredTo } from './succession.js';
 
@@ -36,25 +36,25 @@ export class CaseRules {
   }
 
   /** A leave, a return or a transfer takes effect at once. A sender in another time zone may be a day ahead. */
-  requireHappened(date: string): void {
+  requireNotFuture(date: string): void {
     if (date > addDays(this.clock.today(), 1))
       throw Conflict.field('date', 'is in the future: record it once it has happened');
   }
 
   async requireValid(stay: Case): Promise<void> {
-    const errors = await this.faultsOf(stay);
+    const errors = await this.errorsIn(stay);
     if (errors.length > 0) throw new Invalid(errors);
   }
 
   /** Validates the case without regard to the resident's other cases. */
-  async faultsOf(stay: Case): Promise<FieldError[]> {
+  async errorsIn(stay: Case): Promise<FieldError[]> {
     const { organization_id, start_date, end_date, end_reason } = stay;
     const errors: FieldError[] = [];
     if (!(await this.reach.hold(organization_id)))
       errors.push({ field: 'organization_id', message: 'names no organization' });
     if (end_date !== null && end_date < start_date)
       errors.push({ field: 'end_date', message: 'must not be before start_date' });
-    else errors.push(...faultsInLeaves(stay));
+    else errors.push(...errorsInLeaves(stay));
     if (end_date === null && end_reason !== null) errors.push({ field: 'end_reason', message: 'needs an end_date' });
     return errors;
   }
@@ -66,7 +66,7 @@ export class CaseRules {
   }
 
   /** Checks the case against the resident's other cases. */
-  async requireRoom(stay: Case, before?: Case): Promise<void> {
+  async requireNoConflict(stay: Case, before?: Case): Promise<void> {
     const others = (await this.cases.ofResident({ id: stay.resident_id })).filter(({ id }) => id !== stay.id);
     if (others.length >= MAX_CASES) throw new Conflict(`A resident has at most ${MAX_CASES} cases.`);
     const clash = others.find((other) => other.organization_id === stay.organization_id && overlap(other, stay));

@@ -64,14 +64,14 @@ export class CaseService {
       leaves: inOrder(leaves),
       death: null,
     };
-    const errors = await this.rules.faultsOf(stay);
+    const errors = await this.rules.errorsIn(stay);
     // The caller must know the resident already, or anyone could reach any resident by admitting them.
     const known = await this.residentRows.findKnownForWrite(resident_id, ANY_CASE);
     if (!known) throw new Invalid([{ field: 'resident_id', message: 'names no resident' }, ...errors]);
     const { resident, isFormer } = known;
     if (errors.length > 0) throw new Invalid(errors);
     await this.rules.requireCovered(stay);
-    await this.rules.requireRoom(stay);
+    await this.rules.requireNoConflict(stay);
     if (isFormer) await this.readmissions.check(stay, resident);
     const settled = await this.withinLife(stay, resident);
     await this.requireMayRecordDeath(settled, resident);
@@ -89,7 +89,7 @@ export class CaseService {
   async ofResident(residentId: string): Promise<ShownResident & { cases: CaseDto[] }> {
     const { id } = (await this.residents.findKnown(residentId)).resident;
     const resident = await requestContext().withScopes(['resident:read'], () => this.residents.get(id));
-    const cases = await requestContext().withScopes(['case:read'], () => this.cases.shownOf(id));
+    const cases = await requestContext().withScopes(['case:read'], () => this.cases.visibleOf(id));
     return { ...resident, cases: await this.present.many(cases) };
   }
 
@@ -109,7 +109,7 @@ export class CaseService {
     if (stay.start_date !== before.start_date) await this.moveTransfer(before, stay.start_date);
     await this.rules.requireValid(stay);
     await this.rules.requireCovered(stay);
-    await this.rules.requireRoom(stay, before);
+    await this.rules.requireNoConflict(stay, before);
     if (isFormer) await this.readmissions.check(stay, resident, before);
     const isRedated = stay.start_date !== before.start_date || stay.end_date !== before.end_date;
     if (isRedated) await this.rules.requireAssessmentsWithin(stay, stay.end_reason !== 'deceased');
@@ -149,7 +149,7 @@ export class CaseService {
   }
 
   private async changeLeaves(stay: Case, leaves: Period[], day: string): Promise<CaseDto> {
-    this.rules.requireHappened(day);
+    this.rules.requireNotFuture(day);
     if (leaves.length > MAX_LEAVES) throw new Conflict(`A case has at most ${MAX_LEAVES} leaves.`);
     return this.present.one(await this.writer.change(stay, { leaves }));
   }
@@ -165,7 +165,7 @@ export class CaseService {
         `must not be before the case that it was transferred from began, on ${previous.start_date}`,
       );
     await this.rules.requireCovered(moved);
-    await this.rules.requireRoom(moved, moved);
+    await this.rules.requireNoConflict(moved, moved);
     await this.rules.requireAssessmentsWithin(moved, true);
     await this.writer.change(previous, { end_date: day });
   }

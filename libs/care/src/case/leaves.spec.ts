@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { afterLeaving, afterReturning, faultsInLeaves, joinLeaves, splitLeaves } from './leaves.js';
+import { afterLeaving, afterReturning, errorsInLeaves, joinLeaves, splitLeaves } from './leaves.js';
 
 const day = fc.integer({ min: 10, max: 28 }).map((number) => `2026-01-${number}`);
 const events = fc.array(fc.tuple(fc.constantFrom(afterLeaving, afterReturning), day), { maxLength: 12 });
@@ -21,7 +21,7 @@ function after(steps) {
 
 it('keeps leaves in order and within the case, and takes a repeat as no change', () => {
   fc.assert(
-    fc.property(events, (steps) => void expect(faultsInLeaves(after(steps))).toEqual([])),
+    fc.property(events, (steps) => void expect(errorsInLeaves(after(steps))).toEqual([])),
     { seed: 14, numRuns: 1000 },
   );
 });
@@ -33,8 +33,8 @@ it('loses no day of leave in a transfer and its undoing', () => {
     (steps, date) => {
       const { start_date, leaves } = after(steps);
       const split = splitLeaves(leaves, date);
-      expect(faultsInLeaves({ start_date, end_date: date, leaves: split.before })).toEqual([]);
-      expect(faultsInLeaves({ start_date: date, end_date: null, leaves: split.after })).toEqual([]);
+      expect(errorsInLeaves({ start_date, end_date: date, leaves: split.before })).toEqual([]);
+      expect(errorsInLeaves({ start_date: date, end_date: null, leaves: split.after })).toEqual([]);
       expect(joinLeaves([...split.before, ...split.after])).toEqual(joinLeaves(leaves));
     },
   );

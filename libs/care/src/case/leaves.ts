@@ -34,7 +34,7 @@ export function afterReturning(stay: WithLeaves, day: string): Period[] {
   return stay.leaves.map((leave) => (leave === away ? { start_date: away.start_date, end_date: day } : leave));
 }
 
-export function faultsInLeaves(stay: WithLeaves): FieldError[] {
+export function errorsInLeaves(stay: WithLeaves): FieldError[] {
   if (stay.leaves.length > MAX_LEAVES) return [{ field: 'leaves', message: `must have at most ${MAX_LEAVES} items` }];
   return stay.leaves.flatMap((leave, index) => {
     const earlier = stay.leaves[index - 1];

@@ -26,7 +26,7 @@ export class IndicatorStateService {
   /** A new case has no stored state and no assessments of its own, so neither is looked up. */
   async open(stay: Case): Promise<void> {
     if (stay.previous_case_id !== null) return this.refresh(stay);
-    await this.indicators.replace(null, await this.standingOf(stay, stay.start_date, []));
+    await this.indicators.replace(null, await this.stateOf(stay, stay.start_date, []));
   }
 
   /** Also refreshes the cases that continue this case's schedule. The caller holds the resident's lock. */
@@ -42,9 +42,9 @@ export class IndicatorStateService {
 
   /** @param chain The case, and then those that it carries on. */
   private async replace(stay: Case, chain: Case[]): Promise<void> {
-    const before = await this.indicators.standing(stay.id);
+    const before = await this.indicators.findState(stay.id);
     const latest = this.counts(stay) ? await this.assessments.latestOfEachInstrument(chain.map(({ id }) => id)) : [];
-    const after = await this.standingOf(stay, (chain.at(-1) ?? stay).start_date, latest);
+    const after = await this.stateOf(stay, (chain.at(-1) ?? stay).start_date, latest);
     if (!isDeepStrictEqual({ ...before }, { ...after })) await this.indicators.replace(before, after);
   }
 
@@ -53,7 +53,7 @@ export class IndicatorStateService {
   }
 
   /** @param latest Oldest first. */
-  private async standingOf(stay: Case, admitted: string, latest: Scored[]): Promise<IndicatorState | null> {
+  private async stateOf(stay: Case, admitted: string, latest: Scored[]): Promise<IndicatorState | null> {
     if (!this.counts(stay)) return null;
     const { id, resident_id, organization_id } = stay;
     const until_date = lastDayCounted(stay);

@@ -33,7 +33,7 @@ export class IndicatorRepository {
     return this.database.repository(Case).findBy({ resident_id });
   }
 
-  standing(id: string): Promise<IndicatorState | null> {
+  findState(id: string): Promise<IndicatorState | null> {
     return this.indicatorStates.findOneBy({ id });
   }
 
@@ -114,8 +114,8 @@ export class IndicatorRepository {
   }
 }
 
-function stepsOf(standing: IndicatorState | null, cases: number): Tally[] {
-  if (!standing) return [];
-  const { organization_id, until_date, entries } = standing;
+function stepsOf(state: IndicatorState | null, cases: number): Tally[] {
+  if (!state) return [];
+  const { organization_id, until_date, entries } = state;
   return entries.map((entry) => ({ organization_id, until_date, entry, cases }));
 }

@@ -14,15 +14,15 @@ const YES_AND_NO = new Map([
 export const ABSENT_REASON = `${CORE_EXTENSION}data-absent-reason`;
 
 /** The type and content of a choice element such as `value[x]`. */
-export function chosen(element: JsonObject, prefix: string): [type: string, value: unknown] {
+export function choiceElement(element: JsonObject, prefix: string): [type: string, value: unknown] {
   const name = Object.keys(element).find((key) => key.startsWith(prefix));
   return name ? [name.slice(prefix.length), element[name]] : ['', undefined];
 }
 
 /** Reads a QuestionnaireResponse's answer, which may give only the reason why it has no value. */
 export function answerText(item: ItemDto, answer: JsonObject): string | undefined {
-  const reason = chosen(answer, 'value')[0] === '' && extensionOf(answer, ABSENT_REASON)?.valueCode;
-  if (!reason) return valueText(item, ...chosen(answer, 'value'));
+  const reason = choiceElement(answer, 'value')[0] === '' && extensionOf(answer, ABSENT_REASON)?.valueCode;
+  if (!reason) return valueText(item, ...choiceElement(answer, 'value'));
   return reason === 'not-applicable' ? SKIPPED : DASH;
 }
 

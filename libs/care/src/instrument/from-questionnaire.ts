@@ -20,12 +20,12 @@ import type {
   RuleDto,
   SectionDto,
 } from './definition.dto.js';
-import { chosen, valueText } from './fhir-values.js';
+import { choiceElement, valueText } from './fhir-values.js';
 import { CORE_EXTENSION, LOINC } from './instrument.fhir.js';
 import { OWN_URL } from './instrument.js';
 import { isDigits } from './item-values.js';
 
-const WIDEST = 999_999_999;
+const MAX_AMOUNT = 999_999_999;
 const TYPES: Record<string, ItemType> = {
   boolean: 'boolean',
   integer: 'integer',
@@ -63,8 +63,8 @@ export function fromQuestionnaire(
         message: `is required, as the options of ${item} are words and were numbered from 1`,
       })),
   );
-  const faults = [...reader.faults, ...unrecoded];
-  if (faults.length > 0) throw new Invalid(faults);
+  const errors = [...reader.errors, ...unrecoded];
+  if (errors.length > 0) throw new Invalid(errors);
   const isOwn = url?.startsWith(OWN_URL);
   const slug = (id ?? name ?? title ?? '').toLowerCase().replace(/[^a-z0-9]+/g, '-');
   return {
@@ -83,7 +83,7 @@ export function fromQuestionnaire(
 class ItemReader {
   readonly sections: SectionDto[] = [];
   readonly rules: RuleDto[] = [];
-  readonly faults: FieldError[] = [];
+  readonly errors: FieldError[] = [];
   /** The items whose options were numbered here, so that their codes mean nothing to a scale. */
   readonly numbered = new Set<string>();
   private readonly read = new Map<unknown, ItemDto>();
@@ -136,15 +136,15 @@ class ItemReader {
   }
 
   private rangeOf(source: JsonObject, at: string): Partial<ItemDto> {
-    const valueOf = (name: string): unknown => chosen(extensionOf(source, CORE_EXTENSION + name) ?? {}, 'value')[1];
+    const valueOf = (name: string): unknown => choiceElement(extensionOf(source, CORE_EXTENSION + name) ?? {}, 'value')[1];
     const unit = valueOf('questionnaire-unit') ?? valueOf('questionnaire-unitOption');
     const code = isJsonObject(unit) ? (unit.code as string | undefined) : undefined;
     if (source.type === 'quantity' && !code) this.refuse(at, 'is a quantity, and needs a questionnaire-unit extension');
-    return { min: Number(valueOf('minValue') ?? -WIDEST), max: Number(valueOf('maxValue') ?? WIDEST), unit: code };
+    return { min: Number(valueOf('minValue') ?? -MAX_AMOUNT), max: Number(valueOf('maxValue') ?? MAX_AMOUNT), unit: code };
   }
 
   private codesOf(source: JsonObject, at: string): CodeDto[] {
-    const given = objectsIn(source.answerOption).map((option) => chosen(option, 'value'));
+    const given = objectsIn(source.answerOption).map((option) => choiceElement(option, 'value'));
     const areNumbers = given.every(
       ([type, value]) => type === 'Integer' || (type === 'String' && isDigits(String(value))),
     );
@@ -195,7 +195,7 @@ class ItemReader {
     const { question, operator } = enableWhen;
     const gate = this.read.get(question);
     if (!gate) return this.refuse(`${at}.question`, 'must name a question that comes earlier');
-    const [type, value] = chosen(enableWhen, 'answer');
+    const [type, value] = choiceElement(enableWhen, 'answer');
     const answered: ConditionDto[] = [{ item: gate.id, is_not: [DASH, SKIPPED] }];
     if (operator === 'exists') return value ? { unless: answered } : { when: answered };
 
@@ -208,7 +208,7 @@ class ItemReader {
   }
 
   private refuse(field: string, message: string): Record<string, never> {
-    this.faults.push({ field, message });
+    this.errors.push({ field, message });
     return {};
   }
 }

@@ -1,7 +1,7 @@
 import type { Conformance, Resource } from '#fhir';
 import { isObject, validated, writableIn } from '#http';
 import { Invalid } from '#platform';
-import { definitionFaults } from './definition-faults.js';
+import { definitionErrors } from './definition-errors.js';
 import { InstrumentDefinition } from './definition.dto.js';
 import { fromQuestionnaire } from './from-questionnaire.js';
 import { InstrumentDto, QuestionnaireUpload } from './instrument.dto.js';
@@ -9,8 +9,8 @@ import { InstrumentDto, QuestionnaireUpload } from './instrument.dto.js';
 /** Reads and validates an upload in any of its forms, and fills in the defaults so that definitions can be compared. */
 export function definitionIn(body: unknown, conformance: Conformance): InstrumentDefinition {
   const definition = validated(InstrumentDefinition, inOwnForm(body, conformance));
-  const faults = definitionFaults(definition);
-  if (faults.length > 0) throw new Invalid(faults);
+  const errors = definitionErrors(definition);
+  if (errors.length > 0) throw new Invalid(errors);
   return withDefaults(definition);
 }
 

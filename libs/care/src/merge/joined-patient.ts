@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type JsonObject, objectsIn, type Resource } from '#fhir';
 import { identifierKey, isOld, withDeathOf } from '#record';
-import { defined } from '../resident/resident.fhir.js';
+import { withoutUndefined } from '../resident/resident.fhir.js';
 
 /** The survivor gets these from the source if it has none of its own. */
 const FILLED = ['name', 'birthDate', 'gender', 'telecom', 'address', 'maritalStatus', 'contact', 'communication'];
@@ -19,7 +19,7 @@ export function rivalNumbersOf(survivor: Resource): IsRetiredNumber {
 /** The retired Patient keeps no identifier, so that every number finds the survivor. */
 export function retiredPatient(source: Resource, survivor: Resource): Resource {
   const replaced = { other: { reference: `Patient/${String(survivor.id)}` }, type: 'replaced-by' };
-  return defined({ ...source, identifier: undefined, active: false, link: [...objectsIn(source.link), replaced] });
+  return withoutUndefined({ ...source, identifier: undefined, active: false, link: [...objectsIn(source.link), replaced] });
 }
 
 export function joinedPatient(survivor: Resource, source: Resource, isRetiredNumber: IsRetiredNumber): Resource {
@@ -30,7 +30,7 @@ export function joinedPatient(survivor: Resource, source: Resource, isRetiredNum
     .map((one) => (isRetiredNumber(one) ? { ...one, use: 'old' } : one));
   const lacking = FILLED.filter((name) => (survivor[name] ?? 'unknown') === 'unknown' && source[name] !== undefined);
   // A death that only one of the two has heard of is still a death.
-  return defined({
+  return withoutUndefined({
     ...withDeathOf(source, survivor),
     ...Object.fromEntries(lacking.map((name) => [name, source[name]])),
     ...(gained.length > 0 && { identifier: [...own, ...gained] }),
@@ -47,7 +47,7 @@ export function separatedPatient(now: Resource, versions: Record<'before' | 'aft
   const identifier = objectsIn(now.identifier).filter(
     (one) => own.has(identifierKey(one)) || !theirs.has(identifierKey(one)),
   );
-  return defined({
+  return withoutUndefined({
     ...now,
     ...Object.fromEntries(restored.map((name) => [name, before[name]])),
     identifier: identifier.length > 0 ? identifier : undefined,

@@ -38,7 +38,7 @@ export class MergePartyService {
     const source = await this.residents.find(sourceId);
     if (!source) throw Invalid.field('source_id', 'names no resident');
     if (source.id === survivor.id) throw Invalid.field('source_id', 'must name another resident than the survivor');
-    if (survivor.merged_into) throw await this.residents.mergedAway(survivor);
+    if (survivor.merged_into) throw await this.residents.mergedError(survivor);
     return { survivor, source };
   }
 }

@@ -106,7 +106,7 @@ export class MergeService {
   }
 
   private async plan({ survivor, source }: Parties, isRetiredNumber?: IsRetiredNumber): Promise<Plan> {
-    if (source.merged_into) throw await this.residents.mergedAway(source);
+    if (source.merged_into) throw await this.residents.mergedError(source);
     const kept = await this.twin.read(survivor);
     const gone = await this.twin.read(source);
     const survivors = await this.cases.ofResident(survivor);

@@ -16,7 +16,7 @@ export interface Separation {
   added: AddedDto[];
 }
 
-interface Held {
+interface SurvivorData {
   holdings: Holding[];
   resources: ResourceSummary[];
   /** The references of the resources that the source had. */
@@ -30,7 +30,7 @@ interface Held {
 export function separate(
   merge: Merge,
   journal: Journal,
-  { holdings, resources, theirs }: Held,
+  { holdings, resources, theirs }: SurvivorData,
   assignedIds: string[],
 ): Separation {
   const known = new Set([...journal.source_rows, ...journal.survivor_rows]);

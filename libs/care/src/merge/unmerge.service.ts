@@ -26,7 +26,7 @@ import { type Journal, Merge } from './merge.entity.js';
 import { MergeRepository } from './merge.repository.js';
 import { separate, type Separation } from './separation.js';
 
-interface Undoing extends Parties {
+interface UnmergePlan extends Parties {
   journal: Journal;
   holdings: Holding[];
   resources: ResourceSummary[];
@@ -95,15 +95,15 @@ export class UnmergeService {
   private async mergeOf({ survivor, source }: Parties): Promise<{ merge: Merge; journal: Journal }> {
     if (source.merged_into !== survivor.id)
       throw Conflict.field('source_id', 'names a resident who is not merged into this one');
-    const standing = (await this.merges.into(survivor.id)).filter(({ journal }) => journal);
-    const at = standing.findIndex(({ source_id }) => source_id === source.id);
-    const merge = standing[at];
+    const inForce = (await this.merges.into(survivor.id)).filter(({ journal }) => journal);
+    const at = inForce.findIndex(({ source_id }) => source_id === source.id);
+    const merge = inForce[at];
     if (!merge?.journal)
       throw new Conflict(
         'The merge was made by a release that kept no record of what it moved, so it cannot be undone.',
       );
     const touched = new Set([...merge.journal.source_rows, ...merge.journal.folded_cases.flat()]);
-    const later = standing
+    const later = inForce
       .slice(at + 1)
       .findLast(({ journal }) => journal?.folded_cases.flat().some((caseId) => touched.has(caseId)));
     if (later) throw new Conflict(`The later merge of ${later.source_id} joined the same cases. Undo that one first.`);
@@ -131,8 +131,8 @@ export class UnmergeService {
     return [{ kind: 'Patient', id: `Patient/${patientIdOf(survivor)}`, resident_id: survivor.id }];
   }
 
-  private async carryOut(undoing: Undoing): Promise<void> {
-    const { survivor, source, journal, holdings, separation } = undoing;
+  private async carryOut(plan: UnmergePlan): Promise<void> {
+    const { survivor, source, journal, holdings, separation } = plan;
     const { returning, cases } = separation;
     await this.holdings.move(holdings, survivor.id, source.id, ({ id }) =>
       returning.has(id) ? { id, case_id: cases.get(id) } : undefined,
@@ -140,8 +140,8 @@ export class UnmergeService {
     await this.holdings.move(holdings, survivor.id, survivor.id, ({ id }) =>
       !returning.has(id) && cases.has(id) ? { id, case_id: cases.get(id) } : undefined,
     );
-    await this.separateRecords(undoing);
-    await this.separateCases(undoing);
+    await this.separateRecords(plan);
+    await this.separateCases(plan);
 
     const original = await this.twin.read(source, journal.source_version);
     const before = await this.twin.read(survivor, journal.survivor_version);
@@ -153,12 +153,12 @@ export class UnmergeService {
     for (const resident of await this.residents.findAll([survivor.id, source.id])) {
       await this.deaths.follow(resident);
       await this.holdings.afterMove(resident.id);
-      await this.requireWhole(resident);
+      await this.requireOwnCases(resident);
     }
-    await this.separateHistories(undoing, Number(now.meta?.versionId));
+    await this.separateHistories(plan, Number(now.meta?.versionId));
   }
 
-  private async requireWhole({ id }: Resident): Promise<void> {
+  private async requireOwnCases({ id }: Resident): Promise<void> {
     const rows = rowsIn(await this.holdings.of(id)).filter(({ isDeleted }) => !isDeleted);
     const own = new Set(rows.map((row) => row.id));
     const stray = rows.find(({ case_id }) => case_id && !own.has(case_id));
@@ -169,7 +169,7 @@ export class UnmergeService {
   }
 
   /** Whoever reaches only the survivor must not read the source's record in the versions that the merge made. */
-  private async separateHistories({ survivor, source, journal }: Undoing, lastVersion: number): Promise<void> {
+  private async separateHistories({ survivor, source, journal }: UnmergePlan, lastVersion: number): Promise<void> {
     await this.history.giveBack(survivor.id, source.id, journal.started_at);
     // An erasure of the source removes a shared version, and another merge may still need it.
     const others = (await this.merges.into(survivor.id)).flatMap((merge) =>
@@ -184,8 +184,8 @@ export class UnmergeService {
   }
 
   /** The twins of a row go where the row has gone, also those that were made since the merge. */
-  private async separateRecords(undoing: Undoing): Promise<void> {
-    const { survivor, source, journal, holdings, resources, separation } = undoing;
+  private async separateRecords(plan: UnmergePlan): Promise<void> {
+    const { survivor, source, journal, holdings, resources, separation } = plan;
     await this.reassignment.undo(journal.resources, moveOf({ survivor, source }, journal.folded_cases));
     const back = (cases: [string, string][]): Move => moveOf({ survivor: source, source: survivor }, cases);
     const byOwner = new Map<string, number[]>();
@@ -207,7 +207,7 @@ export class UnmergeService {
     );
   }
 
-  private async separateCases({ survivor, source, journal }: Undoing): Promise<void> {
+  private async separateCases({ survivor, source, journal }: UnmergePlan): Promise<void> {
     for (const folded of await this.cases.findAll(journal.folded_cases.map(([id]) => id))) {
       if (!(await this.reach.hold(folded.organization_id)))
         throw new Conflict(

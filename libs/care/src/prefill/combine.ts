@@ -1,6 +1,6 @@
 import type { ItemDto, PrefillRuleDto } from '../instrument/definition.dto.js';
 import { answersIn, codeFor, isMeasurement } from '../instrument/item-values.js';
-import { FLAGGED, type Gravity, URGENT } from './gravity.js';
+import { FLAGGED, type Severity, URGENT } from './severity.js';
 import type { Proposal } from './proposal.js';
 import type { CodedReading } from './reading-codes.js';
 
@@ -22,7 +22,7 @@ export class Combiner {
   constructor(
     private readonly item: ItemDto,
     private readonly way: PrefillRuleDto['combine'],
-    private readonly gravity: Gravity,
+    private readonly severity: Severity,
   ) {}
 
   propose(readings: CodedReading[]): Proposal | undefined {
@@ -69,47 +69,47 @@ export class Combiner {
     const ofAll = this.pick(readings);
     if (finals.length === 0) return ofAll;
     const ofFinals = this.pick(finals);
-    const final = this.gravity.of(ofFinals.code);
-    const any = this.gravity.of(ofAll.code);
+    const final = this.severity.of(ofFinals.code);
+    const any = this.severity.of(ofAll.code);
     const isHidden = any >= URGENT ? final < URGENT : any > final && final < FLAGGED;
     return isHidden ? ofAll : ofFinals;
   }
 
   private pick(readings: Usable[]): Usable {
-    const { gravity } = this;
-    const gravest = highest(readings, (code) => gravity.of(code));
-    if (gravity.of(gravest.code) >= (this.way ? URGENT : FLAGGED)) return gravest;
-    const findings = readings.filter(({ code }) => gravity.of(code) >= 0);
+    const { severity } = this;
+    const gravest = highest(readings, (code) => severity.of(code));
+    if (severity.of(gravest.code) >= (this.way ? URGENT : FLAGGED)) return gravest;
+    const findings = readings.filter(({ code }) => severity.of(code) >= 0);
     const [latest] = findings;
     if (!latest) return gravest;
     if (this.takesLatest) {
       const atOnce = findings.filter(({ time }) => time === latest.time);
-      return highest(atOnce, (code) => gravity.of(code));
+      return highest(atOnce, (code) => severity.of(code));
     }
-    if (this.way !== 'usual') return highest(findings, (code) => gravity.likely(code));
+    if (this.way !== 'usual') return highest(findings, (code) => severity.likely(code));
 
     const counts = new Map<string, number>();
     for (const { code } of findings) counts.set(code, (counts.get(code) ?? 0) + 1);
     const most = Math.max(...counts.values());
     const commonest = findings.filter(({ code }) => counts.get(code) === most);
-    return highest(commonest, (code) => gravity.of(code));
+    return highest(commonest, (code) => severity.of(code));
   }
 
   private doubtAbout(chosen: Usable, readings: CodedReading[]): string | undefined {
-    const { gravity } = this;
+    const { severity } = this;
     if (chosen.doubt) return chosen.doubt;
-    if (isMeasurement(this.item) || gravity.of(chosen.code) >= FLAGGED) return undefined;
+    if (isMeasurement(this.item) || severity.of(chosen.code) >= FLAGGED) return undefined;
 
     const rivals = this.takesLatest ? readings.filter(({ time }) => time >= chosen.time) : readings;
     if (!rivals.every(isUsable)) return 'A value that the item does not take may be graver.';
-    if (gravity.gravest || this.takesLatest || this.joinsCodes) return undefined;
-    const differ = rivals.some(({ code }) => code !== chosen.code && gravity.of(code) >= 0);
+    if (severity.gravest || this.takesLatest || this.joinsCodes) return undefined;
+    const differ = rivals.some(({ code }) => code !== chosen.code && severity.of(code) >= 0);
     return differ ? 'The readings disagree, and the instrument does not say how to combine them.' : undefined;
   }
 
   /** The most severe readings come first, so that a long list cannot cut them off. */
   private listed(readings: CodedReading[]): Proposal['disagreeing'] {
-    const rank = ({ code }: CodedReading): number => (code === undefined ? 0 : this.gravity.of(code));
+    const rank = ({ code }: CodedReading): number => (code === undefined ? 0 : this.severity.of(code));
     return readings
       .toSorted((a, b) => rank(b) - rank(a))
       .slice(0, MAX_NAMED)

@@ -10,7 +10,7 @@ export interface Disclosure {
 }
 
 /** Withdraws a proposed denial if its window has a disclosure. For an item with no urgent flag, any disclosure counts. */
-export function heeding(proposal: Proposal, disclosures: Disclosure[], instrument: Instrument): Proposal {
+export function overruleDenial(proposal: Proposal, disclosures: Disclosure[], instrument: Instrument): Proposal {
   const { item, deniesSince } = proposal;
   if (!deniesSince) return proposal;
   const own = instrument.flagsTesting(item).flatMap(({ id, urgent }) => (urgent ? id : []));

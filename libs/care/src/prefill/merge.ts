@@ -4,7 +4,7 @@ import { isValue } from '#scales';
 import { answeredNow, evaluate, withoutPrefilled } from '../assessment/form/answers.js';
 import type { Answer, Answers } from '../assessment/assessment.entity.js';
 import type { Instrument } from '../instrument/instrument.js';
-import { Gravity } from './gravity.js';
+import { Severity } from './severity.js';
 import type { ProposalDto } from './prefill.dto.js';
 import type { Proposal } from './proposal.js';
 
@@ -40,9 +40,9 @@ export function merge(before: Answers, proposed: Proposal[], instrument: Instrum
   };
   const ranked = proposed
     .filter((one): one is Usable => one.code !== null && !(one.item in given) && !one.isAlternative)
-    .map((proposal) => ({ proposal, gravity: gravityOf(proposal.item, instrument)?.of(proposal.code) ?? 0 }))
-    .filter(({ proposal, gravity }) => !proposal.doubt || gravity > 0)
-    .sort((a, b) => b.gravity - a.gravity);
+    .map((proposal) => ({ proposal, severity: severityOf(proposal.item, instrument)?.of(proposal.code) ?? 0 }))
+    .filter(({ proposal, severity }) => !proposal.doubt || severity > 0)
+    .sort((a, b) => b.severity - a.severity);
   apply(ranked.map(({ proposal }) => proposal));
 
   const doubtful = new Set(proposed.flatMap(({ item, doubt }) => (doubt && !(item in given) ? item : [])));
@@ -62,9 +62,9 @@ export function merge(before: Answers, proposed: Proposal[], instrument: Instrum
   return { answers, proposals };
 }
 
-function gravityOf(id: string, instrument: Instrument): Gravity | undefined {
+function severityOf(id: string, instrument: Instrument): Severity | undefined {
   const item = instrument.items.get(id);
-  return item && new Gravity(item, instrument);
+  return item && new Severity(item, instrument);
 }
 
 /** Returns the conflicts by item. A conflict on an unanswered item does not count, as a person may still settle it. */
@@ -76,7 +76,7 @@ function contradictionsIn(answers: Answers, instrument: Instrument): Map<string,
     if (item in answers) contradictions.set(item, message);
   }
   for (const [item, code] of Object.entries(implied)) {
-    if (isValue(code) && gravityOf(item, instrument)?.isDenial(code))
+    if (isValue(code) && severityOf(item, instrument)?.isDenial(code))
       contradictions.set(item, 'would be denied without being asked');
   }
   return contradictions;

@@ -16,10 +16,10 @@ export class PrefillService {
   ) {}
 
   async prefill(id: string, { dry_run }: PrefillQuery, expected: ExpectedVersions): Promise<PrefilledAssessmentDto> {
-    const held = await this.drafts.holdDraft(id, expected);
-    const draft = held.assessment;
-    const { answers, proposals, left_out } = await this.record.prefilled(held);
-    const assessment = isTrue(dry_run) ? draft : await this.drafts.change(held, { answers });
+    const locked = await this.drafts.findDraftForChange(id, expected);
+    const draft = locked.assessment;
+    const { answers, proposals, left_out } = await this.record.prefilled(locked);
+    const assessment = isTrue(dry_run) ? draft : await this.drafts.change(locked, { answers });
     const withdrawn = droppedItems(draft.answers, answers);
     return { ...(await this.present.one(assessment)), proposals, left_out, withdrawn };
   }

@@ -6,7 +6,7 @@ import type { Instrument } from '../instrument/instrument.js';
 import { amountOf, isMeasurement } from '../instrument/item-values.js';
 import type { Columns } from './columns.js';
 import { Combiner } from './combine.js';
-import { FLAGGED, Gravity } from './gravity.js';
+import { FLAGGED, Severity } from './severity.js';
 import { MEASUREMENTS } from './measurements.js';
 import type { LeftOutDto } from './prefill.dto.js';
 import type { Proposal } from './proposal.js';
@@ -89,10 +89,10 @@ export class Proposer {
   /** A fall with no date is not applied, but neither is a "no fall" beside it. */
   private doubtFromLeftOut(item: ItemDto, { code }: Proposal, readings: Readings): string | undefined {
     if (code === null || isMeasurement(item)) return undefined;
-    const gravity = new Gravity(item, this.instrument);
-    if (gravity.of(code) >= FLAGGED) return undefined;
+    const severity = new Severity(item, this.instrument);
+    if (severity.of(code) >= FLAGGED) return undefined;
     const graver = this.leftOutOf(item, readings).find(
-      (one) => one.code !== undefined && gravity.of(one.code) > gravity.of(code),
+      (one) => one.code !== undefined && severity.of(one.code) > severity.of(code),
     );
     return graver && `${graver.text} in ${graver.resource} is graver, and was left out. ${graver.reason}`;
   }
@@ -114,10 +114,10 @@ export class Proposer {
     const found = this.within(item, readings);
     if (found.length === 0) return undefined;
     const { combine, window } = this.instrument.prefillOf(item);
-    const gravity = new Gravity(item, this.instrument);
-    const proposal = new Combiner(item, combine, gravity).propose(found);
+    const severity = new Severity(item, this.instrument);
+    const proposal = new Combiner(item, combine, severity).propose(found);
     if (!proposal?.code) return proposal;
-    if (gravity.isDenial(proposal.code)) {
+    if (severity.isDenial(proposal.code)) {
       const doubt = 'An urgent question is asked anew, and never denied from the record.';
       return { ...proposal, doubt, deniesSince: this.windowOf(item).first };
     }
@@ -125,7 +125,7 @@ export class Proposer {
 
     // A "no fall" of two months ago says nothing about the weeks since.
     const recent = addDays(this.milestones.referenceDate, 1 - this.instrument.lookBackDays(item));
-    const isFinding = gravity.likely(proposal.code) > 0;
+    const isFinding = severity.likely(proposal.code) > 0;
     const isRecent = found.some(({ day, code }) => day >= recent && code === proposal.code);
     return isFinding || isRecent ? proposal : { ...proposal, doubt: 'It says nothing about the days since.' };
   }

@@ -2,7 +2,7 @@ import { dateSpan, isJsonObject, type JsonObject, objectsIn, type Resource } fro
 import type { Clock } from '#platform';
 import { clip } from '#text';
 import { append } from '../append.js';
-import { chosen } from '../instrument/fhir-values.js';
+import { choiceElement } from '../instrument/fhir-values.js';
 import { LOINC } from '../instrument/instrument.fhir.js';
 import { doubtsAbout } from './measurements.js';
 import type { Reading } from './reading.js';
@@ -71,7 +71,7 @@ function readingsIn(observations: Resource[], clock: Clock, zone: string): Found
       const resource = `Observation/${observation.id}`;
       const isPreliminary = observation.status === 'preliminary';
       return [observation, ...objectsIn(observation.component)].flatMap((part): Found[] => {
-        const [type, value] = chosen(part, 'value');
+        const [type, value] = choiceElement(part, 'value');
         if (!type) return [];
         const text = clip(describe(value), MAX_TEXT);
         const obstacle = obstacleIn(observation) ?? obstacleIn(part) ?? days.obstacle;
@@ -96,7 +96,7 @@ function daysOf(observation: Resource, clock: Clock, zone: string): Days {
     const written = moment.includes('T') ? clock.dayOf(moment) : undefined;
     return { from: written ?? clock.dayAt(span.low), day: written ?? clock.dayAt(span.high), time: span.low };
   };
-  const [, effective] = chosen(observation, 'effective');
+  const [, effective] = choiceElement(observation, 'effective');
   const period = isJsonObject(effective) ? effective : { end: effective };
   const days = daysIn(period.end ?? period.start);
   if (days) return { ...days, begun: daysIn(period.start)?.from };

@@ -7,14 +7,14 @@ import { evaluate, hasPrefilled, withoutPrefilled } from '../assessment/form/ans
 import type { Answers, Assessment } from '../assessment/assessment.entity.js';
 import { responseIdOf } from '../assessment/assessment.fhir.js';
 import { AssessmentRepository } from '../assessment/assessment.repository.js';
-import type { Held } from '../assessment/draft.service.js';
+import type { LockedAssessment } from '../assessment/draft.service.js';
 import { flagsOf } from '../assessment/form/flags.js';
 import { CaseRepository } from '../case/case.repository.js';
 import { casesOfStay } from '../case/succession.js';
 import { InstrumentRepository } from '../instrument/instrument.repository.js';
 import { ResidentTwin } from '../resident/resident.twin.js';
 import { Columns } from './columns.js';
-import { type Disclosure, heeding } from './disclosures.js';
+import { type Disclosure, overruleDenial } from './disclosures.js';
 import { merge, type Merged } from './merge.js';
 import type { LeftOutDto } from './prefill.dto.js';
 import { Proposer } from './proposals.js';
@@ -41,22 +41,22 @@ export class RecordAnswerService {
     private readonly settings: Settings,
   ) {}
 
-  prefilled(held: Held): Promise<Prefilled> {
-    return this.merged(held, withoutPrefilled(held.assessment.answers));
+  prefilled(locked: LockedAssessment): Promise<Prefilled> {
+    return this.merged(locked, withoutPrefilled(locked.assessment.answers));
   }
 
   /** Returns the draft's answers without the prefilled ones that the record no longer gives. It adds none. */
-  async stillSupported(held: Held): Promise<Answers> {
-    const { answers } = held.assessment;
+  async stillSupported(locked: LockedAssessment): Promise<Answers> {
+    const { answers } = locked.assessment;
     if (!hasPrefilled(answers)) return answers;
-    const fresh = await this.merged(held, answers);
+    const fresh = await this.merged(locked, answers);
     return Object.fromEntries(Object.entries(fresh.answers).filter(([item, { code }]) => answers[item]?.code === code));
   }
 
   /** @param begun The answers whose sections count as begun. */
-  private async merged(held: Held, begun: Answers): Promise<Prefilled> {
-    const { assessment: draft, instrument } = held;
-    const milestones = await this.milestonesOf(held);
+  private async merged(locked: LockedAssessment, begun: Answers): Promise<Prefilled> {
+    const { assessment: draft, instrument } = locked;
+    const milestones = await this.milestonesOf(locked);
     const columns = new Columns(instrument, Object.keys(begun), milestones.lastAssessed === undefined);
     const proposer = new Proposer(instrument, milestones, columns, withoutPrefilled(draft.answers));
     const { codes, from } = proposer.wanted;
@@ -74,7 +74,7 @@ export class RecordAnswerService {
     const disclosures = since ? await this.disclosures(draft, since) : [];
     const merged = merge(
       draft.answers,
-      proposed.map((proposal) => heeding(proposal, disclosures, instrument)),
+      proposed.map((proposal) => overruleDenial(proposal, disclosures, instrument)),
       instrument,
     );
     return { ...merged, left_out: proposer.leftOut(readings) };
@@ -103,7 +103,7 @@ export class RecordAnswerService {
     );
   }
 
-  private async milestonesOf({ assessment, stay }: Held): Promise<Milestones> {
+  private async milestonesOf({ assessment, stay }: LockedAssessment): Promise<Milestones> {
     const others = stay.previous_case_id === null ? [] : await this.cases.ofResident({ id: stay.resident_id });
     const cases = casesOfStay(stay, others);
     const caseIds = cases.map(({ id }) => id);

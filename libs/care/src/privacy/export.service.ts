@@ -20,7 +20,7 @@ export class ExportService {
 
   /** Streams the export, so memory does not grow with the record. A failure leaves the JSON visibly incomplete. */
   async of(id: string): Promise<Readable> {
-    const resident = await this.residents.getWhole(id);
+    const resident = await this.residents.getUnredacted(id);
     const lists: Record<string, Pages> = {};
     const withheld: string[] = [];
     for (const { name, exported } of this.holders.all) {

@@ -9,7 +9,7 @@ const VALID =
 
 describe('a Finnish identity code', () => {
   it.each(VALID)('%s is valid', (code) => {
-    expect(readFinnishCode(code).fault).toBeUndefined();
+    expect(readFinnishCode(code).error).toBeUndefined();
   });
 
   it.each([
@@ -27,8 +27,8 @@ describe('a Finnish identity code', () => {
     ['010594G9032', 'such as'],
     ['010594Y903', 'such as'],
     ['010594-0010', 'individual number'],
-  ])('%s is refused', (code, fault) => {
-    expect(readFinnishCode(code).fault).toContain(fault);
+  ])('%s is refused', (code, error) => {
+    expect(readFinnishCode(code).error).toContain(error);
   });
 
   it('is refused after any one digit is mistyped', () => {
@@ -38,7 +38,7 @@ describe('a Finnish identity code', () => {
       fc.integer({ min: 1, max: 9 }),
       (code, at, by) => {
         const mistyped = code.slice(0, at) + ((Number(code[at]) + by) % 10) + code.slice(at + 1);
-        expect(readFinnishCode(mistyped).fault).toBeDefined();
+        expect(readFinnishCode(mistyped).error).toBeDefined();
       },
     );
     fc.assert(caught, { seed: 2, numRuns: 500 });

@@ -5,7 +5,7 @@ export const FINNISH_SYSTEM = 'urn:oid:1.2.246.21';
 const CHECK_CHARACTERS = '0123456789ABCDEFHJKLMNPRSTUVWXY';
 const CENTURIES = { 18: '+', 19: '-YXWVU', 20: 'ABCDEF' };
 
-export type Reading = { fault: string } | { fault?: undefined; birthDate: string; gender: 1 | 2 };
+export type Reading = { error: string } | { error?: undefined; birthDate: string; gender: 1 | 2 };
 
 export function finnishCheckCharacter(nineDigits: string): string {
   return CHECK_CHARACTERS.charAt(Number(nineDigits) % CHECK_CHARACTERS.length);
@@ -16,13 +16,13 @@ export function readFinnishCode(code: string): Reading {
   const [, day, month, year, marker = '', individual = '', check] =
     /^(\d\d)(\d\d)(\d\d)(.)(\d{3})(.)$/.exec(code) ?? [];
   const [century] = Object.entries(CENTURIES).find(([, markers]) => check && markers.includes(marker)) ?? [];
-  if (!century) return { fault: 'must be a Finnish identity code, such as 010594Y9032' };
+  if (!century) return { error: 'must be a Finnish identity code, such as 010594Y9032' };
 
   const birthDate = `${century}${year}-${month}-${day}`;
-  if (!isDay(birthDate)) return { fault: 'must start with a real date, DDMMYY' };
-  if (Number(individual) < 2) return { fault: 'must have an individual number from 002 to 999' };
+  if (!isDay(birthDate)) return { error: 'must start with a real date, DDMMYY' };
+  if (Number(individual) < 2) return { error: 'must have an individual number from 002 to 999' };
   if (finnishCheckCharacter(`${day}${month}${year}${individual}`) !== check) {
-    return { fault: 'has the wrong check character, so some part of it is mistyped' };
+    return { error: 'has the wrong check character, so some part of it is mistyped' };
   }
   return { birthDate, gender: Number(individual) % 2 === 1 ? 1 : 2 };
 }

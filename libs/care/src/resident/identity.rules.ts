@@ -25,8 +25,8 @@ export class IdentityRules {
   /** Checks only what is new, so a row from before the checks were turned on can still be updated. */
   check({ nni, birth_date, deceased_date, identifiers }: Identity, before?: Identity): void {
     const errors: FieldError[] = [];
-    const fault = this.isFinnish && nni && nni !== before?.nni && readFinnishCode(nni).fault;
-    if (fault) errors.push({ field: 'nni', message: fault });
+    const error = this.isFinnish && nni && nni !== before?.nni && readFinnishCode(nni).error;
+    if (error) errors.push({ field: 'nni', message: error });
     if (birth_date && birth_date !== before?.birth_date && birth_date > this.clock.today()) {
       errors.push({ field: 'birth_date', message: 'must not be in the future' });
     }
@@ -46,7 +46,7 @@ export class IdentityRules {
   /** Either side may be the wrong one, and a code may rightly differ, so a disagreement is never refused. */
   warnings({ nni, birth_date, gender }: Identity): FieldError[] {
     const code = this.isFinnish && nni ? readFinnishCode(nni) : undefined;
-    if (!code || code.fault !== undefined) return [];
+    if (!code || code.error !== undefined) return [];
     const warnings: FieldError[] = [];
     if (birth_date && !code.birthDate.startsWith(birth_date)) {
       warnings.push({ field: 'birth_date', message: `disagrees with nni, which gives ${code.birthDate}` });

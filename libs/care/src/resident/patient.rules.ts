@@ -34,8 +34,8 @@ export class PatientRules {
       route: (id) => `/v2/resident/${id}`,
       lockName: (id) => residentLock(canonicalId(id)),
       apply: (id, patient, how) =>
-        patient ? this.applyAll([withElementFaults(alone(id, patient, how))]) : this.remove(id),
-      applyAll: (writes) => this.applyAll(writes.map(withElementFaults)),
+        patient ? this.applyAll([withFhirErrors(alone(id, patient, how))]) : this.remove(id),
+      applyAll: (writes) => this.applyAll(writes.map(withFhirErrors)),
     });
   }
 
@@ -167,8 +167,8 @@ function alone(id: string, resource: Resource, how: WriteDetails): CarriedWrite 
   return { ...how, id, resource, asEntry: (work) => work() };
 }
 
-function withElementFaults(write: CarriedWrite): CarriedWrite {
-  return { ...write, asEntry: (work) => write.asEntry(() => work().catch(asElementFault)) };
+function withFhirErrors(write: CarriedWrite): CarriedWrite {
+  return { ...write, asEntry: (work) => write.asEntry(() => work().catch(rethrowAsRefusal)) };
 }
 
 /** Null unless the resident gets a national identifier that they do not hold. */
@@ -182,10 +182,10 @@ function requireSameId(patientId: string, stored: Resident | undefined): void {
   throw Refusal.at('Patient.id', message, 'conflict');
 }
 
-function asElementFault(error: unknown): never {
-  const faults = error instanceof DomainError ? error.details.errors : undefined;
-  if (!faults) throw error;
-  const issues = faults.map(({ field, message }) => ({
+function rethrowAsRefusal(error: unknown): never {
+  const errors = error instanceof DomainError ? error.details.errors : undefined;
+  if (!errors) throw error;
+  const issues = errors.map(({ field, message }) => ({
     severity: 'error' as const,
     code: 'business-rule',
     path: ELEMENTS[field] ?? 'Patient',

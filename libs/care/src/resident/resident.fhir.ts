@@ -58,7 +58,7 @@ export function toPatient(resident: ResidentDetails, current: Resource, nniSyste
   const shown = fromPatient(current, nniSystem);
   const differs = (field: keyof ResidentDetails): boolean => !isDeepStrictEqual(resident[field], shown[field]);
   // The extensions of a replaced value described the old one.
-  return defined({
+  return withoutUndefined({
     ...current,
     ...((differs('nni') || differs('identifiers')) && {
       identifier: identifiersOf(resident, objectsIn(current.identifier), nniSystem),
@@ -77,7 +77,7 @@ export function toPatient(resident: ResidentDetails, current: Resource, nniSyste
 
 function namesOf({ firstname, lastname }: ResidentDetails, shown: ResidentDetails, names: JsonObject[]): JsonObject[] {
   const main = mainName(names);
-  const renamed = defined({
+  const renamed = withoutUndefined({
     ...(main ?? { use: 'official' }),
     text: undefined,
     _text: undefined,
@@ -107,7 +107,7 @@ function identifiersOf(
   return all.length > 0 ? all : undefined;
 }
 
-export function defined<T extends object>(object: T): T {
+export function withoutUndefined<T extends object>(object: T): T {
   return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T;
 }
 

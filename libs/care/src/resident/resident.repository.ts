@@ -86,12 +86,12 @@ export class ResidentRepository {
   async findKnownForWrite(id: string, kept?: string): Promise<Known | null> {
     await this.lock(id);
     const known = await this.findAs(id, kept);
-    if (known?.resident.merged_into) throw await this.mergedAway(known.resident);
+    if (known?.resident.merged_into) throw await this.mergedError(known.resident);
     return known;
   }
 
   /** Builds the error for a write to, or about, a resident who was merged away. */
-  async mergedAway(retired: Resident): Promise<Conflict> {
+  async mergedError(retired: Resident): Promise<Conflict> {
     return new Conflict(`Resident ${retired.id} was merged into ${(await this.survivorOf(retired)).id}. Use that one.`);
   }
 

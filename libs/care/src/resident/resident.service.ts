@@ -98,13 +98,13 @@ export class ResidentService {
   }
 
   /** Unlike `get`, this does not find a former resident. */
-  async getWhole(id: string): Promise<ResidentDto> {
+  async getUnredacted(id: string): Promise<ResidentDto> {
     return this.present.one(await this.find(id), 'found');
   }
 
   async getProperty(id: string, property: ResidentProperty): Promise<ResidentPropertyDto> {
     const isName = property === 'firstname' || property === 'lastname';
-    return this.present.property(await (isName ? this.get(id) : this.getWhole(id)), property);
+    return this.present.property(await (isName ? this.get(id) : this.getUnredacted(id)), property);
   }
 
   /** A death ends the ward's case, and so its reach. The ward can still correct the death, or take it back. */
@@ -149,7 +149,7 @@ export class ResidentService {
   /** Refuses a resident whom a merge has retired, and names the one to use. */
   async refuseIfMerged(id: string): Promise<void> {
     const resident = await this.residents.find(id);
-    if (resident?.merged_into) throw await this.residents.mergedAway(resident);
+    if (resident?.merged_into) throw await this.residents.mergedError(resident);
   }
 
   /** Also finds a former resident, for the data that a ward keeps. */

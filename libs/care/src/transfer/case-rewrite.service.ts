@@ -94,7 +94,7 @@ export class CaseRewriteService {
   async rewrite(locked: LockedCases, wanted: CaseOutline[], options: Options): Promise<string[]> {
     const { resident, cases, outlines } = locked;
     const known = new Set(outlines.flatMap(daysOfMoving));
-    for (const day of wanted.flatMap(daysOfMoving)) if (!known.has(day)) this.rules.requireHappened(day);
+    for (const day of wanted.flatMap(daysOfMoving)) if (!known.has(day)) this.rules.requireNotFuture(day);
 
     const offer = await this.offerIn(locked, wanted);
     const settled = offer ? outlines : wanted;
@@ -188,7 +188,7 @@ export class CaseRewriteService {
 
   /** Checks a changed case and moves its assessments. A draft outside its dates does not block the change. */
   private async settle(stay: Case, changed: Case[]): Promise<void> {
-    await this.rules.requireRoom(stay, stay);
+    await this.rules.requireNoConflict(stay, stay);
     for (const other of changed) if (other !== stay) await this.assessments.follow(stay, other);
     await this.rules.requireAssessmentsWithin(stay, false);
   }

@@ -56,14 +56,14 @@ export class TransferWriter {
       death: null,
     };
     await this.rules.requireValid(next);
-    await this.rules.requireRoom({ ...next, previous_case_id: null });
+    await this.rules.requireNoConflict({ ...next, previous_case_id: null });
     return next;
   }
 
   /** Ends the case, and returns the new one. */
   async carryOut(stay: Case, transfer: TransferDto): Promise<Case> {
     const next = await this.plan(stay, transfer);
-    this.rules.requireHappened(transfer.date);
+    this.rules.requireNotFuture(transfer.date);
     const later = await this.continuing(stay);
     await this.writer.change(stay, {
       ...NO_OFFER,
@@ -86,7 +86,7 @@ export class TransferWriter {
 
     const { end_date, end_reason, death } = next;
     const changes = { end_date, end_reason, death, leaves: joinLeaves([...stay.leaves, ...next.leaves]) };
-    await this.rules.requireRoom({ ...stay, ...changes }, stay);
+    await this.rules.requireNoConflict({ ...stay, ...changes }, stay);
     const restored = await this.writer.change(stay, changes);
     await this.holdings.afterMove(stay.resident_id, new Map([[next.id, stay.id]]));
     return restored;

@@ -7,7 +7,7 @@ import type { FlagDto } from '../../assessment/results.dto.js';
 import type { Instrument } from '../../instrument/instrument.js';
 import { codesOfItem, isFinding } from '../../instrument/item-values.js';
 import { type Finding, SELF_HARM } from './finding.js';
-import { type Disclosure, disclosureIn, levelOf, questionCoded, questionIn, selfHarmFinding } from './self-harm.js';
+import { type Disclosure, disclosureIn, levelOf, questionForCode, questionIn, selfHarmFinding } from './self-harm.js';
 
 const MAX_DETAIL = 400;
 
@@ -61,7 +61,7 @@ function disclosuresOf({ answers }: Assessment, instrument: Instrument): Map<str
   for (const [id, { code }] of Object.entries(answers)) {
     const item = instrument.items.get(id);
     const question =
-      item && isValue(code) && (questionCoded(item.loinc) ?? questionIn({ linkId: id, text: item.text }));
+      item && isValue(code) && (questionForCode(item.loinc) ?? questionIn({ linkId: id, text: item.text }));
     if (!question) continue;
     const { label, loinc = [] } = codesOfItem(item).find((one) => one.code === code) ?? {};
     const coding = [...loinc.map((one) => ({ code: one })), { code, display: label }];

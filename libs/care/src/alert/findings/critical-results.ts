@@ -1,6 +1,6 @@
 import { isJsonObject, type JsonObject, objectsIn, stringifyFhirJson } from '#fhir';
 import { clip } from '#text';
-import { chosen } from '../../instrument/fhir-values.js';
+import { choiceElement } from '../../instrument/fhir-values.js';
 import { LOINC } from '../../instrument/instrument.fhir.js';
 import { codingsIn, textsIn, wordsIn } from './concepts.js';
 import { CRITICAL_RESULT, type Finding } from './finding.js';
@@ -22,7 +22,7 @@ export function criticalResultIn(result: JsonObject, found_at: string | null): F
 
   const isHigh = marks.some((mark) => HIGH.test(mark));
   const side = isHigh === marks.some((mark) => LOW.test(mark)) ? undefined : isHigh ? 'high' : 'low';
-  const [type, content] = chosen(result, 'value');
+  const [type, content] = choiceElement(result, 'value');
   const shown = clip(describe(type, content), MAX_WORDS);
   const quantity = type === 'Quantity' && isJsonObject(content) ? content : {};
   const amount = Number(type === 'Integer' ? content : quantity.value);

@@ -44,7 +44,7 @@ export interface Sighting {
 }
 
 /** A finding that cannot be compared counts as more severe, so that it is not missed. */
-export function isNoGraver(finding: Finding, known: Finding): boolean {
+export function isNoWorse(finding: Finding, known: Finding): boolean {
   if (!finding.grade || finding.grade.scale !== known.grade?.scale) return finding.value === known.value;
   return finding.grade.level <= known.grade.level;
 }

@@ -1,9 +1,9 @@
 import { isJsonObject, type JsonObject, objectsIn } from '#fhir';
-import { chosen } from '../../instrument/fhir-values.js';
+import { choiceElement } from '../../instrument/fhir-values.js';
 import { codingsIn } from './concepts.js';
 import { criticalResultIn } from './critical-results.js';
 import type { Finding } from './finding.js';
-import { disclosureIn, levelOf, questionCoded, questionIn, selfHarmFinding } from './self-harm.js';
+import { disclosureIn, levelOf, questionForCode, questionIn, selfHarmFinding } from './self-harm.js';
 
 export const SOURCE_TYPES = ['Observation', 'DiagnosticReport', 'QuestionnaireResponse'];
 
@@ -32,7 +32,7 @@ export function mayDisclose(response: JsonObject): boolean {
 }
 
 export function timeOf(resource: JsonObject): string | null {
-  const [, effective] = chosen(resource, 'effective');
+  const [, effective] = choiceElement(resource, 'effective');
   const moment = isJsonObject(effective) ? (effective.end ?? effective.start) : effective;
   const time = moment ?? resource.authored ?? resource.issued;
   return typeof time === 'string' ? time : null;
@@ -41,7 +41,7 @@ export function timeOf(resource: JsonObject): string | null {
 function inObservation(observation: JsonObject, found_at: string | null): Finding[] {
   const parts = [observation, ...objectsIn(observation.component)];
   const disclosures = parts.flatMap((part) =>
-    codingsIn(part.code).flatMap(({ code }) => disclosureIn(questionCoded(code), part)),
+    codingsIn(part.code).flatMap(({ code }) => disclosureIn(questionForCode(code), part)),
   );
   const selfHarm = selfHarmFinding(disclosures, found_at);
   const critical = parts.flatMap((part) => criticalResultIn(part, found_at) ?? []);
@@ -54,7 +54,7 @@ function inResponse(response: JsonObject, found_at: string | null, questionnaire
     itemsIn(questionnaire).map((item) => [
       item.linkId,
       objectsIn(item.code)
-        .map(({ code }) => questionCoded(code))
+        .map(({ code }) => questionForCode(code))
         .find(Boolean) ?? questionIn(item),
     ]),
   );

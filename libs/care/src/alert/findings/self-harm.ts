@@ -1,6 +1,6 @@
 import { extensionOf, isJsonObject, type JsonObject } from '#fhir';
 import { clip } from '#text';
-import { chosen } from '../../instrument/fhir-values.js';
+import { choiceElement } from '../../instrument/fhir-values.js';
 import { CORE_EXTENSION } from '../../instrument/instrument.fhir.js';
 import { codingsIn, textsIn, wordsIn } from './concepts.js';
 import { type Finding, SELF_HARM } from './finding.js';
@@ -18,20 +18,20 @@ export interface Disclosure {
 }
 
 const PHQ_9 = { name: 'PHQ-9 item 9', asksHowOften: true };
-const TOLD = { name: 'Resident interview', asksHowOften: false };
-const SEEN = { name: 'Staff assessment', asksHowOften: false };
+const INTERVIEW = { name: 'Resident interview', asksHowOften: false };
+const STAFF_ASSESSMENT = { name: 'Staff assessment', asksHowOften: false };
 
 /** The questions, by LOINC code and by MDS item. D0200 was the interview's number before D0150. */
 const QUESTIONS = new Map<string, Question>([
   ['44260-8', PHQ_9],
-  ...['54652-3', 'D0150I1', 'D0200I1'].map((id) => [id, TOLD] as const),
-  ...['54653-1', 'D0150I2', 'D0200I2'].map((id) => [id, { ...TOLD, asksHowOften: true }] as const),
-  ...['54673-9', 'D0500I1'].map((id) => [id, SEEN] as const),
-  ...['54674-7', 'D0500I2'].map((id) => [id, { ...SEEN, asksHowOften: true }] as const),
+  ...['54652-3', 'D0150I1', 'D0200I1'].map((id) => [id, INTERVIEW] as const),
+  ...['54653-1', 'D0150I2', 'D0200I2'].map((id) => [id, { ...INTERVIEW, asksHowOften: true }] as const),
+  ...['54673-9', 'D0500I1'].map((id) => [id, STAFF_ASSESSMENT] as const),
+  ...['54674-7', 'D0500I2'].map((id) => [id, { ...STAFF_ASSESSMENT, asksHowOften: true }] as const),
 ]);
 
 /** Matches only a whole answer, as "No, but…" is no denial. A score, an instruction or a full stop may follow. */
-const wholly = (...answers: string[]): RegExp =>
+const wholeAnswer = (...answers: string[]): RegExp =>
   new RegExp(
     String.raw`^(?:\d ?[-–.=:] ?)?(?:${answers.join('|')})(?: \((?:\d|enter 0 in column 2|leave column 2 blank|qualifier value)\))?[.!]*$`,
     'i',
@@ -51,11 +51,11 @@ const OTHER_DENIALS = [
   'ei(?: lainkaan| ollenkaan| koskaan)?|nej|nein|non|nunca|para nada|no en absoluto',
 ];
 /** Matches a code or a label that says no. Prefill uses it too, so that it never applies what an alert calls a denial. */
-export const DENIAL = wholly(...DENIALS, ...OTHER_DENIALS);
+export const DENIAL = wholeAnswer(...DENIALS, ...OTHER_DENIALS);
 
 /** One pattern for each level, from 0 to 3. */
 const ANSWERS = [
-  wholly(...DENIALS, 'n|false|no (?:response|answer)|not (?:asked|answered|assessed|applicable)'),
+  wholeAnswer(...DENIALS, 'n|false|no (?:response|answer)|not (?:asked|answered|assessed|applicable)'),
   /^(?:LA33-6|LA6569-3|LA10998-5|373066001|y|true)$|^(?:yes|present|positive)\b|several days|2(?:-| to )6 days/i,
   /^(?:LA6570-1|LA10999-3)$|more than half|half or more|7(?:-| to )11 days/i,
   /^(?:LA6571-9|LA11000-9)$|every day|12(?:-| to )14 days/i,
@@ -67,18 +67,18 @@ const NOT_ANSWERS = [9, 99];
 const MAX_SCORE = 99;
 
 /** The other denials, and the words and codes of LOINC, SNOMED CT and HL7 for an answer that was not given. */
-const NO_DISCLOSURE = wholly(
+const NO_DISCLOSURE = wholeAnswer(
   ...OTHER_DENIALS,
   String.raw`LA4389-8|LA4489-6|261665006|443390004|UNK|ASKU|NASK|NAV|NI|N/?A|MSK|asked-\w+|masked`,
   '(?:(?:patient|resident) )?(?:refuse[sd]|decline[sd]|unable)(?: to (?:answer|respond))?|refusal|unknown|skipped',
 );
 const MAX_WORDS = 200;
 
-export const questionCoded = (code: unknown): Question | undefined => QUESTIONS.get(String(code));
+export const questionForCode = (code: unknown): Question | undefined => QUESTIONS.get(String(code));
 
 /** A response's item has no code, but its `linkId` or `definition` often ends in one, and the wording is standard. */
 export function questionIn({ linkId, definition, text }: JsonObject): Question | undefined {
-  const named = [linkId, definition].map((id) => questionCoded(/[\w-]*$/.exec(String(id).slice(-20))?.[0]));
+  const named = [linkId, definition].map((id) => questionForCode(/[\w-]*$/.exec(String(id).slice(-20))?.[0]));
   return named.find(Boolean) ?? (/better off dead/i.test(String(text)) ? PHQ_9 : undefined);
 }
 
@@ -87,7 +87,7 @@ export function questionIn({ linkId, definition, text }: JsonObject): Question |
  * Words count before numbers, as some forms number their answers from 1.
  */
 export function levelOf(answer: JsonObject): number | undefined {
-  const [type, value] = chosen(answer, 'value');
+  const [type, value] = choiceElement(answer, 'value');
   if (!type) return 0;
   const texts = (isJsonObject(value) ? textsIn(value) : [String(value)]).map((text) =>
     text.trim().replace(/\s+/g, ' '),
@@ -116,7 +116,7 @@ export function disclosureIn(question: Question | undefined, answer: JsonObject)
   const level = question ? levelOf(answer) : 0;
   if (!question || level === 0) return [];
   if (level === undefined) {
-    const [, value] = chosen(answer, 'value');
+    const [, value] = choiceElement(answer, 'value');
     const said = clip(wordsIn(value) ?? String(value), MAX_WORDS);
     return [{ detail: `${question.name}: "${said}", which is not known to be a denial`, frequency: undefined }];
   }

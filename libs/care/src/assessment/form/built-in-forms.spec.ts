@@ -42,7 +42,7 @@ describe.each(BUILT_IN_INSTRUMENTS)('$id version $version', (instrument) => {
       const response = toQuestionnaireResponse(assessment, done, { resourceType: 'QuestionnaireResponse' });
       const read = new ResponseAnswers(response, instrument);
       const again = new Evaluation(instrument, read.codes);
-      expect([errorsOf(response), read.faults, again.obstacles]).toEqual([[], [], []]);
+      expect([errorsOf(response), read.errors, again.obstacles]).toEqual([[], [], []]);
       expect([valuesOf(again), flagsOf(again)]).toEqual([valuesOf(done), flagsOf(done)]);
     });
     fc.assert(survives, { seed: 2, numRuns: 15, endOnFailure: true });

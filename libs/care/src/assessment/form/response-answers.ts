@@ -10,7 +10,7 @@ export class ResponseAnswers {
   readonly codes = new Map<string, string>();
   /** The FHIRPath of each item's answer. */
   readonly paths = new Map<string, string>();
-  readonly faults: FieldError[] = [];
+  readonly errors: FieldError[] = [];
 
   constructor(
     response: JsonObject,
@@ -20,12 +20,12 @@ export class ResponseAnswers {
   }
 
   private readItems(parent: JsonObject, at: string): void {
-    if (parent.modifierExtension) this.faults.push({ field: at, message: 'A modifierExtension is not understood.' });
+    if (parent.modifierExtension) this.errors.push({ field: at, message: 'A modifierExtension is not understood.' });
     objectsIn(parent.item).forEach((item, index) => {
       const path = `${at}.item[${index}]`;
       const answers = objectsIn(item.answer);
-      const fault = answers.length > 0 && this.take(String(item.linkId), answers, path);
-      if (fault) this.faults.push({ field: path, message: `${clip(String(item.linkId), 100)} ${fault}.` });
+      const error = answers.length > 0 && this.take(String(item.linkId), answers, path);
+      if (error) this.errors.push({ field: path, message: `${clip(String(item.linkId), 100)} ${error}.` });
       answers.forEach((answer, place) => this.readItems(answer, `${path}.answer[${place}]`));
       this.readItems(item, path);
     });

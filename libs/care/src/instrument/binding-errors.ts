@@ -2,12 +2,12 @@ import { DASH, isValue, scaleNamed, type Takes } from '#scales';
 import type { BindingDto, ItemDto } from './definition.dto.js';
 import { codesOfItem, typeOf } from './item-values.js';
 
-export type Placed = ReadonlyMap<string, { item: ItemDto; position: number }>;
-export type Fault = [field: string, message: string];
+export type ItemPositions = ReadonlyMap<string, { item: ItemDto; position: number }>;
+export type ErrorEntry = [field: string, message: string];
 
 const MAX_IN_RANGE = 200;
 
-export function bindingFaults({ scale, inputs, recode = {}, total }: BindingDto, at: string, placed: Placed): Fault[] {
+export function bindingErrors({ scale, inputs, recode = {}, total }: BindingDto, at: string, placed: ItemPositions): ErrorEntry[] {
   const { inputs: wanted, min, max, unit } = scaleNamed(scale);
   const totalAt = total === undefined ? Infinity : placed.get(total)?.position;
   if (totalAt === undefined) return [[`${at}.total`, `names no item: ${total}`]];
@@ -15,20 +15,20 @@ export function bindingFaults({ scale, inputs, recode = {}, total }: BindingDto,
   if (holder && unit && holder.type !== 'decimal') return [[`${at}.total`, 'must be a decimal']];
   if (holder && !unit && !(Number(holder.min) <= min && Number(holder.max) >= max))
     return [[`${at}.total`, `must be a number that takes ${min} to ${max}`]];
-  return Object.keys({ ...wanted, ...inputs, ...recode }).flatMap((name): Fault[] => {
+  return Object.keys({ ...wanted, ...inputs, ...recode }).flatMap((name): ErrorEntry[] => {
     const field = `${at}.inputs.${name}`;
     const takes = Object.hasOwn(wanted, name) ? wanted[name] : undefined;
     const bound = placed.get(inputs[name] ?? '');
     if (!takes) return [[field, `is not an input of ${scale} (known: ${Object.keys(wanted).join(', ')})`]];
     if (!bound) return [[field, 'must name an item of this instrument']];
     if (bound.position >= totalAt) return [[field, 'must come before the total']];
-    const misfit = misfitOf(bound.item, takes, recode[name]);
+    const misfit = mismatchOf(bound.item, takes, recode[name]);
     return misfit ? [[field, misfit]] : [];
   });
 }
 
 /** A code that the scale does not know would be added up as if it did. */
-function misfitOf(item: ItemDto, takes: Takes, recode: Record<string, string> = {}): string | undefined {
+function mismatchOf(item: ItemDto, takes: Takes, recode: Record<string, string> = {}): string | undefined {
   if ('units' in takes) {
     if (!takes.units.includes(item.unit ?? '')) return `must name a number in one of ${takes.units.join(', ')}`;
     const listed = codesOfItem(item).find(({ code }) => recode[code] !== DASH);

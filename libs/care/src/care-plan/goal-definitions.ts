@@ -3,19 +3,19 @@ import { type FieldError, Invalid } from '#platform';
 import { scaleNamed } from '#scales';
 import type { Instrument } from '../instrument/instrument.js';
 import type { GoalDto, TargetDto } from './care-plan.dto.js';
-import type { Aim } from './care-plan.entity.js';
+import type { GoalDefinition } from './care-plan.entity.js';
 
 /** Checks goals against the instrument, and fills in their ids and defaults. */
-export function aimsFrom(goals: GoalDto[], planId: string, before: Aim[], instrument: Instrument): Aim[] {
+export function toGoalDefinitions(goals: GoalDto[], planId: string, before: GoalDefinition[], instrument: Instrument): GoalDefinition[] {
   const flags = instrument.definition.flags?.map(({ id }) => id) ?? [];
   const unclaimed = new Set(before.map(({ id }) => id));
   const errors = goals.flatMap(({ id, flag, target }, index): FieldError[] => {
-    const faults = {
+    const messages = {
       id: id !== undefined && before.length > 0 && !unclaimed.delete(id) && 'must be that of a goal of this plan, once',
       flag: !flags.includes(flag) && `must be a flag of ${instrument.id} (known: ${flags.join(', ') || 'none'})`,
-      ...(target && targetFaults(target, instrument)),
+      ...(target && targetErrors(target, instrument)),
     };
-    return Object.entries(faults).flatMap(([name, message]) =>
+    return Object.entries(messages).flatMap(([name, message]) =>
       message ? { field: `goals[${index}].${name}`, message } : [],
     );
   });
@@ -41,7 +41,7 @@ export function aimsFrom(goals: GoalDto[], planId: string, before: Aim[], instru
 const betterSideOf = ({ scale }: TargetDto): 'at_least' | 'at_most' =>
   scaleNamed(scale).better === 'higher' ? 'at_least' : 'at_most';
 
-function targetFaults({ scale, value, comparator }: TargetDto, instrument: Instrument): Record<string, string | false> {
+function targetErrors({ scale, value, comparator }: TargetDto, instrument: Instrument): Record<string, string | false> {
   const bound = [...new Set(instrument.definition.scales?.map((binding) => binding.scale))];
   const { min, max, better } = scaleNamed(scale);
   return {

@@ -1,4 +1,4 @@
-import { DENIAL, questionCoded } from '../alert/findings/self-harm.js';
+import { DENIAL, questionForCode } from '../alert/findings/self-harm.js';
 import { isMet } from '../instrument/conditions.js';
 import type { ConditionDto, FlagDefinitionDto, ItemDto } from '../instrument/definition.dto.js';
 import type { Instrument } from '../instrument/instrument.js';
@@ -10,7 +10,7 @@ export const FLAGGED = 2;
 export const URGENT = 4;
 
 /** Ranks the answers of one item by severity, as far as its instrument tells. */
-export class Gravity {
+export class Severity {
   /** The most severe end of the item's codes or range. Undefined if the instrument does not tell. */
   readonly gravest: 'first' | 'last' | undefined;
   private readonly flags: readonly FlagDefinitionDto[];
@@ -27,7 +27,7 @@ export class Gravity {
     const listed = codesOfItem(item).filter(({ no_finding }) => !no_finding);
     this.flags = instrument.flagsTesting(item.id);
     // A self-harm item is urgent even in a form that has no flag for it.
-    this.isSelfHarm = sourceCodesOf(item).some((code) => questionCoded(code) !== undefined);
+    this.isSelfHarm = sourceCodesOf(item).some((code) => questionForCode(code) !== undefined);
     this.steps = item.min === undefined ? listed.map(({ code }) => code) : [item.min, item.max].map(String);
 
     const ends = [...this.steps.slice(0, 1), ...this.steps.slice(-1)];

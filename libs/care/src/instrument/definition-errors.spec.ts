@@ -1,17 +1,17 @@
 import { validated } from '#http';
 import { BUILT_IN_INSTRUMENTS } from './built-in/index.js';
-import { definitionFaults } from './definition-faults.js';
+import { definitionErrors } from './definition-errors.js';
 import { InstrumentDefinition } from './definition.dto.js';
 
-function faultsAfter(change) {
+function errorsAfter(change) {
   const definition = JSON.parse(JSON.stringify(BUILT_IN_INSTRUMENTS[1].definition));
   change(definition, (id) => definition.sections.flatMap(({ items }) => items).find((item) => item.id === id));
-  return definitionFaults(definition).map(({ field, message }) => `${field} ${message}`);
+  return definitionErrors(definition).map(({ field, message }) => `${field} ${message}`);
 }
 
 describe('an instrument definition', () => {
   it.each(BUILT_IN_INSTRUMENTS)('$id version $version passes the checks of an upload', ({ definition }) => {
-    expect(definitionFaults(validated(InstrumentDefinition, definition))).toEqual([]);
+    expect(definitionErrors(validated(InstrumentDefinition, definition))).toEqual([]);
   });
 
   it.each([
@@ -62,7 +62,7 @@ describe('an instrument definition', () => {
       'uses 1',
     ],
     ['a weight loss with no codes', (_, item) => delete item('K0300').prefill.yes, 'yes and no'],
-  ])('is refused for %s', (_, change, fault) => {
-    expect(faultsAfter(change)).toContainEqual(expect.stringContaining(fault));
+  ])('is refused for %s', (_, change, error) => {
+    expect(errorsAfter(change)).toContainEqual(expect.stringContaining(error));
   });
 });
