@@ -141,7 +141,10 @@ export class AssessmentService {
   }
 
   /** A new date moves the items' windows, so prefilled answers that the record does not give for it are withdrawn. */
-  private async afterMove(before: LockedAssessment, draft: Assessment): Promise<{ answers: Answers; withdrawn?: string[] }> {
+  private async afterMove(
+    before: LockedAssessment,
+    draft: Assessment,
+  ): Promise<{ answers: Answers; withdrawn?: string[] }> {
     if (draft.reference_date === before.assessment.reference_date) return { answers: draft.answers };
     const answers = await this.record.stillSupported({ ...before, assessment: draft });
     return { answers, withdrawn: droppedItems(draft.answers, answers) };

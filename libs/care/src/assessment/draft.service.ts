@@ -89,7 +89,10 @@ export class DraftService {
     await this.changes.notify({ assessment: draft });
   }
 
-  async change({ assessment: before, stay, instrument }: LockedAssessment, changes: Partial<Assessment>): Promise<Assessment> {
+  async change(
+    { assessment: before, stay, instrument }: LockedAssessment,
+    changes: Partial<Assessment>,
+  ): Promise<Assessment> {
     const assessment = revised(before, changes);
     if (assessment === before) return before;
     requireWithin(stay, assessment.reference_date);

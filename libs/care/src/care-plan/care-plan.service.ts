@@ -86,7 +86,9 @@ export class CarePlanService {
     const baseline = await this.assessments.inForce(before.assessment_id);
     const isNewStatus = (changes.status ?? before.status) !== before.status;
     if (isNewStatus && changes.status === 'active') await this.requireActivatable(baseline);
-    const definitions = goals ? toGoalDefinitions(goals, id, before.goals, await this.instruments.of(baseline)) : before.goals;
+    const definitions = goals
+      ? toGoalDefinitions(goals, id, before.goals, await this.instruments.of(baseline))
+      : before.goals;
     return this.present.one(
       await this.writer.change(before, { ...changes, end_reason: isNewStatus ? null : undefined }, definitions),
     );

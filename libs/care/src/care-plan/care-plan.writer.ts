@@ -30,7 +30,11 @@ export class CarePlanWriter {
   }
 
   /** Writes nothing if nothing differs. */
-  async change(before: CarePlan, changes: Partial<CarePlan> = {}, definitions: GoalDefinition[] = before.goals): Promise<CarePlan> {
+  async change(
+    before: CarePlan,
+    changes: Partial<CarePlan> = {},
+    definitions: GoalDefinition[] = before.goals,
+  ): Promise<CarePlan> {
     const baseline = await this.assessments.inForce(before.assessment_id);
     const plan = revised(before, { ...changes, goals: await this.evaluated(definitions, baseline) });
     if (plan === before) return before;

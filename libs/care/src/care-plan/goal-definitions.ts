@@ -6,7 +6,12 @@ import type { GoalDto, TargetDto } from './care-plan.dto.js';
 import type { GoalDefinition } from './care-plan.entity.js';
 
 /** Checks goals against the instrument, and fills in their ids and defaults. */
-export function toGoalDefinitions(goals: GoalDto[], planId: string, before: GoalDefinition[], instrument: Instrument): GoalDefinition[] {
+export function toGoalDefinitions(
+  goals: GoalDto[],
+  planId: string,
+  before: GoalDefinition[],
+  instrument: Instrument,
+): GoalDefinition[] {
   const flags = instrument.definition.flags?.map(({ id }) => id) ?? [];
   const unclaimed = new Set(before.map(({ id }) => id));
   const errors = goals.flatMap(({ id, flag, target }, index): FieldError[] => {

@@ -7,7 +7,11 @@ export type ErrorEntry = [field: string, message: string];
 
 const MAX_IN_RANGE = 200;
 
-export function bindingErrors({ scale, inputs, recode = {}, total }: BindingDto, at: string, placed: ItemPositions): ErrorEntry[] {
+export function bindingErrors(
+  { scale, inputs, recode = {}, total }: BindingDto,
+  at: string,
+  placed: ItemPositions,
+): ErrorEntry[] {
   const { inputs: wanted, min, max, unit } = scaleNamed(scale);
   const totalAt = total === undefined ? Infinity : placed.get(total)?.position;
   if (totalAt === undefined) return [[`${at}.total`, `names no item: ${total}`]];

@@ -125,7 +125,12 @@ function flagErrors(
 }
 
 /** @param scales The scales that the conditions may name. */
-function criterionErrors(criterion: CriterionDto, at: string, placed: ItemPositions, scales: string[] = []): ErrorEntry[] {
+function criterionErrors(
+  criterion: CriterionDto,
+  at: string,
+  placed: ItemPositions,
+  scales: string[] = [],
+): ErrorEntry[] {
   if (conditionsOf(criterion).length === 0) return [[`${at}.when`, 'or unless must have a condition']];
   return (['when', 'unless'] as const).flatMap((name) =>
     (criterion[name] ?? []).flatMap((one, index) => conditionErrors(one, `${at}.${name}[${index}]`, placed, scales)),

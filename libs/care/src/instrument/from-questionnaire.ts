@@ -136,11 +136,16 @@ class ItemReader {
   }
 
   private rangeOf(source: JsonObject, at: string): Partial<ItemDto> {
-    const valueOf = (name: string): unknown => choiceElement(extensionOf(source, CORE_EXTENSION + name) ?? {}, 'value')[1];
+    const valueOf = (name: string): unknown =>
+      choiceElement(extensionOf(source, CORE_EXTENSION + name) ?? {}, 'value')[1];
     const unit = valueOf('questionnaire-unit') ?? valueOf('questionnaire-unitOption');
     const code = isJsonObject(unit) ? (unit.code as string | undefined) : undefined;
     if (source.type === 'quantity' && !code) this.refuse(at, 'is a quantity, and needs a questionnaire-unit extension');
-    return { min: Number(valueOf('minValue') ?? -MAX_AMOUNT), max: Number(valueOf('maxValue') ?? MAX_AMOUNT), unit: code };
+    return {
+      min: Number(valueOf('minValue') ?? -MAX_AMOUNT),
+      max: Number(valueOf('maxValue') ?? MAX_AMOUNT),
+      unit: code,
+    };
   }
 
   private codesOf(source: JsonObject, at: string): CodeDto[] {

@@ -19,7 +19,12 @@ export function rivalNumbersOf(survivor: Resource): IsRetiredNumber {
 /** The retired Patient keeps no identifier, so that every number finds the survivor. */
 export function retiredPatient(source: Resource, survivor: Resource): Resource {
   const replaced = { other: { reference: `Patient/${String(survivor.id)}` }, type: 'replaced-by' };
-  return withoutUndefined({ ...source, identifier: undefined, active: false, link: [...objectsIn(source.link), replaced] });
+  return withoutUndefined({
+    ...source,
+    identifier: undefined,
+    active: false,
+    link: [...objectsIn(source.link), replaced],
+  });
 }
 
 export function joinedPatient(survivor: Resource, source: Resource, isRetiredNumber: IsRetiredNumber): Resource {
