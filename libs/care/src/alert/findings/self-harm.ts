@@ -42,7 +42,7 @@ const NEGATION = /\b(?:no|not|never|none)\b|n['’]t\b/i;
 
 /** Denials as LOINC and SNOMED CT code them, and as the forms word them. */
 const DENIALS = [
-  'LA32-8|LA6568-5|LA10997-7|LA10996-9|373067005',
+  'LA32-8|LA6568-5|LA10997-7|373067005',
   `(?:no,? )?(?:no|never|none|not at all|not present)|none of the time|(?:never|0) or 1 day|no ${THOUGHTS}`,
 ];
 /** Denials in other words and languages. An alert looks at an answer's score before these. */
@@ -55,7 +55,7 @@ export const DENIAL = wholeAnswer(...DENIALS, ...OTHER_DENIALS);
 
 /** One pattern for each level, from 0 to 3. */
 const ANSWERS = [
-  wholeAnswer(...DENIALS, 'n|false|no (?:response|answer)|not (?:asked|answered|assessed|applicable)'),
+  wholeAnswer(...DENIALS, 'n|false|LA10996-9|no (?:response|answer)|not (?:asked|answered|assessed|applicable)'),
   /^(?:LA33-6|LA6569-3|LA10998-5|373066001|y|true)$|^(?:yes|present|positive)\b|several days|2(?:-| to )6 days/i,
   /^(?:LA6570-1|LA10999-3)$|more than half|half or more|7(?:-| to )11 days/i,
   /^(?:LA6571-9|LA11000-9)$|every day|12(?:-| to )14 days/i,
