@@ -18,7 +18,7 @@ import { Audit1797700000200 } from '../migrations/1797700000200-audit.migration.
 import { Alerts1797700000800 } from '../migrations/1797700000800-alerts.migration.js';
 import { Archive1797700001520 } from '../migrations/1797700001520-archive.migration.js';
 import { AuditWriter } from '../writing/audit.writer.js';
-import { factsOfSystemWork } from '../writing/call-facts.js';
+import { factsOfSystemWork } from '../writing/event-facts.js';
 import { archivePath } from './archive-file.js';
 import { verifyArchives } from './archive-verification.js';
 import { Archive, Permit } from './archive.entity.js';
