@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { decoderFor, decodeText, displayText } from './decode.js';
@@ -30,10 +30,37 @@ it.each([
 ])('reads %s by its label', (charset, letters) => {
   fc.assert(
     fc.property(fc.string({ unit: fc.constantFrom(...letters, ...'a "\n') }), (text) => {
-      expect(decodeText(iconv.encode(text, charset), { charset })).toBe(text);
+      const bytes = iconv.encode(text, charset);
+      // In Windows-1252, "äŠ€" happens to be one character of UTF-8.
+      const isAmbiguous = /^(windows|iso)/.test(charset) && isUtf8(bytes) && !isAscii(bytes);
+      if (isAmbiguous) expect(() => decodeText(bytes, { charset })).toThrow('but is UTF-8');
+      else expect(decodeText(bytes, { charset })).toBe(text);
     }),
     RUNS,
   );
+});
+
+describe('under a single-byte label', () => {
+  const latin1 = { charset: 'latin1' };
+  function byteByByte(bytes) {
+    const decoder = decoderFor(bytes, latin1);
+    return [...bytes].map((byte) => decoder.decode(Uint8Array.of(byte))).join('') + decoder.decode();
+  }
+
+  it('refuses UTF-8, and names the cause and the remedy', () => {
+    const bytes = Buffer.from('Mäkinen');
+    expect(() => decodeText(bytes, latin1)).toThrow(
+      "The text is labelled Latin-1 or Windows-1252 but is UTF-8. Correct the label, or set the sender's charset.",
+    );
+    expect(() => decodeText(bytes, { charset: 'iso-8859-15' })).toThrow('labelled ISO-8859-15 but is UTF-8');
+    expect(() => byteByByte(bytes)).toThrow('but is UTF-8');
+    expect(displayText(bytes, 'latin1')).toBe('Mäkinen');
+  });
+
+  it.each(['Mäkinen', 'ÄÖ', 'Makinen', 'Ã¤ and ä', 'Ã¤ and Ã'])('reads the Latin-1 text %s', (text) => {
+    const bytes = Buffer.from(text, 'latin1');
+    expect([decodeText(bytes, latin1), byteByByte(bytes)]).toEqual([text, text]);
+  });
 });
 
 it('gives back exactly the bytes that it was given, or refuses them', () => {

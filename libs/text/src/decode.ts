@@ -1,10 +1,12 @@
 import { getBOMEncoding, normalizeEncoding, TextDecoder } from '@exodus/bytes/encoding.js';
 
-export interface DecodeOptions {
+const MULTI_BYTE = /^(utf-|gb|big5|euc-|shift_jis|iso-2022)/;
+
+interface DecodeOptions {
   /** The label that a format or a sender declares. A byte-order mark overrides it, and UTF-8 is the default. */
   charset?: string;
   /** Makes the error to throw. The fault lacks only a subject, as in "is not valid UTF-8. Save or send it as UTF-8." */
-  refusal?: (fault: string) => Error;
+  refusal?: (problem: string) => Error;
 }
 
 export interface Decoder {
@@ -20,15 +22,15 @@ export function encodingNamed(label: string): string | undefined {
 }
 
 /**
- * The one place where bytes from outside become text. It throws rather than give a replacement character.
+ * All bytes from outside are decoded here. The decoder throws rather than return a replacement character.
  * @param head The first four bytes, or more.
  */
 export function decoderFor(
   head: Uint8Array,
-  { charset, refusal = (fault) => new Error(`The text ${fault}`) }: DecodeOptions = {},
+  { charset, refusal = (problem) => new Error(`The text ${problem}`) }: DecodeOptions = {},
 ): Decoder {
-  const refuse = (cause: string): never => {
-    throw refusal(`${cause}. Save or send it as UTF-8.`);
+  const refuse = (cause: string, remedy = 'Save or send it as UTF-8.'): never => {
+    throw refusal(`${cause}. ${remedy}`);
   };
   const label = charset === undefined || charset === '' ? 'utf-8' : charset;
   const encoding =
@@ -38,17 +40,45 @@ export function decoderFor(
   if (hasZeros && head.length >= 4)
     refuse('has zero bytes, so it is UTF-16 without a byte-order mark, UTF-32 or not text');
   const decoder = new TextDecoder(encoding, { fatal: true });
+  // A single-byte charset accepts nearly any bytes, so it would turn UTF-8's "ä" into "Ã¤" without an error.
+  const isUtf8 = MULTI_BYTE.test(encoding) ? undefined : utf8Test();
   return {
     encoding,
     decode(chunk, isLast = chunk === undefined) {
-      try {
-        return decoder.decode(chunk, { stream: !isLast });
-      } catch (error) {
-        if ((error as Error).name === 'TypeError') return refuse(`is not valid ${encoding.toUpperCase()}`);
-        throw error;
+      if (isUtf8?.(chunk, isLast)) {
+        const name = encoding === 'windows-1252' ? 'Latin-1 or Windows-1252' : encoding.toUpperCase();
+        refuse(`is labelled ${name} but is UTF-8`, "Correct the label, or set the sender's charset.");
       }
+      return strictly(decoder, chunk, isLast) ?? refuse(`is not valid ${encoding.toUpperCase()}`);
     },
   };
+}
+
+/** The test returns true at the last chunk if all chunks together were valid UTF-8 and not only ASCII. */
+function utf8Test(): (chunk: Uint8Array | undefined, isLast: boolean) => boolean {
+  const decoder = new TextDecoder('utf-8', { fatal: true });
+  let isValid = true;
+  let isAscii = true;
+  return (chunk, isLast) => {
+    const text = isValid ? strictly(decoder, chunk, isLast) : undefined;
+    isValid = text !== undefined;
+    isAscii &&= !/\P{ASCII}/u.test(text ?? '');
+    return isLast && isValid && !isAscii;
+  };
+}
+
+/** Returns undefined for bytes that are not valid in the decoder's charset. */
+function strictly(
+  decoder: InstanceType<typeof TextDecoder>,
+  chunk: Uint8Array | undefined,
+  isLast: boolean,
+): string | undefined {
+  try {
+    return decoder.decode(chunk, { stream: !isLast });
+  } catch (error) {
+    if ((error as Error).name === 'TypeError') return undefined;
+    throw error;
+  }
 }
 
 export function decodeText(bytes: Uint8Array, options?: DecodeOptions): string {
@@ -63,7 +93,7 @@ export function displayText(bytes: Uint8Array, charset?: string): string {
   try {
     return decodeText(bytes, { charset });
   } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+    return charset ? displayText(bytes) : new TextDecoder('windows-1252').decode(bytes);
   }
 }
 

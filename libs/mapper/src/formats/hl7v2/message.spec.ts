@@ -35,13 +35,18 @@ it.each([
 it('reads other charsets by MSH-18, or by the label that came with the data', () => {
   const polish = iconv.encode(admission('8859/2').replace(NAME, 'Łódź'), 'iso-8859-2');
   expect(converted(polish).one('Patient').name[0].family).toBe('Łódź');
-  for (const charset of ['windows-1252', 'utf-16be'])
+  for (const charset of ['windows-1252', 'utf-16be', 'utf-8'])
     expect(converted(iconv.encode(admission('8859/2'), charset), { charset }).text).toBe(converted(clean).text);
 });
 
 it('keeps the charset of a marked file with each of its messages', () => {
   const messages = splitMessages(iconv.encode(admission('8859/1').repeat(2), 'utf-16le', { addBOM: true }));
   expect(messages.map((one) => Message.read(one).first('PID')?.field(5)?.text())).toEqual([NAME, NAME]);
+});
+
+it('gives the header of a message that is UTF-8 but labelled 8859/1', () => {
+  const header = Message.headerOf(Buffer.from(msh('ADT^A01', { 4: 'Kotilä', 18: '8859/1' })));
+  expect(header.first('MSH').field(4).text()).toBe('Kotilä');
 });
 
 it('gives the header of a message whose bytes cannot be read, for the answer', () => {
@@ -97,6 +102,8 @@ it.each([
   ],
   [iconv.encode(clean, 'utf-16be'), 'UTF-16 without a byte-order mark'],
   [clean.replace(NAME, '\\XC4\\iti'), 'A hexadecimal escape is not valid UTF-8'],
+  [admission('8859/1'), 'is labelled Latin-1 or Windows-1252 but is UTF-8'],
+  [admission('8859/1').replace(NAME, 'M\\XC3A4\\ki'), 'A hexadecimal escape is labelled Latin-1'],
   [admission('ISO IR87'), 'the unknown charset ISO IR87'],
   ['PID|1', 'must be HL7 v2, which begins with MSH'],
   ['MSH|^', 'must begin with MSH and its five delimiters'],

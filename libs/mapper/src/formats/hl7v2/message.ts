@@ -39,10 +39,12 @@ export class Message extends Drop {
   /**
    * The MSH alone, by which a message that cannot be read is answered. If its bytes are the trouble, it is read in
    * Windows-1252, where every byte is a character, so that the answer gives the sender's own bytes back.
+   * A header that is UTF-8 under a wrong label is read as UTF-8.
    */
   static headerOf(bytes: Buffer, charset?: string): Message | undefined {
     const line = Buffer.from(firstLineOf(bytes), 'latin1');
-    return unlessRefused(() => Message.read(line, charset)) ?? unlessRefused(() => Message.read(line, 'windows-1252'));
+    const readAs = (label?: string): Message | undefined => unlessRefused(() => Message.read(line, label));
+    return readAs(charset) ?? readAs('windows-1252') ?? readAs('utf-8');
   }
 
   get Meta(): string[] {
