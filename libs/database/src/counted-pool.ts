@@ -40,6 +40,10 @@ export class CountedPool {
   /** For one write that needs no transaction around it. */
   async use<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     const connection = await this.connect();
-    return work(connection).finally(() => this.release(connection));
+    try {
+      return await work(connection);
+    } finally {
+      await this.release(connection);
+    }
   }
 }

@@ -73,6 +73,31 @@ describe("on SQLite's one connection", () => {
     expect([seen, await notes()]).toEqual([[], ['alone', 'other']]);
   });
 
+  it('stores nothing more once SQLite has rolled the transaction back by itself', async () => {
+    await add('taken');
+    const failing = database.transaction(() =>
+      Promise.all([
+        repository.query(`INSERT OR ROLLBACK INTO note (text) VALUES ('taken')`),
+        add('inserted'),
+        repository.update({ text: 'taken' }, { about: 'updated' }),
+        repository.replace({ text: 'taken', about: 'replaced' }),
+      ]),
+    );
+    await expect(failing).rejects.toThrow('UNIQUE');
+    expect(await repository.find()).toEqual([{ text: 'taken', about: null }]);
+  });
+
+  it('frees the writer after a write that throws before it is sent', async () => {
+    await expect(database.repository(class Unknown {}).insert({})).rejects.toThrow('No metadata');
+    await add('next');
+    expect(await notes()).toEqual(['next']);
+  });
+
+  it('fails every write, and leaves none waiting, when the connection is unusable', async () => {
+    database.dataSource.driver.databaseConnection.close();
+    for (const text of ['first', 'second']) await expect(add(text)).rejects.toThrow('not open');
+  });
+
   it('holds no one up before its first query', async () => {
     await database.transaction(async () => {
       await database.outsideTransaction(() => add('meanwhile'));

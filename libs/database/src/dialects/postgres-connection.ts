@@ -27,6 +27,8 @@ let namedQueries = 0;
 
 /** It calls the client itself, because TypeORM names no statement and the server would plan each one anew. */
 export class PostgresConnection implements Connection {
+  private failure: Error | undefined;
+
   /** @param timeout How long the server may stay silent, in milliseconds. */
   constructor(
     private readonly runner: QueryRunner,
@@ -69,7 +71,9 @@ export class PostgresConnection implements Connection {
     await this.send(locks.map(lockStatement).join('; '));
   }
 
+  /** After a failed statement, the server treats COMMIT as ROLLBACK and reports no error. */
   async commit(): Promise<void> {
+    if (this.failure) throw this.failure;
     await this.send('COMMIT');
   }
 
@@ -97,6 +101,7 @@ export class PostgresConnection implements Connection {
       const { rows, rowCount } = await this.client.query({ name, text, values, query_timeout: this.timeout });
       return { rows, changes: rowCount ?? undefined };
     } catch (error) {
+      this.failure ??= error as Error;
       // A network that drops packets reports nothing, and the connection would otherwise keep its place in the pool.
       if ((error as Error).message === 'Query read timeout') await this.client.end();
       throw error;

@@ -56,7 +56,12 @@ export class SqlitePool implements Pool {
 
   async connect(): Promise<Connection> {
     const endTurn = await this.turns.take();
-    this.changesBeforeTurn = this.countChanges();
+    try {
+      this.changesBeforeTurn = this.countChanges();
+    } catch (error) {
+      endTurn();
+      throw error;
+    }
     return new SqliteWriter(
       this.main,
       (query) => this.runInTurn(query),

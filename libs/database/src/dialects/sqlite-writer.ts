@@ -7,6 +7,8 @@ const ROWS_BETWEEN_PAUSES = 200;
 
 /** The writer's turn on the one connection that may write. */
 export class SqliteWriter implements Connection {
+  private hasBegun = false;
+
   /** @param run Runs a statement under its deadline. */
   constructor(
     private readonly main: TimedConnection,
@@ -15,11 +17,13 @@ export class SqliteWriter implements Connection {
     readonly release: () => Promise<void>,
   ) {}
 
-  query(query: Query): Promise<Outcome> {
+  async query(query: Query): Promise<Outcome> {
+    this.requireNotRolledBack();
     return this.run(query);
   }
 
   async insert(tables: TableRows[]): Promise<void> {
+    this.requireNotRolledBack();
     if (!this.main.handle.inTransaction) return this.atomically(() => this.insert(tables));
     for (const { table, rows } of tables) {
       const marks = table.columns.map(() => '?').join(', ');
@@ -27,7 +31,8 @@ export class SqliteWriter implements Connection {
     }
   }
 
-  update({ table, rows }: TableRows): Promise<void> {
+  async update({ table, rows }: TableRows): Promise<void> {
+    this.requireNotRolledBack();
     const keys = table.columns.filter(({ isPrimary }) => isPrimary);
     const others = table.columns.filter(({ isPrimary }) => !isPrimary);
     const equal = (columns: TableColumn[]): string[] => columns.map(({ name }) => `"${name}" = ?`);
@@ -38,6 +43,7 @@ export class SqliteWriter implements Connection {
   /** Taking the write lock first keeps other processes out, which is what makes named locks unnecessary. */
   async begin(): Promise<void> {
     await this.run({ sql: 'BEGIN IMMEDIATE', values: [] });
+    this.hasBegun = true;
   }
 
   lock(): Promise<void> {
@@ -46,6 +52,12 @@ export class SqliteWriter implements Connection {
 
   async rollback(): Promise<void> {
     await this.run({ sql: 'ROLLBACK', values: [] });
+  }
+
+  /** Some errors, such as a full disk, roll the transaction back. Each later statement would then commit by itself. */
+  private requireNotRolledBack(): void {
+    if (this.hasBegun && !this.main.handle.inTransaction)
+      throw new Error('SQLite has rolled the transaction back after an earlier error.');
   }
 
   /** For a statement of many rows, SQLite would journal each page that it changes. */
