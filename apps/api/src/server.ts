@@ -2,14 +2,14 @@ import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { NestFactory } from '@nestjs/core';
-import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import { FastifyAdapter, type NestFastifyApplication, RouteConfig } from '@nestjs/platform-fastify';
 import type { FastifyInstance } from 'fastify';
 import { type FirstCredentials, FirstRunService } from '#access';
 import { FullCheckService } from '#audit';
 import { type Database, databaseAdvice, migrate, openDatabase } from '#database';
 import { RelayService } from '#events';
 import { MllpListenerService } from '#hl7';
-import { httpOptions, prepareHttp, PublicUrl } from '#http';
+import { httpOptions, Operations, prepareHttp, PublicUrl } from '#http';
 import { JobDispatcherService } from '#jobs';
 import { WatchedFolderService } from '#lab';
 import { Health, Log, type Settings, SetupError } from '#platform';
@@ -111,6 +111,9 @@ async function createApp(foundation: Foundation, prepare: StartHooks['prepare'])
     bodyParser: false,
     abortOnError: false,
   });
+  // The audit log needs the operation of a request that is refused before the guard. `@Operation` cannot apply this
+  // decorator itself, because Jest cannot load the Fastify adapter before Node 24.9.
+  for (const [handler, operation] of app.get(Operations).handlers()) RouteConfig({ operation })(handler);
   prepare?.(adapter.getInstance());
   serveDocs(app);
   await serveConsole(app);

@@ -32,6 +32,8 @@ export class AuditGateService implements OnModuleInit {
   }
 
   private async pass(request: FastifyRequest, reply: FastifyReply, payload: unknown): Promise<unknown> {
+    // The request may have been refused before the guard could set this.
+    request.operation ??= request.routeOptions.config.operation;
     if (!needsEvent(request, reply)) return payload;
     alreadyAudited.add(request);
     try {

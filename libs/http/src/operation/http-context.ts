@@ -6,7 +6,10 @@ import type { OperationSpec } from './operation.decorator.js';
 declare module 'fastify' {
   interface FastifyRequest {
     context: RequestContext;
-    /** The guard sets it, so a request that was refused before it reached a route has none. */
+    /** The guard sets this. Before the guard has run, it is only in `routeOptions.config`. */
+    operation?: OperationSpec;
+  }
+  interface FastifyContextConfig {
     operation?: OperationSpec;
   }
 }

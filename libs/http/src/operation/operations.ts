@@ -3,7 +3,7 @@ import { DiscoveryService, MetadataScanner, Reflector } from '@nestjs/core';
 import { ANY_SMART_NEED, SetupError } from '#platform';
 import { OPERATION, type OperationSpec } from './operation.decorator.js';
 
-/** What the controllers declare. Scopes exist because a route needs them, so there is no list to keep. */
+/** Collects the `@Operation` of every route. A scope exists because a route needs it, so there is no list to keep. */
 @Injectable()
 export class Operations implements OnModuleInit {
   private declared: string[] | undefined;
@@ -15,15 +15,15 @@ export class Operations implements OnModuleInit {
   ) {}
 
   get scopes(): readonly string[] {
-    return (this.declared ??= this.scan());
+    return (this.declared ??= this.findScopes());
   }
 
   onModuleInit(): void {
-    this.declared = this.scan();
+    this.declared = this.findScopes();
   }
 
-  private scan(): string[] {
-    const scopes = new Set<string>();
+  /** Yields each route handler with its operation, and throws for a handler that has none. */
+  *handlers(): Iterable<[handler: () => unknown, operation: OperationSpec]> {
     for (const { metatype } of this.discovery.getControllers()) {
       const prototype = metatype?.prototype as Record<string, () => unknown>;
       for (const name of this.scanner.getAllMethodNames(prototype)) {
@@ -32,9 +32,13 @@ export class Operations implements OnModuleInit {
         if (!handler || Reflect.getMetadataKeys(handler).length === 0) continue;
         const operation = this.reflector.get<OperationSpec | undefined>(OPERATION, handler);
         if (!operation) throw new SetupError(`${metatype?.name}.${name} declares no permission. Add @Operation.`);
-        for (const scope of operation.scopes) scopes.add(scope);
+        yield [handler, operation];
       }
     }
+  }
+
+  private findScopes(): string[] {
+    const scopes = new Set([...this.handlers()].flatMap(([, operation]) => operation.scopes));
     scopes.delete(ANY_SMART_NEED);
     return [...scopes].sort();
   }
