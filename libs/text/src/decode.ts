@@ -5,7 +5,9 @@ const MULTI_BYTE = /^(utf-|gb|big5|euc-|shift_jis|iso-2022)/;
 interface DecodeOptions {
   /** The label that a format or a sender declares. A byte-order mark overrides it, and UTF-8 is the default. */
   charset?: string;
-  /** Makes the error to throw. The fault lacks only a subject, as in "is not valid UTF-8. Save or send it as UTF-8." */
+  /** A few bytes of a longer text can be valid UTF-8 by chance, so a fragment's label is never doubted. */
+  isFragment?: boolean;
+  /** Creates the error to throw. The problem lacks only a subject: "is not valid UTF-8. Save or send it as UTF-8." */
   refusal?: (problem: string) => Error;
 }
 
@@ -15,7 +17,7 @@ export interface Decoder {
   decode(chunk?: Uint8Array, isLast?: boolean): string;
 }
 
-/** WHATWG's name for a label, such as `windows-1252` for `latin1`. Undefined if no such charset can be read. */
+/** Returns WHATWG's name for a label, such as `windows-1252` for `latin1`, or undefined if it is not supported. */
 export function encodingNamed(label: string): string | undefined {
   const encoding = normalizeEncoding(label);
   return encoding === null || encoding === 'replacement' ? undefined : encoding;
@@ -27,7 +29,7 @@ export function encodingNamed(label: string): string | undefined {
  */
 export function decoderFor(
   head: Uint8Array,
-  { charset, refusal = (problem) => new Error(`The text ${problem}`) }: DecodeOptions = {},
+  { charset, isFragment, refusal = (problem) => new Error(`The text ${problem}`) }: DecodeOptions = {},
 ): Decoder {
   const refuse = (cause: string, remedy = 'Save or send it as UTF-8.'): never => {
     throw refusal(`${cause}. ${remedy}`);
@@ -41,7 +43,7 @@ export function decoderFor(
     refuse('has zero bytes, so it is UTF-16 without a byte-order mark, UTF-32 or not text');
   const decoder = new TextDecoder(encoding, { fatal: true });
   // A single-byte charset accepts nearly any bytes, so it would turn UTF-8's "ä" into "Ã¤" without an error.
-  const isUtf8 = MULTI_BYTE.test(encoding) ? undefined : utf8Test();
+  const isUtf8 = isFragment || MULTI_BYTE.test(encoding) ? undefined : utf8Test();
   return {
     encoding,
     decode(chunk, isLast = chunk === undefined) {
@@ -86,8 +88,8 @@ export function decodeText(bytes: Uint8Array, options?: DecodeOptions): string {
 }
 
 /**
- * For bytes that cannot be refused: a header, a file's name, or a failed message that is shown or searched. Where they
- * cannot be decoded, each byte is shown as its character in Windows-1252, so that none is lost.
+ * Decodes bytes that cannot be refused: a header, a file name, or a failed message that is shown or searched. If they
+ * fit neither the label nor UTF-8, they are read as Windows-1252, so that no byte is lost.
  */
 export function displayText(bytes: Uint8Array, charset?: string): string {
   try {

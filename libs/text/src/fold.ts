@@ -17,7 +17,7 @@ const PLAIN: Record<string, string> = {
 };
 const NOT_PLAIN = new RegExp(`[${Object.keys(PLAIN).join('')}]`, 'gu');
 
-/** Anything but printable ASCII with single spaces. */
+/** Matches anything but printable ASCII with single spaces. */
 const UNUSUAL = /[^ -~]| {2}/;
 
 export const FOLDED_LENGTH = 200;
@@ -34,7 +34,7 @@ export function fold(text: string): string {
     .trim();
 }
 
-/** The folded text, cut to fit an index column. */
+/** Folds a text and cuts it to fit an index column. */
 export function foldedKey(text: string): string {
   return clip(fold(text), FOLDED_LENGTH).trimEnd();
 }

@@ -47,14 +47,11 @@ function meaningOf(sequence: string, encoding: Encoding): string | undefined {
 }
 
 function hexText(hex: string, encoding: Encoding): string | undefined {
-  const refusal = (problem: string): Error =>
-    (encoding.fault ??= new ConversionError(
-      'input',
-      `A hexadecimal escape ${problem} Or name its real charset in MSH-18 or Content-Type.`,
-    ));
   try {
-    return decodeText(Buffer.from(hex, 'hex'), { charset: encoding.charset, refusal });
+    return decodeText(Buffer.from(hex, 'hex'), { charset: encoding.charset, isFragment: true });
   } catch {
+    const cause = `A hexadecimal escape is not valid ${encoding.charset.toUpperCase()}.`;
+    encoding.fault ??= new ConversionError('input', `${cause} Name its real charset in MSH-18 or Content-Type.`);
     return undefined;
   }
 }

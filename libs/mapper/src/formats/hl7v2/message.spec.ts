@@ -103,7 +103,6 @@ it.each([
   [iconv.encode(clean, 'utf-16be'), 'UTF-16 without a byte-order mark'],
   [clean.replace(NAME, '\\XC4\\iti'), 'A hexadecimal escape is not valid UTF-8'],
   [admission('8859/1'), 'is labelled Latin-1 or Windows-1252 but is UTF-8'],
-  [admission('8859/1').replace(NAME, 'M\\XC3A4\\ki'), 'A hexadecimal escape is labelled Latin-1'],
   [admission('ISO IR87'), 'the unknown charset ISO IR87'],
   ['PID|1', 'must be HL7 v2, which begins with MSH'],
   ['MSH|^', 'must begin with MSH and its five delimiters'],
