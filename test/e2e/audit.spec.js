@@ -116,7 +116,14 @@ describe('an event', () => {
   it('is left by a request that is refused before any guard has seen it', async () => {
     const { id } = await site.make.resident();
     const refused = await site.admin.put(`/v2/resident/${id}`, {}, { 'content-type': 'json' });
-    expect(await site.eventOf(refused)).toMatchObject({ route: '/v2/resident/:id', action: 'update', resource_type: 'resident', resource_id: id, resident_ids: [id], status: 415 });
+    expect(await site.eventOf(refused)).toMatchObject({
+      route: '/v2/resident/:id',
+      action: 'update',
+      resource_type: 'resident',
+      resource_id: id,
+      resident_ids: [id],
+      status: 415,
+    });
   });
 
   it('does not keep an identity number that was sent as an id', async () => {

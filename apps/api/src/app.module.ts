@@ -23,7 +23,7 @@ import { type Log, PlatformModule, type Settings } from '#platform';
 import { FhirModule } from '#record';
 import { SyncModule } from '#sync';
 
-/** What is opened before the application is built, and closed after it. */
+/** These are opened before the application is built, and closed after it. */
 export interface Foundation {
   settings: Settings;
   log: Log;
@@ -47,7 +47,7 @@ export interface Foundation {
   ],
   providers: [
     { provide: APP_GUARD, useClass: AccessGuard },
-    // They are listed outermost first. Those after AuditInterceptor run inside a write's transaction.
+    // Interceptors are listed outermost first. Those after AuditInterceptor run inside a write's transaction.
     { provide: APP_INTERCEPTOR, useClass: RequestInterceptor },
     { provide: APP_INTERCEPTOR, useClass: ResponseInterceptor },
     { provide: APP_INTERCEPTOR, useClass: AuditInterceptor },

@@ -13,14 +13,18 @@ const POLICY = [
   "frame-ancestors 'none'",
 ].join('; ');
 
-/** The console's static files. Every other path below `/console` is its one page, which routes in the browser. */
+/** Serves the console's assets. Every other path below `/console` gets its one page, which routes in the browser. */
 export async function serveConsole(app: NestFastifyApplication): Promise<void> {
   const server: FastifyInstance = app.getHttpAdapter().getInstance();
   const root = fileURLToPath(new URL('assets', BUILT));
   await server.register(import('@fastify/static'), {
-    ...{ root, prefix: '/console/assets/', decorateReply: false, suppressWarning: true },
-    // Their names change with their content.
-    ...{ immutable: true, maxAge: '1y' },
+    root,
+    prefix: '/console/assets/',
+    decorateReply: false,
+    suppressWarning: true,
+    // An asset's name changes with its content.
+    immutable: true,
+    maxAge: '1y',
   });
 
   async function page(_: unknown, reply: FastifyReply): Promise<string> {

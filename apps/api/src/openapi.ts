@@ -40,7 +40,7 @@ const TAGS: Record<string, string> = {
   health: 'Probes and metrics',
 };
 
-/** Swagger UI at `/docs` and its document at `/openapi.json`, which is built when first asked for. */
+/** Serves Swagger UI at `/docs` and its document at `/openapi.json`. The document is built on first use. */
 export function serveDocs(app: INestApplication): void {
   let document: OpenAPIObject | undefined;
   SwaggerModule.setup('docs', app, () => (document ??= describeApi(app, app.get(PublicUrl).base)), {
@@ -58,7 +58,7 @@ export function serveDocs(app: INestApplication): void {
   });
 }
 
-/** The document with no server behind it: a preview builds no provider, so it needs no database. */
+/** Builds the document without a server. Nest's preview mode creates no provider, so no database is needed. */
 export async function describeApiOffline(): Promise<OpenAPIObject> {
   const module = AppModule.forRoot({} as Foundation);
   const app = await NestFactory.create(module, new FastifyAdapter(), {
@@ -86,7 +86,7 @@ function describeApi(app: INestApplication, base: string): OpenAPIObject {
   return withTagsAndScopes(addConventions(document));
 }
 
-/** Both are taken from the operations, so that a new module has no list to join. */
+/** Tags and scopes are collected from the operations, so a new module need not be added to a list. */
 function withTagsAndScopes(document: OpenAPIObject): OpenAPIObject {
   const operations = Object.values(document.paths).flatMap((item) => Object.values(item) as OperationObject[]);
   const tags = new Set([...Object.keys(TAGS), ...operations.flatMap(({ tags = [] }) => tags)]);

@@ -5,7 +5,7 @@ import { listenOn } from './server.js';
 
 const PROBE = /^\/(health(\/live|\/ready)?|metrics)$/;
 
-/** For a worker: serves health and metrics under the server's own guard, and nothing else. Gives the port. */
+/** Serves only a worker's health and metrics routes, under the usual guard. Returns the port. */
 export function serveProbes(app: NestFastifyApplication, { host }: Settings, port: number): Promise<number> {
   const forms = app.get(ErrorForms);
   const server = app.getHttpAdapter().getInstance();

@@ -47,14 +47,16 @@ export async function startServer(settings: Settings, hooks: StartHooks = {}): P
   if (credentials) hooks.onFirstRun?.(credentials);
 
   await app.get(WatchedFolderService).start();
-  const url = await listen(app, settings);
+  const publicUrl = app.get(PublicUrl);
+  publicUrl.listeningOn(await listenOn(app, settings.host, settings.port, 'PORT'));
+  const url = publicUrl.base;
   log.info('listening', { url });
   await app.get(MllpListenerService).start();
   await startBackground(app, 'server');
   return { app, url, log, close: () => drain(app, settings).then(close) };
 }
 
-/** Goes on serving while a load balancer learns that this instance is not ready. */
+/** Keeps serving while a load balancer learns that this instance is not ready. */
 async function drain(app: NestFastifyApplication, { drainSeconds }: Settings): Promise<void> {
   app.get(Health).isStopping = true;
   await sleep(drainSeconds * 1000);
@@ -74,7 +76,7 @@ export async function openApplication(
   return { app, close: () => app.close().then(() => database.close()) };
 }
 
-/** Jobs, events and the check of the audit log. */
+/** Starts the jobs, the event relay and the check of the audit log. */
 export async function startBackground(app: NestFastifyApplication, role: 'server' | 'worker'): Promise<void> {
   await app.get(JobDispatcherService).start(role);
   app.get(RelayService).start();
@@ -83,7 +85,7 @@ export async function startBackground(app: NestFastifyApplication, role: 'server
 
 type Audited = <T>(name: string, change: () => Promise<T>) => Promise<T | undefined>;
 
-/** For a command that needs the application's services, and serves nothing. */
+/** Runs a command that needs the application's services but no HTTP listener. */
 export async function withApplication(
   settings: Settings,
   work: (app: NestFastifyApplication, audited: Audited) => Promise<void>,
@@ -120,13 +122,7 @@ async function createApp(foundation: Foundation, prepare: StartHooks['prepare'])
   return app.init();
 }
 
-async function listen(app: NestFastifyApplication, { host, port }: Settings): Promise<string> {
-  const url = app.get(PublicUrl);
-  url.listeningOn(await listenOn(app, host, port, 'PORT'));
-  return url.base;
-}
-
-/** Gives the port that it got. */
+/** Returns the port that was bound. */
 export async function listenOn(
   app: NestFastifyApplication,
   host: string,

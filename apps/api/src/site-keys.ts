@@ -4,9 +4,9 @@ import { AuditKeys, giveUpAuditKeys, KEY_NOTICE_MILLISECONDS, KeyRegisterService
 import { type Database, RingRegister } from '#database';
 import { KeyRing, type Settings, SetupError } from '#platform';
 
-const WAY_ON = 'If it is lost for good, run rai keys accept-loss.';
+const IF_LOST = 'If it is lost for good, run rai keys accept-loss.';
 
-/** Holds a process's audit key and key ring against those that its database was used with. */
+/** Checks a process's audit key and key ring against the keys that its database was used with. */
 export class SiteKeys {
   private readonly audit: KeyRegisterService;
   private readonly ring: KeyRing;
@@ -21,35 +21,35 @@ export class SiteKeys {
     this.ringRegister = new RingRegister(database, this.ring, () => sealedSigningKeys(database));
   }
 
-  /** What is wrong with the audit key, if anything. Like `ringFault`, it changes nothing. */
-  async auditFault(): Promise<string | undefined> {
+  /** Describes what is wrong with the audit key, if anything. Like `ringProblem`, it changes nothing. */
+  async auditProblem(): Promise<string | undefined> {
     const keys = AuditKeys.find(this.settings);
     const missing = await this.audit.missing(keys);
     const source = AuditKeys.source(this.settings);
     return explain('The audit log is signed', missing, keys ? source : undefined, ['RAI_AUDIT_KEY', source]);
   }
 
-  async ringFault(): Promise<string | undefined> {
+  async ringProblem(): Promise<string | undefined> {
     const { isAbsent, source } = this.ring;
     const missing = await this.ringRegister.missing();
     return explain('Stored secrets are sealed', missing, isAbsent ? undefined : source, ['RAI_KEYS', source]);
   }
 
-  /** Refuses keys that are not the database's, before any is generated. Of instances that start together, the first decides. */
+  /** Refuses keys that are not the database's, before any is generated. If instances start together, the first wins. */
   admit(): Promise<void> {
     return this.locked(async () => {
-      const faults = [await this.auditFault(), await this.ringFault()].filter(Boolean);
-      if (faults.length > 0) throw new SetupError(faults.join('\n'));
+      const problems = [await this.auditProblem(), await this.ringProblem()].filter(Boolean);
+      if (problems.length > 0) throw new SetupError(problems.join('\n'));
       await this.audit.record(AuditKeys.load(this.settings, 'create'));
       await this.ringRegister.record();
     });
   }
 
-  /** For a command that signs events and seals nothing. */
+  /** Checks only the audit keys, for a command that signs events but encrypts nothing. */
   admitAuditKeys(): Promise<AuditKeys> {
     return this.locked(async () => {
-      const fault = await this.auditFault();
-      if (fault) throw new SetupError(fault);
+      const problem = await this.auditProblem();
+      if (problem) throw new SetupError(problem);
       const keys = AuditKeys.load(this.settings, 'refuse');
       await this.audit.record(keys);
       await this.audit.refresh(keys);
@@ -57,7 +57,7 @@ export class SiteKeys {
     });
   }
 
-  /** In a transaction: gives up the keys that are missing, and goes on with this process's own. */
+  /** Gives up the missing keys, and continues with this process's own keys. */
   acceptLoss(): Promise<{ audit: string[]; ring: string[] }> {
     return this.locked(async () => {
       const audit = await this.audit.missing(AuditKeys.find(this.settings));
@@ -77,7 +77,9 @@ export class SiteKeys {
     return this.locked(() => giveUpAuditKeys(this.database, auditIds, AuditKeys.load(this.settings, 'refuse')));
   }
 
-  /** In the transaction that has sealed everything anew: from now on only the ring's first key is needed. */
+  /**
+   * Records that only the ring's first key is needed. Call it in the transaction that has encrypted everything anew.
+   */
   retireOlderRingKeys(): Promise<void> {
     return this.locked(() => this.ringRegister.retire(this.ring.ids.slice(1)));
   }
@@ -92,7 +94,7 @@ export class SiteKeys {
   }
 }
 
-/** @param holder Where the keys that are there were read from. */
+/** @param holder The place from which the available keys were read. */
 function explain(
   subject: string,
   missing: string[],
@@ -105,6 +107,6 @@ function explain(
     : `but ${setting} is not set and there is no ${source}, as after a lost data folder or on a second instance`;
   return (
     `${subject} with key ${missing.join(' and ')}, ${cause}. ` +
-    `Restore the file, or give every instance that key in ${setting}, after any newer one. ${WAY_ON}`
+    `Restore the file, or give every instance that key in ${setting}, after any newer one. ${IF_LOST}`
   );
 }

@@ -12,8 +12,9 @@ interface System {
 }
 
 /**
- * A Swagger UI plugin. From 150 rows it draws only those in view, which hides the rest from the browser's search and
- * from screen readers. A list for each tag stays under that. This runs in the page, so it can refer to nothing here.
+ * This plugin makes Swagger UI draw one list for each tag. From 150 rows, a list draws only the rows in view, which
+ * hides the rest from the browser's search and from screen readers. The function runs in the page, so it cannot refer
+ * to anything else in this file.
  */
 export const wholeList = (): object => ({
   wrapComponents: {

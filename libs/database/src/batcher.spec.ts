@@ -10,8 +10,8 @@ async function gather(items) {
     if (fault) throw new Error(fault);
     return numbers.map((number) => number * 2);
   }
-  const gathering = new Batcher(double, ({ message }) => message === 'outage');
-  const results = await Promise.all(items.map((item) => gathering.add(item).catch(({ message }) => message)));
+  const batcher = new Batcher(double, ({ message }) => message === 'outage');
+  const results = await Promise.all(items.map((item) => batcher.add(item).catch(({ message }) => message)));
   return { results, groups };
 }
 
@@ -25,14 +25,14 @@ it.each([
 });
 
 describe('while a group is under way', () => {
-  let gathering, groups, finish;
+  let batcher, groups, finish;
   beforeEach(async () => {
     jest.useFakeTimers();
     groups = [];
     const work = (items) => new Promise((resolve) => (groups.push(items), (finish = () => resolve(items))));
-    gathering = new Batcher(work, () => false);
+    batcher = new Batcher(work, () => false);
     for (const item of [1, 2, 3]) {
-      void gathering.add(item);
+      void batcher.add(item);
       await jest.advanceTimersByTimeAsync(1);
     }
   });

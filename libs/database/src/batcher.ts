@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const MAX_IN_A_GROUP = 100;
-/** A group that is stuck, as on a lock, holds up the next for no longer than this. */
-const PATIENCE_MILLISECONDS = 20;
+const MAX_BATCH_SIZE = 100;
+/** A batch that is stuck, for example on a lock, delays the next batch by at most this long. */
+const MAX_WAIT_MILLISECONDS = 20;
 
 interface Waiting<Item, Result> {
   item: Item;
@@ -11,17 +11,17 @@ interface Waiting<Item, Result> {
 }
 
 /**
- * Does in one go the work that is asked for in one turn of the event loop, or while the group before it is under way.
- * Groups thus grow with the load. Each starts after the last of its items is asked for.
+ * Batches the items that are added in one turn of the event loop, or while the previous batch is running. Batches
+ * therefore grow with the load. A batch always starts after its last item was added.
  */
 export class Batcher<Item, Result> {
   private readonly waiting: Waiting<Item, Result>[] = [];
-  private underWay = 0;
-  private patience: NodeJS.Timeout | undefined;
+  private running = 0;
+  private timer: NodeJS.Timeout | undefined;
 
   /**
-   * @param work Does all of it or none, and gives results in the order of the items.
-   * @param isCommon Whether a fault is everyone's. After any other, each item is tried alone, so that it fails only its own.
+   * @param work Processes all the items or none, and returns the results in their order.
+   * @param isCommon Whether an error concerns every item. After any other error, each item is retried alone.
    */
   constructor(
     private readonly work: (items: Item[]) => Promise<Result[]>,
@@ -31,34 +31,34 @@ export class Batcher<Item, Result> {
   add(item: Item): Promise<Result | undefined> {
     return new Promise((resolve, reject) => {
       if (this.waiting.push({ item, resolve, reject }) > 1) return;
-      if (this.underWay === 0) setImmediate(this.flush);
-      else this.patience = setTimeout(this.flush, PATIENCE_MILLISECONDS);
+      if (this.running === 0) setImmediate(this.flush);
+      else this.timer = setTimeout(this.flush, MAX_WAIT_MILLISECONDS);
     });
   }
 
   /** Resolves when every item so far has been settled. */
   async idle(): Promise<void> {
-    while (this.waiting.length > 0 || this.underWay > 0) await sleep(PATIENCE_MILLISECONDS);
+    while (this.waiting.length > 0 || this.running > 0) await sleep(MAX_WAIT_MILLISECONDS);
   }
 
   private readonly flush = (): void => {
-    clearTimeout(this.patience);
-    while (this.waiting.length > 0) void this.start(this.waiting.splice(0, MAX_IN_A_GROUP));
+    clearTimeout(this.timer);
+    while (this.waiting.length > 0) void this.start(this.waiting.splice(0, MAX_BATCH_SIZE));
   };
 
-  private async start(group: Waiting<Item, Result>[]): Promise<void> {
-    this.underWay++;
-    await this.settle(group);
-    if (--this.underWay === 0 && this.waiting.length > 0) setImmediate(this.flush);
+  private async start(batch: Waiting<Item, Result>[]): Promise<void> {
+    this.running++;
+    await this.settle(batch);
+    if (--this.running === 0 && this.waiting.length > 0) setImmediate(this.flush);
   }
 
-  private async settle(group: Waiting<Item, Result>[]): Promise<void> {
+  private async settle(batch: Waiting<Item, Result>[]): Promise<void> {
     try {
-      const results = await this.work(group.map(({ item }) => item));
-      group.forEach(({ resolve }, index) => resolve(results[index]));
+      const results = await this.work(batch.map(({ item }) => item));
+      batch.forEach(({ resolve }, index) => resolve(results[index]));
     } catch (error) {
-      const isFinal = group.length === 1 || this.isCommon(error);
-      for (const one of group) {
+      const isFinal = batch.length === 1 || this.isCommon(error);
+      for (const one of batch) {
         if (isFinal) one.reject(error);
         else void this.settle([one]);
       }

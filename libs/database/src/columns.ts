@@ -14,7 +14,7 @@ export const bigintAsNumber: ValueTransformer = {
   from: (value: string | number | null) => (value === null ? null : Number(value)),
 };
 
-/** This copy converts alike, and tells `applyColumnTypes` a whole number from an instant. */
+/** This copy converts in the same way. `applyColumnTypes` uses it to tell a whole number from an instant. */
 const wholeAsNumber: ValueTransformer = { ...bigintAsNumber };
 
 /** A flag that was added to a table is null in the rows that were there. */

@@ -37,7 +37,7 @@ export class CountedPool {
     return connection.release();
   }
 
-  /** For one write that needs no transaction around it. */
+  /** Lends a connection for one write that needs no transaction. */
   async use<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     const connection = await this.connect();
     try {

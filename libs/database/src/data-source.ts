@@ -36,13 +36,6 @@ export async function createDataSource(settings: Settings, purpose?: 'inspect'):
 
 export const findSettings = (dataSource: DataSource): Settings | undefined => settingsBySource.get(dataSource);
 
-/** For migrations, which TypeORM constructs itself. */
-export function settingsOf(dataSource: DataSource): Settings {
-  const settings = findSettings(dataSource);
-  if (!settings) throw new Error('The data source was not made by createDataSource.');
-  return settings;
-}
-
 function classesIn(modules: object[]): Class[] {
   return modules.flatMap((exports) => Object.values(exports) as unknown[]).filter(isClass);
 }

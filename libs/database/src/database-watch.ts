@@ -4,7 +4,7 @@ import { Database } from './database.js';
 import { HealthRepository } from './health.repository.js';
 import { Outbox } from './outbox/outbox.repository.js';
 
-/** The health of the database, and the gauges of its pool and its outbox. */
+/** Registers the database's health check, and the gauges of its pool and its outbox. */
 @Injectable()
 export class DatabaseWatch {
   constructor(metrics: Metrics, health: Health, repository: HealthRepository, database: Database, outbox: Outbox) {

@@ -83,7 +83,7 @@ describe("on SQLite's one connection", () => {
         repository.replace({ text: 'taken', about: 'replaced' }),
       ]),
     );
-    await expect(failing).rejects.toThrow('UNIQUE');
+    await expect(failing).rejects.toMatchObject({ code: 'SQLITE_CONSTRAINT_PRIMARYKEY' });
     expect(await repository.find()).toEqual([{ text: 'taken', about: null }]);
   });
 

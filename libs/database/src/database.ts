@@ -27,7 +27,7 @@ const MAX_ATTEMPTS = 6;
 /** The transactional connection, and the only way to the database. Queries join the transaction that their caller is in. */
 export class Database {
   readonly manager: EntityManager;
-  /** For SQL that is written by hand. */
+  /** The database's own phrases, for SQL that is written by hand. */
   readonly sql: SqlPhrases;
   readonly pool: CountedPool;
   private readonly dialect: Dialect;
@@ -64,7 +64,7 @@ export class Database {
     return repository as EntityRepository<Entity>;
   }
 
-  /** A query written by hand, in SQL that all three databases take. With an entity, it selects that entity's columns. */
+  /** Runs a query written by hand, in SQL that all three databases accept. With an entity, the rows become entities. */
   async select<T extends object>(statement: Statement, entity?: EntityClass<T>): Promise<T[]> {
     const [text, values] = bind(statement, this.dataSource.driver);
     const { limit, offset = 0, plan } = statement;
@@ -91,8 +91,9 @@ export class Database {
   }
 
   /**
-   * Commits the rows that `queue` queues, for what a read must leave behind. On SQLite it does not wait for a long
-   * transaction: the rows are on disk when it resolves, but until the other has ended only `findPending` finds them.
+   * Commits the rows that `queue` queues, such as the audit event of a read. On SQLite it does not wait for a long
+   * transaction: the rows are on disk when it resolves, but only `findPending` finds them until that transaction ends.
+   * Outside a transaction, `queue` may only queue rows: `beforeCommit`, `afterCommit` and `afterEnd` are not run.
    */
   async commitPromptly(queue: () => void): Promise<void> {
     if (this.transactionInProgress()) return queue();
@@ -105,7 +106,7 @@ export class Database {
     return this.pending?.find(Table.of(this.dataSource.getMetadata(entity)), id) as T | undefined;
   }
 
-  /** At start-up: stores the rows of `commitPromptly` that were still waiting when the server died. */
+  /** Stores the rows of `commitPromptly` that were still waiting when the server died. It is called at start-up. */
   async storePending(): Promise<void> {
     await this.pending?.replay();
   }
@@ -121,8 +122,9 @@ export class Database {
   }
 
   /**
-   * A shared lock that is seldom contended, and so may be taken as late as the commit. What `findAmong` read meanwhile
-   * is then read again, and if it has changed the transaction runs again and locks at once.
+   * Asks for a shared lock that is seldom contended, and may be taken as late as the commit. What `findAmong` has read
+   * meanwhile is then read again. If it has changed, the transaction is retried and locks at once. The name must have
+   * no colon, because `lock` maps such names to stripes and this method does not.
    */
   async lockOptimistically(name: string): Promise<void> {
     const transaction = this.requireTransaction();
@@ -139,12 +141,12 @@ export class Database {
     this.requireTransaction().afterCommit.add(effect);
   }
 
-  /** For what must be stored even if the transaction is rolled back. `work` runs outside it, and must not throw. */
+  /** Runs `work` after the transaction, even after a rollback. `work` runs outside it, and must not throw. */
   afterEnd(work: () => Promise<void>): void {
     this.requireTransaction().afterEnd.push(work);
   }
 
-  /** For an erasure. Call it outside any transaction. */
+  /** Removes what an embedded database still holds of erased rows. Call it outside any transaction. */
   async dropOldCopies(): Promise<void> {
     await this.connections.dropOldCopies?.();
   }

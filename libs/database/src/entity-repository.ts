@@ -14,7 +14,7 @@ import type { QueuedInserts, Summarize } from './queued-inserts.js';
 import { type EntityClass, type Row, Table } from './table.js';
 
 /** What a repository needs of the transactional connection, besides the entity manager. */
-export interface BulkAccess {
+interface BulkAccess {
   sql: SqlPhrases;
   write(work: (connection: Connection) => Promise<void>): Promise<void>;
   lookUp(kind: LookupKind, keys: readonly unknown[]): Promise<Row[]>;
@@ -51,19 +51,19 @@ export class EntityRepository<Entity extends ObjectLiteral> extends Repository<E
   }
 
   /**
-   * Leaves rows to be inserted before the transaction's next query or with its commit, together with those of other
-   * tables. It saves round trips for the most frequent writes, but a fault in the rows is thrown only then.
+   * Queues rows to be inserted before the transaction's next query or with its commit, together with those of other
+   * tables. This saves round trips for the most frequent writes, but an error in the rows is thrown only then.
    */
   queueInsert(entities: readonly Entity[]): void {
     this.bulk.queue().add(this.table, entities);
   }
 
-  /** Leaves items for the one row that `summarize` makes of them all when they are committed. */
+  /** Queues items, of which `summarize` makes one row at the commit. */
   queueSummary<Item>(summarize: Summarize<Item> & ((items: Item[]) => Entity), items: readonly Item[]): void {
     this.bulk.queue().addToSummary(this.table, summarize, items);
   }
 
-  /** The rows, deleted ones too, that have one of the values in a column. */
+  /** Finds the rows, including deleted ones, that have one of the values in a column. */
   findAmong(column: keyof Entity & string, values: readonly unknown[]): Promise<Entity[]>;
   findAmong<Selected extends keyof Entity & string>(
     column: keyof Entity & string,
@@ -83,7 +83,7 @@ export class EntityRepository<Entity extends ObjectLiteral> extends Repository<E
     for (const part of chunks(values)) await this.delete({ [column]: In(part) } as FindOptionsWhere<Entity>);
   }
 
-  /** How many rows, deleted ones apart, have each of the values in a column. A value with none is left out. */
+  /** Counts the rows that are not deleted, for each of the values in a column. A value without rows is left out. */
   async countAmong(column: keyof Entity & string, values: string[]): Promise<Map<string, number>> {
     const counts = new Map<string, number>();
     for (const part of chunks(values)) {

@@ -23,7 +23,7 @@ export class Expiry implements OnApplicationBootstrap, OnApplicationShutdown {
     this.sweeping = new Recurring('removing expired rows', log, () => this.sweep());
   }
 
-  /** @param batch Fewer for large rows. */
+  /** @param batch How many rows to delete at a time. Use fewer for large rows. */
   sweeps(entity: Expiring, batch = BATCH): void {
     this.entities.set(entity, batch);
   }

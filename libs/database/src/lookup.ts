@@ -24,7 +24,7 @@ export class LookupKind {
     this.select = `SELECT ${selected.map(({ name }) => `"${name}"`).join(', ')} FROM "${table.name}"`;
   }
 
-  /** Gives the rows as the driver does. */
+  /** Returns raw rows, as the driver gives them. */
   async fetch(run: (query: Query) => Promise<Outcome>, keys: readonly unknown[]): Promise<Row[]> {
     let found: Row[] = [];
     for (const part of chunks([...new Set(keys)], MAX_KEYS)) {
@@ -41,7 +41,7 @@ export class LookupKind {
     return rows.filter((row) => wanted.has(this.key.fromStored(row[this.key.name])));
   }
 
-  /** It works on copies, as two callers may have asked for one row. */
+  /** Converts copies of the rows, because two callers may have asked for the same row. */
   entitiesOf<T>(rows: Row[]): T[] {
     return this.table.read(rows.map((row) => ({ ...row })));
   }

@@ -50,7 +50,7 @@ export async function countPendingMigrations({ dataSource }: Database): Promise<
   return (await executor.getPendingMigrations()).length;
 }
 
-/** For commands that must not change the schema. */
+/** Refuses a database with pending migrations, for commands that must not change the schema. */
 export async function requireMigrated(database: Database): Promise<void> {
   if ((await countPendingMigrations(database)) > 0)
     throw new SetupError('The database is empty or out of date. Check the settings, or run rai migrate.');

@@ -3,7 +3,7 @@ import type { Lock } from './locks.js';
 import type { LookupKind, Reading } from './lookup.js';
 import type { Row } from './table.js';
 
-/** An optimistic lock is held this soon after it was asked for, or else its transaction runs again. */
+/** An optimistic lock must be held this soon after it was asked for, or its transaction is retried. */
 export const MAX_LOCK_DELAY_MILLISECONDS = 1000;
 
 /** Another writer changed what a transaction had read. The transaction then runs again. */
@@ -38,7 +38,7 @@ export class OptimisticLocks {
     this.readings.push(reading);
   }
 
-  /** What was found for the same keys before. It will be checked, so it need not be read again. */
+  /** Returns the rows found earlier for the same keys. They will be verified, so they need not be read again. */
   recall(kind: LookupKind, keys: readonly unknown[]): Row[] | undefined {
     const earlier = this.readings.find((one) => one.kind === kind && keys.every((key) => one.keys.includes(key)));
     return earlier && kind.among(earlier.rows, keys);

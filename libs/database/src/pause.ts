@@ -8,8 +8,8 @@ const REST_MILLISECONDS = 10;
 let busySince: number | undefined;
 
 /**
- * Await it between the steps of long work. It lets other requests in once the work has kept the event loop for a few
- * milliseconds. Awaiting SQLite alone does not, as its answers are there at once.
+ * Await this between the steps of long work. It lets other requests in once the work has kept the event loop for a few
+ * milliseconds. Awaiting SQLite alone does not do that, because its results are ready at once.
  */
 export function pauseIfBusy(): Promise<void> | undefined {
   if (busySince === undefined) begin();

@@ -36,7 +36,7 @@ export class QueuedInserts {
     for (const [summarize, { table, items }] of other.summaries) this.addToSummary(table, summarize, items as never[]);
   }
 
-  /** Turns the summaries into rows. It is for the commit, when no more items can come. */
+  /** Turns the summaries into rows. Call it at the commit, when no more items can come. */
   closeSummaries(): void {
     for (const [summarize, { table, items }] of this.summaries) this.add(table, [summarize(items as never[]) as Row]);
     this.summaries.clear();

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
-/** Found by their file names, so a new module has no list to join. */
+/** Finds entities or migrations by their file names, so a new module need not be added to a list. */
 export function schemaModules(kind: 'entity' | 'migration'): Promise<object[]> {
   const libs = fileURLToPath(new URL('../..', import.meta.url));
   // The server runs compiled files, and service tests run the source.

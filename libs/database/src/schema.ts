@@ -35,7 +35,7 @@ export class Schema {
     return this.dialect.text(length);
   }
 
-  /** As long as a FHIR id. */
+  /** The column is as long as a FHIR id. */
   id(references?: string): Column {
     return { ...this.text(ID_LENGTH), references };
   }
@@ -78,7 +78,7 @@ export class Schema {
     };
   }
 
-  /** A nullable column. TypeORM's own way would copy the whole table on SQLite. */
+  /** Adds a nullable column. TypeORM's own way would copy the whole table on SQLite. */
   async addColumn(table: string, name: string, { type, length, collation, references }: Column): Promise<void> {
     // SQLite can add such a column, but TypeORM would not find the key's name there, and would rebuild the table.
     if (references) {
@@ -113,7 +113,7 @@ export class Schema {
     await this.runner.query(`DROP TABLE "${table}"`);
   }
 
-  /** For a table that exists. */
+  /** Adds an index to a table that already exists. */
   async addIndex(table: string, index: Index): Promise<void> {
     const { name, columnNames, isUnique, where } = indexOptions(table, index);
     const columns = columnNames.map((column) => `"${column}"`).join(', ');
@@ -146,7 +146,7 @@ export class Schema {
     return this.runner.query(...bind(statement, this.runner.dataSource.driver)) as Promise<Row[]>;
   }
 
-  /** At most 2,000 values at a time. */
+  /** Inserts rows with one statement, so give it at most 2,000 values. */
   async insert(table: string, rows: Record<string, unknown>[]): Promise<void> {
     const names = Object.keys(rows[0] ?? {}).map((name) => `"${name}"`);
     const sql = `INSERT INTO "${table}" (${names.join(', ')}) VALUES ${rows.map((_, index) => `(:...${index})`).join(', ')}`;

@@ -8,7 +8,7 @@ import { Transaction } from './transaction.js';
 
 /** A transaction with this many rows gains nothing from sharing a commit. */
 const MANY_ROWS = 200;
-/** Nor does a look-up of this many keys from sharing a query. */
+/** A look-up of this many keys gains nothing from sharing a query. */
 const MANY_KEYS = 20;
 
 /** Lets requests that are ready together share a round trip and a commit. Nothing outside this library knows of it. */
@@ -16,7 +16,7 @@ export class SharedWork {
   private readonly lookups = new Map<LookupKind, Batcher<readonly unknown[], Row[]>>();
   private readonly commits = new Map<string, Batcher<Transaction, never>>();
 
-  /** @param isOutage Whether an error is every request's. After any other, each request of a group is tried alone. */
+  /** @param isOutage Whether an error concerns every request. After any other error, each is retried alone. */
   constructor(
     private readonly pool: CountedPool,
     private readonly isOutage: (error: unknown) => boolean,

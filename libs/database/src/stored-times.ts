@@ -2,7 +2,7 @@ import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nest
 import { Log, Recurring, steadyTime } from '#platform';
 import { Database } from './database.js';
 
-/** Less than an export waits before it reads, so that every instance has passed its time by then. */
+/** The interval is shorter than an export waits before it reads, so every instance has passed its time by then. */
 const EVERY_MILLISECONDS = 500;
 
 /** Keeps `changeTime` ahead of the times that are stored, across a restart and among instances. */
@@ -36,7 +36,7 @@ export class StoredTimes implements OnModuleInit, OnApplicationShutdown {
     const rows = await this.database.select<{ latest: number | string | null }>({
       sql: this.queries.join(' UNION ALL '),
     });
-    // One more, as `_since` and `gt` leave out the instant that they name.
+    // One millisecond is added, because `_since` and `gt` leave out the instant that they name.
     for (const { latest } of rows) steadyTime.follow(Number(latest) + 1);
   }
 }

@@ -4,13 +4,13 @@ import { v7 as timeOrderedId } from 'uuid';
 import { changeTime, Stale, auditContext } from '#platform';
 import { bigintAsNumber, IdColumn, InstantColumn, IntegerColumn } from './columns.js';
 
-/** What every resource's row has. Properties are named as their columns and wire fields are. */
+/** The columns of every resource's row. Properties have the same names as their columns and JSON fields. */
 export abstract class Stored {
   @IdColumn({ primary: true }) id!: string;
   @IntegerColumn() version!: number;
   @InstantColumn() created_at!: number;
   @InstantColumn() updated_at!: number;
-  /** A deleted row stays for the audit trail. TypeORM leaves it out of every query that does not ask for it. */
+  /** A deleted row is kept for the audit log. TypeORM leaves it out of every query that does not ask for it. */
   @DeleteDateColumn({ type: 'bigint', nullable: true, transformer: bigintAsNumber }) deleted_at!: number | null;
 }
 
@@ -22,14 +22,14 @@ export function newId(): string {
   return timeOrderedId();
 }
 
-/** A new row. Its fields that have a value are noted for the audit event. */
+/** Makes a new row, and notes the fields that have a value for the audit event. */
 export function created<Fields extends object>(fields: Fields): Stored & Fields {
   noteChanged(Object.entries(fields).flatMap(([field, value]) => (value === null ? [] : field)));
   const now = changeTime();
   return { id: newId(), version: 1, created_at: now, updated_at: now, deleted_at: null, ...fields };
 }
 
-/** The row's next version, or the very same row if nothing differs. What differs is noted for the audit event. */
+/** Returns the row's next version, or the same object if nothing differs. Changes are noted for the audit event. */
 export function revised<Row extends Stored>(row: Row, changes: Partial<NoInfer<Row>>): Row {
   const differences = Object.entries(changes).filter(
     ([field, value]) => value !== undefined && !isDeepStrictEqual(value, row[field as keyof Row]),
@@ -48,7 +48,7 @@ export function nextVersion<Row extends Stored>(row: Row): Row {
   return { ...row, version: row.version + 1, updated_at: Math.max(changeTime(), row.updated_at + 1) };
 }
 
-/** Call it under the lock that guards the row. */
+/** Checks If-Match. Call it under the lock that guards the row. */
 export function requireVersion(row: Stored, expected: ExpectedVersions): void {
   if (expected && !expected.includes(row.version)) throw new Stale(row.version);
 }

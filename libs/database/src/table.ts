@@ -6,9 +6,9 @@ export type Row = Record<string, unknown>;
 export interface TableColumn {
   name: string;
   property: string;
-  /** In the database's own words, without the length. */
+  /** The type as the database names it, without the length. */
   type: string;
-  /** Empty for a type that has none. */
+  /** The length is empty for a type that has none. */
   length: string;
   isPrimary: boolean;
   /** Gives the column's value in an entity, as the driver takes it. */
@@ -30,7 +30,7 @@ export class Table {
   readonly columns: TableColumn[];
   /** The quoted names, with commas between. */
   readonly columnList: string;
-  /** It is greater than that of every table that this one refers to. */
+  /** The depth is greater than that of every table that this one refers to. */
   readonly depth: number;
 
   private constructor(metadata: EntityMetadata, driver: Driver) {

@@ -21,7 +21,7 @@ export async function checkMigrations(database: Database): Promise<Finding> {
 }
 
 export async function checkAuditKey(database: Database, settings: Settings): Promise<Finding[]> {
-  const fault = await new SiteKeys(database, settings).auditFault();
+  const fault = await new SiteKeys(database, settings).auditProblem();
   if (fault) return [fail(fault)];
   const keys = AuditKeys.find(settings);
   if (!keys) return [ok(NOT_YET)];
@@ -33,7 +33,7 @@ export async function checkAuditKey(database: Database, settings: Settings): Pro
 }
 
 export async function checkKeyRing(database: Database, settings: Settings): Promise<Finding> {
-  const fault = await new SiteKeys(database, settings).ringFault();
+  const fault = await new SiteKeys(database, settings).ringProblem();
   return fault ? fail(fault) : ok(new KeyRing(settings).isAbsent ? NOT_YET : 'No key of this database is missing.');
 }
 

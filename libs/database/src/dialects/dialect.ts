@@ -4,15 +4,15 @@ import type { Lock } from '../locks.js';
 import type { Row, TableRows } from '../table.js';
 
 /**
- * Running the transaction again cures a `collision` or a `duplicate`. An `outage` is not the caller's fault. An
- * `overdue` statement was stopped at its deadline.
+ * Retrying the transaction resolves a `collision` or a `duplicate`. An `outage` means that the database is unavailable.
+ * An `overdue` statement was stopped at its deadline.
  */
 export type FaultKind = 'collision' | 'duplicate' | 'outage' | 'overdue';
 
 export type ColumnType = Pick<TableColumnOptions, 'type' | 'length' | 'collation'>;
 
 export interface Query {
-  /** With the driver's own placeholders. */
+  /** The text uses the driver's own placeholders. */
   sql: string;
   values: unknown[];
   /** Whether the server should keep one plan for it, or make a plan for each set of values. By default it chooses. */
@@ -29,7 +29,7 @@ export interface Connection {
   query(query: Query): Promise<Outcome>;
   /** Inserts all the rows or none, also outside a transaction. Parents come before their children. */
   insert(tables: TableRows[]): Promise<void>;
-  /** In a transaction: writes every column of rows that exist, by their primary keys. */
+  /** Writes every column of existing rows, by their primary keys. Call it in a transaction. */
   update(rows: TableRows): Promise<void>;
   /** Begins a transaction, and takes its first locks. */
   begin(locks: Lock[]): Promise<void>;
@@ -71,17 +71,17 @@ export interface SqlPhrases {
 
 /** Everything that differs between the three databases. No other code may ask which one is in use. */
 export interface Dialect {
-  /** It runs in this process and has one writer. */
+  /** Whether the database runs in this process and has one writer. */
   readonly isEmbedded: boolean;
   options(settings: Settings): DataSourceOptions;
-  /** Where opening it the usual way may create or rewrite the database. */
+  /** Options that change nothing, for a database that the usual options may create or rewrite. */
   optionsToInspect?(settings: Settings): DataSourceOptions;
   pool(dataSource: DataSource, settings: Settings | undefined): Pool;
   /** Runs migrations in one transaction with no deadline, under a lock that makes instances take turns. */
   migrating<T>(runner: QueryRunner, work: () => Promise<T>): Promise<T>;
   readonly sql: SqlPhrases;
   faultKind(error: DriverError): FaultKind | undefined;
-  /** Something about the database's own set-up that operations should change. */
+  /** Finds a setting of the database server that its operator should change. */
   advice?(select: (sql: string) => Promise<Row[]>): Promise<Advice | undefined>;
 
   /** Unicode text that compares by code point. Without a length it is unbounded and cannot be indexed. */

@@ -4,12 +4,12 @@ import type { Lock } from '../locks.js';
 import type { Row, TableRows } from '../table.js';
 import type { Connection, Outcome, Query } from './dialect.js';
 
-/** Searches have shapes without end, and the server keeps each named statement on every connection. */
+/** Searches have endless shapes, and the server keeps each named statement on every connection. */
 const MAX_NAMED_QUERIES = 150;
 /** A plan that was made for an empty table would otherwise read all of it until autovacuum next analyses it. */
 const PLAN_MILLISECONDS = 2000;
 
-/** What is used of the `pg` package's client, which TypeORM's runner hands out. */
+/** The part of the `pg` package's client that is used here. TypeORM's query runner hands the client out. */
 export interface PgClient {
   query(query: {
     name?: string;
@@ -25,7 +25,7 @@ const statementNames = new Map<string, string>();
 const plannedAt = new WeakMap<PgClient, number>();
 let namedQueries = 0;
 
-/** It calls the client itself, because TypeORM names no statement and the server would plan each one anew. */
+/** Calls the `pg` client directly, because TypeORM names no statement and the server would plan each one anew. */
 export class PostgresConnection implements Connection {
   private failure: Error | undefined;
 

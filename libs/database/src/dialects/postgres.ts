@@ -2,9 +2,9 @@ import type { Connection, Dialect } from './dialect.js';
 import { lockStatement, type PgClient, PostgresConnection } from './postgres-connection.js';
 import { inTransaction, STANDARD_SQL } from './standard-sql.js';
 
-/** Connection faults, exhausted resources, shutdown, a read-only standby, and the socket's own errors. */
+/** These codes mean a lost connection, exhausted resources, shutdown, a read-only standby or a socket error. */
 const OUTAGE_CODE = /^(08|53|57|58|25006$|E[A-Z_]{4,}$)/;
-/** The driver gives these no code. */
+/** The driver gives these errors no code. */
 const OUTAGE_MESSAGE =
   /^(Connection terminated|Query read timeout|timeout exceeded when trying to connect|Client .* not queryable)/;
 

@@ -8,7 +8,7 @@ export interface Prepared {
   run(values: unknown[]): { changes: number; lastInsertRowid: unknown };
 }
 
-/** What is used of a `better-sqlite3` connection. */
+/** The part of a `better-sqlite3` connection that is used here. */
 export interface Handle {
   name: string;
   memory: boolean;
@@ -26,7 +26,7 @@ export function openFile(path: string): Handle {
   return new Sqlite(path, { fileMustExist: true });
 }
 
-/** One more connection to a database that is open. Deriving a key is slow, so the one that fits is tried only once. */
+/** Opens another connection to an open database. Deriving a key is slow, so the right key is applied only once. */
 export function openToRead(path: string, keys: string[]): Handle {
   for (const key of [...keys, undefined]) {
     const connection = openFile(path);

@@ -26,7 +26,7 @@ export function unlockAsItIs(connection: Handle, keys: string[]): string | undef
   return key;
 }
 
-/** On a connection of its own, as one that has been given a wrong key takes no other. */
+/** Tries a key on a new connection, because a connection that was given a wrong key accepts no other. */
 function withKey(like: Handle, key: string | undefined, work: (connection: Handle) => void): boolean {
   const connection = new (like.constructor as new (name: string) => Handle)(like.name);
   try {
@@ -41,7 +41,7 @@ function withKey(like: Handle, key: string | undefined, work: (connection: Handl
 
 function rekey(connection: Handle, key: string): void {
   try {
-    // It needs a rollback journal, which also makes it all or nothing.
+    // Changing the key needs a rollback journal, which also makes the change atomic.
     connection.pragma('journal_mode = DELETE');
   } catch {
     throw new SetupError(

@@ -6,19 +6,19 @@ import { type Row, Table, type TableRows } from '../table.js';
 import { type Handle, openFile } from './sqlite-handle.js';
 import { unlock } from './sqlite-key.js';
 
-const PATIENCE_MILLISECONDS = 30;
+const MAX_WAIT_MILLISECONDS = 30;
 const RETRY_MILLISECONDS = 5000;
 
 type Written = { table: string; rows: Row[] }[];
 
 /**
- * SQLite has one writer, and a read is answered only when its audit event is on disk. So rows that have to wait for a
- * long transaction are committed to a second file, under the same key, and leave it once the database has them.
+ * SQLite has one writer, and a read gets its response only once its audit event is on disk. Rows that would wait for a
+ * long transaction are therefore committed to a second file, under the same key, until the database has them.
  */
 export class PendingInserts {
   private readonly path: string;
   private file: Handle | undefined;
-  /** Each with the time since which it has waited, oldest first. */
+  /** Maps each group of rows to the time at which it began to wait, oldest first. */
   private readonly waiting = new Map<TableRows[], number>();
   private readonly storing = new Set<Promise<void>>();
   private readonly stored: unknown[] = [];
@@ -40,7 +40,7 @@ export class PendingInserts {
     const committed = commit.finally(() => this.waiting.delete(insertions));
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<'late'>((resolve) => {
-      timer = setTimeout(resolve, Math.max(0, oldest + PATIENCE_MILLISECONDS - performance.now()), 'late');
+      timer = setTimeout(resolve, Math.max(0, oldest + MAX_WAIT_MILLISECONDS - performance.now()), 'late');
     });
     if ((await Promise.race([committed, late]).finally(() => clearTimeout(timer))) !== 'late') return;
 

@@ -1,4 +1,4 @@
-// The program of a thread that runs slow reads on a connection of its own.
+// This file runs in a worker thread, and executes slow reads on its own connection.
 import { parentPort, workerData } from 'node:worker_threads';
 import { openToRead } from './sqlite-handle.js';
 import type { Reply, Task, ThreadData } from './sqlite-threads.js';

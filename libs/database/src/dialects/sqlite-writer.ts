@@ -60,7 +60,7 @@ export class SqliteWriter implements Connection {
       throw new Error('SQLite has rolled the transaction back after an earlier error.');
   }
 
-  /** For a statement of many rows, SQLite would journal each page that it changes. */
+  /** Writes one row at a time, because SQLite would journal each page that a statement of many rows changes. */
   private async rowByRow(sql: string, columns: TableColumn[], rows: Row[]): Promise<void> {
     for (const [index, row] of rows.entries()) {
       this.main.execute(

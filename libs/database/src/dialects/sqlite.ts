@@ -21,7 +21,7 @@ export const sqlite: Dialect = {
       // A step of an import dirties more than the usual 1,000 pages, and would be followed by a checkpoint every time.
       // With many more, the checkpoint holds requests up for a tenth of a second.
       connection.pragma('wal_autocheckpoint = 3000');
-      // Or what is erased would stay readable in the file's free pages.
+      // Erased data would otherwise stay readable in the file's free pages.
       connection.pragma('secure_delete = ON');
     },
   }),

@@ -11,7 +11,7 @@ export const STANDARD_SQL: Omit<SqlPhrases, 'oneOf'> = {
   amongRare: (column, list) => `${column} IN (${list})`,
 };
 
-/** For migrations, where a dialect begins the transaction with statements of its own. */
+/** Runs migrations in a transaction that the dialect begins with its own statements. */
 export async function inTransaction<T>(runner: QueryRunner, begin: string, work: () => Promise<T>): Promise<T> {
   try {
     await runner.query(begin);

@@ -7,6 +7,6 @@ export class FilePart {
   /** The file's path, then the part's number. */
   @TextColumn({ primary: true, length: 200 }) id!: string;
   @InstantColumn() expires_at!: number;
-  /** Deflated, then sealed. */
+  /** The bytes are deflated, then encrypted. */
   @TextColumn() content!: string;
 }

@@ -30,7 +30,7 @@ export class FileService {
     expiry.sweeps(FilePart, REMOVED_AT_ONCE);
   }
 
-  /** Apart from `add`, so that no transaction waits for it. */
+  /** Compresses and encrypts a part. This is separate from `add`, so that no transaction waits for it. */
   async pack(path: string, ordinal: number, bytes: Buffer, lifetime = FILE_MILLISECONDS): Promise<FilePart> {
     const id = `${path}/${String(ordinal).padStart(9, '0')}`;
     const deflated = await promisify(deflateRaw)(bytes, { level: 1, chunkSize });
@@ -41,7 +41,7 @@ export class FileService {
     await this.fileParts.insert(parts);
   }
 
-  /** The parts of a file, or of all files in a folder, in order. */
+  /** Yields the parts of a file, or of all files in a folder, in order. */
   async *parts(path: string): AsyncIterable<{ id: string; bytes: Buffer }> {
     for (let after = ''; ;) {
       const [part] = await this.next(path, after);
@@ -51,7 +51,7 @@ export class FileService {
     }
   }
 
-  /** It throws at the end if parts are missing, so that a file that was removed meanwhile cannot pass for whole. */
+  /** Throws at the end if parts are missing, so that a file that was removed meanwhile cannot pass for complete. */
   async *read(path: string, parts: number): AsyncIterable<Buffer> {
     let count = 0;
     for await (const { bytes } of this.parts(path)) {
@@ -65,7 +65,7 @@ export class FileService {
     await this.fileParts.delete({ id: In(ids) });
   }
 
-  /** A few parts at a time. Call it outside a transaction. */
+  /** Deletes a file or folder, a few parts at a time. Call it outside a transaction. */
   async remove(path: string): Promise<void> {
     const { sql, parameters } = startsWith('id', 'path', `${path}/`);
     const { among, rows } = this.database.sql;

@@ -6,14 +6,14 @@ import { RingKey } from './ring-key.entity.js';
 export class RingRegister {
   private readonly ringKeys = this.database.repository(RingKey);
 
-  /** @param samples Gives sealed values in base64. A database that has recorded no key is the ring's if one of them is. */
+  /** @param samples Returns encrypted values in base64. If no key is recorded, they show which keys were used. */
   constructor(
     private readonly database: Database,
     private readonly ring: KeyRing,
     private readonly samples: () => Promise<string[]>,
   ) {}
 
-  /** The ids of the keys that are needed and not in the ring. It generates no key. */
+  /** Returns the ids of the needed keys that the ring lacks. It generates no key. */
   async missing(): Promise<string[]> {
     const held = this.ring.isAbsent ? [] : this.ring.ids;
     const recorded = await this.recorded();
@@ -22,7 +22,7 @@ export class RingRegister {
     return used.some((id) => held.includes(id)) ? [] : used;
   }
 
-  /** In a transaction, before anything is sealed: notes the current key, and at first those that sealed the samples. */
+  /** Records the current key, and on first use the samples' keys. Call it in a transaction, before encrypting. */
   async record(): Promise<void> {
     const recorded = await this.recorded();
     const used = recorded.length > 0 ? [] : await this.idsInSamples();
@@ -30,7 +30,7 @@ export class RingRegister {
     await this.ringKeys.insert(added.map((id) => ({ id })));
   }
 
-  /** In a transaction: the current key is needed from now on, and these are not. */
+  /** Records that the current key is needed from now on, and the given keys are not. Call it in a transaction. */
   async retire(ids: string[]): Promise<void> {
     await this.record();
     await this.ringKeys.deleteAmong('id', ids);

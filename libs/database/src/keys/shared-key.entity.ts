@@ -5,7 +5,7 @@ import { IdColumn, TextColumn } from '../columns.js';
 @Entity('shared_key')
 export class SharedKey {
   @IdColumn({ primary: true }) id!: string;
-  /** As that release stored it. It is empty once the key is in `sealed`. */
+  /** The key in the clear, as release 1 stored it. It is empty once the key is in `sealed`. */
   @TextColumn({ length: 64 }) secret!: string;
   @TextColumn({ length: 200, nullable: true }) sealed!: string | null;
 }

@@ -20,11 +20,11 @@ export class Vault implements OnModuleInit {
   async onModuleInit(): Promise<void> {
     const stored = await this.sharedKeys.findOneBy({ id });
     this.shared = stored?.sealed ? this.openIfAble(stored.sealed, PURPOSE)?.toString() : stored?.secret;
-    // In the clear, it would open whatever is stored beside it.
+    // A key left in the clear would decrypt whatever is stored beside it.
     if (stored?.secret) await this.resealSharedKey();
   }
 
-  /** Gives base64. */
+  /** Returns the encrypted value in base64. */
   seal(plain: Buffer, purpose: string): string {
     return this.ring.seal(plain, purpose).toString('base64');
   }
@@ -35,13 +35,13 @@ export class Vault implements OnModuleInit {
     return plain;
   }
 
-  /** Undefined if its key is lost. */
+  /** Returns undefined if the value's key is lost. */
   openIfAble(text: string, purpose: string): Buffer | undefined {
     const sealed = Buffer.from(text, 'base64');
     return openWith(this.shared ? [this.shared] : [], sealed, purpose) ?? this.ring.open(sealed, purpose);
   }
 
-  /** Puts a value under the current key. One whose key is lost stays as it is, in case that key is found. */
+  /** Encrypts a value again with the current key. A value whose key is lost is kept, in case that key is found. */
   reseal(text: string, purpose: string): string {
     const plain = this.openIfAble(text, purpose);
     return plain ? this.seal(plain, purpose) : text;

@@ -3,16 +3,16 @@ import { IdColumn, JsonColumn } from '../columns.js';
 
 /** A change to a `/v2` resource, or the end of a job. */
 export interface DomainEvent {
-  /** Such as `resident.created`. */
+  /** The event's name, such as `resident.created`. */
   event: string;
   id: string;
   version?: number;
   resident_id?: string;
-  /** Where the resident had cases, for an event that has ended the reach that those gave. */
+  /** The organizations in which the resident had cases, if this event has ended their access to the resident. */
   organization_ids?: string[];
-  /** Of a job. */
+  /** The job's owner, if the event is the end of a job. */
   owner?: string;
-  /** More for the payload. Never personal data. */
+  /** More fields for the payload. They must never hold personal data. */
   details?: Record<string, string | number>;
 }
 
@@ -22,7 +22,7 @@ export interface RecordEvent {
   key: number;
 }
 
-/** What one commit has to tell. */
+/** The events of one commit. */
 @Entity('outbox')
 export class OutboxEntry {
   @IdColumn({ primary: true }) id!: string;

@@ -9,7 +9,7 @@ import { type DomainEvent, OutboxEntry, type RecordEvent } from './outbox.entity
 @Injectable()
 export class Outbox {
   private readonly outboxEntries = this.database.repository(OutboxEntry);
-  /** Called when this instance has committed some. */
+  /** Called when this instance has committed events. */
   onCommitted = (): void => undefined;
 
   constructor(private readonly database: Database) {}
@@ -20,7 +20,7 @@ export class Outbox {
     this.database.afterCommit(this.announce);
   }
 
-  /** For a row that is being inserted or updated. */
+  /** Emits the event for a row that is being inserted or updated. */
   changed(
     resource: string,
     { id, version, deleted_at }: Stored,
@@ -36,8 +36,8 @@ export class Outbox {
   }
 
   /**
-   * From when a new listener is to hear events: after those that wait here now. No clock is read, as that of another
-   * instance, or of this one later, may be behind.
+   * Returns the time from which a new listener gets events, which is just after those now in the outbox. No clock is
+   * read, because that of another instance, or of this one later, may be behind.
    */
   async afterWaiting(): Promise<number> {
     const [newest] = await this.database.select(

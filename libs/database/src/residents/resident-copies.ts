@@ -1,7 +1,7 @@
 import type { Demographics } from '#fhir';
 import { fold } from '#text';
 
-/** All that a resident has been known by. */
+/** Every id and name that a resident has been known by. */
 export interface Person {
   id: string;
   /** The id of their Patient, which an import may have chosen. */
@@ -18,12 +18,13 @@ export interface Leftover {
 }
 
 /**
- * Removes a person from what a module keeps unattributed, such as text that it could not read, and says what is left.
- * @param erased The references of the FHIR resources that went with them.
+ * Removes a person from data that a module keeps without a resident id, such as an unreadable message, and returns what
+ * it could not remove.
+ * @param erased The references of the FHIR resources that were erased with the person.
  */
 export type CopyEraser = (person: Person, erased: string[]) => Promise<Leftover[]>;
 
-/** A shorter number is found in any text. */
+/** A shorter number would match almost any text. */
 const MIN_NUMBER_LENGTH = 4;
 
 export const leftover = (kind: string, description: string, items: string[]): Leftover[] =>

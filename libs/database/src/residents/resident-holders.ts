@@ -4,18 +4,18 @@ import type { CopyEraser } from './resident-copies.js';
 /** What a merge needs to know of a row. */
 export interface HeldRow {
   id: string;
-  /** The case that it lies in, if it lies in one. */
+  /** The case that the row belongs to, if any. */
   case_id?: string;
-  /** The ids of the rows that it depends on. It goes where they go, and is erased before them. */
+  /** The ids of the rows that this row depends on. It moves with them, and is erased before them. */
   parents?: string[];
-  /** The FHIR resources that go where it goes. Twins whose ids start with its own need not be named. */
+  /** The FHIR resources that move with the row. Twins whose ids start with the row's id need not be listed. */
   resources?: string[];
   isDeleted?: boolean;
 }
 
 export interface RowMove {
   id: string;
-  /** Given if the row changes its case. */
+  /** The row's new case, if that changes. */
   case_id?: string;
 }
 
@@ -33,9 +33,9 @@ export interface ResidentHolder {
   name: string;
   /** A `ResidentTable` serves for an ordinary table. */
   rows: HeldRows;
-  /** Its list in a resident's export, for a caller who has the scope. */
+  /** The module's list in a resident's export, which a caller gets only with the scope. */
   exported?: { scope: string; page: (residentId: string, request: PageRequest) => Promise<Page<object>> };
-  /** Its rows are the server's own notes, so a merge's report does not list them. */
+  /** The rows are the server's own notes, so a merge's report does not list them. */
   isBookkeeping?: true;
   /**
    * Called once every module's rows have moved, for each resident who gained or lost any.
@@ -60,7 +60,7 @@ export class ResidentHolders {
     this.copyErasers.push(eraser);
   }
 
-  /** For an eraser that never leaves anything. */
+  /** Registers an eraser that never leaves anything behind. */
   onErasure(erase: (...given: Parameters<CopyEraser>) => Promise<void>): void {
     this.registerCopies((person, erased) => erase(person, erased).then(() => []));
   }

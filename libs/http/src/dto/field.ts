@@ -9,7 +9,7 @@ export interface FieldOptions {
   nullable?: boolean;
 }
 
-/** Says what would be right, such as "must be true or false", or nothing when the value is. */
+/** A check returns what is required, such as "must be true or false", or undefined if the value is valid. */
 export type Check = (value: unknown) => string | undefined;
 
 const schemas = new WeakMap<object, Map<string, ApiPropertyOptions>>();
@@ -21,12 +21,12 @@ export function Field(options: FieldOptions, schema: object, check?: Check): Pro
   return (target, key) => {
     document(target, String(key), documented);
     ValidateIf((_, value) => !(value === undefined && optional) && !(value === null && nullable))(target, key);
-    const fault = (value: unknown): string | undefined => (value === undefined ? 'is required' : check?.(value));
+    const problem = (value: unknown): string | undefined => (value === undefined ? 'is required' : check?.(value));
     ValidateBy({
       name: 'field',
       validator: {
-        validate: (value) => fault(value) === undefined,
-        defaultMessage: (field) => fault(field?.value) ?? '',
+        validate: (value) => problem(value) === undefined,
+        defaultMessage: (field) => problem(field?.value) ?? '',
       },
     })(target, key);
   };

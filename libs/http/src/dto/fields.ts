@@ -8,7 +8,7 @@ import { type Check, Field, type FieldOptions } from './field.js';
 export const EXAMPLE_ID = '019b3a40-7c00-7000-8000-000000000001';
 
 interface TextRules {
-  /** In UTF-16 units, as SQL Server counts. */
+  /** Lengths are in UTF-16 units, as SQL Server counts them. */
   max: number;
   min?: number;
   shape?: { test: (text: string) => boolean; rule: string };
@@ -18,7 +18,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Changes what arrives into its canonical form before it is checked. */
+/** Converts an incoming value to its canonical form before it is checked. */
 export function Canonical(convert: (value: unknown) => unknown): PropertyDecorator {
   return Transform(({ value }) => convert(value));
 }
@@ -73,7 +73,7 @@ export function Flag(options: FieldOptions): PropertyDecorator {
   );
 }
 
-/** Digits sent as text are taken too, as every query parameter is text. */
+/** Digits in a string are accepted too, because every query parameter is a string. */
 export function Integer(options: FieldOptions & { min: number; max: number; default?: number }): PropertyDecorator {
   const { min, max } = options;
   return applyDecorators(
@@ -114,13 +114,13 @@ function checkList({ max, min = 0 }: ListRules, checkItem: Check): Check {
   return (value) => {
     if (!Array.isArray(value)) return 'must be an array';
     if (value.length < min || value.length > max) return `must have from ${min} to ${max} items`;
-    const faults = value.map(checkItem);
-    const index = faults.findIndex(Boolean);
-    return index < 0 ? undefined : `item ${index} ${faults[index]}`;
+    const problems = value.map(checkItem);
+    const index = problems.findIndex(Boolean);
+    return index < 0 ? undefined : `item ${index} ${problems[index]}`;
   };
 }
 
-/** A list of distinct texts: repeats are dropped. */
+/** Declares a list of distinct strings. Repeats are dropped. */
 export function Texts(each: TextRules | readonly string[], options: FieldOptions & ListRules): PropertyDecorator {
   const [items, check] =
     'max' in each ? [{ maxLength: each.max }, checkText(each)] : [{ enum: each }, checkChoice(each)];
@@ -152,11 +152,11 @@ export function Parts(dto: Type, options: FieldOptions & ListRules): PropertyDec
   );
 }
 
-/** A field that only the server writes. It is described, never checked, and ignored when a caller sends it back. */
+/** Declares a field that only the server writes. It is documented, and ignored when a client sends it back. */
 export function Shown(schema: FieldOptions & Record<string, unknown>): PropertyDecorator {
   const { optional, ...rest } = schema;
   return Field({ optional }, rest);
 }
 
-/** Reads a flag of a query string, where it is text. */
+/** Reads a flag from a query string. */
 export const isTrue = (flag?: string): boolean => flag === '1' || flag === 'true';

@@ -23,7 +23,7 @@ const Cursor = (): PropertyDecorator =>
     ),
   );
 
-/** A query DTO with `limit` and `cursor` added. */
+/** Adds `limit` and `cursor` to a query DTO. */
 export function Paged<Criteria extends object>(criteria: Type<Criteria>): Type<Criteria & PageRequest> {
   class PagedQuery extends (criteria as Type<object>) implements PageRequest {
     @Integer({ min: 1, max: 1000, default: 50, optional: true, description: 'The most items in one page.' })

@@ -47,7 +47,7 @@ export class StoredDto extends LinkedDto {
   @Redacted() redacted?: boolean;
 }
 
-/** The base of an answer's DTO: the input's fields, all of them present, and those of `StoredDto`. */
+/** Makes the base class of a response DTO: the input's fields, all required, and those of `StoredDto`. */
 export function RepresentationOf<Input, Hidden extends keyof Input & string = never>(
   input: Type<Input>,
   ...hidden: Hidden[]
@@ -60,7 +60,7 @@ export function RepresentationOf<Input, Hidden extends keyof Input & string = ne
   return Representation as Type<StoredDto & Required<Omit<Input, Hidden>>>;
 }
 
-/** The base of an update's DTO: any field may be left out, but `null` is taken only where the input takes it. */
+/** Makes the base class of an update DTO. Any field may be left out, but `null` is allowed only as in the input. */
 export function ChangesOf<Input>(input: Type<Input>): Type<Partial<Input>> {
   const changes = PartialType(input, { skipNullProperties: false });
   for (const [name, schema] of fieldsOf(input)) {
@@ -69,9 +69,9 @@ export function ChangesOf<Input>(input: Type<Input>): Type<Partial<Input>> {
   return changes;
 }
 
-/** A caller may send back what it read: fields of the answer that the inputs lack are dropped. */
-export function writableIn(body: object, answer: Type, ...inputs: Type[]): Record<string, unknown> {
+/** Drops the response fields that the input DTOs lack, so that a client can send back what it has read. */
+export function writableIn(body: object, response: Type, ...inputs: Type[]): Record<string, unknown> {
   const writable = inputs.flatMap((type) => [...fieldsOf(type).keys()]);
-  const shown = [...fieldsOf(answer).keys(), '@context', '@id', '@type'];
+  const shown = [...fieldsOf(response).keys(), '@context', '@id', '@type'];
   return Object.fromEntries(Object.entries(body).filter(([name]) => writable.includes(name) || !shown.includes(name)));
 }

@@ -6,12 +6,12 @@ import { clip } from '#text';
 import { fieldsOf } from './field.js';
 import { isObject } from './fields.js';
 
-/** Checks input against a DTO and names every bad field. An unknown field is bad: dropping it would lose data. */
+/** Checks input against a DTO and names every bad field. Unknown fields are refused, as dropping them loses data. */
 export function validated<Dto extends object>(dto: Type<Dto>, input: unknown): Dto {
   if (!isObject(input)) throw Invalid.field('body', 'must be a JSON object');
   const instance = plainToInstance(dto, input);
-  const faults = validateSync(instance, { whitelist: true, forbidNonWhitelisted: true, stopAtFirstError: true });
-  if (faults.length > 0) throw new Invalid(faults.flatMap((fault) => fieldErrors(fault, '')));
+  const errors = validateSync(instance, { whitelist: true, forbidNonWhitelisted: true, stopAtFirstError: true });
+  if (errors.length > 0) throw new Invalid(errors.flatMap((error) => fieldErrors(error, '')));
   // A plain object compares equal to the same data read back from a row.
   return structuredClone(instance);
 }

@@ -5,6 +5,16 @@ import type { DomainError } from '#platform';
 import { httpHeadersOf, httpStatusOf } from './error-status.js';
 import { PROBLEM_TYPE, type ProblemDto } from './problem.dto.js';
 
+const SUCCESS_HEADERS = [
+  'etag',
+  'last-modified',
+  'link',
+  'location',
+  'content-location',
+  'content-disposition',
+  'content-length',
+];
+
 export type ErrorForm = (
   error: DomainError,
   requestId: string,
@@ -23,31 +33,21 @@ export const problemForm: ErrorForm = (error, requestId) => ({
   } satisfies ProblemDto,
 });
 
-/** The wire form of errors on each face. Problem documents unless a face registers its own. */
+/** Formats error responses. They are problem documents, unless an API such as FHIR registers its own format. */
 @Injectable()
 export class ErrorForms {
-  private readonly faces: [pathPrefix: string, form: ErrorForm][] = [];
+  private readonly forms: [pathPrefix: string, form: ErrorForm][] = [];
 
   register(pathPrefix: string, form: ErrorForm): void {
-    this.faces.push([pathPrefix, form]);
-    this.faces.sort(([a], [b]) => b.length - a.length);
+    this.forms.push([pathPrefix, form]);
+    this.forms.sort(([a], [b]) => b.length - a.length);
   }
 
-  /** Sets the reply's status and headers, and gives the body to send. */
+  /** Sets the reply's status and headers, and returns the body to send. */
   render(error: DomainError, reply: FastifyReply): string {
-    const [, form = problemForm] = this.faces.find(([prefix]) => reply.request.url.startsWith(prefix)) ?? [];
+    const [, form = problemForm] = this.forms.find(([prefix]) => reply.request.url.startsWith(prefix)) ?? [];
     const { status = httpStatusOf(error), type, body } = form(error, reply.request.id);
-    for (const header of [
-      'etag',
-      'last-modified',
-      'link',
-      'location',
-      'content-location',
-      'content-disposition',
-      'content-length',
-    ]) {
-      reply.removeHeader(header);
-    }
+    for (const header of SUCCESS_HEADERS) reply.removeHeader(header);
     reply.status(status).type(`${type}; charset=utf-8`).headers(httpHeadersOf(error));
     return typeof body === 'string' ? body : JSON.stringify(body);
   }

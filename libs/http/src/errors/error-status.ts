@@ -34,7 +34,7 @@ export function httpHeadersOf({ category, details }: DomainError): Record<string
   return headers;
 }
 
-/** Reads the table backwards, for the framework's own exceptions and for the examples in the OpenAPI document. */
+/** Maps a status back to an error, for Nest's own exceptions and the examples in the OpenAPI document. */
 export function errorWithStatus(status: number, message: string, details?: DomainError['details']): DomainError {
   const category = (Object.keys(STATUSES) as ErrorCategory[]).find((one) => STATUSES[one] === status);
   return new DomainError(category ?? 'invalid', message, details);

@@ -19,8 +19,11 @@ export class HealthController {
     description: 'The database did not answer within three seconds.',
     type: HealthDto,
     example: {
-      ...{ status: 'error', database: 'down', version: '2.0.0' },
-      ...{ components: { database: 'unhealthy' }, uptime_seconds: 864_000 },
+      status: 'error',
+      database: 'down',
+      version: '2.0.0',
+      components: { database: 'unhealthy' },
+      uptime_seconds: 864_000,
     },
   })
   async check(): Promise<HttpResponse<HealthDto>> {

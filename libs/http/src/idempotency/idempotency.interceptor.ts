@@ -18,7 +18,7 @@ import { ReplayRepository } from './replay.repository.js';
 const KEPT_MILLISECONDS = 24 * 3600 * 1000;
 const MAX_KEY_LENGTH = 200;
 
-/** Makes a retried POST harmless. It runs inside the write's transaction, so the answer is kept only if that commits. */
+/** Makes a retried POST harmless. It runs in the write's transaction, so the response is kept only if that commits. */
 @Injectable()
 export class IdempotencyInterceptor implements NestInterceptor {
   constructor(
@@ -59,20 +59,20 @@ export class IdempotencyInterceptor implements NestInterceptor {
       });
     }
 
-    const answer = HttpResponse.of(await lastValueFrom(next.handle()), operation);
+    const response = HttpResponse.of(await lastValueFrom(next.handle()), operation);
     await this.replays.insert({
       id,
       request_hash: requestHash,
       answer: {
-        status: answer.status,
-        headers: answer.headers,
-        body: without(operation.secrets, answer.body),
+        status: response.status,
+        headers: response.headers,
+        body: without(operation.secrets, response.body),
         grant,
         residentIds: [...auditContext().residentIds],
       },
       expires_at: Date.now() + KEPT_MILLISECONDS,
     });
-    return answer;
+    return response;
   }
 
   private async requireStillReached(residentIds: string[]): Promise<void> {

@@ -1,7 +1,7 @@
 import { Entity, Index } from 'typeorm';
 import { IdColumn, InstantColumn, JsonColumn, TextColumn } from '#database';
 
-/** The answer to a POST that carried an Idempotency-Key. */
+/** The stored response to a POST that carried an Idempotency-Key. */
 @Entity('replay')
 @Index(['expires_at'])
 export class Replay {

@@ -21,7 +21,7 @@ export class ReplayRepository {
     return this.replays.findOneBy({ id });
   }
 
-  /** For an erasure: an answer that is kept holds what it showed. */
+  /** Deletes the stored responses about an erased resident, because they hold that resident's data. */
   private async removeAbout(residentId: string, erased: string[]): Promise<void> {
     const files = erased.filter((reference) => reference.startsWith('Binary/'));
     // Ids hold no wildcard. SQL Server would take a `[` for one.

@@ -3,10 +3,10 @@ import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance } from 'fastify';
 import { Metrics } from '#platform';
 
-/** 0.2 is among them because it is the latency target. */
+/** The buckets include 0.2 seconds because that is the latency target. */
 const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.5, 1, 2.5, 10, 30];
 
-/** Counts and times every answer by its route's pattern, never its URL. */
+/** Counts and times every response by its route's pattern, never by its URL. */
 @Injectable()
 export class RequestMetrics implements OnModuleInit {
   constructor(
@@ -28,7 +28,8 @@ export class RequestMetrics implements OnModuleInit {
     });
     this.host.httpAdapter.getInstance<FastifyInstance>().addHook('onResponse', (request, reply, done) => {
       const { url } = request.routeOptions;
-      const [method, route] = url === undefined ? ['other', 'unmatched'] : [request.method, url];
+      const method = url === undefined ? 'other' : request.method;
+      const route = url ?? 'unmatched';
       count({ method, route, status: reply.statusCode });
       time({ method, route }, reply.elapsedTime / 1000);
       done();

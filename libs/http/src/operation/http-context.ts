@@ -28,7 +28,7 @@ export function httpContextOf(context: ExecutionContext): HttpContext {
   return { request, reply, operation };
 }
 
-/** A handler's result when the status or headers are not the operation's usual ones. */
+/** A handler returns this when the status or headers differ from the operation's usual ones. */
 export class HttpResponse<Body = unknown> {
   constructor(
     readonly status: number,

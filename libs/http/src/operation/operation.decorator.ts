@@ -11,9 +11,9 @@ export const JSON_TYPE = 'application/json';
 export const JSON_LD_TYPE = 'application/ld+json';
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
 
-/** The last two open transactions of their own, once the slow part is done. */
+/** `convert` and `receive` open their own transactions once their slow part is done. */
 const READS = ['read', 'search', 'export', 'validate', 'notify', 'convert', 'receive'] as const;
-/** These run in a transaction. Introspection is among them because it counts a failed sign-in. */
+/** These actions run in a transaction. Introspection is among them because it counts a failed sign-in. */
 const WRITES = [
   'create',
   'update',
@@ -31,21 +31,23 @@ export const AUDIT_ACTIONS = [...READS, ...WRITES];
 export type AuditAction = (typeof AUDIT_ACTIONS)[number];
 
 type Permission =
-  /** Every scope named is needed. The first one's resource is the audit event's. */
+  /** The caller needs every scope listed. The first scope's resource is recorded in the audit event. */
   | { scope: string | [string, ...string[]]; audit: AuditAction }
-  /** A FHIR route. The guard asks for any SMART scope, and each interaction for these letters on its own type. */
+  /** On a FHIR route the guard accepts any SMART scope, and each interaction needs these letters for its type. */
   | { scope: 'smart'; smart: string; audit: AuditAction }
-  /** No bearer token is asked for. Only such a route may go unaudited. */
+  /** A public route needs no bearer token. Only a public route may go unaudited. */
   | { scope: 'public'; audit: AuditAction | 'none'; resource: string };
 
 export type OperationOptions = Permission & {
   summary: string;
   description?: string;
-  /** The answer's DTO, in an array for a page of them, or `described` by an `@ApiResponse`. Without it, 204. */
+  /**
+   * The response DTO, `[Dto]` for a page, or `described` if an `@ApiResponse` does it. The default is no body (204).
+   */
   returns?: Type | [Type] | 'described';
-  /** Of success, where the action does not tell it. */
+  /** The status of a successful response, if the default for the action is wrong. */
   status?: number;
-  /** Why this operation may answer 409. */
+  /** The reason why this operation may respond with 409. */
   conflict?: string;
   /** The handler gets the body as text, if it has one of these media types and at most this many bytes. */
   text?: { types: string[]; limit: number };
@@ -53,19 +55,19 @@ export type OperationOptions = Permission & {
   bytes?: { type: string; limit: number; example: string };
   /** The handler gets the body as an `Upload`. */
   upload?: UploadRules;
-  /** For a JSON body that needs more than the usual media types and limits. */
+  /** Replaces the usual limits of a JSON body, and allows more media types. */
   json?: JsonLimits & { types: string[] };
-  /** Media types of an answer that is not JSON. */
+  /** The media types of a response that is not JSON. */
   produces?: string[];
-  /** With `produces`: what `Accept` must allow one of. */
+  /** With `produces`, the `Accept` header must allow one of these types. */
   acceptable?: string[];
-  /** Bulk or analytic work, which has a rate limit of its own. */
+  /** Marks bulk or analytic work, which has its own rate limit. */
   bulk?: true | 'if large';
-  /** The body is no form of the answer, so a field that only the answer has is refused rather than ignored. */
+  /** Refuses fields that only the response has. By default they are ignored, so a client can send back what it read. */
   strictBody?: true;
-  /** What it creates holds stored data besides what was sent, although its path names nothing. */
+  /** The created resource holds stored data besides what was sent, although the path has no id. */
   copiesStored?: true;
-  /** Fields of the body or the answer that must not be kept for an idempotent replay. */
+  /** These request or response fields must not be stored for an idempotent replay. */
   secrets?: string[];
 };
 
@@ -73,7 +75,7 @@ export interface OperationSpec extends Pick<
   OperationOptions,
   'audit' | 'text' | 'bytes' | 'upload' | 'json' | 'produces' | 'acceptable' | 'bulk' | 'strictBody' | 'copiesStored'
 > {
-  /** Empty for a public route. */
+  /** The list is empty for a public route. */
   scopes: string[];
   resource: string;
   writes: boolean;

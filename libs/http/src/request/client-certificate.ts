@@ -3,7 +3,7 @@ import { TLSSocket } from 'node:tls';
 import type { FastifyRequest } from 'fastify';
 import { isInRanges, type Settings } from '#platform';
 
-/** As RFC 8705 has it in `x5t#S256`. */
+/** Returns the thumbprint in the form of RFC 8705's `x5t#S256`. */
 export function thumbprintOf(certificate: X509Certificate): string {
   return createHash('sha256').update(certificate.raw).digest('base64url');
 }
@@ -16,7 +16,7 @@ export function parseCertificate(source: string | Buffer): X509Certificate | und
   }
 }
 
-/** The one whose key the caller has proved to hold, if it is within its dates. */
+/** Returns the certificate whose key the client has proved to hold, unless it is expired or not yet valid. */
 export function clientCertificateOf(request: FastifyRequest, settings: Settings): X509Certificate | undefined {
   return withinDates(presented(request, settings));
 }
@@ -37,6 +37,6 @@ function presented(
   const text = String(headers[certificateHeader] ?? '').replace(/%([\da-f]{2})/gi, (_, hex: string) =>
     String.fromCharCode(Number.parseInt(hex, 16)),
   );
-  // Escaped PEM from nginx and its like, or RFC 9440's base64 between colons.
+  // The header is escaped PEM, as nginx sends it, or RFC 9440's base64 between colons.
   return parseCertificate(text.includes('-----') ? text : Buffer.from(text, 'base64'));
 }

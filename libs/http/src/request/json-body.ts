@@ -16,17 +16,17 @@ export function parseJson(text: string, limits = USUAL_LIMITS): unknown {
   } catch (error) {
     throw new Invalid(`The body is not valid JSON: ${(error as Error).message}.`);
   }
-  inspect(value, 1, { values: 0 }, limits);
+  checkLimits(value, 1, { values: 0 }, limits);
   return value;
 }
 
-function inspect(value: unknown, depth: number, seen: { values: number }, most: JsonLimits): void {
-  if (++seen.values > most.values) throw Invalid.field('body', `must hold at most ${most.values} values`);
+function checkLimits(value: unknown, depth: number, seen: { values: number }, limits: JsonLimits): void {
+  if (++seen.values > limits.values) throw Invalid.field('body', `must hold at most ${limits.values} values`);
   if (typeof value !== 'object' || value === null) return;
-  if (depth > most.depth) throw Invalid.field('body', `must be nested at most ${most.depth} deep`);
+  if (depth > limits.depth) throw Invalid.field('body', `must be nested at most ${limits.depth} deep`);
   for (const [key, child] of Object.entries(value)) {
     refuseReservedName(key);
-    inspect(child, depth + 1, seen, most);
+    checkLimits(child, depth + 1, seen, limits);
   }
 }
 

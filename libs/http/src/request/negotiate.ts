@@ -3,11 +3,11 @@ import Negotiator from 'negotiator';
 import { NotAcceptable } from '#platform';
 import { JSON_LD_TYPE, JSON_TYPE } from '../operation/operation.decorator.js';
 
-/** The media type to answer in. */
+/** Chooses the media type of the response. */
 export function negotiate({ headers }: FastifyRequest, offered = [JSON_TYPE, JSON_LD_TYPE], parameters = ''): string {
   const accept = headers.accept?.trim() ?? '';
   if (offered[0] && (accept === '' || accept === '*/*' || accept === offered[0])) return offered[0];
-  // Offered with their parameters, as a caller may name those.
+  // The types are offered with their parameters, because `Accept` may name those.
   const chosen = new Negotiator({ headers: { accept } }).mediaType(
     offered.map((type) => `${type}; charset=utf-8${parameters}`),
   );

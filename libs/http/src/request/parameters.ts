@@ -5,7 +5,7 @@ import { Invalid, NotFound } from '#platform';
 import { httpContextOf } from '../operation/http-context.js';
 import { canonicalId, isId } from './ids.js';
 
-/** An id in the path. What cannot be an id is 404 without a query. */
+/** Reads an id from the path. A malformed id gets 404 without a database query. */
 export function IdParam(name = 'id'): ParameterDecorator {
   return Param(name, {
     transform(value: unknown): string {
@@ -39,7 +39,7 @@ export const PrefersAsync = createParamDecorator(
   [fromHeader('Prefer', 'With `respond-async`, the answer is 202 at once.')],
 );
 
-/** Weak and unquoted tags are taken too: proxies weaken tags when they compress, and people drop the quotes. */
+/** Weak and unquoted tags are accepted too: proxies weaken tags when they compress, and people drop the quotes. */
 export function expectedVersions(header: string | undefined): ExpectedVersions {
   if (header === undefined || header.trim() === '*') return undefined;
   return header.split(',').map((tag) => {

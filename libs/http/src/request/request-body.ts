@@ -6,19 +6,19 @@ import { decodeText } from '#text';
 
 const CHARSETS = ['utf-8', 'utf8', 'us-ascii', 'utf-16', 'utf-16le', 'utf-16be'];
 
-/** Reads a body as text, or gives undefined when there is none. */
+/** Reads a body as text, or returns undefined if there is none. */
 export async function readBody(request: FastifyRequest, types: string[], limit: number): Promise<string | undefined> {
   const { 'content-length': length, 'transfer-encoding': chunked } = request.headers;
   if (!chunked && Number(length ?? 0) === 0) return undefined;
   const bytes = await readBytes(request, limit);
   if (bytes.length === 0) return undefined;
   const charset = declaredCharset(request, types);
-  return decodeText(bytes, { charset, refusal: (fault) => new Invalid(`The body ${fault}`) });
+  return decodeText(bytes, { charset, refusal: (problem) => new Invalid(`The body ${problem}`) });
 }
 
 export interface RawBody {
   bytes: Buffer;
-  /** From Content-Type. */
+  /** The charset that Content-Type names. */
   charset: string | undefined;
 }
 

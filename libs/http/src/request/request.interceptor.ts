@@ -13,7 +13,7 @@ import { readBody, readRawBody } from './request-body.js';
 
 const METHODS_WITH_BODY = ['POST', 'PUT', 'PATCH'];
 
-/** Reads the request. It runs after the guard, so nobody unknown can make the server hold or parse a body. */
+/** Reads the body. It runs after the guard, so an unauthenticated client cannot make the server buffer or parse one. */
 @Injectable()
 export class RequestInterceptor implements NestInterceptor {
   constructor(private readonly uploads: Uploads) {}
@@ -21,7 +21,7 @@ export class RequestInterceptor implements NestInterceptor {
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> | Promise<Observable<unknown>> {
     const http = httpContextOf(context);
     const { request, operation } = http;
-    // Refused here, before a write is made whose answer the caller would not take.
+    // `Accept` is checked first, so that no write is made whose response the client would not accept.
     if (operation.acceptable) negotiate(request, operation.acceptable, '; fhirVersion=4.0');
     else if (operation.scopes.length > 0 && !operation.produces) negotiate(request);
     if (Object.values(request.params as Record<string, string>).some((part) => part.includes('\0')))

@@ -52,7 +52,7 @@ export function asJsonLd(body: unknown, base: string): object {
   return { '@context': contextFor(base), ...(Array.isArray(nodes) ? { '@graph': nodes } : (nodes as object)) };
 }
 
-/** Whatever has a `self` link is a node. Its type is the resource named in that link. */
+/** Every object with a `self` link becomes a node, whose type is the resource named in that link. */
 function identified(value: unknown, base: string): unknown {
   if (Array.isArray(value)) return value.map((item) => identified(item, base));
   const self = isObject(value) && (value as Partial<LinkedDto>)._links?.self?.href;

@@ -5,19 +5,15 @@ import { Settings } from '#platform';
 /** The base of every link. It never comes from a request's headers, which a caller or a proxy can set. */
 @Injectable()
 export class PublicUrl {
-  private current: string;
+  base: string;
 
   constructor(private readonly settings: Settings) {
-    this.current = this.forPort(settings.port);
-  }
-
-  get base(): string {
-    return this.current;
+    this.base = this.forPort(settings.port);
   }
 
   /** With `PORT=0` the port is known only once the server listens. */
   listeningOn(port: number): void {
-    this.current = this.forPort(port);
+    this.base = this.forPort(port);
   }
 
   private forPort(port: number): string {

@@ -8,7 +8,7 @@ import { HttpResponse, type HttpContext, httpContextOf } from '../operation/http
 
 const ALWAYS_SHOWN = ['id', 'version', 'created_at', 'updated_at'];
 
-/** A write answers with what is stored. A caller who may not read that gets only its id, and what they sent. */
+/** A write responds with the stored resource. A caller who may not read it gets only its id and what they sent. */
 @Injectable()
 export class RedactionInterceptor implements NestInterceptor {
   constructor(private readonly limits: OrganizationLimits) {}
@@ -34,12 +34,12 @@ export class RedactionInterceptor implements NestInterceptor {
       ([name, value]) =>
         ALWAYS_SHOWN.includes(name) || operation.secrets.includes(name) || isDeepStrictEqual(value, sent[name]),
     );
-    // The other links tell what state it is in.
+    // The other links would reveal the resource's state.
     const { self } = body._links as StoredDto['_links'];
     return new HttpResponse(status, { ...Object.fromEntries(shown), redacted: true, _links: { self } }, headers);
   }
 
-  /** It goes by the places first, because the write may have ended the resident's case. */
+  /** Organizations are compared before residents, because the write may have ended the resident's case. */
   private async mayRead(resource: string): Promise<boolean> {
     const scope = `${resource}:read`;
     if (!caller().may(scope)) return false;

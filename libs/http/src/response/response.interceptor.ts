@@ -10,7 +10,7 @@ import { JSON_LD_TYPE } from '../operation/operation.decorator.js';
 import { PublicUrl } from './public-url.js';
 import { negotiate } from '../request/negotiate.js';
 
-/** Gives a handler's result its wire form: status, ETag, Location, the next page's link, and JSON-LD on request. */
+/** Turns a handler's result into the response: status, ETag, Location, the next page's link, and JSON-LD on request. */
 @Injectable()
 export class ResponseInterceptor implements NestInterceptor {
   constructor(private readonly url: PublicUrl) {}

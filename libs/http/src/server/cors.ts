@@ -2,7 +2,7 @@ import type { FastifyCorsOptions } from '@fastify/cors';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Settings } from '#platform';
 
-export type OriginCheck = (origin: string) => Promise<boolean>;
+type OriginCheck = (origin: string) => Promise<boolean>;
 
 declare module 'fastify' {
   interface FastifyInstance {
@@ -14,13 +14,22 @@ declare module 'fastify' {
 const ALLOWED = {
   methods: ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'],
   exposedHeaders: [
-    ...['content-location', 'etag', 'last-modified', 'link', 'location', 'retry-after', 'www-authenticate'],
-    ...['x-request-id', 'x-ratelimit-limit', 'x-ratelimit-remaining', 'x-ratelimit-reset'],
+    'content-location',
+    'etag',
+    'last-modified',
+    'link',
+    'location',
+    'retry-after',
+    'www-authenticate',
+    'x-request-id',
+    'x-ratelimit-limit',
+    'x-ratelimit-remaining',
+    'x-ratelimit-reset',
   ],
   maxAge: 600,
 };
 
-/** The pages on which a person signs in, whatever method a preflight asks about. */
+/** These are the sign-in pages, which no other origin may call with any method. */
 const SIGN_IN_PATH = /^\/oauth\/(authorize|interaction|idp)/;
 const DISCOVERY_PATH = /^\/((fhir\/)?\.well-known\/|fhir\/metadata|oauth\/jwks)/;
 
@@ -31,12 +40,12 @@ export async function allowOrigins(server: FastifyInstance, { corsOrigins }: Set
   async function optionsFor(origin: string, url: string): Promise<FastifyCorsOptions> {
     if (SIGN_IN_PATH.test(url)) return { origin: false };
     if (DISCOVERY_PATH.test(url)) return { ...ALLOWED, origin: '*' };
-    // Without the database, the call itself will say what is wrong.
+    // A check fails when the database is down, and the request itself will report that.
     for (const isKnown of checks) if (await isKnown(origin).catch(() => false)) return { ...ALLOWED, origin };
     return { origin: false };
   }
   await server.register(import('@fastify/cors'), {
-    // By a callback, so that a call from a server waits for no promise.
+    // The delegator uses a callback, so that a request without an Origin waits for no promise.
     delegator({ headers: { origin }, url }: FastifyRequest, done: (error: null, options: FastifyCorsOptions) => void) {
       if (origin === undefined) done(null, { origin: false });
       else void optionsFor(origin, url).then((options) => done(null, options));

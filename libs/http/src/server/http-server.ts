@@ -8,32 +8,32 @@ import { allowOrigins } from './cors.js';
 const REQUEST_ID = /^[\w.:-]{1,64}$/;
 
 export function httpOptions(settings: Settings): FastifyServerOptions {
-  // A client is known by the very certificate that it enrolled, so no authority need vouch for it.
+  // A client is identified by the exact certificate that it enrolled, so no authority has to vouch for it.
   const certificates = settings.asksForCertificates && { requestCert: true, rejectUnauthorized: false };
   return {
     ...(settings.tls && { https: { ...settings.tls, minVersion: 'TLSv1.2', ...certificates } }),
     trustProxy: settings.trustedProxies.length > 0 && settings.trustedProxies,
     requestTimeout: 120_000,
     genReqId: requestIdOf,
-    rewriteUrl: routable,
-    // Node limits the whole URL. A lower limit here would answer before the call is audited.
+    rewriteUrl: routableUrl,
+    // Node limits the whole URL. A lower limit here would refuse a request before it could be audited.
     routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
     return503OnClosing: false,
   };
 }
 
-/** What holds for every route: security headers, CORS, the call's context and the log line. */
+/** Adds what every route shares: security headers, CORS, the request context and the log line. */
 export async function prepareHttp(server: FastifyInstance, settings: Settings, log: Log): Promise<void> {
   // Bodies are left unread until the caller is known: see RequestInterceptor.
   server.removeAllContentTypeParsers();
   server.addContentTypeParser('*', (_request, _payload, done) => done(null));
-  openCalls(server, settings);
-  logCalls(server, log);
+  addRequestContext(server, settings);
+  logRequests(server, log);
   closeConnectionsWhenStopping(server);
   await allowOrigins(server, settings);
 }
 
-function openCalls(server: FastifyInstance, settings: Settings): void {
+function addRequestContext(server: FastifyInstance, settings: Settings): void {
   const isHttps = settings.publicUrl?.startsWith('https:') ?? settings.tls !== undefined;
   const headers = {
     'cache-control': 'no-store',
@@ -45,7 +45,7 @@ function openCalls(server: FastifyInstance, settings: Settings): void {
   server.decorateRequest('operation');
   server.addHook('onRequest', (request, reply, done) => {
     reply.headers(headers).header('x-request-id', request.id);
-    // A forwarded address is only text until it is checked.
+    // A forwarded address can be any text, so it is checked.
     const ip = isIP(request.ip) ? request.ip : request.socket.remoteAddress;
     request.context = new RequestContext(request.id, [], ip?.slice(0, 64));
     done();
@@ -53,9 +53,9 @@ function openCalls(server: FastifyInstance, settings: Settings): void {
   server.addHook('preHandler', (request, _reply, done) => request.context.run(done));
 }
 
-function logCalls(server: FastifyInstance, log: Log): void {
+function logRequests(server: FastifyInstance, log: Log): void {
   server.addHook('onResponse', (request, reply, done) => {
-    // The route's pattern, never the URL, which may hold a name.
+    // The log gets the route's pattern, because the URL may hold a person's name.
     log.info('request', {
       request_id: request.id,
       method: request.method,
@@ -67,7 +67,7 @@ function logCalls(server: FastifyInstance, log: Log): void {
   });
 }
 
-/** Otherwise a keep-alive connection that was busy when shutdown began would hold the server open. */
+/** A keep-alive connection that was busy when shutdown began would otherwise hold the server open. */
 function closeConnectionsWhenStopping(server: FastifyInstance): void {
   server.addHook('preClose', (done) => {
     const sweep = setInterval(() => server.server.closeIdleConnections(), 50).unref();
@@ -81,8 +81,8 @@ function requestIdOf({ headers }: Pick<IncomingMessage, 'headers'>): string {
   return typeof given === 'string' && REQUEST_ID.test(given) ? given : newId();
 }
 
-/** The router refuses a malformed escape before any hook runs. Taken literally, it is an ordinary, audited 404. */
-function routable({ url = '/' }: Pick<IncomingMessage, 'url'>): string {
+/** Escapes a malformed `%`, which the router would refuse before any hook runs. The request gets an audited 404. */
+function routableUrl({ url = '/' }: Pick<IncomingMessage, 'url'>): string {
   if (!url.includes('%')) return url;
   return url.replace(/^[^?]*/, (path) => {
     try {

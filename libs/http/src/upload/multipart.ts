@@ -6,7 +6,7 @@ import { type DomainError, Invalid } from '#platform';
 
 const malformed = (): DomainError => new Invalid('The multipart body is malformed, or did not arrive whole.');
 
-/** Every part counts as a file, so none is dropped for lack of a file name. Read each to its end before the next. */
+/** Treats every part as a file, even one without a file name. Read each file to its end before the next. */
 export async function* filesIn(body: IncomingMessage): AsyncIterable<NamedStream> {
   try {
     const form = new Busboy({ headers: body.headers as BusboyHeaders, isPartAFile: () => true });

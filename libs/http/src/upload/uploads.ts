@@ -12,14 +12,14 @@ const PART_BYTES = 1024 * 1024;
 
 export interface UploadRules {
   types: string[];
-  /** Of all files together. */
+  /** The limit for all files together. */
   bytes: number;
   files: number;
 }
 
-export interface UploadedFile {
+interface UploadedFile {
   name: string;
-  /** In a form. */
+  /** The name of the form field, in a multipart body. */
   field?: string;
   bytes: number;
   parts: number;
@@ -32,7 +32,7 @@ export interface Upload {
   files: UploadedFile[];
 }
 
-/** Streams a body into files, ahead of the call's transaction, which could neither wait for it nor be run again. */
+/** Streams a body into files before the request's transaction begins, as that may not wait long and may be retried. */
 @Injectable()
 export class Uploads {
   constructor(private readonly files: FileService) {}
@@ -61,10 +61,8 @@ export class Uploads {
     try {
       for await (const [name, content, field] of streams) {
         if (upload.files.length === rules.files) throw new TooLarge(`Send at most ${rules.files} files.`);
-        const [file, hash] = [
-          { name: clip(name, 200), field: field && clip(field, 200), bytes: 0, parts: 0 },
-          createHash('sha256'),
-        ];
+        const file = { name: clip(name, 200), field: field && clip(field, 200), bytes: 0, parts: 0 };
+        const hash = createHash('sha256');
         for await (const part of inParts(content)) {
           if ((left -= part.length) < 0) throw tooLarge(rules);
           file.bytes += part.length;
