@@ -16,7 +16,8 @@ function withoutTokenCheck(trips) {
 }
 
 describeStandIn('on SQL Server', () => {
-  const site = useStandIn({ RAI_NNI_SYSTEM: NNI });
+  // A running job renews its lease by a timer.
+  const site = useStandIn({ RAI_NNI_SYSTEM: NNI, RAI_JOB_LEASE_SECONDS: '3600' });
   let fhir, bulk, subjects;
   beforeAll(async () => {
     fhir = fhirOf(site.admin);

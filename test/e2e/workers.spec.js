@@ -9,7 +9,7 @@ import { receiver } from '../support/receiver.js';
 import { dropKeys } from '../support/redis.js';
 
 const { TEST_REDIS_URL: REDIS_URL } = process.env;
-const [PEOPLE, RESULTS] = [100, 2400];
+const [PEOPLE, RESULTS] = [100, 3100];
 const people = Array.from({ length: PEOPLE }, (_, n) => patient({ id: `p${n}` }));
 const lines = [
   ...Array.from({ length: RESULTS }, (_, n) => observation({ id: `o${n}`, subject: to(people[n % PEOPLE]) })),

@@ -47,3 +47,9 @@ it('the parser gets every subquery, with its faults, and a repeated condition on
     'SELECT * FROM (SELECT b FROM u LIMIT 1) inner_query',
   ]);
 });
+
+it('the parser gets an OPENJSON only if it is not of the documented form', () => {
+  const reading = (columns) => shapesOf(`SELECT a FROM OPENJSON(@0) WITH (${columns})`).join();
+  expect(reading(`"a" nvarchar(MAX) '$[0]', "b" bit '$[1]'`)).toBe('SELECT a FROM json_rows');
+  expect(reading(`"a" nvarchar '$[0]'`)).toContain('OPENJSON');
+});

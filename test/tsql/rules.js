@@ -7,7 +7,8 @@ const BANNED = {
   MERGE: /\bMERGE\b/,
   'OUTPUT, which fails on a table with a trigger': /\bOUTPUT\b/,
   'row values': /(?<!\w)\([^()]+,[^()]+\) *([<>=]|IN\b)/,
-  'constant ordering': /ORDER BY \(SELECT NULL\)/,
+  // Its pages would be arbitrary. TypeORM's `findOneBy` asks for one row in this way, which is no page.
+  'constant ordering': /ORDER BY \(SELECT NULL\)(?! OFFSET 0 ROWS FETCH NEXT 1 ROWS ONLY)/,
   'FETCH of no rows': /FETCH NEXT 0 /,
   'boolean literal': /(?<!["\w])(true|false)\b/i,
   'an unquoted reserved word': new RegExp(`(?<!["\\w@'])(${RESERVED})\\b`),
@@ -36,7 +37,8 @@ export function faultsOf(statements) {
 
 function* statementFaults({ sql, parameters = 0, types = [], bracketed, escalates, isMigration }) {
   if (bracketed && /LIKE @\d+\b(?! ESCAPE)/.test(sql)) yield 'a [ in a LIKE pattern, where it is a wildcard';
-  for (const [rule, pattern] of Object.entries(BANNED)) if (pattern.test(sql)) yield rule;
+  const code = sql.replaceAll(/'[^']*'/g, "''");
+  for (const [rule, pattern] of Object.entries(BANNED)) if (pattern.test(code)) yield rule;
   if (parameters > 2098) yield `${parameters} parameters`;
   if (sql.startsWith('INSERT') && sql.split('), (').length > 1000) yield 'over 1,000 rows';
   if (escalates) yield 'a table lock';

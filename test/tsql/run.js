@@ -63,7 +63,7 @@ try {
     // These make no query that the others do not, as the check of coverage would show.
     '--testPathIgnorePatterns=/(running|every-route|example|http|encryption|reach-property|audit-verify|limits|workers).spec',
     '--testPathIgnorePatterns=/(care-plan|case|fhir-links|fhir-responses|audit|prefill).spec',
-    '--testPathIgnorePatterns=/released-(migrations|command-line).spec',
+    '--testPathIgnorePatterns=/(released-migrations|released-command-line|sql-server-faults).spec',
   ];
   const suite = spawnSync(process.execPath, jest, {
     cwd: ROOT,
