@@ -95,17 +95,23 @@ function withFixedLists(sql: string, given: Parameter[]): TypedStatement {
   const parameters: Parameter[] = [];
   const marks = new Map<string, string>();
   const add = (parameter: Parameter): string => `@${parameters.push(parameter) - 1}`;
-  const find = (mark: string): Parameter => given[Number(mark.slice(1))] as Parameter;
+  function find(mark: string): Parameter {
+    const parameter = given[Number(mark.slice(1))];
+    if (!parameter) throw new Error(`The statement has no value for ${mark}.`);
+    return parameter;
+  }
   const text = sql.replace(/\bIN ?\((@\d+(?:, @\d+)*)\)|@\d+/g, (mark, list?: string) => {
     if (list) return `IN (${fixedList(list.split(', ').map(find), add)})`;
-    if (!marks.has(mark)) marks.set(mark, add(find(mark)));
-    return marks.get(mark) as string;
+    const renamed = marks.get(mark) ?? add(find(mark));
+    marks.set(mark, renamed);
+    return renamed;
   });
   return { sql: text, parameters };
 }
 
 function fixedList(items: Parameter[], add: (parameter: Parameter) => string): string {
-  const last = items.at(-1) as Parameter;
+  const last = items.at(-1);
+  if (!last) return '';
   const length = LIST_LENGTHS.find((one) => one >= items.length);
   if (length || items.some(({ type }) => type !== last.type))
     return Array.from({ length: length ?? items.length }, (_, index) => add(items[index] ?? last)).join(', ');

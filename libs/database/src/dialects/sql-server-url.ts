@@ -16,7 +16,7 @@ interface Login {
   forDriver(parts: Record<LoginPart, string>): ConnectionAuthentication;
 }
 
-const LOGINS: Record<string, Login> = {
+const LOGINS = {
   sql: {
     needs: ['user'],
     mayHave: ['password'],
@@ -51,7 +51,7 @@ const LOGINS: Record<string, Login> = {
     mayHave: ['clientId'],
     forDriver: ({ clientId }) => ({ type: 'azure-active-directory-default', options: clientId ? { clientId } : {} }),
   },
-};
+} satisfies Record<string, Login>;
 
 /** Each option, with its values if they are few. */
 const OPTIONS = {
@@ -112,7 +112,7 @@ function optionsIn({ searchParams }: URL): Options {
 
 function loginOf(url: URL, options: Options): ConnectionAuthentication {
   const { authentication = 'sql', domain = '', tenantId = '', clientId = '' } = options;
-  const login = LOGINS[authentication] as Login;
+  const login: Login = LOGINS[authentication as keyof typeof LOGINS];
   const parts = { user: decode(url.username), password: decode(url.password), domain, tenantId, clientId };
   for (const part of LOGIN_PARTS) {
     const isNeeded = login.needs.includes(part);

@@ -92,7 +92,7 @@ export class ChangeWriter {
       const moduleRules = this.rules.rulesThatWrite(request.type);
       if (moduleRules?.applyAll && resource && !applied.has(change)) {
         const run = runFrom(effective, index);
-        await moduleRules.applyAll(run.map(carriedWriteOf));
+        await moduleRules.applyAll(run.flatMap((one) => (one.resource ? carriedWriteOf(one, one.resource) : [])));
         for (const one of run) applied.add(one);
       }
       const isReadOnly =
@@ -192,10 +192,10 @@ function runFrom(effective: [Change, string[]][], start: number): Change[] {
   return end < 0 ? rest : rest.slice(0, end);
 }
 
-function carriedWriteOf({ request, reference, resource, isFresh }: Change): CarriedWrite {
+function carriedWriteOf({ request, reference, isFresh }: Change, resource: Resource): CarriedWrite {
   return {
     id: idOf(reference),
-    resource: resource as Resource,
+    resource,
     hasNewId: isFresh,
     isByNumber: isByNumber(request),
     async asEntry(work) {
