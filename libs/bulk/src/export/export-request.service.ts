@@ -20,7 +20,7 @@ import type { ExportInput } from './export-state.js';
 
 const PARAMETERS = ['_outputFormat', '_since', '_type', '_typeFilter', 'patient', '_format'];
 const FORMATS = ['application/fhir+ndjson', 'application/ndjson', 'ndjson'];
-/** What residents' records refer to. It comes with them, so that their export can be imported elsewhere. */
+/** Residents' records refer to these types. They are exported too, so that the export can be imported elsewhere. */
 const SUPPORTING = ['Location', 'Medication', 'Organization', 'Practitioner', 'PractitionerRole'];
 const MAX_FILTERS = 50;
 const MAX_RESIDENTS = 50_000;

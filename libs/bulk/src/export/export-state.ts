@@ -8,7 +8,7 @@ export interface ExportInput {
   level: 'system' | 'patient';
   types: string[];
   since?: number;
-  /** By type, searches of which a resource must match one. */
+  /** The searches for each type. A resource must match one of them. */
   filters: Record<string, string[]>;
   /** A Group's members, or the Patients asked for. */
   residents?: string[];
@@ -18,16 +18,16 @@ export interface ExportInput {
 export interface ExportedFile {
   count: number;
   parts: number;
-  /** `sightOf` each type that is in it. */
+  /** The `visibilityOf` each type in the file, at the time of the export. */
   sights: Record<string, string>;
 }
 
 export interface ExportState extends JobState {
   progress: { exported: number };
-  /** Which resident or type is next, and the last key done of it. */
+  /** `at` is the index of the next resident or type, and `after` is the last resource key exported of it. */
   at: number;
   after: number;
-  /** By type, and `DELETED`. */
+  /** The key is a resource type or `DELETED`. */
   files: Record<string, ExportedFile>;
 }
 

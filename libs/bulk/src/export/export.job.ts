@@ -29,7 +29,7 @@ interface Step {
   next: Pick<ExportState, 'at' | 'after'>;
 }
 
-/** Goes through the chosen residents, if any, and then through the types, in the order of creation. */
+/** Exports the chosen residents, if any, and then each type, in the order of creation. */
 @Injectable()
 export class ExportJob implements JobKind<ExportInput, ExportState> {
   readonly name = 'export';
@@ -72,7 +72,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
     if (status !== 'completed') await this.files.remove(id);
   }
 
-  /** It passes over residents and types that have nothing left. */
+  /** Skips residents and types that have nothing left to export. */
   private async nextStep({ input, state }: ExportRun['job']): Promise<Step | undefined> {
     const { residents = [], since = 0 } = input;
     const types = input.types.filter((type) => !input.residents || !needsResident(type));
@@ -108,7 +108,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
       const bytes = Buffer.from(`${lines.join('\n')}\n`);
       auditContext().concerns(...rows.flatMap(residentsOf));
       const sight = sightOf(type);
-      // A file made under changing rights matches none of them.
+      // If the caller's rights change while a file is written, the file matches neither the old nor the new ones.
       file.sights[type] = (file.sights[type] ?? sight) === sight ? sight : '';
       file.count += lines.length;
       parts.push(await this.files.pack(`${id}/${name}`, file.parts++, bytes, 2 * EXPORT_MILLISECONDS));
@@ -157,7 +157,7 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
   }
 }
 
-/** What is about several members goes with the first of them. */
+/** A resource about several members is exported with the first of them. */
 function isExportedWith(resident: string, row: Sized, { types, residents = [], since = 0 }: ExportInput): boolean {
   const isTheirs = row.residents === resident || residentsOf(row).find((id) => residents.includes(id)) === resident;
   return isTheirs && row.updated_at > since && types.includes(row.type);

@@ -1,6 +1,6 @@
 import { caller, sha256, smartNeed } from '#platform';
 
-/** Stands for how much of a type the caller sees, so that a file is not handed to someone who has come to see less. */
+/** A hash of what the caller may see of a type. It keeps a file from someone whose rights have since narrowed. */
 export function sightOf(type: string): string {
   const need = smartNeed(type, 's');
   return sha256(JSON.stringify([[caller().reach(need)].flat().toSorted(), caller().confinements(need)]));

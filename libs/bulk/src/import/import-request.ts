@@ -9,7 +9,7 @@ export const MAX_MANIFEST_BYTES = 1024 * 1024;
 
 const NDJSON_FORMATS = ['application/fhir+ndjson', 'application/ndjson', 'application/x-ndjson', 'ndjson'];
 
-/** The body as `{input}`, if it is that or Parameters rather than data. */
+/** Returns the body as `{input}`, or undefined if the body is the data itself. */
 export function manifestIn(bytes: Buffer): JsonObject | undefined {
   let body: unknown;
   try {
@@ -22,7 +22,7 @@ export function manifestIn(bytes: Buffer): JsonObject | undefined {
   return body.resourceType === undefined && body.resource === undefined ? body : undefined;
 }
 
-/** @param faultIn What is wrong with calling a URL. */
+/** @param urlError Returns the reason why a URL may not be fetched. */
 export function sourcesIn(
   { input, inputFormat, range }: JsonObject,
   faultIn: (url: string) => string | undefined,

@@ -1,10 +1,10 @@
 import type { JobState, Run } from '#jobs';
 
 export interface Source {
-  /** For the report. A URL's query is left out, as it may hold a signature. */
+  /** The name in the report. A URL's query is left out, as it may hold a signature. */
   name: string;
   url?: string;
-  /** Of an uploaded file, which lies at this source's place in the job's `folder`. */
+  /** The number of parts of an uploaded file, which is stored in the job's `folder` under this source's index. */
   parts?: number;
   type?: string;
   range?: { start: number; end: number };
@@ -16,7 +16,7 @@ export interface ImportInput {
   sources: Source[];
   /** The name of the system that the data comes from, which keeps its ids apart from other systems'. */
   origin?: string;
-  /** A line fails for any fault that would refuse an ordinary write. */
+  /** If true, a line fails on any error that would refuse an ordinary write. */
   isStrict?: boolean;
 }
 
@@ -28,16 +28,16 @@ export interface ImportState extends JobState {
   progress: Counts;
   /** Lines are first sorted by type into parts, then loaded. Those that must wait for others come last. */
   phase: 'reading' | 'loading' | 'waiting';
-  /** While reading: the source, and how many of its pieces are done. */
+  /** While reading, these are the index of the source and the number of its pieces that are done. */
   source: number;
   pieces: number;
   /** How many parts have been made, of staged lines and of each report. */
   parts: Record<'staged' | (typeof REPORTS)[number], number>;
-  /** While loading: how many lines of the first part are done. */
+  /** While loading, this is the number of lines of the first part that are done. */
   loaded: number;
   waiting: number;
   hasAliases: boolean;
-  /** Of the present round through the waiting lines. The last one gives up on what is left. */
+  /** The current round through the waiting lines. The last round gives up on what is left. */
   round: { before?: string; hasProgressed: boolean; isLast: boolean };
 }
 

@@ -10,7 +10,7 @@ import { ImportLoaderService } from './loading/import-loader.service.js';
 import { StagingService } from './reading/staging.service.js';
 import { WaitingRepository } from './loading/waiting.repository.js';
 
-/** A resource is written only with or after the Patients whom it is about, so the record is sound whenever the job stops. */
+/** A resource is written only with or after its Patients, so the record is consistent whenever the job stops. */
 @Injectable()
 export class ImportJob implements JobKind<ImportInput, ImportState> {
   readonly name = 'import';

@@ -14,7 +14,7 @@ import { ImportJob } from '../import/import.job.js';
 import { ORIGIN_RULE, originIn } from '../import/origin.js';
 import { jobPath } from './job-path.js';
 
-/** Starts an import or an export, and gives the URL at which to poll it. */
+/** Starts an import or an export, and returns the URL at which to poll it. */
 @Injectable()
 export class KickOffService {
   constructor(

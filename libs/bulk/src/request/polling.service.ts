@@ -24,7 +24,7 @@ type JobStatus =
 type BulkJob =
   (Job<ImportInput, ImportState> & { kind: 'import' }) | (Job<ExportInput, ExportState> & { kind: 'export' });
 
-/** What follows a kick-off, for the client and user who made it. */
+/** Serves a job's status and files, only to the client and user who started it. */
 @Injectable()
 export class PollingService {
   constructor(
@@ -98,7 +98,7 @@ export class PollingService {
   }
 }
 
-/** A file's first part is the first to go. */
+/** A job's files expire when their first part does. */
 const endOf = ({ kind, created_at, updated_at }: BulkJob): number =>
   kind === 'export'
     ? Math.min(updated_at, created_at + EXPORT_MILLISECONDS) + EXPORT_MILLISECONDS

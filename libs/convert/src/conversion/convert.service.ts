@@ -34,7 +34,9 @@ export class ConvertService {
     return { text, mediaType, warnings };
   }
 
-  /** Converting is slow and needs no transaction, so this converts now, and gives the step that stores the result. */
+  /**
+   * Conversion is slow and needs no transaction, so this converts now and returns a function that stores the result.
+   */
   async convertForStoring(query: ConvertQuery, body: RawBody): Promise<() => Promise<ConvertedText>> {
     const order = orderOf(body, query);
     const { type, outputs, warnings } = await this.converter.convert({ ...order, apart: true, warnsOfTests: true });

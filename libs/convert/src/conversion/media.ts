@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { FHIR_TYPES } from '#record';
 
-/** That of HL7 over HTTP. */
+/** The media type of HL7 over HTTP. */
 export const HL7_TYPE = 'x-application/hl7-v2+er7';
 
 export const EXAMPLE_MESSAGE = [
@@ -13,7 +13,7 @@ export const EXAMPLE_MESSAGE = [
 /** MSH-10 holds 20 characters. */
 export const newControlId = (): string => randomBytes(10).toString('hex');
 
-/** These routes have one form of answer, and many clients send one `Accept` to all routes. */
+/** These routes respond in one format, but tolerate others in `Accept`, as many clients always send the same. */
 export const answersIn = (...produces: string[]): { produces: string[]; acceptable: string[] } => ({
   produces,
   acceptable: [...new Set([...produces, 'text/plain', 'application/hl7-v2', ...FHIR_TYPES])],

@@ -1,7 +1,7 @@
 import { charsetNamed } from '#mapper';
 import { displayText } from '#text';
 
-/** What was received, as text for a person. It may have failed for its very charset. */
+/** Decodes received bytes for display. It is lenient, as a wrong charset may be why the message failed. */
 export function readable(bytes: Buffer, charset?: string | null): string {
   return displayText(bytes, charsetNamed(charset ?? ''));
 }

@@ -7,7 +7,7 @@ import { newControlId } from './media.js';
 
 const MAX_PARTS = 2000;
 
-/** A stored report as a message. It is whole or refused: a result that the caller may not read is never just left out. */
+/** Writes a stored report as an ORU^R01 message. If the caller may not read one of its results, the request fails. */
 @Injectable()
 export class ReportMessageService {
   constructor(
@@ -26,7 +26,7 @@ export class ReportMessageService {
     return oruOf({ report, patient, results, specimens, base, controlId: newControlId(), now: isoInstant(Date.now()) });
   }
 
-  /** Each is followed by its members. */
+  /** Loads the linked resources, each followed by its members. */
   private async follow(links: unknown, holder: Resource, seen: Set<string>): Promise<Resource[]> {
     const found: Resource[] = [];
     for (const link of Array.isArray(links) ? links.filter(isJsonObject) : []) {

@@ -13,12 +13,12 @@ const MAX_ROUNDS = 5;
 const MAX_TRANSLATIONS = 2000;
 
 export interface TemplateSet {
-  /** It changes whenever they do. */
+  /** The revision changes whenever a template does. */
   revision: unknown;
   load(): Promise<readonly TemplateText[]>;
 }
 
-/** Converts off the request thread. */
+/** Runs conversions in child processes, so that they do not block requests. */
 export class ConverterPool extends ProcessPool<ConversionError['kind']> {
   constructor() {
     super({
@@ -35,7 +35,7 @@ export class ConverterPool extends ProcessPool<ConversionError['kind']> {
     });
   }
 
-  /** @param translate Gives the code in the target system, or null. */
+  /** @param translate Returns the code in the target system, or null. */
   async convert(
     request: ConversionRequest,
     templates: TemplateSet | undefined,
@@ -56,7 +56,7 @@ export class ConverterPool extends ProcessPool<ConversionError['kind']> {
     );
   }
 
-  /** For each template, why it does not parse, or null if it does. */
+  /** Returns each template's syntax error, or null if it parses. */
   async check(templates: TemplateText[], seconds: number): Promise<(string | null)[]> {
     return (await this.run({ check: templates }, seconds)) as (string | null)[];
   }

@@ -1,4 +1,4 @@
-// The program of a converter. It ends when the server does, as nothing else keeps it running.
+// This is the entry point of a converter process. It ends with the server, as nothing else keeps it running.
 import { ConversionError, Mapper, type TemplateText } from '#mapper';
 import type { Reply, Task } from './protocol.js';
 
@@ -27,6 +27,6 @@ function perform(task: Task): Reply {
 }
 
 process.on('message', (task: Task) => process.send?.(perform(task)));
-// A terminal signals the whole group, and the server first finishes what it has begun.
+// A terminal signals the whole process group, but the server must first finish its conversions.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
 process.send?.({ result: 'ready' } satisfies Reply);

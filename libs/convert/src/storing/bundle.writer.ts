@@ -6,12 +6,12 @@ import { EntryMatchService } from './entry-match.service.js';
 import { PatientMergeService } from './patient-merge.service.js';
 
 interface Stored extends Remarks {
-  /** The transaction-response. */
+  /** The transaction-response Bundle, as JSON. */
   response: string;
   results: WriteResult[];
 }
 
-/** Stores what a template gave, as one transaction on the record's one write path. */
+/** Stores a template's output as one FHIR transaction. */
 @Injectable()
 export class BundleWriter {
   constructor(
@@ -20,7 +20,7 @@ export class BundleWriter {
     private readonly matcher: EntryMatchService,
   ) {}
 
-  /** @param messageOf What is kept for a person if it is about another person than its number names. */
+  /** @param messageOf Returns the text to keep for review if the identity check fails. */
   async store(entries: JsonObject[], messageOf: (() => string) | null): Promise<Stored> {
     const { left: entry, warnings: ofMerges } = await this.merges.carryOut(entries, messageOf ?? undefined);
     const { warnings: ofMatching, doubt, settlesDoubts } = await this.matcher.match(entry);
@@ -28,7 +28,7 @@ export class BundleWriter {
       { resourceType: 'Bundle', type: 'transaction', entry },
       messageOf,
     );
-    // Those that name an element are the validator's, about what the template made.
+    // Warnings with a path are the validator's, about the template's output, and are left out.
     const warnings = results.flatMap((result) => result.warnings.filter(({ path }) => path === ''));
     return {
       response: text,

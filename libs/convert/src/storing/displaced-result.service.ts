@@ -16,8 +16,8 @@ export const displacing = (report: Resource, results: Resource[]): JsonObject =>
 const referenceTo = ({ resourceType, id }: Resource): string => `${resourceType}/${id}`;
 
 /**
- * A correction that comes before its own original looks like one that moves the time of an earlier draw. When the
- * original then comes, this brings the earlier draw back as a report of its own.
+ * A correction that arrives before its original looks as if it changed the time of an earlier draw. When the original
+ * arrives, this service restores the earlier draw as a separate report.
  */
 @Injectable()
 export class DisplacedResultService {
@@ -26,7 +26,7 @@ export class DisplacedResultService {
     private readonly bundles: BundleService,
   ) {}
 
-  /** Gives the corrected report as it is afterwards. */
+  /** Returns the corrected report as it is afterwards. */
   async restore(report: Resource): Promise<Resource> {
     const urls = new Map<unknown, string>();
     const versions: { before: Resource; now: Resource }[] = [];

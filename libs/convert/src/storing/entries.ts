@@ -3,7 +3,7 @@ import { isBundle } from '#mapper';
 import { Unprocessable } from '#platform';
 import { parseBody, replacedBy } from '#record';
 
-/** The search by which an entry finds its Patient, if it has one. */
+/** Returns the search of a conditional Patient entry. */
 export function patientSearchOf({ resource, request }: JsonObject): string | undefined {
   if (!isJsonObject(resource) || resource.resourceType !== 'Patient' || !isJsonObject(request)) return undefined;
   const { url, ifNoneExist } = request;
@@ -12,7 +12,10 @@ export function patientSearchOf({ resource, request }: JsonObject): string | und
     : /^Patient\?(.+)$/.exec(String(url))?.[1];
 }
 
-/** A batch or a collection is stored whole or not at all too. What has no request is put under its id, if it has one. */
+/**
+ * Returns the entries of one transaction, also for a batch or a collection. An entry with no request gets a PUT if its
+ * resource has an id, and a POST otherwise.
+ */
 export function entriesOf(text: string): JsonObject[] {
   const output = parseBody(text);
   if (!isJsonObject(output) || typeof output.resourceType !== 'string' || !isResourceType(output.resourceType))
@@ -28,7 +31,7 @@ export function entriesOf(text: string): JsonObject[] {
   });
 }
 
-/** The entry of the Patient that an entry's Patient is to be merged into. */
+/** Returns the entry of the Patient into which `retired` is to be merged. */
 export function survivorOf(retired: JsonObject, entries: JsonObject[]): JsonObject | undefined {
   const isUpdate = (entry: JsonObject): boolean =>
     patientSearchOf(entry) !== undefined && (entry.request as JsonObject).method === 'PUT';
@@ -36,12 +39,12 @@ export function survivorOf(retired: JsonObject, entries: JsonObject[]): JsonObje
   return url ? entries.find((entry) => entry !== retired && entry.fullUrl === url && isUpdate(entry)) : undefined;
 }
 
-/** What storing a message has to say besides its results. */
+/** What storing a message reports besides its results. */
 export interface Remarks {
   warnings: string[];
-  /** Why a person may have to replay the message. */
+  /** The reason why a person may have to replay the message. */
   doubt?: string;
-  /** Whether the resident's messages that were kept with a doubt can now be told apart. */
+  /** If true, the resident's messages that were kept with a doubt can now be replayed. */
   settlesDoubts?: boolean;
 }
 

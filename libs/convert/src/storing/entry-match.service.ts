@@ -30,7 +30,7 @@ const isDrugOrder = ({ resource }: Sent): boolean =>
   resource.resourceType === 'MedicationRequest' && recordedOf(resource) !== undefined;
 const drugStatusOf = ({ status }: Resource): unknown => (status === 'revoked' ? 'stopped' : status);
 
-/** Settles what a template cannot, as it does not see the record. It changes the entries in place. */
+/** Matches entries to stored resources, which a template cannot see. It changes the entries in place. */
 @Injectable()
 export class EntryMatchService {
   constructor(
@@ -65,7 +65,7 @@ export class EntryMatchService {
     return remarks;
   }
 
-  /** The bare ORC that ended a drug order may have overtaken it, and was then taken for another kind of order. */
+  /** A bare ORC that ends a drug order may have arrived before the order, and been stored as a ServiceRequest. */
   private async applyEarlierNews({ resource }: Sent, patient: string): Promise<void> {
     const bare = await this.orderLike(resource, 'ServiceRequest', patient);
     if (bare && isBareOrder({ resource: bare }) && isRecordedEarlier(bare, resource))

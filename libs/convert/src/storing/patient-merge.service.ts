@@ -17,7 +17,7 @@ import { patientSearchOf, survivorOf } from './entries.js';
 
 const keysOf = (patient?: Resource): Set<string> => new Set(objectsIn(patient?.identifier).map(identifierKey));
 
-/** Carries out the merges that a transaction describes: a Patient that is `replaced-by` another of its entries. */
+/** Performs the merges in a transaction, where a Patient is `replaced-by` the Patient of another entry. */
 @Injectable()
 export class PatientMergeService {
   constructor(
@@ -27,7 +27,7 @@ export class PatientMergeService {
     private readonly twins: Twins,
   ) {}
 
-  /** Gives the entries that are left to store, and warnings. */
+  /** Returns the entries that are left to store, and warnings. */
   async carryOut(entries: JsonObject[], message?: () => string): Promise<{ left: JsonObject[]; warnings: string[] }> {
     const warnings: string[] = [];
     const done = new Set<JsonObject>();
@@ -57,7 +57,7 @@ export class PatientMergeService {
 
     const sent = survivor.resource as Resource;
     const listed = retired.resource as Resource;
-    // It repeats a merge that has been made, perhaps before a later one.
+    // The message repeats a merge that has been made, perhaps before a later one.
     if (old && !kept && news.length > 0 && isKnownByOldNumber(old, listed)) return;
     const current = keysOf(sent);
     const staying = new Set([...current, ...keysOf(kept)]);
@@ -75,7 +75,7 @@ export class PatientMergeService {
         isRetiredNumber: (one) => !current.has(identifierKey(one)),
       });
     }
-    // Only one of them is stored, and so gets the new identifier.
+    // Only the retired Patient is stored, so it gets the new identifier.
     await this.identities.require({ sent, stored: old, mayCorrect: true, message });
     (survivor.request as JsonObject).url = `Patient?_id=${old.id}`;
   }

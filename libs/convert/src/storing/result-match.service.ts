@@ -40,7 +40,7 @@ const referencesIn = (list: unknown): string[] => objectsIn(list).map(({ referen
 const extend = (resource: Resource, extension: JsonObject): unknown =>
   (resource.extension = [...objectsIn(resource.extension), extension]);
 
-/** Its own key would find a result that has since moved to another time. */
+/** Creates a new result if the entry's key would match a stored one that has since moved to another time. */
 function keepApart(sent: Sent, stored: Resource[]): void {
   if (stored.some((one) => sharesKey(one, sent.resource))) create(sent);
 }
@@ -48,7 +48,7 @@ function keepApart(sent: Sent, stored: Resource[]): void {
 export const isSeriesReport = ({ resource }: Sent): boolean =>
   resource.resourceType === 'DiagnosticReport' && valuesOf(resource, SERIES_SYSTEM).length > 0;
 
-/** Aims a message's reports and results at the stored ones that they mean, which their keys alone cannot tell. */
+/** Points a message's reports and results at the stored ones that they update. Their keys alone are not enough. */
 @Injectable()
 export class ResultMatchService {
   constructor(
@@ -152,7 +152,7 @@ export class ResultMatchService {
       await this.writer.write([replacing(withoutExtension(held, ORIGINAL_MISSING))]);
       remarks.settlesDoubts = true;
     }
-    // Its results are still to be matched with their originals, so the caller gets it with the mark.
+    // The report is returned with its extension, as its results must still be matched with their originals.
     return held;
   }
 
@@ -191,7 +191,7 @@ export class ResultMatchService {
   }
 }
 
-/** It takes the report's times, so that a late copy of the result does not bring it back. */
+/** A cancelled result takes the report's times, so that a late copy of the result does not restore it. */
 function cancelled(result: Resource, report: Resource): Resource {
   const changed: Resource = { ...withoutExtension(result, RECORDED_EXTENSION), status: 'cancelled' };
   const recorded = extensionOf(report, RECORDED_EXTENSION);

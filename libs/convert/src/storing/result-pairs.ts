@@ -13,8 +13,8 @@ import {
   SERIES_SYSTEM,
 } from '#fhir';
 
-// Decides which stored report or observation a message means. Another time is another result, unless the message
-// corrects one, or the stored one was only a forerunner.
+// These rules decide which stored report or observation a message updates. A different time means a different result,
+// unless the message is a correction or the stored result was only registered or preliminary.
 
 /** An entry of a transaction. */
 export interface Sent extends JsonObject {
@@ -25,9 +25,9 @@ export interface Sent extends JsonObject {
 export type Pairs = Map<Sent, Resource>;
 type Rule = (sent: Sent, free: Resource[]) => Resource | undefined;
 
-/** On a corrected report whose original may be yet to come. */
+/** This extension marks a corrected report whose original may still arrive. */
 export const ORIGINAL_MISSING = 'urn:rai-api:original-missing';
-/** On a report that a correction moved to another time. It lists the versions that the correction replaced. */
+/** This extension marks a report that a correction moved to another time, and lists the replaced versions. */
 export const DISPLACED = 'urn:rai-api:displaced';
 
 const CORRECTIONS = ['corrected', 'amended', 'entered-in-error'];
@@ -85,7 +85,10 @@ function paired(entries: Sent[], stored: Resource[], rules: Rule[]): Pairs {
 
 export const sharesKey = (stored: Resource, sent: Resource): boolean => hasKey(stored, valuesOf(sent, KEY_SYSTEM));
 
-/** A result keeps the keys of its earlier times, for its own late messages. News of such a time is of another draw. */
+/**
+ * A result keeps the keys of its earlier times for its own late messages. A newer message with such a key is another
+ * draw.
+ */
 const byKey: Rule = ({ resource }, free) => {
   const isOwn = (one: Resource): boolean =>
     isSameTime(one, resource) ||
@@ -99,7 +102,7 @@ const byKey: Rule = ({ resource }, free) => {
   );
 };
 
-/** Nothing is reported before its specimen is taken, so such a report is of an earlier draw. */
+/** A report cannot be issued before its specimen is taken, so one that was must belong to an earlier draw. */
 export const mayBeOriginalOf = (original: Resource, correction: Resource): boolean =>
   !isEarlier(issueOf(original), timeOf(correction));
 
@@ -117,7 +120,7 @@ export function pairReports(entries: Sent[], stored: Resource[], corrections: Re
       );
     });
   };
-  /** The one report that the filler's number has had so far. */
+  /** Returns the report with this filler number, if there has been only one. */
   const sole = (sent: Sent, free: Resource[]): Resource | undefined =>
     numberOf(sent.resource, 'FILL') && only(kin(sent, stored)) ? only(kin(sent, free)) : undefined;
   return paired(entries, stored, [
@@ -157,7 +160,7 @@ export function mayHideDraw(stored: Resource, sent: Resource): boolean {
   return areFinal && areMeasured && !timeOf(sent)?.includes('T') && !isDeepStrictEqual(valueOf(stored), valueOf(sent));
 }
 
-/** @param report The report that was sent, and `held` the stored one that it means. */
+/** @param held The stored report that matches the sent `report`. */
 export function pairObservations(entries: Sent[], stored: Resource[], report: Resource, held: Resource): Pairs {
   const isMoved = !isSameTime(report, held);
   const kin = (sent: Sent, results: Resource[]): Resource[] => {

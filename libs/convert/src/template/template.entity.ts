@@ -10,11 +10,11 @@ export class TemplateVersion {
   @IdColumn({ primary: true }) id!: string;
   @TextColumn({ length: 200 }) name!: string;
   @IntegerColumn() version!: number;
-  /** Whether it is the latest, and no deletion. */
+  /** True for the latest version, unless that is a deletion. */
   @FlagColumn() is_current!: boolean;
   @TextColumn({ length: 10 }) type!: TemplateType;
   @IntegerColumn() size!: number;
-  /** Null for a deletion. */
+  /** The content is null for a deletion. */
   @TextColumn({ nullable: true }) content!: string | null;
   @InstantColumn() created_at!: number;
 }

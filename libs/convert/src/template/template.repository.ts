@@ -18,7 +18,7 @@ export class TemplateRepository {
     return this.database.lock('templates');
   }
 
-  /** Without a version, the latest, which may be a deletion. */
+  /** Without a version, this returns the latest one, which may be a deletion. */
   find(name: string, version?: number): Promise<TemplateVersion | null> {
     const where = version === undefined ? { name } : { name, version };
     return this.templateVersions.findOne({ where, order: { version: 'DESC' } });
@@ -56,7 +56,7 @@ export class TemplateRepository {
     };
   }
 
-  /** Under the lock. */
+  /** The caller must hold the lock. */
   async add(version: TemplateVersion, previous: TemplateVersion | null): Promise<void> {
     if (previous?.is_current) await this.templateVersions.update({ id: previous.id }, { is_current: false });
     await this.templateVersions.insert(version);

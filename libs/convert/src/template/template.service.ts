@@ -7,7 +7,7 @@ import type { TemplateDto } from './template.dto.js';
 import type { TemplateVersion } from './template.entity.js';
 import { type Summary, TemplateRepository } from './template.repository.js';
 
-/** Each converter holds them all. */
+/** Templates are limited because each converter process holds them all in memory. */
 const MAX_TEMPLATES = 5000;
 const MAX_BYTES = 32 * 1024 * 1024;
 
@@ -58,7 +58,7 @@ export class TemplateService {
     if (fault) throw new Invalid(fault);
   }
 
-  /** For each draft, why it cannot be stored, if it cannot. It is as slow as `check`. */
+  /** Returns for each draft the reason why it cannot be stored, if any. It is as slow as `check`. */
   async faultsIn(drafts: Draft[]): Promise<(string | undefined)[]> {
     const unparsed = await this.converter.check(drafts.map((draft) => ({ type: 'json', ...draft })));
     return drafts.map(({ name, text }, index) => {

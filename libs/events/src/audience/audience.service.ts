@@ -3,7 +3,7 @@ import type { DomainEvent } from '#database';
 import { caller, isOwn, OrganizationLimits, overseer } from '#platform';
 import { resourceIn } from '../change/events.js';
 
-/** Who may hear of an event: whoever may read its resource now. */
+/** Decides who may be told of an event: whoever may read its resource now. */
 @Injectable()
 export class AudienceService {
   constructor(private readonly limits: OrganizationLimits) {}

@@ -13,7 +13,7 @@ export class Change {
   @JsonColumn() facts!: DomainEvent;
 }
 
-/** `feed` has the last position given in the feed, and `delivery` the last given to a delivery. */
+/** A counter. The row `feed` has the feed's last position, and the row `delivery` has the last delivery's. */
 @Entity('change_head')
 export class Head {
   @IdColumn({ primary: true }) id!: string;

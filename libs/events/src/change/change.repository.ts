@@ -23,7 +23,7 @@ export class ChangeRepository {
     return (await this.heads.findOneBy({ id }))?.position ?? 0;
   }
 
-  /** Under the lock. Gives the first of so many positions. */
+  /** Reserves `count` positions and returns the first. The caller must hold the lock. */
   async reserve(id: Sequence, count: number): Promise<number> {
     if (count === 0) return 0;
     const last = await this.head(id);

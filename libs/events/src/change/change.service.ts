@@ -10,7 +10,7 @@ import { pathOf } from './events.js';
 import { payloadOf } from './payload.js';
 import { RelayService } from './relay.service.js';
 
-/** For a caller who may hear of few. */
+/** This limits the work of one request for a caller who may see few of the events. */
 const MAX_SCANNED = 5000;
 const SCANNED_AT_ONCE = 500;
 
@@ -24,7 +24,7 @@ export class ChangeService {
     private readonly url: PublicUrl,
   ) {}
 
-  /** There is a next link whenever the cursor has moved. Without one, the same request is the one to repeat later. */
+  /** A page has a next link whenever the cursor has moved. Without one, the client repeats the request later. */
   async list({ cursor, from, limit }: ChangeQuery): Promise<Page<ChangeDto>> {
     await this.relay.catchUp();
     const head = await this.changes.head('feed');

@@ -1,4 +1,4 @@
-/** As it is spelled in routes and scopes. */
+/** Returns the event's resource name, as routes and scopes spell it. */
 export const resourceIn = (event: string): string => event.replace(/\..*/, '').replaceAll('_', '-');
 
 export const pathOf = (event: string, id: string): `/${string}` =>

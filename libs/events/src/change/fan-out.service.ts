@@ -22,7 +22,7 @@ type Match = Pick<Delivery, 'subject' | 'notice'>;
 /** Resources are loaded whole to be matched. */
 const MATCHED_AT_ONCE = 100;
 
-/** Makes a delivery for each hook that asks for an event and whose owner may hear of it now. */
+/** Creates a delivery for each hook that subscribes to an event and whose owner may see it now. */
 @Injectable()
 export class FanOutService {
   constructor(
@@ -33,7 +33,7 @@ export class FanOutService {
     private readonly runAs: RunAsService,
   ) {}
 
-  /** Under the relay's lock. */
+  /** The caller must hold the relay's lock. */
   async queue(hooks: Hook[], notices: Notice[], versions: Timed<RecordEvent>[]): Promise<void> {
     for (const hook of hooks) {
       const matches = await (
@@ -77,7 +77,7 @@ export class FanOutService {
   }
 }
 
-/** An owner who has lost the right hears nothing, and holds up nobody else. */
+/** An owner who has lost the right gets no deliveries, and must not block the other hooks. */
 function noneIfRefused(error: unknown): Match[] {
   if (isRefusal(error)) return [];
   throw error;

@@ -5,7 +5,7 @@ import { pathOf } from './events.js';
 
 export type Notice = Pick<Change, 'id' | 'occurred_at' | 'facts'>;
 
-/** Ids and a link, never what changed. `type` is Standard Webhooks' name for the event, and `event` most others'. */
+/** A payload has ids and a link, never the changed data. Standard Webhooks reads `type`, and most others `event`. */
 export function payloadOf({ id, occurred_at, facts }: Notice, base: string): Omit<ChangeDto, 'cursor' | '_links'> {
   const { event, id: subject, version, resident_id, details } = facts;
   const url = base + pathOf(event, subject);

@@ -10,12 +10,12 @@ import { ChangeRepository } from './change.repository.js';
 
 const KEPT_MILLISECONDS = 30 * 86_400_000;
 const EVERY_MILLISECONDS = 500;
-/** Lets a burst of writes share one pass. */
+/** This delay lets a burst of writes share one pass. */
 const PROMPT_MILLISECONDS = 20;
 const MAX_ENTRIES = 200;
 const MAX_EVENTS = 2000;
 
-/** Moves committed events from the outbox into the feed and into deliveries, and sees that those have a sender. */
+/** Moves committed events from the outbox into the feed and into deliveries, and starts the delivery jobs. */
 @Injectable()
 export class RelayService implements BeforeApplicationShutdown {
   private readonly relaying: Recurring;
@@ -36,7 +36,7 @@ export class RelayService implements BeforeApplicationShutdown {
   }
 
   start(): void {
-    // Bound, so that a pass does not inherit the call whose commit prompted it.
+    // The callback is bound, so that a pass does not inherit the context of the request that prompted it.
     this.outbox.onCommitted = AsyncResource.bind(() => {
       if (!this.hasListeners || this.isStopped) return;
       this.prompt ??= setTimeout(
@@ -47,7 +47,7 @@ export class RelayService implements BeforeApplicationShutdown {
     this.relaying.start(EVERY_MILLISECONDS);
   }
 
-  /** So that a caller finds its own last change in the feed, unless there is a long backlog. */
+  /** Runs one pass, so that a caller finds its own last change in the feed unless there is a long backlog. */
   async catchUp(): Promise<void> {
     await this.pass();
   }
@@ -65,7 +65,7 @@ export class RelayService implements BeforeApplicationShutdown {
     }
   }
 
-  /** Tells whether more may be waiting. */
+  /** Returns whether more events may be waiting. */
   private async pass(): Promise<boolean> {
     if ((await this.outbox.oldest(1)).length === 0) return false;
     return this.database.transaction(async () => {
@@ -98,7 +98,10 @@ export class RelayService implements BeforeApplicationShutdown {
   }
 }
 
-/** The outbox is in the order of the instances' clocks. Among its own places, each resource's events go by version. */
+/**
+ * The outbox is ordered by the instances' clocks, which may differ. This sorts each resource's events by version,
+ * within the positions that they occupy.
+ */
 function inVersionOrder(events: Timed<DomainEvent>[]): Timed<DomainEvent>[] {
   const subjectOf = ({ facts }: Timed<DomainEvent>): string => facts.event.replace(/\..*/, '/') + facts.id;
   const bySubject = new Map<string, Timed<DomainEvent>[]>();

@@ -12,7 +12,7 @@ import type { Delivery } from './delivery.entity.js';
 
 export type Message = Pick<OutboundRequest, 'method' | 'headers' | 'body'> & { url: string };
 
-/** What is sent for deliveries. One that the hook's owner may no longer hear of has no message. */
+/** Builds the HTTP requests for deliveries. A delivery that the hook's owner may no longer see gets none. */
 @Injectable()
 export class DeliveryMessageService {
   constructor(
@@ -24,7 +24,7 @@ export class DeliveryMessageService {
     private readonly url: PublicUrl,
   ) {}
 
-  /** The first deliveries, as many as can be held in memory together with their resources. */
+  /** Returns as many of the first deliveries as fit in memory together with their resources. */
   async fitting({ subscription }: Hook, deliveries: Delivery[]): Promise<Delivery[]> {
     if (!subscription?.payload) return deliveries;
     const keys = deliveries.map(({ notice }) => (notice as RecordEvent).key);
@@ -54,14 +54,14 @@ export class DeliveryMessageService {
     return messages;
   }
 
-  /** As R4 has it: an empty POST, or with a payload an update at the endpoint as a FHIR base. */
+  /** R4 specifies an empty POST or, with a payload, an update that treats the endpoint as a FHIR base. */
   private async ofSubscription(hook: Hook, deliveries: Delivery[]): Promise<Map<Delivery, Message>> {
     const headers = JSON.parse(this.hooks.secretOf(hook)) as Record<string, string>;
     const payload = hook.subscription?.payload;
     const messages = new Map<Delivery, Message>();
     for (const delivery of deliveries) {
       const { type, key } = delivery.notice as RecordEvent;
-      // It is today's version that is sent, so that must match too.
+      // The current version is what is sent, so it must match the criteria too.
       const query = this.rights.may(type, 's') ? hook.subscription?.query : undefined;
       const [row] = query === undefined ? [] : await this.search.matchingAmong(type, query, [key]);
       const [loaded] = row && payload ? await this.record.load([row]) : [];

@@ -21,18 +21,18 @@ export const DELIVERY_STATUSES = ['pending', 'delivered', 'failed'] as const;
 export class Delivery {
   @IdColumn({ primary: true }) id!: string;
   @IdColumn() hook_id!: string;
-  /** Those of one subject go in this order. */
+  /** Deliveries about one subject are sent in this order. */
   @WholeColumn() position!: number;
-  /** Such as `resident/1` or `Observation/1`. */
+  /** The resource that the event is about, such as `resident/1` or `Observation/1`. */
   @TextColumn({ length: 110 }) subject!: string;
   @JsonColumn() notice!: Notice | RecordEvent;
   @TextColumn({ length: 10 }) status!: (typeof DELIVERY_STATUSES)[number];
   @IntegerColumn() attempts!: number;
-  /** Of the last attempt. Nothing that the receiver said is kept. */
+  /** The outcome of the last attempt. The receiver's response body is not kept. */
   @JsonColumn({ nullable: true }) outcome!: { status: number | null; error: string | null } | null;
   @InstantColumn() created_at!: number;
   @InstantColumn({ nullable: true }) tried_at!: number | null;
-  /** Null unless it is pending. */
+  /** The time of the next attempt. It is null unless the delivery is pending. */
   @InstantColumn({ nullable: true }) due_at!: number | null;
   @InstantColumn() give_up_at!: number;
   @InstantColumn() expires_at!: number;

@@ -12,14 +12,14 @@ import { retryAt } from './schedule.js';
 
 const AT_ONCE = 16;
 const LIMITS = { milliseconds: 15_000, maxBytes: 0 };
-/** After a round in which nothing got through, so that a long backlog does not hammer a receiver that is down. */
+/** The job pauses after a round in which all failed, so that a backlog does not flood a receiver that is down. */
 const PAUSE_MILLISECONDS = 1000;
 
 type Attempt = NonNullable<Delivery['outcome']> & { askedSeconds?: number };
 
 const WITHHELD: Attempt = { status: null, error: 'It is gone, no longer matches, or may no longer be read.' };
 
-/** Sends one hook's deliveries. It has the hook's id, so each hook has one sender, and waits for no other's receiver. */
+/** Sends one hook's deliveries. The job's id is the hook's, so each hook has one job and waits for no other hook. */
 @Injectable()
 export class DeliveryJob implements JobKind {
   readonly name = 'delivery';

@@ -5,7 +5,7 @@ import { Metrics } from '#platform';
 import { Delivery } from './delivery.entity.js';
 import { dueNow } from './schedule.js';
 
-/** It is due, and no earlier one about its subject is still pending. */
+/** A delivery can be sent if it is due and no earlier one about its subject is pending. */
 const SENDABLE =
   'waiting.due_at <= :now AND (SELECT COUNT(*) FROM delivery earlier WHERE earlier.hook_id = waiting.hook_id ' +
   `AND earlier.subject = waiting.subject AND earlier.status = 'pending' AND earlier."position" < waiting."position") = 0`;
@@ -42,10 +42,10 @@ export class DeliveryRepository {
     return this.database.select({ sql, parameters: { hookId, now: Date.now() }, limit }, Delivery);
   }
 
-  /** The ids of those that have something to send, and no job to send it. */
+  /** Returns the ids of the hooks that have something to send, and no job to send it. */
   async unattendedHooks(): Promise<string[]> {
     const rows = await this.database.select<{ id: string }>({
-      // Under an OR a planner stops at each hook's first delivery, instead of joining with them all.
+      // The OR makes the query planner stop at each hook's first delivery, instead of joining them all.
       sql:
         'SELECT id FROM hook WHERE deleted_at IS NULL AND active = :active AND id NOT IN (SELECT id FROM job WHERE run_at IS NOT NULL) ' +
         `AND (EXISTS (SELECT 1 FROM delivery waiting WHERE waiting.hook_id = hook.id AND ${SENDABLE}) OR hook.version < 0)`,
@@ -54,7 +54,7 @@ export class DeliveryRepository {
     return rows.map(({ id }) => id);
   }
 
-  /** Hook by hook, so that the index passes over what was delivered. */
+  /** Counts hook by hook, so that the index skips the finished deliveries. */
   private async countPending(): Promise<number> {
     const ofHooks = this.database.sql.among('hook_id', 'SELECT id FROM hook WHERE deleted_at IS NULL');
     const [row] = await this.database.select<{ total: number | string }>({
@@ -67,26 +67,25 @@ export class DeliveryRepository {
     await this.deliveries.insert(deliveries);
   }
 
-  /** Those behind one that is put off wait as long, so that they are not looked at in vain meanwhile. */
+  /** Records an attempt. If it is to be retried, the subject's later deliveries are put off too, to spare scans. */
   async settle({ id, hook_id, subject }: Delivery, changes: Partial<Delivery>): Promise<void> {
     await this.deliveries.update({ id, status: 'pending' }, changes);
     const { due_at } = changes;
     if (due_at) await this.deliveries.update({ hook_id, subject, status: 'pending' }, { due_at });
   }
 
-  /** On all that are pending or, with a time, on those whose day had ended by then. */
+  /** Fails the hook's pending deliveries or, with `before`, those whose retry period had ended by then. */
   async giveUp(hook_id: string, error: string, before = Number.MAX_SAFE_INTEGER): Promise<void> {
     const where = { hook_id, due_at: Not(IsNull()), give_up_at: LessThan(before) };
     await this.deliveries.update(where, { status: 'failed', due_at: null, outcome: { status: null, error } });
   }
 
-  /** Gives how many there were. */
+  /** Makes the given deliveries, or all failed ones, due again, and returns their number. */
   async replay(hook_id: string, ids?: string[]): Promise<number> {
     const where = ids ? { hook_id, id: In(ids) } : { hook_id, status: 'failed' as const };
     return (await this.deliveries.update(where, dueNow())).affected ?? 0;
   }
 
-  /** Makes all that are pending due at once. */
   async hasten(hook_id: string): Promise<number> {
     const where = { hook_id, due_at: Not(IsNull()) };
     return (await this.deliveries.update(where, { due_at: Date.now() })).affected ?? 0;

@@ -38,13 +38,13 @@ export class SubscriptionRules {
   ) {
     twins.register('Subscription', {
       route: (id) => `/fhir/Subscription/${id}`,
-      // Its criteria and reason may name any resident, in any words.
+      // A Subscription's criteria and reason are free text, and may name any resident.
       isOwn: (referenceColumn) => hooks.isOwnSubscription(referenceColumn),
       apply: (id, resource) => this.apply(id, resource),
     });
   }
 
-  /** The resource is stored as this leaves it: active, and without the values of its headers. */
+  /** Updates the hook, and changes the resource before it is stored: it becomes active, and its headers are masked. */
   private async apply(subscription_id: string, resource: Resource | undefined): Promise<void> {
     await this.hooks.lock();
     const before = await this.hooks.ofSubscription(subscription_id);
@@ -117,7 +117,7 @@ export class SubscriptionRules {
   }
 }
 
-/** @param kept The values that a mask stands for. */
+/** @param kept The stored values, which replace masked ones. */
 function headersIn({ header = [] }: JsonObject, kept: Record<string, string>): Record<string, string> {
   const lines = header as unknown[];
   if (lines.length > MAX_HEADERS) throw refusal('channel.header', `There can be ${MAX_HEADERS} headers.`);

@@ -10,7 +10,7 @@ export interface SubscriptionTerms {
   end?: number;
 }
 
-/** Someone who is told of changes: a webhook, or the rest-hook of a FHIR Subscription. */
+/** A receiver of events: a webhook, or the rest-hook of a FHIR Subscription. */
 @Entity('hook')
 @Index(['subscription_id'])
 @Index(['deleted_at'])
@@ -19,7 +19,7 @@ export class Hook extends Stored {
   @JsonColumn({ name: 'mandate' }) grant!: StoredGrant;
   @TextColumn() url!: string;
   @FlagColumn() active!: boolean;
-  /** When it was last made active. It hears of nothing earlier. */
+  /** When the hook was last activated. It gets no earlier events. */
   @InstantColumn() since!: number;
   @JsonColumn() events!: string[];
   @IdColumn({ nullable: true }) subscription_id!: string | null;

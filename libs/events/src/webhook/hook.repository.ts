@@ -4,7 +4,7 @@ import { Database, type Page, pageById, type PageRequest, Vault } from '#databas
 import { caller, Conflict, ownerOf, type SqlCondition } from '#platform';
 import { Hook } from './hook.entity.js';
 
-/** Each is tried against every batch of events. */
+/** Hooks are limited because each is matched against every batch of events. */
 export const MAX_HOOKS = 500;
 const MAX_OF_ONE_OWNER = 100;
 
@@ -47,7 +47,7 @@ export class HookRepository {
     return pageById(this.hooks.createQueryBuilder('listed').where(where), page);
   }
 
-  /** Under the lock. */
+  /** The caller must hold the lock. */
   async insert(hook: Hook): Promise<void> {
     const all = await this.all();
     if (all.length >= MAX_HOOKS || all.filter(({ owner }) => owner === hook.owner).length >= MAX_OF_ONE_OWNER)
@@ -73,7 +73,7 @@ export class HookRepository {
     return !this.vault.openIfAble(sealed, `hook ${id}`);
   }
 
-  /** In a transaction: puts every secret under the current key. */
+  /** Encrypts every secret with the current key. Call it in a transaction. */
   async reseal(): Promise<void> {
     await this.lock();
     for (const hook of await this.all())

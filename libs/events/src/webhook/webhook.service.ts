@@ -62,7 +62,7 @@ export class WebhookService {
     return this.present(await this.find(id));
   }
 
-  /** It speaks with its owner's rights, so nobody else may say where to, or of what. */
+  /** A webhook sends with its owner's rights, so only the owner may change its URL or events. */
   async update(id: string, changes: UpdateWebhookDto, expected: ExpectedVersions): Promise<WebhookDto> {
     const before = await this.findForChange(id, expected);
     const hook = revised(before, changes);

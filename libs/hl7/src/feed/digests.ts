@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 
 /**
- * The digests by which a message is known again, whatever its line ends and byte-order mark. A new message is kept under the first. That
- * leaves out MSH-7, which senders stamp anew on a resend, unless there is no control id to tell two messages apart.
+ * Returns the digests that identify a resent message, ignoring line ends and a byte-order mark. A new message is stored
+ * under the first. That digest leaves out MSH-7, which changes on a resend, unless the message has no control id.
  */
 export function digestsOf(clientId: string, bytes: Buffer): [string, ...string[]] {
   const [header = '', ...rest] = bytes

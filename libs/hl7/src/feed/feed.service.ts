@@ -39,7 +39,7 @@ import { StayService } from '../stays/stay.service.js';
 const NEVER = Number.MAX_SAFE_INTEGER;
 const MAX_FAILED = 10_000;
 const MAX_REPLAYED = 100;
-/** A query waits for data, so AA would be no answer to it. */
+/** The sender of a query waits for data, so AA would be the wrong response. */
 const QUERIES = /^(Q..|.QQ|VXQ|SQM|MFQ|NMQ|OSQ|RQ.|SPQ)_/;
 const MERGES = ['ADT_A34', 'ADT_A40'];
 const CLINICAL = /^(ORU|OUL|ORM|OML|RDE|RAS|VXU|MDM|PPR)_/;
@@ -54,17 +54,17 @@ interface Arrival extends Origin {
   bytes: Buffer;
   digest: string;
   id: string;
-  /** The whole message, or else its MSH alone, by which it is answered. */
+  /** The parsed message or, if it cannot be parsed, its MSH alone, which the ACK needs. */
   message?: Message;
   /** Why the whole message cannot be read. */
   fault?: ConversionError;
-  /** The charset that came with it, where `charset` may be its sender's. */
+  /** The charset that the request named. `charset` may instead be the sender's default. */
   namedCharset?: string;
-  /** The residents whose skipped messages are to be tried again once it is stored. */
+  /** The residents whose skipped messages are replayed once this message is stored. */
   settled?: string[];
 }
 
-/** Stores messages, however they came. Each commits alone, with its audit event, before it is acknowledged. */
+/** Stores messages from MLLP and HTTP. Each commits alone, with its audit event, before it is acknowledged. */
 @Injectable()
 export class FeedService {
   private readonly countUnstored: (labels: Record<string, string>) => void;
@@ -89,7 +89,7 @@ export class FeedService {
     );
   }
 
-  /** Gives the answers that the sender has asked for, in their order, and its charset. A batch gets at most one. */
+  /** Returns the ACKs that the sender has asked for, in order, and its charset. A batch gets at most one response. */
   async receive(origin: Origin, data: Buffer): Promise<{ answers: string[]; charset: string }> {
     const acks: string[] = [];
     const parts = partsOf(data, origin.charset);
@@ -180,7 +180,7 @@ export class FeedService {
       const { results } = stored;
       const moves = message && sender ? await this.stays.follow({ message, sender, entries, results, mayDelete }) : [];
       const warnings = [...leftOut, ...moves, ...stored.warnings, ...earlier];
-      // With a doubt about one of its patients or reports, it must stay open to a replay.
+      // A message with a doubt about one of its patients or reports must stay open to a replay.
       const status = (doubt ?? stored.doubt) ? 'skipped' : 'accepted';
       const row = this.rowOf(arrival, before, status, [doubt ?? [], warnings].flat().join(' '));
       const residentIds = results.flatMap((result) => (result.row ? residentsOf(result.row) : []));
@@ -190,7 +190,7 @@ export class FeedService {
     });
   }
 
-  /** Deleting needs a lock that comes before any other, and few messages turn out to need it. */
+  /** Deleting a case needs a lock that must be taken first. Few messages need it, so those are retried with it. */
   private async commit(
     arrival: Arrival,
     mayDelete: boolean,
@@ -220,7 +220,10 @@ export class FeedService {
     return { code: 'AA', warnings };
   }
 
-  /** A refusal would stop the sender's queue. The text is dropped, as it may be about anybody. */
+  /**
+   * Skips a message of a type that is not stored, as a refusal would stop the sender's queue. The text is dropped, as
+   * it may be about anybody.
+   */
   private async passOver(arrival: Arrival): Promise<Verdict> {
     const warning = `Messages of the type ${clip(arrival.message?.type ?? '', 20).replace('_', '^')} are not stored.`;
     await this.runAs.commit(auditEntryOf(arrival), async () => {
@@ -308,7 +311,7 @@ const auditEntryOf = ({ id }: Arrival): BackgroundAuditEntry => ({
   resource_id: id,
 });
 
-/** Another event of a type that we store, such as ORU^R40, holds clinical data, so it is refused and kept. */
+/** An unmapped event of a clinical type, such as ORU^R40, is not skipped. It is refused, and kept for a replay. */
 function isUnstored(header: Message | undefined): boolean {
   const type = header?.type ?? '';
   return (
@@ -317,7 +320,7 @@ function isUnstored(header: Message | undefined): boolean {
   );
 }
 
-/** The answer, the patient filter and the stays share this reading. Only the converter's process reads the bytes again. */
+/** Parses the message once for the ACK, the patient filter and the stays. Only the converter parses it again. */
 function readMessage(bytes: Buffer, charset: string | undefined): Pick<Arrival, 'message' | 'fault'> {
   try {
     return { message: Message.read(bytes, charset) };
@@ -327,7 +330,7 @@ function readMessage(bytes: Buffer, charset: string | undefined): Pick<Arrival, 
   }
 }
 
-/** What cannot be split is taken as one message, which then fails with the reason and is kept. */
+/** Data that cannot be split is treated as one message, which then fails with the reason and is kept. */
 function partsOf(data: Buffer, charset: string | undefined): Buffer[] {
   try {
     return splitMessages(data, charset);

@@ -10,14 +10,14 @@ import { type Place, placeOf } from '../stays/wards.js';
 const MAX_BORN_THAT_DAY = 200;
 
 export interface Filtered {
-  /** Empty if nothing of the message is ours. */
+  /** The list is empty if none of the message's patients is ours. */
   entries: JsonObject[];
   warnings: string[];
   /** Why a person should look at a message that was left out. Its text is then kept, so that it can be replayed. */
   doubt?: string;
 }
 
-/** A hospital's feed is about all its patients. Ours are the residents, and whoever is in a mapped ward. */
+/** Drops other patients from a hospital's feed. It keeps residents, and anyone who is in a mapped ward. */
 @Injectable()
 export class PatientFilterService {
   constructor(private readonly search: SearchService) {}
@@ -28,7 +28,7 @@ export class PatientFilterService {
     const strangers: JsonObject[] = [];
     let doubt: string | undefined;
     for (const [index, patient] of patients.entries()) {
-      // A template of the sender's own may give its Patients in another order.
+      // A sender's own template may list its Patients in another order.
       const own = places.length === patients.length ? places.slice(index, index + 1) : places;
       const numbers = [patient, ...entries.filter((entry) => survivorOf(entry, entries) === patient)];
       if (own.some(({ organization_id }) => organization_id) || (await this.findsResident(numbers))) continue;
@@ -70,7 +70,7 @@ export class PatientFilterService {
   }
 }
 
-/** For each PID, the place of the PV1 that follows it. */
+/** Returns for each PID the place in the PV1 that follows it. */
 function placesIn(message: Message, sender: Sender): Place[] {
   const visits: (Segment | undefined)[] = [];
   for (const segment of message.Data) {
@@ -80,7 +80,7 @@ function placesIn(message: Message, sender: Sender): Place[] {
   return visits.map((visit) => placeOf(visit?.field(3), message.first('MSH'), sender));
 }
 
-/** Leaves out those entries, and whatever refers to one that is left out. */
+/** Removes the strangers' entries, and every entry that refers to a removed one. */
 function without(strangers: JsonObject[], entries: JsonObject[]): JsonObject[] {
   const referrers = new Map<unknown, JsonObject[]>();
   for (const entry of entries)

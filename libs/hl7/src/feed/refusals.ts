@@ -6,7 +6,7 @@ import { clip } from '#text';
 
 export type Verdict = Omit<Acknowledgement, 'id'>;
 
-/** Test traffic often has real residents' numbers. */
+/** Test messages are refused, as they often carry real residents' numbers. */
 export class NotProduction extends Unprocessable {
   constructor(mode: string) {
     super(
@@ -15,7 +15,10 @@ export class NotProduction extends Unprocessable {
   }
 }
 
-/** AE says that the message is at fault, so sending it again will not help. AR says that its kind or the moment is. */
+/**
+ * AE means that the message is wrong, so resending will not help. AR means that its type is refused, or that it cannot
+ * be stored now.
+ */
 export function refusalFor(error: unknown): Verdict & { reason: string } {
   if (error instanceof NotConverted || error instanceof ConversionError) {
     const reason = error.message;

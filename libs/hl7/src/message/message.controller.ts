@@ -36,7 +36,7 @@ export class MessageController {
       { grant: caller().storedGrant, ip: requestContext().ip, charset },
       bytes,
     );
-    // There is room for one answer, and the last says the most.
+    // An HTTP response holds one ACK, and the last one says the most.
     return new HttpResponse(200, answers.at(-1) ?? '', { 'content-type': `${HL7_TYPE}; charset=utf-8` });
   }
 

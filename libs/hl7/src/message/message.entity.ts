@@ -4,7 +4,7 @@ import type { StoredGrant } from '#platform';
 
 export const MESSAGE_STATUSES = ['accepted', 'failed', 'skipped'] as const;
 
-/** How long a message that was acknowledged with AA is kept, and so known again. */
+/** A message that got AA is kept this long, so that a resend is recognized. */
 export const REMEMBERED_MILLISECONDS = 30 * 86_400_000;
 
 /** A failed message is kept until it is replayed or deleted, and any other until `expires_at`. */
@@ -16,13 +16,13 @@ export const REMEMBERED_MILLISECONDS = 30 * 86_400_000;
 export class ReceivedMessage {
   @IdColumn({ primary: true }) id!: string;
   @IdColumn() client_id!: string;
-  /** Of the client's id and the message's segments. */
+  /** A hash of the client's id and the message's segments. */
   @TextColumn({ length: 64 }) digest!: string;
   @JsonColumn({ name: 'mandate' }) grant!: StoredGrant;
   @TextColumn({ length: 20 }) type!: string;
   @TextColumn({ length: 200 }) control_id!: string;
   @TextColumn({ length: 10 }) status!: (typeof MESSAGE_STATUSES)[number];
-  /** As the HTTP request named it. */
+  /** The charset that the HTTP request named. */
   @TextColumn({ length: 40, nullable: true }) charset!: string | null;
   @IntegerColumn() attempts!: number;
   @TextColumn({ nullable: true }) sealed_reason!: string | null;

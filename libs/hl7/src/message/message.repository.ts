@@ -51,7 +51,7 @@ export class MessageRepository implements HeldRows {
     return rows.find(({ digest }) => digest === digests.at(-1)) ?? rows[0] ?? null;
   }
 
-  /** So that a message that comes twice at once is stored once. */
+  /** The lock ensures that a message that arrives twice at once is stored once. */
   async withDigestLocked(digest: string): Promise<ReceivedMessage | null> {
     await this.database.lock(`hl7 message:${digest}`);
     const [row] = await this.receivedMessages.findAmong('digest', [digest]);
@@ -59,7 +59,7 @@ export class MessageRepository implements HeldRows {
   }
 
   /**
-   * Without their content.
+   * Lists messages without their content.
    * @param unstored The ids of the resident's messages that are in nobody's record.
    */
   async page(
@@ -86,7 +86,7 @@ export class MessageRepository implements HeldRows {
     return (await this.messageResidents.findAmong('message_id', messageIds)).map(({ resident_id }) => resident_id);
   }
 
-  /** The failed and skipped messages whose text is kept. They are read a few at a time. */
+  /** Yields the failed and skipped messages whose text is kept, reading a few at a time. */
   async *unstored(): AsyncIterable<ReceivedMessage> {
     for (const status of ['failed', 'skipped'] as const)
       for (let after: string | undefined = ''; after !== undefined;) {
@@ -105,7 +105,7 @@ export class MessageRepository implements HeldRows {
     return this.receivedMessages.countBy({ client_id, status: 'failed' });
   }
 
-  /** @param residentIds Those in whose records it was stored. */
+  /** @param residentIds The residents in whose records the message was stored. */
   async save(message: ReceivedMessage, residentIds: string[] = []): Promise<void> {
     const { id: message_id, attempts, expires_at } = message;
     await (attempts === 1 ? this.receivedMessages.insert(message) : this.receivedMessages.replace(message));
@@ -144,12 +144,12 @@ export class MessageRepository implements HeldRows {
     return this.vault.open(sealed, `hl7 message ${id}`);
   }
 
-  /** Undefined if its key is lost. A list or an erasure must not fail for that. */
+  /** Returns undefined if the key is lost, which must not fail a list or an erasure. */
   openIfAble(id: string, sealed: string): Buffer | undefined {
     return this.vault.openIfAble(sealed, `hl7 message ${id}`);
   }
 
-  /** In a transaction: puts what is sealed under the current key. */
+  /** Encrypts the texts and reasons with the current key. Call it in a transaction. */
   async reseal(): Promise<void> {
     const where = [{ sealed_reason: Not(IsNull()) }, { sealed_content: Not(IsNull()) }];
     const rows = await this.receivedMessages.find({ select: { id: true, digest: true }, where });

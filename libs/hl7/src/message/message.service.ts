@@ -57,7 +57,7 @@ export class MessageService {
     };
   }
 
-  /** With the rights that its sender has now. */
+  /** Processes the message again, with the rights that its sender has now. */
   async replay(id: string, ip: string | null): Promise<MessageDto> {
     const { status, sealed_content, grant } = await this.find(id, 'hl7-message:write');
     if (status === 'accepted') throw new Conflict('The message has been accepted already.');
@@ -81,7 +81,7 @@ export class MessageService {
     return page.with(page.items.map((message) => this.present(message)));
   }
 
-  /** Only as many as the page can show, as a query has room for few parameters. */
+  /** Returns only as many ids as the page can show, as a query takes few parameters. */
   private async unstoredFor({ resident_id, status, client_id, cursor = '', limit }: MessageQuery): Promise<string[]> {
     if (!resident_id || status === 'accepted') return [];
     const person = await this.record.personOf((await this.twin.referenceTo(resident_id)).reference);

@@ -15,7 +15,7 @@ import { MessageRepository } from './message.repository.js';
 const MAX_PATIENTS = 1000;
 const ERASED = 'Its patient has been erased, so its text was dropped.';
 
-/** A PID with what follows it, up to the next. The bytes are kept one to a character. */
+/** A PID and the segments up to the next PID. `bytes` is Latin-1, so each character is one byte. */
 interface Group {
   bytes: string;
   sent: SentPerson | undefined;
@@ -30,8 +30,8 @@ interface Unstored {
 }
 
 /**
- * Tells whose the failed and skipped messages are. Their text is read each time, as the resident may have arrived, or
- * have got the number, after the message did.
+ * Finds the residents whom failed and skipped messages are about. The text is read each time, as the resident may have
+ * been added, or got the identifier, after the message arrived.
  */
 @Injectable()
 export class UnstoredMessageService {
@@ -47,7 +47,7 @@ export class UnstoredMessageService {
     });
   }
 
-  /** The residents who have a number that the message gives. */
+  /** Returns the residents who have one of the message's identifiers. */
   async residentsIn(clientId: string, bytes: Buffer, charset?: string | null): Promise<string[]> {
     const sender = await this.senders.ofClient(clientId);
     const { groups } = split(bytes, sender, sender?.charset ?? charset);
@@ -80,7 +80,7 @@ export class UnstoredMessageService {
     }
   }
 
-  /** The messages that name the person, each with its groups about others. */
+  /** Yields the messages that name the person, each with its groups about other patients. */
   private async *about(person: Person): AsyncIterable<Unstored> {
     const senders = new Map<string, Sender | null>();
     for await (const message of this.messages.unstored()) {
@@ -100,7 +100,10 @@ export class UnstoredMessageService {
     }
   }
 
-  /** A replay would go by the number, so that is enough. Without it, the details must be theirs and no other resident's. */
+  /**
+   * An identifier is enough, as a replay would match by it. Otherwise the details must fit the person, and the
+   * identifiers no other resident.
+   */
   private async isAbout(group: Group, { id, identifiers, demographics }: Person): Promise<boolean> {
     const { sent } = group;
     if (!sent) return false;

@@ -4,7 +4,7 @@ const RESTARTS = ['MSH', 'FHS', 'BHS'].map((name) => `\x0b${name}`);
 
 export const framed = (content: Buffer): Buffer => Buffer.concat([Buffer.of(START), content, Buffer.of(END, 0x0d)]);
 
-/** The sender does not speak MLLP, or sends too much. `head` is what has come of the frame. */
+/** The sender does not speak MLLP, or sends too much. `head` is the start of the frame. */
 export class BadFrame extends Error {
   constructor(
     message: string,

@@ -14,16 +14,16 @@ import { type Peer, MllpPeerService } from './mllp-peer.service.js';
 const MAX_CONNECTIONS = 200;
 const MAX_OF_ONE_ADDRESS = 50;
 const FRAME_MILLISECONDS = 120_000;
-/** A stranger may send enough to be answered by its MSH, and not for long. */
+/** An unknown peer may send only enough for its MSH to be acknowledged, and only for a short time. */
 const STRANGER = { bytes: 65_536, milliseconds: 10_000 };
 const UNKNOWN = 'No one sender is enrolled for this address or certificate.';
 
-/** Answers each connection's messages one at a time, in their order. */
+/** Acknowledges each connection's messages one at a time, in order. */
 @Injectable()
 export class MllpListenerService implements BeforeApplicationShutdown {
   private server: Server | undefined;
   private isStopping = false;
-  /** Each with the answer that it is waiting for. */
+  /** Maps each open socket to the message that it is processing. */
   private readonly sockets = new Map<Socket, Promise<unknown> | undefined>();
 
   constructor(
@@ -56,7 +56,7 @@ export class MllpListenerService implements BeforeApplicationShutdown {
     this.log.info('listening for MLLP', { host, port: (server.address() as AddressInfo).port, tls: tls !== undefined });
   }
 
-  /** A message that is being stored is still answered. */
+  /** A message that is being stored still gets its ACK. */
   async beforeApplicationShutdown(): Promise<void> {
     this.isStopping = true;
     this.server?.close();
@@ -98,13 +98,13 @@ export class MllpListenerService implements BeforeApplicationShutdown {
     } finally {
       clearTimeout(deadline);
       this.sockets.delete(socket);
-      // What is still coming is discarded, or the reset would take the last answer with it.
+      // Further input is read and discarded, or a TCP reset could lose the last ACK.
       socket.end().resume();
       endIn(STRANGER.milliseconds);
     }
   }
 
-  /** False if the connection is to be closed. The sender is found anew, so that a change applies at once. */
+  /** Returns false if the connection must close. The sender is looked up each time, so that changes apply at once. */
   private async answer(socket: Socket, peer: Peer, frame: Buffer): Promise<boolean> {
     const grant = await this.peers.storedGrantOf(peer);
     if (!grant) {
@@ -115,7 +115,7 @@ export class MllpListenerService implements BeforeApplicationShutdown {
     const { answers, charset } = await this.feed.receive({ grant, ip: peer.ip }, frame);
     for (const text of answers)
       socket.write(framed(iconv.encode(text, iconv.encodingExists(charset) ? charset : 'utf-8')));
-    // A sender that never reads its answers must not fill the memory with them.
+    // A sender that never reads its ACKs must not fill the memory with them.
     return socket.writableLength < MAX_INPUT_BYTES;
   }
 }

@@ -7,11 +7,11 @@ import { SenderRepository } from '../sender/sender.repository.js';
 
 export interface Peer {
   ip: string | null;
-  /** If it has shown one that is within its dates. */
+  /** The peer's certificate, if it has shown one that is within its validity dates. */
   certificate: X509Certificate | undefined;
 }
 
-/** Tells whose an MLLP connection is. The client's own `allowed_ips` and `certificates` hold here too. */
+/** Finds the sender of an MLLP connection. The client's `allowed_ips` and `certificates` apply here too. */
 @Injectable()
 export class MllpPeerService {
   constructor(
@@ -21,7 +21,7 @@ export class MllpPeerService {
     private readonly runAs: RunAsService,
   ) {}
 
-  /** Undefined unless exactly one sender fits. A certificate counts before an address. */
+  /** Returns undefined unless exactly one sender matches. A certificate takes precedence over an address. */
   async storedGrantOf({ ip, certificate }: Peer): Promise<StoredGrant | undefined> {
     const fitting: { grant: StoredGrant; isProven: boolean }[] = [];
     for (const { client_id, addresses } of await this.senders.all()) {

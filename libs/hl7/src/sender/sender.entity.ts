@@ -7,7 +7,7 @@ export interface Ward {
   organization_id: string;
 }
 
-/** How to know a client's HL7 messages, and how to read them. A client has at most one. */
+/** The settings for recognizing and reading a client's HL7 messages. A client has at most one sender. */
 @Entity('hl7_sender')
 @Index(['deleted_at'])
 export class Sender extends Stored {

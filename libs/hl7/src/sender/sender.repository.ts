@@ -20,7 +20,7 @@ export class SenderRepository {
     return this.senders.findOneBy({ client_id });
   }
 
-  /** Without their wards, which may be many. */
+  /** Leaves out the senders' wards, which may be many. */
   all(): Promise<Pick<Sender, 'id' | 'client_id' | 'addresses'>[]> {
     return this.senders.find({ select: { id: true, client_id: true, addresses: true } });
   }

@@ -16,7 +16,7 @@ import type { CreateSenderDto, SenderDto, UpdateSenderDto, WardDto } from './sen
 import type { Sender, Ward } from './sender.entity.js';
 import { SenderRepository } from './sender.repository.js';
 
-/** Each is tried against every MLLP message. */
+/** Senders are limited because each is checked for every MLLP message. */
 const MAX_SENDERS = 1000;
 
 @Injectable()
@@ -101,7 +101,7 @@ export class SenderService {
     }
   }
 
-  /** An address gets the client's rights with no secret, so only one who holds them all may say which. */
+  /** An address gets the client's rights with no secret, so only a caller who has all those rights may set one. */
   private async requireAuthority(clientId: string): Promise<boolean> {
     const client = await this.clients.enrolmentOf(clientId);
     const scope = this.privileges.expandScope(client?.scope ?? []);

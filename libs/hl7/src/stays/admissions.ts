@@ -24,12 +24,12 @@ export function admit(context: EventContext): void {
   context.warn(`The resident has been in another ward since ${startOf(elsewhere)}, so this case ends then.`);
 }
 
-/** The stay is there already: it was opened by hand or by a later event, or the resident is back with no discharge before. */
+/** Admits to an existing stay: one that was opened by hand or by a later event, or that had no discharge. */
 function admitAgain(context: EventContext, stay: Stay, ended: string | null): void {
   const { event, visit } = context;
   const began = firstDayOf(event);
   const others = context.otherVisits(stay);
-  // A registration beside a stay that goes on, as for a consultation, has no say in it.
+  // A registration during an ongoing stay, as for a consultation, does not change the stay.
   if (event.isOutpatient || (event.trigger === 'A04' && others.some(({ isOver }) => !isOver))) return;
   if (context.isLeftOver(stay)) setEnd(stay, null);
   const isFirstNews = !visit.isAdmitted && context.isOwn(stay) && began < startOf(stay);
@@ -60,7 +60,7 @@ export function discharge(context: EventContext): void {
     return void (
       event.organization_id && context.warn('The resident has no open case in the ward, so none was closed.')
     );
-  // One that a transfer out of the mapped wards has closed stays as it is.
+  // A stay that was closed by a transfer out of the mapped wards does not change.
   if (stay.end_date !== null && !event.organization_id) return;
   addVisit(stay, event.visit);
   if (event.ended) setEnd(stay, endOf(context.visit, event));
@@ -98,7 +98,7 @@ export function correct(context: EventContext): void {
   }
 }
 
-/** What was there before the admission stays. */
+/** A stay that began before the cancelled admission is kept. */
 export function cancelAdmission(context: EventContext): void {
   const { stay, stays, event, visit } = context;
   if (!stay) return context.warn('The visit has no case, so none was deleted.');

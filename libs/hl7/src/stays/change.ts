@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { inOrder } from '#care';
 import { inOrderOfStart, setMoves, type Stay } from './stay.js';
 
-/** What an event did to a resident's stays. One that it altered is in both lists. */
+/** What an event did to a resident's stays. An altered stay is in both lists. */
 export interface Change {
   removed: Stay[];
   added: Stay[];
@@ -18,7 +18,7 @@ export const changeBetween = (before: Stay[], after: Stay[]): Change => ({
 
 export const isEmpty = ({ removed, added }: Change): boolean => removed.length === 0 && added.length === 0;
 
-/** Takes a change back, and keeps what else has been done since. It gives nothing if that has overruled the change. */
+/** Undoes a change, and keeps later edits. Returns undefined if a later edit has overruled the change. */
 export function undo(stays: Stay[], { removed, added }: Change): Stay[] | undefined {
   const likeStay = ({ moves }: Stay): Stay | undefined =>
     stays.findLast((stay) => isDeepStrictEqual(stay.moves[0], moves[0]));

@@ -6,24 +6,24 @@ import { UNKNOWN_VISIT, type Visit } from './visit.js';
 /** CMS counts a return within 30 days of a discharge with return anticipated as a reentry, not as a new admission. */
 const MAX_DAYS_AWAY = 30;
 
-/** What holds for all of a resident's events from one sender. */
+/** The facts that apply to all of a resident's events from one sender. */
 export interface SenderRules {
   /** The organizations of the sender's wards. */
   mapped: ReadonlySet<string>;
   diedOn?: string;
 }
 
-/** Carries out an event by changing the scene's stays. */
+/** Applies an event by changing the context's stays. */
 export type Step = (context: EventContext) => void;
 
-/** One event, with the resident's stays and visits as it finds them. */
+/** One event, with the resident's stays and visits at that point. */
 export class EventContext {
   readonly warnings: string[] = [];
   readonly visit: Visit;
   /** The stay that the event is about. */
   readonly stay: Stay | undefined;
 
-  /** @param stays In the order of their start. */
+  /** @param stays The stays, in the order of their start. */
   constructor(
     readonly event: VisitEvent,
     readonly stays: Stay[],
@@ -46,7 +46,7 @@ export class EventContext {
     return this.setting.mapped.has(lastMoveOf(stay).organization_id);
   }
 
-  /** Whether the stay's admission was cancelled, and only its records have kept it. */
+  /** Whether the stay's admission was cancelled, and the stay was kept only because it has records. */
   isLeftOver(stay: Stay): boolean {
     const beganIt = ({ isCancelled, began }: Visit): boolean => !!isCancelled && dayOf(began ?? '') === startOf(stay);
     return stay.visits.length === 0 && [...this.visits.values()].some(beganIt);
@@ -99,7 +99,7 @@ export class EventContext {
     return stay;
   }
 
-  /** The stay that a resident comes back to, as from hospital. A sender who does not say where they went is taken to mean that. */
+  /** Finds the stay that the resident returns to, as from hospital. A discharge with no destination counts as such. */
   private returnedFrom(day: string): Stay | undefined {
     const mapped = this.stays.filter((stay) => this.isMapped(stay));
     const last = lastEndedBy(day, mapped);

@@ -33,9 +33,9 @@ export interface Entry {
 /** A resident's stays, and the events of one sender that have shaped them. */
 export interface History<E extends Entry = Entry> extends SenderRules {
   stays: Stay[];
-  /** In the order of their arrival. */
+  /** The events, in the order of their arrival. */
   entries: E[];
-  /** The visits that had stays before any of the events, such as those that came by another door. */
+  /** The visits that had stays before any of the events, such as those that came through another door. */
   otherVisits: ReadonlyMap<string, Visit>;
 }
 
@@ -44,7 +44,7 @@ export interface Outcome<E extends Entry> {
   visits: ReadonlyMap<string, Visit>;
   /** What the event did. It is absent for a repeat, which need not be stored. */
   change?: Change;
-  /** The later events that now do something else. */
+  /** The later events whose effect has changed. */
   revised: E[];
   isLate: boolean;
   warnings: string[];
@@ -54,8 +54,8 @@ const byRecording = (a: VisitEvent, b: VisitEvent): number =>
   a.recorded - b.recorded || a.sent.localeCompare(b.sent) || a.day.localeCompare(b.day);
 
 /**
- * Gives the stays as they would be had the events come in the order of their recording. The later events are taken
- * back, and carried out again after this one. An event that a person has overruled since is left as it is.
+ * Returns the stays as they would be if the events had arrived in the order of their recording. Later events are
+ * undone, and applied again after this one. An event that a person has since overruled is left as it is.
  */
 export function withEvent<E extends Entry>(history: History<E>, event: VisitEvent): Outcome<E> {
   const entries = history.entries.toSorted((a, b) => byRecording(a.event, b.event));
@@ -73,7 +73,7 @@ export function withEvent<E extends Entry>(history: History<E>, event: VisitEven
     return { stays: history.stays, visits, revised: [], isLate, warnings: [] };
   }
 
-  // What each event finds is kept, as taking events back goes through them in reverse.
+  // The state of the visit before each event is kept, as the events are undone in reverse.
   const visitsBefore = later.map((entry) => {
     const found = visits.get(entry.event.visit);
     remember(entry.event);
@@ -84,7 +84,7 @@ export function withEvent<E extends Entry>(history: History<E>, event: VisitEven
   for (const entry of later.toReversed()) {
     visits.set(entry.event.visit, visitsBefore.pop() ?? UNKNOWN_VISIT);
     const undone = undo(stays, entry.change);
-    // An event alters whatever it finds. If it would not lead back to these stays, it has found somebody's later work.
+    // If applying the event again would not give the current stays, someone has edited them since.
     if (undone && isEmpty(changeBetween(stays, carryOut(undone, entry.event).stays))) stays = undone;
     else overruled.add(entry);
   }

@@ -15,7 +15,7 @@ export function leave(context: EventContext): void {
   if (away)
     return context.warn(`The resident has been on leave since ${away.start_date}, so no new leave was recorded.`);
 
-  // It may have been recorded after its return, or after a later leave.
+  // The leave may have been recorded after its return, or after a later leave.
   const later = leaves.filter(({ start_date }) => start_date > day);
   const [end_date = null] = [...context.visit.returns, ...later.map(({ start_date }) => start_date)]
     .filter((end) => end > day && lastsOver(stay, end))
@@ -49,7 +49,7 @@ export function cancelReturn(context: EventContext): void {
   last.end_date = null;
 }
 
-/** A leave may be recorded once the resident has left its stay. */
+/** Finds the stay on the event's day, as a leave may be recorded after that stay has ended. */
 function stayOfDay(context: EventContext): Stay | undefined {
   const { stay, stays, event } = context;
   const found =

@@ -3,7 +3,7 @@ import { objectsIn, recordedOf, type Resource } from '#fhir';
 import type { Entry } from './history.js';
 import { factsOf, type Trigger, type VisitEvent } from './visit-event.js';
 
-/** Something that an Encounter says of its visit, and the events that set it. */
+/** A fact that an Encounter states about its visit, and the triggers that set it. */
 interface Fact {
   setBy: Trigger[];
   of: (encounter: Resource) => unknown;
@@ -28,8 +28,9 @@ interface Knowledge {
 }
 
 /**
- * Whether a newer message says otherwise, and cannot be carried out again after this one: it is another sender's, or
- * it came before events were kept.
+ * Whether a newer message contradicts the event and cannot be applied again after it. `withEvent` reorders only one
+ * sender's stored events, so this check covers the rest: other senders' events, and messages from before events were
+ * stored.
  */
 export function isOutdated(event: VisitEvent, { sent, stored, own, foreign, isInherited }: Knowledge): boolean {
   const eventsIn = (entries: Entry[]): VisitEvent[] =>

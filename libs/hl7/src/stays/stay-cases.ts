@@ -10,7 +10,7 @@ import type { Visit } from './visit.js';
 /** The cases of each stay, in order. */
 export type CasesByStay = Map<Stay, CaseOutline[]>;
 
-/** @param visitsOf Gives the ids of the Encounters that name a case. */
+/** @param visitsOf Returns the ids of the Encounters that name a case. */
 export function staysOf(cases: CaseOutline[], visitsOf: (caseId: string) => string[]): CasesByStay {
   const stays: CasesByStay = new Map();
   for (const first of cases.filter((one) => !transferredFrom(one, cases))) {
@@ -32,7 +32,7 @@ export function staysOf(cases: CaseOutline[], visitsOf: (caseId: string) => stri
 
 const moveOf = ({ start_date, organization_id }: CaseOutline): Move => ({ day: start_date, organization_id });
 
-/** A leave that a transfer has divided is one again. */
+/** Joins the parts of a leave that a transfer has divided. */
 function leavesOf(chain: CaseOutline[]): Period[] {
   const leaves: Period[] = [];
   for (const { start_date: moved, leaves: own } of chain)
@@ -44,10 +44,10 @@ function leavesOf(chain: CaseOutline[]): Period[] {
   return leaves;
 }
 
-/** Gives a stay as its cases will give it back, so that the next event finds what this one left. */
+/** Returns the stay as it will be read back from its cases, so that the next event finds what this one left. */
 export const asStored = (stay: Stay): Stay => ({ ...stay, leaves: leavesOf(divide(stay)) });
 
-/** The cases that the stays call for. A case keeps its id if it is still there in some form. */
+/** Returns the cases for the stays. A case keeps its id if it still exists in some form. */
 export function casesOf(stays: Stay[], before: CasesByStay, mapped: ReadonlySet<string>): CasesByStay {
   const left = new Map(before);
   const result: CasesByStay = new Map();
@@ -71,7 +71,7 @@ export function casesOf(stays: Stay[], before: CasesByStay, mapped: ReadonlySet<
   return result;
 }
 
-/** A link stays as it is, unless its case has been drawn anew or another has come between. */
+/** The link to the previous case is kept, unless that case was rebuilt or another has come between the two. */
 function previousOf(
   one: CaseOutline,
   others: CaseOutline[],
@@ -108,7 +108,7 @@ function divide({ moves, leaves, end_date, end_reason }: Stay): CaseOutline[] {
   });
 }
 
-/** The likeliest pairs are taken first. */
+/** Gives rebuilt cases the ids of those that they replace, starting with the likeliest pairs. */
 function inheritIds(drawn: CaseOutline[], replaced: CaseOutline[]): void {
   type Test = (a: CaseOutline, b: CaseOutline) => boolean;
   const sameWard: Test = (a, b) => a.organization_id === b.organization_id;

@@ -3,7 +3,7 @@ import { IdColumn, JsonColumn, Stored } from '#database';
 import type { Change } from './change.js';
 import type { VisitEvent } from './visit-event.js';
 
-/** An ADT event and what it did, so that one that comes late can be put before it. */
+/** An ADT event and its effect, which is stored so that a late event can be put before it. */
 @Entity('hl7_stay_event')
 @Index(['resident_id', 'client_id', 'id'])
 export class StayEvent extends Stored {

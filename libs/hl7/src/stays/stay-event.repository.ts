@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database, newId, ResidentHolders, ResidentTable } from '#database';
 import { StayEvent } from './stay-event.entity.js';
 
-/** A message that is older than so many others is no longer late, but lost. */
+/** A message that is older than this many events counts as lost, not as late. */
 const MAX_EVENTS = 2000;
 
 @Injectable()
@@ -16,7 +16,7 @@ export class StayEventRepository {
     holders.register({ name: 'hl7_stay_events', rows: new ResidentTable(database, StayEvent), isBookkeeping: true });
   }
 
-  /** The last to arrive from any sender, in that order. */
+  /** Returns the resident's latest events from all senders, in the order of their arrival. */
   async of(resident_id: string): Promise<StayEvent[]> {
     const rows = await this.stayEvents.find({ where: { resident_id }, order: { id: 'DESC' }, take: MAX_EVENTS });
     return rows.reverse();

@@ -58,7 +58,7 @@ export class StayService {
 
     const earlier = await this.withoutOrphans(own, event, resident_id);
     const followed = new Set([event.visit, ...earlier.map((entry) => entry.event.visit)]);
-    // A merge takes the number from the second copy of a visit, whose events then no longer tell how it stands.
+    // A merge removes the number from the second copy of a visit, whose events then no longer describe its state.
     const isTold = (id: string): boolean => followed.has(id) && encounters.get(id)?.identifier !== undefined;
     const before = staysOf(sheet.outlines, (caseId) =>
       [...encounters].flatMap(([id, encounter]) => (linkedTo(encounter).includes(caseId) ? id : [])),
@@ -100,7 +100,7 @@ export class StayService {
     return [...outcome.warnings, ...remarks];
   }
 
-  /** The later events of an Encounter that is gone would no longer find their stay, so they are not taken back. */
+  /** Drops later events whose Encounter is gone. They would not find their stay again, so they must not be undone. */
   private async withoutOrphans(entries: StayEvent[], event: VisitEvent, residentId: string): Promise<StayEvent[]> {
     const later = entries.filter(
       ({ event: { visit, recorded } }) => visit !== event.visit && recorded >= event.recorded,
@@ -123,7 +123,7 @@ function cancelledBy(event: VisitEvent, entries: StayEvent[]): { organization_id
   return { organization_id: last.organization_id, date: last.day };
 }
 
-/** Stays are reckoned without the death, so they would take these events in silence. */
+/** Stays are computed without the death, so an event after it must be refused here. */
 function requireAlive(event: VisitEvent, { isLate }: Outcome<StayEvent>, { diedOn }: LockedCases): void {
   if (!diedOn || !event.organization_id) return;
   const isAfterDeath = isAdmission(event)

@@ -6,9 +6,9 @@ export interface Move {
   organization_id: string;
 }
 
-/** A run of cases that transfers link, as it would be without a death. */
+/** A chain of cases linked by transfers, as it would be if the resident had not died. */
 export interface Stay {
-  /** In order. The first is the admission. */
+  /** The moves are in order, and the first is the admission. */
   moves: [Move, ...Move[]];
   end_date: string | null;
   end_reason: EndReason | null;
@@ -30,7 +30,7 @@ export function copyOf(stay: Stay): Stay {
   return { ...stay, moves, leaves: stay.leaves.map((leave) => ({ ...leave })) };
 }
 
-/** The move that the resident had made last by the end of a day. */
+/** Returns the resident's last move up to the end of a day. */
 export const moveBy = ({ moves }: Stay, day: string): Move => moves.findLast((move) => move.day <= day) ?? moves[0];
 
 /** Puts moves in order, and leaves out each that leads to where the resident is already. */
@@ -60,7 +60,7 @@ export function inOrderOfStart(stays: Stay[]): Stay[] {
   return stays.toSorted((a, b) => keyOf(a).localeCompare(keyOf(b)));
 }
 
-/** Of stays or cases, the one that had ended last by a day. */
+/** Returns the stay or case that had ended last by a day. */
 export function lastEndedBy<T extends Pick<Period, 'end_date'>>(day: string, periods: T[]): T | undefined {
   return periods
     .filter(({ end_date }) => end_date !== null && end_date <= day)

@@ -25,7 +25,7 @@ export function transfer(context: EventContext): void {
   }
 }
 
-/** An update that came just before its transfer has put the whole case in the new ward, and PV1-6 says where it was. */
+/** An update just before its transfer may have put the whole case in the new ward. PV1-6 names the earlier ward. */
 function restorePriorWard({ event, visit }: EventContext, stay: Stay): void {
   const { organization_id, prior_organization_id: prior, day } = event;
   const move = moveBy(stay, day);

@@ -25,10 +25,10 @@ export interface VisitEvent extends VisitFacts {
   day: string;
   /** Whether `ended` is only the day of an A03 that has no PV1-45. */
   isEndAssumed?: boolean;
-  /** When it was recorded, in epoch milliseconds, and the digits of MSH-7. */
+  /** `recorded` is in epoch milliseconds, and `sent` has the digits of MSH-7. */
   recorded: number;
   sent: string;
-  /** PV1-3 as a name for warnings. */
+  /** The name of the ward in PV1-3, for warnings. */
   ward: string | null;
   /** The organizations of PV1-3 and PV1-6, if they are mapped. */
   organization_id: string | null;
@@ -62,7 +62,7 @@ export function factsOf(encounter: Resource): VisitFacts {
 interface Source {
   message: Message;
   sender: Sender;
-  /** What the message was mapped to. */
+  /** The entries that the message was mapped to. */
   entries: JsonObject[];
   /** The Encounter as it is stored now, with all that other messages have said of it. */
   stored: Resource;

@@ -12,14 +12,14 @@ const MAX_VISITS = 1000;
 export const linkedTo = ({ episodeOfCare }: Resource): string[] =>
   objectsIn(episodeOfCare).flatMap(({ reference }) => (typeof reference === 'string' ? idOf(reference) : []));
 
-/** What a stored Encounter says of a visit that has no events. */
+/** Reads a visit that has no events from its stored Encounter. */
 export function visitOf(encounter: Resource): Visit {
   // A merge of residents takes the number from the second copy of a visit, and no message will end that copy.
   const isGoingOn = ['in-progress', 'onleave'].includes(String(encounter.status)) && encounter.identifier !== undefined;
   return { ...factsOf(encounter), isAdmitted: true, isOver: !isGoingOn, returns: [] };
 }
 
-/** The Encounters of cases. Each names its cases in `episodeOfCare`. */
+/** Reads and links the Encounters of cases. An Encounter names its cases in `episodeOfCare`. */
 @Injectable()
 export class VisitService {
   constructor(
@@ -27,7 +27,7 @@ export class VisitService {
     private readonly writer: WriteService,
   ) {}
 
-  /** By their ids. */
+  /** Returns the cases' Encounters by id. */
   async of(caseIds: string[]): Promise<Map<string, Resource>> {
     const encounters = new Map<string, Resource>();
     for (const ids of chunks(caseIds, IDS_PER_SEARCH))
@@ -36,7 +36,7 @@ export class VisitService {
     return encounters;
   }
 
-  /** By their ids. An Encounter may have been deleted since its events came, or have gone to another resident. */
+  /** Returns the Encounters by id, except those that have been deleted or moved to another resident. */
   async stillOf(residentId: string, visitIds: string[]): Promise<Map<string, Resource>> {
     const encounters = new Map<string, Resource>();
     for (const ids of chunks(visitIds, IDS_PER_SEARCH))

@@ -23,7 +23,7 @@ export const UNKNOWN_VISIT: Visit = {
   returns: [],
 };
 
-/** A discharge that does not give its day leaves the one that is known. */
+/** A discharge with no date keeps the end date that is already known. */
 export const endOf = (visit: Visit, { ended, isEndAssumed }: VisitEvent): string | null =>
   ended && isEndAssumed ? (visit.ended ?? ended) : ended;
 

@@ -3,11 +3,11 @@ import { Sender } from '../sender/sender.entity.js';
 
 /** Where a message says that the patient is. */
 export interface Place {
-  /** For warnings. Absent if the message names no ward. */
+  /** The ward's name for warnings. It is absent if the message names no ward. */
   name?: string;
-  /** Absent if the ward is not mapped. */
+  /** The organization is absent if the ward is not mapped. */
   organization_id?: string;
-  /** The code is mapped with no facility, and the message puts it in another than the sender's own. */
+  /** True if the code is mapped with no facility, and the message names a facility that is not the sender's own. */
   isDoubtful?: boolean;
 }
 

@@ -9,40 +9,40 @@ export interface SyncContext {
   links: SyncRepository;
 }
 
-/** What a mapping has to say of a resource that it carries over. */
+/** What a mapping reports about a resource that it has imported. */
 export interface Remarks {
   warnings: string[];
-  /** It lacks something that the source may yet have, so the next run applies it again. */
+  /** If true, the resource lacks something that the source may supply later, so the next run applies it again. */
   isIncomplete: boolean;
 }
 
-/** How one of the source's types is carried over. */
+/** How one of the source's resource types is imported. */
 export interface Mapping {
   /** The elements whose references must be pulled first. */
   needs: string[];
   skips?(resource: Pulled, context: SyncContext): boolean;
-  /** Where it stands now, if time alone will change that. Later runs fetch it again, and apply it when this differs. */
+  /** Returns the resource's phase, if time alone will change it. Later runs apply the resource again when it does. */
   phaseOf?(resource: Pulled, context: SyncContext): string | undefined;
-  /** For a type that gives rights: takes them away once the source has deleted it, and gives what it then is here. */
+  /** Revokes the rights that a resource gave, once the source has deleted it. Returns the new local reference. */
   remove?(local: string, context: SyncContext): Promise<string | null>;
-  /** Gives what it is here. It must refuse before it writes: the rest of its page goes on. */
+  /** Returns the local reference. It must throw before it writes, as the rest of the page is still committed. */
   apply(resource: Pulled, local: string | undefined, context: SyncContext, remarks: Remarks): Promise<string | null>;
 }
 
-/** Its resident was deleted, erased or merged into another here, so it is neither carried over nor tried again. */
+/** The resource's resident was deleted, erased or merged here, so the resource is skipped and not retried. */
 export class Declined extends Error {}
 
 export const unpulled = (element: string): DomainError =>
   new Unprocessable(`Its ${element} is missing, or names something that could not be pulled.`);
 
-/** Goes on without what an element names, unless the run is strict. */
+/** Warns that an element's target is missing, or throws if the run is strict. */
 export function goWithout(element: string, effect: string, { options }: SyncContext, remarks: Remarks): void {
   if (options.isStrict) throw unpulled(element);
   remarks.warnings.push(`${unpulled(element).message} ${effect}`);
   remarks.isIncomplete = true;
 }
 
-/** `Type/id`, if the text names a resource of the source, whether or not FHIR allows its id. */
+/** Returns `Type/id` if the text names a resource of the source, whether or not FHIR allows its id. */
 export function remoteAt(text: string, { url }: SyncOptions): string | undefined {
   const named = foreignReference(text.startsWith(`${url}/`) ? text.slice(url.length + 1) : text);
   return named && `${named.type}/${named.id}`;
@@ -54,12 +54,12 @@ export function urlOf(remote: string, { url }: SyncOptions): string {
   return `${url}/${remote.slice(0, slash)}${encodeURIComponent(remote.slice(slash))}`;
 }
 
-/** `Type/id` at the source. */
+/** Returns the `Type/id` that a Reference names at the source. */
 export function remoteIn(reference: unknown, { options }: SyncContext): string | undefined {
   return isJsonObject(reference) ? remoteAt(String(reference.reference), options) : undefined;
 }
 
-/** The id of what a reference is here, if that has been pulled. */
+/** Returns the local id of a Reference's target, if that has been pulled. */
 export async function localIdOf(reference: unknown, context: SyncContext): Promise<string | undefined> {
   const remote = remoteIn(reference, context);
   return (remote ? await context.links.link(remote) : null)?.local?.replace(/^\w+\//, '');

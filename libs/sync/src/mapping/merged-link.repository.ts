@@ -35,7 +35,7 @@ export class MergedLinkRepository implements HeldRows {
     }
   }
 
-  /** The links stay, or the next run would bring the resident back. */
+  /** The links are kept, or the next run would bring the resident back. */
   erase(): Promise<void> {
     return Promise.resolve();
   }
@@ -44,7 +44,7 @@ export class MergedLinkRepository implements HeldRows {
     return this.links.findAmong('local', [(await this.twin.referenceTo(residentId)).reference]);
   }
 
-  /** The survivor's assessments were passed over while the source did not know them. */
+  /** Restarts the push, as the survivor's assessments were skipped while the source did not know the survivor. */
   private async pushAgain(source: string): Promise<void> {
     await this.database.repository(Cursor).update({ id: `${source} push` }, { since: 0 });
   }
@@ -54,7 +54,7 @@ function merged(link: Link, from: string): Link {
   return link.merged_at === null ? { ...link, merged_at: Date.now(), merged_from: from } : link;
 }
 
-/** A link that is the resident's own again is pulled anew, as changes at the source were passed over meanwhile. */
+/** A link that returns to its own resident is pulled again, as the source's changes were skipped meanwhile. */
 function unmerged(link: Link, to: string): Link {
   const isOwn = link.merged_from === to || link.elements === null;
   return isOwn ? { ...link, merged_at: null, merged_from: null, digest: null, is_pending: true } : link;

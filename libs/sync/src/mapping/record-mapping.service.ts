@@ -49,7 +49,7 @@ import { OWN_IDENTIFIER } from '../run/sync-options.js';
 import { ANOTHER_PERSON } from '../run/sync.entity.js';
 
 const MAX_IDENTIFIERS = 50;
-/** Among a link's elements, it says that the source told of a death. */
+/** This marker among a link's elements means that the source reported a death. */
 const DEAD = 'dead';
 
 const tokenOf = ({ system, value }: JsonObject): string => `${escaped(String(system))}|${escaped(String(value))}`;
@@ -58,7 +58,7 @@ const identifiersOf = ({ identifier }: Resource): JsonObject[] =>
     [system, value].every((part) => typeof part === 'string' && /^[^\0]+$/.test(part)),
   );
 
-/** The source's Patients as residents, and their Observations, which prefill reads. */
+/** Imports the source's Patients as residents, and their Observations, which prefill reads. */
 @Injectable()
 export class RecordMappingService {
   constructor(
@@ -74,7 +74,7 @@ export class RecordMappingService {
     needs: [],
     skips: (resource) => this.cameFromHere(resource),
     apply: async (patient, local, context, remarks) => {
-      // Numbers and names are compared as they would be stored. Its faults are reported once it is known who it is.
+      // Identifiers and names are compared as they would be stored. Errors are reported after the resident is found.
       const mended = cloneFhirJson(patient);
       repairResource(mended, this.catalogue.conformance, context.options.isStrict);
       const reference = local ?? (await this.residentLike(mended, context));
@@ -120,7 +120,7 @@ export class RecordMappingService {
     return String(meta?.source).startsWith(`${this.versioning.base}/`);
   }
 
-  /** @param isLinked Until a Patient has been linked to a resident, it is too doubtful to correct them. */
+  /** @param isLinked A Patient may correct a resident's details only after it has been linked to the resident. */
   private async requireSamePerson(
     sent: Pulled,
     stored: Resource,
@@ -146,7 +146,7 @@ export class RecordMappingService {
     throw new Declined();
   }
 
-  /** By a shared identifier. */
+  /** Finds the resident who shares an identifier with the Patient. */
   private async residentLike(patient: Pulled, { links }: SyncContext): Promise<string | undefined> {
     const tokens = identifiersOf(patient).slice(0, MAX_IDENTIFIERS).map(tokenOf).join(',');
     const [match, another] = tokens ? await this.search.matching('Patient', [['identifier', tokens]], 2) : [];
@@ -161,7 +161,7 @@ export class RecordMappingService {
     return match.reference;
   }
 
-  /** Its references lead to what has been pulled, and otherwise back to the source. Its profiles are the source's business. */
+  /** Returns a copy without profiles, whose references point to pulled resources or else back to the source. */
   private async localized(resource: Pulled, context: SyncContext, remarks: Remarks): Promise<Pulled> {
     const { options, links } = context;
     const source = urlOf(`${resource.resourceType}/${resource.id}`, options);
@@ -215,9 +215,9 @@ export class RecordMappingService {
 }
 
 /**
- * What the source has never had a word on stays. So do the identifiers of other systems, and old ones, under which a
- * late result may still come.
- * @param earlier The elements that the source gave last time.
+ * Merges a pulled Patient into the stored one. It keeps the elements that the source has never sent, other systems'
+ * identifiers, and old identifiers, under which a late result may still come.
+ * @param earlier The elements that the source sent last time.
  */
 function overlaid(stored: Resource, pulled: Resource, earlier: string[]): Resource {
   // A choice, such as deceased[x], may come in another type than the one that is stored.
@@ -233,7 +233,7 @@ function overlaid(stored: Resource, pulled: Resource, earlier: string[]): Resour
   const identifier = [...objectsIn(pulled.identifier), ...identifiersOf(stored).filter(stays)];
   const patient: Resource = { ...Object.fromEntries(own), ...pulled, ...(identifier.length > 0 && { identifier }) };
   if (isDead(pulled) || !isDead(stored)) return patient;
-  // Only a source that told of a death can take it back. Any other has not heard of it.
+  // Only a source that reported a death can take it back. Any other has not heard of it.
   const { deceasedBoolean: _alive, deceasedDateTime: _date, ...silent } = patient;
   return earlier.includes(DEAD) || earlier.includes('deceasedDateTime')
     ? { ...silent, deceasedBoolean: false }

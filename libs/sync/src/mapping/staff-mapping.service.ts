@@ -12,7 +12,7 @@ import type { Pulled } from '../source/page.js';
 const textIn = (value: unknown): string | undefined =>
   typeof value === 'string' && value.trim() ? clip(value.trim(), 200) : undefined;
 
-/** The source's Organizations as the tree, its Practitioners as users, and its PractitionerRoles as their roles. */
+/** Imports Organizations as the organization tree, Practitioners as users, and PractitionerRoles as their roles. */
 @Injectable()
 export class StaffMappingService {
   constructor(
@@ -29,7 +29,7 @@ export class StaffMappingService {
       if (remoteIn(partOf, context) && !parent_id)
         goWithout('partOf', 'It will be moved there once that arrives.', context, remarks);
       const fields = validated(CreateOrganizationDto, { name: textIn(name) ?? `Organization ${id}`, parent_id });
-      // One with no parent there may have been given its place here.
+      // An Organization with no parent at the source may have been given one here.
       const changes = { name: fields.name, parent_id: parent_id ?? undefined };
       const stored = local
         ? await this.organizations.update(idOf(local), changes, undefined)
@@ -38,7 +38,7 @@ export class StaffMappingService {
     },
   };
 
-  /** Never an existing account: a name or an e-mail address does not prove who someone is. */
+  /** A Practitioner is never matched to an existing account, as a name or an e-mail address proves no identity. */
   readonly practitioner: Mapping = {
     needs: [],
     apply: async ({ id, name, telecom, active }, local, { options }) => {
@@ -87,7 +87,7 @@ export class StaffMappingService {
     },
   };
 
-  /** The user, the role and the organization, with spaces between. A role is never given everywhere. */
+  /** Returns the ids of the user, role and organization, joined by spaces. A role is never given everywhere. */
   private async grantOf(resource: Pulled, context: SyncContext, remarks: Remarks): Promise<string | undefined> {
     const { period, practitioner, organization } = resource;
     const role = roleFor(resource, context);
@@ -107,7 +107,7 @@ export class StaffMappingService {
     return last.high < Date.now() ? 'ended' : 'to end';
   }
 
-  /** It stays while another PractitionerRole gives the same. */
+  /** A role is kept while another PractitionerRole grants it too. */
   private async revoke(grant: string, { links }: SyncContext): Promise<void> {
     if ((await links.linksTo(grant)).length > 1) return;
     const [user = '', role = '', organization] = grant.split(' ');

@@ -15,7 +15,7 @@ const MAX_DEPTH = 25;
 /** Runs a change in one audited transaction. */
 export type Audited = <T>(action: 'import' | 'export', work: () => Promise<T>) => Promise<T>;
 
-/** What a resource's link says once it has been carried over. */
+/** The state of a resource's link after the resource has been imported. */
 type Mark = Pick<Link, 'is_pending'> & { digest: string };
 
 const isUpToDate = (link: Link | null, { digest, is_pending }: Mark): boolean =>
@@ -23,9 +23,9 @@ const isUpToDate = (link: Link | null, { digest, is_pending }: Mark): boolean =>
 
 const referenceOf = ({ resourceType, id }: Pulled): string => `${resourceType}/${id}`;
 
-/** One run's pulling. A resource is carried over only if it differs from when it last was, so edits made here last until then. */
+/** Pulls for one run. A resource is imported only if it has changed at the source, so local edits last until then. */
 export class Pull {
-  /** What this run has dealt with ahead of its turn, so that it is neither fetched nor counted twice. */
+  /** The resources that this run has pulled ahead of their turn, so that none is fetched or counted twice. */
   private readonly early = new Map<string, string | undefined>();
 
   constructor(
@@ -40,7 +40,7 @@ export class Pull {
     const { links, options } = this.context;
     await this.retryPending();
     for (const type of Object.keys(this.mappings)) {
-      // Another mapping of roles must look at every PractitionerRole again.
+      // If the role mapping changes, every PractitionerRole must be pulled again.
       const name = type === 'PractitionerRole' ? `roles ${sha256(this.salt(type)).slice(0, 16)}` : type;
       const since = await links.cursor(name);
       const listed = new Set<string>();
@@ -112,7 +112,7 @@ export class Pull {
     }
   }
 
-  /** Tells whether the source has it. */
+  /** Returns false if the source does not have the resource. */
   private async takeEarly(remote: string, depth: number): Promise<boolean> {
     if (this.early.has(remote) || !(typeOf(remote) in this.mappings) || depth > MAX_DEPTH) return true;
     this.early.set(remote, undefined);
@@ -146,7 +146,7 @@ export class Pull {
     if (left.length === 0) return;
     const outcomes = await this.audited('import', () => this.apply(left));
     for (const outcome of outcomes) this.observe(...outcome);
-    // What needs one that has failed must not fetch it and report it a second time.
+    // A resource that depends on a failed one must not fetch and report it a second time.
     for (const [remote, outcome] of outcomes)
       if (outcome === 'failed' && !this.early.has(remote)) this.early.set(remote, undefined);
   }

@@ -20,7 +20,7 @@ import { ANOTHER_PERSON } from './sync.entity.js';
 
 const RESPONSE = 'QuestionnaireResponse';
 const AT_ONCE = 100;
-/** These refer to nothing that the source lacks. */
+/** These elements are pushed, as they refer to nothing that the source lacks. */
 const KEPT = [
   'status',
   'authored',
@@ -91,7 +91,7 @@ export class PushService {
     { links }: SyncContext,
     audited: Audited,
   ): Promise<void> {
-    // Also if the run stops between this and its last score, a later withdrawal follows it.
+    // The link is saved first, so that a later withdrawal is pushed even if this run stops before the last score.
     const scores = await audited('export', async () => {
       auditContext().concerns(...residentsOf(row));
       await links.lock();
@@ -100,7 +100,7 @@ export class PushService {
     });
     const response = resourceOf(row);
     const identifier = identifierOf(row);
-    // By its address here, where the source can fetch it.
+    // The Questionnaire is named by its URL here, where the source can fetch it.
     const questionnaire = String(response.questionnaire).replace(
       'urn:rai-api:instrument:',
       `${this.versioning.base}/Questionnaire/`,

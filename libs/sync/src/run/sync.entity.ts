@@ -1,13 +1,13 @@
 import { Entity, Index } from 'typeorm';
 import { FlagColumn, IdColumn, InstantColumn, TextColumn } from '#database';
 
-/** In place of a link's digest, it says that the source's Patient has become another person than the resident. */
+/** As a link's digest, this means that the source's Patient has become another person than the resident. */
 export const ANOTHER_PERSON = 'another person';
 
-/** In place of a link's digest, it says that the source has deleted the resource. */
+/** As a link's digest, this means that the source has deleted the resource. */
 export const DELETED = 'deleted';
 
-/** What a resource of the source is here, or what was pushed to it. */
+/** Links a resource of the source to its local counterpart, or records a resource that was pushed. */
 @Entity('sync_link')
 @Index(['source', 'local'])
 @Index(['source', 'is_pending', 'id'])
@@ -15,19 +15,19 @@ export const DELETED = 'deleted';
 export class Link {
   /** A hash of `source` and `remote`. */
   @IdColumn({ primary: true }) id!: string;
-  /** A hash of its URL. */
+  /** A hash of the source's URL. */
   @TextColumn({ length: 64 }) source!: string;
-  /** `Type/id` there or, for what was pushed, `>` and our own reference. */
+  /** The `Type/id` at the source or, for a pushed resource, `>` and the local reference. */
   @TextColumn({ length: 110 }) remote!: string;
   /** All of `remote`, if that is too long for its column. */
   @TextColumn({ nullable: true }) long_remote!: string | null;
-  /** `Type/id`, `user/id`, or the role and organization that a PractitionerRole gave. */
+  /** The local `Type/id` or `user/id`, or the role and organization that a PractitionerRole gave. */
   @TextColumn({ length: 200, nullable: true }) local!: string | null;
-  /** Of the content that was last carried over. */
+  /** A hash of the content that was last imported. */
   @TextColumn({ length: 64, nullable: true }) digest!: string | null;
-  /** The names of the elements that the source last gave, with spaces between, and `dead` if they told of a death. */
+  /** The names of the elements that the source last sent, joined by spaces, and `dead` if they reported a death. */
   @TextColumn({ nullable: true }) elements!: string | null;
-  /** It failed or is still to begin or end, and is asked for again by the next run. */
+  /** True if the resource failed or its period has yet to begin or end. The next run fetches it again. */
   @FlagColumn() is_pending!: boolean;
   /** When its resident was merged into another, whom `local` then names. */
   @InstantColumn({ nullable: true }) merged_at!: number | null;
@@ -39,7 +39,7 @@ export const remoteOf = ({ remote, long_remote }: Link): string => long_remote ?
 
 @Entity('sync_cursor')
 export class Cursor {
-  /** The source, and a type or `push`. */
+  /** The id is made of the source, and a resource type or `push`. */
   @TextColumn({ primary: true, length: 110 }) id!: string;
   @InstantColumn() since!: number;
 }

@@ -4,7 +4,7 @@ import { Cursor, DELETED, Link } from './sync.entity.js';
 
 const MAX_REMOTE = 110;
 
-/** What is remembered of one source. */
+/** Stores the links and cursors of one source. */
 export class SyncRepository {
   private readonly links = this.database.repository(Link);
   private readonly cursors = this.database.repository(Cursor);
@@ -26,14 +26,14 @@ export class SyncRepository {
     return this.links.findOneBy({ id: sha256(`${this.source} ${remote}`) });
   }
 
-  /** Its own come first, and then those from merges, the latest first. */
+  /** Returns the resource's own links first, and then those from merges, the latest first. */
   async linksTo(local: string): Promise<Link[]> {
     const links = await this.links.findBy({ source: this.source, local });
     const rankOf = ({ merged_at }: Link): number => merged_at ?? Number.MAX_SAFE_INTEGER;
     return links.sort((a, b) => rankOf(b) - rankOf(a));
   }
 
-  /** Those of one type that stand for something here, or did until the source deleted them. */
+  /** Returns the links of one type that have a local counterpart, or had one until the source deleted them. */
   ofType(type: string): Promise<Link[]> {
     const sql =
       'SELECT * FROM sync_link WHERE source = :source AND remote LIKE :prefix AND ("local" IS NOT NULL OR digest = :deleted)';

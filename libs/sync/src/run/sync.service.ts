@@ -11,7 +11,7 @@ import { StaffMappingService } from '../mapping/staff-mapping.service.js';
 import type { Observer, SyncOptions } from './sync-options.js';
 import { SyncRepository } from './sync.repository.js';
 
-/** The integration application: pulls staff, organizations, residents and observations, and pushes assessments. */
+/** Pulls staff, organizations, residents and observations from an EHR, and pushes assessments to it. */
 @Injectable()
 export class SyncService {
   constructor(

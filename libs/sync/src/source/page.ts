@@ -8,7 +8,7 @@ export interface Page {
   notices: Notice[];
 }
 
-/** What a search's Bundle holds. Resources of other types are no matches, and are passed over. */
+/** Reads a page of search results. Resources of other types are not matches, and are skipped. */
 export function pageOf(bundle: JsonObject, type: string): Page {
   const page: Page = { resources: [], notices: [] };
   for (const entry of [bundle.entry ?? []].flat()) {

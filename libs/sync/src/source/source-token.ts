@@ -14,11 +14,11 @@ const READ = ['Organization', 'Practitioner', 'PractitionerRole', 'Patient', 'Ob
 );
 const WRITE = ['system/QuestionnaireResponse.read', 'system/QuestionnaireResponse.write', 'system/Observation.write'];
 
-/** By client credentials, with a secret or a signed assertion. */
+/** Gets a token by client credentials, with a secret or a signed assertion. */
 export async function tokenFor(options: Credentials, send: Send): Promise<string> {
   const { clientId = '', clientSecret = '', privateKey, pushes } = options;
   const url = options.tokenUrl ?? (await discover(options.url, send));
-  // Backend Services requires a scope. Otherwise none means all that the client has.
+  // Backend Services requires a scope. In other cases, no scope means all of the client's scopes.
   const scope = options.scope ?? (privateKey && [...READ, ...(pushes ? WRITE : [])].join(' '));
   const form = new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) });
   const headers: Record<string, string> = { 'content-type': FORM_TYPE };

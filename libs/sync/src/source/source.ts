@@ -33,7 +33,7 @@ const MAX_PAGES = 1_000_000;
 /** A link's `local` must hold the reference to what was pushed. */
 const MAX_PUSHED_ID = 170;
 
-/** The outside FHIR server. */
+/** The client for the remote FHIR server. */
 export class Source {
   private token: string | undefined;
 
@@ -43,7 +43,7 @@ export class Source {
     private readonly signal: AbortSignal,
   ) {}
 
-  /** Each page's resources of that type, with the source's own time of it. A page may be empty, or repeat some. */
+  /** Yields each page's resources with the source's time of that page. A page may be empty or repeat resources. */
   async *search(type: string, since: number | undefined): AsyncIterable<Page & { at: number }> {
     const query = new URLSearchParams({ _count: '200', ...(since && { _lastUpdated: `ge${isoInstant(since)}` }) });
     const seen = new Set<string>();
@@ -54,7 +54,7 @@ export class Source {
       if (answer.status !== 200 || bundle?.resourceType !== 'Bundle')
         throw new SourceFailed(`Searching for ${type}, ${faultIn(answer)}`);
       const { resources, notices } = pageOf(bundle, type);
-      // Some servers keep the place themselves and give the same link each time, so a page is known by its content too.
+      // Some servers keep the position themselves and repeat one link, so a page is identified by its content too.
       const mark = sha256(url + resources.map(({ id }) => id).join());
       if (seen.has(mark) || seen.size === MAX_PAGES)
         throw new SourceFailed(`The source's pages of ${type} go in a circle.`);
@@ -74,7 +74,9 @@ export class Source {
     return { ...resource, id };
   }
 
-  /** A conditional update, which servers take that let no client choose an id. Gives the reference there, if it is told. */
+  /**
+   * Sends a conditional update, which works where clients may not choose ids. Returns the remote reference, if known.
+   */
   async push(resource: Resource, identifier: string): Promise<string | undefined> {
     const type = resource.resourceType;
     const url = `${this.options.url}/${type}?${new URLSearchParams({ identifier: `${OWN_IDENTIFIER}|${identifier}` }).toString()}`;

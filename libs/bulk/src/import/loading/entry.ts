@@ -23,33 +23,33 @@ import type { ImportInput } from '../import-state.js';
 import type { Line } from '../reading/line.js';
 import { idFrom } from '../origin.js';
 
-/** Stored ids depend on it. */
+/** Do not change this: stored ids are derived from it. */
 const ID_NAMESPACE = '6f1d3a52-8c0e-4b57-9a41-2e7c5d90b3f8';
 
 const ADDRESS = /^\/?\w+(?:\/([^?]+)|\?(.+))$/;
 
-/** A line that has been read. */
+/** A parsed line. */
 export interface Entry {
   line: Line;
   reference: string;
   fullUrl?: string;
   request: WriteRequest & { resource: Resource };
   warnings: Issue[];
-  /** The references that have been renamed, as the file had them. */
+  /** Maps each renamed reference to its text in the file. */
   asWritten: Map<string, string>;
-  /** Those that it refers to, and that are not stored. */
+  /** The resources that the entry refers to and that are not stored. */
   needs: Need[];
 }
 
 export interface Need {
   site: LinkSite;
-  /** `Type/id`. A condition that finds nothing has none. */
+  /** The target as `Type/id`. It is absent for a conditional reference that finds nothing. */
   reference?: string;
-  /** The entry waits for it, but is stored even if it never comes. */
+  /** If true, the entry waits for the target, but is stored even if the target never comes. */
   isOptional: boolean;
 }
 
-/** Takes a resource, `{ifNoneExist, resource}` or an entry of a Bundle. */
+/** Parses a line, which may be a resource, `{ifNoneExist, resource}` or a Bundle's entry. */
 export function entryOf(line: Line, { origin, isStrict }: ImportInput): Entry {
   const value = parse(line.bytes);
   const wrapper = value.resourceType === undefined && isJsonObject(value.resource) ? value : { resource: value };
@@ -66,7 +66,7 @@ export function entryOf(line: Line, { origin, isStrict }: ImportInput): Entry {
   if (!isResourceType(type)) throw bad(`${clip(type, 60)} is not an R4 resource type.`);
   if (ifNoneExist !== undefined && typeof ifNoneExist !== 'string') throw bad('ifNoneExist must be a search, as text.');
 
-  // A saved page of a search may say that it is not whole.
+  // A saved page of search results may report that it is incomplete.
   const loss =
     type === 'OperationOutcome' && isJsonObject(wrapper.search) && noticesIn(resource).find(({ isLoss }) => isLoss);
   if (loss) throw bad(loss.message);
@@ -96,7 +96,7 @@ export function entryOf(line: Line, { origin, isStrict }: ImportInput): Entry {
   return { line, reference: `${type}/${id}`, fullUrl, request, warnings: [], asWritten: new Map(), needs: [] };
 }
 
-/** The conditional references by identifier that would find it. */
+/** Returns the conditional references by identifier that would match the entry. */
 export function conditionsFinding({ request: { type, resource } }: Entry): string[] {
   return objectsIn([resource.identifier].flat()).flatMap(({ system = '', value }) =>
     typeof value === 'string' ? [`${type}?identifier=${String(system)}|${value}`, `${type}?identifier=${value}`] : [],

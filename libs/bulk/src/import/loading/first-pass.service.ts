@@ -29,7 +29,7 @@ interface Step {
   loaded: number;
 }
 
-/** Goes through the staged lines once. One that refers to something that is not stored yet is set aside. */
+/** Loads the staged lines in one pass. A line that refers to something not yet stored is set aside. */
 @Injectable()
 export class FirstPassService {
   constructor(
@@ -47,7 +47,7 @@ export class FirstPassService {
       let next: ReturnType<typeof steps.next> | undefined;
       await current.asOwner(() =>
         this.load(run, resolver, current, async (state) => {
-          // Begun here, it is done while a database server is busy with this step's rows.
+          // The next step is read while the database server is busy with this step's rows.
           (next ??= this.database.outsideTransaction(() => steps.next())).catch(() => undefined);
           state.loaded = current.loaded;
           if (state.loaded === 0) await this.files.removeParts([current.part]);
@@ -91,7 +91,7 @@ export class FirstPassService {
   ): Promise<void> {
     const { id } = run.job;
     const read = await resolver.patients.screen(all, report);
-    // Of lines with one id, the last counts.
+    // If several lines have the same id, the last one wins.
     const latest = [...new Map(read.map((entry) => [entry.reference, entry])).values()];
     const superseded =
       run.job.state.waiting > 0
@@ -127,7 +127,7 @@ function stepFrom(lines: Line[], from: number, limit: typeof STEP): Line[] {
     .filter(({ bytes }, index) => (size += bytes.length) <= limit.bytes || index === 0);
 }
 
-/** A line with `ifNoneExist` may turn out to be another resource, so what refers to it waits to see. */
+/** A line with `ifNoneExist` may match a resource with another id, so the lines that refer to it must wait. */
 function holdBackForConditions(entries: Entry[]): void {
   const undecided = new Set(entries.flatMap(({ request, reference }) => (request.condition ? reference : [])));
   for (const need of entries.flatMap(({ needs }) => needs))

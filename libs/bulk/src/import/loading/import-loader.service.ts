@@ -33,10 +33,10 @@ const OUTDATED: Issue = {
   message: 'A state with a later meta.lastUpdated has been imported, and was kept.',
 };
 
-/** What a step's transaction does besides writing. It gets the state to change, and the entries that were not written. */
+/** Extra work in a step's transaction. It gets the state to update, and the entries that were not written. */
 type Conclusion = (state: ImportState, unwritten: Entry[]) => Promise<void>;
 
-/** Validates and writes an import's lines, a step at a time. A step commits with its report and its place. */
+/** Validates and writes an import's lines in steps. Each step commits with its report and the job's position. */
 @Injectable()
 export class ImportLoaderService {
   constructor(
@@ -86,7 +86,7 @@ export class ImportLoaderService {
     });
   }
 
-  /** Writes the entries that can go together. One that is refused fails alone, and the step is tried again without it. */
+  /** Writes the entries that are ready. If one is refused, it fails alone and the step is retried without it. */
   async commit(
     run: ImportRun,
     resolver: Resolver,
@@ -139,7 +139,7 @@ export class ImportLoaderService {
     conclude: Conclusion,
   ): Promise<WriteResult[]> {
     const state = structuredClone(run.job.state);
-    // An earlier try may have noted what was rolled back.
+    // An earlier attempt may have recorded changes that were rolled back.
     auditContext().changedFields.clear();
     report.warnings.length = 0;
     const outdated = await this.sourceTimes.sortOut(ready);
@@ -168,7 +168,7 @@ export class ImportLoaderService {
   }
 }
 
-/** Or a copy of a server would send its data to the original's partners. An export holds no values of headers. */
+/** A copy of a server must not send data to the original's partners. An export has no header values either. */
 function switchOff({ request: { resource }, warnings }: Entry): void {
   if (isJsonObject(resource.channel)) delete resource.channel.header;
   resource.status = 'off';

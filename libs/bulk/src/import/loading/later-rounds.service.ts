@@ -14,7 +14,7 @@ import type { Resolver } from '../references/resolver.js';
 import { waitingIdOf, WaitingRepository } from './waiting.repository.js';
 
 const SEEDS = 100;
-/** A cycle is written in one transaction, so this is the largest. */
+/** A cycle of references is written in one transaction, so these limit the size of a cycle. */
 const MAX_TOGETHER = 5000;
 const MAX_BYTES_TOGETHER = 16 * 1024 * 1024;
 const READ_AT_ONCE = 25;
@@ -22,13 +22,13 @@ const READ_AT_ONCE = 25;
 interface Gathered {
   lines: Line[];
   entries: Entry[];
-  /** References whose lines wait, but did not fit. */
+  /** The references of waiting lines that did not fit into this step. */
   beyond: Set<string>;
 }
 
 /**
- * Loads the lines that had to wait, each together with the waiting lines that it needs. They mostly need later ones,
- * so a round goes backwards. Rounds repeat while they help, as a condition can find only what is stored.
+ * Loads the lines that had to wait, each with the waiting lines that it refers to. Those mostly come later, so a round
+ * goes backwards. Rounds repeat while they make progress, as a condition finds only what is stored.
  */
 @Injectable()
 export class LaterRoundsService {
@@ -62,7 +62,7 @@ export class LaterRoundsService {
     const { lines, entries, beyond } = await this.gather(run, resolver, seeds, report);
     const isHopeless = ({ reference }: Need): boolean =>
       round.isLast || (reference !== undefined && !beyond.has(reference));
-    // A search that the resource cannot spare is as necessary as a Patient.
+    // A conditional reference that cannot be removed from the resource is required, as a Patient is.
     for (const entry of round.isLast ? entries : []) {
       goWithout(entry, ({ reference }) => reference === undefined);
       for (const need of entry.needs) need.isOptional &&= need.reference !== undefined;
@@ -79,7 +79,7 @@ export class LaterRoundsService {
       const taken = new Set(lines.map((line) => waitingIdOf(id, line)));
       await this.waiting.remove(gone);
       state.waiting -= gone.length;
-      // What is left behind in the last round needed a line that was refused just now.
+      // A line that is left over in the last round needed a line that has just been refused.
       const before = round.isLast ? undefined : seeds.findLast((seed) => taken.has(seed));
       state.round = { ...round, before, hasProgressed: round.hasProgressed || gone.length > 0 };
     });

@@ -21,7 +21,10 @@ export class SourceTimeRepository {
     private readonly record: RecordService,
   ) {}
 
-  /** In the transaction that writes the entries: gives those of which a later state is stored, and notes the others' times. */
+  /**
+   * Returns the entries that are older than what is stored, and records the others' times. Call it in the transaction
+   * that writes them.
+   */
   async sortOut(entries: Entry[]): Promise<Set<Entry>> {
     const times = new Map<Entry, number>();
     for (const entry of entries) {

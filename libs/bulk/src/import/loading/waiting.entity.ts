@@ -6,12 +6,12 @@ import { InstantColumn, TextColumn } from '#database';
 @Index(['name'])
 @Index(['expires_at'])
 export class WaitingLine {
-  /** The job, the source and the ordinal. */
+  /** The id is made of the job's id, the source's index and the line's ordinal. */
   @TextColumn({ primary: true, length: 100 }) id!: string;
   /** A hash of the job and the resource's reference. */
   @TextColumn({ length: 64 }) name!: string;
   @InstantColumn() expires_at!: number;
-  /** Sealed. */
+  /** The line, encrypted. */
   @TextColumn() content!: string;
 }
 
@@ -20,7 +20,7 @@ export class WaitingLine {
 @Index(['name'])
 @Index(['expires_at'])
 export class Alias {
-  /** The job, then anything. */
+  /** The id starts with the job's id. */
   @TextColumn({ primary: true, length: 100 }) id!: string;
   /** A hash of the job and the name. */
   @TextColumn({ length: 64 }) name!: string;

@@ -13,7 +13,7 @@ const nameIn = (jobId: string, name: string): string => sha256(`${jobId} ${name}
 export const waitingIdOf = (jobId: string, { source, ordinal }: Line): string =>
   `${jobId}/${padded(source)}/${padded(ordinal)}`;
 
-/** An import's lines that must wait, and its aliases. They are tables so that memory does not grow with the input. */
+/** Stores an import's waiting lines and aliases. They are in tables so that memory does not grow with the input. */
 @Injectable()
 export class WaitingRepository {
   private readonly waitingLines = this.database.repository(WaitingLine);
@@ -36,12 +36,12 @@ export class WaitingRepository {
     await this.waitingLines.insert(rows);
   }
 
-  /** Their ids, from the last line backwards. */
+  /** Returns ids of waiting lines, from the last line backwards. */
   async idsBefore(jobId: string, before: string | undefined, limit: number): Promise<string[]> {
     return (await this.page('import_line', jobId, before, limit)).map(({ id }) => id);
   }
 
-  /** The ids of the lines of those references that wait. */
+  /** Maps each of the references that has a waiting line to that line's id. */
   async idsOf(jobId: string, references: string[]): Promise<Map<string, string>> {
     const byName = new Map(references.map((reference) => [nameIn(jobId, reference), reference]));
     const found = new Map<string, string>();
@@ -73,7 +73,7 @@ export class WaitingRepository {
     await this.database.repository(Alias).insert(rows);
   }
 
-  /** For each name that has any, the least and the greatest reference that it stands for, which mostly are one. */
+  /** Maps each known alias to its least and greatest reference. The two differ only if the alias is ambiguous. */
   async aliases(jobId: string, wanted: string[]): Promise<Map<string, [string, string]>> {
     const byName = new Map(wanted.map((name) => [nameIn(jobId, name), name]));
     const found = new Map<string, [string, string]>();
@@ -87,7 +87,7 @@ export class WaitingRepository {
     return found;
   }
 
-  /** A few rows at a time. Call it outside a transaction. */
+  /** Deletes a job's rows in small batches. Call it outside a transaction. */
   async clear(jobId: string): Promise<void> {
     for (const entity of [WaitingLine, Alias]) {
       const repository = this.database.repository<{ id: string }>(entity);

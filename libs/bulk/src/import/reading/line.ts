@@ -1,9 +1,9 @@
-/** A piece of a source, on its way in. */
+/** The text of one resource or entry, with its position in the import. */
 export interface Line {
   source: number;
-  /** Its place among the source's pieces. */
+  /** The line's index among the source's pieces. */
   ordinal: number;
-  /** What the report calls it. */
+  /** The line number that the report shows. */
   line: number;
   bytes: Buffer;
 }

@@ -4,12 +4,12 @@ import { decoderFor } from '#text';
 
 type Bytes = AsyncIterable<Buffer>;
 
-/** The rest of a file cannot be read, and would not be on another try. */
+/** The rest of a file cannot be read, and a retry would not help. */
 export class Unreadable extends Error {}
 
 const ZIP = 'PK\x03\x04';
 
-/** A file as UTF-8, also if it is gzipped, or is UTF-16 with a byte-order mark. Its content tells, not its name. */
+/** Yields a file as UTF-8, also if it is gzipped or is UTF-16 with a byte-order mark. The file's name is ignored. */
 export async function* plainBytes(source: Bytes): Bytes {
   const [magic, whole] = await peek(source);
   const [head, text] = magic[0] === 0x1f && magic[1] === 0x8b ? await peek(gunzipped(whole)) : [magic, whole];
@@ -23,7 +23,7 @@ export async function* plainBytes(source: Bytes): Bytes {
   }
 }
 
-/** The first four bytes, and everything. */
+/** Returns the first four bytes, and a stream that still includes them. */
 async function peek(source: Bytes): Promise<[head: Buffer, whole: Bytes]> {
   const rest = source[Symbol.asyncIterator]();
   let head = Buffer.alloc(0);

@@ -1,17 +1,17 @@
 import { type JsonObject, objectsIn } from '#fhir';
 import { clip } from '#text';
 
-/** Something that a page says of the search, or that is wrong with the page. */
+/** A warning or error about a page of search results. */
 export interface Notice {
   message: string;
-  /** Matches may be missing. */
+  /** If true, matches may be missing. */
   isLoss: boolean;
 }
 
 /** Servers report a search that was cut short with these types of issue, often as a mere warning. */
 const CUT_SHORT = ['incomplete', 'too-costly', 'timeout', 'throttled', 'transient', 'exception'];
 
-/** What an OperationOutcome among a search's results says of them. */
+/** Returns the notices in an OperationOutcome that came among search results. */
 export const noticesIn = ({ issue }: JsonObject): Notice[] => objectsIn(issue).flatMap(noticeOf);
 
 function noticeOf({ severity, code, details, diagnostics }: JsonObject): Notice[] {

@@ -4,9 +4,9 @@ import { Unreadable } from './plain-bytes.js';
 
 export const MAX_PIECE_BYTES = 32 * 1024 * 1024;
 
-/** The text of one resource or entry. It is not parsed yet, so that a fault in it is its own. */
+/** The text of one resource or entry. It is not parsed yet, so that a syntax error fails this piece alone. */
 export interface Piece {
-  /** Its line or, in an array or a Bundle, its place, from 1. */
+  /** The line number or, in an array or a Bundle, the element's position, counted from 1. */
   line: number;
   bytes: Buffer;
   isElement: boolean;
@@ -15,12 +15,12 @@ export interface Piece {
 
 const [LF, CR, QUOTE, COMMA, BACKSLASH] = [0x0a, 0x0d, 0x22, 0x2c, 0x5c];
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
-/** Enough to tell `entry` from a longer word. */
+/** Six characters are enough to tell `entry` from a longer word. */
 const WORD_LENGTH = 6;
-/** Files that have been joined have one before each part, so it is passed over between any two values. */
+/** Concatenated files have a byte-order mark before each part, so it is skipped between any two values. */
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 
-/** Another type, a Bundle that a server has stored, or one that means something only as a whole. */
+/** Matches what is not split: another type, a Bundle that a server has stored, a document or a message. */
 const STAYS_WHOLE = /"resourceType"\s*:\s*"(?!Bundle")|"versionId"\s*:|"type"\s*:\s*"(document|message)"/;
 const COMES_APART = [/"resourceType"\s*:\s*"Bundle"/, /"type"\s*:/];
 
@@ -30,7 +30,7 @@ const COMES_APART = [/"resourceType"\s*:\s*"Bundle"/, /"type"\s*:/];
  */
 export class Splitter {
   private pieces: Piece[] = [];
-  /** The bytes of the open piece that came in earlier chunks, and where it goes on in this one. */
+  /** `held` has the open piece's bytes from earlier chunks, and `start` is where the piece continues in this chunk. */
   private held: Buffer[] = [];
   private size = 0;
   private start = -1;
@@ -45,20 +45,20 @@ export class Splitter {
   private firstLine = 1;
   private previous = 0;
   private elements = 0;
-  /** Undecided until the first value's first line has ended. */
+  /** The layout is unknown until the first value's first line has ended. */
   private layout: 'lines' | 'free' | 'undecided' | undefined;
   /** The depth of the list whose elements are the pieces. */
   private listDepth = 0;
-  /** Where the first entry of what may be a Bundle begins, until that has ended. */
+  /** The offset of the first entry of a possible Bundle. It is cleared when that entry ends. */
   private firstEntry: number | undefined;
-  /** In the rest of a Bundle whose entries have been given. */
+  /** True in the rest of a Bundle whose entries have been returned. */
   private isSpent = false;
-  /** Its entries came before its type, as with sorted keys, so it is judged once it is whole. */
+  /** True if the entries came before the type, as with sorted keys. The value is then split once it is complete. */
   private isUnjudged = false;
 
   constructor(private readonly keepsBundles = false) {}
 
-  /** Gives the pieces that end in this chunk. */
+  /** Returns the pieces that end in this chunk. */
   take(chunk: Buffer): Piece[] {
     this.chunk = chunk;
     for (let at = 0; at < chunk.length; at++) {
@@ -94,7 +94,7 @@ export class Splitter {
 
   private outsideText(at: number, byte: number): void {
     if (this.layout === 'undecided') {
-      // A first line that was cut short, or the first of an indented value.
+      // The first line was either cut short, or is the start of an indented value.
       this.layout = byte === OPEN_OBJECT && this.firstEntry === undefined ? 'lines' : 'free';
       if (this.layout === 'lines') this.endValue(at);
     }
@@ -113,7 +113,7 @@ export class Splitter {
     }
   }
 
-  /** Tells whether the byte is still to be looked at. */
+  /** Starts a piece if one begins here. Returns false if the byte has been consumed. */
   private begin(at: number, byte: number): boolean {
     if (this.depth === 0 && BYTE_ORDER_MARK.includes(byte)) return false;
     if (this.depth === 0 && byte === OPEN_LIST && this.layout !== 'lines') {
@@ -179,7 +179,7 @@ export class Splitter {
   }
 }
 
-/** Within a string: the place of the last byte in a run that means nothing. Most of a file is such runs. */
+/** Skips ahead in a string, to the byte before the next quote, backslash or line end. Most of a file is such runs. */
 function lastPlainFrom(chunk: Buffer, start: number): number {
   let at = start;
   for (; at < chunk.length; at++) {
@@ -189,7 +189,7 @@ function lastPlainFrom(chunk: Buffer, start: number): number {
   return Math.max(start, at - 1);
 }
 
-/** Undefined unless it is a Bundle that comes apart. One that cannot be read stays whole, and fails with the reason. */
+/** Returns a Bundle's entries, or undefined if it is not split. Invalid JSON stays whole, and fails later. */
 function entriesIn(bytes: Buffer): Buffer[] | undefined {
   try {
     const value = parseFhirJson(decodeText(bytes, { refusal: (fault) => new Unreadable(fault) }));

@@ -45,7 +45,7 @@ export class StagingService {
         pieces.push(piece);
         if ((size += piece.bytes.length) < STEP_BYTES && pieces.length < STEP_PIECES) continue;
         await keeping;
-        // These are compressed and stored while the next are read.
+        // These pieces are compressed and stored while the next ones are read.
         (keeping = this.keep(run, pieces.splice(0), { pieces: seen })).catch(() => undefined);
         size = 0;
       }

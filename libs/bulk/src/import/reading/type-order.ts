@@ -1,4 +1,4 @@
-/** What is usually referred to comes before what refers to it. Any order would do: this one makes few lines wait. */
+/** Types that are usually referred to come first. Any order would work, but this one makes few lines wait. */
 const ORDER = [
   ...['Organization', 'Location', 'Practitioner', 'PractitionerRole', 'Medication', 'Patient', 'RelatedPerson'],
   ...['EpisodeOfCare', 'Encounter', 'Device', 'Coverage', 'Condition', 'ServiceRequest', 'Specimen', 'Binary'],
@@ -17,7 +17,7 @@ const ORDER = [
 ];
 const NAME = Buffer.from('"resourceType"');
 
-/** A guess from the text, as two digits. */
+/** Guesses the resource type from the text, and returns its rank as two digits. */
 export function rankOf(bytes: Buffer): string {
   const at = bytes.indexOf(NAME) + NAME.length;
   const rank = ORDER.indexOf(/^\s*:\s*"(\w+)"/.exec(bytes.toString('latin1', at, at + 60))?.[1] ?? '');

@@ -1,9 +1,10 @@
 import type { Entry, Need } from '../loading/entry.js';
 
 /**
- * The entries that cannot be written with the others, each with a need that keeps it. The rest can, cycles and all.
- * @param isLacking Whether a need that no entry here meets counts.
- * @param counts Whether a need is looked at at all.
+ * Returns the entries that cannot be written yet, each with the target that blocks it. The rest can be written
+ * together, cycles included.
+ * @param isLacking Whether a target that is not among the entries blocks.
+ * @param counts Whether a target is considered at all.
  */
 export function blockedAmong(
   entries: Entry[],

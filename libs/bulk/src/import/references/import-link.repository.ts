@@ -13,7 +13,7 @@ export class ImportLinkRepository {
     holders.register({ name: 'import_links', rows: new ResidentTable(database, ImportLink) });
   }
 
-  /** The resident's id for each of the references that has a link. */
+  /** Maps each reference that has a link to its resident's id. */
   async residentsOf(references: string[]): Promise<Map<string, string>> {
     const links = await this.importLinks.findAmong('reference', references);
     return new Map(links.map(({ reference, resident_id }) => [reference, resident_id]));

@@ -10,7 +10,7 @@ import { RefusedIds } from './refused-ids.js';
 import { Report } from '../report/report.js';
 
 const ADVICE = 'If the data comes from another system, import it with the name of that system as its source.';
-/** What a file leaves out of a resident who came by another door stays. */
+/** These merge rules keep what a file leaves out, if the resident came in through another door. */
 const OVERLAY = { replaces: false, clear: [], default: [], add: [] };
 
 /** A reference of an entry, with the `Type/id` that it names on this server if it does. */
@@ -22,7 +22,7 @@ export interface LocalLink {
 
 /** Keeps an import's data with the right residents. An id in a file is another system's number, and proves nothing. */
 export class ImportedPatients {
-  /** Whom each id has meant in this run, also if its line is not stored yet. */
+  /** The person that each Patient id has meant in this run, even if its line is not stored yet. */
   private readonly seen = new LRUCache<string, Demographics>({ max: 100_000 });
 
   constructor(
@@ -37,7 +37,7 @@ export class ImportedPatients {
     );
   }
 
-  /** Fails a Patient whose id an earlier line gave to another person, and gives the other entries. */
+  /** Fails each Patient whose id an earlier line used for another person, and returns the other entries. */
   async screen(entries: Entry[], report: Report): Promise<Entry[]> {
     const clashing = entries.filter((entry) => isPatient(entry) && this.isTaken(entry));
     for (const { line } of clashing)
@@ -51,7 +51,7 @@ export class ImportedPatients {
     return entries.filter((entry) => !clashing.includes(entry));
   }
 
-  /** Aims each Patient at the resident whom it is, and gives the entries that are still to be written. */
+  /** Points each Patient at the matching resident, and returns the entries that are still to be written. */
   async match(entries: Entry[], report: Report): Promise<Entry[]> {
     const patients = entries.filter((entry) => isPatient(entry) && !entry.request.condition);
     const aimedAt = new Set(patients.map(({ reference }) => reference));
@@ -75,7 +75,7 @@ export class ImportedPatients {
     return entries.filter((entry) => !done.has(entry) && !refused.includes(entry));
   }
 
-  /** Rewrites the references to Patients who have another id here. It gives the entries that it has failed. */
+  /** Rewrites references to Patients who have another id here. Returns the entries that failed. */
   async redirect(entries: Entry[], links: LocalLink[], report: Report): Promise<Entry[]> {
     const failed = new Set<Entry>();
     await this.failReferrers(links, failed, report);
@@ -92,7 +92,7 @@ export class ImportedPatients {
       residents.set(entry, (residents.get(entry) ?? new Set<string>()).add(canonicalId(idOf(reference))));
     }
 
-    // A named source's ids are its own, so there a new subject is a correction.
+    // A named source cannot clash with others' ids, so there a changed subject is a correction.
     const checked = this.run.job.input.origin
       ? []
       : entries.filter((entry) => !isPatient(entry) && !entry.request.condition && residents.has(entry));
@@ -139,7 +139,7 @@ const isPatient = ({ request }: Entry): boolean => request.type === 'Patient';
 const differs = ({ request }: Entry, person: Demographics): boolean =>
   isAnotherPerson(compare(demographicsOf(request.resource), person));
 
-/** Makes the entry an update of its resident, or gives the reason why it must not be one. */
+/** Turns the entry into an update of its resident, or returns the reason why it must be skipped. */
 function aim({ request }: Entry, { stored, isOwn, isRetired }: Match, aimedAt: Set<string>): string | undefined {
   const reference = `Patient/${stored.id}`;
   if (isRetired)

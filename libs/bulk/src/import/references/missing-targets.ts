@@ -2,14 +2,14 @@ import { unlink } from '#fhir';
 import { clip } from '#text';
 import type { Entry, Need } from '../loading/entry.js';
 
-/** The reference as the file had it. */
+/** Returns the reference as the file had it. */
 export function textOf({ asWritten }: Entry, { site }: Need): string {
   return clip(asWritten.get(site.text) ?? site.text, 300);
 }
 
 /**
- * Lets an entry go on without those of its optional targets that will not come. A link by id stays, and works once
- * its target arrives. A search that finds nothing cannot be stored, so it is taken out if the resource can spare it.
+ * Stops an entry from waiting for optional targets that will not come. A link by id stays, and works once its target
+ * arrives. A conditional reference that finds nothing cannot be stored, so it is removed if possible.
  */
 export function goWithout(entry: Entry, isMissing: (need: Need) => boolean): void {
   const unlinked = new Set<string>();

@@ -20,19 +20,19 @@ import type { Entry } from '../loading/entry.js';
 import { ImportLinkRepository } from './import-link.repository.js';
 
 const MAX_NUMBERS = 50;
-/** The types of identifier that are a record number. An insurance or licence number may be a whole family's. */
+/** These identifier types are record numbers. An insurance or licence number may be shared by a family. */
 const RECORD_NUMBERS = ['MR', 'MRN', 'PI', 'PT'];
 
-/** The resident whom a Patient of a file is. */
+/** The resident who matches an imported Patient. */
 export interface Match {
   stored: Resource;
   /** The Patient is stored under the file's own id. */
   isOwn: boolean;
-  /** A merge has retired it, or the only number by which the file knows it. */
+  /** True if a merge has retired the Patient, or the only number by which the file knows it. */
   isRetired: boolean;
 }
 
-/** Finds the residents whom the Patients of a file are, whatever the caller's limits. The write applies those. */
+/** Matches imported Patients to residents. It ignores the caller's limits, which the write applies later. */
 @Injectable()
 export class PatientMatchService {
   constructor(
@@ -46,8 +46,8 @@ export class PatientMatchService {
   ) {}
 
   /**
-   * For each entry that may be a resident: by its id and by a number, else as an earlier import found it.
-   * @param since A resident made since then is the same file's, which has given the two an id each.
+   * Finds each entry's possible residents by id and by record number, or else by an earlier import's link.
+   * @param since Residents created since then came from the same file, which treats them as different people.
    */
   async candidatesOf(entries: Entry[], since: number): Promise<Map<Entry, Match[]>> {
     const own = new Map<string, Match>();
@@ -86,19 +86,19 @@ export class PatientMatchService {
     return this.database.transaction(async () => {
       const [match, another] = matches;
       const message = (): string => decodeText(line.bytes);
-      // Where only numbers find several residents, none of them is the one to compare with.
+      // If the numbers alone match several residents, there is no single one to compare with.
       for (const { stored, isRetired: isByOldNumber } of another && !match?.isOwn ? [] : matches)
         await this.identities.require({ sent, stored, mayCorrect: true, isByOldNumber, message });
       if (another)
         throw new Conflict('Its identifiers belong to several residents. Merge them, or correct the identifiers.');
       if (!match || match.isOwn) return;
-      // A link to the survivor would stay with them after an unmerge, and bring them the other's later files.
+      // A link to the survivor would outlast an unmerge, and send the other resident's later files to the survivor.
       const retired = match.isRetired ? await this.identities.retiredLike(sent, match.stored) : undefined;
       await this.links.save(reference, canonicalId(String((retired ?? match.stored).id)));
     });
   }
 
-  /** What references to Patients become: that of a linked resident, or of the survivor of a merge. */
+  /** Maps references to Patients to those of their linked residents, and to those of the survivors of merges. */
   async targetsOf(references: string[]): Promise<Record<'linked' | 'survivors', Map<string, string>>> {
     const existing = await this.record.existing(references);
     const linked = new Map<string, string>();
@@ -110,7 +110,7 @@ export class PatientMatchService {
     return { linked, survivors };
   }
 
-  /** For each of the references that is stored and is about one resident, that resident. */
+  /** Maps each stored reference that is about exactly one resident to that resident's id. */
   async residentsOf(references: string[]): Promise<Map<string, string>> {
     const existing = [...(await this.record.existing(references))];
     return new Map(
@@ -139,7 +139,7 @@ export class PatientMatchService {
     };
   }
 
-  /** A stored Patient's line names someone else only by a number that it adds.  */
+  /** Returns the numbers that the line adds. Only these can make a stored Patient's line match someone else. */
   private newNumbersOf({ request }: Entry, own: Match | undefined): Identifier[] {
     const held = objectsIn(own?.stored.identifier);
     return this.numbersOf(request.resource).filter(

@@ -3,7 +3,7 @@ import { WaitingRepository } from '../loading/waiting.repository.js';
 const nameOf = (reference: string): string => `refused ${reference}`;
 const ANY = 'any';
 
-/** The ids of an import's file that name something else here. What refers to one must not be filed on that. */
+/** The ids in an import that belong to something else here. Lines that refer to one must not be stored. */
 export class RefusedIds {
   /** @param hasAny Undefined if an earlier run of the job may have refused some. */
   constructor(

@@ -38,9 +38,9 @@ const ABSOLUTE = /^(urn|https?):/;
 const PATIENT_URL = /^https?:.*\/Patient\//;
 const OWN_SUBJECT = /^\w+\.(subject|patient|beneficiary)\.reference$/;
 
-/** Replaces conditions and aliases by references, and finds what an entry needs that is not stored. One serves a run. */
+/** Resolves conditional references and aliases, and finds each entry's missing targets. Each run has its own. */
 export class Resolver {
-  /** Only hints: the write checks again. */
+  /** References that are known to be stored. They are only hints, as the write checks again. */
   readonly stored = new LRUCache<string, true>({ max: 100_000 });
   private readonly found = new LRUCache<string, string>({
     max: 50_000,
@@ -57,7 +57,7 @@ export class Resolver {
     return this.parts.patients;
   }
 
-  /** Gives the entries that have neither failed nor been passed over. */
+  /** Returns the entries that have neither failed nor been skipped. */
   async resolve(given: Entry[], report: Report): Promise<Entry[]> {
     const entries = await this.patients.match(given, report);
     const failed = new Set<Entry>();
@@ -84,7 +84,7 @@ export class Resolver {
       ...all.filter(isAttachment),
     ];
     for (const [link, target] of await this.aliased(renamed)) await attempt(link, () => this.follow(link, target));
-    // A Patient's id in the file may be a stored one of somebody else, so its alias counts even if that exists.
+    // A Patient's id in the file may be another person's id here, so its alias applies even if that id is stored.
     const toPatients = links.filter(({ site }) => site.text.startsWith('Patient/'));
     for (const [link, target] of await this.aliased(toPatients)) await attempt(link, () => this.follow(link, target));
     const local = links.flatMap((link) =>
@@ -175,7 +175,7 @@ export class Resolver {
   }
 }
 
-/** A conditional reference, without the escapes of a URL. */
+/** Returns a conditional reference without its URL escapes. */
 function searchIn(site: LinkSite): string | undefined {
   const condition = conditionIn(site);
   const pairs = condition && parseQuery(condition.search).map((pair) => pair.join('='));

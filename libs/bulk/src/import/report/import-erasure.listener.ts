@@ -21,7 +21,10 @@ const UNFINISHED =
 
 const ordinalOf = (partId: string): number => Number(partId.slice(partId.lastIndexOf('/') + 1));
 
-/** An import's reasons quote its lines. An erasure takes away those of the resident's lines, and keeps their places. */
+/**
+ * An import's reports quote its lines. An erasure removes the reasons for the resident's lines, and keeps their line
+ * numbers.
+ */
 @Injectable()
 export class ImportErasureListener {
   constructor(
@@ -65,7 +68,7 @@ export class ImportErasureListener {
     }
     for await (const part of this.files.parts(`${id}/${report}`)) {
       const text = part.bytes.toString();
-      // A release that kept no marks may have quoted anybody in any line.
+      // A report from a release that kept no hashes may quote anybody in any line.
       const found = theirs.get(ordinalOf(part.id));
       const isNamed = mayName(text, person);
       if (found?.size === 0 && !isNamed) continue;

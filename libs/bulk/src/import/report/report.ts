@@ -11,22 +11,22 @@ const MAX_ISSUES = 100;
 
 type Place = Pick<Line, 'source' | 'line'> & Partial<Pick<Line, 'bytes'>>;
 
-/** What one step has to say about its lines. */
+/** The errors and warnings of one step of an import. */
 export class Report {
   readonly errors: [Place, Issue[]][] = [];
   readonly warnings: [Place, Issue[]][] = [];
-  /** Lines that are passed over, each with the reason. */
+  /** The skipped lines, each with the reason. */
   readonly skipped: [Place, Issue[]][] = [];
   /** Patients that failed validation. They may still show that their id is another person's. */
   readonly invalidPatients: Entry[] = [];
 
-  /** Anything but a refusal is the server's fault, and is thrown on. */
+  /** Records a refusal. Any other error is a server error, and is rethrown. */
   fail(place: Place, cause: unknown): void {
     if (!isRefusal(cause)) throw cause;
     this.errors.push([place, issuesOf(cause).filter(({ severity }) => severity === 'error')]);
   }
 
-  /** Counts them in `state`, and gives the next parts of the job's report files. */
+  /** Adds the counts to `state`, and returns the next parts of the job's report files. */
   async into(state: ImportState, { job }: ImportRun, files: FileService): Promise<FilePart[]> {
     const parts: FilePart[] = [];
     state.progress.processed += this.errors.length + this.skipped.length;
