@@ -15,7 +15,7 @@ const HL7_NAMES = new Map([
 /** These charsets are seven bits wide, so their text would pass for ASCII. */
 const ISO_2022 = /2022|^(ISO IR(14|87|159)|JIS)/i;
 
-/** WHATWG's name of a charset that a sender names. Undefined if it is unknown. */
+/** Returns WHATWG's name for a sender's charset label, or undefined if it is unknown. */
 export function charsetNamed(label: string): string | undefined {
   const upper = label.trim().toUpperCase();
   if (/^((ISO[-_ ]?)?8859[-/]1|LATIN-?1|ISO IR100)$/.test(upper)) return 'windows-1252';
@@ -23,8 +23,8 @@ export function charsetNamed(label: string): string | undefined {
 }
 
 /**
- * The charset by a label that stands in the data itself. As in HTML, a label that could be read as ASCII cannot mean
- * UTF-16, and an unknown one counts as none: in MSH-18 it is mostly the value of a neighbouring field.
+ * Reads a charset label that is inside the data. As in HTML, a label that could be read as ASCII cannot mean UTF-16. An
+ * unknown label is ignored, as in MSH-18 it is usually the value of a neighbouring field.
  */
 export function charsetWithin(label = ''): string | undefined {
   const charset = charsetNamed(label) ?? (ISO_2022.test(label) ? label : undefined);

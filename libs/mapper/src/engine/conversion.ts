@@ -3,7 +3,7 @@ import type { JsonObject } from '#fhir';
 
 const MAX_WARNINGS = 100;
 
-/** A fault whose message is written for whoever sent the data, or wrote the template. */
+/** An error whose message is meant for the sender of the data, or the author of the template. */
 export class ConversionError extends Error {
   constructor(
     readonly kind: 'input' | 'unsupported' | 'template' | 'no template' | 'limit',
@@ -26,7 +26,7 @@ export interface Translation {
 }
 
 export interface ConversionSettings {
-  /** What the filters call `local`. */
+  /** The zone that the filters call `local`. */
   localZone: string;
   nniSystem: string;
   seconds: number;
@@ -34,7 +34,7 @@ export interface ConversionSettings {
   zone?: string;
   /** The assigning authority of identifiers that name none. By default the sending facility. */
   authority?: string;
-  /** Answers by `JSON.stringify` of a Translation. */
+  /** The known translations, keyed by `JSON.stringify` of a Translation. */
   translations?: Record<string, string | null>;
 }
 
@@ -46,7 +46,7 @@ export interface TemplateLookup {
 
 let current: Conversion | undefined;
 
-/** The rendering of one message or document. It is synchronous, so filters find it without being handed it. */
+/** The state of rendering one message or document. Rendering is synchronous, so filters get it from `conversion()`. */
 export class Conversion {
   readonly warnings = new Set<string>();
   /** Entries that filters add to the Bundle, by full URL. */
@@ -54,10 +54,10 @@ export class Conversion {
   /** How often each entry's key has been made. */
   readonly keys = new Map<string, number>();
   zone: string;
-  /** As a system's URI. */
+  /** The assigning authority, as a system's URI. */
   authority: string | undefined;
 
-  /** @param unanswered Gets the translations that are needed, and that the settings lack. */
+  /** @param unanswered Collects the translations that are needed and that the settings lack. */
   constructor(
     readonly settings: ConversionSettings,
     readonly library: TemplateLookup,

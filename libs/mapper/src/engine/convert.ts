@@ -30,17 +30,17 @@ export interface ConversionRequest {
   charset?: string;
   /** Gives each message of a batch an output of its own. */
   apart?: boolean;
-  /** Warns of each test message, for a caller who will store it without having been asked about those. */
+  /** Warns of each test message. It is for callers that store test messages without a setting that allows them. */
   warnsOfTests?: boolean;
   settings: ConversionSettings;
 }
 
 export interface Converted {
   type: TemplateType;
-  /** One, unless they were asked for apart. */
+  /** There is one output, unless the request had `apart`. */
   outputs: string[];
   warnings: string[];
-  /** If there are any, the outputs are not to be used: answer them in the settings, and convert again. */
+  /** The missing translations. If there are any, discard the outputs, add them to the settings and convert again. */
   unanswered: string[];
 }
 
@@ -74,7 +74,7 @@ export function convert(request: ConversionRequest, engine: Engine, library: Lib
       return [{ ...rendered, warnings: rendered.warnings.map((warning) => prefix + warning) }];
     } catch (error) {
       if (!(error instanceof ConversionError)) throw error;
-      // The fault may be for lack of a translation.
+      // The error may be caused by a missing translation.
       if (unanswered.size > 0) return [];
       throw new ConversionError(error.kind, prefix + error.message);
     }
@@ -114,7 +114,7 @@ function render(source: Source, type: TemplateType, context: Context, conversion
 }
 
 function assembled(built: unknown, { shared, root }: Conversion): unknown {
-  // What FHIR repeats, such as an answer, it means to.
+  // Repeats in a FHIR resource, such as equal answers, are intended, so they are kept.
   if (root === 'builtin/STU3') return tidy(built, true);
   const entry = isBundle(built) ? [...objectsIn(built.entry), ...shared.values()] : undefined;
   const value = tidy(entry ? { ...(built as Resource), entry } : built) ?? (Array.isArray(built) ? [] : {});

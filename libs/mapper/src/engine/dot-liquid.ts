@@ -1,9 +1,9 @@
 import { Context } from 'liquidjs';
 import { SERIALIZERS } from './filters/json.js';
 
-// What DotLiquid lets its templates do, and liquidjs does not.
+// This file adds the syntax that DotLiquid accepts and liquidjs does not.
 
-/** A template's text, with what is inside Liquid's delimiters told apart. */
+/** Matches raw blocks, and captures the markup inside Liquid's delimiters. */
 const MARKUP = /\{%-?\s*raw\s*-?%\}[^]*?\{%-?\s*endraw|(\{\{[^]*?\}\}|\{%[^]*?%\})/g;
 const QUOTED_OR_NOT = /('[^']*'|"[^"]*")|[^'"]+/g;
 const DEFAULT_AFTER_JSON = new RegExp(
@@ -13,7 +13,7 @@ const DEFAULT_AFTER_JSON = new RegExp(
 
 const snakeCase = (name: string): string => name.replace(/(?<=\w)[A-Z]/g, '_$&').toLowerCase();
 
-/** DotLiquid also passes over a doubled dot in a path and a spare brace, and published templates have both. */
+/** DotLiquid also ignores a doubled dot in a path and a spare brace, and published templates have both. */
 function respelled(code: string): string {
   return code
     .replace(/(?<=^\{%-?\s*)else\s*if\b/, 'elsif')
@@ -29,7 +29,10 @@ function respelled(code: string): string {
 const withLowerCaseNames = (code: string): string =>
   code.replace(/^\{%-?\s*\w+|\.\w+|(\w+)/g, (all, name?: string) => name?.toLowerCase() ?? all);
 
-/** Lines keep their numbers. A backslash in a quoted argument is itself, as regular expressions need. */
+/**
+ * Rewrites DotLiquid as Liquid, keeping line numbers. A backslash in a quoted argument is literal, as regular
+ * expressions need.
+ */
 export function asLiquid(text: string, isConverters: boolean): string {
   return text.replace(MARKUP, (all, markup?: string) => {
     const isTag = all.startsWith('{%');
@@ -42,7 +45,7 @@ export function asLiquid(text: string, isConverters: boolean): string {
   });
 }
 
-/** A variable that is not there is looked for again in any letter case. */
+/** Looks up a missing variable again in any letter case. */
 export class ForgivingContext extends Context {
   private readonly pushed: object[] = [];
 

@@ -28,7 +28,7 @@ import { TIME_FILTERS } from './time/filters.js';
 import { ENTRY_FILTERS } from './transaction/filters.js';
 import { type Filters, Inserted, textOf } from './values.js';
 
-/** Characters and items that filters and ranges may make in all. */
+/** The total number of characters and items that filters and ranges may create. */
 const MAX_ALLOCATED = 200_000_000;
 const FILTER_NAME = /\|\s*([\w\P{ASCII}]+(?:-\w+)*\??)/gu;
 
@@ -108,7 +108,7 @@ export class Engine {
     registerFilters(this.converterLiquid, { ...format.filters, ...format.converterFilters });
   }
 
-  /** Every format begins in ASCII, so it shows before the charset is known. */
+  /** Every format begins in ASCII, so it can be detected before the charset is known. */
   formatOf(bytes: Buffer): Format {
     const [first = ''] = /[!-~]{1,3}/.exec(bytes.toString('latin1', 0, 4096).replaceAll('\0', '')) ?? [];
     const format = this.formats.find(({ beginning }) => beginning.test(first));
@@ -130,7 +130,7 @@ export class Engine {
     }
   }
 
-  /** @param isBuiltIn The built-in templates spell every variable exactly, and so need no second look. */
+  /** @param isBuiltIn The built-in templates spell variables exactly, and so need no case-insensitive lookup. */
   contextFor(scope: object, deadline: number, isBuiltIn: boolean): Context {
     const { liquid } = this;
     const options = { sync: true, renderLimit: deadline - performance.now() };

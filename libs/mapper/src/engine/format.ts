@@ -11,7 +11,7 @@ export interface Format {
   filters: Filters;
   /** The filters that have another meaning in FHIR Converter's dialect. */
   converterFilters?: Filters;
-  /** Gives a way to read each message, so that a batch is never all in memory, and a fault can name its message. */
+  /** Returns a reader for each message, so that a batch is never all in memory, and an error can name its message. */
   read(bytes: Buffer, options: ReadOptions): (() => Source)[];
 }
 
@@ -25,14 +25,14 @@ export interface ReadOptions {
 /** One message or document, as a template sees it. */
 export interface Source {
   scope: JsonObject;
-  /** Gives the name of the built-in template for it, or throws the reason why there is none. */
+  /** Returns the name of the built-in template for the data, or throws the reason why there is none. */
   builtIn(): string;
-  /** Whether other converters give this name to a root template for such data. It then asks for the built-in one. */
+  /** Whether other converters use this name for such data's root template. The name then selects the built-in one. */
   isUsualName(name: string): boolean;
   /** Runs before the template. */
   prepare?(): void;
-  /** Runs after the template, and gives warnings, such as of what the template did not read. */
+  /** Runs after the template, and returns warnings, such as about data that the template did not read. */
   finish?(): string[];
-  /** What marks it as a test, if anything does. */
+  /** The value that marks the message as a test, if any. */
   testMark?: string;
 }

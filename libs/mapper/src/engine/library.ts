@@ -44,7 +44,7 @@ export class Library implements TemplateLookup {
     });
   }
 
-  /** Beside the root template first, so that one folder can hold a set for each format. */
+  /** Looks in the root template's folder first, so that one folder can hold a set for each format. */
   private nearest(name: string, root: string): TemplateText | undefined {
     if (name === root || name.startsWith(BUILT_IN)) return this.find(name);
     for (let end = root.lastIndexOf('/'); end > 0; end = root.lastIndexOf('/', end - 1)) {

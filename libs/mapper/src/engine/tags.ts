@@ -31,7 +31,7 @@ class Include extends Tag {
     this.readHead();
     this.partial = this.tokenizer.readValueOrThrow();
     this.variables = new Hash(this.tokenizer);
-    // Liquid takes a name without a value to be true, and DotLiquid passes over it.
+    // Liquid treats a name without a value as true, and DotLiquid ignores it.
     if (token.input.startsWith(CONVERTER_MARK))
       this.variables.hash = Object.fromEntries(Object.entries(this.variables.hash).filter(([, value]) => value));
   }
@@ -71,7 +71,7 @@ class Capture extends CaptureTag {
   }
 }
 
-/** `{% mergeDiff object %}{ … }{% endmergeDiff %}` puts out the object with those properties in place of its own. */
+/** `{% mergeDiff object %}{ … }{% endmergeDiff %}` outputs the object with those properties in place of its own. */
 class MergeDiff extends Tag {
   private readonly base: ValueToken;
   private readonly templates: Template[] = [];
@@ -111,7 +111,7 @@ class Unavailable extends Tag {
   }
 
   render(): void {
-    // No template that has the tag parses.
+    // This is never reached, as a template with the tag does not parse.
   }
 }
 

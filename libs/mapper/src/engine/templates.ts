@@ -34,7 +34,7 @@ export function builtInTemplates(): ReadonlyMap<string, TemplateText> {
   ));
 }
 
-/** Why a template of one's own cannot have this name. */
+/** Returns the reason why a stored template cannot have this name, if any. */
 export function faultInName(name: string): string | undefined {
   if (name.startsWith(BUILT_IN))
     return `Names that begin with ${BUILT_IN} are the built-in templates'. Choose another.`;

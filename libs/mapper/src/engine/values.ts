@@ -3,7 +3,7 @@ import { Decimal, stringifyFhirJson } from '#fhir';
 
 export type Filters = Record<string, (value: unknown, ...parameters: unknown[]) => unknown>;
 
-/** What `{{ }}` puts out, as opposed to the template's own text. */
+/** A value that `{{ }}` outputs, as opposed to the template's own text. */
 export class Inserted {
   constructor(readonly value: unknown) {}
 }
@@ -94,7 +94,7 @@ export function decimalIn(text: string): number | Decimal | undefined {
   return String(Number(json)) === json ? Number(json) : new Decimal(json);
 }
 
-/** A filter's `name: value` arguments. Liquid hands each over as a pair. */
+/** Separates a filter's `name: value` arguments, which Liquid passes as pairs, from the rest. */
 export function namedIn(parameters: unknown[], ...names: string[]): [named: Record<string, unknown>, rest: unknown[]] {
   const named: Record<string, unknown> = {};
   const rest: unknown[] = [];

@@ -6,9 +6,9 @@ import { batchRenderer } from './batch.js';
 import { MATH_FILTERS } from './math.js';
 import { replacedByPattern } from './replace.js';
 
-// The filters whose meaning in FHIR Converter is not the one that they have in Liquid.
+// These filters mean something else in FHIR Converter than in Liquid.
 
-/** DotLiquid's filters of text give nil for nil, and templates rely on that to leave an element out. */
+/** DotLiquid's text filters return nil for nil, and templates rely on that to leave an element out. */
 const ofText =
   (change: (text: string, ...parameters: string[]) => unknown): Filters[string] =>
   (value, ...parameters) =>
@@ -19,7 +19,7 @@ const replacer = (flags: string): Filters[string] =>
     text && pattern ? replacedByPattern(text, pattern, replacement, flags) : text,
   );
 
-/** .NET gives a parameter that must be a number zero in place of nil. */
+/** .NET passes zero in place of nil to a numeric parameter. */
 export const withZeros =
   (filter: Filters[string] | undefined): Filters[string] =>
   (value, ...parameters) =>
@@ -58,7 +58,7 @@ export const CONVERTER_FILTERS: Filters = {
   batch_render_parallel: batchRender,
 };
 
-/** DotLiquid passes over a filter that it does not know, and the published sets have some. */
+/** DotLiquid ignores unknown filters, and the published sets use some. */
 export const unknownFilter =
   (name: string): Filters[string] =>
   (value) => {

@@ -7,7 +7,7 @@ import { type Filters, namedIn, textOf, toArray } from '../values.js';
 const own = (holder: unknown, key: string): unknown =>
   isJsonObject(holder) && Object.hasOwn(holder, key) ? holder[key] : undefined;
 
-/** The first bytes of the SHA-256 in .NET's order, so that templates give the ids that they gave before. */
+/** Uses the first bytes of the SHA-256 in .NET's byte order, so that templates produce the same ids as there. */
 function uuidOf(text: string): string {
   const bytes = hash('sha256', text, 'buffer');
   const part = (start: number, end: number): Buffer => bytes.subarray(start, end);
@@ -28,7 +28,7 @@ function propertyOf(value: unknown, mapping: unknown, wanted: unknown = 'code'):
   return found ?? (property === 'code' || property === 'display' ? code : undefined);
 }
 
-/** The server is asked once the template has run, and then the template runs again. */
+/** A missing translation is looked up after the template has run, and then the template runs again. */
 function translated(value: unknown, ...parameters: unknown[]): unknown {
   const [named] = namedIn(parameters, 'id', 'url', 'system', 'target_system');
   if (!named.id && !named.url && !named.system) throw new Error('concept_map_translate needs id, url or system.');

@@ -7,7 +7,7 @@ export const SERIALIZERS = ['to_json_string', 'json', 'jsonify'];
 
 const serialized = (value: unknown): unknown => (isNil(value) ? undefined : new Serialized(toValue(value)));
 
-/** Undefined if the text is not JSON. */
+/** Returns undefined if the text is not JSON. */
 function serializedFrom(text: string): Serialized | undefined {
   try {
     return new Serialized(parseFhirJson(text));
@@ -27,7 +27,7 @@ function jsonDefault(this: { token: { args: unknown[] } }, value: unknown, ...pa
   );
 }
 
-/** What JSON text holds at a path such as `coding[0].code`. The text may have spare commas, as a template's does. */
+/** Returns the value at a path such as `coding[0].code` in JSON text, which may have spare commas. */
 function valueAt(json: unknown, path: unknown): unknown {
   if (!textOf(json).trim() || !textOf(path)) return undefined;
   const builder = new JsonBuilder();

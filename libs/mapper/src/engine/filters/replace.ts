@@ -1,7 +1,7 @@
 import { filters } from 'liquidjs';
 import { type Filters, textOf } from '../values.js';
 
-/** What plain text hardly has: an escape, a class, a repeated dot or group, alternatives, or an anchor on a word. */
+/** Matches what is rare in plain text: an escape, a class, a repeated dot or group, alternatives, or an anchor. */
 const PATTERN_SIGNS = /\\[sdwbSDW.+*?()[\]|^$]|\[(\^|.*\w-\w).*\]|[.\])][*+?{]|\(.+\|.+\)|^\^[\w([]|[\w)\]+*]\$$/;
 
 /** The replacement may name a group as .NET does: `$1`, `${name}`, or `$0` for the whole. */
@@ -14,7 +14,7 @@ export function replacedByPattern(text: string, pattern: string, replacement: st
   return text.replace(new RegExp(rest, ignoresCase ? `${flags}i` : flags), spelled);
 }
 
-/** Liquid replaces text and DotLiquid a pattern. What can only be meant as a pattern is taken as one. */
+/** Liquid replaces text, and DotLiquid a pattern. An argument that is clearly a pattern is treated as one. */
 function replacer(name: string, flags: string): Filters[string] {
   const asText = filters[name] as Filters[string];
   return function (this: unknown, value, wanted, replacement) {

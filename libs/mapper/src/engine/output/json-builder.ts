@@ -17,7 +17,7 @@ interface Open {
   hasColon: boolean;
 }
 
-/** Text of a template's JSON that is wrong at an offset. */
+/** A syntax error at an offset in a template's JSON. */
 export class JsonFault extends Error {
   constructor(
     why: string,
@@ -35,7 +35,7 @@ export class JsonBuilder implements Emitter {
   readonly buffer = '';
   private readonly results: unknown[] = [];
   private readonly stack: Open[] = [];
-  /** The string that is open. */
+  /** The string that is being read. */
   private text: string | undefined;
   /** A number or a word that may not be whole yet. */
   private word = '';
@@ -47,7 +47,7 @@ export class JsonBuilder implements Emitter {
     else for (const token of jsonTokensOf(textOf(part), this.text !== undefined)) this.read(token);
   }
 
-  /** Undefined if nothing was written. */
+  /** Returns undefined if nothing was written. */
   finish(): unknown {
     this.at = Infinity;
     this.endWord();
@@ -109,7 +109,7 @@ export class JsonBuilder implements Emitter {
     this.word = '';
     this.isWordInserted = false;
     const value = WORDS.has(word) ? WORDS.get(word) : decimalIn(word.trim());
-    // A full stop in place of a comma says nothing, and published templates have some.
+    // A full stop in place of a comma is ignored, as published templates have some.
     if (!isWordInserted && /^[.;]$/.test(word)) return;
     if (value === undefined && !isWordInserted) this.refuse(`${word.slice(0, 40)} needs quotes`);
     this.add(value === undefined ? word : value);
@@ -133,7 +133,7 @@ export class JsonBuilder implements Emitter {
     } else {
       const { container, key } = open;
       this.dropKey(open);
-      // Of a repeated key, the last that has a value counts.
+      // If a key is repeated, the last one with a value wins.
       if (!Object.hasOwn(container, key) || tidy(value) !== undefined) container[key] = value;
     }
   }

@@ -3,9 +3,9 @@ const ESCAPE = /\\(?:u([\da-f]{4})|(.))/gis;
 // eslint-disable-next-line no-control-regex -- Control characters count as white space.
 const OUTSIDE = /[\x00-\x20]+|["{}[\],:]|[^\x00-\x20"{}[\],:]+/y;
 
-/** A piece of a template's own JSON. Something inserted may stand between two, so strings and words come in parts. */
+/** A token of a template's own JSON. A value may be inserted between two, so strings and words can come in parts. */
 export interface JsonToken {
-  /** A `string` is whole. One that is not has an `open`, any `text`, and a `close`. */
+  /** A `string` is complete. An interrupted string comes as an `open`, any `text`, and a `close`. */
   kind: 'string' | 'open' | 'text' | 'close' | 'word' | 'space' | 'mark';
   text: string;
   at: number;
@@ -37,7 +37,7 @@ export function jsonTokensOf(source: string, startsInString: boolean): JsonToken
   return tokens;
 }
 
-/** A backslash that starts no escape is itself. */
+/** A backslash that starts no escape is literal. */
 function unescaped(all: string, hex?: string, letter = ''): string {
   return hex ? String.fromCharCode(Number.parseInt(hex, 16)) : (ESCAPES[letter] ?? all);
 }

@@ -23,7 +23,7 @@ function inZone(dateTime: string, handling: unknown = 'preserve'): string {
   return moved.toFormat("yyyy-MM-dd'T'HH:mm") + seconds + (moved.zoneName === 'UTC' ? 'Z' : moved.toFormat('ZZ'));
 }
 
-/** A time keeps its own offset, so that its day stays the sender's. Text that is no time stays as it is. */
+/** A time keeps its own offset, so that its day stays the sender's. Text that is not a time is returned unchanged. */
 export function dotNetDate(value: unknown, format: unknown): unknown {
   const text = textOf(value).trim();
   if (/^(now|today)$/i.test(text)) return inDotNetFormat(DateTime.utc(), textOf(format));

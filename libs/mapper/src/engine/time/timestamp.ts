@@ -3,7 +3,7 @@ import { DateTime } from 'luxon';
 
 /** An HL7 v2 or CDA time, in FHIR's spelling. */
 export interface Timestamp {
-  /** As precise as it was given. */
+  /** The date, as precise as it was given. */
   date: string;
   time?: string;
   offset?: string;
@@ -13,7 +13,7 @@ const COMPACT =
   /^(\d{4})(?:(\d\d)(?:(\d\d)(?:(\d\d)(?:(\d\d)(?:(\d\d)(?:\.?(\d{1,9}))?)?)?)?)?)?(Z|[+-]\d\d(?::?\d\d)?)?$/;
 const ISO = /^(\d{4})-(\d\d)(?:-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?(Z|[+-]\d\d:?\d\d)?)?)?$/;
 
-/** Undefined if it names no real time. */
+/** Returns undefined if the text is not a valid time. */
 export function readTimestamp(text: string): Timestamp | undefined {
   const [, year, month, day, hour, minute = '00', second = '00', fraction, zone] =
     ISO.exec(text) ?? COMPACT.exec(text) ?? [];
@@ -41,7 +41,7 @@ export function dateTimeOf({ date, time, offset }: Timestamp, zone: string): str
 
 const offsets = new LRUCache<string, string>({ max: 1000 });
 
-/** Asking Intl would take a sixth of a conversion's time. Clocks change on a quarter of an hour. */
+/** Offsets are cached, as Intl would take a sixth of a conversion's time. Clocks change only on a quarter hour. */
 function offsetAt(wallClock: string, zone: string): string {
   if (zone === 'UTC') return 'Z';
   const key = `${wallClock.slice(0, 13)} ${Math.floor(Number(wallClock.slice(14, 16)) / 15)} ${zone}`;
@@ -50,7 +50,7 @@ function offsetAt(wallClock: string, zone: string): string {
   return offset;
 }
 
-/** That of a header's time. A named zone that agrees with it is kept, as it also knows the offset of another season. */
+/** Returns the zone of a header's time. A named zone that agrees is kept, as it also knows other seasons' offsets. */
 export function zoneStatedBy(headerTime: string | undefined, usual: string): string {
   const { date, time, offset } = readTimestamp(headerTime ?? '') ?? {};
   if (!offset || !time) return usual;
@@ -67,7 +67,7 @@ export function isBackwards(start: string, end: string): boolean {
   return end.slice(0, length) < start.slice(0, length);
 }
 
-/** For sorting, earliest first. A day is compared with a moment's own day, and comes before the moments within it. */
+/** Sorts times, earliest first. A day is compared with a moment's own day, and comes before the moments within it. */
 export function byTime(one: string, other: string): number {
   const order = Number(isBackwards(one, other)) - Number(isBackwards(other, one));
   return order || Math.min(one.length, 11) - Math.min(other.length, 11);

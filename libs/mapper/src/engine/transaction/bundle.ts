@@ -39,7 +39,7 @@ function united(earlier: unknown, later: unknown): unknown {
   return both;
 }
 
-/** The transactions of a batch file as one, which leaves what they would leave one after another. */
+/** Joins the transactions of a batch file into one, which has the same effect as running them in order. */
 export function oneTransaction(bundles: Resource[]): Resource {
   const entries = new Map<unknown, JsonObject>();
   for (const entry of bundles.flatMap((bundle) => objectsIn(bundle.entry))) {
@@ -65,7 +65,7 @@ function followedBy(earlier: JsonObject, later: JsonObject): JsonObject {
     replaces: after.replaces || (before?.replaces ?? false),
     add: after.add,
     clear: [...(before?.clear ?? []), ...after.clear],
-    // What was only to be created stays a default.
+    // An element of a create-only entry remains a default.
     default: [...(before?.default ?? Object.keys(resource)), ...after.default].filter(
       (path) => isDefault(earlier, before, path) && isDefault(later, after, path),
     ),

@@ -17,7 +17,8 @@ function systemOf(element: unknown, usual?: string): string | undefined {
 }
 
 /**
- * A CD with its translations but not its qualifiers. Undefined if it says nothing. Keys are made from this.
+ * Reads a CD with its translations but not its qualifiers, or returns undefined if it is empty. Keys are made from
+ * this.
  * @param usual The OID of the code system, where the standard leaves no choice and senders omit it.
  */
 export function plainConceptIn(holder: unknown, usual?: string): Concept | undefined {
@@ -72,7 +73,8 @@ function shareAWord(one: string, other: string): boolean {
 }
 
 /**
- * Its text always names it. Senders point the code at the wrong cell of the narrative, such as the reaction's.
+ * Reads a substance so that the text always names it. Senders point the code at the wrong cell of the narrative, such
+ * as the reaction's.
  * @param keepsOther Whether unrelated words stay in brackets, as they may be a brand.
  */
 export function substanceIn(entity: unknown, keepsOther = true): Concept | undefined {

@@ -14,7 +14,7 @@ const useOf = (element: XmlElement, table: string): string | undefined =>
     .map((code) => codeIn(table, code))
     .find(Boolean);
 
-/** A PN. */
+/** Reads a person's name (PN). */
 export function nameIn(element: XmlElement): JsonObject | undefined {
   const [family, given] = [partsOf(element, 'family').join(' '), partsOf(element, 'given')];
   const text = family || given.length > 0 ? undefined : attribute(element, '_');
@@ -30,7 +30,7 @@ export function displayOf(names: unknown): string | undefined {
   return name && [name.text, name.prefix, name.given, name.family].flat().filter(Boolean).join(' ');
 }
 
-/** An AD. */
+/** Reads an address (AD). */
 export function addressIn(element: XmlElement): JsonObject | undefined {
   const street = ['houseNumber', 'streetName'].flatMap((name) => partsOf(element, name)).join(' ');
   const address = {
@@ -46,7 +46,7 @@ export function addressIn(element: XmlElement): JsonObject | undefined {
   return { use: useOf(element, 'addressUse'), ...address, period: periodIn(first(element, 'useablePeriod')) };
 }
 
-/** A TEL, which should be a URL and is often a bare number. */
+/** Reads a TEL, which should be a URL but is often a bare number. */
 export function telecomIn(element: XmlElement): JsonObject | undefined {
   const text = attribute(element, 'value') ?? '';
   const [, scheme = '', rest = text] = /^([a-z-]+): ?(.*)$/i.exec(text) ?? [];

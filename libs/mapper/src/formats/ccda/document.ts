@@ -28,7 +28,7 @@ export class CdaDocument {
     for (const section of sectionsOf(this.data)) this.watch(section);
   }
 
-  /** FHIR Converter's templates do not ask for this form, so it is made on first use. */
+  /** FHIR Converter's templates do not use this form, so it is parsed on first use. */
   get xml(): XmlDocument {
     return (this.parsed ??= parseXml(this.text));
   }
@@ -61,7 +61,7 @@ export function sectionName({ title, code }: XmlElement): string {
   return parts.filter(Boolean).join(' ') || 'without a title';
 }
 
-/** Makes a thing once for the document that is being converted. */
+/** Caches a value for the document that is being converted. */
 export function perDocument<T>(make: (document: CdaDocument) => T): () => T {
   const made = new WeakMap<CdaDocument, T>();
   return () => {
@@ -72,7 +72,7 @@ export function perDocument<T>(make: (document: CdaDocument) => T): () => T {
   };
 }
 
-/** Nested ones too, in the document's order. */
+/** Returns all sections, including nested ones, in document order. */
 export function sectionsOf(data: unknown): XmlElement[] {
   const below = (holder: XmlElement): XmlElement[] =>
     all(holder, 'component.section').flatMap((section) => [section, ...below(section)]);

@@ -14,11 +14,11 @@ const EVENTS = /^(HS|WAKE|[AP]?C[MDV]?)$/;
 const isSchedule = (time: XmlElement): boolean =>
   /^[PE]IVL/.test(attribute(time, 'xsi_type') ?? '') || 'period' in time || 'event' in time;
 
-/** The one of a medication's times that says from when until when. */
+/** Returns the medication's `effectiveTime` that gives its start and end. */
 export const courseOf = (activity: unknown): XmlElement | undefined =>
   all(activity, 'effectiveTime').find((time) => !isSchedule(time));
 
-/** Undefined unless it goes into a day a whole number of times. */
+/** Returns undefined unless the interval divides a day evenly. */
 function timesADay(every: Quantity | undefined): number | undefined {
   const times = 1440 / (Number(every?.value) * (MINUTES.get(every?.unit ?? '') ?? Number.NaN));
   return times >= 1 && times <= 24 && Math.abs(times - Math.round(times)) < 0.01 ? Math.round(times) : undefined;

@@ -15,7 +15,7 @@ export function all(holder: unknown, path = ''): XmlElement[] {
 
 export const first = (holder: unknown, path?: string): XmlElement | undefined => all(holder, path)[0];
 
-/** The first value of the attribute at the end of a path, such as `statusCode.code`. */
+/** Returns the first value of the attribute at the end of a path, such as `statusCode.code`. */
 export function attribute(holder: unknown, path: string): string | undefined {
   const dot = path.lastIndexOf('.');
   return all(holder, path.slice(0, Math.max(dot, 0)))
@@ -29,7 +29,7 @@ export const isTrue = (holder: unknown, path: string): boolean => /^(true|1)$/i.
 export const isNegated = (statement: unknown): boolean =>
   isTrue(statement, 'negationInd') || isTrue(statement, 'valueNegationInd');
 
-/** The numbers of the C-CDA entry templates that it claims, such as `4` for a Problem Observation. */
+/** Returns the numbers of a statement's C-CDA entry templates, such as `4` for a Problem Observation. */
 export const templatesOf = (statement: unknown): string[] =>
   all(statement, 'templateId')
     .map((id) => attribute(id, 'root') ?? '')
@@ -41,7 +41,7 @@ export const statementsIn = (holder: unknown): [name: string, statement: XmlElem
     all(holder, name).map((statement): [string, XmlElement] => [name, statement]),
   );
 
-/** Those that have one of the marks as their template's number, their code or their relationship's type. */
+/** Returns the related statements whose template number, code or relationship type is one of the marks. */
 export function related(statement: unknown, ...marks: string[]): XmlElement[] {
   return all(statement, 'entryRelationship')
     .filter((link) => !isNegated(link))

@@ -8,14 +8,14 @@ import { faultIn } from './readings.js';
 import { entriesOf } from './sections.js';
 import { warnAt } from './warnings.js';
 
-/** C-CDA 1.1 has these in the section of functional status. */
+/** C-CDA 1.1 puts these templates in the functional status section. */
 const COGNITIVE_TEMPLATES = ['73', '74', '75'];
 /** These codes only say that the value is a finding, so the value tells one such observation from another. */
 const GENERIC_CODES = ['54522-8', '75275-8', '373930000', '248536006', '55607006', '404684003', 'ASSERTION'];
 
-/** What becomes one Observation of functional or mental status. */
+/** The source of one Observation of functional or mental status. */
 export interface Finding {
-  /** The statement and then those around it, which give it the time and the author that it lacks. */
+  /** The statement and then its ancestors, which supply a missing time or author. */
   lineage: XmlElement[];
   key: StatementKey;
   category: string;
@@ -25,7 +25,7 @@ export interface Finding {
 const timeOf = (statement: XmlElement): string | undefined =>
   attribute(statement, 'effectiveTime.value') ?? attribute(statement, 'effectiveTime.low.value');
 
-/** What tells it apart besides its own id, code and time: an item of a scale often has none but the code. */
+/** Returns what distinguishes a finding besides its id, code and time. An item of a scale often has only a code. */
 function contextOf([statement = {}, ...around]: XmlElement[], written: string): string[] {
   const value = GENERIC_CODES.some((code) => hasCode(statement.code, code))
     ? plainConceptIn(statement.value)

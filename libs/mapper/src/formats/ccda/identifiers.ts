@@ -7,7 +7,7 @@ import { IDENTIFIER_SYSTEMS, NOT_RECORD_NUMBERS } from './tables.js';
 const URI = 'urn:ietf:rfc:3986';
 const PLACEHOLDER = /^(unk(nown)?|n\/?a|ni|none|null|[0-]+)$/i;
 
-/** Each II. A root alone is the whole identifier, and so a URI. */
+/** Reads each II. A root with no extension is the whole identifier, and becomes a URI. */
 export function identifiersIn(ids: unknown): Identifier[] {
   return all(ids).flatMap((id): Identifier[] => {
     const [root, value] = [attribute(id, 'root'), attribute(id, 'extension')];
@@ -21,14 +21,14 @@ export function identifiersIn(ids: unknown): Identifier[] {
 
 export const tokenOf = ({ system, value }: Identifier): string => `${system}|${value}`;
 
-/** Whether it surely names one thing. An OID alone is often the sender's own, put on everything. */
+/** Whether the identifier surely names one thing. A bare OID is often the sender's own, put on everything. */
 export function isTelling({ system, value = '' }: Identifier): boolean {
   if (system === URI)
     return !value.startsWith('urn:oid:') && !value.startsWith(AUTHORITY) && !/^urn:uuid:[0-]+$/.test(value);
   return system !== undefined && !PLACEHOLDER.test(value);
 }
 
-/** Those by which a patient is found. */
+/** Returns the identifiers by which a patient is matched. */
 export const recordNumbers = (identifiers: Identifier[]): Identifier[] =>
   identifiers
     .filter((one) => one.system === conversion().settings.nniSystem || !NOT_RECORD_NUMBERS.test(one.system ?? ''))

@@ -12,13 +12,13 @@ const INDICATION = '19';
 const STATES = ['Condition', 'AllergyIntolerance', 'MedicationStatement', 'MedicationRequest', 'CareTeam'];
 
 export interface StatementKey extends EntryKey {
-  /** All that the resource is to have. */
+  /** All the identifiers that the resource gets. */
   identifiers: Identifier[];
   /** Whether the document has said the same before, so that its entry is in the Bundle already. */
   isRepeat: boolean;
 }
 
-/** As it was written, so that a key does not depend on the zone that is assumed. */
+/** Returns the start as it was written, so that a key does not depend on the assumed zone. */
 function startOf(statement: unknown): string {
   const time = courseOf(statement);
   return attribute(time, 'value') ?? attribute(time, 'low.value') ?? attribute(time, 'center.value') ?? '';
@@ -47,7 +47,7 @@ function addTo(sets: Map<string, Set<string>>, name: string, item: string): void
   sets.set(name, (sets.get(name) ?? new Set<string>()).add(item));
 }
 
-/** The starts that each id and topic have, and the visits that each encounter's id stands for. Many mean misuse. */
+/** The starts of each id and topic, and the visits of each encounter id. More than one means that the id is reused. */
 const uses = perDocument(({ entries }) => {
   const [starts, visits] = [new Map<string, Set<string>>(), new Map<string, Set<string>>()];
   const listed = [...entries.values()].flat();
@@ -61,7 +61,7 @@ const uses = perDocument(({ entries }) => {
 const given = perDocument(() => new Map<string, StatementKey>());
 const visitsById = perDocument(() => new Map<string, StatementKey>());
 
-/** What statements say, without where in the narrative they say it. */
+/** Returns the statements' content, without their references into the narrative. */
 function contentOf(statements: XmlElement[]): string {
   const said = statements.map(({ text, ...rest }) => [rest, wordsIn(text)]);
   const text = JSON.stringify(said, (name, value: unknown) =>
@@ -73,8 +73,8 @@ function contentOf(statements: XmlElement[]): string {
 /**
  * Senders reuse ids, so an id counts only together with its topic. An event also needs its time. A state does not, as
  * its onset may be learnt later, unless nothing else tells it apart.
- * @param statements More than one if they make one resource together.
- * @param context What else tells it apart, such as the time of its organizer.
+ * @param statements There are several if they make one resource together.
+ * @param context Other values that tell the resource apart, such as the time of its organizer.
  */
 export function statementKey(
   type: string,
@@ -104,7 +104,10 @@ export const knownVisit = (ids: unknown): StatementKey | undefined =>
     .map((id) => visitsById().get(tokenOf(id)))
     .find(Boolean);
 
-/** By its number alone, as HL7 v2 has it. A number that stands for several visits is left out, as it would find them all. */
+/**
+ * Keys a visit by its number alone, as HL7 v2 does. A number shared by several visits would match them all, and is left
+ * out.
+ */
 export function visitKey(visit: XmlElement, patient: EntryKey): StatementKey {
   const known = knownVisit(visit.id);
   if (known) return { ...known, isRepeat: true };

@@ -26,13 +26,13 @@ import { warnAt } from './warnings.js';
 
 type Reader = (element: XmlElement, option?: string) => unknown;
 
-/** Reads every element at a path, and leaves out those that say nothing. */
+/** Reads every element at a path, and leaves out the empty ones. */
 const each =
   (read: Reader) =>
   (holder: unknown, path?: unknown, option?: unknown): unknown[] =>
     all(holder, textOf(path)).flatMap((element) => read(element, textOf(option) || undefined) ?? []);
 
-/** Stops at the first element that says something, as reading may add a resource or a warning. */
+/** Stops at the first element that has a value, as reading may add a resource or a warning. */
 const one =
   (read: Reader): Filters[string] =>
   (holder, path, option) => {

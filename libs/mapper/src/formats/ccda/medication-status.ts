@@ -6,7 +6,8 @@ import { periodIn } from './times.js';
 import { warnAt } from './warnings.js';
 
 /**
- * Many senders call every entry `completed`, as the prescribing is, so the course's dates decide between current and past.
+ * Many senders mark every entry `completed` because the prescribing is, so the course's dates decide between current
+ * and past.
  * @param written The document's time.
  * @param isDose Whether the entry records doses that were given, which need no end to be over.
  */

@@ -8,7 +8,7 @@ import { identifiersIn, isTelling, tokenOf } from './identifiers.js';
 import { wordsIn } from './narrative.js';
 import { NPI } from './tables.js';
 
-/** Only this one is stored: with more, one person could be created twice and then be found twice. */
+/** Only one identifier is stored. With more, one person could be created twice and then match twice. */
 function identifierOf(party: unknown): Identifier | undefined {
   const identifiers = identifiersIn(all(party, 'id')).filter(isTelling);
   return identifiers.find(({ system }) => system === NPI) ?? identifiers[0];
@@ -36,14 +36,14 @@ function contactsOf(party: unknown): { telecom: JsonObject[]; address: JsonObjec
   };
 }
 
-/** By the family name and the first initial, where both roles have them. */
+/** Compares the family name and the first initial, where both roles have them. */
 function areOthers(...roles: XmlElement[]): boolean {
   const differ = (path: string, length?: number): boolean =>
     new Set(roles.flatMap((role) => wordsIn(role, path)?.slice(0, length).toLowerCase() ?? [])).size > 1;
   return differ('assignedPerson.name.family') || differ('assignedPerson.name.given', 1);
 }
 
-/** An assigned role, as a reference. It is only a name if it has no id, or one that is somebody else's. */
+/** Returns a reference for an assigned role. It holds only a name if the role has no id, or has somebody else's. */
 export function practitionerIn(role: XmlElement): JsonObject | undefined {
   const own = identifierOf(role);
   const known = own && people().get(tokenOf(own));
@@ -69,7 +69,7 @@ export function organizationIn(party: XmlElement): JsonObject | undefined {
   const key = keyByIdentifiers('Organization', [identifier]);
   if ((organizationNames().get(key.url) ?? name) !== name) return { display: name };
   organizationNames().set(key.url, name);
-  // R4 forbids an organization a home.
+  // R4 does not allow the use `home` for an organization.
   const atWork = (one: JsonObject): JsonObject => (one.use === 'home' ? { ...one, use: undefined } : one);
   const { telecom, address } = contactsOf(party);
   const elements = { identifier: [identifier], name, telecom: telecom.map(atWork), address: address.map(atWork) };

@@ -3,7 +3,7 @@ import type { XmlElement } from './xml.js';
 import { all, attribute, first, isNegated } from './elements.js';
 import { wordsIn } from './narrative.js';
 
-// The qualifiers of a CD, which R4's CodeableConcept has no place for. The codes are SNOMED CT's.
+// This file reads the qualifiers of a CD, which R4's CodeableConcept has no place for. The codes are SNOMED CT's.
 
 const SNOMED = '2.16.840.1.113883.6.96';
 const SUBJECT_CONTEXT = '408732007';
@@ -60,7 +60,7 @@ export function certaintyOf(statement: unknown, parts?: string[]): string | unde
 
 export const isDenied = (statement: unknown, parts?: string[]): boolean => certaintyOf(statement, parts) === 'refuted';
 
-/** Such as a relative, in a family history. */
+/** Whether the statement is about someone else, such as a relative in a family history. */
 export const isAboutAnother = (statement: XmlElement): boolean =>
   Boolean(statement.subject) ||
   qualifiersOn(statement).some(

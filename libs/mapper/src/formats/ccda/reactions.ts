@@ -13,13 +13,13 @@ function severityStatedBy(observation: XmlElement): string | undefined {
   return codeIn('severity', attribute(observation, 'value.code')) ?? GRAVEST_FIRST.find((one) => one === words);
 }
 
-/** What the patient showed. Senders also link a severity as if it were that. */
+/** Returns the patient's reactions. Senders also link a severity as if it were a reaction, so those are left out. */
 export function reactionsOf(statement: unknown): XmlElement[] {
   const gradings = related(statement, ...GRADINGS);
   return related(statement, '9', 'MFST').filter((one) => !gradings.includes(one) && !severityStatedBy(one));
 }
 
-/** The gravest that is stated of an allergy or a reaction, however it is linked. */
+/** Returns the highest severity stated for an allergy or a reaction, however it is linked. */
 export function severityOf(statement: unknown): string | undefined {
   const stated = related(statement, '8', 'SEV', '9', 'MFST').map(severityStatedBy);
   return GRAVEST_FIRST.find((one) => stated.includes(one));

@@ -9,14 +9,14 @@ import { warnAt } from './warnings.js';
 
 const [SYSTOLIC, DIASTOLIC] = ['8480-6', '8462-4'];
 
-/** What becomes one Observation. */
+/** The source of one Observation. */
 export interface Reading {
   statement: XmlElement;
   /** The halves of a blood pressure. */
   pressures?: XmlElement[];
 }
 
-/** Why a part cannot become an Observation. */
+/** Returns the reason why a part cannot become an Observation, if any. */
 export function faultIn(name: string, statement: XmlElement): string | undefined {
   if (name !== 'observation') return 'a part that is not an observation';
   if (isDenied(statement)) return 'a negated observation';
@@ -31,7 +31,7 @@ export function faultIn(name: string, statement: XmlElement): string | undefined
 function observationsIn(holders: XmlElement[]): XmlElement[] {
   return holders.flatMap(statementsIn).flatMap(([name, statement]) => {
     if (name === 'organizer') return observationsIn(all(statement, 'component'));
-    // It only points at the visit.
+    // An encounter component only refers to the visit.
     if (name === 'encounter') return [];
     const fault = faultIn(name, statement);
     if (fault) return warnAt(statement, `has ${fault}, which was not mapped`) ?? [];

@@ -10,12 +10,12 @@ import { warnAt } from './warnings.js';
 const SECTION_TEMPLATE = /^2\.16\.840\.1\.113883\.10\.20\.22\.2\.(\d+)(\.1)?$/;
 const ABOUT_ANOTHER = 'is about somebody other than the patient, and was not mapped';
 
-/** Each is a list parted by spaces. Templates are given by their last number. */
+/** A kind of section. Each field is a space-separated list, and templates are given by their last number. */
 interface Kind {
   sections: string;
   codes: string;
   elements: string;
-  /** Any, if it is not given. */
+  /** If this is absent, any entry template is accepted. */
   entries?: string;
   /** Where a statement says what it is about, if not in its code or its product. */
   topic?: 'allergen' | 'value';
@@ -54,7 +54,7 @@ const KINDS: Record<string, Kind> = {
 };
 
 export interface Entry {
-  /** Of the statement's element. */
+  /** The name of the statement's element. */
   name: string;
   statement: XmlElement;
   /** The act around it, if there is one. */
@@ -75,7 +75,7 @@ function kindOf(section: XmlElement): string | undefined {
     kinds.find(([, { codes }]) => has(codes, attribute(section, 'code.code'))))?.[0];
 }
 
-/** A subsection that says nothing of its kind has its parent's. */
+/** A subsection with no kind of its own has its parent's. */
 const kinds = perDocument(({ entries }) => {
   const found = new Map<XmlElement, string | undefined>();
   for (const section of entries.keys()) {
@@ -123,7 +123,10 @@ export function directivesOf(organizer: unknown): XmlElement[] {
   return found.map(({ statement }) => statement);
 }
 
-/** The statements of every section of a kind. Those sections then count as mapped, so what is passed over is reported. */
+/**
+ * Returns the statements of every section of a kind. Those sections then count as mapped, so skipped entries are
+ * reported.
+ */
 export function entriesOf(name: string): Entry[] {
   const kind = Object.hasOwn(KINDS, name) ? KINDS[name] : undefined;
   if (!kind) throw new Error(`cda_entries needs one of ${Object.keys(KINDS).join(', ')}.`);

@@ -33,7 +33,7 @@ export function periodIn(holder: unknown): Period | undefined {
   return { start };
 }
 
-/** The forms of a choice such as `effective[x]`, of which one is set. */
+/** Returns the forms of a choice such as `effective[x]`, of which one is set. */
 export function whenIn(holder: unknown): { time?: string; period?: Period } | undefined {
   const period = periodIn(holder);
   if (!period) return undefined;

@@ -48,7 +48,7 @@ function boundsText(element: unknown): string | undefined {
 /** The words within an interval are its bounds' units, and mean nothing by themselves. */
 const isInterval = (element: unknown): boolean => Boolean(first(element, 'low') ?? first(element, 'high'));
 
-/** An IVL_PQ. Undefined unless its bounds are in order. */
+/** Reads an IVL_PQ, or returns undefined if its bounds are not in order. */
 export function rangeIn(element: unknown): { low?: Quantity; high?: Quantity } | undefined {
   const [low, high] = ['low', 'high'].map((name) => quantityIn(first(element, name), attribute(element, 'unit')));
   if (low && high && (low.unit !== high.unit || Number(low.value) > Number(high.value))) return undefined;
@@ -60,7 +60,7 @@ export function ratioIn(element: unknown): JsonObject | undefined {
   return numerator && denominator && { numerator, denominator };
 }
 
-/** With one bound, it is a result such as "< 5". */
+/** An interval with one bound is a result such as "< 5". */
 function intervalValue(element: unknown): JsonObject | undefined {
   const range = rangeIn(element);
   if (!range || (range.low && range.high)) return range && { valueRange: range };

@@ -10,13 +10,13 @@ const PREFIXES: Record<string, string> = {
   'urn:hl7-org:sdtc': 'sdtc',
   'http://www.w3.org/2001/XMLSchema-instance': 'xsi',
 };
-/** Markup of a narrative that parts words. */
+/** These narrative elements separate words. */
 const BLOCKS = new Set(['br', 'paragraph', 'item', 'td', 'th', 'tr', 'caption']);
 
 interface Open {
   element: XmlElement;
   own: string;
-  /** Where its text begins among the pieces. */
+  /** The index of the element's first piece of text. */
   start: number;
 }
 
@@ -24,7 +24,7 @@ const spans = new WeakMap<XmlElement, [start: number, end: number, pieces: strin
 
 export interface XmlDocument {
   root: XmlElement;
-  /** The elements that have an `ID`, by it. */
+  /** The elements that have an `ID`, keyed by it. */
   byId: Map<string, XmlElement>;
 }
 

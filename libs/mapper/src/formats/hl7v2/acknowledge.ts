@@ -2,7 +2,7 @@ import { DateTime } from 'luxon';
 import { escape, USUAL_ENCODING } from './escapes.js';
 import type { Message } from './message.js';
 
-/** Table 0357. */
+/** The error conditions of HL7 table 0357. */
 const CONDITIONS = {
   100: 'Segment sequence error',
   102: 'Data type error',
@@ -14,7 +14,7 @@ const CONDITIONS = {
 
 export interface Acknowledgement {
   code: 'AA' | 'AE' | 'AR' | 'CA' | 'CE' | 'CR';
-  /** Its own control id. */
+  /** The ACK's own control id. */
   id: string;
   condition?: keyof typeof CONDITIONS;
   reason?: string;
@@ -25,12 +25,12 @@ type Verdict = Omit<Acknowledgement, 'id'>;
 
 export const isAcknowledgement = (message: Message | undefined): boolean => message?.type.startsWith('ACK_') ?? false;
 
-/** Table 0155. Any other value counts as none, as it is mostly that of a neighbouring field. */
+/** Reads a condition of table 0155. Any other value is ignored, as it usually belongs to a neighbouring field. */
 function conditionIn(message: Message | undefined, number: 15 | 16): string | undefined {
   return /^(AL|NE|ER|SU)$/.exec(message?.first('MSH')?.field(number)?.text()?.toUpperCase() ?? '')?.[0];
 }
 
-/** The acknowledgements that MSH-15 and MSH-16 ask for, of which the accept acknowledgement comes first. */
+/** Returns the acknowledgements that MSH-15 and MSH-16 ask for, with the accept acknowledgement first. */
 export function answersTo(message: Message | undefined, verdict: Verdict): Verdict[] {
   if (isAcknowledgement(message)) return [];
   const accept = conditionIn(message, 15) ?? 'NE';
@@ -41,7 +41,7 @@ export function answersTo(message: Message | undefined, verdict: Verdict): Verdi
   const { code } = verdict;
   const last = asks(application, code === 'AA') ? [verdict] : [];
   if (code === 'AR') return asks(accept, false) ? [{ ...verdict, code: 'CR' }] : last;
-  // A faulty message has been kept, but that must not be the last word that its sender hears.
+  // A bad message has been kept, but a success code must not be the last that its sender gets.
   if (code === 'AE' && last.length === 0) return asks(accept, false) ? [{ ...verdict, code: 'CE' }] : [];
   const committed: Verdict = last.length > 0 ? { code: 'CA' } : { ...verdict, code: 'CA' };
   return asks(accept, true) ? [committed, ...last] : last;
@@ -68,7 +68,7 @@ export function acknowledge(
       : ['ERR', '', '', [number, name, 'HL70357'].join(component), severity, '', '', '', text(why)];
   const now = DateTime.utc().toFormat('yyyyMMddHHmmssZZZ');
   const delimiters = component + repetition + encoding.escape + subcomponent;
-  // In the enhanced mode an ACK says that it wants no answer.
+  // In enhanced mode, an ACK asks not to be acknowledged.
   const never = (conditionIn(message, 15) ?? conditionIn(message, 16)) ? 'NE' : '';
   const closing = ['', '', never, never, '', echo(18)];
   const segments = [

@@ -29,10 +29,10 @@ const UNASSESSED =
 /** What the AL1 and IAM segments of one message say of one allergen. The two share their first five fields. */
 interface Allergy {
   term: string;
-  /** The last of its segments. */
+  /** The allergy's last segment. */
   segment: Segment;
   denial?: JsonObject;
-  /** It is absent if the allergy was entered in error. */
+  /** The clinical status is absent if the allergy was entered in error. */
   clinical?: string;
   verification?: string;
   isStatusStated: boolean;
@@ -52,7 +52,7 @@ export function allergiesIn(segments: Segment[]): Allergy[] {
     else conversion().warn(`${segment.name}-3 names no allergen, so the segment was left out.`);
   }
   return [...byTerm].flatMap(([term, all]) => {
-    // An entry that is taken back must not hide one for the same allergen that stands.
+    // A withdrawn entry must not hide an active one for the same allergen.
     const standing = all.filter((one) => clinicalStatusOf(one) === 'active');
     const counted = standing.length > 0 ? standing : all;
     const segment = counted.at(-1);
@@ -95,7 +95,7 @@ function reactionIn(segment: Segment): JsonObject | undefined {
   return (manifestation ?? severity) ? { manifestation: manifestation ?? [UNKNOWN], severity } : undefined;
 }
 
-/** The text counts before the code, as a short local code may stand for anything. */
+/** The text takes precedence over the code, as a short local code may stand for anything. */
 function denialIn(allergen: Field | undefined): JsonObject | undefined {
   const [code, text] = [1, 2].map((number) => allergen?.text(number));
   const words = (text ?? code ?? '').toLowerCase().replace(/\(.*\)|\./g, '');

@@ -12,7 +12,7 @@ const present = (...texts: (string | undefined)[]): string[] => texts.filter((te
 
 export const codeIn = (table: string, text = ''): string | undefined => TABLES.get(table)?.get(text.toUpperCase());
 
-/** @param isVital Whether one that cannot be read refuses the message, rather than being left out with a warning. */
+/** @param isVital If true, an unreadable time refuses the message instead of being left out with a warning. */
 export function dateTimeIn(field: Field | undefined, isVital = false): string | undefined {
   const text = field?.text();
   if (!field || !text || /^0+$/.test(text)) return undefined;
@@ -73,7 +73,7 @@ export function termOf(field: Field): string | undefined {
   return [field.text(1), field.text(isKnown ? 3 : 2)].join(' ').trim() || undefined;
 }
 
-/** An XPN or, from its second component on, an XCN. */
+/** Reads an XPN or, from its second component on, an XCN. */
 export function nameIn(field: Field, skipped = 0): JsonObject | undefined {
   const text = (number: number): string | undefined => field.text(number + skipped);
   const family = field.part(1 + skipped);
@@ -116,7 +116,7 @@ export function addressIn(field: Field): JsonObject | undefined {
   return { use: codeIn('addressUse', type), type: type === 'M' ? 'postal' : undefined, ...address, period };
 }
 
-/** An XTN. `use` is what its field is for. */
+/** Reads an XTN. `use` is the purpose of its field. */
 export function contactPointIn(field: Field, use?: string): JsonObject | undefined {
   const [kind, email, country, area, local, extension] = [3, 4, 5, 6, 7, 8].map((number) => field.text(number));
   const parts = local && present(country && `+${country.replace('+', '')}`, area, local, extension && `x${extension}`);
@@ -128,7 +128,7 @@ export function contactPointIn(field: Field, use?: string): JsonObject | undefin
   return { system, value, use: kind === 'CP' && use !== 'work' ? 'mobile' : use };
 }
 
-/** An XCN, as a reference. Only one with an id becomes a Practitioner, as a name alone tells nobody apart. */
+/** Reads an XCN as a reference. Only one with an id becomes a Practitioner, as a name does not identify a person. */
 export function practitionerIn(field: Field): JsonObject | undefined {
   const name = nameIn(field, 1);
   const display = name && [name.prefix, name.given, name.family].flat().filter(Boolean).join(' ');
@@ -146,7 +146,7 @@ export function practitionerIn(field: Field): JsonObject | undefined {
   };
 }
 
-/** A PL, as a reference to its most exact place. */
+/** Reads a PL as a reference to its most exact place. */
 export function locationIn(field: Field): JsonObject | undefined {
   const levels = (
     [

@@ -29,7 +29,7 @@ const REPEATS = new Map<string, JsonObject>([
   ['ONCE', { count: 1 }],
 ]);
 
-/** A TQ1, or the TQ field that came before it. */
+/** A TQ1 segment, or the TQ field of older versions. */
 interface Schedule {
   quantity?: Field;
   patterns: string[];
@@ -45,7 +45,7 @@ interface Schedule {
 export const amountText = (amount: Field | undefined, unit: Field | undefined): string | undefined =>
   amount && `${amount.Value} ${unit?.text() ?? unit?.text(2) ?? ''}`.trim();
 
-/** What a Dosage has no element for. A dose of one tablet means nothing without its strength. */
+/** Returns the details that a Dosage has no element for. A dose of one tablet means nothing without its strength. */
 function detailsOf({ RXO, RXE }: Order): JsonObject[] {
   const total = RXE?.field(19);
   const details = {
@@ -95,7 +95,7 @@ export function repeatOf(pattern: string): JsonObject | undefined {
   return /^[5-9]ID$/.test(code) ? daily(Number(code[0])) : REPEATS.get(code);
 }
 
-/** It gives `doseQuantity` or `doseRange`, or else the amount as `text`, since a dose must never be dropped. */
+/** Returns `doseQuantity` or `doseRange`, or else the amount as `text`, since a dose must never be dropped. */
 export function doseOf(low: Field | undefined, high: Field | undefined, unit: Field | undefined): JsonObject {
   if (!low && !high) return {};
   const [from, to] = [low, high].map((field) => field && decimalIn(field.Value.trim()));
@@ -106,7 +106,7 @@ export function doseOf(low: Field | undefined, high: Field | undefined, unit: Fi
   return { text: `${[low, high].flatMap((field) => field?.Value ?? []).join(' - ')} ${unit?.text() ?? ''}`.trim() };
 }
 
-/** The pharmacy's encoding of an order, RXE, counts before the prescriber's request, RXO. */
+/** The pharmacy's encoding of an order (RXE) takes precedence over the prescriber's request (RXO). */
 export function dosagesOf(order: Order): JsonObject[] {
   const { ORC, RXO, RXE, timings, routes } = order;
   const { text: amount, ...dose } = RXE

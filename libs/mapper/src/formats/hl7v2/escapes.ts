@@ -9,7 +9,9 @@ export interface Encoding {
   subcomponent: string;
   /** The charset of the message, and of the bytes that `\X…\` gives. */
   charset: string;
-  /** Set once a field has been read whose `\X…\` does not fit the charset. It fails the conversion, but not the answer. */
+  /**
+   * This is set when a field's `\X…\` does not fit the charset. The conversion then fails, but the ACK is still built.
+   */
   fault?: ConversionError;
 }
 

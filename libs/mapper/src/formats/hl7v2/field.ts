@@ -4,7 +4,7 @@ import { type Encoding, unescape } from './escapes.js';
 /** HL7's explicit null, which asks the receiver to clear what it holds. */
 export const NULL = '""';
 
-/** Text with nothing but delimiters, spaces and nulls. */
+/** Whether the text has nothing but delimiters, spaces and nulls. */
 function isBlank(raw: string, { component, repetition, subcomponent }: Encoding): boolean {
   for (let at = 0; at < raw.length; at++) {
     const character = raw[at];
@@ -15,7 +15,7 @@ function isBlank(raw: string, { component, repetition, subcomponent }: Encoding)
   return true;
 }
 
-/** Looking first is quicker, as most text has no delimiter. */
+/** Checking first is faster than splitting, as most text has no delimiter. */
 const split = (raw: string, delimiter: string): string[] => (raw.includes(delimiter) ? raw.split(delimiter) : [raw]);
 
 /** A field, one repeat of it, or a component. It is split first and unescaped last, and only when it is asked for. */
@@ -25,7 +25,7 @@ export class Field extends Drop {
   readonly #isComponent: boolean;
   #parts: string[] | undefined;
 
-  /** @param place Such as `PID-7`, for messages. */
+  /** @param place The field's name in error messages, such as `PID-7`. */
   private constructor(
     raw: string,
     encoding: Encoding,
@@ -46,13 +46,13 @@ export class Field extends Drop {
     return unescape(this.#raw, this.#encoding);
   }
 
-  /** Those that are not empty. */
+  /** The repeats that are not empty. */
   get Repeats(): Field[] {
     if (!this.#raw.includes(this.#encoding.repetition)) return [this];
     return this.#raw.split(this.#encoding.repetition).flatMap((raw) => Field.of(raw, this.#encoding, this.place) ?? []);
   }
 
-  /** Indexed from 1, as HL7 is. */
+  /** The components, indexed from 1 as in HL7. */
   get Components(): unknown[] {
     return [undefined, ...this.#split().map((_, index) => this.liquidMethodMissing(index + 1))];
   }

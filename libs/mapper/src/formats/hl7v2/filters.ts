@@ -48,7 +48,7 @@ const first =
     return field && read(field, textOf(option) || undefined);
   };
 
-/** For every repeat of a field, or of a list of fields. */
+/** Applies a reader to every repeat of a field, or of a list of fields. */
 const each =
   (read: Reader): Filters[string] =>
   (value, option) =>
@@ -86,7 +86,7 @@ function nullsIn(value: unknown, paths: unknown): string[] {
 
 export const HL7_FILTERS: Filters = {
   v2_groups: (message) => groupsOf(messageIn(message)),
-  /** Liquid's `default` for fields, as often as is needed. */
+  /** This is Liquid's `default` for any number of fields. */
   v2_either: (...fields) => fields.find((one) => one instanceof Field),
   v2_nulls: nullsIn,
   v2_text: (value) => (value instanceof Field ? value.text() : textOf(value).trim() || undefined),
@@ -125,9 +125,9 @@ export const HL7_FILTERS: Filters = {
   v2_term: first(termOf),
   v2_name: first(nameOf),
   v2_concept_of: (value, method) => first((field) => conceptIn(field, undefined, fieldIn(method)?.text()))(value),
-  /** For a field whose codes each site defines, so that its text may say more. */
+  /** This filter is for a field with site-defined codes, whose text may be more useful than its code. */
   v2_coded: first((field, table = '') => codeIn(table, field.text(2)) ?? codeIn(table, field.text(1))),
-  /** One spelling of a time, whatever its precision and offset, to make a key of. */
+  /** Returns one spelling of a time, whatever its precision and offset, for use in a key. */
   v2_moment(value) {
     const time = dateTimeIn(fieldIn(value));
     return time?.includes('T') ? new Date(time).toISOString() : time;

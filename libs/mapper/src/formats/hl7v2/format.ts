@@ -24,7 +24,7 @@ export const HL7V2: Format = {
   read: (bytes, { charset }) => splitMessages(bytes, charset).map((one) => () => sourceOf(Message.read(one, charset))),
 };
 
-/** @param type Such as `ADT_A01`. */
+/** @param type A message type, such as `ADT_A01`. */
 export const hasBuiltIn = (type: string): boolean => BUILT_IN_BY_TYPE.some(([pattern]) => pattern.test(type));
 
 function sourceOf(message: Message): Source {

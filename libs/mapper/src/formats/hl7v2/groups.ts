@@ -2,7 +2,7 @@ import type { Field } from './field.js';
 import type { Message } from './message.js';
 import type { Segment } from './segment.js';
 
-// A message's segments as its groups. A segment that has no place here stays unread, and so is reported.
+// This file sorts a message's segments into groups. A segment with no place here stays unread, and so is reported.
 
 interface Noted {
   NTE: Segment[];
@@ -10,7 +10,7 @@ interface Noted {
 
 export interface Result extends Noted {
   OBX: Segment;
-  /** With those that continue its text. */
+  /** The OBX and those that continue its text. */
   lines: Segment[];
   /** Whether its order has another with the same code and sub-id. */
   isRepeated?: boolean;
@@ -43,7 +43,7 @@ interface PatientGroup extends Observed, Partial<Record<Single, Segment>>, Recor
   documents: (Observed & { TXA: Segment })[];
 }
 
-/** These stand between a segment and its notes. */
+/** These segments may come between a segment and its notes. */
 const TRANSPARENT = /^(PRT|TCD|TQ1|TQ2|PD1|RXR|RXC|Z..)$/;
 
 export function groupsOf({ Data, type }: Message): PatientGroup[] {
@@ -53,7 +53,7 @@ export function groupsOf({ Data, type }: Message): PatientGroup[] {
   for (const segment of Data) {
     const { name } = segment;
     if (name === 'PID') readers.push(new GroupReader(type));
-    // An order may quote the results of earlier ones, which are not this message's news.
+    // An order may quote the results of earlier orders, which are not new results.
     if (name === 'ORC' || name === 'PID') isPrior = name === 'ORC' && segment.raw(1) === 'PR';
     const reader = readers.at(-1);
     if (!reader || isPrior) continue;
@@ -76,7 +76,7 @@ function markRepeats(results: Result[]): void {
   }
 }
 
-/** Gives one patient's segments their places. Each method returns the group that the notes after the segment belong to. */
+/** Sorts one patient's segments into groups. Each method returns the group that the following notes belong to. */
 class GroupReader {
   readonly patient: PatientGroup = {
     ...{ NTE: [], results: [], NK1: [], AL1: [], IAM: [], DG1: [], PR1: [] },

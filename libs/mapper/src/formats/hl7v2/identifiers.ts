@@ -11,7 +11,7 @@ const RECORD_NUMBER = /^(MRN?|PI|PT)$/;
 export const isOid = (text: string): boolean => /^[0-2](\.(0|[1-9]\d*))+$/.test(text);
 const isUuid = (text: string): boolean => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text);
 
-/** The table's system, if the code is one of its own. Sites fill many tables with theirs. */
+/** Returns the table's system if the code is a standard one. Sites add their own codes to many tables. */
 export function tableWith(table: string, code: string): string | undefined {
   const { concept } = (coreCanonical(V2_TABLE + table) ?? {}) as { concept?: unknown };
   return objectsIn(concept).some((one) => one.code === code) ? V2_TABLE + table : undefined;
@@ -24,7 +24,7 @@ export function authorityNamed(name: string): string {
   return /^(urn:|https?:\/\/)\S+$/.test(name) ? name : AUTHORITY + encodeURIComponent(name);
 }
 
-/** An HD, which begins at `first` when it is part of an EI. */
+/** Reads an HD, which begins at component `first` when it is part of an EI. */
 export function authorityIn(field: Field | undefined, first = 1): string | undefined {
   const [local, universal, type = 'ISO'] = [0, 1, 2].map((offset) => field?.text(first + offset));
   const isGlobal = /^(ISO|UUID|GUID|URI)$/i.test(type) && universal && !authorityNamed(universal).startsWith(AUTHORITY);
@@ -45,19 +45,19 @@ export function identifierOf(
   };
 }
 
-/** A CX. */
+/** Reads a CX. */
 export function extendedIdentifier(field: Field, usualType?: string): Identifier | undefined {
   return identifierOf(field.text(1), authorityIn(field.part(4)), field.text(5) ?? usualType);
 }
 
-/** An EI, as a field or as a component. */
+/** Reads an EI, from a field or a component. */
 export function entityIdentifier(field: Field, type?: string): Identifier | undefined {
   return identifierOf(field.text(1), authorityIn(field, 2), type);
 }
 
 /**
- * Those by which a patient is found: record numbers and the national identifier. Others, such as an insurance number,
- * can be shared or be a placeholder, and would then join two people.
+ * Returns the identifiers by which a patient is matched: record numbers and the national identifier. Others, such as an
+ * insurance number, can be shared or be a placeholder, and would then join two people.
  */
 export function matchingIdentifiers(identifiers: Identifier[]): Identifier[] {
   const { nniSystem } = conversion().settings;

@@ -14,7 +14,7 @@ export class Message extends Drop {
     super();
   }
 
-  /** @param charset The sender's, which MSH-18 does not override. */
+  /** @param charset The sender's charset, which MSH-18 does not override. */
   static read(bytes: Buffer, charset?: string): Message {
     const decoder = inputDecoder(bytes, charset ?? charsetWithin(labelOf(bytes)), 'MSH-18');
     return Message.parse(decoder.decode(bytes, true), decoder.encoding);
@@ -37,8 +37,8 @@ export class Message extends Drop {
   }
 
   /**
-   * The MSH alone, by which a message that cannot be read is answered. If its bytes are the trouble, it is read in
-   * Windows-1252, where every byte is a character, so that the answer gives the sender's own bytes back.
+   * Reads the MSH alone, so that an unreadable message can be acknowledged. If its bytes do not fit the charset, it is
+   * read as Windows-1252, where every byte is a character, so that the ACK echoes the sender's own bytes.
    * A header that is UTF-8 under a wrong label is read as UTF-8.
    */
   static headerOf(bytes: Buffer, charset?: string): Message | undefined {
@@ -55,7 +55,7 @@ export class Message extends Drop {
     return this.Data.map(({ Value }) => Value).join('\n');
   }
 
-  /** Such as `ADT_A01`. Before version 2.3.1 the event may be in EVN alone, or be implied. */
+  /** The type, such as `ADT_A01`. Before version 2.3.1 the event may be in EVN alone, or be implied. */
   get type(): string {
     const field = this.first('MSH')?.field(9);
     const kind = field?.text(1) ?? '';
@@ -104,7 +104,7 @@ export function unlessRefused(read: () => Message): Message | undefined {
 
 const firstLineOf = (bytes: Buffer): string => /^[^\r\n]*/.exec(bytes.toString('latin1', 0, 4096))?.[0] ?? '';
 
-/** MSH-18. */
+/** Returns the charset label in MSH-18. */
 function labelOf(bytes: Buffer): string | undefined {
   const line = firstLineOf(bytes);
   return line.split(line.charAt(3))[17]?.split(line.charAt(5))[0]?.trim();

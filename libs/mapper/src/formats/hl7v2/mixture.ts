@@ -30,7 +30,7 @@ function textOf(RXC: Segment): string {
   return [wordsOf(RXC.field(2)), amount, details.length > 0 && `(${details.join(', ')})`].filter(Boolean).join(' ');
 }
 
-/** The amount is that in one whole mixture, such as a bag. */
+/** The amount is for one whole mixture, such as a bag. */
 function ingredientOf(RXC: Segment): JsonObject {
   const item = RXC.field(2);
   const { doseQuantity: numerator } = doseOf(RXC.field(3), undefined, RXC.field(4));

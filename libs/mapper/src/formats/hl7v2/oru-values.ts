@@ -5,7 +5,7 @@ import { escape } from './escapes.js';
 import { AUTHORITY, V2_TABLE } from './identifiers.js';
 import { CODING_SYSTEMS, TABLES } from './tables.js';
 
-// FHIR's datatypes as escaped text of HL7 v2.
+// These functions write FHIR's datatypes as escaped HL7 v2 text.
 
 export const objectIn = (value: unknown): JsonObject => (isJsonObject(value) ? value : {});
 
@@ -19,7 +19,7 @@ export const joined = (parts: string[], delimiter = '^'): string =>
 export const codeFor = (table: string, value: unknown): string | undefined =>
   [...(TABLES.get(table) ?? [])].find(([, to]) => to === value)?.[0];
 
-/** HL7 v2 allows four digits of a second. */
+/** HL7 v2 allows four decimals of a second. */
 export const time = (value: unknown): string =>
   text(value)
     .replace(/^(\d{4})-?(\d\d)?-?/, '$1$2')
@@ -41,7 +41,7 @@ function systemName(value: unknown): string {
   return known ?? text(localName(system, LOCAL_CODES).replace(V2_TABLE, 'HL7').replace('urn:oid:', ''));
 }
 
-/** A CWE. */
+/** Writes a CWE. */
 export function concept(value: unknown): string {
   const { coding, text: original } = objectIn(value);
   const [first = {}, second = {}] = objectsIn(coding);
@@ -73,7 +73,7 @@ function unit({ system, code, unit: written }: JsonObject): string {
   return system === UCUM && code ? joined([text(code), text(written), 'UCUM']) : text(written ?? code);
 }
 
-/** OBX-2, OBX-5 and OBX-6. */
+/** Returns OBX-2, OBX-5 and OBX-6. */
 export function value(holder: JsonObject): [type: string, value: string, unit: string] {
   const { valueQuantity, valueRange, valueRatio, valueCodeableConcept, valueDateTime, valuePeriod } = holder;
   // NM has no exponent.

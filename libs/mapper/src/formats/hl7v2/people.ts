@@ -3,7 +3,7 @@ import { AUTHORITY, authorityIn, authorityNamed } from './identifiers.js';
 import { Message, unlessRefused } from './message.js';
 import { authorityOf } from './sender.js';
 
-/** Whom a PID and its MRG name. */
+/** The person whom a PID and its MRG name. */
 export interface SentPerson {
   identifiers: { system: string; value: string }[];
   names: { given?: string; family?: string }[];
@@ -13,8 +13,8 @@ export interface SentPerson {
 const USUAL_HEADER = 'MSH|^~\\&';
 
 /**
- * Reads only the segments that say who it is, so that a message which fails for any other reason still gives its person.
- * @param authority The sender's, for numbers that name none.
+ * Reads only the identifying segments, so that a message that fails for any other reason still yields its person.
+ * @param authority The sender's assigning authority, for identifiers that name none.
  */
 export function personIn(text: string, authority?: string): SentPerson | undefined {
   const lines = text.match(/^(PID|MRG)\W.*/gm) ?? [];

@@ -21,8 +21,8 @@ export function recordedIn(fields: (Field | undefined)[]): JsonObject | undefine
 }
 
 /**
- * Some senders give every message of an order the time at which it was placed. So the seconds that passed until it
- * was sent go below the millisecond, where they order only the messages of one and the same time.
+ * Some senders give every message of an order the time at which it was placed. The seconds until the message was sent
+ * are therefore added below the millisecond, where they only break ties.
  */
 export function orderRecordedIn(transaction: Field | undefined, sending: Field | undefined): JsonObject | undefined {
   const recorded = recordedIn([transaction, sending]);

@@ -124,7 +124,7 @@ function rangeOf(low: Amount | undefined, high: Amount | undefined, unit: Field 
   return { valueRange: { low: from, high: to } };
 }
 
-/** OBX-7. Its text is always kept, as a bound of R4's cannot say "less than". */
+/** Reads OBX-7. Its text is always kept, as a bound in R4 cannot say "less than". */
 export function referenceRangeIn(segment: Segment): JsonObject | undefined {
   const text = segment.field(7)?.Value.trim();
   if (!text) return undefined;

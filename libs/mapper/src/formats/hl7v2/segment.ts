@@ -14,7 +14,7 @@ const UNSPLIT: Encoding = {
 
 export class Segment extends Drop {
   readonly name: string;
-  /** Whether anything has asked for one of its fields. */
+  /** Whether any of the segment's fields has been read. */
   isRead = false;
   readonly #line: string;
   readonly #encoding: Encoding;
@@ -39,7 +39,7 @@ export class Segment extends Drop {
     return this.#raw.map((_, number) => this.field(number));
   }
 
-  /** Undefined if it is empty or null. */
+  /** Returns undefined if the field is empty or null. */
   field(number: number): Field | undefined {
     this.isRead = true;
     const raw = this.#raw[number];
@@ -48,7 +48,7 @@ export class Segment extends Drop {
     return (this.#fields[number] ??= Field.of(raw, encoding, `${this.name}-${number}`));
   }
 
-  /** As it was sent. */
+  /** Returns the field as it was sent. */
   raw(number: number): string {
     return this.#raw[number] ?? '';
   }

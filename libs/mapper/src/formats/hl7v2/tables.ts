@@ -29,7 +29,7 @@ export const TABLES: ReadonlyMap<string, ReadonlyMap<string, string>> = new Map(
       cancelled: 'A11 A27 A38',
       onleave: 'A21 A53',
     }),
-    /** The events whose last time an Encounter keeps, as it tells what to do with an earlier one that comes late. */
+    /** The discharge dispositions of PV1-36 that mean a death. */
     dischargeFate: table({ died: '20 40 41 42 EXP' }),
     allergyCategory: table({ medication: 'DA', food: 'FA', environment: 'EA AA PA LA' }),
     allergySeverity: table({ severe: SEVERE, moderate: 'MO MODERATE 6736007', mild: MILD }),
@@ -116,7 +116,7 @@ export const INTERPRETATIONS: ReadonlySet<string> = new Set(
   'L H LL HH LU HU < > N A AA U D B W S R I MS VS POS NEG IND DET ND RR WR NR'.split(' '),
 );
 
-/** Those of R4's vital-signs profile, and measured weight. */
+/** The LOINC codes of R4's vital-signs profile, and that of measured weight. */
 export const VITAL_SIGNS: ReadonlySet<string> = new Set(
   '85353-1 9279-1 8867-4 2708-6 59408-5 8310-5 8302-2 9843-4 29463-7 3141-9 39156-5 85354-9 8480-6 8462-4'.split(' '),
 );

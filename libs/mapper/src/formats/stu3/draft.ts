@@ -8,27 +8,27 @@ const EXTENSIONS = ['extension', 'modifierExtension'];
 
 /** How a resource, a backbone or a datatype differs in R4. The parts apply in the order in which they stand here. */
 export interface Rule {
-  /** A backbone's path in STU3, if it was another. */
+  /** A backbone's path in STU3, if it differed. */
   was?: string;
   /** R4's names by STU3's. `a.b` is a child of a backbone that does not repeat, and `a[x]` any type of a choice. */
   moved?: Record<string, string>;
-  /** By element, the codes that were only renamed. */
+  /** For each element, the codes that were only renamed. */
   codes?: Record<string, Record<string, string>>;
-  /** By element, the closest R4 has to a code that it lacks. The STU3 code is kept too. */
+  /** For each element, R4's closest code to one that it lacks. The STU3 code is kept too. */
   nearest?: Record<string, Record<string, string>>;
-  /** What a table cannot say. */
+  /** Makes the changes that the tables cannot express. */
   edit?: (draft: Draft) => void;
   /** The code systems of codes that became CodeableConcepts. */
   systems?: Record<string, string>;
-  /** For elements that only R4 requires. */
+  /** The values of elements that only R4 requires. */
   assumed?: Record<string, unknown>;
   /** The types of elements that become extensions, unless JSON tells them. A choice is listed as `a[x]`. */
   kept?: Record<string, string>;
-  /** Those of them that change the meaning of the rest. */
+  /** The `kept` elements that change the meaning of the rest. */
   modifiers?: string[];
 }
 
-/** A resource's by its name in STU3, the others by R4's name or path. */
+/** A resource's rule is keyed by its STU3 name, and the other rules by their R4 name or path. */
 export type Rules = Record<string, Rule>;
 
 /** One STU3 object while its children get their R4 names. A primitive's `_name` goes wherever its value goes. */
@@ -141,7 +141,7 @@ export class Draft {
     }
   }
 
-  /** R4 says by a status what STU3 said by a flag. A record entered in error stays so, and keeps the flag. */
+  /** Turns an STU3 flag into an R4 status. A record entered in error keeps its status, and the flag. */
   negate(flag: string, status: string, negation: unknown = true): void {
     const value = this.fields[flag];
     if (value === false) this.consume(flag);
@@ -200,7 +200,7 @@ export class Draft {
 
 interface Keeping {
   items?: Item[];
-  /** For an element that the rule does not list. */
+  /** The type of an element that the rule does not list. */
   type?: string;
   isModifier?: boolean;
 }

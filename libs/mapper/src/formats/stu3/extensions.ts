@@ -25,7 +25,7 @@ export function itemsOf(object: JsonObject, name: string): Item[] {
 
 export const valueName = (type: string): string => `value${type.charAt(0).toUpperCase()}${type.slice(1)}`;
 
-/** Its value is still STU3, to be converted like that of any extension. */
+/** The extension's value is still STU3, and is converted like that of any other extension. */
 export function crossVersionExtension(
   owner: string,
   name: string,

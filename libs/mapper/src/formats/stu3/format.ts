@@ -4,7 +4,7 @@ import { ConversionError, noBuiltInFor } from '../../engine/conversion.js';
 import type { Format, Source } from '../../engine/format.js';
 import { upgradeResource } from './upgrade.js';
 
-/** Reads any JSON. Only a FHIR resource has a built-in template, which takes it for STU3. */
+/** Reads any JSON. Only a FHIR resource has a built-in template, which assumes STU3. */
 export const STU3: Format = {
   name: 'json',
   beginning: /^[{[]/,

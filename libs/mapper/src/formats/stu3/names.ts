@@ -18,7 +18,7 @@ export const WITHDRAWN_TYPES = new Set([
   ...['ProcessRequest', 'ProcessResponse', 'ServiceDefinition'],
 ]);
 
-/** Those that changed their name as they moved. */
+/** These code systems were renamed as they moved. */
 const SYSTEMS: Record<string, string> = {
   'allergy-clinical-status': 'allergyintolerance-clinical',
   'allergy-verification-status': 'allergyintolerance-verification',

@@ -1,4 +1,4 @@
-// What kept its URL in R4 and changed its definition. STU3's definition is named by the URL with /3.0/ in it.
+// This file handles what kept its URL in R4 but changed its definition. The URL of the STU3 definition has /3.0/ in it.
 import { Conformance, coreCanonical, isJsonObject, type JsonObject, validateResource } from '#fhir';
 import { conversion } from '../../engine/conversion.js';
 import { CORE, STU3, valueName } from './extensions.js';
@@ -39,7 +39,7 @@ function retypings(extension: JsonObject): JsonObject[] {
   return TEXTS.map(valueName).map((other) => ({ ...rest, [other]: text, [`_${other}`]: extras }));
 }
 
-/** A Coding whose code R4's edition of the system may lack. */
+/** Converts a Coding whose code may be missing from R4's edition of the system. */
 export function settledCoding(coding: JsonObject): JsonObject {
   const { system, code } = coding;
   if (typeof system !== 'string' || typeof code !== 'string') return coding;

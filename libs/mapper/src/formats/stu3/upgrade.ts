@@ -23,7 +23,7 @@ interface Scope {
   contained: Map<string, string>;
 }
 
-/** An STU3 resource as R4. What is not even STU3 is left as it is, for validation to name the fault. */
+/** Converts an STU3 resource to R4. Invalid STU3 is left as it is, so that validation reports the error. */
 export function upgradeResource(resource: unknown, container?: Scope): JsonObject {
   if (!isJsonObject(resource) || typeof resource.resourceType !== 'string')
     throw new ConversionError('input', 'A resource must be an object with a resourceType.');

@@ -6,7 +6,7 @@ import { ABSENT, CHOICE } from '../terms.js';
 const XHTML = 'xmlns="http://www.w3.org/1999/xhtml"';
 const CURRENCIES = 'urn:iso:std:iso:4217';
 
-/** Money was a Quantity. */
+/** In STU3, Money was a Quantity. */
 function toCurrency(money: Draft): void {
   const { system = CURRENCIES, code, unit } = money.fields;
   const name = code === undefined ? 'unit' : 'code';
@@ -17,7 +17,7 @@ function toCurrency(money: Draft): void {
   money.move(name, 'currency');
 }
 
-/** Faults that HL7's own STU3 examples have, and that R4's validation refuses. */
+/** Repairs errors that HL7's own STU3 examples have, and that R4's validation refuses. */
 function mendNarrative({ fields }: Draft): void {
   if (typeof fields.div !== 'string') return;
   const isBlank = !fields.div.includes('<img') && !fields.div.replace(/<[^<>]*>/g, '').trim();

@@ -3,7 +3,7 @@ import type { Draft, Rule, Rules } from '../draft.js';
 import { TERMINOLOGY } from '../names.js';
 import { ABSENT, CHOICE, CONCEPT, REFERENCE } from '../terms.js';
 
-/** R4 has no unknown status for these, and a draft binds nobody. */
+/** R4 has no unknown status for these resources, and a draft commits nobody. */
 const STATUS = { status: 'draft' };
 const OUTCOMES = ['complete', 'error', 'partial'];
 const GROUPINGS = ['group', 'subGroup', 'plan', 'subPlan', 'class', 'subClass'];
@@ -74,7 +74,7 @@ export const FINANCIAL: Rules = {
   Claim: {
     moved: { information: 'supportingInfo' },
     codes: { use: { complete: 'claim', proposed: 'preauthorization', exploratory: 'predetermination' } },
-    // The one use that asks for neither payment nor approval.
+    // Predetermination is the only use that asks for neither payment nor approval.
     nearest: { use: { other: 'predetermination' } },
     edit(claim) {
       if (!claim.has('provider')) claim.move('organization', 'provider');

@@ -49,7 +49,7 @@ function toOperator(condition: Draft): void {
 }
 
 function upgradeQuestion(item: Draft): void {
-  // HL7's own STU3 examples leave it out of display items.
+  // HL7's own STU3 examples leave the linkId out of display items.
   item.each(
     'item',
     (child, index) => {
