@@ -6,7 +6,7 @@ export { MAX_HEAP_MEGABYTES, MAX_INPUT_BYTES } from './engine/limits.js';
 export {
   BUILT_IN,
   builtInTemplates,
-  faultInName,
+  errorInName,
   MAX_TEMPLATE_BYTES,
   TEMPLATE_TYPES,
   templateAt,
@@ -15,7 +15,7 @@ export {
   type TemplateType,
 } from './engine/templates.js';
 export { isBundle, withWarnings } from './engine/transaction/bundle.js';
-export { acknowledge, type Acknowledgement, answersTo, isAcknowledgement } from './formats/hl7v2/acknowledge.js';
+export { acknowledge, type Acknowledgement, acksFor, isAcknowledgement } from './formats/hl7v2/acknowledge.js';
 export { splitMessages } from './formats/hl7v2/batch.js';
 export { Field } from './formats/hl7v2/field.js';
 export { hasBuiltIn } from './formats/hl7v2/format.js';

@@ -14,7 +14,7 @@ export async function loadTemplates(folder: string, options: { prefix?: string; 
     if (drafts.length === 0) throw new SetupError(`${folder} holds no .liquid file.`);
     await withApplication(settingsFor(options), async (app, audited) => {
       const service = app.get(TemplateService);
-      const faults = await service.faultsIn(drafts);
+      const faults = await service.errorsIn(drafts);
       for (const [index, { name }] of drafts.entries())
         if (faults[index]) console.error(`warning: ${name} was left out. ${faults[index]}`);
       const sound = drafts.filter((_, index) => !faults[index]);

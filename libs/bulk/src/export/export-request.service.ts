@@ -25,7 +25,7 @@ const SUPPORTING = ['Location', 'Medication', 'Organization', 'Practitioner', 'P
 const MAX_FILTERS = 50;
 const MAX_RESIDENTS = 50_000;
 
-export interface ExportAsked {
+export interface ExportRequest {
   request: string;
   level: 'system' | 'patient';
   groupId?: string;
@@ -44,7 +44,7 @@ export class ExportRequestService {
     private readonly settings: Settings,
   ) {}
 
-  async read({ request, level, groupId, query, isLenient }: ExportAsked): Promise<ExportInput> {
+  async read({ request, level, groupId, query, isLenient }: ExportRequest): Promise<ExportInput> {
     const valuesOf = (wanted: string): string[] =>
       query.flatMap(([name, value]) => (name === wanted && value ? value : []));
     const ignored = [...new Set(query.map(([name]) => clip(name, 100)).filter((name) => !PARAMETERS.includes(name)))];
@@ -69,7 +69,7 @@ export class ExportRequestService {
     return { request, level, types, since: this.sinceIn(valuesOf('_since')), filters, residents, ignored };
   }
 
-  private typesIn(asked: string[], level: ExportAsked['level']): string[] {
+  private typesIn(asked: string[], level: ExportRequest['level']): string[] {
     const unknown = asked.find((type) => !isResourceType(type) || type === 'AuditEvent');
     if (unknown !== undefined)
       throw Invalid.field('_type', `has ${clip(unknown, 60)}, which is no resource type of the record`);

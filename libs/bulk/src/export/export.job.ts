@@ -19,7 +19,7 @@ import {
   WriteBarrier,
 } from '#record';
 import { DELETED, EXPORT_MILLISECONDS, type ExportInput, type ExportRun, type ExportState } from './export-state.js';
-import { sightOf } from './visibility.js';
+import { visibilityOf } from './visibility.js';
 
 const STEP_BYTES = 2 * 1024 * 1024;
 const STEP_RESOURCES = 500;
@@ -77,7 +77,8 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
     const { residents = [], since = 0 } = input;
     const types = input.types.filter((type) => !input.residents || !needsResident(type));
     for (let { at, after } = state; at < residents.length + types.length;) {
-      const [resident, type = ''] = [residents[at], types[at - residents.length]];
+      const resident = residents[at];
+      const type = types[at - residents.length] ?? '';
       const listed = resident
         ? await this.record.listAbout(resident, after, STEP_RESOURCES)
         : await this.record.listOfType(type, after, since, STEP_RESOURCES);
@@ -107,30 +108,21 @@ export class ExportJob implements JobKind<ExportInput, ExportState> {
       const file = (state.files[name] ??= { count: 0, parts: 0, sights: {} });
       const bytes = Buffer.from(`${lines.join('\n')}\n`);
       auditContext().concerns(...rows.flatMap(residentsOf));
-      const sight = sightOf(type);
+      const visibility = visibilityOf(type);
       // If the caller's rights change while a file is written, the file matches neither the old nor the new ones.
-      file.sights[type] = (file.sights[type] ?? sight) === sight ? sight : '';
+      file.sights[type] = (file.sights[type] ?? visibility) === visibility ? visibility : '';
       file.count += lines.length;
       parts.push(await this.files.pack(`${id}/${name}`, file.parts++, bytes, 2 * EXPORT_MILLISECONDS));
     };
     for (const type of new Set(wanted.map((row) => row.type))) {
       const ofType = wanted.filter((row) => row.type === type);
       const rows = await this.matching(type, input.filters[type] ?? [''], ofType.filter(isLive));
-      await add(
-        type,
-        type,
-        rows,
-        rows.map(({ content }) => content),
-      );
+      const lines = rows.map(({ content }) => content);
+      await add(type, type, rows, lines);
       await this.linkedFiles.noteRead(rows);
       state.progress.exported += rows.length;
-      const deleted =
-        input.since === undefined
-          ? []
-          : await this.rights.permitted(
-              ofType.filter((row) => !isLive(row)),
-              's',
-            );
+      const gone = ofType.filter((row) => !isLive(row));
+      const deleted = input.since === undefined ? [] : await this.rights.permitted(gone, 's');
       await add(DELETED, type, deleted, deleted.map(deletionOf));
     }
 

@@ -1,10 +1,10 @@
 import { caller, sha256, smartNeed } from '#platform';
 
 /** A hash of what the caller may see of a type. It keeps a file from someone whose rights have since narrowed. */
-export function sightOf(type: string): string {
+export function visibilityOf(type: string): string {
   const need = smartNeed(type, 's');
   return sha256(JSON.stringify([[caller().reach(need)].flat().toSorted(), caller().confinements(need)]));
 }
 
-export const stillSees = ([type, sight]: [string, string]): boolean =>
-  caller().mayEverywhere(smartNeed(type, 's')) || sightOf(type) === sight;
+export const stillSees = ([type, visibility]: [string, string]): boolean =>
+  caller().mayEverywhere(smartNeed(type, 's')) || visibilityOf(type) === visibility;

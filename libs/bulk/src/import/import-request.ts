@@ -25,7 +25,7 @@ export function manifestIn(bytes: Buffer): JsonObject | undefined {
 /** @param urlError Returns the reason why a URL may not be fetched. */
 export function sourcesIn(
   { input, inputFormat, range }: JsonObject,
-  faultIn: (url: string) => string | undefined,
+  urlError: (url: string) => string | undefined,
 ): Source[] {
   if (!Array.isArray(input) || input.length === 0 || input.length > MAX_SOURCES)
     throw Invalid.field(
@@ -37,12 +37,12 @@ export function sourcesIn(
   const errors: FieldError[] = [];
   const sources = input.map((given: unknown, index): Source => {
     const { url, type, range: own = range } = isObject(given) ? given : ({} as JsonObject);
-    const faults = {
-      url: typeof url === 'string' && url.length <= 4000 ? faultIn(url) : 'must be a URL of at most 4,000 characters',
+    const problems = {
+      url: typeof url === 'string' && url.length <= 4000 ? urlError(url) : 'must be a URL of at most 4,000 characters',
       type: type !== undefined && !(typeof type === 'string' && isResourceType(type)) && 'must be a resource type',
       range: own !== undefined && !rangeIn(own) && RANGE_RULE,
     };
-    for (const [name, message] of Object.entries(faults))
+    for (const [name, message] of Object.entries(problems))
       if (message) errors.push({ field: `input[${index}].${name}`, message });
     return {
       name: clip(String(url).replace(/[?#].*/s, ''), 300),

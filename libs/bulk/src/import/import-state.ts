@@ -45,8 +45,14 @@ export type ImportRun = Run<ImportInput, ImportState>;
 
 export const FIRST_STATE: ImportState = {
   progress: { total: 0, processed: 0, imported: 0, skipped: 0, errors: 0, warnings: 0 },
-  ...{ phase: 'reading', source: 0, pieces: 0, parts: { staged: 0, errors: 0, warnings: 0 } },
-  ...{ loaded: 0, waiting: 0, hasAliases: false, round: { hasProgressed: false, isLast: false } },
+  phase: 'reading',
+  source: 0,
+  pieces: 0,
+  parts: { staged: 0, errors: 0, warnings: 0 },
+  loaded: 0,
+  waiting: 0,
+  hasAliases: false,
+  round: { hasProgressed: false, isLast: false },
 };
 
 export const stagedIn = (jobId: string): string => `${jobId}/staged`;

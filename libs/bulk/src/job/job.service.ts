@@ -39,7 +39,13 @@ export class JobService {
   private present({ id, kind, status, state, error, grant, owner, created_at, started_at, updated_at }: Job): JobDto {
     const isLive = status !== 'cancelled';
     return {
-      ...{ id, kind, status, progress: state.progress, error, client_id: grant.client_id, user_id: grant.user_id },
+      id,
+      kind,
+      status,
+      progress: state.progress,
+      error,
+      client_id: grant.client_id,
+      user_id: grant.user_id,
       created_at: isoInstant(created_at),
       started_at: started_at === null ? null : isoInstant(started_at),
       updated_at: isoInstant(updated_at),

@@ -6,7 +6,7 @@ import { PublicUrl, type Upload } from '#http';
 import type { Job } from '#jobs';
 import { auditContext, caller, Invalid, Outbound } from '#platform';
 import { mediaTypeFor, parseBody, parseQuery, type Query, Rights } from '#record';
-import { type ExportAsked, ExportRequestService } from '../export/export-request.service.js';
+import { type ExportRequest, ExportRequestService } from '../export/export-request.service.js';
 import { ExportJob } from '../export/export.job.js';
 import { manifestIn, MAX_MANIFEST_BYTES, RANGE_RULE, rangeIn, sourcesIn } from '../import/import-request.js';
 import type { ImportInput } from '../import/import-state.js';
@@ -37,7 +37,7 @@ export class KickOffService {
     return this.started(await this.imports.start(caller().storedGrant, input));
   }
 
-  async export(http: FastifyRequest, level: ExportAsked['level'], groupId?: string): Promise<string> {
+  async export(http: FastifyRequest, level: ExportRequest['level'], groupId?: string): Promise<string> {
     const query = [...queryOf(http), ...parametersIn(http.body)];
     const isLenient = /\bhandling *= *"?lenient/i.test(String(http.headers.prefer));
     const input = await this.exportRequest.read({

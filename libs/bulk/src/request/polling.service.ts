@@ -39,8 +39,12 @@ export class PollingService {
     if (status === 'failed') return { state: 'failed', error: String(error) };
     const isDone = status === 'completed';
     const report = {
-      ...{ status, ...state.progress, transactionTime: isoInstant(created_at), request: job.input.request },
-      ...{ startedAt: isoInstant(started_at ?? created_at), updatedAt: isoInstant(updated_at) },
+      status,
+      ...state.progress,
+      transactionTime: isoInstant(created_at),
+      request: job.input.request,
+      startedAt: isoInstant(started_at ?? created_at),
+      updatedAt: isoInstant(updated_at),
       ...(isDone ? { finishedAt: isoInstant(updated_at), ...this.manifestOf(job) } : { lastFault: error ?? undefined }),
     };
     if (isDone) return { state: 'completed', report, expiresAt: endOf(job) };

@@ -4,7 +4,7 @@ import { Choice, type RawBody, Text } from '#http';
 import { charsetNamed, type FormatName } from '#mapper';
 import { Invalid } from '#platform';
 import { decodeText } from '#text';
-import type { Order } from '../converter/converter.service.js';
+import type { ConversionInput } from '../converter/converter.service.js';
 
 export const ZONE = {
   test: (zone: string) => IANAZone.isValidZone(zone),
@@ -45,7 +45,10 @@ export class ConvertQuery {
 }
 
 /** The body is the data itself, `{template, data}`, or Parameters with `inputData`. */
-export function orderOf({ bytes, charset }: RawBody, { template, time_zone: zone, authority }: ConvertQuery): Order {
+export function conversionInputOf(
+  { bytes, charset }: RawBody,
+  { template, time_zone: zone, authority }: ConvertQuery,
+): ConversionInput {
   const envelope = envelopeIn(bytes, charset);
   if (!envelope) return { data: bytes, charset, template, zone, authority };
   const { data, format, template: named = template } = envelope;
@@ -63,7 +66,7 @@ function envelopeIn(
   if (!/^[^\w<]*\{/.test(bytes.toString('latin1', 0, 100))) return undefined;
   const text = decodeText(bytes, {
     charset: label && (charsetNamed(label) ?? label),
-    refusal: (fault) => new Invalid(`The body ${fault} Or name its real charset in Content-Type.`),
+    refusal: (problem) => new Invalid(`The body ${problem} Or name its real charset in Content-Type.`),
   });
   const body = /"(data|inputData)"/.test(text) ? objectIn(text) : undefined;
   if (!body) return undefined;

@@ -5,7 +5,7 @@ import { AuditedWriteService } from '#audit';
 import { HttpResponse, JSON_TYPE, Operation, type RawBody } from '#http';
 import { MAX_INPUT_BYTES } from '#mapper';
 import { FHIR_JSON, fhirContent, FhirRefusals } from '#record';
-import { answersIn, EXAMPLE_MESSAGE, HL7_TYPE } from './media.js';
+import { producing, EXAMPLE_MESSAGE, HL7_TYPE } from './media.js';
 import { ConvertQuery } from './convert-request.js';
 import { type ConvertedText, ConvertService } from './convert.service.js';
 import { ReportMessageService } from './report-message.service.js';
@@ -43,7 +43,7 @@ export class ConvertController {
     scope: 'template:read',
     audit: 'convert',
     returns: 'described',
-    ...answersIn(FHIR_JSON, 'text/html'),
+    ...producing(FHIR_JSON, 'text/html'),
     bytes: { type: 'text/plain', limit: MAX_INPUT_BYTES, example: EXAMPLE_MESSAGE },
   })
   async convert(
@@ -69,7 +69,7 @@ export class ConvertController {
     smart: 'r',
     audit: 'read',
     returns: 'described',
-    ...answersIn(HL7_TYPE),
+    ...producing(HL7_TYPE),
   })
   async report(@Param('id') id: string): Promise<HttpResponse> {
     return new HttpResponse(200, await this.reports.of(id), { 'content-type': `${HL7_TYPE}; charset=utf-8` });

@@ -4,7 +4,7 @@ import { JSON_TYPE, type RawBody } from '#http';
 import { withWarnings } from '#mapper';
 import { Invalid } from '#platform';
 import { FHIR_JSON } from '#record';
-import { type ConvertQuery, orderOf } from './convert-request.js';
+import { type ConvertQuery, conversionInputOf } from './convert-request.js';
 import { ConverterService } from '../converter/converter.service.js';
 import { entriesOf } from '../storing/entries.js';
 import { BundleWriter } from '../storing/bundle.writer.js';
@@ -24,7 +24,7 @@ export class ConvertService {
   ) {}
 
   async convert(query: ConvertQuery, body: RawBody): Promise<ConvertedText> {
-    const { type, outputs, warnings } = await this.converter.convert(orderOf(body, query));
+    const { type, outputs, warnings } = await this.converter.convert(conversionInputOf(body, query));
     const [text = ''] = outputs;
     const mediaType = {
       json: text.includes('"resourceType":') ? FHIR_JSON : JSON_TYPE,
@@ -38,14 +38,19 @@ export class ConvertService {
    * Conversion is slow and needs no transaction, so this converts now and returns a function that stores the result.
    */
   async convertForStoring(query: ConvertQuery, body: RawBody): Promise<() => Promise<ConvertedText>> {
-    const order = orderOf(body, query);
-    const { type, outputs, warnings } = await this.converter.convert({ ...order, apart: true, warnsOfTests: true });
+    const conversion = conversionInputOf(body, query);
+    const { type, outputs, warnings } = await this.converter.convert({
+      ...conversion,
+      apart: true,
+      warnsOfTests: true,
+    });
     if (type !== 'json') throw new Invalid(`Only the output of a json template can be stored, not ${type}.`);
-    return () => this.store(outputs, warnings, () => readable(order.data, order.charset));
+    return () => this.store(outputs, warnings, () => readable(conversion.data, conversion.charset));
   }
 
   private async store(outputs: string[], earlier: string[], input: () => string): Promise<ConvertedText> {
-    const [entry, warnings] = [[] as object[], [...earlier]];
+    const entry: object[] = [];
+    const warnings = [...earlier];
     for (const output of outputs) {
       const stored = await this.bundleWriter.store(entriesOf(output), input);
       entry.push(...objectsIn((JSON.parse(stored.response) as { entry?: unknown }).entry));

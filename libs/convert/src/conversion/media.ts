@@ -14,7 +14,7 @@ export const EXAMPLE_MESSAGE = [
 export const newControlId = (): string => randomBytes(10).toString('hex');
 
 /** These routes respond in one format, but tolerate others in `Accept`, as many clients always send the same. */
-export const answersIn = (...produces: string[]): { produces: string[]; acceptable: string[] } => ({
+export const producing = (...produces: string[]): { produces: string[]; acceptable: string[] } => ({
   produces,
   acceptable: [...new Set([...produces, 'text/plain', 'application/hl7-v2', ...FHIR_TYPES])],
 });

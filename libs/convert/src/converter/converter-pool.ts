@@ -39,7 +39,7 @@ export class ConverterPool extends ProcessPool<ConversionError['kind']> {
   async convert(
     request: ConversionRequest,
     templates: TemplateSet | undefined,
-    translate: (question: Translation) => Promise<string | null>,
+    translate: (translation: Translation) => Promise<string | null>,
   ): Promise<Converted> {
     const translations: Record<string, string | null> = {};
     const work = { convert: { ...request, settings: { ...request.settings, translations } } };
@@ -48,7 +48,8 @@ export class ConverterPool extends ProcessPool<ConversionError['kind']> {
       const { unanswered } = converted;
       if (unanswered.length === 0) return converted;
       if (unanswered.length + Object.keys(translations).length > MAX_TRANSLATIONS) break;
-      for (const question of unanswered) translations[question] = await translate(JSON.parse(question) as Translation);
+      for (const translation of unanswered)
+        translations[translation] = await translate(JSON.parse(translation) as Translation);
     }
     throw new ConversionError(
       'limit',

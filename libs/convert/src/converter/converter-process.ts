@@ -4,7 +4,7 @@ import type { Reply, Task } from './protocol.js';
 
 let mapper = new Mapper();
 
-function faultIn(template: TemplateText): string | null {
+function syntaxErrorIn(template: TemplateText): string | null {
   try {
     mapper.check(template);
     return null;
@@ -18,7 +18,7 @@ function perform(task: Task): Reply {
   if (task.templates) mapper = new Mapper(task.templates);
   try {
     if ('convert' in task) return { result: mapper.convert(task.convert) };
-    return { result: task.check.map(faultIn) };
+    return { result: task.check.map(syntaxErrorIn) };
   } catch (error) {
     return error instanceof ConversionError
       ? { kind: error.kind, message: error.message }

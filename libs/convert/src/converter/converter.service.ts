@@ -23,9 +23,9 @@ const CATEGORIES = {
   limit: 'unprocessable',
 } as const;
 
-export type Order = Omit<ConversionRequest, 'settings'> & Pick<ConversionSettings, 'zone' | 'authority'>;
+export type ConversionInput = Omit<ConversionRequest, 'settings'> & Pick<ConversionSettings, 'zone' | 'authority'>;
 
-export class NotConverted extends DomainError {
+export class ConversionFailed extends DomainError {
   constructor(
     readonly kind: ConversionError['kind'],
     message: string,
@@ -46,7 +46,7 @@ export class ConverterService implements OnApplicationShutdown {
     private readonly settings: Settings,
   ) {}
 
-  async convert({ zone, authority, ...request }: Order): Promise<Converted> {
+  async convert({ zone, authority, ...request }: ConversionInput): Promise<Converted> {
     const { timeZone: localZone, nniSystem, convertSeconds: seconds } = this.settings;
     const isOwn = request.template !== undefined && !request.template.startsWith(BUILT_IN);
     const templates = isOwn ? await this.templates.set() : undefined;
@@ -77,7 +77,7 @@ export class ConverterService implements OnApplicationShutdown {
     try {
       return await work();
     } catch (error) {
-      throw error instanceof ConversionError ? new NotConverted(error.kind, error.message, category) : error;
+      throw error instanceof ConversionError ? new ConversionFailed(error.kind, error.message, category) : error;
     }
   }
 }

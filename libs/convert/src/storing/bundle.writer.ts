@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { JsonObject } from '#fhir';
 import { BundleService, type WriteResult } from '#record';
-import type { Remarks } from './entries.js';
+import type { StoreOutcome } from './entries.js';
 import { EntryMatchService } from './entry-match.service.js';
 import { PatientMergeService } from './patient-merge.service.js';
 
-interface Stored extends Remarks {
+interface Stored extends StoreOutcome {
   /** The transaction-response Bundle, as JSON. */
   response: string;
   results: WriteResult[];
@@ -22,7 +22,7 @@ export class BundleWriter {
 
   /** @param messageOf Returns the text to keep for review if the identity check fails. */
   async store(entries: JsonObject[], messageOf: (() => string) | null): Promise<Stored> {
-    const { left: entry, warnings: ofMerges } = await this.merges.carryOut(entries, messageOf ?? undefined);
+    const { left: entry, warnings: ofMerges } = await this.merges.apply(entries, messageOf ?? undefined);
     const { warnings: ofMatching, doubt, settlesDoubts } = await this.matcher.match(entry);
     const { text, results } = await this.bundles.transact(
       { resourceType: 'Bundle', type: 'transaction', entry },

@@ -40,7 +40,7 @@ export function survivorOf(retired: JsonObject, entries: JsonObject[]): JsonObje
 }
 
 /** What storing a message reports besides its results. */
-export interface Remarks {
+export interface StoreOutcome {
   warnings: string[];
   /** The reason why a person may have to replay the message. */
   doubt?: string;

@@ -10,23 +10,24 @@ import {
 } from '#fhir';
 import { BundleService, escaped, parseQuery, type Query, resourceOf, Rights, SearchService } from '#record';
 import { NoKnownAllergyService, isTimedAllergy } from './no-known-allergy.service.js';
-import { patientSearchOf, type Remarks } from './entries.js';
-import { numberOf, type Sent } from './result-pairs.js';
+import { patientSearchOf, type StoreOutcome } from './entries.js';
+import { numberOf, type SentEntry } from './result-pairs.js';
 import { isSeriesReport, ResultMatchService } from './result-match.service.js';
 
 const MAX_ORDERS = 10;
 
-const isSent = (entry: JsonObject): entry is Sent => isJsonObject(entry.resource) && isJsonObject(entry.request);
-const patientUrlOf = ({ resource }: Sent): unknown => objectsIn([resource.subject ?? resource.patient])[0]?.reference;
+const isSent = (entry: JsonObject): entry is SentEntry => isJsonObject(entry.resource) && isJsonObject(entry.request);
+const patientUrlOf = ({ resource }: SentEntry): unknown =>
+  objectsIn([resource.subject ?? resource.patient])[0]?.reference;
 
 /** An ORC with no other segment says that an order has ended or waits, and not what kind of order it is. */
-const isBareOrder = ({ resource }: Pick<Sent, 'resource'>): boolean =>
+const isBareOrder = ({ resource }: Pick<SentEntry, 'resource'>): boolean =>
   resource.resourceType === 'ServiceRequest' &&
   !resource.code &&
   resource.status !== 'active' &&
   recordedOf(resource) !== undefined;
 
-const isDrugOrder = ({ resource }: Sent): boolean =>
+const isDrugOrder = ({ resource }: SentEntry): boolean =>
   resource.resourceType === 'MedicationRequest' && recordedOf(resource) !== undefined;
 const drugStatusOf = ({ status }: Resource): unknown => (status === 'revoked' ? 'stopped' : status);
 
@@ -41,8 +42,8 @@ export class EntryMatchService {
     private readonly denials: NoKnownAllergyService,
   ) {}
 
-  async match(all: JsonObject[]): Promise<Remarks> {
-    const remarks: Remarks = { warnings: [] };
+  async match(all: JsonObject[]): Promise<StoreOutcome> {
+    const remarks: StoreOutcome = { warnings: [] };
     const entries = all.filter(isSent);
     const urls = new Set(
       entries
@@ -59,14 +60,14 @@ export class EntryMatchService {
       await this.results.match(own, patient?.reference, remarks);
       await this.denials.settle(own, patient?.reference, remarks);
       if (!patient) continue;
-      for (const order of own.filter(isDrugOrder)) await this.applyEarlierNews(order, patient.reference);
-      for (const order of own.filter(isBareOrder)) await this.aimAtDrugOrder(order, patient.reference);
+      for (const order of own.filter(isDrugOrder)) await this.applyEarlierStatus(order, patient.reference);
+      for (const order of own.filter(isBareOrder)) await this.pointAtDrugOrder(order, patient.reference);
     }
     return remarks;
   }
 
   /** A bare ORC that ends a drug order may have arrived before the order, and been stored as a ServiceRequest. */
-  private async applyEarlierNews({ resource }: Sent, patient: string): Promise<void> {
+  private async applyEarlierStatus({ resource }: SentEntry, patient: string): Promise<void> {
     const bare = await this.orderLike(resource, 'ServiceRequest', patient);
     if (bare && isBareOrder({ resource: bare }) && isRecordedEarlier(bare, resource))
       resource.status = drugStatusOf(bare);
@@ -84,7 +85,7 @@ export class EntryMatchService {
     return rows.map(resourceOf).find((one) => numberOf(one, type)?.value === number);
   }
 
-  private async aimAtDrugOrder(order: Sent, patient: string): Promise<void> {
+  private async pointAtDrugOrder(order: SentEntry, patient: string): Promise<void> {
     const { resource } = order;
     const drug = await this.orderLike(resource, 'MedicationRequest', patient);
     if (!drug) return;

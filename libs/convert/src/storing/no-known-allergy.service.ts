@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { type JsonObject, KEY_SYSTEM, mergeRulesIn, objectsIn, recordedOf, type Resource, updated } from '#fhir';
 import { replacing, resourceOf, SearchService, WriteService } from '#record';
-import type { Remarks } from './entries.js';
-import { type Sent, valuesOf } from './result-pairs.js';
+import type { StoreOutcome } from './entries.js';
+import { type SentEntry, valuesOf } from './result-pairs.js';
 
 const MAX_ALLERGIES = 1000;
 const INACTIVE = {
@@ -29,7 +29,7 @@ function contradicts(allergy: Resource, denial: Resource): boolean {
   return !isDenial(allergy) && (!denied || !Array.isArray(category) || category.includes(denied));
 }
 
-export const isTimedAllergy = ({ resource }: Sent): boolean =>
+export const isTimedAllergy = ({ resource }: SentEntry): boolean =>
   resource.resourceType === 'AllergyIntolerance' && recordedOf(resource) !== undefined;
 
 /** "No known allergy" is never active beside an allergy that contradicts it, whichever of them came first. */
@@ -40,7 +40,7 @@ export class NoKnownAllergyService {
     private readonly writer: WriteService,
   ) {}
 
-  async settle(entries: Sent[], patient: string | undefined, { warnings }: Remarks): Promise<void> {
+  async settle(entries: SentEntry[], patient: string | undefined, { warnings }: StoreOutcome): Promise<void> {
     const sent = entries.filter(isTimedAllergy);
     if (sent.length === 0) return;
     const rows = patient ? await this.search.matching('AllergyIntolerance', [['patient', patient]], MAX_ALLERGIES) : [];

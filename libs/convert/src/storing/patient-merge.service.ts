@@ -28,7 +28,7 @@ export class PatientMergeService {
   ) {}
 
   /** Returns the entries that are left to store, and warnings. */
-  async carryOut(entries: JsonObject[], message?: () => string): Promise<{ left: JsonObject[]; warnings: string[] }> {
+  async apply(entries: JsonObject[], message?: () => string): Promise<{ left: JsonObject[]; warnings: string[] }> {
     const warnings: string[] = [];
     const done = new Set<JsonObject>();
     for (const retired of entries) {

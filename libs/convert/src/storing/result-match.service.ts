@@ -12,7 +12,7 @@ import {
 } from '#fhir';
 import { escaped, idOf, replacing, resourceOf, SearchService, WriteService } from '#record';
 import { DisplacedResultService, displacing } from './displaced-result.service.js';
-import { type Remarks, withoutExtension } from './entries.js';
+import { type StoreOutcome, withoutExtension } from './entries.js';
 import {
   DISPLACED,
   formerKeysOf,
@@ -24,7 +24,7 @@ import {
   ORIGINAL_MISSING,
   pairObservations,
   pairReports,
-  type Sent,
+  type SentEntry,
   sharesKey,
   timeOf,
   valuesOf,
@@ -34,18 +34,19 @@ import {
 const MAX_REPORTS = 5000;
 const IDS_PER_SEARCH = 400;
 
-const aim = (sent: Sent, { resourceType, id }: Resource): string => (sent.request.url = `${resourceType}?_id=${id}`);
-const create = (sent: Sent): unknown => (sent.request = { method: 'POST', url: sent.resource.resourceType });
+const pointAt = (sent: SentEntry, { resourceType, id }: Resource): string =>
+  (sent.request.url = `${resourceType}?_id=${id}`);
+const create = (sent: SentEntry): unknown => (sent.request = { method: 'POST', url: sent.resource.resourceType });
 const referencesIn = (list: unknown): string[] => objectsIn(list).map(({ reference }) => String(reference));
 const extend = (resource: Resource, extension: JsonObject): unknown =>
   (resource.extension = [...objectsIn(resource.extension), extension]);
 
 /** Creates a new result if the entry's key would match a stored one that has since moved to another time. */
-function keepApart(sent: Sent, stored: Resource[]): void {
+function keepApart(sent: SentEntry, stored: Resource[]): void {
   if (stored.some((one) => sharesKey(one, sent.resource))) create(sent);
 }
 
-export const isSeriesReport = ({ resource }: Sent): boolean =>
+export const isSeriesReport = ({ resource }: SentEntry): boolean =>
   resource.resourceType === 'DiagnosticReport' && valuesOf(resource, SERIES_SYSTEM).length > 0;
 
 /** Points a message's reports and results at the stored ones that they update. Their keys alone are not enough. */
@@ -58,11 +59,11 @@ export class ResultMatchService {
   ) {}
 
   /** @param patient The resident's reference, or undefined if the message will create them. */
-  async match(entries: Sent[], patient: string | undefined, remarks: Remarks): Promise<void> {
+  async match(entries: SentEntry[], patient: string | undefined, remarks: StoreOutcome): Promise<void> {
     const reports = entries.filter(isSeriesReport);
     if (reports.length === 0) return;
     const byUrl = new Map(entries.map((entry) => [entry.fullUrl, entry]));
-    const partsOf = (list: unknown): Sent[] => referencesIn(list).flatMap((url) => byUrl.get(url) ?? []);
+    const partsOf = (list: unknown): SentEntry[] => referencesIn(list).flatMap((url) => byUrl.get(url) ?? []);
     const corrections = new Set(
       reports.filter((report) =>
         [report, ...partsOf(report.resource.result)].some((one) => isCorrection(one.resource)),
@@ -84,22 +85,22 @@ export class ResultMatchService {
           );
         continue;
       }
-      aim(report, found);
+      pointAt(report, found);
       const held = corrections.has(report) ? found : await this.withOriginal(found, report.resource, remarks);
       const specimens = referencesIn(held.specimen);
       for (const [index, specimen] of partsOf(report.resource.specimen).entries())
         if (specimens[index]?.startsWith('Specimen/'))
-          aim(specimen, { resourceType: 'Specimen', id: idOf(specimens[index]) });
+          pointAt(specimen, { resourceType: 'Specimen', id: idOf(specimens[index]) });
       await this.matchResults(report, results, held, corrections.has(report), remarks);
     }
   }
 
   private async matchResults(
-    report: Sent,
-    results: Sent[],
+    report: SentEntry,
+    results: SentEntry[],
     held: Resource,
     corrects: boolean,
-    remarks: Remarks,
+    remarks: StoreOutcome,
   ): Promise<void> {
     const sent = report.resource;
     const stored = await this.resultsOf(held);
@@ -107,7 +108,7 @@ export class ResultMatchService {
     const isLate = isOutdated(held, sent);
     const pairs = pairObservations(results, stored, sent, held);
     for (const result of results) if (!pairs.has(result)) keepApart(result, stored);
-    for (const [result, found] of pairs) aim(result, found);
+    for (const [result, found] of pairs) pointAt(result, found);
     if ([...pairs].some(([result, found]) => mayHideDraw(found, result.resource)))
       remarks.warnings.push(
         'Two final values of one order have no time of day, and only the later is kept. Send OBR-7 or OBX-14 to keep draws apart.',
@@ -137,14 +138,14 @@ export class ResultMatchService {
     if (isLate && held.status === 'cancelled') for (const { resource } of results) resource.status = 'cancelled';
     if (isLate || sent.status !== 'cancelled') return;
     const named = new Set(pairs.values());
-    const standing = stored.filter(
+    const remaining = stored.filter(
       (one) => !named.has(one) && !['cancelled', 'entered-in-error'].includes(String(one.status)),
     );
-    if (standing.length > 0) await this.writer.write(standing.map((one) => replacing(cancelled(one, sent))));
+    if (remaining.length > 0) await this.writer.write(remaining.map((one) => replacing(cancelled(one, sent))));
   }
 
   /** If a corrected report's own original comes after it, the correction was not of the draw that it had replaced. */
-  private async withOriginal(found: Resource, sent: Resource, remarks: Remarks): Promise<Resource> {
+  private async withOriginal(found: Resource, sent: Resource, remarks: StoreOutcome): Promise<Resource> {
     const isExact = isSameTime(found, sent);
     const isOwn = (isExact || !sharesKey(found, sent)) && timeOf(sent) !== undefined && isOutdated(found, sent);
     const held = isOwn && extensionOf(found, DISPLACED) ? await this.displaced.restore(found) : found;
@@ -156,7 +157,7 @@ export class ResultMatchService {
     return held;
   }
 
-  private async reportsLike(reports: Sent[], patient: string): Promise<Resource[]> {
+  private async reportsLike(reports: SentEntry[], patient: string): Promise<Resource[]> {
     const values = reports.flatMap((sent) => [
       ...valuesOf(sent.resource, SERIES_SYSTEM),
       ...formerKeysOf(sent),

@@ -17,13 +17,13 @@ import {
 // unless the message is a correction or the stored result was only registered or preliminary.
 
 /** An entry of a transaction. */
-export interface Sent extends JsonObject {
+export interface SentEntry extends JsonObject {
   resource: Resource;
   request: JsonObject;
 }
 
-export type Pairs = Map<Sent, Resource>;
-type Rule = (sent: Sent, free: Resource[]) => Resource | undefined;
+export type Pairs = Map<SentEntry, Resource>;
+type Rule = (sent: SentEntry, free: Resource[]) => Resource | undefined;
 
 /** This extension marks a corrected report whose original may still arrive. */
 export const ORIGINAL_MISSING = 'urn:rai-api:original-missing';
@@ -38,7 +38,7 @@ export const valuesOf = ({ identifier }: Resource, system: string): unknown[] =>
   objectsIn(identifier).flatMap((one) => (one.system === system ? one.value : []));
 export const numberOf = ({ identifier }: Resource, type: 'FILL' | 'PLAC'): JsonObject | undefined =>
   objectsIn(identifier).find((one) => objectsIn(objectsIn([one.type])[0]?.coding)[0]?.code === type);
-export const formerKeysOf = ({ request }: Sent): unknown[] =>
+export const formerKeysOf = ({ request }: SentEntry): unknown[] =>
   objectsIn(request.extension).flatMap(({ url, valueString }) => (url === FORMER_KEY_EXTENSION ? valueString : []));
 
 export function timeOf({ effectiveDateTime, effectivePeriod }: Resource): string | undefined {
@@ -70,7 +70,7 @@ function nearest(sent: Resource, results: Resource[]): Resource | undefined {
 }
 
 /** Each rule is tried on every entry before the next rule is, so a guess never takes what another entry names exactly. */
-function paired(entries: Sent[], stored: Resource[], rules: Rule[]): Pairs {
+function paired(entries: SentEntry[], stored: Resource[], rules: Rule[]): Pairs {
   const pairs: Pairs = new Map();
   let free = stored;
   for (const rule of [byKey, ...rules])
@@ -107,8 +107,8 @@ export const mayBeOriginalOf = (original: Resource, correction: Resource): boole
   !isEarlier(issueOf(original), timeOf(correction));
 
 /** @param corrections The entries that correct their report or one of its results. */
-export function pairReports(entries: Sent[], stored: Resource[], corrections: ReadonlySet<Sent>): Pairs {
-  const kin = (sent: Sent, reports: Resource[]): Resource[] => {
+export function pairReports(entries: SentEntry[], stored: Resource[], corrections: ReadonlySet<SentEntry>): Pairs {
+  const sameSeries = (sent: SentEntry, reports: Resource[]): Resource[] => {
     const { resource } = sent;
     const type = numberOf(resource, 'FILL') ? 'FILL' : 'PLAC';
     const number = numberOf(resource, type)?.value;
@@ -121,16 +121,16 @@ export function pairReports(entries: Sent[], stored: Resource[], corrections: Re
     });
   };
   /** Returns the report with this filler number, if there has been only one. */
-  const sole = (sent: Sent, free: Resource[]): Resource | undefined =>
-    numberOf(sent.resource, 'FILL') && only(kin(sent, stored)) ? only(kin(sent, free)) : undefined;
+  const sole = (sent: SentEntry, free: Resource[]): Resource | undefined =>
+    numberOf(sent.resource, 'FILL') && only(sameSeries(sent, stored)) ? only(sameSeries(sent, free)) : undefined;
   return paired(entries, stored, [
     (sent, free) => {
-      const alike = kin(sent, free).filter((one) => isSameTime(one, sent.resource));
+      const alike = sameSeries(sent, free).filter((one) => isSameTime(one, sent.resource));
       return alike.find((one) => hasKey(one, formerKeysOf(sent))) ?? alike[0];
     },
     (sent, free) => {
       if (!corrections.has(sent)) return undefined;
-      const near = nearest(sent.resource, kin(sent, free));
+      const near = nearest(sent.resource, sameSeries(sent, free));
       return sole(sent, free) ?? (near && mayBeOriginalOf(near, sent.resource) ? near : undefined);
     },
     (sent, free) => {
@@ -145,7 +145,7 @@ export function pairReports(entries: Sent[], stored: Resource[], corrections: Re
         extensionOf(one, ORIGINAL_MISSING) !== undefined &&
         mayBeOriginalOf(resource, one) &&
         !isEarlier(issueOf(one), issueOf(resource));
-      return numberOf(resource, 'FILL') && nearest(resource, kin(sent, free).filter(waits));
+      return numberOf(resource, 'FILL') && nearest(resource, sameSeries(sent, free).filter(waits));
     },
   ]);
 }
@@ -161,9 +161,9 @@ export function mayHideDraw(stored: Resource, sent: Resource): boolean {
 }
 
 /** @param held The stored report that matches the sent `report`. */
-export function pairObservations(entries: Sent[], stored: Resource[], report: Resource, held: Resource): Pairs {
+export function pairObservations(entries: SentEntry[], stored: Resource[], report: Resource, held: Resource): Pairs {
   const isMoved = !isSameTime(report, held);
-  const kin = (sent: Sent, results: Resource[]): Resource[] => {
+  const sameSeries = (sent: SentEntry, results: Resource[]): Resource[] => {
     const alike = results.filter((one) => codeOf(one) === codeOf(sent.resource));
     const known = alike.filter(
       (one) => seriesOf(one) === seriesOf(sent.resource) || (!seriesOf(one) && hasKey(one, formerKeysOf(sent))),
@@ -172,11 +172,12 @@ export function pairObservations(entries: Sent[], stored: Resource[], report: Re
   };
   return paired(entries, stored, [
     (sent, free) => free.find((one) => hasKey(one, formerKeysOf(sent).slice(0, 1)) && isSameTime(one, sent.resource)),
-    (sent, free) => kin(sent, free).find((one) => isSameTime(one, sent.resource)),
-    (sent, free) => (isMoved || isCorrection(sent.resource) ? nearest(sent.resource, kin(sent, free)) : undefined),
+    (sent, free) => sameSeries(sent, free).find((one) => isSameTime(one, sent.resource)),
+    (sent, free) =>
+      isMoved || isCorrection(sent.resource) ? nearest(sent.resource, sameSeries(sent, free)) : undefined,
     // A laboratory may give each state of one result the time of its analysis, and a status may come with no value.
     (sent, free) => {
-      const result = only(kin(sent, stored)) && only(kin(sent, free));
+      const result = only(sameSeries(sent, stored)) && only(sameSeries(sent, free));
       if (!result) return undefined;
       const { resource, request } = sent;
       // Two unverified numbers of different times are two measurements, but a culture's text only grows.

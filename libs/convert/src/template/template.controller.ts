@@ -6,7 +6,7 @@ import { MAX_TEMPLATE_BYTES } from '#mapper';
 import { Invalid } from '#platform';
 import { FhirRefusals } from '#record';
 import { decodeText } from '#text';
-import { answersIn } from '../conversion/media.js';
+import { producing } from '../conversion/media.js';
 import { TemplateDto, TemplateQuery, TemplateVersionQuery } from './template.dto.js';
 import { TemplateService } from './template.service.js';
 
@@ -16,7 +16,7 @@ const lists = { scope: 'template:read', audit: 'search' } as const;
 const writes = {
   scope: 'template:write',
   returns: TemplateDto,
-  ...answersIn(JSON_TYPE),
+  ...producing(JSON_TYPE),
   bytes: { type: 'text/plain', limit: MAX_TEMPLATE_BYTES, example: EXAMPLE },
 };
 
@@ -36,7 +36,7 @@ export class TemplateController {
   @Operation({
     ...lists,
     returns: [TemplateDto],
-    ...answersIn(JSON_TYPE),
+    ...producing(JSON_TYPE),
     summary: 'List the stored and the built-in templates',
   })
   list(): Promise<TemplateDto[]> {
@@ -51,7 +51,7 @@ export class TemplateController {
     scope: 'template:read',
     audit: 'read',
     returns: 'described',
-    ...answersIn('text/plain'),
+    ...producing('text/plain'),
   })
   async read(@Param('name') name: string, @Query() query: TemplateVersionQuery): Promise<HttpResponse> {
     const { text, type, version } = await this.templates.read(name, query.version);
@@ -68,7 +68,7 @@ export class TemplateController {
   @Operation({
     ...lists,
     returns: [TemplateDto],
-    ...answersIn(JSON_TYPE),
+    ...producing(JSON_TYPE),
     summary: "List a template's versions, newest first",
   })
   history(@Param('name') name: string): Promise<TemplateDto[]> {
@@ -101,7 +101,7 @@ export class TemplateController {
     summary: 'Delete a template. Its versions stay',
     scope: 'template:write',
     audit: 'delete',
-    ...answersIn(JSON_TYPE),
+    ...producing(JSON_TYPE),
   })
   remove(@Param('name') name: string, @IfMatch() expected: ExpectedVersions): Promise<void> {
     return this.templates.remove(name, expected);
@@ -115,7 +115,7 @@ export class TemplateController {
   ): Promise<HttpResponse> {
     const text = decodeText(body.bytes, {
       charset: body.charset,
-      refusal: (fault) => new Invalid(`The template ${fault}`),
+      refusal: (problem) => new Invalid(`The template ${problem}`),
     });
     await this.templates.check({ name, text });
     const { template, change } = await this.templates.save({ name, text, type }, expected);

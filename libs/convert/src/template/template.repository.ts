@@ -29,13 +29,8 @@ export class TemplateRepository {
   }
 
   history(name: string): Promise<Summary[]> {
-    const listed = {
-      select: SUMMARY,
-      where: { name },
-      order: { version: 'DESC' },
-      take: MAX_LISTED_VERSIONS,
-    } as const;
-    return this.templateVersions.find(listed);
+    const order = { version: 'DESC' } as const;
+    return this.templateVersions.find({ select: SUMMARY, where: { name }, order, take: MAX_LISTED_VERSIONS });
   }
 
   async totals(): Promise<{ count: number; size: number }> {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { type ExpectedVersions, newId } from '#database';
-import { builtInTemplates, faultInName, type TemplateText, type TemplateType } from '#mapper';
+import { builtInTemplates, errorInName, type TemplateText, type TemplateType } from '#mapper';
 import { auditContext, Conflict, Invalid, isoInstant, NotFound, Stale } from '#platform';
 import { ConverterService } from '../converter/converter.service.js';
 import type { TemplateDto } from './template.dto.js';
@@ -35,7 +35,7 @@ export class TemplateService {
   async read(name: string, version?: number): Promise<TemplateText & { version?: number }> {
     const builtIn = builtInTemplates().get(name);
     if (builtIn) return builtIn;
-    const row = faultInName(name) ? null : await this.templates.find(name, version);
+    const row = errorInName(name) ? null : await this.templates.find(name, version);
     if (typeof row?.content !== 'string') throw noSuchTemplate(version);
     auditContext().resourceId = row.id;
     return { ...row, text: row.content };
@@ -47,24 +47,24 @@ export class TemplateService {
   }
 
   async history(name: string): Promise<TemplateDto[]> {
-    const versions = faultInName(name) ? [] : await this.templates.history(name);
+    const versions = errorInName(name) ? [] : await this.templates.history(name);
     if (versions.length === 0) throw noSuchTemplate();
     return versions.map(present);
   }
 
   /** Call it before the transaction's first query, as it is slow. */
   async check(draft: Draft): Promise<void> {
-    const [fault] = await this.faultsIn([draft]);
-    if (fault) throw new Invalid(fault);
+    const [problem] = await this.errorsIn([draft]);
+    if (problem) throw new Invalid(problem);
   }
 
   /** Returns for each draft the reason why it cannot be stored, if any. It is as slow as `check`. */
-  async faultsIn(drafts: Draft[]): Promise<(string | undefined)[]> {
+  async errorsIn(drafts: Draft[]): Promise<(string | undefined)[]> {
     const unparsed = await this.converter.check(drafts.map((draft) => ({ type: 'json', ...draft })));
     return drafts.map(({ name, text }, index) => {
       const isText = text.trim() && !text.includes('\0');
-      const fault = isText ? unparsed[index] : `The text of ${name} must not be blank, or contain NUL.`;
-      return faultInName(name) ?? fault ?? undefined;
+      const problem = isText ? unparsed[index] : `The text of ${name} must not be blank, or contain NUL.`;
+      return errorInName(name) ?? problem ?? undefined;
     });
   }
 
@@ -86,18 +86,14 @@ export class TemplateService {
   }
 
   async remove(name: string, expected: ExpectedVersions): Promise<void> {
-    requireName(name);
+    const problem = errorInName(name);
+    if (problem) throw new Invalid(problem);
     await this.templates.lock();
     const latest = await this.templates.find(name);
     if (!latest?.is_current) throw noSuchTemplate();
     if (expected && !expected.includes(latest.version)) throw new Stale(latest.version);
     await this.templates.add(next(latest, { name, type: latest.type, content: null }), latest);
   }
-}
-
-function requireName(name: string): void {
-  const fault = faultInName(name);
-  if (fault) throw new Invalid(fault);
 }
 
 function next(

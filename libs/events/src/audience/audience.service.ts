@@ -8,7 +8,7 @@ import { resourceIn } from '../change/events.js';
 export class AudienceService {
   constructor(private readonly limits: OrganizationLimits) {}
 
-  async heard<Item>(items: Item[], factsOf: (item: Item) => DomainEvent): Promise<Item[]> {
+  async visible<Item>(items: Item[], factsOf: (item: Item) => DomainEvent): Promise<Item[]> {
     const reached = new Map<string, (facts: DomainEvent) => boolean>();
     const all = items.map(factsOf);
     for (const resource of new Set(all.map(({ event }) => resourceIn(event)))) {

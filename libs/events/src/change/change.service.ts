@@ -39,7 +39,7 @@ export class ChangeService {
       const batch = await this.changes.after(position, scanned === 0 ? limit : SCANNED_AT_ONCE);
       if (cursor !== undefined && batch[0]?.position !== position + 1)
         throw new Gone('Changes after this cursor have expired. Read the resources again, and start from now.');
-      found.push(...(await this.audience.heard(batch, ({ facts }) => facts)));
+      found.push(...(await this.audience.visible(batch, ({ facts }) => facts)));
       position = (found[limit - 1] ?? batch.at(-1))?.position ?? head;
       scanned += batch.length;
     }

@@ -4,5 +4,5 @@ export const resourceIn = (event: string): string => event.replace(/\..*/, '').r
 export const pathOf = (event: string, id: string): `/${string}` =>
   `/v2/${resourceIn(event) === 'extraction' ? 'tasks' : resourceIn(event)}/${id}`;
 
-export const isAskedFor = (event: string, patterns: string[]): boolean =>
+export const matchesAny = (event: string, patterns: string[]): boolean =>
   patterns.some((pattern) => pattern === event || (pattern.endsWith('*') && event.startsWith(pattern.slice(0, -1))));

@@ -5,7 +5,7 @@ import { isRefusal } from '#platform';
 import { SearchService } from '#record';
 import { AudienceService } from '../audience/audience.service.js';
 import { ChangeRepository } from './change.repository.js';
-import { isAskedFor, resourceIn } from './events.js';
+import { matchesAny, resourceIn } from './events.js';
 import type { Notice } from './payload.js';
 import type { Hook } from '../webhook/hook.entity.js';
 import type { Delivery } from '../delivery/delivery.entity.js';
@@ -48,10 +48,10 @@ export class FanOutService {
   }
 
   private async forWebhook({ id, grant, events, since }: Hook, notices: Notice[]): Promise<Match[]> {
-    const asked = notices.filter(({ occurred_at, facts }) => occurred_at >= since && isAskedFor(facts.event, events));
-    const heard =
-      asked.length > 0 ? await this.runAs.as(grant, id, () => this.audience.heard(asked, ({ facts }) => facts)) : [];
-    return heard.map(({ id, occurred_at, facts }) => ({
+    const asked = notices.filter(({ occurred_at, facts }) => occurred_at >= since && matchesAny(facts.event, events));
+    const visible =
+      asked.length > 0 ? await this.runAs.as(grant, id, () => this.audience.visible(asked, ({ facts }) => facts)) : [];
+    return visible.map(({ id, occurred_at, facts }) => ({
       subject: `${resourceIn(facts.event)}/${facts.id}`,
       notice: { id, occurred_at, facts },
     }));

@@ -105,11 +105,11 @@ export class RelayService implements BeforeApplicationShutdown {
 function inVersionOrder(events: Timed<DomainEvent>[]): Timed<DomainEvent>[] {
   const subjectOf = ({ facts }: Timed<DomainEvent>): string => facts.event.replace(/\..*/, '/') + facts.id;
   const bySubject = new Map<string, Timed<DomainEvent>[]>();
-  for (const event of events)
-    bySubject
-      .set(subjectOf(event), bySubject.get(subjectOf(event)) ?? [])
-      .get(subjectOf(event))
-      ?.push(event);
+  for (const event of events) {
+    const own = bySubject.get(subjectOf(event)) ?? [];
+    bySubject.set(subjectOf(event), own);
+    own.push(event);
+  }
   for (const own of bySubject.values())
     if (own.every(({ facts }) => facts.version)) own.sort((a, b) => Number(a.facts.version) - Number(b.facts.version));
   return events.flatMap((event) => bySubject.get(subjectOf(event))?.shift() ?? []);

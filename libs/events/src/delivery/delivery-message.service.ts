@@ -25,7 +25,7 @@ export class DeliveryMessageService {
   ) {}
 
   /** Returns as many of the first deliveries as fit in memory together with their resources. */
-  async fitting({ subscription }: Hook, deliveries: Delivery[]): Promise<Delivery[]> {
+  async fittingInMemory({ subscription }: Hook, deliveries: Delivery[]): Promise<Delivery[]> {
     if (!subscription?.payload) return deliveries;
     const keys = deliveries.map(({ notice }) => (notice as RecordEvent).key);
     const sizes = new Map((await this.record.list(keys)).map(({ resource_key, bytes }) => [resource_key, bytes]));
@@ -37,9 +37,10 @@ export class DeliveryMessageService {
   }
 
   private async ofWebhook(hook: Hook, deliveries: Delivery[]): Promise<Map<Delivery, Message>> {
-    const [signer, now] = [new Webhook(this.hooks.secretOf(hook)), new Date()];
+    const signer = new Webhook(this.hooks.secretOf(hook));
+    const now = new Date();
     const messages = new Map<Delivery, Message>();
-    for (const delivery of await this.audience.heard(deliveries, ({ notice }) => (notice as Notice).facts)) {
+    for (const delivery of await this.audience.visible(deliveries, ({ notice }) => (notice as Notice).facts)) {
       const notice = delivery.notice as Notice;
       const body = JSON.stringify(payloadOf(notice, this.url.base));
       const headers = {

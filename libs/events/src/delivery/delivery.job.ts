@@ -39,7 +39,7 @@ export class DeliveryJob implements JobKind {
   }
 
   async startWhereDue(): Promise<void> {
-    for (const id of await this.deliveries.unattendedHooks()) {
+    for (const id of await this.deliveries.hooksWithoutJob()) {
       await this.database.transaction(async () => {
         if (!(await this.jobs.find(id)))
           await this.jobs.start(this, { id, grant: Caller.system.storedGrant, input: {}, state: { progress: {} } });
@@ -52,7 +52,7 @@ export class DeliveryJob implements JobKind {
       const hook = await this.hooks.find(run.job.id);
       const sendable = hook?.active ? await this.deliveries.sendable(hook.id, AT_ONCE) : [];
       if (!hook || sendable.length === 0) return;
-      const due = await this.messages.fitting(hook, sendable);
+      const due = await this.messages.fittingInMemory(hook, sendable);
       const messages = await this.prepare(hook, due);
       const attempts = await Promise.all(due.map((delivery) => this.attempt(messages.get(delivery), run.signal)));
       const isDown = attempts.every((attempt) => attempt !== WITHHELD && attempt.error !== null);
@@ -84,9 +84,9 @@ export class DeliveryJob implements JobKind {
   private async attempt(message: Message | undefined, signal: AbortSignal): Promise<Attempt> {
     if (!message) return WITHHELD;
     try {
-      const answer = await this.outbound.open(message.url, { ...message, ...LIMITS, signal });
-      const { status, headers } = answer;
-      answer.discard();
+      const response = await this.outbound.open(message.url, { ...message, ...LIMITS, signal });
+      const { status, headers } = response;
+      response.discard();
       return {
         status,
         error: status < 300 ? null : `The receiver answered ${status}.`,
@@ -100,7 +100,8 @@ export class DeliveryJob implements JobKind {
 
   private settle(delivery: Delivery, attempt: Attempt): Promise<void> {
     const { askedSeconds, ...outcome } = attempt;
-    const [attempts, tried_at] = [delivery.attempts + 1, Date.now()];
+    const attempts = delivery.attempts + 1;
+    const tried_at = Date.now();
     const isOver = attempt === WITHHELD || tried_at >= delivery.give_up_at;
     const status = outcome.error === null ? 'delivered' : isOver ? 'failed' : 'pending';
     const due_at = status === 'pending' ? retryAt(attempts, askedSeconds) : null;

@@ -43,7 +43,7 @@ export class DeliveryRepository {
   }
 
   /** Returns the ids of the hooks that have something to send, and no job to send it. */
-  async unattendedHooks(): Promise<string[]> {
+  async hooksWithoutJob(): Promise<string[]> {
     const rows = await this.database.select<{ id: string }>({
       // The OR makes the query planner stop at each hook's first delivery, instead of joining them all.
       sql:
@@ -86,7 +86,7 @@ export class DeliveryRepository {
     return (await this.deliveries.update(where, dueNow())).affected ?? 0;
   }
 
-  async hasten(hook_id: string): Promise<number> {
+  async makePendingDue(hook_id: string): Promise<number> {
     const where = { hook_id, due_at: Not(IsNull()) };
     return (await this.deliveries.update(where, { due_at: Date.now() })).affected ?? 0;
   }

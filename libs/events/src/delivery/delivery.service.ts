@@ -33,7 +33,7 @@ export class DeliveryService {
 
   async replayAll(receiver: Receiver): Promise<ReplayedDto> {
     const { id } = await this.hookOf(receiver);
-    return { replayed: (await this.deliveries.hasten(id)) + (await this.deliveries.replay(id)) };
+    return { replayed: (await this.deliveries.makePendingDue(id)) + (await this.deliveries.replay(id)) };
   }
 
   async replay(id: string): Promise<DeliveryDto> {
@@ -55,22 +55,19 @@ export class DeliveryService {
     return delivery;
   }
 
-  private present({
-    id,
-    notice,
-    subject,
-    status,
-    attempts,
-    outcome,
-    created_at,
-    tried_at,
-    due_at,
-  }: Delivery): DeliveryDto {
+  private present(delivery: Delivery): DeliveryDto {
+    const { id, notice, subject, status, attempts, outcome, created_at, tried_at, due_at } = delivery;
     return {
       id,
       ...('facts' in notice ? { event: notice.facts.event, event_id: notice.id } : { event: null, event_id: null }),
-      ...{ subject, status, attempts, response_status: outcome?.status ?? null, error: outcome?.error ?? null },
-      ...{ created_at: isoInstant(created_at), last_attempt_at: timeOf(tried_at), next_attempt_at: timeOf(due_at) },
+      subject,
+      status,
+      attempts,
+      response_status: outcome?.status ?? null,
+      error: outcome?.error ?? null,
+      created_at: isoInstant(created_at),
+      last_attempt_at: timeOf(tried_at),
+      next_attempt_at: timeOf(due_at),
       _links: this.links.of({
         self: `GET /v2/delivery/${id}`,
         replay: caller().may('webhook:write') && `POST /v2/delivery/${id}/replay`,

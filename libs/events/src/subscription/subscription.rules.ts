@@ -97,8 +97,8 @@ export class SubscriptionRules {
     url: string,
   ): Promise<SubscriptionTerms> {
     if (channelType !== 'rest-hook') throw refusal('channel.type', 'Only rest-hook is supported.');
-    const fault = url.length > 2000 ? 'is over 2,000 characters' : this.outbound.faultIn(url);
-    if (fault) throw refusal('channel.endpoint', `The endpoint ${fault}.`);
+    const problem = url.length > 2000 ? 'is over 2,000 characters' : this.outbound.faultIn(url);
+    if (problem) throw refusal('channel.endpoint', `The endpoint ${problem}.`);
     const media = typeof payload === 'string' ? payload.replace(/\s*;.*/s, '') : undefined;
     if (media && !FHIR_TYPES.includes(media))
       throw refusal('channel.payload', `It must be ${FHIR_TYPES[0]}, or be left out.`);

@@ -6,7 +6,7 @@ import { Hook } from './hook.entity.js';
 
 /** Hooks are limited because each is matched against every batch of events. */
 export const MAX_HOOKS = 500;
-const MAX_OF_ONE_OWNER = 100;
+const MAX_PER_OWNER = 100;
 
 @Injectable()
 export class HookRepository {
@@ -50,9 +50,9 @@ export class HookRepository {
   /** The caller must hold the lock. */
   async insert(hook: Hook): Promise<void> {
     const all = await this.all();
-    if (all.length >= MAX_HOOKS || all.filter(({ owner }) => owner === hook.owner).length >= MAX_OF_ONE_OWNER)
+    if (all.length >= MAX_HOOKS || all.filter(({ owner }) => owner === hook.owner).length >= MAX_PER_OWNER)
       throw new Conflict(
-        `There can be ${MAX_HOOKS} webhooks and Subscriptions, and ${MAX_OF_ONE_OWNER} of one caller. Delete one.`,
+        `There can be ${MAX_HOOKS} webhooks and Subscriptions, and ${MAX_PER_OWNER} of one caller. Delete one.`,
       );
     await this.hooks.insert(hook);
   }

@@ -45,8 +45,13 @@ export class WebhookService {
     const secret = `whsec_${randomBytes(32).toString('base64')}`;
     const row = created({ url, events, active });
     const hook = {
-      ...{ ...row, owner: ownerOf(storedGrant), grant: storedGrant, since: await this.outbox.afterWaiting() },
-      ...{ subscription_id: null, subscription: null, sealed: this.hooks.seal(row.id, secret) },
+      ...row,
+      owner: ownerOf(storedGrant),
+      grant: storedGrant,
+      since: await this.outbox.afterWaiting(),
+      subscription_id: null,
+      subscription: null,
+      sealed: this.hooks.seal(row.id, secret),
     };
     await this.hooks.lock();
     await this.hooks.insert(hook);
@@ -90,8 +95,8 @@ export class WebhookService {
   }
 
   private check({ url, events }: Pick<Hook, 'url' | 'events'>): void {
-    const fault = this.outbound.faultIn(url);
-    if (fault) throw Invalid.field('url', fault);
+    const problem = this.outbound.faultIn(url);
+    if (problem) throw Invalid.field('url', problem);
     const unreadable = events
       .map(resourceIn)
       .find((name) => !['*', 'job'].includes(name) && !caller().may(`${name}:read`));
@@ -117,7 +122,12 @@ export class WebhookService {
     const { id, url, events, active, grant } = hook;
     const writes = caller().may('webhook:write');
     return {
-      ...{ id, url, events, active, client_id: grant.client_id, user_id: grant.user_id },
+      id,
+      url,
+      events,
+      active,
+      client_id: grant.client_id,
+      user_id: grant.user_id,
       ...this.links.stored(hook, {
         self: `GET /v2/webhook/${id}`,
         deliveries: `GET /v2/webhook/${id}/deliveries`,

@@ -1,10 +1,10 @@
-import { NotConverted } from '#convert';
+import { ConversionFailed } from '#convert';
 import { type Acknowledgement, ConversionError } from '#mapper';
 import { DomainError, Unprocessable } from '#platform';
 import { issuesOf } from '#record';
 import { clip } from '#text';
 
-export type Verdict = Omit<Acknowledgement, 'id'>;
+export type AckResult = Omit<Acknowledgement, 'id'>;
 
 /** Test messages are refused, as they often carry real residents' numbers. */
 export class NotProduction extends Unprocessable {
@@ -19,8 +19,8 @@ export class NotProduction extends Unprocessable {
  * AE means that the message is wrong, so resending will not help. AR means that its type is refused, or that it cannot
  * be stored now.
  */
-export function refusalFor(error: unknown): Verdict & { reason: string } {
-  if (error instanceof NotConverted || error instanceof ConversionError) {
+export function negativeAckFor(error: unknown): AckResult & { reason: string } {
+  if (error instanceof ConversionFailed || error instanceof ConversionError) {
     const reason = error.message;
     if (error.kind === 'unsupported') return { code: 'AR', condition: 200, reason };
     return { code: 'AE', condition: error.kind === 'input' ? 102 : 207, reason };

@@ -1,6 +1,6 @@
 import { Body, Controller, Delete, Get, Post, Query } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
-import { answersIn, EXAMPLE_MESSAGE, HL7_TYPE } from '#convert';
+import { producing, EXAMPLE_MESSAGE, HL7_TYPE } from '#convert';
 import type { Page } from '#database';
 import { HttpResponse, IdParam, Operation, type RawBody } from '#http';
 import { MAX_INPUT_BYTES } from '#mapper';
@@ -28,16 +28,13 @@ export class MessageController {
     scope: 'hl7:write',
     audit: 'receive',
     returns: 'described',
-    ...answersIn(HL7_TYPE),
+    ...producing(HL7_TYPE),
     bytes: { type: HL7_TYPE, limit: MAX_INPUT_BYTES, example: EXAMPLE_MESSAGE },
   })
   async receive(@Body() { bytes, charset }: RawBody): Promise<HttpResponse> {
-    const { answers } = await this.feed.receive(
-      { grant: caller().storedGrant, ip: requestContext().ip, charset },
-      bytes,
-    );
+    const { acks } = await this.feed.receive({ grant: caller().storedGrant, ip: requestContext().ip, charset }, bytes);
     // An HTTP response holds one ACK, and the last one says the most.
-    return new HttpResponse(200, answers.at(-1) ?? '', { 'content-type': `${HL7_TYPE}; charset=utf-8` });
+    return new HttpResponse(200, acks.at(-1) ?? '', { 'content-type': `${HL7_TYPE}; charset=utf-8` });
   }
 
   @Get('hl7-messages')

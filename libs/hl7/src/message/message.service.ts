@@ -43,7 +43,7 @@ export class MessageService {
     const reasoned = page.items.filter(({ reason }) => reason);
     auditContext().concerns(...(await this.messages.residentsOf(reasoned.map(({ id }) => id))));
     for (const { id, status } of reasoned)
-      if (status !== 'accepted') await this.noteUnstored(await this.messages.find(id));
+      if (status !== 'accepted') await this.auditUnstored(await this.messages.find(id));
     return page;
   }
 
@@ -62,7 +62,7 @@ export class MessageService {
     const { status, sealed_content, grant } = await this.find(id, 'hl7-message:write');
     if (status === 'accepted') throw new Conflict('The message has been accepted already.');
     if (!sealed_content) throw new Conflict('The text of the message was not kept. Have it sent again.');
-    await this.feed.replay({ grant, ip }, this.messages.open(id, sealed_content));
+    await this.feed.process({ grant, ip }, this.messages.open(id, sealed_content));
     return this.present(await this.find(id, 'hl7-message:write'));
   }
 
@@ -95,7 +95,7 @@ export class MessageService {
       .slice(0, limit + 1);
   }
 
-  private async noteUnstored(message: ReceivedMessage | null): Promise<void> {
+  private async auditUnstored(message: ReceivedMessage | null): Promise<void> {
     if (!message?.sealed_content || message.status === 'accepted') return;
     const bytes = this.messages.openIfAble(message.id, message.sealed_content);
     if (bytes) auditContext().concerns(...(await this.unstored.residentsIn(message.client_id, bytes, message.charset)));
@@ -106,31 +106,28 @@ export class MessageService {
     const message = await this.messages.find(id);
     if (!message) throw NotFound.of('message', id);
     auditContext().concerns(...(await this.messages.residentsOf([id])));
-    await this.noteUnstored(message);
+    await this.auditUnstored(message);
     return message;
   }
 
-  private present({
-    id,
-    client_id,
-    type,
-    control_id,
-    status,
-    attempts,
-    sealed_reason,
-    ...times
-  }: ReceivedMessage): MessageDto {
+  private present(message: ReceivedMessage): MessageDto {
+    const { id, client_id, type, control_id, status, attempts, sealed_reason } = message;
     const writes = caller().may('hl7-message:write');
     return {
-      ...{ id, client_id, type, control_id, status, attempts },
+      id,
+      client_id,
+      type,
+      control_id,
+      status,
+      attempts,
       reason: sealed_reason && String(this.messages.openIfAble(id, sealed_reason) ?? 'It is sealed with a lost key.'),
-      received_at: isoInstant(times.received_at),
-      last_attempt_at: isoInstant(times.tried_at),
+      received_at: isoInstant(message.received_at),
+      last_attempt_at: isoInstant(message.tried_at),
       _links: this.links.of({
         self: `GET /v2/hl7-message/${id}`,
         replay:
           writes &&
-          (status === 'failed' || (status === 'skipped' && Boolean(times.sealed_content))) &&
+          (status === 'failed' || (status === 'skipped' && Boolean(message.sealed_content))) &&
           `POST /v2/hl7-message/${id}/replay`,
         delete: writes && `DELETE /v2/hl7-message/${id}`,
       }),

@@ -15,13 +15,13 @@ export class BadFrame extends Error {
 }
 
 /** Finds MLLP's frames in a stream of bytes, however it is cut. Nothing is decoded until a frame is whole. */
-export class Frames {
+export class FrameReader {
   private parts: Buffer[] | undefined;
   private length = 0;
 
-  constructor(private readonly mostBytes: number) {}
+  constructor(private readonly maxBytes: number) {}
 
-  get isWithinOne(): boolean {
+  get isInsideFrame(): boolean {
     return this.parts !== undefined;
   }
 
@@ -40,8 +40,8 @@ export class Frames {
       const end = chunk.indexOf(END, at);
       const part = chunk.subarray(at, end < 0 ? undefined : end);
       this.parts.push(part);
-      if ((this.length += part.length) > this.mostBytes)
-        throw new BadFrame(`A message may have at most ${this.mostBytes} bytes.`, Buffer.concat(this.parts, 4096));
+      if ((this.length += part.length) > this.maxBytes)
+        throw new BadFrame(`A message may have at most ${this.maxBytes} bytes.`, Buffer.concat(this.parts, 4096));
       if (end < 0) return;
       const frame = Buffer.concat(this.parts);
       [this.parts, at] = [undefined, end + 1];

@@ -5,17 +5,17 @@ import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import iconv from 'iconv-lite';
 import { newControlId } from '#convert';
 import { withinDates } from '#http';
-import { acknowledge, answersTo, Message, MAX_INPUT_BYTES } from '#mapper';
+import { acknowledge, acksFor, Message, MAX_INPUT_BYTES } from '#mapper';
 import { Log, Settings, SetupError } from '#platform';
 import { FeedService } from '../feed/feed.service.js';
-import { BadFrame, framed, Frames } from './frames.js';
+import { BadFrame, framed, FrameReader } from './frames.js';
 import { type Peer, MllpPeerService } from './mllp-peer.service.js';
 
 const MAX_CONNECTIONS = 200;
-const MAX_OF_ONE_ADDRESS = 50;
+const MAX_PER_ADDRESS = 50;
 const FRAME_MILLISECONDS = 120_000;
 /** An unknown peer may send only enough for its MSH to be acknowledged, and only for a short time. */
-const STRANGER = { bytes: 65_536, milliseconds: 10_000 };
+const UNKNOWN_PEER_LIMITS = { bytes: 65_536, milliseconds: 10_000 };
 const UNKNOWN = 'No one sender is enrolled for this address or certificate.';
 
 /** Acknowledges each connection's messages one at a time, in order. */
@@ -41,7 +41,7 @@ export class MllpListenerService implements BeforeApplicationShutdown {
       minVersion: 'TLSv1.2',
       requestCert: true,
       rejectUnauthorized: false,
-      handshakeTimeout: STRANGER.milliseconds,
+      handshakeTimeout: UNKNOWN_PEER_LIMITS.milliseconds,
     } as const;
     const serve = (socket: Socket): void => void this.serve(socket);
     const server = (this.server = tls
@@ -60,7 +60,7 @@ export class MllpListenerService implements BeforeApplicationShutdown {
   async beforeApplicationShutdown(): Promise<void> {
     this.isStopping = true;
     this.server?.close();
-    await Promise.allSettled([...this.sockets.values()].map((answer) => Promise.resolve(answer)));
+    await Promise.allSettled([...this.sockets.values()].map((work) => Promise.resolve(work)));
     for (const socket of this.sockets.keys()) socket.destroySoon();
   }
 
@@ -69,7 +69,7 @@ export class MllpListenerService implements BeforeApplicationShutdown {
     const presented = socket instanceof TLSSocket ? socket.getPeerX509Certificate() : undefined;
     const peer = (): Peer => ({ ip, certificate: withinDates(presented) });
     socket.on('error', () => undefined);
-    if ([...this.sockets.keys()].filter(({ remoteAddress }) => remoteAddress === ip).length >= MAX_OF_ONE_ADDRESS)
+    if ([...this.sockets.keys()].filter(({ remoteAddress }) => remoteAddress === ip).length >= MAX_PER_ADDRESS)
       return void socket.destroy();
     this.sockets.set(socket, undefined);
     let deadline: NodeJS.Timeout | undefined;
@@ -77,17 +77,17 @@ export class MllpListenerService implements BeforeApplicationShutdown {
     let isKnown = true;
     try {
       isKnown = (await this.peers.storedGrantOf(peer())) !== undefined;
-      if (!isKnown) deadline = endIn(STRANGER.milliseconds);
-      const frames = new Frames(isKnown ? MAX_INPUT_BYTES : STRANGER.bytes);
+      if (!isKnown) deadline = endIn(UNKNOWN_PEER_LIMITS.milliseconds);
+      const frames = new FrameReader(isKnown ? MAX_INPUT_BYTES : UNKNOWN_PEER_LIMITS.bytes);
       for await (const chunk of socket.iterator({ destroyOnReturn: false })) {
         for (const frame of frames.take(chunk as Buffer)) {
           deadline = void clearTimeout(deadline);
           if (this.isStopping) return;
-          const answering = this.answer(socket, peer(), frame);
-          this.sockets.set(socket, answering);
-          if (!(await answering)) return;
+          const processing = this.process(socket, peer(), frame);
+          this.sockets.set(socket, processing);
+          if (!(await processing)) return;
         }
-        if (frames.isWithinOne) deadline ??= endIn(FRAME_MILLISECONDS);
+        if (frames.isInsideFrame) deadline ??= endIn(FRAME_MILLISECONDS);
       }
     } catch (error) {
       if (error instanceof BadFrame) reject(socket, error.head, isKnown ? error.message : UNKNOWN);
@@ -100,20 +100,20 @@ export class MllpListenerService implements BeforeApplicationShutdown {
       this.sockets.delete(socket);
       // Further input is read and discarded, or a TCP reset could lose the last ACK.
       socket.end().resume();
-      endIn(STRANGER.milliseconds);
+      endIn(UNKNOWN_PEER_LIMITS.milliseconds);
     }
   }
 
   /** Returns false if the connection must close. The sender is looked up each time, so that changes apply at once. */
-  private async answer(socket: Socket, peer: Peer, frame: Buffer): Promise<boolean> {
+  private async process(socket: Socket, peer: Peer, frame: Buffer): Promise<boolean> {
     const grant = await this.peers.storedGrantOf(peer);
     if (!grant) {
       await this.peers.auditRefusal(peer);
       reject(socket, frame, UNKNOWN);
       return false;
     }
-    const { answers, charset } = await this.feed.receive({ grant, ip: peer.ip }, frame);
-    for (const text of answers)
+    const { acks, charset } = await this.feed.receive({ grant, ip: peer.ip }, frame);
+    for (const text of acks)
       socket.write(framed(iconv.encode(text, iconv.encodingExists(charset) ? charset : 'utf-8')));
     // A sender that never reads its ACKs must not fill the memory with them.
     return socket.writableLength < MAX_INPUT_BYTES;
@@ -122,6 +122,6 @@ export class MllpListenerService implements BeforeApplicationShutdown {
 
 function reject(socket: Socket, head: Buffer, reason: string): void {
   const header = Message.headerOf(head);
-  for (const answer of answersTo(header, { code: 'AR', reason }))
-    socket.write(framed(Buffer.from(acknowledge(header, { ...answer, id: newControlId() }))));
+  for (const ack of acksFor(header, { code: 'AR', reason }))
+    socket.write(framed(Buffer.from(acknowledge(header, { ...ack, id: newControlId() }))));
 }

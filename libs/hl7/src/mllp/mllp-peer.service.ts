@@ -42,11 +42,7 @@ export class MllpPeerService {
     const id = newId();
     const auditEntry = { action: 'import', resource_type: 'hl7-message', resource_id: id } as const;
     const deny = (): Promise<void> => Promise.resolve(auditContext().deny('unknown MLLP sender'));
-    await this.runAs.as(
-      { client_id: null, user_id: null, scope: [] },
-      id,
-      () => this.runAs.commit(auditEntry, deny),
-      ip,
-    );
+    const nobody = { client_id: null, user_id: null, scope: [] };
+    await this.runAs.as(nobody, id, () => this.runAs.commit(auditEntry, deny), ip);
   }
 }

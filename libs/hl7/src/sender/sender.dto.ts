@@ -1,11 +1,11 @@
 import { CHARSET, ZONE } from '#convert';
 import { ChangesOf, Flag, Id, Parts, RepresentationOf, Text, Texts } from '#http';
-import { faultInName } from '#mapper';
+import { errorInName } from '#mapper';
 import { isAddressRange } from '#platform';
 
 const ADDRESS = { test: isAddressRange, rule: 'must be an IP address or range' };
 const FOLDER = {
-  test: (name: string) => !faultInName(`${name}/ADT`),
+  test: (name: string) => !errorInName(`${name}/ADT`),
   rule: "must be the start of templates' names, with no final /",
 };
 const unset = { optional: true, nullable: true };

@@ -30,28 +30,18 @@ export class SenderService {
   ) {}
 
   async create(input: CreateSenderDto): Promise<SenderDto> {
-    const {
-      name,
-      client_id,
-      addresses = [],
-      wards = [],
-      active = true,
-      accepts_tests = false,
-      all_patients = false,
-    } = input;
-    const { time_zone = null, charset = null, authority = null, template_folder = null } = input;
     const sender = created({
-      name,
-      client_id,
-      addresses,
-      wards: plain(wards),
-      time_zone,
-      charset,
-      authority,
-      template_folder,
-      accepts_tests,
-      all_patients,
-      active,
+      name: input.name,
+      client_id: input.client_id,
+      addresses: input.addresses ?? [],
+      wards: plain(input.wards ?? []),
+      time_zone: input.time_zone ?? null,
+      charset: input.charset ?? null,
+      authority: input.authority ?? null,
+      template_folder: input.template_folder ?? null,
+      accepts_tests: input.accepts_tests ?? false,
+      all_patients: input.all_patients ?? false,
+      active: input.active ?? true,
     });
     await this.senders.lock();
     await this.check(sender);
@@ -130,7 +120,16 @@ export class SenderService {
     const { id, name, client_id, addresses, wards, time_zone, charset, authority, template_folder, active } = sender;
     const writes = caller().may('hl7-sender:write');
     return {
-      ...{ id, name, client_id, addresses, wards, time_zone, charset, authority, template_folder, active },
+      id,
+      name,
+      client_id,
+      addresses,
+      wards,
+      time_zone,
+      charset,
+      authority,
+      template_folder,
+      active,
       accepts_tests: sender.accepts_tests,
       all_patients: sender.all_patients,
       ...this.links.stored(sender, {

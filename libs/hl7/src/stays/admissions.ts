@@ -74,12 +74,12 @@ export function cancelDischarge(context: EventContext): void {
 }
 
 export function correct(context: EventContext): void {
-  const { stay, event, setting } = context;
+  const { stay, event, rules } = context;
   const { organization_id, ward, began, ended, day } = event;
   if (!stay || (!organization_id && stay.end_date !== null)) return;
   const last = lastMoveOf(stay);
   const previous = stay.moves.at(-2);
-  const hasEnded = stay.end_date !== null || ended !== null || day >= (setting.diedOn ?? '~');
+  const hasEnded = stay.end_date !== null || ended !== null || day >= (rules.diedOn ?? '~');
   if (began && dayOf(began) !== last.day && !previous)
     context.warn('The case keeps its own start, which is not the day of PV1-44.');
   if (ended) setEnd(stay, ended);

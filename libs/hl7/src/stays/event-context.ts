@@ -28,7 +28,7 @@ export class EventContext {
     readonly event: VisitEvent,
     readonly stays: Stay[],
     private readonly visits: ReadonlyMap<string, Visit>,
-    readonly setting: SenderRules,
+    readonly rules: SenderRules,
   ) {
     this.visit = visits.get(event.visit) ?? UNKNOWN_VISIT;
     this.stay = stays.findLast((stay) => this.isOwn(stay)) ?? this.adoptable();
@@ -43,7 +43,7 @@ export class EventContext {
   }
 
   isMapped(stay: Stay): boolean {
-    return this.setting.mapped.has(lastMoveOf(stay).organization_id);
+    return this.rules.mapped.has(lastMoveOf(stay).organization_id);
   }
 
   /** Whether the stay's admission was cancelled, and the stay was kept only because it has records. */

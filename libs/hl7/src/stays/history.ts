@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { admit, cancelAdmission, cancelDischarge, correct, discharge } from './admissions.js';
 import { type Change, changeBetween, isEmpty, undo } from './change.js';
-import { cancelLeave, cancelReturn, comeBack, leave } from './leave-events.js';
+import { cancelLeave, cancelReturn, returnFromLeave, leave } from './leave-events.js';
 import { EventContext, type SenderRules, type Step } from './event-context.js';
 import { asStored } from './stay-cases.js';
 import { copyOf, inOrderOfStart, type Stay } from './stay.js';
@@ -20,7 +20,7 @@ const STEPS: Record<Trigger, Step> = {
   A12: cancelTransfer,
   A13: cancelDischarge,
   A21: leave,
-  A22: comeBack,
+  A22: returnFromLeave,
   A52: cancelLeave,
   A53: cancelReturn,
 };
@@ -39,7 +39,7 @@ export interface History<E extends Entry = Entry> extends SenderRules {
   otherVisits: ReadonlyMap<string, Visit>;
 }
 
-export interface Outcome<E extends Entry> {
+interface Outcome<E extends Entry> {
   stays: Stay[];
   visits: ReadonlyMap<string, Visit>;
   /** What the event did. It is absent for a repeat, which need not be stored. */
@@ -63,9 +63,9 @@ export function withEvent<E extends Entry>(history: History<E>, event: VisitEven
   const later = entries.slice(earlier.length);
   const isLate = later.length > 0;
   const visits = new Map(history.otherVisits);
-  const remember = (told: VisitEvent): void =>
-    void visits.set(told.visit, visitAfter(visits.get(told.visit) ?? UNKNOWN_VISIT, told));
-  const carryOut = (stays: Stay[], told: VisitEvent): Result => resultOf(told, stays, visits, history);
+  const remember = (one: VisitEvent): void =>
+    void visits.set(one.visit, visitAfter(visits.get(one.visit) ?? UNKNOWN_VISIT, one));
+  const apply = (stays: Stay[], one: VisitEvent): Result => resultOf(one, stays, visits, history);
 
   for (const entry of earlier) remember(entry.event);
   if (isDeepStrictEqual(earlier.at(-1)?.event, event)) {
@@ -85,16 +85,16 @@ export function withEvent<E extends Entry>(history: History<E>, event: VisitEven
     visits.set(entry.event.visit, visitsBefore.pop() ?? UNKNOWN_VISIT);
     const undone = undo(stays, entry.change);
     // If applying the event again would not give the current stays, someone has edited them since.
-    if (undone && isEmpty(changeBetween(stays, carryOut(undone, entry.event).stays))) stays = undone;
+    if (undone && isEmpty(changeBetween(stays, apply(undone, entry.event).stays))) stays = undone;
     else overruled.add(entry);
   }
 
-  const own = carryOut(stays, event);
+  const own = apply(stays, event);
   stays = own.stays;
   remember(event);
   const revised: E[] = [];
   for (const entry of later) {
-    const again = overruled.has(entry) ? { stays, change: entry.change } : carryOut(stays, entry.event);
+    const again = overruled.has(entry) ? { stays, change: entry.change } : apply(stays, entry.event);
     if (!isDeepStrictEqual(again.change, entry.change)) revised.push({ ...entry, change: again.change });
     stays = again.stays;
     remember(entry.event);
@@ -108,8 +108,8 @@ interface Result {
   warnings: string[];
 }
 
-function resultOf(event: VisitEvent, before: Stay[], visits: ReadonlyMap<string, Visit>, setting: SenderRules): Result {
-  const context = new EventContext(event, before.map(copyOf), visits, setting);
+function resultOf(event: VisitEvent, before: Stay[], visits: ReadonlyMap<string, Visit>, rules: SenderRules): Result {
+  const context = new EventContext(event, before.map(copyOf), visits, rules);
   if (!context.stay || isAdmission(event) || !context.isTakenOver(context.stay)) STEPS[event.trigger](context);
   else if (event.trigger !== 'A08') context.warn('The case is also that of another visit that goes on, and was left.');
   const stays = inOrderOfStart(context.stays.map((stay) => (stay.moves.length > 1 ? asStored(stay) : stay)));

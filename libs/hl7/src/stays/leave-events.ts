@@ -24,7 +24,7 @@ export function leave(context: EventContext): void {
   if (end_date) context.warn(`The leave was recorded after later events, and was taken to end on ${end_date}.`);
 }
 
-export function comeBack(context: EventContext): void {
+export function returnFromLeave(context: EventContext): void {
   const { day } = context.event;
   const leaves = stayOfDay(context)?.leaves ?? [];
   const away = leaves.find(({ start_date, end_date }) => start_date <= day && day < (end_date ?? '~'));

@@ -37,7 +37,7 @@ export class VisitService {
   }
 
   /** Returns the Encounters by id, except those that have been deleted or moved to another resident. */
-  async stillOf(residentId: string, visitIds: string[]): Promise<Map<string, Resource>> {
+  async ofResident(residentId: string, visitIds: string[]): Promise<Map<string, Resource>> {
     const encounters = new Map<string, Resource>();
     for (const ids of chunks(visitIds, IDS_PER_SEARCH))
       for (const row of await this.search.matching('Encounter', [['_id', ids.join()]], IDS_PER_SEARCH))
@@ -46,7 +46,7 @@ export class VisitService {
   }
 
   async link(id: string, residentId: string, caseIds: string[]): Promise<void> {
-    const stored = (await this.stillOf(residentId, [id])).get(id);
+    const stored = (await this.ofResident(residentId, [id])).get(id);
     if (!stored) return;
     const { episodeOfCare: _linked, ...encounter } = stored;
     const episodeOfCare = caseIds.map((caseId) => ({ reference: `EpisodeOfCare/${caseId}` }));

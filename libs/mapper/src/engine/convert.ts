@@ -106,9 +106,9 @@ function render(source: Source, type: TemplateType, context: Context, conversion
     throw located(error, root, templates.at(-1)?.token);
   }
   const remarks = source.finish?.() ?? [];
-  for (const fault of faultsIn(value)) {
-    if (isBuiltIn) throw new ConversionError('input', `The data gives FHIR that is not valid. ${fault}`);
-    conversion.warn(`The output is not valid R4. ${fault}`);
+  for (const problem of problemsIn(value)) {
+    if (isBuiltIn) throw new ConversionError('input', `The data gives FHIR that is not valid. ${problem}`);
+    conversion.warn(`The output is not valid R4. ${problem}`);
   }
   return { type, value, isBuiltIn, warnings: [...conversion.warnings, ...remarks] };
 }
@@ -121,7 +121,7 @@ function assembled(built: unknown, { shared, root }: Conversion): unknown {
   return isBundle(value) && value.entry ? { ...value, entry: joinEntries(objectsIn(value.entry)) } : value;
 }
 
-function faultsIn(value: unknown): string[] {
+function problemsIn(value: unknown): string[] {
   if (!isJsonObject(value) || typeof value.resourceType !== 'string' || !isResourceType(value.resourceType)) return [];
   return validateResource(value, PLAIN_R4).flatMap(({ severity, path, message }) =>
     severity === 'error' ? `${path}: ${message}` : [],

@@ -45,7 +45,8 @@ const FILTERS: Filters = {
 
 /** As in DotLiquid, a number equals its text. A field equals its value. */
 function equal(left: unknown, right: unknown, context: Context): boolean {
-  const [a, b] = [comparable(left), comparable(right)];
+  const a = comparable(left);
+  const b = comparable(right);
   if (typeof a === 'string' && typeof b === 'string') return a === b;
   const isMixed = typeof a === 'number' ? typeof b === 'string' : typeof a === 'string' && typeof b === 'number';
   if (isMixed) return a !== '' && b !== '' && Number(a) === Number(b);

@@ -9,7 +9,7 @@ import {
   TypeGuards,
 } from 'liquidjs';
 import { conversion, ConversionError } from './conversion.js';
-import { JsonFault } from './output/json-builder.js';
+import { JsonSyntaxError } from './output/json-builder.js';
 
 const MAX_DEPTH = 100;
 
@@ -43,7 +43,7 @@ export function located(error: unknown, name: string, last?: Token): ConversionE
   const cause = isLiquid ? (error.originalError ?? error) : (error as Error);
   if (cause instanceof ConversionError) return cause;
   const token = isLiquid ? error.token : last;
-  const offset = cause instanceof JsonFault && TypeGuards.isHTMLToken(token) ? token.trimLeft + cause.offset : 0;
+  const offset = cause instanceof JsonSyntaxError && TypeGuards.isHTMLToken(token) ? token.trimLeft + cause.offset : 0;
   const line = token?.input.slice(0, token.begin + offset).split('\n').length ?? 1;
   return new ConversionError('template', `Template ${token?.file ?? name}, line ${line}: ${sentenceOf(cause)}`);
 }

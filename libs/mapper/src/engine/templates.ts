@@ -35,7 +35,7 @@ export function builtInTemplates(): ReadonlyMap<string, TemplateText> {
 }
 
 /** Returns the reason why a stored template cannot have this name, if any. */
-export function faultInName(name: string): string | undefined {
+export function errorInName(name: string): string | undefined {
   if (name.startsWith(BUILT_IN))
     return `Names that begin with ${BUILT_IN} are the built-in templates'. Choose another.`;
   return name.length <= MAX_NAME_LENGTH && name.split('/').every((part) => /^\w[\w.-]*$/.test(part))

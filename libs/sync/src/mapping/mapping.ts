@@ -1,6 +1,6 @@
 import { foreignReference, isJsonObject } from '#fhir';
 import { type DomainError, Unprocessable } from '#platform';
-import type { Pulled } from '../source/page.js';
+import type { SourceResource } from '../source/page.js';
 import type { SyncOptions } from '../run/sync-options.js';
 import type { SyncRepository } from '../run/sync.repository.js';
 
@@ -20,17 +20,22 @@ export interface Remarks {
 export interface Mapping {
   /** The elements whose references must be pulled first. */
   needs: string[];
-  skips?(resource: Pulled, context: SyncContext): boolean;
+  skips?(resource: SourceResource, context: SyncContext): boolean;
   /** Returns the resource's phase, if time alone will change it. Later runs apply the resource again when it does. */
-  phaseOf?(resource: Pulled, context: SyncContext): string | undefined;
+  phaseOf?(resource: SourceResource, context: SyncContext): string | undefined;
   /** Revokes the rights that a resource gave, once the source has deleted it. Returns the new local reference. */
   remove?(local: string, context: SyncContext): Promise<string | null>;
   /** Returns the local reference. It must throw before it writes, as the rest of the page is still committed. */
-  apply(resource: Pulled, local: string | undefined, context: SyncContext, remarks: Remarks): Promise<string | null>;
+  apply(
+    resource: SourceResource,
+    local: string | undefined,
+    context: SyncContext,
+    remarks: Remarks,
+  ): Promise<string | null>;
 }
 
 /** The resource's resident was deleted, erased or merged here, so the resource is skipped and not retried. */
-export class Declined extends Error {}
+export class ResidentGone extends Error {}
 
 export const unpulled = (element: string): DomainError =>
   new Unprocessable(`Its ${element} is missing, or names something that could not be pulled.`);

@@ -26,10 +26,8 @@ export class MergedLinkRepository implements HeldRows {
     const theirs = await this.linksTo(to);
     // The source of an unmerge is still retired while its rows come back.
     const isComingBack = await this.residents.isMergedInto(to, from);
-    for (const link of await this.links.findAmong(
-      'id',
-      rows.map(({ id }) => id),
-    )) {
+    const ids = rows.map(({ id }) => id);
+    for (const link of await this.links.findAmong('id', ids)) {
       await this.links.replace({ ...(isComingBack ? unmerged(link, to) : merged(link, from)), local });
       if (!theirs.some(({ source }) => source === link.source)) await this.pushAgain(link.source);
     }

@@ -34,7 +34,7 @@ import {
   WriteService,
 } from '#record';
 import {
-  Declined,
+  ResidentGone,
   localIdOf,
   type Mapping,
   type Remarks,
@@ -44,7 +44,7 @@ import {
   unpulled,
   urlOf,
 } from './mapping.js';
-import type { Pulled } from '../source/page.js';
+import type { SourceResource } from '../source/page.js';
 import { OWN_IDENTIFIER } from '../run/sync-options.js';
 import { ANOTHER_PERSON } from '../run/sync.entity.js';
 
@@ -79,11 +79,11 @@ export class RecordMappingService {
       repairResource(mended, this.catalogue.conformance, context.options.isStrict);
       const reference = local ?? (await this.residentLike(mended, context));
       const stored = reference ? await this.record.find(reference) : null;
-      if (reference && !isLive(stored)) throw new Declined();
+      if (reference && !isLive(stored)) throw new ResidentGone();
       const remote = `Patient/${patient.id}`;
       const link = await context.links.link(remote);
       // A retired Patient's details, such as being inactive, are not the survivor's.
-      if (link?.merged_at) throw new Declined();
+      if (link?.merged_at) throw new ResidentGone();
       if (isLive(stored)) await this.requireSamePerson(mended, resourceOf(stored), local !== undefined, context);
       const earlier = link?.elements?.split(' ') ?? [];
       const pulled = await this.localized(patient, context, remarks);
@@ -108,7 +108,7 @@ export class RecordMappingService {
     apply: async (observation, _, context, remarks) => {
       const subject = await localIdOf(observation.subject, context);
       if (!subject) throw unpulled('subject');
-      if ((await this.record.existing([`Patient/${subject}`])).size === 0) throw new Declined();
+      if ((await this.record.existing([`Patient/${subject}`])).size === 0) throw new ResidentGone();
       if ((await context.links.link(String(remoteIn(observation.subject, context))))?.digest === ANOTHER_PERSON)
         throw new Conflict('Its Patient at the source has become another person than the resident.');
       const pulled = await this.localized(observation, context, remarks);
@@ -116,13 +116,13 @@ export class RecordMappingService {
     },
   };
 
-  private cameFromHere({ meta }: Pulled): boolean {
+  private cameFromHere({ meta }: SourceResource): boolean {
     return String(meta?.source).startsWith(`${this.versioning.base}/`);
   }
 
   /** @param isLinked A Patient may correct a resident's details only after it has been linked to the resident. */
   private async requireSamePerson(
-    sent: Pulled,
+    sent: SourceResource,
     stored: Resource,
     isLinked: boolean,
     { links }: SyncContext,
@@ -143,11 +143,11 @@ export class RecordMappingService {
     }
     if (!isByOldNumber) return;
     await links.save(remote, { local: `Patient/${stored.id}`, merged_at: Date.now() });
-    throw new Declined();
+    throw new ResidentGone();
   }
 
   /** Finds the resident who shares an identifier with the Patient. */
-  private async residentLike(patient: Pulled, { links }: SyncContext): Promise<string | undefined> {
+  private async residentLike(patient: SourceResource, { links }: SyncContext): Promise<string | undefined> {
     const tokens = identifiersOf(patient).slice(0, MAX_IDENTIFIERS).map(tokenOf).join(',');
     const [match, another] = tokens ? await this.search.matching('Patient', [['identifier', tokens]], 2) : [];
     if (!match) return undefined;
@@ -162,7 +162,7 @@ export class RecordMappingService {
   }
 
   /** Returns a copy without profiles, whose references point to pulled resources or else back to the source. */
-  private async localized(resource: Pulled, context: SyncContext, remarks: Remarks): Promise<Pulled> {
+  private async localized(resource: SourceResource, context: SyncContext, remarks: Remarks): Promise<SourceResource> {
     const { options, links } = context;
     const source = urlOf(`${resource.resourceType}/${resource.id}`, options);
     const meta = { source, ...(resource.meta?.security !== undefined && { security: resource.meta.security }) };

@@ -7,7 +7,7 @@ import { NotFound, Settings, sha256 } from '#platform';
 import { idOf } from '#record';
 import { clip } from '#text';
 import { goWithout, localIdOf, type Mapping, type Remarks, remoteIn, type SyncContext } from './mapping.js';
-import type { Pulled } from '../source/page.js';
+import type { SourceResource } from '../source/page.js';
 
 const textIn = (value: unknown): string | undefined =>
   typeof value === 'string' && value.trim() ? clip(value.trim(), 200) : undefined;
@@ -88,11 +88,12 @@ export class StaffMappingService {
   };
 
   /** Returns the ids of the user, role and organization, joined by spaces. A role is never given everywhere. */
-  private async grantOf(resource: Pulled, context: SyncContext, remarks: Remarks): Promise<string | undefined> {
+  private async grantOf(resource: SourceResource, context: SyncContext, remarks: Remarks): Promise<string | undefined> {
     const { period, practitioner, organization } = resource;
     const role = roleFor(resource, context);
     if (!role || ['to begin', 'ended'].includes(this.phaseIn(period))) return undefined;
-    const [user, place] = [await localIdOf(practitioner, context), await localIdOf(organization, context)];
+    const user = await localIdOf(practitioner, context);
+    const place = await localIdOf(organization, context);
     if (user && place) return [user, role, place].join(' ');
     goWithout(user ? 'organization' : 'practitioner', 'No role is given until that arrives.', context, remarks);
     return undefined;
@@ -120,7 +121,7 @@ function unlessNotFound(error: unknown): void {
 }
 
 /** The role here that `--role` gives for an active PractitionerRole's code. */
-function roleFor({ active, code }: Pulled, { options }: SyncContext): string | undefined {
+function roleFor({ active, code }: SourceResource, { options }: SyncContext): string | undefined {
   const codes = active === false ? [] : objectsIn(code).flatMap(({ coding }) => objectsIn(coding));
   const names = codes.flatMap((one) => [`${String(one.system)}|${String(one.code)}`, String(one.code)]);
   return names.map((name) => options.roles.get(name)).find(Boolean);

@@ -3,8 +3,8 @@ import { stringifyFhirJson } from '#fhir';
 import { isId } from '#http';
 import { DomainError, Invalid, sha256 } from '#platform';
 import { issuesOf, typeOf } from '#record';
-import { Declined, type Mapping, type Remarks, remoteIn, type SyncContext } from '../mapping/mapping.js';
-import type { Pulled } from '../source/page.js';
+import { ResidentGone, type Mapping, type Remarks, remoteIn, type SyncContext } from '../mapping/mapping.js';
+import type { SourceResource } from '../source/page.js';
 import type { Source } from '../source/source.js';
 import { type Observer, OVERLAP_MILLISECONDS } from './sync-options.js';
 import { DELETED, type Link, remoteOf } from './sync.entity.js';
@@ -16,12 +16,12 @@ const MAX_DEPTH = 25;
 export type Audited = <T>(action: 'import' | 'export', work: () => Promise<T>) => Promise<T>;
 
 /** The state of a resource's link after the resource has been imported. */
-type Mark = Pick<Link, 'is_pending'> & { digest: string };
+type LinkState = Pick<Link, 'is_pending'> & { digest: string };
 
-const isUpToDate = (link: Link | null, { digest, is_pending }: Mark): boolean =>
+const isUpToDate = (link: Link | null, { digest, is_pending }: LinkState): boolean =>
   link?.digest === digest && link.is_pending === is_pending;
 
-const referenceOf = ({ resourceType, id }: Pulled): string => `${resourceType}/${id}`;
+const referenceOf = ({ resourceType, id }: SourceResource): string => `${resourceType}/${id}`;
 
 /** Pulls for one run. A resource is imported only if it has changed at the source, so local edits last until then. */
 export class Pull {
@@ -46,16 +46,16 @@ export class Pull {
       const listed = new Set<string>();
       let started: number | undefined;
       let isComplete = true;
-      const told = new Set<string>();
+      const reported = new Set<string>();
       for await (const { resources, notices, at } of this.source.search(type, since)) {
         started ??= at;
         for (const { message, isLoss } of notices) {
-          if (!told.has(message)) this.observe(type, isLoss ? 'failed' : 'warning', message);
-          told.add(message);
+          if (!reported.has(message)) this.observe(type, isLoss ? 'failed' : 'warning', message);
+          reported.add(message);
           isComplete &&= !isLoss;
         }
         if (this.mappings[type]?.remove) for (const resource of resources) listed.add(referenceOf(resource));
-        for (const part of chunks(resources, AT_ONCE)) await this.take(part, 0);
+        for (const part of chunks(resources, AT_ONCE)) await this.pull(part, 0);
       }
       // What the search left out cannot be asked for by id, so the next run searches from the same time.
       if (started && isComplete && !options.isDryRun) await links.advance(name, started - OVERLAP_MILLISECONDS);
@@ -75,7 +75,7 @@ export class Pull {
     for await (const { resources } of this.source.search(type, undefined)) {
       for (const resource of resources) listed.add(referenceOf(resource));
       const restored = resources.filter((resource) => deleted.delete(referenceOf(resource)));
-      for (const part of chunks(restored, AT_ONCE)) await this.take(part, 0);
+      for (const part of chunks(restored, AT_ONCE)) await this.pull(part, 0);
     }
     for (const remote of known.filter(({ digest }) => digest !== DELETED).map(remoteOf)) {
       if (listed.has(remote) || (await this.source.read(remote))) continue;
@@ -100,35 +100,33 @@ export class Pull {
 
   private async retryPending(): Promise<void> {
     const { links, options } = this.context;
-    for (
-      let pending, after = '';
-      (pending = await links.pending(after, AT_ONCE)).length > 0;
-      after = String(pending.at(-1)?.id)
-    ) {
+    let pending = await links.pending('', AT_ONCE);
+    while (pending.length > 0) {
       for (const remote of pending.map(remoteOf)) {
-        const isGone = !(await this.takeEarly(remote, 0));
+        const isGone = !(await this.pullEarly(remote, 0));
         if (isGone && !options.isDryRun) await links.save(remote, { is_pending: false });
       }
+      pending = await links.pending(String(pending.at(-1)?.id), AT_ONCE);
     }
   }
 
   /** Returns false if the source does not have the resource. */
-  private async takeEarly(remote: string, depth: number): Promise<boolean> {
+  private async pullEarly(remote: string, depth: number): Promise<boolean> {
     if (this.early.has(remote) || !(typeOf(remote) in this.mappings) || depth > MAX_DEPTH) return true;
     this.early.set(remote, undefined);
     const resource = await this.source.read(remote);
-    if (resource) await this.take([resource], depth + 1);
-    if (resource) this.early.set(remote, this.markOf(resource).digest);
+    if (resource) await this.pull([resource], depth + 1);
+    if (resource) this.early.set(remote, this.linkStateOf(resource).digest);
     return resource !== undefined;
   }
 
-  private async take(resources: Pulled[], depth: number): Promise<void> {
+  private async pull(resources: SourceResource[], depth: number): Promise<void> {
     const { links, options } = this.context;
-    const changed: Pulled[] = [];
+    const changed: SourceResource[] = [];
     for (const resource of resources) {
       const remote = referenceOf(resource);
       const mapping = this.mappings[resource.resourceType];
-      const mark = this.markOf(resource);
+      const mark = this.linkStateOf(resource);
       const link = await links.link(remote);
       if (this.early.get(remote) === mark.digest) continue;
       if (mapping?.skips?.(resource, this.context)) this.observe(remote, 'skipped');
@@ -137,12 +135,14 @@ export class Pull {
       else {
         for (const needed of mapping?.needs.flatMap((name) => remoteIn(resource[name], this.context) ?? []) ?? []) {
           const known = await links.link(needed);
-          if (!known?.local || known.is_pending) await this.takeEarly(needed, depth);
+          if (!known?.local || known.is_pending) await this.pullEarly(needed, depth);
         }
         changed.push(resource);
       }
     }
-    const left = changed.filter((resource) => this.early.get(referenceOf(resource)) !== this.markOf(resource).digest);
+    const left = changed.filter(
+      (resource) => this.early.get(referenceOf(resource)) !== this.linkStateOf(resource).digest,
+    );
     if (left.length === 0) return;
     const outcomes = await this.audited('import', () => this.apply(left));
     for (const outcome of outcomes) this.observe(...outcome);
@@ -151,12 +151,13 @@ export class Pull {
       if (outcome === 'failed' && !this.early.has(remote)) this.early.set(remote, undefined);
   }
 
-  private async apply(resources: Pulled[]): Promise<Parameters<Observer>[]> {
+  private async apply(resources: SourceResource[]): Promise<Parameters<Observer>[]> {
     const { links, options } = this.context;
     const outcomes: Parameters<Observer>[] = [];
     await links.lock();
     for (const resource of resources) {
-      const [remote, mark] = [referenceOf(resource), this.markOf(resource)];
+      const remote = referenceOf(resource);
+      const mark = this.linkStateOf(resource);
       const link = await links.link(remote);
       if (isUpToDate(link, mark)) continue;
       try {
@@ -169,7 +170,7 @@ export class Pull {
         outcomes.push([remote, link?.local ? 'updated' : local ? 'created' : 'skipped']);
         for (const warning of remarks.warnings) outcomes.push([remote, 'warning', warning]);
       } catch (error) {
-        if (error instanceof Declined) {
+        if (error instanceof ResidentGone) {
           await links.save(remote, mark);
           outcomes.push([remote, 'skipped']);
           continue;
@@ -183,7 +184,7 @@ export class Pull {
     return outcomes;
   }
 
-  private markOf(resource: Pulled): Mark {
+  private linkStateOf(resource: SourceResource): LinkState {
     const { meta, ...content } = resource;
     const phase = this.mappings[resource.resourceType]?.phaseOf?.(resource, this.context);
     const text = stringifyFhirJson({ ...content, security: meta?.security });

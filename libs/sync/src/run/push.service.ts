@@ -45,7 +45,8 @@ export class PushService {
 
   async run(source: Source, context: SyncContext, audited: Audited, observe: Observer): Promise<void> {
     const { links, options } = context;
-    const [since = 0, started] = [await links.cursor('push'), changeTime()];
+    const since = (await links.cursor('push')) ?? 0;
+    const started = changeTime();
     let hasFailed = false;
     for (
       let listed, after = 0;
@@ -73,7 +74,8 @@ export class PushService {
   /** A withdrawal is sent only where the assessment itself was. */
   private async patientIfDue(row: StoredResource, { links }: SyncContext): Promise<string | undefined> {
     if (!isLive(row) || !row.is_read_only) return undefined;
-    const [{ status, subject }, pushed] = [resourceOf(row), await links.link(`>${row.reference}`)];
+    const { status, subject } = resourceOf(row);
+    const pushed = await links.link(`>${row.reference}`);
     if (
       status === 'in-progress' ||
       pushed?.digest === String(row.version) ||

@@ -1,10 +1,10 @@
 import { type Notice, noticesIn } from '#bulk';
 import { foreignId, isJsonObject, type JsonObject, type Resource } from '#fhir';
 
-export type Pulled = Resource & { id: string };
+export type SourceResource = Resource & { id: string };
 
 export interface Page {
-  resources: Pulled[];
+  resources: SourceResource[];
   notices: Notice[];
 }
 

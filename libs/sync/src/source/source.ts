@@ -22,7 +22,7 @@ import {
 import { FHIR_JSON } from '#record';
 import { clip } from '#text';
 import { urlOf } from '../mapping/mapping.js';
-import { type Page, pageOf, type Pulled } from './page.js';
+import { type Page, pageOf, type SourceResource } from './page.js';
 import { tokenFor } from './source-token.js';
 import { OWN_IDENTIFIER, SourceFailed, type SyncOptions } from '../run/sync-options.js';
 
@@ -49,28 +49,28 @@ export class Source {
     const seen = new Set<string>();
     for (let url: string | undefined = `${this.options.url}/${type}?${query.toString()}`; url;) {
       const asked = Date.now();
-      const answer = await this.call(url);
-      const bundle = resourceIn(answer);
-      if (answer.status !== 200 || bundle?.resourceType !== 'Bundle')
-        throw new SourceFailed(`Searching for ${type}, ${faultIn(answer)}`);
+      const response = await this.authorizedSend(url);
+      const bundle = resourceIn(response);
+      if (response.status !== 200 || bundle?.resourceType !== 'Bundle')
+        throw new SourceFailed(`Searching for ${type}, ${describeFailure(response)}`);
       const { resources, notices } = pageOf(bundle, type);
       // Some servers keep the position themselves and repeat one link, so a page is identified by its content too.
       const mark = sha256(url + resources.map(({ id }) => id).join());
       if (seen.has(mark) || seen.size === MAX_PAGES)
         throw new SourceFailed(`The source's pages of ${type} go in a circle.`);
       seen.add(mark);
-      yield { resources, notices, at: (Date.parse(answer.headers.date ?? '') || Date.now()) - (Date.now() - asked) };
+      yield { resources, notices, at: (Date.parse(response.headers.date ?? '') || Date.now()) - (Date.now() - asked) };
       url = this.nextOf(bundle, url);
     }
   }
 
-  async read(reference: string): Promise<Pulled | undefined> {
-    const answer = await this.call(urlOf(reference, this.options));
-    if ([403, 404, 410].includes(answer.status)) return undefined;
-    const resource = resourceIn(answer);
+  async read(reference: string): Promise<SourceResource | undefined> {
+    const response = await this.authorizedSend(urlOf(reference, this.options));
+    if ([403, 404, 410].includes(response.status)) return undefined;
+    const resource = resourceIn(response);
     const id = foreignId(resource?.id);
     if (!resource || !id || `${resource.resourceType}/${id}` !== reference)
-      throw new SourceFailed(`Reading a resource, ${faultIn(answer)}`);
+      throw new SourceFailed(`Reading a resource, ${describeFailure(response)}`);
     return { ...resource, id };
   }
 
@@ -80,17 +80,17 @@ export class Source {
   async push(resource: Resource, identifier: string): Promise<string | undefined> {
     const type = resource.resourceType;
     const url = `${this.options.url}/${type}?${new URLSearchParams({ identifier: `${OWN_IDENTIFIER}|${identifier}` }).toString()}`;
-    const answer = await this.call(url, {
+    const response = await this.authorizedSend(url, {
       method: 'PUT',
       body: stringifyFhirJson(resource),
       headers: { 'content-type': FHIR_JSON },
     });
-    if (answer.status >= 300) throw new Unprocessable(`Pushing it, ${faultIn(answer)}`);
-    const stored = resourceIn(answer);
+    if (response.status >= 300) throw new Unprocessable(`Pushing it, ${describeFailure(response)}`);
+    const stored = resourceIn(response);
     const id =
       stored?.resourceType === type
         ? stored.id
-        : new RegExp(`${type}/([^/?]+)`).exec(answer.headers.location ?? '')?.[1];
+        : new RegExp(`${type}/([^/?]+)`).exec(response.headers.location ?? '')?.[1];
     const given = foreignId(id);
     return given && given.length <= MAX_PUSHED_ID ? `${type}/${given}` : undefined;
   }
@@ -106,7 +106,7 @@ export class Source {
     return base.origin + next.pathname + next.search;
   }
 
-  private async call(url: string, request: Partial<OutboundRequest> = {}): Promise<OutboundResponse<string>> {
+  private async authorizedSend(url: string, request: Partial<OutboundRequest> = {}): Promise<OutboundResponse<string>> {
     for (let isRenewed = false; ; isRenewed = true) {
       if (this.options.clientId) this.token ??= await tokenFor(this.options, (...asked) => this.send(...asked));
       const headers = {
@@ -114,31 +114,29 @@ export class Source {
         ...(this.token && { authorization: `Bearer ${this.token}` }),
         ...request.headers,
       };
-      const answer = await this.send(url, { ...request, headers });
-      if (answer.status !== 401) return answer;
-      if (!this.token) throw new SourceFailed(`Give --client-id to sign in, as ${faultIn(answer)}`);
-      if (isRenewed) throw new SourceFailed(`Signing in did not help: ${faultIn(answer)}`);
+      const response = await this.send(url, { ...request, headers });
+      if (response.status !== 401) return response;
+      if (!this.token) throw new SourceFailed(`Give --client-id to sign in, as ${describeFailure(response)}`);
+      if (isRenewed) throw new SourceFailed(`Signing in did not help: ${describeFailure(response)}`);
       this.token = undefined;
     }
   }
 
   private async send(url: string, request: Partial<OutboundRequest>): Promise<OutboundResponse<string>> {
     for (let tries = 1; ; tries++) {
-      const answer = await this.fetch(url, request).catch((error: unknown) => {
-        if (!(error instanceof OutboundError)) throw error;
-        return error;
-      });
-      const isFault = answer instanceof OutboundError;
-      if (!isFault && answer.status !== 429 && answer.status < 500) return answer;
-      const seconds = (isFault ? undefined : retryAfterIn(answer.headers)) ?? 2 ** tries / 8;
-      if ((isFault && answer.isRefusal) || tries === MAX_TRIES || seconds > MAX_WAIT_SECONDS)
-        throw new SourceFailed(isFault ? answer.message : `After ${tries} tries, ${faultIn(answer)}`);
+      const response = await this.outbound
+        .send(url, { ...LIMITS, ...request, signal: this.signal })
+        .catch((error: unknown) => {
+          if (!(error instanceof OutboundError)) throw error;
+          return error;
+        });
+      const isError = response instanceof OutboundError;
+      if (!isError && response.status !== 429 && response.status < 500) return response;
+      const seconds = (isError ? undefined : retryAfterIn(response.headers)) ?? 2 ** tries / 8;
+      if ((isError && response.isRefusal) || tries === MAX_TRIES || seconds > MAX_WAIT_SECONDS)
+        throw new SourceFailed(isError ? response.message : `After ${tries} tries, ${describeFailure(response)}`);
       await sleep(seconds * 1000, undefined, { signal: this.signal });
     }
-  }
-
-  private fetch(url: string, request: Partial<OutboundRequest>): Promise<OutboundResponse<string>> {
-    return this.outbound.send(url, { ...LIMITS, ...request, signal: this.signal });
   }
 }
 
@@ -152,13 +150,13 @@ function resourceIn({ body }: OutboundResponse<string>): Resource | undefined {
   }
 }
 
-function faultIn(answer: OutboundResponse<string>): string {
-  const [{ diagnostics } = {}] = objectsIn(resourceIn(answer)?.issue);
+function describeFailure(response: OutboundResponse<string>): string {
+  const [{ diagnostics } = {}] = objectsIn(resourceIn(response)?.issue);
   const reason =
     typeof diagnostics === 'string'
       ? `: ${clip(diagnostics, 300)}`
-      : answer.status < 300
+      : response.status < 300
         ? ', but not with the FHIR JSON that was asked for.'
         : '.';
-  return `the source answered ${answer.status}${reason}`;
+  return `the source answered ${response.status}${reason}`;
 }

@@ -38,10 +38,10 @@ export interface Entry {
   /** Maps each renamed reference to its text in the file. */
   asWritten: Map<string, string>;
   /** The resources that the entry refers to and that are not stored. */
-  needs: Need[];
+  needs: MissingTarget[];
 }
 
-export interface Need {
+export interface MissingTarget {
   site: LinkSite;
   /** The target as `Type/id`. It is absent for a conditional reference that finds nothing. */
   reference?: string;

@@ -14,7 +14,7 @@ import {
   WriteService,
 } from '#record';
 import { blockedAmong } from '../references/blocking.js';
-import { keepWithin } from '../references/keep-within.js';
+import { scopeToSource } from '../references/scope-to-source.js';
 import { type Entry, entryOf } from './entry.js';
 import type { ImportRun, ImportState } from '../import-state.js';
 import { ImportedPatients } from '../references/imported-patients.js';
@@ -34,7 +34,7 @@ const OUTDATED: Issue = {
 };
 
 /** Extra work in a step's transaction. It gets the state to update, and the entries that were not written. */
-type Conclusion = (state: ImportState, unwritten: Entry[]) => Promise<void>;
+type StepHook = (state: ImportState, unwritten: Entry[]) => Promise<void>;
 
 /** Validates and writes an import's lines in steps. Each step commits with its report and the job's position. */
 @Injectable()
@@ -76,7 +76,7 @@ export class ImportLoaderService {
         entry = entryOf(line, job.input);
         if (!isStrict) entry.asWritten = followValidIds(entry.request.resource);
         this.validate(entry, isStrict);
-        if (origin) keepWithin(origin, entry);
+        if (origin) scopeToSource(origin, entry);
         return entry;
       } catch (error) {
         report.fail(line, error);
@@ -87,13 +87,7 @@ export class ImportLoaderService {
   }
 
   /** Writes the entries that are ready. If one is refused, it fails alone and the step is retried without it. */
-  async commit(
-    run: ImportRun,
-    resolver: Resolver,
-    given: Entry[],
-    report: Report,
-    conclude: Conclusion,
-  ): Promise<void> {
+  async commit(run: ImportRun, resolver: Resolver, given: Entry[], report: Report, conclude: StepHook): Promise<void> {
     for (let entries = given; ;) {
       const blocked = blockedAmong(entries);
       const ready = entries.filter((entry) => !blocked.has(entry));
@@ -136,13 +130,13 @@ export class ImportLoaderService {
     ready: Entry[],
     unwritten: Entry[],
     report: Report,
-    conclude: Conclusion,
+    conclude: StepHook,
   ): Promise<WriteResult[]> {
     const state = structuredClone(run.job.state);
     // An earlier attempt may have recorded changes that were rolled back.
     auditContext().changedFields.clear();
     report.warnings.length = 0;
-    const outdated = await this.sourceTimes.sortOut(ready);
+    const outdated = await this.sourceTimes.findOutdated(ready);
     for (const { line } of outdated) report.warnings.push([line, [OUTDATED]]);
     state.progress.skipped += outdated.size;
     const results = await this.writer.write(

@@ -4,7 +4,7 @@ import { RunAsService } from '#access';
 import { chunks, Database } from '#database';
 import { Refusal } from '#record';
 import { blockedAmong } from '../references/blocking.js';
-import type { Entry, Need } from './entry.js';
+import type { Entry, MissingTarget } from './entry.js';
 import type { ImportRun } from '../import-state.js';
 import type { Line } from '../reading/line.js';
 import { ImportLoaderService } from './import-loader.service.js';
@@ -54,25 +54,23 @@ export class LaterRoundsService {
   }
 
   private async load(run: ImportRun, resolver: Resolver, seeds: string[]): Promise<void> {
-    const {
-      id,
-      state: { round },
-    } = run.job;
+    const { id } = run.job;
+    const { round } = run.job.state;
     const report = new Report();
     const { lines, entries, beyond } = await this.gather(run, resolver, seeds, report);
-    const isHopeless = ({ reference }: Need): boolean =>
+    const willNotCome = ({ reference }: MissingTarget): boolean =>
       round.isLast || (reference !== undefined && !beyond.has(reference));
     // A conditional reference that cannot be removed from the resource is required, as a Patient is.
     for (const entry of round.isLast ? entries : []) {
       goWithout(entry, ({ reference }) => reference === undefined);
       for (const need of entry.needs) need.isOptional &&= need.reference !== undefined;
     }
-    const doomed = blockedAmong(entries, isHopeless, ({ isOptional }) => !isOptional);
-    for (const [entry, need] of doomed) report.fail(entry.line, refusalFor(entry, need, beyond.size > 0));
+    const failing = blockedAmong(entries, willNotCome, ({ isOptional }) => !isOptional);
+    for (const [entry, need] of failing) report.fail(entry.line, refusalFor(entry, need, beyond.size > 0));
 
-    const rest = entries.filter((entry) => !doomed.has(entry));
+    const rest = entries.filter((entry) => !failing.has(entry));
     const coming = new Set<string | undefined>(rest.map(({ reference }) => reference));
-    for (const entry of rest) goWithout(entry, (need) => isHopeless(need) && !coming.has(need.reference));
+    for (const entry of rest) goWithout(entry, (need) => willNotCome(need) && !coming.has(need.reference));
     await this.loader.commit(run, resolver, rest, report, async (state, unwritten) => {
       const staying = new Set(unwritten.map(({ line }) => line));
       const gone = lines.filter((line) => !staying.has(line)).map((line) => waitingIdOf(id, line));
@@ -113,7 +111,7 @@ export class LaterRoundsService {
   }
 }
 
-function refusalFor(entry: Entry, need: Need, wasTooMuch: boolean): Refusal {
+function refusalFor(entry: Entry, need: MissingTarget, wasTooMuch: boolean): Refusal {
   const { site, reference } = need;
   const text = textOf(entry, need);
   const cycle = wasTooMuch ? ` It may be in a cycle of over ${MAX_TOGETHER} resources, which cannot be imported.` : '';

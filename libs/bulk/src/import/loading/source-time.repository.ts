@@ -25,7 +25,7 @@ export class SourceTimeRepository {
    * Returns the entries that are older than what is stored, and records the others' times. Call it in the transaction
    * that writes them.
    */
-  async sortOut(entries: Entry[]): Promise<Set<Entry>> {
+  async findOutdated(entries: Entry[]): Promise<Set<Entry>> {
     const times = new Map<Entry, number>();
     for (const entry of entries) {
       const time = sourceTimeOf(entry);

@@ -58,8 +58,8 @@ export class WaitingRepository {
     return rows.flatMap(({ id, content }) => unpackLines(this.vault.open(content, id)));
   }
 
-  async remove(ids: string[]): Promise<void> {
-    for (const part of chunks(ids)) await this.waitingLines.delete({ id: In(part) });
+  remove(ids: string[]): Promise<void> {
+    return this.waitingLines.deleteAmong('id', ids);
   }
 
   async addAliases(jobId: string, aliases: [name: string, reference: string][]): Promise<void> {

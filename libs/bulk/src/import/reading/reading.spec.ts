@@ -7,9 +7,10 @@ async function read(bytes, size = 1000, keepsBundles = false) {
   async function* chunks() {
     for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);
   }
-  const [splitter, pieces] = [new Splitter(keepsBundles), []];
+  const splitter = new Splitter(keepsBundles);
+  const pieces = [];
   for await (const chunk of plainBytes(chunks())) pieces.push(...splitter.take(chunk));
-  return [...pieces, ...splitter.end()].map(({ line, bytes, fault }) => [line, fault ?? bytes.toString().trim()]);
+  return [...pieces, ...splitter.end()].map(({ line, bytes, problem }) => [line, problem ?? bytes.toString().trim()]);
 }
 const split = (text, ...more) => read(Buffer.from(text), 3, ...more);
 

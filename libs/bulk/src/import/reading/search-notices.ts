@@ -22,10 +22,5 @@ function noticeOf({ severity, code, details, diagnostics }: JsonObject): Notice[
     (one) => typeof one === 'string',
   );
   const said = clip([...new Set(texts)].join(' ') || String(code), 300);
-  return [
-    {
-      message: isLoss ? `The search is incomplete: ${said}` : `The source says: ${said}`,
-      isLoss,
-    },
-  ];
+  return [{ message: isLoss ? `The search is incomplete: ${said}` : `The source says: ${said}`, isLoss }];
 }

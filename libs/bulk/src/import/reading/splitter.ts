@@ -10,11 +10,18 @@ export interface Piece {
   line: number;
   bytes: Buffer;
   isElement: boolean;
-  fault?: string;
+  problem?: string;
 }
 
-const [LF, CR, QUOTE, COMMA, BACKSLASH] = [0x0a, 0x0d, 0x22, 0x2c, 0x5c];
-const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
+const LF = 0x0a;
+const CR = 0x0d;
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const BACKSLASH = 0x5c;
+const OPEN_LIST = 0x5b;
+const CLOSE_LIST = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
 /** Six characters are enough to tell `entry` from a longer word. */
 const WORD_LENGTH = 6;
 /** Concatenated files have a byte-order mark before each part, so it is skipped between any two values. */
@@ -140,7 +147,8 @@ export class Splitter {
     this.firstEntry = undefined;
     if (this.size > MAX_PIECE_BYTES) return;
     const bytes = Buffer.concat([...this.held, this.chunk.subarray(this.start, at)]);
-    const [head, entry] = [bytes.subarray(0, firstEntry), bytes.subarray(firstEntry)];
+    const head = bytes.subarray(0, firstEntry);
+    const entry = bytes.subarray(firstEntry);
     const text = head.toString('latin1');
     if (STAYS_WHOLE.test(text)) return;
     this.isUnjudged = !COMES_APART.every((pattern) => pattern.test(text));
@@ -159,8 +167,8 @@ export class Splitter {
   private endValue(at: number): void {
     if (this.listDepth > 0) {
       if (this.start >= 0) this.give(at, ++this.elements, true);
-      const fault = 'The list of resources is cut short here.';
-      this.pieces.push({ line: this.elements + 1, bytes: Buffer.alloc(0), isElement: true, fault });
+      const problem = 'The list of resources is cut short here.';
+      this.pieces.push({ line: this.elements + 1, bytes: Buffer.alloc(0), isElement: true, problem });
     } else if (this.start >= 0) this.give(at, this.firstLine, false);
     [this.depth, this.listDepth, this.firstEntry, this.isSpent, this.word] = [0, 0, undefined, false, ''];
   }
@@ -168,12 +176,12 @@ export class Splitter {
   private give(end: number, line: number, isElement: boolean): void {
     const last = this.chunk.subarray(this.start, end);
     const advice = this.isUnjudged ? ' A larger Bundle must have resourceType and type before entry.' : '';
-    const fault = `A resource must be at most ${MAX_PIECE_BYTES} bytes.${advice}`;
+    const problem = `A resource must be at most ${MAX_PIECE_BYTES} bytes.${advice}`;
     const isTooLarge = this.size + last.length > MAX_PIECE_BYTES;
     const bytes = isTooLarge ? Buffer.alloc(0) : this.held.length > 0 ? Buffer.concat([...this.held, last]) : last;
     const entries = this.isUnjudged ? entriesIn(bytes) : undefined;
     for (const entry of entries ?? []) this.pieces.push({ line: ++this.elements, isElement: true, bytes: entry });
-    if (!entries) this.pieces.push(isTooLarge ? { line, isElement, bytes, fault } : { line, isElement, bytes });
+    if (!entries) this.pieces.push(isTooLarge ? { line, isElement, bytes, problem } : { line, isElement, bytes });
     this.isUnjudged = false;
     [this.held, this.size, this.start] = [[], 0, -1];
   }
@@ -192,7 +200,7 @@ function lastPlainFrom(chunk: Buffer, start: number): number {
 /** Returns a Bundle's entries, or undefined if it is not split. Invalid JSON stays whole, and fails later. */
 function entriesIn(bytes: Buffer): Buffer[] | undefined {
   try {
-    const value = parseFhirJson(decodeText(bytes, { refusal: (fault) => new Unreadable(fault) }));
+    const value = parseFhirJson(decodeText(bytes, { refusal: (problem) => new Unreadable(problem) }));
     if (!isJsonObject(value) || value.resourceType !== 'Bundle') return undefined;
     if (STAYS_WHOLE.test(JSON.stringify({ type: value.type, meta: value.meta }))) return undefined;
     return objectsIn(value.entry).map((entry) => Buffer.from(stringifyFhirJson(entry)));

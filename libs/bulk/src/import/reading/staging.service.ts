@@ -37,7 +37,8 @@ export class StagingService {
     // A source is read from its start again after a crash.
     const { pieces: kept, source: index } = run.job.state;
     const pieces: Piece[] = [];
-    let [seen, size] = [0, 0];
+    let seen = 0;
+    let size = 0;
     let keeping: Promise<void> | undefined;
     try {
       for await (const piece of this.piecesOf(run, source)) {
@@ -65,7 +66,8 @@ export class StagingService {
   private async *piecesOf(run: ImportRun, source: Source): AsyncIterable<Piece> {
     const { start = 0, end = Infinity } = source.range ?? {};
     const splitter = new Splitter(source.type === 'Bundle');
-    let [line, size] = [0, 0];
+    let line = 0;
+    let size = 0;
     function* inRange(pieces: Piece[]): Iterable<Piece> {
       for (const piece of pieces) if ((line = piece.line) >= start && line <= end) yield piece;
     }
@@ -83,17 +85,17 @@ export class StagingService {
         throw new DomainError('remote-failure', `${source.name}: ${error.message}`);
       if (!(error instanceof Unreadable || error instanceof OutboundError)) throw error;
       if (line === 0 && run.job.input.sources.length === 1) throw new Invalid(`${source.name}: ${error.message}`);
-      yield { line: line + 1, bytes: Buffer.alloc(0), isElement: false, fault: error.message };
+      yield { line: line + 1, bytes: Buffer.alloc(0), isElement: false, problem: error.message };
     }
   }
 
   private async *bytesOf({ job, signal }: ImportRun, { url, parts = 0 }: Source): AsyncIterable<Buffer> {
-    const answer = url === undefined ? undefined : await this.outbound.open(url, { ...DOWNLOAD, signal });
-    if (answer && answer.status !== 200) {
-      answer.discard();
-      throw new OutboundError(`answered ${answer.status}`, answer.status < 500 && answer.status !== 429);
+    const response = url === undefined ? undefined : await this.outbound.open(url, { ...DOWNLOAD, signal });
+    if (response && response.status !== 200) {
+      response.discard();
+      throw new OutboundError(`answered ${response.status}`, response.status < 500 && response.status !== 429);
     }
-    yield* answer?.body ?? this.files.read(`${job.input.folder}/${job.state.source}`, parts);
+    yield* response?.body ?? this.files.read(`${job.input.folder}/${job.state.source}`, parts);
   }
 
   private async keep(
@@ -106,9 +108,9 @@ export class StagingService {
     const state = { ...structuredClone(before), ...place };
     const byRank = new Map<string, Line[]>();
     const aliases: [string, string][] = [];
-    pieces.forEach(({ line: number, bytes, fault, isElement }, index) => {
+    pieces.forEach(({ line: number, bytes, problem, isElement }, index) => {
       const line = { source: before.source, ordinal: before.pieces + index, line: number, bytes };
-      if (fault) return report.fail(line, new Invalid(fault));
+      if (problem) return report.fail(line, new Invalid(problem));
       if (isElement) aliases.push(...aliasOf(line, run.job.input));
       const rank = rankOf(bytes);
       byRank

@@ -1,4 +1,4 @@
-import type { Entry, Need } from '../loading/entry.js';
+import type { Entry, MissingTarget } from '../loading/entry.js';
 
 /**
  * Returns the entries that cannot be written yet, each with the target that blocks it. The rest can be written
@@ -8,12 +8,12 @@ import type { Entry, Need } from '../loading/entry.js';
  */
 export function blockedAmong(
   entries: Entry[],
-  isLacking: (need: Need) => boolean = () => true,
-  counts: (need: Need) => boolean = () => true,
-): Map<Entry, Need> {
+  isLacking: (need: MissingTarget) => boolean = () => true,
+  counts: (need: MissingTarget) => boolean = () => true,
+): Map<Entry, MissingTarget> {
   const provided = new Set(entries.map(({ reference }) => reference));
-  const dependents = new Map<string, [Entry, Need][]>();
-  const blocked = new Map<Entry, Need>();
+  const dependents = new Map<string, [Entry, MissingTarget][]>();
+  const blocked = new Map<Entry, MissingTarget>();
   for (const entry of entries) {
     for (const need of entry.needs.filter(counts)) {
       const { reference = '' } = need;

@@ -67,7 +67,7 @@ export class ImportedPatients {
         refused.push(entry);
         continue;
       }
-      const message = aim(entry, match, aimedAt);
+      const message = pointAtResident(entry, match, aimedAt);
       if (message) report.skipped.push([entry.line, [{ severity: 'warning', code: 'duplicate', path: '', message }]]);
       if (message) done.add(entry);
     }
@@ -140,7 +140,11 @@ const differs = ({ request }: Entry, person: Demographics): boolean =>
   isAnotherPerson(compare(demographicsOf(request.resource), person));
 
 /** Turns the entry into an update of its resident, or returns the reason why it must be skipped. */
-function aim({ request }: Entry, { stored, isOwn, isRetired }: Match, aimedAt: Set<string>): string | undefined {
+function pointAtResident(
+  { request }: Entry,
+  { stored, isOwn, isRetired }: Match,
+  aimedAt: Set<string>,
+): string | undefined {
   const reference = `Patient/${stored.id}`;
   if (isRetired)
     return 'The Patient has been merged into another resident, who was not updated. What refers to it goes to that one.';

@@ -1,9 +1,9 @@
 import { unlink } from '#fhir';
 import { clip } from '#text';
-import type { Entry, Need } from '../loading/entry.js';
+import type { Entry, MissingTarget } from '../loading/entry.js';
 
 /** Returns the reference as the file had it. */
-export function textOf({ asWritten }: Entry, { site }: Need): string {
+export function textOf({ asWritten }: Entry, { site }: MissingTarget): string {
   return clip(asWritten.get(site.text) ?? site.text, 300);
 }
 
@@ -11,7 +11,7 @@ export function textOf({ asWritten }: Entry, { site }: Need): string {
  * Stops an entry from waiting for optional targets that will not come. A link by id stays, and works once its target
  * arrives. A conditional reference that finds nothing cannot be stored, so it is removed if possible.
  */
-export function goWithout(entry: Entry, isMissing: (need: Need) => boolean): void {
+export function goWithout(entry: Entry, isMissing: (need: MissingTarget) => boolean): void {
   const unlinked = new Set<string>();
   entry.needs = entry.needs.filter((need) => {
     const { site, reference, isOptional } = need;

@@ -90,12 +90,8 @@ export class Resolver {
     const local = links.flatMap((link) =>
       failed.has(link.entry) ? [] : { ...link, target: this.targetOf(link.site) },
     );
-    for (const entry of await this.patients.redirect(
-      entries.filter((one) => !failed.has(one)),
-      local,
-      report,
-    ))
-      failed.add(entry);
+    const remaining = entries.filter((one) => !failed.has(one));
+    for (const entry of await this.patients.redirect(remaining, local, report)) failed.add(entry);
     for (const [link, target] of await this.aliased(await this.missing(links)))
       await attempt(link, () => this.follow(link, target));
 

@@ -16,7 +16,8 @@ function uuidOf(text: string): string {
 }
 
 function propertyOf(value: unknown, mapping: unknown, wanted: unknown = 'code'): unknown {
-  const [code, property] = [textOf(value), textOf(wanted)];
+  const code = textOf(value);
+  const property = textOf(wanted);
   if (!code) return undefined;
   const { library, root } = conversion();
   const table = library

@@ -18,7 +18,7 @@ interface Open {
 }
 
 /** A syntax error at an offset in a template's JSON. */
-export class JsonFault extends Error {
+export class JsonSyntaxError extends Error {
   constructor(
     why: string,
     readonly offset = 0,
@@ -139,6 +139,6 @@ export class JsonBuilder implements Emitter {
   }
 
   private refuse(why: string): never {
-    throw new JsonFault(why, this.at);
+    throw new JsonSyntaxError(why, this.at);
   }
 }

@@ -16,12 +16,14 @@ const useOf = (element: XmlElement, table: string): string | undefined =>
 
 /** Reads a person's name (PN). */
 export function nameIn(element: XmlElement): JsonObject | undefined {
-  const [family, given] = [partsOf(element, 'family').join(' '), partsOf(element, 'given')];
+  const family = partsOf(element, 'family').join(' ');
+  const given = partsOf(element, 'given');
   const text = family || given.length > 0 ? undefined : attribute(element, '_');
   if (!family && given.length === 0 && !text) return undefined;
   const isFormer = all(element, 'family').every(({ qualifier }) => qualifier === 'BR') && family !== '';
   const use = useOf(element, 'nameUse') ?? (isFormer ? 'maiden' : undefined);
-  const [prefix, suffix] = [partsOf(element, 'prefix'), partsOf(element, 'suffix')];
+  const prefix = partsOf(element, 'prefix');
+  const suffix = partsOf(element, 'suffix');
   return { use, text, family, given, prefix, suffix, period: periodIn(first(element, 'validTime')) };
 }
 

@@ -29,7 +29,8 @@ function periodic(time: XmlElement): JsonObject | undefined {
   const range = rangeIn(first(time, 'period'));
   const every = quantityIn(first(time, 'period')) ?? range?.low;
   if (!every || !UNITS.includes(every.unit ?? '') || !(Number(every.value) > 0)) return undefined;
-  const [most, least] = [timesADay(every), timesADay(range?.high ?? every)];
+  const most = timesADay(every);
+  const least = timesADay(range?.high ?? every);
   if (isTrue(time, 'institutionSpecified') && most && least)
     return { frequency: least, frequencyMax: most > least ? most : undefined, period: 1, periodUnit: 'd' };
   return { frequency: 1, period: every.value, periodMax: range?.high?.value, periodUnit: every.unit };

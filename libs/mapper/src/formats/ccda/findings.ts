@@ -4,7 +4,7 @@ import { hasCode, plainConceptIn } from './concepts.js';
 import { all, attribute, isNegated, statementsIn, templatesOf } from './elements.js';
 import { identifiersIn, tokenOf } from './identifiers.js';
 import { statementKey, type StatementKey } from './keys.js';
-import { faultIn } from './readings.js';
+import { problemIn } from './readings.js';
 import { entriesOf } from './sections.js';
 import { warnAt } from './warnings.js';
 
@@ -54,8 +54,8 @@ export function findingsOf(patient: EntryKey, written: string): Finding[] {
   const findings: Finding[] = [];
   const add = (name: string, statement: XmlElement, around: XmlElement[], usual: string): EntryKey['reference'][] => {
     const isGroup = name === 'organizer';
-    const fault = isGroup ? undefined : faultIn(name, statement);
-    if (fault) return warnAt(statement, `has ${fault}, which was not mapped`) ?? [];
+    const problem = isGroup ? undefined : problemIn(name, statement);
+    if (problem) return warnAt(statement, `has ${problem}, which was not mapped`) ?? [];
     const lineage = [statement, ...around];
     const category = templatesOf(statement).some((one) => COGNITIVE_TEMPLATES.includes(one))
       ? 'cognitive-status'

@@ -10,7 +10,8 @@ const PLACEHOLDER = /^(unk(nown)?|n\/?a|ni|none|null|[0-]+)$/i;
 /** Reads each II. A root with no extension is the whole identifier, and becomes a URI. */
 export function identifiersIn(ids: unknown): Identifier[] {
   return all(ids).flatMap((id): Identifier[] => {
-    const [root, value] = [attribute(id, 'root'), attribute(id, 'extension')];
+    const root = attribute(id, 'root');
+    const value = attribute(id, 'extension');
     if (id.nullFlavor) return [];
     if (!root) return value ? [{ system: conversion().authority, value }] : [];
     const known = IDENTIFIER_SYSTEMS.get(root);
@@ -22,7 +23,7 @@ export function identifiersIn(ids: unknown): Identifier[] {
 export const tokenOf = ({ system, value }: Identifier): string => `${system}|${value}`;
 
 /** Whether the identifier surely names one thing. A bare OID is often the sender's own, put on everything. */
-export function isTelling({ system, value = '' }: Identifier): boolean {
+export function isSpecific({ system, value = '' }: Identifier): boolean {
   if (system === URI)
     return !value.startsWith('urn:oid:') && !value.startsWith(AUTHORITY) && !/^urn:uuid:[0-]+$/.test(value);
   return system !== undefined && !PLACEHOLDER.test(value);
@@ -32,4 +33,4 @@ export function isTelling({ system, value = '' }: Identifier): boolean {
 export const recordNumbers = (identifiers: Identifier[]): Identifier[] =>
   identifiers
     .filter((one) => one.system === conversion().settings.nniSystem || !NOT_RECORD_NUMBERS.test(one.system ?? ''))
-    .filter(isTelling);
+    .filter(isSpecific);

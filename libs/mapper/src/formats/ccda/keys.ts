@@ -5,7 +5,7 @@ import { plainConceptIn, plainSubstanceIn } from './concepts.js';
 import { perDocument } from './document.js';
 import { courseOf } from './dosage.js';
 import { all, attribute, descendantsOf, first, templatesOf } from './elements.js';
-import { identifiersIn, isTelling, tokenOf } from './identifiers.js';
+import { identifiersIn, isSpecific, tokenOf } from './identifiers.js';
 import { wordsIn } from './narrative.js';
 
 const INDICATION = '19';
@@ -49,7 +49,8 @@ function addTo(sets: Map<string, Set<string>>, name: string, item: string): void
 
 /** The starts of each id and topic, and the visits of each encounter id. More than one means that the id is reused. */
 const uses = perDocument(({ entries }) => {
-  const [starts, visits] = [new Map<string, Set<string>>(), new Map<string, Set<string>>()];
+  const starts = new Map<string, Set<string>>();
+  const visits = new Map<string, Set<string>>();
   const listed = [...entries.values()].flat();
   for (const one of descendantsOf(listed))
     if (one.id && one.statusCode && !templatesOf(one).includes(INDICATION))
@@ -84,9 +85,10 @@ export function statementKey(
 ): StatementKey {
   const [statement = {}] = statements;
   const isState = STATES.includes(type);
-  const [id, topic] = [idOf(statement), topicOf(statement, isState)];
+  const id = idOf(statement);
+  const topic = topicOf(statement, isState);
   const needsStart =
-    !isState || !identifiersIn(statement.id).some(isTelling) || (uses().starts.get(id + topic)?.size ?? 0) > 1;
+    !isState || !identifiersIn(statement.id).some(isSpecific) || (uses().starts.get(id + topic)?.size ?? 0) > 1;
   const parts = [id, topic, needsStart ? startOf(statement) : '', ...context];
   const content = JSON.stringify([type, parts, contentOf(statements)]);
   const earlier = given().get(content);
@@ -112,7 +114,7 @@ export function visitKey(visit: XmlElement, patient: EntryKey): StatementKey {
   const known = knownVisit(visit.id);
   if (known) return { ...known, isRepeat: true };
   const identifiers = identifiersIn(visit.id).filter(
-    (id) => isTelling(id) && (uses().visits.get(tokenOf(id))?.size ?? 0) < 2,
+    (id) => isSpecific(id) && (uses().visits.get(tokenOf(id))?.size ?? 0) < 2,
   );
   if (identifiers.length === 0) return statementKey('Encounter', [visit], patient, []);
   const key = { ...keyByIdentifiers('Encounter', identifiers, patient), identifiers, isRepeat: false };

@@ -73,7 +73,7 @@ export const MAPPING_FILTERS: Filters = {
   cda_no_allergy: noAllergyIn,
   cda_medication_status: (activity, written, isDose) => medicationStatusOf(activity, textOf(written), isDose === true),
   cda_findings: (patient, written) => findingsOf(ownerIn(patient), textOf(written)),
-  cda_warn: (element, fault) => warnAt(element, textOf(fault)),
+  cda_warn: (element, problem) => warnAt(element, textOf(problem)),
   cda_key: keyOf,
   cda_visit: (holder, path) => knownVisit(all(holder, textOf(path)))?.reference,
   cda_code: (code, table) => codeIn(textOf(table), textOf(code)),

@@ -241,11 +241,9 @@ describe('results and vital signs', () => {
 });
 
 describe('keys', () => {
-  const [low, high, other] = [
-    result('718-7', pq('9', 'g/dL')),
-    result('718-7', pq('14', 'g/dL')),
-    result('2345-7', pq('5', 'mmol/L')),
-  ];
+  const low = result('718-7', pq('9', 'g/dL'));
+  const high = result('718-7', pq('14', 'g/dL'));
+  const other = result('2345-7', pq('5', 'mmol/L'));
 
   it('keeps entries apart that share an id, and joins those that are the same', () => {
     expect(mapped('30954-2', low, high, other, low).all('Observation')).toHaveLength(3);

@@ -4,13 +4,13 @@ import { type Identifier, keyByIdentifiers, share } from '../../engine/transacti
 import { addressIn, displayOf, nameIn, telecomIn } from './demographics.js';
 import { perDocument } from './document.js';
 import { all, descendantsOf, first } from './elements.js';
-import { identifiersIn, isTelling, tokenOf } from './identifiers.js';
+import { identifiersIn, isSpecific, tokenOf } from './identifiers.js';
 import { wordsIn } from './narrative.js';
 import { NPI } from './tables.js';
 
 /** Only one identifier is stored. With more, one person could be created twice and then match twice. */
 function identifierOf(party: unknown): Identifier | undefined {
-  const identifiers = identifiersIn(all(party, 'id')).filter(isTelling);
+  const identifiers = identifiersIn(all(party, 'id')).filter(isSpecific);
   return identifiers.find(({ system }) => system === NPI) ?? identifiers[0];
 }
 
@@ -63,7 +63,8 @@ export function practitionerIn(role: XmlElement): JsonObject | undefined {
 }
 
 export function organizationIn(party: XmlElement): JsonObject | undefined {
-  const [identifier, name] = [identifierOf(party) ?? identifiersIn(party.id)[0], wordsIn(party, 'name')];
+  const identifier = identifierOf(party) ?? identifiersIn(party.id)[0];
+  const name = wordsIn(party, 'name');
   if (!name) return identifier && { identifier };
   if (!identifier?.system) return { display: name };
   const key = keyByIdentifiers('Organization', [identifier]);

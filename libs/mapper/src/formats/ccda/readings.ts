@@ -7,7 +7,8 @@ import { isAboutAnother, isDenied } from './qualifiers.js';
 import { timeIn } from './times.js';
 import { warnAt } from './warnings.js';
 
-const [SYSTOLIC, DIASTOLIC] = ['8480-6', '8462-4'];
+const SYSTOLIC = '8480-6';
+const DIASTOLIC = '8462-4';
 
 /** The source of one Observation. */
 export interface Reading {
@@ -17,7 +18,7 @@ export interface Reading {
 }
 
 /** Returns the reason why a part cannot become an Observation, if any. */
-export function faultIn(name: string, statement: XmlElement): string | undefined {
+export function problemIn(name: string, statement: XmlElement): string | undefined {
   if (name !== 'observation') return 'a part that is not an observation';
   if (isDenied(statement)) return 'a negated observation';
   if ((attribute(statement, 'moodCode') ?? 'EVN') !== 'EVN') return 'an observation that is only planned';
@@ -33,8 +34,8 @@ function observationsIn(holders: XmlElement[]): XmlElement[] {
     if (name === 'organizer') return observationsIn(all(statement, 'component'));
     // An encounter component only refers to the visit.
     if (name === 'encounter') return [];
-    const fault = faultIn(name, statement);
-    if (fault) return warnAt(statement, `has ${fault}, which was not mapped`) ?? [];
+    const problem = problemIn(name, statement);
+    if (problem) return warnAt(statement, `has ${problem}, which was not mapped`) ?? [];
     if (first(statement, 'entryRelationship.observation') ?? first(statement, 'entryRelationship.organizer'))
       warnAt(statement, 'has observations within an observation, which were not mapped');
     return [statement];
@@ -55,7 +56,8 @@ export function readingsIn(components: XmlElement[]): Reading[] {
     const pair = waiting.get(time + half)?.shift();
     if (pair) pair.splice(half === SYSTOLIC ? 0 : 1, 0, statement);
     else {
-      const [pressures, wanted] = [[statement], time + (half === SYSTOLIC ? DIASTOLIC : SYSTOLIC)];
+      const pressures = [statement];
+      const wanted = time + (half === SYSTOLIC ? DIASTOLIC : SYSTOLIC);
       waiting.set(wanted, [...(waiting.get(wanted) ?? []), pressures]);
       readings.push({ statement, pressures });
     }

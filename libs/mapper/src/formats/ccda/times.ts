@@ -27,7 +27,8 @@ export function timeIn(holder: unknown): string | undefined {
 /** An IVL_TS. A single time is its start. */
 export function periodIn(holder: unknown): Period | undefined {
   const element = first(holder);
-  const [start, end] = [timeIn(element), pointIn(first(element, 'high'))];
+  const start = timeIn(element);
+  const end = pointIn(first(element, 'high'));
   if (!start || !end || !isBackwards(start, end)) return (start ?? end) ? fittedPeriod({ start, end }) : undefined;
   warnAt(element, 'has an end before its start, which was left out');
   return { start };

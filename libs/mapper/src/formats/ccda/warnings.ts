@@ -15,7 +15,7 @@ const places = perDocument(({ entries }) => {
 });
 
 /** Names the entry that holds the element, and never a value, which may be personal. */
-export function warnAt(element: unknown, fault: string): undefined {
-  conversion().warn(`${places().get(first(element)) ?? 'The header'} ${fault}.`);
+export function warnAt(element: unknown, problem: string): undefined {
+  conversion().warn(`${places().get(first(element)) ?? 'The header'} ${problem}.`);
   return undefined;
 }

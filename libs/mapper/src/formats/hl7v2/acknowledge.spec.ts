@@ -1,10 +1,10 @@
 import { msh } from '../../../../../test/support/hl7.js';
-import { answersTo } from './acknowledge.js';
+import { acksFor } from './acknowledge.js';
 import { Message } from './message.js';
 
 const codesFor = (type, fields) =>
   ['AA', 'AE', 'AR'].map((code) =>
-    answersTo(Message.read(Buffer.from(msh(type, fields))), { code })
+    acksFor(Message.read(Buffer.from(msh(type, fields))), { code })
       .map((answer) => answer.code)
       .join(' '),
   );

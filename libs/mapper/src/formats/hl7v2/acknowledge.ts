@@ -21,7 +21,7 @@ export interface Acknowledgement {
   warnings?: string[];
 }
 
-type Verdict = Omit<Acknowledgement, 'id'>;
+type AckResult = Omit<Acknowledgement, 'id'>;
 
 export const isAcknowledgement = (message: Message | undefined): boolean => message?.type.startsWith('ACK_') ?? false;
 
@@ -31,19 +31,19 @@ function conditionIn(message: Message | undefined, number: 15 | 16): string | un
 }
 
 /** Returns the acknowledgements that MSH-15 and MSH-16 ask for, with the accept acknowledgement first. */
-export function answersTo(message: Message | undefined, verdict: Verdict): Verdict[] {
+export function acksFor(message: Message | undefined, result: AckResult): AckResult[] {
   if (isAcknowledgement(message)) return [];
   const accept = conditionIn(message, 15) ?? 'NE';
   // The original mode is the same as NE and AL.
   const application = conditionIn(message, 16) ?? (accept === 'NE' ? 'AL' : 'NE');
   const asks = (condition: string, isGood: boolean): boolean =>
     condition === 'AL' || condition === (isGood ? 'SU' : 'ER');
-  const { code } = verdict;
-  const last = asks(application, code === 'AA') ? [verdict] : [];
-  if (code === 'AR') return asks(accept, false) ? [{ ...verdict, code: 'CR' }] : last;
+  const { code } = result;
+  const last = asks(application, code === 'AA') ? [result] : [];
+  if (code === 'AR') return asks(accept, false) ? [{ ...result, code: 'CR' }] : last;
   // A bad message has been kept, but a success code must not be the last that its sender gets.
-  if (code === 'AE' && last.length === 0) return asks(accept, false) ? [{ ...verdict, code: 'CE' }] : [];
-  const committed: Verdict = last.length > 0 ? { code: 'CA' } : { ...verdict, code: 'CA' };
+  if (code === 'AE' && last.length === 0) return asks(accept, false) ? [{ ...result, code: 'CE' }] : [];
+  const committed: AckResult = last.length > 0 ? { code: 'CA' } : { ...result, code: 'CA' };
   return asks(accept, true) ? [committed, ...last] : last;
 }
 

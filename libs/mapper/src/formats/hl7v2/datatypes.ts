@@ -18,18 +18,19 @@ export function dateTimeIn(field: Field | undefined, isVital = false): string | 
   if (!field || !text || /^0+$/.test(text)) return undefined;
   const timestamp = readTimestamp(text);
   if (timestamp) return dateTimeOf(timestamp, conversion().zone);
-  const fault = `${field.place} is not a real time of the form YYYYMMDDHHMMSS+ZZZZ`;
-  if (isVital) throw new ConversionError('input', `${fault}.`);
-  conversion().warn(`${fault}, and was left out.`);
+  const problem = `${field.place} is not a real time of the form YYYYMMDDHHMMSS+ZZZZ`;
+  if (isVital) throw new ConversionError('input', `${problem}.`);
+  conversion().warn(`${problem}, and was left out.`);
   return undefined;
 }
 
 export function periodOf(from: Field | undefined, to: Field | undefined, isVital = false): JsonObject | undefined {
-  const [start, end] = [dateTimeIn(from, isVital), dateTimeIn(to, isVital)];
+  const start = dateTimeIn(from, isVital);
+  const end = dateTimeIn(to, isVital);
   if (!start || !end || !isBackwards(start, end)) return (start ?? end) ? fittedPeriod({ start, end }) : undefined;
-  const fault = `${to?.place} is before ${from?.place}`;
-  if (isVital) throw new ConversionError('input', `${fault}.`);
-  conversion().warn(`${fault}, and was left out.`);
+  const problem = `${to?.place} is before ${from?.place}`;
+  if (isVital) throw new ConversionError('input', `${problem}.`);
+  conversion().warn(`${problem}, and was left out.`);
   return { start };
 }
 

@@ -12,7 +12,7 @@ export interface Encoding {
   /**
    * This is set when a field's `\X…\` does not fit the charset. The conversion then fails, but the ACK is still built.
    */
-  fault?: ConversionError;
+  decodeError?: ConversionError;
 }
 
 export const USUAL_ENCODING: Encoding = {
@@ -53,7 +53,7 @@ function hexText(hex: string, encoding: Encoding): string | undefined {
     return decodeText(Buffer.from(hex, 'hex'), { charset: encoding.charset, isFragment: true });
   } catch {
     const cause = `A hexadecimal escape is not valid ${encoding.charset.toUpperCase()}.`;
-    encoding.fault ??= new ConversionError('input', `${cause} Name its real charset in MSH-18 or Content-Type.`);
+    encoding.decodeError ??= new ConversionError('input', `${cause} Name its real charset in MSH-18 or Content-Type.`);
     return undefined;
   }
 }

@@ -38,7 +38,7 @@ function sourceOf(message: Message): Source {
     isUsualName: hasBuiltIn,
     prepare: () => adoptSender(message),
     finish() {
-      if (message.encoding.fault) throw message.encoding.fault;
+      if (message.encoding.decodeError) throw message.encoding.decodeError;
       return message.remarks();
     },
     testMark: message.testMode && `MSH-11 is ${message.testMode.slice(0, 10)}, not P`,

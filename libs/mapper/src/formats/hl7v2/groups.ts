@@ -79,8 +79,16 @@ function markRepeats(results: Result[]): void {
 /** Sorts one patient's segments into groups. Each method returns the group that the following notes belong to. */
 class GroupReader {
   readonly patient: PatientGroup = {
-    ...{ NTE: [], results: [], NK1: [], AL1: [], IAM: [], DG1: [], PR1: [] },
-    ...{ orders: [], problems: [], documents: [] },
+    NTE: [],
+    results: [],
+    NK1: [],
+    AL1: [],
+    IAM: [],
+    DG1: [],
+    PR1: [],
+    orders: [],
+    problems: [],
+    documents: [],
   };
   /** The group that the next OBX belongs to. */
   private observed: Observed = this.patient;
@@ -124,7 +132,13 @@ class GroupReader {
   private openOrder(): Order {
     const { specimen } = this;
     const order = added(this.patient.orders, {
-      ...{ NTE: [], results: [], DG1: [], timings: [], routes: [], components: [], administrations: [] },
+      NTE: [],
+      results: [],
+      DG1: [],
+      timings: [],
+      routes: [],
+      components: [],
+      administrations: [],
       specimens: specimen ? [specimen] : [],
     });
     // What was observed of the specimen itself is stored once, with its first order.

@@ -11,8 +11,16 @@ export const ATTACHMENT_EXTENSION = 'http://hl7.org/fhir/5.0/StructureDefinition
 
 const TEXT_TYPES = ['ST', 'TX', 'FT'];
 const MEDIA_TYPES: Record<string, string> = {
-  ...{ PDF: 'application/pdf', RTF: 'application/rtf', XML: 'application/xml', HTML: 'text/html', PLAIN: 'text/plain' },
-  ...{ JPEG: 'image/jpeg', JPG: 'image/jpeg', PNG: 'image/png', GIF: 'image/gif', TIFF: 'image/tiff' },
+  PDF: 'application/pdf',
+  RTF: 'application/rtf',
+  XML: 'application/xml',
+  HTML: 'text/html',
+  PLAIN: 'text/plain',
+  JPEG: 'image/jpeg',
+  JPG: 'image/jpeg',
+  PNG: 'image/png',
+  GIF: 'image/gif',
+  TIFF: 'image/tiff',
 };
 const NUMBER = String.raw`([+-]?(?:\d+\.?\d*|\.\d+))`;
 const BETWEEN = new RegExp(String.raw`^${NUMBER}\s*(?:-|–|to)\s*${NUMBER}$`);
@@ -29,7 +37,8 @@ export function quantityOf(value: Amount, unit: Field | undefined, comparator?: 
 
 /** An unescaped 10^9/L or kg/m^2 arrives as two components. */
 function unitIn(unit: Field | undefined): string | undefined {
-  const [first, second = ''] = [unit?.text(1), unit?.text(2)];
+  const first = unit?.text(1);
+  const second = unit?.text(2) ?? '';
   const isPower = /(10|m)$/i.test(first ?? '') && /^-?\d{1,2}( ?\/.*)?$/.test(second);
   return isPower ? `${first}^${second}` : (first ?? unit?.text(2));
 }
@@ -108,7 +117,9 @@ function asText(field: Field, type: string, unit: Field | undefined): JsonObject
 
 function structuredNumber(field: Field, unit: Field | undefined): JsonObject {
   const [given = '', first = '', separator = '', second = ''] = [1, 2, 3, 4].map((number) => field.text(number));
-  const [comparator, one, other] = [given === '=' ? '' : given, decimalIn(first), decimalIn(second)];
+  const comparator = given === '=' ? '' : given;
+  const one = decimalIn(first);
+  const other = decimalIn(second);
   if (one !== undefined && !separator && !second && /^([<>]=?)?$/.test(comparator))
     return { valueQuantity: quantityOf(one, unit, comparator) };
   if (one !== undefined && other !== undefined && !comparator && (separator === ':' || separator === '/'))

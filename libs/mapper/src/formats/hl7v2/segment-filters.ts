@@ -19,7 +19,8 @@ function lists(data: unknown, names: unknown): [string, Segment[]][] {
 /** The search stops at the next segment of the parent's kind, so an order without results gets none of the next one's. */
 function related(data: unknown, parent: unknown, wanted: unknown): object {
   const { Data } = messageIn(data);
-  const [child, start] = [textOf(wanted).toUpperCase(), Data.indexOf(parent as Segment)];
+  const child = textOf(wanted).toUpperCase();
+  const start = Data.indexOf(parent as Segment);
   const children: Segment[] = [];
   for (const segment of start < 0 ? [] : Data.slice(start + 1)) {
     if (segment.name === Data[start]?.name) break;
@@ -44,7 +45,8 @@ export const SEGMENT_FILTERS: Filters = {
   },
   has_segments: (data, names) => lists(data, names).length === namesIn(names).length,
   split_data_by_segments(data, names) {
-    const [{ Data, encoding }, separators] = [messageIn(data), namesIn(names)];
+    const { Data, encoding } = messageIn(data);
+    const separators = namesIn(names);
     const parts: Segment[][] = [[]];
     for (const segment of Data) {
       if (separators.includes(segment.name)) parts.push([]);

@@ -103,7 +103,8 @@ export class Draft {
       return;
     }
     if (!this.has(from)) return;
-    const [value, extras] = [this.fields[from], this.fields[`_${from}`]];
+    const value = this.fields[from];
+    const extras = this.fields[`_${from}`];
     this.take(from);
     this.formerNames.set(to, this.formerNames.get(from) ?? from);
     const steps = to.split('.');

@@ -16,7 +16,8 @@ export interface Item {
 }
 
 export function itemsOf(object: JsonObject, name: string): Item[] {
-  const [values, extras] = [toArray(object[name]), toArray(object[`_${name}`])];
+  const values = toArray(object[name]);
+  const extras = toArray(object[`_${name}`]);
   return Array.from({ length: Math.max(values.length, extras.length) }, (_, index) => ({
     value: values[index] ?? undefined,
     extras: extras[index] ?? undefined,

@@ -12,16 +12,16 @@ const OWN_SYSTEM = /^http:\/\/hl7\.org\/fhir\/([^/]+)$/;
 export function settledExtension(extension: JsonObject): JsonObject {
   const { url } = extension;
   if (typeof url !== 'string' || !url.startsWith(CORE) || !coreCanonical(url)) return extension;
-  const faults = faultsIn(extension);
-  if (faults === 0) return extension;
+  const errors = errorCountOf(extension);
+  if (errors === 0) return extension;
   const former = { ...extension, url: url.replace(CORE, STU3) };
-  const unavoidable = faultsIn(former);
-  const sound = [extension, ...retypings(extension)].find((one) => faultsIn(one) <= unavoidable);
+  const unavoidable = errorCountOf(former);
+  const sound = [extension, ...retypings(extension)].find((one) => errorCountOf(one) <= unavoidable);
   if (!sound) conversion().warn(`R4 defines the extension ${url} otherwise: it is kept under its STU3 URL.`);
   return sound ?? former;
 }
 
-function faultsIn(extension: JsonObject): number {
+function errorCountOf(extension: JsonObject): number {
   const holder = { resourceType: 'Basic', code: { text: 'holder' }, extension: [extension] };
   // Local references cannot resolve in the holder.
   return validateResource(holder, R4).filter(

@@ -44,7 +44,8 @@ describe('STU3 to R4', () => {
   });
 
   it('keeps what R4 has no place for, and warns by path only', () => {
-    const [context, valueAttachment] = [{ reference: 'EpisodeOfCare/e' }, { title: 'Secret' }];
+    const context = { reference: 'EpisodeOfCare/e' };
+    const valueAttachment = { title: 'Secret' };
     const { r4, warnings } = upgraded({ ...observation, valueAttachment, context });
     expect(r4.extension).toEqual([
       kept('Observation.value', { valueAttachment }),

@@ -62,7 +62,8 @@ function upgrade(source: JsonObject, type: string, scope: Scope): JsonObject {
     put(result, element, [typeInfo(element.type) ? { value: DATA_ABSENT } : { extras: DATA_ABSENT }], type, scope);
   }
   for (const name of last) {
-    const [element, items] = [elements.get(name), draft.take(name)];
+    const element = elements.get(name);
+    const items = draft.take(name);
     if (element) put(result, element, items, type, scope);
     else if (items.length > 0)
       throw new ConversionError(

@@ -45,7 +45,8 @@ function toCode(draft: Draft, name: string, codes: string[]): void {
 
 function toClasses(coverage: Draft): void {
   for (const name of GROUPINGS) {
-    const [[value], [display]] = [coverage.take(`grouping.${name}`), coverage.take(`grouping.${name}Display`)];
+    const [value] = coverage.take(`grouping.${name}`);
+    const [display] = coverage.take(`grouping.${name}Display`);
     if (!value && !display) continue;
     coverage.add('class', {
       type: { coding: [{ system: `${TERMINOLOGY}coverage-class`, code: name.toLowerCase() }] },

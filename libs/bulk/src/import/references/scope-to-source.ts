@@ -5,7 +5,7 @@ import { idFrom } from '../origin.js';
 const RELATIVE = /^([A-Z][A-Za-z]+)\/([A-Za-z0-9.-]{1,64})(\/_history\/[^/]+)?$/;
 
 /** Rewrites an entry's relative references to the local ids of its source's resources. */
-export function keepWithin(origin: string, entry: Entry): void {
+export function scopeToSource(origin: string, entry: Entry): void {
   const renamed = (text: string): string => {
     const [, type = '', id = ''] = RELATIVE.exec(text) ?? [];
     return isResourceType(type) ? `${type}/${idFrom(origin, type, id)}` : text;
