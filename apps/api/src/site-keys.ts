@@ -87,8 +87,6 @@ export class SiteKeys {
   private locked<T>(work: () => Promise<T>): Promise<T> {
     return this.database.transaction(async () => {
       await this.database.lock('site keys');
-      // The lock is held only by the next query, and until then another instance may be making the key files.
-      await this.database.select({ sql: 'SELECT COUNT(*) AS held FROM audit_key' });
       return work();
     });
   }
