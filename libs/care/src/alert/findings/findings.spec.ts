@@ -4,6 +4,7 @@ import type { Alert } from '../alert.entity.js';
 import type { Sighting } from './finding.js';
 import { matchFindings } from '../matching.js';
 import { findingsIn } from './resource-findings.js';
+import { levelOf } from './self-harm.js';
 
 const coded = (code: string, display?: string) => ({ coding: [{ code, display }] });
 const found = (resource: object) => findingsIn(parseFhirJson(JSON.stringify(resource)) as JsonObject);
@@ -135,4 +136,12 @@ it('raises an alert for exactly those versions of a result that are graver than 
     }
   });
   fc.assert(property, { seed: 1, numRuns: 1000 });
+});
+
+it.each([
+  ['N', 'Nearly every day', 3],
+  ['LA6571-9', 'Not at all', 3],
+  ['N', 'No', 0],
+])('takes the graver of the code %s and the label %j', (code, display, level) => {
+  expect(levelOf({ valueCoding: { code, display } })).toBe(level);
 });

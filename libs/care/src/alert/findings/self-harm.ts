@@ -92,8 +92,9 @@ export function levelOf(answer: JsonObject): number | undefined {
   const texts = (isJsonObject(value) ? textsIn(value) : [String(value)]).map((text) =>
     text.trim().replace(/\s+/g, ' '),
   );
-  const worded = texts.map(levelOfWords).find((level) => level >= 0);
-  if (worded !== undefined) return worded;
+  // If a code and its label disagree, the graver one counts.
+  const worded = texts.reduce((gravest, text) => Math.max(gravest, levelOfWords(text)), -1);
+  if (worded >= 0) return worded;
   const scores = [answer, ...codingsIn(value)].map(
     (one) => extensionOf(one, `${CORE_EXTENSION}ordinalValue`)?.valueDecimal,
   );
