@@ -58,10 +58,8 @@ export class Batcher<Item, Result> {
       batch.forEach(({ resolve }, index) => resolve(results[index]));
     } catch (error) {
       const isFinal = batch.length === 1 || this.isCommon(error);
-      for (const one of batch) {
-        if (isFinal) one.reject(error);
-        else void this.settle([one]);
-      }
+      if (isFinal) for (const { reject } of batch) reject(error);
+      else await Promise.all(batch.map((one) => this.settle([one])));
     }
   }
 }

@@ -131,6 +131,16 @@ describe('a transaction', () => {
     });
   });
 
+  it('does not commit without queued rows that failed, even if the error was caught', async () => {
+    await add('taken');
+    const failing = database.transaction(async () => {
+      await add('kept out');
+      repository.queueInsert([{ text: 'taken' }]);
+      await notes().catch(() => undefined);
+    });
+    expect([database.faultKind(await failing.catch((error) => error)), await notes()]).toEqual(['duplicate', ['taken']]);
+  });
+
   it('shares a commit with others that only queue rows, and fails alone', async () => {
     await add('taken');
     const summarize = (items) => ({ text: items.join(' and ') });

@@ -27,6 +27,8 @@ export class Transaction {
   private readonly turns = new Mutex();
   private connection: Promise<Connection> | undefined;
   private isReleased = false;
+  /** If queued rows fail, every later statement and the commit fail too, even when a caller has caught the error. */
+  private lastFlush = Promise.resolve();
 
   constructor(
     private readonly pool: CountedPool,
@@ -66,7 +68,8 @@ export class Transaction {
   use<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     return this.inTurn(async () => {
       const connection = await (this.connection ??= this.begin([]));
-      if (this.inserts.rowCount > 0) await connection.insert(this.inserts.take());
+      if (this.inserts.rowCount > 0) this.lastFlush = this.lastFlush.then(() => connection.insert(this.inserts.take()));
+      await this.lastFlush;
       return work(connection);
     });
   }
