@@ -138,7 +138,10 @@ describe('a transaction', () => {
       repository.queueInsert([{ text: 'taken' }]);
       await notes().catch(() => undefined);
     });
-    expect([database.faultKind(await failing.catch((error) => error)), await notes()]).toEqual(['duplicate', ['taken']]);
+    expect([database.faultKind(await failing.catch((error) => error)), await notes()]).toEqual([
+      'duplicate',
+      ['taken'],
+    ]);
   });
 
   it('shares a commit with others that only queue rows, and fails alone', async () => {

@@ -202,7 +202,7 @@ it('does not call an archive that ran during a check tampering', async () => {
   await log.grow(3);
   const pendingAfter = log.chain.pendingAfter.bind(log.chain);
   jest
-    .spyOn(log.chain, 'pendingAfter')
+    .spyOn(ChainRepository.prototype, 'pendingAfter')
     .mockImplementationOnce((...args) => log.archive().then(() => pendingAfter(...args)));
   await expect(log.verify()).rejects.toThrow('archived during the check');
 });
