@@ -19,4 +19,4 @@ jobs:
           node-version: ${{ matrix.node }}
       - run: echo "MSSQL_SA_PASSWORD=Aa1-$(openssl rand -hex 12)" >> "$GITHUB_ENV"
       - run: docker compose -f test/sql-server/compose.yaml up --wait
-      - run: TEST_DATABASE_URL="mssql://sa:$MSSQL_SA_PASSWORD@127.0.0.1/master?trustServerCertificate=true" npm test
+      - run: TEST_DATABASE_URL="mssql://sa:$MSSQL_SA_PASSWORD@127.0.0.1/master?trustServerCertificate=true" npm run test:e2e

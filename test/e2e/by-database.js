@@ -22,5 +22,7 @@ export const BY_DATABASE = [
   'released-data',
   'released-migrations',
   'running',
+  'sql-server-faults',
+  'sql-server-round-trips',
   'webhook',
 ];
