@@ -1,8 +1,9 @@
 import { readdirSync } from 'node:fs';
-import { BY_DATABASE } from './test/e2e/by-database.js';
+import { ON_POSTGRES, ON_SQLITE } from './test/e2e/by-database.js';
 
+const byDatabase = process.env.TEST_DATABASE_URL ? ON_POSTGRES : ON_SQLITE;
 // Each end-to-end spec starts servers, so all of them run only when the command line names that folder.
-const endToEnd = process.argv.some((argument) => argument.includes('e2e')) ? '*' : `{${BY_DATABASE.join()}}`;
+const endToEnd = process.argv.some((argument) => argument.includes('e2e')) ? '*' : `{${byDatabase.join()}}`;
 
 /** End-to-end tests start the built server as a process; unit tests import the source. */
 export default {
@@ -12,6 +13,7 @@ export default {
     `<rootDir>/test/e2e/${endToEnd}.spec.js`,
   ],
   modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/generated'],
+  testEnvironment: '<rootDir>/test/support/warm-environment.js',
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': '@swc/jest' },
   moduleNameMapper: {

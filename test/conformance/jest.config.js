@@ -1,1 +1,7 @@
-export default { testMatch: ['<rootDir>/*.spec.js'], transform: {}, maxWorkers: 2, testTimeout: 600_000 };
+export default {
+  testMatch: ['<rootDir>/*.spec.js'],
+  testEnvironment: '../support/warm-environment.js',
+  transform: {},
+  maxWorkers: 2,
+  testTimeout: 600_000,
+};

@@ -1,28 +1,40 @@
 /**
  * The end-to-end specs whose outcome depends on the database: on its SQL, its comparison of text, its locks or its files.
- * `npm test` runs these, and `npm run test:e2e` runs every spec.
+ * CI runs these on SQLite and on PostgreSQL, and the rest of the suite once, in the T-SQL check.
  */
-export const BY_DATABASE = [
-  'audit',
-  'backup',
-  'embedded-database',
-  'encryption',
+const ON_BOTH = [
   'entities',
-  'example',
-  'export',
   'fhir-bundle',
-  'fhir-links',
   'fhir-search',
-  'hl7-stays',
-  'import',
-  'interrupt',
   'keys',
-  'organization-limits',
   'privacy',
   'released-data',
   'released-migrations',
   'running',
+];
+
+/** Those that bring their own database are here too, as `npm test` runs this list. */
+export const ON_SQLITE = [
+  ...ON_BOTH,
+  'backup',
+  'embedded-database',
+  'encryption',
+  'example',
   'sql-server-faults',
   'sql-server-round-trips',
+];
+
+/** Those that test races or need Redis are here too. */
+export const ON_POSTGRES = [
+  ...ON_BOTH,
+  'audit',
+  'export',
+  'fhir-links',
+  'hl7-stays',
+  'import',
+  'limits',
+  'merge',
+  'organization-limits',
   'webhook',
+  'workers',
 ];

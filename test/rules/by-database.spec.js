@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { BY_DATABASE } from '../e2e/by-database.js';
+import { ON_POSTGRES, ON_SQLITE } from '../e2e/by-database.js';
 import { ROOT } from '../support/process.js';
 
+const BY_DATABASE = [...ON_SQLITE, ...ON_POSTGRES];
 const specs = readdirSync(`${ROOT}test/e2e`).flatMap((file) => /^(.*)\.spec\.js$/.exec(file)?.[1] ?? []);
 
 it('names only specs that exist', () => {

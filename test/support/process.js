@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
+import { launchWarm, mayRunWarm } from './warm-process.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const RAI = `${ROOT}apps/cli/bin/rai.js`;
@@ -31,25 +32,31 @@ function launch(command, args, env, options = {}) {
   return { child, output, ended };
 }
 
+const launchRai = (args, env) =>
+  mayRunWarm(args, env)
+    ? launchWarm(args, { ...inherited, ...env })
+    : launch(process.execPath, [...COMMAND, ...args], env);
+
 export const run = (command, args, env, options) => launch(command, args, env, options).ended;
 
-export function rai(args, env, input = '') {
+export function rai(args, env = {}, input = '') {
+  if (input === '') return launchRai(args, env).ended;
   const { child, ended } = launch(process.execPath, [...COMMAND, ...args], env, { stdio: 'pipe' });
   child.stdin.on('error', () => undefined).end(input);
   return ended;
 }
 
 /** Starts the built server on a free port of loopback, and waits until it says that it is ready. */
-export function serve(env, { args = [], command = [process.execPath, ...COMMAND], cwd, keepsLog = true } = {}) {
+export function serve(env, { args = [], command, cwd, keepsLog = true } = {}) {
   const stdio = ['ignore', keepsLog ? 'pipe' : 'ignore', 'pipe'];
   const settings = { PORT: '0', RAI_ADMIN_PASSWORD: ADMIN_PASSWORD, RAI_BOOTSTRAP_SECRET: BOOTSTRAP_SECRET, ...env };
-  return service(
-    launch(command[0], [...command.slice(1), 'serve', ...args], settings, { cwd, stdio }),
-    /Try it at (\S+)\/docs\n/,
-  );
+  const readiness = /Try it at (\S+)\/docs\n/;
+  if (!command && !cwd && keepsLog) return service(launchRai(['serve', ...args], settings), readiness);
+  const [program, ...first] = command ?? [process.execPath, ...COMMAND];
+  return service(launch(program, [...first, 'serve', ...args], settings, { cwd, stdio }), readiness);
 }
 
-export const work = (env) => service(launch(process.execPath, [...COMMAND, 'worker'], env), /The worker is ready/);
+export const work = (env) => service(launchRai(['worker'], env), /The worker is ready/);
 
 async function service({ child, output, ended }, readiness) {
   const url = await new Promise((resolve, reject) => {

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { Session } from 'node:inspector';
 import { join } from 'node:path';
 
+const { TEST_TSQL_LOG } = process.env;
 const QUERYING_FILE = /\/dist\/(.*\.(?:repository|migration)\.js)$/;
 
 const session = new Session();
@@ -10,7 +11,10 @@ session.connect();
 session.post('Profiler.enable');
 session.post('Profiler.startPreciseCoverage', { callCount: true, detailed: false });
 
-process.on('exit', () =>
+let takes = 0;
+
+// Taking the counts resets them. A process that runs several commands may be killed during a later one.
+const writeCounts = () =>
   session.post('Profiler.takePreciseCoverage', (_, { result }) => {
     const calls = result.flatMap(({ url, functions }) => {
       const file = QUERYING_FILE.exec(url)?.[1];
@@ -22,6 +26,6 @@ process.on('exit', () =>
           count,
         ]);
     });
-    writeFileSync(join(process.env.TEST_TSQL_LOG, `${process.pid}.calls`), JSON.stringify(calls));
-  }),
-);
+    writeFileSync(join(TEST_TSQL_LOG, `${process.pid}-${takes++}.calls`), JSON.stringify(calls));
+  });
+process.on('beforeExit', writeCounts).on('exit', writeCounts);

@@ -4,9 +4,27 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { ON_POSTGRES, ON_SQLITE } from '../e2e/by-database.js';
 import { ROOT } from '../support/process.js';
 import { faultsOf } from './rules.js';
 import { shapesOf } from './shapes.js';
+
+/** These make no query that the others do not, as the check of coverage would show. */
+const RUN_ELSEWHERE = [
+  'audit',
+  'embedded-database',
+  'encryption',
+  'entities',
+  'example',
+  'fhir-links',
+  'limits',
+  'released-migrations',
+  'running',
+  'sql-server-faults',
+  'workers',
+];
+const unrun = RUN_ELSEWHERE.filter((name) => ![...ON_SQLITE, ...ON_POSTGRES].includes(name));
+if (unrun.length > 0) throw new Error(`CI would run these specs nowhere: ${unrun.join(', ')}`);
 
 const folder = mkdtempSync(join(tmpdir(), 'rai-tsql-'));
 const filesIn = (path, ending) =>
@@ -60,10 +78,7 @@ try {
     '--disable-warning=ExperimentalWarning',
     'node_modules/jest/bin/jest.js',
     'test/e2e',
-    // These make no query that the others do not, as the check of coverage would show.
-    '--testPathIgnorePatterns=/(running|every-route|example|http|encryption|reach-property|audit-verify|limits|workers).spec',
-    '--testPathIgnorePatterns=/(care-plan|case|fhir-links|fhir-responses|audit|prefill).spec',
-    '--testPathIgnorePatterns=/(released-migrations|released-command-line|sql-server-faults).spec',
+    `--testPathIgnorePatterns=/(${RUN_ELSEWHERE.join('|')}).spec`,
   ];
   const suite = spawnSync(process.execPath, jest, {
     cwd: ROOT,

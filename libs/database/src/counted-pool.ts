@@ -7,6 +7,7 @@ export class CountedPool {
   constructor(
     private readonly pool: Pool,
     readonly size: number,
+    readonly hasNamedLocks = false,
   ) {}
 
   get busy(): number {

@@ -42,12 +42,13 @@ export class Database {
     settings = findSettings(dataSource),
   ) {
     this.dialect = dialectOf(dataSource);
+    const { isEmbedded } = this.dialect;
     this.sql = this.dialect.sql;
     this.connections = this.dialect.pool(dataSource, settings);
-    this.pool = new CountedPool(this.connections, this.dialect.isEmbedded ? 1 : (settings?.databasePool ?? 1));
+    this.pool = new CountedPool(this.connections, isEmbedded ? 1 : (settings?.databasePool ?? 1), !isEmbedded);
     this.manager = entityManagerOver(dataSource, (query) => this.run(query));
     this.shared = new SharedWork(this.pool, (error) => ['outage', 'overdue'].includes(this.faultKind(error) ?? ''));
-    if (this.dialect.isEmbedded && settings)
+    if (isEmbedded && settings)
       this.pending = new PendingInserts(dataSource, settings, (tables) => this.insertOnce(tables));
   }
 

@@ -1,5 +1,6 @@
 import type { CountedPool } from './counted-pool.js';
 import type { Connection } from './dialects/dialect.js';
+import { assertLockOrder } from './lock-order.js';
 import type { Lock, LockMode } from './locks.js';
 import { Mutex } from './mutex.js';
 import { OptimisticLocks } from './optimistic-lock.js';
@@ -117,6 +118,8 @@ export class Transaction {
   }
 
   private noteHeld(locks: Lock[]): Lock[] {
+    // In production a wrong order costs only a retry, so only the tests fail for it.
+    if (process.env.NODE_ENV === 'test' && this.pool.hasNamedLocks) assertLockOrder(this.held.keys(), locks);
     for (const { name, mode } of locks) this.held.set(name, mode);
     return locks;
   }
