@@ -76,7 +76,7 @@ export class IndicatorRepository {
     if (before && after) await this.indicatorStates.replace(after);
     else if (before) await this.indicatorStates.delete({ id: before.id });
     else if (after) await this.indicatorStates.insert(after);
-    this.database.beforeCommit(this.count, [...stepsOf(before, -1), ...stepsOf(after, 1)]);
+    this.database.beforeCommit(this.countLast, [...stepsOf(before, -1), ...stepsOf(after, 1)]);
   }
 
   private async addUp(id: string, today: string, horizon: string): Promise<Map<string, number>> {
@@ -88,6 +88,10 @@ export class IndicatorRepository {
     });
     return new Map(rows.map(({ entry, total }) => [entry, Number(total)]));
   }
+
+  /** The tallies' locks are the last in the order, so the counting goes behind all other work that waits for the commit. */
+  private readonly countLast = (steps: Tally[]): Promise<void> =>
+    Promise.resolve(this.database.beforeCommit(this.count, steps));
 
   /** Tallies change together just before the commit, so that their locks are held briefly and taken in one order. */
   private readonly count = async (steps: Tally[]): Promise<void> => {
