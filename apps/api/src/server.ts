@@ -73,6 +73,8 @@ export async function openApplication(
   const app = await createApp({ settings, log, database }, hooks.prepare);
   // With memory to spare, V8 lets the heap grow to four times what is live, which breaks the memory limits under load.
   setFlagsFromString('--heap-growing-percent=50');
+  // After one long request, V8 would make every request's objects in the old generation, which costs a sixth of the throughput.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   return { app, close: () => app.close().then(() => database.close()) };
 }
 

@@ -28,7 +28,8 @@ export class AuditedWriteService {
       const facts = factsOf(request, response.status, true);
       // An upsert learns only now that it created.
       const created = response.status === 201 && !(request.params as { id?: string }).id;
-      this.writer.withChange({ ...facts, action: created ? 'create' : (action ?? facts.action) });
+      facts.action = created ? 'create' : (action ?? facts.action);
+      this.writer.withChange(facts);
       return response;
     });
     alreadyAudited.add(request);

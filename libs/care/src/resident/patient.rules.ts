@@ -110,14 +110,12 @@ export class PatientRules {
       ? nextVersion(stored)
       : { id, version: 1, created_at: now, updated_at: now, created_by: caller().userId };
     const before = stored?.deleted_at === null ? stored : undefined;
-    const resident = {
-      ...row,
-      ...details,
+    const resident = Object.assign(row, details, {
       patient_id: id === patientId ? null : patientId,
       merged_into,
       death_reported_by: reporterOf(details, before),
       deleted_at: null,
-    };
+    });
     if (before && isByNumber) requireReporter(resident, before);
     this.rules.check(resident, before);
     return resident;
