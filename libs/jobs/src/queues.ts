@@ -50,4 +50,6 @@ export class Queues {
   }
 }
 
-function ignore(): void {}
+function ignore(): undefined {
+  return undefined;
+}

@@ -1,6 +1,5 @@
 import {
   AuditKeys,
-  type Checkpoint,
   formatCheckpoint,
   KeyRegisterService,
   parseCheckpoint,

@@ -1,6 +1,6 @@
 import { setImmediate as yieldToRequests } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { type FindOperator, In } from 'typeorm';
+import { In } from 'typeorm';
 import { chunks, Database } from '#database';
 import { addCounts, type Counts, keyOf, type TalliedEvent } from './tallies.js';
 import { AuditTally, AuditTallyHead } from './tally.entity.js';
@@ -86,9 +86,11 @@ export class TallyRepository {
   }
 
   private async merge(tallies: AuditTally[]): Promise<void> {
-    const among = <Field extends keyof AuditTally>(field: Field): FindOperator<AuditTally[Field]> =>
-      In([...new Set(tallies.map((tally) => tally[field]))]);
-    const where = { series: among('series'), grain: among('grain'), starts_at: among('starts_at') };
+    const where = {
+      series: In([...new Set(tallies.map(({ series }) => series))]),
+      grain: In([...new Set(tallies.map(({ grain }) => grain))]),
+      starts_at: In([...new Set(tallies.map(({ starts_at }) => starts_at))]),
+    };
     const stored = await this.auditTallies.findBy(where);
     const byKey = new Map(stored.map((tally) => [keyOf(tally), tally]));
     for (const tally of tallies) {

@@ -5,7 +5,7 @@ import PDFDocument from 'pdfkit';
 import sharp from 'sharp';
 import { MAX_BYTES, MAX_PAGES, MAX_STREAM_BYTES } from './limits.js';
 import { mediaTypeOf } from './media-type.js';
-import { openDocument } from './document.js';
+import { openDocument } from './open-document.js';
 import { Unreadable } from './page.js';
 import { closeReaders, readPages } from './read-pages.js';
 import { renderPage } from './render-page.js';

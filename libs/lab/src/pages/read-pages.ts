@@ -1,4 +1,5 @@
-import { type Document, openDocument } from './document.js';
+import type { Document } from './document.js';
+import { openDocument } from './open-document.js';
 import { checkTime } from './limits.js';
 import { type Language, type Page, type ReadingOptions, Unreadable } from './page.js';
 

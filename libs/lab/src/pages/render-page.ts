@@ -1,4 +1,4 @@
-import { openDocument } from './document.js';
+import { openDocument } from './open-document.js';
 import { type Page, Unreadable } from './page.js';
 
 const MAX_PIXELS_ACROSS = 1700;
